@@ -1,0 +1,46 @@
+/** Replaces one file's bytes. `null` stands for "no such file". */
+export interface FileEdit {
+  file: string;
+  /** The control directory that must contain the file once links are resolved. */
+  within: string;
+  expected: Buffer | null;
+  content: Buffer | null;
+}
+
+/** A change that someone asks of one control directory. `component` is a component's id or kind. */
+export type ChangeRequest =
+  | { kind: 'enable'; name: string; component?: string; necessity?: string }
+  | { kind: 'disable'; name: string; component?: string }
+  | { kind: 'convert'; to: string }
+  /** A way out that only its system understands, such as a migration. */
+  | { kind: 'repair'; name: string; argument?: string }
+  | { kind: 'break-lock'; path: string };
+
+/** A way out of a finding: new bytes, or a request that is planned when it is chosen. */
+export type Fix = EditFix | RequestFix;
+
+export interface EditFix {
+  title: string;
+  /** `safe` restores what the file plainly says; `guess` picks a word; `risky` drops or weakens a requirement. */
+  safety: 'safe' | 'guess' | 'risky';
+  /** What can be lost. Every risky fix has one. */
+  risk?: string;
+  edit: FileEdit;
+}
+
+export interface RequestFix {
+  title: string;
+  request: ChangeRequest;
+  /** The control directory to change, when it is not the one with the finding. */
+  root?: string;
+}
+
+/** A change that was not made, for a reason that the user can act on. */
+export class Refusal extends Error {}
+
+/** A question that cannot be understood, such as a client or format that nobody knows. */
+export class UsageError extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,120 @@
+import type { CodeInfo } from './finding';
+
+/** Diagnostic codes that more than one system, or the team file, uses. */
+export const COMMON_CODES: Record<string, CodeInfo> = {
+  'missing-feature': {
+    severity: 'error',
+    summary: 'The client does not provide a feature that the repository needs.',
+    explanation:
+      'The client refuses the repository. Install what the message names, or a newer client. Making the feature optional or removing it lets in clients that may damage data they do not understand, so those fixes ask first, and are not offered where the data would be misread.',
+  },
+  'unverified-feature': {
+    severity: 'information',
+    summary: 'The installed client could not be asked whether it provides a feature or format.',
+    explanation:
+      'The client did not start, or the workspace is in Restricted Mode. A plugin may provide the feature, so the verdict is `unknown`. The Clients node gives the cause.',
+  },
+  'target-locked-out': {
+    severity: 'error',
+    summary: 'A target client cannot open the repository.',
+    explanation:
+      'Targets come from `repoFormat.targets`, `.repo-format.json` or `--client`. The diagnostic stands on the line that locks the target out. Change the format, upgrade that client, or stop naming it as a target.',
+  },
+  'target-read-only': {
+    severity: 'warning',
+    summary: 'A target client can read the repository but not write to it.',
+    explanation:
+      'A declared client understands the necessity of this line and does not provide its feature. Add the feature to its `provides` if it has it.',
+  },
+  'parse-error': {
+    severity: 'error',
+    summary: 'The client cannot parse a line.',
+    explanation: 'The client stops at this line. The message says what it expects there.',
+  },
+  'blank-line': {
+    severity: 'error',
+    summary: 'A blank line stops the client.',
+    explanation: 'Marker files allow no blank line, not even at the end. The safe fix removes them all.',
+  },
+  'byte-order-mark': {
+    severity: 'error',
+    summary: 'The file starts with a byte-order mark.',
+    explanation:
+      'Some editors write three hidden bytes before UTF-8 text, and the client reads them as part of the first line. The safe fix removes them.',
+  },
+  'wrong-encoding': {
+    severity: 'error',
+    summary: 'The file is not in an encoding that the client reads.',
+    explanation:
+      'Windows PowerShell and Notepad can write UTF-16, which the safe fix turns into UTF-8. A legacy code page cannot be told from its bytes: reopen the file in that encoding and save it as UTF-8.',
+  },
+  'line-ending': {
+    severity: 'error',
+    summary: 'A line ends in CRLF or CR where the client needs LF.',
+    explanation:
+      'The carriage return counts as part of the text. The safe fix writes LF. Where the client accepts the line as it is, this is only information.',
+  },
+  'stray-whitespace': {
+    severity: 'error',
+    summary: 'Indentation, a tab or an extra space changes what a line means.',
+    explanation:
+      'Clients trim nothing, so the space becomes part of a word. The safe fix restores the spacing. Where the client still opens the repository, this is a warning.',
+  },
+  'letter-case': {
+    severity: 'error',
+    summary: 'A marker or name is in the wrong letter case.',
+    explanation: 'Clients compare bytes. The safe fix restores the known spelling.',
+  },
+  'duplicate-feature': {
+    severity: 'warning',
+    summary: 'A feature is listed more than once.',
+    explanation:
+      'The last line wins. Dropping an exact repeat is safe; when the lines disagree, you choose which one stays.',
+  },
+  'dangling-reference': {
+    severity: 'error',
+    summary: 'A local branch, repository or store that this directory needs is not there.',
+    explanation:
+      'It was moved or deleted, or the references form a cycle. Put it back, or correct the location in the file. Remote locations are never contacted and never reported.',
+  },
+  'unreadable-file': {
+    severity: 'error',
+    summary: 'A file cannot be read.',
+    explanation:
+      'It is a directory, a pipe or a device, is past the size limit, or is not open to your user. The message gives the cause. Other control directories are unaffected.',
+  },
+  'stale-lock': {
+    severity: 'warning',
+    summary: 'A lock is held by a process that no longer runs.',
+    explanation:
+      'The holder ran on this machine and is gone, so writers wait in vain. The fix breaks the lock after you confirm. A live lock, or one from another machine or user, is never broken.',
+  },
+  'required-feature-absent': {
+    severity: 'error',
+    summary: 'A component lacks a feature that the team file says it must carry.',
+    explanation: 'The `require` list of `.repo-format.json` names it. The fix adds the feature.',
+  },
+  'team-file-syntax': {
+    severity: 'error',
+    summary: '`.repo-format.json` is not valid JSON.',
+    explanation: 'Comments and trailing commas are allowed. What can still be read stays in force.',
+  },
+  'team-file-invalid': {
+    severity: 'error',
+    summary: 'An entry of `.repo-format.json` is wrong.',
+    explanation:
+      'That entry is ignored and the others stay in force. An unknown key is a warning, since a later release may define it.',
+  },
+  'duplicate-registration': {
+    severity: 'error',
+    summary: 'A feature, format or client name is registered twice.',
+    explanation:
+      'The built-in catalogue, other extensions and the team file share one namespace. The first registration stays; rename or remove this one.',
+  },
+  'internal-error': {
+    severity: 'error',
+    summary: 'Repository Format failed while reading a control directory.',
+    explanation:
+      'This is a fault in Repository Format, not in the repository. The verdict is `unknown`, and other control directories are unaffected.',
+  },
+};

@@ -1,0 +1,64 @@
+import type { ComponentKind } from './control-dir';
+
+// What a team file or another extension adds to the built-in catalogues. `system` defaults to the first one.
+
+export interface FeatureDeclaration {
+  /** No spaces; one namespace across components. */
+  name: string;
+  system?: string;
+  /** Where it is offered. */
+  component?: ComponentKind;
+  /** Its usual necessity; `optional` unless given. */
+  necessity?: string;
+  description?: string;
+  /** Follows "provided by": "the search plugin". */
+  providedBy?: string;
+}
+
+/** A named format that a plugin adds: `basedOn` with one component's marker replaced. */
+export interface FormatDeclaration {
+  name: string;
+  system?: string;
+  component: ComponentKind;
+  /** Without its final newline. */
+  marker: string;
+  basedOn?: string;
+  description?: string;
+  providedBy?: string;
+}
+
+/** Says that the client can convert one named format to another. */
+export interface ConversionDeclaration {
+  from: string;
+  to: string;
+  system?: string;
+  /** Set when an extension does the step itself. Never read from a team file. */
+  converterId?: string;
+}
+
+export interface ClientDeclaration {
+  name: string;
+  version?: string;
+  /** A known release, such as `bzr@2.7`; the newest of the first system unless given. */
+  basedOn?: string;
+  provides?: string[];
+  necessities?: string[];
+  /** Names of declared formats that it opens. */
+  formats?: string[];
+}
+
+/** A feature that a component must carry. */
+export interface Requirement {
+  feature: string;
+  system?: string;
+  component: ComponentKind;
+  necessity?: string;
+}
+
+export interface Declarations {
+  features: FeatureDeclaration[];
+  formats: FormatDeclaration[];
+  conversions: ConversionDeclaration[];
+}
+
+export const NO_DECLARATIONS: Declarations = { features: [], formats: [], conversions: [] };

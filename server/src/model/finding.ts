@@ -1,0 +1,59 @@
+import type { Fix } from './change';
+
+export type Severity = 'error' | 'warning' | 'information' | 'hint';
+
+/** Part of one line as an editor shows it: counted from 0, in UTF-16 units, without a byte-order mark. */
+export interface Span {
+  line: number;
+  start: number;
+  end: number;
+}
+
+export interface Place {
+  file: string;
+  /** Absent when the whole file is meant. */
+  span?: Span;
+}
+
+export interface Finding extends Place {
+  code: string;
+  severity: Severity;
+  /** Plain text that says what happened and what to do. */
+  message: string;
+  /** Best first. */
+  fixes?: Fix[];
+  /** Set when the fault decides every client's access. */
+  blocks?: { access: 'none' | 'unknown'; reason: string };
+  /** Root of another control directory that owns the file. If it is listed too, only it reports this. */
+  owner?: string;
+}
+
+/** What the manual says of one diagnostic code. */
+export interface CodeInfo {
+  /** The usual severity. */
+  severity: Severity;
+  /** One plain sentence. */
+  summary: string;
+  /** Markdown: why it matters and the way out. */
+  explanation: string;
+}
+
+const RANK: Record<Severity, number> = { error: 0, warning: 1, information: 2, hint: 3 };
+
+export function bySeverity(a: Finding, b: Finding): number {
+  return RANK[a.severity] - RANK[b.severity];
+}
+
+export function findingKey({ file, code, span, message }: Finding): string {
+  return `${file}\0${code}\0${span?.line}:${span?.start}\0${message}`;
+}
+
+/** Directories that share a file each carry its findings; a reader wants them once. */
+export function distinctFindings(findings: Iterable<Finding>): Finding[] {
+  const seen = new Map<string, Finding>();
+  for (const finding of findings) {
+    const key = findingKey(finding);
+    if (!seen.has(key)) seen.set(key, finding);
+  }
+  return [...seen.values()];
+}

@@ -1,0 +1,60 @@
+import type { Span } from './finding';
+
+// Answers that come from a catalogue. All text is plain; a front escapes it.
+
+export interface FormatEntry {
+  system: string;
+  /** What kind of thing it is: "named format", "repository marker", "requirement", "extension". */
+  kind: string;
+  name: string;
+  aliases?: string[];
+  /** The text that stands in the file, without its newline. */
+  marker?: string;
+  /** For a named format: each component's marker. */
+  markers?: Record<string, string>;
+  /** For a marker: the named formats that use it. */
+  usedBy?: string[];
+  /** The first version that reads it; absent when that is not known. */
+  since?: string;
+  status: 'default' | 'stable' | 'deprecated' | 'experimental' | 'retired';
+  replacement?: string;
+  supports?: string[];
+  providedBy?: string;
+  description?: string;
+}
+
+export interface Explanation {
+  system: string;
+  /** One line: what is needed. */
+  summary: string;
+  details: string[];
+}
+
+/** A word of a format file that has a meaning; it gives a hover and, with `symbol`, an outline entry. */
+export interface Token {
+  span: Span;
+  title: string;
+  paragraphs: string[];
+  symbol?: { kind: 'format' | 'feature'; detail?: string };
+}
+
+export interface Suggestion {
+  text: string;
+  /** The column from which the text replaces what stands before the cursor. */
+  from: number;
+  detail?: string;
+  about?: string;
+}
+
+export interface Transfer {
+  /** Absent when it is not known. */
+  possible?: boolean;
+  reason: string;
+}
+
+export interface ConversionChoice {
+  name: string;
+  description: string;
+  /** Why it cannot be reached; absent when it can. */
+  obstacle?: string;
+}

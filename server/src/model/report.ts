@@ -1,0 +1,101 @@
+import type { Verdict } from './client';
+import type { ComponentKind, ControlDir } from './control-dir';
+import type { Finding, Severity } from './finding';
+
+// The public shape of `status --json` and of the extension API. Fields are only ever added.
+
+export interface FindingReport {
+  code: string;
+  severity: Severity;
+  message: string;
+  file: string;
+  /** From 1. */
+  line: number;
+  /** From 1, in UTF-16 units. `endColumn` is just past the last character. */
+  column: number;
+  endColumn: number;
+  fixes: { title: string; safety: 'safe' | 'guess' | 'risky' | 'planned' }[];
+}
+
+export interface ComponentReport {
+  id: string;
+  kind: ComponentKind;
+  file: string;
+  format: string;
+  features: { name: string; necessity: string }[];
+  switches?: Record<string, boolean>;
+  details?: Record<string, string>;
+}
+
+export interface ControlDirReport {
+  root: string;
+  system: string;
+  format: string;
+  layout: string;
+  minimumVersion: string | null;
+  minimumVersionReason: string | null;
+  components: ComponentReport[];
+  verdicts: Verdict[];
+  findings: FindingReport[];
+}
+
+export interface StatusReport {
+  version: 1;
+  controlDirs: ControlDirReport[];
+  /** Findings in team files. */
+  findings: FindingReport[];
+  /** Why the list may be incomplete. */
+  notices: string[];
+}
+
+export interface Status {
+  dirs: ControlDir[];
+  findings: Finding[];
+  notices: string[];
+}
+
+export function reportFinding({ code, severity, message, file, span, fixes = [] }: Finding): FindingReport {
+  return {
+    code,
+    severity,
+    message,
+    file,
+    line: (span?.line ?? 0) + 1,
+    column: (span?.start ?? 0) + 1,
+    endColumn: (span?.end ?? 0) + 1,
+    fixes: fixes.map((fix) => ({ title: fix.title, safety: 'edit' in fix ? fix.safety : 'planned' })),
+  };
+}
+
+function reportControlDir(dir: ControlDir): ControlDirReport {
+  return {
+    root: dir.root,
+    system: dir.system,
+    format: dir.format,
+    layout: dir.layout,
+    minimumVersion: dir.minimum?.version ?? null,
+    minimumVersionReason: dir.minimum?.reason ?? null,
+    components: dir.components.map(({ id, kind, file, format, features, switches, details }) => ({
+      id,
+      kind,
+      file,
+      format,
+      features: features.map(({ name, necessity }) => ({ name, necessity })),
+      switches: switches?.length ? Object.fromEntries(switches.map(({ name, on }) => [name, on])) : undefined,
+      details: details?.length
+        ? Object.fromEntries(details.map(({ name, value }) => [name, value]))
+        : undefined,
+    })),
+    verdicts: dir.verdicts,
+    findings: dir.findings.map(reportFinding),
+  };
+}
+
+export function reportStatus({ dirs, findings, notices }: Status): StatusReport {
+  return {
+    version: 1,
+    controlDirs: dirs.map(reportControlDir),
+    findings: findings.map(reportFinding),
+    notices,
+  };
+}

@@ -1,0 +1,36 @@
+function parts(version: string): number[] {
+  return (/^\d+(\.\d+)*/.exec(version)?.[0] ?? '0').split('.').map(Number);
+}
+
+/** Compares the leading dotted numbers; missing parts count as 0, so `1.5` is `1.5.0`. */
+export function compareVersions(a: string, b: string): number {
+  const [left, right] = [parts(a), parts(b)];
+  for (let index = 0; index < Math.max(left.length, right.length); index++) {
+    const difference = (left[index] ?? 0) - (right[index] ?? 0);
+    if (difference) return difference;
+  }
+  return 0;
+}
+
+export function atLeast(version: string, minimum: string): boolean {
+  return compareVersions(version, minimum) >= 0;
+}
+
+/** The limit with the highest version; the first of equals. */
+export function highest<T extends { version: string }>(limits: Iterable<T>): T | undefined {
+  let best: T | undefined;
+  for (const limit of limits) if (!best || compareVersions(limit.version, best.version) > 0) best = limit;
+  return best;
+}
+
+/** Whether `provided` covers `wanted`, where `name:3` implies `name:2` and plain `name`. */
+export function satisfiesFeature(provided: readonly string[], wanted: string): boolean {
+  const split = (feature: string): [string, number] => {
+    const match = /^(.*):(\d+)$/s.exec(feature);
+    return match ? [match[1] ?? '', Number(match[2])] : [feature, 0];
+  };
+  const [name, version] = split(wanted);
+  return provided
+    .map(split)
+    .some(([otherName, otherVersion]) => otherName === name && otherVersion >= version);
+}

@@ -1,0 +1,191 @@
+// Every custom message between the extension and the server. All text in them is plain, never Markdown,
+// unless a field says so, and has its control characters spelled out. Paths are absolute file-system paths.
+import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
+import type { ChangeRequest } from './model/change';
+import type { ComponentKind } from './model/control-dir';
+import type { Declarations } from './model/declarations';
+import type { Severity } from './model/finding';
+import type { ConversionChoice, Explanation } from './model/reference';
+import type { StatusReport } from './model/report';
+
+export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
+export type { ChangeRequest, ConversionChoice, Declarations, Explanation, StatusReport };
+
+export interface InitializationOptions {
+  /** The client is the VS Code extension: it handles the messages below that go from server to client. */
+  extension?: boolean;
+  /** False in Restricted Mode. Read once; the client restarts the server when trust is granted. */
+  trusted?: boolean;
+  /** What other extensions have registered so far. */
+  declarations?: Declarations;
+  /** The `repoFormat` settings, for clients that do not answer `workspace/configuration`. */
+  settings?: unknown;
+  /** A diagnostic's code links to this URI with the code appended. */
+  codeLinkPrefix?: string;
+}
+
+export type Health = 'ok' | 'unknown' | 'warning' | 'error';
+
+/** One control directory, as much as a collapsed row needs. */
+export interface DirSummary {
+  /** Stable, and opaque to the client. */
+  id: string;
+  root: string;
+  /** The workspace folder that it was found from. */
+  folder: string;
+  /** "Bazaar 2a · Repository branch · needs bzr 2.5". */
+  description: string;
+  tooltip: string[];
+  health: Health;
+  errors: number;
+  warnings: number;
+  convertible: boolean;
+  /** Some component takes freely named flags, or has a switch that is off. */
+  extensible: boolean;
+  hasSafeFixes: boolean;
+}
+
+export interface FixChoice {
+  id: string;
+  title: string;
+  /** `planned` fixes show a plan before they do anything. */
+  safety: 'safe' | 'guess' | 'risky' | 'planned';
+}
+
+/** A row under a control directory. The server decides all that it shows. */
+export interface Row {
+  /** Stable, and unique within its control directory. */
+  id: string;
+  kind: ComponentKind | 'feature' | 'switch' | 'detail' | 'problem' | 'clients' | 'client';
+  label: string;
+  description: string;
+  tooltip: string[];
+  /** Absent on rows that have no state, such as details and unticked features. */
+  health?: Health;
+  /** Where a click leads; `line` counts from 0. */
+  location?: { file: string; line: number };
+  /** The component's id: on components, features and switches. */
+  component?: string;
+  /** The name for `enable` and `disable`: on features and switches. */
+  name?: string;
+  /** Present when the row has a checkbox. */
+  checked?: boolean;
+  /** On a feature: its necessity. */
+  necessity?: string;
+  /** On a component or feature: the necessities to pick from. Absent when flags cannot be named freely. */
+  necessities?: readonly string[];
+  /** Best first. */
+  fixes: FixChoice[];
+  /** Whether it should open expanded. */
+  expanded?: boolean;
+  children: Row[];
+}
+
+export interface WorkspaceState {
+  /** Directories that are new or changed since the last message. Their rows may have changed too. */
+  changed: DirSummary[];
+  /** Ids. */
+  removed: string[];
+  scanning: boolean;
+  /** How many folders the scan has read. */
+  scanned: number;
+  /** Why the list may be incomplete: a bound, a cancelled scan, an unreadable folder. */
+  notices: string[];
+  /** Problems of no control directory: team files and settings. */
+  problems: { message: string; severity: Severity; file?: string; line?: number }[];
+  /** False once the system has run out of watchers; the client should then refresh on focus. */
+  watching: boolean;
+}
+
+/** Server to client. The first one with `scanning` false ends the first scan. */
+export const StateNotification = new NotificationType<WorkspaceState>('repoFormat/state');
+
+/** Client to server: the URIs of all open documents with unsaved changes. Sent at start and when the set changes. */
+export const UnsavedNotification = new NotificationType<{ uris: string[] }>('repoFormat/unsaved');
+
+/** Client to server: stop the scan and keep what it has found. */
+export const CancelScanNotification = new NotificationType<void>('repoFormat/cancelScan');
+
+/** Scans again. With `askClients`, also forgets what installed clients said. Resolves when it is done. */
+export const RefreshRequest = new RequestType<{ askClients: boolean }, void, void>('repoFormat/refresh');
+
+/** Empty when the directory is gone. */
+export const RowsRequest = new RequestType<{ id: string }, Row[], void>('repoFormat/rows');
+
+export type ChangeParams =
+  | { id: string; request: ChangeRequest }
+  | { id: string; fixId: string }
+  /** Every safe fix, in one directory or in all. */
+  | { fixAll: true; id?: string }
+  | { undo: true };
+
+export interface ChangeResult {
+  /** `cancelled`: the user said no or stopped it. `unchanged`: there was nothing to do. */
+  status: 'done' | 'unchanged' | 'cancelled' | 'refused';
+  message: string;
+  /** The client ran, so the outcome is worth a notification. */
+  lengthy?: boolean;
+  /** To be said once, without blocking. */
+  notice?: { id: string; message: string };
+}
+
+/**
+ * Plans a change, has it confirmed if need be, and makes it. The new state is sent before the result.
+ * Long work reports through the protocol's own `window/workDoneProgress`, which can be cancelled.
+ */
+export const ChangeDirRequest = new RequestType<ChangeParams, ChangeResult, void>('repoFormat/change');
+
+export interface Confirmation {
+  title: string;
+  steps: string[];
+  risks: string[];
+  /** The word on the button. */
+  action: string;
+}
+
+/** Server to client: show a plan or a risk, and answer whether to go on. */
+export const ConfirmRequest = new RequestType<Confirmation, boolean, void>('repoFormat/confirm');
+
+/** Server to client: the outcome of a change that a code action began. */
+export const OutcomeNotification = new NotificationType<ChangeResult>('repoFormat/outcome');
+
+export const ConversionChoicesRequest = new RequestType<{ id: string }, ConversionChoice[], void>(
+  'repoFormat/conversionChoices',
+);
+
+/** What a directory can be compared with: other directories and format names. */
+export const CompareChoicesRequest = new RequestType<
+  { id: string },
+  { value: string; label: string; description: string }[],
+  void
+>('repoFormat/compareChoices');
+
+/** `other` is a choice's value or any folder's path. Answers with a line for each direction. */
+export const CompareRequest = new RequestType<
+  { id: string; other: string },
+  { summary: string; details: string[] },
+  void
+>('repoFormat/compare');
+
+/** Empty when no system knows the error. */
+export const ExplainRequest = new RequestType<{ error: string }, Explanation[], void>('repoFormat/explain');
+
+/** The same as `status --json`, once the scan is done. */
+export const StatusRequest = new RequestType0<StatusReport, void>('repoFormat/status');
+
+/** Control directories against clients, as Markdown. */
+export const ReportRequest = new RequestType0<string, void>('repoFormat/report');
+
+/** Replaces all that other extensions have registered. If any is wrong, nothing changes and the errors say why. */
+export const DeclareRequest = new RequestType<Declarations, { errors: string[] }, void>('repoFormat/declare');
+
+/** Server to client: run the converter that an extension registered. Can be cancelled; rejects on failure. */
+export const RunConverterRequest = new RequestType<{ converterId: string; root: string }, void, void>(
+  'repoFormat/runConverter',
+);
+
+/** Run by the server, through `workspace/executeCommand`, for code actions. */
+export const APPLY_FIX_COMMAND = 'repoFormat.applyFix';
+
+/** Run by the client, with a document's URI, after a text edit that must leave LF line ends. */
+export const USE_LINE_FEEDS_COMMAND = 'repoFormat.useLineFeeds';

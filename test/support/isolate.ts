@@ -1,0 +1,29 @@
+// Runs before each test file: real clients and our cache see a private home, and nothing of the user's.
+import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { afterAll } from 'vitest';
+
+const sandbox = realpathSync(mkdtempSync(join(tmpdir(), 'repo-format-test-')));
+const home = join(sandbox, 'home');
+mkdirSync(home);
+
+for (const name of Object.keys(process.env)) {
+  if (/^(BRZ_|BZR_|GIT_|HG|XDG_|NO_COLOR$|FORCE_COLOR$)/.test(name)) delete process.env[name];
+}
+Object.assign(process.env, {
+  TEST_SANDBOX: sandbox,
+  REAL_HOME: process.env.REAL_HOME ?? process.env.HOME,
+  HOME: home,
+  LC_ALL: 'C.UTF-8',
+  // Debian's brz takes its library from the first python3 on PATH.
+  PATH: ['/usr/bin', process.env.PATH].join(delimiter),
+  BRZ_EMAIL: 'Test <test@example.com>',
+  HGUSER: 'Test <test@example.com>',
+  GIT_AUTHOR_NAME: 'Test',
+  GIT_AUTHOR_EMAIL: 'test@example.com',
+  GIT_COMMITTER_NAME: 'Test',
+  GIT_COMMITTER_EMAIL: 'test@example.com',
+});
+
+afterAll(() => rmSync(sandbox, { recursive: true, force: true, maxRetries: 3 }));

@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/isolate.ts'],
+    expect: { requireAssertions: true },
+    maxWorkers: 2,
+    // Limits that catch a hang; speed is the benchmark's business.
+    testTimeout: process.env.FUZZ_RUNS ? 3_600_000 : 180_000,
+    hookTimeout: 180_000,
+  },
+});
