@@ -1,0 +1,69 @@
+import { QuickPickItemKind, window, workspace } from 'vscode';
+import { notify, showAnswer } from '../messages';
+import type { TreeNode } from '../view/nodes';
+import { pick, type Choice } from './pickers';
+import { change, type Services } from './services';
+
+const BROWSE = Symbol('browse');
+
+export async function convert(services: Services, node?: TreeNode): Promise<void> {
+  const none = 'There is no format to convert to.';
+  const dir = await services.pickers.dir(node, { title: 'Convert', none, accepts: (all) => all.convertible });
+  if (!dir) return;
+  const formats = await services.server.use((connection) => connection.conversionChoices(dir.id));
+  if (!formats.length) return notify('information', none);
+  const choices = formats.map(({ name, description, obstacle }) => ({
+    label: name,
+    description,
+    detail: obstacle,
+    value: name,
+  }));
+  const to = await pick('Convert', 'Pick a format; you will see the plan first', [
+    ...choices.filter(({ detail }) => !detail),
+    { label: 'cannot be reached', kind: QuickPickItemKind.Separator },
+    ...choices.filter(({ detail }) => detail),
+  ]);
+  if (to) await change(services, { id: dir.id, request: { kind: 'convert', to } });
+}
+
+async function browse(): Promise<string | undefined> {
+  const options = { canSelectFiles: false, canSelectFolders: true, openLabel: 'Compare' };
+  return (await window.showOpenDialog(options))?.[0]?.fsPath;
+}
+
+export async function compare({ pickers, server }: Services, node?: TreeNode): Promise<void> {
+  const dir = await pickers.dir(node, { title: 'Compare', none: '', accepts: () => true });
+  if (!dir) return;
+  const choices: Choice<string | typeof BROWSE>[] = [
+    ...(await server.use((connection) => connection.compareChoices(dir.id))),
+    { label: 'Another folder…', value: BROWSE },
+  ];
+  const picked = await pick('Compare With', 'Can revisions move to and from…', choices);
+  const other = picked === BROWSE ? await browse() : picked;
+  if (!other) return;
+  const { summary, details } = await server.use((connection) => connection.compare(dir.id, other));
+  showAnswer(summary, details);
+}
+
+export async function explainError({ server }: Services): Promise<void> {
+  const editor = window.activeTextEditor;
+  const error = await window.showInputBox({
+    title: 'Explain Error',
+    prompt: 'Paste the error that a version-control client printed',
+    value: editor?.document.getText(editor.selection).replace(/\s*\n\s*/g, ' '),
+    // The error is usually in another window.
+    ignoreFocusOut: true,
+  });
+  if (!error?.trim()) return;
+  const [first, ...others] = await server.use((connection) => connection.explain(error));
+  if (!first) return notify('information', 'This does not look like an error about a repository’s format.');
+  showAnswer(first.summary, [
+    ...first.details,
+    ...others.flatMap(({ summary, details }) => [summary, ...details]),
+  ]);
+}
+
+export async function showReport({ server }: Services): Promise<void> {
+  const content = await server.use((connection) => connection.report());
+  await window.showTextDocument(await workspace.openTextDocument({ language: 'markdown', content }));
+}

@@ -1,0 +1,90 @@
+// A command from the view has its row; one from the palette asks for it.
+import { window, type QuickPickItem } from 'vscode';
+import type { DirSummary, Row } from '../../../server/src/protocol';
+import { notify } from '../messages';
+import type { Server } from '../server/server';
+import type { State } from '../state';
+import { inert } from '../text';
+import type { RowNode, TreeNode } from '../view/nodes';
+import { namedDirs } from '../view/tree';
+
+export type Choice<T> = QuickPickItem & { value?: T };
+
+export async function pick<T>(
+  title: string,
+  placeHolder: string,
+  choices: Choice<T>[],
+): Promise<T | undefined> {
+  const items = choices.map((choice) => ({
+    ...choice,
+    label: inert(choice.label),
+    description: choice.description && inert(choice.description),
+    detail: choice.detail && inert(choice.detail),
+  }));
+  const options = { title: inert(title), placeHolder, matchOnDescription: true };
+  return (await window.showQuickPick(items, options))?.value;
+}
+
+export interface Wanted<T> {
+  /** The picker's title. */
+  title: string;
+  accepts(candidate: T): boolean;
+  /** What to say when there is nothing to pick. */
+  none: string;
+}
+
+export function descendants(rows: Row[]): Row[] {
+  return rows.flatMap((row) => [row, ...descendants(row.children)]);
+}
+
+export class Pickers {
+  constructor(
+    private readonly state: State,
+    private readonly server: Server,
+  ) {}
+
+  async dir(node: TreeNode | undefined, wanted: Wanted<DirSummary>): Promise<DirSummary | undefined> {
+    if (node?.kind === 'dir' || node?.kind === 'row') return node.dir;
+    // Status waits for the scan.
+    if (this.state.phase !== 'resting') await this.server.use((connection) => connection.status());
+    const dirs = namedDirs([...this.state.dirs.values()].filter(wanted.accepts));
+    if (!dirs.length) {
+      notify('information', this.state.dirs.size ? wanted.none : 'This workspace has no control directory.');
+    }
+    if (dirs.length <= 1) return dirs[0]?.dir;
+    const choices = dirs.map(({ dir, names }) => ({
+      label: names.join('/'),
+      description: dir.description,
+      value: dir,
+    }));
+    return pick(wanted.title, 'Pick a control directory', choices);
+  }
+
+  /** The row that was clicked, or all the top rows of the directory. */
+  async rowsUnder(node: TreeNode | undefined, dir: DirSummary): Promise<Row[]> {
+    return node?.kind === 'row' ? [node.row] : this.server.use((connection) => connection.rows(dir.id));
+  }
+
+  async feature(node: TreeNode | undefined, wanted: Wanted<Row>): Promise<RowNode | undefined> {
+    if (node?.kind === 'row') return node;
+    const dir = await this.dir(node, { ...wanted, accepts: () => true });
+    if (!dir) return undefined;
+    const choices = (await this.rowsUnder(node, dir)).flatMap((component) =>
+      descendants(component.children)
+        .filter(wanted.accepts)
+        .map((row) => ({
+          label: row.label,
+          description: [
+            component.label,
+            row.checked === undefined ? row.necessity : row.checked ? 'on' : 'off',
+          ]
+            .filter(Boolean)
+            .join(' · '),
+          value: row,
+        })),
+    );
+    if (!choices.length) return void notify('information', wanted.none);
+    const row = await pick(wanted.title, 'Pick a feature', choices);
+    return row && { kind: 'row', dir, row };
+  }
+}

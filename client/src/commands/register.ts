@@ -1,0 +1,60 @@
+import { Disposable, commands, type LogOutputChannel } from 'vscode';
+import { EXPLAIN_CODE_COMMAND, explainCode } from '../code-help';
+import { SHOW_LOG, notify } from '../messages';
+import { ServerCrashed } from '../server/server';
+import { messageOf } from '../text';
+import type { TreeNode } from '../view/nodes';
+import type { View } from '../view/view';
+import { addFeature, changeNecessity, removeFeature, toggleFeature } from './features';
+import { fix, fixAll, fixDirectory, undo } from './fixes';
+import { compare, convert, explainError, showReport } from './formats';
+import { mayWrite, type Services } from './services';
+
+type Handler = (services: Services, node?: TreeNode) => unknown;
+
+const WRITING: Record<string, Handler> = {
+  addFeature,
+  changeNecessity,
+  removeFeature,
+  toggleFeature,
+  fix,
+  fixAll,
+  fixDirectory,
+  undo,
+  convert,
+};
+
+/** The editor would show a thrown message with its links live, so it is shown here. */
+export async function reportingFailure(log: LogOutputChannel, work: () => unknown): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    log.error(error instanceof Error ? error : String(error));
+    if (!(error instanceof ServerCrashed)) notify('error', messageOf(error), SHOW_LOG);
+  }
+}
+
+export function registerCommands(services: Services, view: View, log: LogOutputChannel): Disposable {
+  const { context, server } = services;
+  const reading: Record<string, Handler> = {
+    compare,
+    explainError,
+    showReport,
+    refresh: () => server.refresh(true),
+    cancelScan: () => server.running && server.use((connection) => connection.cancelScan()),
+    restartServer: () => server.restart(),
+    showLog: () => log.show(),
+    showProblemsOnly: () => view.filter(true),
+    showAll: () => view.filter(false),
+  };
+  return Disposable.from(
+    ...Object.entries({ ...reading, ...WRITING }).map(([name, handler]) =>
+      commands.registerCommand(`repoFormat.${name}`, (node?: TreeNode) =>
+        reportingFailure(log, () => (name in reading || mayWrite()) && handler(services, node)),
+      ),
+    ),
+    commands.registerCommand(EXPLAIN_CODE_COMMAND, (code: string) =>
+      reportingFailure(log, () => explainCode(context.extensionUri, code)),
+    ),
+  );
+}

@@ -1,0 +1,54 @@
+import { window, workspace, type ExtensionContext } from 'vscode';
+import type { RepoFormatApi } from './api';
+import { setFeature } from './commands/features';
+import { Pickers } from './commands/pickers';
+import { registerCommands, reportingFailure } from './commands/register';
+import { mayWrite } from './commands/services';
+import { Server } from './server/server';
+import { watchTriggers } from './server/triggers';
+import { State } from './state';
+import { showStatusBar } from './view/status-bar';
+import { Tree } from './view/tree';
+import { View } from './view/view';
+
+let activeServer: Server | undefined;
+
+function createApi(server: Server, state: State): RepoFormatApi {
+  return {
+    version: 1,
+    registerFeature: (feature) => server.registry.addFeature(feature),
+    registerFormat: (format) => server.registry.addFormat(format),
+    registerConverter: (converter) => server.registry.addConverter(converter),
+    getStatus: () => server.use((connection) => connection.status()),
+    onDidChangeStatus: (listener, thisArgs, disposables) =>
+      state.onDidChange(({ content }) => content && listener.call(thisArgs), undefined, disposables),
+  };
+}
+
+export function activate(context: ExtensionContext): RepoFormatApi {
+  const began = performance.now();
+  const log = window.createOutputChannel('Repository Format', { log: true });
+  const state = new State();
+  const server = new Server(context, state, log);
+  const services = { context, server, pickers: new Pickers(state, server) };
+  const view = new View(new Tree(state, server, log), state, (node, on) =>
+    reportingFailure(log, () => mayWrite() && setFeature(services, node, on)),
+  );
+  context.subscriptions.push(
+    log,
+    view,
+    showStatusBar(state),
+    registerCommands(services, view, log),
+    watchTriggers(context, server, state, log),
+  );
+  activeServer = server;
+
+  if (workspace.workspaceFolders?.length || server.hasOpenDocument()) server.wake();
+  else state.reset('resting');
+  log.info(`Activated in ${(performance.now() - began).toFixed(1)} ms.`);
+  return createApi(server, state);
+}
+
+export function deactivate(): Promise<void> | undefined {
+  return activeServer?.dispose();
+}

@@ -1,0 +1,97 @@
+import { Disposable, commands, window, workspace, type TreeView } from 'vscode';
+import { healthOfProblem, needsAttention, type State } from '../state';
+import { plural } from '../text';
+import type { RowNode, TreeNode } from './nodes';
+import type { Tree } from './tree';
+
+export const VIEW_ID = 'repoFormat.view';
+
+/** The view around the tree: its badge, message, progress, filter and checkboxes. */
+export class View {
+  private readonly view: TreeView<TreeNode>;
+  private readonly disposable: Disposable;
+  private readonly contextKeys = new Map<string, unknown>();
+  private endProgress?: () => void;
+
+  constructor(
+    private readonly tree: Tree,
+    private readonly state: State,
+    toggle: (node: RowNode, on: boolean) => Promise<void>,
+  ) {
+    this.view = window.createTreeView(VIEW_ID, {
+      treeDataProvider: tree,
+      showCollapseAll: true,
+      manageCheckboxStateManually: true,
+    });
+    this.disposable = Disposable.from(
+      this.view,
+      this.view.onDidChangeCheckboxState(async ({ items }) => {
+        for (const [node, checkbox] of items) {
+          if (node.kind === 'row') await toggle(node, Boolean(checkbox));
+        }
+        // The editor has moved the box already; if nothing was written, this puts it back.
+        tree.redraw();
+      }),
+      state.onDidChange(({ dirs, content }) => {
+        if (content) tree.redraw(dirs);
+        this.update();
+      }),
+      workspace.onDidChangeWorkspaceFolders(() => tree.redraw()),
+      workspace.onDidGrantWorkspaceTrust(() => this.update()),
+    );
+  }
+
+  filter(problemsOnly: boolean): void {
+    this.tree.problemsOnly = problemsOnly;
+    this.tree.redraw();
+    this.update();
+  }
+
+  dispose(): void {
+    this.endProgress?.();
+    this.disposable.dispose();
+  }
+
+  private update(): void {
+    const { dirs, problems, phase } = this.state;
+    const troubled = [...dirs.values()].filter(needsAttention).length;
+    const others = problems.filter((problem) => needsAttention({ health: healthOfProblem(problem) })).length;
+    const tooltip = [
+      troubled && `${plural(troubled, 'control directory', 'control directories')} with problems`,
+      others && `${plural(others, 'problem')} in the configuration`,
+    ];
+    this.view.badge = { value: troubled + others, tooltip: tooltip.filter(Boolean).join(', ') };
+    this.view.description = this.description(troubled);
+    this.view.message =
+      !workspace.isTrusted && dirs.size
+        ? 'Restricted Mode: no client is run and nothing is written until you trust this workspace.'
+        : undefined;
+
+    this.setContext('repoFormat.phase', phase);
+    this.setContext('repoFormat.hasDirs', dirs.size > 0);
+    this.setContext('repoFormat.problemsOnly', this.tree.problemsOnly);
+    this.showProgress(phase === 'scanning');
+  }
+
+  private description(troubled: number): string | undefined {
+    const { dirs, phase, scanned } = this.state;
+    if (phase === 'scanning' && scanned) return `${plural(scanned, 'folder')} scanned…`;
+    return this.tree.problemsOnly ? `${troubled} of ${dirs.size}` : undefined;
+  }
+
+  private showProgress(scanning: boolean): void {
+    if (!scanning) {
+      this.endProgress?.();
+      this.endProgress = undefined;
+    } else if (!this.endProgress) {
+      const scan = new Promise<void>((resolve) => (this.endProgress = resolve));
+      void window.withProgress({ location: { viewId: VIEW_ID } }, () => scan);
+    }
+  }
+
+  private setContext(key: string, value: unknown): void {
+    if (this.contextKeys.get(key) === value) return;
+    this.contextKeys.set(key, value);
+    void commands.executeCommand('setContext', key, value);
+  }
+}
