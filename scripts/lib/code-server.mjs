@@ -1,0 +1,113 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ensureCodeServer } from './install-code-server.mjs';
+
+const QUIET_SETTINGS = {
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+  'telemetry.telemetryLevel': 'off',
+  'extensions.autoCheckUpdates': false,
+  'extensions.ignoreRecommendations': true,
+  'chat.commandCenter.enabled': false,
+  'git.openRepositoryInParentFolders': 'never',
+};
+
+/**
+ * @typedef {object} HostOptions
+ * @property {string} profile A folder for settings, extensions and state; nothing of the user's is touched.
+ * @property {string} [vsix] An extension to install first.
+ * @property {string} [password] Without one, anyone on this machine can connect.
+ * @property {boolean} [workspaceTrust] Whether folders start in Restricted Mode.
+ * @property {Record<string, unknown>} [settings] User settings of a new profile.
+ */
+
+/**
+ * @param {HostOptions} options
+ * @returns {{ args: string[], env: NodeJS.ProcessEnv }}
+ */
+function prepareProfile({ profile, password, settings }) {
+  const settingsFile = join(profile, 'data/User/settings.json');
+  mkdirSync(join(profile, 'data/User'), { recursive: true });
+  if (!existsSync(settingsFile)) {
+    writeFileSync(settingsFile, JSON.stringify({ ...QUIET_SETTINGS, ...settings }, null, 2));
+  }
+  const config = join(profile, 'config.yaml');
+  const access = password ? { auth: 'password', password } : { auth: 'none' };
+  writeFileSync(config, JSON.stringify(access), { mode: 0o600 });
+
+  // These would override the address and the password, or hand the command to another editor.
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(PORT|PASSWORD|HASHED_PASSWORD|CODE_SERVER_.*|VSCODE_.*)$/.test(name),
+  );
+  return {
+    args: [
+      ensureCodeServer(),
+      ...['--config', config],
+      ...['--user-data-dir', join(profile, 'data')],
+      ...['--extensions-dir', join(profile, 'extensions')],
+    ],
+    // XDG_CONFIG_HOME stays: Git and Breezy, which the extension runs, read their settings there.
+    env: { ...Object.fromEntries(inherited), EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: join(profile, 'xdg') },
+  };
+}
+
+/**
+ * Starts code-server on a free port of 127.0.0.1.
+ * @param {HostOptions} options
+ * @returns {Promise<{ url: string, exited: Promise<unknown>, stop: () => Promise<void> }>}
+ */
+export async function startCodeServer(options) {
+  const { args, env } = prepareProfile(options);
+  if (options.vsix) {
+    // A new build has the same version number as the last one.
+    rmSync(join(options.profile, 'extensions'), { recursive: true, force: true });
+    const install = spawnSync(process.execPath, [...args, '--install-extension', options.vsix], {
+      env,
+      encoding: 'utf8',
+    });
+    if (install.status !== 0) {
+      throw new Error(`code-server could not install ${options.vsix}:\n${install.stdout}${install.stderr}`);
+    }
+  }
+
+  const flags = ['--disable-telemetry', '--disable-update-check', '--disable-proxy', '--ignore-last-opened'];
+  if (!options.workspaceTrust) flags.push('--disable-workspace-trust');
+  // In a process group of its own, so that stopping it also ends its extension hosts.
+  const child = spawn(process.execPath, [...args, '--bind-addr', '127.0.0.1:0', ...flags], {
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: true,
+  });
+  const exited = once(child, 'exit');
+  const kill = () => {
+    try {
+      if (child.pid) process.kill(-child.pid, 'SIGKILL');
+    } catch {
+      // It has ended already.
+    }
+  };
+  process.once('exit', kill);
+
+  let output = '';
+  const url = await new Promise((resolve, reject) => {
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (chunk) => {
+        output = (output + chunk).slice(-8000);
+        const listening = /listening on (http:\/\/127\.0\.0\.1:\d+)\//.exec(output);
+        if (listening) resolve(listening[1]);
+      });
+    }
+    exited.then(() => reject(new Error(`code-server stopped before it listened:\n${output}`)), reject);
+  });
+  return {
+    url,
+    exited,
+    async stop() {
+      process.off('exit', kill);
+      kill();
+      await exited;
+    },
+  };
+}

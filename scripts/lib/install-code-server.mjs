@@ -1,0 +1,80 @@
+// code-server is the real VS Code workbench and extension host, from npm. It is kept out of the root
+// dependencies because it is 300 MB and its own install script needs a compiler.
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { CACHE, npm } from './project.mjs';
+
+// The last release that runs on Node 20.
+const VERSION = '4.100.3';
+const RIPGREP = `@vscode/ripgrep-${process.platform}-${process.arch}`;
+const FOLDER = join(CACHE, `code-server-${VERSION}`);
+const ENTRY = join(FOLDER, 'node_modules/code-server/out/node/entry.js');
+const PARTIAL = 'code-server-partial-';
+
+/** @param {number} pid */
+function isRunning(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+function removeAbandonedInstalls() {
+  for (const name of readdirSync(CACHE).filter((entry) => entry.startsWith(PARTIAL))) {
+    const pid = Number(name.slice(PARTIAL.length));
+    if (pid === process.pid || !isRunning(pid)) rmSync(join(CACHE, name), { recursive: true, force: true });
+  }
+}
+
+/** @param {string} folder */
+function installInto(folder) {
+  const manifest = {
+    private: true,
+    dependencies: { 'code-server': VERSION, [RIPGREP]: '1.18.0' },
+    // This release of argon2 ships its binary.
+    overrides: { argon2: '0.44.0' },
+  };
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
+  npm(['install', '--ignore-scripts'], folder);
+
+  const vscode = join(folder, 'node_modules/code-server/lib/vscode');
+  npm(['install', '--omit=dev', '--ignore-scripts'], vscode);
+  cpSync(join(folder, 'node_modules', RIPGREP, 'bin'), join(vscode, 'node_modules/@vscode/ripgrep/bin'), {
+    recursive: true,
+  });
+  symlinkSync('node_modules', join(vscode, 'node_modules.asar'));
+}
+
+/** Installs code-server if need be, and returns its entry script. */
+export function ensureCodeServer() {
+  if (existsSync(ENTRY)) return ENTRY;
+  if (process.platform === 'win32') {
+    throw new Error('code-server does not run on Windows. Install VS Code and put `code` on PATH.');
+  }
+  console.log(`Installing code-server ${VERSION} into ${CACHE} (once, about 300 MB)…`);
+  mkdirSync(CACHE, { recursive: true });
+  removeAbandonedInstalls();
+  // It takes its real name only when it is whole, so an interrupted install is simply done again.
+  const partial = join(CACHE, PARTIAL + process.pid);
+  try {
+    installInto(partial);
+    if (!existsSync(ENTRY)) {
+      rmSync(FOLDER, { recursive: true, force: true });
+      renameSync(partial, FOLDER);
+    }
+  } finally {
+    rmSync(partial, { recursive: true, force: true });
+  }
+  return ENTRY;
+}

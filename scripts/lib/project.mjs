@@ -1,0 +1,47 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const CACHE = join(ROOT, '.cache');
+export const VSIX = join(ROOT, 'repo-format.vsix');
+
+/**
+ * Runs npm in a folder. The arguments reach a shell on Windows, so they must be plain words.
+ * @param {string[]} args
+ * @param {string} cwd
+ */
+export function npm(args, cwd) {
+  // Tests move HOME, and npm finds its registry settings and its cache there.
+  const home = process.env.REAL_HOME ? { HOME: process.env.REAL_HOME } : {};
+  const { status, error } = spawnSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
+    cwd,
+    env: { ...process.env, ...home },
+    stdio: ['ignore', 'inherit', 'inherit'],
+    shell: process.platform === 'win32',
+  });
+  if (status !== 0) throw new Error(`npm ${args[0]} failed in ${cwd}${error ? `: ${error.message}` : '.'}`);
+}
+
+/**
+ * Runs a script's work, and reports a failure as one message instead of a stack.
+ * @param {() => Promise<void>} work
+ */
+export async function runScript(work) {
+  try {
+    await work();
+  } catch (error) {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 1;
+  }
+}
+
+/**
+ * Runs another script of this project.
+ * @param {'build' | 'package'} name
+ */
+export function runSibling(name) {
+  const script = join(ROOT, 'scripts', `${name}.mjs`);
+  const { status } = spawnSync(process.execPath, [script], { stdio: 'inherit' });
+  if (status !== 0) throw new Error(`npm run ${name} failed.`);
+}

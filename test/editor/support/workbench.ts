@@ -1,0 +1,149 @@
+// What a user does in VS Code. Every step waits for what it needs; none sleeps.
+import type { Locator, Page } from 'playwright-core';
+
+const escape = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
+const exactly = (text: string) => new RegExp(`^${escape(text)}$`);
+
+/** Repeats a gesture that the editor can lose, such as a key pressed before it is ready. */
+export async function retry(gesture: () => Promise<unknown>, attempts = 20) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return void (await gesture());
+    } catch (error) {
+      if (attempt === attempts) throw error;
+    }
+  }
+}
+
+const BRIEFLY = { timeout: 3000 };
+
+export class Workbench {
+  readonly sidebar: Locator;
+  readonly status: Locator;
+  readonly dialog: Locator;
+  readonly notifications: Locator;
+  readonly picker: Locator;
+
+  constructor(readonly page: Page) {
+    this.sidebar = page.locator('.part.sidebar');
+    this.status = page.locator('[id="repo-format.repo-format.status"]');
+    this.dialog = page.locator('.monaco-dialog-box');
+    this.notifications = page.locator('.notifications-toasts .notification-list-item');
+    this.picker = page.locator('.quick-input-widget');
+  }
+
+  /** Waits for the first scan, and opens the view as its status bar item does. */
+  async showView() {
+    await this.status.locator('.codicon:not(.codicon-sync)').waitFor();
+    await this.status.click();
+    await this.sidebar.getByRole('tree', { name: 'Repository Format' }).waitFor();
+  }
+
+  /** A row by its label. Rows of folded directories are not there, so keep one directory open at a time. */
+  row(label: string) {
+    return this.sidebar
+      .getByRole('treeitem')
+      .filter({ has: this.page.locator('.label-name', { hasText: exactly(label) }) });
+  }
+
+  /** A row by what a screen reader says of it. */
+  spoken(text: RegExp) {
+    return this.sidebar.getByRole('treeitem', { name: text });
+  }
+
+  checkbox(label: string, checked?: boolean) {
+    return this.row(label).getByRole('checkbox', { checked });
+  }
+
+  async expand(...labels: string[]) {
+    for (const label of labels) await this.fold(this.row(label), true);
+  }
+
+  async collapse(label: string) {
+    await this.fold(this.row(label), false);
+  }
+
+  private async fold(row: Locator, open: boolean) {
+    await row.waitFor();
+    await retry(async () => {
+      if ((await row.getAttribute('aria-expanded')) !== String(open)) {
+        await row.locator('.monaco-tl-twistie').click(BRIEFLY);
+      }
+      await row.and(this.page.locator(`[aria-expanded="${open}"]`)).waitFor(BRIEFLY);
+    });
+  }
+
+  async inlineFix(label: string) {
+    await retry(async () => {
+      await this.row(label).hover(BRIEFLY);
+      await this.row(label).getByRole('button', { name: 'Fix' }).click(BRIEFLY);
+    });
+  }
+
+  async contextMenu(label: string, entry: string) {
+    await retry(async () => {
+      await this.row(label).click({ button: 'right', ...BRIEFLY });
+      await this.page.getByRole('menuitem', { name: entry }).hover(BRIEFLY);
+    });
+    // A menu ignores clicks for a moment after it opens, but not keys.
+    await this.page.keyboard.press('Enter');
+  }
+
+  async command(title: string) {
+    await retry(async () => {
+      await this.page.keyboard.press('F1');
+      await this.picker.locator('input[type=text]').fill(`>${title}`, BRIEFLY);
+      await this.choice(title).waitFor(BRIEFLY);
+    });
+    await this.choice(title).click();
+  }
+
+  private choice(label: string) {
+    return this.picker
+      .locator('.monaco-list-row')
+      .filter({ has: this.page.locator('.label-name', { hasText: exactly(label) }) })
+      .first();
+  }
+
+  async pick(label: string) {
+    await this.choice(label).click();
+  }
+
+  async type(prompt: string, text: string) {
+    await this.picker.getByText(prompt).waitFor();
+    await this.picker.locator('input[type=text]').fill(text);
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** Presses a button of the modal dialog, and returns what the dialog said. */
+  async answer(button: string) {
+    const text = await this.dialog.innerText();
+    await this.dialog.getByRole('button', { name: button }).first().click();
+    await this.dialog.waitFor({ state: 'detached' });
+    return text;
+  }
+
+  notification(text: string | RegExp) {
+    return this.notifications.filter({ hasText: text });
+  }
+
+  /** Takes a quick fix at the cursor of the active editor. */
+  async quickFix(title: string | RegExp) {
+    const action = this.page.locator('.action-widget .monaco-list-row.action', { hasText: title }).first();
+    await retry(async () => {
+      await this.page.keyboard.press('Control+.');
+      await action.waitFor(BRIEFLY);
+    });
+    // The list is covered until the pointer moves over it.
+    await action.hover({ force: true });
+    await action.click();
+  }
+
+  async showProblems() {
+    await this.command('Problems: Focus on Problems View');
+  }
+
+  problem(text: string | RegExp) {
+    return this.page.locator('.markers-panel .monaco-list-row', { hasText: text });
+  }
+}
