@@ -20,8 +20,6 @@ export interface InitializationOptions {
   declarations?: Declarations;
   /** The `repoFormat` settings, for clients that do not answer `workspace/configuration`. */
   settings?: unknown;
-  /** A diagnostic's code links to this URI with the code appended. */
-  codeLinkPrefix?: string;
 }
 
 export type Health = 'ok' | 'unknown' | 'warning' | 'error';

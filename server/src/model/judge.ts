@@ -8,7 +8,7 @@ export function isWorse(access: Access, than: Access): boolean {
   return WORST_FIRST.indexOf(access) < WORST_FIRST.indexOf(than);
 }
 
-function findingFor(client: Client, barrier: Barrier): Finding | undefined {
+export function findingFor(client: Client, barrier: Barrier): Finding | undefined {
   const { file, span, fixes, owner, access, reason } = barrier;
   if (client.origin !== 'target') return barrier.report && { ...barrier.report, file, span, fixes, owner };
   if (access === 'unknown') return undefined;

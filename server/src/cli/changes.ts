@@ -1,0 +1,87 @@
+import { dirname } from 'node:path';
+import { Refusal, UsageError, type ChangeRequest } from '../model/change';
+import { COMPONENT_KINDS } from '../model/control-dir';
+import { isWithin } from '../model/paths';
+import { quote } from '../model/text';
+import { planRequest } from '../workspace/plan';
+import type { Entry, Workspace } from '../workspace/workspace';
+import { openPaths } from './open';
+import { perform, type Consent } from './perform';
+import { EXIT, type ExitCode } from './terminal';
+
+interface Target {
+  client?: string[];
+  system?: string;
+}
+
+/** How far around a directory a conversion looks for others that it would affect. */
+const NEIGHBOURHOOD = { maxDepth: 3, maxFolders: 20_000 };
+
+async function entriesAt(
+  path = '.',
+  { client, system }: Target,
+): Promise<{ workspace: Workspace; entries: [Entry, ...Entry[]] }> {
+  const workspace = await openPaths([path], { client, maxDepth: 0 });
+  const [first, ...others] = workspace.entries().filter((entry) => !system || entry.system.id === system);
+  if (!first)
+    throw new UsageError(`${path} is not in a ${system ? `${system} ` : ''}control directory's tree.`);
+  return { workspace, entries: [first, ...others] };
+}
+
+/** One folder can hold control directories of several systems; the name usually tells which is meant. */
+function entryFor(name: string, entries: [Entry, ...Entry[]]): Entry {
+  if (entries.length === 1) return entries[0];
+  const [only, another] = entries.filter(
+    ({ system, dir }) =>
+      system.featureNames.includes(name) ||
+      dir.components.some(({ features, switches = [] }) =>
+        [...features, ...switches].some((row) => row.name === name),
+      ),
+  );
+  if (only && !another) return only;
+  throw new UsageError(
+    `Say which is meant with --system: ${entries.map(({ system }) => system.id).join(' or ')}.`,
+  );
+}
+
+export async function setFlag(
+  kind: 'enable' | 'disable',
+  name: string,
+  path: string | undefined,
+  options: Target & Consent & { component?: string; necessity?: string },
+): Promise<ExitCode> {
+  const { component, necessity } = options;
+  const { workspace, entries } = await entriesAt(path, options);
+  const entry = entryFor(name, entries);
+  const known = new Set([...COMPONENT_KINDS, ...entry.dir.components.map(({ id }) => id)]);
+  if (component !== undefined && !known.has(component)) {
+    throw new UsageError(`Unknown component ${quote(component)}. Choose from: ${[...known].join(', ')}.`);
+  }
+  const request: ChangeRequest =
+    kind === 'enable' ? { kind, name, component, necessity } : { kind, name, component };
+  await perform(workspace, () => planRequest(workspace, entry, request), options, '--force');
+  return EXIT.done;
+}
+
+export async function convert(
+  path: string | undefined,
+  options: Target & Consent & { to: string },
+): Promise<ExitCode> {
+  const { entries } = await entriesAt(path, options);
+  const wanted = entries.find(({ system }) => system.conversions);
+  if (!wanted)
+    throw new Refusal(
+      `${entries[0].system.title} has no named formats. Change its features with enable and disable.`,
+    );
+
+  const around = isWithin(dirname(wanted.root), process.cwd()) ? process.cwd() : dirname(wanted.root);
+  const workspace = await openPaths([wanted.root, around], { client: options.client, ...NEIGHBOURHOOD });
+  const entry = workspace.entry(wanted.id) ?? wanted;
+  await perform(
+    workspace,
+    () => planRequest(workspace, entry, { kind: 'convert', to: options.to }),
+    options,
+    '--yes',
+  );
+  return EXIT.done;
+}

@@ -1,0 +1,79 @@
+import { isAbsolute, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { version } from '../../../package.json';
+import { distinctFindings, type Severity } from '../model/finding';
+import { reportFinding, type FindingReport, type Status } from '../model/report';
+import { printable } from '../model/text';
+import { ALL_CODES } from '../workspace/codes';
+import { shortPath } from './terminal';
+
+const SARIF_LEVEL: Record<Severity, string> = {
+  error: 'error',
+  warning: 'warning',
+  information: 'note',
+  hint: 'note',
+};
+const GITHUB_LEVEL: Record<Severity, string> = {
+  error: 'error',
+  warning: 'warning',
+  information: 'notice',
+  hint: 'notice',
+};
+
+function findingsOf({ dirs, findings }: Status): FindingReport[] {
+  return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map(reportFinding);
+}
+
+function artifactUri(file: string): string {
+  const path = shortPath(file);
+  return isAbsolute(path) ? pathToFileURL(path).href : path.split(sep).map(encodeURIComponent).join('/');
+}
+
+/** SARIF 2.1.0. */
+export function sarif(status: Status): object {
+  const findings = findingsOf(status);
+  const rules = [...new Set(findings.map(({ code }) => code))].map((id) => ({
+    id,
+    shortDescription: { text: ALL_CODES[id]?.summary ?? id },
+    fullDescription: { text: ALL_CODES[id]?.explanation ?? id },
+  }));
+  const results = findings.map(({ code, severity, message, file, line, column, endColumn }) => ({
+    ruleId: code,
+    level: SARIF_LEVEL[severity],
+    // In SARIF, square brackets make a link.
+    message: { text: message.replace(/[[\]]/g, '\\$&') },
+    locations: [
+      {
+        physicalLocation: {
+          artifactLocation: { uri: artifactUri(file) },
+          region: { startLine: line, startColumn: column, endColumn },
+        },
+      },
+    ],
+  }));
+  const toolExecutionNotifications = status.notices.map((text) => ({ level: 'warning', message: { text } }));
+  return {
+    version: '2.1.0',
+    runs: [
+      {
+        tool: { driver: { name: 'repo-format', version, rules } },
+        invocations: [{ executionSuccessful: true, toolExecutionNotifications }],
+        columnKind: 'utf16CodeUnits',
+        results,
+      },
+    ],
+  };
+}
+
+/** Workflow commands, which GitHub Actions turns into annotations. */
+export function githubAnnotations(status: Status): string {
+  const data = (text: string): string => printable(text.replace(/[%\r\n]/g, encodeURIComponent));
+  const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
+  return [
+    ...findingsOf(status).map(({ code, severity, message, file, line, column, endColumn }) => {
+      const place = `file=${property(shortPath(file).replaceAll(sep, '/'))},line=${line},col=${column},endColumn=${endColumn}`;
+      return `::${GITHUB_LEVEL[severity]} ${place},title=${code}::${data(message)}\n`;
+    }),
+    ...status.notices.map((notice) => `::warning::${data(notice)}\n`),
+  ].join('');
+}

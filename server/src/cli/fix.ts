@@ -1,0 +1,106 @@
+import { Refusal, UsageError } from '../model/change';
+import { reportStatus, type Status } from '../model/report';
+import { nearest, quote } from '../model/text';
+import { applyChange, retryingStale } from '../workspace/apply';
+import { ALL_CODES } from '../workspace/codes';
+import { planFix, planSafeFixes, safeFixes, type Change } from '../workspace/plan';
+import type { Workspace } from '../workspace/workspace';
+import { openPaths, type ScanOptions } from './open';
+import { interruptibly, perform, type Consent } from './perform';
+import { exitCodeOf } from './status';
+import { problemsText, summaryText } from './status-text';
+import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
+
+interface FixOptions extends ScanOptions, Consent {
+  code?: string;
+  choice?: number;
+}
+
+interface Outcome {
+  /** New bytes by file. */
+  fixed: Map<string, Buffer | null>;
+  refused: boolean;
+}
+
+async function fixSafely(workspace: Workspace, dryRun: boolean, signal: AbortSignal): Promise<Outcome> {
+  const outcome: Outcome = { fixed: new Map(), refused: false };
+  const tried = new Set<string>();
+  for (const entry of workspace.entries()) {
+    if (signal.aborted) throw new Refusal('Cancelled.');
+    if (!safeFixes(entry.dir).length) continue;
+    const files = planSafeFixes(workspace, entry).plan.edits?.map(({ file }) => file) ?? [];
+    // File by file, so that one held lock does not keep the others broken.
+    for (const file of files.filter((name) => !tried.has(name))) {
+      tried.add(file);
+      try {
+        await retryingStale(async () => {
+          const change = planSafeFixes(
+            workspace,
+            entry,
+            (name) => name === file,
+            dryRun ? outcome.fixed : undefined,
+          );
+          if (!dryRun) await applyChange(workspace, change);
+          for (const { content } of change.plan.edits ?? []) outcome.fixed.set(file, content);
+        });
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        complain(error.message);
+        outcome.refused = true;
+      }
+    }
+  }
+  return outcome;
+}
+
+async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<Outcome> {
+  if (!Object.hasOwn(ALL_CODES, code)) {
+    const guess = nearest(code, Object.keys(ALL_CODES));
+    throw new UsageError(`Unknown diagnostic code ${quote(code)}.${guess ? ` Did you mean ${guess}?` : ''}`);
+  }
+  const { choice = 1 } = options;
+  const fixed: Outcome['fixed'] = new Map();
+  const makeChange = async (): Promise<Change> => {
+    for (const entry of workspace.entries()) {
+      const fix = entry.dir.findings.find((finding) => finding.code === code && finding.fixes?.length)
+        ?.fixes?.[choice - 1];
+      if (!fix) continue;
+      const change = await planFix(workspace, entry, fix);
+      for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
+      return change;
+    }
+    throw new Refusal(`No ${code} finding here has ${choice === 1 ? 'a fix' : `a fix number ${choice}`}.`);
+  };
+  await perform(workspace, makeChange, options, '--force');
+  return { fixed, refused: false };
+}
+
+function statusAfter(workspace: Workspace, pretended: Outcome['fixed']): Status {
+  for (const entry of workspace.entries()) {
+    if (pretended.size) entry.dir = workspace.examine(entry, pretended) ?? entry.dir;
+    else workspace.refresh(entry);
+  }
+  return workspace.status();
+}
+
+export async function fix(paths: string[], options: FixOptions): Promise<ExitCode> {
+  const { code, dryRun = false } = options;
+  if (code === undefined && options.choice !== undefined) throw new UsageError('--choice goes with --code.');
+  const workspace = await openPaths(paths, options);
+  const { fixed, refused } = await (code === undefined
+    ? interruptibly((signal) => fixSafely(workspace, dryRun, signal))
+    : fixByCode(workspace, code, options));
+  const after = statusAfter(workspace, dryRun ? fixed : new Map());
+
+  if (options.json) {
+    sayJson({ ...reportStatus(after), fixed: [...fixed.keys()] });
+  } else {
+    if (code === undefined) {
+      for (const file of fixed.keys()) say(`${dryRun ? 'Would fix' : 'Fixed'} ${shortPath(file)}`, 'green');
+      if (!fixed.size && !refused) say('Nothing to fix safely.');
+    }
+    after.notices.forEach(complain);
+    write(problemsText(after) + summaryText(after));
+  }
+  return refused ? EXIT.found : exitCodeOf(after);
+}

@@ -1,0 +1,176 @@
+import { resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { Refusal, UsageError } from '../model/change';
+import { clientLabel, type Client } from '../model/client';
+import { NO_DECLARATIONS } from '../model/declarations';
+import type { FormatEntry } from '../model/reference';
+import { nearest, quote } from '../model/text';
+import { SYSTEMS, systemOf } from '../systems';
+import { Audiences } from '../workspace/audience';
+import { disk } from '../systems/shared/disk';
+import { findLocalClient } from '../workspace/installed-client';
+import * as queries from '../workspace/queries';
+import { resolveTarget } from '../workspace/targets';
+import type { Team } from '../workspace/team';
+import { Workspace } from '../workspace/workspace';
+import { existingPath } from './open';
+import { table, type Cell } from './table';
+import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
+
+interface Options {
+  json?: boolean;
+  system?: string;
+  client?: string[];
+}
+
+function teamHere(): Team {
+  const team = new Audiences(disk, NO_DECLARATIONS).teamAt(process.cwd());
+  for (const { file, span, message } of team.findings)
+    complain(`${shortPath(file)}:${(span?.line ?? 0) + 1}: ${message}`);
+  return team;
+}
+
+function showFormat(entry: FormatEntry): void {
+  say(`${entry.name}  (${systemOf(entry).title} ${entry.kind})`, 'bold');
+  const rows: [string, string | undefined][] = [
+    ['About', entry.description],
+    ['Also called', entry.aliases?.join(', ')],
+    ['Marker', entry.marker],
+    ...Object.entries(entry.markers ?? {}),
+    ['Used by', entry.usedBy?.join(', ')],
+    ['Since', entry.since ?? 'unknown'],
+    ['Status', entry.status],
+    ['Use instead', entry.replacement],
+    ['Supports', entry.supports?.join(', ')],
+    ['Provided by', entry.providedBy],
+  ];
+  write(
+    table(
+      rows.flatMap(([label, value]): Cell[][] => (value ? [[[label, 'dim'], value]] : [])),
+      '  ',
+    ),
+  );
+}
+
+function listFormats(entries: FormatEntry[]): void {
+  const heading = (entry: FormatEntry): string => `${systemOf(entry).title}: ${entry.kind}`;
+  for (const [index, group] of [...new Set(entries.map(heading))].entries()) {
+    if (index) say('');
+    say(group, 'bold');
+    const rows = entries
+      .filter((entry) => heading(entry) === group)
+      .map(({ name, since, status, replacement, supports }): Cell[] => [
+        name,
+        since ?? '?',
+        replacement ? `${status}, use ${replacement}` : status,
+        [supports?.join(', ') ?? '', 'dim'],
+      ]);
+    write(table(rows, '  '));
+  }
+}
+
+export async function formats(query: string | undefined, options: Options): Promise<ExitCode> {
+  const { declarations } = teamHere();
+  const all = queries.allFormats(declarations);
+  const found = (query === undefined ? all : queries.findFormats(query, declarations)).filter(
+    ({ system }) => !options.system || system === options.system,
+  );
+  if (options.json) sayJson({ version: 1, formats: found });
+  else if (query === undefined) listFormats(found);
+  else found.forEach(showFormat);
+  if (query === undefined || found.length) return EXIT.done;
+  const guess = nearest(
+    query,
+    all.flatMap(({ name, marker }) => [name, ...(marker ? [marker] : [])]),
+  );
+  throw new Refusal(`No format is known as ${quote(query)}.${guess ? ` Did you mean ${quote(guess)}?` : ''}`);
+}
+
+/** With no client named: the installed one of the system that knows the name, or else of every system. */
+function localClients(name: string | undefined, options: Options): Promise<Client[]> {
+  const chosen = SYSTEMS.filter(({ id }) => !options.system || id === options.system);
+  const owner = chosen.find(({ featureNames }) => name !== undefined && featureNames.includes(name));
+  return Promise.all((owner ? [owner] : chosen).map((system) => findLocalClient(system, { trusted: true })));
+}
+
+export async function features(name: string | undefined, options: Options): Promise<ExitCode> {
+  const team = teamHere();
+  const clients =
+    options.client?.map((spec) => resolveTarget(spec, team.clients)) ?? (await localClients(name, options));
+  const answers = clients.map((client) => ({
+    system: client.system,
+    client: client.name,
+    version: client.version,
+    origin: client.origin,
+    note: client.note,
+    features: queries.providedBy(client),
+    provides: name === undefined ? undefined : queries.provides(client, name),
+  }));
+  if (options.json) sayJson({ version: 1, clients: answers });
+  for (const { client, version, origin, note, features, provides } of options.json ? [] : answers) {
+    const who = `${clientLabel({ name: client, version })} (${note ? `${origin}: ${note}` : origin})`;
+    if (name !== undefined) say(`${who} ${provides ? 'provides' : 'does not provide'} ${name}`);
+    else
+      [who, ...(features.length ? features : ['(none)'])].forEach((line, index) =>
+        index ? say(`  ${line}`) : say(line, 'bold'),
+      );
+  }
+  if (name === undefined) return EXIT.done;
+  const provided = options.client
+    ? answers.every(({ provides }) => provides)
+    : answers.some(({ provides }) => provides);
+  if (provided) return EXIT.done;
+  // A client that could not be asked has not said no.
+  return clients.some(({ unasked }) => unasked) ? EXIT.failed : EXIT.found;
+}
+
+/** A folder wins over a format of the same name only if it is in a tree and is written as a path, or is a tree's root. */
+async function placeOf(word: string, team: Team): Promise<queries.Place> {
+  const isName = queries.findFormats(word, team.declarations).length > 0;
+  if (disk.kind(resolve(word)) === 'missing') return word;
+  const path = existingPath(word);
+  const entries = (await queries.openAt(path)).entries();
+  const entry = entries.find(({ system }) => system.conversions) ?? entries[0];
+  if (isName && entry?.root !== path) return word;
+  if (!entry) throw new UsageError(`${word} is not in a control directory's tree.`);
+  return entry;
+}
+
+export async function interchange(fromWord: string, toWord: string, options: Options): Promise<ExitCode> {
+  const team = teamHere();
+  const [from, to] = [await placeOf(fromWord, team), await placeOf(toWord, team)];
+  const workspace = new Workspace({ trusted: true });
+  const forward = await queries.transfer(workspace, from, to, team.declarations);
+  const backward = await queries.transfer(workspace, to, from, team.declarations);
+  if (options.json) {
+    const end = (place: queries.Place): string => (typeof place === 'string' ? place : place.root);
+    const reverse = { possible: backward.possible ?? null, reason: backward.reason };
+    sayJson({
+      version: 1,
+      from: end(from),
+      to: end(to),
+      possible: forward.possible ?? null,
+      reason: forward.reason,
+      reverse,
+    });
+  } else {
+    say(queries.describeTransfer(from, to, forward), forward.possible ? 'green' : 'red');
+    say(queries.describeTransfer(to, from, backward), 'dim');
+  }
+  return forward.possible ? EXIT.done : EXIT.found;
+}
+
+export async function explain(words: string[], options: Options): Promise<ExitCode> {
+  if (!words.length && process.stdin.isTTY)
+    throw new UsageError('Give the error as an argument, or pipe it in.');
+  const error = words.length ? words.join(' ') : await text(process.stdin);
+  const explanations = queries.explainError(error, teamHere().declarations);
+  if (options.json) sayJson({ version: 1, explanations });
+  for (const { summary, details } of options.json ? [] : explanations) {
+    say(summary, 'bold');
+    for (const detail of details) say(`  ${detail}`);
+  }
+  if (!explanations.length)
+    throw new Refusal('This is not a format error that is known here. Try status in the repository.');
+  return EXIT.done;
+}

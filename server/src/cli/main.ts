@@ -1,0 +1,17 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { messageOf, Refusal } from '../model/change';
+import { createProgram } from './program';
+import { complain, EXIT } from './terminal';
+
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) {
+      // Commander has already said what is wrong, or printed the help that was asked for.
+      process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.failed;
+      return;
+    }
+    complain(messageOf(error));
+    process.exitCode = error instanceof Refusal ? EXIT.found : EXIT.failed;
+  });

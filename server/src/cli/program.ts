@@ -1,0 +1,141 @@
+import { createRequire } from 'node:module';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { version } from '../../../package.json';
+import { COMPONENT_KINDS } from '../model/control-dir';
+import { SYSTEMS } from '../systems';
+import { OUTPUT_FORMATS, status } from './status';
+import type { ExitCode } from './terminal';
+
+// Commands other than `status` load on demand, since scripts run that one most.
+const changes = (): Promise<typeof import('./changes')> => import('./changes');
+const lookups = (): Promise<typeof import('./lookups')> => import('./lookups');
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function wholeNumber(value: string): number {
+  if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(value);
+}
+
+async function exitWith(code: Promise<ExitCode>): Promise<void> {
+  process.exitCode = await code;
+}
+
+const json = (): Option => new Option('--json', 'print JSON');
+const dryRun = (): Option => new Option('--dry-run', 'say what would change, and change nothing');
+const force = (): Option =>
+  new Option('--force', 'go on although something can be lost, or a target is locked out');
+const client = (): Option =>
+  new Option(
+    '--client <name@version>',
+    'a target such as bzr@2.1, or a declared client; repeatable',
+  ).argParser(collect);
+const system = (): Option =>
+  new Option('--system <system>', 'only this version-control system').choices(SYSTEMS.map(({ id }) => id));
+
+function scanning(command: Command): Command {
+  return command
+    .argument('[path...]', 'folders to look at and under (default: the current one)')
+    .addOption(client())
+    .option('--exclude <glob>', 'folders to skip; repeatable', collect)
+    .option('--max-depth <levels>', 'how deep to look', wholeNumber)
+    .option('--max-folders <count>', 'how many folders to look in', wholeNumber);
+}
+
+function flagCommand(command: Command): Command {
+  return command
+    .argument('<name>', 'a feature, or a policy such as append-only')
+    .argument('[path]', 'a folder in the tree (default: the current one)')
+    .option('--component <kind>', `${COMPONENT_KINDS.join(', ')}, or a component's id`)
+    .addOption(client())
+    .addOption(system())
+    .addOption(force())
+    .option('-y, --yes', 'do not ask before a plan that loses nothing')
+    .addOption(dryRun());
+}
+
+export function createProgram(): Command {
+  const program = new Command('repo-format')
+    .description('Which clients can open a repository, why not, and the safe way to change that.')
+    .version(version)
+    .exitOverride()
+    .addHelpText(
+      'after',
+      '\nExit 0: done, no error found. 1: an error was found, or the change was refused.\nExit 2: wrong usage, or the tool failed.',
+    );
+
+  scanning(program.command('status').description('show every control directory at or under each path'))
+    .addOption(json().conflicts('format'))
+    .addOption(new Option('--format <format>', 'what to print').choices(OUTPUT_FORMATS))
+    .action((paths, options) => exitWith(status(paths, options)));
+
+  scanning(program.command('fix').description('apply the safe fixes, then exit as status would'))
+    .option('--code <code>', 'apply the fix of the first finding with this code instead, safe or not')
+    .option('--choice <number>', 'with --code: which of its fixes, counted from 1', wholeNumber)
+    .addOption(force())
+    .addOption(dryRun())
+    .addOption(json())
+    .action(async (paths, options) => exitWith((await import('./fix')).fix(paths, options)));
+
+  flagCommand(program.command('enable').description('set a flag'))
+    .option('--necessity <necessity>', 'optional unless given')
+    .action(async (name, path, options) =>
+      exitWith((await changes()).setFlag('enable', name, path, options)),
+    );
+
+  flagCommand(program.command('disable').description('remove a flag')).action(async (name, path, options) =>
+    exitWith((await changes()).setFlag('disable', name, path, options)),
+  );
+
+  program
+    .command('convert')
+    .description('plan a conversion to another named format, and run it')
+    .argument('[path]', 'a folder in the tree (default: the current one)')
+    .requiredOption('--to <format>', 'a named format, such as 2a')
+    .option('-y, --yes', 'run the plan without asking')
+    .addOption(client())
+    .addOption(dryRun())
+    .action(async (path, options) => exitWith((await changes()).convert(path, options)));
+
+  program
+    .command('formats')
+    .description('list the catalogue, or show one entry')
+    .argument('[name-or-marker]')
+    .addOption(system())
+    .addOption(json())
+    .action(async (query, options) => exitWith((await lookups()).formats(query, options)));
+
+  program
+    .command('features')
+    .description('list what a client provides; with a name, the exit code answers')
+    .argument('[name[:N]]')
+    .addOption(client())
+    .addOption(system())
+    .addOption(json())
+    .action(async (name, options) => exitWith((await lookups()).features(name, options)));
+
+  program
+    .command('interchange')
+    .description('say whether revisions can move; exit 1 if not')
+    .argument('<from>', 'a path or a format name')
+    .argument('<to>', 'a path or a format name')
+    .addOption(json())
+    .action(async (from, to, options) => exitWith((await lookups()).interchange(from, to, options)));
+
+  program
+    .command('explain')
+    .description("say which version or plugin a client's error asks for")
+    .argument('[error...]', 'the error (default: standard input)')
+    .addOption(json())
+    .action(async (words, options) => exitWith((await lookups()).explain(words, options)));
+
+  program
+    .command('lsp')
+    .description('run the language server, for any editor')
+    .requiredOption('--stdio', 'talk over standard input and output')
+    .option('--clientProcessId <pid>', 'end when this process ends')
+    // The server is a bundle of its own beside this one, and reads its options itself.
+    .action(() => void createRequire(__filename)('./server.js'));
+
+  return program;
+}

@@ -1,0 +1,89 @@
+import { clientLabel, type Access } from '../model/client';
+import type { Component, ControlDir } from '../model/control-dir';
+import { headline } from '../model/describe';
+import { distinctFindings, type Finding, type Severity } from '../model/finding';
+import type { Status } from '../model/report';
+import { plural } from '../model/text';
+import { systemOf } from '../systems';
+import { table, type Cell } from './table';
+import { shortPath, styled, type Style } from './terminal';
+
+const ACCESS_STYLE: Record<Access, Style> = {
+  'read-write': 'green',
+  'read-only': 'yellow',
+  none: 'red',
+  unknown: 'yellow',
+};
+const SEVERITY_STYLE: Record<Severity, Style> = {
+  error: 'red',
+  warning: 'yellow',
+  information: 'blue',
+  hint: 'dim',
+};
+
+function componentRows({ title, format, note, features, switches = [], details = [] }: Component): Cell[][] {
+  return [
+    [title, note ? `${format} · ${note}` : format],
+    ...features.map(({ name, necessity }): Cell[] => [`  ${name}`, [necessity, 'dim']]),
+    ...switches.filter(({ on }) => on).map(({ name }): Cell[] => [`  ${name}`, ['on', 'dim']]),
+    ...details.map(({ label, value }): Cell[] => [
+      [`  ${label}`, 'dim'],
+      [value, 'dim'],
+    ]),
+  ];
+}
+
+function findingText({ file, span, severity, code, message, fixes = [] }: Finding, indent: string): string {
+  const place = `${shortPath(file)}:${(span?.line ?? 0) + 1}:${(span?.start ?? 0) + 1}`;
+  const ways = fixes.map((fix, index) => {
+    const command =
+      'edit' in fix && fix.safety === 'safe'
+        ? 'fix'
+        : `fix --code ${code}${index ? ` --choice ${index + 1}` : ''}`;
+    return styled(`${fix.title.replace(/…$/, '')}: repo-format ${command}`, 'dim');
+  });
+  return [
+    `${indent}${styled(place)}: ${styled(severity, SEVERITY_STYLE[severity])} ${styled(code, 'dim')}`,
+    styled(message),
+    ...ways,
+  ]
+    .join(`\n${indent}  `)
+    .concat('\n');
+}
+
+function dirText(dir: ControlDir): string {
+  const verdicts = dir.verdicts.map(({ client, version, origin, access, reasons, note }): Cell[] => {
+    const why = [...reasons, ...(note ? [note] : [])].join('; ');
+    return [
+      `${clientLabel({ name: client, version })} (${origin})`,
+      [why ? `${access}: ${why}` : access, ACCESS_STYLE[access]],
+    ];
+  });
+  return [
+    `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir, systemOf(dir).title))}\n`,
+    table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
+    ...dir.findings.map((finding) => findingText(finding, '  ')),
+  ].join('');
+}
+
+export function summaryText({ dirs, findings }: Status): string {
+  const all = distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]);
+  const count = (severity: Severity): string =>
+    plural(all.filter((finding) => finding.severity === severity).length, severity);
+  if (!dirs.length && !all.length) return 'No control directory found.\n';
+  return `${plural(dirs.length, 'control directory', 'control directories')}, ${count('error')}, ${count('warning')}.\n`;
+}
+
+export function problemsText({ dirs, findings }: Status): string {
+  const all = distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]);
+  return all.map((finding) => findingText(finding, '')).join('');
+}
+
+export function statusText(status: Status): string {
+  return [
+    ...status.dirs.map(dirText),
+    ...status.findings.map((finding) => findingText(finding, '')),
+    ...status.notices.map((notice) => `${styled(notice, 'yellow')}\n`),
+    summaryText(status),
+  ].join('\n');
+}

@@ -1,0 +1,38 @@
+import { reportStatus, type Status } from '../model/report';
+import { openPaths, type ScanOptions } from './open';
+import { EXIT, sayJson, shortPath, write, type ExitCode } from './terminal';
+
+export const OUTPUT_FORMATS = ['text', 'json', 'markdown', 'sarif', 'github'] as const;
+
+interface StatusOptions extends ScanOptions {
+  json?: boolean;
+  format?: (typeof OUTPUT_FORMATS)[number];
+}
+
+export function exitCodeOf({ dirs, findings }: Status): ExitCode {
+  const failing = [...dirs, { findings }].some((place) =>
+    place.findings.some(({ severity }) => severity === 'error'),
+  );
+  return failing ? EXIT.found : EXIT.done;
+}
+
+export async function status(paths: string[], options: StatusOptions): Promise<ExitCode> {
+  const result = (await openPaths(paths, options)).status();
+  switch (options.json ? 'json' : (options.format ?? 'text')) {
+    case 'json':
+      sayJson(reportStatus(result));
+      break;
+    case 'text':
+      write((await import('./status-text')).statusText(result));
+      break;
+    case 'markdown':
+      write((await import('../workspace/markdown-report')).markdownReport(result, shortPath));
+      break;
+    case 'sarif':
+      sayJson((await import('./ci-formats')).sarif(result));
+      break;
+    case 'github':
+      write((await import('./ci-formats')).githubAnnotations(result));
+  }
+  return exitCodeOf(result);
+}

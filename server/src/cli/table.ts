@@ -1,0 +1,21 @@
+import stringWidth from 'string-width';
+import { printable } from '../model/text';
+import { styled, type Style } from './terminal';
+
+export type Cell = string | [text: string, style: Style | undefined];
+
+/** Lines with aligned columns, wide characters included. */
+export function table(rows: Cell[][], indent = ''): string {
+  const cells = rows.map((row) =>
+    row.map((cell) => {
+      const [text, style] = typeof cell === 'string' ? [cell] : cell;
+      return { text, style, width: stringWidth(printable(text)) };
+    }),
+  );
+  const widths: number[] = [];
+  for (const row of cells)
+    row.forEach(({ width }, column) => (widths[column] = Math.max(widths[column] ?? 0, width)));
+  const pad = ({ text, style, width }: (typeof cells)[number][number], column: number): string =>
+    styled(text, style) + ' '.repeat((widths[column] ?? 0) - width);
+  return cells.map((row) => `${indent}${row.map(pad).join('  ').trimEnd()}\n`).join('');
+}

@@ -1,0 +1,74 @@
+import { isAbsolute, relative, sep } from 'node:path';
+import { printable } from '../model/text';
+
+/** `found`: an error was found, or the change was refused. `failed`: wrong usage, or the tool failed. */
+export const EXIT = { done: 0, found: 1, failed: 2 } as const;
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34 } as const;
+export type Style = keyof typeof STYLES;
+
+function usesColour(): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  return FORCE_COLOR ? FORCE_COLOR !== '0' : process.stdout.isTTY && TERM !== 'dumb';
+}
+
+/** The only way that an escape sequence reaches the terminal: the text itself can hold none. */
+export function styled(text: string, style?: Style): string {
+  return style && text && usesColour() ? `\x1b[${STYLES[style]}m${printable(text)}\x1b[0m` : printable(text);
+}
+
+/** For text that is already safe to show. */
+export function write(text: string): void {
+  if (!process.stdout.listenerCount('error')) {
+    // A reader such as `head` may leave early; that must not stop a change half-way.
+    process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') process.exitCode = EXIT.failed;
+    });
+  }
+  process.stdout.write(text);
+}
+
+export function say(text: string, style?: Style): void {
+  write(`${styled(text, style)}\n`);
+}
+
+export function sayJson(value: unknown): void {
+  // JSON allows these raw, but a terminal would obey them.
+  const json = JSON.stringify(value, undefined, process.stdout.isTTY ? 2 : undefined).replace(
+    /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  write(`${json}\n`);
+}
+
+export function complain(message: string): void {
+  process.stderr.write(`repo-format: ${printable(message)}\n`);
+}
+
+/** Relative to the current folder when it lies under it. */
+export function shortPath(path: string): string {
+  const short = relative(process.cwd(), path);
+  return isAbsolute(short) || short === '..' || short.startsWith(`..${sep}`) ? path : short || '.';
+}
+
+/** One line that is rewritten in a terminal. An empty message clears it. */
+export function showProgress(message: string): void {
+  const { isTTY, columns } = process.stderr;
+  if (isTTY) process.stderr.write(`\r\x1b[K${printable(message).slice(0, (columns || 80) - 1)}`);
+}
+
+/** False when there is nobody to ask. */
+export async function confirm(question: string): Promise<boolean> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+  const { createInterface } = await import('node:readline/promises');
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  try {
+    return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());
+  } catch {
+    return false;
+  } finally {
+    prompt.close();
+  }
+}

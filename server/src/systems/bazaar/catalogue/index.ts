@@ -1,0 +1,109 @@
+import type { Client } from '../../../model/client';
+import type { ComponentKind } from '../../../model/control-dir';
+import type { Declarations, FeatureDeclaration } from '../../../model/declarations';
+import { fromByteString, toByteString } from '../../../model/text';
+import { answerOf } from '../client';
+import { FEATURES } from './features';
+import { MARKERS, type Marker } from './markers';
+import { DEFAULT_FORMAT, fits, NAMED_FORMATS, type NamedFormat, type Shape } from './named-formats';
+
+/** The built-in markers, formats and features, with what is declared and what the installed client's plugins add. */
+export class Catalogue {
+  readonly markers = [...MARKERS];
+  readonly formats = [...NAMED_FORMATS];
+  readonly features: readonly FeatureDeclaration[];
+  private readonly markersByText: Map<string, Marker>;
+  private readonly names = new Map<string, string>();
+
+  constructor(
+    readonly declarations: Declarations,
+    installed?: Client,
+  ) {
+    this.features = [...FEATURES, ...declarations.features];
+    for (const {
+      name,
+      component: kind,
+      marker: line,
+      basedOn,
+      description,
+      providedBy = 'a plugin',
+    } of declarations.formats) {
+      const base = (basedOn && this.format(basedOn)) || DEFAULT_FORMAT;
+      const { supports = [], serializer } = base.shape[kind] ?? {};
+      const text = `${toByteString(line)}\n`;
+      const marker: Marker = {
+        kind,
+        name,
+        text,
+        status: 'stable',
+        supports,
+        serializer,
+        providedBy,
+        declaredBy: name,
+        note: description,
+      };
+      this.markers.push(marker);
+      this.formats.push({
+        name,
+        status: 'stable',
+        shape: { ...base.shape, [kind]: marker },
+        description,
+        providedBy,
+        declared: true,
+      });
+    }
+    this.markersByText = new Map(this.markers.map((marker) => [marker.kind + marker.text, marker]));
+    for (const [kind, text] of (installed && answerOf(installed)?.markers) ?? []) {
+      if (this.marker(kind, text)) continue;
+      const marker: Marker = {
+        kind,
+        name: fromByteString(text).trim(),
+        text,
+        status: 'stable',
+        supports: [],
+        providedBy: 'an installed plugin',
+      };
+      this.markers.push(marker);
+      this.markersByText.set(kind + text, marker);
+    }
+  }
+
+  marker(kind: ComponentKind, text: string): Marker | undefined {
+    return this.markersByText.get(kind + text);
+  }
+
+  format(name: string): NamedFormat | undefined {
+    return this.formats.find((format) => format.name === name || format.aliases?.includes(name));
+  }
+
+  feature(name: string): FeatureDeclaration | undefined {
+    return this.features.find((feature) => feature.name === name);
+  }
+
+  /** As `brz info` names it: every format that fits, leaving out the obscure ones if a common one fits. */
+  nameOf(shape: Shape): string {
+    const key = `${shape['control-dir']?.name}\0${shape.repository?.name}\0${shape.branch?.name}\0${shape['working-tree']?.name}`;
+    let name = this.names.get(key);
+    if (name === undefined) {
+      const fitting = this.formats.filter((format) => fits(shape, format));
+      const common = fitting.filter((format) => format === DEFAULT_FORMAT);
+      name =
+        (common.length ? common : fitting)
+          .map((format) => format.name)
+          .sort()
+          .join(' or ') || 'unnamed';
+      this.names.set(key, name);
+    }
+    return name;
+  }
+}
+
+const catalogues = new WeakMap<Declarations, { installed?: Client; catalogue: Catalogue }>();
+
+export function catalogueFor(declarations: Declarations, installed?: Client): Catalogue {
+  let cached = catalogues.get(declarations);
+  if (!cached || cached.installed !== installed) {
+    catalogues.set(declarations, (cached = { installed, catalogue: new Catalogue(declarations, installed) }));
+  }
+  return cached.catalogue;
+}

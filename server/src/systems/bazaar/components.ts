@@ -1,0 +1,126 @@
+import { relative } from 'node:path';
+import type { RequestFix } from '../../model/change';
+import type { Component, Detail, Feature, Switch } from '../../model/control-dir';
+import { maskPasswords } from '../../model/text';
+import { settingOf } from './branch/config-file';
+import { APPEND_ONLY_KEY } from './branch/config-findings';
+import type { Stated } from './branch/policy';
+import type { Catalogue } from './catalogue';
+import { describeNecessity, NECESSITIES } from './catalogue/features';
+import { carriesFlags, markerTitle } from './catalogue/markers';
+import { DEFAULT_FORMAT } from './catalogue/named-formats';
+import { effectiveFlags } from './format-file/parse';
+import type { Site, SitePart } from './site';
+import type { Branch } from './survey';
+
+export const APPEND_ONLY = 'append-only';
+export const BOUND = 'bound';
+
+const TITLES = {
+  'control-dir': 'Control directory',
+  repository: 'Repository',
+  branch: 'Branch',
+  'working-tree': 'Working tree',
+};
+const NECESSITY_NAMES = [...NECESSITIES.keys()];
+
+/** One row of the tree: a format file and, for a branch, its policy. */
+export interface Member {
+  id: string;
+  part: SitePart;
+  title?: string;
+  branch?: Branch;
+  location?: Stated;
+  otherFiles?: string[];
+}
+
+/** Converting a shared repository converts its branches, so that is where an upgrade starts if it is old too. */
+export function upgradeFix(part: SitePart, repository?: SitePart): RequestFix {
+  const { root } = (repository?.marker?.replacement ? repository : part).site;
+  return {
+    title: `Convert to ${DEFAULT_FORMAT.name}…`,
+    request: { kind: 'convert', to: DEFAULT_FORMAT.name },
+    root,
+  };
+}
+
+export function aboutFeature(name: string, catalogue: Catalogue): string {
+  const { description, providedBy } = catalogue.feature(name) ?? {
+    description: 'This feature is in no catalogue or team file.',
+  };
+  return [description, providedBy && `Provided by ${providedBy}.`].filter(Boolean).join(' ');
+}
+
+function policySwitches({ part, policy, repository }: Branch): Switch[] {
+  if (!part.marker || (!policy.modern && part.marker.providedBy)) return [];
+  const { config, master, modern } = policy;
+  const tooOld = modern
+    ? {}
+    : { unavailable: `${markerTitle(part.marker)} is too old`, remedy: upgradeFix(part, repository) };
+  const place = (key: string): Partial<Switch> =>
+    config.bytes ? { file: config.file, span: settingOf(config, key)?.keySpan } : {};
+  const appendOnly: Switch = {
+    name: APPEND_ONLY,
+    label: 'Append-only history',
+    on: policy.appendOnly,
+    about: 'History may only grow: the client refuses uncommit, and a push that would reorder the mainline.',
+    ...place(APPEND_ONLY_KEY),
+    ...tooOld,
+  };
+  if (!master) return [appendOnly];
+  const about = `Commits go to ${maskPasswords(master.value)} first. Unbinding keeps the location.`;
+  return [appendOnly, { name: BOUND, label: 'Bound', on: policy.bound, about, ...place(BOUND), ...tooOld }];
+}
+
+function detailsOf({ branch, location }: Member): Detail[] {
+  const details: Detail[] = [];
+  const add = (name: string, label: string, fact: Stated | undefined): void => {
+    if (fact)
+      details.push({ name, label, value: maskPasswords(fact.value), file: fact.file, span: fact.span });
+  };
+  add('location', 'Checkout of', location);
+  if (!branch) return details;
+  const { tip, parent, push, master, bound, stackedOn } = branch.policy;
+  add('tip', 'Tip', tip);
+  add('parent', 'Parent', parent);
+  add('push', 'Push to', push);
+  add('bound', bound ? 'Bound to' : 'Was bound to', master);
+  add('stacked-on', 'Stacked on', stackedOn);
+  return details;
+}
+
+export function componentOf(member: Member, home: Site, catalogue: Catalogue): Component {
+  const { id, part, branch, title = TITLES[part.kind] } = member;
+  const { kind, file, marker, site } = part;
+  const flaggable = marker !== undefined && carriesFlags(marker);
+  const features = (flaggable ? effectiveFlags(part) : []).map(({ name, necessity, span }): Feature => ({
+    name,
+    necessity,
+    file,
+    span,
+    about: `${aboutFeature(name, catalogue)} ${describeNecessity(necessity)}`,
+    toggle: necessity === 'optional',
+  }));
+  const offered = (flaggable ? catalogue.features : [])
+    .filter(
+      ({ name, component, necessity = 'optional' }) =>
+        component === kind && necessity === 'optional' && !features.some((feature) => feature.name === name),
+    )
+    .map(({ name }): Switch => ({ name, on: false, about: aboutFeature(name, catalogue) }));
+  const notes = [];
+  if (kind === 'repository' && site.hasPolicyFile('shared-storage')) notes.push('shared');
+  if (site !== home) notes.push(`in ${relative(home.root, site.root)}`);
+  return {
+    id,
+    kind,
+    title,
+    format: marker?.name ?? (part.failure?.status === 'missing' ? 'missing' : 'unknown'),
+    note: notes.join(', ') || undefined,
+    file,
+    otherFiles: [...(member.otherFiles ?? []), ...(branch ? [branch.policy.config.file] : [])],
+    features,
+    switches: branch ? [...offered, ...policySwitches(branch)] : offered,
+    details: detailsOf(member),
+    necessities: flaggable ? NECESSITY_NAMES : undefined,
+  };
+}

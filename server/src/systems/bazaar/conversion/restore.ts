@@ -1,0 +1,78 @@
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import { causeOf } from '../../shared/fs-errors';
+import type { Files, Plan } from '../../system';
+import { holderOf, lockPathOf } from '../lock';
+import { CONTROL_NAME, markerPath } from '../site';
+import { COMPONENT_KINDS } from '../../../model/control-dir';
+import { remove, restoreBackup } from './backup';
+import { isRunning, JOURNAL_NAME, readJournal, validBackups, type Backup } from './journal';
+
+function planSwap(title: string, root: string, backups: Backup[], files: Files, risks: string[]): Plan {
+  const places = backups.map(({ path, name }) => ({ folder: join(root, path), name }));
+  for (const lock of places.flatMap(({ folder }) =>
+    COMPONENT_KINDS.map((kind) => lockPathOf(markerPath(folder, kind))),
+  )) {
+    const holder = holderOf(files, lock);
+    if (holder?.running) throw new Refusal(`The lock ${lock} is held by ${holder.description}.`);
+  }
+  const whole = places.filter(({ folder, name }) => files.kind(join(folder, name)) === 'directory');
+  return {
+    title,
+    steps: whole.length
+      ? whole.map(({ folder, name }) => `Put ${join(folder, name)} in the place of ${CONTROL_NAME}.`)
+      : ['Nothing had been converted yet, so only the journal is removed.'],
+    risks: whole.length
+      ? [
+          ...risks,
+          `Commits made since the backup stay behind in the present ${CONTROL_NAME}, which is kept as another backup.`,
+        ]
+      : [],
+    procedure: {
+      standalone: true,
+      touches: places.map(({ folder }) => join(folder, CONTROL_NAME)),
+      run: async () => {
+        try {
+          // The leader comes last, so that its journal outlives a kill here.
+          const kept = places.toReversed().flatMap(({ folder, name }) => {
+            const aside = restoreBackup(folder, name);
+            remove(join(folder, JOURNAL_NAME));
+            return aside ?? [];
+          });
+          remove(join(root, JOURNAL_NAME));
+          return kept.length ? `Restored. What it replaced is in ${kept.at(-1)}.` : 'Restored.';
+        } catch (error) {
+          throw new Refusal(`The backup in ${root} could not be put back: ${causeOf(error)}. It is intact.`);
+        }
+      },
+    },
+  };
+}
+
+export function planRestore(root: string, files: Files): Plan {
+  const journal = readJournal(root, files);
+  if (typeof journal !== 'object') throw new Refusal(`No interrupted conversion is recorded in ${root}.`);
+  const running = [journal.pid, journal.clientPid].find((pid) => isRunning(journal, pid));
+  if (running)
+    throw new Refusal(
+      `Process ${running} of that conversion still runs. Wait for it, or end it, and try again.`,
+    );
+  const elsewhere =
+    journal.host === hostname()
+      ? []
+      : ['The conversion began on another machine. Make sure that it no longer runs there.'];
+  return planSwap('Restore the backup', root, journal.backups, files, elsewhere);
+}
+
+/** `argument` is the list of backups that the conversion's plan gave. */
+export function planUndo(root: string, argument: string | undefined, files: Files): Plan {
+  const backups: unknown = JSON.parse(argument ?? 'null');
+  if (!validBackups(root, backups, files)) throw new Refusal('That is not a list of backups.');
+  const gone = backups.find(({ path, name }) => files.kind(join(root, path, name)) !== 'directory');
+  if (gone)
+    throw new Refusal(
+      `The backup ${join(root, gone.path, gone.name)} is gone, so the conversion cannot be undone.`,
+    );
+  return planSwap('Undo the conversion', root, backups, files, []);
+}

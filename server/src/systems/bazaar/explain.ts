@@ -1,0 +1,145 @@
+import type { Explanation } from '../../model/reference';
+import { quote, toByteString } from '../../model/text';
+import type { Catalogue } from './catalogue';
+import { markerEntry } from './catalogue/entries';
+import { FLAGS_SINCE } from './catalogue/features';
+import { KIND_WORDS, markerLine, markerTitle, type Marker } from './catalogue/markers';
+import { aboutFeature } from './components';
+
+type Answer = [summary: string, ...details: string[]];
+
+const RUN_FIX = 'Open the directory here, or run repo-format fix.';
+
+const FIXED_ANSWERS: [RegExp, Answer][] = [
+  [
+    /Line ending corrupted/,
+    ['The format file has CRLF line ends.', `A copy or an editor changed them. ${RUN_FIX}`],
+  ],
+  [
+    /Parse error on line \d+ for/,
+    ['A line after the marker is not "<necessity> <name>".', `Blank lines and tabs cause this. ${RUN_FIX}`],
+  ],
+  [
+    /different rich-root support/,
+    [
+      'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',
+      'Convert the older side to 2a, which needs bzr 1.16. The newer side cannot be converted back.',
+    ],
+  ],
+  [
+    /different serializers/,
+    [
+      'A stacked branch and its base are in different repository formats.',
+      'Convert both to the same format, the base first.',
+    ],
+  ],
+  [
+    /Couldn't import breezy/,
+    [
+      'brz found the wrong Python; the repository is not at fault.',
+      'It takes its library from the first python3 on PATH. Put the system one first.',
+    ],
+  ],
+  [
+    /is not a stackable format/,
+    [
+      'Stacking needs branch format 7 and a repository format from bzr 1.6 or later.',
+      'Convert the directory to 2a.',
+    ],
+  ],
+  [
+    /Operation denied because it would change the main/,
+    ['The branch is append-only.', 'Merge into it instead, or turn append-only off.'],
+  ],
+  [
+    /is deprecated - please use|Tags not supported by/,
+    ['The format is too old.', 'Convert the directory to 2a, which needs bzr 1.16.'],
+  ],
+];
+
+function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Answer {
+  const { usedBy = [], description } = markerEntry(marker, catalogue);
+  const line = markerLine(marker);
+  const at = error.toLowerCase().indexOf(line.toLowerCase());
+  const [before, after] = [error.slice(0, at), error.slice(at + line.length)];
+  const identity = `This is the marker of ${markerTitle(marker)}${usedBy.length ? `, part of ${usedBy.join(', ')}` : ''}.`;
+  const quoted = /['"]$/.test(before);
+  const damage: [boolean, string][] = [
+    [
+      /(\\xef\\xbb\\xbf|\\ufeff|\xef\xbb\xbf)$/.test(before),
+      'The format file starts with a byte-order mark.',
+    ],
+    [after.startsWith('\\r'), 'The format file has CRLF line ends.'],
+    [!error.includes(line), 'The marker is in the wrong letter case.'],
+    [
+      !marker.text.endsWith('\n') && after.startsWith('\\n'),
+      'The format file has a final newline, which this old marker must not have.',
+    ],
+    [
+      !marker.text.endsWith('\n') && quoted && /^[a-z]/.test(after),
+      'A flag was added to a format that cannot carry one.',
+    ],
+    [
+      marker.text.endsWith('\n') && quoted && /^['"]/.test(after),
+      'The format file has lost the newline after its marker.',
+    ],
+  ];
+  const damaged = damage.find(([found]) => found)?.[1];
+  if (damaged) return [damaged, identity, `No other version is needed. ${RUN_FIX}`];
+  const asked = /Unknown (repository|branch|working tree|bzrdir) format/.exec(error)?.[1];
+  if (
+    asked &&
+    asked !== 'branch' &&
+    asked.replace('bzrdir', 'control directory') !== KIND_WORDS[marker.kind]
+  ) {
+    return [`The ${asked} format file holds another component's marker.`, identity];
+  }
+  if (/^\\n\w/.test(after))
+    return [`It needs bzr ${FLAGS_SINCE} or later, because it carries feature flags.`, identity];
+  const details = [identity, ...(description ? [description] : [])];
+  if (marker.providedBy) return [`It needs ${marker.providedBy}.`, ...details];
+  if (marker.status === 'retired')
+    return [
+      'No current client opens this development format; upgrade it with the old bzr that made it.',
+      ...details,
+    ];
+  return [`It needs bzr ${marker.since} or later, or any Breezy.`, ...details];
+}
+
+export function explain(text: string, catalogue: Catalogue): Explanation[] {
+  // Terminals and mail programs wrap long lines.
+  const error = toByteString(text).replace(/[ \t]*\r?\n[ \t>]*/g, ' ');
+  const answers = FIXED_ANSWERS.filter(([pattern]) => pattern.test(error)).map(([, answer]) => answer);
+  const feature = /Missing feature (?:b'(.*?)'|b"(.*?)"|(.+?)) not provided/
+    .exec(error)
+    ?.slice(1)
+    .find((name) => name !== undefined);
+  if (feature !== undefined) {
+    const provider = catalogue.feature(feature)?.providedBy;
+    const summary = provider
+      ? `The feature ${quote(feature)} is provided by ${provider}.`
+      : `It needs a plugin that provides ${quote(feature)}.`;
+    answers.push([
+      summary,
+      aboutFeature(feature, catalogue),
+      'A misspelt necessity or stray spacing on its line gives the same error.',
+    ]);
+  }
+  const [marker] = catalogue.markers
+    .filter((candidate) => error.toLowerCase().includes(markerLine(candidate).toLowerCase()))
+    .sort((a, b) => b.text.length - a.text.length);
+  if (marker && !answers.length) answers.push(aboutMarker(marker, error, catalogue));
+  if (!answers.length && /Unknown (repository|branch|working tree|bzrdir) format: b?['"]/.test(error)) {
+    const version = /bzr (\d+(?:\.\d+)+)/.exec(error.slice(error.indexOf('format:')))?.[1];
+    if (/format: b?(''|"")/.test(error))
+      answers.push(['The format file is empty.', 'Restore it from a backup or another copy.']);
+    else if (/format: b?['"](\\xff\\xfe|\\xfe\\xff|B\\x00)/.test(error))
+      answers.push(['The format file is saved as UTF-16.', RUN_FIX]);
+    else
+      answers.push([
+        'No known release has this marker.',
+        `${version ? `It names bzr ${version}. ` : ''}It needs a newer client or a plugin, or the file is damaged.`,
+      ]);
+  }
+  return answers.map(([summary, ...details]) => ({ system: 'bazaar', summary, details }));
+}

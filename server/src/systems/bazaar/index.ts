@@ -1,0 +1,83 @@
+import { Refusal } from '../../model/change';
+import type { ControlDir } from '../../model/control-dir';
+import { fromByteString } from '../../model/text';
+import { disk } from '../shared/disk';
+import type { Context, System } from '../system';
+import { catalogueFor, Catalogue } from './catalogue';
+import { catalogueEntries } from './catalogue/entries';
+import { FEATURES } from './catalogue/features';
+import type { Marker } from './catalogue/markers';
+import { storageOf } from './catalogue/named-formats';
+import { ask, featuresOf } from './client';
+import { CODES } from './codes';
+import { JOURNAL_NAME, readJournal } from './conversion/journal';
+import { conversionChoices, formatNamed, planConversion } from './conversion/plan';
+import { planRestore, planUndo } from './conversion/restore';
+import { objection } from './conversion/route';
+import { readDirectory } from './directory';
+import { explain } from './explain';
+import { inspect } from './inspect';
+import { transferBetween } from './interchange';
+import { suggest, tokens } from './language';
+import { LockDir, locksFor } from './lock';
+import { planFlag, POLICY_NAMES } from './plan-flags';
+import { CONTROL_NAME } from './site';
+
+function storageAt(end: ControlDir | string, context: Context): Marker | undefined {
+  if (typeof end === 'string')
+    return storageOf(formatNamed(end, catalogueFor(context.declarations, context.clients[0])).shape);
+  const { opening, site } = readDirectory(end.root, context);
+  return (opening.branch?.repository ?? site.repository)?.marker;
+}
+
+export const bazaar: System = {
+  id: 'bazaar',
+  title: 'Bazaar',
+  controlNames: [CONTROL_NAME, JOURNAL_NAME],
+  backups: /^(backup\.bzr(\.|$)|\.bzr\.(backup|retired\.\d+)$)/,
+  documentGlobs: [
+    '**/.bzr/branch-format',
+    '**/.bzr/**/format',
+    '**/.bzr/**/branch.conf',
+    '**/.bzr/**/location',
+  ],
+  codes: CODES,
+  inspect,
+
+  clients: {
+    executables: ['brz', 'bzr'],
+    releases: [
+      { name: 'brz', version: '3.3.2' },
+      { name: 'bzr', version: '2.7.0' },
+    ],
+    environment: /^(BRZ_|BZR_)(PLUGIN|DISABLE|HOME)|^PYTHON|^XDG_CONFIG_HOME$|^APPDATA$/,
+    ask,
+    provides: (client) => featuresOf(client).map(fromByteString),
+  },
+
+  plan({ root }, request, context) {
+    if (request.kind === 'convert') return planConversion(root, request.to, context);
+    if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);
+    const directory = readDirectory(root, context);
+    const converting = directory.members.find(({ part }) => readJournal(part.site.root, context.files));
+    if (converting) throw new Refusal(`A conversion of ${converting.part.site.root} has not finished.`);
+    if (request.kind !== 'repair') return planFlag(directory, request);
+    if (request.name === 'undo-conversion') return planUndo(root, request.argument, context.files);
+    throw new Refusal(`Bazaar has no repair called ${request.name}.`);
+  },
+  locksFor: (edit) => locksFor(edit, disk),
+  lockAt: (path) => new LockDir(path, disk),
+
+  tokens: ({ root }, file, context) => tokens(root, file, context),
+  suggest: ({ root }, file, line, before, context) => suggest(root, file, line, before, context),
+
+  formats: (declarations) => catalogueEntries(new Catalogue(declarations)),
+  featureNames: [...FEATURES.map(({ name }) => name), ...POLICY_NAMES],
+  explain: (error, declarations) => explain(error, new Catalogue(declarations)),
+
+  conversions: {
+    choices: ({ root }, context) => conversionChoices(root, context),
+    objection: (conversion, declarations) => objection(conversion, new Catalogue(declarations)),
+    transfer: (from, to, context) => transferBetween(storageAt(from, context), storageAt(to, context)),
+  },
+};

@@ -1,0 +1,157 @@
+import { clientLabel, releaseOf, type Barrier, type Client } from '../../model/client';
+import type { Inspection } from '../../model/control-dir';
+import { distinctFindings, type Finding } from '../../model/finding';
+import { findingFor } from '../../model/judge';
+import { child } from '../../model/paths';
+import { maskPasswords } from '../../model/text';
+import { atLeast, compareVersions } from '../../model/version';
+import { staleLock } from '../shared/locks';
+import type { Context } from '../system';
+import { masterBarriers, pushWarnings } from './branch/related';
+import { FLAGS_SINCE } from './catalogue/features';
+import { KIND_WORDS, markerTitle } from './catalogue/markers';
+import { componentOf, upgradeFix } from './components';
+import { journalFinding } from './conversion/journal';
+import { readDirectory, type Directory } from './directory';
+import { partBarriers } from './format-file/barriers';
+import { lineSpan } from './format-file/part';
+import { formatOf, layoutOf } from './layout';
+import { holderOf, lockPathOf } from './lock';
+import { missingMarker, openingFindings } from './part-findings';
+import { present } from './site';
+
+const COLOCATED_SINCE = '2.5';
+
+function minimumOf({ opening, hasColocated }: Directory): Inspection['minimum'] {
+  let [version, reason] = ['0', ''];
+  const need = (since: string, why: () => string): void => {
+    if (compareVersions(since, version) > 0) [version, reason] = [since, why()];
+  };
+  for (const { marker, flags, kind } of opening.parts) {
+    if (!marker?.since) return undefined;
+    need(marker.since, () => markerTitle(marker));
+    if (flags[0]) need(FLAGS_SINCE, () => `the flag ${flags[0]?.name} on the ${KIND_WORDS[kind]}`);
+  }
+  if (hasColocated) need(COLOCATED_SINCE, () => 'colocated branches');
+  return { client: 'bzr', version, reason };
+}
+
+/** One finding for the directory, on the component that matters most. */
+function deprecation({ members, opening }: Directory): Finding[] {
+  const part = members.find(
+    (member) => member.part.marker?.replacement && member.part.marker.status !== 'retired',
+  )?.part;
+  if (!part?.marker) return [];
+  return [
+    {
+      code: 'deprecated-format',
+      // The client itself nags about only the oldest.
+      severity: part.marker.status === 'deprecated' ? 'warning' : 'information',
+      message: `The ${markerTitle(part.marker)} is deprecated. ${part.marker.replacement} replaces it; the plan shows who would lose access.`,
+      file: part.file,
+      span: lineSpan(part, part.markerIndex),
+      fixes: [upgradeFix(part, part === opening.branch?.part ? opening.branch.repository : undefined)],
+    },
+  ];
+}
+
+function missingMarkers({ site, opening, members, survey }: Directory): Finding[] {
+  return members
+    .filter(({ part }) => part !== site.control && !present(part))
+    .map(({ part }) => {
+      const fatal =
+        part.kind === 'branch'
+          ? Boolean(present(site.tree))
+          : part.kind === 'repository' && Boolean(opening.branch && !opening.branch.repository);
+      return missingMarker(part, survey.catalogue, fatal);
+    });
+}
+
+function staleLocks({ members, survey }: Directory): Finding[] {
+  return members.flatMap(({ part: { file } }) => {
+    const path = lockPathOf(file);
+    const holder = holderOf(survey.files, path);
+    return holder?.dead ? staleLock(file, path, holder) : [];
+  });
+}
+
+/** Problems of colocated branches that are not in use are reported, but decide no verdict. */
+function idleFindings({ others, opening, survey }: Directory, { clients }: Context): Finding[] {
+  return others.flatMap((other) => {
+    const parts = new Set([...other.parts].filter((part) => !opening.parts.has(part)));
+    const limits = clients.flatMap((client) =>
+      [...parts].flatMap((part) =>
+        partBarriers(part, client, survey.catalogue).flatMap((barrier) => findingFor(client, barrier) ?? []),
+      ),
+    );
+    return [...openingFindings({ ...other, parts }, survey, clients), ...limits].map((finding) => ({
+      ...finding,
+      blocks: undefined,
+    }));
+  });
+}
+
+function layoutBarriers({ site, opening, hasColocated }: Directory, client: Client): Barrier[] {
+  const barriers: Barrier[] = [];
+  if (hasColocated && !atLeast(releaseOf(client).version, COLOCATED_SINCE)) {
+    const message = `${clientLabel(client)} does not know colocated branches. They need bzr ${COLOCATED_SINCE}.`;
+    const report = { code: 'unsupported-format', severity: 'error', message } as const;
+    barriers.push({
+      access: 'none',
+      reason: `colocated branches need ${COLOCATED_SINCE}`,
+      file: child(site.bzr, 'branch-list'),
+      report,
+    });
+  }
+  if (opening.remote) {
+    const { file, span, value } = opening.remote;
+    barriers.push({
+      access: 'unknown',
+      reason: `depends on ${maskPasswords(value)}, which is not contacted`,
+      file,
+      span,
+    });
+  }
+  return barriers;
+}
+
+export function inspect(root: string, context: Context): Inspection | undefined {
+  const directory = readDirectory(root, context);
+  const { survey, site, opening, members, hasColocated } = directory;
+  const conversion = journalFinding(root, context.files);
+  if (!conversion && !present(site.control) && members.length === 1) return undefined;
+
+  const description = {
+    root,
+    format: formatOf(site, opening, survey.catalogue),
+    layout: layoutOf(site, opening, hasColocated),
+    minimum: minimumOf(directory),
+    components: members.map((member) => componentOf(member, site, survey.catalogue)),
+  };
+  // Half-converted files have faults that nobody should mend one by one.
+  if (conversion) return { ...description, findings: [conversion], barriers: () => [] };
+
+  const { branch } = opening;
+  const missing = missingMarkers(directory);
+  const lostRepository = missing.some(({ file }) => file === site.repository?.file);
+  const findings = [
+    ...missing,
+    ...openingFindings(opening, survey, context.clients).filter(
+      ({ code, file }) => !(lostRepository && code === 'dangling-reference' && file === branch?.part.file),
+    ),
+    ...idleFindings(directory, context),
+    ...deprecation(directory),
+    ...staleLocks(directory),
+    ...(branch ? pushWarnings(branch, survey) : []),
+  ];
+  const fromMaster = branch && masterBarriers(branch, survey, context.clients);
+  return {
+    ...description,
+    findings: findings.length > 1 ? distinctFindings(findings) : findings,
+    barriers: (client) => [
+      ...[...opening.parts].flatMap((part) => partBarriers(part, client, survey.catalogue)),
+      ...layoutBarriers(directory, client),
+      ...(fromMaster?.(client) ?? []),
+    ],
+  };
+}

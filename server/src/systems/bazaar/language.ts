@@ -1,0 +1,157 @@
+import type { Suggestion, Token } from '../../model/reference';
+import { fromByteString } from '../../model/text';
+import { clientLabel } from '../../model/client';
+import type { Context } from '../system';
+import type { BranchConfig } from './branch/config-edit';
+import { APPEND_ONLY_KEY } from './branch/config-findings';
+import type { Catalogue } from './catalogue';
+import { markerEntry } from './catalogue/entries';
+import { describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
+import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
+import { featuresOf } from './client';
+import { aboutFeature } from './components';
+import { readDirectory } from './directory';
+import { providesFlag } from './format-file/barriers';
+import { lineSpan, type Part } from './format-file/part';
+
+const SETTINGS = new Map([
+  [APPEND_ONLY_KEY, 'When True, history may only grow. Needs branch format 6 (bzr 0.15).'],
+  ['bound', 'When True, commits go to bound_location first.'],
+  ['bound_location', 'The branch that this one is, or last was, bound to.'],
+  ['parent_location', 'The default place to pull and merge from.'],
+  ['push_location', 'The default place to push to.'],
+  [
+    'stacked_on_location',
+    'The branch that holds the history that this one lacks. Needs branch format 7 (bzr 1.6).',
+  ],
+]);
+
+function find(
+  root: string,
+  file: string,
+  context: Context,
+): { catalogue: Catalogue; part?: Part; config?: BranchConfig } {
+  const { survey, opening, others } = readDirectory(root, context);
+  const openings = [opening, ...others];
+  return {
+    catalogue: survey.catalogue,
+    part: openings.flatMap(({ parts }) => [...parts]).find((part) => part.file === file),
+    config: openings.flatMap(({ branches }) => branches).find(({ policy }) => policy.config.file === file)
+      ?.policy.config,
+  };
+}
+
+function aboutMarker(marker: Marker, catalogue: Catalogue): string[] {
+  const { since, status, replacement, supports, usedBy, providedBy, description } = markerEntry(
+    marker,
+    catalogue,
+  );
+  return [
+    [since && `Since bzr ${since}.`, `Status: ${status}.`, replacement && `Use ${replacement} instead.`]
+      .filter(Boolean)
+      .join(' '),
+    description,
+    supports?.length ? `Supports ${supports.join(', ')}.` : undefined,
+    usedBy?.length ? `Part of ${usedBy.join(', ')}.` : undefined,
+    providedBy && `Provided by ${providedBy}.`,
+  ].filter((paragraph): paragraph is string => Boolean(paragraph));
+}
+
+export function tokens(root: string, file: string, context: Context): Token[] {
+  const { catalogue, part, config } = find(root, file, context);
+  if (config) {
+    return config.settings.flatMap(({ key, keySpan, section }) => {
+      const about = section ? undefined : SETTINGS.get(key);
+      return about
+        ? { span: keySpan, title: key, paragraphs: [about], symbol: { kind: 'feature' as const } }
+        : [];
+    });
+  }
+  if (!part) return [];
+  const { marker } = part;
+  const head: Token[] = marker
+    ? [
+        {
+          span: lineSpan(part, part.markerIndex),
+          title: `Bazaar ${markerTitle(marker)}`,
+          paragraphs: aboutMarker(marker, catalogue),
+          symbol: { kind: 'format' },
+        },
+      ]
+    : [];
+  return head.concat(
+    part.flags.flatMap((flag): Token[] => {
+      const { necessity, name } = flag;
+      const since =
+        NECESSITIES.has(necessity) && !isProposed(necessity)
+          ? [`Since bzr ${FLAGS_SINCE}; older releases refuse any flag.`]
+          : [];
+      const providers = context.clients.map((client) => {
+        const answer = providesFlag(client, flag)
+          ? 'provides it'
+          : client.unasked
+            ? 'could not be asked'
+            : 'does not provide it';
+        return `${clientLabel(client)} (${client.origin}) ${answer}.`;
+      });
+      return [
+        { span: flag.necessitySpan, title: necessity, paragraphs: [describeNecessity(necessity), ...since] },
+        {
+          span: flag.nameSpan,
+          title: name,
+          paragraphs: [aboutFeature(name, catalogue), ...providers],
+          symbol: { kind: 'feature', detail: necessity },
+        },
+      ];
+    }),
+  );
+}
+
+function suggestSettings(config: BranchConfig, before: string): Suggestion[] {
+  const boolean = /^\s*(?:append_revisions_only|bound)\s*=\s*/.exec(before);
+  if (boolean) return ['True', 'False'].map((text) => ({ text, from: boolean[0].length }));
+  if (/[=#[]/.test(before)) return [];
+  const unset = [...SETTINGS].filter(([key]) => !config.settings.some((setting) => setting.key === key));
+  return unset.map(([key, about]) => ({ text: `${key} = `, from: before.search(/\S|$/), about }));
+}
+
+export function suggest(
+  root: string,
+  file: string,
+  line: number,
+  before: string,
+  context: Context,
+): Suggestion[] {
+  const { catalogue, part, config } = find(root, file, context);
+  if (config) return suggestSettings(config, before);
+  if (!part) return [];
+  if (line === 0) {
+    return catalogue.markers
+      .filter(({ kind, status }) => kind === part.kind && status !== 'retired')
+      .map((marker) => ({
+        // The newline is part of most markers, and an empty file has none yet.
+        text: fromByteString(part.lines[0]?.end ? markerLine(marker) : marker.text),
+        from: 0,
+        detail: `${marker.name} · ${marker.status}`,
+        about: aboutMarker(marker, catalogue).join(' '),
+      }));
+  }
+  if (part.marker && !carriesFlags(part.marker)) return [];
+  const from = before.indexOf(' ') + 1;
+  if (!from) {
+    return [...NECESSITIES.keys()].map((text) => ({
+      text,
+      from,
+      detail: isProposed(text) ? 'proposed' : 'released',
+      about: describeNecessity(text),
+    }));
+  }
+  const used = part.flags.filter(({ index }) => index !== line).map(({ name }) => name);
+  const names = new Set([
+    ...catalogue.features.map(({ name }) => name),
+    ...featuresOf(context.clients[0]).map(fromByteString),
+  ]);
+  return [...names]
+    .filter((name) => !used.includes(name))
+    .map((text) => ({ text, from, about: aboutFeature(text, catalogue) }));
+}

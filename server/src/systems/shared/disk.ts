@@ -1,0 +1,144 @@
+import * as fs from 'node:fs';
+import { child } from '../../model/paths';
+import { causeOf } from './fs-errors';
+import { errorCode } from './locks';
+import type { Files, PathKind, ReadFailure, ReadResult } from '../system';
+
+/** Bytes that stand in for a file's; `null` means that it is gone. */
+export type Overlay = ReadonlyMap<string, Buffer | null>;
+
+/** Stands for every entry of a listed folder. No real name holds a NUL. */
+export const ANY_ENTRY = '\0';
+
+const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
+// Without O_NONBLOCK, opening a pipe waits for a writer.
+const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
+const QUIET = { throwIfNoEntry: false } as const;
+
+function failure(error: unknown): ReadFailure {
+  const code = errorCode(error);
+  if (code === 'ENOENT' || code === 'ENOTDIR') return MISSING;
+  return { status: 'unreadable', cause: `cannot be read: ${causeOf(error)}` };
+}
+
+function tooLarge(limit: number): ReadFailure {
+  const size = limit >= 1 << 20 ? `${limit >> 20} MiB` : `${Math.ceil(limit / 1024)} KiB`;
+  return { status: 'too-large', cause: `is larger than the limit of ${size}` };
+}
+
+/** Looks before it opens: opening a device can have effects, and a thrown "no such file" is slow. */
+function regularFileSize(path: string): number | ReadFailure {
+  const stats = fs.statSync(path, QUIET);
+  if (!stats) return MISSING;
+  if (stats.isFile()) return stats.size;
+  return stats.isDirectory()
+    ? { status: 'directory', cause: 'is a directory, not a file' }
+    : { status: 'special', cause: 'is a pipe, socket or device, not a file' };
+}
+
+function readBytes(path: string, position: number, length: number): Buffer {
+  const descriptor = fs.openSync(path, READ_FLAGS);
+  try {
+    const buffer = Buffer.allocUnsafe(length);
+    const count = fs.readSync(descriptor, buffer, 0, length, position);
+    return count === length ? buffer : buffer.subarray(0, count);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** The disk, read synchronously: these files are tiny, and a trip through the thread pool costs more than they do. */
+export class Disk implements Files {
+  /** `touch` hears of a path before it is read, so that a watcher set up there misses nothing. */
+  constructor(
+    private readonly overlay?: Overlay,
+    private readonly touch?: (path: string) => void,
+  ) {}
+
+  read(path: string, limit: number): ReadResult {
+    this.touch?.(path);
+    const standIn = this.overlay?.get(path);
+    if (standIn === null) return MISSING;
+    if (standIn) return standIn.length > limit ? tooLarge(limit) : { status: 'ok', bytes: standIn };
+    try {
+      const size = regularFileSize(path);
+      if (typeof size !== 'number') return size;
+      if (size > limit) return tooLarge(limit);
+      // One byte more shows whether the file was replaced by a longer one just now.
+      let bytes = readBytes(path, 0, size + 1);
+      if (bytes.length > size) bytes = readBytes(path, 0, limit + 1);
+      return bytes.length > limit ? tooLarge(limit) : { status: 'ok', bytes };
+    } catch (error) {
+      return failure(error);
+    }
+  }
+
+  readAt(path: string, position: number, length: number): ReturnType<Files['readAt']> {
+    this.touch?.(path);
+    const standIn = this.overlay?.get(path);
+    if (standIn === null) return MISSING;
+    if (standIn)
+      return { status: 'ok', bytes: standIn.subarray(position, position + length), size: standIn.length };
+    try {
+      const size = regularFileSize(path);
+      if (typeof size !== 'number') return size;
+      return {
+        status: 'ok',
+        bytes: readBytes(path, position, Math.max(0, Math.min(length, size - position))),
+        size,
+      };
+    } catch (error) {
+      return failure(error);
+    }
+  }
+
+  kind(path: string): PathKind {
+    this.touch?.(path);
+    if (this.overlay?.has(path)) return this.overlay.get(path) ? 'file' : 'missing';
+    try {
+      const stats = fs.statSync(path, QUIET);
+      if (!stats) return 'missing';
+      return stats.isFile() ? 'file' : stats.isDirectory() ? 'directory' : 'other';
+    } catch (error) {
+      return failure(error) === MISSING ? 'missing' : 'other';
+    }
+  }
+
+  glance(path: string): boolean {
+    try {
+      if (!fs.lstatSync(path, QUIET)) return false;
+    } catch {
+      return false;
+    }
+    this.touch?.(path);
+    return true;
+  }
+
+  list(path: string): string[] {
+    this.touch?.(child(path, ANY_ENTRY));
+    try {
+      return fs.readdirSync(path);
+    } catch {
+      return [];
+    }
+  }
+
+  readLink(path: string): string | undefined {
+    this.touch?.(path);
+    try {
+      return fs.readlinkSync(path);
+    } catch {
+      return undefined;
+    }
+  }
+
+  realPath(path: string): string {
+    try {
+      return fs.realpathSync.native(path);
+    } catch {
+      return path;
+    }
+  }
+}
+
+export const disk = new Disk();

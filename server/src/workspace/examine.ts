@@ -1,0 +1,64 @@
+import { messageOf } from '../model/change';
+import type { Component, ControlDir, Inspection } from '../model/control-dir';
+import type { Requirement } from '../model/declarations';
+import type { Finding } from '../model/finding';
+import { judge } from '../model/judge';
+import { quote } from '../model/text';
+import type { Context, System } from '../systems/system';
+import { TEAM_FILE } from './team';
+
+function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
+  const present = component.features.find((feature) => feature.name === name);
+  if (present && (!necessity || present.necessity === necessity)) return undefined;
+  if (component.switches?.some((option) => option.name === name && option.on)) return undefined;
+  const wanted = necessity ? `${quote(name)} as ${necessity}` : quote(name);
+  const title = present ? `Make ${quote(name)} ${necessity}` : `Add ${wanted}`;
+  return {
+    code: 'required-feature-absent',
+    severity: 'error',
+    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and this one does not. Add it.`,
+    file: present?.file ?? component.file,
+    span: present?.span,
+    fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }],
+  };
+}
+
+function failed(root: string, error: unknown): Inspection {
+  const reason = `could not be read: ${messageOf(error)}`;
+  const message = `Repository Format failed here, through no fault of the repository: ${messageOf(error)}`;
+  const finding: Finding = {
+    code: 'internal-error',
+    severity: 'error',
+    message,
+    file: root,
+    blocks: { access: 'unknown', reason },
+  };
+  return {
+    root,
+    format: 'unknown',
+    layout: 'Unknown',
+    components: [],
+    findings: [finding],
+    barriers: () => [],
+  };
+}
+
+/** Bytes to verdicts for one control directory. A fault in a system's code spoils only that directory. */
+export function examine(
+  system: System,
+  root: string,
+  context: Context,
+  requirements: Requirement[],
+): ControlDir | undefined {
+  try {
+    const inspection = system.inspect(root, context);
+    if (!inspection) return undefined;
+    for (const requirement of requirements) {
+      const components = inspection.components.filter(({ kind }) => kind === requirement.component);
+      inspection.findings.push(...components.flatMap((component) => unmet(requirement, component) ?? []));
+    }
+    return judge(system.id, inspection, context.clients);
+  } catch (error) {
+    return judge(system.id, failed(root, error), context.clients);
+  }
+}

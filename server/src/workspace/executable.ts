@@ -1,0 +1,50 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { posix, win32 } from 'node:path';
+
+export interface Platform {
+  windows: boolean;
+  env: Record<string, string | undefined>;
+  isProgram(path: string): boolean;
+}
+
+const THIS_MACHINE: Platform = {
+  windows: process.platform === 'win32',
+  env: process.env,
+  isProgram(path) {
+    try {
+      if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+      accessSync(path, constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  },
+};
+
+/** PATH without the entries through which a workspace could supply a program: relative ones, and npm's. */
+export function searchPath({ windows, env }: Platform = THIS_MACHINE): string[] {
+  const paths = windows ? win32 : posix;
+  return (env.PATH ?? env.Path ?? '')
+    .split(paths.delimiter)
+    .map((entry) => (windows ? entry.replace(/^"(.*)"$/, '$1') : entry))
+    .filter((entry) => paths.isAbsolute(entry) && !/node_modules[\\/]\.bin[\\/]?$/.test(entry));
+}
+
+/** Each name is an absolute path or a bare name to look for on PATH. The first that is found wins. */
+export function findExecutable(
+  names: readonly string[],
+  platform: Platform = THIS_MACHINE,
+): string | undefined {
+  const paths = platform.windows ? win32 : posix;
+  for (const name of names) {
+    const needsSuffix = platform.windows && !/\.(exe|com|cmd|bat)$/i.test(name);
+    const spellings = needsSuffix ? ['.exe', '.com', '.cmd', '.bat'].map((suffix) => name + suffix) : [name];
+    const onPath = paths.basename(name) === name ? searchPath(platform) : [];
+    const candidates = paths.isAbsolute(name)
+      ? spellings
+      : onPath.flatMap((folder) => spellings.map((spelling) => paths.join(folder, spelling)));
+    const found = candidates.find((candidate) => platform.isProgram(candidate));
+    if (found) return found;
+  }
+  return undefined;
+}

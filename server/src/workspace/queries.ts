@@ -1,0 +1,90 @@
+import { UsageError } from '../model/change';
+import type { Client } from '../model/client';
+import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
+import type { Explanation, FormatEntry, Transfer } from '../model/reference';
+import { quote } from '../model/text';
+import { satisfiesFeature } from '../model/version';
+import { SYSTEMS, systemOf } from '../systems';
+import { disk } from '../systems/shared/disk';
+import { declarationsFor } from './team';
+import { Workspace, type Entry } from './workspace';
+
+// Questions that both fronts ask, and that change nothing.
+
+export function allFormats(declarations: Declarations = NO_DECLARATIONS): FormatEntry[] {
+  return SYSTEMS.flatMap((system) => system.formats(declarationsFor(system, declarations)));
+}
+
+/** By name, alias or marker. A marker may be pasted with quotes, a written `\n` or its flags. */
+export function findFormats(query: string, declarations: Declarations): FormatEntry[] {
+  const first =
+    query
+      .trim()
+      .replace(/^b?(['"])(.*)\1$/s, '$2')
+      .split(/\r|\n|\\r|\\n/)[0] ?? '';
+  const wanted = first.trim().toLowerCase();
+  return allFormats(declarations).filter(({ name, aliases = [], marker = name }) =>
+    [name, marker, ...aliases].some((spelling) => spelling.toLowerCase() === wanted),
+  );
+}
+
+export function explainError(error: string, declarations: Declarations): Explanation[] {
+  // An error is a few lines; the rest of a pasted log would only slow the patterns down.
+  const text = error.slice(-16_384);
+  return SYSTEMS.flatMap((system) => system.explain(text, declarationsFor(system, declarations)));
+}
+
+export function providedBy(client: Client): string[] {
+  return [
+    ...new Set([...systemOf(client).clients.provides(client), ...(client.declared?.provides ?? [])]),
+  ].sort();
+}
+
+/** Real clients compare names as bytes; only a declared one takes `name:3` to cover `name:2`. */
+export function provides(client: Client, feature: string): boolean {
+  return providedBy(client).includes(feature) || satisfiesFeature(client.declared?.provides ?? [], feature);
+}
+
+/** The control directories that the path is, or is in, with the workspace that holds them. */
+export async function openAt(path: string, trusted = true): Promise<Workspace> {
+  const workspace = new Workspace({ trusted, detailed: true });
+  await workspace.setFolders([{ path, settings: { maxDepth: 0 } }]);
+  return workspace;
+}
+
+export type Place = Entry | string;
+
+export function placeLabel(place: Place): string {
+  return typeof place === 'string' ? place : `${place.root} (${place.dir.format})`;
+}
+
+export async function transfer(
+  workspace: Workspace,
+  from: Place,
+  to: Place,
+  declarations: Declarations,
+): Promise<Transfer> {
+  const [source, target] = [from, to].map((place) => {
+    if (typeof place !== 'string') return place.system;
+    const entry = findFormats(place, declarations).find((format) => systemOf(format).conversions);
+    if (!entry) throw new UsageError(`${quote(place)} is neither a control directory nor a named format.`);
+    return systemOf(entry);
+  });
+  if (!source || source !== target)
+    return { possible: false, reason: 'they belong to different version-control systems' };
+  if (!source.conversions) throw new UsageError(`Interchange is not judged for ${source.title}.`);
+  const client = await workspace.localClient(source);
+  const end = (place: Place): Entry['dir'] | string => (typeof place === 'string' ? place : place.dir);
+  const context = {
+    files: disk,
+    clients: [client] as const,
+    declarations: declarationsFor(source, declarations),
+    detailed: false,
+  };
+  return source.conversions.transfer(end(from), end(to), context);
+}
+
+export function describeTransfer(from: Place, to: Place, { possible, reason }: Transfer): string {
+  const answer = possible === undefined ? 'may or may not' : possible ? 'can' : 'cannot';
+  return `Revisions ${answer} move from ${placeLabel(from)} to ${placeLabel(to)}: ${reason}.`;
+}
