@@ -54,6 +54,10 @@ function installInto(folder) {
     recursive: true,
   });
   symlinkSync('node_modules', join(vscode, 'node_modules.asar'));
+
+  const spdlog = join(vscode, 'node_modules/@vscode/spdlog');
+  cpSync(new URL('plain-spdlog.mjs', import.meta.url), join(spdlog, 'index.mjs'));
+  writeFileSync(join(spdlog, 'package.json'), JSON.stringify({ name: '@vscode/spdlog', main: 'index.mjs' }));
 }
 
 /** Installs code-server if need be, and returns its entry script. */
