@@ -42,6 +42,13 @@ export class Audiences {
     return team;
   }
 
+  /** Forgets what was looked up under replaced folders. True if that outdates a team file that was in use. */
+  forgetUnder(isReplaced: (path: string) => boolean): boolean {
+    const outdated = this.teams().some(({ file }) => file !== undefined && isReplaced(file));
+    for (const path of this.teamsByPath.keys()) if (isReplaced(path)) this.teamsByPath.delete(path);
+    return outdated;
+  }
+
   teams(): Team[] {
     return [...new Set(this.teamsByPath.values())];
   }

@@ -41,15 +41,23 @@ function isSkipped(name: string): boolean {
   return name === 'node_modules' || OWNERS.has(name) || BACKUPS.some((pattern) => pattern.test(name));
 }
 
+function holdsBare({ bare }: System, path: string): boolean {
+  return (
+    bare !== undefined &&
+    !OWNERS.has(basename(path)) &&
+    disk.glance(child(path, bare.trigger)) &&
+    bare.test(path, disk)
+  );
+}
+
+export function isBare(path: string): boolean {
+  return SYSTEMS.some((system) => holdsBare(system, path));
+}
+
 /** The systems that may have a control directory in this one folder. */
 export function candidatesIn(path: string): System[] {
   return SYSTEMS.filter(
-    ({ controlNames, bare }) =>
-      controlNames.some((name) => disk.glance(child(path, name))) ||
-      (bare &&
-        !OWNERS.has(basename(path)) &&
-        disk.glance(child(path, bare.trigger)) &&
-        bare.test(path, disk)),
+    (system) => system.controlNames.some((name) => disk.glance(child(path, name))) || holdsBare(system, path),
   );
 }
 

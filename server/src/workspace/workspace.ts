@@ -72,6 +72,7 @@ export class Workspace {
       settings: { ...DEFAULT_SETTINGS, ...settings },
     }));
     this.audiences = this.newAudiences();
+    const earlier = [...this.slots.values()];
     const seen = new Set<Slot>();
     const notices: string[] = [];
     for (const folder of this.folders) {
@@ -80,7 +81,7 @@ export class Workspace {
       if (!signal?.aborted) notices.push(...(await this.scanFrom(folder, folder.path, seen, signal)));
     }
     this.notices = signal?.aborted ? [...notices, 'The scan was cancelled; refresh to finish it.'] : notices;
-    for (const slot of this.slots.values()) {
+    for (const slot of earlier) {
       if (seen.has(slot)) continue;
       const home = signal?.aborted && this.folderOf(slot.root);
       if (home) await this.admit(slot.system, slot.root, home, seen);

@@ -1,0 +1,121 @@
+// Writes what is derived from the source. With --check, fails if any of it is out of date.
+import { toJsonSchema } from '@valibot/to-json-schema';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { format, resolveConfig } from 'prettier';
+import { COMMON_CODES } from '../server/src/model/codes';
+import type { CodeInfo } from '../server/src/model/finding';
+import type { FormatEntry } from '../server/src/model/reference';
+import { SYSTEMS } from '../server/src/systems';
+import { ALL_CODES } from '../server/src/workspace/codes';
+import { allFormats } from '../server/src/workspace/queries';
+import { SEVERITY_CHOICES } from '../server/src/workspace/settings';
+import { TEAM_FILE } from '../server/src/workspace/team';
+import { TEAM_SCHEMA } from '../server/src/workspace/team-schema';
+
+const GENERATED = '<!-- Written by `npm run generate` from the source. Do not edit. -->';
+
+function diagnosticsPage(): string {
+  const section = (title: string, codes: Record<string, CodeInfo>): string[] => [
+    `## ${title}`,
+    ...Object.entries(codes)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .flatMap(([code, { severity, summary, explanation }]) => [
+        `### ${code}`,
+        `${summary} Usual severity: ${severity}.`,
+        explanation,
+      ]),
+  ];
+  return [
+    GENERATED,
+    '# Diagnostics',
+    'Codes are stable. In the editor, `repoFormat.severity` changes the severity of a code or turns it off; that never changes a verdict.',
+    ...section('Common', COMMON_CODES),
+    ...SYSTEMS.flatMap(({ title, codes }) => section(title, codes)),
+  ].join('\n\n');
+}
+
+function formatsPage(): string {
+  const row = (cells: (string | undefined)[]): string =>
+    `| ${cells.map((cell = '') => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+  const line = ({
+    name,
+    marker = name,
+    since,
+    status,
+    replacement,
+    supports,
+    providedBy,
+  }: FormatEntry): string =>
+    row([
+      `\`${marker}\``,
+      since ?? 'unknown',
+      replacement ? `${status}; use ${replacement}` : status,
+      [...(supports ?? []), ...(providedBy ? [`from ${providedBy}`] : [])].join(', '),
+    ]);
+  const entries = allFormats();
+  const tables = SYSTEMS.flatMap(({ id, title }) => {
+    const own = entries.filter(({ system }) => system === id);
+    return [...new Set(own.map(({ kind }) => kind))].flatMap((kind) => [
+      `## ${title}: ${kind}`,
+      [
+        row(['Name', 'Since', 'Status', 'Notes']),
+        row(['---', '---', '---', '---']),
+        ...own.filter((entry) => entry.kind === kind).map(line),
+      ].join('\n'),
+    ]);
+  });
+  return [
+    GENERATED,
+    '# Supported formats',
+    '`repo-format formats NAME` gives the whole of one entry, and also takes a pasted marker.',
+    ...tables,
+  ].join('\n\n');
+}
+
+function manifest(): unknown {
+  const current = JSON.parse(readFileSync('package.json', 'utf8'));
+  current.contributes.configuration.properties['repoFormat.severity'].properties = Object.fromEntries(
+    Object.entries(ALL_CODES)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([code, { summary }]) => [
+        code,
+        { type: 'string', enum: SEVERITY_CHOICES, description: summary.replaceAll('`', '') },
+      ]),
+  );
+  current.repoFormat = {
+    documentGlobs: [...SYSTEMS.flatMap(({ documentGlobs }) => documentGlobs), `**/${TEAM_FILE}`],
+    controlNames: SYSTEMS.flatMap(({ controlNames }) => controlNames),
+  };
+  return current;
+}
+
+async function json(file: string, value: unknown): Promise<[string, string]> {
+  return [
+    file,
+    await format(JSON.stringify(value, undefined, 2), { ...(await resolveConfig(file)), filepath: file }),
+  ];
+}
+
+async function main(): Promise<void> {
+  const teamSchema = {
+    ...toJsonSchema(TEAM_SCHEMA),
+    title: TEAM_FILE,
+    allowComments: true,
+    allowTrailingCommas: true,
+  };
+  const outputs: [string, string][] = [
+    ['docs/diagnostics.md', `${diagnosticsPage()}\n`],
+    ['docs/formats.md', `${formatsPage()}\n`],
+    await json('schemas/team-file.schema.json', teamSchema),
+    await json('package.json', manifest()),
+  ];
+  for (const [file, content] of outputs) {
+    if (existsSync(file) && readFileSync(file, 'utf8') === content) continue;
+    if (process.argv.includes('--check')) {
+      console.error(`${file} is out of date. Run npm run generate.`);
+      process.exitCode = 1;
+    } else writeFileSync(file, content);
+  }
+}
+
+void main();

@@ -1,0 +1,72 @@
+import { CodeActionKind, Command, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
+import type { Fix } from '../model/change';
+import { printable } from '../model/text';
+import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
+import { planSafeFixes } from '../workspace/plan';
+import type { CommandParams } from './changes';
+import { diagnosticOf, pathOf, textEditTo } from './convert';
+import { fixId } from './fix-ids';
+import type { Session } from './session';
+
+export const FIX_ALL_KIND = `${CodeActionKind.SourceFixAll}.repoFormat`;
+
+/** A saved file is fixed on disk, by a command. A buffer with unsaved changes gets a text edit, unless it must be confirmed. */
+function actionFor(session: Session, file: string, fix: Fix, params: CommandParams): CodeAction {
+  const title = printable(fix.title);
+  const document = session.workspace.unsaved.has(file) ? session.documents.get(file) : undefined;
+  const literals = session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport;
+  if (!document || !literals || !('edit' in fix) || fix.safety === 'risky' || fix.edit.file !== file) {
+    return { title, command: Command.create(title, APPLY_FIX_COMMAND, params) };
+  }
+  const content = fix.edit.content?.toString() ?? '';
+  // VS Code gives a text edit the document's own line ends, so those have to be switched separately.
+  const needsLineFeeds =
+    session.options.extension && document.getText().includes('\r') && !content.includes('\r');
+  return {
+    title,
+    edit: { changes: { [document.uri]: [textEditTo(document, content)] } },
+    command: needsLineFeeds ? Command.create(title, USE_LINE_FEEDS_COMMAND, document.uri) : undefined,
+  };
+}
+
+export async function codeActions(
+  session: Session,
+  { textDocument, range, context }: CodeActionParams,
+): Promise<(CodeAction | Command)[]> {
+  const file = pathOf(textDocument.uri);
+  const entry = file && (await session.entryOf(file));
+  if (!file || !entry) return [];
+  const wanted = (kind: string): boolean =>
+    !context.only || context.only.some((only) => `${kind}.`.startsWith(`${only}.`));
+  const actions = new Map<string, CodeAction>();
+  session.publisher.flush();
+
+  for (const { finding, slot = entry } of wanted(CodeActionKind.QuickFix)
+    ? session.publisher.findingsIn(file)
+    : []) {
+    const line = finding.span?.line ?? range.start.line;
+    if (line < range.start.line || line > range.end.line) continue;
+    for (const [index, fix] of (finding.fixes ?? []).entries()) {
+      const id = fixId(fix);
+      const isPreferred = index === 0 && 'edit' in fix && fix.safety !== 'risky';
+      const action = actions.get(id) ?? {
+        ...actionFor(session, file, fix, { id: slot.id, fixId: id }),
+        kind: CodeActionKind.QuickFix,
+        isPreferred,
+      };
+      actions.set(id, { ...action, diagnostics: [...(action.diagnostics ?? []), diagnosticOf(finding)] });
+    }
+  }
+  // It can run on save, where a refusal would only be noise.
+  if (wanted(FIX_ALL_KIND) && session.workspace.options.trusted) {
+    const [edit] = planSafeFixes(session.workspace, entry, (other) => other === file).plan.edits ?? [];
+    const fix: Fix | undefined = edit && { title: 'Apply all safe fixes', safety: 'safe', edit };
+    if (fix)
+      actions.set(FIX_ALL_KIND, {
+        ...actionFor(session, file, fix, { id: entry.id, safeIn: file }),
+        kind: FIX_ALL_KIND,
+      });
+  }
+  const literals = session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport;
+  return [...actions.values()].flatMap((action) => (literals ? action : (action.command ?? [])));
+}

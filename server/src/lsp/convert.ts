@@ -1,0 +1,60 @@
+import { DiagnosticSeverity, Range, TextEdit, type Diagnostic } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { URI } from 'vscode-uri';
+import type { Finding, Severity, Span } from '../model/finding';
+import { normalizeDrive } from '../model/paths';
+import { printable } from '../model/text';
+
+const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
+  error: DiagnosticSeverity.Error,
+  warning: DiagnosticSeverity.Warning,
+  information: DiagnosticSeverity.Information,
+  hint: DiagnosticSeverity.Hint,
+};
+
+/** Nothing for a document that is not a local file. */
+export function pathOf(uri: string): string | undefined {
+  const parsed = URI.parse(uri);
+  return parsed.scheme === 'file'
+    ? normalizeDrive(parsed.fsPath).replace(/(?<=[^:\\/])[\\/]+$/, '')
+    : undefined;
+}
+
+export function rangeOf({ line, start, end }: Span = { line: 0, start: 0, end: 0 }): Range {
+  return Range.create(line, start, line, end);
+}
+
+export function diagnosticOf({ code, severity, message, span }: Finding): Diagnostic {
+  return {
+    source: 'repo-format',
+    code,
+    severity: SEVERITIES[severity],
+    message: printable(message),
+    range: rangeOf(span),
+  };
+}
+
+/** For notifications and progress, where editors turn `[text](target)` into a link and `$(name)` into an icon. */
+export function inert(text: string): string {
+  return printable(text).replace(/([\]$])\(/g, '$1\u200b(');
+}
+
+/** One edit that leaves the unchanged lines at both ends alone, so that the cursor stays put. */
+export function textEditTo(document: TextDocument, content: string): TextEdit {
+  const lines = (text: string): string[] => text.match(/[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+/g) ?? [];
+  const [before, after] = [lines(document.getText()), lines(content)];
+  let start = 0;
+  let end = document.getText().length;
+  while (before.length && before[0] === after[0]) {
+    start += before.shift()?.length ?? 0;
+    after.shift();
+  }
+  while (before.length && before.at(-1) === after.at(-1)) {
+    end -= before.pop()?.length ?? 0;
+    after.pop();
+  }
+  return TextEdit.replace(
+    { start: document.positionAt(start), end: document.positionAt(end) },
+    after.join(''),
+  );
+}

@@ -1,0 +1,39 @@
+import { createHash } from 'node:crypto';
+import type { Fix } from '../model/change';
+import type { ControlDir } from '../model/control-dir';
+import { printable } from '../model/text';
+import type { FixChoice } from '../protocol';
+
+/** Names a fix by what it does. Once the file changes, the id names nothing, so a stale click writes nothing. */
+export function fixId(fix: Fix): string {
+  const hash = createHash('sha256');
+  if ('request' in fix) hash.update(JSON.stringify([fix.request, fix.root]));
+  else
+    hash
+      .update(`${fix.edit.file}\0${fix.edit.expected?.length}\0`)
+      .update(fix.edit.expected ?? '')
+      .update(fix.edit.content ?? '');
+  return hash.update('edit' in fix ? fix.safety : '').digest('base64url');
+}
+
+export function distinctFixes(fixes: Fix[]): [id: string, fix: Fix][] {
+  const byId = new Map<string, Fix>();
+  for (const fix of fixes) {
+    const id = fixId(fix);
+    if (!byId.has(id)) byId.set(id, fix);
+  }
+  return [...byId];
+}
+
+export function fixChoices(fixes: Fix[]): FixChoice[] {
+  return distinctFixes(fixes).map(([id, fix]) => ({
+    id,
+    title: printable(fix.title),
+    safety: 'edit' in fix ? fix.safety : 'planned',
+  }));
+}
+
+export function findFix({ findings, components }: ControlDir, id: string): Fix | undefined {
+  const remedies = components.flatMap(({ switches = [] }) => switches.flatMap(({ remedy }) => remedy ?? []));
+  return [...findings.flatMap(({ fixes = [] }) => fixes), ...remedies].find((fix) => fixId(fix) === id);
+}

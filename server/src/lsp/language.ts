@@ -1,0 +1,85 @@
+import {
+  CompletionItemKind,
+  MarkupKind,
+  Range,
+  SymbolKind,
+  TextEdit,
+  type CompletionItem,
+  type DocumentSymbol,
+  type DocumentSymbolParams,
+  type Hover,
+  type SymbolInformation,
+  type TextDocumentPositionParams,
+} from 'vscode-languageserver';
+import type { Token } from '../model/reference';
+import { escapeMarkdown, printable } from '../model/text';
+import { pathOf, rangeOf } from './convert';
+import type { Session } from './session';
+
+async function tokensOf(session: Session, uri: string): Promise<Token[]> {
+  const file = pathOf(uri);
+  const entry = file && (await session.entryOf(file));
+  return file && entry ? entry.system.tokens(entry.dir, file, session.workspace.context(entry)) : [];
+}
+
+export async function hover(
+  session: Session,
+  { textDocument, position }: TextDocumentPositionParams,
+): Promise<Hover | null> {
+  const { line, character } = position;
+  const token = (await tokensOf(session, textDocument.uri)).find(
+    ({ span }) => span.line === line && span.start <= character && character <= span.end,
+  );
+  if (!token) return null;
+  const { title, paragraphs, span } = token;
+  const contents = session.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown)
+    ? {
+        kind: MarkupKind.Markdown,
+        value: [`**${escapeMarkdown(title.trim() || '(empty)')}**`, ...paragraphs.map(escapeMarkdown)].join(
+          '\n\n',
+        ),
+      }
+    : { kind: MarkupKind.PlainText, value: [title, ...paragraphs].map(printable).join('\n\n') };
+  return { contents, range: rangeOf(span) };
+}
+
+export async function completions(
+  session: Session,
+  { textDocument, position }: TextDocumentPositionParams,
+): Promise<CompletionItem[]> {
+  const file = pathOf(textDocument.uri);
+  const entry = file && (await session.entryOf(file));
+  const document = file && session.documents.get(file);
+  if (!file || !entry || !document) return [];
+  const { line, character } = position;
+  const before = document.getText(Range.create(line, 0, line, character));
+  return entry.system
+    .suggest(entry.dir, file, line, before, session.workspace.context(entry))
+    .map(({ text, from, detail, about }, index) => ({
+      label: printable(text.trim()),
+      kind: CompletionItemKind.Value,
+      detail,
+      documentation: about,
+      sortText: String(index).padStart(4, '0'),
+      textEdit: TextEdit.replace(Range.create(line, from, line, character), text),
+    }));
+}
+
+export async function symbols(
+  session: Session,
+  { textDocument: { uri } }: DocumentSymbolParams,
+): Promise<DocumentSymbol[] | SymbolInformation[]> {
+  const found = (await tokensOf(session, uri)).flatMap(({ title, span, symbol }) => {
+    if (!symbol || !title.trim()) return [];
+    const kind = symbol.kind === 'format' ? SymbolKind.Module : SymbolKind.Property;
+    return {
+      name: printable(title),
+      detail: symbol.detail && printable(symbol.detail),
+      kind,
+      range: rangeOf(span),
+      selectionRange: rangeOf(span),
+    };
+  });
+  if (session.capabilities.textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport) return found;
+  return found.map(({ name, kind, range }) => ({ name, kind, location: { uri, range } }));
+}

@@ -1,0 +1,127 @@
+import { basename, dirname, relative } from 'node:path';
+import { messageOf, Refusal, UsageError } from '../model/change';
+import type { Declarations } from '../model/declarations';
+import { normalizeDrive } from '../model/paths';
+import { reportStatus } from '../model/report';
+import { printable } from '../model/text';
+import * as protocol from '../protocol';
+import { markdownReport } from '../workspace/markdown-report';
+import {
+  allFormats,
+  describeTransfer,
+  explainError,
+  findFormats,
+  openAt,
+  transfer,
+  type Place,
+} from '../workspace/queries';
+import { checkDeclarations } from '../workspace/registry';
+import type { Entry } from '../workspace/workspace';
+import type { Changes } from './changes';
+import { rowsOf } from './rows';
+import type { Session } from './session';
+
+/** The messages of `protocol.ts` that the client sends. */
+export function handleRequests(session: Session, changes: Changes): void {
+  const { connection, workspace, documents } = session;
+  const entryOf = (id: string): Entry => {
+    const entry = workspace.entry(id);
+    if (!entry) throw new Refusal('That control directory is no longer there.');
+    return entry;
+  };
+  const declarationsAt = (path = session.folders[0] ?? '/'): Declarations =>
+    workspace.audiences.teamAt(path).declarations;
+  const shorten = (path: string): string => {
+    const folder = workspace.folderOf(path);
+    return folder ? relative(dirname(folder.path), path) : path;
+  };
+
+  connection.onNotification(protocol.UnsavedNotification, ({ uris }) => documents.setUnsaved(uris));
+  connection.onNotification(protocol.CancelScanNotification, () => session.cancelScan());
+  connection.onRequest(protocol.RefreshRequest, ({ askClients }) =>
+    session.rescan(askClients).then(() => session.settled()),
+  );
+  connection.onRequest(protocol.ChangeDirRequest, (params) => changes.handle(params));
+
+  connection.onRequest(protocol.RowsRequest, ({ id }) => {
+    const entry = workspace.entry(id);
+    if (entry && !entry.detailed) {
+      entry.detailed = true;
+      workspace.refresh(entry);
+    }
+    return entry?.dir ? rowsOf(entry.dir, changes.unticked.get(id) ?? new Map()) : [];
+  });
+
+  connection.onRequest(protocol.ConversionChoicesRequest, ({ id }) => {
+    const entry = entryOf(id);
+    const choices = entry.system.conversions?.choices(entry.dir, workspace.context(entry)) ?? [];
+    return choices.map((choice) => ({ ...choice, obstacle: choice.obstacle && printable(choice.obstacle) }));
+  });
+
+  connection.onRequest(protocol.CompareChoicesRequest, ({ id }) => {
+    const entry = entryOf(id);
+    const others = workspace.entries().filter((other) => other !== entry && other.system === entry.system);
+    const formats = allFormats(declarationsAt(entry.root)).filter(
+      ({ system, markers }) => system === entry.system.id && markers,
+    );
+    return [
+      ...others.map(({ root, dir }) => ({
+        value: root,
+        label: printable(basename(root)),
+        description: printable(`${dir.format} · ${shorten(root)}`),
+      })),
+      ...formats.map(({ name, status }) => ({ value: name, label: name, description: `format · ${status}` })),
+    ];
+  });
+
+  connection.onRequest(protocol.CompareRequest, async ({ id, other }) => {
+    const entry = entryOf(id);
+    const declarations = declarationsAt(entry.root);
+    const locate = async (path: string): Promise<Entry | undefined> =>
+      workspace.entry(`${entry.system.id}:${path}`) ??
+      (await openAt(path, workspace.options.trusted)).entries()[0];
+    try {
+      const place: Place | undefined = findFormats(other, declarations).length
+        ? other
+        : await locate(normalizeDrive(other));
+      if (!place) throw new UsageError(`${other} is not in a control directory's tree.`);
+      const [there, back] = [
+        await transfer(workspace, entry, place, declarations),
+        await transfer(workspace, place, entry, declarations),
+      ];
+      const ways = [there, back].filter(({ possible }) => possible).length;
+      const known = there.possible !== undefined && back.possible !== undefined;
+      return {
+        summary: known
+          ? `Revisions can move ${['neither way', 'one way only', 'both ways'][ways]}.`
+          : 'Whether revisions can move is not known.',
+        details: [describeTransfer(entry, place, there), describeTransfer(place, entry, back)].map(printable),
+      };
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      return { summary: 'These cannot be compared.', details: [printable(messageOf(error))] };
+    }
+  });
+
+  connection.onRequest(protocol.ExplainRequest, ({ error }) =>
+    explainError(error, declarationsAt()).map(({ system, summary, details }) => ({
+      system,
+      summary: printable(summary),
+      details: details.map(printable),
+    })),
+  );
+
+  connection.onRequest(protocol.StatusRequest, () =>
+    session.settled().then(() => reportStatus(workspace.status())),
+  );
+  connection.onRequest(protocol.ReportRequest, () =>
+    session.settled().then(() => markdownReport(workspace.status(), shorten)),
+  );
+
+  connection.onRequest(protocol.DeclareRequest, async (declarations) => {
+    const { valid, errors } = checkDeclarations(declarations);
+    if (!errors.length) await workspace.reloadTeams(valid);
+    session.publisher.flush();
+    return { errors };
+  });
+}

@@ -1,0 +1,126 @@
+import {
+  CodeActionKind,
+  DidChangeWatchedFilesNotification,
+  MessageType,
+  ShowMessageNotification,
+  TextDocumentSyncKind,
+  WatchKind,
+  type Connection,
+  type InitializeResult,
+} from 'vscode-languageserver';
+import { version } from '../../../package.json';
+import { APPLY_FIX_COMMAND, OutcomeNotification } from '../protocol';
+import { SYSTEMS } from '../systems';
+import { checkDeclarations } from '../workspace/registry';
+import { Changes, type CommandParams } from './changes';
+import { codeActions, FIX_ALL_KIND } from './code-actions';
+import { inert, pathOf } from './convert';
+import { Documents } from './documents';
+import { completions, hover, symbols } from './language';
+import { handleRequests } from './requests';
+import { Session } from './session';
+
+const INITIALIZE_RESULT: InitializeResult = {
+  serverInfo: { name: 'repo-format', version },
+  capabilities: {
+    textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+    hoverProvider: true,
+    completionProvider: { triggerCharacters: [' '] },
+    documentSymbolProvider: true,
+    codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL_KIND] },
+    executeCommandProvider: { commands: [APPLY_FIX_COMMAND] },
+    workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+  },
+};
+
+function followEditor(session: Session): void {
+  const { connection, capabilities, live } = session;
+  connection.onDidChangeConfiguration(({ settings }) => {
+    session.pushedSettings = settings?.repoFormat ?? session.pushedSettings;
+    void session.rescan();
+  });
+  // Handled directly: the library's own event is there only for clients that declare the capability.
+  connection.onNotification(
+    'workspace/didChangeWorkspaceFolders',
+    ({ event }: { event: Record<'added' | 'removed', { uri: string }[]> }) => {
+      const paths = (folders: { uri: string }[]): string[] => folders.flatMap(({ uri }) => pathOf(uri) ?? []);
+      session.folders = [
+        ...session.folders.filter((path) => !paths(event.removed).includes(path)),
+        ...paths(event.added),
+      ];
+      void session.rescan();
+    },
+  );
+  connection.onDidChangeWatchedFiles(({ changes }) => {
+    for (const path of changes.flatMap(({ uri }) => pathOf(uri) ?? [])) live.notice(path, true, true);
+  });
+  if (capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration) {
+    const globPattern = `**/{${SYSTEMS.flatMap(({ controlNames }) => controlNames).join(',')}}`;
+    const watchers = [{ globPattern, kind: WatchKind.Create | WatchKind.Delete }];
+    connection.client
+      .register(DidChangeWatchedFilesNotification.type, { watchers })
+      .catch((error: unknown) => session.logError(error));
+  }
+}
+
+function handleLanguage(session: Session, changes: Changes): void {
+  const { connection } = session;
+  connection.onHover((params) => hover(session, params));
+  connection.onCompletion((params) => completions(session, params));
+  connection.onDocumentSymbol((params) => symbols(session, params));
+  connection.onCodeAction((params) => codeActions(session, params));
+  connection.onExecuteCommand(async ({ arguments: [params] = [] }) => {
+    const result = await changes.handle(params as CommandParams);
+    if (session.options.extension) await connection.sendNotification(OutcomeNotification, result);
+    else if (result.status === 'refused' || result.lengthy) {
+      const type = result.status === 'refused' ? MessageType.Error : MessageType.Info;
+      await connection.sendNotification(ShowMessageNotification.type, {
+        type,
+        message: inert(result.message),
+      });
+    }
+    return result;
+  });
+}
+
+export function serve(connection: Connection): void {
+  // The protocol lets nothing else arrive before `initialize`.
+  let session: Session;
+  const announce = (file: string): void => {
+    // "No problems" is no answer while the file's directory has yet to be read.
+    if (session.live.readersOf(file).length) session.publisher.force(file);
+    session.publisher.flush();
+  };
+  const documents = new Documents(() => session.workspace.unsaved, {
+    opened: (file) =>
+      void session.live.adopt(file).then(
+        () => announce(file),
+        (error: unknown) => session.logError(error),
+      ),
+    changed: (file, judged) => {
+      if (judged) session.live.bufferChanged(file);
+      announce(file);
+    },
+  });
+  documents.listen(connection);
+
+  connection.onInitialize(async (params) => {
+    session = new Session(connection, documents, params);
+    const { declarations } = session.options;
+    if (declarations) await session.workspace.reloadTeams(checkDeclarations(declarations).valid);
+    const changes = new Changes(session);
+    handleLanguage(session, changes);
+    handleRequests(session, changes);
+    connection.onInitialized(() => {
+      followEditor(session);
+      void session.rescan();
+    });
+    connection.onShutdown(async () => {
+      session.cancelScan();
+      await changes.stop();
+      session.live.dispose();
+    });
+    return INITIALIZE_RESULT;
+  });
+  connection.listen();
+}

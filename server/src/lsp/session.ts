@@ -1,0 +1,130 @@
+import type { ClientCapabilities, Connection, InitializeParams } from 'vscode-languageserver';
+import { URI } from 'vscode-uri';
+import { messageOf } from '../model/change';
+import type { InitializationOptions } from '../protocol';
+import { SYSTEMS } from '../systems';
+import { LiveWorkspace } from '../workspace/live';
+import { readClientPaths, readFolderSettings } from '../workspace/settings';
+import type { Entry, Workspace } from '../workspace/workspace';
+import { inert, pathOf } from './convert';
+import type { Documents } from './documents';
+import { Publisher } from './publisher';
+
+/** One editor's workspace: its folders and settings, and the scans that they cause. */
+export class Session {
+  readonly capabilities: ClientCapabilities;
+  readonly options: InitializationOptions;
+  readonly live: LiveWorkspace;
+  readonly workspace: Workspace;
+  readonly publisher: Publisher;
+  folders: string[];
+  /** For editors that push their settings. */
+  pushedSettings: unknown;
+  /** Settles when the latest scan has. */
+  scan = Promise.resolve();
+  private controller = new AbortController();
+  private readonly said = new Set<string>();
+
+  constructor(
+    readonly connection: Connection,
+    readonly documents: Documents,
+    params: InitializeParams,
+  ) {
+    this.capabilities = params.capabilities ?? {};
+    this.options = params.initializationOptions ?? {};
+    this.pushedSettings = this.options.settings;
+    const root = params.rootUri ?? (params.rootPath && URI.file(params.rootPath).toString());
+    const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? (root ? [root] : []);
+    this.folders = uris.flatMap((uri) => pathOf(uri) ?? []);
+    this.live = new LiveWorkspace(this.options.trusted ?? true, {
+      updated: (slot) => {
+        this.publisher.schedule(slot);
+        if (this.live.watchers.exhausted)
+          this.sayOnce(
+            'The system has run out of file watchers, so changes on disk show only when a file is opened or saved.',
+          );
+      },
+      diskChanged: (paths) => documents.diskChanged(paths),
+      failed: (error) => this.logError(error),
+    });
+    this.workspace = this.live.workspace;
+    this.publisher = new Publisher(connection, this.live, documents, this.options.extension ?? false);
+  }
+
+  logError(error: unknown): void {
+    this.connection.console.error(error instanceof Error ? (error.stack ?? error.message) : messageOf(error));
+  }
+
+  /** The extension shows these things in its view. */
+  private sayOnce(message: string): void {
+    if (this.options.extension || this.said.has(message)) return;
+    this.said.add(message);
+    void this.connection.sendNotification('window/showMessage', { type: 2, message: inert(message) });
+  }
+
+  private async settingsFor(folder?: string): Promise<unknown> {
+    if (!this.capabilities.workspace?.configuration) return this.pushedSettings;
+    const scopeUri = folder && URI.file(folder).toString();
+    const pulled: unknown = await this.connection.workspace
+      .getConfiguration({ scopeUri, section: 'repoFormat' })
+      .catch(() => undefined);
+    return pulled ?? this.pushedSettings;
+  }
+
+  /** Stops the scan that is running, if one is, and starts again with the folders and settings as they are now. */
+  rescan(askClients = false): Promise<void> {
+    this.controller.abort();
+    const controller = (this.controller = new AbortController());
+    this.publisher.scanning = true;
+    this.publisher.schedule();
+    this.scan = this.scan
+      .then(() => (this.controller === controller ? this.runScan(controller.signal, askClients) : undefined))
+      .catch((error: unknown) => this.logError(error))
+      .then(() => {
+        if (this.controller !== controller) return;
+        this.publisher.scanning = false;
+        this.publisher.flush();
+      });
+    return this.scan;
+  }
+
+  private async runScan(signal: AbortSignal, askClients: boolean): Promise<void> {
+    const { workspace, live, connection } = this;
+    const started = Date.now();
+    const folders = await Promise.all(
+      this.folders.map(async (path) => ({
+        path,
+        settings: readFolderSettings(await this.settingsFor(path)),
+      })),
+    );
+    const ids = SYSTEMS.map(({ id }) => id);
+    await workspace.reloadClients(readClientPaths(await this.settingsFor(), ids), askClients);
+
+    const progress = this.options.extension ? undefined : await connection.window.createWorkDoneProgress();
+    progress?.begin('Looking for control directories', undefined, undefined, true);
+    progress?.token.onCancellationRequested(() => this.cancelScan());
+    await live.rescan(folders, signal).finally(() => progress?.done());
+    for (const file of this.documents.files()) await live.adopt(file);
+
+    connection.console.info(
+      `Found ${workspace.entries().length} control directories in ${live.scanned} folders, in ${Date.now() - started} ms.`,
+    );
+    for (const notice of [...workspace.notices, ...workspace.audiences.targetErrors()]) this.sayOnce(notice);
+  }
+
+  cancelScan(): void {
+    this.controller.abort();
+  }
+
+  /** Waits for a scan that a later one replaces, too. */
+  async settled(): Promise<void> {
+    for (let awaited; awaited !== this.scan;) await (awaited = this.scan);
+    await this.live.flush();
+  }
+
+  /** The directory that an open file belongs to. It does not wait for the scan. */
+  async entryOf(file: string): Promise<Entry | undefined> {
+    await this.live.adopt(file);
+    return this.live.readersOf(file).find((slot): slot is Entry => slot.dir !== undefined);
+  }
+}

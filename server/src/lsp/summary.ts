@@ -1,0 +1,52 @@
+import { clientLabel, type Access, type Verdict } from '../model/client';
+import { headline } from '../model/describe';
+import type { Finding } from '../model/finding';
+import { printable } from '../model/text';
+import type { DirSummary, Health } from '../protocol';
+import type { Entry } from '../workspace/workspace';
+
+const WORST_FIRST: Health[] = ['error', 'warning', 'unknown', 'ok'];
+
+export const ACCESS: Record<Access, { health: Health; words: string }> = {
+  'read-write': { health: 'ok', words: 'reads and writes' },
+  'read-only': { health: 'warning', words: 'can only read' },
+  none: { health: 'error', words: 'cannot open' },
+  unknown: { health: 'unknown', words: 'not known' },
+};
+
+export function worst(healths: (Health | undefined)[]): Health {
+  return WORST_FIRST.find((health) => healths.includes(health)) ?? 'ok';
+}
+
+export function healthOf(findings: Finding[]): Health {
+  return worst(
+    findings.map(({ severity }) => (severity === 'error' || severity === 'warning' ? severity : 'ok')),
+  );
+}
+
+function verdictLine({ client, version, origin, access, reasons }: Verdict): string {
+  return `${clientLabel({ name: client, version })} (${origin}): ${[ACCESS[access].words, ...reasons].join('; ')}`;
+}
+
+/** `own` leaves out the findings that another directory in the list reports. */
+export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding[]): DirSummary {
+  const { minimum, verdicts, components, findings } = dir;
+  const description = printable(headline(dir, system.title));
+  const limit = minimum ? [`Needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`] : [];
+  return {
+    id,
+    root,
+    folder: folder.path,
+    description,
+    tooltip: [root, description, ...limit, ...verdicts.map(verdictLine)].map(printable),
+    health: worst([healthOf(findings), ...verdicts.map(({ access }) => ACCESS[access].health)]),
+    errors: own.filter(({ severity }) => severity === 'error').length,
+    warnings: own.filter(({ severity }) => severity === 'warning').length,
+    convertible: system.conversions !== undefined,
+    extensible: components.some(
+      ({ necessities, switches }) =>
+        necessities ?? switches?.some(({ on, unavailable }) => !on && !unavailable),
+    ),
+    hasSafeFixes: findings.some(({ fixes }) => fixes?.some((fix) => 'edit' in fix && fix.safety === 'safe')),
+  };
+}
