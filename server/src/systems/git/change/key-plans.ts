@@ -1,0 +1,131 @@
+import { join } from 'node:path';
+import { Refusal, type FileEdit } from '../../../model/change';
+import { printable } from '../../../model/text';
+import type { Plan } from '../../system';
+import { findExtension } from '../catalogue/extensions';
+import { VERSION_KEY } from '../config/bad-values';
+import { editOf, removeKey, setKey } from '../config/edit';
+import { readConfig } from '../config/load';
+import { isTrue, lastEntry } from '../config/values';
+import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../format';
+import { worktreeConfigsInUse, type Removal } from '../removal';
+import { falseKey, type Repository } from '../repository';
+
+// Changes that only edit config files, and so work with no Git or one that refuses the repository.
+
+function listed(...items: (string | false | undefined)[]): string[] | undefined {
+  const present = items.filter((item) => typeof item === 'string');
+  return present.length ? present : undefined;
+}
+
+/** What setting the version can cost; throws where Git would then refuse or misread the repository. */
+function riskOfVersion(repository: Repository, version: 0 | 1, except?: string): string | undefined {
+  const { format } = repository;
+  if (version === format.version) return undefined;
+  if ((format.version ?? 0) > 1)
+    throw new Refusal(`Nothing is known of format version ${format.version}, so it is left alone.`);
+  const others = [...format.keys.keys()]
+    .filter((name) => name !== except)
+    .map(printable)
+    .join(', ');
+  const waking = others && format.version === undefined ? `Git will start to heed ${others}.` : undefined;
+  const untrue = version === 1 && falseKey(repository);
+  if (untrue)
+    throw new Refusal(
+      `extensions.${untrue} does not match the data, and under version 1 Git would act on it. Disable it first.`,
+    );
+  if (version === 1) return riskOfRaising(format) ?? waking;
+  const [needs] = versionOneKeys(format);
+  if (needs) throw new Refusal(`extensions.${needs} needs format version 1. Disable it first.`);
+  if (format.version !== 1) return waking;
+  if (format.promisors.size)
+    throw new Refusal('A partial clone needs format version 1. Disable partialClone first.');
+  const names = [...format.keys.keys()].map(printable).join(', ');
+  return names
+    ? `Under format version 0, a client that does not know ${names} ignores that and writes anyway.`
+    : undefined;
+}
+
+export function planVersion(repository: Repository, version: 0 | 1): Plan {
+  const { format, config, commonDir } = repository;
+  if (format.version === version) return { title: `The format version is already ${version}` };
+  return {
+    title: `Set the format version to ${version}`,
+    risks: listed(riskOfVersion(repository, version)),
+    edits: [editOf(config, commonDir, setKey(config.text, VERSION_KEY, String(version)))],
+  };
+}
+
+/** With worktreeConfig on, these would apply to every worktree unless they move to the main one's own file. */
+function moveMainSettings({ config, commonDir, files }: Repository, text: string): FileEdit[] {
+  const bare = lastEntry(config, 'core.bare');
+  const moving = [isTrue(bare) ? bare : undefined, lastEntry(config, 'core.worktree')].filter(
+    (entry) => !!entry,
+  );
+  if (!moving.length) return [editOf(config, commonDir, text)];
+  const file = join(commonDir, 'config.worktree');
+  const target = readConfig(file, files);
+  if ('status' in target || target.faults.length || target.utf16)
+    throw new Refusal(`Mend ${file} first: Git cannot read it.`);
+  // In this order, a crash between the two leaves only a file that Git does not read yet.
+  return [
+    editOf(
+      target,
+      commonDir,
+      moving.reduce((own, { name, value }) => setKey(own, name, value ?? 'true'), target.text),
+    ),
+    editOf(
+      config,
+      commonDir,
+      moving.reduce((shared, { name }) => removeKey(shared, name), text),
+    ),
+  ];
+}
+
+/** Sets a key that needs no change to the data. One version covers all keys, so `necessity` sets it for all. */
+export function planAddKey(repository: Repository, name: string, necessity: string | undefined): Plan {
+  const { format, config, commonDir } = repository;
+  const known = findExtension(name);
+  const key = format.keys.get(known?.name ?? name.toLowerCase());
+  const on = key !== undefined && format.version !== undefined && (isTrue(key.entry) || !known?.rule);
+  if (necessity === 'optional' && known?.versionOneOnly) {
+    throw new Refusal(`${name} cannot be optional: Git accepts it only under format version 1.`);
+  }
+  const keepsOne = (format.version ?? 0) >= 1 && !(on && necessity === 'optional');
+  const version = keepsOne || necessity === 'required' || known?.versionOneOnly ? 1 : 0;
+  if (on)
+    return version === format.version
+      ? { title: `${name} is already ${necessityOf(format)}` }
+      : planVersion(repository, version);
+
+  const risk = riskOfVersion(repository, version, key?.name);
+  const versioned =
+    version === format.version ? config.text : setKey(config.text, VERSION_KEY, String(version));
+  const text = setKey(versioned, `extensions.${name}`, 'true');
+  const perWorktree = name === 'worktreeConfig';
+  const [dormant] = perWorktree ? worktreeConfigsInUse(repository) : [];
+  const edits = perWorktree ? moveMainSettings(repository, text) : [editOf(config, commonDir, text)];
+  return {
+    title: `Set extensions.${name}${version ? ', required under format version 1' : ''}`,
+    steps: listed(
+      edits.length > 1 && 'Move core.bare and core.worktree, where set, to the main config.worktree',
+    ),
+    risks: listed(risk, dormant && `The settings left in ${dormant} will start to apply.`),
+    edits,
+  };
+}
+
+export function planRemoveKey(repository: Repository, key: ExtensionKey, removal: Removal): Plan {
+  const { config, commonDir } = repository;
+  const name = printable(key.name);
+  if (removal.kind === 'needed')
+    throw new Refusal(`extensions.${name} cannot simply be removed. ${removal.way}`);
+  const pruning =
+    'Without preciousObjects, Git may prune objects that other repositories borrow from this one.';
+  return {
+    title: `Remove extensions.${name}`,
+    risks: listed(removal.kind === 'risky' && removal.risk),
+    notice: key.name === 'preciousObjects' ? { id: 'git-pruning-resumes', message: pruning } : undefined,
+    edits: [editOf(config, commonDir, removeKey(config.text, key.entry.name))],
+  };
+}

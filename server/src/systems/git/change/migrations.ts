@@ -1,0 +1,193 @@
+import { join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import type { Client } from '../../../model/client';
+import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
+import { atLeast } from '../../../model/version';
+import { MARKER_LIMIT } from '../../shared/unreadable';
+import type { Plan } from '../../system';
+import { VERSION_KEY } from '../config/bad-values';
+import { removeKey, setKey } from '../config/edit';
+import { inForce, riskOfRaising } from '../format';
+import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION, relativeWorktrees } from '../removal';
+import type { Repository } from '../repository';
+import { linkedGitDirs, promisorMarkers, worktreeOf } from '../stored-data';
+import { reopen, rewriteConfig } from './reopen';
+import { openSession, requireGit } from './run-git';
+
+type Procedure = NonNullable<Plan['procedure']>;
+
+function leaving({ config }: Repository, text: string): Pick<Procedure, 'outcome' | 'touches'> {
+  return { outcome: [{ file: config.file, content: Buffer.from(text, 'latin1') }], touches: [config.file] };
+}
+
+function withKey({ config }: Repository, name: string, value: string): string {
+  return setKey(setKey(config.text, VERSION_KEY, '1'), `extensions.${name}`, value);
+}
+
+function refuseUnknownKeys({ format }: Repository): void {
+  const risk = riskOfRaising(format);
+  if (risk) throw new Refusal(`${risk} Remove them first.`);
+}
+
+export function planRefStorage(repository: Repository, to: 'files' | 'reftable', installed: Client): Plan {
+  const { root, config, commonDir, files } = repository;
+  const command = ['refs', 'migrate', `--ref-format=${to}`];
+  requireGit(
+    installed,
+    REFS_MIGRATION.since,
+    `With one, run "git ${command.join(' ')}". Editing the key instead hides every ref.`,
+  );
+  if (linkedGitDirs(repository, files).length) {
+    throw new Refusal(
+      'Git cannot migrate the refs of a repository that has linked worktrees. Remove them first.',
+    );
+  }
+  refuseUnknownKeys(repository);
+  const { outcome = [], touches } = leaving(
+    repository,
+    to === 'files' ? removeKey(config.text, 'extensions.refstorage') : withKey(repository, 'refStorage', to),
+  );
+  // The data has to agree with the config, or the preview would call it a contradiction.
+  const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';
+  return {
+    title: `Migrate the refs to ${to}`,
+    steps: [
+      `Run: git ${command.join(' ')}`,
+      'Nothing else may write to the repository meanwhile; Git does not keep it out.',
+    ],
+    risks: atLeast(installed.version, '2.48')
+      ? undefined
+      : ['A Git older than 2.48 does not carry reflogs across.'],
+    procedure: {
+      outcome: [
+        ...outcome,
+        { file: join(commonDir, 'HEAD'), content: Buffer.from(head) },
+        { file: join(commonDir, 'reftable', 'tables.list'), content: Buffer.alloc(0) },
+      ],
+      touches,
+      undo: { kind: to === 'files' ? 'enable' : 'disable', name: 'reftable' },
+      async run(host) {
+        await (await openSession(host, root)).run(command);
+        // Git may go back to version 0, which would make the other extensions optional.
+        await rewriteConfig(host, root, ({ config: { text }, format }) =>
+          format.version === 0 && (format.keys.size || format.promisors.size)
+            ? setKey(text, VERSION_KEY, '1')
+            : text,
+        );
+      },
+    },
+  };
+}
+
+export function planWorktreePaths(repository: Repository, relative: boolean, installed: Client): Plan {
+  const { root, files } = repository;
+  const command = ['worktree', 'repair', relative ? '--relative-paths' : '--no-relative-paths'];
+  requireGit(
+    installed,
+    PATHS_MIGRATION.since,
+    `With one, run "git ${command.join(' ')}" with the path of each worktree.`,
+  );
+  refuseUnknownKeys(repository);
+  // Given no paths, Git converts nothing and still succeeds.
+  const paths = linkedGitDirs(repository, files).flatMap((gitDir) => worktreeOf(gitDir, files)?.root ?? []);
+  const rewrite = (current: Repository): string =>
+    relative
+      ? withKey(current, 'relativeWorktrees', 'true')
+      : removeKey(current.config.text, 'extensions.relativeworktrees');
+  return {
+    title: `Record the worktrees by ${relative ? 'relative' : 'absolute'} paths`,
+    steps: [
+      `Run: git ${command.join(' ')}, for ${plural(paths.length, 'worktree')}`,
+      `${relative ? 'Set' : 'Check that no relative path is left, then remove'} extensions.relativeWorktrees`,
+    ],
+    procedure: {
+      ...leaving(repository, rewrite(repository)),
+      undo: { kind: relative ? 'disable' : 'enable', name: 'relativeWorktrees' },
+      async run(host) {
+        if (paths.length) await (await openSession(host, root)).run([...command, '--', ...paths]);
+        const [left] = relative ? [] : relativeWorktrees(reopen(root, host.files));
+        if (left) throw new Refusal(`${left} is still recorded by a relative path, so the key stays.`);
+        await rewriteConfig(host, root, rewrite);
+      },
+    },
+  };
+}
+
+/** Settings with which a repository has a fetch run a program of its choice. */
+const FETCH_PROGRAMS =
+  /^(core\.(sshcommand|gitproxy|askpass|alternaterefscommand)|credential\.(.*\.)?helper|remote\..*\.(uploadpack|vcs))$/s;
+
+function withoutPromisors({ config }: Repository): string {
+  const names = config.entries
+    .map(({ name }) => name)
+    .filter((name) =>
+      /^(extensions\.partialclone|core\.partialclonefilter|remote\..*\.(promisor|partialclonefilter))$/s.test(
+        name,
+      ),
+    );
+  return [...new Set(names)].reduce(removeKey, config.text);
+}
+
+export function planFullClone(repository: Repository, installed: Client): Plan {
+  const { root, format, commonDir } = repository;
+  requireGit(installed, REFETCH.since, REFETCH_WAY);
+  const legacy = inForce(format, 'partialClone')?.entry.value;
+  const remotes = [...new Set([...format.promisors.keys(), ...(legacy ? [fromByteString(legacy)] : [])])];
+  return {
+    title: 'Fetch every object and end the partial clone',
+    steps: [
+      `Contact ${printable(maskPasswords(remotes.join(', ')))} and download all objects again: git fetch --refetch --no-filter. No ref moves.`,
+      'Check that no object is absent: git rev-list --objects --all --missing=print',
+      'Only then remove the promisor settings and the .promisor markers',
+    ],
+    procedure: {
+      ...leaving(repository, withoutPromisors(repository)),
+      async run(host) {
+        const git = await openSession(host, root);
+        const listed = (await git.run(['config', '--list', '--show-scope', '--name-only', '-z'])).split('\0');
+        const program = listed.find(
+          (name, at) => FETCH_PROGRAMS.test(name) && /^(local|worktree)$/.test(listed[at - 1] ?? ''),
+        );
+        if (program) {
+          throw new Refusal(
+            `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH_WAY}`,
+          );
+        }
+        for (const remote of remotes) {
+          host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
+          // --dry-run stores the objects and leaves the refs alone.
+          const options = [
+            '--refetch',
+            '--no-filter',
+            '--dry-run',
+            '--no-auto-gc',
+            '--no-recurse-submodules',
+            '--quiet',
+          ];
+          await git.run(['fetch', ...options, '--', remote], { online: true });
+        }
+        host.progress('Looking for absent objects');
+        const walk = [
+          'rev-list',
+          '--objects',
+          '--all',
+          '--reflog',
+          '--indexed-objects',
+          '--missing=print',
+          '--quiet',
+        ];
+        const absent = (await git.run(walk)).match(/^\?/gm)?.length;
+        if (absent)
+          throw new Refusal(
+            `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone.`,
+          );
+        await rewriteConfig(host, root, withoutPromisors);
+        for (const file of promisorMarkers(repository, host.files)) {
+          const read = host.files.read(file, 1024 * MARKER_LIMIT);
+          if (read.status === 'ok')
+            await host.write({ file, within: commonDir, expected: read.bytes, content: null });
+        }
+      },
+    },
+  };
+}

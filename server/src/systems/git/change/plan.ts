@@ -1,0 +1,134 @@
+import { Refusal, type ChangeRequest } from '../../../model/change';
+import type { ControlDir } from '../../../model/control-dir';
+import { nearest, printable, quote } from '../../../model/text';
+import type { Context, Plan } from '../../system';
+import { EXTENSION_NAMES, findExtension } from '../catalogue/extensions';
+import { INDEX_TRAITS, TRAIT_NAMES, TRAITS } from '../catalogue/traits';
+import { inForce } from '../format';
+import { REHASH, removalOf } from '../removal';
+import { declaresReftable, type Repository } from '../repository';
+import { planIndex } from './index-plans';
+import { planAddKey, planRemoveKey, planVersion } from './key-plans';
+import { planFullClone, planRefStorage, planWorktreePaths } from './migrations';
+import { reopen } from './reopen';
+
+/** Traits that are switched through their extension. */
+const EXTENSION_OF: Record<string, string> = {
+  sha256: 'objectFormat',
+  reftable: 'refStorage',
+  'ref-location': 'refStorage',
+  'promisor-remote': 'partialClone',
+};
+
+const CANNOT_ADD = new Map([
+  ['objectFormat', REHASH],
+  ['partialClone', 'A partial clone is made by "git clone --filter=blob:none".'],
+  ['compatObjectFormat', 'compatObjectFormat is unfinished, and meant only for Git’s own developers.'],
+  ['submodulePathConfig', 'With Git 2.54 or newer, run "git submodule--helper migrate-gitdir-configs".'],
+]);
+
+/** The catalogue's name for what the user typed, in any letter case and with or without dashes. */
+function canonical(typed: string): string | undefined {
+  const fold = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+  const same = (name: string): boolean => fold(name) === fold(typed);
+  const trait = TRAIT_NAMES.find((name) => same(name) || TRAITS[name].aliases.some(same));
+  return EXTENSION_NAMES.find(same) ?? (trait && (EXTENSION_OF[trait] ?? trait));
+}
+
+function unknownName(name: string): Refusal {
+  const meant = nearest(name, [...EXTENSION_NAMES, ...TRAIT_NAMES]);
+  const hint = meant
+    ? `Did you mean ${meant}?`
+    : 'Declare it in .repo-format.json if a client of yours provides it.';
+  return new Refusal(`Git has no feature named ${quote(name)}. ${hint}`);
+}
+
+function planEnable(
+  repository: Repository,
+  name: string,
+  necessity: string | undefined,
+  context: Context,
+): Plan {
+  const { format, reftable, hash } = repository;
+  const [installed] = context.clients;
+  const declared = context.declarations.features.some(
+    (feature) => feature.name.toLowerCase() === name.toLowerCase(),
+  );
+  const present = inForce(format, findExtension(name)?.name ?? name.toLowerCase());
+  if (name === 'refStorage') {
+    if (reftable && declaresReftable(repository))
+      return { title: 'The refs are already in a reftable store' };
+    if (reftable)
+      throw new Refusal(
+        'The refs are already in a reftable store. Run "repo-format fix" to restore the key.',
+      );
+    return planRefStorage(repository, 'reftable', installed);
+  }
+  if (name === 'relativeWorktrees') return planWorktreePaths(repository, true, installed);
+  const way = CANNOT_ADD.get(name);
+  if (way) {
+    const on = name === 'objectFormat' ? present && hash === 'sha256' : present;
+    if (on) return { title: `extensions.${name} is already set` };
+    throw new Refusal(way);
+  }
+  if (!findExtension(name) && !present) {
+    if (!declared) throw unknownName(name);
+    if (!/^[a-z][a-z\d-]*$/i.test(name))
+      throw new Refusal(`${quote(name)} cannot be a Git key: only letters, digits and dashes can.`);
+  }
+  return planAddKey(repository, name, necessity);
+}
+
+function planDisable(repository: Repository, name: string, context: Context): Plan {
+  const { keys, promisors } = repository.format;
+  const [installed] = context.clients;
+  const key =
+    keys.get(name) ?? [...keys.values()].find((other) => other.name.toLowerCase() === name.toLowerCase());
+  if (name === 'partialClone' && (promisors.size || (key && repository.partial()))) {
+    return planFullClone(repository, installed);
+  }
+  if (!key) {
+    const declared = context.declarations.features.some(
+      (feature) => feature.name.toLowerCase() === name.toLowerCase(),
+    );
+    if (!findExtension(name) && !declared) throw unknownName(name);
+    return { title: `extensions.${printable(name)} is not set` };
+  }
+  const removal = removalOf(repository, key);
+  if (removal.kind !== 'needed' || !removal.migration) return planRemoveKey(repository, key, removal);
+  return name === 'refStorage'
+    ? planRefStorage(repository, 'files', installed)
+    : planWorktreePaths(repository, false, installed);
+}
+
+export function plan(
+  dir: ControlDir,
+  request: Exclude<ChangeRequest, { kind: 'break-lock' }>,
+  context: Context,
+): Plan {
+  if (request.kind !== 'enable' && request.kind !== 'disable') {
+    throw new Refusal(
+      'Git has no named formats to convert between. Use enable or disable with a feature, such as reftable.',
+    );
+  }
+  const repository = reopen(dir.root, context.files);
+  const on = request.kind === 'enable';
+  const necessity = on ? request.necessity : undefined;
+  if (necessity && necessity !== 'optional' && necessity !== 'required') {
+    throw new Refusal(
+      `Git has no necessity ${quote(necessity)}: an extension is optional under format version 0 and required under 1.`,
+    );
+  }
+  const typed = request.name.replace(/^extensions\./i, '');
+  // A misspelt key in the file is meant literally, not as the feature that it resembles.
+  const literal = !findExtension(typed) && repository.format.keys.has(typed.toLowerCase());
+  const name = (literal ? undefined : canonical(typed)) ?? typed;
+  const indexTrait = literal ? undefined : INDEX_TRAITS.find((trait) => trait === name);
+  const home = indexTrait ? 'working-tree' : 'repository';
+  if (request.component && request.component !== home) {
+    throw new Refusal(`In Git, ${printable(name)} belongs to the ${home} component.`);
+  }
+  if (indexTrait) return planIndex(repository, indexTrait, on, context.clients[0]);
+  if (name === 'version-1' && !literal) return planVersion(repository, on ? 1 : 0);
+  return on ? planEnable(repository, name, necessity, context) : planDisable(repository, name, context);
+}

@@ -1,0 +1,28 @@
+import { Refusal } from '../../../model/change';
+import type { Files, ProcedureHost } from '../../system';
+import { editOf } from '../config/edit';
+import { locate } from '../locate';
+import { openRepository, type Repository } from '../repository';
+
+/** The repository as it is now. Refuses one whose config cannot be trusted to mean what it says. */
+export function reopen(root: string, files: Files): Repository {
+  const location = locate(root, files);
+  if (!location) throw new Refusal(`${root} is no longer a Git repository.`);
+  if (!('gitDir' in location)) throw new Refusal(`Mend ${location.file} first. ${location.message}`);
+  const repository = openRepository(location, files);
+  const fault = repository.sound ? undefined : repository.shared.findings.find(({ blocks }) => blocks);
+  if (fault) throw new Refusal(`Mend ${fault.file} first. ${fault.message}`);
+  return repository;
+}
+
+/** Edits the shared config in the midst of a procedure, after Git may have rewritten it. */
+export async function rewriteConfig(
+  host: ProcedureHost,
+  root: string,
+  rewrite: (repository: Repository) => string,
+): Promise<void> {
+  const repository = reopen(root, host.files);
+  const text = rewrite(repository);
+  if (text !== repository.config.text)
+    await host.write(editOf(repository.config, repository.commonDir, text));
+}

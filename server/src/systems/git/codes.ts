@@ -1,0 +1,46 @@
+import type { CodeInfo } from '../../model/finding';
+
+export const CODES: Record<string, CodeInfo> = {
+  'bad-value': {
+    severity: 'error',
+    summary: 'A key in a Git config has a value that Git cannot read.',
+    explanation:
+      'Git stops at a bad format version, extension value or start-up setting, even when a later line overrides it. For `objectFormat` and `refStorage` the fix offers only the value that the stored data has.',
+  },
+  'unknown-version': {
+    severity: 'error',
+    summary: '`core.repositoryformatversion` is above 1.',
+    explanation:
+      'No known Git writes or reads such a version. If it was typed by mistake, the fix sets it to 1 after you confirm.',
+  },
+  'needs-version-1': {
+    severity: 'error',
+    summary: 'A Git extension that needs format version 1 stands under version 0.',
+    explanation:
+      'A Git that knows the extension refuses the repository, and an older one ignores the key. Raise the version, or remove the key if no data depends on it.',
+  },
+  'config-contradicts-data': {
+    severity: 'error',
+    summary: 'A Git config does not describe the data beside it.',
+    explanation:
+      'The objects use another hash, or the refs another storage, than the config selects. Git opens the repository and misreads it. The fix makes the config match the data. A worktree with a relative path and no `relativeWorktrees` key is a warning: it works until an older Git prunes it.',
+  },
+  'ignored-setting': {
+    severity: 'warning',
+    summary: 'Git passes over a key that was meant to count.',
+    explanation:
+      'The key is misspelt, stands before any section or in an included file, or the config has no format version. The repository opens, but without what the key asks for.',
+  },
+  'not-a-repository': {
+    severity: 'error',
+    summary: 'A git directory lacks a valid `HEAD`, or its `objects` or `refs` folder.',
+    explanation:
+      'Git passes over the folder and uses a repository further up, if there is one. Restore what the message names.',
+  },
+  'bad-index': {
+    severity: 'error',
+    summary: 'Git cannot read the index.',
+    explanation:
+      'History is unharmed, but every command that looks at the working tree fails. Moving the index aside and running `git reset` rebuilds it and loses what was staged, so it is not offered as a fix.',
+  },
+};

@@ -1,0 +1,50 @@
+import type { System } from '../system';
+import { CLIENTS, type ClientFacts } from './catalogue/clients';
+import { EXTENSION_NAMES } from './catalogue/extensions';
+import { TRAIT_NAMES } from './catalogue/traits';
+import { plan } from './change/plan';
+import { askGit } from './change/run-git';
+import { CODES } from './codes';
+import { suggest, tokens } from './editing';
+import { explain } from './explain';
+import { formats } from './formats';
+import { inspect } from './inspect';
+import { isBare } from './locate';
+import { lockAt, locksFor } from './lock';
+import { provides } from './support';
+
+const release = ({ name, newest }: ClientFacts): { name: string; version: string } => ({
+  name,
+  version: newest,
+});
+
+export const git: System = {
+  id: 'git',
+  title: 'Git',
+  controlNames: ['.git'],
+  bare: { trigger: 'HEAD', test: isBare },
+  documentGlobs: [
+    '**/.git',
+    '**/{.git,*.git,.bare}/{config,config.worktree}',
+    '**/.git/modules/**/{config,config.worktree}',
+    '**/worktrees/*/{config.worktree,commondir}',
+  ],
+  codes: CODES,
+  inspect,
+  clients: {
+    executables: ['git'],
+    releases: [release(CLIENTS[0]), ...CLIENTS.slice(1).map(release)],
+    // Git's own variables are cleared; this one picks the Git behind macOS's /usr/bin/git.
+    environment: /^DEVELOPER_DIR$/,
+    ask: askGit,
+    provides,
+  },
+  plan,
+  locksFor,
+  lockAt,
+  tokens,
+  suggest,
+  formats,
+  featureNames: [...EXTENSION_NAMES, ...TRAIT_NAMES],
+  explain,
+};

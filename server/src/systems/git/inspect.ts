@@ -1,0 +1,65 @@
+import type { Inspection } from '../../model/control-dir';
+import type { Finding } from '../../model/finding';
+import type { Context } from '../system';
+import { barriersFor } from './barriers';
+import { componentsOf, formatName } from './components';
+import { readIndex } from './index-file';
+import { locate } from './locate';
+import { mismatches, unguardedWorktree } from './mismatches';
+import { minimumOf } from './needs';
+import { openRepository } from './repository';
+import { HASH_SIZE } from './stored-data';
+import { abilitiesOf } from './support';
+
+function unopened(root: string, fault: Finding): Inspection {
+  return {
+    root,
+    format: 'unknown',
+    layout: 'Unreadable git directory',
+    components: [
+      {
+        id: 'control-dir',
+        kind: 'control-dir',
+        title: 'Git directory',
+        format: 'unknown',
+        file: fault.file,
+        features: [],
+      },
+    ],
+    findings: [{ ...fault, message: fault.message.replace(/^the /, 'The ') }],
+    barriers: () => [],
+  };
+}
+
+export function inspect(root: string, context: Context): Inspection | undefined {
+  const { files, clients, declarations } = context;
+  const location = locate(root, files);
+  if (!location) return undefined;
+  if (!('gitDir' in location)) return unopened(root, location);
+
+  const repository = openRepository(location, files);
+  const { layout, owner, shared, own } = repository;
+  const wanted = context.detailed || clients.some((client) => !abilitiesOf(client).readsEveryIndex);
+  const index =
+    wanted && layout !== 'Bare repository'
+      ? readIndex(location.gitDir, HASH_SIZE[repository.hash], files)
+      : undefined;
+
+  return {
+    root,
+    format: formatName(repository),
+    layout,
+    minimum: minimumOf(repository, index),
+    components: componentsOf(repository, index, declarations),
+    findings: [
+      ...[...shared.findings, ...mismatches(repository, clients[0])].map((finding) => ({
+        ...finding,
+        owner,
+      })),
+      ...(own?.findings ?? []),
+      ...unguardedWorktree(repository),
+      ...(index?.fault ? [index.fault] : []),
+    ],
+    barriers: (client) => barriersFor(repository, index, context, client),
+  };
+}
