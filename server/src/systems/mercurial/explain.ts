@@ -1,0 +1,88 @@
+import type { Declarations } from '../../model/declarations';
+import type { Explanation } from '../../model/reference';
+import { quote } from '../../model/text';
+import { CATALOGUE } from './catalogue';
+import { describeRequirement } from './reference';
+import { UPGRADE_MARKER } from './requirement';
+import { misspellingOf, unpadded } from './requires-file';
+
+const MAX_NAMES = 20;
+
+/** Today's wording first, then the two that came before it. */
+const UNKNOWN_NAMES = [
+  /requires features unknown to this Mercurial: ([^\r\n]+)/,
+  /unknown repository format: requires features '([^\r\n]+?)' \(upgrade/,
+  /unknown repository format: requires features '([^\r\n]+)'/,
+  /requirement '([^\r\n]+)' not supported/,
+];
+
+const MATCH_SHARE = 'The status of the share offers to match it to its source.';
+
+// prettier-ignore
+const FIXED: [pattern: RegExp, summary: string, ...details: string[]][] = [
+  [/\.hg\/requires file is corrupt/, 'A requires file has a line that is empty or does not start with a letter or digit.',
+    'The usual causes are a blank line, a byte-order mark, UTF-16, indentation or a comment.',
+    'hg names .hg/requires even when the fault is in .hg/store/requires. The status shows the line.'],
+  [/unknown version \((65535|2)\) in revlog 00changelog/, 'The requirements have been lost, so hg takes the repository for the oldest layout.',
+    'A requires file is missing or empty, or lacks the line store or share-safe. The status says which.'],
+  [/No such file or directory: .*\.hg[\\/]store[\\/]requires/, 'The repository is share-safe, but its store has no requires file.',
+    'An upgrade may have been interrupted. If not, restore the file from a backup.'],
+  [/No such file or directory: .*\.hg[\\/]sharedpath/, 'The share has lost its .hg/sharedpath.',
+    'Write the path of the .hg folder of its source into that file.'],
+  [/Is a directory: .*\.hg[\\/]((store[\\/])?requires|sharedpath)/, 'A directory stands where a file of .hg belongs.', 'Restore the file from a backup.'],
+  [/sharedpath points to nonexistent directory/, 'The source of this share is not where .hg/sharedpath says.',
+    'It was moved, or an editor added CRLF, a space or a byte-order mark to the file.'],
+  [/share source does not support share-safe requirement/, 'The share is share-safe and its source is not.', MATCH_SHARE,
+    'hg says the same when .hg/sharedpath is empty, or names the root of the source instead of its .hg folder.'],
+  [/source uses share-safe functionality while the current share does not/, 'The source is share-safe and the share is not.', MATCH_SHARE],
+  [/using sparse feature but sparse is not enabled/, 'exp-sparse needs the sparse extension enabled.', 'Add "sparse =" under [extensions] in .hg/hgrc.'],
+  [/ignoring unknown working parent 646972737461/, 'The dirstate is in version 2, but the requirement dirstate-v2 has been lost.',
+    'Put the line back in .hg/requires.'],
+  [/cannot upgrade repository; /, 'hg debugupgraderepo cannot make this change in place.',
+    'It moves every feature to its configured value, so an unrelated setting can be the cause; enable and disable pin the others.',
+    'What it cannot switch needs a new copy: hg clone --pull --config format.SETTING=VALUE OLD NEW.'],
+];
+
+function needOf(name: string, { features }: Declarations): string {
+  const info = CATALOGUE.get(name);
+  if (name === UPGRADE_MARKER) return 'An upgrade by hg debugupgraderepo is running, or was interrupted.';
+  if (!info) {
+    const provider = features.find((feature) => feature.name === name)?.providedBy;
+    if (provider) return `${quote(name)} needs ${provider}.`;
+    const meant = misspellingOf(name);
+    return meant
+      ? `${quote(name)} looks like a misspelling of ${meant}.`
+      : `${quote(name)} needs a newer hg, or an extension.`;
+  }
+  if (info.goneIn) return `${name} needs an hg older than ${info.goneIn}.`;
+  if (info.extension) return `${name} needs the ${info.extension} extension enabled.`;
+  const release = info.since ? `hg ${info.since} or newer` : 'a newer hg';
+  return `${name} needs ${release}${info.needsZstd ? ', built with zstd' : ''}.`;
+}
+
+export function explain(error: string, declarations: Declarations): Explanation[] {
+  const explanations: Omit<Explanation, 'system'>[] = [];
+  const listed = UNKNOWN_NAMES.map((pattern) => pattern.exec(error)?.[1]).find(Boolean) ?? '';
+  const names = new Set(
+    unpadded(listed)
+      .replace(/(!| \(see ).*/, '')
+      .split(/[\s',]+/)
+      .filter(Boolean),
+  );
+  for (const name of [...names].slice(0, MAX_NAMES)) {
+    const details = describeRequirement(name, declarations);
+    if (CATALOGUE.has(name) && name !== UPGRADE_MARKER)
+      details.push('If this hg should know the name, look for a space at the end of its line.');
+    explanations.push({ summary: needOf(name, declarations), details });
+  }
+
+  const slow = /accessing `?([\w-]+)`? repository without associated fast implementation/.exec(error)?.[1];
+  const info = slow && (CATALOGUE.get(slow) ?? CATALOGUE.get(`${slow}-v1`));
+  if (info && info.slowPath) {
+    const summary = `${info.name} needs a Rust build of hg, or the setting ${info.slowPath}=allow.`;
+    explanations.push({ summary, details: describeRequirement(info.name, declarations) });
+  }
+  for (const [pattern, summary, ...details] of FIXED)
+    if (pattern.test(error)) explanations.push({ summary, details });
+  return explanations.map((explanation) => ({ system: 'mercurial', ...explanation }));
+}

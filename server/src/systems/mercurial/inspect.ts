@@ -1,0 +1,63 @@
+import type { Inspection } from '../../model/control-dir';
+import { child } from '../../model/paths';
+import { highest } from '../../model/version';
+import type { Context } from '../system';
+import { answerOf } from './ask';
+import { barriersFor } from './barriers';
+import { CATALOGUE } from './catalogue';
+import { componentsOf, describeFormat } from './components';
+import { readConfig } from './hgrc';
+import { activityFindings } from './interruption';
+import { contradictions } from './lost-requirements';
+import { readRepository, type Repository } from './repository';
+import type { KnownNames } from './requires-file';
+
+/** Names that are spelled right: the catalogue's, the team's and the clients'. */
+export function knownNames({ clients, declarations }: Context): KnownNames {
+  return {
+    has: (name) =>
+      CATALOGUE.has(name) ||
+      declarations.features.some((feature) => feature.name === name) ||
+      clients.some((client) => (answerOf(client)?.supported ?? client.declared?.provides)?.includes(name)),
+  };
+}
+
+/** Absent when a name has no release to its credit, since any number would then be a guess. */
+function minimumOf({ requirements, base }: Repository): Inspection['minimum'] {
+  const limits = [];
+  for (const name of requirements.keys()) {
+    const { since, unsure, goneIn } = CATALOGUE.get(name) ?? {};
+    const version = since ?? (goneIn ? undefined : unsure?.[1]);
+    if (!version) return undefined;
+    limits.push({
+      client: 'hg',
+      version,
+      reason: since ? name : `${name}, which older releases may read too`,
+    });
+  }
+  return base ? highest(limits) : undefined;
+}
+
+export function inspect(root: string, context: Context): Inspection | undefined {
+  const { files } = context;
+  if (files.kind(child(root, '.hg')) !== 'directory') return undefined;
+  const repository = readRepository(root, files, knownNames(context));
+  const config = readConfig(repository, files);
+  const activity = activityFindings(repository, files);
+  // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
+  const midSwap = activity.some(({ blocks }) => blocks);
+  return {
+    root,
+    format: describeFormat(repository),
+    layout: repository.isShare ? 'Share' : 'Standalone repository',
+    minimum: minimumOf(repository),
+    components: componentsOf(repository, context),
+    findings: [
+      ...activity,
+      ...repository.findings,
+      ...config.findings,
+      ...(midSwap ? [] : contradictions(repository, files)),
+    ],
+    barriers: (client) => barriersFor(repository, config.settings, client, context),
+  };
+}
