@@ -1,22 +1,54 @@
-// Builds repo-format.vsix. What goes in is the `files` list of package.json.
-import { statSync } from 'node:fs';
+// Builds repo-format.vsix.
+import { cpSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { ensureDependencies } from './lib/dependencies.mjs';
 import { ROOT, VSIX, runScript, runSibling } from './lib/project.mjs';
 
 const SIZE_LIMIT = 500_000;
 
+/** The npm package's files without the command line, which the extension does not use. */
+const FILES = [
+  'dist/extension.js',
+  'dist/server.js',
+  'dist/third-party-notices.txt',
+  'docs',
+  'media',
+  'schemas',
+  'syntaxes',
+  'LICENSE',
+  'README.md',
+];
+
+/**
+ * vsce takes its list from package.json and allows no exception to it, so it is given a copy.
+ * @param {string} folder
+ */
+function stage(folder) {
+  for (const file of FILES) cpSync(join(ROOT, file), join(folder, file), { recursive: true });
+  const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  for (const key of ['bin', 'scripts', 'devDependencies']) delete manifest[key];
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, files: FILES }));
+}
+
 await runScript(async () => {
   ensureDependencies();
   runSibling('build');
   const { createVSIX } = await import('@vscode/vsce');
-  await createVSIX({
-    cwd: ROOT,
-    packagePath: VSIX,
-    dependencies: false,
-    // The project has no public address, so links in the README stay relative.
-    allowMissingRepository: true,
-    rewriteRelativeLinks: false,
-  });
+  const cwd = mkdtempSync(join(tmpdir(), 'repo-format-vsix-'));
+  try {
+    stage(cwd);
+    await createVSIX({
+      cwd,
+      packagePath: VSIX,
+      dependencies: false,
+      // The project has no public address, so links in the README stay relative.
+      allowMissingRepository: true,
+      rewriteRelativeLinks: false,
+    });
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
   const { size } = statSync(VSIX);
   if (size >= SIZE_LIMIT) throw new Error(`${VSIX} is ${size} bytes; it must stay under ${SIZE_LIMIT}.`);
 });

@@ -3,7 +3,7 @@ import type { Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import { inert } from '../text';
 import type { RowNode, TreeNode } from '../view/nodes';
-import { pick, type Choice } from './pickers';
+import { nameOf, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const isFeatureInForce = (row: Row): boolean => row.kind === 'feature' && row.checked !== false;
@@ -72,7 +72,11 @@ export async function addFeature(services: Services, node?: TreeNode): Promise<v
   if (!dir) return;
   const choices = (await services.pickers.rowsUnder(node, dir)).flatMap(offers);
   if (!choices.length) return notify('information', none);
-  const row = await pick(title, 'Pick a feature, or a component to name one for', choices);
+  const row = await pick(
+    `${title} to ${nameOf(dir)}`,
+    'Pick a feature, or a component to name one for',
+    choices,
+  );
   if (!row) return;
   if (row.name) return setFeature(services, { kind: 'row', dir, row }, true);
 

@@ -2,7 +2,7 @@ import type { FixChoice } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import { needsAttention } from '../state';
 import type { TreeNode } from '../view/nodes';
-import { descendants, pick, type Choice } from './pickers';
+import { descendants, nameOf, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const SAFETY: Record<FixChoice['safety'], string> = {
@@ -32,7 +32,7 @@ export async function fix(services: Services, node?: TreeNode): Promise<void> {
   // A guess is never made unseen; the other kinds are either safe or confirmed.
   const chosen =
     others.length || first.value?.safety === 'guess'
-      ? await pick('Fix', 'Pick a fix', [first, ...others])
+      ? await pick(`Fix ${nameOf(dir)}`, 'Pick a fix', [first, ...others])
       : first.value;
   if (chosen) await change(services, { id: dir.id, fixId: chosen.id });
 }

@@ -1,7 +1,7 @@
 import { QuickPickItemKind, window, workspace } from 'vscode';
 import { notify, showAnswer } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { pick, type Choice } from './pickers';
+import { nameOf, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const BROWSE = Symbol('browse');
@@ -18,7 +18,7 @@ export async function convert(services: Services, node?: TreeNode): Promise<void
     detail: obstacle,
     value: name,
   }));
-  const to = await pick('Convert', 'Pick a format; you will see the plan first', [
+  const to = await pick(`Convert ${nameOf(dir)}`, 'Pick a format; you will see the plan first', [
     ...choices.filter(({ detail }) => !detail),
     { label: 'cannot be reached', kind: QuickPickItemKind.Separator },
     ...choices.filter(({ detail }) => detail),
@@ -38,7 +38,7 @@ export async function compare({ pickers, server }: Services, node?: TreeNode): P
     ...(await server.use((connection) => connection.compareChoices(dir.id))),
     { label: 'Another folder…', value: BROWSE },
   ];
-  const picked = await pick('Compare With', 'Can revisions move to and from…', choices);
+  const picked = await pick(`Compare ${nameOf(dir)} With`, 'Can revisions move to and from…', choices);
   const other = picked === BROWSE ? await browse() : picked;
   if (!other) return;
   const { summary, details } = await server.use((connection) => connection.compare(dir.id, other));

@@ -33,6 +33,11 @@ export interface Wanted<T> {
   none: string;
 }
 
+/** A picker skips the choice of directory when there is only one, so later titles name it. */
+export function nameOf(dir: DirSummary): string {
+  return namedDirs([dir])[0]?.names.join('/') ?? '';
+}
+
 export function descendants(rows: Row[]): Row[] {
   return rows.flatMap((row) => [row, ...descendants(row.children)]);
 }
@@ -84,7 +89,7 @@ export class Pickers {
         })),
     );
     if (!choices.length) return void notify('information', wanted.none);
-    const row = await pick(wanted.title, 'Pick a feature', choices);
+    const row = await pick(`${wanted.title} in ${nameOf(dir)}`, 'Pick a feature', choices);
     return row && { kind: 'row', dir, row };
   }
 }

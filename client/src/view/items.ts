@@ -109,7 +109,7 @@ function rowItem({ dir, row }: RowNode): TreeItem {
     id: `row:${JSON.stringify([dir.id, row.id])}`,
     label,
     description,
-    tooltip: row.tooltip.join('\n') || undefined,
+    tooltip: row.tooltip.join('\n\n') || undefined,
     iconPath: rowIcon(row),
     collapsibleState: children.length ? (row.expanded ? Expanded : Collapsed) : None,
     command: location && openAt(location.file, location.line),

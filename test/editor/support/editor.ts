@@ -61,7 +61,7 @@ export async function launchBrowser() {
     close: () => browser.close(),
     async newPage(viewport = { width: 1280, height: 1100 }): Promise<Page> {
       const page = await browser.newPage({ viewport });
-      page.setDefaultTimeout(60_000);
+      page.setDefaultTimeout(30_000);
       return page;
     },
   };

@@ -2,10 +2,11 @@
 import type { Locator, Page } from 'playwright-core';
 
 const escape = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
-const exactly = (text: string) => new RegExp(`^${escape(text)}$`);
+const exactly = (text: string | RegExp) =>
+  typeof text === 'string' ? new RegExp(`^${escape(text)}$`) : text;
 
 /** Repeats a gesture that the editor can lose, such as a key pressed before it is ready. */
-export async function retry(gesture: () => Promise<unknown>, attempts = 20) {
+export async function retry(gesture: () => Promise<unknown>, attempts = 10) {
   for (let attempt = 1; ; attempt++) {
     try {
       return void (await gesture());
@@ -56,21 +57,24 @@ export class Workbench {
   }
 
   async expand(...labels: string[]) {
-    for (const label of labels) await this.fold(this.row(label), true);
+    for (const row of labels.map((label) => this.row(label))) {
+      await row.waitFor();
+      await retry(async () => {
+        if ((await row.getAttribute('aria-expanded')) !== 'true') {
+          await row.locator('.monaco-tl-twistie').click(BRIEFLY);
+        }
+        await row.and(this.page.locator('[aria-expanded="true"]')).waitFor(BRIEFLY);
+      });
+    }
   }
 
-  async collapse(label: string) {
-    await this.fold(this.row(label), false);
-  }
-
-  private async fold(row: Locator, open: boolean) {
-    await row.waitFor();
-    await retry(async () => {
-      if ((await row.getAttribute('aria-expanded')) !== String(open)) {
-        await row.locator('.monaco-tl-twistie').click(BRIEFLY);
-      }
-      await row.and(this.page.locator(`[aria-expanded="${open}"]`)).waitFor(BRIEFLY);
-    });
+  /** Leaves the window as the next test expects it. */
+  async tidy() {
+    await this.page.keyboard.press('Escape');
+    await this.command('Notifications: Clear All Notifications');
+    await this.sidebar.hover();
+    const collapse = this.sidebar.getByRole('button', { name: 'Collapse All', disabled: false });
+    if (await collapse.count()) await collapse.click();
   }
 
   async inlineFix(label: string) {
@@ -98,15 +102,22 @@ export class Workbench {
     await this.choice(title).click();
   }
 
-  private choice(label: string) {
+  private choice(label: string | RegExp, description?: string) {
     return this.picker
-      .locator('.monaco-list-row')
+      .locator('.monaco-list-row', { hasText: description })
       .filter({ has: this.page.locator('.label-name', { hasText: exactly(label) }) })
       .first();
   }
 
-  async pick(label: string) {
-    await this.choice(label).click();
+  async pick(label: string | RegExp, description?: string) {
+    // A long list draws only the rows in sight.
+    if (typeof label === 'string') {
+      await retry(async () => {
+        await this.picker.locator('input[type=text]').fill(label);
+        await this.choice(label, description).waitFor(BRIEFLY);
+      });
+    }
+    await this.choice(label, description).click();
   }
 
   async type(prompt: string, text: string) {
@@ -116,7 +127,7 @@ export class Workbench {
   }
 
   /** Presses a button of the modal dialog, and returns what the dialog said. */
-  async answer(button: string) {
+  async answer(button: RegExp) {
     const text = await this.dialog.innerText();
     await this.dialog.getByRole('button', { name: button }).first().click();
     await this.dialog.waitFor({ state: 'detached' });
@@ -131,12 +142,22 @@ export class Workbench {
   async quickFix(title: string | RegExp) {
     const action = this.page.locator('.action-widget .monaco-list-row.action', { hasText: title }).first();
     await retry(async () => {
+      await this.page.locator('.editor-instance textarea').focus();
       await this.page.keyboard.press('Control+.');
       await action.waitFor(BRIEFLY);
     });
     // The list is covered until the pointer moves over it.
     await action.hover({ force: true });
     await action.click();
+  }
+
+  /** A headless window always has the focus, so this tells the page otherwise. */
+  async setFocused(focused: boolean) {
+    await this.page.evaluate((value) => {
+      document.hasFocus = () => value;
+      window.dispatchEvent(new Event(value ? 'focus' : 'blur'));
+    }, focused);
+    await this.page.locator(focused ? '.titlebar:not(.inactive)' : '.titlebar.inactive').waitFor();
   }
 
   async showProblems() {

@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import manifest from '../../package.json';
+import { VSIX } from '../../scripts/lib/project.mjs';
+import { readFolderSettings } from '../../server/src/workspace/settings';
+import { PROJECT } from '../support/run';
+
+const { commands, configuration } = manifest.contributes;
+
+test('the package holds every file that the manifest and the client refer to', () => {
+  const named = JSON.stringify([manifest.main, manifest.icon, manifest.contributes]).match(
+    /(?<="(\.\/)?)(dist|media|schemas|syntaxes)\/[^"*]+/g,
+  )!;
+  const needed = [...named, 'dist/server.js', 'docs/diagnostics.md', 'media/screenshot.png'];
+  // A zip file holds its names uncompressed.
+  const packed = readFileSync(VSIX);
+  expect(needed.filter((file) => !packed.includes(`extension/${file}`))).toEqual([]);
+});
+
+test('menus, welcome texts and the walkthrough name only commands that exist', () => {
+  const named = JSON.stringify(manifest.contributes).match(/(?<=[cC]ommand(:|":"))repoFormat\.[\w.]+/g);
+  expect(new Set(named)).toEqual(
+    new Set([...commands.map(({ command }) => command), 'repoFormat.view.focus']),
+  );
+});
+
+test('the manual lists every command of the palette', () => {
+  const manual = readFileSync(join(PROJECT, 'docs/extension.md'), 'utf8');
+  const hidden = manifest.contributes.menus.commandPalette.filter(({ when }) => when === 'false');
+  const missing = commands.filter(
+    ({ command, title }) => !manual.includes(title) && !hidden.some((entry) => entry.command === command),
+  );
+  expect(missing).toEqual([]);
+});
+
+test('settings have the same defaults as the server', () => {
+  const of = (key: string) => configuration.properties[`repoFormat.${key}`].default;
+  expect(readFolderSettings(undefined)).toEqual({
+    targets: of('targets'),
+    exclude: of('exclude'),
+    severity: of('severity'),
+    maxDepth: of('scan.maxDepth'),
+    maxFolders: of('scan.maxFolders'),
+  });
+});
+
+test('a workspace cannot choose the programs that are run', () => {
+  const paths = Object.entries(configuration.properties).filter(([key]) => key.endsWith('.path'));
+  expect(paths.map(([, { scope }]) => scope)).toEqual(['machine', 'machine', 'machine']);
+  expect(manifest.capabilities.untrustedWorkspaces.restrictedConfigurations).toEqual(
+    paths.map(([key]) => key),
+  );
+});
