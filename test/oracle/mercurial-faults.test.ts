@@ -219,6 +219,15 @@ describe('our own upgrade', () => {
     expect(codes(await inspect(root))).toEqual([]);
   });
 
+  test('that dies with only its locks left has them removed', async () => {
+    const root = repository();
+    const fault = faultAt('^remove .*/repo/.hg/store/lock$');
+    await withExtension(fault, () =>
+      expect(change(root, { kind: 'enable', name: HINT })).rejects.toThrow('already been changed'),
+    );
+    expect([codes(await inspect(root)), leftovers(root)]).toEqual([[], []]);
+  });
+
   test('can be cancelled with the store moved away', async () => {
     const root = repository();
     const before = namesOf(await inspect(root));

@@ -132,6 +132,7 @@ const ROWS: Row[] = [
   ['a removed requirement', () => withLine('internal-phase'), 'removed-requirement'],
   ['a marker with no trace', () => withLine('upgradeinprogress'), 'interrupted-upgrade'],
   ['a broken hgrc', () => write(repository(), 'hgrc', ' indented\n'), 'parse-error'],
+  ['an include with a NUL', () => write(repository(), 'hgrc', '%include a\0\n'), 'parse-error'],
   ['an hgrc that includes itself', () => write(repository(), 'hgrc', '%include hgrc\n'), 'parse-error'],
 
   ['a share', () => share().root],

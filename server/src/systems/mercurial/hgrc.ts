@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { FileEdit } from '../../model/change';
 import type { Finding } from '../../model/finding';
 import { child } from '../../model/paths';
-import { fromByteString, spanOf, splitLines } from '../../model/text';
+import { fromByteString, printable, spanOf, splitLines } from '../../model/text';
 import { unreadable } from '../shared/unreadable';
 import type { Files } from '../system';
 import { ownerOf, type Repository } from './repository';
@@ -99,11 +99,16 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
       }
       if (++includes > MAX_INCLUDES)
         return stop(`the includes form a cycle, or there are more than ${MAX_INCLUDES}`);
+      if (statement.path.includes('\0')) return stop('the path has a NUL byte');
       const included = resolve(dirname(file), expandPath(statement.path));
       const read = files.read(included, HGRC_LIMIT);
       if (read.status === 'missing') continue;
       if (read.status === 'directory') return stop('it includes a directory');
-      const fault = read.status === 'ok' ? visit(included, read.bytes) : unreadable(included, read);
+      if (read.status !== 'ok') {
+        const finding = unreadable(included, read);
+        return { ...finding, message: printable(finding.message) };
+      }
+      const fault = visit(included, read.bytes);
       if (fault) return fault;
     }
     return undefined;

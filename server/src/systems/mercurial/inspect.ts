@@ -1,6 +1,6 @@
 import type { Inspection } from '../../model/control-dir';
 import { child } from '../../model/paths';
-import { highest } from '../../model/version';
+import { compareVersions } from '../../model/version';
 import type { Context } from '../system';
 import { answerOf } from './ask';
 import { barriersFor } from './barriers';
@@ -22,20 +22,24 @@ export function knownNames({ clients, declarations }: Context): KnownNames {
   };
 }
 
+/** The minimum version that each name sets, newest first. */
+const LIMITS = new Map(
+  [...CATALOGUE.values()]
+    .flatMap(({ name, since, unsure, goneIn }) => {
+      const version = since ?? (goneIn ? undefined : unsure?.[1]);
+      return version
+        ? { name, version, reason: since ? name : `${name}, which older releases may read too` }
+        : [];
+    })
+    .sort((a, b) => compareVersions(b.version, a.version))
+    .map(({ name, version, reason }) => [name, { client: 'hg', version, reason }]),
+);
+
 /** Absent when a name has no release to its credit, since any number would then be a guess. */
 function minimumOf({ requirements, base }: Repository): Inspection['minimum'] {
-  const limits = [];
-  for (const name of requirements.keys()) {
-    const { since, unsure, goneIn } = CATALOGUE.get(name) ?? {};
-    const version = since ?? (goneIn ? undefined : unsure?.[1]);
-    if (!version) return undefined;
-    limits.push({
-      client: 'hg',
-      version,
-      reason: since ? name : `${name}, which older releases may read too`,
-    });
-  }
-  return base ? highest(limits) : undefined;
+  if (!base || [...requirements.keys()].some((name) => !LIMITS.has(name))) return undefined;
+  for (const [name, limit] of LIMITS) if (requirements.has(name)) return limit;
+  return undefined;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {

@@ -4,7 +4,7 @@ import { Refusal } from '../../model/change';
 import { joinLines, splitLines } from '../../model/text';
 import type { Files, Plan } from '../system';
 import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from './interruption';
-import { holding, locksOf } from './lock';
+import { holderOf, holding, locksOf } from './lock';
 import { isDirstateV2 } from './lost-requirements';
 import { UPGRADE_MARKER } from './requirement';
 
@@ -140,7 +140,8 @@ export function planRestore(files: Files, hg: string): Plan {
 /** Clears up after our own run of hg, which began when `hg` held the names in `before`. */
 export function recover(files: Files, hg: string, base: string, before: readonly string[]): void {
   const created = (): string[] => files.list(hg).filter((name) => !before.includes(name));
-  if (!created().some((name) => STAGING.test(name) || BACKUP.test(name))) return;
+  const leftLocked = holderOf(files, join(hg, 'wlock'))?.dead;
+  if (!leftLocked && !created().some((name) => STAGING.test(name) || BACKUP.test(name))) return;
   holding([...locksOf(hg), ...(base === hg ? [] : locksOf(base).slice(1))], () => {
     const backups = created()
       .filter((name) => BACKUP.test(name))
