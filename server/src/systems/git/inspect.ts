@@ -5,6 +5,7 @@ import { barriersFor } from './barriers';
 import { componentsOf, formatName } from './components';
 import { readIndex } from './index-file';
 import { locate } from './locate';
+import { staleLocks } from './lock';
 import { mismatches, unguardedWorktree } from './mismatches';
 import { minimumOf } from './needs';
 import { openRepository } from './repository';
@@ -52,7 +53,11 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     minimum: minimumOf(repository, index),
     components: componentsOf(repository, index, declarations),
     findings: [
-      ...[...shared.findings, ...mismatches(repository, clients[0])].map((finding) => ({
+      ...[
+        ...shared.findings,
+        ...mismatches(repository, clients[0]),
+        ...staleLocks(repository.config.file, files),
+      ].map((finding) => ({
         ...finding,
         owner,
       })),
