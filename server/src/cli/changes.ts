@@ -31,11 +31,13 @@ async function entriesAt(
 /** One folder can hold control directories of several systems; the name usually tells which is meant. */
 function entryFor(name: string, entries: [Entry, ...Entry[]]): Entry {
   if (entries.length === 1) return entries[0];
+  // Loosely, as some systems take a name in any case and with its section.
+  const isMeant = (known: string): boolean => `.${name}`.toLowerCase().endsWith(`.${known}`.toLowerCase());
   const [only, another] = entries.filter(
     ({ system, dir }) =>
-      system.featureNames.includes(name) ||
+      system.featureNames.some(isMeant) ||
       dir.components.some(({ features, switches = [] }) =>
-        [...features, ...switches].some((row) => row.name === name),
+        [...features, ...switches].some((row) => isMeant(row.name)),
       ),
   );
   if (only && !another) return only;

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../../package.json';
 import { COMPONENT_KINDS } from '../model/control-dir';
+import { printable } from '../model/text';
 import { SYSTEMS } from '../systems';
 import { OUTPUT_FORMATS, status } from './status';
 import type { ExitCode } from './terminal';
@@ -59,6 +60,7 @@ export function createProgram(): Command {
     .description('Which clients can open a repository, why not, and the safe way to change that.')
     .version(version)
     .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
     .addHelpText(
       'after',
       '\nExit 0: done, no error found. 1: an error was found, or the change was refused.\nExit 2: wrong usage, or the tool failed.',

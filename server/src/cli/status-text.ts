@@ -52,6 +52,7 @@ function findingText({ file, span, severity, code, message, fixes = [] }: Findin
 }
 
 function dirText(dir: ControlDir): string {
+  const { title, conversions } = systemOf(dir);
   const verdicts = dir.verdicts.map(({ client, version, origin, access, reasons, note }): Cell[] => {
     const why = [...reasons, ...(note ? [note] : [])].join('; ');
     return [
@@ -60,7 +61,7 @@ function dirText(dir: ControlDir): string {
     ];
   });
   return [
-    `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir, systemOf(dir).title))}\n`,
+    `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir, title, conversions !== undefined))}\n`,
     table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
     ...dir.findings.map((finding) => findingText(finding, '  ')),
   ].join('');

@@ -17,6 +17,8 @@ import { findFix } from './fix-ids';
 import type { Session } from './session';
 
 const UNDO_DEPTH = 100;
+/** First words of a title that can stand alone on a button. */
+const VERB = /^(Add|Break|Change|Convert|Disable|Enable|Migrate|Remove|Restore|Undo|Write)\b/;
 
 /** What a code action asks for, besides what the tree does: the safe fixes of one file. */
 export type CommandParams = ChangeParams | { id: string; safeIn: string };
@@ -190,7 +192,7 @@ export class Changes {
         title,
         steps,
         risks,
-        action: title.split(' ')[0] === 'Convert' ? 'Convert' : 'Continue',
+        action: VERB.exec(title)?.[0] ?? 'Continue',
       }))
     ) {
       return { status: 'cancelled', message: 'Nothing was changed.' };

@@ -49,8 +49,9 @@ function problemRows(parent: string, findings: Finding[]): Row[] {
     row({
       id: `${parent}/problem/${finding.code}/${index}`,
       kind: 'problem',
-      label: firstSentence(finding.message),
-      description: '',
+      // A sidebar is narrow, and the code says most in the fewest letters.
+      label: finding.code.replaceAll('-', ' ').replace(/^./, (letter) => letter.toUpperCase()),
+      description: firstSentence(finding.message),
       tooltip: [finding.message, finding.code],
       health: finding.severity === 'information' ? undefined : healthOf([finding]),
       location: locationOf(finding),
@@ -159,13 +160,11 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
 
 function clientRow({ client, version, origin, access, reasons, note }: Verdict): Row {
   const label = clientLabel({ name: client, version });
-  const outcome =
-    access === 'read-write' ? ACCESS[access].words : `${ACCESS[access].words}: ${reasons.join('; ')}`;
   return row({
     id: `clients/${origin}/${label}`,
     kind: 'client',
     label,
-    description: [origin, outcome, note].filter(Boolean).join(' · '),
+    description: [ACCESS[access].words, origin, reasons.join('; '), note].filter(Boolean).join(' · '),
     tooltip: [`${label} (${origin}): ${ACCESS[access].words}`, ...reasons, note],
     health: ACCESS[access].health,
   });

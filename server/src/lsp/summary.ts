@@ -31,7 +31,7 @@ function verdictLine({ client, version, origin, access, reasons }: Verdict): str
 /** `own` leaves out the findings that another directory in the list reports. */
 export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding[]): DirSummary {
   const { minimum, verdicts, components, findings } = dir;
-  const description = printable(headline(dir, system.title));
+  const description = printable(headline(dir, system.title, system.conversions !== undefined));
   const limit = minimum ? [`Needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`] : [];
   return {
     id,

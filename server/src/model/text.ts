@@ -84,7 +84,8 @@ export function printable(text: string): string {
 }
 
 /** Text from a repository, fit for a message. */
-export function quote(text: string): string {
+export function quote(raw: string): string {
+  const text = maskPasswords(raw.slice(0, 2000));
   return `"${printable(text.length > 100 ? `${text.slice(0, 100)}…` : text)}"`;
 }
 

@@ -9,14 +9,15 @@ import type { Runner, RunOptions, RunResult } from '../systems/system';
 import { searchPath } from './executable';
 
 const DEFAULT_TIMEOUT_MS = 10_000;
+const GRACE_MS = 3000;
 const OUTPUT_LIMIT = 8 << 20;
 const running = new Set<ChildProcess>();
 
 /** Clients are often wrapper scripts, so the whole process group has to go. */
-function kill({ pid }: ChildProcess): void {
+function kill({ pid }: ChildProcess, signal: NodeJS.Signals = 'SIGKILL'): void {
   if (pid === undefined) return;
   try {
-    if (process.platform !== 'win32') process.kill(-pid, 'SIGKILL');
+    if (process.platform !== 'win32') process.kill(-pid, signal);
     else
       spawn.sync(join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe'), [
         '/pid',
@@ -29,7 +30,7 @@ function kill({ pid }: ChildProcess): void {
   }
 }
 
-process.once('exit', () => running.forEach(kill));
+process.once('exit', () => running.forEach((client) => kill(client)));
 
 function run(
   executable: string,
@@ -60,9 +61,13 @@ function run(
     });
     const output = { stdout: '', stderr: '' };
     let failure: string | undefined;
+    let grace: NodeJS.Timeout | undefined;
     const stop = (why: string): void => {
-      failure ??= why;
-      kill(client);
+      if (failure) return;
+      failure = why;
+      // Asked first, so that it can release its locks.
+      kill(client, 'SIGTERM');
+      grace = setTimeout(kill, GRACE_MS, client);
       // A grandchild that left the group could hold the pipes open for ever.
       client.stdout?.destroy();
       client.stderr?.destroy();
@@ -89,6 +94,8 @@ function run(
     client.on('error', (error) => (failure ??= `${executable} cannot be run: ${causeOf(error)}.`));
     client.on('close', (code, killedBy) => {
       clearTimeout(timer);
+      clearTimeout(grace);
+      if (failure) kill(client);
       signal?.removeEventListener('abort', cancel);
       running.delete(client);
       if (failure || code === null) reject(new Refusal(failure ?? `${name} was ended by ${killedBy}.`));

@@ -125,14 +125,16 @@ export async function scan(folder: Folder, hooks: ScanHooks, start = folder.path
   walk: for (let depth = above.length; level.length; depth++) {
     if (depth > maxDepth) {
       notices.push(
-        `The scan of ${folder.path} stopped at its depth limit of ${maxDepth}, first at ${level[0]}.`,
+        `The scan of ${folder.path} stopped at its depth limit of ${maxDepth}, first at ${level[0]}. Raise repoFormat.scan.maxDepth or --max-depth.`,
       );
       break;
     }
     const next: string[] = [];
     for (const path of level) {
       if (++visited > maxFolders) {
-        notices.push(`The scan of ${folder.path} stopped at its limit of ${plural(maxFolders, 'folder')}.`);
+        notices.push(
+          `The scan of ${folder.path} stopped at its limit of ${plural(maxFolders, 'folder')}. Exclude some, or raise repoFormat.scan.maxFolders or --max-folders.`,
+        );
         break walk;
       }
       visit(path, next);

@@ -21,7 +21,7 @@ export function answerOf(client: Client): BazaarAnswer | undefined {
 
 export function featuresOf(client: Client): string[] {
   const { name, version } = releaseOf(client);
-  return answerOf(client)?.features ?? (name === 'brz' && atLeast(version, '3.1') ? [REBASE] : []);
+  return answerOf(client)?.features ?? (name === 'brz' && atLeast(version, '3.3') ? [REBASE] : []);
 }
 
 /** What the client said went wrong, in one line. */

@@ -16,7 +16,7 @@ const FIXED_ANSWERS: [RegExp, Answer][] = [
     ['The format file has CRLF line ends.', `A copy or an editor changed them. ${RUN_FIX}`],
   ],
   [
-    /Parse error on line \d+ for/,
+    /Parse error on line \d+ of /,
     ['A line after the marker is not "<necessity> <name>".', `Blank lines and tabs cause this. ${RUN_FIX}`],
   ],
   [

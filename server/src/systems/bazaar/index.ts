@@ -55,8 +55,9 @@ export const bazaar: System = {
     provides: (client) => featuresOf(client).map(fromByteString),
   },
 
-  plan({ root }, request, context) {
-    if (request.kind === 'convert') return planConversion(root, request.to, context);
+  plan(dir, request, context) {
+    const { root } = dir;
+    if (request.kind === 'convert') return planConversion(dir, request.to, context);
     if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);
     const directory = readDirectory(root, context);
     const converting = directory.members.find(({ part }) => readJournal(part.site.root, context.files));

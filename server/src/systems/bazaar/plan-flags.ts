@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Refusal, type ChangeRequest } from '../../model/change';
+import { Refusal, UsageError, type ChangeRequest } from '../../model/change';
 import { quote, toByteString } from '../../model/text';
 import type { Plan } from '../system';
 import { configEdit, withValue } from './branch/config-edit';
@@ -114,7 +114,7 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
   if (!existing && (!name || /[\s\0-\x1f]/.test(name)))
     throw new Refusal(`${quote(name)} cannot be a feature's name: it must be one word, with no space.`);
   if (!NECESSITIES.has(necessity))
-    throw new Refusal(
+    throw new UsageError(
       `Unknown necessity ${quote(necessity)}. Choose from: ${[...NECESSITIES.keys()].join(', ')}.`,
     );
   checkEditable(part);

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import type { Fix } from '../../model/change';
 import type { Finding } from '../../model/finding';
 import { child } from '../../model/paths';
-import { detectEncoding, maskPasswords, quote } from '../../model/text';
+import { detectEncoding, quote } from '../../model/text';
 import { ancestors } from '../shared/ancestors';
 import { MARKER_LIMIT, unreadable } from '../shared/unreadable';
 import type { Context, Files } from '../system';
@@ -19,6 +19,8 @@ const MAX_HOPS = 32;
 export interface Branch {
   part: SitePart;
   name: string;
+  /** What its relative locations count from. A colocated branch's URL has one segment more than its folder. */
+  base: string;
   policy: Policy;
   /** In an all-in-one directory, the same part. */
   repository?: SitePart;
@@ -117,11 +119,11 @@ export class Survey {
     if (part.marker === BRANCH.reference) {
       const location = this.readReference(part, opening);
       if (isFirst) opening.reference = { part, location };
-      return location && this.follow(location, site, 'checked out', opening, visited);
+      return location && this.follow(location, site.root, 'checked out', opening, visited);
     }
     const policy = readPolicy(this.files, part.marker, part.folder, site.bzr, site.root);
     const repository = this.repositoryFor(site, opening.parts);
-    const branch = { part, name, policy, repository };
+    const branch = { part, name, base: name ? child(site.root, ',branch') : site.root, policy, repository };
     opening.branches.push(branch);
     if (repository) opening.parts.add(repository);
     else
@@ -137,12 +139,12 @@ export class Survey {
   }
 
   private stack(
-    { part, repository }: Branch,
+    { base: from, repository }: Branch,
     location: Stated,
     opening: Opening,
     visited: Set<string>,
   ): void {
-    const fallback = this.follow(location, part.site, 'stacked on', opening, visited)?.repository;
+    const fallback = this.follow(location, from, 'stacked on', opening, visited)?.repository;
     opening.fallback = fallback;
     const [own, base] = [repository?.marker, fallback?.marker];
     if (!own?.serializer || canStack(own, base)) return;
@@ -184,14 +186,14 @@ export class Survey {
 
   private follow(
     written: Stated,
-    from: Site,
+    from: string,
     relation: string,
     opening: Opening,
     visited: Set<string>,
   ): Branch | undefined {
-    const location = resolveLocation(written.value, from.root);
+    const location = resolveLocation(written.value, from);
     if (location.kind === 'remote') return void (opening.remote = written);
-    const what = `the branch that is ${relation}, ${quote(maskPasswords(written.value))},`;
+    const what = `the branch that is ${relation}, ${quote(written.value)},`;
     const site = location.kind === 'local' ? this.site(location.root) : undefined;
     const name = location.kind === 'local' ? location.branch : '';
     const part = site && present(site.control) && this.branchPart(site, name);

@@ -51,8 +51,11 @@ export function withValue(config: ConfigFile, key: string, value: string): Line[
 }
 
 /** Nothing that someone wrote is deleted; it becomes a comment. */
-export function commentedOut({ lines }: ConfigFile, first: number, last = first): Line[] {
-  return lines.map((line, index) =>
-    index >= first && index <= last ? { ...line, text: `# ${line.text}` } : line,
+export function commentedOut({ lines }: ConfigFile, ranges: Pick<Setting, 'index' | 'lastIndex'>[]): Line[] {
+  const chosen = new Set(
+    ranges.flatMap(({ index, lastIndex }) =>
+      Array.from({ length: lastIndex - index + 1 }, (_, offset) => index + offset),
+    ),
   );
+  return lines.map((line, index) => (chosen.has(index) ? { ...line, text: `# ${line.text}` } : line));
 }

@@ -41,7 +41,7 @@ function commentOut(
   title: string,
   { index, lastIndex = index }: { index: number; lastIndex?: number },
 ): EditFix {
-  return fix(config, title, 'guess', () => commentedOut(config, index, lastIndex));
+  return fix(config, title, 'guess', () => commentedOut(config, [{ index, lastIndex }]));
 }
 
 function stopper(
@@ -62,15 +62,19 @@ function stopper(
   };
 }
 
+function exactRepeats({ problems }: BranchConfig): Setting[] {
+  return problems.flatMap(({ settings }) =>
+    settings && settings[0].value === settings[1].value ? settings[1] : [],
+  );
+}
+
 function problemFixes(config: BranchConfig, { kind, index, settings }: ConfigProblem): Fix[] {
   if (settings) {
     const [earlier, later] = settings;
     const choose = (kept: Setting, other: Setting): EditFix =>
       commentOut(config, `Keep the value on line ${kept.keySpan.line + 1}`, other);
     if (earlier.value !== later.value) return [choose(later, earlier), choose(earlier, later)];
-    return [
-      fix(config, 'Comment out the repeat', 'safe', () => commentedOut(config, later.index, later.lastIndex)),
-    ];
+    return [fix(config, 'Comment out the repeat', 'safe', () => commentedOut(config, exactRepeats(config)))];
   }
   const text = config.lines[index]?.text ?? '';
   const mended = kind === 'no-equals' ? text.replace(/^(\s*\w[\w.]*)(?::\s+|\s+)(?=\S+\s*$)/, '$1 = ') : text;

@@ -1,6 +1,6 @@
 import type { Barrier, Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
-import { maskPasswords, quote } from '../../../model/text';
+import { quote } from '../../../model/text';
 import { markerTitle } from '../catalogue/markers';
 import { upgradeFix } from '../components';
 import { partBarriers } from '../format-file/barriers';
@@ -10,7 +10,7 @@ import type { Branch, Survey } from '../survey';
 import { resolveLocation } from './location';
 
 /** Warns before a push or a bound commit fails for the other side's format. */
-export function pushWarnings({ part, policy, repository }: Branch, survey: Survey): Finding[] {
+export function pushWarnings({ base, policy, repository }: Branch, survey: Survey): Finding[] {
   const own = repository?.marker;
   if (!own) return [];
   const related = [
@@ -19,7 +19,7 @@ export function pushWarnings({ part, policy, repository }: Branch, survey: Surve
     ['bound branch', policy.bound && policy.master],
   ] as const;
   return related.flatMap(([role, location]): Finding[] => {
-    const other = location && survey.openAt(location, part.site.root)?.branch?.repository;
+    const other = location && survey.openAt(location, base)?.branch?.repository;
     if (!location || !other || !other.marker) return [];
     const { possible, reason } = transferBetween(own, other.marker);
     if (possible !== false) return [];
@@ -47,7 +47,7 @@ export function masterBarriers(
   const { master, bound } = policy;
   if (!bound || !master || resolveLocation(master.value, part.site.root).kind === 'remote') return () => [];
   const opening = survey.openAt(master, part.site.root);
-  const name = `the bound branch ${quote(maskPasswords(master.value))}`;
+  const name = `the bound branch ${quote(master.value)}`;
   const barrier = (code: string, severity: 'error' | 'warning', reason: string, advice: string): Barrier => ({
     access: 'read-only',
     reason,

@@ -1,5 +1,6 @@
 import { dirname, join, relative } from 'node:path';
 import { Refusal, UsageError } from '../../../model/change';
+import type { ControlDir } from '../../../model/control-dir';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
 import type { Context, Plan } from '../../system';
@@ -96,7 +97,7 @@ function futureTips(outcome: Expectation[], context: Context): { file: string; c
     .map((file) => ({ file, content: Buffer.from('0 null:\n') }));
 }
 
-export function planConversion(root: string, name: string, context: Context): Plan {
+export function planConversion({ root, format }: ControlDir, name: string, context: Context): Plan {
   const assessment = new Assessment(root, context);
   const { sites, survey } = assessment;
   const target = formatNamed(name, survey.catalogue);
@@ -118,7 +119,7 @@ export function planConversion(root: string, name: string, context: Context): Pl
   const before = sites.flatMap(ownParts).map(({ file, bytes }) => ({ file, bytes }));
 
   return {
-    title: `Convert ${root} to ${target.name}`,
+    title: `Convert ${root} from ${format} to ${target.name}`,
     steps: [
       ...lines,
       ...(branches.length
@@ -132,7 +133,9 @@ export function planConversion(root: string, name: string, context: Context): Pl
     ],
     risks: [
       ...(oneWay.length
-        ? [`There is no conversion back for the ${oneWay.join(', ')}. Only the backup keeps the old format.`]
+        ? [
+            `There is no conversion back for the ${new Intl.ListFormat('en-GB').format(oneWay)}. Only the backup keeps the old format.`,
+          ]
         : []),
       ...(target.status === 'experimental'
         ? [`${target.name} is experimental; a later release may not open it.`]

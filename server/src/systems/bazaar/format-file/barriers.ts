@@ -3,7 +3,7 @@ import type { Finding } from '../../../model/finding';
 import { nearest, printable, quote } from '../../../model/text';
 import { atLeast, satisfiesFeature } from '../../../model/version';
 import type { Catalogue } from '../catalogue';
-import { FLAGS_SINCE, isProposed, UNPROVIDED } from '../catalogue/features';
+import { FLAGS_SINCE, isProposed, REBASE, UNPROVIDED } from '../catalogue/features';
 import { carriesFlags, DIR, markerTitle, type Marker } from '../catalogue/markers';
 import { answerOf, featuresOf } from '../client';
 import { MAX_FINDINGS } from './flag-findings';
@@ -93,9 +93,15 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, fixes:
   const { name, necessity } = flag;
   const reason = `does not provide ${/^[\w./:-]+$/.test(name) ? name : quote(name)}`;
   const corrections = fixes.corrections(flag);
-  const ways = [...corrections, ...fixes.loosenings(flag)];
+  // A line that was only meant to be optional needs no second, risky way there.
+  const meantOptional = corrections.length > 0 && nearest(necessity, ['optional'], 3) !== undefined;
+  const ways = [...corrections, ...fixes.loosenings(flag).slice(meantOptional ? -1 : 0)];
   if (isProposed(necessity) && client.declared?.necessities.includes(necessity))
     return { access: 'read-only', reason, fixes: ways };
+  // No source says which release before 3.3 first came with the rewrite plugin.
+  if (name === REBASE && client.origin === 'target' && releaseOf(client).name === 'brz') {
+    return { access: 'unknown', reason: `may not come with the plugin for ${name}` };
+  }
   // No plugin can register a name with a space.
   if (client.unasked && !UNPROVIDED.includes(name) && !name.includes(' '))
     return { ...unverified(client, quote(name)), fixes: ways };
