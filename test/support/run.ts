@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -42,3 +42,17 @@ export function must(...call: Parameters<typeof run>) {
 /** The built command line. */
 export const cli = (args: string[], options?: Parameters<typeof run>[2]) =>
   run(process.execPath, [CLI, ...args], options);
+
+/** Starts the built command line without waiting for it. */
+export function cliAsync(args: string[], env = {}) {
+  const child = spawn(process.execPath, [CLI, ...args], {
+    cwd: process.env.HOME,
+    env: { ...process.env, ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (chunk) => (output[stream] += chunk));
+  const done = new Promise<{ code: number | null } & typeof output>((resolve) =>
+    child.on('close', (code) => resolve({ code, ...output })),
+  );
+  return { child, done };
+}

@@ -1,0 +1,98 @@
+import { createHash } from 'node:crypto';
+import { cpSync, lstatSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { must, PROJECT, run, tempDir } from './run';
+
+export const KINDS = ['control-dir', 'repository', 'branch', 'working-tree'] as const;
+
+export const markerFile = (root: string, kind: string) =>
+  join(
+    root,
+    '.bzr',
+    { 'control-dir': 'branch-format', 'working-tree': 'checkout/format' }[kind] ?? `${kind}/format`,
+  );
+
+export const read = (file: string) => readFileSync(file, 'latin1');
+export const append = (file: string, text: string) =>
+  writeFileSync(file, text, { flag: 'a', encoding: 'latin1' });
+
+export const brz = (...args: string[]) => run('brz', args);
+
+/** The Python that has Breezy: Debian's, unless BREEZY_PYTHON names another. */
+export const PYTHON = process.env.BREEZY_PYTHON ?? '/usr/bin/python3';
+
+export const ORACLE = join(PROJECT, 'test/support/breezy_oracle.py');
+
+/** Each answer is `{ value }` or `{ error, message }`. See breezy_oracle.py for the questions. */
+export function askBreezy(questions: unknown[][]) {
+  const input = questions.map((question) => `${JSON.stringify(question)}\n`).join('');
+  return must(PYTHON, [ORACLE], { input })
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+}
+
+/** The same, for questions that must all succeed. Returns their values. */
+export function tellBreezy(questions: unknown[][]) {
+  return askBreezy(questions).map((answer, index) => {
+    if (answer.error)
+      throw new Error(`${JSON.stringify(questions[index])}: ${answer.error}: ${answer.message}`);
+    return answer.value;
+  });
+}
+
+const templates = new Map<string, string>();
+
+/** Has Breezy make a two-commit tree in each format, in one go. */
+export function prepare(formats: string[]) {
+  const missing = formats.filter((format) => !templates.has(format));
+  for (const format of missing) templates.set(format, join(tempDir(), 'tree'));
+  if (missing.length) tellBreezy(missing.map((format) => ['init', templates.get(format), format, 2]));
+}
+
+/** A fresh copy of a tree that Breezy made. */
+export function tree(format = '2a', root = join(tempDir(), 'tree')) {
+  prepare([format]);
+  cpSync(templates.get(format)!, root, { recursive: true });
+  return root;
+}
+
+/** Every name, mode and byte under a folder. */
+export function snapshot(root: string) {
+  return Object.fromEntries(
+    readdirSync(root, { recursive: true, encoding: 'utf8' })
+      .sort()
+      .map((name) => {
+        const stats = lstatSync(join(root, name));
+        return [
+          name,
+          `${stats.mode} ${
+            stats.isFile()
+              ? createHash('sha1')
+                  .update(readFileSync(join(root, name)))
+                  .digest('hex')
+              : ''
+          }`,
+        ];
+      }),
+  );
+}
+
+/** An environment whose `brz` is this shell script. `$REAL` in it is the real one. */
+export function wrappedBrz(script: string) {
+  const bin = tempDir();
+  const real = must('sh', ['-c', 'command -v brz']).trim();
+  writeFileSync(join(bin, 'brz'), `#!/bin/sh\nREAL=${real}\n${script}\n`, { mode: 0o755 });
+  return { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: join(bin, 'cache') };
+}
+
+/** An environment in which Breezy has a third-party plugin with this source. */
+export function withPlugin(source: string) {
+  const home = tempDir();
+  mkdirSync(join(home, 'breezy/plugins'), { recursive: true });
+  writeFileSync(join(home, 'breezy/plugins/third_party.py'), source);
+  return { BRZ_HOME: home };
+}
+
+export const codes = (dir) => dir.findings.map(({ code }) => code);
+export const access = (dir) => dir.verdicts[0].access;

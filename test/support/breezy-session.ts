@@ -1,0 +1,33 @@
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { bazaar } from '../../server/src/systems/bazaar';
+import { disk } from '../../server/src/systems/shared/disk';
+import { writeEdit } from '../../server/src/workspace/write';
+import { ORACLE, PYTHON } from './bazaar';
+import { tempDir } from './run';
+
+/** One Breezy process that stays open, for tests that would otherwise start it hundreds of times. */
+export function breezySession() {
+  const child = spawn(PYTHON, [ORACLE], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const scratch = tempDir();
+  return {
+    async ask(...question: unknown[]) {
+      child.stdin.write(`${JSON.stringify(question)}\n`);
+      const { value, error, message } = JSON.parse((await answers.next()).value);
+      if (error) throw new Error(`${JSON.stringify(question)}: ${error}: ${message}`);
+      return value;
+    },
+    /** What a procedure runs in, with `run` giving the client's output for its arguments. */
+    host: (run: (args: string[]) => Promise<string>) => ({
+      scratch,
+      files: disk,
+      signal: new AbortController().signal,
+      progress: () => {},
+      write: (edit) => writeEdit(edit, bazaar.locksFor(edit)),
+      runConverter: () => Promise.reject(new Error('No extension is here.')),
+      run: async (args: string[]) => ({ code: 0, stdout: await run(args), stderr: '' }),
+    }),
+    close: () => child.stdin.end(),
+  };
+}

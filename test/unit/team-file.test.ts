@@ -1,0 +1,144 @@
+import Ajv from 'ajv';
+import fc from 'fast-check';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { NO_DECLARATIONS } from '../../server/src/model/declarations';
+import { readTeamFile } from '../../server/src/workspace/team-file';
+import { PROJECT, property } from '../support/run';
+
+const read = (content: string | Buffer, registered = NO_DECLARATIONS) =>
+  readTeamFile('/team', { status: 'ok', bytes: Buffer.from(content) }, registered);
+const names = (team) => team.targets.map(({ name, version }) => `${name}@${version}`);
+
+// A file of version 1 with every key. Every later release must read it whole.
+const VERSION_1 = {
+  version: 1,
+  targets: ['bzr@2.1', 'hg@4.5', 'ci'],
+  features: [
+    {
+      name: 'café',
+      system: 'bazaar',
+      component: 'branch',
+      necessity: 'optional',
+      description: 'd',
+      providedBy: 'p',
+    },
+  ],
+  formats: [
+    {
+      name: 'fancy',
+      system: 'bazaar',
+      component: 'repository',
+      marker: 'Fancy 1',
+      basedOn: '2a',
+      description: 'd',
+      providedBy: 'p',
+    },
+  ],
+  conversions: [{ from: '2a', to: 'fancy', system: 'bazaar' }],
+  clients: [
+    {
+      name: 'ci',
+      version: '1',
+      basedOn: 'bzr@2.7',
+      provides: ['a/b:3'],
+      necessities: ['write-required'],
+      formats: ['fancy'],
+    },
+  ],
+  require: [{ feature: 'search', system: 'bazaar', component: 'repository', necessity: 'optional' }],
+};
+const TEXT = JSON.stringify(VERSION_1, undefined, 2);
+
+test.each([
+  ['plain', TEXT],
+  ['with a byte-order mark', `\ufeff${TEXT}`],
+  ['with CRLF', TEXT.replaceAll('\n', '\r\n')],
+  ['as UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['as big-endian UTF-16 with no mark', Buffer.from(TEXT, 'utf16le').swap16()],
+  ['with comments and trailing commas', `// ours\n${TEXT.replace(/\n( *[}\]])/g, ', /* more */\n$1')}`],
+])('version 1 is read whole when saved %s', (_, content) => {
+  const team = read(content);
+  const { features, formats, conversions } = VERSION_1;
+  expect(team).toMatchObject({
+    findings: [],
+    declarations: { features, formats, conversions },
+    requirements: VERSION_1.require,
+  });
+  expect(names(team)).toEqual(['bzr@2.1', 'hg@4.5', 'ci@1']);
+  expect(team.clients[0].declared).toMatchObject({
+    base: { name: 'bzr', version: '2.7' },
+    provides: ['a/b:3'],
+    necessities: ['write-required'],
+    formats: ['fancy'],
+  });
+});
+
+test('the JSON schema accepts it, and refuses a name with a space', () => {
+  const validate = new Ajv({ strict: false }).compile(
+    JSON.parse(readFileSync(join(PROJECT, 'schemas/team-file.schema.json'), 'utf8')),
+  );
+  expect([validate(VERSION_1), validate({ features: [{ name: 'a b' }] })]).toEqual([true, false]);
+});
+
+test.each([
+  ['"features": [{ "name": "a b" }]', 'team-file-invalid', 'space'],
+  ['"features": [{ "name": "search" }]', 'duplicate-registration', 'already registered'],
+  ['"features": [{ "name": "a" }, { "name": "a" }]', 'duplicate-registration', 'already registered'],
+  ['"features": [{}]', 'team-file-invalid', '"name" is missing'],
+  ['"features": {}', 'team-file-invalid', 'must be a list'],
+  [
+    '"formats": [{ "name": "--x", "component": "branch", "marker": "m" }]',
+    'team-file-invalid',
+    'only letters',
+  ],
+  [
+    '"formats": [{ "name": "x", "component": "branch", "marker": "Bazaar-NG branch format 5" }]',
+    'duplicate-registration',
+    'marker',
+  ],
+  ['"conversions": [{ "from": "1.14", "to": "1.9" }]', 'team-file-invalid', 'cannot go back'],
+  [
+    '"conversions": [{ "from": "1.9", "to": "2a", "command": "rm" }]',
+    'team-file-invalid',
+    'Unknown key "command"',
+  ],
+  ['"clients": [{ "name": "brz" }]', 'duplicate-registration', 'already known'],
+  ['"clients": [{ "name": "x", "basedOn": "svn@1" }]', 'team-file-invalid', 'Unknown client'],
+  ['"version": 2', 'team-file-invalid', 'Update Repository Format'],
+  ['"feature": []', 'team-file-invalid', 'Did you mean "features"'],
+  ['"features": [] "formats": []', 'team-file-syntax', 'comma expected'],
+])('%s is reported on its line, and the rest stays in force', (entry, code, words) => {
+  const team = read(`{\n"targets": ["bzr@2.1"],\n${entry}\n}`);
+  expect(team.findings).toMatchObject([{ code, span: { line: 2 }, message: expect.stringContaining(words) }]);
+  expect(names(team)).toEqual(['bzr@2.1']);
+});
+
+test('a team file cannot name a converter, or take a name that an extension has', () => {
+  const team = read(
+    '{ "features": [{ "name": "x" }], "conversions": [{ "from": "1.9", "to": "2a", "converterId": "1" }] }',
+    { ...NO_DECLARATIONS, features: [{ name: 'x' }] },
+  );
+  expect(team.declarations.conversions).toEqual([{ from: '1.9', to: '2a' }]);
+  expect(team.findings[0].code).toBe('duplicate-registration');
+});
+
+test('no content makes it throw', () => {
+  const spliced = fc
+    .tuple(fc.nat(TEXT.length), fc.nat(20), fc.oneof(fc.json(), fc.string()))
+    .map(([at, cut, text]) => TEXT.slice(0, at) + text + TEXT.slice(at + cut));
+  const sections = fc
+    .dictionary(
+      fc.constantFrom(...Object.keys(VERSION_1), '__proto__'),
+      fc.oneof(fc.jsonValue(), fc.array(fc.jsonValue())),
+    )
+    .map((value) => JSON.stringify(value));
+  fc.assert(
+    fc.property(
+      fc.oneof(spliced, sections, fc.uint8Array().map(Buffer.from)),
+      (content) => void expect(read(content).file).toBe('/team'),
+    ),
+    property(500),
+  );
+});
