@@ -1,0 +1,143 @@
+import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { append, markerFile, read, tellBreezy, tree, wrappedBrz } from '../support/bazaar';
+import { eventually, RICH, settledServer, startServer, uriOf } from '../support/lsp';
+import { must, PROJECT, tempDir } from '../support/run';
+
+const EXTENSION = { options: { extension: true } };
+const roots = (editor) => [...editor.dirs.values()].map(({ root }) => root).sort();
+
+test('follows brz init, brz upgrade, a move and rm -r', async () => {
+  const base = tempDir();
+  const editor = await settledServer([base], EXTENSION);
+  const root = join(base, 'deep/er/tree');
+  mkdirSync(root, { recursive: true });
+  must('brz', ['init', '--format=pack-0.92', root]);
+  await eventually(() => editor.dirs.get(`bazaar:${root}`)?.description).toContain(
+    'pack-0.92 · Standalone tree',
+  );
+  must('brz', ['upgrade', root]);
+  await eventually(() => [...editor.dirs.values()].map(({ description }) => description)).toEqual([
+    'Bazaar 2a · Standalone tree · needs bzr 1.16',
+  ]);
+  // The upgrade replaced this folder, so it needs a new watcher.
+  append(markerFile(root, 'repository'), 'required x\n');
+  await eventually(() => editor.codes(markerFile(root, 'repository'))).toEqual(['missing-feature']);
+
+  renameSync(join(base, 'deep'), join(base, 'moved'));
+  const moved = join(base, 'moved/er/tree');
+  await eventually(() => [roots(editor), editor.codes(markerFile(root, 'repository'))]).toEqual([
+    [moved],
+    [],
+  ]);
+  append(markerFile(moved, 'branch'), '\n');
+  await eventually(() => editor.codes(markerFile(moved, 'branch'))).toEqual(['blank-line']);
+  rmSync(join(moved, '.bzr'), { recursive: true });
+  await eventually(() => [roots(editor), editor.codes(markerFile(moved, 'branch'))]).toEqual([[], []]);
+});
+
+test('follows the other systems, and a shared repository outside the workspace', async () => {
+  const shared = tempDir();
+  const branch = join(shared, 'branch');
+  tellBreezy([
+    ['brz', 'init-shared-repo', shared],
+    ['brz', 'init', branch],
+  ]);
+  const editor = await settledServer([branch], EXTENSION);
+  append(markerFile(shared, 'repository'), 'required x\n');
+  await eventually(() => editor.dirs.get(`bazaar:${branch}`).health).toBe('error');
+  must('hg', ['init', join(branch, 'hg')]);
+  must('git', ['init', '-q', '--bare', join(branch, 'bare')]);
+  await eventually(() => roots(editor)).toEqual([branch, join(branch, 'bare'), join(branch, 'hg')]);
+  append(join(branch, 'hg/.hg/store/requires'), 'from-the-future\n');
+  await eventually(() => editor.codes(join(branch, 'hg/.hg/store/requires'))).toHaveLength(1);
+});
+
+test('a burst of changes causes one refresh, of only what it affects', async () => {
+  const base = tempDir();
+  const [busy] = ['busy', 'idle'].map((name) => tree('2a', join(base, name)));
+  const editor = await settledServer([base], EXTENSION);
+  const file = markerFile(busy, 'branch');
+  const marker = read(file);
+  editor.heard.length = 0;
+  // Stopped, the server finds the whole burst waiting, however loaded the machine is.
+  editor.child.kill('SIGSTOP');
+  for (let count = 0; count < 200; count++) writeFileSync(file, `${marker}required x${count}\n`);
+  editor.child.kill('SIGCONT');
+  await eventually(() => editor.diagnostics(file)[0]?.message).toContain('x199');
+  await editor.status();
+  expect(
+    editor.received('repoFormat/state').flatMap(({ changed }) => changed.map(({ root }) => root)),
+  ).toEqual([busy]);
+  expect(editor.received('textDocument/publishDiagnostics')).toHaveLength(1);
+});
+
+test('folders come and go, overlap, and have their own settings', async () => {
+  const [a, b] = [tree(), tree()];
+  for (const root of [a, b]) append(markerFile(root, 'branch'), 'optional x\n');
+  const skipped = tree('2a', join(b, 'vendor/tree'));
+  const editor = await startServer([a, join(a, '.bzr')], { ...EXTENSION, capabilities: RICH });
+  const settings = {
+    targets: ['bzr@2.1'],
+    exclude: ['vendor'],
+    severity: { 'target-locked-out': 'warning' },
+  };
+  editor.answers['workspace/configuration'] = ({ items }) =>
+    items.map(({ scopeUri }) => (scopeUri === uriOf(b) ? settings : {}));
+  const folders = (added: string[], removed: string[]) =>
+    editor.notify('workspace/didChangeWorkspaceFolders', {
+      event: {
+        added: added.map((path) => ({ uri: uriOf(path) })),
+        removed: removed.map((path) => ({ uri: uriOf(path) })),
+      },
+    });
+  await folders([b], []);
+  await editor.status();
+  expect(roots(editor)).toEqual([a, b].sort());
+  expect(
+    [a, b].map((root) => editor.diagnostics(markerFile(root, 'branch')).map(({ severity }) => severity)),
+  ).toEqual([[], [2]]);
+  cpSync(skipped, join(b, 'vendor/later'), { recursive: true });
+  await folders([], [a, join(a, '.bzr')]);
+  await editor.status();
+  expect(roots(editor)).toEqual([b]);
+});
+
+test('a client that hangs holds up neither the other systems nor a cancel', async () => {
+  const base = tempDir();
+  tree('2a', join(base, 'a/bzr'));
+  must('git', ['init', '-q', join(base, 'b/git')]);
+  const release = join(tempDir(), 'release');
+  const editor = await startServer([base], {
+    ...EXTENSION,
+    env: wrappedBrz(`while [ ! -e ${release} ]; do sleep 0.05; done; exec $REAL "$@"`),
+  });
+  await eventually(() => roots(editor)).toEqual([join(base, 'b/git')]);
+  expect(editor.state.scanning).toBe(true);
+  expect(await editor.at('documentSymbol', join(base, 'b/git/.git/config'))).not.toEqual([]);
+  await editor.notify('repoFormat/cancelScan');
+  await editor.at('documentSymbol', join(base, 'b/git/.git/config'));
+  writeFileSync(release, '');
+  await eventually(() => editor.state).toMatchObject({
+    scanning: false,
+    notices: [expect.stringContaining('cancelled')],
+  });
+});
+
+test('running out of watchers is said once, and a refresh still works', async () => {
+  const root = tree();
+  const env = {
+    NODE_OPTIONS: `--require ${join(PROJECT, 'test/support/inject-fault.cjs')}`,
+    FAULT_CALL: 'watch',
+    FAULT: 'ENOSPC',
+  };
+  const editor = await settledServer([root], { env });
+  append(markerFile(root, 'branch'), '\n');
+  await editor.request('repoFormat/refresh', { askClients: false });
+  expect(editor.codes(markerFile(root, 'branch'))).toEqual(['blank-line']);
+  expect(editor.received('window/showMessage')).toMatchObject([
+    { message: expect.stringContaining('out of file watchers') },
+  ]);
+  expect((await settledServer([root], { ...EXTENSION, env })).state.watching).toBe(false);
+});
