@@ -1,0 +1,63 @@
+// Imports only Node's own modules: it runs before anything is installed.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { createInterface } from 'node:readline/promises';
+
+/** The programs that the tests run, with the Debian package of each. */
+const PACKAGES = {
+  brz: 'brz',
+  hg: 'mercurial',
+  git: 'git',
+  chromium: 'chromium',
+  nvim: 'neovim',
+  ps: 'procps',
+  script: 'bsdutils',
+};
+
+/** @param {string} program */
+function isInstalled(program) {
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
+}
+
+/** @param {string} question */
+async function agrees(question) {
+  if (!process.stdin.isTTY) return false;
+  const prompt = createInterface({ input: process.stdin, output: process.stdout });
+  const answer = await prompt.question(`${question} [y/N] `).finally(() => prompt.close());
+  return /^y/i.test(answer);
+}
+
+/** On Debian, installs the programs that are missing. Elsewhere, names them and throws. */
+export async function ensureSystemPackages() {
+  const missing = Object.entries(PACKAGES).filter(([program]) => !isInstalled(program));
+  if (!missing.length) return;
+  const packages = missing.map(([, name]) => name);
+  const need = `The tests need these programs on PATH: ${missing.map(([program]) => program).join(', ')}.`;
+  if (!existsSync('/etc/debian_version')) throw new Error(`${need} Install them and run npm test again.`);
+
+  const root = process.getuid?.() === 0;
+  if (
+    !root &&
+    !process.env.CI &&
+    !(await agrees(`${need} Install ${packages.join(', ')} with sudo apt-get?`))
+  ) {
+    throw new Error(`${need} Run: sudo apt-get install ${packages.join(' ')}`);
+  }
+  for (const action of [['update'], ['install', '--yes', '--no-install-recommends', ...packages]]) {
+    const command = [
+      'DEBIAN_FRONTEND=noninteractive',
+      'apt-get',
+      '-q',
+      '-o',
+      'DPkg::Lock::Timeout=120',
+      ...action,
+    ];
+    const { status } = spawnSync(root ? 'env' : 'sudo', root ? command : ['env', ...command], {
+      stdio: 'inherit',
+    });
+    // One unreachable source fails an update, and the install may succeed all the same.
+    if (status !== 0 && action[0] === 'install')
+      throw new Error(`apt-get could not install ${packages.join(', ')}.`);
+  }
+}
