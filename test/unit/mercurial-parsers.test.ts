@@ -112,6 +112,11 @@ test('safe fixes come to an end, and neither drop nor add a requirement', () => 
   );
 });
 
+test('safe fixes never shift damaged bytes into passing for UTF-16', () => {
+  const bytes = Buffer.from('\nu\0p\0store\n');
+  expect(fixSafely(repository(), 'store/requires', bytes)).toEqual(bytes);
+});
+
 test('safe fixes of sharedpath come to an end, and keep the source', () => {
   const { root, source } = share();
   const target = join(source, '.hg');

@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import type { EditFix } from '../../model/change';
 import type { Finding } from '../../model/finding';
-import { fromByteString, quote, toByteString, type Line } from '../../model/text';
+import { detectEncoding, fromByteString, quote, toByteString, type Line } from '../../model/text';
 import { editLines, replaceLine } from './requires-edits';
 import {
   namesAmongPunctuation,
@@ -20,7 +20,11 @@ function safeFix(
   requires: RequiresFile,
   change: (line: RequiresLine) => Line | Line[],
 ): EditFix[] {
-  return [{ title, safety: 'safe', edit: editLines(requires, change) }];
+  const edit = editLines(requires, change);
+  // Damaged bytes can pass for UTF-16 once they have shifted, and the next fix would then convert them.
+  return edit.content && detectEncoding(edit.content).encoding === 'utf-16'
+    ? []
+    : [{ title, safety: 'safe', edit }];
 }
 
 function syntaxFixes(requires: RequiresFile, line: RequiresLine, known: KnownNames): EditFix[] {
