@@ -21,17 +21,13 @@ test('the package holds every file that the manifest and the client refer to', (
 test('menus, welcome texts and the walkthrough name only commands that exist', () => {
   const named = JSON.stringify(manifest.contributes).match(/(?<=[cC]ommand(:|":"))repoFormat\.[\w.]+/g);
   expect(new Set(named)).toEqual(
-    new Set([...commands.map(({ command }) => command), 'repoFormat.view.focus']),
+    new Set([...commands.map(({ command }) => command), 'repoFormat.view.focus', 'repoFormat.pressSpace']),
   );
 });
 
-test('the manual lists every command of the palette', () => {
+test('the manual lists every command', () => {
   const manual = readFileSync(join(PROJECT, 'docs/extension.md'), 'utf8');
-  const hidden = manifest.contributes.menus.commandPalette.filter(({ when }) => when === 'false');
-  const missing = commands.filter(
-    ({ command, title }) => !manual.includes(title) && !hidden.some((entry) => entry.command === command),
-  );
-  expect(missing).toEqual([]);
+  expect(commands.filter(({ title }) => !manual.includes(title))).toEqual([]);
 });
 
 test('settings have the same defaults as the server', () => {

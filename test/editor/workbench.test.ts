@@ -89,7 +89,7 @@ test('opens a row at its line, where a quick fix reaches the disk', async () => 
   await ui.expand('typo', 'Repository');
   await ui.row('tiplog').click();
   await ui.page.locator('[id="status.editor.selection"]', { hasText: 'Ln 2,' }).waitFor();
-  await ui.quickFix(/to "optional"/);
+  await ui.quickFix(/^Change to "optional/);
   await expectFile('typo/.bzr/repository/format', `${marker}optional tiplog\n`);
   await ui.checkbox('tiplog', true).waitFor();
   brz('status', 'typo');
@@ -98,11 +98,13 @@ test('opens a row at its line, where a quick fix reaches the disk', async () => 
 test('fixes from the view, and undoes it', async () => {
   const file = 'windows/.bzr/repository/format';
   const broken = read(file);
-  await ui.contextMenu('windows', 'Fix Safe Problems Here');
+  await ui.inlineFix('windows');
   await expectFile(file, marker);
   brz('status', 'windows');
   await ui.command('Repository Format: Undo Last Change');
   await expectFile(file, broken);
+  await ui.command('Repository Format: Fix All Safe Problems');
+  await expectFile(file, marker);
 });
 
 test('unticks and ticks a feature, by mouse and by keyboard', async () => {
@@ -112,10 +114,14 @@ test('unticks and ticks a feature, by mouse and by keyboard', async () => {
   await expectFile(file, marker);
   await ui.spoken(/^search, .*off/).waitFor();
 
-  await ui.checkbox('search', false).press('Space');
+  await ui.row('Control directory').click();
+  for (const key of ['ArrowDown', 'ArrowDown', 'ArrowDown', 'Space']) await ui.page.keyboard.press(key);
   await expectFile(file, `${marker}optional search\n`);
   await ui.spoken(/^search, .*on$/).waitFor();
   await ui.notification(/2\.5/).waitFor();
+
+  for (const key of ['ArrowUp', 'ArrowUp', 'Space']) await ui.page.keyboard.press(key);
+  await ui.row('search').waitFor({ state: 'detached' });
 });
 
 test('puts a checkbox back when the write is refused, and says why', async () => {
@@ -147,6 +153,20 @@ test('adds a feature of any name from the palette', async () => {
   await ui.type('The name of the feature', 'notes');
   await ui.pick('optional');
   await expect.poll(() => read('old/.bzr/branch/format'), PATIENTLY).toMatch(/\noptional notes\n$/);
+});
+
+test('changes the necessity of a feature, and removes it', async () => {
+  const file = 'windows/.bzr/checkout/format';
+  const plain = read(file);
+  append(file, 'optional rebase-v1\n');
+  await ui.expand('windows', 'Working tree');
+  await ui.contextMenu('rebase-v1', 'Change Necessity…');
+  await ui.pick('required');
+  await expectFile(file, `${plain}required rebase-v1\n`);
+  await ui.spoken(/^rebase-v1, required/).waitFor();
+  await ui.contextMenu('rebase-v1', 'Remove Feature…');
+  await ui.answer(/^(?!Cancel|Close)./);
+  await expectFile(file, plain);
 });
 
 test('cancels a conversion, and leaves the directory as it was', async () => {
@@ -259,7 +279,7 @@ test('shows a broken team file, and a scan that was cut short', async () => {
     'deep/down/below/': '',
   });
   await ui.spoken(/^\.repo-format\.json, .*nobody/).waitFor();
-  await ui.sidebar.getByText(/maxDepth/).waitFor();
+  await ui.sidebar.getByText(/depth limit/).waitFor();
   expect(await ui.row('git').count()).toBe(1);
 });
 
@@ -274,7 +294,6 @@ test('says so when the system has no watchers left, and refreshes on focus', asy
 
   await ui.setFocused(false);
   append('windows/.bzr/branch/format', 'optional unseen\n');
-  writeFileSync(join(folder, 'windows/.bzr/repository/format'), marker);
   await ui.setFocused(true);
   await ui.spoken(/^windows, .*needs bzr 2\.5$/).waitFor();
   expect(await ui.notifications.count()).toBe(1);

@@ -1,9 +1,11 @@
-import type { FixChoice } from '../../../server/src/protocol';
+import type { ChangeParams, DirSummary, FixChoice } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import { needsAttention } from '../state';
 import type { TreeNode } from '../view/nodes';
-import { descendants, nameOf, pick, type Choice } from './pickers';
+import { descendants, nameOf, pick } from './pickers';
 import { change, type Services } from './services';
+
+type Offer = Omit<FixChoice, 'id'> & { params: ChangeParams };
 
 const SAFETY: Record<FixChoice['safety'], string> = {
   safe: 'safe',
@@ -12,6 +14,21 @@ const SAFETY: Record<FixChoice['safety'], string> = {
   planned: 'shows a plan first',
 };
 
+/** What the picker offers, best first. For a whole directory, the safe fixes count as one. */
+function offers(dir: DirSummary, fixes: FixChoice[], whole: boolean): Offer[] {
+  const distinct = [...new Map(fixes.map((choice) => [choice.id, choice])).values()];
+  const single = distinct.map(({ id, title, safety }): Offer => ({
+    title,
+    safety,
+    params: { id: dir.id, fixId: id },
+  }));
+  if (!whole || !dir.hasSafeFixes) return single;
+  return [
+    { title: 'Apply the safe fixes', safety: 'safe', params: { fixAll: true, id: dir.id } },
+    ...single.filter(({ safety }) => safety !== 'safe'),
+  ];
+}
+
 export async function fix(services: Services, node?: TreeNode): Promise<void> {
   const dir = await services.pickers.dir(node, {
     title: 'Fix',
@@ -19,30 +36,33 @@ export async function fix(services: Services, node?: TreeNode): Promise<void> {
     none: 'There is nothing to fix.',
   });
   if (!dir) return;
+  const whole = node?.kind !== 'row';
   const rows = await services.pickers.rowsUnder(node, dir);
   // Rows with nothing wrong can offer an upgrade, which is not what someone fixing a directory is after.
-  const candidates = node?.kind === 'row' ? rows : descendants(rows).filter((row) => row.health);
-  const choices = new Map<string, Choice<FixChoice>>();
-  for (const value of candidates.flatMap((row) => row.fixes)) {
-    choices.set(value.id, { label: value.title, description: SAFETY[value.safety], value });
-  }
-  const [first, ...others] = choices.values();
+  const troubled = whole ? descendants(rows).filter(needsAttention) : rows;
+  const all = offers(
+    dir,
+    troubled.flatMap((row) => row.fixes),
+    whole,
+  );
+  const [first] = all;
   if (!first) return notify('information', 'There is no automatic fix here. The problem says what to do.');
 
   // A guess is never made unseen; the other kinds are either safe or confirmed.
-  const chosen =
-    others.length || first.value?.safety === 'guess'
-      ? await pick(`Fix ${nameOf(dir)}`, 'Pick a fix', [first, ...others])
-      : first.value;
-  if (chosen) await change(services, { id: dir.id, fixId: chosen.id });
+  const choices = all.map(({ title, safety, params }) => ({
+    label: title,
+    description: SAFETY[safety],
+    value: params,
+  }));
+  const params =
+    all.length > 1 || first.safety === 'guess'
+      ? await pick(`Fix ${nameOf(dir)}`, 'Pick a fix', choices)
+      : first.params;
+  if (params) await change(services, params);
 }
 
 export function fixAll(services: Services): Promise<void> {
   return change(services, { fixAll: true });
-}
-
-export async function fixDirectory(services: Services, node?: TreeNode): Promise<void> {
-  if (node?.kind === 'dir') await change(services, { fixAll: true, id: node.dir.id });
 }
 
 export function undo(services: Services): Promise<void> {

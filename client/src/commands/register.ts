@@ -6,7 +6,7 @@ import { messageOf } from '../text';
 import type { TreeNode } from '../view/nodes';
 import type { View } from '../view/view';
 import { addFeature, changeNecessity, removeFeature, toggleFeature } from './features';
-import { fix, fixAll, fixDirectory, undo } from './fixes';
+import { fix, fixAll, undo } from './fixes';
 import { compare, convert, explainError, showReport } from './formats';
 import { mayWrite, type Services } from './services';
 
@@ -19,7 +19,6 @@ const WRITING: Record<string, Handler> = {
   toggleFeature,
   fix,
   fixAll,
-  fixDirectory,
   undo,
   convert,
 };
@@ -34,12 +33,23 @@ export async function reportingFailure(log: LogOutputChannel, work: () => unknow
   }
 }
 
+/**
+ * Space switches the focused row's checkbox, and otherwise does what it does in any list. The key binding
+ * asks for that row as the view's own buttons do; an editor that does not oblige gets the usual behaviour.
+ */
+function pressSpace(_services: Services, node?: TreeNode): Thenable<unknown> {
+  return node?.kind === 'row' && node.row.checked !== undefined
+    ? commands.executeCommand('repoFormat.toggleFeature', node)
+    : commands.executeCommand('list.toggleExpand');
+}
+
 export function registerCommands(services: Services, view: View, log: LogOutputChannel): Disposable {
   const { context, server } = services;
   const reading: Record<string, Handler> = {
     compare,
     explainError,
     showReport,
+    pressSpace,
     refresh: () => server.refresh(true),
     cancelScan: () => server.running && server.use((connection) => connection.cancelScan()),
     restartServer: () => server.restart(),

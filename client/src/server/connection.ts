@@ -25,6 +25,9 @@ import { useLineFeeds } from './line-feeds';
 import { ProgressDisplay } from './progress';
 import { watchUnsaved } from './unsaved';
 
+/** A server that is stopped during a conversion puts the backup back first. */
+const STOP_TIMEOUT_MS = 10_000;
+
 export interface ConnectionHost {
   context: ExtensionContext;
   log: LogOutputChannel;
@@ -83,7 +86,7 @@ export class Connection {
 
   async stop(): Promise<void> {
     for (const disposable of this.disposables.splice(0)) disposable.dispose();
-    if (this.client.isRunning()) await this.client.dispose();
+    if (this.client.isRunning()) await this.client.dispose(STOP_TIMEOUT_MS);
   }
 
   cancelScan(): Promise<void> {

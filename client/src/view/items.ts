@@ -86,7 +86,7 @@ function dirItem({ dir, label, lone }: DirNode): TreeItem {
     tooltip: dir.tooltip.join('\n'),
     iconPath: HEALTH[health].icon,
     collapsibleState: lone ? Expanded : Collapsed,
-    contextValue: tags({ dir: true, fixable: needsAttention(dir), convertible, extensible, hasSafeFixes }),
+    contextValue: tags({ dir: true, fixable: needsAttention(dir) || hasSafeFixes, convertible, extensible }),
     accessibilityInformation: spoken(
       label,
       dir.description,
@@ -124,7 +124,7 @@ function rowItem({ dir, row }: RowNode): TreeItem {
     contextValue: tags({
       fixable: row.fixes.length,
       checkbox: checked !== undefined,
-      removable: isFeature && checked !== false,
+      removable: isFeature && checked === undefined,
       necessity: isFeature && checked !== false && row.necessities,
       extensible: !isFeature && (row.necessities || children.some((child) => child.checked === false)),
     }),
@@ -164,7 +164,5 @@ export function treeItem(node: TreeNode): TreeItem {
       return rowItem(node);
     case 'problem':
       return problemItem(node.problem);
-    case 'notice':
-      return { label: node.message, tooltip: node.message, iconPath: ROW_ICONS.problem };
   }
 }

@@ -25,5 +25,4 @@ export interface RowNode {
   row: Row;
 }
 
-export type TreeNode =
-  DirNode | GroupNode | RowNode | { kind: 'problem'; problem: Problem } | { kind: 'notice'; message: string };
+export type TreeNode = DirNode | GroupNode | RowNode | { kind: 'problem'; problem: Problem };

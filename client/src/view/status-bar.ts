@@ -6,7 +6,14 @@ import { VIEW_ID } from './view';
 
 const ICONS: Record<Health, string> = { ok: 'pass', unknown: 'question', warning: 'warning', error: 'error' };
 
-function summarize({ dirs, problems, phase }: State): { icon: string; suffix: string; detail: string } {
+/** A shorter scan is over before its count could be read. */
+const LONG_SCAN_FOLDERS = 2000;
+
+const isLongScan = ({ phase, scanned }: State): boolean =>
+  phase === 'scanning' && scanned >= LONG_SCAN_FOLDERS;
+
+function summarize(state: State): { icon: string; suffix: string; detail: string } {
+  const { dirs, problems, phase, scanned } = state;
   if (phase === 'failed') return { icon: 'error', suffix: ': stopped', detail: 'the server has stopped' };
   const ofDirs = [...dirs.values()].map(({ health }) => health);
   const all = [...ofDirs, ...problems.map(healthOfProblem)];
@@ -21,9 +28,10 @@ function summarize({ dirs, problems, phase }: State): { icon: string; suffix: st
     phase === 'scanning' && 'still scanning',
     phase !== 'scanning' && worstHealth(all) === 'ok' && !problems.length && 'no problems',
   ];
+  const toFix = troubled ? `: ${troubled} to fix` : '';
   return {
     icon: phase === 'scanning' ? 'sync~spin' : ICONS[worstHealth(all)],
-    suffix: troubled ? `: ${troubled} to fix` : '',
+    suffix: isLongScan(state) ? `: ${scanned} folders scanned` : toFix,
     detail: detail.filter(Boolean).join(', '),
   };
 }
@@ -34,7 +42,8 @@ export function showStatusBar(state: State): Disposable {
   item.name = 'Repository Format';
   item.command = `${VIEW_ID}.focus`;
   const update = (): void => {
-    if (!state.dirs.size && !state.problems.length && state.phase !== 'failed') return item.hide();
+    const hasNews = state.dirs.size || state.problems.length || state.phase === 'failed' || isLongScan(state);
+    if (!hasNews) return item.hide();
     const { icon, suffix, detail } = summarize(state);
     item.text = `$(${icon}) Repo format${suffix}`;
     item.tooltip = `Repository Format: ${detail}`;

@@ -41,10 +41,9 @@ export class Tree implements TreeDataProvider<TreeNode> {
   }
 
   private topNodes(): TreeNode[] {
-    const { dirs, problems, notices } = this.state;
+    const { dirs, problems } = this.state;
     const shown = [...dirs.values()].filter((dir) => !this.problemsOnly || needsAttention(dir));
     return [
-      ...notices.map((message) => ({ kind: 'notice' as const, message })),
       ...problems.map((problem) => ({ kind: 'problem' as const, problem })),
       ...groupDirs(namedDirs(shown)).map((node) => (shown.length === 1 ? { ...node, lone: true } : node)),
     ];

@@ -6,6 +6,8 @@ import type { Tree } from './tree';
 
 export const VIEW_ID = 'repoFormat.view';
 
+const RESTRICTED = 'Restricted Mode: no client is run and nothing is written until you trust this workspace.';
+
 /** The view around the tree: its badge, message, progress, filter and checkboxes. */
 export class View {
   private readonly view: TreeView<TreeNode>;
@@ -53,7 +55,7 @@ export class View {
   }
 
   private update(): void {
-    const { dirs, problems, phase } = this.state;
+    const { dirs, problems, notices, phase } = this.state;
     const troubled = [...dirs.values()].filter(needsAttention).length;
     const others = problems.filter((problem) => needsAttention({ health: healthOfProblem(problem) })).length;
     const tooltip = [
@@ -61,22 +63,15 @@ export class View {
       others && `${plural(others, 'problem')} in the configuration`,
     ];
     this.view.badge = { value: troubled + others, tooltip: tooltip.filter(Boolean).join(', ') };
-    this.view.description = this.description(troubled);
-    this.view.message =
-      !workspace.isTrusted && dirs.size
-        ? 'Restricted Mode: no client is run and nothing is written until you trust this workspace.'
-        : undefined;
+    // Unlike a row, the message wraps.
+    const restricted = !workspace.isTrusted && dirs.size ? [RESTRICTED] : [];
+    const filtered = this.tree.problemsOnly && troubled ? [`${troubled} of ${dirs.size} shown.`] : [];
+    this.view.message = [...restricted, ...notices, ...filtered].join(' ') || undefined;
 
     this.setContext('repoFormat.phase', phase);
     this.setContext('repoFormat.hasDirs', dirs.size > 0);
     this.setContext('repoFormat.problemsOnly', this.tree.problemsOnly);
     this.showProgress(phase === 'scanning');
-  }
-
-  private description(troubled: number): string | undefined {
-    const { dirs, phase, scanned } = this.state;
-    if (phase === 'scanning' && scanned) return `${plural(scanned, 'folder')} scanned…`;
-    return this.tree.problemsOnly ? `${troubled} of ${dirs.size}` : undefined;
   }
 
   private showProgress(scanning: boolean): void {

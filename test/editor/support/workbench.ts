@@ -142,6 +142,8 @@ export class Workbench {
   async quickFix(title: string | RegExp) {
     const action = this.page.locator('.action-widget .monaco-list-row.action', { hasText: title }).first();
     await retry(async () => {
+      // With the list open, the same keys would take its first entry.
+      await this.page.keyboard.press('Escape');
       await this.page.locator('.editor-instance textarea').focus();
       await this.page.keyboard.press('Control+.');
       await action.waitFor(BRIEFLY);
