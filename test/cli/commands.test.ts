@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, brz, markerFile, read, snapshot, tree } from '../support/bazaar';
+import { onPath } from '../support/docs';
 import { CLI, cli, must, PROJECT, run, tempDir } from '../support/run';
 
 const COMMANDS = [
@@ -66,6 +67,23 @@ test('enable, disable and fix keep their contract, from inside a tree', () => {
     fixed: [file],
     controlDirs: [{ findings: [] }],
   });
+});
+
+test('the command printed under a finding applies that fix, in that directory', () => {
+  const cwd = tempDir();
+  const [other, root] = ['-a', "-it's $(b)"].map((name) => tree('2a', join(cwd, name)));
+  for (const place of [other, root]) append(markerFile(place, 'branch'), 'required one\nrequired two\n');
+  const before = snapshot(other);
+  expect(cli(['fix', '--code', 'missing-feature', '--force'], { cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('Name one'),
+  });
+  const [, command] = [...cli(['status'], { cwd }).stdout.matchAll(/Remove "two": (.*)/g)][1];
+  run('sh', ['-c', `${command} --force`], { cwd, env: onPath() });
+  expect([read(markerFile(root, 'branch')), snapshot(other)]).toEqual([
+    expect.stringMatching(/\)\nrequired one\n$/),
+    before,
+  ]);
 });
 
 test('a folder with two systems needs --system only when the name does not tell', () => {

@@ -4,7 +4,8 @@ import { nearest, quote } from '../model/text';
 import { applyChange, retryingStale } from '../workspace/apply';
 import { ALL_CODES } from '../workspace/codes';
 import { planFix, planSafeFixes, safeFixes, type Change } from '../workspace/plan';
-import type { Workspace } from '../workspace/workspace';
+import type { Entry, Workspace } from '../workspace/workspace';
+import { fixesFor } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
 import { interruptibly, perform, type Consent } from './perform';
 import { exitCodeOf } from './status';
@@ -53,6 +54,16 @@ async function fixSafely(workspace: Workspace, dryRun: boolean, signal: AbortSig
   return outcome;
 }
 
+/** The directory that a path names, or else the only one that has such a fix. */
+function entryWithFix(workspace: Workspace, code: string): Entry | undefined {
+  const having = workspace.entries().filter(({ dir }) => fixesFor(dir, code).length);
+  const named = having.filter(({ root }) => workspace.folders.some(({ path }) => path === root));
+  const [only, ...others] = named.length ? named : having;
+  if (!only || !others.length) return only;
+  const roots = [only, ...others].slice(0, 5).map(({ root }) => shortPath(root));
+  throw new UsageError(`Several directories have ${code}. Name one, such as: ${roots.join(', ')}.`);
+}
+
 async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<Outcome> {
   if (!Object.hasOwn(ALL_CODES, code)) {
     const guess = nearest(code, Object.keys(ALL_CODES));
@@ -60,16 +71,18 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
   }
   const { choice = 1 } = options;
   const fixed: Outcome['fixed'] = new Map();
+  const entry = entryWithFix(workspace, code);
+  let title: string | undefined;
   const makeChange = async (): Promise<Change> => {
-    for (const entry of workspace.entries()) {
-      const fix = entry.dir.findings.find((finding) => finding.code === code && finding.fixes?.length)
-        ?.fixes?.[choice - 1];
-      if (!fix) continue;
-      const change = await planFix(workspace, entry, fix);
-      for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
-      return change;
-    }
-    throw new Refusal(`No ${code} finding here has ${choice === 1 ? 'a fix' : `a fix number ${choice}`}.`);
+    const fix = entry && fixesFor(workspace.refresh(entry) ?? entry.dir, code)[choice - 1];
+    if (!fix)
+      throw new Refusal(`No ${code} finding here has ${choice === 1 ? 'a fix' : `a fix number ${choice}`}.`);
+    // After another writer got in between, the same number could be another fix.
+    if ((title ??= fix.title) !== fix.title)
+      throw new Refusal(`${entry.root} has changed since it was read, so it was left alone.`);
+    const change = await planFix(workspace, entry, fix);
+    for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
+    return change;
   };
   await perform(workspace, makeChange, options, '--force');
   return { fixed, refused: false };

@@ -72,7 +72,7 @@ export function createProgram(): Command {
     .action((paths, options) => exitWith(status(paths, options)));
 
   scanning(program.command('fix').description('apply the safe fixes, then exit as status would'))
-    .option('--code <code>', 'apply the fix of the first finding with this code instead, safe or not')
+    .option('--code <code>', 'apply one fix for this code in one directory instead, safe or not')
     .option('--choice <number>', 'with --code: which of its fixes, counted from 1', wholeNumber)
     .addOption(force())
     .addOption(dryRun())

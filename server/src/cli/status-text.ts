@@ -5,6 +5,7 @@ import { distinctFindings, type Finding, type Severity } from '../model/finding'
 import type { Status } from '../model/report';
 import { plural } from '../model/text';
 import { systemOf } from '../systems';
+import { commandFor } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';
 
@@ -33,15 +34,15 @@ function componentRows({ title, format, note, features, switches = [], details =
   ];
 }
 
-function findingText({ file, span, severity, code, message, fixes = [] }: Finding, indent: string): string {
+function findingText(
+  { file, span, severity, code, message, fixes = [] }: Finding,
+  indent: string,
+  dir?: ControlDir,
+): string {
   const place = `${shortPath(file)}:${(span?.line ?? 0) + 1}:${(span?.start ?? 0) + 1}`;
-  const ways = fixes.map((fix, index) => {
-    const command =
-      'edit' in fix && fix.safety === 'safe'
-        ? 'fix'
-        : `fix --code ${code}${index ? ` --choice ${index + 1}` : ''}`;
-    return styled(`${fix.title.replace(/…$/, '')}: repo-format ${command}`, 'dim');
-  });
+  const ways = dir
+    ? fixes.map((fix) => styled(`${fix.title.replace(/…$/, '')}: ${commandFor(dir, code, fix)}`, 'dim'))
+    : [];
   return [
     `${indent}${styled(place)}: ${styled(severity, SEVERITY_STYLE[severity])} ${styled(code, 'dim')}`,
     styled(message),
@@ -63,7 +64,7 @@ function dirText(dir: ControlDir): string {
   return [
     `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir, title, conversions !== undefined))}\n`,
     table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
-    ...dir.findings.map((finding) => findingText(finding, '  ')),
+    ...dir.findings.map((finding) => findingText(finding, '  ', dir)),
   ].join('');
 }
 
@@ -76,8 +77,10 @@ export function summaryText({ dirs, findings }: Status): string {
 }
 
 export function problemsText({ dirs, findings }: Status): string {
-  const all = distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]);
-  return all.map((finding) => findingText(finding, '')).join('');
+  const homes = new Map(dirs.flatMap((dir) => dir.findings.map((finding) => [finding, dir] as const)));
+  return distinctFindings([...findings, ...homes.keys()])
+    .map((finding) => findingText(finding, '', homes.get(finding)))
+    .join('');
 }
 
 export function statusText(status: Status): string {

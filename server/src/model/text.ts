@@ -91,6 +91,7 @@ export function quote(raw: string): string {
 
 /** Hides the password of every URL in the text. */
 export function maskPasswords(text: string): string {
+  if (!text.includes('://')) return text;
   return text.replace(/(:\/\/[^\s/:]*):(?!\d+\/)\S*@/g, '$1:***@');
 }
 

@@ -1,10 +1,17 @@
+// The same few dozen versions are compared for every directory.
+const parsed = new Map<string, number[]>();
+
 function parts(version: string): number[] {
-  return (/^\d+(\.\d+)*/.exec(version)?.[0] ?? '0').split('.').map(Number);
+  let numbers = parsed.get(version);
+  if (!numbers)
+    parsed.set(version, (numbers = (/^\d+(\.\d+)*/.exec(version)?.[0] ?? '0').split('.').map(Number)));
+  return numbers;
 }
 
 /** Compares the leading dotted numbers; missing parts count as 0, so `1.5` is `1.5.0`. */
 export function compareVersions(a: string, b: string): number {
-  const [left, right] = [parts(a), parts(b)];
+  const left = parts(a);
+  const right = parts(b);
   for (let index = 0; index < Math.max(left.length, right.length); index++) {
     const difference = (left[index] ?? 0) - (right[index] ?? 0);
     if (difference) return difference;

@@ -30,11 +30,12 @@ const OWNERS = new Map(
 const BARE = new Map(
   SYSTEMS.flatMap((system) => (system.bare ? [[system.bare.trigger, system] as const] : [])),
 );
+const TELLTALES = [...OWNERS.keys(), ...BARE.keys()];
 const BACKUPS = SYSTEMS.flatMap((system) => system.backups ?? []);
 
 /** Whether an entry of this name can make its folder a control directory's root. */
 export function isTelltale(name: string): boolean {
-  return OWNERS.has(name) || BARE.has(name);
+  return TELLTALES.includes(name);
 }
 
 function isSkipped(name: string): boolean {
@@ -111,10 +112,15 @@ export async function scan(folder: Folder, hooks: ScanHooks, start = folder.path
     let bare: System | undefined;
     for (const entry of entries) {
       const { name } = entry;
-      const owner = OWNERS.get(name);
-      if (owner) hooks.found(owner, path);
-      else if (!entry.isDirectory()) bare ??= BARE.get(name);
-      else if (!isSkipped(name) && !isExcluded?.(child(path, name))) next.push(child(path, name));
+      // Most entries are plain files, and comparing a few names is cheaper than hashing each.
+      if (TELLTALES.includes(name)) {
+        const owner = OWNERS.get(name);
+        if (owner) hooks.found(owner, path);
+        bare ??= BARE.get(name);
+      }
+      if (!entry.isDirectory() || isSkipped(name)) continue;
+      const inner = child(path, name);
+      if (!isExcluded?.(inner)) next.push(inner);
     }
     if (bare?.bare?.test(path, disk)) {
       hooks.found(bare, path);

@@ -135,7 +135,7 @@ export class Workspace {
     detailed = false,
   ): Promise<void> | undefined {
     const id = `${system.id}:${root}`;
-    const slot = this.slots.get(id) ?? { id, system, root, folder, detailed };
+    const slot = this.slots.get(id) ?? { id, system, root, folder, detailed, dir: undefined };
     if (seen.has(slot)) return undefined;
     seen.add(slot);
     slot.folder = this.folderOf(root) ?? folder;
@@ -160,7 +160,8 @@ export class Workspace {
   refresh(slot: Slot): ControlDir | undefined {
     if (this.slots.get(slot.id) !== slot || !this.localClients.has(slot.system)) return slot.dir;
     const dir = this.examine(slot, this.unsaved, this.options.observer?.reading(slot));
-    slot.dir = dir && { ...dir, findings: withChosenSeverity(dir.findings, slot.folder.settings) };
+    if (dir) dir.findings = withChosenSeverity(dir.findings, slot.folder.settings);
+    slot.dir = dir;
     if (!dir && !candidatesIn(slot.root).includes(slot.system)) this.drop(slot);
     else this.options.observer?.updated(slot);
     return slot.dir;
@@ -254,7 +255,9 @@ export class Workspace {
   }
 
   status(): Status {
-    const dirs = this.entries().map((entry) => ({ ...entry.dir, findings: this.ownFindings(entry) }));
+    const dirs = this.entries().map((entry) =>
+      entry.dir.findings.length ? { ...entry.dir, findings: this.ownFindings(entry) } : entry.dir,
+    );
     return { dirs, findings: this.teamFindings(), notices: this.notices };
   }
 }

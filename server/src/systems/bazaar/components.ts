@@ -52,24 +52,45 @@ export function aboutFeature(name: string, catalogue: Catalogue): string {
 }
 
 function policySwitches({ part, policy, repository }: Branch): Switch[] {
-  if (!part.marker || (!policy.modern && part.marker.providedBy)) return [];
+  const { marker } = part;
+  if (!marker || (!policy.modern && marker.providedBy)) return [];
   const { config, master, modern } = policy;
-  const tooOld = modern
-    ? {}
-    : { unavailable: `${markerTitle(part.marker)} is too old`, remedy: upgradeFix(part, repository) };
-  const place = (key: string): Partial<Switch> =>
-    config.bytes ? { file: config.file, span: settingOf(config, key)?.keySpan } : {};
-  const appendOnly: Switch = {
-    name: APPEND_ONLY,
-    label: 'Append-only history',
-    on: policy.appendOnly,
-    about: 'History may only grow: the client refuses uncommit, and a push that would reorder the mainline.',
-    ...place(APPEND_ONLY_KEY),
-    ...tooOld,
-  };
+  const option = (name: string, key: string, label: string, on: boolean, about: string): Switch => ({
+    name,
+    label,
+    on,
+    about,
+    file: config.bytes ? config.file : undefined,
+    span: settingOf(config, key)?.keySpan,
+    unavailable: modern ? undefined : `${markerTitle(marker)} is too old`,
+    remedy: modern ? undefined : upgradeFix(part, repository),
+  });
+  const growing =
+    'History may only grow: the client refuses uncommit, and a push that would reorder the mainline.';
+  const appendOnly = option(APPEND_ONLY, APPEND_ONLY_KEY, 'Append-only history', policy.appendOnly, growing);
   if (!master) return [appendOnly];
   const about = `Commits go to ${maskPasswords(master.value)} first. Unbinding keeps the location.`;
-  return [appendOnly, { name: BOUND, label: 'Bound', on: policy.bound, about, ...place(BOUND), ...tooOld }];
+  return [appendOnly, option(BOUND, BOUND, 'Bound', policy.bound, about)];
+}
+
+/** The optional features that each kind of component can be given. The same for every directory. */
+const offers = new WeakMap<Catalogue, (Switch & { component?: string })[]>();
+
+function offersOf(catalogue: Catalogue): (Switch & { component?: string })[] {
+  let all = offers.get(catalogue);
+  if (!all) {
+    const optional = catalogue.features.filter(({ necessity = 'optional' }) => necessity === 'optional');
+    offers.set(
+      catalogue,
+      (all = optional.map(({ name, component }) => ({
+        name,
+        component,
+        on: false,
+        about: aboutFeature(name, catalogue),
+      }))),
+    );
+  }
+  return all;
 }
 
 function detailsOf({ branch, location }: Member): Detail[] {
@@ -101,12 +122,9 @@ export function componentOf(member: Member, home: Site, catalogue: Catalogue): C
     about: `${aboutFeature(name, catalogue)} ${describeNecessity(necessity)}`,
     toggle: necessity === 'optional',
   }));
-  const offered = (flaggable ? catalogue.features : [])
-    .filter(
-      ({ name, component, necessity = 'optional' }) =>
-        component === kind && necessity === 'optional' && !features.some((feature) => feature.name === name),
-    )
-    .map(({ name }): Switch => ({ name, on: false, about: aboutFeature(name, catalogue) }));
+  const offered: Switch[] = (flaggable ? offersOf(catalogue) : []).filter(
+    ({ name, component }) => component === kind && !features.some((feature) => feature.name === name),
+  );
   const notes = [];
   if (kind === 'repository' && site.hasPolicyFile('shared-storage')) notes.push('shared');
   if (site !== home) notes.push(`in ${relative(home.root, site.root)}`);
@@ -117,9 +135,9 @@ export function componentOf(member: Member, home: Site, catalogue: Catalogue): C
     format: marker?.name ?? (part.failure?.status === 'missing' ? 'missing' : 'unknown'),
     note: notes.join(', ') || undefined,
     file,
-    otherFiles: [...(member.otherFiles ?? []), ...(branch ? [branch.policy.config.file] : [])],
+    otherFiles: branch ? [branch.policy.config.file].concat(member.otherFiles ?? []) : member.otherFiles,
     features,
-    switches: branch ? [...offered, ...policySwitches(branch)] : offered,
+    switches: branch ? offered.concat(policySwitches(branch)) : offered,
     details: detailsOf(member),
     necessities: flaggable ? NECESSITY_NAMES : undefined,
   };

@@ -23,9 +23,12 @@ import { present } from './site';
 const COLOCATED_SINCE = '2.5';
 
 function minimumOf({ opening, hasColocated }: Directory): Inspection['minimum'] {
-  let [version, reason] = ['0', ''];
+  let version = '0';
+  let reason = (): string => '';
   const need = (since: string, why: () => string): void => {
-    if (compareVersions(since, version) > 0) [version, reason] = [since, why()];
+    if (compareVersions(since, version) <= 0) return;
+    version = since;
+    reason = why;
   };
   for (const { marker, flags, kind } of opening.parts) {
     if (!marker?.since) return undefined;
@@ -33,7 +36,7 @@ function minimumOf({ opening, hasColocated }: Directory): Inspection['minimum'] 
     if (flags[0]) need(FLAGS_SINCE, () => `the flag ${flags[0]?.name} on the ${KIND_WORDS[kind]}`);
   }
   if (hasColocated) need(COLOCATED_SINCE, () => 'colocated branches');
-  return { client: 'bzr', version, reason };
+  return { client: 'bzr', version, reason: reason() };
 }
 
 /** One finding for the directory, on the component that matters most. */
@@ -68,11 +71,13 @@ function missingMarkers({ site, opening, members, survey }: Directory): Finding[
 }
 
 function staleLocks({ members, survey }: Directory): Finding[] {
-  return members.flatMap(({ part: { file } }) => {
-    const path = lockPathOf(file);
+  const findings: Finding[] = [];
+  for (const { part } of members) {
+    const path = lockPathOf(part.file, part.folder);
     const holder = holderOf(survey.files, path);
-    return holder?.dead ? staleLock(file, path, holder) : [];
-  });
+    if (holder?.dead) findings.push(staleLock(part.file, path, holder));
+  }
+  return findings;
 }
 
 /** Problems of colocated branches that are not in use are reported, but decide no verdict. */
@@ -115,43 +120,45 @@ function layoutBarriers({ site, opening, hasColocated }: Directory, client: Clie
   return barriers;
 }
 
+function findingsOf(directory: Directory, context: Context): Finding[] {
+  const { survey, site, opening } = directory;
+  const { branch } = opening;
+  const missing = missingMarkers(directory);
+  // A repository that has lost its marker is also a repository that the branch cannot find; once is enough.
+  const lostRepository = missing.some(({ file }) => file === site.repository?.file);
+  const repeats = ({ code, file }: Finding): boolean =>
+    lostRepository && code === 'dangling-reference' && file === branch?.part.file;
+  const findings = missing.concat(
+    openingFindings(opening, survey, context.clients).filter((finding) => !repeats(finding)),
+    idleFindings(directory, context),
+    deprecation(directory),
+    staleLocks(directory),
+    branch ? pushWarnings(branch, survey) : [],
+  );
+  return findings.length > 1 ? distinctFindings(findings) : findings;
+}
+
 export function inspect(root: string, context: Context): Inspection | undefined {
   const directory = readDirectory(root, context);
   const { survey, site, opening, members, hasColocated } = directory;
   const conversion = journalFinding(root, context.files);
   if (!conversion && !present(site.control) && members.length === 1) return undefined;
 
-  const description = {
+  const fromMaster =
+    !conversion && opening.branch ? masterBarriers(opening.branch, survey, context.clients) : undefined;
+  return {
     root,
     format: formatOf(site, opening, survey.catalogue),
     layout: layoutOf(site, opening, hasColocated),
     minimum: minimumOf(directory),
     components: members.map((member) => componentOf(member, site, survey.catalogue)),
-  };
-  // Half-converted files have faults that nobody should mend one by one.
-  if (conversion) return { ...description, findings: [conversion], barriers: () => [] };
-
-  const { branch } = opening;
-  const missing = missingMarkers(directory);
-  const lostRepository = missing.some(({ file }) => file === site.repository?.file);
-  const findings = [
-    ...missing,
-    ...openingFindings(opening, survey, context.clients).filter(
-      ({ code, file }) => !(lostRepository && code === 'dangling-reference' && file === branch?.part.file),
-    ),
-    ...idleFindings(directory, context),
-    ...deprecation(directory),
-    ...staleLocks(directory),
-    ...(branch ? pushWarnings(branch, survey) : []),
-  ];
-  const fromMaster = branch && masterBarriers(branch, survey, context.clients);
-  return {
-    ...description,
-    findings: findings.length > 1 ? distinctFindings(findings) : findings,
-    barriers: (client) => [
-      ...[...opening.parts].flatMap((part) => partBarriers(part, client, survey.catalogue)),
-      ...layoutBarriers(directory, client),
-      ...(fromMaster?.(client) ?? []),
-    ],
+    // Half-converted files have faults that nobody should mend one by one.
+    findings: conversion ? [conversion] : findingsOf(directory, context),
+    barriers(client) {
+      if (conversion) return [];
+      const barriers: Barrier[] = [];
+      for (const part of opening.parts) barriers.push(...partBarriers(part, client, survey.catalogue));
+      return barriers.concat(layoutBarriers(directory, client), fromMaster?.(client) ?? []);
+    },
   };
 }

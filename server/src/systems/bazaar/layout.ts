@@ -1,5 +1,6 @@
 import type { Catalogue } from './catalogue';
-import { present, type Site, type SitePart } from './site';
+import type { Shape } from './catalogue/named-formats';
+import { present, type Site } from './site';
 import type { Opening } from './survey';
 
 /** The layout in the words of `brz info`. */
@@ -27,10 +28,13 @@ export function layoutOf(site: Site, { branch, reference, remote }: Opening, has
 export function formatOf(site: Site, { branch, reference }: Opening, catalogue: Catalogue): string {
   // A checkout is named by its tree alone.
   const borrowed = reference && present(site.tree);
-  const parts: (SitePart | undefined)[] = [site.control, present(site.tree)];
-  if (!borrowed) parts.push(branch?.part, branch?.repository ?? present(site.repository));
-  if (parts.some((part) => part && !part.marker)) return 'unknown';
-  return catalogue.nameOf(
-    Object.fromEntries(parts.flatMap((part) => (part ? [[part.kind, part.marker]] : []))),
-  );
+  const shape: Shape = {};
+  const parts = borrowed
+    ? [site.control, site.tree]
+    : [site.control, present(site.tree), branch?.part, branch?.repository ?? present(site.repository)];
+  for (const part of parts) {
+    if (part && !part.marker) return 'unknown';
+    if (part) shape[part.kind] = part.marker;
+  }
+  return catalogue.nameOf(shape);
 }

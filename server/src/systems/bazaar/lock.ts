@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { hostname } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Refusal, type FileEdit } from '../../model/change';
 import { child } from '../../model/paths';
 import { printable } from '../../model/text';
@@ -13,8 +13,8 @@ import { userNames } from './user-config';
 type BazaarHolder = Holder & { running?: boolean };
 
 /** The lock that guards a component's file. */
-export function lockPathOf(file: string): string {
-  return child(dirname(file), basename(file) === 'branch-format' ? 'branch-lock' : 'lock');
+export function lockPathOf(file: string, folder = dirname(file)): string {
+  return child(folder, file.endsWith('branch-format') ? 'branch-lock' : 'lock');
 }
 
 function scalar(text: string): string {

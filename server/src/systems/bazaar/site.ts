@@ -32,6 +32,7 @@ export function present(part: SitePart | undefined): SitePart | undefined {
 export class Site {
   readonly bzr: string;
   readonly control: SitePart;
+  private readonly policyFiles: Record<string, boolean> = {};
   private readonly parts = new Map<string, SitePart | undefined>();
 
   constructor(
@@ -71,30 +72,32 @@ export class Site {
     };
   }
 
-  private component(kind: ComponentKind, folder: string): SitePart | undefined {
+  /** `name` is its folder, relative to `.bzr`. */
+  private component(kind: ComponentKind, name: string): SitePart | undefined {
     if (this.control.marker?.allInOne) return undefined;
-    if (!this.parts.has(folder)) {
+    if (!this.parts.has(name)) {
+      const folder = child(this.bzr, name);
       const part = this.read(kind, folder, 'format');
-      this.parts.set(folder, present(part) || this.files.kind(folder) === 'directory' ? part : undefined);
+      this.parts.set(name, present(part) || this.files.kind(folder) === 'directory' ? part : undefined);
     }
-    return this.parts.get(folder);
+    return this.parts.get(name);
   }
 
   get repository(): SitePart | undefined {
-    return this.component('repository', child(this.bzr, FOLDERS.repository));
+    return this.component('repository', FOLDERS.repository);
   }
 
   get tree(): SitePart | undefined {
-    return this.component('working-tree', child(this.bzr, FOLDERS['working-tree']));
+    return this.component('working-tree', FOLDERS['working-tree']);
   }
 
   /** The default branch, or a colocated one. */
   branch(name = ''): SitePart | undefined {
-    if (!name) return this.component('branch', child(this.bzr, FOLDERS.branch));
+    if (!name) return this.component('branch', FOLDERS.branch);
     const escapes = name
       .split(/[\\/]/)
       .some((segment) => segment === '..' || segment === '.' || segment === '');
-    return escapes ? undefined : this.component('branch', join(this.bzr, 'branches', name));
+    return escapes ? undefined : this.component('branch', join('branches', name));
   }
 
   colocatedNames(): string[] {
@@ -103,7 +106,8 @@ export class Site {
   }
 
   hasPolicyFile(name: 'shared-storage' | 'no-working-trees'): boolean {
-    return this.files.kind(child(child(this.bzr, FOLDERS.repository), name)) !== 'missing';
+    return (this.policyFiles[name] ??=
+      this.files.kind(child(child(this.bzr, FOLDERS.repository), name)) !== 'missing');
   }
 
   shape(): Shape {

@@ -13,6 +13,7 @@ export const ANY_ENTRY = '\0';
 const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
 // Without O_NONBLOCK, opening a pipe waits for a writer.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
+const SHORT = Buffer.allocUnsafeSlow(4096);
 const QUIET = { throwIfNoEntry: false } as const;
 
 function failure(error: unknown): ReadFailure {
@@ -26,7 +27,7 @@ function tooLarge(limit: number): ReadFailure {
   return { status: 'too-large', cause: `is larger than the limit of ${size}` };
 }
 
-/** Looks before it opens: opening a device can have effects, and a thrown "no such file" is slow. */
+/** Looks before anything is opened, since opening a device through a link can have effects. */
 function regularFileSize(path: string): number | ReadFailure {
   const stats = fs.statSync(path, QUIET);
   if (!stats) return MISSING;
@@ -47,6 +48,24 @@ function readBytes(path: string, position: number, length: number): Buffer {
   }
 }
 
+/** The usual case without a stat, which is costly in Node: a short file that is no link. Nothing for any other case. */
+function readShort(path: string): Buffer | undefined {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(path, READ_FLAGS | fs.constants.O_NOFOLLOW);
+    // A read at a position fails on a pipe, as it does on a folder.
+    const count = fs.readSync(descriptor, SHORT, 0, SHORT.length, 0);
+    if (count === SHORT.length) return undefined;
+    const bytes = Buffer.allocUnsafe(count);
+    SHORT.copy(bytes, 0, 0, count);
+    return bytes;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
 /** The disk, read synchronously: these files are tiny, and a trip through the thread pool costs more than they do. */
 export class Disk implements Files {
   /** `touch` hears of a path before it is read, so that a watcher set up there misses nothing. */
@@ -60,6 +79,9 @@ export class Disk implements Files {
     const standIn = this.overlay?.get(path);
     if (standIn === null) return MISSING;
     if (standIn) return standIn.length > limit ? tooLarge(limit) : { status: 'ok', bytes: standIn };
+    // A failed open throws, which costs more than asking first.
+    const short = fs.existsSync(path) ? readShort(path) : undefined;
+    if (short && short.length <= limit) return { status: 'ok', bytes: short };
     try {
       const size = regularFileSize(path);
       if (typeof size !== 'number') return size;

@@ -11,6 +11,7 @@ import { APPEND_ONLY_KEY } from './config-findings';
 import { locationOf } from './location';
 
 const HISTORY_LIMIT = 64 << 20;
+const EMPTY_CONFIG = parseConfigFile(Buffer.alloc(0));
 
 export interface Stated extends Place {
   value: string;
@@ -36,7 +37,10 @@ function readConfig(files: Files, folder: string, within: string, findings: Find
   const result = files.read(file, CONFIG_LIMIT);
   if (result.status !== 'ok' && result.status !== 'missing') findings.push(unreadable(file, result));
   const bytes = result.status === 'ok' ? result.bytes : null;
-  return { ...parseConfigFile(bytes ?? Buffer.alloc(0)), file, within, bytes };
+  const { encoding, bom, lines, settings, problems, firstSection } = bytes?.length
+    ? parseConfigFile(bytes)
+    : EMPTY_CONFIG;
+  return { encoding, bom, lines, settings, problems, firstSection, file, within, bytes };
 }
 
 function stated(
@@ -109,7 +113,8 @@ export function readPolicy(
   if (!marker?.supports.includes('append-only')) return base;
   const master = stated(config, 'bound_location');
   return {
-    ...base,
+    config,
+    findings,
     modern: true,
     tip: lastRevision(files, folder, findings),
     parent: stated(config, 'parent_location'),

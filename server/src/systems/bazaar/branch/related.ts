@@ -12,7 +12,7 @@ import { resolveLocation } from './location';
 /** Warns before a push or a bound commit fails for the other side's format. */
 export function pushWarnings({ base, policy, repository }: Branch, survey: Survey): Finding[] {
   const own = repository?.marker;
-  if (!own) return [];
+  if (!own || !(policy.parent ?? policy.push ?? policy.master)) return [];
   const related = [
     ['parent', policy.parent],
     ['push location', policy.push],

@@ -12,7 +12,7 @@ export class Catalogue {
   readonly markers = [...MARKERS];
   readonly formats = [...NAMED_FORMATS];
   readonly features: readonly FeatureDeclaration[];
-  private readonly markersByText: Map<string, Marker>;
+  private readonly markersByText = new Map<string, Marker[]>();
   private readonly names = new Map<string, string>();
 
   constructor(
@@ -52,7 +52,7 @@ export class Catalogue {
         declared: true,
       });
     }
-    this.markersByText = new Map(this.markers.map((marker) => [marker.kind + marker.text, marker]));
+    for (const marker of this.markers) this.index(marker);
     for (const [kind, text] of (installed && answerOf(installed)?.markers) ?? []) {
       if (this.marker(kind, text)) continue;
       const marker: Marker = {
@@ -64,12 +64,16 @@ export class Catalogue {
         providedBy: 'an installed plugin',
       };
       this.markers.push(marker);
-      this.markersByText.set(kind + text, marker);
+      this.index(marker);
     }
   }
 
+  private index(marker: Marker): void {
+    this.markersByText.set(marker.text, [...(this.markersByText.get(marker.text) ?? []), marker]);
+  }
+
   marker(kind: ComponentKind, text: string): Marker | undefined {
-    return this.markersByText.get(kind + text);
+    return this.markersByText.get(text)?.find((marker) => marker.kind === kind);
   }
 
   format(name: string): NamedFormat | undefined {

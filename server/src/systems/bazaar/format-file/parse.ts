@@ -88,9 +88,32 @@ function intendedMarker(
   return host ? { marker: host, glued: text.slice(host.text.length) } : {};
 }
 
+const plainFiles = new WeakMap<Marker, FormatFile>();
+
+function markerAlone(marker: Marker): FormatFile {
+  let file = plainFiles.get(marker);
+  if (!file)
+    plainFiles.set(
+      marker,
+      (file = {
+        encoding: 'plain',
+        lines: splitLines(marker.text),
+        markerIndex: 0,
+        marker,
+        exact: true,
+        glued: undefined,
+        flags: [],
+      }),
+    );
+  return file;
+}
+
 export function parseFormatFile(raw: Buffer, kind: ComponentKind, catalogue: Catalogue): FormatFile {
   const { encoding, bytes } = detectEncoding(raw);
   const content = bytes.toString('latin1');
+  // Nearly every file is a marker and nothing else.
+  const alone = encoding === 'plain' ? catalogue.marker(kind, content) : undefined;
+  if (alone) return markerAlone(alone);
   const lines = splitLines(content);
   const firstLine = content.slice(0, content.indexOf('\n') + 1) || content;
   const found = catalogue.marker(kind, firstLine);
