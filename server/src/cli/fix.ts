@@ -1,9 +1,10 @@
 import { Refusal, UsageError } from '../model/change';
 import { reportStatus, type Status } from '../model/report';
 import { nearest, quote } from '../model/text';
-import { applyChange, retryingStale } from '../workspace/apply';
+import { applyChange } from '../workspace/apply';
 import { ALL_CODES } from '../workspace/codes';
-import { planFix, planSafeFixes, safeFixes, type Change } from '../workspace/plan';
+import { fixAll, type FixAllOutcome } from '../workspace/fix-all';
+import { planFix, type Change } from '../workspace/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { fixesFor } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
@@ -17,43 +18,6 @@ interface FixOptions extends ScanOptions, Consent {
   choice?: number;
 }
 
-interface Outcome {
-  /** New bytes by file. */
-  fixed: Map<string, Buffer | null>;
-  refused: boolean;
-}
-
-async function fixSafely(workspace: Workspace, dryRun: boolean, signal: AbortSignal): Promise<Outcome> {
-  const outcome: Outcome = { fixed: new Map(), refused: false };
-  const tried = new Set<string>();
-  for (const entry of workspace.entries()) {
-    if (signal.aborted) throw new Refusal('Cancelled.');
-    if (!safeFixes(entry.dir).length) continue;
-    const files = planSafeFixes(workspace, entry).plan.edits?.map(({ file }) => file) ?? [];
-    // File by file, so that one held lock does not keep the others broken.
-    for (const file of files.filter((name) => !tried.has(name))) {
-      tried.add(file);
-      try {
-        await retryingStale(async () => {
-          const change = planSafeFixes(
-            workspace,
-            entry,
-            (name) => name === file,
-            dryRun ? outcome.fixed : undefined,
-          );
-          if (!dryRun) await applyChange(workspace, change);
-          for (const { content } of change.plan.edits ?? []) outcome.fixed.set(file, content);
-        });
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-        complain(error.message);
-        outcome.refused = true;
-      }
-    }
-  }
-  return outcome;
-}
-
 /** The directory that a path names, or else the only one that has such a fix. */
 function entryWithFix(workspace: Workspace, code: string): Entry | undefined {
   const having = workspace.entries().filter(({ dir }) => fixesFor(dir, code).length);
@@ -64,13 +28,13 @@ function entryWithFix(workspace: Workspace, code: string): Entry | undefined {
   throw new UsageError(`Several directories have ${code}. Name one, such as: ${roots.join(', ')}.`);
 }
 
-async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<Outcome> {
+async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<FixAllOutcome> {
   if (!Object.hasOwn(ALL_CODES, code)) {
     const guess = nearest(code, Object.keys(ALL_CODES));
     throw new UsageError(`Unknown diagnostic code ${quote(code)}.${guess ? ` Did you mean ${guess}?` : ''}`);
   }
   const { choice = 1 } = options;
-  const fixed: Outcome['fixed'] = new Map();
+  const fixed: FixAllOutcome['fixed'] = new Map();
   const entry = entryWithFix(workspace, code);
   let title: string | undefined;
   const makeChange = async (): Promise<Change> => {
@@ -85,10 +49,10 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
     return change;
   };
   await perform(workspace, makeChange, options, '--force');
-  return { fixed, refused: false };
+  return { fixed, refusals: [] };
 }
 
-function statusAfter(workspace: Workspace, pretended: Outcome['fixed']): Status {
+function statusAfter(workspace: Workspace, pretended: FixAllOutcome['fixed']): Status {
   for (const entry of workspace.entries()) {
     if (pretended.size) entry.dir = workspace.examine(entry, pretended) ?? entry.dir;
     else workspace.refresh(entry);
@@ -100,9 +64,11 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
   const { code, dryRun = false } = options;
   if (code === undefined && options.choice !== undefined) throw new UsageError('--choice goes with --code.');
   const workspace = await openPaths(paths, options);
-  const { fixed, refused } = await (code === undefined
-    ? interruptibly((signal) => fixSafely(workspace, dryRun, signal))
+  const apply = dryRun ? undefined : (change: Change) => applyChange(workspace, change);
+  const { fixed, refusals } = await (code === undefined
+    ? interruptibly((signal) => fixAll(workspace, workspace.entries(), { apply, signal }))
     : fixByCode(workspace, code, options));
+  refusals.forEach(complain);
   const after = statusAfter(workspace, dryRun ? fixed : new Map());
 
   if (options.json) {
@@ -110,10 +76,10 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
   } else {
     if (code === undefined) {
       for (const file of fixed.keys()) say(`${dryRun ? 'Would fix' : 'Fixed'} ${shortPath(file)}`, 'green');
-      if (!fixed.size && !refused) say('Nothing to fix safely.');
+      if (!fixed.size && !refusals.length) say('Nothing to fix safely.');
     }
     after.notices.forEach(complain);
     write(problemsText(after) + summaryText(after));
   }
-  return refused ? EXIT.found : exitCodeOf(after);
+  return refusals.length ? EXIT.found : exitCodeOf(after);
 }

@@ -1,5 +1,5 @@
 import { basename, dirname, relative } from 'node:path';
-import { messageOf, Refusal, UsageError } from '../model/change';
+import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
 import { normalizeDrive } from '../model/paths';
 import { reportStatus } from '../model/report';
@@ -24,11 +24,6 @@ import type { Session } from './session';
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
   const { connection, workspace, documents } = session;
-  const entryOf = (id: string): Entry => {
-    const entry = workspace.entry(id);
-    if (!entry) throw new Refusal('That control directory is no longer there.');
-    return entry;
-  };
   const declarationsAt = (path = session.folders[0] ?? '/'): Declarations =>
     workspace.audiences.teamAt(path).declarations;
   const shorten = (path: string): string => {
@@ -53,13 +48,13 @@ export function handleRequests(session: Session, changes: Changes): void {
   });
 
   connection.onRequest(protocol.ConversionChoicesRequest, ({ id }) => {
-    const entry = entryOf(id);
+    const entry = session.entry(id);
     const choices = entry.system.conversions?.choices(entry.dir, workspace.context(entry)) ?? [];
     return choices.map((choice) => ({ ...choice, obstacle: choice.obstacle && printable(choice.obstacle) }));
   });
 
   connection.onRequest(protocol.CompareChoicesRequest, ({ id }) => {
-    const entry = entryOf(id);
+    const entry = session.entry(id);
     const others = workspace.entries().filter((other) => other !== entry && other.system === entry.system);
     const formats = allFormats(declarationsAt(entry.root)).filter(
       ({ system, markers }) => system === entry.system.id && markers,
@@ -75,7 +70,7 @@ export function handleRequests(session: Session, changes: Changes): void {
   });
 
   connection.onRequest(protocol.CompareRequest, async ({ id, other }) => {
-    const entry = entryOf(id);
+    const entry = session.entry(id);
     const declarations = declarationsAt(entry.root);
     const locate = async (path: string): Promise<Entry | undefined> =>
       workspace.entry(`${entry.system.id}:${path}`) ??

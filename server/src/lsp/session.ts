@@ -1,6 +1,6 @@
 import type { ClientCapabilities, Connection, InitializeParams } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
-import { messageOf } from '../model/change';
+import { messageOf, Refusal } from '../model/change';
 import type { InitializationOptions } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { LiveWorkspace } from '../workspace/live';
@@ -120,6 +120,12 @@ export class Session {
   async settled(): Promise<void> {
     for (let awaited; awaited !== this.scan;) await (awaited = this.scan);
     await this.live.flush();
+  }
+
+  entry(id: string): Entry {
+    const entry = this.workspace.entry(id);
+    if (!entry) throw new Refusal('That control directory is no longer there.');
+    return entry;
   }
 
   /** The directory that an open file belongs to. It does not wait for the scan. */

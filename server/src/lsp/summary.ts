@@ -3,6 +3,7 @@ import { headline } from '../model/describe';
 import type { Finding } from '../model/finding';
 import { printable } from '../model/text';
 import type { DirSummary, Health } from '../protocol';
+import { safeFixes } from '../workspace/plan';
 import type { Entry } from '../workspace/workspace';
 
 const WORST_FIRST: Health[] = ['error', 'warning', 'unknown', 'ok'];
@@ -47,6 +48,6 @@ export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding
       ({ necessities, switches }) =>
         necessities ?? switches?.some(({ on, unavailable }) => !on && !unavailable),
     ),
-    hasSafeFixes: findings.some(({ fixes }) => fixes?.some((fix) => 'edit' in fix && fix.safety === 'safe')),
+    hasSafeFixes: safeFixes(dir).length > 0,
   };
 }

@@ -1,17 +1,9 @@
-import {
-  existsSync,
-  lstatSync,
-  readFileSync,
-  readlinkSync,
-  statSync,
-  symlinkSync,
-  unlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, statSync, symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { Refusal } from '../../model/change';
 import { quote } from '../../model/text';
+import { disk } from '../shared/disk';
 import { errorCode, isProcessGone } from '../shared/locks';
 import type { Files, Holder, Lock } from '../system';
 
@@ -39,24 +31,18 @@ export function parseHolder(text: string): Holder {
   };
 }
 
-/** Who holds the lock, for a look that changes nothing. */
-export function holderOf(files: Files, path: string): Holder | undefined {
+function readLock(files: Files, path: string): string | undefined {
   if (!files.glance(path)) return undefined;
   const link = files.readLink(path);
-  if (link !== undefined) return parseHolder(link);
+  if (link !== undefined) return link;
   const read = files.read(path, LOCK_LIMIT);
-  return parseHolder(read.status === 'ok' ? read.bytes.toString() : '');
+  return read.status === 'ok' ? read.bytes.toString() : '';
 }
 
-function readLock(path: string): string | undefined {
-  try {
-    const stat = lstatSync(path);
-    if (stat.isSymbolicLink()) return readlinkSync(path);
-    return stat.isFile() && stat.size <= LOCK_LIMIT ? readFileSync(path, 'utf8') : '';
-  } catch (error) {
-    if (errorCode(error) === 'ENOENT') return undefined;
-    throw error;
-  }
+/** Who holds the lock, for a look that changes nothing. */
+export function holderOf(files: Files, path: string): Holder | undefined {
+  const text = readLock(files, path);
+  return text === undefined ? undefined : parseHolder(text);
 }
 
 function create(path: string, text: string): boolean {
@@ -81,16 +67,16 @@ function create(path: string, text: string): boolean {
 export function lockAt(path: string): Lock {
   const tryAcquire: Lock['tryAcquire'] = () => {
     const mine = `${thisHost()}:${process.pid}`;
-    if (!create(path, mine)) return { holder: parseHolder(readLock(path) ?? '') };
+    if (!create(path, mine)) return { holder: parseHolder(readLock(disk, path) ?? '') };
     return {
       release() {
-        if (readLock(path) === mine) unlinkSync(path);
+        if (readLock(disk, path) === mine) unlinkSync(path);
       },
     };
   };
   /** Whether there is a lock to remove. */
   const isDead = (): boolean => {
-    const text = readLock(path);
+    const text = readLock(disk, path);
     if (text === undefined) return false;
     const { dead, description } = parseHolder(text);
     if (!dead) throw new Refusal(`The lock ${path} is held by ${description}, which may still be running.`);

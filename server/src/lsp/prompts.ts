@@ -1,0 +1,51 @@
+import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
+import { Refusal, type FileEdit } from '../model/change';
+import { printable } from '../model/text';
+import { ConfirmRequest } from '../protocol';
+import type { Change } from '../workspace/plan';
+import { inert, textEditTo } from './convert';
+import type { Session } from './session';
+
+// What a change asks of the editor before it is made.
+
+/** First words of a title that can stand alone on a button. */
+const VERB = /^(Add|Break|Change|Convert|Disable|Enable|Migrate|Remove|Restore|Undo|Write)\b/;
+
+/** True at once for a change that has neither steps to show nor anything to lose. */
+export async function consents(
+  { connection, options }: Session,
+  { plan, lockouts, sideEffects }: Change,
+): Promise<boolean> {
+  const { title, steps = [] } = plan;
+  const risks = [...(plan.risks ?? []), ...lockouts.map(({ message }) => message), ...sideEffects];
+  if (!steps.length && !risks.length) return true;
+  const action = VERB.exec(title)?.[0] ?? 'Continue';
+  if (options.extension) {
+    return connection.sendRequest(ConfirmRequest, {
+      title: printable(title),
+      steps: steps.map(printable),
+      risks: risks.map(printable),
+      action,
+    });
+  }
+  const answer = await connection.sendRequest(ShowMessageRequest.type, {
+    type: MessageType.Warning,
+    message: [`${title}?`, ...steps, ...risks].map(inert).join('\n'),
+    actions: [{ title: action }, { title: 'Cancel' }],
+  });
+  return answer?.title === action;
+}
+
+/** Makes an edit in a buffer with unsaved changes, and not on disk. */
+export async function editBuffer(
+  { connection, capabilities, documents }: Session,
+  { file, expected, content }: FileEdit,
+  label: string,
+): Promise<void> {
+  const document = documents.get(file);
+  if (document && document.getText() === expected?.toString() && capabilities.workspace?.applyEdit) {
+    const edit = { changes: { [document.uri]: [textEditTo(document, content?.toString() ?? '')] } };
+    if ((await connection.workspace.applyEdit({ label, edit })).applied) return;
+  }
+  throw new Refusal(`${file} has unsaved changes. Save it first.`);
+}
