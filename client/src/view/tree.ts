@@ -16,6 +16,9 @@ export function namedDirs(dirs: DirSummary[]): NamedDir[] {
 export class Tree implements TreeDataProvider<TreeNode> {
   problemsOnly = false;
   private readonly rows = new Map<string, Promise<Row[]>>();
+  private drawn = '';
+  private drawCount = 0;
+  private syncing = Promise.resolve();
   private readonly changes = new EventEmitter<void>();
   readonly onDidChangeTreeData = this.changes.event;
   readonly getTreeItem = treeItem;
@@ -26,10 +29,30 @@ export class Tree implements TreeDataProvider<TreeNode> {
     private readonly log: LogOutputChannel,
   ) {}
 
-  /** Draws the tree again, with new rows for these directories. */
-  redraw(changedDirs: string[] = []): void {
-    for (const id of changedDirs) this.rows.delete(id);
+  redraw(): void {
+    this.drawCount++;
     this.changes.fire();
+  }
+
+  /**
+   * Takes in these directories' news, and redraws only if it shows. The editor drops a click that comes
+   * during a redraw, and the server also reports directories that it has merely read again.
+   */
+  sync(changedDirs: string[]): void {
+    this.syncing = this.syncing.then(async () => {
+      const rowsChanged = await Promise.all(changedDirs.map((id) => this.reloadRows(id)));
+      const top = JSON.stringify([this.state.problems, ...this.state.dirs.values()]);
+      if (top !== this.drawn || rowsChanged.includes(true)) this.redraw();
+      this.drawn = top;
+    });
+  }
+
+  /** Draws the tree once for this work, whether or not it changes anything. */
+  async redrawAfter(work: () => Promise<void>): Promise<void> {
+    const before = this.drawCount;
+    await work();
+    await this.syncing;
+    if (this.drawCount === before) this.redraw();
   }
 
   async getChildren(node?: TreeNode): Promise<TreeNode[]> {
@@ -47,6 +70,15 @@ export class Tree implements TreeDataProvider<TreeNode> {
       ...problems.map((problem) => ({ kind: 'problem' as const, problem })),
       ...groupDirs(namedDirs(shown)).map((node) => (shown.length === 1 ? { ...node, lone: true } : node)),
     ];
+  }
+
+  /** Says whether rows that the editor has been given are now different. */
+  private async reloadRows(id: string): Promise<boolean> {
+    const known = this.rows.get(id);
+    if (!known) return false;
+    this.rows.delete(id);
+    const [before, after] = await Promise.all([known.catch(() => []), this.rowsOf(id)]);
+    return JSON.stringify(before) !== JSON.stringify(after);
   }
 
   private async rowsOf(id: string): Promise<Row[]> {

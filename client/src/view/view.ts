@@ -27,15 +27,16 @@ export class View {
     });
     this.disposable = Disposable.from(
       this.view,
-      this.view.onDidChangeCheckboxState(async ({ items }) => {
-        for (const [node, checkbox] of items) {
-          if (node.kind === 'row') await toggle(node, Boolean(checkbox));
-        }
-        // The editor has moved the box already; if nothing was written, this puts it back.
-        tree.redraw();
-      }),
+      // The editor has moved the box already; if nothing is written, the redraw puts it back.
+      this.view.onDidChangeCheckboxState(({ items }) =>
+        tree.redrawAfter(async () => {
+          for (const [node, checkbox] of items) {
+            if (node.kind === 'row') await toggle(node, Boolean(checkbox));
+          }
+        }),
+      ),
       state.onDidChange(({ dirs, content }) => {
-        if (content) tree.redraw(dirs);
+        if (content) tree.sync(dirs);
         this.update();
       }),
       workspace.onDidChangeWorkspaceFolders(() => tree.redraw()),
