@@ -1,6 +1,6 @@
 // Bundles the command line, the language server and the extension into dist/.
 import { build, context } from 'esbuild';
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -8,6 +8,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const watch = process.argv.includes('--watch');
 const entries = {
   cli: 'server/src/cli/main.ts',
+  'scan-worker': 'server/src/workspace/scan/worker.ts',
   server: 'server/src/lsp/main.ts',
   extension: 'client/src/extension.ts',
 };
@@ -15,7 +16,7 @@ const entries = {
 /** @type {import('esbuild').BuildOptions} */
 const options = {
   absWorkingDir: root,
-  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(join(root, file)))),
+  entryPoints: entries,
   outdir: 'dist',
   bundle: true,
   platform: 'node',

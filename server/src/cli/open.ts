@@ -1,4 +1,5 @@
-import { resolve } from 'node:path';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
 import { UsageError } from '../model/change';
 import { normalizeDrive } from '../model/paths';
 import { disk } from '../systems/shared/disk';
@@ -36,8 +37,9 @@ export async function openPaths(given: string[], options: ScanOptions): Promise<
   const { client: targets = [], exclude = [] } = options;
   const { maxDepth = DEFAULT_SETTINGS.maxDepth, maxFolders = DEFAULT_SETTINGS.maxFolders } = options;
   const settings = { targets, exclude, maxDepth, maxFolders };
+  const workerScript = availableParallelism() > 1 ? join(__dirname, 'scan-worker.js') : undefined;
   const started = Date.now();
-  const workspace = new Workspace({ trusted: true, detailed: true, progress: scanProgress() });
+  const workspace = new Workspace({ trusted: true, detailed: true, progress: scanProgress(), workerScript });
   await workspace.setFolders(
     (given.length ? given : ['.']).map((path) => ({ path: existingPath(path), settings })),
   );

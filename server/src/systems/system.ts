@@ -27,7 +27,7 @@ export type ReadResult = { status: 'ok'; bytes: Buffer } | ReadFailure;
  * A buffer with unsaved changes, or a planned edit, stands in for the file's bytes.
  */
 export interface Files {
-  /** The whole file, unless it is longer than `limit` bytes. */
+  /** The whole file, unless it is longer than `limit` bytes. For one that is rarely there, `kind` is the cheaper way to ask. */
   read(path: string, limit: number): ReadResult;
   /** Up to `length` bytes from `position`, and the size of the whole file. */
   readAt(

@@ -11,7 +11,8 @@ import { Audiences } from './audience';
 import { Disk, disk, type Overlay } from '../systems/shared/disk';
 import { examine } from './examine';
 import { findLocalClient } from './installed-client';
-import { candidatesIn, outsideControlDir, scan, type Folder } from './scan';
+import { scan, type Folder } from './scan';
+import { candidatesIn, outsideControlDir } from './scan/candidates';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './settings';
 
 /** A place where a system may have a control directory. It has no `dir` while one is being made or removed. */
@@ -42,6 +43,8 @@ export interface WorkspaceOptions {
   observer?: Observer;
   /** Hears how many control directories a scan has found so far. */
   progress?(found: number): void;
+  /** Lets a large scan use a second thread. An observer would not hear of the folders read there. */
+  workerScript?: string;
 }
 
 /** The control directories of a set of folders, and all that is needed to judge them. */
@@ -105,6 +108,7 @@ export class Workspace {
           if (pending) waiting.push(pending);
         },
         entering: observer && ((path) => observer.entering(path)),
+        workerScript: this.options.workerScript,
         pause: async () => {
           this.options.progress?.(this.slots.size);
           if (observer || waiting.length) await nextTurn();

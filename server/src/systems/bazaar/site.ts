@@ -101,7 +101,9 @@ export class Site {
   }
 
   colocatedNames(): string[] {
-    const list = this.files.read(child(this.bzr, 'branch-list'), CONFIG_LIMIT);
+    const file = child(this.bzr, 'branch-list');
+    if (this.files.kind(file) === 'missing') return [];
+    const list = this.files.read(file, CONFIG_LIMIT);
     return list.status === 'ok' ? [...new Set(list.bytes.toString().split('\n').filter(Boolean))] : [];
   }
 

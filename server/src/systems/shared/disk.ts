@@ -48,8 +48,8 @@ function readBytes(path: string, position: number, length: number): Buffer {
   }
 }
 
-/** The usual case without a stat, which is costly in Node: a short file that is no link. Nothing for any other case. */
-function readShort(path: string): Buffer | undefined {
+/** The usual case without a stat, which is costly in Node: a short file that is no link, or none. Nothing for any other case. */
+function readShort(path: string): Buffer | ReadFailure | undefined {
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(path, READ_FLAGS | fs.constants.O_NOFOLLOW);
@@ -59,8 +59,8 @@ function readShort(path: string): Buffer | undefined {
     const bytes = Buffer.allocUnsafe(count);
     SHORT.copy(bytes, 0, 0, count);
     return bytes;
-  } catch {
-    return undefined;
+  } catch (error) {
+    return errorCode(error) === 'ENOENT' ? MISSING : undefined;
   } finally {
     if (descriptor !== undefined) fs.closeSync(descriptor);
   }
@@ -79,8 +79,8 @@ export class Disk implements Files {
     const standIn = this.overlay?.get(path);
     if (standIn === null) return MISSING;
     if (standIn) return standIn.length > limit ? tooLarge(limit) : { status: 'ok', bytes: standIn };
-    // A failed open throws, which costs more than asking first.
-    const short = fs.existsSync(path) ? readShort(path) : undefined;
+    const short = readShort(path);
+    if (short && 'status' in short) return short;
     if (short && short.length <= limit) return { status: 'ok', bytes: short };
     try {
       const size = regularFileSize(path);

@@ -44,7 +44,9 @@ export function validBackups(root: string, backups: unknown, files: Files): back
 }
 
 export function readJournal(root: string, files: Files): Journal | 'damaged' | undefined {
-  const result = files.read(child(root, JOURNAL_NAME), JOURNAL_LIMIT);
+  const file = child(root, JOURNAL_NAME);
+  if (files.kind(file) === 'missing') return undefined;
+  const result = files.read(file, JOURNAL_LIMIT);
   if (result.status !== 'ok')
     return result.status === 'missing' || result.status === 'unreadable' ? undefined : 'damaged';
   try {
