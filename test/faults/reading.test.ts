@@ -117,16 +117,22 @@ test('a scan that is large enough for a second thread finds the same as one thre
   const base = tempDir();
   for (let index = 0; index < 600; index++) mkdirSync(join(base, `${index}/a/b`), { recursive: true });
   for (const index of [1, 300, 599]) {
-    for (const name of ['a/tree', 'node_modules/tree', 'build/tree', 'a/b/c/deep']) tree('2a', join(base, `${index}`, name));
+    for (const name of ['a/tree', 'node_modules/tree', 'build/tree', 'a/b/c/deep'])
+      tree('2a', join(base, `${index}`, name));
     must('git', ['init', '-q', '--bare', join(base, `${index}/bare`)]);
     tree('2a', join(base, `${index}/bare/inside`));
     writeFileSync(join(base, `${index}/a/HEAD`), 'not a repository');
   }
   const alone: string[] = [];
-  await scan({ path: base, settings: { ...DEFAULT_SETTINGS, exclude: ['build'], maxDepth: 4 } }, { found: (_, root) => alone.push(root) });
+  await scan(
+    { path: base, settings: { ...DEFAULT_SETTINGS, exclude: ['build'], maxDepth: 4 } },
+    { found: (_, root) => alone.push(root) },
+  );
   expect(alone).toHaveLength(6);
   expect(rootsIn(base, '--exclude', 'build', '--max-depth', '4')).toEqual(alone.sort());
-  expect(cli(['status', base, '--max-depth', '4', '--max-folders', '1000']).stdout).toContain('limit of 1000 folders');
+  expect(cli(['status', base, '--max-depth', '4', '--max-folders', '1000']).stdout).toContain(
+    'limit of 1000 folders',
+  );
 });
 
 test('the scan finds nested and enclosing directories, skips what it should, and says when it was cut short', () => {

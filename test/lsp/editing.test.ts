@@ -164,12 +164,14 @@ test('text from a repository stays text in a hover', async () => {
   );
 });
 
-test('a file outside every folder is judged when it is opened', async () => {
+test('a file outside every folder is judged for as long as it is open', async () => {
   const file = markerFile(tree(), 'branch');
   append(file, '\n');
   const editor = await settledServer([]);
   await editor.open(file);
   await eventually(() => editor.codes(file)).toEqual(['blank-line']);
+  await editor.notify('textDocument/didClose', { textDocument: { uri: uriOf(file) } });
+  await eventually(() => editor.codes(file)).toEqual([]);
 });
 
 test('Mercurial and Git files get hovers, completions and fixes too', async () => {

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { append, markerFile, read, tellBreezy, tree, wrappedBrz } from '../support/bazaar';
+import { append, heldByBreezy, markerFile, read, tellBreezy, tree, wrappedBrz } from '../support/bazaar';
 import { eventually, RICH, settledServer, startServer, uriOf } from '../support/lsp';
 import { must, PROJECT, tempDir } from '../support/run';
 
@@ -52,6 +52,18 @@ test('follows the other systems, and a shared repository outside the workspace',
   await eventually(() => roots(editor)).toEqual([branch, join(branch, 'bare'), join(branch, 'hg')]);
   append(join(branch, 'hg/.hg/store/requires'), 'from-the-future\n');
   await eventually(() => editor.codes(join(branch, 'hg/.hg/store/requires'))).toHaveLength(1);
+});
+
+test('the death of a lock holder is noticed, although no file changes', async () => {
+  const root = tree();
+  const editor = await settledServer([root], EXTENSION);
+  await editor.request('repoFormat/rows', { id: `bazaar:${root}` });
+  const holder = await heldByBreezy(join(root, '.bzr/branch/lock'));
+  await editor.status();
+  holder.kill('SIGKILL');
+  await eventually(() => editor.codes(markerFile(root, 'branch'))).toEqual(['stale-lock']);
+  rmSync(join(root, '.bzr/branch/lock/held'), { recursive: true });
+  await eventually(() => editor.codes(markerFile(root, 'branch'))).toEqual([]);
 });
 
 test('a burst of changes causes one refresh, of only what it affects', async () => {

@@ -9,13 +9,13 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
 import { carriesFlags } from '../../server/src/systems/bazaar/catalogue/markers';
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
 import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/conversion/route';
+import { applyChange } from '../../server/src/workspace/apply';
 import { planRequest } from '../../server/src/workspace/plan';
 import {
   access,
@@ -80,15 +80,7 @@ test('every single step succeeds on a real tree, with history and flags intact',
     // Our whole procedure runs, but its client is the one Breezy process.
     const workspace = await open(root);
     const { plan } = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to: to.name });
-    await plan.procedure!.run(
-      breezy.host(async ([, command, format, url]) => {
-        if (command === 'upgrade')
-          await breezy.ask('convert', fileURLToPath(url), format.replace('--format=', ''));
-        return command === 'upgrade'
-          ? ''
-          : `repo-format-reply ${JSON.stringify(await breezy.ask('history', root))}`;
-      }),
-    );
+    await plan.procedure!.run(breezy.host);
 
     expect(await breezy.ask('history', root), label).toEqual(before);
     const flags = await breezy.ask('flags', root);
@@ -243,12 +235,6 @@ describe('a shared repository', () => {
     const before = snapshot(root);
     const clients = [
       [afterUpgrade('echo "brz: ERROR: out of luck" >&2; exit 3'), 'out of luck'],
-      [
-        afterUpgrade(
-          `echo "0 null:" > ${branches[0]}/.bzr/branch/last-revision; echo de > ${branches[0]}/.bzr/branch/tags`,
-        ),
-        'as it was',
-      ],
       [wrappedBrz('case "$*" in *upgrade*) exit 0;; *) exec $REAL "$@";; esac'), 'is not in format 2a'],
     ] as const;
     for (const [env, words] of clients) {
@@ -266,15 +252,73 @@ describe('a shared repository', () => {
     expect(snapshot(root)).toEqual(before);
   });
 
-  test('keeps a commit that was made while a failed conversion ran', () => {
+  test('is put back when the client has lost history', () => {
     const { root, branches } = shared();
+    const before = snapshot(join(branches[0], '.bzr'));
     const { stderr } = convert(
       root,
       '2a',
-      afterUpgrade(`$REAL commit --unchanged -m meanwhile ${branches[0]}; exit 3`),
+      afterUpgrade(`echo "0 null:" > ${branches[0]}/.bzr/branch/last-revision`),
     );
-    expect(stderr).toContain('Someone committed meanwhile');
-    expect(read(join(branches[0], 'backup.bzr.~3~/branch/last-revision'))).toMatch(/^3 /);
+    expect([stderr, snapshot(join(branches[0], '.bzr'))]).toEqual([
+      expect.stringContaining('tip or tag is missing'),
+      before,
+    ]);
+  });
+
+  test.each([
+    [
+      'a commit',
+      (a: string) => `$REAL commit --unchanged -m precious ${a}`,
+      'a',
+      'branch/last-revision',
+      /^3 /,
+    ],
+    [
+      'a shelf',
+      (a: string) => `echo precious >> ${a}/file; $REAL shelve --all -d ${a}`,
+      'a',
+      'checkout/shelf/shelf-1',
+      /precious/,
+    ],
+    ['a tag', (a: string) => `$REAL tag -d ${a} precious`, 'a', 'branch/tags', /precious/],
+    [
+      'a new branch',
+      (a: string) => `$REAL branch ${a} ${a}2; $REAL commit --unchanged -m precious ${a}2`,
+      '.',
+      'repository/pack-names',
+      /len=2/,
+    ],
+  ])('keeps %s that was made while a failed conversion ran', (_, work, place, file, content) => {
+    const { root, branches } = shared();
+    const { stderr } = convert(root, '2a', afterUpgrade(`${work(branches[0])}; exit 3`));
+    expect(stderr).toContain(
+      `may hold newer work, so it is kept in ${root}/backup.bzr.~3~ and beside each branch`,
+    );
+    expect(read(join(root, place, 'backup.bzr.~3~', file))).toMatch(content);
+  });
+
+  test('lets work stand that was done while a good conversion ran', () => {
+    const { root, branches } = shared();
+    expect(
+      convert(root, '2a', afterUpgrade(`$REAL commit --unchanged -m precious ${branches[0]}`)).code,
+    ).toBe(0);
+    expect(brz('log', '-r-1', branches[0]).stdout).toContain('precious');
+  });
+
+  test('stops, and restores nothing, when someone commits between two backups', async () => {
+    const { root, branches } = shared();
+    const workspace = await open(root);
+    const planned = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to: '2a' });
+    const progress = (message: string) =>
+      message === `Backing up ${branches[0]}` && brz('commit', '--unchanged', '-m', 'precious', branches[1]);
+    await expect(applyChange(workspace, planned, { progress })).rejects.toThrow(
+      'has changed since the plan was made',
+    );
+    expect([brz('log', '-r-1', branches[1]).stdout, readdirSync(root).sort()]).toEqual([
+      expect.stringContaining('precious'),
+      ['.bzr', 'a', 'light', 'node_modules'],
+    ]);
   });
 
   test('is restored from any of its branches after a kill', async () => {

@@ -10,6 +10,8 @@ import {
   append,
   brz,
   codes,
+  heldByBreezy,
+  LOCK,
   KINDS,
   markerFile,
   PYTHON,
@@ -20,22 +22,6 @@ import {
 } from '../support/bazaar';
 import { cli, cliAsync, run, tempDir } from '../support/run';
 import { change, inspect } from '../support/workspace';
-
-const LOCK = `
-import sys, breezy, breezy.bzr
-from breezy import lockdir, transport
-lock = lockdir.LockDir(transport.get_transport(sys.argv[1]), '.')
-`;
-
-async function heldByBreezy(path: string) {
-  const holder = spawn(PYTHON, [
-    '-c',
-    `${LOCK}lock.attempt_lock(); print('held', flush=True); sys.stdin.read(); lock.unlock()`,
-    path,
-  ]);
-  await once(holder.stdout, 'data');
-  return holder;
-}
 
 describe.each(KINDS)('the %s', (kind) => {
   test('has flags that Breezy and we read from each other, byte for byte', async () => {

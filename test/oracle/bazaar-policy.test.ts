@@ -103,6 +103,23 @@ test('a boolean that old clients misread matters only when one is a target', asy
   ]);
 });
 
+test('a tip that ends in CRLF breaks the log, and is safely fixed', async () => {
+  const root = tree();
+  const file = join(root, '.bzr/branch/last-revision');
+  writeFileSync(file, read(file).replace('\n', '\r\n'));
+  expect([brz('log', root).code !== 0, codes(await inspect(root))]).toEqual([true, ['bad-tip']]);
+  await fixAll(root);
+  expect(brz('log', root).code).toBe(0);
+});
+
+test.each([
+  ['sftp://u:p#w@host.invalid/x', 'sftp://u:***'],
+  ['bzr://host.invalid:4155', 'bzr://host.invalid:4155'],
+  ['http://[::1]:80/a@b', 'http://[::1]:80/a@b'],
+])('the location %s is shown as %s', async (location, shown) => {
+  expect(details(await inspect(withConfig(`push_location = ${location}\n`))).push).toBe(shown);
+});
+
 test('an empty tip crashes the client, and is an error', async () => {
   const root = tree();
   writeFileSync(join(root, '.bzr/branch/last-revision'), '');
@@ -158,6 +175,7 @@ test('branch.conf is read as Breezy reads it, for fixed and seeded random conten
     '\ufeffappend_revisions_only = True\r\n',
     Buffer.from('nickname = caf\xe9\n', 'latin1'),
     Buffer.from('\ufeffappend_revisions_only = True\r\n', 'utf16le'),
+    'append_revisions_only = {x}\nx = True\n',
     ...fc.sample(fc.array(line, { maxLength: 3 }), property(300)).map((lines) => lines.join('')),
   ];
   const base = tempDir();

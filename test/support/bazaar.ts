@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { createHash } from 'node:crypto';
 import { cpSync, lstatSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -96,3 +98,21 @@ export function withPlugin(source: string) {
 
 export const codes = (dir) => dir.findings.map(({ code }) => code);
 export const access = (dir) => dir.verdicts[0].access;
+
+/** Python that makes `lock` of the lock folder in its first argument. */
+export const LOCK = `
+import sys, breezy, breezy.bzr
+from breezy import lockdir, transport
+lock = lockdir.LockDir(transport.get_transport(sys.argv[1]), '.')
+`;
+
+/** A Breezy process that holds the lock until its input ends. */
+export async function heldByBreezy(path: string) {
+  const holder = spawn(PYTHON, [
+    '-c',
+    `${LOCK}lock.attempt_lock(); print('held', flush=True); sys.stdin.read(); lock.unlock()`,
+    path,
+  ]);
+  await once(holder.stdout, 'data');
+  return holder;
+}

@@ -11,23 +11,20 @@ export function breezySession() {
   const child = spawn(PYTHON, [ORACLE], { stdio: ['pipe', 'pipe', 'ignore'] });
   const answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const scratch = tempDir();
-  return {
-    async ask(...question: unknown[]) {
-      child.stdin.write(`${JSON.stringify(question)}\n`);
-      const { value, error, message } = JSON.parse((await answers.next()).value);
-      if (error) throw new Error(`${JSON.stringify(question)}: ${error}: ${message}`);
-      return value;
-    },
-    /** What a procedure runs in, with `run` giving the client's output for its arguments. */
-    host: (run: (args: string[]) => Promise<string>) => ({
-      scratch,
-      files: disk,
-      signal: new AbortController().signal,
-      progress: () => {},
-      write: (edit) => writeEdit(edit, bazaar.locksFor(edit)),
-      runConverter: () => Promise.reject(new Error('No extension is here.')),
-      run: async (args: string[]) => ({ code: 0, stdout: await run(args), stderr: '' }),
-    }),
-    close: () => child.stdin.end(),
+  async function ask(...question: unknown[]) {
+    child.stdin.write(`${JSON.stringify(question)}\n`);
+    const { value, error, message } = JSON.parse((await answers.next()).value);
+    if (error) throw new Error(`${JSON.stringify(question)}: ${error}: ${message}`);
+    return value;
+  }
+  /** What a procedure runs in, with this process as its client. */
+  const host = {
+    scratch,
+    files: disk,
+    signal: new AbortController().signal,
+    progress: () => {},
+    write: (edit) => writeEdit(edit, bazaar.locksFor(edit)),
+    run: (args: string[]) => ask('run_in', scratch, ...args),
   };
+  return { ask, host, close: () => child.stdin.end() };
 }

@@ -1,4 +1,5 @@
 """Answers many questions with the real Breezy in one process. Each line is [question, ...arguments] as JSON."""
+import contextlib
 import io
 import json
 import os
@@ -7,7 +8,7 @@ import sys
 
 import breezy
 import breezy.bzr
-from breezy import branch, commands, controldir, info, plugin, repository, ui, upgrade, workingtree
+from breezy import branch, commands, controldir, info, plugin, repository, ui, workingtree
 from breezy.bzr.bzrdir import BzrFormat
 
 
@@ -77,13 +78,6 @@ def history(path):
         }
 
 
-def convert(path, name):
-    """What `brz upgrade` does."""
-    for problem in upgrade.upgrade(path, controldir.format_registry.make_controldir(name)):
-        raise problem
-    return True
-
-
 def fetch(source, target):
     branch.Branch.open(target).repository.fetch(branch.Branch.open(source).repository)
     return True
@@ -133,6 +127,16 @@ def registries():
         named.append({'name': name, 'aliasOf': registry.aliases().get(name), 'deprecated': details.deprecated,
                       'experimental': details.experimental, 'markers': [text(part.get_format_string()) for part in parts]})
     return {'markers': markers, 'named': named}
+
+
+def run_in(scratch, *argv):
+    """Runs a command line of the product's, with the plugin that it has put in the scratch folder."""
+    os.chdir(scratch)
+    if argv[1].startswith('repo-format') and 'repo-format-history' not in commands.plugin_command_names():
+        with open('repo_format.py') as source:
+            exec(source.read(), {'__name__': 'repo_format'})
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        return {'code': commands.run_bzr(list(argv)) or 0, 'stdout': output.getvalue(), 'stderr': ''}
 
 
 def hang(*_):

@@ -6,6 +6,7 @@ import { pathOf } from './convert';
 
 export interface DocumentListener {
   opened(file: string): void;
+  closed(): void;
   /** `judged`: what is judged for this file is different now. */
   changed(file: string, judged: boolean): void;
 }
@@ -42,6 +43,7 @@ export class Documents {
     this.synced.onDidClose(({ document }) => {
       const file = pathOf(document.uri);
       if (file !== undefined && this.uris.delete(file)) this.update(file, false);
+      listener.closed();
     });
   }
 

@@ -16,7 +16,7 @@ import {
   type Place,
 } from '../workspace/queries';
 import { checkDeclarations } from '../workspace/registry';
-import type { Entry } from '../workspace/workspace';
+import { slotId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
 import { rowsOf } from './rows';
 import type { Session } from './session';
@@ -73,7 +73,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     const entry = session.entry(id);
     const declarations = declarationsAt(entry.root);
     const locate = async (path: string): Promise<Entry | undefined> =>
-      workspace.entry(`${entry.system.id}:${path}`) ??
+      workspace.entry(slotId(entry.system, path)) ??
       (await openAt(path, workspace.options.trusted)).entries()[0];
     try {
       const place: Place | undefined = findFormats(other, declarations).length

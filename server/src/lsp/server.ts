@@ -70,6 +70,8 @@ function handleLanguage(session: Session, changes: Changes): void {
   connection.onDocumentSymbol((params) => symbols(session, params));
   connection.onCodeAction((params) => codeActions(session, params));
   connection.onExecuteCommand(async ({ arguments: [params] = [] }) => {
+    if (typeof params !== 'object' || !params)
+      throw new Error(`${APPLY_FIX_COMMAND} takes the argument that its code action gave.`);
     const result = await changes.handle(params as CommandParams);
     if (session.options.extension) await connection.sendNotification(OutcomeNotification, result);
     else if (result.status === 'refused' || result.lengthy) {
@@ -97,6 +99,7 @@ export function serve(connection: Connection): void {
         () => announce(file),
         (error: unknown) => session.logError(error),
       ),
+    closed: () => session.live.release(documents.files()),
     changed: (file, judged) => {
       if (judged) session.live.bufferChanged(file);
       announce(file);

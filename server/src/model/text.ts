@@ -89,10 +89,12 @@ export function quote(raw: string): string {
   return `"${printable(text.length > 100 ? `${text.slice(0, 100)}…` : text)}"`;
 }
 
-/** Hides the password of every URL in the text. */
+/** Hides the password of every URL in the text, even of one that a `#` has cut off before its `@`. */
 export function maskPasswords(text: string): string {
   if (!text.includes('://')) return text;
-  return text.replace(/(:\/\/[^\s/:]*):(?!\d+\/)\S*@/g, '$1:***@');
+  return text
+    .replace(/(:\/\/[^\s/:[]*):(?!\d+\/)\S*@/g, '$1:***@')
+    .replace(/(:\/\/[^\s/:@[]+):(?!\d+(?![^\s/,]))[^\s/@]+(?=$|\s)/g, '$1:***');
 }
 
 export function escapeMarkdown(text: string): string {

@@ -37,8 +37,10 @@ export interface Files {
   ): { status: 'ok'; bytes: Buffer; size: number } | ReadFailure;
   /** Follows links. */
   kind(path: string): PathKind;
-  /** Whether anything is there, even a dangling link. Watched only if so: meant for locks. */
+  /** Whether anything is there, even a dangling link. Cheap to watch, and meant for locks: its appearing may go unnoticed. */
   glance(path: string): boolean;
+  /** True only when no process on this machine has the id. While one does, its end counts as a change. */
+  isProcessGone(pid: number): boolean;
   /** Empty when the folder cannot be listed. */
   list(path: string): string[];
   readLink(path: string): string | undefined;
@@ -61,6 +63,8 @@ export interface RunOptions {
   env?: Record<string, string | undefined>;
   /** Ten seconds unless given; 0 for none. */
   timeoutMs?: number;
+  /** For cleaning up: it runs although the user has cancelled. */
+  despiteCancel?: boolean;
   onStart?(pid: number): void;
   onLine?(line: string): void;
 }

@@ -3,13 +3,14 @@ import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { child, isWithin } from '../model/paths';
 import { ancestors } from '../systems/shared/ancestors';
-import { ANY_ENTRY } from '../systems/shared/disk';
+import { ANY_ENTRY, type Tracker } from '../systems/shared/disk';
+import { ProcessWatch } from './process-watch';
 import type { Folder } from './scan';
 import { candidatesIn, isBare, isTelltale, outsideControlDir } from './scan/candidates';
 import { DEFAULT_SETTINGS } from './settings';
 import { TEAM_FILE } from './team';
 import { isUnderAny, Watchers } from './watchers';
-import { Workspace, type Observer, type Slot } from './workspace';
+import { slotId, Workspace, type Observer, type Slot } from './workspace';
 
 /** A burst of changes ends when it has been quiet this long; an endless one is cut into pieces. */
 const QUIET_MS = 50;
@@ -46,6 +47,10 @@ export class LiveWorkspace implements Observer {
   private readonly watchedFolders = new Set<string>();
   /** Every folder above a control directory: moving one takes the directory with it. */
   private readonly holders = new Set<string>();
+  private readonly processes = new ProcessWatch<Slot>((slot) => {
+    this.outdated.add(slot);
+    this.schedule();
+  });
   private changed = new Set<string>();
   private replaced = new Set<string>();
   private timer?: NodeJS.Timeout;
@@ -77,8 +82,8 @@ export class LiveWorkspace implements Observer {
     if (this.watchedFolders.has(folder)) this.watchers.ensure(folder);
   }
 
-  reading(slot: Slot | undefined): (path: string) => void {
-    if (!slot) return (path) => void this.watchers.ensure(dirname(path));
+  reading(slot: Slot | undefined): Tracker {
+    if (!slot) return { reads: (path) => void this.watchers.ensure(dirname(path)) };
     this.forget(slot);
     const reads: string[] = [];
     this.reads.set(slot, reads);
@@ -86,16 +91,22 @@ export class LiveWorkspace implements Observer {
       if (this.holders.has(holder)) break;
       this.holders.add(holder);
     }
-    const touch = (path: string): void => {
+    const remember = (path: string): void => {
       let readers = this.readers.get(path);
       if (!readers) this.readers.set(path, (readers = new Set()));
-      if (readers.has(slot)) return;
+      if (!readers.has(slot)) reads.push(path);
       readers.add(slot);
-      reads.push(path);
-      const folder = dirname(path);
-      if (folder !== path && !this.watchers.ensure(folder)) touch(folder);
     };
-    return touch;
+    const watch = (path: string): void => {
+      remember(path);
+      const folder = dirname(path);
+      if (folder !== path && !this.watchers.ensure(folder)) watch(folder);
+    };
+    return {
+      reads: watch,
+      misses: (path) => (slot.detailed || this.watchers.has(dirname(path))) && watch(path),
+      awaitsEndOf: (pid) => this.processes.add(slot, pid),
+    };
   }
 
   updated(slot: Slot): void {
@@ -110,6 +121,7 @@ export class LiveWorkspace implements Observer {
       if (readers?.delete(slot) && !readers.size) this.readers.delete(path);
     }
     this.reads.delete(slot);
+    this.processes.delete(slot);
   }
 
   /** The directories that read the file, the one that holds it first. */
@@ -126,7 +138,22 @@ export class LiveWorkspace implements Observer {
     const root = outsideControlDir(file);
     if (this.readers.has(file) || root === file) return;
     const folder = this.workspace.folderOf(root) ?? { path: root, settings: DEFAULT_SETTINGS };
-    for (const system of candidatesIn(root)) await this.workspace.admit(system, root, folder, new Set());
+    for (const system of candidatesIn(root)) {
+      const id = slotId(system, root);
+      const known = this.workspace.slots.get(id);
+      const adopted = !known || known.adopted;
+      const admitting = this.workspace.admit(system, root, folder, new Set());
+      const slot = this.workspace.slots.get(id);
+      if (slot) slot.adopted = adopted;
+      await admitting;
+    }
+  }
+
+  /** Lets go of adopted directories that none of these open files belongs to. */
+  release(openFiles: string[]): void {
+    const roots = new Set(openFiles.map(outsideControlDir));
+    for (const slot of this.workspace.slots.values())
+      if (slot.adopted && !roots.has(slot.root)) this.workspace.drop(slot);
   }
 
   /** A buffer changed. Its own directory is judged at once; those that only depend on it can wait. */

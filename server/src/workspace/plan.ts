@@ -4,7 +4,7 @@ import { plural } from '../model/text';
 import type { Plan } from '../systems/system';
 import type { Overlay } from '../systems/shared/disk';
 import { foresee, type Lockout } from './foresee';
-import type { Entry, Slot, Workspace } from './workspace';
+import { slotId, type Entry, type Slot, type Workspace } from './workspace';
 
 const MAX_FIX_ROUNDS = 50;
 
@@ -60,7 +60,7 @@ export async function planRequest(workspace: Workspace, slot: Slot, request: Cha
 
 /** Another directory of the same system, which may lie outside the workspace. */
 function neighbour(workspace: Workspace, entry: Entry, root: string): Slot {
-  const id = `${entry.system.id}:${root}`;
+  const id = slotId(entry.system, root);
   const slot = workspace.slots.get(id) ?? { ...entry, id, root, dir: undefined };
   slot.dir ??= workspace.examine(slot, workspace.unsaved);
   return slot;

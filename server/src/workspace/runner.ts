@@ -120,7 +120,7 @@ export async function withRunner<T>(
       scratch,
       run: (args, options = {}) =>
         executable
-          ? run(executable, scratch, args, options, signal)
+          ? run(executable, scratch, args, options, options.despiteCancel ? undefined : signal)
           : Promise.reject(new Refusal('No client is installed.')),
     });
   } finally {

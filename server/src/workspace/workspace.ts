@@ -8,7 +8,7 @@ import type { Status } from '../model/report';
 import { ancestors } from '../systems/shared/ancestors';
 import type { Context, System } from '../systems/system';
 import { Audiences } from './audience';
-import { Disk, disk, type Overlay } from '../systems/shared/disk';
+import { Disk, disk, type Overlay, type Tracker } from '../systems/shared/disk';
 import { examine } from './examine';
 import { findLocalClient } from './installed-client';
 import { scan, type Folder } from './scan';
@@ -22,7 +22,13 @@ export interface Slot {
   root: string;
   folder: Folder;
   detailed: boolean;
+  /** No scan found it; it is here because one of its files is open. */
+  adopted?: boolean;
   dir?: ControlDir;
+}
+
+export function slotId(system: System, root: string): string {
+  return `${system.id}:${root}`;
 }
 
 export type Entry = Slot & { dir: ControlDir };
@@ -30,8 +36,8 @@ export type Entry = Slot & { dir: ControlDir };
 /** What a long-lived front needs to hear. With an observer, scans give way to other work. */
 export interface Observer {
   entering(folder: string): void;
-  /** Returns the listener for the paths that the slot is about to read. With no slot, they are team files. */
-  reading(slot: Slot | undefined): (path: string) => void;
+  /** The slot is about to be examined. With no slot, team files are about to be read. */
+  reading(slot: Slot | undefined): Tracker;
   /** The slot was examined again, or dropped. */
   updated(slot: Slot): void;
 }
@@ -138,10 +144,11 @@ export class Workspace {
     seen: Set<Slot>,
     detailed = false,
   ): Promise<void> | undefined {
-    const id = `${system.id}:${root}`;
+    const id = slotId(system, root);
     const slot = this.slots.get(id) ?? { id, system, root, folder, detailed, dir: undefined };
     if (seen.has(slot)) return undefined;
     seen.add(slot);
+    slot.adopted = false;
     slot.folder = this.folderOf(root) ?? folder;
     this.slots.set(id, slot);
     if (this.localClients.has(system)) return void this.refresh(slot);
@@ -171,23 +178,23 @@ export class Workspace {
     return slot.dir;
   }
 
-  private drop(slot: Slot): void {
+  drop(slot: Slot): void {
     slot.dir = undefined;
     this.slots.delete(slot.id);
     this.options.observer?.updated(slot);
   }
 
   /** The directory as it would be with these bytes in place. Stores nothing. */
-  examine(slot: Slot, overlay: Overlay, touch?: (path: string) => void): ControlDir | undefined {
+  examine(slot: Slot, overlay: Overlay, tracker?: Tracker): ControlDir | undefined {
     const { requirements } = this.audiences.of(slot.system, slot.root, slot.folder);
-    return examine(slot.system, slot.root, this.context(slot, overlay, touch), requirements);
+    return examine(slot.system, slot.root, this.context(slot, overlay, tracker), requirements);
   }
 
-  context(slot: Slot, overlay: Overlay = this.unsaved, touch?: (path: string) => void): Context {
+  context(slot: Slot, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {
     const local = this.localClients.get(slot.system);
     if (!local) throw new Error(`The ${slot.system.title} client has not been looked up yet.`);
     const { targets, declarations } = this.audiences.of(slot.system, slot.root, slot.folder);
-    const files = new Disk(overlay.size ? overlay : undefined, touch);
+    const files = new Disk(overlay.size ? overlay : undefined, tracker);
     return { files, clients: [local, ...targets], declarations, detailed: slot.detailed };
   }
 
@@ -247,7 +254,7 @@ export class Workspace {
   /** Leaves out what another listed directory owns and reports. */
   ownFindings({ system, dir }: Entry): Finding[] {
     return dir.findings.filter(
-      ({ owner }) => !owner || owner === dir.root || !this.entry(`${system.id}:${owner}`),
+      ({ owner }) => !owner || owner === dir.root || !this.entry(slotId(system, owner)),
     );
   }
 

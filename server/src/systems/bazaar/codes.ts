@@ -85,7 +85,7 @@ export const CODES: Record<string, CodeInfo> = {
   'bad-tip': code(
     'error',
     "A branch's `last-revision` file is empty or malformed.",
-    'The client crashes on it. The revisions are still in the repository; restore the file from another copy of the branch.',
+    'The client crashes on it. A changed line end or encoding has a safe fix. Otherwise the revisions are still in the repository; restore the file from another copy of the branch.',
   ),
   'duplicate-key': code(
     'error',

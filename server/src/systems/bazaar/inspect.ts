@@ -44,7 +44,7 @@ function deprecation({ members, opening }: Directory): Finding[] {
   const part = members.find(
     (member) => member.part.marker?.replacement && member.part.marker.status !== 'retired',
   )?.part;
-  if (!part?.marker) return [];
+  if (!part?.marker || (opening.branch && !opening.branch.repository)) return [];
   return [
     {
       code: 'deprecated-format',

@@ -28,6 +28,7 @@ export function layoutOf(site: Site, { branch, reference, remote }: Opening, has
 export function formatOf(site: Site, { branch, reference }: Opening, catalogue: Catalogue): string {
   // A checkout is named by its tree alone.
   const borrowed = reference && present(site.tree);
+  if (!borrowed && branch && !branch.repository) return 'unknown';
   const shape: Shape = {};
   const parts = borrowed
     ? [site.control, site.tree]

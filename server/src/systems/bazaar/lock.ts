@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { Refusal, type FileEdit } from '../../model/change';
 import { child } from '../../model/paths';
 import { printable } from '../../model/text';
-import { errorCode, isProcessGone } from '../shared/locks';
+import { errorCode } from '../shared/locks';
 import { MARKER_LIMIT } from '../shared/unreadable';
 import type { Files, Holder, Lock } from '../system';
 import { userNames } from './user-config';
@@ -55,8 +55,8 @@ function holderFrom(info: Map<string, string>, files: Files): BazaarHolder {
   const ours = user !== undefined && (names.includes(user) || user.includes(`<${names.at(-1)}@`));
   return {
     description: printable(`${user} on ${host} (process ${pid})`.slice(0, 300)),
-    dead: ours && host === hostname() && host !== 'localhost' && isProcessGone(Number(pid)),
-    running: host === hostname() && !isProcessGone(Number(pid)),
+    dead: ours && host === hostname() && host !== 'localhost' && files.isProcessGone(Number(pid)),
+    running: host === hostname() && !files.isProcessGone(Number(pid)),
   };
 }
 

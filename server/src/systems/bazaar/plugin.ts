@@ -5,7 +5,7 @@ export const REPLY_PREFIX = 'repo-format-reply ';
  * It is written for Breezy on Python 3 and for Bazaar on Python 2.
  */
 export const PLUGIN_SOURCE = `
-import hashlib, importlib, json, os, sys
+import importlib, json, os, sys
 
 LIBRARY = 'breezy' if 'breezy' in sys.modules else 'bzrlib'
 
@@ -63,37 +63,64 @@ class cmd_repo_format_describe(commands.Command):
             'dependsOn': plugin_paths(),
         })
 
-def history(url):
-    errors = load('.errors')
-    control = load('.controldir').ControlDir.open(url)
-    facts = []
+def revisions(control):
     try:
         repository = control.open_repository()
-    except errors.NoRepositoryPresent:
-        pass
-    else:
-        repository.lock_read()
+    except load('.errors').NoRepositoryPresent:
+        return []
+    repository.lock_read()
+    try:
+        return [text(revision) for revision in repository.all_revision_ids()]
+    finally:
+        repository.unlock()
+
+def history(url):
+    control = load('.controldir').ControlDir.open(url)
+    tips, tags = {}, []
+    # An all-in-one directory takes no name at all for its one branch.
+    for name in control.branch_names() if hasattr(control, 'branch_names') else ['']:
         try:
-            facts.append(sorted(text(revision) for revision in repository.all_revision_ids()))
-        finally:
-            repository.unlock()
-    for name in sorted(control.branch_names() if hasattr(control, 'branch_names') else ['']):
-        try:
-            if control.get_branch_reference(name) is not None:
+            if control.get_branch_reference(name or None) is not None:
                 continue
-            branch = control.open_branch(name, ignore_fallbacks=True)
-        except errors.NotBranchError:
+            branch = control.open_branch(name or None, ignore_fallbacks=True)
+        except load('.errors').NotBranchError:
             continue
-        tags = branch.tags.get_tag_dict() if branch.supports_tags() else {}
-        facts.append([name, text(branch.last_revision()), sorted([tag, text(at)] for tag, at in tags.items())])
-    return hashlib.sha256(json.dumps(facts).encode('ascii')).hexdigest()
+        number, revision = branch.last_revision_info()
+        tips[name] = [number, text(revision)]
+        if branch.supports_tags():
+            tags += [json.dumps([name, tag, text(at)]) for tag, at in branch.tags.get_tag_dict().items()]
+    return {'revisions': revisions(control), 'tips': tips, 'tags': tags}
+
+def falls_short(now, then):
+    if any(set(then[kind]) - set(now[kind]) for kind in ('revisions', 'tags')):
+        return True
+    for name, tip in then['tips'].items():
+        other = now['tips'].get(name, [-1])
+        if other != tip and other[0] <= tip[0]:
+            return True
+    return False
 
 class cmd_repo_format_history(commands.Command):
-    """Print a digest of the revisions, tips and tags at each URL in input.json."""
+    """Record the revisions, tips and tags at the URLs in input.json, or compare them with the record."""
 
     def run(self):
-        with open('input.json') as urls:
-            reply([history(str(url)) for url in json.load(urls)])
+        with open('input.json') as stream:
+            request = json.load(stream)
+        urls = [str(url) for url in request['urls']]
+        if request['action'] == 'record':
+            with open('history.json', 'w') as stream:
+                json.dump([history(url) for url in urls], stream)
+            return reply({})
+        with open('history.json') as stream:
+            recorded = json.load(stream)
+        if request['action'] == 'compare-repository':
+            found = revisions(load('.controldir').ControlDir.open(urls[0]))
+            return reply({'gained': bool(set(found) - set(recorded[0]['revisions']))})
+        pairs = list(zip([history(url) for url in urls], recorded))
+        reply({
+            'lost': any(falls_short(now, then) for now, then in pairs),
+            'gained': any(falls_short(then, now) for now, then in pairs),
+        })
 
 commands.register_command(cmd_repo_format_describe)
 commands.register_command(cmd_repo_format_history)

@@ -4,7 +4,7 @@ import { Refusal, type FileEdit } from '../../model/change';
 import type { Finding } from '../../model/finding';
 import { printable } from '../../model/text';
 import { disk } from '../shared/disk';
-import { errorCode, isProcessGone, staleLock } from '../shared/locks';
+import { errorCode, staleLock } from '../shared/locks';
 import type { Files, Holder, Lock } from '../system';
 
 // Git's lock is a file that is created exclusively, and Git's own names no holder. No Git reads another's
@@ -18,7 +18,7 @@ function signedHolder(path: string, files: Files): Holder | undefined {
   if (!pid || !host) return undefined;
   return {
     description: `repo-format on ${printable(host)} (process ${pid})`,
-    dead: host === hostname() && isProcessGone(Number(pid)),
+    dead: host === hostname() && files.isProcessGone(Number(pid)),
   };
 }
 

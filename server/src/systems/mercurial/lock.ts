@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Refusal } from '../../model/change';
 import { quote } from '../../model/text';
 import { disk } from '../shared/disk';
-import { errorCode, isProcessGone } from '../shared/locks';
+import { errorCode } from '../shared/locks';
 import type { Files, Holder, Lock } from '../system';
 
 // hg's protocol: a link to `host:pid`, or a file with that text where links cannot be made.
@@ -21,13 +21,13 @@ function thisHost(): string {
   }
 }
 
-export function parseHolder(text: string): Holder {
+export function parseHolder(text: string, files: Files = disk): Holder {
   const [, host, pid] = /^([^:]*):(\d{1,9})$/.exec(text) ?? [];
   if (host === undefined) return { description: `an unknown process (${quote(text)})`, dead: false };
   const local = host === thisHost();
   return {
     description: `process ${pid} on ${local ? 'this machine' : quote(host)}`,
-    dead: local && isProcessGone(Number(pid)),
+    dead: local && files.isProcessGone(Number(pid)),
   };
 }
 
@@ -42,7 +42,7 @@ function readLock(files: Files, path: string): string | undefined {
 /** Who holds the lock, for a look that changes nothing. */
 export function holderOf(files: Files, path: string): Holder | undefined {
   const text = readLock(files, path);
-  return text === undefined ? undefined : parseHolder(text);
+  return text === undefined ? undefined : parseHolder(text, files);
 }
 
 function create(path: string, text: string): boolean {

@@ -7,6 +7,14 @@ import type { Files, PathKind, ReadFailure, ReadResult } from '../system';
 /** Bytes that stand in for a file's; `null` means that it is gone. */
 export type Overlay = ReadonlyMap<string, Buffer | null>;
 
+/** Hears of all that an inspection depends on. A path is named before it is read, so that a watcher misses nothing. */
+export interface Tracker {
+  reads(path: string): void;
+  /** Nothing is there, and that is not worth a watcher of its own. */
+  misses?(path: string): void;
+  awaitsEndOf?(pid: number): void;
+}
+
 /** Stands for every entry of a listed folder. No real name holds a NUL. */
 export const ANY_ENTRY = '\0';
 
@@ -68,14 +76,13 @@ function readShort(path: string): Buffer | ReadFailure | undefined {
 
 /** The disk, read synchronously: these files are tiny, and a trip through the thread pool costs more than they do. */
 export class Disk implements Files {
-  /** `touch` hears of a path before it is read, so that a watcher set up there misses nothing. */
   constructor(
     private readonly overlay?: Overlay,
-    private readonly touch?: (path: string) => void,
+    private readonly tracker?: Tracker,
   ) {}
 
   read(path: string, limit: number): ReadResult {
-    this.touch?.(path);
+    this.tracker?.reads(path);
     const standIn = this.overlay?.get(path);
     if (standIn === null) return MISSING;
     if (standIn) return standIn.length > limit ? tooLarge(limit) : { status: 'ok', bytes: standIn };
@@ -96,7 +103,7 @@ export class Disk implements Files {
   }
 
   readAt(path: string, position: number, length: number): ReturnType<Files['readAt']> {
-    this.touch?.(path);
+    this.tracker?.reads(path);
     const standIn = this.overlay?.get(path);
     if (standIn === null) return MISSING;
     if (standIn)
@@ -115,7 +122,7 @@ export class Disk implements Files {
   }
 
   kind(path: string): PathKind {
-    this.touch?.(path);
+    this.tracker?.reads(path);
     if (this.overlay?.has(path)) return this.overlay.get(path) ? 'file' : 'missing';
     try {
       const stats = fs.statSync(path, QUIET);
@@ -127,17 +134,30 @@ export class Disk implements Files {
   }
 
   glance(path: string): boolean {
+    let there = false;
     try {
-      if (!fs.lstatSync(path, QUIET)) return false;
+      there = fs.lstatSync(path, QUIET) !== undefined;
     } catch {
-      return false;
+      // What cannot be reached counts as absent.
     }
-    this.touch?.(path);
-    return true;
+    if (there) this.tracker?.reads(path);
+    else this.tracker?.misses?.(path);
+    return there;
+  }
+
+  isProcessGone(pid: number): boolean {
+    if (!Number.isInteger(pid) || pid <= 0) return false;
+    try {
+      process.kill(pid, 0);
+    } catch (error) {
+      if (errorCode(error) === 'ESRCH') return true;
+    }
+    this.tracker?.awaitsEndOf?.(pid);
+    return false;
   }
 
   list(path: string): string[] {
-    this.touch?.(child(path, ANY_ENTRY));
+    this.tracker?.reads(child(path, ANY_ENTRY));
     try {
       return fs.readdirSync(path);
     } catch {
@@ -146,7 +166,7 @@ export class Disk implements Files {
   }
 
   readLink(path: string): string | undefined {
-    this.touch?.(path);
+    this.tracker?.reads(path);
     try {
       return fs.readlinkSync(path);
     } catch {

@@ -5,17 +5,6 @@ export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
-/** True only when no process on this machine has the id. */
-export function isProcessGone(pid: number): boolean {
-  if (!Number.isInteger(pid) || pid <= 0) return false;
-  try {
-    process.kill(pid, 0);
-    return false;
-  } catch (error) {
-    return errorCode(error) === 'ESRCH';
-  }
-}
-
 /** The finding for a lock whose holder is dead. `file` is the marker that the lock guards. */
 export function staleLock(file: string, path: string, holder: Holder): Finding {
   return {

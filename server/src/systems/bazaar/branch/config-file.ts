@@ -217,7 +217,18 @@ export function parseConfigFile(raw: Buffer): ConfigFile {
 }
 
 export function settingOf(config: ConfigFile, key: string, section = ''): Setting | undefined {
-  return config.settings.find((setting) => setting.key === key && setting.section === section);
+  const find = (name: string): Setting | undefined =>
+    config.settings.find((setting) => setting.key === name && setting.section === section);
+  const setting = find(key);
+  if (!setting?.value.includes('{')) return setting;
+  // The client puts another setting's value in the place of `{name}`.
+  return {
+    ...setting,
+    value: setting.value.replace(
+      /\{(\w[\w.-]*)\}/g,
+      (reference, name: string) => find(name)?.value ?? reference,
+    ),
+  };
 }
 
 /** Anything else counts as unset. */

@@ -124,6 +124,8 @@ function booleanFinding(
   clients: readonly Client[],
 ): Omit<Finding, 'file' | 'severity'> | undefined {
   const { key, value, valueSpan: span } = setting;
+  // It refers to a setting in another file.
+  if (/\{.+\}/.test(value)) return undefined;
   const meaning = booleanOf(setting);
   const set = (word: string): EditFix =>
     fix(config, `Change to ${word}`, 'guess', () => withValue(config, key, word));

@@ -11,6 +11,8 @@ export function resolveLocation(
   base: string,
   windows = process.platform === 'win32',
 ): Location {
+  // These prefixes only change how the client treats a location.
+  written = written.replace(/^((readonly|nosmart|log)\+)+(?=file:)/, '');
   // Two letters at least: `c:` is a drive. A host in a file URL is another machine too.
   if (/^(?!file:)[a-z][a-z0-9+.-]+:|^file:\/\/(?!\/|localhost\/)|^[\\/]{2}[^\\/]/i.test(written))
     return { kind: 'remote' };

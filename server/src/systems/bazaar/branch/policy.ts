@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Finding, Place } from '../../../model/finding';
+import { detectEncoding } from '../../../model/text';
 import { child } from '../../../model/paths';
 import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
 import type { Files } from '../../system';
@@ -52,11 +53,27 @@ function stated(
   return setting?.value ? { value: setting.value, file: config.file, span: setting.valueSpan } : undefined;
 }
 
-function lastRevision(files: Files, folder: string, findings: Finding[]): Stated | undefined {
+function lastRevision(files: Files, folder: string, within: string, findings: Finding[]): Stated | undefined {
   const file = child(folder, 'last-revision');
   const result = files.read(file, MARKER_LIMIT);
   if (result.status !== 'ok') return void findings.push(unreadable(file, result));
-  const tip = /^([+-]?\d+) (.*)/s.exec(result.bytes.toString());
+  const saved = result.bytes.toString();
+  const text = detectEncoding(result.bytes)
+    .bytes.toString()
+    .replace(/(?<![ \t\r])[ \t\r]+(?=\n?$)/, '');
+  const tip = /^([+-]?\d+) (.*)/s.exec(text);
+  if (tip && text !== saved) {
+    const edit = { file, within, expected: result.bytes, content: Buffer.from(text) };
+    findings.push({
+      code: 'bad-tip',
+      severity: 'error',
+      message:
+        'An editor has changed the line end or encoding of this file, and the client takes that as part of the tip. Restore it.',
+      file,
+      fixes: [{ title: 'Restore the line end and encoding', safety: 'safe', edit }],
+      blocks: { access: 'none', reason: 'the branch tip cannot be read' },
+    });
+  }
   if (tip) return { value: tip[1] === '0' ? 'no revisions' : `${tip[1]} (${tip[2]?.trimEnd()})`, file };
   const message =
     'This file must hold "<revno> <revision id>", and the client crashes without it. Restore it from a backup or another copy of the branch.';
@@ -116,7 +133,7 @@ export function readPolicy(
     config,
     findings,
     modern: true,
-    tip: lastRevision(files, folder, findings),
+    tip: lastRevision(files, folder, within, findings),
     parent: stated(config, 'parent_location'),
     push: stated(config, 'push_location'),
     master,

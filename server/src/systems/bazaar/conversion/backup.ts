@@ -22,8 +22,11 @@ async function copyTree(from: string, to: string, signal: AbortSignal): Promise<
   const stats = await fs.promises.lstat(from);
   if (stats.isDirectory()) {
     await fs.promises.mkdir(to, 0o700);
-    for (const name of await fs.promises.readdir(from))
-      await copyTree(join(from, name), join(to, name), signal);
+    // A lock that someone holds for a moment must not come back with a restore.
+    const names = (await fs.promises.readdir(from)).filter(
+      (name) => name !== 'held' || !/[\\/](branch-)?lock$/.test(from),
+    );
+    for (const name of names) await copyTree(join(from, name), join(to, name), signal);
   } else if (stats.isFile()) {
     await fs.promises.copyFile(from, to, fs.constants.COPYFILE_FICLONE);
     const copy = await fs.promises.open(to, process.platform === 'win32' ? 'r+' : 'r');
@@ -48,6 +51,10 @@ export async function makeBackup(root: string, name: string, signal: AbortSignal
   remove(join(root, PARTIAL));
   await copyTree(join(root, CONTROL_NAME), join(root, PARTIAL), signal);
   fs.renameSync(join(root, PARTIAL), join(root, name));
+}
+
+export function discardBackup(root: string, name: string): void {
+  for (const doomed of [PARTIAL, name]) remove(join(root, doomed));
 }
 
 /**

@@ -3,7 +3,6 @@ import { isAbsolute, join, resolve } from 'node:path';
 import type { Finding } from '../../../model/finding';
 import { child, isWithin } from '../../../model/paths';
 import { printable } from '../../../model/text';
-import { isProcessGone } from '../../shared/locks';
 import type { Files } from '../../system';
 
 /** Lies beside `.bzr`, which a restore replaces. The final `~` keeps it out of `brz status`. */
@@ -26,6 +25,8 @@ export interface Journal {
   clientPid?: number;
   /** Where the conversion was asked for, relative to this directory. */
   leader: string;
+  /** The backups are whole, and the client may have changed something. */
+  started?: boolean;
   /** Only the leader's journal lists them. */
   backups: Backup[];
 }
@@ -61,8 +62,8 @@ export function readJournal(root: string, files: Files): Journal | 'damaged' | u
   }
 }
 
-export function isRunning(journal: Journal, pid: number | undefined): boolean {
-  return journal.host === hostname() && Boolean(pid) && !isProcessGone(pid ?? 0);
+export function isRunning(journal: Journal, pid: number | undefined, files: Files): boolean {
+  return journal.host === hostname() && Boolean(pid) && !files.isProcessGone(pid ?? 0);
 }
 
 export function journalFinding(root: string, files: Files): Finding | undefined {
@@ -77,7 +78,7 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
   const leader = resolve(root, own.leader);
   const leading = leader === root ? own : readJournal(leader, files);
   const [journal, home] = typeof leading === 'object' ? [leading, leader] : [own, root];
-  if (isRunning(journal, journal.pid)) {
+  if (isRunning(journal, journal.pid, files)) {
     return {
       code: 'conversion-running',
       severity: 'information',

@@ -83,6 +83,10 @@ function describeSteps(
       if (!reversible) oneWay.add(KIND_WORDS[from.kind]);
       lines.push(`  ${KIND_WORDS[from.kind]}: ${from.name} → ${next.name}${reversible ? '' : ' (one-way)'}`);
     }
+    if (shapes[0]?.['control-dir']?.allInOne) {
+      const parts = Object.values(to.shape).filter(({ kind }) => kind !== 'control-dir');
+      lines.push(...parts.map(({ kind, name }) => `  ${KIND_WORDS[kind]}: split off as ${name} (one-way)`));
+    }
     shapes = shapes.map((shape) => shapeAfter(shape, to));
   }
   return { lines, oneWay: [...oneWay] };

@@ -9,7 +9,14 @@ import { COMPONENT_KINDS } from '../../../model/control-dir';
 import { remove, restoreBackup } from './backup';
 import { isRunning, JOURNAL_NAME, readJournal, validBackups, type Backup } from './journal';
 
-function planSwap(title: string, root: string, backups: Backup[], files: Files, risks: string[]): Plan {
+function planSwap(
+  title: string,
+  root: string,
+  backups: Backup[],
+  files: Files,
+  risks: string[],
+  swap = true,
+): Plan {
   const places = backups.map(({ path, name }) => ({ folder: join(root, path), name }));
   for (const lock of places.flatMap(({ folder }) =>
     COMPONENT_KINDS.map((kind) => lockPathOf(markerPath(folder, kind))),
@@ -17,7 +24,7 @@ function planSwap(title: string, root: string, backups: Backup[], files: Files, 
     const holder = holderOf(files, lock);
     if (holder?.running) throw new Refusal(`The lock ${lock} is held by ${holder.description}.`);
   }
-  const whole = places.filter(({ folder, name }) => files.kind(join(folder, name)) === 'directory');
+  const whole = places.filter(({ folder, name }) => swap && files.kind(join(folder, name)) === 'directory');
   return {
     title,
     steps: whole.length
@@ -26,7 +33,7 @@ function planSwap(title: string, root: string, backups: Backup[], files: Files, 
     risks: whole.length
       ? [
           ...risks,
-          `Commits made since the backup stay behind in the present ${CONTROL_NAME}, which is kept as another backup.`,
+          `Work done since the backup stays behind in the present ${CONTROL_NAME}, which is kept as another backup.`,
         ]
       : [],
     procedure: {
@@ -36,7 +43,7 @@ function planSwap(title: string, root: string, backups: Backup[], files: Files, 
         try {
           // The leader comes last, so that its journal outlives a kill here.
           const kept = places.toReversed().flatMap(({ folder, name }) => {
-            const aside = restoreBackup(folder, name);
+            const aside = swap ? restoreBackup(folder, name) : undefined;
             remove(join(folder, JOURNAL_NAME));
             return aside ?? [];
           });
@@ -53,7 +60,7 @@ function planSwap(title: string, root: string, backups: Backup[], files: Files, 
 export function planRestore(root: string, files: Files): Plan {
   const journal = readJournal(root, files);
   if (typeof journal !== 'object') throw new Refusal(`No interrupted conversion is recorded in ${root}.`);
-  const running = [journal.pid, journal.clientPid].find((pid) => isRunning(journal, pid));
+  const running = [journal.pid, journal.clientPid].find((pid) => isRunning(journal, pid, files));
   if (running)
     throw new Refusal(
       `Process ${running} of that conversion still runs. Wait for it, or end it, and try again.`,
@@ -62,7 +69,7 @@ export function planRestore(root: string, files: Files): Plan {
     journal.host === hostname()
       ? []
       : ['The conversion began on another machine. Make sure that it no longer runs there.'];
-  return planSwap('Restore the backup', root, journal.backups, files, elsewhere);
+  return planSwap('Restore the backup', root, journal.backups, files, elsewhere, journal.started === true);
 }
 
 /** `argument` is the list of backups that the conversion's plan gave. */
