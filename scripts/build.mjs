@@ -1,13 +1,17 @@
 // Bundles the command line, the language server and the extension into dist/.
 import { build, context } from 'esbuild';
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { writeSample } from './lib/sample.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const watch = process.argv.includes('--watch');
 const entries = {
-  cli: 'server/src/cli/main.ts',
+  cli: 'server/src/cli/launcher.ts',
+  commands: 'server/src/cli/main.ts',
   'scan-worker': 'server/src/workspace/scan/worker.ts',
   server: 'server/src/lsp/main.ts',
   extension: 'client/src/extension.ts',
@@ -23,6 +27,8 @@ const options = {
   target: 'node20',
   // jsonc-parser's CommonJS build hides its imports from bundlers.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+  // The launcher gives the commands `require`, and no `import()`.
+  supported: { 'dynamic-import': false },
   external: ['vscode'],
   minify: !watch,
   sourcemap: watch,
@@ -44,5 +50,22 @@ function writeNotices(inputs) {
   writeFileSync(join(root, 'dist/third-party-notices.txt'), notices.join('\n\n----\n\n'));
 }
 
-if (watch) await (await context(options)).watch();
-else writeNotices(Object.keys((await build(options)).metafile?.inputs ?? {}));
+/** Runs `status` once on the sample, with no client, so that the launcher can save what V8 compiled for it. */
+function saveCompiledCode() {
+  const sample = writeSample(mkdtempSync(join(tmpdir(), 'repo-format-build-')));
+  const env = { PATH: '', REPO_FORMAT_SAVE_CODE: '1' };
+  spawnSync(process.execPath, [join(root, 'dist/cli.js'), 'status', '--json', sample], {
+    env,
+    stdio: 'ignore',
+  });
+  rmSync(sample, { recursive: true });
+}
+
+// V8 would take compiled code for any source of the same length.
+rmSync(join(root, 'dist/commands.bin'), { force: true });
+if (watch) {
+  await (await context(options)).watch();
+} else {
+  writeNotices(Object.keys((await build(options)).metafile?.inputs ?? {}));
+  saveCompiledCode();
+}

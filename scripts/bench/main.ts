@@ -54,7 +54,12 @@ async function measure(base: string): Promise<void> {
     'at most 2×',
     status <= 2 * find,
   );
-  row(`… against a \`find\` that does not enter \`.bzr\` (${ms(prunedFind)})`, times(status / prunedFind));
+  row(
+    `… against a \`find\` that does not enter \`.bzr\` (${ms(prunedFind)})`,
+    times(status / prunedFind),
+    'at most 2×',
+    status <= 2 * prunedFind,
+  );
   row(`… against a bare Node loop (${ms(bareNode)})`, times(status / bareNode));
   row(
     `… against Breezy in one process (${ms(breezy)})`,

@@ -106,8 +106,8 @@ export async function measureServer(workspace: string): Promise<ServerFigures> {
     await sleep(200);
     const directoriesReadPerChange = directoriesRead / DISK_CHANGES;
 
-    // V8 tidies its heap once, some seconds after the work stops.
-    await sleep(2 * IDLE_MS);
+    // V8 tidies its heap a few times in the first minute after the work stops.
+    await sleep(6 * IDLE_MS);
     const busy = cpuMs(child.pid);
     await sleep(IDLE_MS);
     return {

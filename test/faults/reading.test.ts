@@ -1,12 +1,4 @@
-import {
-  chmodSync,
-  copyFileSync,
-  mkdirSync,
-  rmSync,
-  symlinkSync,
-  truncateSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scan } from '../../server/src/workspace/scan';
@@ -83,9 +75,9 @@ test('what the user may not read is reported, and the rest is judged', () => {
   for (const path of shut) chmodSync(path, 0);
   // Root reads everything, so it looks as an ordinary user, who needs a way in and a copy of the program.
   for (const path of [base, dirname(base)]) chmodSync(path, 0o755);
-  copyFileSync(CLI, join(base, 'cli.js'));
+  cpSync(dirname(CLI), join(base, 'dist'), { recursive: true });
   const user = process.getuid!() === 0 ? ['setpriv', '--reuid=65534', '--regid=65534', '--clear-groups'] : [];
-  const [program, ...args] = [...user, process.execPath, join(base, 'cli.js'), 'status', '--json', base];
+  const [program, ...args] = [...user, process.execPath, join(base, 'dist/cli.js'), 'status', '--json', base];
   const report = JSON.parse(run(program, args, { cwd: base }).stdout);
   for (const path of shut) chmodSync(path, 0o700);
   expect(report.notices).toEqual([expect.stringContaining('secret (permission denied)')]);

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { messageOf, Refusal } from '../model/change';
 import { createProgram } from './program';

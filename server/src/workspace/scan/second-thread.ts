@@ -17,7 +17,7 @@ export class SecondThread {
   private unfinished = 0;
 
   constructor(script: string, rules: Rules) {
-    this.worker = new Worker(script, { workerData: rules, stdout: true, stderr: true });
+    this.worker = new Worker(script, { workerData: rules, env: {} });
     this.messages = on(this.worker, 'message');
   }
 
