@@ -14,13 +14,27 @@ const entries = {
   commands: 'server/src/cli/main.ts',
   'scan-worker': 'server/src/workspace/scan/worker.ts',
   server: 'server/src/lsp/main.ts',
-  extension: 'client/src/extension.ts',
+  'language-client': 'vscode-languageclient/node',
+};
+
+/**
+ * The language client is over ten times the size of the extension. In a file of its own, activation need not parse it.
+ * @type {import('esbuild').Plugin}
+ */
+const separateLanguageClient = {
+  name: 'separate-language-client',
+  setup(bundler) {
+    // It exports the protocol too, of which there must be one copy.
+    bundler.onResolve({ filter: /^vscode-language(client|server-protocol)/ }, () => ({
+      path: './language-client.js',
+      external: true,
+    }));
+  },
 };
 
 /** @type {import('esbuild').BuildOptions} */
 const options = {
   absWorkingDir: root,
-  entryPoints: entries,
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -63,9 +77,15 @@ function saveCompiledCode() {
 
 // V8 would take compiled code for any source of the same length.
 rmSync(join(root, 'dist/commands.bin'), { force: true });
+/** @type {import('esbuild').BuildOptions[]} */
+const bundles = [
+  { ...options, entryPoints: entries },
+  { ...options, entryPoints: { extension: 'client/src/extension.ts' }, plugins: [separateLanguageClient] },
+];
 if (watch) {
-  await (await context(options)).watch();
+  for (const bundle of bundles) await (await context(bundle)).watch();
 } else {
-  writeNotices(Object.keys((await build(options)).metafile?.inputs ?? {}));
+  const results = await Promise.all(bundles.map((bundle) => build(bundle)));
+  writeNotices(results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {})));
   saveCompiledCode();
 }

@@ -10,6 +10,7 @@ const SIZE_LIMIT = 500_000;
 /** The npm package's files without the command line, which the extension does not use. */
 const FILES = [
   'dist/extension.js',
+  'dist/language-client.js',
   'dist/server.js',
   'dist/third-party-notices.txt',
   'docs',

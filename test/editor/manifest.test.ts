@@ -12,7 +12,13 @@ test('the package holds every file that the manifest and the client refer to', (
   const named = JSON.stringify([manifest.main, manifest.icon, manifest.contributes]).match(
     /(?<="(\.\/)?)(dist|media|schemas|syntaxes)\/[^"*]+/g,
   )!;
-  const needed = [...named, 'dist/server.js', 'docs/diagnostics.md', 'media/screenshot.png'];
+  const needed = [
+    ...named,
+    'dist/language-client.js',
+    'dist/server.js',
+    'docs/diagnostics.md',
+    'media/screenshot.png',
+  ];
   // A zip file holds its names uncompressed.
   const packed = readFileSync(VSIX);
   expect(needed.filter((file) => !packed.includes(`extension/${file}`))).toEqual([]);

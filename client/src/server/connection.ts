@@ -1,4 +1,4 @@
-// Loaded on demand: the language client is most of the bundle, and activation does not wait for it.
+// Loaded on demand: the language client is large, and activation does not wait for it.
 import {
   workspace,
   type CancellationToken,
