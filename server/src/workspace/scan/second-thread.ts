@@ -1,4 +1,5 @@
 import { on } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Pending, Rules } from './listing';
 
@@ -18,6 +19,8 @@ export class SecondThread {
 
   constructor(script: string, rules: Rules) {
     this.worker = new Worker(script, { workerData: rules, env: {} });
+    // V8's optimiser would compete for the other core, over code that has little longer to run. The flag is Node 20's.
+    if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=800000');
     this.messages = on(this.worker, 'message');
   }
 
