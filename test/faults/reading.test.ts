@@ -137,6 +137,8 @@ test('the scan finds nested and enclosing directories, skips what it should, and
     'sub/build/x',
   ].map((name) => tree('2a', join(outer, name)));
   symlinkSync(tree(), join(outer, 'link'));
+  mkdirSync(join(outer, 'cache/sdists'), { recursive: true });
+  for (const name of ['CACHEDIR.TAG', 'sdists/.git']) writeFileSync(join(outer, 'cache', name), '');
   symlinkSync(outer, join(outer, 'sub/loop'));
   expect(rootsIn(outer, '--exclude', 'build')).toEqual([outer, nested, deep]);
   expect(rootsIn(join(outer, 'sub'), nested, '--exclude', 'build/')).toEqual([outer, nested, deep]);

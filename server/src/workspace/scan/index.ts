@@ -8,7 +8,7 @@ import { errorCode } from '../../systems/shared/locks';
 import type { System } from '../../systems/system';
 import type { FolderSettings } from '../settings';
 import { BARE, OWNERS } from './candidates';
-import { isSkipped, list, type Pending, type Rules } from './listing';
+import { isCache, isSkipped, list, type Pending, type Rules } from './listing';
 import type { SecondThread } from './second-thread';
 
 export interface Folder {
@@ -142,7 +142,7 @@ export async function scan(
     maxDepth: settings.maxDepth,
   };
   const above = [...ancestors(start)].filter((path) => path.length > base.length);
-  if (above.some((path) => isSkipped(path, basename(path), rules))) return [];
+  if (above.some((path) => isSkipped(path, basename(path), rules) || isCache(path))) return [];
   const walk = new Walk(rules, settings.maxFolders, hooks);
   await walk.run({ path: start, depth: above.length });
   return walk.notices();

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { child } from '../../model/paths';
 
@@ -25,6 +25,13 @@ export interface Listing {
   folders: Pending[];
 }
 
+/** Tools mark their caches with this. Some plant a broken `.git` there on purpose, to stop Git's search. */
+const CACHE_TAG = 'CACHEDIR.TAG';
+
+export function isCache(folder: string): boolean {
+  return existsSync(child(folder, CACHE_TAG));
+}
+
 export function isSkipped(
   path: string,
   name: string,
@@ -42,6 +49,7 @@ export function list({ path, depth }: Pending, rules: Rules): Listing {
   const listing: Listing = { controlNames: [], trigger: undefined, folders: [] };
   for (const entry of readdirSync(path, { withFileTypes: true })) {
     const { name } = entry;
+    if (name === CACHE_TAG && depth > 0) return { controlNames: [], trigger: undefined, folders: [] };
     if (rules.controlNames.includes(name)) listing.controlNames.push(name);
     else if (rules.triggers.includes(name)) listing.trigger = name;
     if (!entry.isDirectory()) continue;
