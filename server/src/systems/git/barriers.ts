@@ -14,6 +14,7 @@ import { needsOf, type Need } from './needs';
 import { removalFixes, removalOf } from './removal';
 import { falseKey, lacksDeclaredReftable, type Repository } from './repository';
 import { abilitiesOf, firstRelease, keepsSecondHash, type Abilities } from './support';
+import { hiddenLayout } from './worktree-config';
 
 /** One client, facing one repository. */
 interface Trial {
@@ -211,6 +212,22 @@ function keyBarrier(trial: Trial, key: ExtensionKey): Barrier | undefined {
   return undefined;
 }
 
+/** A client that passes over worktreeConfig loses track of the working tree once that is set there. */
+function layoutBarrier(trial: Trial): Barrier | undefined {
+  const { repository, abilities, format } = trial;
+  const key = format.keys.get('worktreeConfig');
+  const hidden = key && !abilities.knows(key.name) && hiddenLayout(repository);
+  if (!hidden) return undefined;
+  const place = placeOf(hidden);
+  if (abilities.uncharted)
+    return doubt(trial, place, `is not known to read ${hidden.entry.name} from config.worktree`);
+  const since = firstRelease(abilities.facts, key.name);
+  const needs = since ? ` (needs ${abilities.facts.name} ${since})` : '';
+  const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}${needs}`;
+  const { way, fixes } = waysOut(trial, key);
+  return missing(trial, place, reason, `Use another client, or disable worktreeConfig. ${way}`.trim(), fixes);
+}
+
 function needBarrier(trial: Trial, need: Need): Barrier {
   const { abilities, repository } = trial;
   const { trait, place, key } = need;
@@ -241,6 +258,8 @@ export function barriersFor(
     if (barrier.access === 'none') refused.add(key.name);
     if (barriers.push({ ...barrier, owner }) >= MAX_FINDINGS) break;
   }
+  const layout = refused.has('worktreeConfig') ? undefined : layoutBarrier(trial);
+  if (layout) barriers.push(layout);
   for (const need of needsOf(repository, format, index, abilities.knows)) {
     if (abilities.support(need.trait) === 'reads' || (need.key && refused.has(need.key.name))) continue;
     barriers.push(needBarrier(trial, need));

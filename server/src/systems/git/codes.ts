@@ -23,7 +23,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'A Git config does not describe the data beside it.',
     explanation:
-      'The objects use another hash, or the refs another storage, than the config selects. Git opens the repository and misreads it. The fix makes the config match the data. A worktree with a relative path and no `relativeWorktrees` key is a warning: it works until an older Git prunes it.',
+      'The objects use another hash, or the refs another storage, than the config selects. Git opens the repository and misreads it. The fix makes the config match the data. A worktree with a relative path and no `relativeWorktrees` key is a warning: it works until an older Git prunes it. So are `.promisor` packs with no promisor remote: objects may be absent, with nothing to supply them.',
   },
   'ignored-setting': {
     severity: 'warning',

@@ -35,6 +35,7 @@ function featureOf(repository: Repository, key: ExtensionKey, declarations: Decl
     describeKey(key, declarations),
     off && 'It is switched off, but a client that does not know the key still trips over it.',
     removal?.kind === 'needed' && removal.way,
+    removal?.kind === 'risky' && `"repo-format disable ${key.name} --force" removes it. ${removal.risk}`,
   ];
   return {
     name: key.name,
@@ -46,7 +47,7 @@ function featureOf(repository: Repository, key: ExtensionKey, declarations: Decl
 }
 
 function repositoryComponent(repository: Repository, declarations: Declarations): Component {
-  const { format, config, shared, sound, root, commonDir, layout } = repository;
+  const { format, config, shared, sound, root, commonDir, layout, promisors } = repository;
   const details: Detail[] = [];
   for (const [name, label] of [
     ['objectFormat', 'Object format'],
@@ -55,9 +56,9 @@ function repositoryComponent(repository: Repository, declarations: Declarations)
     const key = format.keys.get(name);
     if (key) details.push({ name, label, value: fromByteString(key.entry.value ?? ''), ...placeOf(key) });
   }
-  const [promisor] = format.promisors.values();
+  const [promisor] = promisors.values();
   if (promisor) {
-    const value = maskPasswords([...format.promisors.keys()].join(', '));
+    const value = maskPasswords([...promisors.keys()].join(', '));
     details.push({ name: 'promisor-remote', label: 'Partial clone of', value, ...placeOf(promisor) });
   }
   return {

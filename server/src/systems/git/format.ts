@@ -38,8 +38,13 @@ export function readFormat(settings: readonly Setting[]): Format {
       const all = format.keys.get(shown)?.all ?? [];
       all.push(setting);
       format.keys.set(shown, { ...setting, name: shown, known, all });
-    } else if (name.endsWith('.promisor') && name.startsWith('remote.') && isTrue(setting.entry)) {
-      format.promisors.set(fromByteString(name.slice('remote.'.length, -'.promisor'.length)), setting);
+    } else if (name.startsWith('remote.')) {
+      // For Git a filter alone makes the remote a promisor.
+      const [, remote, key] = /^remote\.(.*)\.(promisor|partialclonefilter)$/s.exec(name) ?? [];
+      if (remote === undefined) continue;
+      const shown = fromByteString(remote);
+      if (key === 'promisor' ? isTrue(setting.entry) : !format.promisors.has(shown))
+        format.promisors.set(shown, setting);
     }
   }
   return format;

@@ -8,9 +8,11 @@ import { locate } from './locate';
 import { staleLocks } from './lock';
 import { mismatches, unguardedWorktree } from './mismatches';
 import { minimumOf } from './needs';
+import { lostPromisor } from './promisors';
 import { openRepository } from './repository';
 import { HASH_SIZE } from './stored-data';
 import { abilitiesOf } from './support';
+import { lostWorktree } from './worktree-config';
 
 function unopened(root: string, fault: Finding): Inspection {
   return {
@@ -56,12 +58,14 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...[
         ...shared.findings,
         ...mismatches(repository, clients[0]),
+        ...lostPromisor(repository, context.detailed),
         ...staleLocks(repository.config.file, files),
       ].map((finding) => ({
         ...finding,
         owner,
       })),
       ...(own?.findings ?? []),
+      ...lostWorktree(repository),
       ...unguardedWorktree(repository),
       ...(index?.fault ? [index.fault] : []),
     ],

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import type { EditFix } from '../../model/change';
 import type { Finding } from '../../model/finding';
-import { detectEncoding, fromByteString, quote, spanOf } from '../../model/text';
+import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../model/text';
 import { MARKER_LIMIT, unreadable } from '../shared/unreadable';
 import type { Files } from '../system';
 import { untilNul } from './config/parse';
@@ -126,6 +126,27 @@ function openGitDir(root: string, gitDir: string, files: Files, gitfile?: string
   return broken(join(gitDir, 'HEAD'), 'not-a-repository', `the ${absent} folder is missing`, advice);
 }
 
+/** Why a gitfile's target is gone, and the way back. */
+function lostGitDir(root: string, written: string, files: Files): [reason: string, advice: string] {
+  const target = pathFrom(root, written);
+  const main = dirname(dirname(target));
+  const pruned =
+    basename(dirname(target)) === 'worktrees' &&
+    !/[\r\n]/.test(written) &&
+    files.kind(target) === 'missing' &&
+    files.kind(`${main}${sep}HEAD`) === 'file' &&
+    files.kind(`${main}${sep}objects`) === 'directory';
+  return pruned
+    ? [
+        `the repository at ${printable(files.realPath(main))} has no record of this worktree, as after "git worktree prune"`,
+        'The files here are intact, but its HEAD and index are gone. Rename this folder, run "git worktree add <the old path> <branch>" in that repository, and copy your files back, all but .git.',
+      ]
+    : [
+        `.git names ${quote(fromByteString(written))}, which is not a git directory`,
+        'Put it back or correct the path. If the main repository of a worktree has moved, run "git worktree repair" there.',
+      ];
+}
+
 function followGitfile(root: string, file: string, files: Files): Location | Finding {
   const read = files.read(file, GITFILE_LIMIT);
   const advice = 'It must be one line: "gitdir: " and the path of the git directory.';
@@ -140,13 +161,7 @@ function followGitfile(root: string, file: string, files: Files): Location | Fin
     return openGitDir(root, files.realPath(pathFrom(root, written)), files, file);
 
   const finding = written
-    ? broken(
-        file,
-        'dangling-reference',
-        `.git names ${quote(fromByteString(written))}, which is not a git directory`,
-        'Put it back or correct the path. If the main repository of a worktree has moved, run "git worktree repair" there.',
-        bytes,
-      )
+    ? broken(file, 'dangling-reference', ...lostGitDir(root, written, files), bytes)
     : broken(file, 'parse-error', '.git names no git directory', advice, bytes);
   const meant = /^gitdir[ \t]*:[ \t]*([^\r\n]+)$/i.exec(tidied(bytes))?.[1];
   if (meant && isGitDir(meant)) return slip(finding, file, bytes, `${GITFILE_PREFIX}${meant}\n`);

@@ -8,9 +8,7 @@ import { MAX_FINDINGS, VERSION_KEY } from './config/bad-values';
 import { editOf, setKey, splice } from './config/edit';
 import type { Setting } from './config/load';
 import { spanIn } from './config/parse';
-import { lastEntry } from './config/values';
 import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from './format';
-import { pathFrom } from './locate';
 import { removalFixes, removalOf } from './removal';
 import { falseKey, type Repository } from './repository';
 import { worktreeOf } from './stored-data';
@@ -131,21 +129,10 @@ function ignoredKeys(repository: Repository): Finding[] {
   return findings;
 }
 
-function lostWorktree({ config, format, gitDir, commonDir, layout, own, files }: Repository): Finding[] {
-  const entry = lastEntry(config, 'core.worktree');
-  if (!entry || entry.value === null || gitDir !== commonDir || layout === 'Bare repository') return [];
-  if (format.version === undefined || (own && lastEntry(own.config, 'core.worktree'))) return [];
-  if (entry.value && files.kind(pathFrom(gitDir, entry.value)) === 'directory') return [];
-  const reason = `core.worktree names ${quote(fromByteString(entry.value))}, which is not a folder`;
-  const message = `${reason}, so Git stops. Correct the path.`;
-  const blocks = { access: 'none', reason } as const;
-  return [{ code: 'dangling-reference', severity: 'error', message, ...placeOf({ config, entry }), blocks }];
-}
-
 /** Findings in the shared config. */
 export function mismatches(repository: Repository, installed: Client): Finding[] {
   if (!repository.sound) return [];
-  return [...contradictions(repository, installed), ...ignoredKeys(repository), ...lostWorktree(repository)];
+  return [...contradictions(repository, installed), ...ignoredKeys(repository)];
 }
 
 /** Git opens such a worktree, but without the key nothing keeps out a Git that would prune it. */

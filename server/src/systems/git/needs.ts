@@ -34,7 +34,7 @@ export function needsOf(
   index: Index | undefined,
   knows: (extension: string) => boolean,
 ): Need[] {
-  const { gitfile, layout, hash, reftable } = repository;
+  const { gitfile, layout, hash, reftable, promisors } = repository;
   const needs: Need[] = [];
   const required = necessityOf(format) === 'required';
   const fromKey = (trait: Trait, key: ExtensionKey): number =>
@@ -42,7 +42,7 @@ export function needsOf(
 
   if (format.versionAt && format.version === 1) {
     const fixes = (): Fix[] =>
-      versionOneKeys(format).length || format.promisors.size
+      versionOneKeys(format).length || promisors.size
         ? []
         : disable('Set the format version to 0…', 'version-1');
     needs.push({ trait: 'version-1', place: placeOf(format.versionAt), shared: true, fixes });
@@ -56,7 +56,7 @@ export function needsOf(
   if (refs?.entry.value?.includes('://') && heeded) fromKey('ref-location', refs);
 
   const legacy = inForce(format, 'partialClone');
-  const [promisor] = format.promisors.values();
+  const [promisor] = promisors.values();
   if (legacy && !knows(legacy.name) && repository.partial()) fromKey('promisor-remote', legacy);
   else if (promisor && !legacy && repository.partial()) {
     const fixes = (installed: Client): Fix[] =>

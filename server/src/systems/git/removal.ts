@@ -1,21 +1,21 @@
-import { join } from 'node:path';
 import type { Fix } from '../../model/change';
 import type { Client } from '../../model/client';
 import { printable } from '../../model/text';
 import { atLeast } from '../../model/version';
 import { MAX_FINDINGS } from './config/bad-values';
 import { editOf, removeKey } from './config/edit';
-import { readConfig } from './config/load';
+import type { Config } from './config/parse';
 import { parseBoolean } from './config/values';
 import type { ExtensionKey } from './format';
 import type { Repository } from './repository';
 import { linkedGitDirs, worktreeOf } from './stored-data';
+import { worktreeConfigRemoval } from './worktree-config';
 
-/** How a key can go. */
+/** How a key can go. `moveBack` is a config.worktree whose core.bare and core.worktree must return to the shared config. */
 export type Removal =
   /** Nothing depends on it. */
-  | { kind: 'safe' }
-  | { kind: 'risky'; risk: string }
+  | { kind: 'safe'; moveBack?: Config }
+  | { kind: 'risky'; risk: string; moveBack?: Config }
   /** Data depends on it. `way` says what to do instead; `migration` is there when a Git can do it in place. */
   | { kind: 'needed'; way: string; migration?: Migration };
 
@@ -33,17 +33,6 @@ export const REHASH =
   'The hash of a repository cannot be changed in place. Make a new one with "git init --object-format=<hash>" and pipe "git fast-export --all" into "git fast-import" there; every commit id changes.';
 export const REFETCH_WAY =
   'Objects may be absent. With Git 2.36 or newer, run "git fetch --refetch --no-filter", check that "git rev-list --objects --all --missing=print" lists no "?", and only then remove the promisor settings.';
-
-/** Each config.worktree that sets something, or cannot be read. */
-export function worktreeConfigsInUse(repository: Repository): string[] {
-  const { commonDir, files } = repository;
-  return [commonDir, ...linkedGitDirs(repository, files)]
-    .map((gitDir) => join(gitDir, 'config.worktree'))
-    .filter((file) => {
-      const config = readConfig(file, files);
-      return 'status' in config || config.entries.length || config.faults.length;
-    });
-}
 
 export function relativeWorktrees(repository: Repository): string[] {
   return linkedGitDirs(repository, repository.files).flatMap((gitDir) => {
@@ -63,13 +52,9 @@ export function removalOf(repository: Repository, { name, known, entry, all }: E
         kind: 'risky',
         risk: `Nothing is known of what ${printable(name)} protects. Clients that do not understand it may then misread or damage the repository.`,
       };
-    case 'worktreeConfig': {
-      const [file] = off ? [] : worktreeConfigsInUse(repository);
-      if (!file) break;
-      return needed(
-        `${file} holds settings that would stop applying. Run "git sparse-checkout disable" where that is in use, move what you need to the shared config, and empty each config.worktree first.`,
-      );
-    }
+    case 'worktreeConfig':
+      if (off) break;
+      return worktreeConfigRemoval(repository);
     case 'objectFormat':
       if (repository.hash === 'sha256') return needed(REHASH);
       break;
@@ -126,6 +111,8 @@ export function removalFixes(
     if (!migration || !canRun(installed, migration.since)) return [];
     return [{ title: migration.title, request: { kind: 'disable', name: key.name } }];
   }
+  if (removal.moveBack)
+    return [{ title: `Remove extensions.${key.name}…`, request: { kind: 'disable', name: key.name } }];
   const harmless =
     'No stored data depends on it, but clients that it kept out can then write to the repository.';
   const pruning = 'Git may then prune objects that other repositories borrow from this one.';

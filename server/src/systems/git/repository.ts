@@ -25,6 +25,8 @@ export interface Repository extends Location {
   own?: LoadedConfig;
   /** As Git reads it, from the shared config alone. */
   format: Format;
+  /** Unlike the extensions, these count in included files and in config.worktree too. */
+  promisors: Format['promisors'];
   /** Git can read the shared config, so what it says can be trusted and edited. */
   sound: boolean;
   layout: 'Working tree' | 'Bare repository' | 'Linked worktree' | 'Submodule' | 'Separate git directory';
@@ -36,7 +38,7 @@ export interface Repository extends Location {
   /** The refs really are in a reftable store. */
   reftable: boolean;
   /** Some pack came from a promisor remote, so objects may be absent. */
-  partial(): boolean;
+  partial: () => boolean;
 }
 
 function layoutOf({ root, gitDir, commonDir, gitfile }: Location, bare: boolean): Repository['layout'] {
@@ -81,6 +83,8 @@ export function openRepository(location: Location, files: Files): Repository {
     shared,
     own,
     format,
+    promisors: (included.length || own ? readFormat([...settings, ...(own?.settings ?? [])]) : format)
+      .promisors,
     sound: !shared.findings.some(({ blocks, file }) => blocks && file === config.file),
     layout: layoutOf(location, bare),
     owner: ownerOf(location, config),

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { Refusal, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
@@ -6,10 +6,13 @@ import { findExtension } from '../catalogue/extensions';
 import { VERSION_KEY } from '../config/bad-values';
 import { editOf, removeKey, setKey } from '../config/edit';
 import { readConfig } from '../config/load';
+import type { Config } from '../config/parse';
 import { isTrue, lastEntry } from '../config/values';
 import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../format';
-import { worktreeConfigsInUse, type Removal } from '../removal';
+import { hasUnpromisedPacks, UNPROMISED } from '../promisors';
+import type { Removal } from '../removal';
 import { falseKey, type Repository } from '../repository';
+import { LAYOUT_KEYS, worktreeConfigsInUse } from '../worktree-config';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 
@@ -38,12 +41,13 @@ function riskOfVersion(repository: Repository, version: 0 | 1, except?: string):
   const [needs] = versionOneKeys(format);
   if (needs) throw new Refusal(`extensions.${needs} needs format version 1. Disable it first.`);
   if (format.version !== 1) return waking;
-  if (format.promisors.size)
+  if (repository.promisors.size)
     throw new Refusal('A partial clone needs format version 1. Disable partialClone first.');
   const names = [...format.keys.keys()].map(printable).join(', ');
-  return names
-    ? `Under format version 0, a client that does not know ${names} ignores that and writes anyway.`
-    : undefined;
+  return listed(
+    hasUnpromisedPacks(repository) && `${UNPROMISED} If it still is one, it needs format version 1.`,
+    !!names && `Under format version 0, a client that does not know ${names} ignores that and writes anyway.`,
+  )?.join(' ');
 }
 
 export function planVersion(repository: Repository, version: 0 | 1): Plan {
@@ -82,6 +86,22 @@ function moveMainSettings({ config, commonDir, files }: Repository, text: string
   ];
 }
 
+/** The reverse. One write drops the key and restores the settings, so they are never out of force. */
+function restoreMainSettings({ config, commonDir }: Repository, text: string, own: Config): FileEdit[] {
+  const moving = LAYOUT_KEYS.flatMap((name) => lastEntry(own, name) ?? []);
+  const restored = moving.reduce((shared, { name, value }) => setKey(shared, name, value ?? 'true'), text);
+  const rest = LAYOUT_KEYS.reduce(removeKey, own.text);
+  const emptied = editOf(own, commonDir, rest);
+  return [editOf(config, commonDir, restored), rest.trim() ? emptied : { ...emptied, content: null }];
+}
+
+/** Git rewrites a submodule's core.worktree only in the shared config. */
+function riskToSubmodule({ commonDir, config }: Repository): string | undefined {
+  return commonDir.includes(`${sep}modules${sep}`) && lastEntry(config, 'core.worktree')
+    ? 'This is a submodule, and "git mv" does not update core.worktree in config.worktree. After a move, "git status" fails here and in the superproject until that path is corrected.'
+    : undefined;
+}
+
 /** Sets a key that needs no change to the data. One version covers all keys, so `necessity` sets it for all. */
 export function planAddKey(repository: Repository, name: string, necessity: string | undefined): Plan {
   const { format, config, commonDir } = repository;
@@ -110,7 +130,11 @@ export function planAddKey(repository: Repository, name: string, necessity: stri
     steps: listed(
       edits.length > 1 && 'Move core.bare and core.worktree, where set, to the main config.worktree',
     ),
-    risks: listed(risk, dormant && `The settings left in ${dormant} will start to apply.`),
+    risks: listed(
+      risk,
+      perWorktree && riskToSubmodule(repository),
+      dormant && `The settings left in ${dormant.file} will start to apply.`,
+    ),
     edits,
   };
 }
@@ -122,10 +146,13 @@ export function planRemoveKey(repository: Repository, key: ExtensionKey, removal
     throw new Refusal(`extensions.${name} cannot simply be removed. ${removal.way}`);
   const pruning =
     'Without preciousObjects, Git may prune objects that other repositories borrow from this one.';
+  const { moveBack } = removal;
+  const text = removeKey(config.text, key.entry.name);
   return {
     title: `Remove extensions.${name}`,
+    steps: listed(moveBack && 'Move core.bare and core.worktree, where set, back to the shared config'),
     risks: listed(removal.kind === 'risky' && removal.risk),
     notice: key.name === 'preciousObjects' ? { id: 'git-pruning-resumes', message: pruning } : undefined,
-    edits: [editOf(config, commonDir, removeKey(config.text, key.entry.name))],
+    edits: moveBack ? restoreMainSettings(repository, text, moveBack) : [editOf(config, commonDir, text)],
   };
 }

@@ -4,7 +4,8 @@ import { nearest, printable, quote } from '../../../model/text';
 import type { Context, Plan } from '../../system';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/extensions';
 import { INDEX_TRAITS, TRAIT_NAMES, TRAITS } from '../catalogue/traits';
-import { inForce } from '../format';
+import { inForce, readFormat } from '../format';
+import { hasUnpromisedPacks, UNPROMISED, UNPROMISED_WAY } from '../promisors';
 import { REHASH, removalOf } from '../removal';
 import { declaresReftable, type Repository } from '../repository';
 import { planIndex } from './index-plans';
@@ -79,11 +80,27 @@ function planEnable(
   return planAddKey(repository, name, necessity);
 }
 
+/** Ending a partial clone edits only the shared config, and needs a remote to fetch from. */
+function refuseUnreachablePromisors(repository: Repository): void {
+  const { config, shared, own } = repository;
+  const elsewhere = [...shared.settings, ...(own?.settings ?? [])].filter(
+    (setting) => setting.config !== config,
+  );
+  const [foreign] = readFormat(elsewhere).promisors.values();
+  if (foreign) {
+    throw new Refusal(
+      `The partial clone is set in ${foreign.config.file}, which is left alone. Move its promisor and partialclonefilter settings to ${config.file} first.`,
+    );
+  }
+  if (hasUnpromisedPacks(repository)) throw new Refusal(`${UNPROMISED} ${UNPROMISED_WAY}`);
+}
+
 function planDisable(repository: Repository, name: string, context: Context): Plan {
   const { keys, promisors } = repository.format;
   const [installed] = context.clients;
   const key =
     keys.get(name) ?? [...keys.values()].find((other) => other.name.toLowerCase() === name.toLowerCase());
+  if (name === 'partialClone') refuseUnreachablePromisors(repository);
   if (name === 'partialClone' && (promisors.size || (key && repository.partial()))) {
     return planFullClone(repository, installed);
   }

@@ -33,7 +33,38 @@ export const VERSION_RULE: ValueRule = {
 };
 
 const PATH_RULE: ValueRule = { expected: 'a path', words: [], accepts: (value) => value !== null };
-const PLAIN_BOOLEANS = 'bare filemode symlinks ignorecase trustctime quotepath precomposeunicode'.split(' ');
+const PLAIN_BOOLEANS = [
+  'bare',
+  'filemode',
+  'symlinks',
+  'ignorecase',
+  'trustctime',
+  'quotepath',
+  'precomposeunicode',
+  'sparsecheckout',
+  'sparsecheckoutcone',
+];
+
+// Releases differ on the longest abbreviation and on comment strings, so only what all refuse is judged.
+const ABBREV_RULE: ValueRule = {
+  expected: 'auto, no or a length of at least 4',
+  words: ['auto'],
+  accepts: (value) =>
+    value !== null && (/^(auto|false|no|off|)$/i.test(value) || (parseInteger(value) ?? 0) >= 4),
+};
+const COMMENT_RULE: ValueRule = {
+  expected: 'a character, in quotes if it is # or ;',
+  words: ['#', ';'],
+  accepts: (value) => !!value,
+};
+const COMPRESSION_RULE: ValueRule = {
+  expected: 'a level from -1 to 9',
+  words: ['-1'],
+  accepts(value) {
+    const level = parseInteger(value);
+    return level !== undefined && level >= -1 && level <= 9;
+  },
+};
 
 /** Settings that Git reads before it does anything, from every config file. */
 const STARTUP_RULES = new Map<string, ValueRule>([
@@ -41,6 +72,10 @@ const STARTUP_RULES = new Map<string, ValueRule>([
   ['core.logallrefupdates', booleanRule('always')],
   ['core.autocrlf', booleanRule('input')],
   ['core.safecrlf', booleanRule('warn')],
+  ['core.abbrev', ABBREV_RULE],
+  ['core.commentchar', COMMENT_RULE],
+  ['core.compression', COMPRESSION_RULE],
+  ['core.loosecompression', COMPRESSION_RULE],
   ['include.path', PATH_RULE],
 ]);
 

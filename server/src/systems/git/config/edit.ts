@@ -17,13 +17,14 @@ export function replaceValue(text: string, entry: Entry, value: string): string 
   return splice(text, { start: entry.valueStart, end: entry.end }, lead + encodeValue(value));
 }
 
-/** Sets `section.key`, in place if it is there. A new key is spelled as given. */
+/** Sets `section.key`, in place if it is there. A new key is spelled as given. A subsection must have a key already. */
 export function setKey(text: string, name: string, value: string): string {
   const { entries } = parseText(text);
-  const existing = entries.findLast((entry) => entry.name === name.toLowerCase());
+  const dot = name.lastIndexOf('.');
+  const [section, key] = [name.slice(0, dot), name.slice(dot + 1)];
+  const existing = entries.findLast((entry) => entry.name === `${section}.${key.toLowerCase()}`);
   if (existing) return replaceValue(text, existing, value);
 
-  const [section, key] = name.split('.');
   const newline = /\r?\n/.exec(text)?.[0] ?? '\n';
   const sibling = entries.findLast((entry) => entry.header?.section === section);
   const indent = sibling && /^[ \t]*$/.exec(text.slice(lineStart(text, sibling.start), sibling.start))?.[0];
