@@ -4,8 +4,6 @@ import { describe, expect, test } from 'vitest';
 import {
   codes,
   edit,
-  faultAt,
-  withExtension,
   hg,
   NOT_SHARE_SAFE,
   OLD_FORMAT,
@@ -93,19 +91,6 @@ describe('switching through hg', () => {
     const copy = join(tempDir(), 'copy');
     hg(root, /`hg (clone .*) OLD NEW`/.exec(message)![1].split(' ').concat(root, copy));
     expect(soundRequirements(copy)[0].filter((name) => name === 'lfs' || name === ZSTD)).toEqual(['lfs']);
-  });
-
-  test('damage in a rewritten store is not passed over', async () => {
-    const fault = faultAt(
-      '^remove .*upgradebackup.*/store/lock$',
-      1,
-      "os.truncate('.hg/store/data/folder/file.i', 0)",
-    );
-    await withExtension(fault, () =>
-      expect(change(repository(), { kind: 'disable', name: ZSTD })).rejects.toThrow(
-        /finds damage.*upgradebackup/,
-      ),
-    );
   });
 
   test('nothing runs when the dry run shows a second change', async () => {

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { Fix } from '../../model/change';
 import { clientLabel, releaseOf, type Barrier, type Client } from '../../model/client';
 import { quote } from '../../model/text';
@@ -11,7 +12,7 @@ import { SHARE_SAFE, UPGRADE_MARKER } from './requirement';
 import { replaceLine } from './requires-edits';
 import { misspellingOf } from './requires-file';
 import { MAX_FINDINGS } from './requires-findings';
-import { lackOf, type Lack } from './support';
+import { lackOf, requiredOwnExtension, type Lack } from './support';
 import { obstacleTo, wayFor } from './switching';
 
 export const MATCH_SOURCE = 'match-share-source';
@@ -157,6 +158,22 @@ function mismatchBarrier(
   };
 }
 
+function extensionBarrier({ hg }: Repository, settings: Settings, client: Client): Barrier | undefined {
+  const name = requiredOwnExtension(client, settings);
+  if (!name) return undefined;
+  const reason = `stops unless it can load the extension ${quote(name)}, which the repository's configuration requires`;
+  return {
+    access: 'unknown',
+    reason,
+    file: join(hg, 'requires'),
+    report: {
+      code: 'unverified-feature',
+      severity: 'information',
+      message: `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
+    },
+  };
+}
+
 export function barriersFor(
   repository: Repository,
   settings: Settings,
@@ -164,8 +181,10 @@ export function barriersFor(
   context: Context,
 ): Barrier[] {
   const { requirements } = repository;
-  const mismatch = mismatchBarrier(repository, client);
-  const barriers = mismatch ? [mismatch] : [];
+  const barriers = [
+    mismatchBarrier(repository, client),
+    extensionBarrier(repository, settings, client),
+  ].filter((barrier) => !!barrier);
   // hg checks for a fast implementation only while it sets up versioned revlogs.
   const hasRevlogVersion = requirements.has('revlogv1') || requirements.has('exp-revlogv2.2');
 

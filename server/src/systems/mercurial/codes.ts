@@ -45,9 +45,10 @@ export const CODES: Record<string, CodeInfo> = {
   },
   'outdated-share': {
     severity: 'warning',
-    summary: 'A Mercurial share lacks a requirement that its source has gained.',
+    summary:
+      'A Mercurial share lacks a requirement that its source has gained, or keeps one that it has dropped.',
     explanation:
-      'Without `share-safe`, a share keeps the list that it was made with, so a client that cannot read the store is let in. Add the line, or enable `share-safe` in the source.',
+      'Without `share-safe`, a share keeps the list that it was made with, so a client that cannot read the store is let in, or the share writes a format that the source has left. Add or remove the line, or enable `share-safe` in the source.',
   },
   'relative-sharedpath': {
     severity: 'warning',

@@ -112,3 +112,8 @@ export function locksOf(hg: string): Lock[] {
   const history = has('store/') ? ['store/lock'] : has('00changelog.i') ? ['lock'] : [];
   return ['wlock', ...history].map((name) => lockAt(join(hg, name)));
 }
+
+/** The same, with the history's lock taken in the source when `hg` is a share of `base`. */
+export function repositoryLocks(hg: string, base: string): Lock[] {
+  return [...locksOf(hg), ...(base === hg ? [] : locksOf(base).slice(1))];
+}

@@ -7,7 +7,7 @@ import type { Files } from '../system';
 import { CATALOGUE } from './catalogue';
 import { ownerOf, type Repository } from './repository';
 import { SHARE_SAFE } from './requirement';
-import { addNames, replaceLine } from './requires-edits';
+import { addNames, editLines, replaceLine } from './requires-edits';
 import { misspellingOf, namesIn, type RequiresFile } from './requires-file';
 
 // Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.
@@ -162,6 +162,29 @@ function outdatedCopy({ source, mismatch, requirements }: Repository, own: Requi
   ];
 }
 
+/** Only what an upgrade can take from the source counts: a commit in the share may itself add `lfs`, say. */
+function surplusInCopy({ source, mismatch, requirements }: Repository, own: RequiresFile): Finding[] {
+  if (!source?.bytes || mismatch || requirements.has(SHARE_SAFE)) return [];
+  const theirs = namesIn(source);
+  const surplus = [...requirements.keys()].filter((name) => {
+    const info = CATALOGUE.get(name);
+    return info?.upgrade === 'both' && !info.workingCopy && !theirs.includes(name);
+  });
+  if (!surplus.length) return [];
+  const names = surplus.join(', ');
+  const edit = editLines(own, (line) => (surplus.some((name) => name === line.name) ? [] : line));
+  return [
+    {
+      code: 'outdated-share',
+      severity: 'warning',
+      message: `This share lists ${names}, and its source does not, so a commit here can write data that the source does not declare. Remove it here. If the share has been written to since, enable and disable it in the source as well.`,
+      file: own.file,
+      span: own.lines.find(({ name }) => name === surplus[0])?.span,
+      fixes: [{ title: `Remove ${names}`, safety: 'guess', edit }],
+    },
+  ];
+}
+
 export function contradictions(repository: Repository, files: Files): Finding[] {
   const { own, store, base, requirements, mismatch, findings } = repository;
   if (!own || !base || mismatch) return [];
@@ -177,6 +200,6 @@ export function contradictions(repository: Repository, files: Files): Finding[] 
   return [
     ...inStore,
     ...dirstateContradiction(repository, own, files),
-    ...(inStore.length ? [] : outdatedCopy(repository, own)),
+    ...(inStore.length ? [] : [...outdatedCopy(repository, own), ...surplusInCopy(repository, own)]),
   ];
 }

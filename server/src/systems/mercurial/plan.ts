@@ -8,10 +8,12 @@ import { CATALOGUE } from './catalogue';
 import { appendSetting, readConfig } from './hgrc';
 import { knownNames } from './inspect';
 import { RESTORE } from './interruption';
+import { checkStore } from './preconditions';
 import { readRepository, type Repository } from './repository';
 import { SHARE_SAFE, type RequirementInfo } from './requirement';
 import { misspellingOf } from './requires-file';
 import { planRestore } from './restore';
+import { outdatesRollback } from './rollback';
 import { checkWorkable, outputOf, runHg } from './run-hg';
 import { lackOf } from './support';
 import { clientObstacle, obstacleTo } from './switching';
@@ -32,8 +34,10 @@ function stepsFor({ requirements }: Repository, info: RequirementInfo, on: boole
     steps.push(`hg also ${on ? 'removes' : 'adds'} ${displaces.join(' and ')}, which ${name} stands in for.`);
   if (rewritesHistory)
     steps.push(
-      'All history is rewritten and then verified, which takes time and as much space again. The old store is kept in .hg/upgradebackup.*.',
+      'All history is verified, rewritten and verified again, which takes time and as much space again. The old store is kept in .hg/upgradebackup.*.',
     );
+  if (outdatesRollback(info))
+    steps.push('The data for hg rollback is removed, since rolling back across this change does damage.');
   if (on && info.upgrade === 'add') steps.push(`Only a new clone can remove ${name} again.`);
   if (name === SHARE_SAFE)
     steps.push(
@@ -77,6 +81,7 @@ function planSwitch(
   const obstacle = obstacleTo(repository, info, on, clients[0]);
   if (obstacle) throw new Refusal(obstacle);
   checkWorkable(repository, (path) => files.realPath(path));
+  checkStore(repository, info, on, files);
 
   const plan = {
     title: `${on ? 'Add' : 'Remove'} the requirement ${name}`,

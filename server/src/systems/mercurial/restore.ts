@@ -4,9 +4,12 @@ import { Refusal } from '../../model/change';
 import { joinLines, splitLines } from '../../model/text';
 import type { Files, Plan } from '../system';
 import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from './interruption';
-import { holderOf, holding, locksOf } from './lock';
+import { holderOf, holding, locksOf, repositoryLocks } from './lock';
 import { isDirstateV2 } from './lost-requirements';
+import { setPermissions } from './permissions';
+import type { Repository } from './repository';
 import { UPGRADE_MARKER } from './requirement';
+import { removeRollbackData } from './rollback';
 
 // Folders move here, which no file edit can express. Each step leaves a state that `findInterruption` knows.
 
@@ -22,7 +25,7 @@ function replaceFile(file: string, content: Buffer, modeOf = file): void {
   const temporary = `${file}.${process.pid}.tmp`;
   try {
     fs.writeFileSync(temporary, content, { flag: 'wx', flush: true });
-    fs.chmodSync(temporary, fs.statSync(modeOf).mode);
+    setPermissions(temporary, fs.statSync(modeOf));
     fs.renameSync(temporary, file);
   } finally {
     fs.rmSync(temporary, { force: true });
@@ -137,12 +140,31 @@ export function planRestore(files: Files, hg: string): Plan {
   };
 }
 
+/** Takes back a finished rewrite whose rollback data has been removed. Returns where the new store is kept. */
+export function revertRewrite(files: Files, { hg, own, store }: Repository, backup: string): string {
+  return holding(locksOf(hg), () => {
+    // Every transaction leaves one of these.
+    const written = ['store/undo', 'store/journal'].some((name) => files.glance(join(hg, name)));
+    const switched = [own, store].some(
+      (each) => each?.bytes && !each.bytes.equals(fs.readFileSync(each.file)),
+    );
+    if (written || switched) throw new Refusal('The repository has been written to since.');
+    const old = fs.readFileSync(join(backup, 'requires'));
+    replaceFile(join(hg, 'requires'), Buffer.concat([Buffer.from(`${UPGRADE_MARKER}\n`), old]));
+    putStoreBack(hg, backup);
+    removeRollbackData(files, hg, hg);
+    unmark(files, hg);
+    retireBackups(files, hg);
+    return join(backup, SET_ASIDE);
+  });
+}
+
 /** Clears up after our own run of hg, which began when `hg` held the names in `before`. */
 export function recover(files: Files, hg: string, base: string, before: readonly string[]): void {
   const created = (): string[] => files.list(hg).filter((name) => !before.includes(name));
   const leftLocked = holderOf(files, join(hg, 'wlock'))?.dead;
   if (!leftLocked && !created().some((name) => STAGING.test(name) || BACKUP.test(name))) return;
-  holding([...locksOf(hg), ...(base === hg ? [] : locksOf(base).slice(1))], () => {
+  holding(repositoryLocks(hg, base), () => {
     const backups = created()
       .filter((name) => BACKUP.test(name))
       .map((name) => join(hg, name));

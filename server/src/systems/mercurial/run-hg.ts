@@ -12,7 +12,7 @@ const LOCK_WAIT_SECONDS = 3;
 
 /**
  * hg reads the requirements before it takes its locks, and would write them back over a change made while it
- * waited. This has it check them once it holds the locks.
+ * waited. This has it check them once it holds the locks, and that no transaction was abandoned meanwhile.
  */
 const GUARD_EXTENSION = `
 import binascii, json, os
@@ -24,6 +24,9 @@ def reposetup(ui, repo):
     class guarded(repo.__class__):
         def lock(self, *args, **kwargs):
             held = super(guarded, self).lock(*args, **kwargs)
+            if self.currenttransaction() is None and self.svfs.exists(b'journal'):
+                held.release()
+                raise error.Abort(b"a transaction was abandoned; run 'hg recover' first")
             while expected:
                 path, content = expected.pop()
                 with open(binascii.unhexlify(path), 'rb') as stream:

@@ -37,13 +37,27 @@ function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string):
   return atLeast(version, since ?? unsure?.[0] ?? '0') ? undefined : surely('too-old');
 }
 
-/** Whether the repository enables code that we would have to run to learn what it provides. */
-function enablesOwnExtension(local: Settings, answer: HgAnswer): boolean {
-  return [...local].some(([key, value]) => {
+/** The extensions that the repository enables, and that we would have to run to learn anything of. */
+function ownExtensions(local: Settings, answer: HgAnswer): string[] {
+  return [...local].flatMap(([key, value]) => {
     const name = /^extensions\.(?:hgext[./])?([^:]+)$/.exec(key)?.[1];
-    if (!name || value === undefined || value.startsWith('!') || value === answer.settings[key]) return false;
-    return value !== '' || !answer.bundled.includes(name);
+    if (!name || value === undefined || value.startsWith('!') || value === answer.settings[key]) return [];
+    return value !== '' || !answer.bundled.includes(name) ? key : [];
   });
+}
+
+function enablesOwnExtension(local: Settings, answer: HgAnswer): boolean {
+  return ownExtensions(local, answer).length > 0;
+}
+
+/** The name of such an extension that hg will not go on without. */
+export function requiredOwnExtension(client: Client, local: Settings): string | undefined {
+  const answer = answerOf(client);
+  if (!answer) return undefined;
+  const required = (key: string): string | undefined => lookup(`${key}:required`, local, answer);
+  return ownExtensions(local, answer)
+    .find((key) => /^(1|yes|true|on|always)$/i.test(required(key) ?? required('extensions.*') ?? ''))
+    ?.slice('extensions.'.length);
 }
 
 function extensionLack(info: RequirementInfo, client: Client, local: Settings): Lack | undefined {

@@ -5,12 +5,16 @@ import type { Files, Plan, ProcedureHost } from '../system';
 import { CATALOGUE } from './catalogue';
 import { BACKUP } from './interruption';
 import { DIRSTATE_V2_HEADER } from './lost-requirements';
+import { rememberPermissions } from './permissions';
+import { refuseLinkedStore } from './preconditions';
 import { readRepository, type Repository } from './repository';
 import { SHARE_SAFE, type RequirementInfo } from './requirement';
 import { formatRequires } from './requires-edits';
 import { recover } from './restore';
+import { discardRollback, outdatesRollback } from './rollback';
 import { outputOf, runHg } from './run-hg';
 import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from './switching';
+import { verifyAfter, verifyBefore } from './verify';
 
 type Procedure = NonNullable<Plan['procedure']>;
 
@@ -64,35 +68,12 @@ function seedStoreRequires({ hg }: Repository, target: Set<string>, files: Files
   };
 }
 
-/** A sentence on whether the rewritten history is sound. The change is made, so a cancel is no failure. */
-async function verify(host: ProcedureHost, root: string, whereKept: string): Promise<string> {
-  host.progress('Verifying the new store');
-  const result = await runHg(host, readRepository(root, host.files, CATALOGUE), ['verify'], []).catch(
-    () => undefined,
-  );
-  if (result?.stderr.includes('integrity error')) {
-    throw new Refusal(
-      `The requirement was switched, but \`hg verify\` finds damage, which may be new.${whereKept}`,
-    );
-  }
-  return result?.code === 0 ? 'Done, and `hg verify` passes.' : 'Done, but not verified: run `hg verify`.';
-}
-
-async function upgrade(
-  host: ProcedureHost,
-  repository: Repository,
-  target: Set<string>,
-  seed?: FileEdit,
-): Promise<string> {
-  const { root, hg, base = hg } = repository;
-  const { files } = host;
-  const pins = pinnedSettings(target);
-  const [original, wanted] = [spelled(repository.requirements.keys()), spelled(target)];
-
+/** Whether hg would touch the history. Refuses unless it would make just the change that is wanted. */
+async function dryRun(host: ProcedureHost, repository: Repository, target: Set<string>): Promise<boolean> {
   host.progress('Asking hg what it would change');
-  const dryRun = outputOf(await runHg(host, repository, ['debugupgraderepo'], pins));
-  const foreseen = spelled(parseDryRun(dryRun));
-  if (requirementsNow(root, files) !== original) {
+  const output = outputOf(await runHg(host, repository, ['debugupgraderepo'], pinnedSettings(target)));
+  const [foreseen, wanted] = [spelled(parseDryRun(output)), spelled(target)];
+  if (requirementsNow(repository.root, host.files) !== spelled(repository.requirements.keys())) {
     throw new Refusal('Another process changed the requirements meanwhile, so nothing was done. Try again.');
   }
   if (foreseen !== wanted) {
@@ -101,23 +82,32 @@ async function upgrade(
     );
   }
   // An old changelog makes hg rewrite everything, whatever was asked for.
-  const rewrites = dryRun.includes('all-filelogs');
-  if (rewrites && target.has('lfs'))
-    throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
+  return output.includes('all-filelogs');
+}
 
-  if (seed) await host.write(seed);
+/** Has hg make the switch, and clears up if it fails. Returns the backups that it made. */
+async function runUpgrade(
+  host: ProcedureHost,
+  repository: Repository,
+  target: Set<string>,
+  dropsRollback: boolean,
+): Promise<string[]> {
+  const { root, hg, base = hg } = repository;
+  const { files } = host;
+  const [original, wanted] = [spelled(repository.requirements.keys()), spelled(target)];
   const before = files.list(hg);
   try {
-    outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], pins));
+    outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], pinnedSettings(target)));
   } catch (error) {
     try {
       recover(files, hg, base, before);
     } catch (second) {
       throw new Refusal(
-        `${messageOf(error)} Nothing was cleared up: ${messageOf(second)} The status shows what is left.`,
+        `${messageOf(error)} Nothing was cleared up: ${messageOf(second)} The status shows what is left. Do not run \`hg rollback\`.`,
       );
     }
     const now = requirementsNow(root, files);
+    if (dropsRollback && now !== original) await discardRollback(files, repository);
     const state =
       now === original
         ? 'are unchanged'
@@ -126,13 +116,44 @@ async function upgrade(
           : `are now ${now}`;
     throw new Refusal(`${messageOf(error)} The requirements ${state}.`);
   }
+  if (dropsRollback) await discardRollback(files, repository);
+  return files
+    .list(hg)
+    .filter((name) => BACKUP.test(name) && !before.includes(name))
+    .map((name) => join(hg, name));
+}
 
-  const backup = files.list(hg).find((name) => BACKUP.test(name) && !before.includes(name));
-  const kept = backup ? ` The old data is in ${join(hg, backup)}.` : '';
-  const result = requirementsNow(root, files);
-  if (result !== wanted)
-    throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
-  return rewrites ? `${await verify(host, root, kept)}${kept}` : `Done.${kept}`;
+async function upgrade(
+  host: ProcedureHost,
+  repository: Repository,
+  info: RequirementInfo,
+  target: Set<string>,
+  seed?: FileEdit,
+): Promise<string> {
+  const { root, hg } = repository;
+  const { files } = host;
+  const rewrites = (await dryRun(host, repository, target)) || !!info.rewritesHistory;
+  if (rewrites && target.has('lfs'))
+    throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
+  if (rewrites) refuseLinkedStore(repository, files);
+
+  const restorePermissions = rememberPermissions(files, hg, rewrites);
+  try {
+    const report = rewrites ? await verifyBefore(host, repository) : undefined;
+    if (seed) await host.write(seed);
+    const backups = await runUpgrade(host, repository, target, rewrites || outdatesRollback(info));
+    const kept = backups.length ? ` The old data is in ${backups.join(' and ')}.` : '';
+    const [result, wanted] = [requirementsNow(root, files), spelled(target)];
+    if (result !== wanted)
+      throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
+    if (!report) return `Done.${kept}`;
+    // Verifying takes long, and others use the store meanwhile.
+    restorePermissions();
+    const oldStore = backups.find((backup) => files.glance(join(backup, 'store')));
+    return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
+  } finally {
+    restorePermissions();
+  }
 }
 
 /** Switches one requirement through `hg debugupgraderepo`. */
@@ -145,7 +166,7 @@ export function upgradeProcedure(
   const target = switched(repository.requirements.keys(), info, on);
   const seed = on && info.name === SHARE_SAFE ? seedStoreRequires(repository, target, files) : undefined;
   return {
-    run: (host) => upgrade(host, repository, target, seed),
+    run: (host) => upgrade(host, repository, info, target, seed),
     outcome: outcomeOf(repository, target, info),
     touches: [join(repository.hg, 'store/requires')],
     undo: isSwitchable(info, !on) ? { kind: on ? 'disable' : 'enable', name: info.name } : undefined,
