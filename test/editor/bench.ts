@@ -1,14 +1,22 @@
 // Measures activation and the tree in a real VS Code, on 1,000 control directories. Exits 1 past a limit.
 import assert from 'node:assert/strict';
-import { mkdtempSync, readFileSync, readdirSync, realpathSync, rmSync } from 'node:fs';
+import {
+  copyFileSync,
+  renameSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BAZAAR_MARKERS, bazaarTree, writeFiles } from '../../scripts/lib/empty-repositories.mjs';
-import { VSIX, runScript } from '../../scripts/lib/project.mjs';
+import { ROOT, VSIX, runScript } from '../../scripts/lib/project.mjs';
 import { startEditor } from './support/editor';
 import type { Workbench } from './support/workbench';
 
-const WINDOWS = 5;
+const WINDOWS = 7;
 const ACTIVATION_LIMIT_MS = 50;
 const [TEAMS, PROJECTS] = [20, 50];
 
@@ -53,11 +61,22 @@ async function useTree(ui: Workbench) {
   };
 }
 
-function loggedTimes(profile: string, pattern: RegExp) {
-  const logs = join(profile, 'data/logs');
-  return readdirSync(logs, { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('Repository Format.log'))
-    .map((name) => Number(pattern.exec(readFileSync(join(logs, name), 'utf8'))![1]));
+/** Returns a function that reads what the instrumented extension has recorded, a figure for each window. */
+function instrument(profile: string) {
+  const extensions = join(profile, 'extensions');
+  const dist = join(
+    extensions,
+    readdirSync(extensions).find((name) => name.startsWith('repo-format'))!,
+    'dist',
+  );
+  renameSync(join(dist, 'extension.js'), join(dist, 'measured.js'));
+  copyFileSync(join(ROOT, 'test/editor/support/thread-time.cjs'), join(dist, 'extension.js'));
+  return (wanted: string): number[] =>
+    readFileSync(join(dist, 'times.jsonl'), 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line))
+      .flatMap(([name, time]) => (name === wanted ? [time] : []));
 }
 
 const median = (times: number[]) => times.toSorted((a, b) => a - b)[times.length >> 1];
@@ -66,12 +85,13 @@ async function measure(scratch: string) {
   const [folder, profile] = [join(scratch, 'workspace'), join(scratch, 'profile')];
   writeWorkspace(folder);
   const editor = await startEditor({ profile, vsix: VSIX });
+  const recorded = instrument(profile);
   const figures: Record<string, number[]> = {};
   try {
     for (let window = 0; window < WINDOWS; window++) {
       const ui = await editor.open(folder);
       await ui.showView();
-      const times = { ...(await useTree(ui)), Activation: await activationTime(ui) };
+      const times = { ...(await useTree(ui)), 'Activation, by the clock': await activationTime(ui) };
       for (const [name, time] of Object.entries(times)) (figures[name] ??= []).push(time);
       // Unlike closing the page, this lets the window end its extension host.
       await ui.page.goto('about:blank');
@@ -79,8 +99,11 @@ async function measure(scratch: string) {
   } finally {
     await editor.stop();
   }
-  figures['  of which the activate call'] = loggedTimes(profile, /Activated in ([\d.]+)/);
-  figures['Loading the language client, later'] = loggedTimes(profile, /language client in ([\d.]+)/);
+  const [activation, client] = [recorded('activation'), recorded('client')];
+  assert.deepEqual([activation.length, client.length], [WINDOWS, WINDOWS]);
+  figures['Thread time: loading and activate'] = activation;
+  figures['Thread time: the language client'] = client;
+  figures['Thread time: both'] = activation.map((time, window) => time + client[window]);
   return figures;
 }
 
@@ -96,7 +119,7 @@ void runScript(async () => {
     );
   }
   assert.ok(
-    median(figures.Activation) < ACTIVATION_LIMIT_MS,
+    median(figures['Thread time: both']) < ACTIVATION_LIMIT_MS,
     `Activation must take under ${ACTIVATION_LIMIT_MS} ms.`,
   );
 });

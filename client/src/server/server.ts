@@ -1,9 +1,11 @@
+import { join } from 'node:path';
 import { languages, workspace, type ExtensionContext, type LogOutputChannel } from 'vscode';
 import { documentSelector } from '../manifest';
 import { SHOW_LOG, notify } from '../messages';
 import { Registry } from '../registry';
 import type { State } from '../state';
 import { messageOf } from '../text';
+import { preload } from './preload';
 import type { Connection } from './connection';
 
 const CRASH_LIMIT = 3;
@@ -106,6 +108,8 @@ export class Server {
     // A turn of its own, so that other extensions can activate first.
     await new Promise(setImmediate);
     const began = performance.now();
+    const store = join(this.context.globalStorageUri.fsPath, 'language-client.bin');
+    const saveCode = preload(this.context.asAbsolutePath('dist/language-client.js'), store);
     const { Connection } = await import('./connection');
     const connection = new Connection({
       context: this.context,
@@ -121,6 +125,7 @@ export class Server {
     });
     this.log.info(`Loaded the language client in ${(performance.now() - began).toFixed(1)} ms.`);
     await connection.start();
+    saveCode().catch((error) => this.log.debug(`The compiled code was not saved: ${messageOf(error)}`));
     return connection;
   }
 
