@@ -1,4 +1,4 @@
-import { Range, Uri, commands, extensions, window, workspace, type Diagnostic } from 'vscode';
+import { Uri, commands, extensions, window, workspace, type Diagnostic, type Disposable } from 'vscode';
 
 export const EXPLAIN_CODE_COMMAND = 'repoFormat.explainCode';
 
@@ -10,14 +10,24 @@ export function linkCode(diagnostic: Diagnostic): void {
   diagnostic.code = { value, target };
 }
 
-/** Opens the bundled manual at a diagnostic code. */
-export async function explainCode(extension: Uri, code: string): Promise<void> {
-  const manual = Uri.joinPath(extension, 'docs/diagnostics.md');
-  if (extensions.getExtension('vscode.markdown-language-features')) {
-    await commands.executeCommand('markdown.showPreview', manual.with({ fragment: code }));
-    return;
-  }
-  const document = await workspace.openTextDocument(manual);
-  const line = Math.max(0, document.getText().split('\n').indexOf(`### ${code}`));
-  await window.showTextDocument(document, { selection: new Range(line, 0, line, 0) });
+const SCHEME = 'repo-format-help';
+
+/** Serves each code's section of the bundled manual as a page of its own: a preview does not scroll to a heading reliably. */
+export function serveExplanations(extension: Uri): Disposable {
+  return workspace.registerTextDocumentContentProvider(SCHEME, {
+    async provideTextDocumentContent({ path }) {
+      const manual = Buffer.from(
+        await workspace.fs.readFile(Uri.joinPath(extension, 'docs/diagnostics.md')),
+      ).toString();
+      const heading = `### ${path.slice(1, -'.md'.length)}\n`;
+      return manual.split(/^(?=#+ )/m).find((section) => section.startsWith(heading)) ?? manual;
+    },
+  });
+}
+
+export async function explainCode(code: string): Promise<void> {
+  const page = Uri.from({ scheme: SCHEME, path: `/${code}.md` });
+  if (extensions.getExtension('vscode.markdown-language-features'))
+    await commands.executeCommand('markdown.showPreview', page);
+  else await window.showTextDocument(page);
 }

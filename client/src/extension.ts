@@ -1,6 +1,7 @@
 import { window, workspace, type ExtensionContext } from 'vscode';
 import type { RepoFormatApi } from './api';
 import { setFeature } from './commands/features';
+import { serveExplanations } from './code-help';
 import { Pickers } from './commands/pickers';
 import { registerCommands, reportingFailure } from './commands/register';
 import { mayWrite } from './commands/services';
@@ -38,6 +39,7 @@ export function activate(context: ExtensionContext): RepoFormatApi {
     log,
     view,
     showStatusBar(state),
+    serveExplanations(context.extensionUri),
     registerCommands(services, view, log),
     watchTriggers(context, server, state, log),
   );

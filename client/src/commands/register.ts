@@ -44,7 +44,7 @@ function pressSpace(_services: Services, node?: TreeNode): Thenable<unknown> {
 }
 
 export function registerCommands(services: Services, view: View, log: LogOutputChannel): Disposable {
-  const { context, server } = services;
+  const { server } = services;
   const reading: Record<string, Handler> = {
     compare,
     explainError,
@@ -64,7 +64,7 @@ export function registerCommands(services: Services, view: View, log: LogOutputC
       ),
     ),
     commands.registerCommand(EXPLAIN_CODE_COMMAND, (code: string) =>
-      reportingFailure(log, () => explainCode(context.extensionUri, code)),
+      reportingFailure(log, () => explainCode(code)),
     ),
   );
 }
