@@ -134,14 +134,22 @@ test('writers that race each other and Breezy lose no acknowledged change', asyn
   // Breezy's own update_feature_flags writes what it read before locking, so this reads under the lock.
   const script = `
 import sys, breezy, breezy.bzr
-from breezy import branch
+from breezy import branch, errors
+def take_turn():
+    # A holder that ends just after Breezy has seen it can make Breezy try to break a lock that has changed hands.
+    for _ in range(20):
+        held = branch.Branch.open(sys.argv[1])
+        try:
+            return held, held.lock_write()
+        except (errors.LockBreakMismatch, errors.LockContention) as refusal:
+            print(type(refusal).__name__)
 for number in range(15):
-    held = branch.Branch.open(sys.argv[1])
-    with held.lock_write():
+    held, lock = take_turn()
+    with lock:
         held._format = branch.Branch.open(sys.argv[1])._format
         held.update_feature_flags({b'brz%d' % number: b'optional'})
         held.tags.set_tag('tag%d' % number, held.last_revision())`;
-  const breezy = once(spawn(PYTHON, ['-c', script, root], { stdio: 'ignore' }), 'exit');
+  const breezy = once(spawn(PYTHON, ['-c', script, root], { stdio: 'inherit' }), 'exit');
   const names = Array.from({ length: 8 }, (_, index) => `ours${index}`);
   const results = await Promise.all(
     names.map((name) => cliAsync(['enable', name, root, '--component', 'branch']).done),
