@@ -8,9 +8,9 @@ import type { FormatEntry } from '../server/src/model/reference';
 import { SYSTEMS } from '../server/src/systems';
 import { ALL_CODES } from '../server/src/workspace/codes';
 import { allFormats } from '../server/src/workspace/queries';
-import { SEVERITY_CHOICES } from '../server/src/workspace/settings';
-import { TEAM_FILE } from '../server/src/workspace/team';
-import { TEAM_SCHEMA } from '../server/src/workspace/team-schema';
+import { SEVERITY_CHOICES } from '../server/src/workspace/config/settings';
+import { TEAM_FILE } from '../server/src/workspace/config/team';
+import { TEAM_SCHEMA } from '../server/src/workspace/config/team-schema';
 
 const GENERATED = '<!-- Written by `npm run generate` from the source. Do not edit. -->';
 

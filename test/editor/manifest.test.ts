@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import manifest from '../../package.json';
 import { VSIX } from '../../scripts/lib/project.mjs';
-import { readFolderSettings } from '../../server/src/workspace/settings';
+import { readFolderSettings } from '../../server/src/workspace/config/settings';
 import { PROJECT } from '../support/run';
 
 const { commands, configuration } = manifest.contributes;

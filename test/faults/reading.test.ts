@@ -2,7 +2,7 @@ import { chmodSync, cpSync, mkdirSync, rmSync, symlinkSync, truncateSync, writeF
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scan } from '../../server/src/workspace/scan';
-import { DEFAULT_SETTINGS } from '../../server/src/workspace/settings';
+import { DEFAULT_SETTINGS } from '../../server/src/workspace/config/settings';
 import { append, markerFile, tree } from '../support/bazaar';
 import { CLI, cli, must, run, tempDir } from '../support/run';
 import { open } from '../support/workspace';

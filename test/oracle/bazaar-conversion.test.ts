@@ -14,9 +14,9 @@ import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
 import { carriesFlags } from '../../server/src/systems/bazaar/catalogue/markers';
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
-import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/conversion/route';
-import { applyChange } from '../../server/src/workspace/apply';
-import { planRequest } from '../../server/src/workspace/plan';
+import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/change/route';
+import { applyChange } from '../../server/src/workspace/change/apply';
+import { planRequest } from '../../server/src/workspace/change/plan';
 import {
   access,
   append,

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { BRANCH, MARKERS, REPOSITORY } from '../../server/src/systems/bazaar/catalogue/markers';
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
-import { transferBetween } from '../../server/src/systems/bazaar/interchange';
+import { transferBetween } from '../../server/src/systems/bazaar/catalogue/interchange';
 import {
   access,
   append,

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync 
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { LockDir, lockPathOf } from '../../server/src/systems/bazaar/lock';
-import { disk } from '../../server/src/systems/shared/disk';
+import { LockDir, lockPathOf } from '../../server/src/systems/bazaar/client/lock';
+import { disk } from '../../server/src/disk/read';
 import {
   append,
   brz,

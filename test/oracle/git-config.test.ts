@@ -2,7 +2,7 @@ import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseConfig } from '../../server/src/systems/git/config/parse';
+import { parseConfig } from '../../server/src/systems/git/read/config';
 import { configs } from '../support/git-configs';
 import {
   accessOf,

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Disk } from '../../server/src/systems/shared/disk';
+import { Disk } from '../../server/src/disk/read';
 import {
   accessOf,
   codesOf,

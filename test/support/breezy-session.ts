@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { bazaar } from '../../server/src/systems/bazaar';
-import { disk } from '../../server/src/systems/shared/disk';
-import { writeEdit } from '../../server/src/workspace/write';
+import { disk } from '../../server/src/disk/read';
+import { writeEdit } from '../../server/src/disk/write';
 import { ORACLE, PYTHON } from './bazaar';
 import { tempDir } from './run';
 

@@ -6,7 +6,7 @@ import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { judge } from '../../server/src/model/judge';
 import { atLeast } from '../../server/src/model/version';
 import { git as system } from '../../server/src/systems/git';
-import { Disk } from '../../server/src/systems/shared/disk';
+import { Disk } from '../../server/src/disk/read';
 import { must, run, tempDir } from './run';
 
 /** Newer releases start maintenance in the background, which would outlive the command. */

@@ -1,6 +1,6 @@
 // The product's own code, in this process: far quicker than the command line for many cases.
-import { applyChange } from '../../server/src/workspace/apply';
-import { planRequest, planSafeFixes, planFix } from '../../server/src/workspace/plan';
+import { applyChange } from '../../server/src/workspace/change/apply';
+import { planRequest, planSafeFixes, planFix } from '../../server/src/workspace/change/plan';
 import { Workspace } from '../../server/src/workspace/workspace';
 
 export async function open(path: string, targets: string[] = []) {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { judge } from '../../server/src/model/judge';
 import { mercurial } from '../../server/src/systems/mercurial';
-import { disk } from '../../server/src/systems/shared/disk';
+import { disk } from '../../server/src/disk/read';
 import {
   addRequirement,
   codes,

@@ -5,9 +5,9 @@ import { COMMON_CODES } from '../../server/src/model/codes';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { judge } from '../../server/src/model/judge';
 import { mercurial } from '../../server/src/systems/mercurial';
-import { appendSetting, parseHgrc } from '../../server/src/systems/mercurial/hgrc';
-import { parseHolder } from '../../server/src/systems/mercurial/lock';
-import { Disk } from '../../server/src/systems/shared/disk';
+import { appendSetting, parseHgrc } from '../../server/src/systems/mercurial/read/config';
+import { parseHolder } from '../../server/src/systems/mercurial/client/lock';
+import { Disk } from '../../server/src/disk/read';
 import { repository, share } from '../support/mercurial';
 import { property } from '../support/run';
 

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
-import { readTeamFile } from '../../server/src/workspace/team-file';
+import { readTeamFile } from '../../server/src/workspace/config/team-file';
 import { PROJECT, property } from '../support/run';
 
 const read = (content: string | Buffer, registered = NO_DECLARATIONS) =>

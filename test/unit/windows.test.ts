@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { pathOf } from '../../server/src/lsp/convert';
-import { child, isWithin, normalizeDrive } from '../../server/src/model/paths';
-import { resolveLocation } from '../../server/src/systems/bazaar/branch/location';
-import { findExecutable } from '../../server/src/workspace/executable';
+import { child, isWithin, normalizeDrive } from '../../server/src/disk/paths';
+import { resolveLocation } from '../../server/src/systems/bazaar/read/location';
+import { findExecutable } from '../../server/src/disk/executable';
 
 test('paths compare without case, and a drive has one spelling', () => {
   expect(isWithin('C:\\Src\\Trunk\\.bzr', 'c:\\src\\trunk', '\\')).toBe(true);

@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
-import { isWithin } from '../model/paths';
+import { isWithin } from '../disk/paths';
 import { quote } from '../model/text';
-import { planRequest } from '../workspace/plan';
+import { planRequest } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { openPaths } from './open';
 import { perform, type Consent } from './perform';

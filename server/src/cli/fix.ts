@@ -1,10 +1,10 @@
 import { Refusal, UsageError } from '../model/change';
 import { reportStatus, type Status } from '../model/report';
 import { nearest, quote } from '../model/text';
-import { applyChange } from '../workspace/apply';
+import { applyChange } from '../workspace/change/apply';
 import { ALL_CODES } from '../workspace/codes';
-import { fixAll, type FixAllOutcome } from '../workspace/fix-all';
-import { planFix, type Change } from '../workspace/plan';
+import { fixAll, type FixAllOutcome } from '../workspace/change/fix-all';
+import { planFix, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { fixesFor } from './fix-command';
 import { openPaths, type ScanOptions } from './open';

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { UsageError } from '../model/change';
-import { normalizeDrive } from '../model/paths';
-import { disk } from '../systems/shared/disk';
-import { DEFAULT_SETTINGS } from '../workspace/settings';
+import { normalizeDrive } from '../disk/paths';
+import { disk } from '../disk/read';
+import { DEFAULT_SETTINGS } from '../workspace/config/settings';
 import { Workspace } from '../workspace/workspace';
 import { showProgress } from './terminal';
 

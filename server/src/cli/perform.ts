@@ -1,6 +1,6 @@
 import { Refusal } from '../model/change';
-import { applyChange, checkAllowed, retryingStale } from '../workspace/apply';
-import { isEmpty, type Change } from '../workspace/plan';
+import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
+import { isEmpty, type Change } from '../workspace/change/plan';
 import type { Workspace } from '../workspace/workspace';
 import { complain, confirm, say, shortPath, showProgress, type Style } from './terminal';
 

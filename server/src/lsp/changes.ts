@@ -1,9 +1,9 @@
 import { messageOf, Refusal, UsageError } from '../model/change';
 import { plural, printable } from '../model/text';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
-import { applyChange, checkAllowed, retryingStale } from '../workspace/apply';
-import { fixAll } from '../workspace/fix-all';
-import { isEmpty, planFix, planRequest, type Change } from '../workspace/plan';
+import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
+import { fixAll } from '../workspace/change/fix-all';
+import { isEmpty, planFix, planRequest, type Change } from '../workspace/change/plan';
 import type { Entry } from '../workspace/workspace';
 import { inert } from './convert';
 import { findFix } from './fix-ids';

@@ -2,7 +2,7 @@ import { CodeActionKind, Command, type CodeAction, type CodeActionParams } from 
 import type { Fix } from '../model/change';
 import { printable } from '../model/text';
 import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
-import { planSafeFixes } from '../workspace/plan';
+import { planSafeFixes } from '../workspace/change/plan';
 import type { CommandParams } from './changes';
 import { diagnosticOf, pathOf, textEditTo } from './convert';
 import { fixId } from './fix-ids';

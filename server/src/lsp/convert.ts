@@ -2,7 +2,7 @@ import { DiagnosticSeverity, Range, TextEdit, type Diagnostic } from 'vscode-lan
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import type { Finding, Severity, Span } from '../model/finding';
-import { normalizeDrive } from '../model/paths';
+import { normalizeDrive } from '../disk/paths';
 import { printable } from '../model/text';
 
 const SEVERITIES: Record<Severity, DiagnosticSeverity> = {

@@ -1,7 +1,7 @@
 import { TextDocuments, type Connection } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { matchesDisk } from '../workspace/buffers';
+import { matchesDisk } from '../workspace/live/buffers';
 import { pathOf } from './convert';
 
 export interface DocumentListener {

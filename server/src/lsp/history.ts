@@ -1,8 +1,8 @@
 import type { ChangeRequest, FileEdit } from '../model/change';
 import type { ChangeResult } from '../protocol';
-import { planRequest, type Change } from '../workspace/plan';
+import { planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
-import { StaleEdit } from '../workspace/write';
+import { StaleEdit } from '../disk/write';
 
 const DEPTH = 100;
 

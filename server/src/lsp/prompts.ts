@@ -2,7 +2,7 @@ import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
 import { Refusal, type FileEdit } from '../model/change';
 import { printable } from '../model/text';
 import { ConfirmRequest } from '../protocol';
-import type { Change } from '../workspace/plan';
+import type { Change } from '../workspace/change/plan';
 import { inert, textEditTo } from './convert';
 import type { Session } from './session';
 

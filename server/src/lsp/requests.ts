@@ -1,7 +1,7 @@
 import { basename, dirname, relative } from 'node:path';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
-import { normalizeDrive } from '../model/paths';
+import { normalizeDrive } from '../disk/paths';
 import { reportStatus } from '../model/report';
 import { printable } from '../model/text';
 import * as protocol from '../protocol';
@@ -15,7 +15,7 @@ import {
   transfer,
   type Place,
 } from '../workspace/queries';
-import { checkDeclarations } from '../workspace/registry';
+import { checkDeclarations } from '../workspace/config/declarations';
 import { slotId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
 import { rowsOf } from './rows';

@@ -11,7 +11,7 @@ import {
 import { version } from '../../../package.json';
 import { APPLY_FIX_COMMAND, OutcomeNotification } from '../protocol';
 import { SYSTEMS } from '../systems';
-import { checkDeclarations } from '../workspace/registry';
+import { checkDeclarations } from '../workspace/config/declarations';
 import { Changes, type CommandParams } from './changes';
 import { codeActions, FIX_ALL_KIND } from './code-actions';
 import { inert, pathOf } from './convert';

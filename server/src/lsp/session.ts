@@ -4,7 +4,7 @@ import { messageOf, Refusal } from '../model/change';
 import type { InitializationOptions } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { LiveWorkspace } from '../workspace/live';
-import { readClientPaths, readFolderSettings } from '../workspace/settings';
+import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { inert, pathOf } from './convert';
 import type { Documents } from './documents';

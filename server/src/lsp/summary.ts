@@ -3,7 +3,7 @@ import { headline } from '../model/describe';
 import type { Finding } from '../model/finding';
 import { printable } from '../model/text';
 import type { DirSummary, Health } from '../protocol';
-import { safeFixes } from '../workspace/plan';
+import { safeFixes } from '../workspace/change/plan';
 import type { Entry } from '../workspace/workspace';
 
 const WORST_FIRST: Health[] = ['error', 'warning', 'unknown', 'ok'];

@@ -5,7 +5,7 @@ import type { Finding } from '../model/finding';
 import { judge } from '../model/judge';
 import { quote } from '../model/text';
 import type { Context, System } from '../systems/system';
-import { TEAM_FILE } from './team';
+import { TEAM_FILE } from './config/team';
 
 function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
   const present = component.features.find((feature) => feature.name === name);

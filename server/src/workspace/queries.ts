@@ -5,8 +5,8 @@ import type { Explanation, FormatEntry, Transfer } from '../model/reference';
 import { quote } from '../model/text';
 import { satisfiesFeature } from '../model/version';
 import { SYSTEMS, systemOf } from '../systems';
-import { disk } from '../systems/shared/disk';
-import { declarationsFor } from './team';
+import { disk } from '../disk/read';
+import { declarationsFor } from './config/team';
 import { Workspace, type Entry } from './workspace';
 
 // Questions that both fronts ask, and that change nothing.

@@ -3,17 +3,17 @@ import type { Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import type { Finding } from '../model/finding';
-import { isWithin } from '../model/paths';
+import { isWithin } from '../disk/paths';
 import type { Status } from '../model/report';
 import { ancestors } from '../systems/shared/ancestors';
 import type { Context, System } from '../systems/system';
-import { Audiences } from './audience';
-import { Disk, disk, type Overlay, type Tracker } from '../systems/shared/disk';
+import { Audiences } from './config/effective-config';
+import { Disk, disk, type Overlay, type Tracker } from '../disk/read';
 import { examine } from './examine';
-import { findLocalClient } from './installed-client';
+import { findLocalClient } from './clients/installed';
 import { scan, type Folder } from './scan';
 import { candidatesIn, outsideControlDir } from './scan/candidates';
-import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './settings';
+import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
 
 /** A place where a system may have a control directory. It has no `dir` while one is being made or removed. */
 export interface Slot {

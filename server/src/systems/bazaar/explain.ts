@@ -4,7 +4,7 @@ import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
 import { KIND_WORDS, markerLine, markerTitle, type Marker } from './catalogue/markers';
-import { aboutFeature } from './components';
+import { aboutFeature } from './judge/components';
 
 type Answer = [summary: string, ...details: string[]];
 

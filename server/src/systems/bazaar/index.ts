@@ -1,27 +1,27 @@
 import { Refusal } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { fromByteString } from '../../model/text';
-import { disk } from '../shared/disk';
+import { disk } from '../../disk/read';
 import type { Context, System } from '../system';
 import { catalogueFor, Catalogue } from './catalogue';
 import { catalogueEntries } from './catalogue/entries';
 import { FEATURES } from './catalogue/features';
 import type { Marker } from './catalogue/markers';
 import { storageOf } from './catalogue/named-formats';
-import { ask, featuresOf } from './client';
+import { ask, featuresOf } from './client/run';
 import { CODES } from './codes';
-import { JOURNAL_NAME, readJournal } from './conversion/journal';
-import { conversionChoices, formatNamed, planConversion } from './conversion/plan';
-import { planRestore, planUndo } from './conversion/restore';
-import { objection } from './conversion/route';
-import { readDirectory } from './directory';
+import { JOURNAL_NAME, readJournal } from './read/journal';
+import { conversionChoices, formatNamed, planConversion } from './change/conversion-plans';
+import { planRestore, planUndo } from './change/restore';
+import { objection } from './change/route';
+import { readDirectory } from './read/repository';
 import { explain } from './explain';
-import { inspect } from './inspect';
-import { transferBetween } from './interchange';
+import { inspect } from './judge/inspect';
+import { transferBetween } from './catalogue/interchange';
 import { suggest, tokens } from './language';
-import { LockDir, locksFor } from './lock';
-import { planFlag, POLICY_NAMES } from './plan-flags';
-import { CONTROL_NAME } from './site';
+import { LockDir, locksFor } from './client/lock';
+import { planFlag, POLICY_NAMES } from './change/flag-plans';
+import { CONTROL_NAME } from './read/bzr-dir';
 
 function storageAt(end: ControlDir | string, context: Context): Marker | undefined {
   if (typeof end === 'string')

@@ -2,17 +2,17 @@ import type { Suggestion, Token } from '../../model/reference';
 import { fromByteString } from '../../model/text';
 import { clientLabel } from '../../model/client';
 import type { Context } from '../system';
-import type { BranchConfig } from './branch/config-edit';
-import { APPEND_ONLY_KEY } from './branch/config-findings';
+import type { BranchConfig } from './change/config-edit';
+import { APPEND_ONLY_KEY } from './judge/config-findings';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
-import { featuresOf } from './client';
-import { aboutFeature } from './components';
-import { readDirectory } from './directory';
-import { providesFlag } from './format-file/barriers';
-import { lineSpan, type Part } from './format-file/part';
+import { featuresOf } from './client/run';
+import { aboutFeature } from './judge/components';
+import { readDirectory } from './read/repository';
+import { providesFlag } from './judge/barriers';
+import { lineSpan, type Part } from './read/part';
 
 const SETTINGS = new Map([
   [APPEND_ONLY_KEY, 'When True, history may only grow. Needs branch format 6 (bzr 0.15).'],

@@ -2,10 +2,10 @@ import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
 import { CLIENTS } from './catalogue/clients';
-import { EXTENSION_NAMES, findExtension } from './catalogue/extensions';
+import { EXTENSION_NAMES, findExtension } from './catalogue/features';
 import { TRAITS, type Trait } from './catalogue/traits';
-import { REFETCH_WAY, REHASH } from './removal';
-import { firstRelease, providersOf } from './support';
+import { REFETCH_WAY, REHASH } from './change/removal';
+import { firstRelease, providersOf } from './judge/support';
 
 type Answer = [summary: string, ...details: string[]];
 

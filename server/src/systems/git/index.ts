@@ -1,17 +1,17 @@
 import type { System } from '../system';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
-import { EXTENSION_NAMES } from './catalogue/extensions';
+import { EXTENSION_NAMES } from './catalogue/features';
 import { TRAIT_NAMES } from './catalogue/traits';
 import { plan } from './change/plan';
-import { askGit } from './change/run-git';
+import { askGit } from './client/run';
 import { CODES } from './codes';
-import { suggest, tokens } from './editing';
+import { suggest, tokens } from './language';
 import { explain } from './explain';
-import { formats } from './formats';
-import { inspect } from './inspect';
-import { isBare } from './locate';
-import { lockAt, locksFor } from './lock';
-import { provides } from './support';
+import { formats } from './catalogue/entries';
+import { inspect } from './judge/inspect';
+import { isBare } from './read/locate';
+import { lockAt, locksFor } from './client/lock';
+import { provides } from './judge/support';
 
 const release = ({ name, newest }: ClientFacts): { name: string; version: string } => ({
   name,

@@ -1,10 +1,10 @@
 import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { quote } from '../../model/text';
-import { CATALOGUE } from './catalogue';
-import { describeRequirement } from './reference';
-import { UPGRADE_MARKER } from './requirement';
-import { misspellingOf, unpadded } from './requires-file';
+import { CATALOGUE } from './catalogue/features';
+import { describeRequirement } from './catalogue/entries';
+import { UPGRADE_MARKER } from './catalogue/requirement';
+import { misspellingOf, unpadded } from './read/requires-file';
 
 const MAX_NAMES = 20;
 

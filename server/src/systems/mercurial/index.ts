@@ -1,15 +1,15 @@
 import type { System } from '../system';
-import { ask } from './ask';
-import { CATALOGUE } from './catalogue';
+import { ask } from './client/ask';
+import { CATALOGUE } from './catalogue/features';
 import { CODES } from './codes';
 import { explain } from './explain';
-import { inspect } from './inspect';
+import { inspect } from './judge/inspect';
 import { suggest, tokens } from './language';
-import { lockAt, locksOf } from './lock';
-import { plan } from './plan';
-import { formats } from './reference';
-import { NEWEST_RELEASE } from './requirement';
-import { provides } from './support';
+import { lockAt, locksOf } from './client/lock';
+import { plan } from './change/plan';
+import { formats } from './catalogue/entries';
+import { NEWEST_RELEASE } from './catalogue/requirement';
+import { provides } from './judge/support';
 
 export const mercurial: System = {
   id: 'mercurial',

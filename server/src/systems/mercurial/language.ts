@@ -3,12 +3,12 @@ import type { Token } from '../../model/reference';
 import { detectEncoding, spanOf, splitLines } from '../../model/text';
 import { MARKER_LIMIT } from '../shared/unreadable';
 import type { System } from '../system';
-import { CATALOGUE } from './catalogue';
-import { knownNames } from './inspect';
-import { describeRequirement } from './reference';
-import { readRepository } from './repository';
-import { SHARE_SAFE } from './requirement';
-import { readRequires } from './requires-file';
+import { CATALOGUE } from './catalogue/features';
+import { knownNames } from './judge/inspect';
+import { describeRequirement } from './catalogue/entries';
+import { readRepository } from './read/repository';
+import { SHARE_SAFE } from './catalogue/requirement';
+import { readRequires } from './read/requires-file';
 
 export const tokens: System['tokens'] = (dir, file, context) => {
   const { files, declarations } = context;

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { child } from '../../model/paths';
+import { child } from '../../disk/paths';
 import { SYSTEMS } from '../../systems';
 import { ancestors } from '../../systems/shared/ancestors';
-import { disk } from '../../systems/shared/disk';
+import { disk } from '../../disk/read';
 import type { System } from '../../systems/system';
 
 /** Systems by control name. */

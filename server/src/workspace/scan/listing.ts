@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import { child } from '../../model/paths';
+import { child } from '../../disk/paths';
 
 /** What a scan looks for and what it skips. Plain data, so that another thread can have it. */
 export interface Rules {

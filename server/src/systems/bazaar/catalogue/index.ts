@@ -2,7 +2,7 @@ import type { Client } from '../../../model/client';
 import type { ComponentKind } from '../../../model/control-dir';
 import type { Declarations, FeatureDeclaration } from '../../../model/declarations';
 import { fromByteString, toByteString } from '../../../model/text';
-import { answerOf } from '../client';
+import { answerOf } from '../client/run';
 import { FEATURES } from './features';
 import { MARKERS, type Marker } from './markers';
 import { DEFAULT_FORMAT, fits, NAMED_FORMATS, type NamedFormat, type Shape } from './named-formats';

@@ -1,4 +1,4 @@
-import { EXTENSIONS } from './extensions';
+import { EXTENSIONS } from './features';
 import type { Trait } from './traits';
 
 /** `misreads`: it opens the repository and shows wrong data. `optional`: it depends on the build or the application. */

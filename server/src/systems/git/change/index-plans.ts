@@ -2,13 +2,13 @@ import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import type { Plan, ProcedureHost } from '../../system';
 import { TRAITS, type IndexTrait } from '../catalogue/traits';
-import { indexObstacle } from '../components';
-import { editOf, setKey } from '../config/edit';
-import { readIndex, sketchIndex } from '../index-file';
-import type { Repository } from '../repository';
-import { HASH_SIZE } from '../stored-data';
+import { indexObstacle } from '../judge/components';
+import { editOf, setKey } from './config-edit';
+import { readIndex, sketchIndex } from '../read/index-file';
+import type { Repository } from '../read/repository';
+import { HASH_SIZE } from '../read/stored-data';
 import { reopen } from './reopen';
-import { openSession, requireGit, type GitSession } from './run-git';
+import { openSession, requireGit, type GitSession } from '../client/run';
 
 interface Recipe {
   since: string;

@@ -2,17 +2,17 @@ import { join, sep } from 'node:path';
 import { Refusal, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
-import { findExtension } from '../catalogue/extensions';
-import { VERSION_KEY } from '../config/bad-values';
-import { editOf, removeKey, setKey } from '../config/edit';
-import { readConfig } from '../config/load';
-import type { Config } from '../config/parse';
-import { isTrue, lastEntry } from '../config/values';
-import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../format';
-import { hasUnpromisedPacks, UNPROMISED } from '../promisors';
-import type { Removal } from '../removal';
-import { falseKey, type Repository } from '../repository';
-import { LAYOUT_KEYS, worktreeConfigsInUse } from '../worktree-config';
+import { findExtension } from '../catalogue/features';
+import { VERSION_KEY } from '../judge/value-findings';
+import { editOf, removeKey, setKey } from './config-edit';
+import { readConfig } from '../read/config-includes';
+import type { Config } from '../read/config';
+import { isTrue, lastEntry } from '../read/config-values';
+import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
+import { hasUnpromisedPacks, UNPROMISED } from '../judge/promisors';
+import type { Removal } from './removal';
+import { falseKey, type Repository } from '../read/repository';
+import { LAYOUT_KEYS, worktreeConfigsInUse } from '../judge/worktree-config';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 

@@ -5,14 +5,14 @@ import { fromByteString, maskPasswords, plural, printable } from '../../../model
 import { atLeast } from '../../../model/version';
 import { MARKER_LIMIT } from '../../shared/unreadable';
 import type { Plan } from '../../system';
-import { VERSION_KEY } from '../config/bad-values';
-import { removeKey, setKey } from '../config/edit';
-import { inForce, riskOfRaising } from '../format';
-import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION, relativeWorktrees } from '../removal';
-import type { Repository } from '../repository';
-import { linkedGitDirs, promisorMarkers, worktreeOf } from '../stored-data';
+import { VERSION_KEY } from '../judge/value-findings';
+import { removeKey, setKey } from './config-edit';
+import { inForce, riskOfRaising } from '../read/format';
+import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION, relativeWorktrees } from './removal';
+import type { Repository } from '../read/repository';
+import { linkedGitDirs, promisorMarkers, worktreeOf } from '../read/stored-data';
 import { reopen, rewriteConfig } from './reopen';
-import { openSession, requireGit } from './run-git';
+import { openSession, requireGit } from '../client/run';
 
 type Procedure = NonNullable<Plan['procedure']>;
 

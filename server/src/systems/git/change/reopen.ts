@@ -1,8 +1,8 @@
 import { Refusal } from '../../../model/change';
 import type { Files, ProcedureHost } from '../../system';
-import { editOf } from '../config/edit';
-import { locate } from '../locate';
-import { openRepository, type Repository } from '../repository';
+import { editOf } from './config-edit';
+import { locate } from '../read/locate';
+import { openRepository, type Repository } from '../read/repository';
 
 /** The repository as it is now. Refuses one whose config cannot be trusted to mean what it says. */
 export function reopen(root: string, files: Files): Repository {

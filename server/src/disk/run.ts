@@ -1,0 +1,129 @@
+import type { ChildProcess } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, delimiter, join } from 'node:path';
+import spawn from 'cross-spawn';
+import { Refusal } from '../model/change';
+import { causeOf } from './errors';
+import type { Runner, RunOptions, RunResult } from '../systems/system';
+import { searchPath } from './executable';
+
+const DEFAULT_TIMEOUT_MS = 10_000;
+const GRACE_MS = 3000;
+const OUTPUT_LIMIT = 8 << 20;
+const running = new Set<ChildProcess>();
+
+/** Clients are often wrapper scripts, so the whole process group has to go. */
+function kill({ pid }: ChildProcess, signal: NodeJS.Signals = 'SIGKILL'): void {
+  if (pid === undefined) return;
+  try {
+    if (process.platform !== 'win32') process.kill(-pid, signal);
+    else
+      spawn.sync(join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe'), [
+        '/pid',
+        `${pid}`,
+        '/t',
+        '/f',
+      ]);
+  } catch {
+    // It has already ended.
+  }
+}
+
+process.once('exit', () => running.forEach((client) => kill(client)));
+
+function run(
+  executable: string,
+  cwd: string,
+  args: string[],
+  options: RunOptions,
+  signal?: AbortSignal,
+): Promise<RunResult> {
+  const name = basename(executable);
+  const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) throw new Refusal('Cancelled.');
+    const env = {
+      ...process.env,
+      PATH: searchPath().join(delimiter),
+      PWD: cwd,
+      LC_ALL: 'C.UTF-8',
+      LANGUAGE: 'C',
+      ...options.env,
+    };
+    const detached = process.platform !== 'win32';
+    const client = spawn(executable, args, {
+      cwd,
+      env,
+      detached,
+      windowsHide: true,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
+    const output = { stdout: '', stderr: '' };
+    let failure: string | undefined;
+    let grace: NodeJS.Timeout | undefined;
+    const stop = (why: string): void => {
+      if (failure) return;
+      failure = why;
+      // Asked first, so that it can release its locks.
+      kill(client, 'SIGTERM');
+      grace = setTimeout(kill, GRACE_MS, client);
+      // A grandchild that left the group could hold the pipes open for ever.
+      client.stdout?.destroy();
+      client.stderr?.destroy();
+    };
+    const cancel = (): void => stop('Cancelled.');
+    const timer = timeoutMs
+      ? setTimeout(stop, timeoutMs, `${name} gave no answer in ${timeoutMs / 1000} seconds.`)
+      : undefined;
+    signal?.addEventListener('abort', cancel);
+    running.add(client);
+
+    for (const stream of ['stdout', 'stderr'] as const) {
+      let unfinished = '';
+      client[stream]?.setEncoding('utf8').on('data', (chunk: string) => {
+        output[stream] += chunk;
+        if (output[stream].length > OUTPUT_LIMIT)
+          return stop(`${name} printed more than ${OUTPUT_LIMIT >> 20} MiB.`);
+        if (!options.onLine) return;
+        const lines = (unfinished + chunk).split(/[\r\n]/);
+        unfinished = lines.pop() ?? '';
+        for (const line of lines) if (line.trim() && !failure) options.onLine(line);
+      });
+    }
+    client.on('error', (error) => (failure ??= `${executable} cannot be run: ${causeOf(error)}.`));
+    client.on('close', (code, killedBy) => {
+      clearTimeout(timer);
+      clearTimeout(grace);
+      if (failure) kill(client);
+      signal?.removeEventListener('abort', cancel);
+      running.delete(client);
+      if (failure || code === null) reject(new Refusal(failure ?? `${name} was ended by ${killedBy}.`));
+      else resolve({ code, ...output });
+    });
+    try {
+      if (client.pid !== undefined) options.onStart?.(client.pid);
+    } catch (error) {
+      stop(`${name} was stopped: ${causeOf(error)}.`);
+    }
+  });
+}
+
+export async function withRunner<T>(
+  executable: string | undefined,
+  work: (runner: Runner) => Promise<T>,
+  signal?: AbortSignal,
+): Promise<T> {
+  const scratch = mkdtempSync(join(tmpdir(), 'repo-format-'));
+  try {
+    return await work({
+      scratch,
+      run: (args, options = {}) =>
+        executable
+          ? run(executable, scratch, args, options, options.despiteCancel ? undefined : signal)
+          : Promise.reject(new Refusal('No client is installed.')),
+    });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 2 });
+  }
+}

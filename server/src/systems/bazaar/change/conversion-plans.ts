@@ -1,0 +1,180 @@
+import { dirname, join, relative } from 'node:path';
+import { Refusal, UsageError } from '../../../model/change';
+import type { ControlDir } from '../../../model/control-dir';
+import type { ConversionChoice } from '../../../model/reference';
+import { nearest, plural, quote } from '../../../model/text';
+import type { Context, Plan } from '../../system';
+import type { Catalogue } from '../catalogue';
+import { catalogueEntries } from '../catalogue/entries';
+import { BRANCH, KIND_WORDS, type Marker } from '../catalogue/markers';
+import type { NamedFormat } from '../catalogue/named-formats';
+import { effectiveFlags } from '../read/format-file';
+import { markerPath, type Site } from '../read/bzr-dir';
+import { hasArc } from '../catalogue/conversions';
+import { Assessment } from './preconditions';
+import { freeBackupName } from './backup';
+import { ownParts, shapesOf } from './members';
+import { shapeAfter, type Step } from './route';
+import { runConversion, type Expectation } from './upgrade';
+
+const MAX_LISTED = 8;
+
+export function formatNamed(name: string, catalogue: Catalogue): NamedFormat {
+  const format = catalogue.format(name);
+  if (format) return format;
+  const guess = nearest(
+    name,
+    catalogue.formats.map((known) => known.name),
+  );
+  throw new UsageError(`No Bazaar format is named ${quote(name)}.${guess ? ` Did you mean ${guess}?` : ''}`);
+}
+
+/** Every format file as it must be after a step: the new marker, then the flags that it has now. */
+function expectations(sites: Site[], to: NamedFormat): Expectation[] {
+  return sites.flatMap((site) => {
+    const within = site.bzr;
+    if (site.control.marker?.allInOne) {
+      return Object.values(to.shape).map(({ kind, text }) => ({
+        file: markerPath(site.root, kind),
+        within,
+        marker: text,
+        content: Buffer.from(text, 'latin1'),
+      }));
+    }
+    return ownParts(site).map((part) => {
+      const marker = (part.marker === BRANCH.reference ? part.marker : to.shape[part.kind])?.text ?? '';
+      const flags = (part.bytes ?? Buffer.alloc(0)).subarray(part.marker?.text.length);
+      return {
+        file: part.file,
+        within,
+        marker,
+        content: Buffer.concat([Buffer.from(marker, 'latin1'), flags]),
+      };
+    });
+  });
+}
+
+function describeSteps(
+  sites: Site[],
+  steps: Step[],
+  catalogue: Catalogue,
+): { lines: string[]; oneWay: string[] } {
+  const lines: string[] = [];
+  const oneWay = new Set<string>();
+  let shapes = sites.flatMap(shapesOf);
+  for (const [index, { to, declared }] of steps.entries()) {
+    const how = declared?.converterId
+      ? `An extension converts it to ${to.name}.`
+      : `Run brz upgrade --format=${to.name}.`;
+    lines.push(steps.length > 1 ? `Step ${index + 1}: ${how}` : how);
+    const changing = new Set(
+      shapes.flatMap((shape) =>
+        Object.values(shape).filter((marker) => marker && marker !== to.shape[marker.kind]),
+      ),
+    );
+    const declaredBack =
+      declared &&
+      catalogue.declarations.conversions.some(
+        (other) => other.from === declared.to && other.to === declared.from,
+      );
+    for (const from of changing) {
+      const next = to.shape[from.kind] as Marker;
+      const reversible = hasArc(next, from) || declaredBack;
+      if (!reversible) oneWay.add(KIND_WORDS[from.kind]);
+      lines.push(`  ${KIND_WORDS[from.kind]}: ${from.name} → ${next.name}${reversible ? '' : ' (one-way)'}`);
+    }
+    if (shapes[0]?.['control-dir']?.allInOne) {
+      const parts = Object.values(to.shape).filter(({ kind }) => kind !== 'control-dir');
+      lines.push(...parts.map(({ kind, name }) => `  ${KIND_WORDS[kind]}: split off as ${name} (one-way)`));
+    }
+    shapes = shapes.map((shape) => shapeAfter(shape, to));
+  }
+  return { lines, oneWay: [...oneWay] };
+}
+
+/** Branch format 5 has no such file, and a preview would take its absence for a fault. */
+function futureTips(outcome: Expectation[], context: Context): { file: string; content: Buffer }[] {
+  const branches = outcome.filter(({ file }) => file.endsWith(join('branch', 'format')));
+  const files = branches.map(({ file }) => join(dirname(file), 'last-revision'));
+  return files
+    .filter((file) => context.files.kind(file) === 'missing')
+    .map((file) => ({ file, content: Buffer.from('0 null:\n') }));
+}
+
+export function planConversion({ root, format }: ControlDir, name: string, context: Context): Plan {
+  const assessment = new Assessment(root, context);
+  const { sites, survey } = assessment;
+  const target = formatNamed(name, survey.catalogue);
+  assessment.checkReady();
+  const steps = assessment.route(target);
+  if (!steps.length) return { title: `${root} is already in format ${target.name}` };
+
+  const { lines, oneWay } = describeSteps(sites, steps, survey.catalogue);
+  const backups = sites.map((site) => ({ path: relative(root, site.root), name: freeBackupName(site.root) }));
+  const branches = backups.slice(1).map(({ path }) => path);
+  const flags = new Set(
+    sites.flatMap(ownParts).flatMap((part) => effectiveFlags(part).map((flag) => flag.name)),
+  );
+  const listed = (names: string[]): string =>
+    names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', …' : '');
+  const since = catalogueEntries(survey.catalogue).find((entry) => entry.name === target.name)?.since;
+  const outcome = expectations(sites, target);
+  const runs = steps.map((step) => ({ ...step, expected: expectations(sites, step.to) }));
+  const before = sites.flatMap(ownParts).map(({ file, bytes }) => ({ file, bytes }));
+
+  return {
+    title: `Convert ${root} from ${format} to ${target.name}`,
+    steps: [
+      ...lines,
+      ...(branches.length
+        ? [
+            `Convert ${plural(branches.length, 'branch', 'branches')} of this shared repository too: ${listed(branches)}.`,
+          ]
+        : []),
+      ...(flags.size ? [`Carry the feature flags across: ${listed([...flags])}.`] : []),
+      `Keep a backup in ${join(root, backups[0]?.name ?? '')}${branches.length ? ', and one beside each branch' : ''}. A failure or cancel puts it back.`,
+      ...(since ? [`The format needs bzr ${since} or later.`] : []),
+    ],
+    risks: [
+      ...(oneWay.length
+        ? [
+            `There is no conversion back for the ${new Intl.ListFormat('en-GB').format(oneWay)}. Only the backup keeps the old format.`,
+          ]
+        : []),
+      ...(target.status === 'experimental'
+        ? [`${target.name} is experimental; a later release may not open it.`]
+        : []),
+    ],
+    procedure: {
+      outcome: [...outcome, ...futureTips(outcome, context)],
+      touches: sites.map(({ bzr }) => bzr),
+      standalone: steps.every(({ declared }) => declared?.converterId),
+      undo: { kind: 'repair', name: 'undo-conversion', argument: JSON.stringify(backups) },
+      run: (host) => runConversion(host, { root, backups, before, steps: runs }),
+    },
+  };
+}
+
+export function conversionChoices(root: string, context: Context): ConversionChoice[] {
+  const assessment = new Assessment(root, context);
+  const entries = catalogueEntries(assessment.survey.catalogue);
+  const choices = assessment.survey.catalogue.formats.map((format): ConversionChoice => {
+    const { since, supports = [] } = entries.find(({ name }) => name === format.name) ?? {};
+    const description = [format.status, since && `bzr ${since}`, supports.join(', ')]
+      .filter(Boolean)
+      .join(' · ');
+    try {
+      return {
+        name: format.name,
+        description,
+        obstacle: assessment.route(format).length ? undefined : 'This is its format now.',
+      };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      return { name: format.name, description, obstacle: error.message };
+    }
+  });
+  const rank = ({ obstacle, description }: ConversionChoice): number =>
+    obstacle ? 2 : description.startsWith('default') ? 0 : 1;
+  return choices.sort((a, b) => rank(a) - rank(b));
+}

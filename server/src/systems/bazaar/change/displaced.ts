@@ -1,0 +1,50 @@
+import { lstatSync, readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { History } from '../client/history';
+
+/** Written by the client's converters or locks, and never a user's work. */
+const BOOKKEEPING = /^(branch-format|(repository|branch|checkout)\/format|(branch-lock|[\w.]+\/lock)\/.*)$/;
+/** Bigger files are packs, which are named by their content and never rewritten. */
+const COMPARE_LIMIT = 64 << 20;
+
+/** What a converter adds to a file or as a file, and what says nothing. */
+const withoutDefaults = (bytes: Buffer): string =>
+  bytes.toString('latin1').replace(/^stacked_on_location = ""\n/m, '');
+
+function addsNothing(file: string, original: string): boolean {
+  const stats = lstatSync(file);
+  if (!stats.isFile()) return stats.isDirectory();
+  const old = lstatSync(original, { throwIfNoEntry: false });
+  if (stats.size > COMPARE_LIMIT) return file.endsWith('.pack') && old?.size === stats.size;
+  return (
+    withoutDefaults(readFileSync(file)) === (old?.isFile() ? withoutDefaults(readFileSync(original)) : '')
+  );
+}
+
+/**
+ * Whether a half-converted `.bzr` is known to hold nothing that the restored one lacks. Someone may have
+ * committed, tagged or shelved while the conversion ran, so any doubt answers no.
+ */
+export async function isDisposable(
+  displaced: string,
+  restored: string,
+  history: History | undefined,
+): Promise<boolean> {
+  try {
+    const differing = readdirSync(displaced, { recursive: true, encoding: 'utf8' })
+      .map((name) => name.replaceAll('\\', '/'))
+      .filter((name) => !BOOKKEEPING.test(name))
+      // While it copies, the client keeps the old repository under this name.
+      .filter(
+        (name) =>
+          !addsNothing(
+            join(displaced, name),
+            join(restored, name.replace(/^repository\.backup/, 'repository')),
+          ),
+      );
+    if (differing.some((name) => !name.startsWith('repository/'))) return false;
+    return !differing.length || (history !== undefined && (await history.covers(displaced)));
+  } catch {
+    return false;
+  }
+}

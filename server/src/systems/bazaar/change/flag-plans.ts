@@ -1,0 +1,168 @@
+import { join } from 'node:path';
+import { Refusal, UsageError, type ChangeRequest } from '../../../model/change';
+import { quote, toByteString } from '../../../model/text';
+import type { Plan } from '../../system';
+import { configEdit, withValue } from './config-edit';
+import { APPEND_ONLY_KEY } from '../judge/config-findings';
+import { describeNecessity, FLAGS_SINCE, NECESSITIES, REBASE } from '../catalogue/features';
+import { carriesFlags, KIND_WORDS, markerTitle } from '../catalogue/markers';
+import { APPEND_ONLY, BOUND, type Member } from '../judge/components';
+import type { Directory } from '../read/repository';
+import { withFlag, withoutFlag } from './flag-edit';
+import { weakeningRisk } from '../judge/flag-fixes';
+import { effectiveFlags, type Flag } from '../read/format-file';
+import { editOf } from '../read/part';
+import type { SitePart } from '../read/bzr-dir';
+
+type FlagRequest = Extract<ChangeRequest, { kind: 'enable' | 'disable' }>;
+
+const POLICY_KEYS = new Map([
+  [APPEND_ONLY, APPEND_ONLY_KEY],
+  [APPEND_ONLY_KEY, APPEND_ONLY_KEY],
+  [BOUND, BOUND],
+]);
+export const POLICY_NAMES = [...POLICY_KEYS.keys()];
+
+const FIRST_FLAG = {
+  id: 'bazaar-first-flag',
+  message: `Any feature flag, even an optional one, locks out bzr older than ${FLAGS_SINCE}.`,
+};
+
+function flagOn({ part }: Member, name: string): Flag | undefined {
+  return effectiveFlags(part).find((flag) => flag.name === name);
+}
+
+function memberNamed({ members, site }: Directory, component: string): Member {
+  const member =
+    members.find(({ id }) => id === component) ??
+    members.find(({ part, branch }) => part.kind === component || (branch && component === 'branch'));
+  // An all-in-one directory has every component, under one marker.
+  const found = member ?? (site.control.marker?.allInOne ? members[0] : undefined);
+  if (!found) throw new Refusal(`${site.root} has no ${component.replace('-', ' ')}.`);
+  return found;
+}
+
+/** The component that is named, or has the flag, or is the feature's usual place. */
+function memberFor(directory: Directory, { name, component }: FlagRequest): Member {
+  if (component) return memberNamed(directory, component);
+  const { members, survey } = directory;
+  const [carrier, another] = members.filter((member) => flagOn(member, name));
+  if (carrier && another)
+    throw new Refusal(`${quote(name)} is set on ${carrier.id} and on ${another.id}. Name the component.`);
+  const usual = survey.catalogue.feature(name)?.component;
+  return (
+    carrier ??
+    memberNamed(
+      directory,
+      usual ?? (members.some(({ id }) => id === 'repository') ? 'repository' : 'control-dir'),
+    )
+  );
+}
+
+function planPolicy(directory: Directory, { kind, component = 'branch' }: FlagRequest, key: string): Plan {
+  const { branch } = memberNamed(directory, component);
+  if (!branch?.part.marker)
+    throw new Refusal(`${key} is a setting of a branch, and there is no local, readable one here.`);
+  const { modern, config, master, bound, appendOnly, findings } = branch.policy;
+  const on = kind === 'enable';
+  const label = key === BOUND ? 'bound' : 'append-only';
+  if ((key === BOUND ? bound : appendOnly) === on)
+    return { title: `The branch is ${on ? 'already' : 'not'} ${label}` };
+  if (!modern) {
+    const why = key === BOUND ? 'forgets its location when it is unbound' : 'cannot be append-only';
+    throw new Refusal(`The ${markerTitle(branch.part.marker)} ${why}. Convert it to 2a first.`);
+  }
+  if (
+    config.encoding !== 'utf-8' ||
+    config.problems.length ||
+    findings.some(({ file }) => file === config.file)
+  ) {
+    throw new Refusal(`${config.file} cannot be parsed. Fix it first.`);
+  }
+  if (key === BOUND && !master)
+    throw new Refusal('The branch has never been bound, so there is no location. Run brz bind with one.');
+  const title =
+    key === BOUND ? `${on ? 'Bind' : 'Unbind'} the branch` : `Turn append-only history ${on ? 'on' : 'off'}`;
+  return { title, edits: [configEdit(config, withValue(config, key, on ? 'True' : 'False'))] };
+}
+
+function checkEditable(part: SitePart): void {
+  const { marker, file } = part;
+  if (marker && !carriesFlags(marker)) {
+    throw new Refusal(
+      `The ${markerTitle(marker)} cannot carry feature flags: with one, no client would recognise it. Convert it to 2a first.`,
+    );
+  }
+  if (!part.exact) throw new Refusal(`The client does not recognise the marker in ${file}. Fix that first.`);
+}
+
+/** Throws while the flag guards a rebase that has yet to finish. */
+function risksOfWeakening({ survey }: Directory, part: SitePart, name: string): string[] {
+  const plan = name === REBASE ? survey.files.readAt(join(part.folder, 'rebase-plan'), 0, 1) : undefined;
+  if (plan?.status === 'ok' && plan.size > 0) {
+    throw new Refusal(
+      'A rebase is in progress. Finish it with brz rebase-continue or brz rebase-abort, which clear the flag.',
+    );
+  }
+  return [weakeningRisk(name).risk];
+}
+
+function planEnable(directory: Directory, member: Member, name: string, necessity = 'optional'): Plan {
+  const { part } = member;
+  const what = KIND_WORDS[part.kind];
+  const existing = flagOn(member, name);
+  if (!existing && (!name || /[\s\0-\x1f]/.test(name)))
+    throw new Refusal(`${quote(name)} cannot be a feature's name: it must be one word, with no space.`);
+  if (!NECESSITIES.has(necessity))
+    throw new UsageError(
+      `Unknown necessity ${quote(necessity)}. Choose from: ${[...NECESSITIES.keys()].join(', ')}.`,
+    );
+  checkEditable(part);
+  if (existing?.necessity === necessity)
+    return { title: `${quote(name)} is already ${necessity} on the ${what}` };
+  if (part.flags.length !== part.lines.length - 1)
+    throw new Refusal(`${part.file} has a line that the client cannot parse. Fix that first.`);
+
+  const weakens = existing && existing.necessity !== 'optional' && necessity !== 'required';
+  const first = [...directory.opening.parts].every(({ flags }) => !flags.length);
+  const proposed =
+    necessity !== 'optional' && necessity !== 'required'
+      ? { id: `bazaar-${necessity}`, message: describeNecessity(necessity) }
+      : undefined;
+  return {
+    title: existing
+      ? `Make ${quote(name)} ${necessity} on the ${what}`
+      : `Add ${necessity} ${quote(name)} to the ${what}`,
+    risks: weakens ? risksOfWeakening(directory, part, name) : [],
+    notice: first ? FIRST_FLAG : proposed,
+    edits: [editOf(part, withFlag(part, existing?.rawName ?? toByteString(name), necessity))],
+  };
+}
+
+export function planFlag(directory: Directory, request: FlagRequest): Plan {
+  const { name } = request;
+  const isFlag = directory.members.some((member) => flagOn(member, name));
+  const key = isFlag ? undefined : POLICY_KEYS.get(name);
+  if (key) return planPolicy(directory, request, key);
+  if (request.kind === 'disable' && !isFlag) {
+    // A flag could be hiding in a file that we cannot read as the client would.
+    for (const { part } of directory.members)
+      if (!part.exact && !part.failure && part.lines.length > 1) checkEditable(part);
+    return { title: `${quote(name)} is not set` };
+  }
+  const member = memberFor(directory, request);
+  if (request.kind === 'enable') return planEnable(directory, member, name, request.necessity);
+
+  const { part } = member;
+  const flag = flagOn(member, name);
+  if (!flag) return { title: `${quote(name)} is not set on the ${KIND_WORDS[part.kind]}` };
+  checkEditable(part);
+  const required = part.flags.some(
+    ({ rawName, necessity }) => rawName === flag.rawName && necessity !== 'optional',
+  );
+  return {
+    title: `Remove ${quote(name)} from the ${KIND_WORDS[part.kind]}`,
+    risks: required ? risksOfWeakening(directory, part, name) : [],
+    edits: [editOf(part, withoutFlag(part, flag.rawName))],
+  };
+}

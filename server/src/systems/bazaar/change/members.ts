@@ -1,0 +1,80 @@
+import { readdirSync, type Dirent } from 'node:fs';
+import { join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import { isWithin } from '../../../disk/paths';
+import { BRANCH } from '../catalogue/markers';
+import type { Shape } from '../catalogue/named-formats';
+import { CONTROL_NAME, present, type Site, type SitePart } from '../read/bzr-dir';
+import type { Survey } from '../read/branch-resolver';
+import { BACKUP_NAME } from '../read/journal';
+
+const MAX_FOLDERS = 500_000;
+
+/** The format files that a conversion of this one control directory can rewrite. */
+export function ownParts(site: Site): SitePart[] {
+  const branches = ['', ...site.colocatedNames()].map((name) => site.branch(name));
+  return [site.control, site.repository, ...branches, site.tree].flatMap((part) => present(part) ?? []);
+}
+
+/** One shape for each branch, since colocated branches can differ. A reference is not converted. */
+export function shapesOf(site: Site): Shape[] {
+  const branches = ownParts(site).filter(
+    ({ kind, marker }) => kind === 'branch' && marker !== BRANCH.reference,
+  );
+  return (branches.length ? branches : [undefined]).map((part) => ({
+    ...site.shape(),
+    branch: part?.marker,
+  }));
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    // The client passes over what it cannot list, too.
+    return [];
+  }
+}
+
+/**
+ * The control directories under a shared repository that use it. The client looks everywhere for them,
+ * through links as well, and converts all that it finds; so no exclusion of the workspace scan applies.
+ */
+export function dependentsOf(leader: Site, survey: Survey): Site[] {
+  if (!present(leader.repository) || !leader.hasPolicyFile('shared-storage')) return [];
+  const { files } = survey;
+  const realRoot = files.realPath(leader.root);
+  const seen = new Set([realRoot]);
+  const queue = [{ path: leader.root, real: realRoot }];
+  const linked: typeof queue = [];
+  const dependents: Site[] = [];
+  // Links wait their turn, so that a branch is known by its real name.
+  for (let next = queue.pop(); next; next = queue.pop() ?? linked.pop()) {
+    const { path, real } = next;
+    if (path !== leader.root && seen.has(real)) continue;
+    seen.add(real);
+    if (seen.size > MAX_FOLDERS)
+      throw new Refusal(`${leader.root} holds more than ${MAX_FOLDERS} folders to search for its branches.`);
+    const entries = entriesOf(path);
+    const site =
+      path !== leader.root && entries.some(({ name }) => name === CONTROL_NAME)
+        ? survey.site(path)
+        : undefined;
+    if (site && present(site.control)) {
+      if (site.control.marker?.allInOne || present(site.repository)) continue;
+      if (!isWithin(real, realRoot))
+        throw new Refusal(
+          `${path} leads through a link to a branch elsewhere, which the client would convert too. Move the link first.`,
+        );
+      dependents.push(site);
+    }
+    for (const entry of entries) {
+      if (entry.name === CONTROL_NAME || BACKUP_NAME.test(entry.name)) continue;
+      const inner = join(path, entry.name);
+      if (entry.isDirectory()) queue.push({ path: inner, real: join(real, entry.name) });
+      else if (entry.isSymbolicLink() && files.kind(inner) === 'directory')
+        linked.push({ path: inner, real: files.realPath(inner) });
+    }
+  }
+  return dependents.sort((a, b) => (a.root < b.root ? -1 : 1));
+}

@@ -1,0 +1,85 @@
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import { causeOf } from '../../../disk/errors';
+import type { Files, Plan } from '../../system';
+import { holderOf, lockPathOf } from '../client/lock';
+import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
+import { COMPONENT_KINDS } from '../../../model/control-dir';
+import { remove, restoreBackup } from './backup';
+import { isRunning, JOURNAL_NAME, readJournal, validBackups, type Backup } from '../read/journal';
+
+function planSwap(
+  title: string,
+  root: string,
+  backups: Backup[],
+  files: Files,
+  risks: string[],
+  swap = true,
+): Plan {
+  const places = backups.map(({ path, name }) => ({ folder: join(root, path), name }));
+  for (const lock of places.flatMap(({ folder }) =>
+    COMPONENT_KINDS.map((kind) => lockPathOf(markerPath(folder, kind))),
+  )) {
+    const holder = holderOf(files, lock);
+    if (holder?.running) throw new Refusal(`The lock ${lock} is held by ${holder.description}.`);
+  }
+  const whole = places.filter(({ folder, name }) => swap && files.kind(join(folder, name)) === 'directory');
+  return {
+    title,
+    steps: whole.length
+      ? whole.map(({ folder, name }) => `Put ${join(folder, name)} in the place of ${CONTROL_NAME}.`)
+      : ['Nothing had been converted yet, so only the journal is removed.'],
+    risks: whole.length
+      ? [
+          ...risks,
+          `Work done since the backup stays behind in the present ${CONTROL_NAME}, which is kept as another backup.`,
+        ]
+      : [],
+    procedure: {
+      standalone: true,
+      touches: places.map(({ folder }) => join(folder, CONTROL_NAME)),
+      run: async () => {
+        try {
+          // The leader comes last, so that its journal outlives a kill here.
+          const kept = places.toReversed().flatMap(({ folder, name }) => {
+            const aside = swap ? restoreBackup(folder, name) : undefined;
+            remove(join(folder, JOURNAL_NAME));
+            return aside ?? [];
+          });
+          remove(join(root, JOURNAL_NAME));
+          return kept.length ? `Restored. What it replaced is in ${kept.at(-1)}.` : 'Restored.';
+        } catch (error) {
+          throw new Refusal(`The backup in ${root} could not be put back: ${causeOf(error)}. It is intact.`);
+        }
+      },
+    },
+  };
+}
+
+export function planRestore(root: string, files: Files): Plan {
+  const journal = readJournal(root, files);
+  if (typeof journal !== 'object') throw new Refusal(`No interrupted conversion is recorded in ${root}.`);
+  const running = [journal.pid, journal.clientPid].find((pid) => isRunning(journal, pid, files));
+  if (running)
+    throw new Refusal(
+      `Process ${running} of that conversion still runs. Wait for it, or end it, and try again.`,
+    );
+  const elsewhere =
+    journal.host === hostname()
+      ? []
+      : ['The conversion began on another machine. Make sure that it no longer runs there.'];
+  return planSwap('Restore the backup', root, journal.backups, files, elsewhere, journal.started === true);
+}
+
+/** `argument` is the list of backups that the conversion's plan gave. */
+export function planUndo(root: string, argument: string | undefined, files: Files): Plan {
+  const backups: unknown = JSON.parse(argument ?? 'null');
+  if (!validBackups(root, backups, files)) throw new Refusal('That is not a list of backups.');
+  const gone = backups.find(({ path, name }) => files.kind(join(root, path, name)) !== 'directory');
+  if (gone)
+    throw new Refusal(
+      `The backup ${join(root, gone.path, gone.name)} is gone, so the conversion cannot be undone.`,
+    );
+  return planSwap('Undo the conversion', root, backups, files, []);
+}

@@ -1,0 +1,133 @@
+import { linkSync, renameSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join, relative } from 'node:path';
+import { Refusal } from '../../../model/change';
+import { causeOf } from '../../../disk/errors';
+import { errorCode } from '../../shared/locks';
+import type { ProcedureHost } from '../../system';
+import { CONTROL_NAME } from '../read/bzr-dir';
+import { discardBackup, existingBackups, makeBackup, remove, restoreBackup } from './backup';
+import { isDisposable } from './displaced';
+import type { History } from '../client/history';
+import { JOURNAL_NAME, type Backup, type Journal } from '../read/journal';
+
+interface Place {
+  root: string;
+  backup: string;
+  /** The backups that were there before. */
+  earlier: string[];
+}
+
+/** The journals and backups of one conversion. */
+export class SafetyNet {
+  /** Only those that have our journal; the leader first. */
+  private readonly places: Place[] = [];
+  private started = false;
+
+  constructor(
+    private readonly host: ProcedureHost,
+    private readonly leader: string,
+    private readonly backups: Backup[],
+  ) {}
+
+  /** The journal appears whole or not at all. Linking it fails if another conversion has one here. */
+  private writeJournal(root: string, fields: Partial<Journal> = {}, exclusive = false): void {
+    const { leader, started } = this;
+    const backups = root === leader ? this.backups : [];
+    const journal: Journal = {
+      host: hostname(),
+      pid: process.pid,
+      leader: relative(root, leader),
+      started,
+      backups,
+      ...fields,
+    };
+    const [file, draft] = [join(root, JOURNAL_NAME), join(root, `backup.bzr.journal.${process.pid}~`)];
+    try {
+      writeFileSync(draft, JSON.stringify(journal), { flush: true });
+      if (exclusive) linkSync(draft, file);
+      else renameSync(draft, file);
+    } catch (error) {
+      if (exclusive && this.host.files.glance(file))
+        throw new Refusal(`Another conversion of ${root} has not finished.`);
+      // FAT and some network file systems have no hard links.
+      if (!exclusive || !['EPERM', 'ENOTSUP', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
+      renameSync(draft, file);
+    } finally {
+      remove(draft);
+    }
+  }
+
+  claim(): void {
+    for (const { path, name: backup } of this.backups) {
+      const root = join(this.leader, path);
+      const earlier = existingBackups(root);
+      // A backup of that name would be mistaken for ours.
+      if (earlier.includes(backup))
+        throw new Refusal(`${join(root, backup)} has appeared since the plan was made.`);
+      this.writeJournal(root, {}, true);
+      this.places.push({ root, backup, earlier });
+    }
+  }
+
+  async backUp(): Promise<void> {
+    for (const { root, backup } of this.places) {
+      this.host.progress(`Backing up ${root}`);
+      await makeBackup(root, backup, this.host.signal);
+    }
+  }
+
+  /** From now on the backups are the way back. Before, the directories themselves were the better copy. */
+  start(clientPid?: number): void {
+    this.started = true;
+    this.writeJournal(this.leader, { clientPid });
+  }
+
+  /** The leader's journal goes last, so that a kill here still leads to all the backups. */
+  private release(tidy: (place: Place) => void): void {
+    for (const place of this.places.toReversed()) {
+      tidy(place);
+      remove(join(place.root, JOURNAL_NAME));
+    }
+  }
+
+  private removeBackupsBut({ root, earlier }: Place, kept?: string): void {
+    for (const name of existingBackups(root))
+      if (name !== kept && !earlier.includes(name)) remove(join(root, name));
+  }
+
+  /** The client makes a backup of its own at each step. Ours is older, and is enough unless someone has worked since. */
+  finish(keepAll: boolean): void {
+    this.release((place) => keepAll || this.removeBackupsBut(place, place.backup));
+  }
+
+  /** Returns a sentence on the state that things are in. */
+  async rollBack(history: History | undefined): Promise<string> {
+    const asItWas = 'Everything is as it was.';
+    try {
+      if (!this.started) {
+        this.release(({ root, backup }) => discardBackup(root, backup));
+        return asItWas;
+      }
+      const displaced = this.places.flatMap(({ root, backup }) => {
+        const aside = restoreBackup(root, backup);
+        return aside ? { aside, restored: join(root, CONTROL_NAME) } : [];
+      });
+      let disposable = true;
+      for (const { aside, restored } of displaced)
+        disposable &&= await isDisposable(aside, restored, history);
+      this.release((place) => disposable && this.removeBackupsBut(place));
+      const where = `${displaced[0]?.aside}${displaced.length > 1 ? ' and beside each branch' : ''}`;
+      return disposable
+        ? asItWas
+        : `The backup was put back. What it replaced may hold newer work, so it is kept in ${where}.`;
+    } catch (error) {
+      try {
+        this.writeJournal(this.leader, { pid: 0 });
+      } catch {
+        // The journal then names this process, and counts as interrupted once it has ended.
+      }
+      return `The backup could not be put back (${causeOf(error)}). It is intact, and the status offers to restore it.`;
+    }
+  }
+}

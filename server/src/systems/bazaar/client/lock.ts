@@ -1,0 +1,156 @@
+import * as fs from 'node:fs';
+import { hostname } from 'node:os';
+import { dirname, join } from 'node:path';
+import { Refusal, type FileEdit } from '../../../model/change';
+import { child } from '../../../disk/paths';
+import { printable } from '../../../model/text';
+import { errorCode } from '../../shared/locks';
+import { MARKER_LIMIT } from '../../shared/unreadable';
+import type { Files, Holder, Lock } from '../../system';
+import { userNames } from '../read/user-config';
+
+/** `running`: its process is known to be alive on this machine. */
+type BazaarHolder = Holder & { running?: boolean };
+
+/** The lock that guards a component's file. */
+export function lockPathOf(file: string, folder = dirname(file)): string {
+  return child(folder, file.endsWith('branch-format') ? 'branch-lock' : 'lock');
+}
+
+function scalar(text: string): string {
+  if (text.startsWith("'")) return text.slice(1, -1).replaceAll("''", "'");
+  if (!text.startsWith('"')) return text;
+  return text
+    .slice(1, -1)
+    .replace(
+      /\\(?:x(..)|u(....)|(.))/g,
+      (_, byte, unit, plain) => plain ?? String.fromCharCode(parseInt(byte ?? unit, 16)),
+    );
+}
+
+/** `key: value` lines, which is what both the YAML of new clients and the stanzas of old ones come to. */
+function readInfo(files: Files, folder: string): Map<string, string> {
+  const result = files.read(join(folder, 'info'), MARKER_LIMIT);
+  const text =
+    result.status === 'ok'
+      ? result.bytes
+          .toString()
+          .replace(/\\\r?\n +/g, '')
+          .replace(/\r?\n +/g, ' ')
+      : '';
+  return new Map(
+    [...text.matchAll(/^(\w+): (.*)$/gm)].map(([, key = '', value = '']) => [key, scalar(value)]),
+  );
+}
+
+function holderFrom(info: Map<string, string>, files: Files): BazaarHolder {
+  const [user, host, pid] = ['user', 'hostname', 'pid'].map((key) => info.get(key));
+  if (!pid)
+    return {
+      description: 'an unknown process (its info file is empty or unreadable; see brz break-lock)',
+      dead: false,
+    };
+  const names = userNames(files);
+  // With nothing configured, the client makes up "Name <account@host>".
+  const ours = user !== undefined && (names.includes(user) || user.includes(`<${names.at(-1)}@`));
+  return {
+    description: printable(`${user} on ${host} (process ${pid})`.slice(0, 300)),
+    dead: ours && host === hostname() && host !== 'localhost' && files.isProcessGone(Number(pid)),
+    running: host === hostname() && !files.isProcessGone(Number(pid)),
+  };
+}
+
+/** Who holds the lock, if anyone does. */
+export function holderOf(files: Files, path: string): BazaarHolder | undefined {
+  const held = child(path, 'held');
+  return files.glance(held) ? holderFrom(readInfo(files, held), files) : undefined;
+}
+
+const randomName = (): string =>
+  `r${Buffer.from(crypto.getRandomValues(new Uint8Array(10))).toString('hex')}`;
+
+function infoFor(nonce: string, files: Files): string {
+  // Quoted unless YAML is sure to read it as the same string.
+  const text = (value = ''): string =>
+    /^[a-z][\w .@<>-]*[\w>]$/i.test(value) && !/^(no|yes|on|off|true|false|null)$/i.test(value)
+      ? value
+      : JSON.stringify(value);
+  const startTime = Math.floor(Date.now() / 1000);
+  return `hostname: ${text(hostname())}\nnonce: ${nonce}\npid: ${process.pid}\nstart_time: ${startTime}\nuser: ${text(userNames(files)[0])}\n`;
+}
+
+/** Breezy's lock directory: whoever renames a folder to `held` has it. */
+export class LockDir implements Lock {
+  private readonly held: string;
+
+  constructor(
+    readonly path: string,
+    private readonly files: Files,
+  ) {
+    this.held = join(path, 'held');
+  }
+
+  private ensureFolder(): void {
+    const stats = fs.lstatSync(this.path, { throwIfNoEntry: false });
+    if (stats?.isDirectory()) return;
+    if (stats) throw new Refusal(`${this.path} is not a plain folder, so the lock cannot be taken.`);
+    // A copy may have dropped the empty folder. Its owner must still be able to lock afterwards.
+    const { mode, uid, gid } = fs.statSync(dirname(this.path));
+    fs.mkdirSync(this.path, { recursive: true, mode });
+    if (process.getuid?.() === 0) fs.chownSync(this.path, uid, gid);
+  }
+
+  tryAcquire(): ReturnType<Lock['tryAcquire']> {
+    this.ensureFolder();
+    // A rename would replace an empty `held`, which still counts as held.
+    const holder = holderOf(this.files, this.path);
+    if (holder) return { holder };
+    const nonce = randomName();
+    const pending = join(this.path, `${nonce}.tmp`);
+    fs.mkdirSync(pending);
+    try {
+      fs.writeFileSync(join(pending, 'info'), infoFor(nonce, this.files));
+      fs.renameSync(pending, this.held);
+    } catch (error) {
+      fs.rmSync(pending, { recursive: true, force: true });
+      if (!['ENOTEMPTY', 'EEXIST', 'EPERM'].includes(errorCode(error) ?? '')) throw error;
+    }
+    const info = readInfo(this.files, this.held);
+    return info.get('nonce') === nonce
+      ? { release: () => this.remove('releasing', nonce) }
+      : { holder: holderFrom(info, this.files) };
+  }
+
+  private remove(verb: string, nonce: string | undefined): void {
+    const changed = new Refusal(`The lock ${this.path} has changed hands, so it is left alone.`);
+    if (readInfo(this.files, this.held).get('nonce') !== nonce) throw changed;
+    const doomed = join(this.path, `${verb}.${randomName()}.tmp`);
+    fs.renameSync(this.held, doomed);
+    if (readInfo(this.files, doomed).get('nonce') !== nonce) {
+      fs.renameSync(doomed, this.held);
+      throw changed;
+    }
+    fs.rmSync(doomed, { recursive: true });
+  }
+
+  breakIfDead(): void {
+    this.ensureFolder();
+    if (!this.files.glance(this.held)) return;
+    const info = readInfo(this.files, this.held);
+    const { description, dead } = holderFrom(info, this.files);
+    if (!dead)
+      throw new Refusal(
+        `The lock ${this.path} is held by ${description}, which may still run. It is left alone.`,
+      );
+    this.remove('broken', info.get('nonce'));
+  }
+}
+
+export function locksFor({ file, within }: FileEdit, files: Files): Lock[] {
+  // An all-in-one directory has an operating-system lock on a file, which Node cannot take.
+  // We write there only to mend a file that the client cannot read anyway.
+  const allInOne =
+    files.kind(join(within, 'branch-lock')) === 'file' ||
+    files.kind(join(within, 'revision-history')) === 'file';
+  return allInOne && dirname(file) === within ? [] : [new LockDir(lockPathOf(file), files)];
+}

@@ -1,0 +1,144 @@
+import { relative } from 'node:path';
+import type { RequestFix } from '../../../model/change';
+import type { Component, Detail, Feature, Switch } from '../../../model/control-dir';
+import { maskPasswords } from '../../../model/text';
+import { settingOf } from '../read/config';
+import { APPEND_ONLY_KEY } from './config-findings';
+import type { Stated } from '../read/policy';
+import type { Catalogue } from '../catalogue';
+import { describeNecessity, NECESSITIES } from '../catalogue/features';
+import { carriesFlags, markerTitle } from '../catalogue/markers';
+import { DEFAULT_FORMAT } from '../catalogue/named-formats';
+import { effectiveFlags } from '../read/format-file';
+import type { Site, SitePart } from '../read/bzr-dir';
+import type { Branch } from '../read/branch-resolver';
+
+export const APPEND_ONLY = 'append-only';
+export const BOUND = 'bound';
+
+const TITLES = {
+  'control-dir': 'Control directory',
+  repository: 'Repository',
+  branch: 'Branch',
+  'working-tree': 'Working tree',
+};
+const NECESSITY_NAMES = [...NECESSITIES.keys()];
+
+/** One row of the tree: a format file and, for a branch, its policy. */
+export interface Member {
+  id: string;
+  part: SitePart;
+  title?: string;
+  branch?: Branch;
+  location?: Stated;
+  otherFiles?: string[];
+}
+
+/** Converting a shared repository converts its branches, so that is where an upgrade starts if it is old too. */
+export function upgradeFix(part: SitePart, repository?: SitePart): RequestFix {
+  const { root } = (repository?.marker?.replacement ? repository : part).site;
+  return {
+    title: `Convert to ${DEFAULT_FORMAT.name}…`,
+    request: { kind: 'convert', to: DEFAULT_FORMAT.name },
+    root,
+  };
+}
+
+export function aboutFeature(name: string, catalogue: Catalogue): string {
+  const { description, providedBy } = catalogue.feature(name) ?? {
+    description: 'This feature is in no catalogue or team file.',
+  };
+  return [description, providedBy && `Provided by ${providedBy}.`].filter(Boolean).join(' ');
+}
+
+function policySwitches({ part, policy, repository }: Branch): Switch[] {
+  const { marker } = part;
+  if (!marker || (!policy.modern && marker.providedBy)) return [];
+  const { config, master, modern } = policy;
+  const option = (name: string, key: string, label: string, on: boolean, about: string): Switch => ({
+    name,
+    label,
+    on,
+    about,
+    file: config.bytes ? config.file : undefined,
+    span: settingOf(config, key)?.keySpan,
+    unavailable: modern ? undefined : `${markerTitle(marker)} is too old`,
+    remedy: modern ? undefined : upgradeFix(part, repository),
+  });
+  const growing =
+    'History may only grow: the client refuses uncommit, and a push that would reorder the mainline.';
+  const appendOnly = option(APPEND_ONLY, APPEND_ONLY_KEY, 'Append-only history', policy.appendOnly, growing);
+  if (!master) return [appendOnly];
+  const about = `Commits go to ${maskPasswords(master.value)} first. Unbinding keeps the location.`;
+  return [appendOnly, option(BOUND, BOUND, 'Bound', policy.bound, about)];
+}
+
+/** The optional features that each kind of component can be given. The same for every directory. */
+const offers = new WeakMap<Catalogue, (Switch & { component?: string })[]>();
+
+function offersOf(catalogue: Catalogue): (Switch & { component?: string })[] {
+  let all = offers.get(catalogue);
+  if (!all) {
+    const optional = catalogue.features.filter(({ necessity = 'optional' }) => necessity === 'optional');
+    offers.set(
+      catalogue,
+      (all = optional.map(({ name, component }) => ({
+        name,
+        component,
+        on: false,
+        about: aboutFeature(name, catalogue),
+      }))),
+    );
+  }
+  return all;
+}
+
+function detailsOf({ branch, location }: Member): Detail[] {
+  const details: Detail[] = [];
+  const add = (name: string, label: string, fact: Stated | undefined): void => {
+    if (fact)
+      details.push({ name, label, value: maskPasswords(fact.value), file: fact.file, span: fact.span });
+  };
+  add('location', 'Checkout of', location);
+  if (!branch) return details;
+  const { tip, parent, push, master, bound, stackedOn } = branch.policy;
+  add('tip', 'Tip', tip);
+  add('parent', 'Parent', parent);
+  add('push', 'Push to', push);
+  add('bound', bound ? 'Bound to' : 'Was bound to', master);
+  add('stacked-on', 'Stacked on', stackedOn);
+  return details;
+}
+
+export function componentOf(member: Member, home: Site, catalogue: Catalogue): Component {
+  const { id, part, branch, title = TITLES[part.kind] } = member;
+  const { kind, file, marker, site } = part;
+  const flaggable = marker !== undefined && carriesFlags(marker);
+  const features = (flaggable ? effectiveFlags(part) : []).map(({ name, necessity, span }): Feature => ({
+    name,
+    necessity,
+    file,
+    span,
+    about: `${aboutFeature(name, catalogue)} ${describeNecessity(necessity)}`,
+    toggle: necessity === 'optional',
+  }));
+  const offered: Switch[] = (flaggable ? offersOf(catalogue) : []).filter(
+    ({ name, component }) => component === kind && !features.some((feature) => feature.name === name),
+  );
+  const notes = [];
+  if (kind === 'repository' && site.hasPolicyFile('shared-storage')) notes.push('shared');
+  if (site !== home) notes.push(`in ${relative(home.root, site.root)}`);
+  return {
+    id,
+    kind,
+    title,
+    format: marker?.name ?? (part.failure?.status === 'missing' ? 'missing' : 'unknown'),
+    note: notes.join(', ') || undefined,
+    file,
+    otherFiles: branch ? [branch.policy.config.file].concat(member.otherFiles ?? []) : member.otherFiles,
+    features,
+    switches: branch ? offered.concat(policySwitches(branch)) : offered,
+    details: detailsOf(member),
+    necessities: flaggable ? NECESSITY_NAMES : undefined,
+  };
+}

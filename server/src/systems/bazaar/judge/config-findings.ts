@@ -1,0 +1,209 @@
+import type { EditFix, Fix } from '../../../model/change';
+import { releaseOf, type Client } from '../../../model/client';
+import type { Finding, Span } from '../../../model/finding';
+import { nearest, quote, type Line } from '../../../model/text';
+import { atLeast } from '../../../model/version';
+import { markerTitle, type Marker } from '../catalogue/markers';
+import { MAX_FINDINGS } from './flag-findings';
+import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../change/config-edit';
+import { booleanOf, settingOf, type ConfigProblem, type Setting } from '../read/config';
+
+export const APPEND_ONLY_KEY = 'append_revisions_only';
+const BOOLEAN_KEYS = [APPEND_ONLY_KEY, 'bound'];
+
+const PROBLEMS: Record<ConfigProblem['kind'], string> = {
+  'no-equals': 'This line is neither "key = value", a [section] nor a # comment',
+  'bad-value': 'This value has a quote that is not closed, or text after its closing quote',
+  'bad-section': 'The brackets of this section do not match, or it is nested too deeply',
+  'duplicate-section': 'This name is already used by a section or key',
+  'duplicate-key': 'This key is set twice',
+};
+
+function fix(
+  config: BranchConfig,
+  title: string,
+  safety: EditFix['safety'],
+  lines: () => Line[],
+  risk?: string,
+): EditFix {
+  return {
+    title,
+    safety,
+    risk,
+    get edit() {
+      return configEdit(config, lines());
+    },
+  };
+}
+
+function commentOut(
+  config: BranchConfig,
+  title: string,
+  { index, lastIndex = index }: { index: number; lastIndex?: number },
+): EditFix {
+  return fix(config, title, 'guess', () => commentedOut(config, [{ index, lastIndex }]));
+}
+
+function stopper(
+  { file }: BranchConfig,
+  code: string,
+  span: Span | undefined,
+  message: string,
+  fixes: Fix[],
+): Finding {
+  return {
+    code,
+    severity: 'error',
+    message,
+    file,
+    span,
+    fixes,
+    blocks: { access: 'none', reason: 'branch.conf cannot be parsed' },
+  };
+}
+
+function exactRepeats({ problems }: BranchConfig): Setting[] {
+  return problems.flatMap(({ settings }) =>
+    settings && settings[0].value === settings[1].value ? settings[1] : [],
+  );
+}
+
+function problemFixes(config: BranchConfig, { kind, index, settings }: ConfigProblem): Fix[] {
+  if (settings) {
+    const [earlier, later] = settings;
+    const choose = (kept: Setting, other: Setting): EditFix =>
+      commentOut(config, `Keep the value on line ${kept.keySpan.line + 1}`, other);
+    if (earlier.value !== later.value) return [choose(later, earlier), choose(earlier, later)];
+    return [fix(config, 'Comment out the repeat', 'safe', () => commentedOut(config, exactRepeats(config)))];
+  }
+  const text = config.lines[index]?.text ?? '';
+  const mended = kind === 'no-equals' ? text.replace(/^(\s*\w[\w.]*)(?::\s+|\s+)(?=\S+\s*$)/, '$1 = ') : text;
+  const insert = (): Line[] =>
+    config.lines.map((line, at) => (at === index ? { ...line, text: mended } : line));
+  return [
+    ...(mended === text ? [] : [fix(config, 'Insert "="', 'guess', insert)]),
+    commentOut(config, 'Comment out the line', { index }),
+  ];
+}
+
+function syntaxFindings(config: BranchConfig): Finding[] {
+  if (config.encoding === 'utf-16') {
+    const convert = fix(config, 'Convert it to UTF-8', 'safe', () => config.lines);
+    return [
+      stopper(
+        config,
+        'wrong-encoding',
+        undefined,
+        'This file is saved as UTF-16, which stops the client. Convert it to UTF-8.',
+        [convert],
+      ),
+    ];
+  }
+  if (config.encoding === 'unknown') {
+    const line = config.lines.findIndex(({ text }) => text.includes('\ufffd'));
+    const start = config.lines[line]?.text.indexOf('\ufffd') ?? 0;
+    const message =
+      'This text is not UTF-8, which stops the client. Reopen the file in its own encoding and save it as UTF-8.';
+    return [stopper(config, 'wrong-encoding', { line, start, end: start + 1 }, message, [])];
+  }
+  return config.problems.slice(0, MAX_FINDINGS).map((problem) => {
+    const message = `${PROBLEMS[problem.kind]}, which stops the client. Correct it or comment it out.`;
+    return stopper(
+      config,
+      problem.kind === 'duplicate-key' ? 'duplicate-key' : 'parse-error',
+      problem.span,
+      message,
+      problemFixes(config, problem),
+    );
+  });
+}
+
+function booleanFinding(
+  config: BranchConfig,
+  setting: Setting,
+  clients: readonly Client[],
+): Omit<Finding, 'file' | 'severity'> | undefined {
+  const { key, value, valueSpan: span } = setting;
+  // It refers to a setting in another file.
+  if (/\{.+\}/.test(value)) return undefined;
+  const meaning = booleanOf(setting);
+  const set = (word: string): EditFix =>
+    fix(config, `Change to ${word}`, 'guess', () => withValue(config, key, word));
+  if (meaning === undefined) {
+    const words = nearest(value, ['true', 'false'], 2) === 'false' ? ['False', 'True'] : ['True', 'False'];
+    return {
+      code: 'bad-boolean',
+      span,
+      message: `${quote(value)} is not a boolean, so ${key} counts as unset. Write True or False.`,
+      fixes: words.map(set),
+    };
+  }
+  const exact = meaning ? 'True' : 'False';
+  const old = clients.find((client) => !atLeast(releaseOf(client).version, '2.2'));
+  if (!old || value === exact) return undefined;
+  const message = `${old.name} ${old.version} understands only True and False here. Write ${exact}.`;
+  return { code: 'bad-boolean', span, message, fixes: [{ ...set(exact), safety: 'safe' }] };
+}
+
+/** `upgrade` leads to a format that honours every setting. */
+export function configFindings(
+  config: BranchConfig,
+  marker: Marker | undefined,
+  clients: readonly Client[],
+  upgrade: Fix,
+): Finding[] {
+  if (!config.lines.length) return [];
+  const findings = syntaxFindings(config);
+  if (config.encoding !== 'utf-8') return findings;
+  const warn = (finding: Omit<Finding, 'file' | 'severity'> | undefined): void => {
+    if (finding) findings.push({ ...finding, file: config.file, severity: 'warning' });
+  };
+  const get = (key: string): Setting | undefined => settingOf(config, key);
+
+  for (const setting of BOOLEAN_KEYS.flatMap((key) => get(key) ?? []))
+    warn(booleanFinding(config, setting, clients));
+
+  const strict = get('strict_history');
+  if (strict) {
+    const rename = fix(config, `Rename to ${APPEND_ONLY_KEY}`, 'guess', () =>
+      withKey(config, strict, APPEND_ONLY_KEY),
+    );
+    const fixes = [get(APPEND_ONLY_KEY) ? commentOut(config, 'Comment out the line', strict) : rename];
+    warn({
+      code: 'ignored-setting',
+      span: strict.keySpan,
+      message: `Clients ignore strict_history. The setting is called ${APPEND_ONLY_KEY}.`,
+      fixes,
+    });
+  }
+
+  // What a plugin's format honours is not known.
+  if (!marker || (marker.providedBy && !marker.supports.length)) return findings;
+  const modern = marker.supports.includes('append-only');
+  const bound = get('bound');
+  if (modern && bound && booleanOf(bound) && !get('bound_location')?.value) {
+    const message =
+      'bound is on but there is no bound_location, so commits stay local. Run brz bind with a location, or turn it off.';
+    warn({
+      code: 'bound-without-location',
+      span: bound.keySpan,
+      message,
+      fixes: [fix(config, 'Set bound = False', 'guess', () => withValue(config, 'bound', 'False'))],
+    });
+  }
+  const unhonoured = [
+    ...(modern ? [] : [...BOOLEAN_KEYS.map(get).filter(booleanOf), get('parent_location')]),
+    ...(marker.supports.includes('stacking') ? [] : [get('stacked_on_location')]),
+  ];
+  for (const setting of unhonoured) {
+    if (!setting?.value) continue;
+    const message = `The ${markerTitle(marker)} cannot honour ${setting.key}, so it has no effect. Upgrade the branch, or remove the setting.`;
+    warn({
+      code: 'unsupported-setting',
+      span: setting.keySpan,
+      message,
+      fixes: [upgrade, commentOut(config, 'Comment out the line', setting)],
+    });
+  }
+  return findings;
+}

@@ -1,0 +1,89 @@
+import type { Barrier, Client } from '../../../model/client';
+import type { Finding } from '../../../model/finding';
+import { quote } from '../../../model/text';
+import { markerTitle } from '../catalogue/markers';
+import { upgradeFix } from './components';
+import { partBarriers } from './barriers';
+import { transferBetween } from '../catalogue/interchange';
+import { openingFindings } from './part-findings';
+import type { Branch, Survey } from '../read/branch-resolver';
+import { resolveLocation } from '../read/location';
+
+/** Warns before a push or a bound commit fails for the other side's format. */
+export function pushWarnings({ base, policy, repository }: Branch, survey: Survey): Finding[] {
+  const own = repository?.marker;
+  if (!own || !(policy.parent ?? policy.push ?? policy.master)) return [];
+  const related = [
+    ['parent', policy.parent],
+    ['push location', policy.push],
+    ['bound branch', policy.bound && policy.master],
+  ] as const;
+  return related.flatMap(([role, location]): Finding[] => {
+    const other = location && survey.openAt(location, base)?.branch?.repository;
+    if (!location || !other || !other.marker) return [];
+    const { possible, reason } = transferBetween(own, other.marker);
+    if (possible !== false) return [];
+    const message = `The ${role}, ${quote(location.value)}, has ${markerTitle(other.marker)} and cannot take this branch's revisions: ${reason}. Convert it too.`;
+    const fix = { ...upgradeFix(other), title: `Convert the ${role} to 2a…` };
+    return [
+      {
+        code: 'incompatible-location',
+        severity: 'warning',
+        message,
+        file: location.file,
+        span: location.span,
+        fixes: [fix],
+      },
+    ];
+  });
+}
+
+/** A bound branch still opens when its master does not, but every commit is refused. */
+export function masterBarriers(
+  { part, policy }: Branch,
+  survey: Survey,
+  clients: readonly [Client, ...Client[]],
+): (client: Client) => Barrier[] {
+  const { master, bound } = policy;
+  if (!bound || !master || resolveLocation(master.value, part.site.root).kind === 'remote') return () => [];
+  const opening = survey.openAt(master, part.site.root);
+  const name = `the bound branch ${quote(master.value)}`;
+  const barrier = (code: string, severity: 'error' | 'warning', reason: string, advice: string): Barrier => ({
+    access: 'read-only',
+    reason,
+    file: master.file,
+    span: master.span,
+    report: { code, severity, message: `Commits here are refused: ${reason}. ${advice}` },
+    fixes: policy.modern
+      ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.site.root }]
+      : [],
+  });
+  if (!opening || (!opening.branch && !opening.remote)) {
+    return () => [
+      barrier(
+        'dangling-reference',
+        'error',
+        `${name} is not there`,
+        'Put it back, correct this location, or unbind.',
+      ),
+    ];
+  }
+  const faults = openingFindings(opening, survey, clients).flatMap(({ blocks }) => blocks ?? []);
+  return (client) => {
+    const limits = [
+      ...faults,
+      ...[...opening.parts].flatMap((other) => partBarriers(other, client, survey.catalogue)),
+    ];
+    const worst = limits.find(({ access }) => access !== 'unknown');
+    return worst
+      ? [
+          barrier(
+            'incompatible-location',
+            'warning',
+            `${name} is closed to this client (${worst.reason})`,
+            'Mend it there, or unbind.',
+          ),
+        ]
+      : [];
+  };
+}

@@ -1,0 +1,63 @@
+import type { EditFix, FileEdit } from '../../../model/change';
+import type { ComponentKind } from '../../../model/control-dir';
+import type { Span } from '../../../model/finding';
+import { joinLines, spanOf, type Line } from '../../../model/text';
+import type { FormatFile } from './format-file';
+
+/** One component's format file, as read. */
+export interface Part extends FormatFile {
+  kind: ComponentKind;
+  file: string;
+  /** The `.bzr` that holds it. */
+  within: string;
+  /** `null` when the file is missing. */
+  bytes: Buffer | null;
+}
+
+export function lineSpan({ lines }: Part, index: number): Span {
+  return spanOf(index, lines[index]?.text ?? '');
+}
+
+export function editOf({ file, within, bytes }: Part, lines: readonly Line[]): FileEdit {
+  return { file, within, expected: bytes, content: joinLines(lines) };
+}
+
+/** The lines with some replaced. `replace` returns a line's new texts, or nothing to leave it alone. */
+export function rewritten(
+  { lines }: Part,
+  replace: (line: Line, index: number) => string[] | undefined,
+): Line[] {
+  return lines.flatMap((line, index) => {
+    const texts = replace(line, index);
+    return (
+      texts?.map((text, position) => ({ text, end: position === texts.length - 1 ? line.end : '\n' })) ?? line
+    );
+  });
+}
+
+/** A fix whose bytes are worked out only if someone asks for them. */
+export function fixOf(
+  part: Part,
+  title: string,
+  safety: 'safe' | 'guess' | { risk: string },
+  lines: () => readonly Line[],
+): EditFix {
+  let edit: FileEdit | undefined;
+  return {
+    title: typeof safety === 'string' ? title : `${title}…`,
+    ...(typeof safety === 'string' ? { safety } : { safety: 'risky', ...safety }),
+    get edit() {
+      return (edit ??= editOf(part, lines()));
+    },
+  };
+}
+
+export function lineFix(
+  part: Part,
+  at: number,
+  title: string,
+  safety: Parameters<typeof fixOf>[2],
+  texts: string[],
+): EditFix {
+  return fixOf(part, title, safety, () => rewritten(part, (_, index) => (index === at ? texts : undefined)));
+}

@@ -1,0 +1,144 @@
+import { join } from 'node:path';
+import type { Finding, Place } from '../../../model/finding';
+import { detectEncoding } from '../../../model/text';
+import { child } from '../../../disk/paths';
+import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
+import type { Files } from '../../system';
+import { BRANCH, type Marker } from '../catalogue/markers';
+import { CONFIG_LIMIT, userConfig } from './user-config';
+import type { BranchConfig } from '../change/config-edit';
+import { booleanOf, parseConfigFile, settingOf } from './config';
+import { APPEND_ONLY_KEY } from '../judge/config-findings';
+import { locationOf } from './location';
+
+const HISTORY_LIMIT = 64 << 20;
+const EMPTY_CONFIG = parseConfigFile(Buffer.alloc(0));
+
+export interface Stated extends Place {
+  value: string;
+}
+
+export interface Policy {
+  config: BranchConfig;
+  /** Format 6 or later. */
+  modern: boolean;
+  tip?: Stated;
+  parent?: Stated;
+  push?: Stated;
+  /** Kept after unbinding, from format 6 on. */
+  master?: Stated;
+  bound: boolean;
+  stackedOn?: Stated;
+  appendOnly: boolean;
+  findings: Finding[];
+}
+
+function readConfig(files: Files, folder: string, within: string, findings: Finding[]): BranchConfig {
+  const file = child(folder, 'branch.conf');
+  const result = files.read(file, CONFIG_LIMIT);
+  if (result.status !== 'ok' && result.status !== 'missing') findings.push(unreadable(file, result));
+  const bytes = result.status === 'ok' ? result.bytes : null;
+  const { encoding, bom, lines, settings, problems, firstSection } = bytes?.length
+    ? parseConfigFile(bytes)
+    : EMPTY_CONFIG;
+  return { encoding, bom, lines, settings, problems, firstSection, file, within, bytes };
+}
+
+function stated(
+  config: Pick<BranchConfig, 'file'> & Parameters<typeof settingOf>[0],
+  key: string,
+  section?: string,
+): Stated | undefined {
+  const setting = settingOf(config, key, section);
+  return setting?.value ? { value: setting.value, file: config.file, span: setting.valueSpan } : undefined;
+}
+
+function lastRevision(files: Files, folder: string, within: string, findings: Finding[]): Stated | undefined {
+  const file = child(folder, 'last-revision');
+  const result = files.read(file, MARKER_LIMIT);
+  if (result.status !== 'ok') return void findings.push(unreadable(file, result));
+  const saved = result.bytes.toString();
+  const text = detectEncoding(result.bytes)
+    .bytes.toString()
+    .replace(/(?<![ \t\r])[ \t\r]+(?=\n?$)/, '');
+  const tip = /^([+-]?\d+) (.*)/s.exec(text);
+  if (tip && text !== saved) {
+    const edit = { file, within, expected: result.bytes, content: Buffer.from(text) };
+    findings.push({
+      code: 'bad-tip',
+      severity: 'error',
+      message:
+        'An editor has changed the line end or encoding of this file, and the client takes that as part of the tip. Restore it.',
+      file,
+      fixes: [{ title: 'Restore the line end and encoding', safety: 'safe', edit }],
+      blocks: { access: 'none', reason: 'the branch tip cannot be read' },
+    });
+  }
+  if (tip) return { value: tip[1] === '0' ? 'no revisions' : `${tip[1]} (${tip[2]?.trimEnd()})`, file };
+  const message =
+    'This file must hold "<revno> <revision id>", and the client crashes without it. Restore it from a backup or another copy of the branch.';
+  findings.push({
+    code: 'bad-tip',
+    severity: 'error',
+    message,
+    file,
+    blocks: { access: 'none', reason: 'the branch tip cannot be read' },
+  });
+  return undefined;
+}
+
+function oldPolicy(files: Files, folder: string, root: string, config: BranchConfig): Partial<Policy> {
+  const firstLine = (name: string): Stated | undefined => {
+    const result = files.read(join(folder, name), MARKER_LIMIT);
+    const value = result.status === 'ok' && result.bytes.toString().split('\n')[0];
+    return value ? { value, file: join(folder, name) } : undefined;
+  };
+  const file = join(folder, 'revision-history');
+  const history = files.read(file, HISTORY_LIMIT);
+  const revisions =
+    history.status === 'ok' ? history.bytes.toString().split('\n').filter(Boolean) : undefined;
+  const locations = userConfig(files, 'locations.conf');
+  const sections = [root, `${root}/`, locationOf(root), `${locationOf(root)}/`];
+  const master = firstLine('bound');
+  return {
+    tip: revisions && {
+      value: revisions.length ? `${revisions.length} (${revisions.at(-1)})` : 'no revisions',
+      file,
+    },
+    parent: firstLine('parent') ?? firstLine('pull') ?? firstLine('x-pull'),
+    push:
+      sections.map((section) => locations && stated(locations, 'push_location', section)).find(Boolean) ??
+      stated(config, 'push_location'),
+    master,
+    bound: master !== undefined,
+  };
+}
+
+/** A branch's tip, locations and settings. `folder` holds its files; `root` is its tree. */
+export function readPolicy(
+  files: Files,
+  marker: Marker | undefined,
+  folder: string,
+  within: string,
+  root: string,
+): Policy {
+  const findings: Finding[] = [];
+  const config = readConfig(files, folder, within, findings);
+  const base = { config, findings, modern: false, bound: false, appendOnly: false };
+  if (marker === BRANCH.format5 || marker === BRANCH.loom1 || marker?.allInOne)
+    return { ...base, ...oldPolicy(files, folder, root, config) };
+  if (!marker?.supports.includes('append-only')) return base;
+  const master = stated(config, 'bound_location');
+  return {
+    config,
+    findings,
+    modern: true,
+    tip: lastRevision(files, folder, within, findings),
+    parent: stated(config, 'parent_location'),
+    push: stated(config, 'push_location'),
+    master,
+    bound: master !== undefined && booleanOf(settingOf(config, 'bound')) === true,
+    stackedOn: marker.supports.includes('stacking') ? stated(config, 'stacked_on_location') : undefined,
+    appendOnly: booleanOf(settingOf(config, APPEND_ONLY_KEY)) === true,
+  };
+}

@@ -1,0 +1,87 @@
+import { dirname, join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import { clientLabel, type Client } from '../../../model/client';
+import { maskPasswords, printable } from '../../../model/text';
+import type { ClientAnswer, Runner, RunResult } from '../../system';
+import { canRun } from '../change/removal';
+import type { GitAnswer } from '../judge/support';
+
+/** These only say how the user reaches a remote. Any other GIT_* variable could point Git elsewhere. */
+const TRANSPORT = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_)/;
+
+function cleanEnvironment(): Record<string, string | undefined> {
+  const names = Object.keys(process.env).filter((name) => /^GIT_/i.test(name) && !TRANSPORT.test(name));
+  return { ...Object.fromEntries(names.map((name) => [name, undefined])), LANGUAGE: undefined };
+}
+
+export async function askGit(runner: Runner): Promise<ClientAnswer> {
+  const env = { ...cleanEnvironment(), GIT_CEILING_DIRECTORIES: dirname(runner.scratch) };
+  const { stdout, stderr } = await runner.run(['version', '--build-options'], { env });
+  const version = /^git version (\d+(?:\.\d+){1,2})/.exec(stdout)?.[1];
+  if (!version)
+    throw new Error(
+      `"git version" printed ${printable((stderr || stdout).trim().slice(0, 200)) || 'nothing'}`,
+    );
+  const answer: GitAnswer = { rust: /^rust: enabled/m.test(stdout) };
+  return { name: 'git', version, answer, dependsOn: [] };
+}
+
+/** Refuses unless the installed Git is new enough. `way` says what the user can do instead. */
+export function requireGit(client: Client, since: string, way = ''): void {
+  if (canRun(client, since)) return;
+  const found = client.origin === 'installed' ? `${clientLabel(client)} is installed` : 'none could be run';
+  throw new Refusal(`This needs Git ${since} or newer, and ${found}. ${way}`.trim());
+}
+
+export interface GitSession {
+  /** Throws a Refusal, with Git's own words, unless it succeeds. */
+  run(args: string[], options?: { online: boolean }): Promise<string>;
+  /** The setting as Git sees it, the user's own config included. */
+  flag(name: string): Promise<boolean | undefined>;
+}
+
+/** Settings that undo each program that the config names for Git to run while it writes an index or a ref. */
+function disarm(name: string): string[] {
+  const [, section, subsection] = /^(filter|hook)\.(.*)\.[^.]+$/s.exec(name) ?? [];
+  if (subsection === undefined) return [];
+  if (/[=\ufffd]/.test(subsection)) {
+    throw new Refusal(
+      `The config defines a ${section} whose name cannot be passed to Git to switch it off. Nothing was run.`,
+    );
+  }
+  const settings =
+    section === 'filter' ? ['clean=', 'smudge=', 'process=', 'required=false'] : ['enabled=false'];
+  return settings.map((setting) => `${section}.${subsection}.${setting}`);
+}
+
+/** Runs Git in `root` with hooks, the file monitor, filters and lazy fetches all switched off. */
+export async function openSession(runner: Runner, root: string): Promise<GitSession> {
+  const settings = new Set([`core.hooksPath=${join(runner.scratch, 'no-hooks')}`, 'core.fsmonitor=']);
+  const attempt = (args: string[], online = false): Promise<RunResult> =>
+    // -C, unlike --git-dir, keeps Git's check on who owns the repository.
+    runner.run(['--no-pager', '-C', root, ...[...settings].flatMap((setting) => ['-c', setting]), ...args], {
+      timeoutMs: args[0] === 'config' ? undefined : 0,
+      env: {
+        ...cleanEnvironment(),
+        GIT_CEILING_DIRECTORIES: dirname(root),
+        GIT_ALLOW_PROTOCOL: online ? 'file:git:http:https:ssh' : 'none',
+        GIT_NO_LAZY_FETCH: '1',
+        GIT_TERMINAL_PROMPT: '0',
+      },
+    });
+  const run: GitSession['run'] = async (args, options) => {
+    const { code, stdout, stderr } = await attempt(args, options?.online);
+    if (code === 0) return stdout;
+    const said = printable(maskPasswords(stderr).trim().replace(/\s+/g, ' ').slice(0, 600));
+    throw new Refusal(`Git failed in ${root}: ${said || `exit code ${code}`}`);
+  };
+  const names = await run(['config', '--list', '--name-only', '-z']);
+  for (const setting of names.split('\0').flatMap(disarm)) settings.add(setting);
+  return {
+    run,
+    async flag(name) {
+      const { code, stdout } = await attempt(['config', '--bool', name]);
+      return code === 0 ? stdout.trim() === 'true' : undefined;
+    },
+  };
+}

@@ -1,0 +1,268 @@
+import type { Fix } from '../../../model/change';
+import { clientLabel, type Barrier, type Client } from '../../../model/client';
+import type { Place } from '../../../model/finding';
+import { printable } from '../../../model/text';
+import type { Context } from '../../system';
+import type { Support } from '../catalogue/clients';
+import { TRAITS } from '../catalogue/traits';
+import { badValue, MAX_FINDINGS, VERSION_KEY } from './value-findings';
+import { editOf, setKey } from '../change/config-edit';
+import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
+import type { Index } from '../read/index-file';
+import { placeOf, raiseFix, respellFix } from './mismatches';
+import { needsOf, type Need } from './needs';
+import { removalFixes, removalOf } from '../change/removal';
+import { falseKey, lacksDeclaredReftable, type Repository } from '../read/repository';
+import { abilitiesOf, firstRelease, keepsSecondHash, type Abilities } from './support';
+import { hiddenLayout } from './worktree-config';
+
+/** One client, facing one repository. */
+interface Trial {
+  repository: Repository;
+  context: Context;
+  client: Client;
+  abilities: Abilities;
+  /** The format as this client reads it. */
+  format: Format;
+}
+
+function refusal(place: Place, code: string, reason: string, message: string, fixes: Fix[] = []): Barrier {
+  return { ...place, access: 'none', reason, report: { code, severity: 'error', message }, fixes };
+}
+
+function doubt({ client }: Trial, place: Place, reason: string): Barrier {
+  const message = `${clientLabel(client)} ${reason}.`;
+  return {
+    ...place,
+    access: 'unknown',
+    reason,
+    report: { code: 'unverified-feature', severity: 'information', message },
+  };
+}
+
+function missing(trial: Trial, place: Place, reason: string, advice: string, fixes?: Fix[]): Barrier {
+  const parent =
+    trial.repository.layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
+  const message = `${clientLabel(trial.client)} ${reason}. ${advice}${parent}`;
+  return refusal(place, 'missing-feature', reason, message, fixes);
+}
+
+function shortfall(trial: Trial, support: Support, label: string, place: Place, since?: string): Barrier {
+  const { facts, uncharted } = trial.abilities;
+  if (support === 'optional') {
+    return doubt(trial, place, `supports ${label} only if its build or application enables that`);
+  }
+  if (support === 'unknown' || uncharted) return doubt(trial, place, `is not known to support ${label}`);
+  const lack =
+    support === 'misreads' ? `opens the repository but misreads ${label}` : `does not support ${label}`;
+  const reason = since ? `${lack} (needs ${facts.name} ${since})` : lack;
+  return missing(trial, place, reason, 'Use a newer client, or change the repository with one.');
+}
+
+function futureVersion(trial: Trial): Barrier | undefined {
+  const { format, abilities, repository } = trial;
+  const { config, commonDir } = repository;
+  if (!format.versionAt || (format.version ?? 0) <= 1) return undefined;
+  const support = abilities.stateOf(abilities.facts.futureVersions);
+  if (support === 'reads') return undefined;
+  const barrier = shortfall(trial, support, `format version ${format.version}`, placeOf(format.versionAt));
+  if (barrier.access !== 'none') return barrier;
+  const message = `The format version is ${format.version}, and no known Git reads more than 1. If the number was typed by mistake, set it to 1.`;
+  const risk = 'If a future Git wrote this version, today’s clients may misread or damage the repository.';
+  const edit = editOf(config, commonDir, setKey(config.text, VERSION_KEY, '1'));
+  const fixes: Fix[] =
+    format.versionAt.config === config
+      ? [{ title: 'Set the format version to 1', safety: 'risky', risk, edit }]
+      : [];
+  return refusal(barrier, 'unknown-version', barrier.reason, message, fixes);
+}
+
+function waysOut({ repository, context }: Trial, key: ExtensionKey): { way: string; fixes: Fix[] } {
+  const removal = removalOf(repository, key);
+  return {
+    way: removal.kind === 'needed' ? `Do not delete the line. ${removal.way}` : '',
+    fixes: removalFixes(repository, key, removal, context.clients[0]),
+  };
+}
+
+function unknownKey(trial: Trial, key: ExtensionKey): Barrier {
+  const { abilities, context, repository } = trial;
+  const { facts } = abilities;
+  const name = printable(key.name);
+  if (abilities.uncharted)
+    return doubt(trial, placeOf(key), `is too new for us to know if it provides ${name}`);
+  const reftable = key.name === 'refStorage' && key.entry.value === 'reftable';
+  const since = firstRelease(facts, reftable ? 'reftable' : key.name);
+  const provider = context.declarations.features.find(
+    (feature) => feature.name.toLowerCase() === key.name,
+  )?.providedBy;
+  const { way, fixes } = waysOut(trial, key);
+  const respell = repository.sound ? respellFix(repository, key) : undefined;
+  const advice = since
+    ? `Use that release or a newer one${way ? '' : ', or remove the key; setting it to false is not enough'}.`
+    : provider
+      ? `It is provided by ${printable(provider)}.`
+      : `No known Git has it${respell ? ', and it looks like a misspelling' : ''}.`;
+  const reason = `does not provide ${name}${since ? ` (needs ${facts.name} ${since})` : ''}`;
+  return missing(
+    trial,
+    placeOf(key),
+    reason,
+    `${advice} ${way}`.trim(),
+    respell ? [respell, ...fixes] : fixes,
+  );
+}
+
+/** Git checks every value of a key that it knows, under any version. */
+function badExtensionValue(trial: Trial, key: ExtensionKey): Barrier | undefined {
+  const { repository, abilities, client, format } = trial;
+  const rule = key.known?.rule;
+  const bad = rule && key.all.find(({ entry }) => !rule.accepts(entry.value));
+  if (bad) {
+    const stored: Record<string, string[]> = {
+      objectFormat: [repository.hash],
+      refStorage: [repository.reftable ? 'reftable' : 'files'],
+      compatObjectFormat: [],
+    };
+    // Even a change of letter case must not make Git misread the data.
+    const words = stored[key.name];
+    const found = badValue(
+      bad.config,
+      repository.commonDir,
+      bad.entry,
+      words ? { ...rule, words } : rule,
+      words ?? rule.words.slice(0, 1),
+    );
+    if (!abilities.isGit) return doubt(trial, placeOf(bad), `may not accept this value of ${key.name}`);
+    return refusal(
+      placeOf(bad),
+      found.code,
+      `cannot read the value of ${key.name}`,
+      found.message,
+      found.fixes,
+    );
+  }
+  if (key.name !== 'compatObjectFormat' || !abilities.isGit) return undefined;
+  if (key.all.length > 1 || (format.version !== undefined && key.entry.value === repository.declaredHash)) {
+    const reason = 'needs compatObjectFormat to be set once, to a hash other than the main one';
+    return refusal(placeOf(key), 'bad-value', reason, `${clientLabel(client)} ${reason}.`);
+  }
+  return undefined;
+}
+
+function keyBarrier(trial: Trial, key: ExtensionKey): Barrier | undefined {
+  const { repository, abilities, client, format } = trial;
+  const { facts, reached } = abilities;
+  const { name, entry } = key;
+  const policy = abilities.stateOf(facts.refusesUnknownKeys);
+  const required = necessityOf(format) === 'required';
+  const checked = policy === 'always' || (policy === 'version-1' && required);
+  const place = placeOf(key);
+  if (
+    name === 'refStorage' &&
+    entry.value === 'files' &&
+    (checked || required) &&
+    reached(facts.refusesFilesBackend)
+  ) {
+    return missing(
+      trial,
+      place,
+      'refuses refStorage = files',
+      'Remove the key: files is the default.',
+      waysOut(trial, key).fixes,
+    );
+  }
+  if (!abilities.knows(name)) return checked ? unknownKey(trial, key) : undefined;
+  if (!key.known) return undefined;
+
+  const bad = badExtensionValue(trial, key);
+  if (bad) return bad;
+  if (format.version === 0 && reached(facts.versionOneOnly?.[name])) {
+    const reason = `accepts ${name} only under format version 1`;
+    const message = `${clientLabel(client)} ${reason}, and the version is 0.`;
+    const raise = repository.sound && !falseKey(repository) ? [raiseFix(repository, 'guess')] : [];
+    const fixes = [...raise, ...waysOut(trial, key).fixes];
+    return refusal(place, 'needs-version-1', reason, message, fixes);
+  }
+  const anyCase = facts.anyCase?.[name];
+  if (anyCase && !reached(anyCase) && /[A-Z]/.test(key.config.text.slice(entry.start, entry.keyEnd))) {
+    return missing(
+      trial,
+      place,
+      `accepts ${name} only in lower case (needs ${facts.name} ${anyCase})`,
+      'Write it in lower case.',
+    );
+  }
+  if (
+    name === 'refStorage' &&
+    format.version !== undefined &&
+    abilities.support('reftable') === 'reads' &&
+    lacksDeclaredReftable(repository)
+  ) {
+    const reason = 'misreads the repository: the config declares a reftable store, and the refs are in files';
+    const message = `${clientLabel(client)} ${reason}. Remove the key; "git refs migrate" is what changes the storage.`;
+    return refusal(place, 'config-contradicts-data', reason, message, waysOut(trial, key).fixes);
+  }
+  if (name === 'compatObjectFormat' && format.version !== undefined) {
+    const keeps = keepsSecondHash(client);
+    if (keeps === undefined) return doubt(trial, place, `provides ${name} only if it was built with Rust`);
+    if (!keeps)
+      return missing(trial, place, `was built without Rust, which ${name} needs`, 'Use a build with Rust.');
+  }
+  return undefined;
+}
+
+/** A client that passes over worktreeConfig loses track of the working tree once that is set there. */
+function layoutBarrier(trial: Trial): Barrier | undefined {
+  const { repository, abilities, format } = trial;
+  const key = format.keys.get('worktreeConfig');
+  const hidden = key && !abilities.knows(key.name) && hiddenLayout(repository);
+  if (!hidden) return undefined;
+  const place = placeOf(hidden);
+  if (abilities.uncharted)
+    return doubt(trial, place, `is not known to read ${hidden.entry.name} from config.worktree`);
+  const since = firstRelease(abilities.facts, key.name);
+  const needs = since ? ` (needs ${abilities.facts.name} ${since})` : '';
+  const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}${needs}`;
+  const { way, fixes } = waysOut(trial, key);
+  return missing(trial, place, reason, `Use another client, or disable worktreeConfig. ${way}`.trim(), fixes);
+}
+
+function needBarrier(trial: Trial, need: Need): Barrier {
+  const { abilities, repository } = trial;
+  const { trait, place, key } = need;
+  const since = firstRelease(abilities.facts, trait);
+  const barrier = shortfall(trial, abilities.support(trait), TRAITS[trait].label, place, since);
+  const fixes = key ? waysOut(trial, key).fixes : need.fixes?.(trial.context.clients[0]);
+  return { ...barrier, fixes, owner: need.shared ? repository.owner : undefined };
+}
+
+export function barriersFor(
+  repository: Repository,
+  index: Index | undefined,
+  context: Context,
+  client: Client,
+): Barrier[] {
+  const abilities = abilitiesOf(client);
+  const { shared, owner } = repository;
+  const follows = abilities.facts.followsIncludes && shared.included.length;
+  const format = follows ? readFormat(shared.settings) : repository.format;
+  const trial: Trial = { repository, context, client, abilities, format };
+
+  const version = futureVersion(trial);
+  const barriers: Barrier[] = version ? [{ ...version, owner }] : [];
+  const refused = new Set<string>();
+  for (const key of format.keys.values()) {
+    const barrier = keyBarrier(trial, key);
+    if (!barrier) continue;
+    if (barrier.access === 'none') refused.add(key.name);
+    if (barriers.push({ ...barrier, owner }) >= MAX_FINDINGS) break;
+  }
+  const layout = refused.has('worktreeConfig') ? undefined : layoutBarrier(trial);
+  if (layout) barriers.push(layout);
+  for (const need of needsOf(repository, format, index, abilities.knows)) {
+    if (abilities.support(need.trait) === 'reads' || (need.key && refused.has(need.key.name))) continue;
+    barriers.push(needBarrier(trial, need));
+  }
+  return barriers;
+}

@@ -1,0 +1,159 @@
+import { basename } from 'node:path';
+import type { EditFix } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { editOf, splice } from '../change/config-edit';
+import { parseText, spanIn, type Config, type Range, type SyntaxFault } from '../read/config';
+
+// Messages never quote a line: a config can hold passwords.
+
+/** A slip of an editor or a paste, whose repair is plain. */
+interface Slip {
+  code: string;
+  cause: string;
+  title: string;
+  mend(line: string): string;
+}
+
+const SLIPS: Slip[] = [
+  {
+    code: 'byte-order-mark',
+    cause: 'a byte-order mark is allowed only once, at the very start',
+    title: 'Remove the stray byte-order mark',
+    mend: (line) => line.replace(/^(\xef\xbb\xbf)+/, ''),
+  },
+  {
+    code: 'line-ending',
+    cause: 'a lone CR does not end a line',
+    title: 'Replace the lone CR with LF',
+    mend: (line) => line.replaceAll('\r', '\n'),
+  },
+  {
+    code: 'stray-whitespace',
+    cause: 'it has a space that is not allowed there, or one that only looks like a space',
+    title: 'Restore the spacing',
+    mend: (line) =>
+      line
+        .replace(/^(?:\xc2\xa0|\xe2\x80[\x80-\x8b]|[\f\v])+/, '\t')
+        .replace(/^([a-z][a-z\d-]*)[ \t]*\xc2\xa0[ \t]*=(?:\xc2\xa0)?/i, '$1 = ')
+        .replace(/^\[[ \t]*([a-z\d.-]+(?:[ \t]+"[^"\\]*")?)[ \t]*\]/i, '[$1]'),
+  },
+];
+
+const CAUSES: Record<SyntaxFault['kind'], string> = {
+  header: 'a section header has the form [name] or [name "subsection"]',
+  line: 'a line holds a [section], a comment, or a key that starts with a letter',
+  key: 'a key has only letters, digits and dashes, and is followed by = or the end of the line',
+  quote: 'a double quote is not closed',
+  escape: 'a backslash may stand only before n, t, b, a quote or another backslash',
+};
+
+/** The faulty line as the slip's repair leaves it, if that takes Git past the fault. */
+function mended(text: string, fault: SyntaxFault, slip: Slip): string | undefined {
+  const line = text.slice(fault.start, fault.end);
+  const result = slip.mend(line);
+  if (result === line) return undefined;
+  const next = parseText(result).faults[0];
+  return !next || next.start > 0 ? result : undefined;
+}
+
+function mendAll({ text, faults }: Config, slip: Slip): string {
+  return faults.reduceRight((current, fault) => {
+    const line = mended(text, fault, slip);
+    return line === undefined ? current : splice(current, fault, line);
+  }, text);
+}
+
+function guess(line: string, kind: SyntaxFault['kind']): [title: string, line: string] | undefined {
+  if (kind === 'escape') return ['Double the backslashes', line.replace(/\\\\?/g, '\\\\')];
+  if (kind === 'quote') return ['Close the quote', `${line}"`];
+  if (kind === 'header') return ['Close the section header', `${line.trimEnd()}]`];
+  if (kind === 'key')
+    return ['Write the value, true', line.replace(/^([a-z\d-]+)[ \t]*([#;])/i, '$1 = true $2')];
+  return undefined;
+}
+
+/** Whether the repository's format may hang on the line, so that it cannot just be dropped. */
+function mayMatter(line: string, { kind, header }: SyntaxFault): boolean {
+  if (kind === 'header' || !header || header.section === 'extensions') return true;
+  return /\[|format|version|promisor|worktree/i.test(line);
+}
+
+function otherFixes(config: Config, within: string, fault: SyntaxFault): EditFix[] {
+  const line = config.text.slice(fault.start, fault.end);
+  // A hundred fixes of a large file would each hold a copy of it.
+  const fix = (title: string, safety: EditFix['safety'], replacement: string, risk?: string): EditFix => ({
+    title,
+    safety,
+    risk,
+    get edit() {
+      return editOf(config, within, splice(config.text, fault, replacement));
+    },
+  });
+  const fixes: EditFix[] = [];
+  const guessed = guess(line, fault.kind);
+  if (guessed && !parseText(guessed[1]).faults.length) fixes.push(fix(guessed[0], 'guess', guessed[1]));
+  if (!mayMatter(line, fault)) {
+    const risk = 'Whatever the line was meant to set stays unset.';
+    fixes.push(fix('Comment the line out', 'risky', line.replace(/^|(?<=\n)/g, '# '), risk));
+  }
+  return fixes;
+}
+
+/** An error for something in a config that stops every release of Git. */
+export function fatal(
+  config: Config,
+  range: Range,
+  code: string,
+  message: string,
+  fixes: EditFix[],
+): Finding {
+  const span = spanIn(config, range);
+  const reason = `cannot read line ${span.line + 1} of ${basename(config.file)}`;
+  return {
+    code,
+    severity: 'error',
+    message,
+    file: config.file,
+    span,
+    fixes,
+    blocks: { access: 'none', reason },
+  };
+}
+
+/** `within` is the control directory that fixes may write in. */
+export function syntaxFindings(config: Config, within: string): Finding[] {
+  const { text, file } = config;
+  if (config.utf16) {
+    const message = 'The file is saved as UTF-16, which Git cannot read. Save it as UTF-8.';
+    const fix: EditFix = { title: 'Convert to UTF-8', safety: 'safe', edit: editOf(config, within, text) };
+    return [fatal(config, { start: 0, end: text.length }, 'wrong-encoding', message, [fix])];
+  }
+  if (!config.faults.length) {
+    const orphan = config.entries[0];
+    if (!orphan || orphan.header) return [];
+    const message =
+      'This key stands before any [section], so Git prints an error and ignores it. Move it under its section.';
+    return [{ code: 'ignored-setting', severity: 'warning', message, file, span: spanIn(config, orphan) }];
+  }
+  const repairs = new Map<Slip, EditFix>();
+  return config.faults.map((fault) => {
+    const slip = SLIPS.find((candidate) => mended(text, fault, candidate) !== undefined);
+    if (slip) {
+      const repair = repairs.get(slip) ?? {
+        title: slip.title,
+        safety: 'safe',
+        edit: editOf(config, within, mendAll(config, slip)),
+      };
+      repairs.set(slip, repair);
+      return fatal(config, fault, slip.code, `Git stops at this line: ${slip.cause}.`, [repair]);
+    }
+    if (/^([<=>|])\1{6}/.test(text.slice(fault.start, fault.end))) {
+      const message =
+        'Git stops at this conflict marker. Keep one side of the conflict and delete the markers.';
+      return fatal(config, fault, 'parse-error', message, []);
+    }
+    const cause = text[fault.at] === '\0' ? 'it holds NUL bytes, as after a crash' : CAUSES[fault.kind];
+    const message = `Git stops at this line: ${cause}.`;
+    return fatal(config, fault, 'parse-error', message, otherFixes(config, within, fault));
+  });
+}

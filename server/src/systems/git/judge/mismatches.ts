@@ -1,0 +1,153 @@
+import { join } from 'node:path';
+import type { EditFix, Fix } from '../../../model/change';
+import type { Client } from '../../../model/client';
+import type { Finding, Place } from '../../../model/finding';
+import { fromByteString, nearest, printable, quote } from '../../../model/text';
+import { EXTENSION_NAMES } from '../catalogue/features';
+import { MAX_FINDINGS, VERSION_KEY } from './value-findings';
+import { editOf, setKey, splice } from '../change/config-edit';
+import type { Setting } from '../read/config-includes';
+import { spanIn } from '../read/config';
+import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
+import { removalFixes, removalOf } from '../change/removal';
+import { falseKey, type Repository } from '../read/repository';
+import { worktreeOf } from '../read/stored-data';
+
+// Where a config that Git can read does not say what the repository is.
+
+export function placeOf({ config, entry }: Setting): Place {
+  return { file: config.file, span: spanIn(config, entry) };
+}
+
+/** Version 1, with `extensions.<name>` set if one is given. */
+export function raiseFix(
+  repository: Repository,
+  safety: EditFix['safety'],
+  name?: string,
+  value = 'true',
+): EditFix {
+  const { config, commonDir, format } = repository;
+  const raised = necessityOf(format) === 'required' ? config.text : setKey(config.text, VERSION_KEY, '1');
+  const risk = riskOfRaising(format);
+  return {
+    title: name ? `Restore extensions.${name} = ${value}` : 'Set the format version to 1',
+    safety: risk ? 'risky' : safety,
+    risk,
+    edit: editOf(config, commonDir, name ? setKey(raised, `extensions.${name}`, value) : raised),
+  };
+}
+
+/** Renames a key to the extension that it is a slip for. */
+export function respellFix(repository: Repository, key: ExtensionKey): EditFix | undefined {
+  const { config, commonDir, format } = repository;
+  if (key.known || key.config !== config || key.entry.header?.section !== 'extensions') return undefined;
+  const meant = nearest(key.name, EXTENSION_NAMES, key.name.length > 8 ? 2 : 1);
+  if (!meant || format.keys.has(meant) || key.all.length > MAX_FINDINGS) return undefined;
+  return {
+    title: `Change to ${meant}`,
+    safety: 'guess',
+    get edit() {
+      const rename = (text: string, { entry }: Setting): string =>
+        splice(text, { start: entry.start, end: entry.keyEnd }, meant);
+      return editOf(config, commonDir, key.all.reduceRight(rename, config.text));
+    },
+  };
+}
+
+function contradictions(repository: Repository, installed: Client): Finding[] {
+  const { format, config, hash, declaredHash, reftable } = repository;
+  const findings: Finding[] = [];
+  const report = (name: string, reason: string, effect: string, value?: string): void => {
+    const key = format.keys.get(name);
+    const at = key ?? format.versionAt;
+    // Overruling what the file says is a choice; adding what it leaves out is not.
+    const fixes: Fix[] = value
+      ? [raiseFix(repository, key && key.entry.value !== value ? 'guess' : 'safe', name, value)]
+      : key
+        ? removalFixes(repository, key, removalOf(repository, key), installed)
+        : [];
+    findings.push({
+      code: 'config-contradicts-data',
+      severity: 'error',
+      message: `The config does not match the data: ${reason}. ${effect}`,
+      ...(at ? placeOf(at) : { file: config.file }),
+      fixes,
+      blocks: { access: 'none', reason: `misreads the repository: ${reason}` },
+    });
+  };
+  if (hash !== declaredHash) {
+    const reason = `the objects use ${hash}, and the config selects ${declaredHash}`;
+    const effect = 'Even "git status" can damage the index. Run no Git command until this is mended.';
+    report('objectFormat', reason, effect, hash === 'sha256' ? hash : undefined);
+  }
+  const effect = 'Every branch and tag seems to be gone until this is mended.';
+  if (reftable && !inForce(format, 'refStorage')?.entry.value?.startsWith('reftable')) {
+    report(
+      'refStorage',
+      'the refs are in a reftable store that the config does not declare',
+      effect,
+      'reftable',
+    );
+  }
+  return findings;
+}
+
+function ignoredKeys(repository: Repository): Finding[] {
+  const { format, config, commonDir, shared } = repository;
+  const findings: Finding[] = [];
+  const warn = (at: Setting, message: string, fix?: EditFix): void => {
+    findings.push({
+      code: 'ignored-setting',
+      severity: 'warning',
+      message,
+      ...placeOf(at),
+      fixes: fix && [fix],
+    });
+  };
+  const [first] = format.keys.values();
+  if (first && (format.version ?? -1) < 0) {
+    const message = `Without a ${VERSION_KEY} of 0 or 1, Git does not heed the extensions.`;
+    const edit = editOf(config, commonDir, setKey(config.text, VERSION_KEY, '0'));
+    const setZero: EditFix = { title: 'Set the format version to 0', safety: 'guess', edit };
+    const fix = versionOneKeys(format).length ? raiseFix(repository, 'guess') : setZero;
+    warn(first, message, falseKey(repository) ? undefined : fix);
+  } else if (format.version === 0) {
+    for (const key of [...format.keys.values()].slice(0, MAX_FINDINGS)) {
+      const fix = respellFix(repository, key);
+      if (fix) warn(key, `Git ignores ${quote(key.name)}, which looks like a misspelt extension.`, fix);
+    }
+  }
+  for (const setting of shared.included.length ? shared.settings : []) {
+    if (setting.config === config || !setting.entry.name.startsWith('extensions.')) continue;
+    const name = printable(fromByteString(setting.entry.name));
+    warn(
+      setting,
+      `Git ignores ${name} in an included file, while libgit2 heeds it. Move it to the repository's own config.`,
+    );
+    if (findings.length >= MAX_FINDINGS) break;
+  }
+  return findings;
+}
+
+/** Findings in the shared config. */
+export function mismatches(repository: Repository, installed: Client): Finding[] {
+  if (!repository.sound) return [];
+  return [...contradictions(repository, installed), ...ignoredKeys(repository)];
+}
+
+/** Git opens such a worktree, but without the key nothing keeps out a Git that would prune it. */
+export function unguardedWorktree(repository: Repository): Finding[] {
+  const { layout, sound, format, gitDir, files } = repository;
+  if (layout !== 'Linked worktree' || !sound || inForce(format, 'relativeWorktrees')) return [];
+  if (!worktreeOf(gitDir, files)?.relative) return [];
+  return [
+    {
+      code: 'config-contradicts-data',
+      severity: 'warning',
+      message:
+        'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set. A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Restore the key, or write the absolute path.',
+      file: join(gitDir, 'gitdir'),
+      fixes: [raiseFix(repository, 'guess', 'relativeWorktrees')],
+    },
+  ];
+}

@@ -1,0 +1,123 @@
+import { join, relative, sep } from 'node:path';
+import type { EditFix } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { fromByteString, printable, quote } from '../../../model/text';
+import { editOf, replaceValue } from '../change/config-edit';
+import { readConfig, type Setting } from '../read/config-includes';
+import { spanIn, type Config, type Entry } from '../read/config';
+import { isTrue, lastEntry, parseBoolean } from '../read/config-values';
+import { pathFrom } from '../read/locate';
+import type { Removal } from '../change/removal';
+import type { Repository } from '../read/repository';
+import { linkedGitDirs } from '../read/stored-data';
+
+// What the config.worktree files hold, and what depends on their being read.
+
+/** They say where the main working tree is, or that there is none. */
+export const LAYOUT_KEYS = ['core.bare', 'core.worktree'];
+/** "git sparse-checkout disable" leaves these behind, set to false. */
+const SPARSE_KEYS = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'index.sparse'];
+
+/** Each config.worktree that sets something. One that cannot be read has no `config`. */
+export function worktreeConfigsInUse(repository: Repository): { file: string; config?: Config }[] {
+  const { commonDir, files } = repository;
+  return [commonDir, ...linkedGitDirs(repository, files)].flatMap((gitDir) => {
+    const file = join(gitDir, 'config.worktree');
+    const config = readConfig(file, files);
+    if ('status' in config || config.faults.length || config.utf16) return { file };
+    return config.entries.length ? { file, config } : [];
+  });
+}
+
+function leadsToFolder(gitDir: string, { value }: Entry, { files }: Repository): boolean {
+  return !!value && files.kind(pathFrom(gitDir, value)) === 'directory';
+}
+
+/** What must be done about one file before Git can stop reading it, if anything. */
+function obstacleIn(repository: Repository, config: Config, isMain: boolean): string | undefined {
+  const { file } = config;
+  if (isTrue(lastEntry(config, 'core.sparsecheckout')))
+    return `${file} turns on a sparse checkout. Run "git sparse-checkout disable" in that worktree first.`;
+  const worktree = isMain ? lastEntry(config, 'core.worktree') : undefined;
+  if (worktree && !leadsToFolder(repository.commonDir, worktree, repository))
+    return `core.worktree in ${file} names no folder. Correct it first.`;
+  const staying = config.entries.filter(({ name }) => !(isMain && LAYOUT_KEYS.includes(name)));
+  const others = staying.filter(
+    ({ name, value }) => !SPARSE_KEYS.includes(name) || parseBoolean(value) !== false,
+  );
+  if (others.length) {
+    const names = [...new Set(others.map(({ name }) => printable(fromByteString(name))))];
+    const listed = names.slice(0, 5).join(', ') + (names.length > 5 ? ' and more' : '');
+    return `${file} sets ${listed}, which would stop applying. First take that out of the file, and put in the shared config what suits every worktree.`;
+  }
+  const overridden = repository.shared.settings.find(
+    ({ entry }) => SPARSE_KEYS.includes(entry.name) && isTrue(entry) && lastEntry(config, entry.name),
+  );
+  return (
+    overridden &&
+    `${file} turns off ${overridden.entry.name}, which ${overridden.config.file} turns on. Remove it from the latter first.`
+  );
+}
+
+/** How extensions.worktreeConfig can go while it is true. */
+export function worktreeConfigRemoval(repository: Repository): Removal {
+  // Settings that Git does not heed now must not come into force by moving.
+  const mainFile = repository.own && join(repository.commonDir, 'config.worktree');
+  let moveBack: Config | undefined;
+  let leftover: string | undefined;
+  for (const { file, config } of worktreeConfigsInUse(repository)) {
+    if (!config) return { kind: 'needed', way: `${file} cannot be read. Mend or empty it first.` };
+    const way = obstacleIn(repository, config, file === mainFile);
+    if (way) return { kind: 'needed', way };
+    if (config.entries.some(({ name }) => LAYOUT_KEYS.includes(name))) moveBack = config;
+    if (config.entries.some(({ name }) => SPARSE_KEYS.includes(name))) leftover ??= file;
+  }
+  if (!leftover) return { kind: 'safe', moveBack };
+  const risk = `Git will stop reading the lines that turn sparse checkout off, such as those in ${leftover}. They stay in place, and matter only if another config, such as your global one, turns it on.`;
+  return { kind: 'risky', risk, moveBack };
+}
+
+/** A core.bare or core.worktree that a client misses unless it reads this worktree's config.worktree. */
+export function hiddenLayout({ own, config, gitDir, commonDir }: Repository): Setting | undefined {
+  if (!own) return undefined;
+  // Without the extension, the shared values do not apply to a linked worktree.
+  const seen = (name: string): Entry | undefined =>
+    gitDir === commonDir ? lastEntry(config, name) : undefined;
+  const bare = lastEntry(own.config, 'core.bare');
+  if (bare && isTrue(bare) !== isTrue(seen('core.bare'))) return { config: own.config, entry: bare };
+  const worktree = lastEntry(own.config, 'core.worktree');
+  return worktree && worktree.value !== seen('core.worktree')?.value
+    ? { config: own.config, entry: worktree }
+    : undefined;
+}
+
+/** The core.worktree in force, if it names no folder. */
+export function lostWorktree(repository: Repository): Finding[] {
+  const { format, root, gitfile, gitDir, commonDir, layout, own, sound } = repository;
+  if (!sound || format.version === undefined || layout === 'Bare repository') return [];
+  const inOwn = own && lastEntry(own.config, 'core.worktree');
+  const config = inOwn ? own.config : repository.config;
+  const entry = inOwn ?? (gitDir === commonDir ? lastEntry(config, 'core.worktree') : undefined);
+  if (!entry || leadsToFolder(gitDir, entry, repository)) return [];
+
+  const reason = `core.worktree names ${quote(fromByteString(entry.value ?? ''))}, which is not a folder`;
+  const parent = layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
+  const here = relative(gitDir, repository.files.realPath(root)).replaceAll(sep, '/');
+  const text = replaceValue(config.text, entry, Buffer.from(here).toString('latin1'));
+  const fix: EditFix = {
+    title: 'Point core.worktree at the folder that holds .git',
+    safety: 'guess',
+    edit: editOf(config, commonDir, text),
+  };
+  return [
+    {
+      code: 'dangling-reference',
+      severity: 'error',
+      message: `${reason}, so Git stops. Correct the path.${parent}`,
+      file: config.file,
+      span: spanIn(config, entry),
+      fixes: gitfile ? [fix] : [],
+      blocks: { access: 'none', reason },
+    },
+  ];
+}

@@ -1,0 +1,136 @@
+import { join } from 'node:path';
+import type { Finding } from '../../../model/finding';
+import { quote } from '../../../model/text';
+import { unreadable } from '../../shared/unreadable';
+import type { Files } from '../../system';
+import type { IndexTrait } from '../catalogue/traits';
+
+export interface Index {
+  file: string;
+  /** Absent when there is no index yet, or it cannot be read. */
+  version?: number;
+  traits: IndexTrait[];
+  fault?: Finding;
+}
+
+const HEADER = 12;
+const STAT_DATA = 40;
+const EXTENSION_HEADER = 8;
+const FIRST_READ = 64 * 1024;
+const CHUNK = 1024 * 1024;
+/** Up to this size the entries are always stepped through to reach the extensions. */
+const SMALL = 4 * CHUNK;
+const LARGEST = 512 * CHUNK;
+const LONGEST_PATH = 64 * 1024;
+const MAX_EXTENSIONS = 100;
+const REBUILD = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
+
+/** Gives at least `length` bytes from `position` if the file has them, reading ahead by `ahead`. */
+type Reader = (position: number, length: number, ahead?: number) => Buffer;
+
+function reader(file: string, files: Files, first: Buffer, size: number): Reader {
+  let [start, held] = [0, first];
+  return (position, length, ahead = 0) => {
+    if (position < start || Math.min(position + length, size) > start + held.length) {
+      const read = files.readAt(file, position, length + ahead);
+      [start, held] = [position, read.status === 'ok' ? read.bytes : Buffer.alloc(0)];
+    }
+    return held.subarray(position - start);
+  };
+}
+
+/** The offset after the last entry; nothing if they do not fit before `end`. */
+function skipEntries(
+  read: Reader,
+  version: number,
+  count: number,
+  hashSize: number,
+  end: number,
+): number | undefined {
+  let at = HEADER;
+  for (let left = count; left > 0; left--) {
+    const bytes = read(at, LONGEST_PATH, CHUNK);
+    let name = STAT_DATA + hashSize + 2;
+    if (at + name > end || bytes.length < name) return undefined;
+    if (bytes.readUInt16BE(name - 2) & 0x4000) name += 2;
+    // Version 4 starts each path with a variable-length count of bytes to drop from the one before.
+    if (version === 4) while ((bytes[name++] ?? 0) & 0x80);
+    const nul = bytes.indexOf(0, name);
+    if (nul < 0) return undefined;
+    at += version === 4 ? nul + 1 : (nul + 8) & ~7;
+  }
+  return at <= end ? at : undefined;
+}
+
+/** Where the optional `EOIE` extension, which comes last, says that the entries end. */
+function recordedEnd(tail: Buffer, hashSize: number): number | undefined {
+  const at = tail.length - 2 * hashSize - 4 - EXTENSION_HEADER;
+  if (at < 0 || tail.toString('latin1', at, at + 4) !== 'EOIE') return undefined;
+  return tail.readUInt32BE(at + 4) === 4 + hashSize ? tail.readUInt32BE(at + EXTENSION_HEADER) : undefined;
+}
+
+/** Reads the version, the mandatory extensions and the kind of checksum, and little else. */
+export function readIndex(gitDir: string, hashSize: number, files: Files): Index {
+  const file = join(gitDir, 'index');
+  const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = REBUILD): Index => {
+    const message = `The index ${reason}. ${advice}`;
+    const blocks = { access, reason: `the index ${reason}` };
+    return { file, traits: [], fault: { code: 'bad-index', severity: 'error', message, file, blocks } };
+  };
+  const head = files.readAt(file, 0, FIRST_READ);
+  if (head.status !== 'ok') {
+    return { file, traits: [], fault: head.status === 'missing' ? undefined : unreadable(file, head) };
+  }
+  const { size, bytes } = head;
+  if (bytes.length < HEADER + hashSize) return fail('is empty or cut short');
+  if (bytes.toString('latin1', 0, 4) !== 'DIRC') return fail('does not start with its signature');
+  const version = bytes.readUInt32BE(4);
+  if (version < 2 || version > 4) return fail(`has version ${version}, and Git reads only 2 to 4`);
+  if (size > LARGEST) return fail('is past the limit of 512 MiB', 'unknown', 'It is not read.');
+
+  const read = reader(file, files, bytes, size);
+  const end = size - hashSize;
+  const tail = read(Math.max(0, size - 128), 128);
+  const traits: IndexTrait[] = version === 2 ? [] : [version === 3 ? 'index-v3' : 'index-v4'];
+  if (tail.subarray(-hashSize).every((byte) => byte === 0)) traits.push('skip-hash');
+
+  let at = recordedEnd(tail, hashSize);
+  if (at === undefined || at < HEADER || at > end) {
+    // `sdir` is written last, and `link` needs a shared file; without either sign a large index is left unread.
+    const hinted = (): boolean =>
+      tail.includes('sdir\0\0\0\0') || files.list(gitDir).some((name) => name.startsWith('sharedindex.'));
+    if (size > SMALL && !hinted()) return { file, version, traits };
+    at = skipEntries(read, version, bytes.readUInt32BE(8), hashSize, end);
+    if (at === undefined) return fail('ends before its last entry', 'unknown');
+  }
+
+  for (let count = 0; at + EXTENSION_HEADER <= end && count < MAX_EXTENSIONS; count++) {
+    const extension = read(at, EXTENSION_HEADER + hashSize);
+    if (extension.length < EXTENSION_HEADER + hashSize)
+      return fail('changed while it was read', 'unknown', 'Refresh.');
+    const name = extension.toString('latin1', 0, 4);
+    if (name === 'sdir') traits.push('sparse-index');
+    else if (name === 'link') {
+      traits.push('split-index');
+      const id = extension.toString('hex', EXTENSION_HEADER, EXTENSION_HEADER + hashSize);
+      if (/[^0]/.test(id) && files.kind(join(gitDir, `sharedindex.${id}`)) === 'missing') {
+        return fail(`is split, and sharedindex.${id} is missing`);
+      }
+    } else if (!/^[A-Z]/.test(name)) {
+      return fail(`uses the mandatory extension ${quote(name)}, which no known Git understands`);
+    }
+    at += EXTENSION_HEADER + extension.readUInt32BE(4);
+  }
+  return { file, version, traits };
+}
+
+/** An index with no entries that has just these traits, to ask who could read the real one. */
+export function sketchIndex(traits: readonly IndexTrait[], hashSize: number): Buffer {
+  const version = traits.includes('index-v4') ? 4 : traits.includes('index-v3') ? 3 : 2;
+  const number = (value: number): string => `\0\0\0${String.fromCharCode(value)}`;
+  const parts = ['DIRC', number(version), number(0)];
+  if (traits.includes('split-index')) parts.push('link', number(hashSize), '\0'.repeat(hashSize));
+  if (traits.includes('sparse-index')) parts.push('sdir', number(0));
+  parts.push((traits.includes('skip-hash') ? '\0' : '\x01').repeat(hashSize));
+  return Buffer.from(parts.join(''), 'latin1');
+}

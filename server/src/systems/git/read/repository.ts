@@ -1,0 +1,112 @@
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { fromByteString } from '../../../model/text';
+import type { Files } from '../../system';
+import { loadConfig, type LoadedConfig } from './config-includes';
+import type { Config } from './config';
+import { isTrue, lastEntry } from './config-values';
+import { inForce, readFormat, type Format } from './format';
+import type { Location } from './locate';
+import {
+  hashOfHead,
+  hashOfObjects,
+  hasReftable,
+  promisorMarkers,
+  REFTABLE_HEAD,
+  type Hash,
+} from './stored-data';
+
+/** Everything but the index that decides who can open a repository. */
+export interface Repository extends Location {
+  files: Files;
+  config: Config;
+  /** The shared config with its includes and their faults. */
+  shared: LoadedConfig;
+  /** This worktree's config.worktree, when Git reads it. */
+  own?: LoadedConfig;
+  /** As Git reads it, from the shared config alone. */
+  format: Format;
+  /** Unlike the extensions, these count in included files and in config.worktree too. */
+  promisors: Format['promisors'];
+  /** Git can read the shared config, so what it says can be trusted and edited. */
+  sound: boolean;
+  layout: 'Working tree' | 'Bare repository' | 'Linked worktree' | 'Submodule' | 'Separate git directory';
+  /** The other control directory that the shared config belongs to. */
+  owner?: string;
+  /** The hash that the data uses; where there is no data, the one that the config declares. */
+  hash: Hash;
+  declaredHash: Hash;
+  /** The refs really are in a reftable store. */
+  reftable: boolean;
+  /** Some pack came from a promisor remote, so objects may be absent. */
+  partial: () => boolean;
+}
+
+function layoutOf({ root, gitDir, commonDir, gitfile }: Location, bare: boolean): Repository['layout'] {
+  if (gitDir !== commonDir) return 'Linked worktree';
+  if (bare || root === gitDir) return 'Bare repository';
+  if (!gitfile) return 'Working tree';
+  return gitDir.includes(`${sep}modules${sep}`) ? 'Submodule' : 'Separate git directory';
+}
+
+function ownerOf({ root, commonDir }: Location, config: Config): string | undefined {
+  const worktree = lastEntry(config, 'core.worktree')?.value;
+  const owner =
+    basename(commonDir) === '.git'
+      ? dirname(commonDir)
+      : worktree && commonDir.split(sep).includes('.git')
+        ? resolve(commonDir, fromByteString(worktree))
+        : commonDir;
+  return owner === root ? undefined : owner;
+}
+
+export function openRepository(location: Location, files: Files): Repository {
+  const shared = loadConfig(join(location.commonDir, 'config'), location, files, true);
+  const { config, settings, included } = shared;
+  const format = readFormat(
+    included.length ? settings.filter((setting) => setting.config === config) : settings,
+  );
+  const own =
+    isTrue(inForce(format, 'worktreeConfig')?.entry) && (format.version ?? 0) >= 0
+      ? loadConfig(join(location.gitDir, 'config.worktree'), location, files, false)
+      : undefined;
+  const bare = isTrue((own && lastEntry(own.config, 'core.bare')) ?? lastEntry(config, 'core.bare'));
+
+  const declaredHash = inForce(format, 'objectFormat')?.entry.value === 'sha256' ? 'sha256' : 'sha1';
+  // One damaged ref must not pass for another hash, so the objects have the last word.
+  const headHash = hashOfHead(location, files);
+  const hash = headHash === declaredHash ? headHash : (hashOfObjects(location, files) ?? declaredHash);
+
+  return {
+    ...location,
+    files,
+    config,
+    shared,
+    own,
+    format,
+    promisors: (included.length || own ? readFormat([...settings, ...(own?.settings ?? [])]) : format)
+      .promisors,
+    sound: !shared.findings.some(({ blocks, file }) => blocks && file === config.file),
+    layout: layoutOf(location, bare),
+    owner: ownerOf(location, config),
+    hash,
+    declaredHash,
+    reftable: hasReftable(location, files),
+    partial: () => promisorMarkers(location, files).length > 0,
+  };
+}
+
+/** The config says that the refs are in this git directory's reftable store. */
+export function declaresReftable({ format }: Repository): boolean {
+  return inForce(format, 'refStorage')?.entry.value === 'reftable';
+}
+
+export function lacksDeclaredReftable({ format, head }: Repository): boolean {
+  return format.keys.get('refStorage')?.entry.value === 'reftable' && head !== REFTABLE_HEAD;
+}
+
+/** A key, heeded yet or not, that is untrue of the data. Under version 1 Git would act on it and misread. */
+export function falseKey(repository: Repository): string | undefined {
+  if (lacksDeclaredReftable(repository)) return 'refStorage';
+  const sha256 = repository.format.keys.get('objectFormat')?.entry.value === 'sha256';
+  return sha256 && hashOfObjects(repository, repository.files) === 'sha1' ? 'objectFormat' : undefined;
+}

@@ -1,0 +1,74 @@
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { fromByteString } from '../../../model/text';
+import { MARKER_LIMIT } from '../../shared/unreadable';
+import type { Files } from '../../system';
+import type { Location } from './locate';
+
+// What the repository really holds, whatever its config says.
+
+export type Hash = 'sha1' | 'sha256';
+export const HASH_SIZE: Record<Hash, number> = { sha1: 20, sha256: 32 };
+
+/** A reftable store keeps the real HEAD itself, and leaves this in the file. */
+export const REFTABLE_HEAD = 'refs/heads/.invalid';
+
+function hashOfId(id: string | undefined): Hash | undefined {
+  return id?.length === 40 ? 'sha1' : id?.length === 64 ? 'sha256' : undefined;
+}
+
+function firstBytes(file: string, files: Files): string {
+  const read = files.readAt(file, 0, 256);
+  return read.status === 'ok' ? read.bytes.toString('latin1') : '';
+}
+
+export function hasReftable({ head, commonDir }: Location, files: Files): boolean {
+  return head === REFTABLE_HEAD && files.kind(join(commonDir, 'reftable', 'tables.list')) === 'file';
+}
+
+/** The hash of the commit that HEAD leads to. One or two small reads. */
+export function hashOfHead({ head, commonDir }: Location, files: Files): Hash | undefined {
+  if (!head.startsWith('refs/')) return hashOfId(head);
+  if (head === REFTABLE_HEAD) {
+    const table = /^\w[\w.-]*/.exec(firstBytes(join(commonDir, 'reftable', 'tables.list'), files))?.[0];
+    const header = table ? firstBytes(join(commonDir, 'reftable', table), files) : '';
+    return header.startsWith('REFT') ? (header.startsWith('s256', 24) ? 'sha256' : 'sha1') : undefined;
+  }
+  const loose = head.includes('..') ? '' : firstBytes(join(commonDir, head), files);
+  return hashOfId(/^[\da-f]+(?=\s)/m.exec(loose || firstBytes(join(commonDir, 'packed-refs'), files))?.[0]);
+}
+
+/** The hash that names the packs, or else the loose objects. Nothing when there are none. */
+export function hashOfObjects({ commonDir }: Location, files: Files): Hash | undefined {
+  const objects = join(commonDir, 'objects');
+  for (const name of files.list(join(objects, 'pack'))) {
+    const hash = hashOfId(/^pack-([\da-f]+)\.pack$/.exec(name)?.[1]);
+    if (hash) return hash;
+  }
+  for (const prefix of files.list(objects).filter((name) => /^[\da-f]{2}$/.test(name))) {
+    const rest = files.list(join(objects, prefix)).find((name) => /^[\da-f]+$/.test(name));
+    if (rest) return hashOfId(prefix + rest);
+  }
+  return undefined;
+}
+
+/** The files that mark packs as coming from a promisor remote. */
+export function promisorMarkers({ commonDir }: Location, files: Files): string[] {
+  const folder = join(commonDir, 'objects', 'pack');
+  return files
+    .list(folder)
+    .filter((name) => name.endsWith('.promisor'))
+    .map((name) => join(folder, name));
+}
+
+/** The git directory of each linked worktree. */
+export function linkedGitDirs({ commonDir }: Location, files: Files): string[] {
+  const folder = join(commonDir, 'worktrees');
+  return files.list(folder).map((name) => join(folder, name));
+}
+
+/** The linked worktree that a git directory points back to, and whether it does so by a relative path. */
+export function worktreeOf(gitDir: string, files: Files): { root: string; relative: boolean } | undefined {
+  const read = files.read(join(gitDir, 'gitdir'), MARKER_LIMIT);
+  const path = read.status === 'ok' ? fromByteString(read.bytes.toString('latin1')).trimEnd() : '';
+  return path ? { root: dirname(resolve(gitDir, path)), relative: !isAbsolute(path) } : undefined;
+}

@@ -1,0 +1,147 @@
+import { join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import type { ControlDir } from '../../../model/control-dir';
+import { quote } from '../../../model/text';
+import type { Context, Plan, System } from '../../system';
+import { MATCH_SOURCE } from '../judge/barriers';
+import { CATALOGUE } from '../catalogue/features';
+import { appendSetting, readConfig } from '../read/config';
+import { knownNames } from '../judge/inspect';
+import { RESTORE } from '../read/interruption';
+import { checkStore } from './preconditions';
+import { readRepository, type Repository } from '../read/repository';
+import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { misspellingOf } from '../read/requires-file';
+import { planRestore } from './restore';
+import { outdatesRollback } from './rollback';
+import { checkWorkable, outputOf, runHg } from '../client/run';
+import { lackOf } from '../judge/support';
+import { clientObstacle, obstacleTo } from './switching';
+import { upgradeProcedure } from './upgrade';
+
+function refuseWhileBroken({ findings }: ControlDir): void {
+  const fault = findings.find(({ blocks, code }) => blocks ?? code === 'interrupted-upgrade');
+  if (fault) throw new Refusal(`Mend ${fault.file} first: ${fault.message}`);
+}
+
+function stepsFor({ requirements }: Repository, info: RequirementInfo, on: boolean): string[] {
+  const { name, displaces, rewritesHistory, workingCopy } = info;
+  const steps = [
+    'Run hg debugupgraderepo with every other format setting pinned, after a dry run that must show only this change.',
+    'No hook or extension that the repository configures is run.',
+  ];
+  if (displaces)
+    steps.push(`hg also ${on ? 'removes' : 'adds'} ${displaces.join(' and ')}, which ${name} stands in for.`);
+  if (rewritesHistory)
+    steps.push(
+      'All history is verified, rewritten and verified again, which takes time and as much space again. The old store is kept in .hg/upgradebackup.*.',
+    );
+  if (outdatesRollback(info))
+    steps.push('The data for hg rollback is removed, since rolling back across this change does damage.');
+  if (on && info.upgrade === 'add') steps.push(`Only a new clone can remove ${name} again.`);
+  if (name === SHARE_SAFE)
+    steps.push(
+      'Existing shares of this repository stop opening until each is matched to it; their status offers that.',
+    );
+  else if (!workingCopy && !requirements.has(SHARE_SAFE))
+    steps.push('Existing shares of this repository keep their old list of requirements.');
+  return steps;
+}
+
+function planSwitch(
+  dir: ControlDir,
+  repository: Repository,
+  name: string,
+  on: boolean,
+  context: Context,
+): Plan {
+  const { files, clients } = context;
+  const info = CATALOGUE.get(name);
+  const listed = repository.requirements.has(name);
+  if (!info && !listed) {
+    const meant = misspellingOf(name);
+    throw new Refusal(
+      `${quote(name)} is not a requirement that hg can switch.${meant ? ` Did you mean ${meant}?` : ''}`,
+    );
+  }
+  if (listed === on) {
+    if (!on) refuseWhileBroken(dir);
+    return { title: `${quote(name)} is ${on ? 'already' : 'not'} a requirement here` };
+  }
+  if (!info) {
+    throw new Refusal(
+      `Deleting ${quote(name)} would let hg misread the data. With the hg or extension that wrote it, make a new copy: \`hg clone --pull OLD NEW\`.`,
+    );
+  }
+  refuseWhileBroken(dir);
+  if (repository.mismatch)
+    throw new Refusal(
+      `This share and its source disagree on ${SHARE_SAFE}. Match the share to its source first.`,
+    );
+  const obstacle = obstacleTo(repository, info, on, clients[0]);
+  if (obstacle) throw new Refusal(obstacle);
+  checkWorkable(repository, (path) => files.realPath(path));
+  checkStore(repository, info, on, files);
+
+  const plan = {
+    title: `${on ? 'Add' : 'Remove'} the requirement ${name}`,
+    steps: stepsFor(repository, info, on),
+    risks:
+      on && info.status === 'experimental' ? [`${name} is experimental: a later hg may not read it.`] : [],
+    procedure: upgradeProcedure(repository, info, on, files),
+  };
+  if (
+    !on ||
+    !info.slowPath ||
+    lackOf(name, clients[0], readConfig(repository, files).settings)?.cause !== 'rust'
+  )
+    return plan;
+  const edit = appendSetting(repository, files, info.slowPath, 'allow');
+  if (!edit)
+    throw new Refusal(
+      `This hg needs ${info.slowPath}=allow to open the result, and the repository's hgrc cannot be read.`,
+    );
+  plan.risks.push(
+    `This hg is built without Rust, so it gains no speed and needs ${info.slowPath}=allow, which is added to ${edit.file}.`,
+  );
+  return { ...plan, edits: [edit] };
+}
+
+function planMatchSource(dir: ControlDir, repository: Repository, { files, clients }: Context): Plan {
+  const { root, hg, mismatch, requirements } = repository;
+  if (!mismatch) return { title: 'The share already matches its source' };
+  refuseWhileBroken(dir);
+  const obstacle = clientObstacle(clients[0], SHARE_SAFE);
+  if (obstacle) throw new Refusal(obstacle);
+  checkWorkable(repository, (path) => files.realPath(path));
+  const adding = !requirements.has(SHARE_SAFE);
+  const setting = [`share.safe-mismatch.${mismatch}`, adding ? 'upgrade-abort' : 'downgrade-abort'] as const;
+  return {
+    title: `${adding ? 'Add' : 'Remove'} ${SHARE_SAFE}, to match the source of the share`,
+    steps: [`Run hg in the share with ${setting.join('=')}. Only the share's .hg/requires changes.`],
+    procedure: {
+      touches: [join(hg, 'requires')],
+      async run(host) {
+        outputOf(await runHg(host, repository, ['root'], [setting]));
+        if (readRepository(root, host.files, CATALOGUE).mismatch)
+          throw new Refusal('hg finished, but the share still does not match its source.');
+      },
+    },
+  };
+}
+
+export const plan: System['plan'] = (dir, request, context) => {
+  const repository = readRepository(dir.root, context.files, knownNames(context));
+  if (request.kind === 'convert') {
+    throw new Refusal('Mercurial has no named formats. Change its requirements with enable and disable.');
+  }
+  if (request.kind === 'repair') {
+    if (request.name === RESTORE) return planRestore(context.files, repository.hg);
+    if (request.name === MATCH_SOURCE) return planMatchSource(dir, repository, context);
+    throw new Refusal(`Mercurial has no repair named ${quote(request.name)}.`);
+  }
+  if (request.kind === 'enable' && (request.necessity ?? 'required') !== 'required') {
+    throw new Refusal('A Mercurial requirement is always required.');
+  }
+  return planSwitch(dir, repository, request.name, request.kind === 'enable', context);
+};

@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import type { Files } from '../../system';
+import { holderOf } from '../client/lock';
+import type { Repository } from '../read/repository';
+import type { RequirementInfo } from '../catalogue/requirement';
+
+// States of the store that `hg debugupgraderepo` does not check for, and then fails on or makes worse.
+
+export function refuseLinkedStore({ hg }: Repository, files: Files): void {
+  const store = join(hg, 'store');
+  if (files.readLink(store) === undefined) return;
+  throw new Refusal(
+    `${store} is a link, and hg may put a new folder in its place. Move the real store there first, and link it again afterwards.`,
+  );
+}
+
+export function checkStore(repository: Repository, info: RequirementInfo, on: boolean, files: Files): void {
+  const store = join(repository.base ?? repository.hg, 'store');
+  const inUse = holderOf(files, join(store, 'lock'))?.dead === false;
+  if (!inUse && files.glance(join(store, 'journal')))
+    throw new Refusal(`A transaction was abandoned in ${store}. Run \`hg recover\` first.`);
+  if (!info.workingCopy) refuseLinkedStore(repository, files);
+  if (on && info.name === 'persistent-nodemap') {
+    const manifest = files.readAt(join(store, '00manifest.i'), 0, 1);
+    if (manifest.status === 'missing' || (manifest.status === 'ok' && !manifest.size))
+      throw new Refusal(
+        `hg fails to add ${info.name} while the history has no file in it. Commit one first.`,
+      );
+  }
+}

@@ -1,0 +1,180 @@
+import * as fs from 'node:fs';
+import { basename, join } from 'node:path';
+import { Refusal } from '../../../model/change';
+import { joinLines, splitLines } from '../../../model/text';
+import type { Files, Plan } from '../../system';
+import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
+import { holderOf, holding, locksOf, repositoryLocks } from '../client/lock';
+import { isDirstateV2 } from '../judge/mismatches';
+import { setPermissions } from './permissions';
+import type { Repository } from '../read/repository';
+import { UPGRADE_MARKER } from '../catalogue/requirement';
+import { removeRollbackData } from './rollback';
+
+// Folders move here, which no file edit can express. Each step leaves a state that `findInterruption` knows.
+
+const SET_ASIDE = 'store-from-upgrade';
+
+/** Nothing is moved or removed through a link, which could lead out of the repository. */
+function refuseLinks(...paths: string[]): void {
+  const link = paths.find((path) => fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink());
+  if (link) throw new Refusal(`${link} is a link, so the upgrade has to be undone by hand.`);
+}
+
+function replaceFile(file: string, content: Buffer, modeOf = file): void {
+  const temporary = `${file}.${process.pid}.tmp`;
+  try {
+    fs.writeFileSync(temporary, content, { flag: 'wx', flush: true });
+    setPermissions(temporary, fs.statSync(modeOf));
+    fs.renameSync(temporary, file);
+  } finally {
+    fs.rmSync(temporary, { force: true });
+  }
+}
+
+function unmark(files: Files, hg: string): void {
+  for (const file of [join(hg, 'store/requires'), join(hg, 'requires')]) {
+    if (!linesOf(files, file)?.includes(UPGRADE_MARKER)) continue;
+    const lines = splitLines(fs.readFileSync(file, 'latin1'));
+    replaceFile(file, joinLines(lines.filter(({ text }) => text !== UPGRADE_MARKER)));
+  }
+}
+
+function putStoreBack(hg: string, backup: string): void {
+  const store = join(hg, 'store');
+  refuseLinks(backup, join(backup, 'store'));
+  if (fs.existsSync(store)) fs.renameSync(store, join(backup, SET_ASIDE));
+  fs.renameSync(join(backup, 'store'), store);
+  fs.rmSync(join(backup, SET_ASIDE, 'lock'), { force: true });
+  // The lock of the killed upgrade came back with the store; the marker keeps hg out meanwhile.
+  fs.rmSync(join(store, 'lock'), { force: true });
+}
+
+function putDirstateBack(hg: string, backup: string): void {
+  const saved = join(backup, 'dirstate');
+  refuseLinks(backup, saved);
+  if (fs.statSync(saved).isFile()) replaceFile(join(hg, 'dirstate'), fs.readFileSync(saved), saved);
+}
+
+function removeEntries(files: Files, folder: string, pattern: RegExp): void {
+  for (const name of files.list(folder)) {
+    if (pattern.test(name)) fs.rmSync(join(folder, name), { recursive: true, force: true });
+  }
+}
+
+/** A backup with a lock, or with only `requires`, would pass for the trace of a later interruption. */
+function retireBackups(files: Files, hg: string): void {
+  for (const name of files.list(hg).filter((entry) => BACKUP.test(entry))) {
+    const backup = join(hg, name);
+    if (!fs.lstatSync(backup).isDirectory()) continue;
+    if (fs.lstatSync(join(backup, 'store'), { throwIfNoEntry: false })?.isDirectory()) {
+      fs.rmSync(join(backup, 'store/lock'), { force: true });
+    }
+    const kept = files.list(backup).filter((entry) => entry !== 'requires');
+    if (!kept.length) fs.rmSync(backup, { recursive: true });
+    else if (kept.join() === SET_ASIDE) fs.rmSync(join(backup, 'requires'), { force: true });
+  }
+}
+
+function undo(files: Files, hg: string, interruption: Interruption): void {
+  if (interruption.stage === 'untraceable') {
+    throw new Refusal(`Nothing shows which store in ${hg} is whole, so all is left as it is.`);
+  }
+  refuseLinks(join(hg, 'store'));
+  if (interruption.stage === 'swapped') putStoreBack(hg, interruption.backup);
+  if (interruption.stage === 'dirstate') putDirstateBack(hg, interruption.backup);
+  if (interruption.stage === 'nodemap')
+    for (const folder of [join(hg, 'store'), hg]) removeEntries(files, folder, /^journal(\.|$)/);
+  unmark(files, hg);
+  removeEntries(files, hg, STAGING);
+  retireBackups(files, hg);
+}
+
+function stepsFor(interruption: Interruption): string[] {
+  const cleanUp = 'Remove the unfinished copy in .hg/upgrade.*, if there is one.';
+  const unmarking = `Take ${UPGRADE_MARKER} out of the requirements.`;
+  switch (interruption.stage) {
+    case 'swapped': {
+      const backup = basename(interruption.backup);
+      return [
+        `Keep the new store, if there is one, as ${backup}/${SET_ASIDE}.`,
+        `Move the old store back from ${backup}.`,
+        unmarking,
+        cleanUp,
+      ];
+    }
+    case 'marked':
+      return [unmarking, cleanUp];
+    case 'dirstate':
+      return [`Copy the dirstate back from ${basename(interruption.backup)}.`, cleanUp];
+    case 'nodemap':
+      return ['Remove the empty journal of its transaction.', cleanUp];
+    default:
+      return [cleanUp];
+  }
+}
+
+export function planRestore(files: Files, hg: string): Plan {
+  const planned = findInterruption(files, hg);
+  if (!planned) return { title: 'No upgrade was interrupted here' };
+  if (planned.stage === 'untraceable') throw new Refusal(`Nothing shows which store in ${hg} is whole.`);
+  const exposed = planned.stage === 'swapped' && !planned.sealed;
+  return {
+    title: 'Undo the interrupted upgrade',
+    steps: stepsFor(planned),
+    risks: exposed
+      ? ['Commits made or pulled since the interruption are only in the store that is set aside.']
+      : [],
+    procedure: {
+      standalone: true,
+      touches: [join(hg, 'requires'), join(hg, 'store')],
+      run: async (host) =>
+        holding(locksOf(hg), () => {
+          if (JSON.stringify(findInterruption(host.files, hg)) !== JSON.stringify(planned)) {
+            throw new Refusal(`${hg} has changed since the plan was made, so it was left alone.`);
+          }
+          undo(host.files, hg, planned);
+          return 'The interrupted upgrade is undone.';
+        }),
+    },
+  };
+}
+
+/** Takes back a finished rewrite whose rollback data has been removed. Returns where the new store is kept. */
+export function revertRewrite(files: Files, { hg, own, store }: Repository, backup: string): string {
+  return holding(locksOf(hg), () => {
+    // Every transaction leaves one of these.
+    const written = ['store/undo', 'store/journal'].some((name) => files.glance(join(hg, name)));
+    const switched = [own, store].some(
+      (each) => each?.bytes && !each.bytes.equals(fs.readFileSync(each.file)),
+    );
+    if (written || switched) throw new Refusal('The repository has been written to since.');
+    const old = fs.readFileSync(join(backup, 'requires'));
+    replaceFile(join(hg, 'requires'), Buffer.concat([Buffer.from(`${UPGRADE_MARKER}\n`), old]));
+    putStoreBack(hg, backup);
+    removeRollbackData(files, hg, hg);
+    unmark(files, hg);
+    retireBackups(files, hg);
+    return join(backup, SET_ASIDE);
+  });
+}
+
+/** Clears up after our own run of hg, which began when `hg` held the names in `before`. */
+export function recover(files: Files, hg: string, base: string, before: readonly string[]): void {
+  const created = (): string[] => files.list(hg).filter((name) => !before.includes(name));
+  const leftLocked = holderOf(files, join(hg, 'wlock'))?.dead;
+  if (!leftLocked && !created().some((name) => STAGING.test(name) || BACKUP.test(name))) return;
+  holding(repositoryLocks(hg, base), () => {
+    const backups = created()
+      .filter((name) => BACKUP.test(name))
+      .map((name) => join(hg, name));
+    // hg writes the dirstate before the requirement that says how to read it.
+    const saved = backups.findLast((backup) => files.kind(join(backup, 'dirstate')) === 'file');
+    const listed = !!linesOf(files, join(hg, 'requires'))?.includes('dirstate-v2');
+    if (saved && isDirstateV2(files, hg) !== listed) putDirstateBack(hg, saved);
+    const interruption = findInterruption(files, hg);
+    // Nobody has agreed to go back to a backup from some earlier upgrade.
+    if (!interruption || ('backup' in interruption && !backups.includes(interruption.backup))) return;
+    undo(files, hg, interruption);
+  });
+}

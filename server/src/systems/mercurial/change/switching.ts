@@ -1,0 +1,117 @@
+import { clientLabel, type Client } from '../../../model/client';
+import { quote } from '../../../model/text';
+import { answerOf } from '../client/ask';
+import { CATALOGUE } from '../catalogue/features';
+import type { Repository } from '../read/repository';
+import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+
+// What `hg debugupgraderepo` can switch, and the way for all else.
+
+const COMPRESSION = 'format.revlog-compression';
+
+/** hg 6.3.2 writes each file's content where its pointer belongs, and reports success. */
+export const LFS_HAZARD = 'hg can corrupt files that are kept in lfs when it rewrites history in place.';
+
+const DEFAULTS = [...CATALOGUE.values()].filter(({ status }) => status === 'default').map(({ name }) => name);
+
+/** The options with which a clone has exactly these requirements. */
+function cloneOptions(names: ReadonlySet<string>): string {
+  const defaults = pinnedSettings(new Set(DEFAULTS));
+  const settings = [...pinnedSettings(names)].filter(([key, value]) => defaults.get(key) !== value);
+  for (const { name, extension, slowPath } of CATALOGUE.values()) {
+    if (names.has(name) && extension) settings.push([`extensions.${extension}`, '']);
+    if (names.has(name) && slowPath) settings.push([slowPath, 'allow']);
+  }
+  return [...new Set(settings.map(([key, value]) => `--config ${key}=${value} `))].join('');
+}
+
+/** How to add or remove a requirement without an upgrade, keeping the others of `present`. */
+export function wayFor(info: RequirementInfo, on: boolean, present: Iterable<string> = DEFAULTS): string {
+  const way = on ? info.way?.add : info.way?.remove;
+  if (way) return way;
+  if (info.status === 'retired') {
+    return on
+      ? 'No current hg writes it.'
+      : 'With an hg that opens the repository, make a new copy: `hg clone --pull OLD NEW`.';
+  }
+  if (on && !info.setting) return 'Only a new repository can have it: see `hg help config.format`.';
+  const names = switched(present, info, on);
+  for (const { name, needs, extension } of CATALOGUE.values()) {
+    if (!on && (needs === info.name || (extension && extension === info.extension))) names.delete(name);
+  }
+  return `Make a new copy with \`hg clone --pull ${cloneOptions(names)}OLD NEW\`.`;
+}
+
+export function isSwitchable({ upgrade }: RequirementInfo, on: boolean): boolean {
+  return upgrade === 'both' || (on && upgrade === 'add');
+}
+
+/** The requirements after the switch. */
+export function switched(
+  names: Iterable<string>,
+  { name, displaces = [] }: RequirementInfo,
+  on: boolean,
+): Set<string> {
+  const result = new Set(names);
+  for (const gone of on ? displaces : [name]) result.delete(gone);
+  for (const added of on ? [name] : displaces) result.add(added);
+  return result;
+}
+
+/** Every format setting, at the value that gives exactly these requirements. */
+export function pinnedSettings(names: ReadonlySet<string>): Map<string, string> {
+  const pins = new Map<string, string>();
+  for (const { name, setting } of CATALOGUE.values()) {
+    if (setting) pins.set(setting[0], names.has(name) ? (setting[1] ?? 'yes') : 'no');
+  }
+  const engine = [...names].map((name) => /^(?:revlog|exp)-compression-(\w+)$/.exec(name)?.[1]).find(Boolean);
+  return pins.set(COMPRESSION, engine ?? 'zlib');
+}
+
+/** Why hg will upgrade nothing in this repository, if it will not. */
+function repositoryObstacle({ requirements, isShare }: Repository): string | undefined {
+  if (!requirements.has('store')) return 'hg cannot upgrade a repository that has no store.';
+  if (!requirements.has('revlogv1') && !requirements.has('exp-revlogv2.2')) {
+    return 'hg cannot upgrade a repository that lists no revlog version.';
+  }
+  if (isShare && !requirements.has(SHARE_SAFE)) return 'hg cannot upgrade a share that is not share-safe.';
+  for (const name of requirements.keys()) {
+    const info = CATALOGUE.get(name);
+    if (!info?.upgrade && !info?.survivesUpgrade)
+      return `hg cannot upgrade a repository that has ${quote(name)}.`;
+  }
+  return undefined;
+}
+
+/** Why the installed client cannot make this switch here; nothing if it can. */
+export function obstacleTo(
+  repository: Repository,
+  info: RequirementInfo,
+  on: boolean,
+  client: Client,
+): string | undefined {
+  const { name, needs, workingCopy } = info;
+  const { requirements, isShare } = repository;
+  const way = (): string => wayFor(info, on, requirements.keys());
+  if (!isSwitchable(info, on)) return `hg cannot ${on ? 'add' : 'remove'} ${name} in place. ${way()}`;
+  if (isShare && (!workingCopy || name === SHARE_SAFE))
+    return `This is a share: change ${name} in its source.`;
+  const obstacle = repositoryObstacle(repository);
+  if (obstacle) return `${obstacle} ${way()}`;
+  if (info.rewritesHistory && requirements.has('lfs')) return `${LFS_HAZARD} ${way()}`;
+  if (on && needs && !requirements.has(needs)) return `${name} needs ${needs}. Enable that first.`;
+  const dependant = on
+    ? undefined
+    : [...requirements.keys()].find((other) => CATALOGUE.get(other)?.needs === name);
+  if (dependant) return `${dependant} needs ${name}. Disable that first.`;
+  return clientObstacle(client, name);
+}
+
+export function clientObstacle(client: Client, name: string): string | undefined {
+  const answer = answerOf(client);
+  if (!answer) return `Only hg can make this change, and ${client.note ?? 'it is not installed'}.`;
+  if (!answer.supported.includes(name)) return `${clientLabel(client)} does not provide ${name}.`;
+  return answer.skipsRepositoryConfig
+    ? undefined
+    : `${clientLabel(client)} is too old to work on a repository without running its hooks and extensions.`;
+}

@@ -1,0 +1,174 @@
+import { join } from 'node:path';
+import { messageOf, Refusal, type FileEdit } from '../../../model/change';
+import { MARKER_LIMIT } from '../../shared/unreadable';
+import type { Files, Plan, ProcedureHost } from '../../system';
+import { CATALOGUE } from '../catalogue/features';
+import { BACKUP } from '../read/interruption';
+import { DIRSTATE_V2_HEADER } from '../judge/mismatches';
+import { rememberPermissions } from './permissions';
+import { refuseLinkedStore } from './preconditions';
+import { readRepository, type Repository } from '../read/repository';
+import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { formatRequires } from './requires-edit';
+import { recover } from './restore';
+import { discardRollback, outdatesRollback } from './rollback';
+import { outputOf, runHg } from '../client/run';
+import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from './switching';
+import { verifyAfter, verifyBefore } from './verify';
+
+type Procedure = NonNullable<Plan['procedure']>;
+
+const spelled = (names: Iterable<string>): string => [...names].sort().join(', ');
+
+function requirementsNow(root: string, files: Files): string {
+  return spelled(readRepository(root, files, CATALOGUE).requirements.keys());
+}
+
+/** The requirements that a dry run says the repository would have. */
+function parseDryRun(output: string): string[] {
+  return [...output.matchAll(/^ +(?:preserved|added): (.+)$/gm)].flatMap(([, names = '']) =>
+    names.trim().split(', '),
+  );
+}
+
+function storeRequires(names: Iterable<string>): Buffer {
+  return formatRequires([...names].filter((name) => !CATALOGUE.get(name)?.workingCopy));
+}
+
+function outcomeOf(
+  { hg, base = hg }: Repository,
+  target: Set<string>,
+  { name }: RequirementInfo,
+): Procedure['outcome'] {
+  const safe = target.has(SHARE_SAFE);
+  const own = [...target].filter((each) => !safe || CATALOGUE.get(each)?.workingCopy);
+  const outcome = [{ file: join(hg, 'requires'), content: formatRequires(own) }];
+  if (safe) outcome.push({ file: join(base, 'store/requires'), content: storeRequires(target) });
+  if (name === 'dirstate-v2') {
+    outcome.push({
+      file: join(hg, 'dirstate'),
+      content: Buffer.from(target.has(name) ? DIRSTATE_V2_HEADER : ''),
+    });
+  }
+  return outcome;
+}
+
+/**
+ * To add share-safe, hg cuts `.hg/requires` down and then writes the store's file; a kill in between would lose
+ * the store's requirements. Written beforehand, that file is ignored until it is needed.
+ */
+function seedStoreRequires({ hg }: Repository, target: Set<string>, files: Files): FileEdit {
+  const file = join(hg, 'store/requires');
+  const read = files.read(file, MARKER_LIMIT);
+  return {
+    file,
+    within: hg,
+    expected: read.status === 'ok' ? read.bytes : null,
+    content: storeRequires(target),
+  };
+}
+
+/** Whether hg would touch the history. Refuses unless it would make just the change that is wanted. */
+async function dryRun(host: ProcedureHost, repository: Repository, target: Set<string>): Promise<boolean> {
+  host.progress('Asking hg what it would change');
+  const output = outputOf(await runHg(host, repository, ['debugupgraderepo'], pinnedSettings(target)));
+  const [foreseen, wanted] = [spelled(parseDryRun(output)), spelled(target)];
+  if (requirementsNow(repository.root, host.files) !== spelled(repository.requirements.keys())) {
+    throw new Refusal('Another process changed the requirements meanwhile, so nothing was done. Try again.');
+  }
+  if (foreseen !== wanted) {
+    throw new Refusal(
+      `hg would leave the requirements as "${foreseen}" and not "${wanted}", so nothing was done.`,
+    );
+  }
+  // An old changelog makes hg rewrite everything, whatever was asked for.
+  return output.includes('all-filelogs');
+}
+
+/** Has hg make the switch, and clears up if it fails. Returns the backups that it made. */
+async function runUpgrade(
+  host: ProcedureHost,
+  repository: Repository,
+  target: Set<string>,
+  dropsRollback: boolean,
+): Promise<string[]> {
+  const { root, hg, base = hg } = repository;
+  const { files } = host;
+  const [original, wanted] = [spelled(repository.requirements.keys()), spelled(target)];
+  const before = files.list(hg);
+  try {
+    outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], pinnedSettings(target)));
+  } catch (error) {
+    try {
+      recover(files, hg, base, before);
+    } catch (second) {
+      throw new Refusal(
+        `${messageOf(error)} Nothing was cleared up: ${messageOf(second)} The status shows what is left. Do not run \`hg rollback\`.`,
+      );
+    }
+    const now = requirementsNow(root, files);
+    if (dropsRollback && now !== original) await discardRollback(files, repository);
+    const state =
+      now === original
+        ? 'are unchanged'
+        : now === wanted
+          ? 'had already been changed as asked'
+          : `are now ${now}`;
+    throw new Refusal(`${messageOf(error)} The requirements ${state}.`);
+  }
+  if (dropsRollback) await discardRollback(files, repository);
+  return files
+    .list(hg)
+    .filter((name) => BACKUP.test(name) && !before.includes(name))
+    .map((name) => join(hg, name));
+}
+
+async function upgrade(
+  host: ProcedureHost,
+  repository: Repository,
+  info: RequirementInfo,
+  target: Set<string>,
+  seed?: FileEdit,
+): Promise<string> {
+  const { root, hg } = repository;
+  const { files } = host;
+  const rewrites = (await dryRun(host, repository, target)) || !!info.rewritesHistory;
+  if (rewrites && target.has('lfs'))
+    throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
+  if (rewrites) refuseLinkedStore(repository, files);
+
+  const restorePermissions = rememberPermissions(files, hg, rewrites);
+  try {
+    const report = rewrites ? await verifyBefore(host, repository) : undefined;
+    if (seed) await host.write(seed);
+    const backups = await runUpgrade(host, repository, target, rewrites || outdatesRollback(info));
+    const kept = backups.length ? ` The old data is in ${backups.join(' and ')}.` : '';
+    const [result, wanted] = [requirementsNow(root, files), spelled(target)];
+    if (result !== wanted)
+      throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
+    if (!report) return `Done.${kept}`;
+    // Verifying takes long, and others use the store meanwhile.
+    restorePermissions();
+    const oldStore = backups.find((backup) => files.glance(join(backup, 'store')));
+    return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
+  } finally {
+    restorePermissions();
+  }
+}
+
+/** Switches one requirement through `hg debugupgraderepo`. */
+export function upgradeProcedure(
+  repository: Repository,
+  info: RequirementInfo,
+  on: boolean,
+  files: Files,
+): Procedure {
+  const target = switched(repository.requirements.keys(), info, on);
+  const seed = on && info.name === SHARE_SAFE ? seedStoreRequires(repository, target, files) : undefined;
+  return {
+    run: (host) => upgrade(host, repository, info, target, seed),
+    outcome: outcomeOf(repository, target, info),
+    touches: [join(repository.hg, 'store/requires')],
+    undo: isSwitchable(info, !on) ? { kind: on ? 'disable' : 'enable', name: info.name } : undefined,
+  };
+}

@@ -1,0 +1,148 @@
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import type { Client } from '../../../model/client';
+import { quote } from '../../../model/text';
+import type { ClientAnswer, Runner, RunResult } from '../../system';
+import { CATALOGUE } from '../catalogue/features';
+import { formatRequires } from '../change/requires-edit';
+
+/** What an installed hg said of itself. */
+export interface HgAnswer {
+  /** The requirements that it knows under the user's configuration. */
+  supported: string[];
+  /** Those that it knows once its bundled extensions are enabled too. */
+  withExtensions: string[];
+  /** Those that it has only a slow implementation of. */
+  slow: string[];
+  /** The extensions that come with it. */
+  bundled: string[];
+  /** The user's settings that decide whether a repository opens. */
+  settings: Record<string, string>;
+  /** It obeys HGRCSKIPREPO, so it can work on a repository without running what that configures. */
+  skipsRepositoryConfig: boolean;
+}
+
+export const QUIET_ENVIRONMENT = { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGRCSKIPREPO: '1' };
+
+const DECIDING_SETTINGS = /^(extensions\.|storage\..*slow-path$|share\.safe-mismatch\.)/;
+
+/** No command lists the requirements that hg knows, third-party ones included; an extension can. */
+const LISTING_EXTENSION = `
+def reposetup(ui, repo):
+    for name in getattr(repo, 'supported', ()):
+        ui.write(b'supports ' + name + b'\\n')
+    if ui.config(b'repo-format', b'read'):
+        ui.write(b'read the repository configuration\\n')
+`;
+
+export function answerOf(client: Client): HgAnswer | undefined {
+  return client.origin === 'installed' ? (client.answer as HgAnswer | undefined) : undefined;
+}
+
+export function configArguments(settings: Iterable<readonly [string, string]>): string[] {
+  return [...settings].flatMap(([key, value]) => ['--config', `${key}=${value}`]);
+}
+
+/** What hg gave as its reason for failing. */
+export function complaint({ code, stdout, stderr }: RunResult): string {
+  const lines = (stderr || stdout).trim().split(/\r?\n/);
+  const reason = lines.find((line) => line.startsWith('abort: '))?.slice('abort: '.length) ?? lines.at(-1);
+  return reason?.slice(0, 500) || `exit code ${code}`;
+}
+
+function records(result: RunResult): Record<string, unknown>[] {
+  try {
+    const parsed: unknown = JSON.parse(result.stdout.slice(result.stdout.search(/^\[/m)));
+    if (Array.isArray(parsed)) return parsed.map((item) => Object(item) as Record<string, unknown>);
+  } catch {
+    // Reported below, in hg's own words.
+  }
+  throw new Error(`it gave no usable answer: ${quote(complaint(result))}`);
+}
+
+function captures(text: string, pattern: RegExp): string[] {
+  return [...text.matchAll(pattern)].flatMap((match) => match[1] ?? []);
+}
+
+function makeRepository(folder: string, extra: string[]): void {
+  mkdirSync(join(folder, '.hg/store'), { recursive: true });
+  writeFileSync(join(folder, '.hg/requires'), formatRequires(['revlogv1', 'store', ...extra]));
+  writeFileSync(join(folder, '.hg/hgrc'), '[repo-format]\nread = yes\n');
+}
+
+function modulesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).map((name) => name.replace(/\.pyc?$/, ''));
+  } catch {
+    // A frozen build has no such folder; its extensions then count as third-party ones.
+    return [];
+  }
+}
+
+export async function ask(runner: Runner): Promise<ClientAnswer> {
+  const { scratch } = runner;
+  // With a repository of our own here, even an old hg does not search the folders above for one.
+  makeRepository(scratch, []);
+  writeFileSync(join(scratch, 'listing.py'), LISTING_EXTENSION);
+  const hg = (args: string[], env = {}): Promise<RunResult> =>
+    runner.run(args, { env: { ...QUIET_ENVIRONMENT, ...env } });
+  const list = (extensions: string[], env?: object): Promise<RunResult> => {
+    const enabled = extensions.map((name) => [`extensions.${name}`, ''] as const);
+    return hg(
+      [
+        'root',
+        ...configArguments([...enabled, ['extensions.repoformatlisting', join(scratch, 'listing.py')]]),
+      ],
+      env,
+    );
+  };
+  const infos = [...CATALOGUE.values()];
+
+  const [install, config, sources, plain, extended] = await Promise.all([
+    hg(['debuginstall', '-Tjson']),
+    hg(['config', '-Tjson']),
+    hg(['config', '--debug', 'repo-format.none']),
+    list([]),
+    list([...new Set(infos.flatMap((info) => info.extension ?? []))], { HGRCPATH: '' }),
+  ]);
+  const { hgver: version, hgmodules: modules } = records(install)[0] ?? {};
+  const supported = captures(plain.stdout, /^supports (.+)$/gm).sort();
+  if (typeof version !== 'string' || !/^\d/.test(version) || !supported.length) {
+    throw new Error(`it gave no usable answer: ${quote(complaint(supported.length ? install : plain))}`);
+  }
+
+  const slow = await Promise.all(
+    infos.map(async ({ name, slowPath }) => {
+      if (!slowPath || !supported.includes(name)) return [];
+      makeRepository(join(scratch, name), [name]);
+      const { stderr } = await hg(['root', '-R', name, '--config', `${slowPath}=abort`], { HGRCPATH: '' });
+      return stderr.includes('fast implementation') ? [name] : [];
+    }),
+  );
+
+  const items = records(config).map(({ name, value, source }) => ({
+    name: `${name}`,
+    value: `${value}`,
+    source: `${source}`,
+  }));
+  const library = typeof modules === 'string' ? [modules, join(dirname(modules), 'hgext')] : [];
+  const answer: HgAnswer = {
+    supported,
+    withExtensions: captures(extended.stdout, /^supports (.+)$/gm).sort(),
+    slow: slow.flat(),
+    bundled: library[1] ? modulesIn(library[1]) : [],
+    settings: Object.fromEntries(
+      items.filter(({ name }) => DECIDING_SETTINGS.test(name)).map(({ name, value }) => [name, value]),
+    ),
+    skipsRepositoryConfig: !plain.stdout.includes('read the repository configuration'),
+  };
+  const configFiles = captures(sources.stdout + sources.stderr, /^read config from: (.+)$/gm);
+  const dependsOn = [
+    ...library,
+    ...configFiles,
+    ...configFiles.filter((file) => file.endsWith('.rc')).map(dirname),
+    ...items.map(({ source }) => source.replace(/:\d+$/, '')),
+    ...items.filter(({ name }) => name.startsWith('extensions.')).map(({ value }) => value),
+  ].filter((path) => isAbsolute(path));
+  return { name: 'hg', version, answer, dependsOn: [...new Set(dependsOn)] };
+}

@@ -1,0 +1,214 @@
+import { join } from 'node:path';
+import type { Fix } from '../../../model/change';
+import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
+import { quote } from '../../../model/text';
+import { atLeast } from '../../../model/version';
+import type { Context } from '../../system';
+import { answerOf } from '../client/ask';
+import { CATALOGUE } from '../catalogue/features';
+import { appendSetting, type Settings } from '../read/config';
+import { ownerOf, type Listing, type Repository } from '../read/repository';
+import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
+import { replaceLine } from '../change/requires-edit';
+import { misspellingOf } from '../read/requires-file';
+import { MAX_FINDINGS } from './requires-findings';
+import { lackOf, requiredOwnExtension, type Lack } from './support';
+import { obstacleTo, wayFor } from '../change/switching';
+
+export const MATCH_SOURCE = 'match-share-source';
+
+interface Wording {
+  code: string;
+  /** Follows the client's name. */
+  reason: string;
+  advice: string;
+}
+
+function wording(name: string, { cause, certain }: Lack, { declarations }: Context): Wording {
+  const info = CATALOGUE.get(name);
+  const shown = info ? name : quote(name);
+  const missing = (reason: string, advice: string): Wording => ({ code: 'missing-feature', reason, advice });
+  switch (cause) {
+    case 'too-old':
+      return missing(
+        `does not provide ${shown}, which needs ${info?.since ? `hg ${info.since}` : 'a newer hg'}`,
+        'Install a newer hg, or clone from a server that has one.',
+      );
+    case 'removed':
+      return {
+        code: 'removed-requirement',
+        reason: `no longer provides ${shown}, gone by hg ${info?.goneIn}`,
+        advice: info ? wayFor(info, false) : '',
+      };
+    case 'undated':
+      return missing(
+        `may not provide ${shown}: no source says which releases do`,
+        'Try it with that release.',
+      );
+    case 'extension-off':
+      return missing(
+        `needs the ${info?.extension} extension enabled for ${shown}`,
+        `Add "${info?.extension} =" under [extensions] in .hg/hgrc.`,
+      );
+    case 'extension-absent':
+      return missing(
+        `${certain ? 'lacks' : 'may lack'} the ${info?.extension} extension, which ${shown} needs`,
+        'Install an hg that comes with it.',
+      );
+    case 'zstd':
+      return missing(
+        `is built without zstd, which ${shown} needs`,
+        'Install a build that has zstd, or use one to change the compression.',
+      );
+    case 'rust':
+      return missing(
+        `needs a Rust build for ${shown}`,
+        `Install one, set ${info?.slowPath}=allow, or remove the requirement through hg.`,
+      );
+    case 'repository-extension':
+      return missing(
+        `may get ${shown} from an extension that the repository enables`,
+        'That extension is never run to find out.',
+      );
+    case 'misspelt':
+      return {
+        code: 'misspelled-requirement',
+        reason: `does not know ${shown}`,
+        advice: `Did you mean ${misspellingOf(name)}?`,
+      };
+    case 'unheard-of': {
+      const provider = declarations.features.find((feature) => feature.name === name)?.providedBy;
+      const advice = provider
+        ? `It is provided by ${provider}.`
+        : 'A newer hg or an extension wrote it: install that. Do not delete the line, or hg may misread the data.';
+      return missing(`${certain ? 'does' : 'may'} not provide ${shown}`, advice);
+    }
+  }
+}
+
+function fixesFor(
+  repository: Repository,
+  name: string,
+  { requires, line }: Listing,
+  { cause }: Lack,
+  client: Client,
+  context: Context,
+): Fix[] {
+  const info = CATALOGUE.get(name);
+  const fixes: Fix[] = [];
+  const meant = cause === 'misspelt' && misspellingOf(name);
+  if (meant)
+    fixes.push({ title: `Change to ${meant}`, safety: 'guess', edit: replaceLine(requires, line, [meant]) });
+  if (!info) return fixes;
+
+  const configure = (title: string, key: string, value: string): void => {
+    const edit = answerOf(client) && appendSetting(repository, context.files, key, value);
+    if (edit) fixes.push({ title, safety: 'guess', edit });
+  };
+  if (cause === 'extension-off')
+    configure(
+      `Enable the ${info.extension} extension in this repository`,
+      `extensions.${info.extension}`,
+      '',
+    );
+  if (cause === 'rust' && info.slowPath)
+    configure('Allow the slow implementation in this repository', info.slowPath, 'allow');
+  if (!obstacleTo(repository, info, false, context.clients[0])) {
+    fixes.push({ title: `Remove ${name} through hg…`, request: { kind: 'disable', name } });
+  }
+  return fixes;
+}
+
+function mismatchBarrier(
+  { mismatch, own, source, requirements }: Repository,
+  client: Client,
+): Barrier | undefined {
+  // Older releases never look at the source's requirements.
+  if (
+    !mismatch ||
+    !own ||
+    !source ||
+    !atLeast(releaseOf(client).version, CATALOGUE.get(SHARE_SAFE)?.since ?? '')
+  )
+    return undefined;
+  const sourceIsSafe = mismatch === 'source-safe';
+  const direction = sourceIsSafe ? 'upgrade' : 'downgrade';
+  const choice = answerOf(client)?.settings[`share.safe-mismatch.${mismatch}`];
+  if (choice && ['allow', `${direction}-allow`, `${direction}-abort`].includes(choice)) return undefined;
+
+  const state = sourceIsSafe
+    ? 'its source is share-safe and it is not'
+    : 'it is share-safe and its source is not';
+  // hg would copy the source's damage into the share.
+  const sourceIsWhole = sourceIsSafe || requirements.has('store');
+  const advice = sourceIsWhole ? 'Match the share to its source.' : `Mend ${source.file} first.`;
+  return {
+    access: 'none',
+    reason: `refuses the share: ${state}`,
+    file: own.file,
+    span: requirements.get(SHARE_SAFE)?.line.span,
+    report: {
+      code: 'share-safe-mismatch',
+      severity: 'error',
+      message: `hg refuses this share, because ${state}. ${advice}`,
+    },
+    fixes: sourceIsWhole
+      ? [{ title: 'Match the share to its source…', request: { kind: 'repair', name: MATCH_SOURCE } }]
+      : undefined,
+  };
+}
+
+function extensionBarrier({ hg }: Repository, settings: Settings, client: Client): Barrier | undefined {
+  const name = requiredOwnExtension(client, settings);
+  if (!name) return undefined;
+  const reason = `stops unless it can load the extension ${quote(name)}, which the repository's configuration requires`;
+  return {
+    access: 'unknown',
+    reason,
+    file: join(hg, 'requires'),
+    report: {
+      code: 'unverified-feature',
+      severity: 'information',
+      message: `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
+    },
+  };
+}
+
+export function barriersFor(
+  repository: Repository,
+  settings: Settings,
+  client: Client,
+  context: Context,
+): Barrier[] {
+  const { requirements } = repository;
+  const barriers = [
+    mismatchBarrier(repository, client),
+    extensionBarrier(repository, settings, client),
+  ].filter((barrier) => !!barrier);
+  // hg checks for a fast implementation only while it sets up versioned revlogs.
+  const hasRevlogVersion = requirements.has('revlogv1') || requirements.has('exp-revlogv2.2');
+
+  for (const [name, listing] of requirements) {
+    const lack = name === UPGRADE_MARKER ? undefined : lackOf(name, client, settings);
+    if (!lack || (lack.cause === 'rust' && !hasRevlogVersion)) continue;
+    if (barriers.length >= MAX_FINDINGS && (!lack.certain || barriers.at(-1)?.access === 'none')) continue;
+    const { code, reason, advice } = wording(name, lack, context);
+    const message = `${clientLabel(client)} ${reason}. ${advice}`;
+    barriers.push({
+      access: lack.certain ? 'none' : 'unknown',
+      reason,
+      file: listing.requires.file,
+      span: listing.line.span,
+      // What the share's own settings decide is the share's to report.
+      owner:
+        lack.cause === 'rust' || lack.cause === 'extension-off'
+          ? undefined
+          : ownerOf(repository, listing.requires.within),
+      report: lack.certain
+        ? { code, severity: 'error', message }
+        : { code: 'unverified-feature', severity: 'information', message },
+      fixes: fixesFor(repository, name, listing, lack, client, context),
+    });
+  }
+  return barriers;
+}

@@ -1,0 +1,67 @@
+import type { Inspection } from '../../../model/control-dir';
+import { child } from '../../../disk/paths';
+import { compareVersions } from '../../../model/version';
+import type { Context } from '../../system';
+import { answerOf } from '../client/ask';
+import { barriersFor } from './barriers';
+import { CATALOGUE } from '../catalogue/features';
+import { componentsOf, describeFormat } from './components';
+import { readConfig } from '../read/config';
+import { activityFindings } from '../read/interruption';
+import { contradictions } from './mismatches';
+import { readRepository, type Repository } from '../read/repository';
+import type { KnownNames } from '../read/requires-file';
+
+/** Names that are spelled right: the catalogue's, the team's and the clients'. */
+export function knownNames({ clients, declarations }: Context): KnownNames {
+  return {
+    has: (name) =>
+      CATALOGUE.has(name) ||
+      declarations.features.some((feature) => feature.name === name) ||
+      clients.some((client) => (answerOf(client)?.supported ?? client.declared?.provides)?.includes(name)),
+  };
+}
+
+/** The minimum version that each name sets, newest first. */
+const LIMITS = new Map(
+  [...CATALOGUE.values()]
+    .flatMap(({ name, since, unsure, goneIn }) => {
+      const version = since ?? (goneIn ? undefined : unsure?.[1]);
+      return version
+        ? { name, version, reason: since ? name : `${name}, which older releases may read too` }
+        : [];
+    })
+    .sort((a, b) => compareVersions(b.version, a.version))
+    .map(({ name, version, reason }) => [name, { client: 'hg', version, reason }]),
+);
+
+/** Absent when a name has no release to its credit, since any number would then be a guess. */
+function minimumOf({ requirements, base }: Repository): Inspection['minimum'] {
+  if (!base || [...requirements.keys()].some((name) => !LIMITS.has(name))) return undefined;
+  for (const [name, limit] of LIMITS) if (requirements.has(name)) return limit;
+  return undefined;
+}
+
+export function inspect(root: string, context: Context): Inspection | undefined {
+  const { files } = context;
+  if (files.kind(child(root, '.hg')) !== 'directory') return undefined;
+  const repository = readRepository(root, files, knownNames(context));
+  const config = readConfig(repository, files);
+  const activity = activityFindings(repository, files);
+  // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
+  const midSwap = activity.some(({ blocks }) => blocks);
+  return {
+    root,
+    format: describeFormat(repository),
+    layout: repository.isShare ? 'Share' : 'Standalone repository',
+    minimum: minimumOf(repository),
+    components: componentsOf(repository, context),
+    findings: [
+      ...activity,
+      ...repository.findings,
+      ...config.findings,
+      ...(midSwap ? [] : contradictions(repository, files)),
+    ],
+    barriers: (client) => barriersFor(repository, config.settings, client, context),
+  };
+}

@@ -1,0 +1,205 @@
+import { join } from 'node:path';
+import type { EditFix } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { child } from '../../../disk/paths';
+import { unreadable } from '../../shared/unreadable';
+import type { Files } from '../../system';
+import { CATALOGUE } from '../catalogue/features';
+import { ownerOf, type Repository } from '../read/repository';
+import { SHARE_SAFE } from '../catalogue/requirement';
+import { addNames, editLines, replaceLine } from '../change/requires-edit';
+import { misspellingOf, namesIn, type RequiresFile } from '../read/requires-file';
+
+// Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.
+
+export const DIRSTATE_V2_HEADER = 'dirstate-v2\n';
+/** The version of the changelog that hg leaves where the oldest layout kept its history. */
+const DECOY_VERSIONS = [2, 0xffff];
+
+/** Nothing when there is no dirstate to go by. */
+export function isDirstateV2(files: Files, hg: string): boolean | undefined {
+  const read = files.readAt(child(hg, 'dirstate'), 0, DIRSTATE_V2_HEADER.length);
+  return read.status === 'ok' && read.size ? read.bytes.toString('latin1') === DIRSTATE_V2_HEADER : undefined;
+}
+
+function hasDecoy(files: Files, base: string): boolean {
+  const read = files.readAt(join(base, '00changelog.i'), 2, 2);
+  return read.status === 'ok' && read.size >= 4 && DECOY_VERSIONS.includes(read.bytes.readUInt16BE());
+}
+
+function lost(repository: Repository, requires: RequiresFile, name: string, evidence: string): Finding {
+  return {
+    code: 'lost-requirement',
+    severity: 'error',
+    message: `${evidence}, but ${name} is not listed, so hg misreads the repository. Put the line back.`,
+    file: requires.file,
+    owner: ownerOf(repository, requires.within),
+    blocks: { access: 'none', reason: `the requirement ${name} has been lost` },
+    fixes: [{ title: `Restore ${name}`, safety: 'guess', edit: addNames(requires, [name]) }],
+  };
+}
+
+/** Whether hg looks for the history in the wrong place. */
+function misplacedHistory(
+  repository: Repository,
+  own: RequiresFile,
+  base: string,
+  files: Files,
+): Finding | undefined {
+  const { hg, entries, isShare, requirements, store } = repository;
+  if (!isShare && entries.includes('sharedpath') && !entries.includes('store')) {
+    const head = files.readAt(join(hg, 'sharedpath'), 0, 1);
+    const name = head.status === 'ok' && head.bytes.toString() === '.' ? 'relshared' : 'shared';
+    return lost(repository, own, name, 'This is a share');
+  }
+  if (store && !store.bytes) {
+    return {
+      ...unreadable(store.file, { status: 'missing', cause: 'is missing from the store' }),
+      owner: ownerOf(repository, base),
+    };
+  }
+  if (requirements.has('store') || !hasDecoy(files, base)) return undefined;
+  if (
+    !isShare &&
+    !requirements.has(SHARE_SAFE) &&
+    files.kind(join(hg, 'store/requires')) === 'file' &&
+    !requirements.has('revlogv1')
+  ) {
+    return lost(repository, own, SHARE_SAFE, 'The store has a requires file of its own');
+  }
+  const finding = lost(repository, store ?? own, 'store', 'The history is in .hg/store');
+  if (requirements.has('revlogv1') || requirements.has('exp-revlogv2.2')) return finding;
+  // Nothing on disk says for certain which the others were, and `store` alone would open it wrongly.
+  const message =
+    'The requirements of the store have been lost, so hg stops with "unknown version in revlog". Restore the file from a backup, or from a copy that the same hg made with the same settings.';
+  return { ...finding, message, fixes: undefined };
+}
+
+function storeContradictions(
+  repository: Repository,
+  listed: RequiresFile,
+  base: string,
+  files: Files,
+): Finding[] {
+  const { requirements } = repository;
+  const folder = child(base, 'store');
+  const unlisted = (name: string, entry: string): boolean =>
+    !requirements.has(name) && files.glance(child(folder, entry));
+  const findings: Finding[] = [];
+  if (!requirements.has('fileindex-v1') && !requirements.has('exp-fileindex-v1')) {
+    if (unlisted('fncache', 'fncache'))
+      findings.push(lost(repository, listed, 'fncache', 'The store has an fncache file'));
+    if (
+      unlisted('dotencode', 'data') &&
+      files.list(child(folder, 'data')).some((name) => /^~2[e0]./.test(name))
+    ) {
+      findings.push(
+        lost(repository, listed, 'dotencode', 'The store has names whose leading dot is encoded'),
+      );
+    }
+  }
+  if (unlisted('treemanifest', 'meta'))
+    findings.push(lost(repository, listed, 'treemanifest', 'The store has tree manifests'));
+  if (unlisted('bookmarksinstore', 'bookmarks')) {
+    findings.push({
+      ...lost(repository, listed, 'bookmarksinstore', ''),
+      severity: 'warning',
+      message:
+        'The store has bookmarks, but bookmarksinstore is not listed, so hg does not see them. Put the line back.',
+      blocks: undefined,
+    });
+  }
+  return findings;
+}
+
+function dirstateContradiction(repository: Repository, own: RequiresFile, files: Files): Finding[] {
+  const isV2 = isDirstateV2(files, repository.hg);
+  const listing = repository.requirements.get('dirstate-v2');
+  if (isV2 && !listing) return [lost(repository, own, 'dirstate-v2', 'The dirstate file is in version 2')];
+  if (isV2 !== false || !listing) return [];
+  const { requires, line } = listing;
+  const risk = 'If the dirstate file is a damaged version 2 file, hg will misread it.';
+  const fix: EditFix = {
+    title: 'Remove dirstate-v2',
+    safety: 'risky',
+    risk,
+    edit: replaceLine(requires, line, []),
+  };
+  return [
+    {
+      code: 'contradicted-requirement',
+      severity: 'error',
+      message:
+        'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
+      file: requires.file,
+      span: line.span,
+      blocks: { access: 'none', reason: 'dirstate-v2 is listed but the dirstate is in version 1' },
+      fixes: [fix],
+    },
+  ];
+}
+
+/** A share without share-safe has a copy of its source's requirements, which nothing keeps current. */
+function outdatedCopy({ source, mismatch, requirements }: Repository, own: RequiresFile): Finding[] {
+  if (!source || mismatch || requirements.has(SHARE_SAFE)) return [];
+  const absent = [...new Set(namesIn(source))].filter(
+    (name) =>
+      CATALOGUE.has(name) &&
+      !CATALOGUE.get(name)?.workingCopy &&
+      CATALOGUE.get(name)?.status !== 'retired' &&
+      !requirements.has(name),
+  );
+  if (!absent.length) return [];
+  const names = absent.join(', ');
+  return [
+    {
+      code: 'outdated-share',
+      severity: 'warning',
+      message: `The source of this share now requires ${names}, and the share does not say so. A client that lacks that gets in and fails later. Add it here.`,
+      file: own.file,
+      fixes: [{ title: `Add ${names}`, safety: 'guess', edit: addNames(own, absent) }],
+    },
+  ];
+}
+
+/** Only what an upgrade can take from the source counts: a commit in the share may itself add `lfs`, say. */
+function surplusInCopy({ source, mismatch, requirements }: Repository, own: RequiresFile): Finding[] {
+  if (!source?.bytes || mismatch || requirements.has(SHARE_SAFE)) return [];
+  const theirs = namesIn(source);
+  const surplus = [...requirements.keys()].filter((name) => {
+    const info = CATALOGUE.get(name);
+    return info?.upgrade === 'both' && !info.workingCopy && !theirs.includes(name);
+  });
+  if (!surplus.length) return [];
+  const names = surplus.join(', ');
+  const edit = editLines(own, (line) => (surplus.some((name) => name === line.name) ? [] : line));
+  return [
+    {
+      code: 'outdated-share',
+      severity: 'warning',
+      message: `This share lists ${names}, and its source does not, so a commit here can write data that the source does not declare. Remove it here. If the share has been written to since, enable and disable it in the source as well.`,
+      file: own.file,
+      span: own.lines.find(({ name }) => name === surplus[0])?.span,
+      fixes: [{ title: `Remove ${names}`, safety: 'guess', edit }],
+    },
+  ];
+}
+
+export function contradictions(repository: Repository, files: Files): Finding[] {
+  const { own, store, base, requirements, mismatch, findings } = repository;
+  if (!own || !base || mismatch) return [];
+  // An unreadable file or a damaged line may well be where the requirement is.
+  if (findings.some(({ code }) => code === 'unreadable-file' || code === 'corrupt-requires')) return [];
+  for (const name of requirements.keys()) {
+    const meant = CATALOGUE.has(name) ? undefined : misspellingOf(name);
+    if (meant && !requirements.has(meant)) return [];
+  }
+  const misplaced = misplacedHistory(repository, own, base, files);
+  if (misplaced) return [misplaced];
+  const inStore = requirements.has('store') ? storeContradictions(repository, store ?? own, base, files) : [];
+  return [
+    ...inStore,
+    ...dirstateContradiction(repository, own, files),
+    ...(inStore.length ? [] : [...outdatedCopy(repository, own), ...surplusInCopy(repository, own)]),
+  ];
+}

@@ -1,0 +1,155 @@
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import type { FileEdit } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { child } from '../../../disk/paths';
+import { fromByteString, printable, spanOf, splitLines } from '../../../model/text';
+import { unreadable } from '../../shared/unreadable';
+import type { Files } from '../../system';
+import { ownerOf, type Repository } from './repository';
+import { SHARE_SAFE } from '../catalogue/requirement';
+
+// A repository's configuration is read as data, for the few settings that decide whether hg opens it.
+
+const HGRC_LIMIT = 1024 * 1024;
+const MAX_INCLUDES = 100;
+
+/** By `section.name`. A key with no value was `%unset`. */
+export type Settings = Map<string, string | undefined>;
+
+type Statement = { line: number; text: string } & (
+  | { kind: 'set'; key: string; value: string | undefined }
+  | { kind: 'include'; path: string }
+  | { kind: 'invalid' }
+);
+
+const isSpace = (character: string | undefined): boolean => !!character && ' \t\v\f'.includes(character);
+
+/** `String.trim` would also take the byte A0, which is half of a UTF-8 character here. */
+function trim(text: string): string {
+  let [start, end] = [0, text.length];
+  while (isSpace(text[start])) start++;
+  while (end > start && isSpace(text[end - 1])) end--;
+  return text.slice(start, end);
+}
+
+export function parseHgrc(bytes: Buffer): Statement[] {
+  const statements: Statement[] = [];
+  let section = '';
+  let continued: { value: string | undefined } | undefined;
+  splitLines(bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '')).forEach(({ text }, line) => {
+    if (/^[#;]/.test(text)) return;
+    const content = trim(text);
+    if (continued && content && isSpace(text[0])) {
+      continued.value += `\n${content}`;
+      return;
+    }
+    continued = undefined;
+    if (!content) return;
+    const argument = (directive: string): string =>
+      text.startsWith(directive) && isSpace(text[directive.length]) ? trim(text.slice(directive.length)) : '';
+    const header = /^\[([^[]+)\]/.exec(text)?.[1];
+    const equals = isSpace(text[0]) ? -1 : text.indexOf('=');
+    if (argument('%include')) {
+      statements.push({ kind: 'include', path: fromByteString(argument('%include')), line, text });
+    } else if (header) {
+      section = header;
+    } else if (equals > 0) {
+      const key = `${section}.${trim(text.slice(0, equals))}`;
+      const statement: Statement = { kind: 'set', key, value: trim(text.slice(equals + 1)), line, text };
+      statements.push((continued = statement));
+    } else if (argument('%unset')) {
+      const key = `${section}.${argument('%unset').split(/[ \t\v\f]/)[0]}`;
+      statements.push({ kind: 'set', key, value: undefined, line, text });
+    } else {
+      statements.push({ kind: 'invalid', line, text });
+    }
+  });
+  return statements;
+}
+
+function expandPath(path: string): string {
+  return path
+    .replace(
+      /\$(?:(\w+)|\{(\w+)\})/g,
+      (whole, bare?: string, braced?: string) => process.env[bare ?? braced ?? ''] ?? whole,
+    )
+    .replace(/^~(?=$|[\\/])/, () => homedir());
+}
+
+/** The settings of one file and those that it includes. Returns what stops hg, if anything does. */
+function load(files: Files, top: string, settings: Settings): Finding | undefined {
+  let includes = 0;
+  const visit = (file: string, bytes: Buffer): Finding | undefined => {
+    for (const statement of parseHgrc(bytes)) {
+      // The line is never quoted: it may hold a password.
+      const stop = (cause: string): Finding => ({
+        code: 'parse-error',
+        severity: 'error',
+        message: `hg stops at this line of its configuration: ${cause}.`,
+        file,
+        span: spanOf(statement.line, statement.text),
+        blocks: { access: 'none', reason: 'the configuration of the repository cannot be parsed' },
+      });
+      if (statement.kind === 'invalid')
+        return stop('it expects [section], name = value or a comment, in UTF-8 and not indented');
+      if (statement.kind === 'set') {
+        settings.set(statement.key, statement.value);
+        continue;
+      }
+      if (++includes > MAX_INCLUDES)
+        return stop(`the includes form a cycle, or there are more than ${MAX_INCLUDES}`);
+      if (statement.path.includes('\0')) return stop('the path has a NUL byte');
+      const included = resolve(dirname(file), expandPath(statement.path));
+      const read = files.read(included, HGRC_LIMIT);
+      if (read.status === 'missing') continue;
+      if (read.status === 'directory') return stop('it includes a directory');
+      if (read.status !== 'ok') {
+        const finding = unreadable(included, read);
+        return { ...finding, message: printable(finding.message) };
+      }
+      const fault = visit(included, read.bytes);
+      if (fault) return fault;
+    }
+    return undefined;
+  };
+  const read = files.read(top, HGRC_LIMIT);
+  if (read.status === 'ok') return visit(top, read.bytes);
+  // hg passes over a configuration file that it cannot open.
+  return read.status === 'special' || read.status === 'too-large' ? unreadable(top, read) : undefined;
+}
+
+export function readConfig(
+  repository: Repository,
+  files: Files,
+): { settings: Settings; findings: Finding[] } {
+  const { hg, base, entries, isShare, requirements } = repository;
+  const paths = [child(hg, 'hgrc')];
+  if (entries.includes('hgrc-not-shared')) paths.push(child(hg, 'hgrc-not-shared'));
+  if (isShare && base && requirements.has(SHARE_SAFE)) paths.unshift(join(base, 'hgrc'));
+  const settings: Settings = new Map();
+  const findings = paths.flatMap((path) => {
+    const fault = load(files, path, settings);
+    return fault ? { ...fault, owner: ownerOf(repository, dirname(path)) } : [];
+  });
+  return { settings, findings };
+}
+
+/** Appends a setting to the last file that hg reads, so that it wins. */
+export function appendSetting(
+  { hg, entries }: Repository,
+  files: Files,
+  key: string,
+  value: string,
+): FileEdit | undefined {
+  const file = join(hg, entries.includes('hgrc-not-shared') ? 'hgrc-not-shared' : 'hgrc');
+  const read = files.read(file, HGRC_LIMIT);
+  if (read.status !== 'ok' && read.status !== 'missing') return undefined;
+  const expected = read.status === 'ok' ? read.bytes : null;
+  const before = expected?.toString('latin1') ?? '';
+  const end = before.includes('\r\n') ? '\r\n' : '\n';
+  const gap = before ? end.repeat(/[\r\n]$/.test(before) ? 1 : 2) : '';
+  const dot = key.indexOf('.');
+  const added = `[${key.slice(0, dot)}]${end}${`${key.slice(dot + 1)} = ${value}`.trimEnd()}${end}`;
+  return { file, within: hg, expected, content: Buffer.from(before + gap + added, 'latin1') };
+}

@@ -1,0 +1,85 @@
+import { messageOf, Refusal, type FileEdit } from '../../model/change';
+import type { ConversionDeclaration } from '../../model/declarations';
+import { isWithin } from '../../disk/paths';
+import { disk } from '../../disk/read';
+import type { Change } from './plan';
+import type { Workspace } from '../workspace';
+import { StaleEdit, writeEdit } from '../../disk/write';
+
+const MAX_ATTEMPTS = 8;
+
+export interface ApplyOptions {
+  signal?: AbortSignal;
+  progress?(message: string): void;
+  runConverter?(conversion: ConversionDeclaration, root: string): Promise<void>;
+}
+
+/** Throws a Refusal if the change is ruled out before it starts, so that nobody is asked to confirm it in vain. */
+export function checkAllowed(workspace: Workspace, { entry, plan }: Change): void {
+  if (!workspace.options.trusted) {
+    throw new Refusal('Nothing is run or written in Restricted Mode. Trust this workspace to make changes.');
+  }
+  const { edits = [], procedure } = plan;
+  const touched = [...edits, ...(procedure?.outcome ?? [])]
+    .map(({ file }) => file)
+    .concat(procedure?.touches ?? []);
+  // A buffer may have been opened through a link.
+  const places = touched.flatMap((path) => [path, disk.realPath(path)]);
+  for (const file of workspace.unsaved.keys()) {
+    if (places.some((place) => isWithin(file, place) || isWithin(disk.realPath(file), place))) {
+      throw new Refusal(`${file} has unsaved changes. Save or revert it first.`);
+    }
+  }
+  const [client] = workspace.context(entry).clients;
+  if (procedure && !procedure.standalone && !client.executable) {
+    throw new Refusal(`This needs the ${entry.system.title} client, and ${client.note}.`);
+  }
+}
+
+/** Makes a change that has been consented to. Returns the procedure's word on the outcome, if it has one. */
+export async function applyChange(
+  workspace: Workspace,
+  change: Change,
+  options: ApplyOptions = {},
+): Promise<string | void> {
+  const { entry, plan } = change;
+  const { edits = [], procedure } = plan;
+  const write = (edit: FileEdit): Promise<void> => writeEdit(edit, entry.system.locksFor(edit));
+  checkAllowed(workspace, change);
+
+  const written: string[] = [];
+  try {
+    for (const edit of edits) {
+      await write(edit);
+      written.push(edit.file);
+    }
+    if (!procedure) return;
+    const { withRunner } = await import('../../disk/run');
+    const {
+      signal = new AbortController().signal,
+      progress = () => undefined,
+      runConverter = () => Promise.reject(new Refusal('That converter belongs to an editor extension.')),
+    } = options;
+    const [{ executable }] = workspace.context(entry).clients;
+    return await withRunner(
+      executable,
+      (runner) => procedure.run({ ...runner, signal, progress, runConverter, write, files: disk }),
+      signal,
+    );
+  } catch (error) {
+    throw written.length ? new Refusal(`${messageOf(error)} Already written: ${written.join(', ')}.`) : error;
+  } finally {
+    workspace.refresh(entry);
+  }
+}
+
+/** Runs plan-and-apply again when another writer got in between the two, so that each gets its turn. */
+export async function retryingStale<T>(attempt: () => Promise<T>): Promise<T> {
+  for (let attempts = 1; ; attempts++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof StaleEdit) || attempts === MAX_ATTEMPTS) throw error;
+    }
+  }
+}

@@ -1,0 +1,105 @@
+import { Refusal, type ChangeRequest, type EditFix, type FileEdit, type Fix } from '../../model/change';
+import type { ControlDir } from '../../model/control-dir';
+import { plural } from '../../model/text';
+import type { Plan } from '../../systems/system';
+import type { Overlay } from '../../disk/read';
+import { foresee, type Lockout } from './impact';
+import { slotId, type Entry, type Slot, type Workspace } from '../workspace';
+
+const MAX_FIX_ROUNDS = 50;
+
+/** A plan, the directory that it is for, and what it would do to clients and neighbours. */
+export interface Change {
+  entry: Entry;
+  plan: Plan;
+  lockouts: Lockout[];
+  /** Sentences on other directories that would suffer. */
+  sideEffects: string[];
+}
+
+export function isEmpty({ plan }: Change): boolean {
+  return !plan.edits?.length && !plan.procedure;
+}
+
+export function changeOf(workspace: Workspace, entry: Entry, plan: Plan): Change {
+  return { entry, plan, ...foresee(workspace, entry, plan) };
+}
+
+function current(workspace: Workspace, slot: Slot): Entry {
+  if (!workspace.refresh(slot))
+    throw new Refusal(`There is no longer a ${slot.system.title} control directory in ${slot.root}.`);
+  return slot as Entry;
+}
+
+function planBreakLock({ system, dir }: Entry, path: string): Plan {
+  const finding = dir.findings.find(({ fixes }) =>
+    fixes?.some((fix) => 'request' in fix && fix.request.kind === 'break-lock' && fix.request.path === path),
+  );
+  if (!finding)
+    throw new Refusal(`The holder of ${path} is not known to be dead, so the lock is left alone.`);
+  return {
+    title: 'Break the lock',
+    steps: [finding.message],
+    risks: [
+      'The process may have stopped part-way through a change. Check the repository with its own client afterwards.',
+    ],
+    procedure: { standalone: true, run: async () => system.lockAt(path).breakIfDead() },
+  };
+}
+
+/** Plans from the disk as it is now. */
+export async function planRequest(workspace: Workspace, slot: Slot, request: ChangeRequest): Promise<Change> {
+  await workspace.localClient(slot.system);
+  const entry = current(workspace, slot);
+  const plan =
+    request.kind === 'break-lock'
+      ? planBreakLock(entry, request.path)
+      : entry.system.plan(entry.dir, request, workspace.context(entry));
+  return changeOf(workspace, entry, plan);
+}
+
+/** Another directory of the same system, which may lie outside the workspace. */
+function neighbour(workspace: Workspace, entry: Entry, root: string): Slot {
+  const id = slotId(entry.system, root);
+  const slot = workspace.slots.get(id) ?? { ...entry, id, root, dir: undefined };
+  slot.dir ??= workspace.examine(slot, workspace.unsaved);
+  return slot;
+}
+
+export async function planFix(workspace: Workspace, entry: Entry, fix: Fix): Promise<Change> {
+  if ('request' in fix)
+    return planRequest(workspace, neighbour(workspace, entry, fix.root ?? entry.root), fix.request);
+  const risks = fix.safety === 'risky' ? [fix.risk ?? 'This drops or weakens a requirement.'] : [];
+  const plan = { title: fix.title.replace(/…$/, ''), risks, edits: [fix.edit] };
+  return fix.safety === 'safe'
+    ? { entry, plan, lockouts: [], sideEffects: [] }
+    : changeOf(workspace, entry, plan);
+}
+
+export function safeFixes(dir: ControlDir | undefined): EditFix[] {
+  return (dir?.findings ?? []).flatMap(({ fixes = [] }) =>
+    fixes.filter((fix): fix is EditFix => 'edit' in fix && fix.safety === 'safe'),
+  );
+}
+
+/** Applies safe fixes in memory until none is left, so that each file is written once. `wanted` picks the files. */
+export function planSafeFixes(
+  workspace: Workspace,
+  entry: Entry,
+  wanted: (file: string) => boolean = () => true,
+  base: Overlay = workspace.unsaved,
+): Change {
+  const overlay = new Map(base);
+  const edits = new Map<string, FileEdit>();
+  for (let round = 0; round < MAX_FIX_ROUNDS; round++) {
+    const fix = safeFixes(workspace.examine(entry, overlay)).find(({ edit }) => wanted(edit.file));
+    if (!fix) break;
+    const { file, content } = fix.edit;
+    edits.set(file, { ...(edits.get(file) ?? fix.edit), content });
+    overlay.set(file, content);
+  }
+  const title = edits.size
+    ? `Apply safe fixes to ${plural(edits.size, 'file')}`
+    : 'There is nothing that can be fixed safely';
+  return { entry, plan: { title, edits: [...edits.values()] }, lockouts: [], sideEffects: [] };
+}

@@ -1,0 +1,90 @@
+import * as v from 'valibot';
+import { NO_DECLARATIONS, type Declarations } from '../../model/declarations';
+import { quote } from '../../model/text';
+import { SYSTEMS, systemOf } from '../../systems';
+import { declarationsFor } from './team';
+import { ENTRY_SCHEMAS } from './team-schema';
+
+export interface Objection {
+  code: 'duplicate-registration' | 'team-file-invalid';
+  message: string;
+  /** The key of the entry that is at fault. */
+  key: string;
+}
+
+const taken = (what: string, name: string, key: string): Objection => ({
+  code: 'duplicate-registration',
+  message: `The ${what} ${quote(name)} is already registered`,
+  key,
+});
+const invalid = (message: string, key: string): Objection => ({ code: 'team-file-invalid', message, key });
+
+/** One namespace for the built-in catalogues, other extensions and the team file. Each `add` says why it refused. */
+export class Registry {
+  readonly declarations: Declarations;
+
+  constructor({ features, formats, conversions }: Declarations = NO_DECLARATIONS) {
+    this.declarations = { features: [...features], formats: [...formats], conversions: [...conversions] };
+  }
+
+  addFeature(feature: Declarations['features'][number]): Objection | undefined {
+    const { name } = feature;
+    const known = SYSTEMS.some((system) => system.featureNames.includes(name));
+    if (known || this.declarations.features.some((other) => other.name === name))
+      return taken('feature', name, 'name');
+    this.declarations.features.push(feature);
+    return undefined;
+  }
+
+  addFormat(format: Declarations['formats'][number]): Objection | undefined {
+    const system = systemOf(format);
+    if (!system.conversions) return invalid(`${system.title} has no plugin formats`, 'system');
+    const entries = system.formats(declarationsFor(system, this.declarations));
+    const has = (name: string): boolean =>
+      entries.some((entry) => entry.name === name || entry.aliases?.includes(name));
+    if (has(format.name)) return taken('format', format.name, 'name');
+    if (entries.some(({ marker }) => marker === format.marker))
+      return taken('marker', format.marker, 'marker');
+    if (format.basedOn && !has(format.basedOn))
+      return invalid(`No format is named ${quote(format.basedOn)}`, 'basedOn');
+    this.declarations.formats.push(format);
+    return undefined;
+  }
+
+  addConversion(conversion: Declarations['conversions'][number]): Objection | undefined {
+    const { from, to } = conversion;
+    const system = systemOf(conversion);
+    if (!system.conversions) return invalid(`${system.title} has no named formats to convert`, 'system');
+    if (this.declarations.conversions.some((other) => other.from === from && other.to === to)) {
+      return taken('conversion', `${from} to ${to}`, 'to');
+    }
+    const objection = system.conversions.objection(conversion, declarationsFor(system, this.declarations));
+    if (objection) return invalid(objection, 'to');
+    this.declarations.conversions.push(conversion);
+    return undefined;
+  }
+}
+
+/** Checks what other extensions register by the same rules as a team file. */
+export function checkDeclarations({ features, formats, conversions }: Declarations): {
+  valid: Declarations;
+  errors: string[];
+} {
+  const registry = new Registry();
+  const errors: string[] = [];
+  const admit = <T>(
+    entries: T[],
+    schema: v.GenericSchema,
+    add: (entry: T) => Objection | undefined,
+  ): void => {
+    for (const entry of entries) {
+      const [issue] = v.safeParse(schema, entry).issues ?? [];
+      const message = issue ? `${v.getDotPath(issue) ?? 'entry'}: ${issue.message}` : add(entry)?.message;
+      if (message) errors.push(`${message}.`);
+    }
+  };
+  admit(features, ENTRY_SCHEMAS.features, (entry) => registry.addFeature(entry));
+  admit(formats, ENTRY_SCHEMAS.formats, (entry) => registry.addFormat(entry));
+  admit(conversions, ENTRY_SCHEMAS.conversions, (entry) => registry.addConversion(entry));
+  return { valid: registry.declarations, errors };
+}

@@ -1,0 +1,92 @@
+import { dirname } from 'node:path';
+import { messageOf } from '../../model/change';
+import { clientLabel, type Client } from '../../model/client';
+import type { Declarations, Requirement } from '../../model/declarations';
+import { child, isWithin } from '../../disk/paths';
+import { systemOf } from '../../systems';
+import type { Files, System } from '../../systems/system';
+import type { Folder } from '../scan';
+import { resolveTarget } from '../clients/targets';
+import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';
+import { readTeamFile } from './team-file';
+
+const TEAM_FILE_LIMIT = 1 << 20;
+
+/** Whom one system's directories are judged for in one place, and what is declared there. */
+export interface Audience {
+  targets: Client[];
+  declarations: Declarations;
+  requirements: Requirement[];
+}
+
+/** Finds the team file for each place and joins it with the folder's settings. Made anew when either changes. */
+export class Audiences {
+  private readonly teamsByPath = new Map<string, Team>();
+  private readonly resolved = new Map<string, Audience>();
+  private readonly settingErrors = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly files: Files,
+    private readonly registered: Declarations,
+  ) {}
+
+  /** The nearest team file at or above the path. */
+  teamAt(path: string): Team {
+    let team = this.teamsByPath.get(path);
+    if (team) return team;
+    const file = child(path, TEAM_FILE);
+    if (this.files.glance(file))
+      team = readTeamFile(file, this.files.read(file, TEAM_FILE_LIMIT), this.registered);
+    else team = dirname(path) === path ? emptyTeam(this.registered) : this.teamAt(dirname(path));
+    this.teamsByPath.set(path, team);
+    return team;
+  }
+
+  /** Forgets what was looked up under replaced folders. True if that outdates a team file that was in use. */
+  forgetUnder(isReplaced: (path: string) => boolean): boolean {
+    const outdated = this.teams().some(({ file }) => file !== undefined && isReplaced(file));
+    for (const path of this.teamsByPath.keys()) if (isReplaced(path)) this.teamsByPath.delete(path);
+    return outdated;
+  }
+
+  teams(): Team[] {
+    return [...new Set(this.teamsByPath.values())];
+  }
+
+  /** Why a target from settings or the command line is understood nowhere. */
+  targetErrors(): string[] {
+    return [...this.settingErrors.values()].flatMap((error) => error ?? []);
+  }
+
+  of(system: System, root: string, folder: Folder): Audience {
+    // A directory that encloses the folder follows the folder's team file.
+    const team = this.teamAt(isWithin(root, folder.path) ? root : folder.path);
+    const key = `${system.id}\0${team.file}\0${folder.path}`;
+    let audience = this.resolved.get(key);
+    if (!audience) {
+      const named = [...team.targets, ...this.settingTargets(folder, team)].filter(
+        (client) => client.system === system.id,
+      );
+      audience = {
+        targets: [...new Map(named.map((client) => [clientLabel(client), client])).values()],
+        declarations: declarationsFor(system, team.declarations),
+        requirements: team.requirements.filter((requirement) => systemOf(requirement) === system),
+      };
+      this.resolved.set(key, audience);
+    }
+    return audience;
+  }
+
+  settingTargets(folder: Folder, team = this.teamAt(folder.path)): Client[] {
+    return folder.settings.targets.flatMap((spec) => {
+      try {
+        const client = resolveTarget(spec, team.clients);
+        this.settingErrors.set(spec, undefined);
+        return client;
+      } catch (error) {
+        if (!this.settingErrors.has(spec)) this.settingErrors.set(spec, messageOf(error));
+        return [];
+      }
+    });
+  }
+}

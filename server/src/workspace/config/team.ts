@@ -1,0 +1,33 @@
+import type { Client } from '../../model/client';
+import type { Declarations, Requirement } from '../../model/declarations';
+import type { Finding } from '../../model/finding';
+import { systemOf } from '../../systems';
+import type { System } from '../../systems/system';
+
+export const TEAM_FILE = '.repo-format.json';
+
+/** What a team file says, on top of what other extensions registered. */
+export interface Team {
+  file?: string;
+  declarations: Declarations;
+  clients: Client[];
+  targets: Client[];
+  requirements: Requirement[];
+  findings: Finding[];
+}
+
+export function emptyTeam(declarations: Declarations): Team {
+  return { declarations, clients: [], targets: [], requirements: [], findings: [] };
+}
+
+export function declarationsFor(
+  system: System,
+  { features, formats, conversions }: Declarations,
+): Declarations {
+  const own = (entry: { system?: string }): boolean => systemOf(entry) === system;
+  return {
+    features: features.filter(own),
+    formats: formats.filter(own),
+    conversions: conversions.filter(own),
+  };
+}
