@@ -1,17 +1,17 @@
 import { resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { disk } from '../disk/read';
 import { Refusal, UsageError } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import { NO_DECLARATIONS } from '../model/declarations';
 import type { FormatEntry } from '../model/reference';
 import { nearest, quote } from '../model/text';
-import { SYSTEMS, systemOf } from '../systems';
-import { Audiences } from '../workspace/config/effective-config';
-import { disk } from '../disk/read';
+import { systemOf, SYSTEMS } from '../systems';
 import { findLocalClient } from '../workspace/clients/installed';
-import * as queries from '../workspace/queries';
 import { resolveTarget } from '../workspace/clients/targets';
+import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
+import * as queries from '../workspace/queries';
 import { Workspace } from '../workspace/workspace';
 import { existingPath } from './open';
 import { table, type Cell } from './table';
@@ -24,7 +24,7 @@ interface Options {
 }
 
 function teamHere(): Team {
-  const team = new Audiences(disk, NO_DECLARATIONS).teamAt(process.cwd());
+  const team = new ConfigResolver(disk, NO_DECLARATIONS).teamAt(process.cwd());
   for (const { file, span, message } of team.findings)
     complain(`${shortPath(file)}:${(span?.line ?? 0) + 1}: ${message}`);
   return team;
@@ -125,7 +125,7 @@ export async function features(name: string | undefined, options: Options): Prom
 }
 
 /** A folder wins over a format of the same name only if it is in a tree and is written as a path, or is a tree's root. */
-async function placeOf(word: string, team: Team): Promise<queries.Place> {
+async function transferEndOf(word: string, team: Team): Promise<queries.TransferEnd> {
   const isName = queries.findFormats(word, team.declarations).length > 0;
   if (disk.kind(resolve(word)) === 'missing') return word;
   const path = existingPath(word);
@@ -138,12 +138,12 @@ async function placeOf(word: string, team: Team): Promise<queries.Place> {
 
 export async function interchange(fromWord: string, toWord: string, options: Options): Promise<ExitCode> {
   const team = teamHere();
-  const [from, to] = [await placeOf(fromWord, team), await placeOf(toWord, team)];
+  const [from, to] = [await transferEndOf(fromWord, team), await transferEndOf(toWord, team)];
   const workspace = new Workspace({ trusted: true });
   const forward = await queries.transfer(workspace, from, to, team.declarations);
   const backward = await queries.transfer(workspace, to, from, team.declarations);
   if (options.json) {
-    const end = (place: queries.Place): string => (typeof place === 'string' ? place : place.root);
+    const end = (place: queries.TransferEnd): string => (typeof place === 'string' ? place : place.root);
     const reverse = { possible: backward.possible ?? null, reason: backward.reason };
     sayJson({
       version: 1,

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
-import { UsageError } from '../model/change';
 import { normalizeDrive } from '../disk/paths';
 import { disk } from '../disk/read';
+import { UsageError } from '../model/change';
 import { DEFAULT_SETTINGS } from '../workspace/config/settings';
 import { Workspace } from '../workspace/workspace';
 import { showProgress } from './terminal';
@@ -44,7 +44,7 @@ export async function openPaths(given: string[], options: ScanOptions): Promise<
     (given.length ? given : ['.']).map((path) => ({ path: existingPath(path), settings })),
   );
   if (Date.now() - started >= PROGRESS_AFTER_MS) showProgress('');
-  const [error] = workspace.audiences.targetErrors();
+  const [error] = workspace.configs.targetErrors();
   if (error) throw new UsageError(error);
   return workspace;
 }

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
-import { child } from './paths';
-import { causeOf } from './errors';
 import { errorCode } from '../systems/shared/locks';
 import type { Files, PathKind, ReadFailure, ReadResult } from '../systems/system';
+import { causeOf } from './errors';
+import { child } from './paths';
 
 /** Bytes that stand in for a file's; `null` means that it is gone. */
 export type Overlay = ReadonlyMap<string, Buffer | null>;
@@ -133,7 +133,7 @@ export class Disk implements Files {
     }
   }
 
-  glance(path: string): boolean {
+  existsUnwatched(path: string): boolean {
     let there = false;
     try {
       there = fs.lstatSync(path, QUIET) !== undefined;

@@ -2,9 +2,9 @@ import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal, type FileEdit } from '../model/change';
-import { isWithin } from './paths';
-import { causeOf, isReadOnly } from './errors';
 import type { Lock } from '../systems/system';
+import { causeOf, isReadOnly } from './errors';
+import { isWithin } from './paths';
 import { disk } from './read';
 
 const LOCK_WAIT_MS = 2000;
@@ -14,7 +14,7 @@ export class StaleEdit extends Refusal {}
 
 /** Where the bytes really live. A link inside the control directory stays a link. */
 function resolveTarget({ file, within }: FileEdit): string {
-  const exists = disk.glance(file);
+  const exists = disk.existsUnwatched(file);
   if (exists && disk.kind(file) === 'missing')
     throw new Refusal(`${file} is a link to nothing, so it is not written.`);
   const target = exists ? fs.realpathSync(file) : join(fs.realpathSync(dirname(file)), basename(file));

@@ -7,9 +7,9 @@ import { isEmpty, planFix, planRequest, type Change } from '../workspace/change/
 import type { Entry } from '../workspace/workspace';
 import { inert } from './convert';
 import { findFix } from './fix-ids';
-import { History } from './history';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
+import { UndoStack } from './undo-stack';
 
 const MAX_REFUSALS_SHOWN = 3;
 
@@ -20,11 +20,11 @@ export type CommandParams = ChangeParams | { id: string; safeIn: string };
 export class Changes {
   /** By directory id, then by component id. */
   readonly unticked = new Map<string, Map<string, Set<string>>>();
-  private readonly history: History;
+  private readonly undoStack: UndoStack;
   private readonly running = new Map<AbortController, Promise<unknown>>();
 
   constructor(private readonly session: Session) {
-    this.history = new History(session.workspace);
+    this.undoStack = new UndoStack(session.workspace);
   }
 
   async handle(params: CommandParams): Promise<ChangeResult> {
@@ -34,7 +34,7 @@ export class Changes {
       if (!(error instanceof Refusal || error instanceof UsageError)) session.logError(error);
       return { status: 'refused', message: messageOf(error) };
     });
-    this.history.record(written);
+    this.undoStack.record(written);
     await session.live.flush();
     session.publisher.flush();
     const message = printable(result.message);
@@ -51,7 +51,7 @@ export class Changes {
   private async dispatch(params: CommandParams, written: Change[]): Promise<ChangeResult> {
     const { session } = this;
     const { workspace } = session;
-    if ('undo' in params) return this.history.undo((change) => this.perform(change, []));
+    if ('undo' in params) return this.undoStack.undo((change) => this.perform(change, []));
     if ('fixAll' in params)
       return this.fixAll(params.id === undefined ? workspace.entries() : [session.entry(params.id)], written);
     const entry = session.entry(params.id);

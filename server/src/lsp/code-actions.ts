@@ -41,7 +41,7 @@ export async function codeActions(
   const actions = new Map<string, CodeAction>();
   session.publisher.flush();
 
-  for (const { finding, slot = entry } of wanted(CodeActionKind.QuickFix)
+  for (const { finding, candidate = entry } of wanted(CodeActionKind.QuickFix)
     ? session.publisher.findingsIn(file)
     : []) {
     const line = finding.span?.line ?? range.start.line;
@@ -50,7 +50,7 @@ export async function codeActions(
       const id = fixId(fix);
       const isPreferred = index === 0 && 'edit' in fix && fix.safety !== 'risky';
       const action = actions.get(id) ?? {
-        ...actionFor(session, file, fix, { id: slot.id, fixId: id }),
+        ...actionFor(session, file, fix, { id: candidate.id, fixId: id }),
         kind: CodeActionKind.QuickFix,
         isPreferred,
       };

@@ -3,7 +3,7 @@ import { distinctFindings, type Finding } from '../model/finding';
 import { printable } from '../model/text';
 import { StateNotification, type WorkspaceState } from '../protocol';
 import type { LiveWorkspace } from '../workspace/live';
-import type { Slot } from '../workspace/workspace';
+import type { Candidate } from '../workspace/workspace';
 import { diagnosticOf } from './convert';
 import type { Documents } from './documents';
 import { summaryOf } from './summary';
@@ -15,11 +15,11 @@ const TEAM = 'team files';
 /** Sends diagnostics and the tree's state, each only when it has changed. */
 export class Publisher {
   scanning = true;
-  private readonly pendingSlots = new Set<Slot>();
+  private readonly pending = new Set<Candidate>();
   private readonly forcedFiles = new Set<string>();
   /** Findings by file, then by who reports them. */
-  private readonly findings = new Map<string, Map<Slot | typeof TEAM, Finding[]>>();
-  private readonly filesOf = new Map<Slot | typeof TEAM, string[]>();
+  private readonly findings = new Map<string, Map<Candidate | typeof TEAM, Finding[]>>();
+  private readonly filesOf = new Map<Candidate | typeof TEAM, string[]>();
   private readonly sentDiagnostics = new Map<string, string>();
   private sentState = '';
   private cancelScheduled?: () => void;
@@ -31,8 +31,8 @@ export class Publisher {
     private readonly sendsState: boolean,
   ) {}
 
-  schedule(slot?: Slot): void {
-    if (slot) this.pendingSlots.add(slot);
+  schedule(candidate?: Candidate): void {
+    if (candidate) this.pending.add(candidate);
     if (this.cancelScheduled) return;
     if (this.scanning && this.sentState) {
       const timer = setTimeout(() => this.flush(), SCAN_BATCH_MS);
@@ -48,18 +48,21 @@ export class Publisher {
     this.forcedFiles.add(file);
   }
 
-  findingsIn(file: string): { finding: Finding; slot?: Slot }[] {
+  findingsIn(file: string): { finding: Finding; candidate?: Candidate }[] {
     const reporters = [...(this.findings.get(file) ?? [])];
     const current = reporters.filter(([who]) => who === TEAM || !this.live.outdated.has(who));
-    const slots = new Map(
+    const candidates = new Map(
       current.flatMap(([who, findings]) =>
         findings.map((finding) => [finding, who === TEAM ? undefined : who] as const),
       ),
     );
-    return distinctFindings(slots.keys()).map((finding) => ({ finding, slot: slots.get(finding) }));
+    return distinctFindings(candidates.keys()).map((finding) => ({
+      finding,
+      candidate: candidates.get(finding),
+    }));
   }
 
-  private record(who: Slot | typeof TEAM, findings: Finding[], affected: Set<string>): void {
+  private record(who: Candidate | typeof TEAM, findings: Finding[], affected: Set<string>): void {
     for (const file of this.filesOf.get(who) ?? []) {
       const reporters = this.findings.get(file);
       if (reporters?.delete(who) && !reporters.size) this.findings.delete(file);
@@ -81,15 +84,15 @@ export class Publisher {
   flush(): void {
     this.cancelScheduled?.();
     this.cancelScheduled = undefined;
-    const slots = [...this.pendingSlots];
-    this.pendingSlots.clear();
+    const candidates = [...this.pending];
+    this.pending.clear();
     const teamFindings = this.live.workspace.teamFindings();
     const affected = new Set(this.forcedFiles);
-    for (const slot of slots) this.record(slot, slot.dir?.findings ?? [], affected);
+    for (const candidate of candidates) this.record(candidate, candidate.dir?.findings ?? [], affected);
     this.record(TEAM, teamFindings, affected);
     for (const file of affected) this.sendDiagnostics(file);
     this.forcedFiles.clear();
-    this.sendState(slots, teamFindings);
+    this.sendState(candidates, teamFindings);
   }
 
   private sendDiagnostics(file: string): void {
@@ -101,14 +104,14 @@ export class Publisher {
     void this.connection.sendDiagnostics({ uri: this.documents.uriOf(file), diagnostics });
   }
 
-  private sendState(slots: Slot[], teamFindings: Finding[]): void {
+  private sendState(candidates: Candidate[], teamFindings: Finding[]): void {
     const { workspace, watchers, scanned } = this.live;
     const general: Omit<WorkspaceState, 'changed' | 'removed'> = {
       scanning: this.scanning,
       scanned: this.scanning ? scanned : 0,
       notices: workspace.notices.map(printable),
       problems: [
-        ...workspace.audiences
+        ...workspace.configs
           .targetErrors()
           .map((error) => ({ message: `repoFormat.targets: ${error}`, severity: 'error' as const })),
         ...teamFindings.map(({ message, severity, file, span }) => ({
@@ -121,10 +124,10 @@ export class Publisher {
       watching: !watchers.exhausted,
     };
     const text = JSON.stringify(general);
-    if (!slots.length && text === this.sentState) return;
+    if (!candidates.length && text === this.sentState) return;
     this.sentState = text;
     if (!this.sendsState) return;
-    const ids = [...new Set(slots.map(({ id }) => id))];
+    const ids = [...new Set(candidates.map(({ id }) => id))];
     void this.connection.sendNotification(StateNotification, {
       ...general,
       changed: ids

@@ -1,10 +1,11 @@
 import { basename, dirname, relative } from 'node:path';
+import { normalizeDrive } from '../disk/paths';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
-import { normalizeDrive } from '../disk/paths';
 import { reportStatus } from '../model/report';
 import { printable } from '../model/text';
 import * as protocol from '../protocol';
+import { checkDeclarations } from '../workspace/config/declarations';
 import { markdownReport } from '../workspace/markdown-report';
 import {
   allFormats,
@@ -13,10 +14,9 @@ import {
   findFormats,
   openAt,
   transfer,
-  type Place,
+  type TransferEnd,
 } from '../workspace/queries';
-import { checkDeclarations } from '../workspace/config/declarations';
-import { slotId, type Entry } from '../workspace/workspace';
+import { candidateId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
 import { rowsOf } from './rows';
 import type { Session } from './session';
@@ -25,7 +25,7 @@ import type { Session } from './session';
 export function handleRequests(session: Session, changes: Changes): void {
   const { connection, workspace, documents } = session;
   const declarationsAt = (path = session.folders[0] ?? '/'): Declarations =>
-    workspace.audiences.teamAt(path).declarations;
+    workspace.configs.teamAt(path).declarations;
   const shorten = (path: string): string => {
     const folder = workspace.folderOf(path);
     return folder ? relative(dirname(folder.path), path) : path;
@@ -73,10 +73,10 @@ export function handleRequests(session: Session, changes: Changes): void {
     const entry = session.entry(id);
     const declarations = declarationsAt(entry.root);
     const locate = async (path: string): Promise<Entry | undefined> =>
-      workspace.entry(slotId(entry.system, path)) ??
+      workspace.entry(candidateId(entry.system, path)) ??
       (await openAt(path, workspace.options.trusted)).entries()[0];
     try {
-      const place: Place | undefined = findFormats(other, declarations).length
+      const place: TransferEnd | undefined = findFormats(other, declarations).length
         ? other
         : await locate(normalizeDrive(other));
       if (!place) throw new UsageError(`${other} is not in a control directory's tree.`);

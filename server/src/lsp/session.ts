@@ -3,8 +3,8 @@ import { URI } from 'vscode-uri';
 import { messageOf, Refusal } from '../model/change';
 import type { InitializationOptions } from '../protocol';
 import { SYSTEMS } from '../systems';
-import { LiveWorkspace } from '../workspace/live';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
+import { LiveWorkspace } from '../workspace/live';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { inert, pathOf } from './convert';
 import type { Documents } from './documents';
@@ -37,8 +37,8 @@ export class Session {
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? (root ? [root] : []);
     this.folders = uris.flatMap((uri) => pathOf(uri) ?? []);
     this.live = new LiveWorkspace(this.options.trusted ?? true, {
-      updated: (slot) => {
-        this.publisher.schedule(slot);
+      updated: (candidate) => {
+        this.publisher.schedule(candidate);
         if (this.live.watchers.exhausted)
           this.sayOnce(
             'The system has run out of file watchers, so changes on disk show only when a file is opened or saved.',
@@ -109,7 +109,7 @@ export class Session {
     connection.console.info(
       `Found ${workspace.entries().length} control directories in ${live.scanned} folders, in ${Date.now() - started} ms.`,
     );
-    for (const notice of [...workspace.notices, ...workspace.audiences.targetErrors()]) this.sayOnce(notice);
+    for (const notice of [...workspace.notices, ...workspace.configs.targetErrors()]) this.sayOnce(notice);
   }
 
   cancelScan(): void {
@@ -131,6 +131,6 @@ export class Session {
   /** The directory that an open file belongs to. It does not wait for the scan. */
   async entryOf(file: string): Promise<Entry | undefined> {
     await this.live.adopt(file);
-    return this.live.readersOf(file).find((slot): slot is Entry => slot.dir !== undefined);
+    return this.live.readersOf(file).find((candidate): candidate is Entry => candidate.dir !== undefined);
   }
 }

@@ -1,6 +1,6 @@
 import type { Span } from './finding';
 
-// Answers that come from a catalogue. All text is plain; a front escapes it.
+// Answers that come from a catalogue. All text is plain; a front end escapes it.
 
 export interface FormatEntry {
   system: string;

@@ -101,10 +101,10 @@ export function escapeMarkdown(text: string): string {
   return printable(text).replace(/[\\`*_[\]<>|~&#!$]|(?<=\w):(?=\/\/)|(?<=www)\./g, '\\$&');
 }
 
-/** The candidate that `word` is plausibly a slip for. */
-export function nearest(word: string, candidates: Iterable<string>, slips?: number): string | undefined {
+/** The candidate that `word` is plausibly a typo for. */
+export function nearest(word: string, candidates: Iterable<string>, typos?: number): string | undefined {
   let best: string | undefined;
-  let bestDistance = (slips ?? Math.min(3, Math.max(1, Math.floor(word.length / 3)))) + 1;
+  let bestDistance = (typos ?? Math.min(3, Math.max(1, Math.floor(word.length / 3)))) + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= bestDistance) continue;
     const found = distance(word.toLowerCase(), candidate.toLowerCase());

@@ -38,7 +38,7 @@ export interface Files {
   /** Follows links. */
   kind(path: string): PathKind;
   /** Whether anything is there, even a dangling link. Cheap to watch, and meant for locks: its appearing may go unnoticed. */
-  glance(path: string): boolean;
+  existsUnwatched(path: string): boolean;
   /** True only when no process on this machine has the id. While one does, its end counts as a change. */
   isProcessGone(pid: number): boolean;
   /** Empty when the folder cannot be listed. */
@@ -195,7 +195,7 @@ export interface System {
   conversions?: {
     choices(dir: ControlDir, context: Context): ConversionChoice[];
     /** Why a declaration cannot be honoured, if it cannot. */
-    objection(conversion: ConversionDeclaration, declarations: Declarations): string | undefined;
+    validationError(conversion: ConversionDeclaration, declarations: Declarations): string | undefined;
     /** Each end is a control directory or a format name. */
     transfer(from: ControlDir | string, to: ControlDir | string, context: Context): Transfer;
   };

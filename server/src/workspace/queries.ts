@@ -1,15 +1,15 @@
+import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
 import type { Client } from '../model/client';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import type { Explanation, FormatEntry, Transfer } from '../model/reference';
 import { quote } from '../model/text';
 import { satisfiesFeature } from '../model/version';
-import { SYSTEMS, systemOf } from '../systems';
-import { disk } from '../disk/read';
+import { systemOf, SYSTEMS } from '../systems';
 import { declarationsFor } from './config/team';
 import { Workspace, type Entry } from './workspace';
 
-// Questions that both fronts ask, and that change nothing.
+// Questions that both front ends ask, and that change nothing.
 
 export function allFormats(declarations: Declarations = NO_DECLARATIONS): FormatEntry[] {
   return SYSTEMS.flatMap((system) => system.formats(declarationsFor(system, declarations)));
@@ -52,16 +52,16 @@ export async function openAt(path: string, trusted = true): Promise<Workspace> {
   return workspace;
 }
 
-export type Place = Entry | string;
+export type TransferEnd = Entry | string;
 
-export function placeLabel(place: Place): string {
+export function endLabel(place: TransferEnd): string {
   return typeof place === 'string' ? place : `${place.root} (${place.dir.format})`;
 }
 
 export async function transfer(
   workspace: Workspace,
-  from: Place,
-  to: Place,
+  from: TransferEnd,
+  to: TransferEnd,
   declarations: Declarations,
 ): Promise<Transfer> {
   const [source, target] = [from, to].map((place) => {
@@ -74,7 +74,7 @@ export async function transfer(
     return { possible: false, reason: 'they belong to different version-control systems' };
   if (!source.conversions) throw new UsageError(`Interchange is not judged for ${source.title}.`);
   const client = await workspace.localClient(source);
-  const end = (place: Place): Entry['dir'] | string => (typeof place === 'string' ? place : place.dir);
+  const end = (place: TransferEnd): Entry['dir'] | string => (typeof place === 'string' ? place : place.dir);
   const context = {
     files: disk,
     clients: [client] as const,
@@ -84,7 +84,7 @@ export async function transfer(
   return source.conversions.transfer(end(from), end(to), context);
 }
 
-export function describeTransfer(from: Place, to: Place, { possible, reason }: Transfer): string {
+export function describeTransfer(from: TransferEnd, to: TransferEnd, { possible, reason }: Transfer): string {
   const answer = possible === undefined ? 'may or may not' : possible ? 'can' : 'cannot';
-  return `Revisions ${answer} move from ${placeLabel(from)} to ${placeLabel(to)}: ${reason}.`;
+  return `Revisions ${answer} move from ${endLabel(from)} to ${endLabel(to)}: ${reason}.`;
 }

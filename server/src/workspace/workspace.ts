@@ -1,22 +1,22 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isWithin } from '../disk/paths';
+import { Disk, disk, type Overlay, type Tracker } from '../disk/read';
 import type { Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import type { Finding } from '../model/finding';
-import { isWithin } from '../disk/paths';
 import type { Status } from '../model/report';
 import { ancestors } from '../systems/shared/ancestors';
 import type { Context, System } from '../systems/system';
-import { Audiences } from './config/effective-config';
-import { Disk, disk, type Overlay, type Tracker } from '../disk/read';
-import { examine } from './examine';
 import { findLocalClient } from './clients/installed';
+import { ConfigResolver } from './config/effective-config';
+import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
+import { examine } from './examine';
 import { scan, type Folder } from './scan';
 import { candidatesIn, outsideControlDir } from './scan/candidates';
-import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
 
 /** A place where a system may have a control directory. It has no `dir` while one is being made or removed. */
-export interface Slot {
+export interface Candidate {
   id: string;
   system: System;
   root: string;
@@ -27,19 +27,19 @@ export interface Slot {
   dir?: ControlDir;
 }
 
-export function slotId(system: System, root: string): string {
+export function candidateId(system: System, root: string): string {
   return `${system.id}:${root}`;
 }
 
-export type Entry = Slot & { dir: ControlDir };
+export type Entry = Candidate & { dir: ControlDir };
 
-/** What a long-lived front needs to hear. With an observer, scans give way to other work. */
+/** What a long-lived front end needs to hear. With an observer, scans give way to other work. */
 export interface Observer {
   entering(folder: string): void;
-  /** The slot is about to be examined. With no slot, team files are about to be read. */
-  reading(slot: Slot | undefined): Tracker;
-  /** The slot was examined again, or dropped. */
-  updated(slot: Slot): void;
+  /** The candidate is about to be examined. With no candidate, team files are about to be read. */
+  reading(candidate: Candidate | undefined): Tracker;
+  /** The candidate was examined again, or dropped. */
+  updated(candidate: Candidate): void;
 }
 
 export interface WorkspaceOptions {
@@ -59,8 +59,8 @@ export class Workspace {
   notices: string[] = [];
   /** Buffers with unsaved changes. */
   readonly unsaved = new Map<string, Buffer>();
-  audiences: Audiences;
-  readonly slots = new Map<string, Slot>();
+  configs: ConfigResolver;
+  readonly candidates = new Map<string, Candidate>();
   private registered = NO_DECLARATIONS;
   private clientPaths: Record<string, string> = {};
   private askAfresh = false;
@@ -68,7 +68,7 @@ export class Workspace {
   private readonly localClients = new Map<System, Client>();
 
   constructor(readonly options: WorkspaceOptions) {
-    this.audiences = this.newAudiences();
+    this.configs = this.newConfigResolver();
   }
 
   /** Scans the folders and drops what is no longer in them. An aborted scan keeps what it has. */
@@ -80,28 +80,28 @@ export class Workspace {
       path: outsideControlDir(path),
       settings: { ...DEFAULT_SETTINGS, ...settings },
     }));
-    this.audiences = this.newAudiences();
-    const earlier = [...this.slots.values()];
-    const seen = new Set<Slot>();
+    this.configs = this.newConfigResolver();
+    const earlier = [...this.candidates.values()];
+    const seen = new Set<Candidate>();
     const notices: string[] = [];
     for (const folder of this.folders) {
-      this.audiences.settingTargets(folder);
+      this.configs.settingTargets(folder);
       await this.findEnclosing(folder, seen);
       if (!signal?.aborted) notices.push(...(await this.scanFrom(folder, folder.path, seen, signal)));
     }
     this.notices = signal?.aborted ? [...notices, 'The scan was cancelled; refresh to finish it.'] : notices;
-    for (const slot of earlier) {
-      if (seen.has(slot)) continue;
-      const home = signal?.aborted && this.folderOf(slot.root);
-      if (home) await this.admit(slot.system, slot.root, home, seen);
-      else this.drop(slot);
+    for (const candidate of earlier) {
+      if (seen.has(candidate)) continue;
+      const home = signal?.aborted && this.folderOf(candidate.root);
+      if (home) await this.register(candidate.system, candidate.root, home, seen);
+      else this.drop(candidate);
     }
   }
 
   async scanFrom(
     folder: Folder,
     start: string,
-    seen = new Set<Slot>(),
+    seen = new Set<Candidate>(),
     signal?: AbortSignal,
   ): Promise<string[]> {
     const { observer } = this.options;
@@ -110,13 +110,13 @@ export class Workspace {
       folder,
       {
         found: (system, root) => {
-          const pending = this.admit(system, root, folder, seen);
+          const pending = this.register(system, root, folder, seen);
           if (pending) waiting.push(pending);
         },
         entering: observer && ((path) => observer.entering(path)),
         workerScript: this.options.workerScript,
         pause: async () => {
-          this.options.progress?.(this.slots.size);
+          this.options.progress?.(this.candidates.size);
           if (observer || waiting.length) await nextTurn();
           return !signal?.aborted;
         },
@@ -128,33 +128,33 @@ export class Workspace {
   }
 
   /** The nearest control directory at or above the folder. A broken one counts; a folder that only looks like one does not. */
-  private async findEnclosing(folder: Folder, seen: Set<Slot>): Promise<void> {
+  private async findEnclosing(folder: Folder, seen: Set<Candidate>): Promise<void> {
     for (const root of new Set([...ancestors(folder.path), ...ancestors(disk.realPath(folder.path))])) {
       for (const system of candidatesIn(root))
-        await this.admit(system, root, folder, seen, this.options.detailed);
-      if ([...seen].some((slot) => slot.root === root && slot.dir)) return;
+        await this.register(system, root, folder, seen, this.options.detailed);
+      if ([...seen].some((candidate) => candidate.root === root && candidate.dir)) return;
     }
   }
 
   /** Examines a candidate, once per scan. Returns a promise only if its client has yet to answer. */
-  admit(
+  register(
     system: System,
     root: string,
     folder: Folder,
-    seen: Set<Slot>,
+    seen: Set<Candidate>,
     detailed = false,
   ): Promise<void> | undefined {
-    const id = slotId(system, root);
-    const slot = this.slots.get(id) ?? { id, system, root, folder, detailed, dir: undefined };
-    if (seen.has(slot)) return undefined;
-    seen.add(slot);
-    slot.adopted = false;
-    slot.folder = this.folderOf(root) ?? folder;
-    this.slots.set(id, slot);
-    if (this.localClients.has(system)) return void this.refresh(slot);
+    const id = candidateId(system, root);
+    const candidate = this.candidates.get(id) ?? { id, system, root, folder, detailed, dir: undefined };
+    if (seen.has(candidate)) return undefined;
+    seen.add(candidate);
+    candidate.adopted = false;
+    candidate.folder = this.folderOf(root) ?? folder;
+    this.candidates.set(id, candidate);
+    if (this.localClients.has(system)) return void this.refresh(candidate);
     return this.localClient(system).then(async () => {
       if (this.options.observer) await nextTurn();
-      this.refresh(slot);
+      this.refresh(candidate);
     });
   }
 
@@ -168,34 +168,35 @@ export class Workspace {
   }
 
   /** Reads one directory again. */
-  refresh(slot: Slot): ControlDir | undefined {
-    if (this.slots.get(slot.id) !== slot || !this.localClients.has(slot.system)) return slot.dir;
-    const dir = this.examine(slot, this.unsaved, this.options.observer?.reading(slot));
-    if (dir) dir.findings = withChosenSeverity(dir.findings, slot.folder.settings);
-    slot.dir = dir;
-    if (!dir && !candidatesIn(slot.root).includes(slot.system)) this.drop(slot);
-    else this.options.observer?.updated(slot);
-    return slot.dir;
+  refresh(candidate: Candidate): ControlDir | undefined {
+    if (this.candidates.get(candidate.id) !== candidate || !this.localClients.has(candidate.system))
+      return candidate.dir;
+    const dir = this.examine(candidate, this.unsaved, this.options.observer?.reading(candidate));
+    if (dir) dir.findings = withChosenSeverity(dir.findings, candidate.folder.settings);
+    candidate.dir = dir;
+    if (!dir && !candidatesIn(candidate.root).includes(candidate.system)) this.drop(candidate);
+    else this.options.observer?.updated(candidate);
+    return candidate.dir;
   }
 
-  drop(slot: Slot): void {
-    slot.dir = undefined;
-    this.slots.delete(slot.id);
-    this.options.observer?.updated(slot);
+  drop(candidate: Candidate): void {
+    candidate.dir = undefined;
+    this.candidates.delete(candidate.id);
+    this.options.observer?.updated(candidate);
   }
 
   /** The directory as it would be with these bytes in place. Stores nothing. */
-  examine(slot: Slot, overlay: Overlay, tracker?: Tracker): ControlDir | undefined {
-    const { requirements } = this.audiences.of(slot.system, slot.root, slot.folder);
-    return examine(slot.system, slot.root, this.context(slot, overlay, tracker), requirements);
+  examine(candidate: Candidate, overlay: Overlay, tracker?: Tracker): ControlDir | undefined {
+    const { requirements } = this.configs.of(candidate.system, candidate.root, candidate.folder);
+    return examine(candidate.system, candidate.root, this.context(candidate, overlay, tracker), requirements);
   }
 
-  context(slot: Slot, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {
-    const local = this.localClients.get(slot.system);
-    if (!local) throw new Error(`The ${slot.system.title} client has not been looked up yet.`);
-    const { targets, declarations } = this.audiences.of(slot.system, slot.root, slot.folder);
+  context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {
+    const local = this.localClients.get(candidate.system);
+    if (!local) throw new Error(`The ${candidate.system.title} client has not been looked up yet.`);
+    const { targets, declarations } = this.configs.of(candidate.system, candidate.root, candidate.folder);
     const files = new Disk(overlay.size ? overlay : undefined, tracker);
-    return { files, clients: [local, ...targets], declarations, detailed: slot.detailed };
+    return { files, clients: [local, ...targets], declarations, detailed: candidate.detailed };
   }
 
   localClient(system: System): Promise<Client> {
@@ -228,38 +229,43 @@ export class Workspace {
   /** Reads the team files again, on top of what extensions have registered, and judges everything anew. */
   async reloadTeams(registered: Declarations = this.registered): Promise<void> {
     this.registered = registered;
-    const audiences = (this.audiences = this.newAudiences());
-    for (const folder of this.folders) audiences.settingTargets(folder);
-    for (const slot of [...this.slots.values()]) {
-      if (this.audiences !== audiences) return;
-      this.refresh(slot);
+    const configs = (this.configs = this.newConfigResolver());
+    for (const folder of this.folders) configs.settingTargets(folder);
+    for (const candidate of [...this.candidates.values()]) {
+      if (this.configs !== configs) return;
+      this.refresh(candidate);
       if (this.options.observer) await nextTurn();
     }
   }
 
-  private newAudiences(): Audiences {
-    return new Audiences(new Disk(this.unsaved, this.options.observer?.reading(undefined)), this.registered);
+  private newConfigResolver(): ConfigResolver {
+    return new ConfigResolver(
+      new Disk(this.unsaved, this.options.observer?.reading(undefined)),
+      this.registered,
+    );
   }
 
   entries(): Entry[] {
-    const found = [...this.slots.values()].filter((slot): slot is Entry => slot.dir !== undefined);
+    const found = [...this.candidates.values()].filter(
+      (candidate): candidate is Entry => candidate.dir !== undefined,
+    );
     return found.sort((a, b) => (a.root === b.root ? 0 : a.root < b.root ? -1 : 1));
   }
 
   entry(id: string): Entry | undefined {
-    const slot = this.slots.get(id);
-    return slot?.dir && (slot as Entry);
+    const candidate = this.candidates.get(id);
+    return candidate?.dir && (candidate as Entry);
   }
 
   /** Leaves out what another listed directory owns and reports. */
   ownFindings({ system, dir }: Entry): Finding[] {
     return dir.findings.filter(
-      ({ owner }) => !owner || owner === dir.root || !this.entry(slotId(system, owner)),
+      ({ owner }) => !owner || owner === dir.root || !this.entry(candidateId(system, owner)),
     );
   }
 
   teamFindings(): Finding[] {
-    return this.audiences.teams().flatMap(({ file, findings }) => {
+    return this.configs.teams().flatMap(({ file, findings }) => {
       const folder = (file && this.folderOf(file)) || this.folders[0];
       return folder ? withChosenSeverity(findings, folder.settings) : findings;
     });

@@ -1,33 +1,33 @@
+import { disk } from '../../disk/read';
 import { Refusal } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { fromByteString } from '../../model/text';
-import { disk } from '../../disk/read';
 import type { Context, System } from '../system';
-import { catalogueFor, Catalogue } from './catalogue';
+import { Catalogue, catalogueFor } from './catalogue';
 import { catalogueEntries } from './catalogue/entries';
 import { FEATURES } from './catalogue/features';
+import { transferBetween } from './catalogue/interchange';
 import type { Marker } from './catalogue/markers';
 import { storageOf } from './catalogue/named-formats';
+import { conversionChoices, formatNamed, planConversion } from './change/conversion-plans';
+import { planFlag, POLICY_NAMES } from './change/flag-plans';
+import { planRestore, planUndo } from './change/restore';
+import { validationError } from './change/route';
+import { LockDir, locksFor } from './client/lock';
 import { ask, featuresOf } from './client/run';
 import { CODES } from './codes';
-import { JOURNAL_NAME, readJournal } from './read/journal';
-import { conversionChoices, formatNamed, planConversion } from './change/conversion-plans';
-import { planRestore, planUndo } from './change/restore';
-import { objection } from './change/route';
-import { readDirectory } from './read/repository';
 import { explain } from './explain';
 import { inspect } from './judge/inspect';
-import { transferBetween } from './catalogue/interchange';
 import { suggest, tokens } from './language';
-import { LockDir, locksFor } from './client/lock';
-import { planFlag, POLICY_NAMES } from './change/flag-plans';
 import { CONTROL_NAME } from './read/bzr-dir';
+import { JOURNAL_NAME, readJournal } from './read/journal';
+import { readDirectory } from './read/repository';
 
 function storageAt(end: ControlDir | string, context: Context): Marker | undefined {
   if (typeof end === 'string')
     return storageOf(formatNamed(end, catalogueFor(context.declarations, context.clients[0])).shape);
-  const { opening, site } = readDirectory(end.root, context);
-  return (opening.branch?.repository ?? site.repository)?.marker;
+  const { resolved, dir } = readDirectory(end.root, context);
+  return (resolved.branch?.repository ?? dir.repository)?.marker;
 }
 
 export const bazaar: System = {
@@ -60,8 +60,8 @@ export const bazaar: System = {
     if (request.kind === 'convert') return planConversion(dir, request.to, context);
     if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);
     const directory = readDirectory(root, context);
-    const converting = directory.members.find(({ part }) => readJournal(part.site.root, context.files));
-    if (converting) throw new Refusal(`A conversion of ${converting.part.site.root} has not finished.`);
+    const converting = directory.members.find(({ part }) => readJournal(part.dir.root, context.files));
+    if (converting) throw new Refusal(`A conversion of ${converting.part.dir.root} has not finished.`);
     if (request.kind !== 'repair') return planFlag(directory, request);
     if (request.name === 'undo-conversion') return planUndo(root, request.argument, context.files);
     throw new Refusal(`Bazaar has no repair called ${request.name}.`);
@@ -78,7 +78,7 @@ export const bazaar: System = {
 
   conversions: {
     choices: ({ root }, context) => conversionChoices(root, context),
-    objection: (conversion, declarations) => objection(conversion, new Catalogue(declarations)),
+    validationError: (conversion, declarations) => validationError(conversion, new Catalogue(declarations)),
     transfer: (from, to, context) => transferBetween(storageAt(from, context), storageAt(to, context)),
   },
 };

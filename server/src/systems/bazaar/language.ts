@@ -1,18 +1,18 @@
+import { clientLabel } from '../../model/client';
 import type { Suggestion, Token } from '../../model/reference';
 import { fromByteString } from '../../model/text';
-import { clientLabel } from '../../model/client';
 import type { Context } from '../system';
-import type { BranchConfig } from './change/config-edit';
-import { APPEND_ONLY_KEY } from './judge/config-findings';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
+import type { BranchConfig } from './change/config-edit';
 import { featuresOf } from './client/run';
-import { aboutFeature } from './judge/components';
-import { readDirectory } from './read/repository';
 import { providesFlag } from './judge/barriers';
+import { aboutFeature } from './judge/components';
+import { APPEND_ONLY_KEY } from './judge/config-findings';
 import { lineSpan, type Part } from './read/part';
+import { readDirectory } from './read/repository';
 
 const SETTINGS = new Map([
   [APPEND_ONLY_KEY, 'When True, history may only grow. Needs branch format 6 (bzr 0.15).'],
@@ -31,13 +31,14 @@ function find(
   file: string,
   context: Context,
 ): { catalogue: Catalogue; part?: Part; config?: BranchConfig } {
-  const { survey, opening, others } = readDirectory(root, context);
-  const openings = [opening, ...others];
+  const { resolver, resolved, others } = readDirectory(root, context);
+  const branchesByDir = [resolved, ...others];
   return {
-    catalogue: survey.catalogue,
-    part: openings.flatMap(({ parts }) => [...parts]).find((part) => part.file === file),
-    config: openings.flatMap(({ branches }) => branches).find(({ policy }) => policy.config.file === file)
-      ?.policy.config,
+    catalogue: resolver.catalogue,
+    part: branchesByDir.flatMap(({ parts }) => [...parts]).find((part) => part.file === file),
+    config: branchesByDir
+      .flatMap(({ branches }) => branches)
+      .find(({ policy }) => policy.config.file === file)?.policy.config,
   };
 }
 

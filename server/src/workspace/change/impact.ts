@@ -1,8 +1,8 @@
+import { isWithin } from '../../disk/paths';
+import { disk } from '../../disk/read';
 import { clientLabel, type Origin } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { isWorse } from '../../model/judge';
-import { isWithin } from '../../disk/paths';
-import { disk } from '../../disk/read';
 import type { Plan } from '../../systems/system';
 import type { Entry, Workspace } from '../workspace';
 
@@ -33,7 +33,7 @@ function shortened(lines: string[]): string[] {
 }
 
 /** Judges the workspace as a plan would leave it, to name who loses by it. */
-export function foresee(
+export function previewImpact(
   workspace: Workspace,
   entry: Entry,
   plan: Plan,

@@ -1,10 +1,10 @@
+import type { Overlay } from '../../disk/read';
 import { Refusal, type ChangeRequest, type EditFix, type FileEdit, type Fix } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { plural } from '../../model/text';
 import type { Plan } from '../../systems/system';
-import type { Overlay } from '../../disk/read';
-import { foresee, type Lockout } from './impact';
-import { slotId, type Entry, type Slot, type Workspace } from '../workspace';
+import { candidateId, type Candidate, type Entry, type Workspace } from '../workspace';
+import { previewImpact, type Lockout } from './impact';
 
 const MAX_FIX_ROUNDS = 50;
 
@@ -22,13 +22,15 @@ export function isEmpty({ plan }: Change): boolean {
 }
 
 export function changeOf(workspace: Workspace, entry: Entry, plan: Plan): Change {
-  return { entry, plan, ...foresee(workspace, entry, plan) };
+  return { entry, plan, ...previewImpact(workspace, entry, plan) };
 }
 
-function current(workspace: Workspace, slot: Slot): Entry {
-  if (!workspace.refresh(slot))
-    throw new Refusal(`There is no longer a ${slot.system.title} control directory in ${slot.root}.`);
-  return slot as Entry;
+function current(workspace: Workspace, candidate: Candidate): Entry {
+  if (!workspace.refresh(candidate))
+    throw new Refusal(
+      `There is no longer a ${candidate.system.title} control directory in ${candidate.root}.`,
+    );
+  return candidate as Entry;
 }
 
 function planBreakLock({ system, dir }: Entry, path: string): Plan {
@@ -48,9 +50,13 @@ function planBreakLock({ system, dir }: Entry, path: string): Plan {
 }
 
 /** Plans from the disk as it is now. */
-export async function planRequest(workspace: Workspace, slot: Slot, request: ChangeRequest): Promise<Change> {
-  await workspace.localClient(slot.system);
-  const entry = current(workspace, slot);
+export async function planRequest(
+  workspace: Workspace,
+  candidate: Candidate,
+  request: ChangeRequest,
+): Promise<Change> {
+  await workspace.localClient(candidate.system);
+  const entry = current(workspace, candidate);
   const plan =
     request.kind === 'break-lock'
       ? planBreakLock(entry, request.path)
@@ -59,11 +65,11 @@ export async function planRequest(workspace: Workspace, slot: Slot, request: Cha
 }
 
 /** Another directory of the same system, which may lie outside the workspace. */
-function neighbour(workspace: Workspace, entry: Entry, root: string): Slot {
-  const id = slotId(entry.system, root);
-  const slot = workspace.slots.get(id) ?? { ...entry, id, root, dir: undefined };
-  slot.dir ??= workspace.examine(slot, workspace.unsaved);
-  return slot;
+function neighbour(workspace: Workspace, entry: Entry, root: string): Candidate {
+  const id = candidateId(entry.system, root);
+  const candidate = workspace.candidates.get(id) ?? { ...entry, id, root, dir: undefined };
+  candidate.dir ??= workspace.examine(candidate, workspace.unsaved);
+  return candidate;
 }
 
 export async function planFix(workspace: Workspace, entry: Entry, fix: Fix): Promise<Change> {

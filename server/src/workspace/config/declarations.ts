@@ -1,33 +1,37 @@
 import * as v from 'valibot';
 import { NO_DECLARATIONS, type Declarations } from '../../model/declarations';
 import { quote } from '../../model/text';
-import { SYSTEMS, systemOf } from '../../systems';
+import { systemOf, SYSTEMS } from '../../systems';
 import { declarationsFor } from './team';
 import { ENTRY_SCHEMAS } from './team-schema';
 
-export interface Objection {
+export interface ValidationError {
   code: 'duplicate-registration' | 'team-file-invalid';
   message: string;
   /** The key of the entry that is at fault. */
   key: string;
 }
 
-const taken = (what: string, name: string, key: string): Objection => ({
+const taken = (what: string, name: string, key: string): ValidationError => ({
   code: 'duplicate-registration',
   message: `The ${what} ${quote(name)} is already registered`,
   key,
 });
-const invalid = (message: string, key: string): Objection => ({ code: 'team-file-invalid', message, key });
+const invalid = (message: string, key: string): ValidationError => ({
+  code: 'team-file-invalid',
+  message,
+  key,
+});
 
 /** One namespace for the built-in catalogues, other extensions and the team file. Each `add` says why it refused. */
-export class Registry {
+export class DeclarationSet {
   readonly declarations: Declarations;
 
   constructor({ features, formats, conversions }: Declarations = NO_DECLARATIONS) {
     this.declarations = { features: [...features], formats: [...formats], conversions: [...conversions] };
   }
 
-  addFeature(feature: Declarations['features'][number]): Objection | undefined {
+  addFeature(feature: Declarations['features'][number]): ValidationError | undefined {
     const { name } = feature;
     const known = SYSTEMS.some((system) => system.featureNames.includes(name));
     if (known || this.declarations.features.some((other) => other.name === name))
@@ -36,7 +40,7 @@ export class Registry {
     return undefined;
   }
 
-  addFormat(format: Declarations['formats'][number]): Objection | undefined {
+  addFormat(format: Declarations['formats'][number]): ValidationError | undefined {
     const system = systemOf(format);
     if (!system.conversions) return invalid(`${system.title} has no plugin formats`, 'system');
     const entries = system.formats(declarationsFor(system, this.declarations));
@@ -51,15 +55,18 @@ export class Registry {
     return undefined;
   }
 
-  addConversion(conversion: Declarations['conversions'][number]): Objection | undefined {
+  addConversion(conversion: Declarations['conversions'][number]): ValidationError | undefined {
     const { from, to } = conversion;
     const system = systemOf(conversion);
     if (!system.conversions) return invalid(`${system.title} has no named formats to convert`, 'system');
     if (this.declarations.conversions.some((other) => other.from === from && other.to === to)) {
       return taken('conversion', `${from} to ${to}`, 'to');
     }
-    const objection = system.conversions.objection(conversion, declarationsFor(system, this.declarations));
-    if (objection) return invalid(objection, 'to');
+    const validationError = system.conversions.validationError(
+      conversion,
+      declarationsFor(system, this.declarations),
+    );
+    if (validationError) return invalid(validationError, 'to');
     this.declarations.conversions.push(conversion);
     return undefined;
   }
@@ -70,12 +77,12 @@ export function checkDeclarations({ features, formats, conversions }: Declaratio
   valid: Declarations;
   errors: string[];
 } {
-  const registry = new Registry();
+  const declared = new DeclarationSet();
   const errors: string[] = [];
-  const admit = <T>(
+  const register = <T>(
     entries: T[],
     schema: v.GenericSchema,
-    add: (entry: T) => Objection | undefined,
+    add: (entry: T) => ValidationError | undefined,
   ): void => {
     for (const entry of entries) {
       const [issue] = v.safeParse(schema, entry).issues ?? [];
@@ -83,8 +90,8 @@ export function checkDeclarations({ features, formats, conversions }: Declaratio
       if (message) errors.push(`${message}.`);
     }
   };
-  admit(features, ENTRY_SCHEMAS.features, (entry) => registry.addFeature(entry));
-  admit(formats, ENTRY_SCHEMAS.formats, (entry) => registry.addFormat(entry));
-  admit(conversions, ENTRY_SCHEMAS.conversions, (entry) => registry.addConversion(entry));
-  return { valid: registry.declarations, errors };
+  register(features, ENTRY_SCHEMAS.features, (entry) => declared.addFeature(entry));
+  register(formats, ENTRY_SCHEMAS.formats, (entry) => declared.addFormat(entry));
+  register(conversions, ENTRY_SCHEMAS.conversions, (entry) => declared.addConversion(entry));
+  return { valid: declared.declarations, errors };
 }

@@ -1,28 +1,28 @@
 import { dirname } from 'node:path';
+import { child, isWithin } from '../../disk/paths';
 import { messageOf } from '../../model/change';
 import { clientLabel, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
-import { child, isWithin } from '../../disk/paths';
 import { systemOf } from '../../systems';
 import type { Files, System } from '../../systems/system';
-import type { Folder } from '../scan';
 import { resolveTarget } from '../clients/targets';
+import type { Folder } from '../scan';
 import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';
 import { readTeamFile } from './team-file';
 
 const TEAM_FILE_LIMIT = 1 << 20;
 
 /** Whom one system's directories are judged for in one place, and what is declared there. */
-export interface Audience {
+export interface EffectiveConfig {
   targets: Client[];
   declarations: Declarations;
   requirements: Requirement[];
 }
 
 /** Finds the team file for each place and joins it with the folder's settings. Made anew when either changes. */
-export class Audiences {
+export class ConfigResolver {
   private readonly teamsByPath = new Map<string, Team>();
-  private readonly resolved = new Map<string, Audience>();
+  private readonly resolved = new Map<string, EffectiveConfig>();
   private readonly settingErrors = new Map<string, string | undefined>();
 
   constructor(
@@ -35,7 +35,7 @@ export class Audiences {
     let team = this.teamsByPath.get(path);
     if (team) return team;
     const file = child(path, TEAM_FILE);
-    if (this.files.glance(file))
+    if (this.files.existsUnwatched(file))
       team = readTeamFile(file, this.files.read(file, TEAM_FILE_LIMIT), this.registered);
     else team = dirname(path) === path ? emptyTeam(this.registered) : this.teamAt(dirname(path));
     this.teamsByPath.set(path, team);
@@ -58,23 +58,23 @@ export class Audiences {
     return [...this.settingErrors.values()].flatMap((error) => error ?? []);
   }
 
-  of(system: System, root: string, folder: Folder): Audience {
+  of(system: System, root: string, folder: Folder): EffectiveConfig {
     // A directory that encloses the folder follows the folder's team file.
     const team = this.teamAt(isWithin(root, folder.path) ? root : folder.path);
     const key = `${system.id}\0${team.file}\0${folder.path}`;
-    let audience = this.resolved.get(key);
-    if (!audience) {
+    let config = this.resolved.get(key);
+    if (!config) {
       const named = [...team.targets, ...this.settingTargets(folder, team)].filter(
         (client) => client.system === system.id,
       );
-      audience = {
+      config = {
         targets: [...new Map(named.map((client) => [clientLabel(client), client])).values()],
         declarations: declarationsFor(system, team.declarations),
         requirements: team.requirements.filter((requirement) => systemOf(requirement) === system),
       };
-      this.resolved.set(key, audience);
+      this.resolved.set(key, config);
     }
-    return audience;
+    return config;
   }
 
   settingTargets(folder: Folder, team = this.teamAt(folder.path)): Client[] {

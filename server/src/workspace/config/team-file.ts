@@ -13,8 +13,8 @@ import type { Declarations } from '../../model/declarations';
 import type { Severity, Span } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote } from '../../model/text';
 import type { ReadResult } from '../../systems/system';
-import { Registry, type Objection } from './declarations';
 import { declaredClient, RELEASES, resolveTarget } from '../clients/targets';
+import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
 import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Section } from './team-schema';
 
@@ -30,7 +30,7 @@ function spanAt(text: string, { offset, length }: Extent): Span {
 
 /** Reads the file entry by entry, so that one mistake costs one entry. */
 class TeamFileReader {
-  private readonly registry: Registry;
+  private readonly declared: DeclarationSet;
   private readonly team: Team;
   private text = '';
 
@@ -38,8 +38,8 @@ class TeamFileReader {
     private readonly file: string,
     registered: Declarations,
   ) {
-    this.registry = new Registry(registered);
-    this.team = { ...emptyTeam(this.registry.declarations), file };
+    this.declared = new DeclarationSet(registered);
+    this.team = { ...emptyTeam(this.declared.declarations), file };
   }
 
   read(result: ReadResult): Team {
@@ -100,16 +100,16 @@ class TeamFileReader {
         `This release reads version ${TEAM_FILE_VERSION} of ${TEAM_FILE}, and reads it as that. ${advice}.`,
       );
     }
-    const { team, registry } = this;
-    this.each(root, 'features', (entry) => registry.addFeature(entry));
-    this.each(root, 'formats', (entry) => registry.addFormat(entry));
-    this.each(root, 'conversions', (entry) => registry.addConversion(entry));
+    const { team, declared } = this;
+    this.each(root, 'features', (entry) => declared.addFeature(entry));
+    this.each(root, 'formats', (entry) => declared.addFormat(entry));
+    this.each(root, 'conversions', (entry) => declared.addConversion(entry));
     this.each(root, 'clients', (entry) => this.addClient(entry));
     this.each(root, 'targets', (entry) => void team.targets.push(resolveTarget(entry, team.clients)));
     this.each(root, 'require', (entry) => void team.requirements.push(entry));
   }
 
-  private addClient(entry: EntryOf<'clients'>): Objection | undefined {
+  private addClient(entry: EntryOf<'clients'>): ValidationError | undefined {
     const client = declaredClient(entry);
     const same = this.team.clients.some(
       ({ name, version }) => name === client.name && version === client.version,
@@ -128,7 +128,7 @@ class TeamFileReader {
   private each<S extends Section>(
     root: Node,
     section: S,
-    add: (entry: EntryOf<S>) => Objection | undefined,
+    add: (entry: EntryOf<S>) => ValidationError | undefined,
   ): void {
     const list = findNodeAtLocation(root, [section]);
     if (!list) return;
@@ -155,8 +155,9 @@ class TeamFileReader {
         continue;
       }
       try {
-        const objection = add(parsed.output);
-        if (objection) refuse([objection.key], objection.code, `${objection.message}.`);
+        const validationError = add(parsed.output);
+        if (validationError)
+          refuse([validationError.key], validationError.code, `${validationError.message}.`);
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         refuse(['basedOn'], 'team-file-invalid', error.message);

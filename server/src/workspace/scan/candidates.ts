@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { child } from '../../disk/paths';
+import { disk } from '../../disk/read';
 import { SYSTEMS } from '../../systems';
 import { ancestors } from '../../systems/shared/ancestors';
-import { disk } from '../../disk/read';
 import type { System } from '../../systems/system';
 
 /** Systems by control name. */
@@ -15,7 +15,7 @@ export const BARE = new Map(
 );
 
 /** Whether an entry of this name can make its folder a control directory's root. */
-export function isTelltale(name: string): boolean {
+export function isMarkerName(name: string): boolean {
   return OWNERS.has(name) || BARE.has(name);
 }
 
@@ -23,7 +23,7 @@ function holdsBare({ bare }: System, path: string): boolean {
   return (
     bare !== undefined &&
     !OWNERS.has(basename(path)) &&
-    disk.glance(child(path, bare.trigger)) &&
+    disk.existsUnwatched(child(path, bare.trigger)) &&
     bare.test(path, disk)
   );
 }
@@ -35,7 +35,8 @@ export function isBare(path: string): boolean {
 /** The systems that may have a control directory in this one folder. */
 export function candidatesIn(path: string): System[] {
   return SYSTEMS.filter(
-    (system) => system.controlNames.some((name) => disk.glance(child(path, name))) || holdsBare(system, path),
+    (system) =>
+      system.controlNames.some((name) => disk.existsUnwatched(child(path, name))) || holdsBare(system, path),
   );
 }
 

@@ -5,15 +5,15 @@ import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
 import type { Context, Plan } from '../../system';
 import type { Catalogue } from '../catalogue';
+import { hasArc } from '../catalogue/conversions';
 import { catalogueEntries } from '../catalogue/entries';
 import { BRANCH, KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { NamedFormat } from '../catalogue/named-formats';
+import { markerPath, type BzrDir } from '../read/bzr-dir';
 import { effectiveFlags } from '../read/format-file';
-import { markerPath, type Site } from '../read/bzr-dir';
-import { hasArc } from '../catalogue/conversions';
-import { Assessment } from './preconditions';
 import { freeBackupName } from './backup';
 import { ownParts, shapesOf } from './members';
+import { ConversionCheck } from './preconditions';
 import { shapeAfter, type Step } from './route';
 import { runConversion, type Expectation } from './upgrade';
 
@@ -30,18 +30,18 @@ export function formatNamed(name: string, catalogue: Catalogue): NamedFormat {
 }
 
 /** Every format file as it must be after a step: the new marker, then the flags that it has now. */
-function expectations(sites: Site[], to: NamedFormat): Expectation[] {
-  return sites.flatMap((site) => {
-    const within = site.bzr;
-    if (site.control.marker?.allInOne) {
+function expectations(dirs: BzrDir[], to: NamedFormat): Expectation[] {
+  return dirs.flatMap((dir) => {
+    const within = dir.bzr;
+    if (dir.control.marker?.allInOne) {
       return Object.values(to.shape).map(({ kind, text }) => ({
-        file: markerPath(site.root, kind),
+        file: markerPath(dir.root, kind),
         within,
         marker: text,
         content: Buffer.from(text, 'latin1'),
       }));
     }
-    return ownParts(site).map((part) => {
+    return ownParts(dir).map((part) => {
       const marker = (part.marker === BRANCH.reference ? part.marker : to.shape[part.kind])?.text ?? '';
       const flags = (part.bytes ?? Buffer.alloc(0)).subarray(part.marker?.text.length);
       return {
@@ -55,13 +55,13 @@ function expectations(sites: Site[], to: NamedFormat): Expectation[] {
 }
 
 function describeSteps(
-  sites: Site[],
+  dirs: BzrDir[],
   steps: Step[],
   catalogue: Catalogue,
 ): { lines: string[]; oneWay: string[] } {
   const lines: string[] = [];
   const oneWay = new Set<string>();
-  let shapes = sites.flatMap(shapesOf);
+  let shapes = dirs.flatMap(shapesOf);
   for (const [index, { to, declared }] of steps.entries()) {
     const how = declared?.converterId
       ? `An extension converts it to ${to.name}.`
@@ -102,25 +102,25 @@ function futureTips(outcome: Expectation[], context: Context): { file: string; c
 }
 
 export function planConversion({ root, format }: ControlDir, name: string, context: Context): Plan {
-  const assessment = new Assessment(root, context);
-  const { sites, survey } = assessment;
-  const target = formatNamed(name, survey.catalogue);
-  assessment.checkReady();
-  const steps = assessment.route(target);
+  const check = new ConversionCheck(root, context);
+  const { dirs, resolver } = check;
+  const target = formatNamed(name, resolver.catalogue);
+  check.checkReady();
+  const steps = check.route(target);
   if (!steps.length) return { title: `${root} is already in format ${target.name}` };
 
-  const { lines, oneWay } = describeSteps(sites, steps, survey.catalogue);
-  const backups = sites.map((site) => ({ path: relative(root, site.root), name: freeBackupName(site.root) }));
+  const { lines, oneWay } = describeSteps(dirs, steps, resolver.catalogue);
+  const backups = dirs.map((dir) => ({ path: relative(root, dir.root), name: freeBackupName(dir.root) }));
   const branches = backups.slice(1).map(({ path }) => path);
   const flags = new Set(
-    sites.flatMap(ownParts).flatMap((part) => effectiveFlags(part).map((flag) => flag.name)),
+    dirs.flatMap(ownParts).flatMap((part) => effectiveFlags(part).map((flag) => flag.name)),
   );
   const listed = (names: string[]): string =>
     names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', …' : '');
-  const since = catalogueEntries(survey.catalogue).find((entry) => entry.name === target.name)?.since;
-  const outcome = expectations(sites, target);
-  const runs = steps.map((step) => ({ ...step, expected: expectations(sites, step.to) }));
-  const before = sites.flatMap(ownParts).map(({ file, bytes }) => ({ file, bytes }));
+  const since = catalogueEntries(resolver.catalogue).find((entry) => entry.name === target.name)?.since;
+  const outcome = expectations(dirs, target);
+  const runs = steps.map((step) => ({ ...step, expected: expectations(dirs, step.to) }));
+  const before = dirs.flatMap(ownParts).map(({ file, bytes }) => ({ file, bytes }));
 
   return {
     title: `Convert ${root} from ${format} to ${target.name}`,
@@ -147,7 +147,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
     ],
     procedure: {
       outcome: [...outcome, ...futureTips(outcome, context)],
-      touches: sites.map(({ bzr }) => bzr),
+      touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),
       undo: { kind: 'repair', name: 'undo-conversion', argument: JSON.stringify(backups) },
       run: (host) => runConversion(host, { root, backups, before, steps: runs }),
@@ -156,9 +156,9 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
 }
 
 export function conversionChoices(root: string, context: Context): ConversionChoice[] {
-  const assessment = new Assessment(root, context);
-  const entries = catalogueEntries(assessment.survey.catalogue);
-  const choices = assessment.survey.catalogue.formats.map((format): ConversionChoice => {
+  const check = new ConversionCheck(root, context);
+  const entries = catalogueEntries(check.resolver.catalogue);
+  const choices = check.resolver.catalogue.formats.map((format): ConversionChoice => {
     const { since, supports = [] } = entries.find(({ name }) => name === format.name) ?? {};
     const description = [format.status, since && `bzr ${since}`, supports.join(', ')]
       .filter(Boolean)
@@ -167,7 +167,7 @@ export function conversionChoices(root: string, context: Context): ConversionCho
       return {
         name: format.name,
         description,
-        obstacle: assessment.route(format).length ? undefined : 'This is its format now.',
+        obstacle: check.route(format).length ? undefined : 'This is its format now.',
       };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

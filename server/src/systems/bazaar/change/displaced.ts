@@ -1,6 +1,6 @@
-import { lstatSync, readFileSync, readdirSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { History } from '../client/history';
+import type { HistoryRecord } from '../client/history';
 
 /** Written by the client's converters or locks, and never a user's work. */
 const BOOKKEEPING = /^(branch-format|(repository|branch|checkout)\/format|(branch-lock|[\w.]+\/lock)\/.*)$/;
@@ -28,7 +28,7 @@ function addsNothing(file: string, original: string): boolean {
 export async function isDisposable(
   displaced: string,
   restored: string,
-  history: History | undefined,
+  history: HistoryRecord | undefined,
 ): Promise<boolean> {
   try {
     const differing = readdirSync(displaced, { recursive: true, encoding: 'utf8' })

@@ -2,17 +2,17 @@ import { join } from 'node:path';
 import { Refusal, UsageError, type ChangeRequest } from '../../../model/change';
 import { quote, toByteString } from '../../../model/text';
 import type { Plan } from '../../system';
-import { configEdit, withValue } from './config-edit';
-import { APPEND_ONLY_KEY } from '../judge/config-findings';
 import { describeNecessity, FLAGS_SINCE, NECESSITIES, REBASE } from '../catalogue/features';
 import { carriesFlags, KIND_WORDS, markerTitle } from '../catalogue/markers';
 import { APPEND_ONLY, BOUND, type Member } from '../judge/components';
-import type { Directory } from '../read/repository';
-import { withFlag, withoutFlag } from './flag-edit';
+import { APPEND_ONLY_KEY } from '../judge/config-findings';
 import { weakeningRisk } from '../judge/flag-fixes';
+import type { DirPart } from '../read/bzr-dir';
 import { effectiveFlags, type Flag } from '../read/format-file';
 import { editOf } from '../read/part';
-import type { SitePart } from '../read/bzr-dir';
+import type { Directory } from '../read/repository';
+import { configEdit, withValue } from './config-edit';
+import { withFlag, withoutFlag } from './flag-edit';
 
 type FlagRequest = Extract<ChangeRequest, { kind: 'enable' | 'disable' }>;
 
@@ -32,24 +32,24 @@ function flagOn({ part }: Member, name: string): Flag | undefined {
   return effectiveFlags(part).find((flag) => flag.name === name);
 }
 
-function memberNamed({ members, site }: Directory, component: string): Member {
+function memberNamed({ members, dir }: Directory, component: string): Member {
   const member =
     members.find(({ id }) => id === component) ??
     members.find(({ part, branch }) => part.kind === component || (branch && component === 'branch'));
   // An all-in-one directory has every component, under one marker.
-  const found = member ?? (site.control.marker?.allInOne ? members[0] : undefined);
-  if (!found) throw new Refusal(`${site.root} has no ${component.replace('-', ' ')}.`);
+  const found = member ?? (dir.control.marker?.allInOne ? members[0] : undefined);
+  if (!found) throw new Refusal(`${dir.root} has no ${component.replace('-', ' ')}.`);
   return found;
 }
 
 /** The component that is named, or has the flag, or is the feature's usual place. */
 function memberFor(directory: Directory, { name, component }: FlagRequest): Member {
   if (component) return memberNamed(directory, component);
-  const { members, survey } = directory;
+  const { members, resolver } = directory;
   const [carrier, another] = members.filter((member) => flagOn(member, name));
   if (carrier && another)
     throw new Refusal(`${quote(name)} is set on ${carrier.id} and on ${another.id}. Name the component.`);
-  const usual = survey.catalogue.feature(name)?.component;
+  const usual = resolver.catalogue.feature(name)?.component;
   return (
     carrier ??
     memberNamed(
@@ -86,7 +86,7 @@ function planPolicy(directory: Directory, { kind, component = 'branch' }: FlagRe
   return { title, edits: [configEdit(config, withValue(config, key, on ? 'True' : 'False'))] };
 }
 
-function checkEditable(part: SitePart): void {
+function checkEditable(part: DirPart): void {
   const { marker, file } = part;
   if (marker && !carriesFlags(marker)) {
     throw new Refusal(
@@ -97,8 +97,8 @@ function checkEditable(part: SitePart): void {
 }
 
 /** Throws while the flag guards a rebase that has yet to finish. */
-function risksOfWeakening({ survey }: Directory, part: SitePart, name: string): string[] {
-  const plan = name === REBASE ? survey.files.readAt(join(part.folder, 'rebase-plan'), 0, 1) : undefined;
+function risksOfWeakening({ resolver }: Directory, part: DirPart, name: string): string[] {
+  const plan = name === REBASE ? resolver.files.readAt(join(part.folder, 'rebase-plan'), 0, 1) : undefined;
   if (plan?.status === 'ok' && plan.size > 0) {
     throw new Refusal(
       'A rebase is in progress. Finish it with brz rebase-continue or brz rebase-abort, which clear the flag.',
@@ -124,7 +124,7 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
     throw new Refusal(`${part.file} has a line that the client cannot parse. Fix that first.`);
 
   const weakens = existing && existing.necessity !== 'optional' && necessity !== 'required';
-  const first = [...directory.opening.parts].every(({ flags }) => !flags.length);
+  const first = [...directory.resolved.parts].every(({ flags }) => !flags.length);
   const proposed =
     necessity !== 'optional' && necessity !== 'required'
       ? { id: `bazaar-${necessity}`, message: describeNecessity(necessity) }

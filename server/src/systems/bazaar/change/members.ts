@@ -1,28 +1,28 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { Refusal } from '../../../model/change';
 import { isWithin } from '../../../disk/paths';
+import { Refusal } from '../../../model/change';
 import { BRANCH } from '../catalogue/markers';
 import type { Shape } from '../catalogue/named-formats';
-import { CONTROL_NAME, present, type Site, type SitePart } from '../read/bzr-dir';
-import type { Survey } from '../read/branch-resolver';
+import type { BranchResolver } from '../read/branch-resolver';
+import { CONTROL_NAME, present, type BzrDir, type DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
 
 const MAX_FOLDERS = 500_000;
 
 /** The format files that a conversion of this one control directory can rewrite. */
-export function ownParts(site: Site): SitePart[] {
-  const branches = ['', ...site.colocatedNames()].map((name) => site.branch(name));
-  return [site.control, site.repository, ...branches, site.tree].flatMap((part) => present(part) ?? []);
+export function ownParts(dir: BzrDir): DirPart[] {
+  const branches = ['', ...dir.colocatedNames()].map((name) => dir.branch(name));
+  return [dir.control, dir.repository, ...branches, dir.tree].flatMap((part) => present(part) ?? []);
 }
 
 /** One shape for each branch, since colocated branches can differ. A reference is not converted. */
-export function shapesOf(site: Site): Shape[] {
-  const branches = ownParts(site).filter(
+export function shapesOf(dir: BzrDir): Shape[] {
+  const branches = ownParts(dir).filter(
     ({ kind, marker }) => kind === 'branch' && marker !== BRANCH.reference,
   );
   return (branches.length ? branches : [undefined]).map((part) => ({
-    ...site.shape(),
+    ...dir.shape(),
     branch: part?.marker,
   }));
 }
@@ -40,14 +40,14 @@ function entriesOf(folder: string): Dirent[] {
  * The control directories under a shared repository that use it. The client looks everywhere for them,
  * through links as well, and converts all that it finds; so no exclusion of the workspace scan applies.
  */
-export function dependentsOf(leader: Site, survey: Survey): Site[] {
+export function dependentsOf(leader: BzrDir, resolver: BranchResolver): BzrDir[] {
   if (!present(leader.repository) || !leader.hasPolicyFile('shared-storage')) return [];
-  const { files } = survey;
+  const { files } = resolver;
   const realRoot = files.realPath(leader.root);
   const seen = new Set([realRoot]);
   const queue = [{ path: leader.root, real: realRoot }];
   const linked: typeof queue = [];
-  const dependents: Site[] = [];
+  const dependents: BzrDir[] = [];
   // Links wait their turn, so that a branch is known by its real name.
   for (let next = queue.pop(); next; next = queue.pop() ?? linked.pop()) {
     const { path, real } = next;
@@ -56,17 +56,17 @@ export function dependentsOf(leader: Site, survey: Survey): Site[] {
     if (seen.size > MAX_FOLDERS)
       throw new Refusal(`${leader.root} holds more than ${MAX_FOLDERS} folders to search for its branches.`);
     const entries = entriesOf(path);
-    const site =
+    const dir =
       path !== leader.root && entries.some(({ name }) => name === CONTROL_NAME)
-        ? survey.site(path)
+        ? resolver.dir(path)
         : undefined;
-    if (site && present(site.control)) {
-      if (site.control.marker?.allInOne || present(site.repository)) continue;
+    if (dir && present(dir.control)) {
+      if (dir.control.marker?.allInOne || present(dir.repository)) continue;
       if (!isWithin(real, realRoot))
         throw new Refusal(
           `${path} leads through a link to a branch elsewhere, which the client would convert too. Move the link first.`,
         );
-      dependents.push(site);
+      dependents.push(dir);
     }
     for (const entry of entries) {
       if (entry.name === CONTROL_NAME || BACKUP_NAME.test(entry.name)) continue;

@@ -1,57 +1,57 @@
+import { isReadOnly } from '../../../disk/errors';
 import { Refusal } from '../../../model/change';
 import { maskPasswords, quote } from '../../../model/text';
-import { isReadOnly } from '../../../disk/errors';
 import type { Context } from '../../system';
+import { canStack } from '../catalogue/interchange';
 import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
+import { holderOf, lockPathOf } from '../client/lock';
 import { answerOf } from '../client/run';
 import { partBarriers } from '../judge/barriers';
 import { isRebase } from '../judge/flag-fixes';
-import { canStack } from '../catalogue/interchange';
-import { holderOf, lockPathOf } from '../client/lock';
-import { openingFindings } from '../judge/part-findings';
-import { present, type Site } from '../read/bzr-dir';
-import { Survey, type Opening } from '../read/branch-resolver';
+import { resolvedFindings } from '../judge/part-findings';
+import { BranchResolver, type ResolvedBranch } from '../read/branch-resolver';
+import { present, type BzrDir } from '../read/bzr-dir';
 import { readJournal } from '../read/journal';
 import { dependentsOf, ownParts, shapesOf } from './members';
 import { findRoute, stepObstacle, type Step } from './route';
 
 /** Decides whether a control directory can be converted, and by which steps. Each check throws a Refusal. */
-export class Assessment {
-  readonly survey: Survey;
-  readonly leader: Site;
+export class ConversionCheck {
+  readonly resolver: BranchResolver;
+  readonly leader: BzrDir;
   /** The leader, then the branches that share its repository. */
-  readonly sites: Site[];
+  readonly dirs: BzrDir[];
   /** Checkouts inside a shared repository, which the client looks through but does not convert. */
-  private readonly bystanders: Site[];
-  private readonly openings = new Map<Site, Opening[]>();
+  private readonly bystanders: BzrDir[];
+  private readonly branchesByDir = new Map<BzrDir, ResolvedBranch[]>();
 
   constructor(
     root: string,
     private readonly context: Context,
   ) {
-    this.survey = new Survey(context);
-    this.leader = this.survey.site(root);
-    const dependents = dependentsOf(this.leader, this.survey);
-    const hasBranch = (site: Site): boolean => shapesOf(site).some(({ branch }) => branch);
-    this.sites = [this.leader, ...dependents.filter(hasBranch)];
-    this.bystanders = dependents.filter((site) => !hasBranch(site));
-    for (const site of [this.leader, ...dependents]) {
-      this.openings.set(
-        site,
-        ['', ...site.colocatedNames()].map((name) => this.survey.open(site, name)),
+    this.resolver = new BranchResolver(context);
+    this.leader = this.resolver.dir(root);
+    const dependents = dependentsOf(this.leader, this.resolver);
+    const hasBranch = (dir: BzrDir): boolean => shapesOf(dir).some(({ branch }) => branch);
+    this.dirs = [this.leader, ...dependents.filter(hasBranch)];
+    this.bystanders = dependents.filter((dir) => !hasBranch(dir));
+    for (const dir of [this.leader, ...dependents]) {
+      this.branchesByDir.set(
+        dir,
+        ['', ...dir.colocatedNames()].map((name) => this.resolver.resolve(dir, name)),
       );
     }
   }
 
   /** Empty when there is nothing to convert. */
   route(target: NamedFormat): Step[] {
-    const unknown = this.sites.flatMap(ownParts).find(({ marker }) => !marker);
+    const unknown = this.dirs.flatMap(ownParts).find(({ marker }) => !marker);
     if (unknown) throw new Refusal(`The format in ${unknown.file} is not known. Fix that first.`);
     this.checkBorrowed(target);
-    const shapes = this.sites.flatMap(shapesOf);
+    const shapes = this.dirs.flatMap(shapesOf);
     if (shapes.every((shape) => fits(shape, target))) return [];
-    const steps = findRoute(shapes, target, this.survey.catalogue);
+    const steps = findRoute(shapes, target, this.resolver.catalogue);
     if (!steps)
       throw new Refusal(
         `There is no way to ${target.name}: ${shapes.map((shape) => stepObstacle(shape, target)).find(Boolean)}.`,
@@ -62,27 +62,25 @@ export class Assessment {
 
   /** What the directory uses but does not hold has to be converted where it is. */
   private checkBorrowed(target: NamedFormat): void {
-    for (const [site, openings] of this.openings) {
-      for (const { branch, remote } of openings) {
+    for (const [dir, branchesByDir] of this.branchesByDir) {
+      for (const { branch, remote } of branchesByDir) {
         if (remote)
           throw new Refusal(
-            `${site.root} depends on ${maskPasswords(remote.value)}, which the client would contact and might change.`,
+            `${dir.root} depends on ${maskPasswords(remote.value)}, which the client would contact and might change.`,
           );
         for (const part of [branch?.repository, branch?.part]) {
-          if (!part?.marker || this.sites.includes(part.site) || part.marker === target.shape[part.kind])
+          if (!part?.marker || this.dirs.includes(part.dir) || part.marker === target.shape[part.kind])
             continue;
           throw new Refusal(
-            `${site.root} uses ${markerTitle(part.marker)} in ${part.site.root}. Convert that directory first.`,
+            `${dir.root} uses ${markerTitle(part.marker)} in ${part.dir.root}. Convert that directory first.`,
           );
         }
         // The client would go on to convert the whole of the directory that such a checkout points to.
         const outside =
-          site !== this.leader && branch && !this.sites.includes(branch.part.site)
-            ? branch.part.site
-            : undefined;
+          dir !== this.leader && branch && !this.dirs.includes(branch.part.dir) ? branch.part.dir : undefined;
         if (outside && !shapesOf(outside).every((shape) => fits(shape, target))) {
           throw new Refusal(
-            `${site.root} is a checkout of ${outside.root}, which the client would convert too. Convert that directory first.`,
+            `${dir.root} is a checkout of ${outside.root}, which the client would convert too. Convert that directory first.`,
           );
         }
       }
@@ -96,8 +94,8 @@ export class Assessment {
         `The installed client has no format ${quote(to.name)}.${to.providedBy ? ` It needs ${to.providedBy}.` : ''}`,
       );
     }
-    for (const site of this.sites) {
-      for (const { flags, kind, marker, file, folder } of ownParts(site)) {
+    for (const dir of this.dirs) {
+      for (const { flags, kind, marker, file, folder } of ownParts(dir)) {
         const next = marker === BRANCH.reference ? marker : to.shape[kind];
         if (flags[0] && next && !carriesFlags(next)) {
           throw new Refusal(
@@ -105,22 +103,17 @@ export class Assessment {
           );
         }
         // The client's converter reopens the default branch where it means the colocated one.
-        if (kind === 'branch' && next !== marker && folder !== site.branch()?.folder) {
+        if (kind === 'branch' && next !== marker && folder !== dir.branch()?.folder) {
           throw new Refusal(`The client cannot change the format of the colocated branch in ${folder}.`);
         }
       }
-      for (const { branch, fallback } of this.openings.get(site) ?? []) {
+      for (const { branch, fallback } of this.branchesByDir.get(dir) ?? []) {
         const repository = to.shape.repository;
-        if (
-          !branch?.policy.stackedOn ||
-          !repository ||
-          !fallback?.marker ||
-          this.sites.includes(fallback.site)
-        )
+        if (!branch?.policy.stackedOn || !repository || !fallback?.marker || this.dirs.includes(fallback.dir))
           continue;
         if (!canStack(repository, fallback.marker)) {
           throw new Refusal(
-            `${site.root} is stacked on ${fallback.site.root}, and as ${to.name} it could not be. Convert that directory first.`,
+            `${dir.root} is stacked on ${fallback.dir.root}, and as ${to.name} it could not be. Convert that directory first.`,
           );
         }
       }
@@ -129,31 +122,31 @@ export class Assessment {
 
   /** Checks the state of the directories, whatever the target. */
   checkReady(): void {
-    const { survey, context } = this;
-    for (const site of [...this.sites, ...this.bystanders]) {
-      if (readJournal(site.root, survey.files))
-        throw new Refusal(`Another conversion of ${site.root} has not finished.`);
-      for (const opening of this.openings.get(site) ?? []) {
-        const parts = new Set([...opening.parts, ...ownParts(site)]);
+    const { resolver, context } = this;
+    for (const dir of [...this.dirs, ...this.bystanders]) {
+      if (readJournal(dir.root, resolver.files))
+        throw new Refusal(`Another conversion of ${dir.root} has not finished.`);
+      for (const resolved of this.branchesByDir.get(dir) ?? []) {
+        const parts = new Set([...resolved.parts, ...ownParts(dir)]);
         // Converting is the way out of these two.
-        const fault = openingFindings({ ...opening, parts }, survey, context.clients).find(
+        const fault = resolvedFindings({ ...resolved, parts }, resolver, context.clients).find(
           ({ blocks, code }) => blocks && code !== 'incompatible-stacking',
         );
         const barrier = [...parts]
           .filter(({ marker }) => marker !== DIR.format4)
-          .flatMap((part) => partBarriers(part, context.clients[0], survey.catalogue))[0];
+          .flatMap((part) => partBarriers(part, context.clients[0], resolver.catalogue))[0];
         const reason = fault?.blocks?.reason ?? (barrier && `it ${barrier.reason}`);
-        if (reason) throw new Refusal(`The client cannot open ${site.root}: ${reason}. Fix that first.`);
+        if (reason) throw new Refusal(`The client cannot open ${dir.root}: ${reason}. Fix that first.`);
       }
     }
-    for (const site of this.sites) {
-      const parts = ownParts(site);
-      const readOnly = [site.root, ...parts.map(({ folder }) => folder)].find(isReadOnly);
+    for (const dir of this.dirs) {
+      const parts = ownParts(dir);
+      const readOnly = [dir.root, ...parts.map(({ folder }) => folder)].find(isReadOnly);
       if (readOnly) throw new Refusal(`${readOnly} is read-only, so it cannot be converted.`);
-      if (present(site.tree)?.flags.some(isRebase))
-        throw new Refusal(`A rebase is in progress in ${site.root}. Finish it first.`);
+      if (present(dir.tree)?.flags.some(isRebase))
+        throw new Refusal(`A rebase is in progress in ${dir.root}. Finish it first.`);
       for (const path of parts.map(({ file }) => lockPathOf(file))) {
-        const holder = holderOf(survey.files, path);
+        const holder = holderOf(resolver.files, path);
         if (holder) throw new Refusal(`The lock ${path} is held by ${holder.description}.`);
       }
     }

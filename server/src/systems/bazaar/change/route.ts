@@ -1,8 +1,8 @@
 import type { ConversionDeclaration } from '../../../model/declarations';
 import type { Catalogue } from '../catalogue';
+import { hasArc } from '../catalogue/conversions';
 import { DIR, markerTitle, type Marker } from '../catalogue/markers';
 import { fits, type NamedFormat, type Shape } from '../catalogue/named-formats';
-import { hasArc } from '../catalogue/conversions';
 
 /** One run of the client. */
 export interface Step {
@@ -79,7 +79,7 @@ export function findRoute(shapes: Shape[], target: NamedFormat, catalogue: Catal
 }
 
 /** A declaration must not lead the client into a step that is known to hang or stop half-way. */
-export function objection(
+export function validationError(
   { from, to, converterId }: ConversionDeclaration,
   catalogue: Catalogue,
 ): string | undefined {

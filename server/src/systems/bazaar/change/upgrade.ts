@@ -1,17 +1,17 @@
 import { join } from 'node:path';
+import { causeOf } from '../../../disk/errors';
 import { Refusal } from '../../../model/change';
 import { splitLines } from '../../../model/text';
-import { causeOf } from '../../../disk/errors';
 import { MARKER_LIMIT } from '../../shared/unreadable';
 import type { Files, ProcedureHost } from '../../system';
-import { locationOf } from '../read/location';
 import { DIR } from '../catalogue/markers';
+import { HistoryRecord } from '../client/history';
 import { complaintOf, runClient } from '../client/run';
 import { CONTROL_NAME } from '../read/bzr-dir';
-import { History } from '../client/history';
 import type { Backup } from '../read/journal';
+import { locationOf } from '../read/location';
+import { BackupSet } from './backup-set';
 import type { Step } from './route';
-import { SafetyNet } from './safety-net';
 
 /** What one format file must hold after a step. */
 export interface Expectation {
@@ -61,7 +61,7 @@ async function carryFlags(
 
 async function takeStep(
   host: ProcedureHost,
-  net: SafetyNet,
+  backupSet: BackupSet,
   roots: string[],
   { to, declared, expected }: CheckedStep,
 ): Promise<void> {
@@ -76,7 +76,7 @@ async function takeStep(
     }
     const result = await runClient(host, ['upgrade', `--format=${to.name}`, locationOf(root)], {
       timeoutMs: 0,
-      onStart: (pid) => net.start(pid),
+      onStart: (pid) => backupSet.start(pid),
       onLine: (line) => /^(Upgrading|starting repository)/.test(line) && host.progress(line),
     });
     if (result.code !== 0) throw new Refusal(`The client failed: ${complaintOf(result).replace(/\.$/, '')}.`);
@@ -93,17 +93,17 @@ export async function runConversion(
   { root, backups, before, steps }: Conversion,
 ): Promise<string> {
   const roots = backups.map(({ path }) => join(root, path));
-  const net = new SafetyNet(host, root, backups);
+  const backupSet = new BackupSet(host, root, backups);
   // The client may be unable to read what an extension makes, and cannot read the very first format.
   const readable =
     !steps.some(({ declared }) => declared?.converterId) && before[0]?.bytes?.toString() !== DIR.format4.text;
-  let history: History | undefined;
+  let history: HistoryRecord | undefined;
   let worked: boolean;
   try {
-    net.claim();
+    backupSet.claim();
     host.progress('Reading the history');
-    history = readable ? await History.record(host, roots) : undefined;
-    await net.backUp();
+    history = readable ? await HistoryRecord.record(host, roots) : undefined;
+    await backupSet.backUp();
     // Backups are made one after another. Work in between would leave a tip in one whose revision is not in the other.
     const meanwhile = roots.length > 1 ? await history?.compare() : undefined;
     const changed = before.find(
@@ -111,8 +111,8 @@ export async function runConversion(
     )?.file;
     if (changed || meanwhile?.gained || meanwhile?.lost)
       throw new Refusal(`${changed ?? root} has changed since the plan was made. Try again.`);
-    net.start();
-    for (const step of steps) await takeStep(host, net, roots, step);
+    backupSet.start();
+    for (const step of steps) await takeStep(host, backupSet, roots, step);
     host.progress('Checking the history');
     const difference = await history?.compare();
     if (difference?.lost) throw new Refusal('A revision, tip or tag is missing after the conversion.');
@@ -120,8 +120,8 @@ export async function runConversion(
     worked = difference?.gained ?? false;
   } catch (error) {
     const why = error instanceof Refusal ? error.message : `The conversion failed: ${causeOf(error)}.`;
-    throw new Refusal(`${why} ${await net.rollBack(history)}`);
+    throw new Refusal(`${why} ${await backupSet.rollBack(history)}`);
   }
-  net.finish(worked);
+  backupSet.finish(worked);
   return `Converted ${root} to ${steps.at(-1)?.to.name}. The backup is ${join(root, backups[0]?.name ?? '')}.`;
 }

@@ -1,9 +1,9 @@
-import { symlinkSync, mkdtempSync } from 'node:fs';
+import { mkdtempSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Runner } from '../../system';
+import { CONTROL_NAME } from '../read/bzr-dir';
 import { locationOf } from '../read/location';
 import { askPlugin } from './run';
-import { CONTROL_NAME } from '../read/bzr-dir';
 
 export interface Difference {
   /** A revision or tag is gone, or a tip has moved other than forwards. */
@@ -13,15 +13,15 @@ export interface Difference {
 }
 
 /** The revisions, tips and tags of some directories, as the client saw them before a conversion. */
-export class History {
+export class HistoryRecord {
   private constructor(
     private readonly runner: Runner,
     private readonly urls: string[],
   ) {}
 
   /** The record stays with the client, in the scratch folder: it can run to millions of ids. */
-  static async record(runner: Runner, roots: string[]): Promise<History> {
-    const history = new History(runner, roots.map(locationOf));
+  static async record(runner: Runner, roots: string[]): Promise<HistoryRecord> {
+    const history = new HistoryRecord(runner, roots.map(locationOf));
     await history.ask('record', history.urls);
     return history;
   }

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Refusal, type FileEdit } from '../../../model/change';
 import { child } from '../../../disk/paths';
+import { Refusal, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
 import { errorCode } from '../../shared/locks';
 import { MARKER_LIMIT } from '../../shared/unreadable';
@@ -63,7 +63,7 @@ function holderFrom(info: Map<string, string>, files: Files): BazaarHolder {
 /** Who holds the lock, if anyone does. */
 export function holderOf(files: Files, path: string): BazaarHolder | undefined {
   const held = child(path, 'held');
-  return files.glance(held) ? holderFrom(readInfo(files, held), files) : undefined;
+  return files.existsUnwatched(held) ? holderFrom(readInfo(files, held), files) : undefined;
 }
 
 const randomName = (): string =>
@@ -135,7 +135,7 @@ export class LockDir implements Lock {
 
   breakIfDead(): void {
     this.ensureFolder();
-    if (!this.files.glance(this.held)) return;
+    if (!this.files.existsUnwatched(this.held)) return;
     const info = readInfo(this.files, this.held);
     const { description, dead } = holderFrom(info, this.files);
     if (!dead)
@@ -148,7 +148,7 @@ export class LockDir implements Lock {
 
 export function locksFor({ file, within }: FileEdit, files: Files): Lock[] {
   // An all-in-one directory has an operating-system lock on a file, which Node cannot take.
-  // We write there only to mend a file that the client cannot read anyway.
+  // We write there only to fix a file that the client cannot read anyway.
   const allInOne =
     files.kind(join(within, 'branch-lock')) === 'file' ||
     files.kind(join(within, 'revision-history')) === 'file';

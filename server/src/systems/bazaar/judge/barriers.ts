@@ -6,10 +6,10 @@ import type { Catalogue } from '../catalogue';
 import { FLAGS_SINCE, isProposed, REBASE, UNPROVIDED } from '../catalogue/features';
 import { carriesFlags, DIR, markerTitle, type Marker } from '../catalogue/markers';
 import { answerOf, featuresOf } from '../client/run';
-import { MAX_FINDINGS } from './flag-findings';
-import { FlagFixes, isRebase } from './flag-fixes';
 import { effectiveFlags, type Flag } from '../read/format-file';
 import { lineSpan, type Part } from '../read/part';
+import { MAX_FINDINGS } from './flag-findings';
+import { FlagFixes, isRebase } from './flag-fixes';
 
 type Limit = Omit<Barrier, 'file' | 'span'>;
 
@@ -107,18 +107,18 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, fixes:
     return { ...unverified(client, quote(name)), fixes: ways };
 
   const known = catalogue.feature(name);
-  const slip =
+  const typo =
     known || corrections.length
       ? undefined
       : nearest(
           name,
           catalogue.features.map((feature) => feature.name),
         );
-  if (slip) ways.unshift(fixes.change(flag.index, `${flag.rawNecessity} ${slip}`));
+  if (typo) ways.unshift(fixes.change(flag.index, `${flag.rawNecessity} ${typo}`));
   const provider = known?.providedBy
     ? `It is provided by ${printable(known.providedBy)}. `
-    : slip
-      ? `Did you mean ${quote(slip)}? `
+    : typo
+      ? `Did you mean ${quote(typo)}? `
       : '';
   const advice = isRebase(flag)
     ? 'A rebase is in progress: finish it with brz rebase-continue or brz rebase-abort, with that plugin enabled.'

@@ -2,16 +2,16 @@ import { relative } from 'node:path';
 import type { RequestFix } from '../../../model/change';
 import type { Component, Detail, Feature, Switch } from '../../../model/control-dir';
 import { maskPasswords } from '../../../model/text';
-import { settingOf } from '../read/config';
-import { APPEND_ONLY_KEY } from './config-findings';
-import type { Stated } from '../read/policy';
 import type { Catalogue } from '../catalogue';
 import { describeNecessity, NECESSITIES } from '../catalogue/features';
 import { carriesFlags, markerTitle } from '../catalogue/markers';
 import { DEFAULT_FORMAT } from '../catalogue/named-formats';
-import { effectiveFlags } from '../read/format-file';
-import type { Site, SitePart } from '../read/bzr-dir';
 import type { Branch } from '../read/branch-resolver';
+import type { BzrDir, DirPart } from '../read/bzr-dir';
+import { settingOf } from '../read/config';
+import { effectiveFlags } from '../read/format-file';
+import type { Fact } from '../read/policy';
+import { APPEND_ONLY_KEY } from './config-findings';
 
 export const APPEND_ONLY = 'append-only';
 export const BOUND = 'bound';
@@ -27,16 +27,16 @@ const NECESSITY_NAMES = [...NECESSITIES.keys()];
 /** One row of the tree: a format file and, for a branch, its policy. */
 export interface Member {
   id: string;
-  part: SitePart;
+  part: DirPart;
   title?: string;
   branch?: Branch;
-  location?: Stated;
+  location?: Fact;
   otherFiles?: string[];
 }
 
 /** Converting a shared repository converts its branches, so that is where an upgrade starts if it is old too. */
-export function upgradeFix(part: SitePart, repository?: SitePart): RequestFix {
-  const { root } = (repository?.marker?.replacement ? repository : part).site;
+export function upgradeFix(part: DirPart, repository?: DirPart): RequestFix {
+  const { root } = (repository?.marker?.replacement ? repository : part).dir;
   return {
     title: `Convert to ${DEFAULT_FORMAT.name}…`,
     request: { kind: 'convert', to: DEFAULT_FORMAT.name },
@@ -95,7 +95,7 @@ function offersOf(catalogue: Catalogue): (Switch & { component?: string })[] {
 
 function detailsOf({ branch, location }: Member): Detail[] {
   const details: Detail[] = [];
-  const add = (name: string, label: string, fact: Stated | undefined): void => {
+  const add = (name: string, label: string, fact: Fact | undefined): void => {
     if (fact)
       details.push({ name, label, value: maskPasswords(fact.value), file: fact.file, span: fact.span });
   };
@@ -110,9 +110,9 @@ function detailsOf({ branch, location }: Member): Detail[] {
   return details;
 }
 
-export function componentOf(member: Member, home: Site, catalogue: Catalogue): Component {
+export function componentOf(member: Member, home: BzrDir, catalogue: Catalogue): Component {
   const { id, part, branch, title = TITLES[part.kind] } = member;
-  const { kind, file, marker, site } = part;
+  const { kind, file, marker, dir } = part;
   const flaggable = marker !== undefined && carriesFlags(marker);
   const features = (flaggable ? effectiveFlags(part) : []).map(({ name, necessity, span }): Feature => ({
     name,
@@ -126,8 +126,8 @@ export function componentOf(member: Member, home: Site, catalogue: Catalogue): C
     ({ name, component }) => component === kind && !features.some((feature) => feature.name === name),
   );
   const notes = [];
-  if (kind === 'repository' && site.hasPolicyFile('shared-storage')) notes.push('shared');
-  if (site !== home) notes.push(`in ${relative(home.root, site.root)}`);
+  if (kind === 'repository' && dir.hasPolicyFile('shared-storage')) notes.push('shared');
+  if (dir !== home) notes.push(`in ${relative(home.root, dir.root)}`);
   return {
     id,
     kind,

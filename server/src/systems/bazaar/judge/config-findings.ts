@@ -4,9 +4,9 @@ import type { Finding, Span } from '../../../model/finding';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { markerTitle, type Marker } from '../catalogue/markers';
-import { MAX_FINDINGS } from './flag-findings';
 import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../change/config-edit';
 import { booleanOf, settingOf, type ConfigProblem, type Setting } from '../read/config';
+import { MAX_FINDINGS } from './flag-findings';
 
 export const APPEND_ONLY_KEY = 'append_revisions_only';
 const BOOLEAN_KEYS = [APPEND_ONLY_KEY, 'bound'];
@@ -44,7 +44,7 @@ function commentOut(
   return fix(config, title, 'guess', () => commentedOut(config, [{ index, lastIndex }]));
 }
 
-function stopper(
+function fatal(
   { file }: BranchConfig,
   code: string,
   span: Span | undefined,
@@ -90,7 +90,7 @@ function syntaxFindings(config: BranchConfig): Finding[] {
   if (config.encoding === 'utf-16') {
     const convert = fix(config, 'Convert it to UTF-8', 'safe', () => config.lines);
     return [
-      stopper(
+      fatal(
         config,
         'wrong-encoding',
         undefined,
@@ -104,11 +104,11 @@ function syntaxFindings(config: BranchConfig): Finding[] {
     const start = config.lines[line]?.text.indexOf('\ufffd') ?? 0;
     const message =
       'This text is not UTF-8, which stops the client. Reopen the file in its own encoding and save it as UTF-8.';
-    return [stopper(config, 'wrong-encoding', { line, start, end: start + 1 }, message, [])];
+    return [fatal(config, 'wrong-encoding', { line, start, end: start + 1 }, message, [])];
   }
   return config.problems.slice(0, MAX_FINDINGS).map((problem) => {
     const message = `${PROBLEMS[problem.kind]}, which stops the client. Correct it or comment it out.`;
-    return stopper(
+    return fatal(
       config,
       problem.kind === 'duplicate-key' ? 'duplicate-key' : 'parse-error',
       problem.span,

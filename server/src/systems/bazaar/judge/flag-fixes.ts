@@ -35,7 +35,7 @@ function draftLines(text: string): string[] | undefined {
   return names.length ? names.map((name) => `${flag.necessity} ${name}`) : undefined;
 }
 
-/** The ways out of a file's flag lines. A safe fix mends every line of its kind at once. */
+/** The ways out of a file's flag lines. A safe fix fixes every line of its kind at once. */
 export class FlagFixes {
   /** Names that stand, once tidied, under more than one necessity: tidying them could change which one wins. */
   private readonly contested = new Set<string>();

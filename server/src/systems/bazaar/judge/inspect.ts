@@ -1,28 +1,28 @@
+import { child } from '../../../disk/paths';
 import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
 import { distinctFindings, type Finding } from '../../../model/finding';
 import { findingFor } from '../../../model/judge';
-import { child } from '../../../disk/paths';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
 import { staleLock } from '../../shared/locks';
 import type { Context } from '../../system';
-import { masterBarriers, pushWarnings } from './related-branches';
 import { FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
-import { componentOf, upgradeFix } from './components';
+import { holderOf, lockPathOf } from '../client/lock';
+import { present } from '../read/bzr-dir';
 import { journalFinding } from '../read/journal';
+import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
 import { partBarriers } from './barriers';
-import { lineSpan } from '../read/part';
+import { componentOf, upgradeFix } from './components';
 import { formatOf, layoutOf } from './layout';
-import { holderOf, lockPathOf } from '../client/lock';
-import { missingMarker, openingFindings } from './part-findings';
-import { present } from '../read/bzr-dir';
+import { missingMarker, resolvedFindings } from './part-findings';
+import { masterBarriers, pushWarnings } from './related-branches';
 
 const COLOCATED_SINCE = '2.5';
 
-function minimumOf({ opening, hasColocated }: Directory): Inspection['minimum'] {
+function minimumOf({ resolved, hasColocated }: Directory): Inspection['minimum'] {
   let version = '0';
   let reason = (): string => '';
   const need = (since: string, why: () => string): void => {
@@ -30,7 +30,7 @@ function minimumOf({ opening, hasColocated }: Directory): Inspection['minimum'] 
     version = since;
     reason = why;
   };
-  for (const { marker, flags, kind } of opening.parts) {
+  for (const { marker, flags, kind } of resolved.parts) {
     if (!marker?.since) return undefined;
     need(marker.since, () => markerTitle(marker));
     if (flags[0]) need(FLAGS_SINCE, () => `the flag ${flags[0]?.name} on the ${KIND_WORDS[kind]}`);
@@ -40,11 +40,11 @@ function minimumOf({ opening, hasColocated }: Directory): Inspection['minimum'] 
 }
 
 /** One finding for the directory, on the component that matters most. */
-function deprecation({ members, opening }: Directory): Finding[] {
+function deprecation({ members, resolved }: Directory): Finding[] {
   const part = members.find(
     (member) => member.part.marker?.replacement && member.part.marker.status !== 'retired',
   )?.part;
-  if (!part?.marker || (opening.branch && !opening.branch.repository)) return [];
+  if (!part?.marker || (resolved.branch && !resolved.branch.repository)) return [];
   return [
     {
       code: 'deprecated-format',
@@ -53,50 +53,52 @@ function deprecation({ members, opening }: Directory): Finding[] {
       message: `The ${markerTitle(part.marker)} is deprecated. ${part.marker.replacement} replaces it; the plan shows who would lose access.`,
       file: part.file,
       span: lineSpan(part, part.markerIndex),
-      fixes: [upgradeFix(part, part === opening.branch?.part ? opening.branch.repository : undefined)],
+      fixes: [upgradeFix(part, part === resolved.branch?.part ? resolved.branch.repository : undefined)],
     },
   ];
 }
 
-function missingMarkers({ site, opening, members, survey }: Directory): Finding[] {
+function missingMarkers({ dir, resolved, members, resolver }: Directory): Finding[] {
   return members
-    .filter(({ part }) => part !== site.control && !present(part))
+    .filter(({ part }) => part !== dir.control && !present(part))
     .map(({ part }) => {
       const fatal =
         part.kind === 'branch'
-          ? Boolean(present(site.tree))
-          : part.kind === 'repository' && Boolean(opening.branch && !opening.branch.repository);
-      return missingMarker(part, survey.catalogue, fatal);
+          ? Boolean(present(dir.tree))
+          : part.kind === 'repository' && Boolean(resolved.branch && !resolved.branch.repository);
+      return missingMarker(part, resolver.catalogue, fatal);
     });
 }
 
-function staleLocks({ members, survey }: Directory): Finding[] {
+function staleLocks({ members, resolver }: Directory): Finding[] {
   const findings: Finding[] = [];
   for (const { part } of members) {
     const path = lockPathOf(part.file, part.folder);
-    const holder = holderOf(survey.files, path);
+    const holder = holderOf(resolver.files, path);
     if (holder?.dead) findings.push(staleLock(part.file, path, holder));
   }
   return findings;
 }
 
 /** Problems of colocated branches that are not in use are reported, but decide no verdict. */
-function idleFindings({ others, opening, survey }: Directory, { clients }: Context): Finding[] {
+function idleFindings({ others, resolved, resolver }: Directory, { clients }: Context): Finding[] {
   return others.flatMap((other) => {
-    const parts = new Set([...other.parts].filter((part) => !opening.parts.has(part)));
+    const parts = new Set([...other.parts].filter((part) => !resolved.parts.has(part)));
     const limits = clients.flatMap((client) =>
       [...parts].flatMap((part) =>
-        partBarriers(part, client, survey.catalogue).flatMap((barrier) => findingFor(client, barrier) ?? []),
+        partBarriers(part, client, resolver.catalogue).flatMap(
+          (barrier) => findingFor(client, barrier) ?? [],
+        ),
       ),
     );
-    return [...openingFindings({ ...other, parts }, survey, clients), ...limits].map((finding) => ({
+    return [...resolvedFindings({ ...other, parts }, resolver, clients), ...limits].map((finding) => ({
       ...finding,
       blocks: undefined,
     }));
   });
 }
 
-function layoutBarriers({ site, opening, hasColocated }: Directory, client: Client): Barrier[] {
+function layoutBarriers({ dir, resolved, hasColocated }: Directory, client: Client): Barrier[] {
   const barriers: Barrier[] = [];
   if (hasColocated && !atLeast(releaseOf(client).version, COLOCATED_SINCE)) {
     const message = `${clientLabel(client)} does not know colocated branches. They need bzr ${COLOCATED_SINCE}.`;
@@ -104,12 +106,12 @@ function layoutBarriers({ site, opening, hasColocated }: Directory, client: Clie
     barriers.push({
       access: 'none',
       reason: `colocated branches need ${COLOCATED_SINCE}`,
-      file: child(site.bzr, 'branch-list'),
+      file: child(dir.bzr, 'branch-list'),
       report,
     });
   }
-  if (opening.remote) {
-    const { file, span, value } = opening.remote;
+  if (resolved.remote) {
+    const { file, span, value } = resolved.remote;
     barriers.push({
       access: 'unknown',
       reason: `depends on ${maskPasswords(value)}, which is not contacted`,
@@ -121,43 +123,43 @@ function layoutBarriers({ site, opening, hasColocated }: Directory, client: Clie
 }
 
 function findingsOf(directory: Directory, context: Context): Finding[] {
-  const { survey, site, opening } = directory;
-  const { branch } = opening;
+  const { resolver, dir, resolved } = directory;
+  const { branch } = resolved;
   const missing = missingMarkers(directory);
   // A repository that has lost its marker is also a repository that the branch cannot find; once is enough.
-  const lostRepository = missing.some(({ file }) => file === site.repository?.file);
+  const lostRepository = missing.some(({ file }) => file === dir.repository?.file);
   const repeats = ({ code, file }: Finding): boolean =>
     lostRepository && code === 'dangling-reference' && file === branch?.part.file;
   const findings = missing.concat(
-    openingFindings(opening, survey, context.clients).filter((finding) => !repeats(finding)),
+    resolvedFindings(resolved, resolver, context.clients).filter((finding) => !repeats(finding)),
     idleFindings(directory, context),
     deprecation(directory),
     staleLocks(directory),
-    branch ? pushWarnings(branch, survey) : [],
+    branch ? pushWarnings(branch, resolver) : [],
   );
   return findings.length > 1 ? distinctFindings(findings) : findings;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
   const directory = readDirectory(root, context);
-  const { survey, site, opening, members, hasColocated } = directory;
+  const { resolver, dir, resolved, members, hasColocated } = directory;
   const conversion = journalFinding(root, context.files);
-  if (!conversion && !present(site.control) && members.length === 1) return undefined;
+  if (!conversion && !present(dir.control) && members.length === 1) return undefined;
 
   const fromMaster =
-    !conversion && opening.branch ? masterBarriers(opening.branch, survey, context.clients) : undefined;
+    !conversion && resolved.branch ? masterBarriers(resolved.branch, resolver, context.clients) : undefined;
   return {
     root,
-    format: formatOf(site, opening, survey.catalogue),
-    layout: layoutOf(site, opening, hasColocated),
+    format: formatOf(dir, resolved, resolver.catalogue),
+    layout: layoutOf(dir, resolved, hasColocated),
     minimum: minimumOf(directory),
-    components: members.map((member) => componentOf(member, site, survey.catalogue)),
-    // Half-converted files have faults that nobody should mend one by one.
+    components: members.map((member) => componentOf(member, dir, resolver.catalogue)),
+    // Half-converted files have faults that nobody should fix one by one.
     findings: conversion ? [conversion] : findingsOf(directory, context),
     barriers(client) {
       if (conversion) return [];
       const barriers: Barrier[] = [];
-      for (const part of opening.parts) barriers.push(...partBarriers(part, client, survey.catalogue));
+      for (const part of resolved.parts) barriers.push(...partBarriers(part, client, resolver.catalogue));
       return barriers.concat(layoutBarriers(directory, client), fromMaster?.(client) ?? []);
     },
   };

@@ -1,38 +1,42 @@
 import type { Catalogue } from '../catalogue';
 import type { Shape } from '../catalogue/named-formats';
-import { present, type Site } from '../read/bzr-dir';
-import type { Opening } from '../read/branch-resolver';
+import type { ResolvedBranch } from '../read/branch-resolver';
+import { present, type BzrDir } from '../read/bzr-dir';
 
 /** The layout in the words of `brz info`. */
-export function layoutOf(site: Site, { branch, reference, remote }: Opening, hasColocated: boolean): string {
-  const hasTree = Boolean(present(site.tree) ?? site.control.marker?.allInOne);
+export function layoutOf(
+  dir: BzrDir,
+  { branch, reference, remote }: ResolvedBranch,
+  hasColocated: boolean,
+): string {
+  const hasTree = Boolean(present(dir.tree) ?? dir.control.marker?.allInOne);
   if (!branch && reference)
     return remote ? (hasTree ? 'Lightweight checkout' : 'Branch reference') : 'Dangling branch reference';
   if (!branch) {
-    if (!present(site.repository)) return 'Empty control directory';
+    if (!present(dir.repository)) return 'Empty control directory';
     const extras = [
-      ...(site.hasPolicyFile('no-working-trees') ? [] : ['trees']),
+      ...(dir.hasPolicyFile('no-working-trees') ? [] : ['trees']),
       ...(hasColocated ? ['colocated branches'] : []),
     ];
-    return `${site.hasPolicyFile('shared-storage') ? 'Shared' : 'Unshared'} repository${extras.length ? ` with ${extras.join(' and ')}` : ''}`;
+    return `${dir.hasPolicyFile('shared-storage') ? 'Shared' : 'Unshared'} repository${extras.length ? ` with ${extras.join(' and ')}` : ''}`;
   }
-  if (hasTree && branch.part.site !== site) return 'Lightweight checkout';
+  if (hasTree && branch.part.dir !== dir) return 'Lightweight checkout';
   const shared =
-    branch.repository?.site !== branch.part.site || branch.part.site.hasPolicyFile('shared-storage');
+    branch.repository?.dir !== branch.part.dir || branch.part.dir.hasPolicyFile('shared-storage');
   if (branch.policy.bound && shared) return hasTree ? 'Repository checkout' : 'Repository bound branch';
   if (branch.policy.bound) return hasTree ? 'Checkout' : 'Bound branch';
   return `${shared ? 'Repository' : 'Standalone'} ${hasTree ? 'tree' : 'branch'}`;
 }
 
 /** The format's name as `brz info` gives it, except that flags do not make it `unnamed`. */
-export function formatOf(site: Site, { branch, reference }: Opening, catalogue: Catalogue): string {
+export function formatOf(dir: BzrDir, { branch, reference }: ResolvedBranch, catalogue: Catalogue): string {
   // A checkout is named by its tree alone.
-  const borrowed = reference && present(site.tree);
+  const borrowed = reference && present(dir.tree);
   if (!borrowed && branch && !branch.repository) return 'unknown';
   const shape: Shape = {};
   const parts = borrowed
-    ? [site.control, site.tree]
-    : [site.control, present(site.tree), branch?.part, branch?.repository ?? present(site.repository)];
+    ? [dir.control, dir.tree]
+    : [dir.control, present(dir.tree), branch?.part, branch?.repository ?? present(dir.repository)];
   for (const part of parts) {
     if (part && !part.marker) return 'unknown';
     if (part) shape[part.kind] = part.marker;

@@ -9,7 +9,7 @@ import { fixOf, lineSpan, type Part } from '../read/part';
 
 const WRONG_MARKER_RISK =
   'If the data is in another format, the client will misread it and can damage it. Copy the directory first.';
-const MAX_SLIPS = 8;
+const MAX_TYPOS = 8;
 
 export function fault(
   part: Part,
@@ -83,7 +83,7 @@ function unrecognised(part: Part, siblings: Shape, catalogue: Catalogue, unasked
   const candidates = catalogue.markers.filter(
     ({ kind, status }) => kind === part.kind && status !== 'retired',
   );
-  const guess = nearest(words(text).join(' '), candidates.map(markerLine), MAX_SLIPS);
+  const guess = nearest(words(text).join(' '), candidates.map(markerLine), MAX_TYPOS);
   const marker = candidates.find((candidate) => markerLine(candidate) === guess);
   const unknown = `${quote(fromByteString(text))} is not a known ${what} format`;
   if (!marker && unasked) {
@@ -100,9 +100,9 @@ function unrecognised(part: Part, siblings: Shape, catalogue: Catalogue, unasked
   const fixes: Fix[] = [];
   if (marker) {
     // Other digits may well be a real format that is newer than we are.
-    const slip = text.replace(/\D/g, '') === marker.text.replace(/\D/g, '');
+    const typo = text.replace(/\D/g, '') === marker.text.replace(/\D/g, '');
     fixes.push(
-      fixOf(part, `Change to "${guess}"`, slip ? 'guess' : { risk: WRONG_MARKER_RISK }, () =>
+      fixOf(part, `Change to "${guess}"`, typo ? 'guess' : { risk: WRONG_MARKER_RISK }, () =>
         withMarker(part, marker),
       ),
     );
@@ -136,7 +136,7 @@ function damage(part: Part, marker: Marker | undefined): Finding[] {
   const { text = '', end = '' } = part.lines[index] ?? {};
   const span = lineSpan(part, index);
   const findings: Finding[] = [];
-  // One click mends all of it: a file saved on Windows often has several of these at once.
+  // One click fixes all of it: a file saved on Windows often has several of these at once.
   const add = (code: string, where: Span, reason: string, effect: string, title: string): void => {
     const fix = fixOf(part, title, 'safe', () => (marker ? withMarker(part, marker) : part.lines));
     findings.push(fault(part, code, where, reason, `This file ${reason}, ${effect}. ${title}.`, [fix]));

@@ -1,16 +1,16 @@
 import type { Barrier, Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
-import { markerTitle } from '../catalogue/markers';
-import { upgradeFix } from './components';
-import { partBarriers } from './barriers';
 import { transferBetween } from '../catalogue/interchange';
-import { openingFindings } from './part-findings';
-import type { Branch, Survey } from '../read/branch-resolver';
+import { markerTitle } from '../catalogue/markers';
+import type { Branch, BranchResolver } from '../read/branch-resolver';
 import { resolveLocation } from '../read/location';
+import { partBarriers } from './barriers';
+import { upgradeFix } from './components';
+import { resolvedFindings } from './part-findings';
 
 /** Warns before a push or a bound commit fails for the other side's format. */
-export function pushWarnings({ base, policy, repository }: Branch, survey: Survey): Finding[] {
+export function pushWarnings({ base, policy, repository }: Branch, resolver: BranchResolver): Finding[] {
   const own = repository?.marker;
   if (!own || !(policy.parent ?? policy.push ?? policy.master)) return [];
   const related = [
@@ -19,7 +19,7 @@ export function pushWarnings({ base, policy, repository }: Branch, survey: Surve
     ['bound branch', policy.bound && policy.master],
   ] as const;
   return related.flatMap(([role, location]): Finding[] => {
-    const other = location && survey.openAt(location, base)?.branch?.repository;
+    const other = location && resolver.resolveAt(location, base)?.branch?.repository;
     if (!location || !other || !other.marker) return [];
     const { possible, reason } = transferBetween(own, other.marker);
     if (possible !== false) return [];
@@ -41,12 +41,12 @@ export function pushWarnings({ base, policy, repository }: Branch, survey: Surve
 /** A bound branch still opens when its master does not, but every commit is refused. */
 export function masterBarriers(
   { part, policy }: Branch,
-  survey: Survey,
+  resolver: BranchResolver,
   clients: readonly [Client, ...Client[]],
 ): (client: Client) => Barrier[] {
   const { master, bound } = policy;
-  if (!bound || !master || resolveLocation(master.value, part.site.root).kind === 'remote') return () => [];
-  const opening = survey.openAt(master, part.site.root);
+  if (!bound || !master || resolveLocation(master.value, part.dir.root).kind === 'remote') return () => [];
+  const resolved = resolver.resolveAt(master, part.dir.root);
   const name = `the bound branch ${quote(master.value)}`;
   const barrier = (code: string, severity: 'error' | 'warning', reason: string, advice: string): Barrier => ({
     access: 'read-only',
@@ -55,10 +55,10 @@ export function masterBarriers(
     span: master.span,
     report: { code, severity, message: `Commits here are refused: ${reason}. ${advice}` },
     fixes: policy.modern
-      ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.site.root }]
+      ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root }]
       : [],
   });
-  if (!opening || (!opening.branch && !opening.remote)) {
+  if (!resolved || (!resolved.branch && !resolved.remote)) {
     return () => [
       barrier(
         'dangling-reference',
@@ -68,11 +68,11 @@ export function masterBarriers(
       ),
     ];
   }
-  const faults = openingFindings(opening, survey, clients).flatMap(({ blocks }) => blocks ?? []);
+  const faults = resolvedFindings(resolved, resolver, clients).flatMap(({ blocks }) => blocks ?? []);
   return (client) => {
     const limits = [
       ...faults,
-      ...[...opening.parts].flatMap((other) => partBarriers(other, client, survey.catalogue)),
+      ...[...resolved.parts].flatMap((other) => partBarriers(other, client, resolver.catalogue)),
     ];
     const worst = limits.find(({ access }) => access !== 'unknown');
     return worst

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { ComponentKind } from '../../../model/control-dir';
 import { child } from '../../../disk/paths';
+import type { ComponentKind } from '../../../model/control-dir';
 import { MARKER_LIMIT } from '../../shared/unreadable';
 import type { Files, ReadFailure } from '../../system';
 import type { Catalogue } from '../catalogue';
@@ -12,7 +12,7 @@ import { CONFIG_LIMIT } from './user-config';
 export const CONTROL_NAME = '.bzr';
 
 /** A part whose file may have been unreadable, or missing from a folder that is there. */
-export type SitePart = Part & { site: Site; folder: string; failure?: ReadFailure };
+export type DirPart = Part & { dir: BzrDir; folder: string; failure?: ReadFailure };
 
 const FOLDERS = { repository: 'repository', branch: 'branch', 'working-tree': 'checkout' } as const;
 const EMPTY = Buffer.alloc(0);
@@ -24,16 +24,16 @@ export function markerPath(root: string, kind: ComponentKind): string {
 }
 
 /** The client takes a component with no format file to be absent. */
-export function present(part: SitePart | undefined): SitePart | undefined {
+export function present(part: DirPart | undefined): DirPart | undefined {
   return part?.failure?.status === 'missing' ? undefined : part;
 }
 
 /** One `.bzr` and the components in it, each read when it is first wanted. */
-export class Site {
+export class BzrDir {
   readonly bzr: string;
-  readonly control: SitePart;
+  readonly control: DirPart;
   private readonly policyFiles: Record<string, boolean> = {};
-  private readonly parts = new Map<string, SitePart | undefined>();
+  private readonly parts = new Map<string, DirPart | undefined>();
 
   constructor(
     readonly root: string,
@@ -44,7 +44,7 @@ export class Site {
     this.control = this.read('control-dir', this.bzr, 'branch-format');
   }
 
-  private read(kind: ComponentKind, folder: string, name: string): SitePart {
+  private read(kind: ComponentKind, folder: string, name: string): DirPart {
     const file = child(folder, name);
     const result = this.files.read(file, MARKER_LIMIT);
     const bytes = result.status === 'ok' ? result.bytes : null;
@@ -66,14 +66,14 @@ export class Site {
       file,
       within: this.bzr,
       bytes,
-      site: this,
+      dir: this,
       folder,
       failure,
     };
   }
 
   /** `name` is its folder, relative to `.bzr`. */
-  private component(kind: ComponentKind, name: string): SitePart | undefined {
+  private component(kind: ComponentKind, name: string): DirPart | undefined {
     if (this.control.marker?.allInOne) return undefined;
     if (!this.parts.has(name)) {
       const folder = child(this.bzr, name);
@@ -83,16 +83,16 @@ export class Site {
     return this.parts.get(name);
   }
 
-  get repository(): SitePart | undefined {
+  get repository(): DirPart | undefined {
     return this.component('repository', FOLDERS.repository);
   }
 
-  get tree(): SitePart | undefined {
+  get tree(): DirPart | undefined {
     return this.component('working-tree', FOLDERS['working-tree']);
   }
 
   /** The default branch, or a colocated one. */
-  branch(name = ''): SitePart | undefined {
+  branch(name = ''): DirPart | undefined {
     if (!name) return this.component('branch', FOLDERS.branch);
     const escapes = name
       .split(/[\\/]/)

@@ -1,20 +1,20 @@
 import { join } from 'node:path';
+import { child } from '../../../disk/paths';
 import type { Finding, Place } from '../../../model/finding';
 import { detectEncoding } from '../../../model/text';
-import { child } from '../../../disk/paths';
 import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
 import type { Files } from '../../system';
 import { BRANCH, type Marker } from '../catalogue/markers';
-import { CONFIG_LIMIT, userConfig } from './user-config';
 import type { BranchConfig } from '../change/config-edit';
-import { booleanOf, parseConfigFile, settingOf } from './config';
 import { APPEND_ONLY_KEY } from '../judge/config-findings';
+import { booleanOf, parseConfigFile, settingOf } from './config';
 import { locationOf } from './location';
+import { CONFIG_LIMIT, userConfig } from './user-config';
 
 const HISTORY_LIMIT = 64 << 20;
 const EMPTY_CONFIG = parseConfigFile(Buffer.alloc(0));
 
-export interface Stated extends Place {
+export interface Fact extends Place {
   value: string;
 }
 
@@ -22,13 +22,13 @@ export interface Policy {
   config: BranchConfig;
   /** Format 6 or later. */
   modern: boolean;
-  tip?: Stated;
-  parent?: Stated;
-  push?: Stated;
+  tip?: Fact;
+  parent?: Fact;
+  push?: Fact;
   /** Kept after unbinding, from format 6 on. */
-  master?: Stated;
+  master?: Fact;
   bound: boolean;
-  stackedOn?: Stated;
+  stackedOn?: Fact;
   appendOnly: boolean;
   findings: Finding[];
 }
@@ -44,16 +44,16 @@ function readConfig(files: Files, folder: string, within: string, findings: Find
   return { encoding, bom, lines, settings, problems, firstSection, file, within, bytes };
 }
 
-function stated(
+function factOf(
   config: Pick<BranchConfig, 'file'> & Parameters<typeof settingOf>[0],
   key: string,
   section?: string,
-): Stated | undefined {
+): Fact | undefined {
   const setting = settingOf(config, key, section);
   return setting?.value ? { value: setting.value, file: config.file, span: setting.valueSpan } : undefined;
 }
 
-function lastRevision(files: Files, folder: string, within: string, findings: Finding[]): Stated | undefined {
+function lastRevision(files: Files, folder: string, within: string, findings: Finding[]): Fact | undefined {
   const file = child(folder, 'last-revision');
   const result = files.read(file, MARKER_LIMIT);
   if (result.status !== 'ok') return void findings.push(unreadable(file, result));
@@ -88,7 +88,7 @@ function lastRevision(files: Files, folder: string, within: string, findings: Fi
 }
 
 function oldPolicy(files: Files, folder: string, root: string, config: BranchConfig): Partial<Policy> {
-  const firstLine = (name: string): Stated | undefined => {
+  const firstLine = (name: string): Fact | undefined => {
     const result = files.read(join(folder, name), MARKER_LIMIT);
     const value = result.status === 'ok' && result.bytes.toString().split('\n')[0];
     return value ? { value, file: join(folder, name) } : undefined;
@@ -107,8 +107,8 @@ function oldPolicy(files: Files, folder: string, root: string, config: BranchCon
     },
     parent: firstLine('parent') ?? firstLine('pull') ?? firstLine('x-pull'),
     push:
-      sections.map((section) => locations && stated(locations, 'push_location', section)).find(Boolean) ??
-      stated(config, 'push_location'),
+      sections.map((section) => locations && factOf(locations, 'push_location', section)).find(Boolean) ??
+      factOf(config, 'push_location'),
     master,
     bound: master !== undefined,
   };
@@ -128,17 +128,17 @@ export function readPolicy(
   if (marker === BRANCH.format5 || marker === BRANCH.loom1 || marker?.allInOne)
     return { ...base, ...oldPolicy(files, folder, root, config) };
   if (!marker?.supports.includes('append-only')) return base;
-  const master = stated(config, 'bound_location');
+  const master = factOf(config, 'bound_location');
   return {
     config,
     findings,
     modern: true,
     tip: lastRevision(files, folder, within, findings),
-    parent: stated(config, 'parent_location'),
-    push: stated(config, 'push_location'),
+    parent: factOf(config, 'parent_location'),
+    push: factOf(config, 'push_location'),
     master,
     bound: master !== undefined && booleanOf(settingOf(config, 'bound')) === true,
-    stackedOn: marker.supports.includes('stacking') ? stated(config, 'stacked_on_location') : undefined,
+    stackedOn: marker.supports.includes('stacking') ? factOf(config, 'stacked_on_location') : undefined,
     appendOnly: booleanOf(settingOf(config, APPEND_ONLY_KEY)) === true,
   };
 }

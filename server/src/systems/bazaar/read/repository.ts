@@ -1,45 +1,45 @@
 import type { Context } from '../../system';
 import type { Member } from '../judge/components';
-import { present, type Site, type SitePart } from './bzr-dir';
-import { Survey, type Opening } from './branch-resolver';
+import { BranchResolver, type ResolvedBranch } from './branch-resolver';
+import { present, type BzrDir, type DirPart } from './bzr-dir';
 
 /** One control directory with all that it depends on. */
 export interface Directory {
-  survey: Survey;
-  site: Site;
+  resolver: BranchResolver;
+  dir: BzrDir;
   /** How its default branch opens. `parts` also holds its tree and its own repository. */
-  opening: Opening;
+  resolved: ResolvedBranch;
   /** Colocated branches other than the one in use. A fault in one of them shuts nobody out of the rest. */
-  others: Opening[];
+  others: ResolvedBranch[];
   hasColocated: boolean;
   members: Member[];
 }
 
 export function readDirectory(root: string, context: Context): Directory {
-  const survey = new Survey(context);
-  const site = survey.site(root);
-  const opening = survey.open(site);
-  const { branch, reference } = opening;
-  for (const part of [present(site.repository), present(site.tree)]) if (part) opening.parts.add(part);
-  const names = site.control.marker?.allInOne ? [] : site.colocatedNames();
-  const idle = names.filter((name) => site.branch(name) !== branch?.part && present(site.branch(name)));
-  const others = idle.map((name) => survey.open(site, name));
+  const resolver = new BranchResolver(context);
+  const dir = resolver.dir(root);
+  const resolved = resolver.resolve(dir);
+  const { branch, reference } = resolved;
+  for (const part of [present(dir.repository), present(dir.tree)]) if (part) resolved.parts.add(part);
+  const names = dir.control.marker?.allInOne ? [] : dir.colocatedNames();
+  const idle = names.filter((name) => dir.branch(name) !== branch?.part && present(dir.branch(name)));
+  const others = idle.map((name) => resolver.resolve(dir, name));
 
   const members: Member[] = [
-    { id: 'control-dir', part: site.control, branch: branch?.part === site.control ? branch : undefined },
+    { id: 'control-dir', part: dir.control, branch: branch?.part === dir.control ? branch : undefined },
   ];
-  const elsewhere = (part: SitePart): string[] => (part.site === site ? [] : [part.site.control.file]);
-  const repository = branch?.repository ?? site.repository;
+  const elsewhere = (part: DirPart): string[] => (part.dir === dir ? [] : [part.dir.control.file]);
+  const repository = branch?.repository ?? dir.repository;
   if (repository?.kind === 'repository')
     members.push({ id: 'repository', part: repository, otherFiles: elsewhere(repository) });
-  if (site.repository && site.repository !== repository)
-    members.push({ id: 'own-repository', part: site.repository });
+  if (dir.repository && dir.repository !== repository)
+    members.push({ id: 'own-repository', part: dir.repository });
   if (reference) {
     const { part, location } = reference;
     members.push({ id: branch ? 'branch-reference' : 'branch', part, title: 'Branch reference', location });
   }
-  const ownBranch = branch?.part ?? (reference ? undefined : site.branch());
-  if (ownBranch && ownBranch !== site.control) {
+  const ownBranch = branch?.part ?? (reference ? undefined : dir.branch());
+  if (ownBranch && ownBranch !== dir.control) {
     members.push({
       id: 'branch',
       part: ownBranch,
@@ -49,7 +49,7 @@ export function readDirectory(root: string, context: Context): Directory {
     });
   }
   idle.forEach((name, index) => {
-    const [part, other] = [site.branch(name), others[index]];
+    const [part, other] = [dir.branch(name), others[index]];
     if (!part) return;
     members.push({
       id: `branch:${name}`,
@@ -59,6 +59,6 @@ export function readDirectory(root: string, context: Context): Directory {
       location: other?.reference?.location,
     });
   });
-  if (site.tree) members.push({ id: 'working-tree', part: site.tree });
-  return { survey, site, opening, others, hasColocated: names.length > 0, members };
+  if (dir.tree) members.push({ id: 'working-tree', part: dir.tree });
+  return { resolver, dir, resolved, others, hasColocated: names.length > 0, members };
 }

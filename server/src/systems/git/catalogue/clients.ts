@@ -5,17 +5,17 @@ import type { Trait } from './traits';
 export type Support = 'reads' | 'lacks' | 'misreads' | 'optional' | 'unknown';
 
 /** What holds at first, then each release that changed it. */
-export type History<T> = readonly [T, ...(readonly [since: string, state: T])[]];
+export type ByRelease<T> = readonly [T, ...(readonly [since: string, state: T])[]];
 
 export interface ClientFacts {
   name: string;
   newest: string;
   /** From this release on, it may have gained anything that it lacks here. */
-  unchartedFrom: string;
+  unknownFrom: string;
   /** What it does with a format version above 1. */
-  futureVersions: History<Support>;
+  futureVersions: ByRelease<Support>;
   /** Under which format versions it refuses a key that it does not know. */
-  refusesUnknownKeys: History<'never' | 'version-1' | 'always'>;
+  refusesUnknownKeys: ByRelease<'never' | 'version-1' | 'always'>;
   /** The release from which it accepts each extension's key. */
   keys: Record<string, string>;
   /** The release from which it refuses each of these keys under version 0. */
@@ -26,17 +26,17 @@ export interface ClientFacts {
   refusesFilesBackend?: string;
   /** It takes the version and the extensions from included files too. */
   followsIncludes?: boolean;
-  traits: Record<Trait, History<Support>>;
+  traits: Record<Trait, ByRelease<Support>>;
 }
 
-const from = (version: string, before: Support = 'lacks'): History<Support> => [before, [version, 'reads']];
+const from = (version: string, before: Support = 'lacks'): ByRelease<Support> => [before, [version, 'reads']];
 
 // docs/git.md gives the source of each row.
 export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'git',
     newest: '2.55.0',
-    unchartedFrom: '2.56',
+    unknownFrom: '2.56',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
     keys: Object.fromEntries(EXTENSIONS.map(({ name, since }) => [name, since])),
@@ -61,7 +61,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'libgit2',
     newest: '1.9.7',
-    unchartedFrom: '1.9.8',
+    unknownFrom: '1.9.8',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
     keys: {
@@ -90,7 +90,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'jgit',
     newest: '7.7.1',
-    unchartedFrom: '7.8',
+    unknownFrom: '7.8',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['never'],
     keys: { refStorage: '5.6' },
@@ -113,7 +113,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'go-git',
     newest: '5.19.2',
-    unchartedFrom: '6.0.1',
+    unknownFrom: '6.0.1',
     futureVersions: ['reads', ['5.17', 'unknown'], ['6', 'lacks']],
     refusesUnknownKeys: ['never', ['5.17', 'always']],
     keys: { noop: '5.17', 'noop-v1': '6', objectFormat: '6', worktreeConfig: '6' },
@@ -136,7 +136,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'gitoxide',
     newest: '0.87',
-    unchartedFrom: '0.88',
+    unknownFrom: '0.88',
     futureVersions: ['reads', ['0.85', 'lacks']],
     refusesUnknownKeys: ['never'],
     keys: { objectFormat: '0', worktreeConfig: '0' },
@@ -159,7 +159,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'dulwich',
     newest: '1.2.17',
-    unchartedFrom: '1.2.18',
+    unknownFrom: '1.2.18',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['never', ['0.20.49', 'always']],
     keys: { worktreeConfig: '0.21.3', refStorage: '0.23.2', objectFormat: '0.25', relativeWorktrees: '1.2' },
@@ -184,7 +184,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'isomorphic-git',
     newest: '1.45.7',
-    unchartedFrom: '1.46',
+    unknownFrom: '1.46',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
     keys: {},

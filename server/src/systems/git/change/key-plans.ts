@@ -3,16 +3,16 @@ import { Refusal, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { findExtension } from '../catalogue/features';
+import { hasUnpromisedPacks, UNPROMISED } from '../judge/promisors';
 import { VERSION_KEY } from '../judge/value-findings';
-import { editOf, removeKey, setKey } from './config-edit';
-import { readConfig } from '../read/config-includes';
+import { LAYOUT_KEYS, worktreeConfigsInUse } from '../judge/worktree-config';
 import type { Config } from '../read/config';
+import { readConfig } from '../read/config-includes';
 import { isTrue, lastEntry } from '../read/config-values';
 import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
-import { hasUnpromisedPacks, UNPROMISED } from '../judge/promisors';
+import { contradictedKey, type Repository } from '../read/repository';
+import { editOf, removeKey, setKey } from './config-edit';
 import type { Removal } from './removal';
-import { falseKey, type Repository } from '../read/repository';
-import { LAYOUT_KEYS, worktreeConfigsInUse } from '../judge/worktree-config';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 
@@ -32,7 +32,7 @@ function riskOfVersion(repository: Repository, version: 0 | 1, except?: string):
     .map(printable)
     .join(', ');
   const waking = others && format.version === undefined ? `Git will start to heed ${others}.` : undefined;
-  const untrue = version === 1 && falseKey(repository);
+  const untrue = version === 1 && contradictedKey(repository);
   if (untrue)
     throw new Refusal(
       `extensions.${untrue} does not match the data, and under version 1 Git would act on it. Disable it first.`,

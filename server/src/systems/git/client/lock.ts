@@ -1,9 +1,9 @@
 import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { disk } from '../../../disk/read';
 import { Refusal, type FileEdit } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { printable } from '../../../model/text';
-import { disk } from '../../../disk/read';
 import { errorCode, staleLock } from '../../shared/locks';
 import type { Files, Holder, Lock } from '../../system';
 
@@ -83,6 +83,6 @@ export function locksFor({ file }: FileEdit): Lock[] {
 
 export function staleLocks(file: string, files: Files): Finding[] {
   const path = `${file}.lock`;
-  const holder = files.glance(path) ? signedHolder(path, files) : undefined;
+  const holder = files.existsUnwatched(path) ? signedHolder(path, files) : undefined;
   return holder?.dead ? [staleLock(file, path, holder)] : [];
 }

@@ -41,7 +41,7 @@ export interface GitSession {
 }
 
 /** Settings that undo each program that the config names for Git to run while it writes an index or a ref. */
-function disarm(name: string): string[] {
+function disablingSettings(name: string): string[] {
   const [, section, subsection] = /^(filter|hook)\.(.*)\.[^.]+$/s.exec(name) ?? [];
   if (subsection === undefined) return [];
   if (/[=\ufffd]/.test(subsection)) {
@@ -76,7 +76,7 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
     throw new Refusal(`Git failed in ${root}: ${said || `exit code ${code}`}`);
   };
   const names = await run(['config', '--list', '--name-only', '-z']);
-  for (const setting of names.split('\0').flatMap(disarm)) settings.add(setting);
+  for (const setting of names.split('\0').flatMap(disablingSettings)) settings.add(setting);
   return {
     run,
     async flag(name) {

@@ -5,19 +5,19 @@ import { printable } from '../../../model/text';
 import type { Context } from '../../system';
 import type { Support } from '../catalogue/clients';
 import { TRAITS } from '../catalogue/traits';
-import { badValue, MAX_FINDINGS, VERSION_KEY } from './value-findings';
 import { editOf, setKey } from '../change/config-edit';
+import { removalFixes, removalOf } from '../change/removal';
 import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
+import { contradictedKey, lacksDeclaredReftable, type Repository } from '../read/repository';
 import { placeOf, raiseFix, respellFix } from './mismatches';
 import { needsOf, type Need } from './needs';
-import { removalFixes, removalOf } from '../change/removal';
-import { falseKey, lacksDeclaredReftable, type Repository } from '../read/repository';
 import { abilitiesOf, firstRelease, keepsSecondHash, type Abilities } from './support';
+import { badValue, MAX_FINDINGS, VERSION_KEY } from './value-findings';
 import { hiddenLayout } from './worktree-config';
 
 /** One client, facing one repository. */
-interface Trial {
+interface Check {
   repository: Repository;
   context: Context;
   client: Client;
@@ -30,7 +30,7 @@ function refusal(place: Place, code: string, reason: string, message: string, fi
   return { ...place, access: 'none', reason, report: { code, severity: 'error', message }, fixes };
 }
 
-function doubt({ client }: Trial, place: Place, reason: string): Barrier {
+function unverified({ client }: Check, place: Place, reason: string): Barrier {
   const message = `${clientLabel(client)} ${reason}.`;
   return {
     ...place,
@@ -40,32 +40,33 @@ function doubt({ client }: Trial, place: Place, reason: string): Barrier {
   };
 }
 
-function missing(trial: Trial, place: Place, reason: string, advice: string, fixes?: Fix[]): Barrier {
+function missing(check: Check, place: Place, reason: string, advice: string, fixes?: Fix[]): Barrier {
   const parent =
-    trial.repository.layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
-  const message = `${clientLabel(trial.client)} ${reason}. ${advice}${parent}`;
+    check.repository.layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
+  const message = `${clientLabel(check.client)} ${reason}. ${advice}${parent}`;
   return refusal(place, 'missing-feature', reason, message, fixes);
 }
 
-function shortfall(trial: Trial, support: Support, label: string, place: Place, since?: string): Barrier {
-  const { facts, uncharted } = trial.abilities;
+function unsupported(check: Check, support: Support, label: string, place: Place, since?: string): Barrier {
+  const { facts, newerThanCatalogue } = check.abilities;
   if (support === 'optional') {
-    return doubt(trial, place, `supports ${label} only if its build or application enables that`);
+    return unverified(check, place, `supports ${label} only if its build or application enables that`);
   }
-  if (support === 'unknown' || uncharted) return doubt(trial, place, `is not known to support ${label}`);
+  if (support === 'unknown' || newerThanCatalogue)
+    return unverified(check, place, `is not known to support ${label}`);
   const lack =
     support === 'misreads' ? `opens the repository but misreads ${label}` : `does not support ${label}`;
   const reason = since ? `${lack} (needs ${facts.name} ${since})` : lack;
-  return missing(trial, place, reason, 'Use a newer client, or change the repository with one.');
+  return missing(check, place, reason, 'Use a newer client, or change the repository with one.');
 }
 
-function futureVersion(trial: Trial): Barrier | undefined {
-  const { format, abilities, repository } = trial;
+function futureVersion(check: Check): Barrier | undefined {
+  const { format, abilities, repository } = check;
   const { config, commonDir } = repository;
   if (!format.versionAt || (format.version ?? 0) <= 1) return undefined;
   const support = abilities.stateOf(abilities.facts.futureVersions);
   if (support === 'reads') return undefined;
-  const barrier = shortfall(trial, support, `format version ${format.version}`, placeOf(format.versionAt));
+  const barrier = unsupported(check, support, `format version ${format.version}`, placeOf(format.versionAt));
   if (barrier.access !== 'none') return barrier;
   const message = `The format version is ${format.version}, and no known Git reads more than 1. If the number was typed by mistake, set it to 1.`;
   const risk = 'If a future Git wrote this version, today’s clients may misread or damage the repository.';
@@ -77,7 +78,7 @@ function futureVersion(trial: Trial): Barrier | undefined {
   return refusal(barrier, 'unknown-version', barrier.reason, message, fixes);
 }
 
-function waysOut({ repository, context }: Trial, key: ExtensionKey): { way: string; fixes: Fix[] } {
+function removalOptions({ repository, context }: Check, key: ExtensionKey): { way: string; fixes: Fix[] } {
   const removal = removalOf(repository, key);
   return {
     way: removal.kind === 'needed' ? `Do not delete the line. ${removal.way}` : '',
@@ -85,18 +86,18 @@ function waysOut({ repository, context }: Trial, key: ExtensionKey): { way: stri
   };
 }
 
-function unknownKey(trial: Trial, key: ExtensionKey): Barrier {
-  const { abilities, context, repository } = trial;
+function unknownKey(check: Check, key: ExtensionKey): Barrier {
+  const { abilities, context, repository } = check;
   const { facts } = abilities;
   const name = printable(key.name);
-  if (abilities.uncharted)
-    return doubt(trial, placeOf(key), `is too new for us to know if it provides ${name}`);
+  if (abilities.newerThanCatalogue)
+    return unverified(check, placeOf(key), `is too new for us to know if it provides ${name}`);
   const reftable = key.name === 'refStorage' && key.entry.value === 'reftable';
   const since = firstRelease(facts, reftable ? 'reftable' : key.name);
   const provider = context.declarations.features.find(
     (feature) => feature.name.toLowerCase() === key.name,
   )?.providedBy;
-  const { way, fixes } = waysOut(trial, key);
+  const { way, fixes } = removalOptions(check, key);
   const respell = repository.sound ? respellFix(repository, key) : undefined;
   const advice = since
     ? `Use that release or a newer one${way ? '' : ', or remove the key; setting it to false is not enough'}.`
@@ -105,7 +106,7 @@ function unknownKey(trial: Trial, key: ExtensionKey): Barrier {
       : `No known Git has it${respell ? ', and it looks like a misspelling' : ''}.`;
   const reason = `does not provide ${name}${since ? ` (needs ${facts.name} ${since})` : ''}`;
   return missing(
-    trial,
+    check,
     placeOf(key),
     reason,
     `${advice} ${way}`.trim(),
@@ -114,8 +115,8 @@ function unknownKey(trial: Trial, key: ExtensionKey): Barrier {
 }
 
 /** Git checks every value of a key that it knows, under any version. */
-function badExtensionValue(trial: Trial, key: ExtensionKey): Barrier | undefined {
-  const { repository, abilities, client, format } = trial;
+function badExtensionValue(check: Check, key: ExtensionKey): Barrier | undefined {
+  const { repository, abilities, client, format } = check;
   const rule = key.known?.rule;
   const bad = rule && key.all.find(({ entry }) => !rule.accepts(entry.value));
   if (bad) {
@@ -133,7 +134,7 @@ function badExtensionValue(trial: Trial, key: ExtensionKey): Barrier | undefined
       words ? { ...rule, words } : rule,
       words ?? rule.words.slice(0, 1),
     );
-    if (!abilities.isGit) return doubt(trial, placeOf(bad), `may not accept this value of ${key.name}`);
+    if (!abilities.isGit) return unverified(check, placeOf(bad), `may not accept this value of ${key.name}`);
     return refusal(
       placeOf(bad),
       found.code,
@@ -150,8 +151,8 @@ function badExtensionValue(trial: Trial, key: ExtensionKey): Barrier | undefined
   return undefined;
 }
 
-function keyBarrier(trial: Trial, key: ExtensionKey): Barrier | undefined {
-  const { repository, abilities, client, format } = trial;
+function keyBarrier(check: Check, key: ExtensionKey): Barrier | undefined {
+  const { repository, abilities, client, format } = check;
   const { facts, reached } = abilities;
   const { name, entry } = key;
   const policy = abilities.stateOf(facts.refusesUnknownKeys);
@@ -165,29 +166,29 @@ function keyBarrier(trial: Trial, key: ExtensionKey): Barrier | undefined {
     reached(facts.refusesFilesBackend)
   ) {
     return missing(
-      trial,
+      check,
       place,
       'refuses refStorage = files',
       'Remove the key: files is the default.',
-      waysOut(trial, key).fixes,
+      removalOptions(check, key).fixes,
     );
   }
-  if (!abilities.knows(name)) return checked ? unknownKey(trial, key) : undefined;
+  if (!abilities.knows(name)) return checked ? unknownKey(check, key) : undefined;
   if (!key.known) return undefined;
 
-  const bad = badExtensionValue(trial, key);
+  const bad = badExtensionValue(check, key);
   if (bad) return bad;
   if (format.version === 0 && reached(facts.versionOneOnly?.[name])) {
     const reason = `accepts ${name} only under format version 1`;
     const message = `${clientLabel(client)} ${reason}, and the version is 0.`;
-    const raise = repository.sound && !falseKey(repository) ? [raiseFix(repository, 'guess')] : [];
-    const fixes = [...raise, ...waysOut(trial, key).fixes];
+    const raise = repository.sound && !contradictedKey(repository) ? [raiseFix(repository, 'guess')] : [];
+    const fixes = [...raise, ...removalOptions(check, key).fixes];
     return refusal(place, 'needs-version-1', reason, message, fixes);
   }
   const anyCase = facts.anyCase?.[name];
   if (anyCase && !reached(anyCase) && /[A-Z]/.test(key.config.text.slice(entry.start, entry.keyEnd))) {
     return missing(
-      trial,
+      check,
       place,
       `accepts ${name} only in lower case (needs ${facts.name} ${anyCase})`,
       'Write it in lower case.',
@@ -201,39 +202,40 @@ function keyBarrier(trial: Trial, key: ExtensionKey): Barrier | undefined {
   ) {
     const reason = 'misreads the repository: the config declares a reftable store, and the refs are in files';
     const message = `${clientLabel(client)} ${reason}. Remove the key; "git refs migrate" is what changes the storage.`;
-    return refusal(place, 'config-contradicts-data', reason, message, waysOut(trial, key).fixes);
+    return refusal(place, 'config-contradicts-data', reason, message, removalOptions(check, key).fixes);
   }
   if (name === 'compatObjectFormat' && format.version !== undefined) {
     const keeps = keepsSecondHash(client);
-    if (keeps === undefined) return doubt(trial, place, `provides ${name} only if it was built with Rust`);
+    if (keeps === undefined)
+      return unverified(check, place, `provides ${name} only if it was built with Rust`);
     if (!keeps)
-      return missing(trial, place, `was built without Rust, which ${name} needs`, 'Use a build with Rust.');
+      return missing(check, place, `was built without Rust, which ${name} needs`, 'Use a build with Rust.');
   }
   return undefined;
 }
 
 /** A client that passes over worktreeConfig loses track of the working tree once that is set there. */
-function layoutBarrier(trial: Trial): Barrier | undefined {
-  const { repository, abilities, format } = trial;
+function layoutBarrier(check: Check): Barrier | undefined {
+  const { repository, abilities, format } = check;
   const key = format.keys.get('worktreeConfig');
   const hidden = key && !abilities.knows(key.name) && hiddenLayout(repository);
   if (!hidden) return undefined;
   const place = placeOf(hidden);
-  if (abilities.uncharted)
-    return doubt(trial, place, `is not known to read ${hidden.entry.name} from config.worktree`);
+  if (abilities.newerThanCatalogue)
+    return unverified(check, place, `is not known to read ${hidden.entry.name} from config.worktree`);
   const since = firstRelease(abilities.facts, key.name);
   const needs = since ? ` (needs ${abilities.facts.name} ${since})` : '';
   const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}${needs}`;
-  const { way, fixes } = waysOut(trial, key);
-  return missing(trial, place, reason, `Use another client, or disable worktreeConfig. ${way}`.trim(), fixes);
+  const { way, fixes } = removalOptions(check, key);
+  return missing(check, place, reason, `Use another client, or disable worktreeConfig. ${way}`.trim(), fixes);
 }
 
-function needBarrier(trial: Trial, need: Need): Barrier {
-  const { abilities, repository } = trial;
+function needBarrier(check: Check, need: Need): Barrier {
+  const { abilities, repository } = check;
   const { trait, place, key } = need;
   const since = firstRelease(abilities.facts, trait);
-  const barrier = shortfall(trial, abilities.support(trait), TRAITS[trait].label, place, since);
-  const fixes = key ? waysOut(trial, key).fixes : need.fixes?.(trial.context.clients[0]);
+  const barrier = unsupported(check, abilities.support(trait), TRAITS[trait].label, place, since);
+  const fixes = key ? removalOptions(check, key).fixes : need.fixes?.(check.context.clients[0]);
   return { ...barrier, fixes, owner: need.shared ? repository.owner : undefined };
 }
 
@@ -247,22 +249,22 @@ export function barriersFor(
   const { shared, owner } = repository;
   const follows = abilities.facts.followsIncludes && shared.included.length;
   const format = follows ? readFormat(shared.settings) : repository.format;
-  const trial: Trial = { repository, context, client, abilities, format };
+  const check: Check = { repository, context, client, abilities, format };
 
-  const version = futureVersion(trial);
+  const version = futureVersion(check);
   const barriers: Barrier[] = version ? [{ ...version, owner }] : [];
   const refused = new Set<string>();
   for (const key of format.keys.values()) {
-    const barrier = keyBarrier(trial, key);
+    const barrier = keyBarrier(check, key);
     if (!barrier) continue;
     if (barrier.access === 'none') refused.add(key.name);
     if (barriers.push({ ...barrier, owner }) >= MAX_FINDINGS) break;
   }
-  const layout = refused.has('worktreeConfig') ? undefined : layoutBarrier(trial);
+  const layout = refused.has('worktreeConfig') ? undefined : layoutBarrier(check);
   if (layout) barriers.push(layout);
   for (const need of needsOf(repository, format, index, abilities.knows)) {
     if (abilities.support(need.trait) === 'reads' || (need.key && refused.has(need.key.name))) continue;
-    barriers.push(needBarrier(trial, need));
+    barriers.push(needBarrier(check, need));
   }
   return barriers;
 }

@@ -6,32 +6,32 @@ import { parseText, spanIn, type Config, type Range, type SyntaxFault } from '..
 
 // Messages never quote a line: a config can hold passwords.
 
-/** A slip of an editor or a paste, whose repair is plain. */
-interface Slip {
+/** A typo of an editor or a paste, whose repair is plain. */
+interface Typo {
   code: string;
   cause: string;
   title: string;
-  mend(line: string): string;
+  correct(line: string): string;
 }
 
-const SLIPS: Slip[] = [
+const TYPOS: Typo[] = [
   {
     code: 'byte-order-mark',
     cause: 'a byte-order mark is allowed only once, at the very start',
     title: 'Remove the stray byte-order mark',
-    mend: (line) => line.replace(/^(\xef\xbb\xbf)+/, ''),
+    correct: (line) => line.replace(/^(\xef\xbb\xbf)+/, ''),
   },
   {
     code: 'line-ending',
     cause: 'a lone CR does not end a line',
     title: 'Replace the lone CR with LF',
-    mend: (line) => line.replaceAll('\r', '\n'),
+    correct: (line) => line.replaceAll('\r', '\n'),
   },
   {
     code: 'stray-whitespace',
     cause: 'it has a space that is not allowed there, or one that only looks like a space',
     title: 'Restore the spacing',
-    mend: (line) =>
+    correct: (line) =>
       line
         .replace(/^(?:\xc2\xa0|\xe2\x80[\x80-\x8b]|[\f\v])+/, '\t')
         .replace(/^([a-z][a-z\d-]*)[ \t]*\xc2\xa0[ \t]*=(?:\xc2\xa0)?/i, '$1 = ')
@@ -47,18 +47,18 @@ const CAUSES: Record<SyntaxFault['kind'], string> = {
   escape: 'a backslash may stand only before n, t, b, a quote or another backslash',
 };
 
-/** The faulty line as the slip's repair leaves it, if that takes Git past the fault. */
-function mended(text: string, fault: SyntaxFault, slip: Slip): string | undefined {
+/** The faulty line as the typo's repair leaves it, if that takes Git past the fault. */
+function corrected(text: string, fault: SyntaxFault, typo: Typo): string | undefined {
   const line = text.slice(fault.start, fault.end);
-  const result = slip.mend(line);
+  const result = typo.correct(line);
   if (result === line) return undefined;
   const next = parseText(result).faults[0];
   return !next || next.start > 0 ? result : undefined;
 }
 
-function mendAll({ text, faults }: Config, slip: Slip): string {
+function correctAll({ text, faults }: Config, typo: Typo): string {
   return faults.reduceRight((current, fault) => {
-    const line = mended(text, fault, slip);
+    const line = corrected(text, fault, typo);
     return line === undefined ? current : splice(current, fault, line);
   }, text);
 }
@@ -135,17 +135,17 @@ export function syntaxFindings(config: Config, within: string): Finding[] {
       'This key stands before any [section], so Git prints an error and ignores it. Move it under its section.';
     return [{ code: 'ignored-setting', severity: 'warning', message, file, span: spanIn(config, orphan) }];
   }
-  const repairs = new Map<Slip, EditFix>();
+  const repairs = new Map<Typo, EditFix>();
   return config.faults.map((fault) => {
-    const slip = SLIPS.find((candidate) => mended(text, fault, candidate) !== undefined);
-    if (slip) {
-      const repair = repairs.get(slip) ?? {
-        title: slip.title,
+    const typo = TYPOS.find((candidate) => corrected(text, fault, candidate) !== undefined);
+    if (typo) {
+      const repair = repairs.get(typo) ?? {
+        title: typo.title,
         safety: 'safe',
-        edit: editOf(config, within, mendAll(config, slip)),
+        edit: editOf(config, within, correctAll(config, typo)),
       };
-      repairs.set(slip, repair);
-      return fatal(config, fault, slip.code, `Git stops at this line: ${slip.cause}.`, [repair]);
+      repairs.set(typo, repair);
+      return fatal(config, fault, typo.code, `Git stops at this line: ${typo.cause}.`, [repair]);
     }
     if (/^([<=>|])\1{6}/.test(text.slice(fault.start, fault.end))) {
       const message =

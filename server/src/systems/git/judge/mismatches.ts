@@ -4,14 +4,14 @@ import type { Client } from '../../../model/client';
 import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
 import { EXTENSION_NAMES } from '../catalogue/features';
-import { MAX_FINDINGS, VERSION_KEY } from './value-findings';
 import { editOf, setKey, splice } from '../change/config-edit';
-import type { Setting } from '../read/config-includes';
-import { spanIn } from '../read/config';
-import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
 import { removalFixes, removalOf } from '../change/removal';
-import { falseKey, type Repository } from '../read/repository';
+import { spanIn } from '../read/config';
+import type { Setting } from '../read/config-includes';
+import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
+import { contradictedKey, type Repository } from '../read/repository';
 import { worktreeOf } from '../read/stored-data';
+import { MAX_FINDINGS, VERSION_KEY } from './value-findings';
 
 // Where a config that Git can read does not say what the repository is.
 
@@ -37,7 +37,7 @@ export function raiseFix(
   };
 }
 
-/** Renames a key to the extension that it is a slip for. */
+/** Renames a key to the extension that it is a typo for. */
 export function respellFix(repository: Repository, key: ExtensionKey): EditFix | undefined {
   const { config, commonDir, format } = repository;
   if (key.known || key.config !== config || key.entry.header?.section !== 'extensions') return undefined;
@@ -110,7 +110,7 @@ function ignoredKeys(repository: Repository): Finding[] {
     const edit = editOf(config, commonDir, setKey(config.text, VERSION_KEY, '0'));
     const setZero: EditFix = { title: 'Set the format version to 0', safety: 'guess', edit };
     const fix = versionOneKeys(format).length ? raiseFix(repository, 'guess') : setZero;
-    warn(first, message, falseKey(repository) ? undefined : fix);
+    warn(first, message, contradictedKey(repository) ? undefined : fix);
   } else if (format.version === 0) {
     for (const key of [...format.keys.values()].slice(0, MAX_FINDINGS)) {
       const fix = respellFix(repository, key);

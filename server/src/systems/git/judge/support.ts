@@ -1,6 +1,6 @@
 import { releaseOf, type Client } from '../../../model/client';
 import { atLeast } from '../../../model/version';
-import { CLIENTS, type ClientFacts, type History, type Support } from '../catalogue/clients';
+import { CLIENTS, type ByRelease, type ClientFacts, type Support } from '../catalogue/clients';
 import { EXTENSION_NAMES } from '../catalogue/features';
 import { INDEX_TRAITS, TRAIT_NAMES, TRAITS, type Trait } from '../catalogue/traits';
 
@@ -14,11 +14,11 @@ export interface Abilities {
   facts: ClientFacts;
   isGit: boolean;
   /** Newer than the catalogue, so what it seems to lack is not known. */
-  uncharted: boolean;
+  newerThanCatalogue: boolean;
   /** It understands everything that an index can use. */
   readsEveryIndex: boolean;
   reached(since: string | undefined): boolean;
-  stateOf<T>(history: History<T>): T;
+  stateOf<T>(history: ByRelease<T>): T;
   /** Its declaration lists the name. */
   declares(name: string): boolean;
   knows(extension: string): boolean;
@@ -38,7 +38,7 @@ function describe(client: Client): Abilities {
   const declared = new Set(client.declared?.provides.map((feature) => feature.toLowerCase()));
   const declares = (feature: string): boolean => declared.has(feature.toLowerCase());
   const reached = (since: string | undefined): boolean => since !== undefined && atLeast(version, since);
-  const stateOf = <T>([first, ...changes]: History<T>): T =>
+  const stateOf = <T>([first, ...changes]: ByRelease<T>): T =>
     changes.findLast(([since]) => reached(since))?.[1] ?? first;
   const keys = new Set(EXTENSION_NAMES.filter((extension) => reached(facts.keys[extension])));
   const traits = new Map(TRAIT_NAMES.map((trait) => [trait, stateOf(facts.traits[trait])]));
@@ -47,7 +47,7 @@ function describe(client: Client): Abilities {
   return {
     facts,
     isGit: facts === CLIENTS[0],
-    uncharted: reached(facts.unchartedFrom),
+    newerThanCatalogue: reached(facts.unknownFrom),
     readsEveryIndex: INDEX_TRAITS.every((trait) => support(trait) === 'reads'),
     reached,
     stateOf,

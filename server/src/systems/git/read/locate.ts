@@ -37,8 +37,8 @@ function broken(file: string, code: string, reason: string, advice: string, byte
   };
 }
 
-/** Names the slip that hides a small file's plain meaning from Git, and offers `meant` in its place. */
-function slip(finding: Finding, within: string, bytes: Buffer, meant: string): Finding {
+/** Names the typo that hides a small file's plain meaning from Git, and offers `meant` in its place. */
+function typo(finding: Finding, within: string, bytes: Buffer, meant: string): Finding {
   const { encoding } = detectEncoding(bytes);
   const [code, cause] =
     encoding === 'utf-16'
@@ -87,7 +87,7 @@ function readHead(gitDir: string, files: Files): string | Finding {
     'Git does not take this folder for a repository. Write "ref: refs/heads/<your branch>" in HEAD.';
   const finding = broken(file, 'not-a-repository', reason, advice);
   const meant = read.status === 'ok' ? tidied(read.bytes) : '';
-  return read.status === 'ok' && HEAD.test(meant) ? slip(finding, gitDir, read.bytes, `${meant}\n`) : finding;
+  return read.status === 'ok' && HEAD.test(meant) ? typo(finding, gitDir, read.bytes, `${meant}\n`) : finding;
 }
 
 function readCommonDir(gitDir: string, files: Files): string | Finding {
@@ -101,7 +101,7 @@ function readCommonDir(gitDir: string, files: Files): string | Finding {
   const reason = 'commondir does not lead to a repository';
   const finding = broken(file, 'dangling-reference', reason, 'It usually holds "../..".', read.bytes);
   const meant = tidied(read.bytes);
-  if (leadsHome(meant)) return slip(finding, gitDir, read.bytes, `${meant}\n`);
+  if (leadsHome(meant)) return typo(finding, gitDir, read.bytes, `${meant}\n`);
   return leadsHome('../..') ? { ...finding, fixes: [restoreCommonDir(gitDir, read.bytes)] } : finding;
 }
 
@@ -164,7 +164,7 @@ function followGitfile(root: string, file: string, files: Files): Location | Fin
     ? broken(file, 'dangling-reference', ...lostGitDir(root, written, files), bytes)
     : broken(file, 'parse-error', '.git names no git directory', advice, bytes);
   const meant = /^gitdir[ \t]*:[ \t]*([^\r\n]+)$/i.exec(tidied(bytes))?.[1];
-  if (meant && isGitDir(meant)) return slip(finding, file, bytes, `${GITFILE_PREFIX}${meant}\n`);
+  if (meant && isGitDir(meant)) return typo(finding, file, bytes, `${GITFILE_PREFIX}${meant}\n`);
   if (!written || isUtf8(bytes)) return finding;
   const reason = 'the path in .git is not UTF-8';
   const message = `${reason}, so it cannot be followed here. If Git refuses it too, save the file as UTF-8.`;

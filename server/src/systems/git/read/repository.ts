@@ -1,8 +1,8 @@
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { fromByteString } from '../../../model/text';
 import type { Files } from '../../system';
-import { loadConfig, type LoadedConfig } from './config-includes';
 import type { Config } from './config';
+import { loadConfig, type LoadedConfig } from './config-includes';
 import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, type Format } from './format';
 import type { Location } from './locate';
@@ -105,7 +105,7 @@ export function lacksDeclaredReftable({ format, head }: Repository): boolean {
 }
 
 /** A key, heeded yet or not, that is untrue of the data. Under version 1 Git would act on it and misread. */
-export function falseKey(repository: Repository): string | undefined {
+export function contradictedKey(repository: Repository): string | undefined {
   if (lacksDeclaredReftable(repository)) return 'refStorage';
   const sha256 = repository.format.keys.get('objectFormat')?.entry.value === 'sha256';
   return sha256 && hashOfObjects(repository, repository.files) === 'sha1' ? 'objectFormat' : undefined;

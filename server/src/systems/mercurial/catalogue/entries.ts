@@ -1,8 +1,8 @@
 import type { Declarations } from '../../../model/declarations';
 import type { FormatEntry } from '../../../model/reference';
+import { isSwitchable, manualSteps } from '../change/switching';
 import { CATALOGUE } from './features';
 import type { RequirementInfo } from './requirement';
-import { isSwitchable, wayFor } from '../change/switching';
 
 function providerOf({ extension, needsZstd, slowPath }: RequirementInfo): string | undefined {
   if (extension) return `the ${extension} extension`;
@@ -19,7 +19,7 @@ function releasesOf({ since, goneIn, unsure }: RequirementInfo): string | undefi
 function changing(info: RequirementInfo): string {
   if (isSwitchable(info, false))
     return 'hg debugupgraderepo switches it both ways: use the checkbox, or enable and disable.';
-  const removal = `To remove it: ${wayFor(info, false)}`;
+  const removal = `To remove it: ${manualSteps(info, false)}`;
   return isSwitchable(info, true) ? `hg debugupgraderepo can add it. ${removal}` : removal;
 }
 

@@ -3,19 +3,19 @@ import { Refusal } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
 import { quote } from '../../../model/text';
 import type { Context, Plan, System } from '../../system';
-import { MATCH_SOURCE } from '../judge/barriers';
 import { CATALOGUE } from '../catalogue/features';
-import { appendSetting, readConfig } from '../read/config';
-import { knownNames } from '../judge/inspect';
-import { RESTORE } from '../read/interruption';
-import { checkStore } from './preconditions';
-import { readRepository, type Repository } from '../read/repository';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { checkWorkable, outputOf, runHg } from '../client/run';
+import { MATCH_SOURCE } from '../judge/barriers';
+import { knownNames } from '../judge/inspect';
+import { supportGap } from '../judge/support';
+import { appendSetting, readConfig } from '../read/config';
+import { RESTORE } from '../read/interruption';
+import { readRepository, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
+import { checkStore } from './preconditions';
 import { planRestore } from './restore';
 import { outdatesRollback } from './rollback';
-import { checkWorkable, outputOf, runHg } from '../client/run';
-import { lackOf } from '../judge/support';
 import { clientObstacle, obstacleTo } from './switching';
 import { upgradeProcedure } from './upgrade';
 
@@ -93,7 +93,7 @@ function planSwitch(
   if (
     !on ||
     !info.slowPath ||
-    lackOf(name, clients[0], readConfig(repository, files).settings)?.cause !== 'rust'
+    supportGap(name, clients[0], readConfig(repository, files).settings)?.cause !== 'rust'
   )
     return plan;
   const edit = appendSetting(repository, files, info.slowPath, 'allow');

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { Refusal } from '../../../model/change';
 import type { Files } from '../../system';
+import type { RequirementInfo } from '../catalogue/requirement';
 import { holderOf } from '../client/lock';
 import type { Repository } from '../read/repository';
-import type { RequirementInfo } from '../catalogue/requirement';
 
 // States of the store that `hg debugupgraderepo` does not check for, and then fails on or makes worse.
 
@@ -18,7 +18,7 @@ export function refuseLinkedStore({ hg }: Repository, files: Files): void {
 export function checkStore(repository: Repository, info: RequirementInfo, on: boolean, files: Files): void {
   const store = join(repository.base ?? repository.hg, 'store');
   const inUse = holderOf(files, join(store, 'lock'))?.dead === false;
-  if (!inUse && files.glance(join(store, 'journal')))
+  if (!inUse && files.existsUnwatched(join(store, 'journal')))
     throw new Refusal(`A transaction was abandoned in ${store}. Run \`hg recover\` first.`);
   if (!info.workingCopy) refuseLinkedStore(repository, files);
   if (on && info.name === 'persistent-nodemap') {

@@ -3,12 +3,12 @@ import { basename, join } from 'node:path';
 import { Refusal } from '../../../model/change';
 import { joinLines, splitLines } from '../../../model/text';
 import type { Files, Plan } from '../../system';
-import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
+import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { holderOf, holding, locksOf, repositoryLocks } from '../client/lock';
 import { isDirstateV2 } from '../judge/mismatches';
-import { setPermissions } from './permissions';
+import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
 import type { Repository } from '../read/repository';
-import { UPGRADE_MARKER } from '../catalogue/requirement';
+import { setPermissions } from './permissions';
 import { removeRollbackData } from './rollback';
 
 // Folders move here, which no file edit can express. Each step leaves a state that `findInterruption` knows.
@@ -144,7 +144,7 @@ export function planRestore(files: Files, hg: string): Plan {
 export function revertRewrite(files: Files, { hg, own, store }: Repository, backup: string): string {
   return holding(locksOf(hg), () => {
     // Every transaction leaves one of these.
-    const written = ['store/undo', 'store/journal'].some((name) => files.glance(join(hg, name)));
+    const written = ['store/undo', 'store/journal'].some((name) => files.existsUnwatched(join(hg, name)));
     const switched = [own, store].some(
       (each) => each?.bytes && !each.bytes.equals(fs.readFileSync(each.file)),
     );

@@ -1,9 +1,9 @@
 import { clientLabel, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
-import { answerOf } from '../client/ask';
 import { CATALOGUE } from '../catalogue/features';
-import type { Repository } from '../read/repository';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { answerOf } from '../client/ask';
+import type { Repository } from '../read/repository';
 
 // What `hg debugupgraderepo` can switch, and the way for all else.
 
@@ -26,7 +26,11 @@ function cloneOptions(names: ReadonlySet<string>): string {
 }
 
 /** How to add or remove a requirement without an upgrade, keeping the others of `present`. */
-export function wayFor(info: RequirementInfo, on: boolean, present: Iterable<string> = DEFAULTS): string {
+export function manualSteps(
+  info: RequirementInfo,
+  on: boolean,
+  present: Iterable<string> = DEFAULTS,
+): string {
   const way = on ? info.way?.add : info.way?.remove;
   if (way) return way;
   if (info.status === 'retired') {
@@ -92,7 +96,7 @@ export function obstacleTo(
 ): string | undefined {
   const { name, needs, workingCopy } = info;
   const { requirements, isShare } = repository;
-  const way = (): string => wayFor(info, on, requirements.keys());
+  const way = (): string => manualSteps(info, on, requirements.keys());
   if (!isSwitchable(info, on)) return `hg cannot ${on ? 'add' : 'remove'} ${name} in place. ${way()}`;
   if (isShare && (!workingCopy || name === SHARE_SAFE))
     return `This is a share: change ${name} in its source.`;

@@ -3,16 +3,16 @@ import { messageOf, Refusal, type FileEdit } from '../../../model/change';
 import { MARKER_LIMIT } from '../../shared/unreadable';
 import type { Files, Plan, ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { BACKUP } from '../read/interruption';
+import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { outputOf, runHg } from '../client/run';
 import { DIRSTATE_V2_HEADER } from '../judge/mismatches';
+import { BACKUP } from '../read/interruption';
+import { readRepository, type Repository } from '../read/repository';
 import { rememberPermissions } from './permissions';
 import { refuseLinkedStore } from './preconditions';
-import { readRepository, type Repository } from '../read/repository';
-import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { formatRequires } from './requires-edit';
 import { recover } from './restore';
 import { discardRollback, outdatesRollback } from './rollback';
-import { outputOf, runHg } from '../client/run';
 import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from './switching';
 import { verifyAfter, verifyBefore } from './verify';
 
@@ -149,7 +149,7 @@ async function upgrade(
     if (!report) return `Done.${kept}`;
     // Verifying takes long, and others use the store meanwhile.
     restorePermissions();
-    const oldStore = backups.find((backup) => files.glance(join(backup, 'store')));
+    const oldStore = backups.find((backup) => files.existsUnwatched(join(backup, 'store')));
     return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
   } finally {
     restorePermissions();

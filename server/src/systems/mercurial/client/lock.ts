@@ -1,9 +1,9 @@
 import { existsSync, statSync, symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { disk } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import { quote } from '../../../model/text';
-import { disk } from '../../../disk/read';
 import { errorCode } from '../../shared/locks';
 import type { Files, Holder, Lock } from '../../system';
 
@@ -32,7 +32,7 @@ export function parseHolder(text: string, files: Files = disk): Holder {
 }
 
 function readLock(files: Files, path: string): string | undefined {
-  if (!files.glance(path)) return undefined;
+  if (!files.existsUnwatched(path)) return undefined;
   const link = files.readLink(path);
   if (link !== undefined) return link;
   const read = files.read(path, LOCK_LIMIT);

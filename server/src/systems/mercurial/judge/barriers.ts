@@ -4,16 +4,16 @@ import { clientLabel, releaseOf, type Barrier, type Client } from '../../../mode
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import type { Context } from '../../system';
-import { answerOf } from '../client/ask';
 import { CATALOGUE } from '../catalogue/features';
-import { appendSetting, type Settings } from '../read/config';
-import { ownerOf, type Listing, type Repository } from '../read/repository';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { replaceLine } from '../change/requires-edit';
+import { manualSteps, obstacleTo } from '../change/switching';
+import { answerOf } from '../client/ask';
+import { appendSetting, type Settings } from '../read/config';
+import { ownerOf, type Listing, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
 import { MAX_FINDINGS } from './requires-findings';
-import { lackOf, requiredOwnExtension, type Lack } from './support';
-import { obstacleTo, wayFor } from '../change/switching';
+import { requiredOwnExtension, supportGap, type SupportGap } from './support';
 
 export const MATCH_SOURCE = 'match-share-source';
 
@@ -24,7 +24,7 @@ interface Wording {
   advice: string;
 }
 
-function wording(name: string, { cause, certain }: Lack, { declarations }: Context): Wording {
+function wording(name: string, { cause, certain }: SupportGap, { declarations }: Context): Wording {
   const info = CATALOGUE.get(name);
   const shown = info ? name : quote(name);
   const missing = (reason: string, advice: string): Wording => ({ code: 'missing-feature', reason, advice });
@@ -38,7 +38,7 @@ function wording(name: string, { cause, certain }: Lack, { declarations }: Conte
       return {
         code: 'removed-requirement',
         reason: `no longer provides ${shown}, gone by hg ${info?.goneIn}`,
-        advice: info ? wayFor(info, false) : '',
+        advice: info ? manualSteps(info, false) : '',
       };
     case 'undated':
       return missing(
@@ -90,7 +90,7 @@ function fixesFor(
   repository: Repository,
   name: string,
   { requires, line }: Listing,
-  { cause }: Lack,
+  { cause }: SupportGap,
   client: Client,
   context: Context,
 ): Fix[] {
@@ -189,25 +189,25 @@ export function barriersFor(
   const hasRevlogVersion = requirements.has('revlogv1') || requirements.has('exp-revlogv2.2');
 
   for (const [name, listing] of requirements) {
-    const lack = name === UPGRADE_MARKER ? undefined : lackOf(name, client, settings);
-    if (!lack || (lack.cause === 'rust' && !hasRevlogVersion)) continue;
-    if (barriers.length >= MAX_FINDINGS && (!lack.certain || barriers.at(-1)?.access === 'none')) continue;
-    const { code, reason, advice } = wording(name, lack, context);
+    const gap = name === UPGRADE_MARKER ? undefined : supportGap(name, client, settings);
+    if (!gap || (gap.cause === 'rust' && !hasRevlogVersion)) continue;
+    if (barriers.length >= MAX_FINDINGS && (!gap.certain || barriers.at(-1)?.access === 'none')) continue;
+    const { code, reason, advice } = wording(name, gap, context);
     const message = `${clientLabel(client)} ${reason}. ${advice}`;
     barriers.push({
-      access: lack.certain ? 'none' : 'unknown',
+      access: gap.certain ? 'none' : 'unknown',
       reason,
       file: listing.requires.file,
       span: listing.line.span,
       // What the share's own settings decide is the share's to report.
       owner:
-        lack.cause === 'rust' || lack.cause === 'extension-off'
+        gap.cause === 'rust' || gap.cause === 'extension-off'
           ? undefined
           : ownerOf(repository, listing.requires.within),
-      report: lack.certain
+      report: gap.certain
         ? { code, severity: 'error', message }
         : { code: 'unverified-feature', severity: 'information', message },
-      fixes: fixesFor(repository, name, listing, lack, client, context),
+      fixes: fixesFor(repository, name, listing, gap, client, context),
     });
   }
   return barriers;

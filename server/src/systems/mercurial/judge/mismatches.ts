@@ -1,13 +1,13 @@
 import { join } from 'node:path';
+import { child } from '../../../disk/paths';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { child } from '../../../disk/paths';
 import { unreadable } from '../../shared/unreadable';
 import type { Files } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { ownerOf, type Repository } from '../read/repository';
 import { SHARE_SAFE } from '../catalogue/requirement';
 import { addNames, editLines, replaceLine } from '../change/requires-edit';
+import { ownerOf, type Repository } from '../read/repository';
 import { misspellingOf, namesIn, type RequiresFile } from '../read/requires-file';
 
 // Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.
@@ -84,7 +84,7 @@ function storeContradictions(
   const { requirements } = repository;
   const folder = child(base, 'store');
   const unlisted = (name: string, entry: string): boolean =>
-    !requirements.has(name) && files.glance(child(folder, entry));
+    !requirements.has(name) && files.existsUnwatched(child(folder, entry));
   const findings: Finding[] = [];
   if (!requirements.has('fileindex-v1') && !requirements.has('exp-fileindex-v1')) {
     if (unlisted('fncache', 'fncache'))

@@ -1,13 +1,13 @@
 import { releaseOf, type Client } from '../../../model/client';
 import { atLeast, compareVersions, satisfiesFeature } from '../../../model/version';
-import { answerOf, type HgAnswer } from '../client/ask';
 import { CATALOGUE } from '../catalogue/features';
-import type { Settings } from '../read/config';
 import { NEWEST_RELEASE, UPGRADE_MARKER, type RequirementInfo } from '../catalogue/requirement';
+import { answerOf, type HgAnswer } from '../client/ask';
+import type { Settings } from '../read/config';
 import { misspellingOf } from '../read/requires-file';
 
 /** Why a client does not take one requirement; with `certain` false, why it may not. */
-export interface Lack {
+export interface SupportGap {
   certain: boolean;
   cause:
     | 'too-old'
@@ -22,15 +22,15 @@ export interface Lack {
     | 'repository-extension';
 }
 
-const surely = (cause: Lack['cause']): Lack => ({ cause, certain: true });
-const perhaps = (cause: Lack['cause']): Lack => ({ cause, certain: false });
+const surely = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: true });
+const perhaps = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: false });
 
 /** The repository's settings over the user's. */
 function lookup(key: string, local: Settings, answer: HgAnswer | undefined): string | undefined {
   return local.has(key) ? local.get(key) : answer?.settings[key];
 }
 
-function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string): Lack | undefined {
+function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string): SupportGap | undefined {
   if (unsure && atLeast(version, unsure[0]) && !(unsure[1] && atLeast(version, unsure[1])))
     return perhaps('undated');
   if (goneIn && atLeast(version, goneIn)) return surely('removed');
@@ -60,7 +60,7 @@ export function requiredOwnExtension(client: Client, local: Settings): string | 
     ?.slice('extensions.'.length);
 }
 
-function extensionLack(info: RequirementInfo, client: Client, local: Settings): Lack | undefined {
+function extensionGap(info: RequirementInfo, client: Client, local: Settings): SupportGap | undefined {
   const { name, extension, loadsItselfFrom } = info;
   const answer = answerOf(client);
   const keys = [`extensions.${extension}`, `extensions.hgext.${extension}`];
@@ -84,11 +84,11 @@ function extensionLack(info: RequirementInfo, client: Client, local: Settings): 
   return surely(info.needsZstd && answer.bundled.includes(extension ?? '') ? 'zstd' : 'extension-absent');
 }
 
-function slowPathLack(
+function slowPathGap(
   { name, slowPath }: RequirementInfo,
   client: Client,
   local: Settings,
-): Lack | undefined {
+): SupportGap | undefined {
   const answer = answerOf(client);
   if (!slowPath || (answer && !answer.slow.includes(name))) return undefined;
   const general = atLeast(releaseOf(client).version, '7.2')
@@ -99,7 +99,7 @@ function slowPathLack(
   return answer ? surely('rust') : perhaps('rust');
 }
 
-function unlistedLack(name: string, client: Client, local: Settings): Lack {
+function unlistedGap(name: string, client: Client, local: Settings): SupportGap {
   if (misspellingOf(name)) return surely('misspelt');
   const answer = answerOf(client);
   if (answer)
@@ -111,17 +111,17 @@ function unlistedLack(name: string, client: Client, local: Settings): Lack {
 }
 
 /** Nothing when the client takes the requirement, given the repository's own settings. */
-export function lackOf(name: string, client: Client, local: Settings): Lack | undefined {
+export function supportGap(name: string, client: Client, local: Settings): SupportGap | undefined {
   if (client.declared && satisfiesFeature(client.declared.provides, name)) return undefined;
   const answer = answerOf(client);
   const info = CATALOGUE.get(name);
   const knowsName = answer?.supported.includes(name);
-  if (!info) return knowsName ? undefined : unlistedLack(name, client, local);
+  if (!info) return knowsName ? undefined : unlistedGap(name, client, local);
 
   const dated = knowsName ? undefined : byRelease(info, releaseOf(client).version);
   if (!answer && dated) return client.unasked ? { ...dated, certain: false } : dated;
-  if (info.extension && !dated?.certain) return extensionLack(info, client, local);
-  if (!answer || knowsName) return slowPathLack(info, client, local);
+  if (info.extension && !dated?.certain) return extensionGap(info, client, local);
+  if (!answer || knowsName) return slowPathGap(info, client, local);
   if (info.status === 'retired' && enablesOwnExtension(local, answer)) return perhaps('repository-extension');
   if (dated?.certain) return dated;
   return surely(info.needsZstd ? 'zstd' : 'unheard-of');
@@ -131,5 +131,5 @@ export function lackOf(name: string, client: Client, local: Settings): Lack | un
 export function provides(client: Client): string[] {
   const release = { ...client, ...releaseOf(client), declared: undefined };
   const names = new Set([...CATALOGUE.keys(), ...(answerOf(client)?.supported ?? [])]);
-  return [...names].filter((name) => name !== UPGRADE_MARKER && !lackOf(name, release, new Map())).sort();
+  return [...names].filter((name) => name !== UPGRADE_MARKER && !supportGap(name, release, new Map())).sort();
 }

@@ -4,9 +4,9 @@ import { splitLines } from '../../../model/text';
 import { staleLock } from '../../shared/locks';
 import { MARKER_LIMIT } from '../../shared/unreadable';
 import type { Files } from '../../system';
+import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { holderOf } from '../client/lock';
 import { ownerOf, type Repository } from './repository';
-import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 
 /**
  * How far a killed `hg debugupgraderepo` got. To rewrite a store it fills `.hg/upgrade.*`, copies `requires` to
@@ -52,7 +52,7 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
   const inForce = own.includes(SHARE_SAFE) ? 'store/requires' : 'requires';
   const marked = !!linesOf(files, join(hg, inForce))?.includes(UPGRADE_MARKER);
   const storeGone = !entries.includes('store');
-  const holds = (backup: string, name: string): boolean => files.glance(join(backup, name));
+  const holds = (backup: string, name: string): boolean => files.existsUnwatched(join(backup, name));
   const matches = (backup: string, name: string): boolean =>
     sameRequirements(files, join(backup, name), join(hg, name));
 
@@ -74,7 +74,7 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
   }
   const staged = entries.some((name) => STAGING.test(name));
   // With --no-backup hg deletes the old store first, and the staging folder then has the only history.
-  if (staged && !entries.includes('sharedpath') && (storeGone || !files.glance(join(hg, inForce)))) {
+  if (staged && !entries.includes('sharedpath') && (storeGone || !files.existsUnwatched(join(hg, inForce)))) {
     return { stage: 'untraceable' };
   }
   const [backup, rival] = unmoved.filter((each) => holds(each, 'dirstate'));

@@ -101,7 +101,7 @@ export function statesExactly({ bytes }: RequiresFile, name: string): boolean {
   return splitLines(bytes?.toString('latin1') ?? '').some((line) => line.text === name);
 }
 
-/** The requirement that an unknown name is plausibly a slip for. */
+/** The requirement that an unknown name is plausibly a typo for. */
 export function misspellingOf(name: string): string | undefined {
   for (const info of CATALOGUE.values()) {
     if (info.setting && !info.setting[1] && info.setting[0].endsWith(`.${name}`)) return info.name;

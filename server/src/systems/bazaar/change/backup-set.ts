@@ -1,17 +1,17 @@
 import { linkSync, renameSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, relative } from 'node:path';
-import { Refusal } from '../../../model/change';
 import { causeOf } from '../../../disk/errors';
+import { Refusal } from '../../../model/change';
 import { errorCode } from '../../shared/locks';
 import type { ProcedureHost } from '../../system';
+import type { HistoryRecord } from '../client/history';
 import { CONTROL_NAME } from '../read/bzr-dir';
+import { JOURNAL_NAME, type Backup, type Journal } from '../read/journal';
 import { discardBackup, existingBackups, makeBackup, remove, restoreBackup } from './backup';
 import { isDisposable } from './displaced';
-import type { History } from '../client/history';
-import { JOURNAL_NAME, type Backup, type Journal } from '../read/journal';
 
-interface Place {
+interface BackedUpDir {
   root: string;
   backup: string;
   /** The backups that were there before. */
@@ -19,9 +19,9 @@ interface Place {
 }
 
 /** The journals and backups of one conversion. */
-export class SafetyNet {
+export class BackupSet {
   /** Only those that have our journal; the leader first. */
-  private readonly places: Place[] = [];
+  private readonly places: BackedUpDir[] = [];
   private started = false;
 
   constructor(
@@ -48,7 +48,7 @@ export class SafetyNet {
       if (exclusive) linkSync(draft, file);
       else renameSync(draft, file);
     } catch (error) {
-      if (exclusive && this.host.files.glance(file))
+      if (exclusive && this.host.files.existsUnwatched(file))
         throw new Refusal(`Another conversion of ${root} has not finished.`);
       // FAT and some network file systems have no hard links.
       if (!exclusive || !['EPERM', 'ENOTSUP', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
@@ -84,14 +84,14 @@ export class SafetyNet {
   }
 
   /** The leader's journal goes last, so that a kill here still leads to all the backups. */
-  private release(tidy: (place: Place) => void): void {
+  private release(tidy: (place: BackedUpDir) => void): void {
     for (const place of this.places.toReversed()) {
       tidy(place);
       remove(join(place.root, JOURNAL_NAME));
     }
   }
 
-  private removeBackupsBut({ root, earlier }: Place, kept?: string): void {
+  private removeBackupsBut({ root, earlier }: BackedUpDir, kept?: string): void {
     for (const name of existingBackups(root))
       if (name !== kept && !earlier.includes(name)) remove(join(root, name));
   }
@@ -102,7 +102,7 @@ export class SafetyNet {
   }
 
   /** Returns a sentence on the state that things are in. */
-  async rollBack(history: History | undefined): Promise<string> {
+  async rollBack(history: HistoryRecord | undefined): Promise<string> {
     const asItWas = 'Everything is as it was.';
     try {
       if (!this.started) {

@@ -1,8 +1,8 @@
+import { StaleEdit } from '../disk/write';
 import type { ChangeRequest, FileEdit } from '../model/change';
 import type { ChangeResult } from '../protocol';
 import { planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
-import { StaleEdit } from '../disk/write';
 
 const DEPTH = 100;
 
@@ -15,7 +15,7 @@ function reversalOf({ entry, plan: { title, edits = [], procedure } }: Change): 
 }
 
 /** What it takes to undo each thing that the user did, last first. */
-export class History {
+export class UndoStack {
   private readonly steps: Reversal[][] = [];
 
   constructor(private readonly workspace: Workspace) {}
