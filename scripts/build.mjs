@@ -1,18 +1,17 @@
 // Bundles the command line, the language server and the extension into dist/.
 import { build, context } from 'esbuild';
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { writeSample } from './lib/sample.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const watch = process.argv.includes('--watch');
 const entries = {
   cli: 'server/src/cli/launcher.ts',
   commands: 'server/src/cli/main.ts',
-  'scan-worker': 'server/src/workspace/scan/worker.ts',
+
   server: 'server/src/lsp/main.ts',
   'language-client': 'vscode-languageclient/node',
 };
@@ -24,8 +23,7 @@ const entries = {
 const separateLanguageClient = {
   name: 'separate-language-client',
   setup(bundler) {
-    // It exports the protocol too, of which there must be one copy.
-    bundler.onResolve({ filter: /^vscode-language(client|server-protocol)/ }, () => ({
+    bundler.onResolve({ filter: /^vscode-languageclient/ }, () => ({
       path: './language-client.js',
       external: true,
     }));
@@ -41,8 +39,7 @@ const options = {
   target: 'node20',
   // jsonc-parser's CommonJS build hides its imports from bundlers.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
-  // The launcher gives the commands `require`, and no `import()`.
-  supported: { 'dynamic-import': false },
+
   external: ['vscode'],
   minify: !watch,
   sourcemap: watch,
@@ -64,19 +61,6 @@ function writeNotices(inputs) {
   writeFileSync(join(root, 'dist/third-party-notices.txt'), notices.join('\n\n----\n\n'));
 }
 
-/** Runs `status` once on the sample, with no client, so that the launcher can save what V8 compiled for it. */
-function saveCompiledCode() {
-  const sample = writeSample(mkdtempSync(join(tmpdir(), 'repo-format-build-')));
-  const env = { PATH: '', REPO_FORMAT_SAVE_CODE: '1' };
-  spawnSync(process.execPath, [join(root, 'dist/cli.js'), 'status', '--json', sample], {
-    env,
-    stdio: 'ignore',
-  });
-  rmSync(sample, { recursive: true });
-}
-
-// V8 would take compiled code for any source of the same length.
-rmSync(join(root, 'dist/commands.bin'), { force: true });
 /** @type {import('esbuild').BuildOptions[]} */
 const bundles = [
   { ...options, entryPoints: entries },
@@ -87,5 +71,4 @@ if (watch) {
 } else {
   const results = await Promise.all(bundles.map((bundle) => build(bundle)));
   writeNotices(results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {})));
-  saveCompiledCode();
 }

@@ -1,7 +1,8 @@
 import { window, workspace, type ExtensionContext } from 'vscode';
+import { StatusRequest } from '../../server/src/protocol';
 import type { RepoFormatApi } from './api';
-import { setFeature } from './commands/features';
 import { serveExplanations } from './code-help';
+import { setFeature } from './commands/features';
 import { Pickers } from './commands/pickers';
 import { registerCommands, reportingFailure } from './commands/register';
 import { mayWrite } from './commands/services';
@@ -20,7 +21,7 @@ function createApi(server: Server, state: State): RepoFormatApi {
     registerFeature: (feature) => server.registry.addFeature(feature),
     registerFormat: (format) => server.registry.addFormat(format),
     registerConverter: (converter) => server.registry.addConverter(converter),
-    getStatus: () => server.use((connection) => connection.status()),
+    getStatus: () => server.request(StatusRequest, undefined),
     onDidChangeStatus: (listener, thisArgs, disposables) =>
       state.onDidChange(({ content }) => content && listener.call(thisArgs), undefined, disposables),
   };

@@ -1,6 +1,5 @@
 import { commands, window, type Memento } from 'vscode';
-import type { ChangeResult, Confirmation } from '../../server/src/protocol';
-import { inert } from './text';
+import { inert, type ChangeResult, type Confirmation } from '../../server/src/protocol';
 
 /** Button titles, and the commands that they run. */
 type Buttons = Record<string, string>;

@@ -1,7 +1,6 @@
 import type { CancellationToken, LogOutputChannel } from 'vscode';
-import type { Declarations } from '../../server/src/protocol';
+import { messageOf, type Declarations } from '../../server/src/protocol';
 import type { Converter, Feature, Format, Registration } from './api';
-import { messageOf } from './text';
 
 type Entry =
   { feature: Feature } | { format: Format } | { converter: Converter; converterId: string | undefined };

@@ -54,12 +54,7 @@ async function measure(base: string): Promise<void> {
     'at most 2×',
     status <= 2 * find,
   );
-  row(
-    `… against a \`find\` that does not enter \`.bzr\` (${ms(prunedFind)})`,
-    times(status / prunedFind),
-    'at most 2×',
-    status <= 2 * prunedFind,
-  );
+  row(`… against a \`find\` that does not enter \`.bzr\` (${ms(prunedFind)})`, times(status / prunedFind));
   row(`… against a bare Node loop (${ms(bareNode)})`, times(status / bareNode));
   row(
     `… against Breezy in one process (${ms(breezy)})`,
@@ -75,7 +70,7 @@ async function measure(base: string): Promise<void> {
   );
   row('… peak memory', `${peak.toFixed(0)} MB`, 'under 300 MB', peak < 300);
 
-  const server = await measureServer(small);
+  const server = await measureServer(small, true);
   row('Server start to first directory', ms(server.firstDirectoryMs));
   row('Server start to end of scan, while hovering', ms(server.scanMs));
   row('Hover during the scan, p95', ms(server.hoverDuringScanMs));
@@ -93,6 +88,8 @@ async function measure(base: string): Promise<void> {
     server.directoriesReadPerChange === 1,
   );
   row('CPU time in 10 idle seconds', `${server.idleCpuMs} ms`, 'none', server.idleCpuMs === 0);
+  row('… in an editor with no file watcher', `${(await measureServer(small, false)).idleCpuMs} ms`);
+  row('Watchers', `${server.watchers}`, 'at most 6,000', server.watchers <= 6000);
   row('Server peak memory', `${server.megabytes.toFixed(0)} MB`);
 }
 

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { median } from './statistics';
 
 type Command = [program: string, ...args: string[]];
@@ -27,29 +27,29 @@ for (const folders = [process.argv[1]]; folders.length; ) {
   }
 }`;
 
+/** The files that `status` reads in each tree. */
+const FILES = [
+  'branch-format',
+  'repository/format',
+  'branch/format',
+  'checkout/format',
+  'branch/branch.conf',
+  'branch/last-revision',
+];
+const NAMES = [...new Set(FILES.map((file) => `-name ${basename(file)}`))].join(' -o ');
+
 export const COMMANDS = {
   status: (workspace: string): Command => [process.execPath, 'dist/cli.js', 'status', '--json', workspace],
   find: (workspace: string): Command => [
-    'find',
+    'sh',
+    '-c',
+    `find "$0" -path '*/.bzr/*' \\( ${NAMES} \\) -exec cat {} +`,
     workspace,
-    '-path',
-    '*/.bzr/*',
-    '(',
-    '-name',
-    'format',
-    '-o',
-    '-name',
-    'branch-format',
-    ')',
-    '-exec',
-    'cat',
-    '{}',
-    '+',
   ],
   prunedFind: (workspace: string): Command => [
     'sh',
     '-c',
-    `find "$0" -name .bzr -prune -printf '%p/branch-format\\0%p/repository/format\\0%p/branch/format\\0%p/checkout/format\\0' | xargs -0 cat`,
+    `find "$0" -name .bzr -prune -printf '${FILES.map((file) => `%p/${file}\\0`).join('')}' | xargs -0 cat`,
     workspace,
   ],
   bareNode: (workspace: string): Command => [process.execPath, '-e', BARE_NODE, workspace],

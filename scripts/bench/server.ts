@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { createProtocolConnection } from 'vscode-languageserver-protocol/node';
-import { StateNotification } from '../../server/src/protocol';
+import { StateNotification, type WorkspaceState } from '../../server/src/protocol';
 import { treeAt } from './fixture';
 import { percentile } from './statistics';
 
@@ -21,6 +21,7 @@ export interface ServerFigures {
   diskChangeMs: number;
   directoriesReadPerChange: number;
   idleCpuMs: number;
+  watchers: number;
   megabytes: number;
 }
 
@@ -36,8 +37,15 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-/** Drives the real server over standard input and output, as the extension does. */
-export async function measureServer(workspace: string): Promise<ServerFigures> {
+function watchersOf(pid: number | undefined): number {
+  const descriptors = readdirSync(`/proc/${pid}/fdinfo`).map((name) =>
+    readFileSync(`/proc/${pid}/fdinfo/${name}`, 'utf8'),
+  );
+  return descriptors.join('').match(/^inotify /gm)?.length ?? 0;
+}
+
+/** Drives the real server over standard input and output, as the extension does. Without the editor's watcher, it polls. */
+export async function measureServer(workspace: string, editorWatches: boolean): Promise<ServerFigures> {
   const child = spawn(process.execPath, ['dist/server.js', '--stdio'], {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
@@ -49,11 +57,12 @@ export async function measureServer(workspace: string): Promise<ServerFigures> {
     'textDocument/publishDiagnostics',
     ({ uri }: { uri: string }) => void published.emit(uri),
   );
-  connection.onNotification(StateNotification, ({ changed, scanning }) => {
+  connection.onNotification(StateNotification.method, ({ changed, scanning }: WorkspaceState) => {
     directoriesRead += changed.length;
     if (changed.length) firstDirectoryMs ||= performance.now() - started;
     if (!scanning) scanMs ||= performance.now() - started;
   });
+  connection.onRequest('client/registerCapability', () => null);
   connection.listen();
   const markerOf = (index: number): string => join(treeAt(workspace, index), '.bzr/repository/format');
   const uri = pathToFileURL(markerOf(0)).href;
@@ -64,7 +73,7 @@ export async function measureServer(workspace: string): Promise<ServerFigures> {
     await connection.sendRequest('initialize', {
       processId: process.pid,
       rootUri,
-      capabilities: {},
+      capabilities: { workspace: { didChangeWatchedFiles: { dynamicRegistration: editorWatches } } },
       initializationOptions: { extension: true },
     });
     await connection.sendNotification('initialized', {});
@@ -107,7 +116,7 @@ export async function measureServer(workspace: string): Promise<ServerFigures> {
     const directoriesReadPerChange = directoriesRead / DISK_CHANGES;
 
     // V8 tidies its heap a few times in the first minute after the work stops.
-    await sleep(6 * IDLE_MS);
+    if (editorWatches) await sleep(6 * IDLE_MS);
     const busy = cpuMs(child.pid);
     await sleep(IDLE_MS);
     return {
@@ -118,6 +127,7 @@ export async function measureServer(workspace: string): Promise<ServerFigures> {
       diskChangeMs: percentile(diskChanges, 0.95),
       directoriesReadPerChange,
       idleCpuMs: cpuMs(child.pid) - busy,
+      watchers: watchersOf(child.pid),
       megabytes:
         (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6,
     };

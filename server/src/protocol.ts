@@ -1,6 +1,5 @@
 // Every custom message between the extension and the server. All text in them is plain, never Markdown,
 // unless a field says so, and has its control characters spelled out. Paths are absolute file-system paths.
-import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
 import type { ChangeRequest } from './model/change';
 import type { ComponentKind } from './model/control-dir';
 import type { Declarations } from './model/declarations';
@@ -10,6 +9,17 @@ import type { StatusReport } from './model/report';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
 export type { ChangeRequest, ConversionChoice, Declarations, Explanation, StatusReport };
+
+export { messageOf } from './model/change';
+export { inert, plural, printable } from './model/text';
+
+/** A request, or a notification. It needs no library, which the extension loads only after activation. */
+export interface Message<Params, Result = void> {
+  method: string;
+  types?: [Params, Result];
+}
+
+const message = <Params, Result = void>(method: string): Message<Params, Result> => ({ method });
 
 export interface InitializationOptions {
   /** The client is the VS Code extension: it handles the messages below that go from server to client. */
@@ -91,24 +101,24 @@ export interface WorkspaceState {
   notices: string[];
   /** Problems of no control directory: team files and settings. */
   problems: { message: string; severity: Severity; file?: string; line?: number }[];
-  /** False once the system has run out of watchers; the client should then refresh on focus. */
+  /** False once the system has run out of watchers, and the server polls instead. */
   watching: boolean;
 }
 
 /** Server to client. The first one with `scanning` false ends the first scan. */
-export const StateNotification = new NotificationType<WorkspaceState>('repoFormat/state');
+export const StateNotification = message<WorkspaceState>('repoFormat/state');
 
 /** Client to server: the URIs of all open documents with unsaved changes. Sent at start and when the set changes. */
-export const UnsavedNotification = new NotificationType<{ uris: string[] }>('repoFormat/unsaved');
+export const UnsavedNotification = message<{ uris: string[] }>('repoFormat/unsaved');
 
 /** Client to server: stop the scan and keep what it has found. */
-export const CancelScanNotification = new NotificationType<void>('repoFormat/cancelScan');
+export const CancelScanNotification = message<void>('repoFormat/cancelScan');
 
 /** Scans again. With `askClients`, also forgets what installed clients said. Resolves when it is done. */
-export const RefreshRequest = new RequestType<{ askClients: boolean }, void, void>('repoFormat/refresh');
+export const RefreshRequest = message<{ askClients: boolean }, void>('repoFormat/refresh');
 
 /** Empty when the directory is gone. */
-export const RowsRequest = new RequestType<{ id: string }, Row[], void>('repoFormat/rows');
+export const RowsRequest = message<{ id: string }, Row[]>('repoFormat/rows');
 
 export type ChangeParams =
   | { id: string; request: ChangeRequest }
@@ -131,7 +141,7 @@ export interface ChangeResult {
  * Plans a change, has it confirmed if need be, and makes it. The new state is sent before the result.
  * Long work reports through the protocol's own `window/workDoneProgress`, which can be cancelled.
  */
-export const ChangeDirRequest = new RequestType<ChangeParams, ChangeResult, void>('repoFormat/change');
+export const ChangeDirRequest = message<ChangeParams, ChangeResult>('repoFormat/change');
 
 export interface Confirmation {
   title: string;
@@ -142,43 +152,40 @@ export interface Confirmation {
 }
 
 /** Server to client: show a plan or a risk, and answer whether to go on. */
-export const ConfirmRequest = new RequestType<Confirmation, boolean, void>('repoFormat/confirm');
+export const ConfirmRequest = message<Confirmation, boolean>('repoFormat/confirm');
 
 /** Server to client: the outcome of a change that a code action began. */
-export const OutcomeNotification = new NotificationType<ChangeResult>('repoFormat/outcome');
+export const OutcomeNotification = message<ChangeResult>('repoFormat/outcome');
 
-export const ConversionChoicesRequest = new RequestType<{ id: string }, ConversionChoice[], void>(
+export const ConversionChoicesRequest = message<{ id: string }, ConversionChoice[]>(
   'repoFormat/conversionChoices',
 );
 
 /** What a directory can be compared with: other directories and format names. */
-export const CompareChoicesRequest = new RequestType<
+export const CompareChoicesRequest = message<
   { id: string },
-  { value: string; label: string; description: string }[],
-  void
+  { value: string; label: string; description: string }[]
 >('repoFormat/compareChoices');
 
 /** `other` is a choice's value or any folder's path. Answers with a line for each direction. */
-export const CompareRequest = new RequestType<
-  { id: string; other: string },
-  { summary: string; details: string[] },
-  void
->('repoFormat/compare');
+export const CompareRequest = message<{ id: string; other: string }, { summary: string; details: string[] }>(
+  'repoFormat/compare',
+);
 
 /** Empty when no system knows the error. */
-export const ExplainRequest = new RequestType<{ error: string }, Explanation[], void>('repoFormat/explain');
+export const ExplainRequest = message<{ error: string }, Explanation[]>('repoFormat/explain');
 
 /** The same as `status --json`, once the scan is done. */
-export const StatusRequest = new RequestType0<StatusReport, void>('repoFormat/status');
+export const StatusRequest = message<void, StatusReport>('repoFormat/status');
 
 /** Control directories against clients, as Markdown. */
-export const ReportRequest = new RequestType0<string, void>('repoFormat/report');
+export const ReportRequest = message<void, string>('repoFormat/report');
 
 /** Replaces all that other extensions have registered. If any is wrong, nothing changes and the errors say why. */
-export const DeclareRequest = new RequestType<Declarations, { errors: string[] }, void>('repoFormat/declare');
+export const DeclareRequest = message<Declarations, { errors: string[] }>('repoFormat/declare');
 
 /** Server to client: run the converter that an extension registered. Can be cancelled; rejects on failure. */
-export const RunConverterRequest = new RequestType<{ converterId: string; root: string }, void, void>(
+export const RunConverterRequest = message<{ converterId: string; root: string }, void>(
   'repoFormat/runConverter',
 );
 

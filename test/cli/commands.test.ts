@@ -164,6 +164,15 @@ test('status --json has the promised fields, and its schema describes all of it'
     expect(validate(output) || validate.errors).toBe(true);
 });
 
+test('SARIF names its schema, has help for each rule, and doubles braces', () => {
+  const root = tree();
+  append(markerFile(root, 'branch'), 'required {0}\n');
+  const { $schema, runs } = JSON.parse(cli(['status', '--format', 'sarif', root]).stdout);
+  expect($schema).toContain('sarif-2.1.0');
+  expect(runs[0].tool.driver.rules[0].help.text).toContain('The client refuses the repository.');
+  expect(runs[0].results[0].message.text).toContain('"{{0}}"');
+});
+
 test('SARIF, GitHub annotations and Markdown carry the findings', () => {
   const { cwd } = mixedWorkspace('a, b: 100% |x|');
   const output = (format: string) => cli(['status', '--format', format], { cwd }).stdout;

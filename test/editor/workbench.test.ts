@@ -283,7 +283,7 @@ test('shows a broken team file, and a scan that was cut short', async () => {
   expect(await ui.row('git').count()).toBe(1);
 });
 
-test('says so when the system has no watchers left, and refreshes on focus', async () => {
+test('says so when the system has no watchers left, and still follows the disk', async () => {
   const installed = readdirSync(join(profile, 'extensions')).find((name) => name.startsWith('repo-format'))!;
   const server = join(profile, 'extensions', installed, 'dist/server.js');
   const fault = `require('fs').watch = () => { throw Object.assign(new Error('full'), { code: 'ENOSPC' }); };`;
@@ -292,9 +292,8 @@ test('says so when the system has no watchers left, and refreshes on focus', asy
   await ui.notification('run out of file watchers').waitFor();
   await ui.showView();
 
-  await ui.setFocused(false);
   append('windows/.bzr/branch/format', 'optional unseen\n');
-  await ui.setFocused(true);
+
   await ui.spoken(/^windows, .*needs bzr 2\.5$/).waitFor();
   expect(await ui.notifications.count()).toBe(1);
 });

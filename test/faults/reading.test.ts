@@ -94,7 +94,7 @@ test('a folder that vanishes during the scan is passed over', async () => {
   const base = tempDir();
   const [doomed, kept] = ['a', 'b'].map((name) => tree('2a', join(base, name)));
   const found: string[] = [];
-  const entering = (path: string) => path === doomed && rmSync(doomed, { recursive: true });
+  const entering = (path: string) => void (path === doomed && rmSync(doomed, { recursive: true }));
   const notices = await scan(
     { path: base, settings: DEFAULT_SETTINGS },
     { found: (_, root) => found.push(root), entering },
@@ -105,7 +105,7 @@ test('a folder that vanishes during the scan is passed over', async () => {
   expect([workspace.refresh(workspace.entries()[0]), workspace.entries()]).toEqual([undefined, []]);
 });
 
-test('a scan that is large enough for a second thread finds the same as one thread', async () => {
+test('a large scan finds what its rules allow, and nothing inside a bare repository', async () => {
   const base = tempDir();
   for (let index = 0; index < 600; index++) mkdirSync(join(base, `${index}/a/b`), { recursive: true });
   for (const index of [1, 300, 599]) {

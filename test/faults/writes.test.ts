@@ -178,3 +178,14 @@ test('a link inside the control directory stays a link', async () => {
     expect.stringContaining('optional search'),
   ]);
 });
+
+test('a rename that is refused for a moment is tried again', () => {
+  const root = initialised('git');
+  cli(['status', root]);
+  const env = { ...faulty('EBUSY', 1), FAULT_CALL: 'renameSync' };
+  expect(cli(['enable', 'preciousObjects', root], { env })).toMatchObject({
+    code: 0,
+    stderr: 'fault injected\n',
+  });
+  expect(read(join(root, '.git/config'))).toContain('preciousObjects');
+});

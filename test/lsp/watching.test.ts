@@ -2,6 +2,8 @@ import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, heldByBreezy, markerFile, read, tellBreezy, tree, wrappedBrz } from '../support/bazaar';
+import { callLog } from '../support/call-log';
+import { git, makeRepo, put } from '../support/git';
 import { eventually, RICH, settledServer, startServer, uriOf } from '../support/lsp';
 import { must, PROJECT, tempDir } from '../support/run';
 
@@ -152,4 +154,84 @@ test('running out of watchers is said once, and a refresh still works', async ()
     { message: expect.stringContaining('out of file watchers') },
   ]);
   expect((await settledServer([root], { ...EXTENSION, env })).state.watching).toBe(false);
+});
+
+const EDITOR_WATCHES = { workspace: { didChangeWatchedFiles: { dynamicRegistration: true } } };
+
+test('no ordinary folder below the root is watched, and one repository holds at most 20 watchers', async () => {
+  const base = tempDir();
+  const root = tree('2a', join(base, 'tree'));
+  for (let index = 0; index < 100; index++) mkdirSync(join(root, `.venv/lib/${index}`), { recursive: true });
+  const names = Array.from({ length: 20 }, (_, index) => `b${index}`);
+  tellBreezy(names.map((name) => ['brz', 'branch', root, `${uriOf(root)},branch=${name}`]));
+  const log = callLog();
+  const editor = await settledServer([base], { ...EXTENSION, env: log.env });
+  await editor.request('repoFormat/rows', { id: `bazaar:${root}` });
+  expect(log.watching().length).toBeLessThanOrEqual(20);
+  expect(log.calls('watch').filter((path) => !path.startsWith(join(root, '.bzr')))).toEqual([base]);
+  // What is past the bound is polled.
+  const last = join(root, '.bzr/branches/b9/format');
+  append(last, '\n');
+  await eventually(() => editor.codes(last)).toEqual(['blank-line']);
+});
+
+test.each([
+  ['by polling', {}],
+  ["from the editor's watcher", EDITOR_WATCHES],
+])(
+  'control directories and team files that come and go in a nested folder are learnt of %s',
+  async (_, capabilities) => {
+    const base = tempDir();
+    const root = join(base, 'a/b/c');
+    mkdirSync(root, { recursive: true });
+    const editor = await settledServer([base], { ...EXTENSION, capabilities });
+    const tell = (path: string, type: number) =>
+      capabilities === EDITOR_WATCHES &&
+      editor.notify('workspace/didChangeWatchedFiles', { changes: [{ uri: uriOf(path), type }] });
+    git(root, 'init', '-q');
+    await tell(join(root, '.git'), 1);
+    await eventually(() => roots(editor)).toEqual([root]);
+    const team = join(base, 'a/.repo-format.json');
+    put(team, '{');
+    await tell(team, 1);
+    await eventually(() => editor.codes(team)).toEqual(['team-file-syntax']);
+    put(team, '{}');
+    await eventually(() => editor.codes(team)).toEqual([]);
+    rmSync(join(root, '.git'), { recursive: true });
+    await eventually(() => roots(editor)).toEqual([]);
+  },
+);
+
+test('writing a file named like its folder lists no folder again', async () => {
+  const root = makeRepo({ name: 'app' });
+  const log = callLog();
+  const editor = await settledServer([root], { ...EXTENSION, env: log.env });
+  const ordinary = () => log.calls('list').filter((path) => !path.includes('.git'));
+  const before = ordinary();
+  for (const content of ['new', 'changed']) put(join(root, 'app'), content);
+  append(join(root, '.git/config'), '[broken\n');
+  await eventually(() => editor.codes(join(root, '.git/config'))).toEqual(['parse-error']);
+  expect(ordinary()).toEqual(before);
+});
+
+test('a workspace folder that is deleted and made again is followed', async () => {
+  const root = makeRepo();
+  const editor = await settledServer([root], { ...EXTENSION, capabilities: EDITOR_WATCHES });
+  rmSync(root, { recursive: true });
+  await eventually(() => roots(editor)).toEqual([]);
+  must('hg', ['init', root]);
+  await eventually(() => [...editor.dirs.keys()]).toEqual([`mercurial:${root}`]);
+});
+
+test('watchers that fail later are given up once, and polling takes over', async () => {
+  const root = makeRepo();
+  const log = callLog();
+  const editor = await settledServer([root], { env: { ...log.env, FAIL_WATCHERS: '1' } });
+  await eventually(log.watching).toEqual([]);
+  await editor.status();
+  const opened = log.calls('watch');
+  append(join(root, '.git/config'), '[broken\n');
+  await eventually(() => editor.codes(join(root, '.git/config'))).toEqual(['parse-error']);
+  expect([log.calls('watch'), editor.received('window/showMessage').length]).toEqual([opened, 1]);
+  expect(log.calls('list').filter((path) => path === root).length).toBeLessThanOrEqual(2);
 });

@@ -104,7 +104,7 @@ test('an empty held folder is a held lock; a missing lock folder is made; a link
   const root = tree();
   const lock = join(root, '.bzr/repository/lock');
   mkdirSync(join(lock, 'held'));
-  expect(new LockDir(lock, disk).tryAcquire()).toHaveProperty('holder.dead', false);
+  expect(new LockDir(lock, disk).tryAcquire()).toHaveProperty('holder.state', 'unknown');
   rmSync(lock, { recursive: true });
   await change(root, { kind: 'enable', name: 'search' });
   expect(readdirSync(lock)).toEqual([]);

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { bazaar } from '../../server/src/systems/bazaar';
 import { disk } from '../../server/src/disk/read';
-import { writeEdit } from '../../server/src/disk/write';
+import { writeEdit } from '../../server/src/disk/edit';
 import { ORACLE, PYTHON } from './bazaar';
 import { tempDir } from './run';
 

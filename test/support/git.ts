@@ -114,7 +114,7 @@ const INSTALLED: Client = {
   name: 'git',
   version: GIT_VERSION,
   origin: 'installed',
-  answer: { rust: must('git', ['version', '--build-options']).includes('rust: enabled') },
+  answer: { git: { rust: must('git', ['version', '--build-options']).includes('rust: enabled') } },
 };
 
 export function target(spec: string): Client {

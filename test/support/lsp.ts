@@ -5,7 +5,8 @@ import { createProtocolConnection } from 'vscode-languageserver-protocol/node';
 import { expect, onTestFinished } from 'vitest';
 import { CLI } from './run';
 
-export const uriOf = (file: string) => pathToFileURL(file).href;
+/** A URI stays as it is. */
+export const uriOf = (file: string) => (file.startsWith('file:') ? file : pathToFileURL(file).href);
 
 /** What VS Code declares, as far as the server looks. */
 export const RICH = {
@@ -20,14 +21,27 @@ export const RICH = {
 
 export const eventually = <T>(look: () => T) => expect.poll(look, { timeout: 30_000, interval: 20 });
 
+function spawnServer(env, command: string[]) {
+  const [program, ...args] = [...command, process.execPath, CLI, 'lsp', '--stdio'];
+  const child = spawn(program, args, { env: { ...process.env, ...env }, stdio: ['pipe', 'pipe', 'inherit'] });
+  return { child, input: child.stdout, output: child.stdin, processId: process.pid };
+}
+
 /** `repo-format lsp --stdio` with an editor's side of the conversation. It ends with the test. */
 export async function startServer(
   folders: string[],
-  { capabilities = {}, options = {}, env = {}, command = [] as string[] } = {},
+  {
+    capabilities = {},
+    options = {},
+    env = {},
+    command = [] as string[],
+    answers = {},
+    launch = spawnServer,
+    initialize = true,
+  } = {},
 ) {
-  const [program, ...args] = [...command, process.execPath, CLI, 'lsp', '--stdio'];
-  const child = spawn(program, args, { env: { ...process.env, ...env }, stdio: ['pipe', 'pipe', 'inherit'] });
-  const connection = createProtocolConnection(child.stdout, child.stdin);
+  const { child, input, output, processId } = await launch(env, command);
+  const connection = createProtocolConnection(input, output);
   const diagnostics = new Map();
   const versions = new Map();
   const editor = {
@@ -35,14 +49,16 @@ export async function startServer(
     /** Every message from the server, as [method, params]. */
     heard: [],
     /** By method; what the editor answers. */
-    answers: {},
+    answers,
     dirs: new Map(),
     state: undefined,
     received: (method: string) =>
       editor.heard.filter(([name]) => name === method).map(([, params]) => params),
     request: (method: string, ...params) => connection.sendRequest(method, ...params),
     notify: (method: string, ...params) => connection.sendNotification(method, ...params),
-    diagnostics: (file: string) => diagnostics.get(file) ?? [],
+    diagnostics: (file: string) => diagnostics.get(fileURLToPath(uriOf(file))) ?? [],
+    /** Every file that has a diagnostic now. */
+    problemFiles: () => [...diagnostics].flatMap(([file, list]) => (list.length ? file : [])),
     codes: (file: string) => editor.diagnostics(file).map(({ code }) => code),
     /** Resolves when the scan and all noticed changes have been dealt with. */
     status: () => editor.request('repoFormat/status'),
@@ -91,8 +107,9 @@ export async function startServer(
     connection.dispose();
     child.kill();
   });
+  if (!initialize) return editor;
   await editor.request('initialize', {
-    processId: process.pid,
+    processId,
     rootUri: null,
     workspaceFolders: folders.map((folder) => ({ uri: uriOf(folder), name: '' })),
     capabilities,

@@ -119,7 +119,7 @@ describe('messages', () => {
     const supported = ['revlogv1', 'store', 'persistent-nodemap'];
     const answer = { supported, withExtensions: ['narrowhg-experimental'], slow: ['persistent-nodemap'], bundled: [], settings: {} };
     const declarations = { ...NO_DECLARATIONS, features: [{ name: 'own-format', providedBy: 'our extension' }] };
-    const { findings } = look(oldWith(name), target('6.3.2', { origin: 'installed', answer }), declarations);
+    const { findings } = look(oldWith(name), target('6.3.2', { origin: 'installed', answer: { mercurial: answer } }), declarations);
     expect(findings).toMatchObject([{ code, severity: 'error', message: expect.stringContaining(words) }]);
   });
 

@@ -174,7 +174,7 @@ test('a setting appended to any hgrc keeps its bytes, and has the last word', ()
 test('no text is a dead lock holder or an hg error by accident', () => {
   fc.assert(
     fc.property(fc.string({ unit: 'binary' }), (text) => {
-      expect(parseHolder(text).dead).toBe(false);
+      expect(parseHolder(text).state).toBe('unknown');
       expect(mercurial.explain(text, NO_DECLARATIONS)).toEqual([]);
     }),
     property(),

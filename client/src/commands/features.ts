@@ -1,7 +1,6 @@
 import { QuickPickItemKind, window } from 'vscode';
-import type { Row } from '../../../server/src/protocol';
+import { inert, type Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
-import { inert } from '../text';
 import type { RowNode, TreeNode } from '../view/nodes';
 import { nameOf, pick, type Choice } from './pickers';
 import { change, type Services } from './services';

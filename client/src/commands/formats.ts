@@ -1,4 +1,11 @@
 import { QuickPickItemKind, window, workspace } from 'vscode';
+import {
+  CompareChoicesRequest,
+  CompareRequest,
+  ConversionChoicesRequest,
+  ExplainRequest,
+  ReportRequest,
+} from '../../../server/src/protocol';
 import { notify, showAnswer } from '../messages';
 import type { TreeNode } from '../view/nodes';
 import { nameOf, pick, type Choice } from './pickers';
@@ -10,7 +17,7 @@ export async function convert(services: Services, node?: TreeNode): Promise<void
   const none = 'There is no format to convert to.';
   const dir = await services.pickers.dir(node, { title: 'Convert', none, accepts: (all) => all.convertible });
   if (!dir) return;
-  const formats = await services.server.use((connection) => connection.conversionChoices(dir.id));
+  const formats = await services.server.request(ConversionChoicesRequest, { id: dir.id });
   if (!formats.length) return notify('information', none);
   const choices = formats.map(({ name, description, obstacle }) => ({
     label: name,
@@ -35,13 +42,13 @@ export async function compare({ pickers, server }: Services, node?: TreeNode): P
   const dir = await pickers.dir(node, { title: 'Compare', none: '', accepts: () => true });
   if (!dir) return;
   const choices: Choice<string | typeof BROWSE>[] = [
-    ...(await server.use((connection) => connection.compareChoices(dir.id))),
+    ...(await server.request(CompareChoicesRequest, { id: dir.id })),
     { label: 'Another folder…', value: BROWSE },
   ];
   const picked = await pick(`Compare ${nameOf(dir)} With`, 'Can revisions move to and from…', choices);
   const other = picked === BROWSE ? await browse() : picked;
   if (!other) return;
-  const { summary, details } = await server.use((connection) => connection.compare(dir.id, other));
+  const { summary, details } = await server.request(CompareRequest, { id: dir.id, other });
   showAnswer(summary, details);
 }
 
@@ -55,7 +62,7 @@ export async function explainError({ server }: Services): Promise<void> {
     ignoreFocusOut: true,
   });
   if (!error?.trim()) return;
-  const [first, ...others] = await server.use((connection) => connection.explain(error));
+  const [first, ...others] = await server.request(ExplainRequest, { error });
   if (!first) return notify('information', 'This does not look like an error about a repository’s format.');
   showAnswer(first.summary, [
     ...first.details,
@@ -64,6 +71,6 @@ export async function explainError({ server }: Services): Promise<void> {
 }
 
 export async function showReport({ server }: Services): Promise<void> {
-  const content = await server.use((connection) => connection.report());
+  const content = await server.request(ReportRequest, undefined);
   await window.showTextDocument(await workspace.openTextDocument({ language: 'markdown', content }));
 }

@@ -1,10 +1,9 @@
 // A command from the view has its row; one from the palette asks for it.
 import { window, type QuickPickItem } from 'vscode';
-import type { DirSummary, Row } from '../../../server/src/protocol';
+import { inert, RowsRequest, StatusRequest, type DirSummary, type Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { Server } from '../server/server';
 import type { State } from '../state';
-import { inert } from '../text';
 import type { RowNode, TreeNode } from '../view/nodes';
 import { namedDirs } from '../view/tree';
 
@@ -51,7 +50,7 @@ export class Pickers {
   async dir(node: TreeNode | undefined, wanted: Wanted<DirSummary>): Promise<DirSummary | undefined> {
     if (node?.kind === 'dir' || node?.kind === 'row') return node.dir;
     // Status waits for the scan.
-    if (this.state.phase !== 'resting') await this.server.use((connection) => connection.status());
+    if (this.state.phase !== 'resting') await this.server.request(StatusRequest, undefined);
     const dirs = namedDirs([...this.state.dirs.values()].filter(wanted.accepts));
     if (!dirs.length) {
       notify('information', this.state.dirs.size ? wanted.none : 'This workspace has no control directory.');
@@ -67,7 +66,7 @@ export class Pickers {
 
   /** The row that was clicked, or all the top rows of the directory. */
   async rowsUnder(node: TreeNode | undefined, dir: DirSummary): Promise<Row[]> {
-    return node?.kind === 'row' ? [node.row] : this.server.use((connection) => connection.rows(dir.id));
+    return node?.kind === 'row' ? [node.row] : this.server.request(RowsRequest, { id: dir.id });
   }
 
   async feature(node: TreeNode | undefined, wanted: Wanted<Row>): Promise<RowNode | undefined> {

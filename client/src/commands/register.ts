@@ -1,8 +1,8 @@
-import { Disposable, commands, type LogOutputChannel } from 'vscode';
+import { commands, Disposable, type LogOutputChannel } from 'vscode';
+import { CancelScanNotification, messageOf } from '../../../server/src/protocol';
 import { EXPLAIN_CODE_COMMAND, explainCode } from '../code-help';
-import { SHOW_LOG, notify } from '../messages';
+import { notify, SHOW_LOG } from '../messages';
 import { ServerCrashed } from '../server/server';
-import { messageOf } from '../text';
 import type { TreeNode } from '../view/nodes';
 import type { View } from '../view/view';
 import { addFeature, changeNecessity, removeFeature, toggleFeature } from './features';
@@ -51,7 +51,8 @@ export function registerCommands(services: Services, view: View, log: LogOutputC
     showReport,
     pressSpace,
     refresh: () => server.refresh(true),
-    cancelScan: () => server.running && server.use((connection) => connection.cancelScan()),
+    cancelScan: () =>
+      server.running && server.use((connection) => connection.notify(CancelScanNotification, undefined)),
     restartServer: () => server.restart(),
     showLog: () => log.show(),
     showProblemsOnly: () => view.filter(true),

@@ -1,5 +1,5 @@
 import { workspace, type ExtensionContext } from 'vscode';
-import type { ChangeParams } from '../../../server/src/protocol';
+import { ChangeDirRequest, type ChangeParams } from '../../../server/src/protocol';
 import { notify, showOutcome } from '../messages';
 import type { Server } from '../server/server';
 import type { Pickers } from './pickers';
@@ -23,5 +23,5 @@ export function mayWrite(): boolean {
 
 /** The server plans the change, asks for confirmation if need be, and writes. */
 export async function change({ context, server }: Services, params: ChangeParams): Promise<void> {
-  showOutcome(context.globalState, await server.use((connection) => connection.change(params)));
+  showOutcome(context.globalState, await server.request(ChangeDirRequest, params));
 }

@@ -17,10 +17,10 @@ import {
   type LanguageClientOptions,
 } from 'vscode-languageclient/node';
 import * as protocol from '../../../server/src/protocol';
+import { messageOf } from '../../../server/src/protocol';
 import { linkCode } from '../code-help';
 import { documentSelector } from '../manifest';
 import { confirm, showOutcome } from '../messages';
-import { messageOf } from '../text';
 import { useLineFeeds } from './line-feeds';
 import { ProgressDisplay } from './progress';
 import { watchUnsaved } from './unsaved';
@@ -62,10 +62,16 @@ export class Connection {
       options: { cwd: context.extensionPath },
     };
     const client = new QuietClient('repoFormat', 'Repository Format', server, this.clientOptions());
-    client.onNotification(protocol.StateNotification, (state) => host.onState(state));
-    client.onNotification(protocol.OutcomeNotification, (result) => showOutcome(context.globalState, result));
-    client.onRequest(protocol.ConfirmRequest, confirm);
-    client.onRequest(protocol.RunConverterRequest, ({ converterId, root }, token) =>
+    const listen = <P>({ method }: protocol.Message<P>, handler: (params: P) => void): unknown =>
+      client.onNotification(method, handler);
+    const answer = <P, R>(
+      { method }: protocol.Message<P, R>,
+      handler: (params: P, token: CancellationToken) => Promise<R>,
+    ): unknown => client.onRequest(method, handler);
+    listen(protocol.StateNotification, (state) => host.onState(state));
+    listen(protocol.OutcomeNotification, (result) => showOutcome(context.globalState, result));
+    answer(protocol.ConfirmRequest, confirm);
+    answer(protocol.RunConverterRequest, ({ converterId, root }, token) =>
       host.runConverter(converterId, root, token),
     );
     this.client = client;
@@ -76,7 +82,7 @@ export class Connection {
     this.host.log.info(`The server started as process ${this.client.serverProcess?.pid}.`);
     this.disposables.push(
       useLineFeeds(protocol.USE_LINE_FEEDS_COMMAND),
-      watchUnsaved((uris) => this.post(this.client.sendNotification(protocol.UnsavedNotification, { uris }))),
+      watchUnsaved((uris) => this.notify(protocol.UnsavedNotification, { uris })),
       workspace.onDidChangeConfiguration((event) => {
         if (!event.affectsConfiguration('repoFormat')) return;
         this.post(this.client.sendNotification(DidChangeConfigurationNotification.type, { settings: null }));
@@ -89,48 +95,12 @@ export class Connection {
     if (this.client.isRunning()) await this.client.dispose(STOP_TIMEOUT_MS);
   }
 
-  cancelScan(): Promise<void> {
-    return this.client.sendNotification(protocol.CancelScanNotification);
+  request<P, R>({ method }: protocol.Message<P, R>, params: P): Promise<R> {
+    return this.client.sendRequest(method, params ?? {});
   }
 
-  refresh(askClients: boolean): Promise<void> {
-    return this.client.sendRequest(protocol.RefreshRequest, { askClients });
-  }
-
-  rows(id: string): Promise<protocol.Row[]> {
-    return this.client.sendRequest(protocol.RowsRequest, { id });
-  }
-
-  change(params: protocol.ChangeParams): Promise<protocol.ChangeResult> {
-    return this.client.sendRequest(protocol.ChangeDirRequest, params);
-  }
-
-  conversionChoices(id: string): Promise<protocol.ConversionChoice[]> {
-    return this.client.sendRequest(protocol.ConversionChoicesRequest, { id });
-  }
-
-  compareChoices(id: string): Promise<{ value: string; label: string; description: string }[]> {
-    return this.client.sendRequest(protocol.CompareChoicesRequest, { id });
-  }
-
-  compare(id: string, other: string): Promise<{ summary: string; details: string[] }> {
-    return this.client.sendRequest(protocol.CompareRequest, { id, other });
-  }
-
-  explain(error: string): Promise<protocol.Explanation[]> {
-    return this.client.sendRequest(protocol.ExplainRequest, { error });
-  }
-
-  status(): Promise<protocol.StatusReport> {
-    return this.client.sendRequest(protocol.StatusRequest);
-  }
-
-  report(): Promise<string> {
-    return this.client.sendRequest(protocol.ReportRequest);
-  }
-
-  async declare(declarations: protocol.Declarations): Promise<string[]> {
-    return (await this.client.sendRequest(protocol.DeclareRequest, declarations)).errors;
+  notify<P>({ method }: protocol.Message<P>, params: P): void {
+    this.post(this.client.sendNotification(method, params ?? {}));
   }
 
   private post(sending: Promise<void>): void {

@@ -1,11 +1,9 @@
-import { join } from 'node:path';
 import { languages, workspace, type ExtensionContext, type LogOutputChannel } from 'vscode';
+import { DeclareRequest, messageOf, RefreshRequest, type Message } from '../../../server/src/protocol';
 import { documentSelector } from '../manifest';
-import { SHOW_LOG, notify } from '../messages';
+import { notify, SHOW_LOG } from '../messages';
 import { Registry } from '../registry';
 import type { State } from '../state';
-import { messageOf } from '../text';
-import { preload } from './preload';
 import type { Connection } from './connection';
 
 const CRASH_LIMIT = 3;
@@ -33,7 +31,7 @@ export class Server {
     private readonly state: State,
     private readonly log: LogOutputChannel,
   ) {
-    this.registry = new Registry((all) => this.use((connection) => connection.declare(all)), log);
+    this.registry = new Registry(async (all) => (await this.request(DeclareRequest, all)).errors, log);
   }
 
   get running(): boolean {
@@ -41,7 +39,7 @@ export class Server {
   }
 
   /** Starts the server if need be, and keeps it running until the work is done. */
-  async use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+  async use<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
     if (this.disposed) throw new Error('Repository Format has been deactivated.');
     const run = this.run ?? this.start();
     this.users++;
@@ -55,6 +53,10 @@ export class Server {
     }
   }
 
+  request<P, R>(message: Message<P, R>, params: P): Promise<R> {
+    return this.use((connection) => connection.request(message, params));
+  }
+
   /** Has the server look at the workspace, unless it keeps crashing. */
   wake(): void {
     if (!this.run && !this.disposed && this.state.phase !== 'failed') this.start();
@@ -62,14 +64,14 @@ export class Server {
 
   /** Scans again; a server that has to start first does so anyway. */
   async refresh(askClients: boolean): Promise<void> {
-    if (this.run || askClients) await this.use((connection) => connection.refresh(askClients));
+    if (this.run || askClients) await this.request(RefreshRequest, { askClients });
     else this.wake();
   }
 
   async restart(): Promise<void> {
     this.crashTimes = [];
     this.stop();
-    await this.use(() => Promise.resolve());
+    await this.use(() => undefined);
   }
 
   stopIfIdle(): void {
@@ -108,8 +110,7 @@ export class Server {
     // A turn of its own, so that other extensions can activate first.
     await new Promise(setImmediate);
     const began = performance.now();
-    const store = join(this.context.globalStorageUri.fsPath, 'language-client.bin');
-    const saveCode = preload(this.context.asAbsolutePath('dist/language-client.js'), store);
+
     const { Connection } = await import('./connection');
     const connection = new Connection({
       context: this.context,
@@ -125,7 +126,7 @@ export class Server {
     });
     this.log.info(`Loaded the language client in ${(performance.now() - began).toFixed(1)} ms.`);
     await connection.start();
-    saveCode().catch((error) => this.log.debug(`The compiled code was not saved: ${messageOf(error)}`));
+
     return connection;
   }
 

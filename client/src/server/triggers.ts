@@ -3,16 +3,15 @@ import { readdir } from 'node:fs/promises';
 import {
   Disposable,
   languages,
-  window,
   workspace,
   type ExtensionContext,
   type LogOutputChannel,
   type Uri,
 } from 'vscode';
+import { messageOf } from '../../../server/src/protocol';
 import { controlNames, documentSelector } from '../manifest';
 import { notifyOnce } from '../messages';
 import type { State } from '../state';
-import { messageOf } from '../text';
 import type { Server } from './server';
 
 const QUIET_MS = 400;
@@ -59,7 +58,7 @@ export function watchTriggers(
       notifyOnce(
         context.workspaceState,
         'out-of-watchers',
-        'The system has run out of file watchers. Repository Format will refresh when this window gets the focus.',
+        'The system has run out of file watchers. Changes on disk take longer to show in Repository Format.',
       );
     }
   };
@@ -80,17 +79,5 @@ export function watchTriggers(
       if (languages.match(documentSelector(context), document)) server.wake();
     }),
     workspace.onDidCloseTextDocument(() => server.stopIfIdle()),
-    onDidGainFocus(() => {
-      if (!state.watching) rescan();
-    }),
   );
-}
-
-/** The window's state also changes when the user merely pauses. */
-function onDidGainFocus(listener: () => void): Disposable {
-  let wasFocused = window.state.focused;
-  return window.onDidChangeWindowState(({ focused }) => {
-    if (focused && !wasFocused) listener();
-    wasFocused = focused;
-  });
 }

@@ -1,6 +1,5 @@
 import { basename, isAbsolute, relative, sep } from 'node:path';
-import type { DirSummary } from '../../../server/src/protocol';
-import { printablePath } from '../text';
+import { printable, type DirSummary } from '../../../server/src/protocol';
 import type { DirNode, GroupNode } from './nodes';
 
 /** More control directories than this are grouped by folder. */
@@ -32,7 +31,7 @@ export function nameDirs(dirs: DirSummary[], folders: FolderNames): NamedDir[] {
   const leads = ({ root, folder }: DirSummary): number =>
     Number(folders.size <= 1 && root.length <= folder.length);
   return dirs
-    .map((dir) => ({ dir, names: namesOf(dir, folders).map(printablePath) }))
+    .map((dir) => ({ dir, names: namesOf(dir, folders).map(printable) }))
     .sort((a, b) => {
       collator ??= new Intl.Collator(undefined, { numeric: true });
       return leads(b.dir) - leads(a.dir) || collator.compare(a.names.join('/'), b.names.join('/'));

@@ -10,9 +10,8 @@ import {
   type Command,
   type TreeItem,
 } from 'vscode';
-import type { Health, Row } from '../../../server/src/protocol';
+import { plural, printable, type Health, type Row } from '../../../server/src/protocol';
 import { healthOfProblem, needsAttention, worstHealth, type Problem } from '../state';
-import { plural, printablePath } from '../text';
 import type { DirNode, GroupNode, RowNode, TreeNode } from './nodes';
 
 const { Collapsed, Expanded, None } = TreeItemCollapsibleState;
@@ -141,11 +140,11 @@ function rowItem({ dir, row }: RowNode): TreeItem {
 function problemItem(problem: Problem): TreeItem {
   const { message, severity, file, line = 0 } = problem;
   const health = healthOfProblem(problem);
-  const source = file ? printablePath(basename(file)) : 'Settings';
+  const source = file ? printable(basename(file)) : 'Settings';
   return {
     label: source,
     description: message,
-    tooltip: file ? `${printablePath(file)}\n${message}` : message,
+    tooltip: file ? `${printable(file)}\n${message}` : message,
     iconPath: health === 'ok' ? ROW_ICONS.problem : HEALTH[health].icon,
     command: file
       ? openAt(file, line)

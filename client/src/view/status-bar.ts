@@ -1,7 +1,6 @@
 import { Disposable, StatusBarAlignment, window } from 'vscode';
-import type { Health } from '../../../server/src/protocol';
+import { plural, type Health } from '../../../server/src/protocol';
 import { healthOfProblem, needsAttention, worstHealth, type State } from '../state';
-import { plural } from '../text';
 import { VIEW_ID } from './view';
 
 const ICONS: Record<Health, string> = { ok: 'pass', unknown: 'question', warning: 'warning', error: 'error' };

@@ -1,8 +1,7 @@
 import { EventEmitter, workspace, type LogOutputChannel, type TreeDataProvider } from 'vscode';
-import type { DirSummary, Row } from '../../../server/src/protocol';
+import { messageOf, RowsRequest, type DirSummary, type Row } from '../../../server/src/protocol';
 import type { Server } from '../server/server';
 import { needsAttention, type State } from '../state';
-import { messageOf } from '../text';
 import { groupDirs, nameDirs, type NamedDir } from './grouping';
 import { treeItem } from './items';
 import type { TreeNode } from './nodes';
@@ -83,7 +82,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
 
   private async rowsOf(id: string): Promise<Row[]> {
     if (!this.state.dirs.has(id)) return [];
-    const rows = this.rows.get(id) ?? this.server.use((connection) => connection.rows(id));
+    const rows = this.rows.get(id) ?? this.server.request(RowsRequest, { id });
     this.rows.set(id, rows);
     try {
       return await rows;

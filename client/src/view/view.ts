@@ -1,6 +1,6 @@
-import { Disposable, commands, window, workspace, type TreeView } from 'vscode';
+import { commands, Disposable, window, workspace, type TreeView } from 'vscode';
+import { plural } from '../../../server/src/protocol';
 import { healthOfProblem, needsAttention, type State } from '../state';
-import { plural } from '../text';
 import type { RowNode, TreeNode } from './nodes';
 import type { Tree } from './tree';
 

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
+import { isWithin, realPath } from '../disk/paths';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
-import { isWithin } from '../disk/paths';
 import { quote } from '../model/text';
 import { planRequest } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
@@ -70,13 +70,14 @@ export async function convert(
   options: Target & Consent & { to: string },
 ): Promise<ExitCode> {
   const { entries } = await entriesAt(path, options);
-  const wanted = entries.find(({ system }) => system.conversions);
+  const wanted = entries.find(({ system }) => system.namedFormats);
   if (!wanted)
     throw new Refusal(
       `${entries[0].system.title} has no named formats. Change its features with enable and disable.`,
     );
 
-  const around = isWithin(dirname(wanted.root), process.cwd()) ? process.cwd() : dirname(wanted.root);
+  const here = realPath('.');
+  const around = isWithin(dirname(wanted.root), here) ? here : dirname(wanted.root);
   const workspace = await openPaths([wanted.root, around], { client: options.client, ...NEIGHBOURHOOD });
   const entry = workspace.entry(wanted.id) ?? wanted;
   await perform(

@@ -5,7 +5,7 @@ import { distinctFindings, type Severity } from '../model/finding';
 import { reportFinding, type FindingReport, type Status } from '../model/report';
 import { printable } from '../model/text';
 import { ALL_CODES } from '../workspace/codes';
-import { shortPath } from './terminal';
+import { shortPath, spellings } from './terminal';
 
 const SARIF_LEVEL: Record<Severity, string> = {
   error: 'error',
@@ -29,19 +29,24 @@ function artifactUri(file: string): string {
   return isAbsolute(path) ? pathToFileURL(path).href : path.split(sep).map(encodeURIComponent).join('/');
 }
 
+/** In SARIF, square brackets make a link and braces a placeholder. */
+const plain = (text: string): { text: string } => ({
+  text: text.replace(/[[\]]/g, '\\$&').replace(/[{}]/g, '$&$&'),
+});
+
 /** SARIF 2.1.0. */
 export function sarif(status: Status): object {
   const findings = findingsOf(status);
   const rules = [...new Set(findings.map(({ code }) => code))].map((id) => ({
     id,
-    shortDescription: { text: ALL_CODES[id]?.summary ?? id },
-    fullDescription: { text: ALL_CODES[id]?.explanation ?? id },
+    shortDescription: plain(ALL_CODES[id]?.summary ?? id),
+    fullDescription: plain(ALL_CODES[id]?.explanation ?? id),
+    help: plain(ALL_CODES[id]?.explanation ?? id),
   }));
   const results = findings.map(({ code, severity, message, file, line, column, endColumn }) => ({
     ruleId: code,
     level: SARIF_LEVEL[severity],
-    // In SARIF, square brackets make a link.
-    message: { text: message.replace(/[[\]]/g, '\\$&') },
+    message: plain(message),
     locations: [
       {
         physicalLocation: {
@@ -51,8 +56,12 @@ export function sarif(status: Status): object {
       },
     ],
   }));
-  const toolExecutionNotifications = status.notices.map((text) => ({ level: 'warning', message: { text } }));
+  const toolExecutionNotifications = status.notices.map((text) => ({
+    level: 'warning',
+    message: plain(text),
+  }));
   return {
+    $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
     version: '2.1.0',
     runs: [
       {
@@ -67,7 +76,8 @@ export function sarif(status: Status): object {
 
 /** Workflow commands, which GitHub Actions turns into annotations. */
 export function githubAnnotations(status: Status): string {
-  const data = (text: string): string => printable(text.replace(/[%\r\n]/g, encodeURIComponent));
+  const data = (text: string): string =>
+    printable(spellings.text(text).replace(/[%\r\n]/g, encodeURIComponent));
   const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
   return [
     ...findingsOf(status).map(({ code, severity, message, file, line, column, endColumn }) => {

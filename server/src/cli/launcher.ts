@@ -1,19 +1,10 @@
 #!/usr/bin/env node
-// Starts the command line from code that V8 compiled at build time, which Node 20 cannot do by itself.
-// Another version of V8 refuses that code, and compiles the source as usual.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+// From 22.8, Node keeps compiled code by itself, for the modules that load after this call.
+import { createRequire, Module } from 'node:module';
 import { join } from 'node:path';
-import { Script } from 'node:vm';
+import { cacheFolder } from '../disk/paths';
 
-const [filename, compiled] = [join(__dirname, 'commands.js'), join(__dirname, 'commands.bin')];
-const source = `(function (require, __filename, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
-const script = new Script(source, {
-  filename,
-  cachedData: existsSync(compiled) ? readFileSync(compiled) : undefined,
-});
-
-// Set by the build. At exit, the functions that have run are compiled too.
-if (process.env.REPO_FORMAT_SAVE_CODE)
-  process.once('exit', () => writeFileSync(compiled, script.createCachedData()));
-
-script.runInThisContext()(require, filename, __dirname);
+(Module as { enableCompileCache?(folder: string): unknown }).enableCompileCache?.(
+  join(cacheFolder(), 'code'),
+);
+createRequire(__filename)('./commands.js');

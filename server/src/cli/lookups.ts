@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { realPath } from '../disk/paths';
 import { disk } from '../disk/read';
 import { Refusal, UsageError } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
@@ -12,6 +13,7 @@ import { resolveTarget } from '../workspace/clients/targets';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
 import * as queries from '../workspace/queries';
+import { identifyFolder } from '../workspace/scan/candidates';
 import { Workspace } from '../workspace/workspace';
 import { existingPath } from './open';
 import { table, type Cell } from './table';
@@ -24,7 +26,7 @@ interface Options {
 }
 
 function teamHere(): Team {
-  const team = new ConfigResolver(disk, NO_DECLARATIONS).teamAt(process.cwd());
+  const team = new ConfigResolver(disk, NO_DECLARATIONS).teamAt(identifyFolder(existingPath()));
   for (const { file, span, message } of team.findings)
     complain(`${shortPath(file)}:${(span?.line ?? 0) + 1}: ${message}`);
   return team;
@@ -130,8 +132,8 @@ async function transferEndOf(word: string, team: Team): Promise<queries.Transfer
   if (disk.kind(resolve(word)) === 'missing') return word;
   const path = existingPath(word);
   const entries = (await queries.openAt(path)).entries();
-  const entry = entries.find(({ system }) => system.conversions) ?? entries[0];
-  if (isName && entry?.root !== path) return word;
+  const entry = entries.find(({ system }) => system.transfer) ?? entries[0];
+  if (isName && entry?.root !== realPath(path)) return word;
   if (!entry) throw new UsageError(`${word} is not in a control directory's tree.`);
   return entry;
 }

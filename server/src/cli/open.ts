@@ -1,11 +1,10 @@
-import { availableParallelism } from 'node:os';
-import { join, resolve } from 'node:path';
-import { normalizeDrive } from '../disk/paths';
+import { resolve } from 'node:path';
+import { normalizeDrive, realPath } from '../disk/paths';
 import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
 import { DEFAULT_SETTINGS } from '../workspace/config/settings';
 import { Workspace } from '../workspace/workspace';
-import { showProgress } from './terminal';
+import { showProgress, spellings } from './terminal';
 
 export interface ScanOptions {
   client?: string[];
@@ -18,9 +17,11 @@ const PROGRESS_AFTER_MS = 500;
 const PROGRESS_EVERY_MS = 100;
 
 export function existingPath(given = '.'): string {
-  const path = normalizeDrive(resolve(given));
-  if (disk.kind(path) === 'missing') throw new UsageError(`${given}: no such file or folder.`);
-  return path;
+  const [spelled, real] = [normalizeDrive(resolve(given)), realPath(given)];
+  if (disk.kind(real) === 'missing') throw new UsageError(`${given}: no such file or folder.`);
+  spellings.add(spelled);
+  // After a link, the system takes `..` to lead somewhere else than it seems to.
+  return realPath(spelled) === real ? spelled : real;
 }
 
 function scanProgress(): (count: number) => void {
@@ -37,9 +38,9 @@ export async function openPaths(given: string[], options: ScanOptions): Promise<
   const { client: targets = [], exclude = [] } = options;
   const { maxDepth = DEFAULT_SETTINGS.maxDepth, maxFolders = DEFAULT_SETTINGS.maxFolders } = options;
   const settings = { targets, exclude, maxDepth, maxFolders };
-  const workerScript = availableParallelism() > 1 ? join(__dirname, 'scan-worker.js') : undefined;
+
   const started = Date.now();
-  const workspace = new Workspace({ trusted: true, detailed: true, progress: scanProgress(), workerScript });
+  const workspace = new Workspace({ trusted: true, detailed: true, progress: scanProgress() });
   await workspace.setFolders(
     (given.length ? given : ['.']).map((path) => ({ path: existingPath(path), settings })),
   );

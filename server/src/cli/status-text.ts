@@ -1,10 +1,9 @@
 import { clientLabel, type Access } from '../model/client';
 import type { Component, ControlDir } from '../model/control-dir';
-import { headline } from '../model/describe';
 import { distinctFindings, type Finding, type Severity } from '../model/finding';
 import type { Status } from '../model/report';
 import { plural } from '../model/text';
-import { systemOf } from '../systems';
+import { headline } from '../systems';
 import { commandFor } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';
@@ -53,7 +52,6 @@ function findingText(
 }
 
 function dirText(dir: ControlDir): string {
-  const { title, conversions } = systemOf(dir);
   const verdicts = dir.verdicts.map(({ client, version, origin, access, reasons, note }): Cell[] => {
     const why = [...reasons, ...(note ? [note] : [])].join('; ');
     return [
@@ -62,7 +60,7 @@ function dirText(dir: ControlDir): string {
     ];
   });
   return [
-    `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir, title, conversions !== undefined))}\n`,
+    `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir))}\n`,
     table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
     ...dir.findings.map((finding) => findingText(finding, '  ', dir)),
   ].join('');

@@ -1,6 +1,6 @@
 import { reportStatus, type Status } from '../model/report';
 import { openPaths, type ScanOptions } from './open';
-import { EXIT, sayJson, shortPath, write, type ExitCode } from './terminal';
+import { EXIT, sayJson, shortPath, spellings, write, type ExitCode } from './terminal';
 
 export const OUTPUT_FORMATS = ['text', 'json', 'markdown', 'sarif', 'github'] as const;
 
@@ -26,7 +26,7 @@ export async function status(paths: string[], options: StatusOptions): Promise<E
       write((await import('./status-text')).statusText(result));
       break;
     case 'markdown':
-      write((await import('../workspace/markdown-report')).markdownReport(result, shortPath));
+      write(spellings.text((await import('../workspace/markdown-report')).markdownReport(result, shortPath)));
       break;
     case 'sarif':
       sayJson((await import('./ci-formats')).sarif(result));

@@ -1,9 +1,13 @@
 import { isAbsolute, relative, sep } from 'node:path';
+import { Spellings } from '../disk/spellings';
 import { printable } from '../model/text';
 
 /** `found`: an error was found, or the change was refused. `failed`: wrong usage, or the tool failed. */
 export const EXIT = { done: 0, found: 1, failed: 2 } as const;
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+/** How the user spelled the folders. All that is printed goes back to that. */
+export const spellings = new Spellings();
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34 } as const;
 export type Style = keyof typeof STYLES;
@@ -16,7 +20,8 @@ function usesColour(): boolean {
 
 /** The only way that an escape sequence reaches the terminal: the text itself can hold none. */
 export function styled(text: string, style?: Style): string {
-  return style && text && usesColour() ? `\x1b[${STYLES[style]}m${printable(text)}\x1b[0m` : printable(text);
+  const shown = printable(spellings.text(text));
+  return style && text && usesColour() ? `\x1b[${STYLES[style]}m${shown}\x1b[0m` : shown;
 }
 
 /** For text that is already safe to show. */
@@ -36,7 +41,7 @@ export function say(text: string, style?: Style): void {
 
 export function sayJson(value: unknown): void {
   // JSON allows these raw, but a terminal would obey them.
-  const json = JSON.stringify(value, undefined, process.stdout.isTTY ? 2 : undefined).replace(
+  const json = JSON.stringify(spellings.data(value), undefined, process.stdout.isTTY ? 2 : undefined).replace(
     /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
@@ -44,11 +49,12 @@ export function sayJson(value: unknown): void {
 }
 
 export function complain(message: string): void {
-  process.stderr.write(`repo-format: ${printable(message)}\n`);
+  process.stderr.write(`repo-format: ${styled(message)}\n`);
 }
 
 /** Relative to the current folder when it lies under it. */
-export function shortPath(path: string): string {
+export function shortPath(real: string): string {
+  const path = spellings.path(real);
   const short = relative(process.cwd(), path);
   return isAbsolute(short) || short === '..' || short.startsWith(`..${sep}`) ? path : short || '.';
 }
@@ -56,7 +62,7 @@ export function shortPath(path: string): string {
 /** One line that is rewritten in a terminal. An empty message clears it. */
 export function showProgress(message: string): void {
   const { isTTY, columns } = process.stderr;
-  if (isTTY) process.stderr.write(`\r\x1b[K${printable(message).slice(0, (columns || 80) - 1)}`);
+  if (isTTY) process.stderr.write(`\r\x1b[K${styled(message).slice(0, (columns || 80) - 1)}`);
 }
 
 /** False when there is nobody to ask. */

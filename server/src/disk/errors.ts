@@ -1,6 +1,4 @@
-import { accessSync, constants, statSync } from 'node:fs';
 import { messageOf } from '../model/change';
-import { errorCode } from '../systems/shared/locks';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
@@ -14,16 +12,19 @@ const CAUSES: Record<string, string> = {
   EIO: 'the disk reported an error',
 };
 
-export function causeOf(error: unknown): string {
-  return CAUSES[errorCode(error) ?? ''] ?? messageOf(error);
+export function errorCode(error: unknown): string {
+  return (error as NodeJS.ErrnoException | undefined)?.code ?? '';
 }
 
-/** Root may write anywhere, but a folder with no write bit was still made read-only on purpose. */
-export function isReadOnly(folder: string): boolean {
+export function causeOf(error: unknown): string {
+  return CAUSES[errorCode(error)] ?? messageOf(error);
+}
+
+/** For a step that not every user or file system can take, and that the rest is sound without. */
+export function bestEffort<T>(action: () => T): T | undefined {
   try {
-    accessSync(folder, constants.W_OK);
-    return (statSync(folder).mode & 0o222) === 0;
-  } catch (error) {
-    return errorCode(error) !== 'ENOENT';
+    return action();
+  } catch {
+    return undefined;
   }
 }

@@ -1,5 +1,7 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants } from 'node:fs';
 import { posix, win32 } from 'node:path';
+import { bestEffort } from './errors';
+import { stat } from './read';
 
 export interface Platform {
   windows: boolean;
@@ -10,15 +12,7 @@ export interface Platform {
 const THIS_MACHINE: Platform = {
   windows: process.platform === 'win32',
   env: process.env,
-  isProgram(path) {
-    try {
-      if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
-      accessSync(path, constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  },
+  isProgram: (path) => !!stat(path)?.isFile() && !!bestEffort(() => (accessSync(path, constants.X_OK), true)),
 };
 
 /** PATH without the entries through which a workspace could supply a program: relative ones, and npm's. */

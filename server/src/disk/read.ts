@@ -1,8 +1,42 @@
 import * as fs from 'node:fs';
-import { errorCode } from '../systems/shared/locks';
-import type { Files, PathKind, ReadFailure, ReadResult } from '../systems/system';
-import { causeOf } from './errors';
-import { child } from './paths';
+import { bestEffort, causeOf, errorCode } from './errors';
+import { child, realPath } from './paths';
+import { processState, type ProcessRecord, type ProcessState } from './process';
+
+export type PathKind = 'file' | 'directory' | 'other' | 'missing';
+
+export type ReadFailure = {
+  status: 'missing' | 'directory' | 'special' | 'too-large' | 'unreadable';
+  /** Follows the file's name: "is a directory". */
+  cause: string;
+};
+export type ReadResult = { status: 'ok'; bytes: Buffer } | ReadFailure;
+
+/**
+ * All that a system may see of the disk while it looks. Nothing here throws or blocks on a pipe.
+ * Every path asked about is watched, and a change to it has the directory inspected again.
+ * A buffer with unsaved changes, or a planned edit, stands in for the file's bytes.
+ */
+export interface Files {
+  /** The whole file, unless it is longer than `limit` bytes. For one that is rarely there, `kind` is the cheaper way to ask. */
+  read(path: string, limit: number): ReadResult;
+  /** Up to `length` bytes from `position`, and the size of the whole file. */
+  readAt(
+    path: string,
+    position: number,
+    length: number,
+  ): { status: 'ok'; bytes: Buffer; size: number } | ReadFailure;
+  /** Follows links. */
+  kind(path: string): PathKind;
+  /** Whether anything is there, even a dangling link. Cheap to watch, and meant for locks: its appearing may go unnoticed. */
+  existsUnwatched(path: string): boolean;
+  /** While the process runs, its end counts as a change. */
+  processState(record: ProcessRecord): ProcessState;
+  /** Empty when the folder cannot be listed. */
+  list(path: string): string[];
+  readLink(path: string): string | undefined;
+  realPath(path: string): string;
+}
 
 /** Bytes that stand in for a file's; `null` means that it is gone. */
 export type Overlay = ReadonlyMap<string, Buffer | null>;
@@ -23,6 +57,31 @@ const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
 const SHORT = Buffer.allocUnsafeSlow(4096);
 const QUIET = { throwIfNoEntry: false } as const;
+
+export type Stats = fs.Stats;
+
+/** Nothing when the path cannot be reached. */
+export const stat = (path: string): Stats | undefined => bestEffort(() => fs.statSync(path, QUIET));
+export const lstat = (path: string): Stats | undefined => bestEffort(() => fs.lstatSync(path, QUIET));
+
+// Unlike the methods of `Files`, these two throw.
+export const readFile = (path: string): Buffer => fs.readFileSync(path);
+export const readFolder = (path: string): fs.Dirent[] => fs.readdirSync(path, { withFileTypes: true });
+
+/** Differs once the file has been written or replaced. Empty when there is none. */
+export function stampOf(path: string): string {
+  const stats = stat(path);
+  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
+}
+
+/** Visits all under a folder, parents first, through no link. `visit` says whether to enter an entry. */
+export function walk(folder: string, visit: (path: string, stats: Stats) => boolean): void {
+  for (const name of lstat(folder) ? fs.readdirSync(folder) : []) {
+    const path = child(folder, name);
+    const stats = fs.lstatSync(path, QUIET);
+    if (stats && visit(path, stats) && stats.isDirectory()) walk(path, visit);
+  }
+}
 
 function failure(error: unknown): ReadFailure {
   const code = errorCode(error);
@@ -134,53 +193,29 @@ export class Disk implements Files {
   }
 
   existsUnwatched(path: string): boolean {
-    let there = false;
-    try {
-      there = fs.lstatSync(path, QUIET) !== undefined;
-    } catch {
-      // What cannot be reached counts as absent.
-    }
+    const there = lstat(path) !== undefined;
     if (there) this.tracker?.reads(path);
     else this.tracker?.misses?.(path);
     return there;
   }
 
-  isProcessGone(pid: number): boolean {
-    if (!Number.isInteger(pid) || pid <= 0) return false;
-    try {
-      process.kill(pid, 0);
-    } catch (error) {
-      if (errorCode(error) === 'ESRCH') return true;
-    }
-    this.tracker?.awaitsEndOf?.(pid);
-    return false;
+  processState(record: ProcessRecord): ProcessState {
+    const state = processState(record);
+    if (state === 'running') this.tracker?.awaitsEndOf?.(record.pid);
+    return state;
   }
 
   list(path: string): string[] {
     this.tracker?.reads(child(path, ANY_ENTRY));
-    try {
-      return fs.readdirSync(path);
-    } catch {
-      return [];
-    }
+    return bestEffort(() => fs.readdirSync(path)) ?? [];
   }
 
   readLink(path: string): string | undefined {
     this.tracker?.reads(path);
-    try {
-      return fs.readlinkSync(path);
-    } catch {
-      return undefined;
-    }
+    return bestEffort(() => fs.readlinkSync(path));
   }
 
-  realPath(path: string): string {
-    try {
-      return fs.realpathSync.native(path);
-    } catch {
-      return path;
-    }
-  }
+  realPath = realPath;
 }
 
 export const disk = new Disk();

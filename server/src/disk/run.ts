@@ -1,36 +1,68 @@
 import type { ChildProcess } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import spawn from 'cross-spawn';
 import { Refusal } from '../model/change';
-import { causeOf } from './errors';
-import type { Runner, RunOptions, RunResult } from '../systems/system';
+import { bestEffort, causeOf } from './errors';
 import { searchPath } from './executable';
+import { remove } from './write';
+
+export interface RunOptions {
+  /** Added to the environment; `undefined` removes a variable. */
+  env?: Record<string, string | undefined>;
+  /** Ten seconds unless given; 0 for none. */
+  timeoutMs?: number;
+  /** For cleaning up: it runs although the user has cancelled. */
+  despiteCancel?: boolean;
+  onStart?(pid: number): void;
+  onLine?(line: string): void;
+}
+
+export interface RunResult {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+/** Runs the installed client by absolute path, with no shell, from a folder that is deleted afterwards. */
+export interface Runner {
+  scratch: string;
+  /** Throws a Refusal when the client cannot start, runs out of time, is killed or is cancelled. */
+  run(args: string[], options?: RunOptions): Promise<RunResult>;
+}
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 const GRACE_MS = 3000;
 const OUTPUT_LIMIT = 8 << 20;
-const running = new Set<ChildProcess>();
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** The clients that are running, by their scratch folder. */
+const running = new Map<string, Set<ChildProcess>>();
 
 /** Clients are often wrapper scripts, so the whole process group has to go. */
 function kill({ pid }: ChildProcess, signal: NodeJS.Signals = 'SIGKILL'): void {
   if (pid === undefined) return;
-  try {
-    if (process.platform !== 'win32') process.kill(-pid, signal);
-    else
-      spawn.sync(join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe'), [
-        '/pid',
-        `${pid}`,
-        '/t',
-        '/f',
-      ]);
-  } catch {
-    // It has already ended.
-  }
+  const taskkill = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe');
+  if (process.platform === 'win32') spawn.sync(taskkill, ['/pid', `${pid}`, '/t', '/f']);
+  else bestEffort(() => process.kill(-pid, signal));
 }
 
-process.once('exit', () => running.forEach((client) => kill(client)));
+function cleanUp(scratch: string): void {
+  running.get(scratch)?.forEach((client) => kill(client));
+  running.delete(scratch);
+  bestEffort(() => remove(scratch));
+  if (!running.size) for (const signal of SIGNALS) process.off(signal, die);
+}
+
+/** A client is in a process group of its own, which Ctrl+C does not reach. */
+function die(signal: NodeJS.Signals): void {
+  // Whoever else listens stops the work in an orderly way.
+  if (process.listenerCount(signal) > 1) return;
+  [...running.keys()].forEach(cleanUp);
+  process.kill(process.pid, signal);
+}
+
+process.once('exit', () => [...running.keys()].forEach(cleanUp));
 
 function run(
   executable: string,
@@ -77,7 +109,7 @@ function run(
       ? setTimeout(stop, timeoutMs, `${name} gave no answer in ${timeoutMs / 1000} seconds.`)
       : undefined;
     signal?.addEventListener('abort', cancel);
-    running.add(client);
+    running.get(cwd)?.add(client);
 
     for (const stream of ['stdout', 'stderr'] as const) {
       let unfinished = '';
@@ -97,7 +129,7 @@ function run(
       clearTimeout(grace);
       if (failure) kill(client);
       signal?.removeEventListener('abort', cancel);
-      running.delete(client);
+      running.get(cwd)?.delete(client);
       if (failure || code === null) reject(new Refusal(failure ?? `${name} was ended by ${killedBy}.`));
       else resolve({ code, ...output });
     });
@@ -114,7 +146,9 @@ export async function withRunner<T>(
   work: (runner: Runner) => Promise<T>,
   signal?: AbortSignal,
 ): Promise<T> {
+  if (!running.size) for (const name of SIGNALS) process.on(name, die);
   const scratch = mkdtempSync(join(tmpdir(), 'repo-format-'));
+  running.set(scratch, new Set());
   try {
     return await work({
       scratch,
@@ -124,6 +158,6 @@ export async function withRunner<T>(
           : Promise.reject(new Refusal('No client is installed.')),
     });
   } finally {
-    rmSync(scratch, { recursive: true, force: true, maxRetries: 2 });
+    cleanUp(scratch);
   }
 }

@@ -1,113 +1,148 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal, type FileEdit } from '../model/change';
-import type { Lock } from '../systems/system';
-import { causeOf, isReadOnly } from './errors';
-import { isWithin } from './paths';
-import { disk } from './read';
+import { dirname, join } from 'node:path';
+import { Refusal } from '../model/change';
+import { bestEffort, errorCode } from './errors';
+import { lstat, stat } from './read';
 
-const LOCK_WAIT_MS = 2000;
+export type Permissions = Pick<fs.Stats, 'mode' | 'uid' | 'gid'>;
 
-/** The file is no longer what the edit was made from. Planning again may well succeed. */
-export class StaleEdit extends Refusal {}
+const RENAME_PAUSES_MS = [10, 20, 40, 80, 150, 300, 600, 800];
 
-/** Where the bytes really live. A link inside the control directory stays a link. */
-function resolveTarget({ file, within }: FileEdit): string {
-  const exists = disk.existsUnwatched(file);
-  if (exists && disk.kind(file) === 'missing')
-    throw new Refusal(`${file} is a link to nothing, so it is not written.`);
-  const target = exists ? fs.realpathSync(file) : join(fs.realpathSync(dirname(file)), basename(file));
-  // When the control directory is this very file, a link there leaves it.
-  const boundary =
-    file === within ? join(fs.realpathSync(dirname(file)), basename(file)) : fs.realpathSync(within);
-  if (!isWithin(target, boundary)) {
-    throw new Refusal(
-      `${file} leads through a link to ${target}, outside the control directory, so it is not written.`,
-    );
-  }
-  if (isReadOnly(dirname(target))) throw new Refusal(`Cannot write ${file}: its folder is read-only.`);
-  return target;
-}
-
-async function acquire(lock: Lock): Promise<() => void> {
-  const deadline = Date.now() + LOCK_WAIT_MS;
-  for (;;) {
-    const attempt = lock.tryAcquire();
-    if ('release' in attempt) return () => attempt.release();
-    const { description, dead } = attempt.holder;
-    if (Date.now() >= deadline) {
-      const advice = dead
-        ? 'That process no longer runs; the status offers to break its lock.'
-        : 'Try again when it has finished.';
-      throw new Refusal(`The lock ${lock.path} is held by ${description}. ${advice}`);
-    }
-    await sleep(10 + Math.random() * 40);
-  }
-}
-
-function checkUnchanged({ file, expected }: FileEdit, target: string): void {
-  const now = disk.read(target, expected?.length ?? 0);
-  const same = expected ? now.status === 'ok' && now.bytes.equals(expected) : now.status === 'missing';
-  if (!same) throw new StaleEdit(`${file} has changed since it was read, so it was left alone.`);
-}
-
-function bestEffort(action: () => void): void {
+/** Root may write anywhere, but a folder with no write bit was still made read-only on purpose. */
+export function isReadOnly(folder: string): boolean {
   try {
-    action();
-  } catch {
-    // Not every user or file system can do this, and the write is sound without it.
+    fs.accessSync(folder, fs.constants.W_OK);
+    // On a folder, Windows uses that bit to mean something else.
+    return process.platform !== 'win32' && (fs.statSync(folder).mode & 0o222) === 0;
+  } catch (error) {
+    return errorCode(error) !== 'ENOENT';
   }
 }
 
-function flushFolder(folder: string): void {
-  const descriptor = fs.openSync(folder, 'r');
+function withOpen(path: string, flags: string | number, work: (descriptor: number) => void): void {
+  const descriptor = fs.openSync(path, flags);
   try {
-    fs.fsyncSync(descriptor);
+    work(descriptor);
   } finally {
     fs.closeSync(descriptor);
   }
 }
 
-function replace(target: string, content: Buffer): void {
-  const old = fs.statSync(target, { throwIfNoEntry: false });
-  const { uid, gid, mode } = old ?? fs.statSync(dirname(target));
-  const temporary = `${target}.${Math.random().toString(36).slice(2)}.tmp`;
-  const descriptor = fs.openSync(temporary, 'wx', 0o600);
-  try {
+/** Sets as much as this user may, and never through a link. */
+export function setPermissions(file: string | number, permissions: Permissions): void {
+  const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
+  if (typeof file === 'string')
+    return bestEffort(() =>
+      withOpen(file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK, (open) => setPermissions(open, permissions)),
+    );
+  // Someone who may not give a file away can still keep its group.
+  bestEffort(() => fs.fchownSync(file, -1, permissions.gid));
+  bestEffort(() => fs.fchownSync(file, permissions.uid, -1));
+  bestEffort(() => fs.fchmodSync(file, permissions.mode & 0o7777));
+}
+
+/** Something new takes after its folder. */
+export function inheritedPermissions(path: string, isFolder = false): Permissions {
+  const { mode, uid, gid } = fs.statSync(dirname(path));
+  return { mode: mode & (isFolder ? 0o7777 : 0o666), uid, gid };
+}
+
+/** Windows refuses while a virus scanner or an indexer has the file open, which is seldom for long. */
+export function rename(from: string, to: string): void {
+  for (const pause of [...RENAME_PAUSES_MS, 0]) {
     try {
-      fs.writeFileSync(descriptor, content);
-      // Someone who may not give a file away can still keep its group.
-      bestEffort(() => fs.fchownSync(descriptor, -1, gid));
-      bestEffort(() => fs.fchownSync(descriptor, uid, -1));
-      bestEffort(() => fs.fchmodSync(descriptor, mode & (old ? 0o7777 : 0o666)));
-      fs.fsyncSync(descriptor);
-    } finally {
-      fs.closeSync(descriptor);
+      return fs.renameSync(from, to);
+    } catch (error) {
+      if (!pause || !['EPERM', 'EACCES', 'EBUSY'].includes(errorCode(error)) || lstat(to)?.isDirectory())
+        throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
     }
-    fs.renameSync(temporary, target);
+  }
+}
+
+export function remove(path: string): void {
+  fs.rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+}
+
+export function makeFolder(path: string): void {
+  fs.mkdirSync(path, { recursive: true });
+}
+
+/** For a file that nobody can be reading yet. False if the name is taken. */
+export function createFile(path: string, content: string | Buffer, permissions?: Permissions): boolean {
+  let created = false;
+  try {
+    withOpen(path, 'wx', (descriptor) => {
+      created = true;
+      if (permissions) setPermissions(descriptor, permissions);
+      fs.writeFileSync(descriptor, content);
+      if (permissions) fs.fsyncSync(descriptor);
+    });
+    return true;
   } catch (error) {
-    fs.rmSync(temporary, { force: true });
+    if (errorCode(error) === 'EEXIST') return false;
+    if (created) bestEffort(() => remove(path));
     throw error;
   }
 }
 
-/** The one write path: lock as the client does, check the bytes, write beside the file, flush, rename, unlock. */
-export async function writeEdit(edit: FileEdit, locks: Lock[]): Promise<void> {
-  const releases: (() => void)[] = [];
+/** False if the name is taken, or links cannot be made here. On Windows it can lead only to a folder. */
+export function createLink(path: string, target: string): boolean {
+  return bestEffort(() => (fs.symlinkSync(target, path, 'junction'), true)) ?? false;
+}
+
+/**
+ * Writes beside the file, flushes and renames, so that it is wholly old or wholly new. It keeps its permissions
+ * unless others are given. With `exclusive`, it fails if the file is there.
+ */
+export function replaceFile(
+  file: string,
+  content: string | Buffer,
+  {
+    permissions = stat(file) ?? inheritedPermissions(file),
+    exclusive = false,
+  }: { permissions?: Permissions; exclusive?: boolean } = {},
+): void {
+  // A final ~ stays final, since it keeps a file out of a client's status.
+  const temporary = file.replace(/~?$/, `.${Math.random().toString(36).slice(2)}.tmp$&`);
+  if (!createFile(temporary, content, permissions)) throw new Error(`${temporary} is in the way`);
   try {
-    const target = resolveTarget(edit);
-    for (const lock of locks) releases.unshift(await acquire(lock));
-    checkUnchanged(edit, target);
-    if (edit.content) replace(target, edit.content);
-    else fs.rmSync(target, { force: true });
-    bestEffort(() => flushFolder(dirname(target)));
+    if (!exclusive) rename(temporary, file);
+    else fs.linkSync(temporary, file);
   } catch (error) {
-    throw error instanceof Refusal
-      ? error
-      : new Refusal(`Cannot write ${edit.file}: ${causeOf(error)}. It is unchanged.`);
+    // FAT and some network file systems have no hard links.
+    if (!exclusive || errorCode(error) === 'EEXIST' || lstat(file)) throw error;
+    rename(temporary, file);
   } finally {
-    // A lock that cannot be released shows up as stale later; it must not hide the outcome of the write.
-    releases.forEach(bestEffort);
+    bestEffort(() => remove(temporary));
   }
+  bestEffort(() => withOpen(dirname(file), 'r', fs.fsyncSync));
+}
+
+/** Keeps modes, times and owners, and flushes: a restore must give back exactly this. */
+export async function copyTree(
+  from: string,
+  to: string,
+  signal: AbortSignal,
+  skips: (path: string) => boolean,
+): Promise<void> {
+  if (signal.aborted) throw new Refusal('Cancelled.');
+  const stats = await fs.promises.lstat(from);
+  if (stats.isDirectory()) {
+    await fs.promises.mkdir(to, 0o700);
+    for (const name of await fs.promises.readdir(from))
+      if (!skips(join(from, name))) await copyTree(join(from, name), join(to, name), signal, skips);
+  } else if (stats.isFile()) {
+    await fs.promises.copyFile(from, to, fs.constants.COPYFILE_FICLONE);
+    // Windows flushes only a file that is open for writing.
+    await fs.promises.chmod(to, 0o600);
+    const copy = await fs.promises.open(to, 'r+');
+    await copy.sync().finally(() => copy.close());
+  } else {
+    throw new Refusal(
+      `${from} is a link or a special file, so a backup would not cover what the client changes through it.`,
+    );
+  }
+  await fs.promises.utimes(to, stats.atime, stats.mtime);
+  setPermissions(to, stats);
 }

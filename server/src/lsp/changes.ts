@@ -1,12 +1,12 @@
 import { messageOf, Refusal, UsageError } from '../model/change';
-import { plural, printable } from '../model/text';
+import { inert, plural, printable } from '../model/text';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
 import { fixAll } from '../workspace/change/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../workspace/change/plan';
 import type { Entry } from '../workspace/workspace';
-import { inert } from './convert';
 import { findFix } from './fix-ids';
+import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
 import { UndoStack } from './undo-stack';
@@ -37,7 +37,7 @@ export class Changes {
     this.undoStack.record(written);
     await session.live.flush();
     session.publisher.flush();
-    const message = printable(result.message);
+    const message = printable(session.spellings.text(result.message));
     session.connection.console.info(`${result.status}: ${message}`);
     return { ...result, message };
   }
@@ -121,17 +121,16 @@ export class Changes {
 
   /** Returns the procedure's own account of a cancellation. */
   private async runProcedure(change: Change): Promise<string | void | Refusal> {
-    const { connection, workspace } = this.session;
+    const { connection, workspace, spellings } = this.session;
     const controller = new AbortController();
-    const progress = await connection.window.createWorkDoneProgress();
-    const { token } = progress;
-    token.onCancellationRequested(() => controller.abort());
-    progress.begin(inert(change.plan.title), undefined, undefined, true);
-    const work = applyChange(workspace, change, {
-      signal: controller.signal,
-      progress: (message) => progress.report(inert(message)),
-      runConverter: ({ converterId = '' }, root) =>
-        connection.sendRequest(RunConverterRequest, { converterId, root }, token),
+    const work = withProgress(connection, inert(spellings.text(change.plan.title)), (report, token) => {
+      token.onCancellationRequested(() => controller.abort());
+      return applyChange(workspace, change, {
+        signal: controller.signal,
+        progress: (message) => report(inert(spellings.text(message))),
+        runConverter: ({ converterId = '' }, root) =>
+          this.session.request(RunConverterRequest, { converterId, root }, token),
+      });
     });
     this.running.set(controller, work);
     try {
@@ -141,7 +140,6 @@ export class Changes {
       throw error;
     } finally {
       this.running.delete(controller);
-      progress.done();
     }
   }
 }

@@ -4,7 +4,7 @@ import { printable } from '../model/text';
 import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
 import { planSafeFixes } from '../workspace/change/plan';
 import type { CommandParams } from './changes';
-import { diagnosticOf, pathOf, textEditTo } from './convert';
+import { diagnosticOf, workspaceEdit } from './convert';
 import { fixId } from './fix-ids';
 import type { Session } from './session';
 
@@ -24,7 +24,7 @@ function actionFor(session: Session, file: string, fix: Fix, params: CommandPara
     session.options.extension && document.getText().includes('\r') && !content.includes('\r');
   return {
     title,
-    edit: { changes: { [document.uri]: [textEditTo(document, content)] } },
+    edit: workspaceEdit(document, content, session.capabilities),
     command: needsLineFeeds ? Command.create(title, USE_LINE_FEEDS_COMMAND, document.uri) : undefined,
   };
 }
@@ -33,7 +33,7 @@ export async function codeActions(
   session: Session,
   { textDocument, range, context }: CodeActionParams,
 ): Promise<(CodeAction | Command)[]> {
-  const file = pathOf(textDocument.uri);
+  const file = session.documents.fileOf(textDocument.uri);
   const entry = file && (await session.entryOf(file));
   if (!file || !entry) return [];
   const wanted = (kind: string): boolean =>
@@ -54,7 +54,10 @@ export async function codeActions(
         kind: CodeActionKind.QuickFix,
         isPreferred,
       };
-      actions.set(id, { ...action, diagnostics: [...(action.diagnostics ?? []), diagnosticOf(finding)] });
+      actions.set(id, {
+        ...action,
+        diagnostics: [...(action.diagnostics ?? []), session.spellings.data(diagnosticOf(finding))],
+      });
     }
   }
   // It can run on save, where a refusal would only be noise.

@@ -1,9 +1,17 @@
-import { DiagnosticSeverity, Range, TextEdit, type Diagnostic } from 'vscode-languageserver';
+import {
+  DiagnosticSeverity,
+  Range,
+  TextEdit,
+  type ClientCapabilities,
+  type Diagnostic,
+  type WorkspaceEdit,
+} from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import type { Finding, Severity, Span } from '../model/finding';
 import { normalizeDrive } from '../disk/paths';
+import type { Finding, Severity, Span } from '../model/finding';
 import { printable } from '../model/text';
+import { identifyFile } from '../workspace/scan/candidates';
 
 const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
   error: DiagnosticSeverity.Error,
@@ -12,7 +20,7 @@ const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
   hint: DiagnosticSeverity.Hint,
 };
 
-/** Nothing for a document that is not a local file. */
+/** As the editor spells it. Nothing for a document that is not a local file. */
 export function pathOf(uri: string): string | undefined {
   const parsed = URI.parse(uri);
   return parsed.scheme === 'file'
@@ -34,13 +42,27 @@ export function diagnosticOf({ code, severity, message, span }: Finding): Diagno
   };
 }
 
-/** For notifications and progress, where editors turn `[text](target)` into a link and `$(name)` into an icon. */
-export function inert(text: string): string {
-  return printable(text).replace(/([\]$])\(/g, '$1\u200b(');
+/** The one name of the file at a URI. */
+export function fileOf(uri: string): string | undefined {
+  const path = pathOf(uri);
+  return path && identifyFile(path);
+}
+
+/** Gives a document new content. With its version, an editor refuses the edit once the user has typed on. */
+export function workspaceEdit(
+  document: TextDocument,
+  content: string,
+  { workspace }: ClientCapabilities,
+): WorkspaceEdit {
+  const { uri, version } = document;
+  const edits = [textEditTo(document, content)];
+  return workspace?.workspaceEdit?.documentChanges
+    ? { documentChanges: [{ textDocument: { uri, version }, edits }] }
+    : { changes: { [uri]: edits } };
 }
 
 /** One edit that leaves the unchanged lines at both ends alone, so that the cursor stays put. */
-export function textEditTo(document: TextDocument, content: string): TextEdit {
+function textEditTo(document: TextDocument, content: string): TextEdit {
   const lines = (text: string): string[] => text.match(/[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+/g) ?? [];
   const [before, after] = [lines(document.getText()), lines(content)];
   let start = 0;

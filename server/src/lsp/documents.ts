@@ -1,8 +1,7 @@
 import { TextDocuments, type Connection } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { URI } from 'vscode-uri';
 import { matchesDisk } from '../workspace/live/buffers';
-import { pathOf } from './convert';
+import { fileOf } from './convert';
 
 export interface DocumentListener {
   opened(file: string): void;
@@ -14,8 +13,9 @@ export interface DocumentListener {
 /** The editor's open documents, and which of them stand in for the disk because they have unsaved changes. */
 export class Documents {
   private readonly synced = new TextDocuments(TextDocument);
-  private readonly uris = new Map<string, string>();
-  /** The extension says which are unsaved; for other editors that is worked out from the text. */
+  /** By URI, the last edited last. One file can be open under several. */
+  private readonly open = new Map<string, { file: string; dirty: boolean }>();
+  /** The URIs that the extension says are unsaved; for other editors that is worked out from the text. */
   private reported?: Set<string>;
 
   constructor(
@@ -24,25 +24,19 @@ export class Documents {
   ) {
     // Opening a document also counts as a change of its content.
     this.synced.onDidChangeContent(({ document }) => {
-      const file = pathOf(document.uri);
+      const { uri } = document;
+      const file = this.fileOf(uri);
       if (file === undefined) return;
-      const edited = this.uris.has(file);
-      this.uris.set(file, document.uri);
-      this.update(
-        file,
-        this.reported ? this.reported.has(file) : !matchesDisk(file, document.getText(), edited),
-      );
+      const edited = this.open.delete(uri);
+      const dirty = this.reported ? this.reported.has(uri) : !matchesDisk(file, document.getText(), edited);
+      this.open.set(uri, { file, dirty });
+      this.update(file);
       if (!edited) listener.opened(file);
     });
-    this.synced.onDidSave(({ document }) => {
-      const file = pathOf(document.uri);
-      if (file === undefined) return;
-      this.unsaved().delete(file);
-      listener.changed(file, true);
-    });
-    this.synced.onDidClose(({ document }) => {
-      const file = pathOf(document.uri);
-      if (file !== undefined && this.uris.delete(file)) this.update(file, false);
+    this.synced.onDidSave(({ document }) => this.setDirty(document.uri, false));
+    this.synced.onDidClose(({ document: { uri } }) => {
+      const file = this.open.get(uri)?.file;
+      if (file !== undefined && this.open.delete(uri)) this.update(file);
       listener.closed();
     });
   }
@@ -51,36 +45,47 @@ export class Documents {
     this.synced.listen(connection);
   }
 
-  get(file: string): TextDocument | undefined {
-    return this.synced.get(this.uris.get(file) ?? '');
+  fileOf(uri: string): string | undefined {
+    return this.open.get(uri)?.file ?? fileOf(uri);
+  }
+
+  urisOf(file: string): string[] {
+    return [...this.open].flatMap(([uri, document]) => (document.file === file ? uri : []));
+  }
+
+  /** The document at the URI, or else the one whose unsaved changes are judged. */
+  get(
+    file: string,
+    uri = this.urisOf(file).findLast((each) => this.open.get(each)?.dirty),
+  ): TextDocument | undefined {
+    return this.synced.get(uri ?? '');
   }
 
   files(): string[] {
-    return [...this.uris.keys()];
-  }
-
-  /** An open document keeps the spelling that the editor gave it. */
-  uriOf(file: string): string {
-    return this.uris.get(file) ?? URI.file(file).toString();
+    return [...this.open.values()].map(({ file }) => file);
   }
 
   setUnsaved(uris: string[]): void {
-    const reported = (this.reported = new Set(uris.flatMap((uri) => pathOf(uri) ?? [])));
-    for (const file of this.uris.keys())
-      if (reported.has(file) !== this.unsaved().has(file)) this.update(file, reported.has(file));
+    const reported = (this.reported = new Set(uris));
+    for (const [uri, { dirty }] of this.open) if (reported.has(uri) !== dirty) this.setDirty(uri, !dirty);
   }
 
   /** An editor that sends no `didSave` has saved a buffer when the disk comes to match it. */
   diskChanged(paths: ReadonlySet<string>): void {
-    if (this.reported) return;
-    for (const [file, bytes] of this.unsaved())
-      if (paths.has(file) && matchesDisk(file, bytes.toString(), true)) this.unsaved().delete(file);
+    for (const [uri, { file, dirty }] of this.reported ? [] : this.open)
+      if (dirty && paths.has(file) && matchesDisk(file, this.synced.get(uri)?.getText() ?? '', true))
+        this.setDirty(uri, false);
   }
 
-  private update(file: string, dirty: boolean): void {
-    const text = dirty ? this.get(file)?.getText() : undefined;
+  private setDirty(uri: string, dirty: boolean): void {
+    const document = this.open.get(uri);
+    if (document) this.update(Object.assign(document, { dirty }).file, true);
+  }
+
+  private update(file: string, judged = false): void {
+    const text = this.get(file)?.getText();
     const was = this.unsaved().delete(file);
     if (text !== undefined) this.unsaved().set(file, Buffer.from(text));
-    this.listener.changed(file, was || text !== undefined);
+    this.listener.changed(file, judged || was || text !== undefined);
   }
 }

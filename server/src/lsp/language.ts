@@ -13,11 +13,11 @@ import {
 } from 'vscode-languageserver';
 import type { Token } from '../model/reference';
 import { escapeMarkdown, printable } from '../model/text';
-import { pathOf, rangeOf } from './convert';
+import { rangeOf } from './convert';
 import type { Session } from './session';
 
 async function tokensOf(session: Session, uri: string): Promise<Token[]> {
-  const file = pathOf(uri);
+  const file = session.documents.fileOf(uri);
   const entry = file && (await session.entryOf(file));
   return file && entry ? entry.system.tokens(entry.dir, file, session.workspace.context(entry)) : [];
 }
@@ -47,9 +47,9 @@ export async function completions(
   session: Session,
   { textDocument, position }: TextDocumentPositionParams,
 ): Promise<CompletionItem[]> {
-  const file = pathOf(textDocument.uri);
+  const file = session.documents.fileOf(textDocument.uri);
   const entry = file && (await session.entryOf(file));
-  const document = file && session.documents.get(file);
+  const document = file && session.documents.get(file, textDocument.uri);
   if (!file || !entry || !document) return [];
   const { line, character } = position;
   const before = document.getText(Range.create(line, 0, line, character));

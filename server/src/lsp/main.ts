@@ -1,4 +1,5 @@
 import { createConnection, ProposedFeatures } from 'vscode-languageserver/node';
+import { enforceLifecycle } from './lifecycle';
 import { serve } from './server';
 
-serve(createConnection(ProposedFeatures.all));
+serve(enforceLifecycle((messageStrategy) => createConnection(ProposedFeatures.all, { messageStrategy })));

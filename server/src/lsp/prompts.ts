@@ -1,9 +1,9 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
 import { Refusal, type FileEdit } from '../model/change';
-import { printable } from '../model/text';
+import { inert, printable } from '../model/text';
 import { ConfirmRequest } from '../protocol';
 import type { Change } from '../workspace/change/plan';
-import { inert, textEditTo } from './convert';
+import { workspaceEdit } from './convert';
 import type { Session } from './session';
 
 // What a change asks of the editor before it is made.
@@ -12,16 +12,14 @@ import type { Session } from './session';
 const VERB = /^(Add|Break|Change|Convert|Disable|Enable|Migrate|Remove|Restore|Undo|Write)\b/;
 
 /** True at once for a change that has neither steps to show nor anything to lose. */
-export async function consents(
-  { connection, options }: Session,
-  { plan, lockouts, sideEffects }: Change,
-): Promise<boolean> {
+export async function consents(session: Session, { plan, lockouts, sideEffects }: Change): Promise<boolean> {
+  const { connection, options, spellings } = session;
   const { title, steps = [] } = plan;
   const risks = [...(plan.risks ?? []), ...lockouts.map(({ message }) => message), ...sideEffects];
   if (!steps.length && !risks.length) return true;
   const action = VERB.exec(title)?.[0] ?? 'Continue';
   if (options.extension) {
-    return connection.sendRequest(ConfirmRequest, {
+    return session.request(ConfirmRequest, {
       title: printable(title),
       steps: steps.map(printable),
       risks: risks.map(printable),
@@ -30,7 +28,10 @@ export async function consents(
   }
   const answer = await connection.sendRequest(ShowMessageRequest.type, {
     type: MessageType.Warning,
-    message: [`${title}?`, ...steps, ...risks].map(inert).join('\n'),
+    message: spellings
+      .data([`${title}?`, ...steps, ...risks])
+      .map(inert)
+      .join('\n'),
     actions: [{ title: action }, { title: 'Cancel' }],
   });
   return answer?.title === action;
@@ -44,7 +45,7 @@ export async function editBuffer(
 ): Promise<void> {
   const document = documents.get(file);
   if (document && document.getText() === expected?.toString() && capabilities.workspace?.applyEdit) {
-    const edit = { changes: { [document.uri]: [textEditTo(document, content?.toString() ?? '')] } };
+    const edit = workspaceEdit(document, content?.toString() ?? '', capabilities);
     if ((await connection.workspace.applyEdit({ label, edit })).applied) return;
   }
   throw new Refusal(`${file} has unsaved changes. Save it first.`);

@@ -1,11 +1,10 @@
-import type { Connection } from 'vscode-languageserver';
+import { URI } from 'vscode-uri';
 import { distinctFindings, type Finding } from '../model/finding';
 import { printable } from '../model/text';
 import { StateNotification, type WorkspaceState } from '../protocol';
-import type { LiveWorkspace } from '../workspace/live';
 import type { Candidate } from '../workspace/workspace';
 import { diagnosticOf } from './convert';
-import type { Documents } from './documents';
+import { Session } from './session';
 import { summaryOf } from './summary';
 
 /** While a scan runs, news is gathered for this long, so that the tree is not redrawn for every directory. */
@@ -20,16 +19,11 @@ export class Publisher {
   /** Findings by file, then by who reports them. */
   private readonly findings = new Map<string, Map<Candidate | typeof TEAM, Finding[]>>();
   private readonly filesOf = new Map<Candidate | typeof TEAM, string[]>();
-  private readonly sentDiagnostics = new Map<string, string>();
+  private readonly sentDiagnostics = new Map<string, { text: string; uris: string[] }>();
   private sentState = '';
   private cancelScheduled?: () => void;
 
-  constructor(
-    private readonly connection: Connection,
-    private readonly live: LiveWorkspace,
-    private readonly documents: Documents,
-    private readonly sendsState: boolean,
-  ) {}
+  constructor(private readonly session: Session) {}
 
   schedule(candidate?: Candidate): void {
     if (candidate) this.pending.add(candidate);
@@ -50,7 +44,7 @@ export class Publisher {
 
   findingsIn(file: string): { finding: Finding; candidate?: Candidate }[] {
     const reporters = [...(this.findings.get(file) ?? [])];
-    const current = reporters.filter(([who]) => who === TEAM || !this.live.outdated.has(who));
+    const current = reporters.filter(([who]) => who === TEAM || !this.session.live.outdated.has(who));
     const candidates = new Map(
       current.flatMap(([who, findings]) =>
         findings.map((finding) => [finding, who === TEAM ? undefined : who] as const),
@@ -86,7 +80,7 @@ export class Publisher {
     this.cancelScheduled = undefined;
     const candidates = [...this.pending];
     this.pending.clear();
-    const teamFindings = this.live.workspace.teamFindings();
+    const teamFindings = this.session.live.workspace.teamFindings();
     const affected = new Set(this.forcedFiles);
     for (const candidate of candidates) this.record(candidate, candidate.dir?.findings ?? [], affected);
     this.record(TEAM, teamFindings, affected);
@@ -96,16 +90,23 @@ export class Publisher {
   }
 
   private sendDiagnostics(file: string): void {
-    const diagnostics = this.findingsIn(file).map(({ finding }) => diagnosticOf(finding));
-    const text = JSON.stringify(diagnostics);
-    if (text === (this.sentDiagnostics.get(file) ?? '[]') && !this.forcedFiles.has(file)) return;
-    if (diagnostics.length) this.sentDiagnostics.set(file, text);
+    const { connection, documents, spellings } = this.session;
+    const diagnostics = this.findingsIn(file).map(({ finding }) => spellings.data(diagnosticOf(finding)));
+    // An open document keeps the spelling that the editor gave it.
+    const open = documents.urisOf(file);
+    const uris = open.length ? open : [URI.file(spellings.path(file)).toString()];
+    const text = JSON.stringify([diagnostics, uris]);
+    const sent = this.sentDiagnostics.get(file);
+    if ((sent ? sent.text === text : !diagnostics.length) && !this.forcedFiles.has(file)) return;
+    if (diagnostics.length) this.sentDiagnostics.set(file, { text, uris });
     else this.sentDiagnostics.delete(file);
-    void this.connection.sendDiagnostics({ uri: this.documents.uriOf(file), diagnostics });
+    for (const uri of sent?.uris ?? [])
+      if (!uris.includes(uri)) void connection.sendDiagnostics({ uri, diagnostics: [] });
+    for (const uri of uris) void connection.sendDiagnostics({ uri, diagnostics });
   }
 
   private sendState(candidates: Candidate[], teamFindings: Finding[]): void {
-    const { workspace, watchers, scanned } = this.live;
+    const { workspace, coverage, scanned } = this.session.live;
     const general: Omit<WorkspaceState, 'changed' | 'removed'> = {
       scanning: this.scanning,
       scanned: this.scanning ? scanned : 0,
@@ -121,19 +122,17 @@ export class Publisher {
           line: span?.line,
         })),
       ],
-      watching: !watchers.exhausted,
+      watching: !coverage.watcher.degraded,
     };
     const text = JSON.stringify(general);
     if (!candidates.length && text === this.sentState) return;
     this.sentState = text;
-    if (!this.sendsState) return;
+    if (!this.session.options.extension) return;
     const ids = [...new Set(candidates.map(({ id }) => id))];
-    void this.connection.sendNotification(StateNotification, {
-      ...general,
-      changed: ids
-        .flatMap((id) => workspace.entry(id) ?? [])
-        .map((entry) => summaryOf(entry, workspace.ownFindings(entry))),
-      removed: ids.filter((id) => !workspace.entry(id)),
-    });
+    const changed = ids
+      .flatMap((id) => workspace.entry(id) ?? [])
+      .map((entry) => summaryOf(entry, workspace.ownFindings(entry)));
+    const removed = ids.filter((id) => !workspace.entry(id));
+    this.session.notify(StateNotification, { ...general, changed, removed });
   }
 }

@@ -1,5 +1,4 @@
 import { basename, dirname, relative } from 'node:path';
-import { normalizeDrive } from '../disk/paths';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
 import { reportStatus } from '../model/report';
@@ -16,6 +15,7 @@ import {
   transfer,
   type TransferEnd,
 } from '../workspace/queries';
+import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
 import { rowsOf } from './rows';
@@ -23,22 +23,27 @@ import type { Session } from './session';
 
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
-  const { connection, workspace, documents } = session;
-  const declarationsAt = (path = session.folders[0] ?? '/'): Declarations =>
+  const { connection, workspace, documents, spellings } = session;
+
+  const declarationsAt = (path = workspace.folders[0]?.path ?? '/'): Declarations =>
     workspace.configs.teamAt(path).declarations;
   const shorten = (path: string): string => {
     const folder = workspace.folderOf(path);
-    return folder ? relative(dirname(folder.path), path) : path;
+    return folder
+      ? relative(dirname(spellings.path(folder.path)), spellings.path(path))
+      : spellings.path(path);
   };
 
-  connection.onNotification(protocol.UnsavedNotification, ({ uris }) => documents.setUnsaved(uris));
-  connection.onNotification(protocol.CancelScanNotification, () => session.cancelScan());
-  connection.onRequest(protocol.RefreshRequest, ({ askClients }) =>
+  connection.onNotification(protocol.UnsavedNotification.method, ({ uris }: { uris: string[] }) =>
+    documents.setUnsaved(uris),
+  );
+  connection.onNotification(protocol.CancelScanNotification.method, () => session.cancelScan());
+  session.answer(protocol.RefreshRequest, ({ askClients }) =>
     session.rescan(askClients).then(() => session.settled()),
   );
-  connection.onRequest(protocol.ChangeDirRequest, (params) => changes.handle(params));
+  session.answer(protocol.ChangeDirRequest, (params) => changes.handle(params));
 
-  connection.onRequest(protocol.RowsRequest, ({ id }) => {
+  session.answer(protocol.RowsRequest, ({ id }) => {
     const entry = workspace.entry(id);
     if (entry && !entry.detailed) {
       entry.detailed = true;
@@ -47,13 +52,13 @@ export function handleRequests(session: Session, changes: Changes): void {
     return entry?.dir ? rowsOf(entry.dir, changes.unticked.get(id) ?? new Map()) : [];
   });
 
-  connection.onRequest(protocol.ConversionChoicesRequest, ({ id }) => {
+  session.answer(protocol.ConversionChoicesRequest, ({ id }) => {
     const entry = session.entry(id);
-    const choices = entry.system.conversions?.choices(entry.dir, workspace.context(entry)) ?? [];
+    const choices = entry.system.namedFormats?.conversionChoices(entry.dir, workspace.context(entry)) ?? [];
     return choices.map((choice) => ({ ...choice, obstacle: choice.obstacle && printable(choice.obstacle) }));
   });
 
-  connection.onRequest(protocol.CompareChoicesRequest, ({ id }) => {
+  session.answer(protocol.CompareChoicesRequest, ({ id }) => {
     const entry = session.entry(id);
     const others = workspace.entries().filter((other) => other !== entry && other.system === entry.system);
     const formats = allFormats(declarationsAt(entry.root)).filter(
@@ -69,7 +74,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     ];
   });
 
-  connection.onRequest(protocol.CompareRequest, async ({ id, other }) => {
+  session.answer(protocol.CompareRequest, async ({ id, other }) => {
     const entry = session.entry(id);
     const declarations = declarationsAt(entry.root);
     const locate = async (path: string): Promise<Entry | undefined> =>
@@ -78,7 +83,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     try {
       const place: TransferEnd | undefined = findFormats(other, declarations).length
         ? other
-        : await locate(normalizeDrive(other));
+        : await locate(identifyFolder(other));
       if (!place) throw new UsageError(`${other} is not in a control directory's tree.`);
       const [there, back] = [
         await transfer(workspace, entry, place, declarations),
@@ -98,7 +103,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     }
   });
 
-  connection.onRequest(protocol.ExplainRequest, ({ error }) =>
+  session.answer(protocol.ExplainRequest, ({ error }) =>
     explainError(error, declarationsAt()).map(({ system, summary, details }) => ({
       system,
       summary: printable(summary),
@@ -106,14 +111,14 @@ export function handleRequests(session: Session, changes: Changes): void {
     })),
   );
 
-  connection.onRequest(protocol.StatusRequest, () =>
+  session.answer(protocol.StatusRequest, () =>
     session.settled().then(() => reportStatus(workspace.status())),
   );
-  connection.onRequest(protocol.ReportRequest, () =>
+  session.answer(protocol.ReportRequest, () =>
     session.settled().then(() => markdownReport(workspace.status(), shorten)),
   );
 
-  connection.onRequest(protocol.DeclareRequest, async (declarations) => {
+  session.answer(protocol.DeclareRequest, async (declarations) => {
     const { valid, errors } = checkDeclarations(declarations);
     if (!errors.length) await workspace.reloadTeams(valid);
     session.publisher.flush();

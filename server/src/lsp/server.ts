@@ -1,20 +1,21 @@
+import { dirname } from 'node:path';
 import {
   CodeActionKind,
   DidChangeWatchedFilesNotification,
+  FileChangeType,
   MessageType,
   ShowMessageNotification,
   TextDocumentSyncKind,
-  WatchKind,
   type Connection,
   type InitializeResult,
 } from 'vscode-languageserver';
 import { version } from '../../../package.json';
+import { inert } from '../model/text';
 import { APPLY_FIX_COMMAND, OutcomeNotification } from '../protocol';
-import { SYSTEMS } from '../systems';
 import { checkDeclarations } from '../workspace/config/declarations';
 import { Changes, type CommandParams } from './changes';
 import { codeActions, FIX_ALL_KIND } from './code-actions';
-import { inert, pathOf } from './convert';
+import { fileOf, pathOf } from './convert';
 import { Documents } from './documents';
 import { completions, hover, symbols } from './language';
 import { handleRequests } from './requests';
@@ -52,14 +53,21 @@ function followEditor(session: Session): void {
     },
   );
   connection.onDidChangeWatchedFiles(({ changes }) => {
-    for (const path of changes.flatMap(({ uri }) => pathOf(uri) ?? [])) live.notice(path, true, true);
+    for (const { uri, type } of changes) {
+      const path = fileOf(uri);
+      if (path && !live.coverage.watcher.covers(dirname(path)))
+        live.notice(path, type !== FileChangeType.Changed);
+    }
   });
   if (capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration) {
-    const globPattern = `**/{${SYSTEMS.flatMap(({ controlNames }) => controlNames).join(',')}}`;
-    const watchers = [{ globPattern, kind: WatchKind.Create | WatchKind.Delete }];
+    // This only listens to the watcher that the editor runs anyway. A folder that is moved in is reported alone.
+    live.coverage.editorWatches = true;
     connection.client
-      .register(DidChangeWatchedFilesNotification.type, { watchers })
-      .catch((error: unknown) => session.logError(error));
+      .register(DidChangeWatchedFilesNotification.type, { watchers: [{ globPattern: '**/*' }] })
+      .catch(() => {
+        live.coverage.editorWatches = false;
+        return session.rescan();
+      });
   }
 }
 
@@ -73,7 +81,7 @@ function handleLanguage(session: Session, changes: Changes): void {
     if (typeof params !== 'object' || !params)
       throw new Error(`${APPLY_FIX_COMMAND} takes the argument that its code action gave.`);
     const result = await changes.handle(params as CommandParams);
-    if (session.options.extension) await connection.sendNotification(OutcomeNotification, result);
+    if (session.options.extension) session.notify(OutcomeNotification, result);
     else if (result.status === 'refused' || result.lengthy) {
       const type = result.status === 'refused' ? MessageType.Error : MessageType.Info;
       await connection.sendNotification(ShowMessageNotification.type, {
@@ -86,7 +94,7 @@ function handleLanguage(session: Session, changes: Changes): void {
 }
 
 export function serve(connection: Connection): void {
-  // The protocol lets nothing else arrive before `initialize`.
+  // `enforceLifecycle` lets nothing else arrive before `initialize`.
   let session: Session;
   const announce = (file: string): void => {
     // "No problems" is no answer while the file's directory has yet to be read.

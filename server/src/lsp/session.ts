@@ -1,13 +1,21 @@
-import type { ClientCapabilities, Connection, InitializeParams } from 'vscode-languageserver';
+import {
+  CancellationToken,
+  type ClientCapabilities,
+  type Connection,
+  type InitializeParams,
+} from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
+import { Spellings } from '../disk/spellings';
 import { messageOf, Refusal } from '../model/change';
-import type { InitializationOptions } from '../protocol';
+import { inert } from '../model/text';
+import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
 import { LiveWorkspace } from '../workspace/live';
 import type { Entry, Workspace } from '../workspace/workspace';
-import { inert, pathOf } from './convert';
+import { pathOf } from './convert';
 import type { Documents } from './documents';
+import { withProgress } from './progress';
 import { Publisher } from './publisher';
 
 /** One editor's workspace: its folders and settings, and the scans that they cause. */
@@ -17,6 +25,8 @@ export class Session {
   readonly live: LiveWorkspace;
   readonly workspace: Workspace;
   readonly publisher: Publisher;
+  readonly spellings = new Spellings();
+  /** As the editor spells them. */
   folders: string[];
   /** For editors that push their settings. */
   pushedSettings: unknown;
@@ -39,16 +49,27 @@ export class Session {
     this.live = new LiveWorkspace(this.options.trusted ?? true, {
       updated: (candidate) => {
         this.publisher.schedule(candidate);
-        if (this.live.watchers.exhausted)
-          this.sayOnce(
-            'The system has run out of file watchers, so changes on disk show only when a file is opened or saved.',
-          );
+        if (this.live.coverage.watcher.degraded)
+          this.sayOnce('The system has run out of file watchers, so changes on disk take longer to show.');
       },
       diskChanged: (paths) => documents.diskChanged(paths),
       failed: (error) => this.logError(error),
     });
     this.workspace = this.live.workspace;
-    this.publisher = new Publisher(connection, this.live, documents, this.options.extension ?? false);
+    this.publisher = new Publisher(this);
+  }
+
+  // Custom messages leave through these three, and so in the editor's spelling of each path.
+  notify<P>({ method }: Message<P>, params: P): void {
+    void this.connection.sendNotification(method, this.spellings.data(params));
+  }
+
+  request<P, R>({ method }: Message<P, R>, params: P, token = CancellationToken.None): Promise<R> {
+    return this.connection.sendRequest(method, this.spellings.data(params), token);
+  }
+
+  answer<P, R>({ method }: Message<P, R>, handler: (params: P) => R | Promise<R>): void {
+    this.connection.onRequest(method, async (params: P) => this.spellings.data(await handler(params)));
   }
 
   logError(error: unknown): void {
@@ -59,7 +80,10 @@ export class Session {
   private sayOnce(message: string): void {
     if (this.options.extension || this.said.has(message)) return;
     this.said.add(message);
-    void this.connection.sendNotification('window/showMessage', { type: 2, message: inert(message) });
+    void this.connection.sendNotification('window/showMessage', {
+      type: 2,
+      message: inert(this.spellings.text(message)),
+    });
   }
 
   private async settingsFor(folder?: string): Promise<unknown> {
@@ -100,10 +124,14 @@ export class Session {
     const ids = SYSTEMS.map(({ id }) => id);
     await workspace.reloadClients(readClientPaths(await this.settingsFor(), ids), askClients);
 
-    const progress = this.options.extension ? undefined : await connection.window.createWorkDoneProgress();
-    progress?.begin('Looking for control directories', undefined, undefined, true);
-    progress?.token.onCancellationRequested(() => this.cancelScan());
-    await live.rescan(folders, signal).finally(() => progress?.done());
+    this.spellings.clear();
+    for (const path of this.folders) this.spellings.add(path);
+    if (this.options.extension) await live.rescan(folders, signal);
+    else
+      await withProgress(connection, 'Looking for control directories', (_, token) => {
+        token.onCancellationRequested(() => this.cancelScan());
+        return live.rescan(folders, signal);
+      });
     for (const file of this.documents.files()) await live.adopt(file);
 
     connection.console.info(

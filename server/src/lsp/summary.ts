@@ -1,8 +1,8 @@
 import { clientLabel, type Access, type Verdict } from '../model/client';
-import { headline } from '../model/describe';
 import type { Finding } from '../model/finding';
 import { printable } from '../model/text';
 import type { DirSummary, Health } from '../protocol';
+import { headline } from '../systems';
 import { safeFixes } from '../workspace/change/plan';
 import type { Entry } from '../workspace/workspace';
 
@@ -32,7 +32,7 @@ function verdictLine({ client, version, origin, access, reasons }: Verdict): str
 /** `own` leaves out the findings that another directory in the list reports. */
 export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding[]): DirSummary {
   const { minimum, verdicts, components, findings } = dir;
-  const description = printable(headline(dir, system.title, system.conversions !== undefined));
+  const description = printable(headline(dir));
   const limit = minimum ? [`Needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`] : [];
   return {
     id,
@@ -43,7 +43,7 @@ export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding
     health: worst([healthOf(findings), ...verdicts.map(({ access }) => ACCESS[access].health)]),
     errors: own.filter(({ severity }) => severity === 'error').length,
     warnings: own.filter(({ severity }) => severity === 'warning').length,
-    convertible: system.conversions !== undefined,
+    convertible: system.namedFormats !== undefined,
     extensible: components.some(
       ({ necessities, switches }) =>
         necessities ?? switches?.some(({ on, unavailable }) => !on && !unavailable),

@@ -1,4 +1,4 @@
-import { StaleEdit } from '../disk/write';
+import { StaleEdit } from '../disk/edit';
 import type { ChangeRequest, FileEdit } from '../model/change';
 import type { ChangeResult } from '../protocol';
 import { planRequest, type Change } from '../workspace/change/plan';

@@ -7,13 +7,23 @@ export interface FileEdit {
   content: Buffer | null;
 }
 
+/** A copy of a control directory. `path` leads to its folder from the one where the change was asked for. */
+export interface Backup {
+  path: string;
+  name: string;
+}
+
+/** A way out that only one system understands. */
+export type Repair =
+  | { name: 'restore' | 'restore-upgrade' | 'match-share-source' }
+  | { name: 'undo-conversion'; backups: Backup[] };
+
 /** A change that someone asks of one control directory. `component` is a component's id or kind. */
 export type ChangeRequest =
   | { kind: 'enable'; name: string; component?: string; necessity?: string }
   | { kind: 'disable'; name: string; component?: string }
   | { kind: 'convert'; to: string }
-  /** A way out that only its system understands, such as a migration. */
-  | { kind: 'repair'; name: string; argument?: string }
+  | ({ kind: 'repair' } & Repair)
   | { kind: 'break-lock'; path: string };
 
 /** A way out of a finding: new bytes, or a request that is planned when it is chosen. */

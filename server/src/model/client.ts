@@ -1,3 +1,4 @@
+import type { Answer } from './answers';
 import type { Fix } from './change';
 import type { Place, Severity } from './finding';
 
@@ -16,8 +17,7 @@ export interface Client {
   unasked?: boolean;
   /** Absolute path of an installed client. */
   executable?: string;
-  /** What an installed client said of itself, in its system's own shape. */
-  answer?: unknown;
+  answer?: Answer;
   /** What a declared client adds to the release that it is based on. */
   declared?: {
     base: { name: string; version: string };

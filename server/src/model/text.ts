@@ -116,3 +116,8 @@ export function nearest(word: string, candidates: Iterable<string>, typos?: numb
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
+
+/** For notifications and progress, where editors turn `[text](target)` into a link and `$(name)` into an icon. */
+export function inert(text: string): string {
+  return printable(text).replace(/([\]$])\(/g, '$1\u2060(');
+}

@@ -1,3 +1,7 @@
+import type { Lock } from '../disk/lock';
+import type { Files } from '../disk/read';
+import type { Runner } from '../disk/run';
+import type { Answer } from '../model/answers';
 import type { ChangeRequest, FileEdit } from '../model/change';
 import type { Client } from '../model/client';
 import type { ControlDir, Inspection } from '../model/control-dir';
@@ -12,42 +16,6 @@ import type {
   Transfer,
 } from '../model/reference';
 
-export type PathKind = 'file' | 'directory' | 'other' | 'missing';
-
-export type ReadFailure = {
-  status: 'missing' | 'directory' | 'special' | 'too-large' | 'unreadable';
-  /** Follows the file's name: "is a directory". */
-  cause: string;
-};
-export type ReadResult = { status: 'ok'; bytes: Buffer } | ReadFailure;
-
-/**
- * All that a system may see of the disk while it looks. Nothing here throws or blocks on a pipe.
- * Every path asked about is watched, and a change to it has the directory inspected again.
- * A buffer with unsaved changes, or a planned edit, stands in for the file's bytes.
- */
-export interface Files {
-  /** The whole file, unless it is longer than `limit` bytes. For one that is rarely there, `kind` is the cheaper way to ask. */
-  read(path: string, limit: number): ReadResult;
-  /** Up to `length` bytes from `position`, and the size of the whole file. */
-  readAt(
-    path: string,
-    position: number,
-    length: number,
-  ): { status: 'ok'; bytes: Buffer; size: number } | ReadFailure;
-  /** Follows links. */
-  kind(path: string): PathKind;
-  /** Whether anything is there, even a dangling link. Cheap to watch, and meant for locks: its appearing may go unnoticed. */
-  existsUnwatched(path: string): boolean;
-  /** True only when no process on this machine has the id. While one does, its end counts as a change. */
-  isProcessGone(pid: number): boolean;
-  /** Empty when the folder cannot be listed. */
-  list(path: string): string[];
-  readLink(path: string): string | undefined;
-  /** The path with links resolved; the path itself when that fails. */
-  realPath(path: string): string;
-}
-
 export interface Context {
   files: Files;
   /** The installed or assumed client first, then this system's targets. */
@@ -58,53 +26,12 @@ export interface Context {
   detailed: boolean;
 }
 
-export interface RunOptions {
-  /** Added to the environment; `undefined` removes a variable. */
-  env?: Record<string, string | undefined>;
-  /** Ten seconds unless given; 0 for none. */
-  timeoutMs?: number;
-  /** For cleaning up: it runs although the user has cancelled. */
-  despiteCancel?: boolean;
-  onStart?(pid: number): void;
-  onLine?(line: string): void;
-}
-
-export interface RunResult {
-  code: number;
-  stdout: string;
-  stderr: string;
-}
-
-/** Runs the installed client by absolute path, with no shell, from a folder that is deleted afterwards. */
-export interface Runner {
-  scratch: string;
-  /** Throws a Refusal when the client cannot start, runs out of time, is killed or is cancelled. */
-  run(args: string[], options?: RunOptions): Promise<RunResult>;
-}
-
 export interface ClientAnswer {
   name: string;
   version: string;
-  /** JSON. Comes back as `Client.answer`. */
-  answer: unknown;
+  answer: Answer;
   /** Files and folders whose change, creation or removal outdates the cached answer. */
   dependsOn: string[];
-}
-
-export interface Holder {
-  /** Follows "held by". */
-  description: string;
-  /** Known to have run on this machine, and to be gone. */
-  dead: boolean;
-}
-
-/** One of the client's own locks. */
-export interface Lock {
-  path: string;
-  /** One attempt, with no waiting. */
-  tryAcquire(): { release(): void } | { holder: Holder };
-  /** Removes the lock if its holder is known dead at this moment; throws a Refusal otherwise. */
-  breakIfDead(): void;
 }
 
 export interface ProcedureHost extends Runner {
@@ -191,12 +118,13 @@ export interface System {
   /** What a pasted client error means; empty if it is not this system's. */
   explain(error: string, declarations: Declarations): Explanation[];
 
-  /** For systems whose formats have names. */
-  conversions?: {
-    choices(dir: ControlDir, context: Context): ConversionChoice[];
-    /** Why a declaration cannot be honoured, if it cannot. */
+  /** For a system whose formats have names, which plugins add to and a directory is converted between. */
+  namedFormats?: {
+    conversionChoices(dir: ControlDir, context: Context): ConversionChoice[];
     validationError(conversion: ConversionDeclaration, declarations: Declarations): string | undefined;
-    /** Each end is a control directory or a format name. */
-    transfer(from: ControlDir | string, to: ControlDir | string, context: Context): Transfer;
   };
+  /** Whether revisions can move, where that is judged. Each end is a control directory or a format name. */
+  transfer?(from: ControlDir | string, to: ControlDir | string, context: Context): Transfer;
+  /** The system and a directory's format, as a headline begins. */
+  describeFormat(format: string): string;
 }

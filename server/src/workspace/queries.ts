@@ -66,13 +66,13 @@ export async function transfer(
 ): Promise<Transfer> {
   const [source, target] = [from, to].map((place) => {
     if (typeof place !== 'string') return place.system;
-    const entry = findFormats(place, declarations).find((format) => systemOf(format).conversions);
+    const entry = findFormats(place, declarations).find((format) => systemOf(format).transfer);
     if (!entry) throw new UsageError(`${quote(place)} is neither a control directory nor a named format.`);
     return systemOf(entry);
   });
   if (!source || source !== target)
     return { possible: false, reason: 'they belong to different version-control systems' };
-  if (!source.conversions) throw new UsageError(`Interchange is not judged for ${source.title}.`);
+  if (!source.transfer) throw new UsageError(`Interchange is not judged for ${source.title}.`);
   const client = await workspace.localClient(source);
   const end = (place: TransferEnd): Entry['dir'] | string => (typeof place === 'string' ? place : place.dir);
   const context = {
@@ -81,7 +81,7 @@ export async function transfer(
     declarations: declarationsFor(source, declarations),
     detailed: false,
   };
-  return source.conversions.transfer(end(from), end(to), context);
+  return source.transfer(end(from), end(to), context);
 }
 
 export function describeTransfer(from: TransferEnd, to: TransferEnd, { possible, reason }: Transfer): string {

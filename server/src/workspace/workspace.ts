@@ -1,19 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { isWithin } from '../disk/paths';
-import { Disk, disk, type Overlay, type Tracker } from '../disk/read';
+import { ancestors, isWithin } from '../disk/paths';
+import { Disk, type Overlay, type Tracker } from '../disk/read';
 import type { Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import type { Finding } from '../model/finding';
 import type { Status } from '../model/report';
-import { ancestors } from '../systems/shared/ancestors';
 import type { Context, System } from '../systems/system';
 import { findLocalClient } from './clients/installed';
 import { ConfigResolver } from './config/effective-config';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
 import { examine } from './examine';
 import { scan, type Folder } from './scan';
-import { candidatesIn, outsideControlDir } from './scan/candidates';
+import { candidatesIn, identifyFolder } from './scan/candidates';
 
 /** A place where a system may have a control directory. It has no `dir` while one is being made or removed. */
 export interface Candidate {
@@ -35,7 +34,8 @@ export type Entry = Candidate & { dir: ControlDir };
 
 /** What a long-lived front end needs to hear. With an observer, scans give way to other work. */
 export interface Observer {
-  entering(folder: string): void;
+  /** False for a folder that has been searched already. */
+  entering(folder: string): boolean;
   /** The candidate is about to be examined. With no candidate, team files are about to be read. */
   reading(candidate: Candidate | undefined): Tracker;
   /** The candidate was examined again, or dropped. */
@@ -49,8 +49,6 @@ export interface WorkspaceOptions {
   observer?: Observer;
   /** Hears how many control directories a scan has found so far. */
   progress?(found: number): void;
-  /** Lets a large scan use a second thread. An observer would not hear of the folders read there. */
-  workerScript?: string;
 }
 
 /** The control directories of a set of folders, and all that is needed to judge them. */
@@ -77,7 +75,7 @@ export class Workspace {
     signal?: AbortSignal,
   ): Promise<void> {
     this.folders = folders.map(({ path, settings }) => ({
-      path: outsideControlDir(path),
+      path: identifyFolder(path),
       settings: { ...DEFAULT_SETTINGS, ...settings },
     }));
     this.configs = this.newConfigResolver();
@@ -114,7 +112,7 @@ export class Workspace {
           if (pending) waiting.push(pending);
         },
         entering: observer && ((path) => observer.entering(path)),
-        workerScript: this.options.workerScript,
+
         pause: async () => {
           this.options.progress?.(this.candidates.size);
           if (observer || waiting.length) await nextTurn();
@@ -129,7 +127,7 @@ export class Workspace {
 
   /** The nearest control directory at or above the folder. A broken one counts; a folder that only looks like one does not. */
   private async findEnclosing(folder: Folder, seen: Set<Candidate>): Promise<void> {
-    for (const root of new Set([...ancestors(folder.path), ...ancestors(disk.realPath(folder.path))])) {
+    for (const root of ancestors(folder.path)) {
       for (const system of candidatesIn(root))
         await this.register(system, root, folder, seen, this.options.detailed);
       if ([...seen].some((candidate) => candidate.root === root && candidate.dir)) return;

@@ -153,15 +153,6 @@ export class Workbench {
     await action.click();
   }
 
-  /** A headless window always has the focus, so this tells the page otherwise. */
-  async setFocused(focused: boolean) {
-    await this.page.evaluate((value) => {
-      document.hasFocus = () => value;
-      window.dispatchEvent(new Event(value ? 'focus' : 'blur'));
-    }, focused);
-    await this.page.locator(focused ? '.titlebar:not(.inactive)' : '.titlebar.inactive').waitFor();
-  }
-
   async showProblems() {
     await this.command('Problems: Focus on Problems View');
   }

@@ -1,63 +1,58 @@
 import type { Explanation } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
+import { explanationsOf, meaningsOf, type ErrorRule, type Meaning } from '../shared/explain';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
 import { KIND_WORDS, markerLine, markerTitle, type Marker } from './catalogue/markers';
 import { aboutFeature } from './judge/components';
 
-type Answer = [summary: string, ...details: string[]];
-
 const RUN_FIX = 'Open the directory here, or run repo-format fix.';
 
-const FIXED_ANSWERS: [RegExp, Answer][] = [
+const RULES: ErrorRule[] = [
   [
     /Line ending corrupted/,
-    ['The format file has CRLF line ends.', `A copy or an editor changed them. ${RUN_FIX}`],
+    'The format file has CRLF line ends.',
+    `A copy or an editor changed them. ${RUN_FIX}`,
   ],
   [
     /Parse error on line \d+ of /,
-    ['A line after the marker is not "<necessity> <name>".', `Blank lines and tabs cause this. ${RUN_FIX}`],
+    'A line after the marker is not "<necessity> <name>".',
+    `Blank lines and tabs cause this. ${RUN_FIX}`,
   ],
   [
     /different rich-root support/,
-    [
-      'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',
-      'Convert the older side to 2a, which needs bzr 1.16. The newer side cannot be converted back.',
-    ],
+    'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',
+    'Convert the older side to 2a, which needs bzr 1.16. The newer side cannot be converted back.',
   ],
   [
     /different serializers/,
-    [
-      'A stacked branch and its base are in different repository formats.',
-      'Convert both to the same format, the base first.',
-    ],
+    'A stacked branch and its base are in different repository formats.',
+    'Convert both to the same format, the base first.',
   ],
   [
     /Couldn't import breezy/,
-    [
-      'brz found the wrong Python; the repository is not at fault.',
-      'It takes its library from the first python3 on PATH. Put the system one first.',
-    ],
+    'brz found the wrong Python; the repository is not at fault.',
+    'It takes its library from the first python3 on PATH. Put the system one first.',
   ],
   [
     /is not a stackable format/,
-    [
-      'Stacking needs branch format 7 and a repository format from bzr 1.6 or later.',
-      'Convert the directory to 2a.',
-    ],
+    'Stacking needs branch format 7 and a repository format from bzr 1.6 or later.',
+    'Convert the directory to 2a.',
   ],
   [
     /Operation denied because it would change the main/,
-    ['The branch is append-only.', 'Merge into it instead, or turn append-only off.'],
+    'The branch is append-only.',
+    'Merge into it instead, or turn append-only off.',
   ],
   [
     /is deprecated - please use|Tags not supported by/,
-    ['The format is too old.', 'Convert the directory to 2a, which needs bzr 1.16.'],
+    'The format is too old.',
+    'Convert the directory to 2a, which needs bzr 1.16.',
   ],
 ];
 
-function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Answer {
+function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meaning {
   const { usedBy = [], description } = markerEntry(marker, catalogue);
   const line = markerLine(marker);
   const at = error.toLowerCase().indexOf(line.toLowerCase());
@@ -109,7 +104,7 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Answe
 export function explain(text: string, catalogue: Catalogue): Explanation[] {
   // Terminals and mail programs wrap long lines.
   const error = toByteString(text).replace(/[ \t]*\r?\n[ \t>]*/g, ' ');
-  const answers = FIXED_ANSWERS.filter(([pattern]) => pattern.test(error)).map(([, answer]) => answer);
+  const answers = meaningsOf(error, RULES);
   const feature = /Missing feature (?:b'(.*?)'|b"(.*?)"|(.+?)) not provided/
     .exec(error)
     ?.slice(1)
@@ -141,5 +136,5 @@ export function explain(text: string, catalogue: Catalogue): Explanation[] {
         `${version ? `It names bzr ${version}. ` : ''}It needs a newer client or a plugin, or the file is damaged.`,
       ]);
   }
-  return answers.map(([summary, ...details]) => ({ system: 'bazaar', summary, details }));
+  return explanationsOf('bazaar', answers);
 }

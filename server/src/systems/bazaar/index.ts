@@ -1,5 +1,4 @@
 import { disk } from '../../disk/read';
-import { Refusal } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { fromByteString } from '../../model/text';
 import type { Context, System } from '../system';
@@ -9,18 +8,18 @@ import { FEATURES } from './catalogue/features';
 import { transferBetween } from './catalogue/interchange';
 import type { Marker } from './catalogue/markers';
 import { storageOf } from './catalogue/named-formats';
-import { conversionChoices, formatNamed, planConversion } from './change/conversion-plans';
-import { planFlag, POLICY_NAMES } from './change/flag-plans';
-import { planRestore, planUndo } from './change/restore';
+import { conversionChoices, formatNamed } from './change/conversion-plans';
+import { POLICY_NAMES } from './change/flag-plans';
+import { plan } from './change/plan';
 import { validationError } from './change/route';
+import { ask, featuresOf } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
-import { ask, featuresOf } from './client/run';
 import { CODES } from './codes';
 import { explain } from './explain';
 import { inspect } from './judge/inspect';
 import { suggest, tokens } from './language';
 import { CONTROL_NAME } from './read/bzr-dir';
-import { JOURNAL_NAME, readJournal } from './read/journal';
+import { JOURNAL_NAME } from './read/journal';
 import { readDirectory } from './read/repository';
 
 function storageAt(end: ControlDir | string, context: Context): Marker | undefined {
@@ -55,30 +54,21 @@ export const bazaar: System = {
     provides: (client) => featuresOf(client).map(fromByteString),
   },
 
-  plan(dir, request, context) {
-    const { root } = dir;
-    if (request.kind === 'convert') return planConversion(dir, request.to, context);
-    if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);
-    const directory = readDirectory(root, context);
-    const converting = directory.members.find(({ part }) => readJournal(part.dir.root, context.files));
-    if (converting) throw new Refusal(`A conversion of ${converting.part.dir.root} has not finished.`);
-    if (request.kind !== 'repair') return planFlag(directory, request);
-    if (request.name === 'undo-conversion') return planUndo(root, request.argument, context.files);
-    throw new Refusal(`Bazaar has no repair called ${request.name}.`);
-  },
+  plan,
   locksFor: (edit) => locksFor(edit, disk),
   lockAt: (path) => new LockDir(path, disk),
 
-  tokens: ({ root }, file, context) => tokens(root, file, context),
-  suggest: ({ root }, file, line, before, context) => suggest(root, file, line, before, context),
+  tokens,
+  suggest,
 
   formats: (declarations) => catalogueEntries(new Catalogue(declarations)),
   featureNames: [...FEATURES.map(({ name }) => name), ...POLICY_NAMES],
   explain: (error, declarations) => explain(error, new Catalogue(declarations)),
 
-  conversions: {
-    choices: ({ root }, context) => conversionChoices(root, context),
+  namedFormats: {
+    conversionChoices: ({ root }, context) => conversionChoices(root, context),
     validationError: (conversion, declarations) => validationError(conversion, new Catalogue(declarations)),
-    transfer: (from, to, context) => transferBetween(storageAt(from, context), storageAt(to, context)),
   },
+  transfer: (from, to, context) => transferBetween(storageAt(from, context), storageAt(to, context)),
+  describeFormat: (format) => `Bazaar ${format}`,
 };

@@ -1,13 +1,13 @@
 import { clientLabel } from '../../model/client';
 import type { Suggestion, Token } from '../../model/reference';
 import { fromByteString } from '../../model/text';
-import type { Context } from '../system';
+import type { Context, System } from '../system';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
 import type { BranchConfig } from './change/config-edit';
-import { featuresOf } from './client/run';
+import { featuresOf } from './client/ask';
 import { providesFlag } from './judge/barriers';
 import { aboutFeature } from './judge/components';
 import { APPEND_ONLY_KEY } from './judge/config-findings';
@@ -58,7 +58,7 @@ function aboutMarker(marker: Marker, catalogue: Catalogue): string[] {
   ].filter((paragraph): paragraph is string => Boolean(paragraph));
 }
 
-export function tokens(root: string, file: string, context: Context): Token[] {
+export const tokens: System['tokens'] = ({ root }, file, context) => {
   const { catalogue, part, config } = find(root, file, context);
   if (config) {
     return config.settings.flatMap(({ key, keySpan, section }) => {
@@ -106,7 +106,7 @@ export function tokens(root: string, file: string, context: Context): Token[] {
       ];
     }),
   );
-}
+};
 
 function suggestSettings(config: BranchConfig, before: string): Suggestion[] {
   const boolean = /^\s*(?:append_revisions_only|bound)\s*=\s*/.exec(before);
@@ -116,13 +116,7 @@ function suggestSettings(config: BranchConfig, before: string): Suggestion[] {
   return unset.map(([key, about]) => ({ text: `${key} = `, from: before.search(/\S|$/), about }));
 }
 
-export function suggest(
-  root: string,
-  file: string,
-  line: number,
-  before: string,
-  context: Context,
-): Suggestion[] {
+export const suggest: System['suggest'] = ({ root }, file, line, before, context) => {
   const { catalogue, part, config } = find(root, file, context);
   if (config) return suggestSettings(config, before);
   if (!part) return [];
@@ -155,4 +149,4 @@ export function suggest(
   return [...names]
     .filter((name) => !used.includes(name))
     .map((text) => ({ text, from, about: aboutFeature(text, catalogue) }));
-}
+};

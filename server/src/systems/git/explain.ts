@@ -1,13 +1,12 @@
 import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
+import { explanationsOf, meaningsOf, type ErrorRule, type Meaning } from '../shared/explain';
 import { CLIENTS } from './catalogue/clients';
 import { EXTENSION_NAMES, findExtension } from './catalogue/features';
+import { REFETCH_WAY, REHASH } from './catalogue/migrations';
 import { TRAITS, type Trait } from './catalogue/traits';
-import { REFETCH_WAY, REHASH } from './change/removal';
 import { firstRelease, providersOf } from './judge/support';
-
-type Answer = [summary: string, ...details: string[]];
 
 const LONGEST = 20_000;
 const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';
@@ -28,7 +27,7 @@ const WAYS: Partial<Record<string, string>> = {
   'index-v3': 'It goes by itself once no entry needs the extra flags.',
 };
 
-function needed(client: string, name: string, label: string, description: string): Answer {
+function needed(client: string, name: string, label: string, description: string): Meaning {
   const facts = CLIENTS.find((candidate) => candidate.name === client) ?? CLIENTS[0];
   const since = firstRelease(facts, name);
   const summary = since
@@ -39,11 +38,11 @@ function needed(client: string, name: string, label: string, description: string
   return [summary, description, `Supported by ${providersOf(name)}.`, way];
 }
 
-function trait(client: string, name: Trait): Answer {
+function trait(client: string, name: Trait): Meaning {
   return needed(client, name, TRAITS[name].label, TRAITS[name].description);
 }
 
-function extension(client: string, name: string, { features }: Declarations): Answer {
+function extension(client: string, name: string, { features }: Declarations): Meaning {
   const known = findExtension(name);
   if (known) return needed(client, known.name, `extensions.${known.name}`, known.description);
   const declared = features.find((feature) => feature.name.toLowerCase() === name.toLowerCase());
@@ -55,7 +54,7 @@ function extension(client: string, name: string, { features }: Declarations): An
   return [`No known Git has the extension ${quote(name)}.`, origin];
 }
 
-const indexExtension = (client: string, name = ''): Answer =>
+const indexExtension = (client: string, name = ''): Meaning =>
   name === 'link' || name === 'sdir'
     ? trait(client, name === 'link' ? 'split-index' : 'sparse-index')
     : [
@@ -63,7 +62,7 @@ const indexExtension = (client: string, name = ''): Answer =>
         'A newer Git wrote the index, or it is damaged.',
       ];
 
-const version = (client: string, found = ''): Answer =>
+const version = (client: string, found = ''): Meaning =>
   found === '1'
     ? trait(client, 'version-1')
     : [
@@ -71,7 +70,7 @@ const version = (client: string, found = ''): Answer =>
         'Only 0 and 1 exist. Check core.repositoryformatversion.',
       ];
 
-const indexVersion = (client: string, found = ''): Answer =>
+const indexVersion = (client: string, found = ''): Meaning =>
   found === '3' || found === '4'
     ? trait(client, `index-v${found}`)
     : [
@@ -81,7 +80,7 @@ const indexVersion = (client: string, found = ''): Answer =>
 
 const STATUS = 'Run "repo-format status" there for the cause and its fixes.';
 
-const RULES: [RegExp, (found?: string) => Answer][] = [
+const RULES: ErrorRule[] = [
   [/Expected git repo version <= \d, found (\d+)/, (found) => version('git', found)],
   [/unsupported repository version (\d+)/, (found) => version('libgit2', found)],
   [/Unknown repository format "(\d+)"/, (found) => version('jgit', found)],
@@ -107,10 +106,8 @@ const RULES: [RegExp, (found?: string) => Answer][] = [
   [/Invalid checksum in GitIndex buffer/, () => trait('isomorphic-git', 'skip-hash')],
   [
     /bad index file sha1 signature/,
-    () => [
-      'The index is damaged, or has no checksum, which "git fsck" accepts only from 2.40.',
-      TRAITS['skip-hash'].description,
-    ],
+    'The index is damaged, or has no checksum, which "git fsck" accepts only from 2.40.',
+    TRAITS['skip-hash'].description,
   ],
   [
     /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value/,
@@ -120,60 +117,50 @@ const RULES: [RegExp, (found?: string) => Answer][] = [
     /bad config line (\d+) in file/,
     (found) => [`Git stops at line ${found} of the config file that it names.`, STATUS],
   ],
-  [/exceeded maximum include depth/, () => ['Config files include each other in a cycle.', STATUS]],
+  [/exceeded maximum include depth/, 'Config files include each other in a cycle.', STATUS],
   [
     /invalid gitfile format|no path in gitfile|too large to be a \.git file/,
-    () => ['The .git file must be one line: "gitdir: " and a path.', STATUS],
+    'The .git file must be one line: "gitdir: " and a path.',
+    STATUS,
   ],
   [
     /fatal: not a git repository: |gitfile does not point to a valid repository/,
-    () => [
-      'A .git or commondir file leads nowhere.',
-      'If the main repository has moved, run "git worktree repair" in it.',
-    ],
+    'A .git or commondir file leads nowhere.',
+    'If the main repository has moved, run "git worktree repair" in it.',
   ],
   [
     /your current branch appears to be broken/,
-    () => ['HEAD is damaged, or the refs are in a reftable store that this Git does not read.', STATUS],
+    'HEAD is damaged, or the refs are in a reftable store that this Git does not read.',
+    STATUS,
   ],
   [
     /bad signature 0x|index file smaller than expected|sharedindex\.\w+: index file open failed/,
-    () => [
-      'The index is damaged.',
-      'Move it aside and run "git reset"; staged changes are lost, files are not.',
-    ],
+    'The index is damaged.',
+    'Move it aside and run "git reset"; staged changes are lost, files are not.',
   ],
   [
     /in a precious-objects repo/,
-    () => [
-      'extensions.preciousObjects forbids deleting objects.',
-      'If no repository borrows them, run "repo-format disable preciousObjects".',
-    ],
+    'extensions.preciousObjects forbids deleting objects.',
+    'If no repository borrows them, run "repo-format disable preciousObjects".',
   ],
   [
     /hash algorithm support requires Rust/,
-    () => ['extensions.compatObjectFormat needs a Git that was built with Rust.'],
+    'extensions.compatObjectFormat needs a Git that was built with Rust.',
   ],
   [
     /migrating repositories with worktrees is not supported/,
-    () => [
-      'Git cannot migrate refs while linked worktrees exist.',
-      'Remove them, migrate, and add them again.',
-    ],
+    'Git cannot migrate refs while linked worktrees exist.',
+    'Remove them, migrate, and add them again.',
   ],
   [
     /could not lock config file .*File exists|index\.lock': File exists/,
-    () => [
-      'Another Git process holds the lock, or one was killed.',
-      'Delete the .lock file only once no Git is running.',
-    ],
+    'Another Git process holds the lock, or one was killed.',
+    'Delete the .lock file only once no Git is running.',
   ],
   [
     /detected dubious ownership/,
-    () => [
-      'The repository belongs to another user; its format is not the cause.',
-      'If you trust it, add it to safe.directory.',
-    ],
+    'The repository belongs to another user; its format is not the cause.',
+    'If you trust it, add it to safe.directory.',
   ],
 ];
 
@@ -185,11 +172,5 @@ export function explain(pasted: string, declarations: Declarations): Explanation
     ),
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
-  for (const [pattern, answer] of answers.length ? [] : RULES) {
-    const match = pattern.exec(error);
-    if (!match) continue;
-    answers.push(answer(match[1]));
-    break;
-  }
-  return answers.map(([summary, ...details]) => ({ system: 'git', summary, details }));
+  return explanationsOf('git', answers.length ? answers : meaningsOf(error, RULES).slice(0, 1));
 }

@@ -1,17 +1,17 @@
 import type { System } from '../system';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
+import { formats } from './catalogue/entries';
 import { EXTENSION_NAMES } from './catalogue/features';
 import { TRAIT_NAMES } from './catalogue/traits';
 import { plan } from './change/plan';
-import { askGit } from './client/run';
-import { CODES } from './codes';
-import { suggest, tokens } from './language';
-import { explain } from './explain';
-import { formats } from './catalogue/entries';
-import { inspect } from './judge/inspect';
-import { isBare } from './read/locate';
+import { ask } from './client/ask';
 import { lockAt, locksFor } from './client/lock';
+import { CODES } from './codes';
+import { explain } from './explain';
+import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
+import { suggest, tokens } from './language';
+import { isBare } from './read/locate';
 
 const release = ({ name, newest }: ClientFacts): { name: string; version: string } => ({
   name,
@@ -36,7 +36,7 @@ export const git: System = {
     releases: [release(CLIENTS[0]), ...CLIENTS.slice(1).map(release)],
     // Git's own variables are cleared; this one picks the Git behind macOS's /usr/bin/git.
     environment: /^DEVELOPER_DIR$/,
-    ask: askGit,
+    ask,
     provides,
   },
   plan,
@@ -47,4 +47,5 @@ export const git: System = {
   formats,
   featureNames: [...EXTENSION_NAMES, ...TRAIT_NAMES],
   explain,
+  describeFormat: (format) => `Git · ${format}`,
 };

@@ -1,16 +1,17 @@
 import type { ControlDir } from '../../model/control-dir';
-import type { Suggestion, Token } from '../../model/reference';
+import type { Token } from '../../model/reference';
 import { fromByteString, spanOf } from '../../model/text';
-import type { Context } from '../system';
+import { MAX_FINDINGS } from '../shared/findings';
+import type { Context, System } from '../system';
 import { EXTENSIONS, findExtension } from './catalogue/features';
 import { TRAITS, type Trait } from './catalogue/traits';
 import { describeKey } from './judge/components';
-import { MAX_FINDINGS, VERSION_KEY, VERSION_RULE } from './judge/value-findings';
+import { providersOf } from './judge/support';
+import { VERSION_KEY, VERSION_RULE } from './judge/value-findings';
 import { spanIn, type Config } from './read/config';
 import { necessityOf, type ExtensionKey, type Format } from './read/format';
 import { locate } from './read/locate';
 import { openRepository, type Repository } from './read/repository';
-import { providersOf } from './judge/support';
 
 const VALUE_TRAITS = new Map<string | null, Trait>([
   ['sha256', 'sha256'],
@@ -55,7 +56,7 @@ function keyTokens(format: Format, key: ExtensionKey, context: Context): Token[]
 }
 
 /** Only the lines that bear on the format: the rest of a config is not our business. */
-export function tokens(dir: ControlDir, file: string, context: Context): Token[] {
+export const tokens: System['tokens'] = (dir, file, context) => {
   const repository = repositoryOf(dir, context);
   if (repository && file === repository.gitfile) {
     const paragraphs = [TRAITS.gitfile.description, `The config is ${repository.config.file}.`];
@@ -85,19 +86,13 @@ export function tokens(dir: ControlDir, file: string, context: Context): Token[]
     });
   }
   return found.sort((a, b) => a.span.line - b.span.line || a.span.start - b.span.start);
-}
+};
 
 function sectionAt(config: Config, line: number): string | undefined {
   return config.headers.findLast((header) => spanIn(config, header).line <= line)?.section;
 }
 
-export function suggest(
-  dir: ControlDir,
-  file: string,
-  line: number,
-  before: string,
-  context: Context,
-): Suggestion[] {
+export const suggest: System['suggest'] = (dir, file, line, before, context) => {
   const repository = repositoryOf(dir, context);
   if (file !== repository?.config.file) return [];
   const { config, format, hash, reftable } = repository;
@@ -141,4 +136,4 @@ export function suggest(
       about: description,
     })),
   ].filter(({ text }) => !setElsewhere(text));
-}
+};

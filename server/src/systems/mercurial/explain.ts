@@ -1,8 +1,9 @@
 import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { quote } from '../../model/text';
-import { CATALOGUE } from './catalogue/features';
+import { explanationsOf, meaningsOf, type ErrorRule, type Meaning } from '../shared/explain';
 import { describeRequirement } from './catalogue/entries';
+import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
 import { misspellingOf, unpadded } from './read/requires-file';
 
@@ -19,7 +20,7 @@ const UNKNOWN_NAMES = [
 const MATCH_SHARE = 'The status of the share offers to match it to its source.';
 
 // prettier-ignore
-const FIXED: [pattern: RegExp, summary: string, ...details: string[]][] = [
+const RULES: ErrorRule[] = [
   [/\.hg\/requires file is corrupt/, 'A requires file has a line that is empty or does not start with a letter or digit.',
     'The usual causes are a blank line, a byte-order mark, UTF-16, indentation or a comment.',
     'hg names .hg/requires even when the fault is in .hg/store/requires. The status shows the line.'],
@@ -61,7 +62,7 @@ function needOf(name: string, { features }: Declarations): string {
 }
 
 export function explain(error: string, declarations: Declarations): Explanation[] {
-  const explanations: Omit<Explanation, 'system'>[] = [];
+  const meanings: Meaning[] = [];
   const listed = UNKNOWN_NAMES.map((pattern) => pattern.exec(error)?.[1]).find(Boolean) ?? '';
   const names = new Set(
     unpadded(listed)
@@ -73,16 +74,14 @@ export function explain(error: string, declarations: Declarations): Explanation[
     const details = describeRequirement(name, declarations);
     if (CATALOGUE.has(name) && name !== UPGRADE_MARKER)
       details.push('If this hg should know the name, look for a space at the end of its line.');
-    explanations.push({ summary: needOf(name, declarations), details });
+    meanings.push([needOf(name, declarations), ...details]);
   }
 
   const slow = /accessing `?([\w-]+)`? repository without associated fast implementation/.exec(error)?.[1];
   const info = slow && (CATALOGUE.get(slow) ?? CATALOGUE.get(`${slow}-v1`));
   if (info && info.slowPath) {
     const summary = `${info.name} needs a Rust build of hg, or the setting ${info.slowPath}=allow.`;
-    explanations.push({ summary, details: describeRequirement(info.name, declarations) });
+    meanings.push([summary, ...describeRequirement(info.name, declarations)]);
   }
-  for (const [pattern, summary, ...details] of FIXED)
-    if (pattern.test(error)) explanations.push({ summary, details });
-  return explanations.map((explanation) => ({ system: 'mercurial', ...explanation }));
+  return explanationsOf('mercurial', [...meanings, ...meaningsOf(error, RULES)]);
 }

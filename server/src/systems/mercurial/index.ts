@@ -1,15 +1,15 @@
 import type { System } from '../system';
-import { ask } from './client/ask';
+import { formats } from './catalogue/entries';
 import { CATALOGUE } from './catalogue/features';
+import { NEWEST_RELEASE } from './catalogue/requirement';
+import { plan } from './change/plan';
+import { ask } from './client/ask';
+import { lockAt, locksOf } from './client/lock';
 import { CODES } from './codes';
 import { explain } from './explain';
 import { inspect } from './judge/inspect';
-import { suggest, tokens } from './language';
-import { lockAt, locksOf } from './client/lock';
-import { plan } from './change/plan';
-import { formats } from './catalogue/entries';
-import { NEWEST_RELEASE } from './catalogue/requirement';
 import { provides } from './judge/support';
+import { suggest, tokens } from './language';
 
 export const mercurial: System = {
   id: 'mercurial',
@@ -34,4 +34,5 @@ export const mercurial: System = {
   formats,
   featureNames: [...CATALOGUE.keys()],
   explain,
+  describeFormat: (format) => `Mercurial · ${format}`,
 };

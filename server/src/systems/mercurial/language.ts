@@ -1,13 +1,13 @@
 import { basename, dirname } from 'node:path';
 import type { Token } from '../../model/reference';
 import { detectEncoding, spanOf, splitLines } from '../../model/text';
-import { MARKER_LIMIT } from '../shared/unreadable';
+import { MARKER_LIMIT } from '../shared/findings';
 import type { System } from '../system';
-import { CATALOGUE } from './catalogue/features';
-import { knownNames } from './judge/inspect';
 import { describeRequirement } from './catalogue/entries';
-import { readRepository } from './read/repository';
+import { CATALOGUE } from './catalogue/features';
 import { SHARE_SAFE } from './catalogue/requirement';
+import { knownNames } from './judge/inspect';
+import { readRepository } from './read/repository';
 import { readRequires } from './read/requires-file';
 
 export const tokens: System['tokens'] = (dir, file, context) => {

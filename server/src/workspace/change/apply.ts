@@ -1,10 +1,10 @@
-import { messageOf, Refusal, type FileEdit } from '../../model/change';
-import type { ConversionDeclaration } from '../../model/declarations';
+import { StaleEdit, writeEdit } from '../../disk/edit';
 import { isWithin } from '../../disk/paths';
 import { disk } from '../../disk/read';
-import type { Change } from './plan';
+import { messageOf, Refusal, type FileEdit } from '../../model/change';
+import type { ConversionDeclaration } from '../../model/declarations';
 import type { Workspace } from '../workspace';
-import { StaleEdit, writeEdit } from '../../disk/write';
+import type { Change } from './plan';
 
 const MAX_ATTEMPTS = 8;
 
@@ -74,10 +74,10 @@ export async function applyChange(
 }
 
 /** Runs plan-and-apply again when another writer got in between the two, so that each gets its turn. */
-export async function retryingStale<T>(attempt: () => Promise<T>): Promise<T> {
+export async function retryingStale<T>(attempt: (again: boolean) => Promise<T>): Promise<T> {
   for (let attempts = 1; ; attempts++) {
     try {
-      return await attempt();
+      return await attempt(attempts > 1);
     } catch (error) {
       if (!(error instanceof StaleEdit) || attempts === MAX_ATTEMPTS) throw error;
     }

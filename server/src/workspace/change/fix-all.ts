@@ -1,7 +1,7 @@
 import { Refusal } from '../../model/change';
-import { retryingStale } from './apply';
-import { planSafeFixes, safeFixes, type Change } from './plan';
 import type { Entry, Workspace } from '../workspace';
+import { retryingStale } from './apply';
+import { planSafeFixes, safeChange, safeFixes, type Change } from './plan';
 
 export interface FixAllOutcome {
   /** New bytes by file. */
@@ -28,18 +28,21 @@ export async function fixAll(
   const tried = new Set<string>();
   const base = apply ? workspace.unsaved : fixed;
   for (const entry of entries.filter(({ dir }) => safeFixes(dir).length)) {
-    const { edits = [] } = planSafeFixes(
+    const planned = planSafeFixes(
       workspace,
       entry,
       (file) => !tried.has(file) && (onlyFile ?? file) === file,
       base,
-    ).plan;
-    for (const { file } of edits) {
+    );
+    for (const edit of planned.plan.edits ?? []) {
+      const { file } = edit;
       if (signal?.aborted) return { fixed, refusals: [...refusals, 'Cancelled.'] };
       tried.add(file);
       try {
-        await retryingStale(async () => {
-          const change = planSafeFixes(workspace, entry, (other) => other === file, base);
+        await retryingStale(async (again) => {
+          const change = again
+            ? planSafeFixes(workspace, entry, (other) => other === file, base)
+            : safeChange(entry, [edit]);
           await apply?.(change);
           for (const { content } of change.plan.edits ?? []) fixed.set(file, content);
         });

@@ -1,5 +1,3 @@
-import { isWithin } from '../../disk/paths';
-import { disk } from '../../disk/read';
 import { clientLabel, type Origin } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { isWorse } from '../../model/judge';
@@ -46,22 +44,16 @@ export function previewImpact(
   ]);
   const after = workspace.examine(entry, overlay);
   const lockouts = lockoutsBetween(entry.dir, after);
-  const realRoot = disk.realPath(entry.root);
+
   const lostAccess: string[] = [];
   const lostInterchange: string[] = [];
-  const transfer = plan.procedure && entry.system.conversions?.transfer;
+  const transfer = plan.procedure && entry.system.transfer;
 
   for (const other of workspace.entries()) {
     if (other.system !== entry.system || other.root === entry.root) continue;
     // Only a conversion can reach a directory that shares no file with this one.
     if (!transfer && !other.dir.components.some(({ file }) => overlay.has(file))) continue;
-    // The same directory under another name, through a link.
-    if (
-      !isWithin(other.root, entry.root) &&
-      isWithin(disk.realPath(other.root), realRoot) &&
-      realRoot !== entry.root
-    )
-      continue;
+
     const otherAfter = workspace.examine(other, overlay);
     const losses = lockoutsBetween(other.dir, otherAfter);
     if (lockouts.length) lostAccess.push(...losses.map(({ message }) => message));

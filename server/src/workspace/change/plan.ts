@@ -1,3 +1,4 @@
+import { realPath } from '../../disk/paths';
 import type { Overlay } from '../../disk/read';
 import { Refusal, type ChangeRequest, type EditFix, type FileEdit, type Fix } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
@@ -74,7 +75,7 @@ function neighbour(workspace: Workspace, entry: Entry, root: string): Candidate 
 
 export async function planFix(workspace: Workspace, entry: Entry, fix: Fix): Promise<Change> {
   if ('request' in fix)
-    return planRequest(workspace, neighbour(workspace, entry, fix.root ?? entry.root), fix.request);
+    return planRequest(workspace, neighbour(workspace, entry, realPath(fix.root ?? entry.root)), fix.request);
   const risks = fix.safety === 'risky' ? [fix.risk ?? 'This drops or weakens a requirement.'] : [];
   const plan = { title: fix.title.replace(/…$/, ''), risks, edits: [fix.edit] };
   return fix.safety === 'safe'
@@ -104,8 +105,12 @@ export function planSafeFixes(
     edits.set(file, { ...(edits.get(file) ?? fix.edit), content });
     overlay.set(file, content);
   }
-  const title = edits.size
-    ? `Apply safe fixes to ${plural(edits.size, 'file')}`
+  return safeChange(entry, [...edits.values()]);
+}
+
+export function safeChange(entry: Entry, edits: FileEdit[]): Change {
+  const title = edits.length
+    ? `Apply safe fixes to ${plural(edits.length, 'file')}`
     : 'There is nothing that can be fixed safely';
-  return { entry, plan: { title, edits: [...edits.values()] }, lockouts: [], sideEffects: [] };
+  return { entry, plan: { title, edits }, lockouts: [], sideEffects: [] };
 }

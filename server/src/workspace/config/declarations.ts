@@ -42,7 +42,7 @@ export class DeclarationSet {
 
   addFormat(format: Declarations['formats'][number]): ValidationError | undefined {
     const system = systemOf(format);
-    if (!system.conversions) return invalid(`${system.title} has no plugin formats`, 'system');
+    if (!system.namedFormats) return invalid(`${system.title} has no plugin formats`, 'system');
     const entries = system.formats(declarationsFor(system, this.declarations));
     const has = (name: string): boolean =>
       entries.some((entry) => entry.name === name || entry.aliases?.includes(name));
@@ -58,11 +58,11 @@ export class DeclarationSet {
   addConversion(conversion: Declarations['conversions'][number]): ValidationError | undefined {
     const { from, to } = conversion;
     const system = systemOf(conversion);
-    if (!system.conversions) return invalid(`${system.title} has no named formats to convert`, 'system');
+    if (!system.namedFormats) return invalid(`${system.title} has no named formats to convert`, 'system');
     if (this.declarations.conversions.some((other) => other.from === from && other.to === to)) {
       return taken('conversion', `${from} to ${to}`, 'to');
     }
-    const validationError = system.conversions.validationError(
+    const validationError = system.namedFormats.validationError(
       conversion,
       declarationsFor(system, this.declarations),
     );

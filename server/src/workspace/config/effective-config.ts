@@ -1,10 +1,11 @@
 import { dirname } from 'node:path';
 import { child, isWithin } from '../../disk/paths';
+import type { Files } from '../../disk/read';
 import { messageOf } from '../../model/change';
 import { clientLabel, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { systemOf } from '../../systems';
-import type { Files, System } from '../../systems/system';
+import type { System } from '../../systems/system';
 import { resolveTarget } from '../clients/targets';
 import type { Folder } from '../scan';
 import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';

@@ -8,11 +8,11 @@ import {
   type ParseError,
 } from 'jsonc-parser';
 import * as v from 'valibot';
+import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
 import type { Declarations } from '../../model/declarations';
 import type { Severity, Span } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote } from '../../model/text';
-import type { ReadResult } from '../../systems/system';
 import { declaredClient, RELEASES, resolveTarget } from '../clients/targets';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';

@@ -1,22 +1,21 @@
-import { lstatSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { child, isWithin } from '../../disk/paths';
-import { ANY_ENTRY, type Tracker } from '../../disk/read';
-import { isUnderAny, Watchers } from '../../disk/watch';
-import { ancestors } from '../../systems/shared/ancestors';
+import { ancestors, child, isUnderAny, isWithin } from '../../disk/paths';
+import { ANY_ENTRY, lstat, type Tracker } from '../../disk/read';
+import { Watcher } from '../../disk/watch';
 import { DEFAULT_SETTINGS } from '../config/settings';
 import { TEAM_FILE } from '../config/team';
 import type { Folder } from '../scan';
-import { candidatesIn, isBare, isMarkerName, outsideControlDir } from '../scan/candidates';
+import { candidatesIn, identifyFolder, isMarkerName, outsideControlDir } from '../scan/candidates';
 import { candidateId, Workspace, type Candidate, type Observer } from '../workspace';
+import { Coverage } from './coverage';
 import { ProcessWatch } from './process-watch';
+import { Relation } from './relation';
 
 /** A burst of changes ends when it has been quiet this long; an endless one is cut into pieces. */
 const QUIET_MS = 50;
 const LONGEST_WAIT_MS = 2000;
-/** Plain folders are watched only for new control directories, so they get a share of the system's watchers, nearest first. */
-const FOLDER_WATCH_LIMIT = 4000;
+
 const READS_PER_TURN = 16;
 
 export interface LiveListener {
@@ -27,32 +26,27 @@ export interface LiveListener {
   failed(error: unknown): void;
 }
 
-function isFolder(path: string): boolean {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
-  } catch {
-    return false;
-  }
-}
+/** Stands for the folder as a whole: replacing it affects whoever read anything under it. */
+const wholeOf = (folder: string): string => child(folder, '');
+const isFolder = (path: string): boolean => lstat(path)?.isDirectory() ?? false;
 
 /** Keeps a workspace current: remembers what each directory read, and reads again only what a change affects. */
 export class LiveWorkspace implements Observer {
   readonly workspace: Workspace;
-  readonly watchers: Watchers;
+  readonly coverage: Coverage;
   scanned = 0;
   /** Candidates that a change affects and that have yet to be examined again. */
   readonly outdated = new Set<Candidate>();
-  private readonly readers = new Map<string, Set<Candidate>>();
-  private readonly reads = new Map<Candidate, string[]>();
-  private readonly watchedFolders = new Set<string>();
-  /** Every folder above a control directory: moving one takes the directory with it. */
-  private readonly holders = new Set<string>();
+  private readonly readers = new Relation<Candidate>();
   private readonly processes = new ProcessWatch<Candidate>((candidate) => {
     this.outdated.add(candidate);
     this.schedule();
   });
   private changed = new Set<string>();
   private replaced = new Set<string>();
+  /** Folders that may have gained a control directory or a folder. */
+  private grown = new Set<string>();
+
   private timer?: NodeJS.Timeout;
   private waitingSince = 0;
   private flushing = Promise.resolve();
@@ -61,72 +55,59 @@ export class LiveWorkspace implements Observer {
     trusted: boolean,
     private readonly listener: LiveListener,
   ) {
-    this.watchers = new Watchers({
+    const watcher = new Watcher({
       changed: (path, replaced) => this.notice(path, replaced),
-      exhausted: () => listener.updated(),
+      degraded: () => listener.updated(),
     });
+    this.coverage = new Coverage(watcher);
     this.workspace = new Workspace({ trusted, observer: this });
   }
 
   async rescan(folders: Folder[], signal: AbortSignal): Promise<void> {
-    this.watchers.closeAll();
-    this.watchedFolders.clear();
-    this.holders.clear();
+    this.coverage.reset(folders.map(({ path }) => identifyFolder(path)));
     this.scanned = 0;
     await this.workspace.setFolders(folders, signal);
   }
 
-  entering(folder: string): void {
+  entering(folder: string): boolean {
     if (++this.scanned % 512 === 0) this.listener.updated();
-    if (this.watchedFolders.size < FOLDER_WATCH_LIMIT) this.watchedFolders.add(folder);
-    if (this.watchedFolders.has(folder)) this.watchers.ensure(folder);
+    return this.coverage.search(folder);
   }
 
   reading(candidate: Candidate | undefined): Tracker {
-    if (!candidate) return { reads: (path) => void this.watchers.ensure(dirname(path)) };
+    const cover = this.coverage.begin(candidate);
+    if (!candidate) return { reads: cover, misses: (path) => this.workspace.folderOf(path) && cover(path) };
     this.forget(candidate);
-    const reads: string[] = [];
-    this.reads.set(candidate, reads);
-    for (const holder of ancestors(candidate.root)) {
-      if (this.holders.has(holder)) break;
-      this.holders.add(holder);
-    }
-    const remember = (path: string): void => {
-      let readers = this.readers.get(path);
-      if (!readers) this.readers.set(path, (readers = new Set()));
-      if (!readers.has(candidate)) reads.push(path);
-      readers.add(candidate);
-    };
-    const watch = (path: string): void => {
-      remember(path);
-      const folder = dirname(path);
-      if (folder !== path && !this.watchers.ensure(folder)) watch(folder);
+    const reads = (path: string): void => {
+      if (!this.readers.add(candidate, path)) return;
+      for (const folder of ancestors(dirname(path))) if (!this.readers.add(candidate, wholeOf(folder))) break;
+      cover(path);
     };
     return {
-      reads: watch,
-      misses: (path) => (candidate.detailed || this.watchers.has(dirname(path))) && watch(path),
+      reads,
+      misses: (path) => (candidate.detailed || this.coverage.watcher.covers(dirname(path))) && reads(path),
       awaitsEndOf: (pid) => this.processes.add(candidate, pid),
     };
   }
 
   updated(candidate: Candidate): void {
     this.outdated.delete(candidate);
-    if (this.workspace.candidates.get(candidate.id) !== candidate) this.forget(candidate);
+    if (this.workspace.candidates.get(candidate.id) !== candidate) {
+      this.forget(candidate);
+      this.coverage.release(candidate);
+    }
+    this.coverage.prune();
     this.listener.updated(candidate);
   }
 
   private forget(candidate: Candidate): void {
-    for (const path of this.reads.get(candidate) ?? []) {
-      const readers = this.readers.get(path);
-      if (readers?.delete(candidate) && !readers.size) this.readers.delete(path);
-    }
-    this.reads.delete(candidate);
+    this.readers.delete(candidate);
     this.processes.delete(candidate);
   }
 
   /** The directories that read the file, the one that holds it first. */
   readersOf(file: string): Candidate[] {
-    const readers = [...(this.readers.get(file) ?? [])];
+    const readers = [...(this.readers.ownersOf(file) ?? [])];
     const home = outsideControlDir(file);
     const holder =
       readers.find(({ root }) => root === home) ?? readers.find(({ root }) => isWithin(file, root));
@@ -136,7 +117,7 @@ export class LiveWorkspace implements Observer {
   /** Takes in the control directory of a file that is open but that no scan has reached. */
   async adopt(file: string): Promise<void> {
     const root = outsideControlDir(file);
-    if (this.readers.has(file) || root === file) return;
+    if (this.readers.ownersOf(file) || root === file) return;
     const folder = this.workspace.folderOf(root) ?? { path: root, settings: DEFAULT_SETTINGS };
     for (const system of candidatesIn(root)) {
       const id = candidateId(system, root);
@@ -165,20 +146,24 @@ export class LiveWorkspace implements Observer {
     if (others.length) this.schedule();
   }
 
-  /** `anywhere`: the news comes from the editor's watcher, which also covers folders that we do not watch. */
-  notice(path: string, replaced: boolean, anywhere = false): void {
+  notice(path: string, replaced: boolean): void {
     const [parent, name] = [dirname(path), basename(path)];
-    const searched = anywhere || this.watchedFolders.has(parent);
-    const structural =
-      replaced &&
-      (this.watchers.has(path) ||
-        this.holders.has(path) ||
-        (searched && (isMarkerName(name) || isFolder(path))));
-    if (structural) this.replaced.add(path);
-    else if (name !== TEAM_FILE && !this.readers.has(path) && !this.readers.has(child(parent, ANY_ENTRY)))
-      return;
+    const { searched } = this.coverage;
+    const isRoot = this.workspace.folders.some((folder) => folder.path === path);
+    const moved = replaced && (isRoot || searched.has(path) || this.readers.ownersOf(wholeOf(path)));
+    const grown =
+      replaced && searched.has(parent) && (name === ANY_ENTRY || isMarkerName(name) || isFolder(path));
+    if (moved) this.replaced.add(path);
+    if (grown) this.grown.add(parent);
+    if (moved && isRoot) this.grown.add(path);
+    if (!moved && !grown && name !== TEAM_FILE && !this.readersAt(path).length) return;
     this.changed.add(path);
     this.schedule();
+  }
+
+  private readersAt(path: string): Candidate[] {
+    const keys = [path, child(dirname(path), ANY_ENTRY), ...(this.replaced.has(path) ? [wholeOf(path)] : [])];
+    return keys.flatMap((key) => [...(this.readers.ownersOf(key) ?? [])]);
   }
 
   private schedule(): void {
@@ -199,32 +184,23 @@ export class LiveWorkspace implements Observer {
   }
 
   private async catchUp(): Promise<void> {
-    const { changed, replaced, workspace, outdated } = this;
-    [this.changed, this.replaced] = [new Set(), new Set()];
+    const { changed, replaced, grown, workspace, outdated } = this;
+    for (const path of changed) for (const candidate of this.readersAt(path)) outdated.add(candidate);
+    [this.changed, this.replaced, this.grown] = [new Set(), new Set(), new Set()];
     this.listener.diskChanged(changed);
-    for (const path of changed) {
-      for (const key of [path, child(dirname(path), ANY_ENTRY)])
-        this.readers.get(key)?.forEach((candidate) => outdated.add(candidate));
-    }
-    if (replaced.size) {
-      this.watchers.closeUnder(replaced);
-      for (const folder of this.watchedFolders)
-        if (isUnderAny(folder, replaced)) this.watchedFolders.delete(folder);
-      for (const [path, readers] of this.readers)
-        if (isUnderAny(path, replaced)) readers.forEach((candidate) => outdated.add(candidate));
-    }
+    this.coverage.forgetUnder(replaced);
     const teamMoved =
       replaced.size > 0 && workspace.configs.forgetUnder((path) => isUnderAny(path, replaced));
     if (teamMoved || [...changed].some((path) => basename(path) === TEAM_FILE)) await workspace.reloadTeams();
 
-    const seen = new Set<Candidate>();
-    for (const path of replaced) {
-      const parent = dirname(path);
-      const start = isMarkerName(basename(path)) || isBare(parent) ? parent : path;
+    for (const start of grown) {
       const folder = workspace.folderOf(start);
-      if (folder && !isUnderAny(parent, replaced) && (start === folder.path || isFolder(start)))
-        await workspace.scanFrom(folder, start, seen);
+      // Known directories have watchers of their own, and only new folders are entered.
+      const known = new Set([...workspace.candidates.values()].filter(({ adopted }) => !adopted));
+      this.coverage.searched.delete(start);
+      if (folder && isFolder(start)) await workspace.scanFrom(folder, start, known);
     }
+
     for (const [index, candidate] of [...outdated].entries()) {
       if (outdated.delete(candidate)) workspace.refresh(candidate);
       if (index % READS_PER_TURN === READS_PER_TURN - 1) await nextTurn();
@@ -234,6 +210,6 @@ export class LiveWorkspace implements Observer {
 
   dispose(): void {
     clearTimeout(this.timer);
-    this.watchers.closeAll();
+    this.coverage.reset([]);
   }
 }

@@ -1,4 +1,4 @@
-import { disk } from '../../disk/read';
+import { hasEnded } from '../../disk/process';
 
 const CHECK_MS = 1000;
 
@@ -24,7 +24,6 @@ export class ProcessWatch<Waiter> {
   }
 
   private check(): void {
-    for (const [waiter, pids] of this.awaited)
-      if (pids.some((pid) => disk.isProcessGone(pid))) this.ended(waiter);
+    for (const [waiter, pids] of this.awaited) if (pids.some(hasEnded)) this.ended(waiter);
   }
 }

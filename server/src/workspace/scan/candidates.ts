@@ -1,8 +1,7 @@
-import { basename } from 'node:path';
-import { child } from '../../disk/paths';
+import { basename, dirname, join, relative } from 'node:path';
+import { ancestors, child, realPath } from '../../disk/paths';
 import { disk } from '../../disk/read';
 import { SYSTEMS } from '../../systems';
-import { ancestors } from '../../systems/shared/ancestors';
 import type { System } from '../../systems/system';
 
 /** Systems by control name. */
@@ -19,17 +18,13 @@ export function isMarkerName(name: string): boolean {
   return OWNERS.has(name) || BARE.has(name);
 }
 
-function holdsBare({ bare }: System, path: string): boolean {
+export function holdsBare({ bare }: System, path: string): boolean {
   return (
     bare !== undefined &&
     !OWNERS.has(basename(path)) &&
     disk.existsUnwatched(child(path, bare.trigger)) &&
     bare.test(path, disk)
   );
-}
-
-export function isBare(path: string): boolean {
-  return SYSTEMS.some((system) => holdsBare(system, path));
 }
 
 /** The systems that may have a control directory in this one folder. */
@@ -44,4 +39,16 @@ export function candidatesIn(path: string): System[] {
 export function outsideControlDir(path: string): string {
   const chain = [...ancestors(path)];
   return chain[chain.findLastIndex((entry) => OWNERS.has(basename(entry))) + 1] ?? path;
+}
+
+/** The one name of a folder to look in: its real path, outside any control directory. */
+export function identifyFolder(path: string): string {
+  return outsideControlDir(realPath(outsideControlDir(path)));
+}
+
+/** The one name of a file. A link at or inside its control directory is part of the repository, and stays. */
+export function identifyFile(path: string): string {
+  const folder = outsideControlDir(dirname(path));
+  const [named, real] = [join(realPath(folder), relative(folder, path)), realPath(path)];
+  return named.toLowerCase() === real.toLowerCase() ? real : named;
 }

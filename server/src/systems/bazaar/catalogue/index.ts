@@ -2,7 +2,6 @@ import type { Client } from '../../../model/client';
 import type { ComponentKind } from '../../../model/control-dir';
 import type { Declarations, FeatureDeclaration } from '../../../model/declarations';
 import { fromByteString, toByteString } from '../../../model/text';
-import { answerOf } from '../client/run';
 import { FEATURES } from './features';
 import { MARKERS, type Marker } from './markers';
 import { DEFAULT_FORMAT, fits, NAMED_FORMATS, type NamedFormat, type Shape } from './named-formats';
@@ -53,7 +52,7 @@ export class Catalogue {
       });
     }
     for (const marker of this.markers) this.index(marker);
-    for (const [kind, text] of (installed && answerOf(installed)?.markers) ?? []) {
+    for (const [kind, text] of (installed && installed.answer?.bazaar?.markers) ?? []) {
       if (this.marker(kind, text)) continue;
       const marker: Marker = {
         kind,

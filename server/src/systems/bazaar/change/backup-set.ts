@@ -1,14 +1,14 @@
-import { linkSync, renameSync, writeFileSync } from 'node:fs';
-import { hostname } from 'node:os';
 import { join, relative } from 'node:path';
-import { causeOf } from '../../../disk/errors';
-import { Refusal } from '../../../model/change';
-import { errorCode } from '../../shared/locks';
+import { bestEffort, causeOf } from '../../../disk/errors';
+import { thisProcess } from '../../../disk/process';
+import { lstat } from '../../../disk/read';
+import { remove, replaceFile } from '../../../disk/write';
+import { Refusal, type Backup } from '../../../model/change';
 import type { ProcedureHost } from '../../system';
 import type { HistoryRecord } from '../client/history';
 import { CONTROL_NAME } from '../read/bzr-dir';
-import { JOURNAL_NAME, type Backup, type Journal } from '../read/journal';
-import { discardBackup, existingBackups, makeBackup, remove, restoreBackup } from './backup';
+import { JOURNAL_NAME, type Journal } from '../read/journal';
+import { discardBackup, existingBackups, makeBackup, restoreBackup } from './backup';
 import { isDisposable } from './displaced';
 
 interface BackedUpDir {
@@ -30,31 +30,22 @@ export class BackupSet {
     private readonly backups: Backup[],
   ) {}
 
-  /** The journal appears whole or not at all. Linking it fails if another conversion has one here. */
+  /** With `exclusive`, it fails if another conversion has a journal here. */
   private writeJournal(root: string, fields: Partial<Journal> = {}, exclusive = false): void {
     const { leader, started } = this;
     const backups = root === leader ? this.backups : [];
     const journal: Journal = {
-      host: hostname(),
-      pid: process.pid,
+      ...thisProcess(),
       leader: relative(root, leader),
       started,
       backups,
       ...fields,
     };
-    const [file, draft] = [join(root, JOURNAL_NAME), join(root, `backup.bzr.journal.${process.pid}~`)];
+    const file = join(root, JOURNAL_NAME);
     try {
-      writeFileSync(draft, JSON.stringify(journal), { flush: true });
-      if (exclusive) linkSync(draft, file);
-      else renameSync(draft, file);
+      replaceFile(file, JSON.stringify(journal), { exclusive });
     } catch (error) {
-      if (exclusive && this.host.files.existsUnwatched(file))
-        throw new Refusal(`Another conversion of ${root} has not finished.`);
-      // FAT and some network file systems have no hard links.
-      if (!exclusive || !['EPERM', 'ENOTSUP', 'ENOSYS'].includes(errorCode(error) ?? '')) throw error;
-      renameSync(draft, file);
-    } finally {
-      remove(draft);
+      throw exclusive && lstat(file) ? new Refusal(`Another conversion of ${root} has not finished.`) : error;
     }
   }
 
@@ -122,11 +113,8 @@ export class BackupSet {
         ? asItWas
         : `The backup was put back. What it replaced may hold newer work, so it is kept in ${where}.`;
     } catch (error) {
-      try {
-        this.writeJournal(this.leader, { pid: 0 });
-      } catch {
-        // The journal then names this process, and counts as interrupted once it has ended.
-      }
+      // If this fails too, the journal names this process, and counts as interrupted once that has ended.
+      bestEffort(() => this.writeJournal(this.leader, { pid: 0 }));
       return `The backup could not be put back (${causeOf(error)}). It is intact, and the status offers to restore it.`;
     }
   }

@@ -149,7 +149,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
       outcome: [...outcome, ...futureTips(outcome, context)],
       touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),
-      undo: { kind: 'repair', name: 'undo-conversion', argument: JSON.stringify(backups) },
+      undo: { kind: 'repair', name: 'undo-conversion', backups },
       run: (host) => runConversion(host, { root, backups, before, steps: runs }),
     },
   };

@@ -1,5 +1,5 @@
-import { lstatSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
+import { lstat, readFile, walk, type Stats } from '../../../disk/read';
 import type { HistoryRecord } from '../client/history';
 
 /** Written by the client's converters or locks, and never a user's work. */
@@ -11,14 +11,11 @@ const COMPARE_LIMIT = 64 << 20;
 const withoutDefaults = (bytes: Buffer): string =>
   bytes.toString('latin1').replace(/^stacked_on_location = ""\n/m, '');
 
-function addsNothing(file: string, original: string): boolean {
-  const stats = lstatSync(file);
+function addsNothing(file: string, stats: Stats, original: string): boolean {
   if (!stats.isFile()) return stats.isDirectory();
-  const old = lstatSync(original, { throwIfNoEntry: false });
+  const old = lstat(original);
   if (stats.size > COMPARE_LIMIT) return file.endsWith('.pack') && old?.size === stats.size;
-  return (
-    withoutDefaults(readFileSync(file)) === (old?.isFile() ? withoutDefaults(readFileSync(original)) : '')
-  );
+  return withoutDefaults(readFile(file)) === (old?.isFile() ? withoutDefaults(readFile(original)) : '');
 }
 
 /**
@@ -31,17 +28,14 @@ export async function isDisposable(
   history: HistoryRecord | undefined,
 ): Promise<boolean> {
   try {
-    const differing = readdirSync(displaced, { recursive: true, encoding: 'utf8' })
-      .map((name) => name.replaceAll('\\', '/'))
-      .filter((name) => !BOOKKEEPING.test(name))
+    const differing: string[] = [];
+    walk(displaced, (path, stats) => {
+      const name = relative(displaced, path).replaceAll(sep, '/');
       // While it copies, the client keeps the old repository under this name.
-      .filter(
-        (name) =>
-          !addsNothing(
-            join(displaced, name),
-            join(restored, name.replace(/^repository\.backup/, 'repository')),
-          ),
-      );
+      const original = join(restored, name.replace(/^repository\.backup/, 'repository'));
+      if (!BOOKKEEPING.test(name) && !addsNothing(path, stats, original)) differing.push(name);
+      return true;
+    });
     if (differing.some((name) => !name.startsWith('repository/'))) return false;
     return !differing.length || (history !== undefined && (await history.covers(displaced)));
   } catch {

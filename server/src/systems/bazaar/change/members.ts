@@ -1,6 +1,7 @@
-import { readdirSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
+import { bestEffort } from '../../../disk/errors';
 import { isWithin } from '../../../disk/paths';
+import { readFolder } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import { BRANCH } from '../catalogue/markers';
 import type { Shape } from '../catalogue/named-formats';
@@ -27,15 +28,6 @@ export function shapesOf(dir: BzrDir): Shape[] {
   }));
 }
 
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    // The client passes over what it cannot list, too.
-    return [];
-  }
-}
-
 /**
  * The control directories under a shared repository that use it. The client looks everywhere for them,
  * through links as well, and converts all that it finds; so no exclusion of the workspace scan applies.
@@ -43,7 +35,7 @@ function entriesOf(folder: string): Dirent[] {
 export function dependentsOf(leader: BzrDir, resolver: BranchResolver): BzrDir[] {
   if (!present(leader.repository) || !leader.hasPolicyFile('shared-storage')) return [];
   const { files } = resolver;
-  const realRoot = files.realPath(leader.root);
+  const realRoot = leader.root;
   const seen = new Set([realRoot]);
   const queue = [{ path: leader.root, real: realRoot }];
   const linked: typeof queue = [];
@@ -55,7 +47,8 @@ export function dependentsOf(leader: BzrDir, resolver: BranchResolver): BzrDir[]
     seen.add(real);
     if (seen.size > MAX_FOLDERS)
       throw new Refusal(`${leader.root} holds more than ${MAX_FOLDERS} folders to search for its branches.`);
-    const entries = entriesOf(path);
+    // The client passes over what it cannot list, too.
+    const entries = bestEffort(() => readFolder(path)) ?? [];
     const dir =
       path !== leader.root && entries.some(({ name }) => name === CONTROL_NAME)
         ? resolver.dir(path)

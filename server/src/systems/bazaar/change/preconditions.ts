@@ -1,4 +1,5 @@
-import { isReadOnly } from '../../../disk/errors';
+import { heldRefusal } from '../../../disk/lock';
+import { isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { maskPasswords, quote } from '../../../model/text';
 import type { Context } from '../../system';
@@ -6,7 +7,6 @@ import { canStack } from '../catalogue/interchange';
 import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
 import { holderOf, lockPathOf } from '../client/lock';
-import { answerOf } from '../client/run';
 import { partBarriers } from '../judge/barriers';
 import { isRebase } from '../judge/flag-fixes';
 import { resolvedFindings } from '../judge/part-findings';
@@ -88,7 +88,7 @@ export class ConversionCheck {
   }
 
   private checkStep({ to, declared }: Step): void {
-    const answer = answerOf(this.context.clients[0]);
+    const answer = this.context.clients[0].answer?.bazaar;
     if (answer && !declared?.converterId && !answer.formats.includes(to.name)) {
       throw new Refusal(
         `The installed client has no format ${quote(to.name)}.${to.providedBy ? ` It needs ${to.providedBy}.` : ''}`,
@@ -147,7 +147,7 @@ export class ConversionCheck {
         throw new Refusal(`A rebase is in progress in ${dir.root}. Finish it first.`);
       for (const path of parts.map(({ file }) => lockPathOf(file))) {
         const holder = holderOf(resolver.files, path);
-        if (holder) throw new Refusal(`The lock ${path} is held by ${holder.description}.`);
+        if (holder) throw heldRefusal(path, holder);
       }
     }
   }

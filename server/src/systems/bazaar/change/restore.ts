@@ -1,13 +1,15 @@
-import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { Refusal } from '../../../model/change';
 import { causeOf } from '../../../disk/errors';
-import type { Files, Plan } from '../../system';
+import { heldRefusal } from '../../../disk/lock';
+import type { Files } from '../../../disk/read';
+import { remove } from '../../../disk/write';
+import { Refusal, type Backup } from '../../../model/change';
+import { COMPONENT_KINDS } from '../../../model/control-dir';
+import type { Plan } from '../../system';
 import { holderOf, lockPathOf } from '../client/lock';
 import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
-import { COMPONENT_KINDS } from '../../../model/control-dir';
-import { remove, restoreBackup } from './backup';
-import { isRunning, JOURNAL_NAME, readJournal, validBackups, type Backup } from '../read/journal';
+import { JOURNAL_NAME, readJournal, stateOf, validBackups } from '../read/journal';
+import { restoreBackup } from './backup';
 
 function planSwap(
   title: string,
@@ -22,7 +24,7 @@ function planSwap(
     COMPONENT_KINDS.map((kind) => lockPathOf(markerPath(folder, kind))),
   )) {
     const holder = holderOf(files, lock);
-    if (holder?.running) throw new Refusal(`The lock ${lock} is held by ${holder.description}.`);
+    if (holder?.state === 'running') throw heldRefusal(lock, holder);
   }
   const whole = places.filter(({ folder, name }) => swap && files.kind(join(folder, name)) === 'directory');
   return {
@@ -60,21 +62,21 @@ function planSwap(
 export function planRestore(root: string, files: Files): Plan {
   const journal = readJournal(root, files);
   if (typeof journal !== 'object') throw new Refusal(`No interrupted conversion is recorded in ${root}.`);
-  const running = [journal.pid, journal.clientPid].find((pid) => isRunning(journal, pid, files));
+  const running = [journal.pid, journal.clientPid].find((pid) => stateOf(journal, pid, files) === 'running');
   if (running)
     throw new Refusal(
       `Process ${running} of that conversion still runs. Wait for it, or end it, and try again.`,
     );
   const elsewhere =
-    journal.host === hostname()
+    stateOf(journal, journal.pid, files) === 'dead'
       ? []
-      : ['The conversion began on another machine. Make sure that it no longer runs there.'];
+      : [
+          'The conversion began on another machine or in a container. Make sure that it no longer runs there.',
+        ];
   return planSwap('Restore the backup', root, journal.backups, files, elsewhere, journal.started === true);
 }
 
-/** `argument` is the list of backups that the conversion's plan gave. */
-export function planUndo(root: string, argument: string | undefined, files: Files): Plan {
-  const backups: unknown = JSON.parse(argument ?? 'null');
+export function planUndo(root: string, backups: Backup[], files: Files): Plan {
   if (!validBackups(root, backups, files)) throw new Refusal('That is not a list of backups.');
   const gone = backups.find(({ path, name }) => files.kind(join(root, path, name)) !== 'directory');
   if (gone)

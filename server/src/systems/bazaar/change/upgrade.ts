@@ -1,14 +1,15 @@
 import { join } from 'node:path';
 import { causeOf } from '../../../disk/errors';
-import { Refusal } from '../../../model/change';
+import type { Files } from '../../../disk/read';
+import { Refusal, type Backup } from '../../../model/change';
 import { splitLines } from '../../../model/text';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files, ProcedureHost } from '../../system';
+import { complaintOf } from '../../shared/complaint';
+import { MARKER_LIMIT } from '../../shared/findings';
+import type { ProcedureHost } from '../../system';
 import { DIR } from '../catalogue/markers';
 import { HistoryRecord } from '../client/history';
-import { complaintOf, runClient } from '../client/run';
+import { runClient } from '../client/run';
 import { CONTROL_NAME } from '../read/bzr-dir';
-import type { Backup } from '../read/journal';
 import { locationOf } from '../read/location';
 import { BackupSet } from './backup-set';
 import type { Step } from './route';
@@ -79,7 +80,7 @@ async function takeStep(
       onStart: (pid) => backupSet.start(pid),
       onLine: (line) => /^(Upgrading|starting repository)/.test(line) && host.progress(line),
     });
-    if (result.code !== 0) throw new Refusal(`The client failed: ${complaintOf(result).replace(/\.$/, '')}.`);
+    if (result.code !== 0) throw new Refusal(`The client failed: ${complaintOf(result)}.`);
   }
   const unconverted = expected.find(isPending);
   if (unconverted)

@@ -1,6 +1,6 @@
-import { mkdtempSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Runner } from '../../system';
+import type { Runner } from '../../../disk/run';
+import { createLink, makeFolder } from '../../../disk/write';
 import { CONTROL_NAME } from '../read/bzr-dir';
 import { locationOf } from '../read/location';
 import { askPlugin } from './run';
@@ -14,6 +14,8 @@ export interface Difference {
 
 /** The revisions, tips and tags of some directories, as the client saw them before a conversion. */
 export class HistoryRecord {
+  private linkCount = 0;
+
   private constructor(
     private readonly runner: Runner,
     private readonly urls: string[],
@@ -41,12 +43,9 @@ export class HistoryRecord {
 
   /** Whether the repository in a `.bzr` that has been moved aside is known to hold no revision but recorded ones. */
   async covers(displaced: string): Promise<boolean> {
-    try {
-      const root = mkdtempSync(join(this.runner.scratch, 'displaced-'));
-      symlinkSync(displaced, join(root, CONTROL_NAME), 'junction');
-      return (await this.ask('compare-repository', [locationOf(root)], true)).gained === false;
-    } catch {
-      return false;
-    }
+    const root = join(this.runner.scratch, `displaced-${++this.linkCount}`);
+    makeFolder(root);
+    if (!createLink(join(root, CONTROL_NAME), displaced)) return false;
+    return (await this.ask('compare-repository', [locationOf(root)], true)).gained === false;
   }
 }

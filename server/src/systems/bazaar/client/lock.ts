@@ -1,16 +1,21 @@
-import * as fs from 'node:fs';
-import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
+import { errorCode } from '../../../disk/errors';
+import { heldRefusal, type Holder, type Lock } from '../../../disk/lock';
 import { child } from '../../../disk/paths';
+import { thisProcess } from '../../../disk/process';
+import { lstat, type Files } from '../../../disk/read';
+import {
+  createFile,
+  inheritedPermissions,
+  makeFolder,
+  remove,
+  rename,
+  setPermissions,
+} from '../../../disk/write';
 import { Refusal, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
-import { errorCode } from '../../shared/locks';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files, Holder, Lock } from '../../system';
+import { MARKER_LIMIT } from '../../shared/findings';
 import { userNames } from '../read/user-config';
-
-/** `running`: its process is known to be alive on this machine. */
-type BazaarHolder = Holder & { running?: boolean };
 
 /** The lock that guards a component's file. */
 export function lockPathOf(file: string, folder = dirname(file)): string {
@@ -43,25 +48,32 @@ function readInfo(files: Files, folder: string): Map<string, string> {
   );
 }
 
-function holderFrom(info: Map<string, string>, files: Files): BazaarHolder {
-  const [user, host, pid] = ['user', 'hostname', 'pid'].map((key) => info.get(key));
+function holderFrom(info: Map<string, string>, files: Files): Holder {
+  const [user, host = '', pid, namespace, time] = [
+    'user',
+    'hostname',
+    'pid',
+    'pid_namespace',
+    'start_time',
+  ].map((key) => info.get(key));
   if (!pid)
     return {
       description: 'an unknown process (its info file is empty or unreadable; see brz break-lock)',
-      dead: false,
+      state: 'unknown',
     };
   const names = userNames(files);
   // With nothing configured, the client makes up "Name <account@host>".
   const ours = user !== undefined && (names.includes(user) || user.includes(`<${names.at(-1)}@`));
+  const state = files.processState({ host, pid: Number(pid), namespace, time: Number(time) });
   return {
     description: printable(`${user} on ${host} (process ${pid})`.slice(0, 300)),
-    dead: ours && host === hostname() && host !== 'localhost' && files.isProcessGone(Number(pid)),
-    running: host === hostname() && !files.isProcessGone(Number(pid)),
+    // The client, too, leaves alone another user's lock and one from a machine with no name of its own.
+    state: state === 'dead' && (!ours || host === 'localhost') ? 'unknown' : state,
   };
 }
 
 /** Who holds the lock, if anyone does. */
-export function holderOf(files: Files, path: string): BazaarHolder | undefined {
+export function holderOf(files: Files, path: string): Holder | undefined {
   const held = child(path, 'held');
   return files.existsUnwatched(held) ? holderFrom(readInfo(files, held), files) : undefined;
 }
@@ -75,8 +87,10 @@ function infoFor(nonce: string, files: Files): string {
     /^[a-z][\w .@<>-]*[\w>]$/i.test(value) && !/^(no|yes|on|off|true|false|null)$/i.test(value)
       ? value
       : JSON.stringify(value);
+  const { host, pid, namespace } = thisProcess();
   const startTime = Math.floor(Date.now() / 1000);
-  return `hostname: ${text(hostname())}\nnonce: ${nonce}\npid: ${process.pid}\nstart_time: ${startTime}\nuser: ${text(userNames(files)[0])}\n`;
+  // pid_namespace is ours. The client keeps keys that it does not know.
+  return `hostname: ${text(host)}\nnonce: ${nonce}\npid: ${pid}\npid_namespace: '${namespace}'\nstart_time: ${startTime}\nuser: ${text(userNames(files)[0])}\n`;
 }
 
 /** Breezy's lock directory: whoever renames a folder to `held` has it. */
@@ -91,13 +105,12 @@ export class LockDir implements Lock {
   }
 
   private ensureFolder(): void {
-    const stats = fs.lstatSync(this.path, { throwIfNoEntry: false });
+    const stats = lstat(this.path);
     if (stats?.isDirectory()) return;
     if (stats) throw new Refusal(`${this.path} is not a plain folder, so the lock cannot be taken.`);
     // A copy may have dropped the empty folder. Its owner must still be able to lock afterwards.
-    const { mode, uid, gid } = fs.statSync(dirname(this.path));
-    fs.mkdirSync(this.path, { recursive: true, mode });
-    if (process.getuid?.() === 0) fs.chownSync(this.path, uid, gid);
+    makeFolder(this.path);
+    setPermissions(this.path, inheritedPermissions(this.path, true));
   }
 
   tryAcquire(): ReturnType<Lock['tryAcquire']> {
@@ -107,13 +120,13 @@ export class LockDir implements Lock {
     if (holder) return { holder };
     const nonce = randomName();
     const pending = join(this.path, `${nonce}.tmp`);
-    fs.mkdirSync(pending);
+    makeFolder(pending);
     try {
-      fs.writeFileSync(join(pending, 'info'), infoFor(nonce, this.files));
-      fs.renameSync(pending, this.held);
+      createFile(join(pending, 'info'), infoFor(nonce, this.files));
+      rename(pending, this.held);
     } catch (error) {
-      fs.rmSync(pending, { recursive: true, force: true });
-      if (!['ENOTEMPTY', 'EEXIST', 'EPERM'].includes(errorCode(error) ?? '')) throw error;
+      remove(pending);
+      if (!['ENOTEMPTY', 'EEXIST', 'EPERM'].includes(errorCode(error))) throw error;
     }
     const info = readInfo(this.files, this.held);
     return info.get('nonce') === nonce
@@ -125,23 +138,20 @@ export class LockDir implements Lock {
     const changed = new Refusal(`The lock ${this.path} has changed hands, so it is left alone.`);
     if (readInfo(this.files, this.held).get('nonce') !== nonce) throw changed;
     const doomed = join(this.path, `${verb}.${randomName()}.tmp`);
-    fs.renameSync(this.held, doomed);
+    rename(this.held, doomed);
     if (readInfo(this.files, doomed).get('nonce') !== nonce) {
-      fs.renameSync(doomed, this.held);
+      rename(doomed, this.held);
       throw changed;
     }
-    fs.rmSync(doomed, { recursive: true });
+    remove(doomed);
   }
 
   breakIfDead(): void {
     this.ensureFolder();
     if (!this.files.existsUnwatched(this.held)) return;
     const info = readInfo(this.files, this.held);
-    const { description, dead } = holderFrom(info, this.files);
-    if (!dead)
-      throw new Refusal(
-        `The lock ${this.path} is held by ${description}, which may still run. It is left alone.`,
-      );
+    const holder = holderFrom(info, this.files);
+    if (holder.state !== 'dead') throw heldRefusal(this.path, holder);
     this.remove('broken', info.get('nonce'));
   }
 }

@@ -2,13 +2,13 @@ import { clientLabel, releaseOf, type Barrier, type Client } from '../../../mode
 import type { Finding } from '../../../model/finding';
 import { nearest, printable, quote } from '../../../model/text';
 import { atLeast, satisfiesFeature } from '../../../model/version';
+import { MAX_FINDINGS } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import { FLAGS_SINCE, isProposed, REBASE, UNPROVIDED } from '../catalogue/features';
 import { carriesFlags, DIR, markerTitle, type Marker } from '../catalogue/markers';
-import { answerOf, featuresOf } from '../client/run';
+import { featuresOf } from '../client/ask';
 import { effectiveFlags, type Flag } from '../read/format-file';
 import { lineSpan, type Part } from '../read/part';
-import { MAX_FINDINGS } from './flag-findings';
 import { FlagFixes, isRebase } from './flag-fixes';
 
 type Limit = Omit<Barrier, 'file' | 'span'>;
@@ -37,7 +37,7 @@ function unverified(client: Client, what: string): Limit {
 function markerLimit(marker: Marker, client: Client): Limit | undefined {
   const { version } = releaseOf(client);
   const { since, until, providedBy, declaredBy } = marker;
-  const answer = answerOf(client);
+  const answer = client.answer?.bazaar;
   if (marker === DIR.format4 && atLeast(version, '0.8')) {
     const limit = closed(
       client,
@@ -51,6 +51,8 @@ function markerLimit(marker: Marker, client: Client): Limit | undefined {
   if (declaredBy && client.declared?.formats.includes(declaredBy)) return undefined;
 
   const title = markerTitle(marker);
+  const unsupported = (advice: string): Limit =>
+    closed(client, 'unsupported-format', `does not open ${title}`, advice);
   if (marker.status === 'retired' && (answer || !until || atLeast(version, until))) {
     const last = until
       ? `a bzr from ${since} to before ${until}`
@@ -63,30 +65,13 @@ function markerLimit(marker: Marker, client: Client): Limit | undefined {
     );
   }
   if (providedBy && client.unasked) return unverified(client, title);
-  if (providedBy)
-    return closed(
-      client,
-      'unsupported-format',
-      `does not open ${title}`,
-      `It needs ${printable(providedBy)}.`,
-    );
+  if (providedBy) return unsupported(`It needs ${printable(providedBy)}.`);
   if (since && !atLeast(version, since)) {
     if (marker.sinceUnverified && !answer)
       return { access: 'unknown', reason: `${title} probably needs ${since}` };
-    return {
-      ...closed(client, 'unsupported-format', `does not open ${title}`, `It needs bzr ${since}.`),
-      reason: `${title} needs ${since}`,
-    };
+    return { ...unsupported(`It needs bzr ${since}.`), reason: `${title} needs ${since}` };
   }
-  return (
-    answer &&
-    closed(
-      client,
-      'unsupported-format',
-      `does not open ${title}`,
-      'A plugin that comes with it may be disabled.',
-    )
-  );
+  return answer && unsupported('A plugin that comes with it may be disabled.');
 }
 
 function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, fixes: FlagFixes): Limit {

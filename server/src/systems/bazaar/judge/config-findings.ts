@@ -3,10 +3,10 @@ import { releaseOf, type Client } from '../../../model/client';
 import type { Finding, Span } from '../../../model/finding';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
+import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { markerTitle, type Marker } from '../catalogue/markers';
 import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../change/config-edit';
 import { booleanOf, settingOf, type ConfigProblem, type Setting } from '../read/config';
-import { MAX_FINDINGS } from './flag-findings';
 
 export const APPEND_ONLY_KEY = 'append_revisions_only';
 const BOOLEAN_KEYS = [APPEND_ONLY_KEY, 'bound'];
@@ -19,21 +19,8 @@ const PROBLEMS: Record<ConfigProblem['kind'], string> = {
   'duplicate-key': 'This key is set twice',
 };
 
-function fix(
-  config: BranchConfig,
-  title: string,
-  safety: EditFix['safety'],
-  lines: () => Line[],
-  risk?: string,
-): EditFix {
-  return {
-    title,
-    safety,
-    risk,
-    get edit() {
-      return configEdit(config, lines());
-    },
-  };
+function fix(config: BranchConfig, title: string, safety: EditFix['safety'], lines: () => Line[]): EditFix {
+  return lazyFix(title, safety, () => configEdit(config, lines()));
 }
 
 function commentOut(
@@ -42,24 +29,6 @@ function commentOut(
   { index, lastIndex = index }: { index: number; lastIndex?: number },
 ): EditFix {
   return fix(config, title, 'guess', () => commentedOut(config, [{ index, lastIndex }]));
-}
-
-function fatal(
-  { file }: BranchConfig,
-  code: string,
-  span: Span | undefined,
-  message: string,
-  fixes: Fix[],
-): Finding {
-  return {
-    code,
-    severity: 'error',
-    message,
-    file,
-    span,
-    fixes,
-    blocks: { access: 'none', reason: 'branch.conf cannot be parsed' },
-  };
 }
 
 function exactRepeats({ problems }: BranchConfig): Setting[] {
@@ -87,34 +56,24 @@ function problemFixes(config: BranchConfig, { kind, index, settings }: ConfigPro
 }
 
 function syntaxFindings(config: BranchConfig): Finding[] {
+  const fatal = (code: string, span: Span | undefined, message: string, fixes?: Fix[]): Finding =>
+    blocking({ file: config.file, span }, code, 'branch.conf cannot be parsed', message, fixes);
   if (config.encoding === 'utf-16') {
     const convert = fix(config, 'Convert it to UTF-8', 'safe', () => config.lines);
-    return [
-      fatal(
-        config,
-        'wrong-encoding',
-        undefined,
-        'This file is saved as UTF-16, which stops the client. Convert it to UTF-8.',
-        [convert],
-      ),
-    ];
+    const message = 'This file is saved as UTF-16, which stops the client. Convert it to UTF-8.';
+    return [fatal('wrong-encoding', undefined, message, [convert])];
   }
   if (config.encoding === 'unknown') {
     const line = config.lines.findIndex(({ text }) => text.includes('\ufffd'));
     const start = config.lines[line]?.text.indexOf('\ufffd') ?? 0;
     const message =
       'This text is not UTF-8, which stops the client. Reopen the file in its own encoding and save it as UTF-8.';
-    return [fatal(config, 'wrong-encoding', { line, start, end: start + 1 }, message, [])];
+    return [fatal('wrong-encoding', { line, start, end: start + 1 }, message, [])];
   }
   return config.problems.slice(0, MAX_FINDINGS).map((problem) => {
     const message = `${PROBLEMS[problem.kind]}, which stops the client. Correct it or comment it out.`;
-    return fatal(
-      config,
-      problem.kind === 'duplicate-key' ? 'duplicate-key' : 'parse-error',
-      problem.span,
-      message,
-      problemFixes(config, problem),
-    );
+    const code = problem.kind === 'duplicate-key' ? 'duplicate-key' : 'parse-error';
+    return fatal(code, problem.span, message, problemFixes(config, problem));
   });
 }
 

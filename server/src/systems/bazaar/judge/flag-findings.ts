@@ -1,66 +1,43 @@
 import type { Fix } from '../../../model/change';
-import type { Finding, Severity, Span } from '../../../model/finding';
+import type { Finding, Span } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
+import { MAX_FINDINGS } from '../../shared/findings';
 import { describeNecessity, isProposed, RELEASED_NECESSITIES } from '../catalogue/features';
 import { carriesFlags } from '../catalogue/markers';
-import { FlagFixes, isRebase } from './flag-fixes';
-import { fault } from './marker-findings';
 import { isBlank, words, type Flag } from '../read/format-file';
 import { lineSpan, type Part } from '../read/part';
-
-/** More than anyone reads. What the client would refuse is always among them. */
-export const MAX_FINDINGS = 100;
+import { FlagFixes, isRebase } from './flag-fixes';
+import { fault } from './marker-findings';
 
 const SYNTAX = 'A flag is a necessity, one space and a name, as in "optional search".';
 
-function remark(
-  part: Part,
-  code: string,
-  severity: Severity,
-  span: Span,
-  message: string,
-  fixes: Fix[],
-): Finding {
-  return { code, severity, message, file: part.file, span, fixes };
-}
-
 function unparsable(part: Part, index: number, fixes: FlagFixes): Finding {
-  const span = lineSpan(part, index);
   const line = part.lines[index] ?? { text: '', end: '' };
-  const reason = `cannot be parsed at line ${index + 1}`;
+  const stop = (code: string, message: string, ...ways: Fix[]): Finding =>
+    fault(part, code, lineSpan(part, index), `cannot be parsed at line ${index + 1}`, message, ways);
   if (isBlank(line))
-    return fault(part, 'blank-line', span, reason, 'The client stops at a blank line. Remove it.', [
-      fixes.blankLines(),
-    ]);
+    return stop('blank-line', 'The client stops at a blank line. Remove it.', fixes.blankLines());
   const draft = fixes.draft(index);
   if (draft)
-    return fault(
-      part,
-      'draft-syntax',
-      span,
-      reason,
-      `The client stops at this syntax, which was never adopted. ${SYNTAX}`,
-      [draft],
-    );
+    return stop('draft-syntax', `The client stops at this syntax, which was never adopted. ${SYNTAX}`, draft);
   const tidy = fixes.tidy(index);
   if (tidy)
-    return fault(
-      part,
-      'parse-error',
-      span,
-      reason,
-      `The client stops here: a tab or other blank is not a space. ${SYNTAX}`,
-      [tidy],
-    );
+    return stop('parse-error', `The client stops here: a tab or other blank is not a space. ${SYNTAX}`, tidy);
   const message = `The client stops at ${quote(fromByteString(line.text))}. ${SYNTAX}`;
-  return fault(part, 'parse-error', span, reason, message, fixes.completions(index));
+  return stop('parse-error', message, ...fixes.completions(index));
 }
 
 function wording(part: Part, flag: Flag, fixes: FlagFixes): Finding[] {
   const { index, necessity, name } = flag;
   const text = part.lines[index]?.text ?? '';
-  const warn = (code: string, span: Span, message: string, ways: Fix[]): Finding =>
-    remark(part, code, 'warning', span, message, ways);
+  const warn = (code: string, span: Span, message: string, ways: Fix[]): Finding => ({
+    code,
+    severity: 'warning',
+    message,
+    file: part.file,
+    span,
+    fixes: ways,
+  });
   const readAs = `the client reads the necessity as ${quote(necessity)} and the name as ${quote(name)}`;
   const findings: Finding[] = [];
   const corrections = fixes.corrections(flag);
@@ -114,42 +91,32 @@ function duplicate(part: Part, flag: Flag, last: Flag, fixes: FlagFixes): Findin
     ? 'Drop one.'
     : `That line wins, so the feature is ${quote(last.necessity)}. Keep the one that you mean.`;
   const message = `${quote(flag.name)} is listed again on line ${last.index + 1}. ${advice}`;
-  return remark(
-    part,
-    'duplicate-feature',
-    'warning',
-    flag.span,
+  const ways = same ? [fixes.repeats()] : [fixes.keepOnly(last), fixes.keepOnly(flag)];
+  return {
+    code: 'duplicate-feature',
+    severity: 'warning',
     message,
-    same ? [fixes.repeats()] : [fixes.keepOnly(last), fixes.keepOnly(flag)],
-  );
+    file: part.file,
+    span: flag.span,
+    fixes: ways,
+  };
 }
 
 function lineEnds(part: Part, fixes: FlagFixes): Finding[] {
   const index = part.lines.findIndex(({ end }) => end !== '\n');
   const line = part.lines[index];
   if (!part.exact || !line || isBlank(line)) return [];
-  const span = lineSpan(part, index);
-  return line.end
-    ? [
-        remark(
-          part,
-          'line-ending',
-          'information',
-          span,
-          'This line does not end in LF. The client accepts that here, but not on the marker. Convert it to LF.',
-          [fixes.lineEnds('Convert the line ends to LF')],
-        ),
-      ]
-    : [
-        remark(
-          part,
-          'final-newline',
-          'hint',
-          span,
-          'The last flag has no newline. The client accepts that, but an appended line would join it. Add one.',
-          [fixes.lineEnds('Add the final newline')],
-        ),
-      ];
+  const place = { file: part.file, span: lineSpan(part, index) };
+  if (line.end) {
+    const message =
+      'This line does not end in LF. The client accepts that here, but not on the marker. Convert it to LF.';
+    const fix = fixes.lineEnds('Convert the line ends to LF');
+    return [{ code: 'line-ending', severity: 'information', message, ...place, fixes: [fix] }];
+  }
+  const message =
+    'The last flag has no newline. The client accepts that, but an appended line would join it. Add one.';
+  const fix = fixes.lineEnds('Add the final newline');
+  return [{ code: 'final-newline', severity: 'hint', message, ...place, fixes: [fix] }];
 }
 
 /** What is wrong with the lines after the marker, whichever client reads them. */

@@ -5,17 +5,17 @@ import { distinctFindings, type Finding } from '../../../model/finding';
 import { findingFor } from '../../../model/judge';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
-import { staleLock } from '../../shared/locks';
+import { staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
 import { FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
 import { holderOf, lockPathOf } from '../client/lock';
 import { present } from '../read/bzr-dir';
-import { journalFinding } from '../read/journal';
 import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
 import { partBarriers } from './barriers';
 import { componentOf, upgradeFix } from './components';
+import { journalFinding } from './interruption-findings';
 import { formatOf, layoutOf } from './layout';
 import { missingMarker, resolvedFindings } from './part-findings';
 import { masterBarriers, pushWarnings } from './related-branches';
@@ -75,7 +75,7 @@ function staleLocks({ members, resolver }: Directory): Finding[] {
   for (const { part } of members) {
     const path = lockPathOf(part.file, part.folder);
     const holder = holderOf(resolver.files, path);
-    if (holder?.dead) findings.push(staleLock(part.file, path, holder));
+    if (holder?.state === 'dead') findings.push(staleLock(part.file, path, holder));
   }
   return findings;
 }

@@ -1,6 +1,7 @@
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding, Span } from '../../../model/finding';
 import { fromByteString, nearest, quote, spanOf, splitLines, type Line } from '../../../model/text';
+import { blocking } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import { carriesFlags, KIND_WORDS, markerLine, markerTitle, type Marker } from '../catalogue/markers';
 import { fits, type Shape } from '../catalogue/named-formats';
@@ -19,8 +20,13 @@ export function fault(
   message: string,
   fixes: Fix[] = [],
 ): Finding {
-  const blocks = { access: 'none', reason: `the ${KIND_WORDS[part.kind]} format file ${reason}` } as const;
-  return { code, severity: 'error', message, file: part.file, span, fixes, blocks };
+  return blocking(
+    { file: part.file, span },
+    code,
+    `the ${KIND_WORDS[part.kind]} format file ${reason}`,
+    message,
+    fixes,
+  );
 }
 
 /** The file as the client would write it: this marker, then every other line that says something. */
@@ -51,33 +57,21 @@ function unrecognised(part: Part, siblings: Shape, catalogue: Catalogue, unasked
   const what = KIND_WORDS[part.kind];
   const text = part.lines[part.markerIndex]?.text ?? '';
   const span = lineSpan(part, part.markerIndex);
+  const lost = (code: string, reason: string, message: string, from = part): Finding =>
+    fault(part, code, span, reason, message, restoringFixes(from, siblings, catalogue));
   if (!words(text.replaceAll('\0', '')).length) {
     const message = `This file is empty, so the client cannot tell the ${what}'s format. Restore it from a backup, or write the marker again.`;
-    return fault(part, 'empty-marker', span, 'is empty', message, restoringFixes(part, siblings, catalogue));
+    return lost('empty-marker', 'is empty', message);
   }
   const other = catalogue.markers.find((marker) => loosely(markerLine(marker)) === loosely(text));
   if (other) {
     const message = `This is the marker of ${markerTitle(other)}, but the file belongs to the ${what}. Put the ${what}'s own marker back.`;
-    return fault(
-      part,
-      'misplaced-marker',
-      span,
-      `holds a ${KIND_WORDS[other.kind]} marker`,
-      message,
-      restoringFixes(part, siblings, catalogue),
-    );
+    return lost('misplaced-marker', `holds a ${KIND_WORDS[other.kind]} marker`, message);
   }
   if (/^(optional|required) /.test(text)) {
     const headless = { ...part, markerIndex: part.markerIndex - 1 };
     const message = `The first line must be the ${what}'s marker, and this is a flag. Put the marker back above it.`;
-    return fault(
-      part,
-      'missing-marker',
-      span,
-      'has no marker',
-      message,
-      restoringFixes(headless, siblings, catalogue),
-    );
+    return lost('missing-marker', 'has no marker', message, headless);
   }
 
   const candidates = catalogue.markers.filter(

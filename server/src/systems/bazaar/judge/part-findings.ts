@@ -1,6 +1,6 @@
 import type { Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
-import { unreadable } from '../../shared/unreadable';
+import { unreadable } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import { KIND_WORDS } from '../catalogue/markers';
 import type { BranchResolver, ResolvedBranch } from '../read/branch-resolver';

@@ -1,11 +1,11 @@
 import { dirname } from 'node:path';
-import { child } from '../../../disk/paths';
+import { ancestors, child, realPath } from '../../../disk/paths';
+import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import type { Finding, Place } from '../../../model/finding';
 import { detectEncoding, quote } from '../../../model/text';
-import { ancestors } from '../../shared/ancestors';
-import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
-import type { Context, Files } from '../../system';
+import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import type { Context } from '../../system';
 import { catalogueFor, type Catalogue } from '../catalogue';
 import { canStack } from '../catalogue/interchange';
 import { BRANCH, markerTitle } from '../catalogue/markers';
@@ -41,22 +41,9 @@ export interface ResolvedBranch {
   findings: Finding[];
 }
 
-function dangling(
-  { file, span }: Pick<Fact, 'file' | 'span'>,
-  reason: string,
-  advice: string,
-  fixes?: Fix[],
-): Finding {
+function dangling(place: Place, reason: string, advice: string, fixes?: Fix[]): Finding {
   const message = `${reason[0]?.toUpperCase()}${reason.slice(1)}. ${advice}`;
-  return {
-    code: 'dangling-reference',
-    severity: 'error',
-    message,
-    file,
-    span,
-    fixes,
-    blocks: { access: 'none', reason },
-  };
+  return blocking(place, 'dangling-reference', reason, message, fixes);
 }
 
 /** Follows references between control directories as the client does, reading each file once. */
@@ -77,13 +64,13 @@ export class BranchResolver {
   }
 
   /** The directory's own repository, or the nearest one above if that is shared. */
-  repositoryFor(dir: BzrDir, passed?: Set<DirPart>): DirPart | undefined {
+  private repositoryFor(dir: BzrDir, spelled: string, passed: Set<DirPart>): DirPart | undefined {
     if (dir.control.marker?.allInOne) return dir.control;
     if (present(dir.repository)) return dir.repository;
-    for (const root of ancestors(dirname(dir.root))) {
-      const above = this.dir(root);
+    for (const root of ancestors(dirname(spelled))) {
+      const above = this.dir(spelled === dir.root ? root : realPath(root));
       if (!present(above.control)) continue;
-      passed?.add(above.control);
+      passed.add(above.control);
       if (above.control.marker?.allInOne) return undefined;
       if (present(above.repository))
         return above.hasPolicyFile('shared-storage') ? above.repository : undefined;
@@ -91,17 +78,19 @@ export class BranchResolver {
     return undefined;
   }
 
-  resolve(dir: BzrDir, name = ''): ResolvedBranch {
+  /** `spelled` is the path that the client has for it, perhaps through a link, and that it looks upwards from. */
+  resolve(dir: BzrDir, name = '', spelled = dir.root): ResolvedBranch {
     const resolved: ResolvedBranch = { parts: new Set(), branches: [], findings: [] };
-    resolved.branch = this.enter(dir, name, resolved, new Set());
+    resolved.branch = this.enter(dir, name, spelled, resolved, new Set());
     return resolved;
   }
 
   /** Nothing when the location is not a local branch. */
   resolveAt({ value }: Fact, base: string): ResolvedBranch | undefined {
     const location = resolveLocation(value, base);
-    if (location.kind !== 'local' || !present(this.dir(location.root).control)) return undefined;
-    return this.resolve(this.dir(location.root), location.branch);
+    if (location.kind !== 'local') return undefined;
+    const dir = this.dir(realPath(location.root));
+    return present(dir.control) && this.resolve(dir, location.branch, location.root);
   }
 
   private branchPart(dir: BzrDir, name: string): DirPart | undefined {
@@ -111,6 +100,7 @@ export class BranchResolver {
   private enter(
     dir: BzrDir,
     name: string,
+    spelled: string,
     resolved: ResolvedBranch,
     visited: Set<string>,
   ): Branch | undefined {
@@ -124,11 +114,11 @@ export class BranchResolver {
     if (part.marker === BRANCH.reference) {
       const location = this.readReference(part, resolved);
       if (isFirst) resolved.reference = { part, location };
-      return location && this.follow(location, dir.root, 'checked out', resolved, visited);
+      return location && this.follow(location, spelled, 'checked out', resolved, visited);
     }
     const policy = readPolicy(this.files, part.marker, part.folder, dir.bzr, dir.root);
-    const repository = this.repositoryFor(dir, resolved.parts);
-    const branch = { part, name, base: name ? child(dir.root, ',branch') : dir.root, policy, repository };
+    const repository = this.repositoryFor(dir, spelled, resolved.parts);
+    const branch = { part, name, base: name ? child(spelled, ',branch') : spelled, policy, repository };
     resolved.branches.push(branch);
     if (repository) resolved.parts.add(repository);
     else
@@ -199,8 +189,8 @@ export class BranchResolver {
     const location = resolveLocation(written.value, from);
     if (location.kind === 'remote') return void (resolved.remote = written);
     const what = `the branch that is ${relation}, ${quote(written.value)},`;
-    const dir = location.kind === 'local' ? this.dir(location.root) : undefined;
-    const name = location.kind === 'local' ? location.branch : '';
+    const { root = '', branch: name = '' } = location.kind === 'local' ? location : {};
+    const dir = root ? this.dir(realPath(root)) : undefined;
     const part = dir && present(dir.control) && this.branchPart(dir, name);
     if (!dir || !part) {
       return void resolved.findings.push(
@@ -213,6 +203,6 @@ export class BranchResolver {
         dangling(written, `${what} ${why}`, 'Point this location at a real branch.'),
       );
     }
-    return this.enter(dir, name, resolved, visited);
+    return this.enter(dir, name, root, resolved, visited);
   }
 }

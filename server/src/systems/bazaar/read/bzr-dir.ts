@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
+import type { Files, ReadFailure } from '../../../disk/read';
 import type { ComponentKind } from '../../../model/control-dir';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files, ReadFailure } from '../../system';
+import { MARKER_LIMIT } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import type { Shape } from '../catalogue/named-formats';
 import { parseFormatFile } from './format-file';
@@ -48,28 +48,9 @@ export class BzrDir {
     const file = child(folder, name);
     const result = this.files.read(file, MARKER_LIMIT);
     const bytes = result.status === 'ok' ? result.bytes : null;
-    const { encoding, lines, markerIndex, marker, exact, glued, flags } = parseFormatFile(
-      bytes ?? EMPTY,
-      kind,
-      this.catalogue,
-    );
+    const parsed = parseFormatFile(bytes ?? EMPTY, kind, this.catalogue);
     const failure = result.status === 'ok' ? undefined : result;
-    return {
-      encoding,
-      lines,
-      markerIndex,
-      marker,
-      exact,
-      glued,
-      flags,
-      kind,
-      file,
-      within: this.bzr,
-      bytes,
-      dir: this,
-      folder,
-      failure,
-    };
+    return { kind, file, within: this.bzr, bytes, dir: this, folder, failure, ...parsed };
   }
 
   /** `name` is its folder, relative to `.bzr`. */

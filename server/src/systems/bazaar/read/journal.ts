@@ -1,24 +1,16 @@
-import { hostname } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
-import type { Finding } from '../../../model/finding';
 import { child, isWithin } from '../../../disk/paths';
-import { printable } from '../../../model/text';
-import type { Files } from '../../system';
+import type { ProcessRecord, ProcessState } from '../../../disk/process';
+import type { Files } from '../../../disk/read';
+import type { Backup } from '../../../model/change';
 
 /** Lies beside `.bzr`, which a restore replaces. The final `~` keeps it out of `brz status`. */
 export const JOURNAL_NAME = 'backup.bzr.journal~';
 export const BACKUP_NAME = /^backup\.bzr\.~\d+~$/;
 const JOURNAL_LIMIT = 4 << 20;
 
-export interface Backup {
-  /** Relative to the directory where the conversion was asked for. */
-  path: string;
-  name: string;
-}
-
 /** Stands in every directory of a conversion from before its first change until after its last check. */
-export interface Journal {
-  host: string;
+export interface Journal extends ProcessRecord {
   /** The converting process; 0 once it has given up. */
   pid: number;
   /** The client that it runs, which can outlive it. */
@@ -62,39 +54,6 @@ export function readJournal(root: string, files: Files): Journal | 'damaged' | u
   }
 }
 
-export function isRunning(journal: Journal, pid: number | undefined, files: Files): boolean {
-  return journal.host === hostname() && Boolean(pid) && !files.isProcessGone(pid ?? 0);
-}
-
-export function journalFinding(root: string, files: Files): Finding | undefined {
-  const own = readJournal(root, files);
-  if (!own) return undefined;
-  const file = child(root, JOURNAL_NAME);
-  const blocks = { access: 'unknown', reason: 'a conversion has not finished' } as const;
-  if (own === 'damaged') {
-    const message = `A conversion was cut off, and its journal cannot be read. If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`;
-    return { code: 'interrupted-conversion', severity: 'error', message, file, blocks };
-  }
-  const leader = resolve(root, own.leader);
-  const leading = leader === root ? own : readJournal(leader, files);
-  const [journal, home] = typeof leading === 'object' ? [leading, leader] : [own, root];
-  if (isRunning(journal, journal.pid, files)) {
-    return {
-      code: 'conversion-running',
-      severity: 'information',
-      message: `Process ${Number(journal.pid)} is converting this directory. Wait for it to finish.`,
-      file,
-      blocks,
-    };
-  }
-  const where = journal.host === hostname() ? '' : ` (or still runs on ${printable(journal.host)})`;
-  const message = `A conversion was cut off${where}, so this directory may be half converted. Restore the backup.`;
-  return {
-    code: 'interrupted-conversion',
-    severity: 'error',
-    message,
-    file,
-    blocks,
-    fixes: [{ title: 'Restore the backup…', request: { kind: 'repair', name: 'restore' }, root: home }],
-  };
+export function stateOf({ host, namespace }: Journal, pid: number | undefined, files: Files): ProcessState {
+  return pid ? files.processState({ host, namespace, pid }) : 'dead';
 }

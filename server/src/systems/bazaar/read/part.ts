@@ -2,6 +2,7 @@ import type { EditFix, FileEdit } from '../../../model/change';
 import type { ComponentKind } from '../../../model/control-dir';
 import type { Span } from '../../../model/finding';
 import { joinLines, spanOf, type Line } from '../../../model/text';
+import { lazyFix } from '../../shared/findings';
 import type { FormatFile } from './format-file';
 
 /** One component's format file, as read. */
@@ -35,21 +36,16 @@ export function rewritten(
   });
 }
 
-/** A fix whose bytes are worked out only if someone asks for them. */
 export function fixOf(
   part: Part,
   title: string,
   safety: 'safe' | 'guess' | { risk: string },
   lines: () => readonly Line[],
 ): EditFix {
-  let edit: FileEdit | undefined;
-  return {
-    title: typeof safety === 'string' ? title : `${title}…`,
-    ...(typeof safety === 'string' ? { safety } : { safety: 'risky', ...safety }),
-    get edit() {
-      return (edit ??= editOf(part, lines()));
-    },
-  };
+  const edit = (): FileEdit => editOf(part, lines());
+  return typeof safety === 'string'
+    ? lazyFix(title, safety, edit)
+    : lazyFix(`${title}…`, 'risky', edit, safety.risk);
 }
 
 export function lineFix(

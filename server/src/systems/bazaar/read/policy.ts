@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
+import type { Files } from '../../../disk/read';
+import type { Fix } from '../../../model/change';
 import type { Finding, Place } from '../../../model/finding';
 import { detectEncoding } from '../../../model/text';
-import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { BRANCH, type Marker } from '../catalogue/markers';
 import type { BranchConfig } from '../change/config-edit';
 import { APPEND_ONLY_KEY } from '../judge/config-findings';
@@ -38,10 +39,7 @@ function readConfig(files: Files, folder: string, within: string, findings: Find
   const result = files.read(file, CONFIG_LIMIT);
   if (result.status !== 'ok' && result.status !== 'missing') findings.push(unreadable(file, result));
   const bytes = result.status === 'ok' ? result.bytes : null;
-  const { encoding, bom, lines, settings, problems, firstSection } = bytes?.length
-    ? parseConfigFile(bytes)
-    : EMPTY_CONFIG;
-  return { encoding, bom, lines, settings, problems, firstSection, file, within, bytes };
+  return { file, within, bytes, ...(bytes?.length ? parseConfigFile(bytes) : EMPTY_CONFIG) };
 }
 
 function factOf(
@@ -62,29 +60,20 @@ function lastRevision(files: Files, folder: string, within: string, findings: Fi
     .bytes.toString()
     .replace(/(?<![ \t\r])[ \t\r]+(?=\n?$)/, '');
   const tip = /^([+-]?\d+) (.*)/s.exec(text);
-  if (tip && text !== saved) {
+  const report = (message: string, fixes?: Fix[]): undefined =>
+    void findings.push(blocking({ file }, 'bad-tip', 'the branch tip cannot be read', message, fixes));
+  if (!tip)
+    return report(
+      'This file must hold "<revno> <revision id>", and the client crashes without it. Restore it from a backup or another copy of the branch.',
+    );
+  if (text !== saved) {
     const edit = { file, within, expected: result.bytes, content: Buffer.from(text) };
-    findings.push({
-      code: 'bad-tip',
-      severity: 'error',
-      message:
-        'An editor has changed the line end or encoding of this file, and the client takes that as part of the tip. Restore it.',
-      file,
-      fixes: [{ title: 'Restore the line end and encoding', safety: 'safe', edit }],
-      blocks: { access: 'none', reason: 'the branch tip cannot be read' },
-    });
+    report(
+      'An editor has changed the line end or encoding of this file, and the client takes that as part of the tip. Restore it.',
+      [{ title: 'Restore the line end and encoding', safety: 'safe', edit }],
+    );
   }
-  if (tip) return { value: tip[1] === '0' ? 'no revisions' : `${tip[1]} (${tip[2]?.trimEnd()})`, file };
-  const message =
-    'This file must hold "<revno> <revision id>", and the client crashes without it. Restore it from a backup or another copy of the branch.';
-  findings.push({
-    code: 'bad-tip',
-    severity: 'error',
-    message,
-    file,
-    blocks: { access: 'none', reason: 'the branch tip cannot be read' },
-  });
-  return undefined;
+  return { value: tip[1] === '0' ? 'no revisions' : `${tip[1]} (${tip[2]?.trimEnd()})`, file };
 }
 
 function oldPolicy(files: Files, folder: string, root: string, config: BranchConfig): Partial<Policy> {

@@ -1,6 +1,6 @@
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
-import type { Files } from '../../system';
+import type { Files } from '../../../disk/read';
 import { parseConfigFile, settingOf, type ConfigFile } from './config';
 
 export const CONFIG_LIMIT = 1 << 20;

@@ -4,6 +4,7 @@ import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { findExtension } from '../catalogue/features';
 import { hasUnpromisedPacks, UNPROMISED } from '../judge/promisors';
+import type { Removal } from '../judge/removal';
 import { VERSION_KEY } from '../judge/value-findings';
 import { LAYOUT_KEYS, worktreeConfigsInUse } from '../judge/worktree-config';
 import type { Config } from '../read/config';
@@ -12,7 +13,6 @@ import { isTrue, lastEntry } from '../read/config-values';
 import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
 import { contradictedKey, type Repository } from '../read/repository';
 import { editOf, removeKey, setKey } from './config-edit';
-import type { Removal } from './removal';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 

@@ -3,16 +3,17 @@ import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
 import { atLeast } from '../../../model/version';
-import { MARKER_LIMIT } from '../../shared/unreadable';
+import { MARKER_LIMIT } from '../../shared/findings';
 import type { Plan } from '../../system';
+import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION } from '../catalogue/migrations';
+import { openSession, requireGit } from '../client/run';
+import { relativeWorktrees } from '../judge/removal';
 import { VERSION_KEY } from '../judge/value-findings';
-import { removeKey, setKey } from './config-edit';
 import { inForce, riskOfRaising } from '../read/format';
-import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION, relativeWorktrees } from './removal';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs, promisorMarkers, worktreeOf } from '../read/stored-data';
+import { removeKey, setKey } from './config-edit';
 import { reopen, rewriteConfig } from './reopen';
-import { openSession, requireGit } from '../client/run';
 
 type Procedure = NonNullable<Plan['procedure']>;
 

@@ -1,12 +1,12 @@
-import { Refusal, type ChangeRequest } from '../../../model/change';
-import type { ControlDir } from '../../../model/control-dir';
+import { Refusal } from '../../../model/change';
 import { nearest, printable, quote } from '../../../model/text';
-import type { Context, Plan } from '../../system';
+import type { Context, Plan, System } from '../../system';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
+import { REHASH } from '../catalogue/migrations';
 import { INDEX_TRAITS, TRAIT_NAMES, TRAITS } from '../catalogue/traits';
-import { inForce, readFormat } from '../read/format';
 import { hasUnpromisedPacks, UNPROMISED, UNPROMISED_WAY } from '../judge/promisors';
-import { REHASH, removalOf } from './removal';
+import { removalOf } from '../judge/removal';
+import { inForce, readFormat } from '../read/format';
 import { declaresReftable, type Repository } from '../read/repository';
 import { planIndex } from './index-plans';
 import { planAddKey, planRemoveKey, planVersion } from './key-plans';
@@ -118,11 +118,7 @@ function planDisable(repository: Repository, name: string, context: Context): Pl
     : planWorktreePaths(repository, false, installed);
 }
 
-export function plan(
-  dir: ControlDir,
-  request: Exclude<ChangeRequest, { kind: 'break-lock' }>,
-  context: Context,
-): Plan {
+export const plan: System['plan'] = (dir, request, context) => {
   if (request.kind !== 'enable' && request.kind !== 'disable') {
     throw new Refusal(
       'Git has no named formats to convert between. Use enable or disable with a feature, such as reftable.',
@@ -148,4 +144,4 @@ export function plan(
   if (indexTrait) return planIndex(repository, indexTrait, on, context.clients[0]);
   if (name === 'version-1' && !literal) return planVersion(repository, on ? 1 : 0);
   return on ? planEnable(repository, name, necessity, context) : planDisable(repository, name, context);
-}
+};

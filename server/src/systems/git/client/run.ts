@@ -1,29 +1,20 @@
 import { dirname, join } from 'node:path';
+import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
-import { maskPasswords, printable } from '../../../model/text';
-import type { ClientAnswer, Runner, RunResult } from '../../system';
-import { canRun } from '../change/removal';
-import type { GitAnswer } from '../judge/support';
+import { atLeast } from '../../../model/version';
+import { complaintOf } from '../../shared/complaint';
 
 /** These only say how the user reaches a remote. Any other GIT_* variable could point Git elsewhere. */
 const TRANSPORT = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_)/;
 
-function cleanEnvironment(): Record<string, string | undefined> {
+export function cleanEnvironment(): Record<string, string | undefined> {
   const names = Object.keys(process.env).filter((name) => /^GIT_/i.test(name) && !TRANSPORT.test(name));
   return { ...Object.fromEntries(names.map((name) => [name, undefined])), LANGUAGE: undefined };
 }
 
-export async function askGit(runner: Runner): Promise<ClientAnswer> {
-  const env = { ...cleanEnvironment(), GIT_CEILING_DIRECTORIES: dirname(runner.scratch) };
-  const { stdout, stderr } = await runner.run(['version', '--build-options'], { env });
-  const version = /^git version (\d+(?:\.\d+){1,2})/.exec(stdout)?.[1];
-  if (!version)
-    throw new Error(
-      `"git version" printed ${printable((stderr || stdout).trim().slice(0, 200)) || 'nothing'}`,
-    );
-  const answer: GitAnswer = { rust: /^rust: enabled/m.test(stdout) };
-  return { name: 'git', version, answer, dependsOn: [] };
+export function canRun(client: Client, since: string): boolean {
+  return client.origin === 'installed' && atLeast(client.version, since);
 }
 
 /** Refuses unless the installed Git is new enough. `way` says what the user can do instead. */
@@ -70,10 +61,9 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
       },
     });
   const run: GitSession['run'] = async (args, options) => {
-    const { code, stdout, stderr } = await attempt(args, options?.online);
-    if (code === 0) return stdout;
-    const said = printable(maskPasswords(stderr).trim().replace(/\s+/g, ' ').slice(0, 600));
-    throw new Refusal(`Git failed in ${root}: ${said || `exit code ${code}`}`);
+    const result = await attempt(args, options?.online);
+    if (result.code !== 0) throw new Refusal(`Git failed in ${root}: ${complaintOf(result)}.`);
+    return result.stdout;
   };
   const names = await run(['config', '--list', '--name-only', '-z']);
   for (const setting of names.split('\0').flatMap(disablingSettings)) settings.add(setting);

@@ -2,18 +2,20 @@ import type { Fix } from '../../../model/change';
 import { clientLabel, type Barrier, type Client } from '../../../model/client';
 import type { Place } from '../../../model/finding';
 import { printable } from '../../../model/text';
+import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import type { Support } from '../catalogue/clients';
 import { TRAITS } from '../catalogue/traits';
 import { editOf, setKey } from '../change/config-edit';
-import { removalFixes, removalOf } from '../change/removal';
+import { placeOf } from '../read/config-includes';
 import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
 import { contradictedKey, lacksDeclaredReftable, type Repository } from '../read/repository';
-import { placeOf, raiseFix, respellFix } from './mismatches';
+import { raiseFix, respellFix } from './mismatches';
 import { needsOf, type Need } from './needs';
+import { removalFixes, removalOf } from './removal';
 import { abilitiesOf, firstRelease, keepsSecondHash, type Abilities } from './support';
-import { badValue, MAX_FINDINGS, VERSION_KEY } from './value-findings';
+import { badValue, VERSION_KEY } from './value-findings';
 import { hiddenLayout } from './worktree-config';
 
 /** One client, facing one repository. */

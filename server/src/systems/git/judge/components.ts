@@ -2,15 +2,15 @@ import { join, relative } from 'node:path';
 import type { Component, Detail, Feature, Switch } from '../../../model/control-dir';
 import type { Declarations } from '../../../model/declarations';
 import { fromByteString, maskPasswords } from '../../../model/text';
+import { MAX_FINDINGS } from '../../shared/findings';
 import { findExtension } from '../catalogue/features';
 import { TRAITS, type IndexTrait } from '../catalogue/traits';
-import { MAX_FINDINGS } from './value-findings';
+import { placeOf } from '../read/config-includes';
 import { isTrue } from '../read/config-values';
 import { necessityOf, type ExtensionKey } from '../read/format';
 import type { Index } from '../read/index-file';
-import { placeOf } from './mismatches';
-import { removalOf } from '../change/removal';
 import type { Repository } from '../read/repository';
+import { removalOf } from './removal';
 
 /** The extensions that get a checkbox. */
 const TOGGLES = ['preciousObjects', 'worktreeConfig'];

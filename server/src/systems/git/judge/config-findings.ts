@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
+import { blocking, lazyFix } from '../../shared/findings';
 import { editOf, splice } from '../change/config-edit';
 import { parseText, spanIn, type Config, type Range, type SyntaxFault } from '../read/config';
 
@@ -80,15 +81,8 @@ function mayMatter(line: string, { kind, header }: SyntaxFault): boolean {
 
 function otherFixes(config: Config, within: string, fault: SyntaxFault): EditFix[] {
   const line = config.text.slice(fault.start, fault.end);
-  // A hundred fixes of a large file would each hold a copy of it.
-  const fix = (title: string, safety: EditFix['safety'], replacement: string, risk?: string): EditFix => ({
-    title,
-    safety,
-    risk,
-    get edit() {
-      return editOf(config, within, splice(config.text, fault, replacement));
-    },
-  });
+  const fix = (title: string, safety: EditFix['safety'], replacement: string, risk?: string): EditFix =>
+    lazyFix(title, safety, () => editOf(config, within, splice(config.text, fault, replacement)), risk);
   const fixes: EditFix[] = [];
   const guessed = guess(line, fault.kind);
   if (guessed && !parseText(guessed[1]).faults.length) fixes.push(fix(guessed[0], 'guess', guessed[1]));
@@ -109,15 +103,7 @@ export function fatal(
 ): Finding {
   const span = spanIn(config, range);
   const reason = `cannot read line ${span.line + 1} of ${basename(config.file)}`;
-  return {
-    code,
-    severity: 'error',
-    message,
-    file: config.file,
-    span,
-    fixes,
-    blocks: { access: 'none', reason },
-  };
+  return blocking({ file: config.file, span }, code, reason, message, fixes);
 }
 
 /** `within` is the control directory that fixes may write in. */

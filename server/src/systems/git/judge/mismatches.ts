@@ -1,23 +1,19 @@
 import { join } from 'node:path';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import type { Finding, Place } from '../../../model/finding';
+import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
+import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { EXTENSION_NAMES } from '../catalogue/features';
 import { editOf, setKey, splice } from '../change/config-edit';
-import { removalFixes, removalOf } from '../change/removal';
-import { spanIn } from '../read/config';
-import type { Setting } from '../read/config-includes';
+import { placeOf, type Setting } from '../read/config-includes';
 import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
 import { contradictedKey, type Repository } from '../read/repository';
 import { worktreeOf } from '../read/stored-data';
-import { MAX_FINDINGS, VERSION_KEY } from './value-findings';
+import { removalFixes, removalOf } from './removal';
+import { VERSION_KEY } from './value-findings';
 
 // Where a config that Git can read does not say what the repository is.
-
-export function placeOf({ config, entry }: Setting): Place {
-  return { file: config.file, span: spanIn(config, entry) };
-}
 
 /** Version 1, with `extensions.<name>` set if one is given. */
 export function raiseFix(
@@ -43,15 +39,11 @@ export function respellFix(repository: Repository, key: ExtensionKey): EditFix |
   if (key.known || key.config !== config || key.entry.header?.section !== 'extensions') return undefined;
   const meant = nearest(key.name, EXTENSION_NAMES, key.name.length > 8 ? 2 : 1);
   if (!meant || format.keys.has(meant) || key.all.length > MAX_FINDINGS) return undefined;
-  return {
-    title: `Change to ${meant}`,
-    safety: 'guess',
-    get edit() {
-      const rename = (text: string, { entry }: Setting): string =>
-        splice(text, { start: entry.start, end: entry.keyEnd }, meant);
-      return editOf(config, commonDir, key.all.reduceRight(rename, config.text));
-    },
-  };
+  const rename = (text: string, { entry }: Setting): string =>
+    splice(text, { start: entry.start, end: entry.keyEnd }, meant);
+  return lazyFix(`Change to ${meant}`, 'guess', () =>
+    editOf(config, commonDir, key.all.reduceRight(rename, config.text)),
+  );
 }
 
 function contradictions(repository: Repository, installed: Client): Finding[] {
@@ -66,14 +58,11 @@ function contradictions(repository: Repository, installed: Client): Finding[] {
       : key
         ? removalFixes(repository, key, removalOf(repository, key), installed)
         : [];
-    findings.push({
-      code: 'config-contradicts-data',
-      severity: 'error',
-      message: `The config does not match the data: ${reason}. ${effect}`,
-      ...(at ? placeOf(at) : { file: config.file }),
-      fixes,
-      blocks: { access: 'none', reason: `misreads the repository: ${reason}` },
-    });
+    const place = at ? placeOf(at) : { file: config.file };
+    const message = `The config does not match the data: ${reason}. ${effect}`;
+    findings.push(
+      blocking(place, 'config-contradicts-data', `misreads the repository: ${reason}`, message, fixes),
+    );
   };
   if (hash !== declaredHash) {
     const reason = `the objects use ${hash}, and the config selects ${declaredHash}`;

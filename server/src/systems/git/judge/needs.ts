@@ -4,11 +4,12 @@ import type { Inspection } from '../../../model/control-dir';
 import type { Place } from '../../../model/finding';
 import { highest } from '../../../model/version';
 import { CLIENTS } from '../catalogue/clients';
+import { REFETCH } from '../catalogue/migrations';
 import { TRAITS, type Trait } from '../catalogue/traits';
+import { canRun } from '../client/run';
+import { placeOf } from '../read/config-includes';
 import { inForce, necessityOf, versionOneKeys, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
-import { placeOf } from './mismatches';
-import { canRun, REFETCH } from '../change/removal';
 import type { Repository } from '../read/repository';
 import { firstRelease } from './support';
 

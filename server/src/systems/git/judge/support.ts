@@ -4,11 +4,6 @@ import { CLIENTS, type ByRelease, type ClientFacts, type Support } from '../cata
 import { EXTENSION_NAMES } from '../catalogue/features';
 import { INDEX_TRAITS, TRAIT_NAMES, TRAITS, type Trait } from '../catalogue/traits';
 
-/** What an installed Git says of itself. */
-export interface GitAnswer {
-  rust: boolean;
-}
-
 /** The catalogue's facts for one client at its version. */
 export interface Abilities {
   facts: ClientFacts;
@@ -69,7 +64,7 @@ export function abilitiesOf(client: Client): Abilities {
 export function keepsSecondHash(client: Client): boolean | undefined {
   const abilities = abilitiesOf(client);
   if (!abilities.reached('2.54') || abilities.declares('compatObjectFormat')) return true;
-  return (client.answer as GitAnswer | undefined)?.rust;
+  return client.answer?.git?.rust;
 }
 
 export function provides(client: Client): string[] {

@@ -1,13 +1,13 @@
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, quote } from '../../../model/text';
+import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { editOf, replaceValue, splice } from '../change/config-edit';
 import { lineEnd, lineStart, spanIn, type Config, type Entry } from '../read/config';
-import { fatal } from './config-findings';
 import { parseBoolean, parseInteger } from '../read/config-values';
+import { fatal } from './config-findings';
 
 export const VERSION_KEY = 'core.repositoryformatversion';
-export const MAX_FINDINGS = 100;
 
 /** What a key takes. */
 export interface ValueRule {
@@ -96,13 +96,8 @@ export function badValue(
   rule: ValueRule,
   choices = rule.words,
 ): BadValue {
-  const fix = (title: string, safety: EditFix['safety'], text: () => string): EditFix => ({
-    title,
-    safety,
-    get edit() {
-      return editOf(config, within, text());
-    },
-  });
+  const fix = (title: string, safety: EditFix['safety'], text: () => string): EditFix =>
+    lazyFix(title, safety, () => editOf(config, within, text()));
   if (/\r(?!\n)/.test(config.text.slice(entry.start, entry.end))) {
     const line = { start: lineStart(config.text, entry.start), end: lineEnd(config.text, entry.end) };
     const raw = config.text.slice(line.start, line.end);

@@ -2,12 +2,12 @@ import { join, relative, sep } from 'node:path';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, printable, quote } from '../../../model/text';
+import { blocking } from '../../shared/findings';
 import { editOf, replaceValue } from '../change/config-edit';
-import { readConfig, type Setting } from '../read/config-includes';
-import { spanIn, type Config, type Entry } from '../read/config';
+import type { Config, Entry } from '../read/config';
+import { placeOf, readConfig, type Setting } from '../read/config-includes';
 import { isTrue, lastEntry, parseBoolean } from '../read/config-values';
 import { pathFrom } from '../read/locate';
-import type { Removal } from '../change/removal';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs } from '../read/stored-data';
 
@@ -16,7 +16,7 @@ import { linkedGitDirs } from '../read/stored-data';
 /** They say where the main working tree is, or that there is none. */
 export const LAYOUT_KEYS = ['core.bare', 'core.worktree'];
 /** "git sparse-checkout disable" leaves these behind, set to false. */
-const SPARSE_KEYS = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'index.sparse'];
+export const SPARSE_KEYS = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'index.sparse'];
 
 /** Each config.worktree that sets something. One that cannot be read has no `config`. */
 export function worktreeConfigsInUse(repository: Repository): { file: string; config?: Config }[] {
@@ -34,7 +34,7 @@ function leadsToFolder(gitDir: string, { value }: Entry, { files }: Repository):
 }
 
 /** What must be done about one file before Git can stop reading it, if anything. */
-function obstacleIn(repository: Repository, config: Config, isMain: boolean): string | undefined {
+export function obstacleIn(repository: Repository, config: Config, isMain: boolean): string | undefined {
   const { file } = config;
   if (isTrue(lastEntry(config, 'core.sparsecheckout')))
     return `${file} turns on a sparse checkout. Run "git sparse-checkout disable" in that worktree first.`;
@@ -57,24 +57,6 @@ function obstacleIn(repository: Repository, config: Config, isMain: boolean): st
     overridden &&
     `${file} turns off ${overridden.entry.name}, which ${overridden.config.file} turns on. Remove it from the latter first.`
   );
-}
-
-/** How extensions.worktreeConfig can go while it is true. */
-export function worktreeConfigRemoval(repository: Repository): Removal {
-  // Settings that Git does not heed now must not come into force by moving.
-  const mainFile = repository.own && join(repository.commonDir, 'config.worktree');
-  let moveBack: Config | undefined;
-  let leftover: string | undefined;
-  for (const { file, config } of worktreeConfigsInUse(repository)) {
-    if (!config) return { kind: 'needed', way: `${file} cannot be read. Mend or empty it first.` };
-    const way = obstacleIn(repository, config, file === mainFile);
-    if (way) return { kind: 'needed', way };
-    if (config.entries.some(({ name }) => LAYOUT_KEYS.includes(name))) moveBack = config;
-    if (config.entries.some(({ name }) => SPARSE_KEYS.includes(name))) leftover ??= file;
-  }
-  if (!leftover) return { kind: 'safe', moveBack };
-  const risk = `Git will stop reading the lines that turn sparse checkout off, such as those in ${leftover}. They stay in place, and matter only if another config, such as your global one, turns it on.`;
-  return { kind: 'risky', risk, moveBack };
 }
 
 /** A core.bare or core.worktree that a client misses unless it reads this worktree's config.worktree. */
@@ -109,15 +91,6 @@ export function lostWorktree(repository: Repository): Finding[] {
     safety: 'guess',
     edit: editOf(config, commonDir, text),
   };
-  return [
-    {
-      code: 'dangling-reference',
-      severity: 'error',
-      message: `${reason}, so Git stops. Correct the path.${parent}`,
-      file: config.file,
-      span: spanIn(config, entry),
-      fixes: gitfile ? [fix] : [],
-      blocks: { access: 'none', reason },
-    },
-  ];
+  const message = `${reason}, so Git stops. Correct the path.${parent}`;
+  return [blocking(placeOf({ config, entry }), 'dangling-reference', reason, message, gitfile ? [fix] : [])];
 }

@@ -1,13 +1,13 @@
 import { homedir } from 'node:os';
 import { dirname, resolve, sep } from 'node:path';
-import type { Finding } from '../../../model/finding';
+import type { Files, ReadFailure } from '../../../disk/read';
+import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
-import { unreadable } from '../../shared/unreadable';
-import type { Files, ReadFailure } from '../../system';
-import type { Location } from './locate';
-import { valueFindings } from '../judge/value-findings';
-import { parseConfig, type Config, type Entry } from './config';
+import { unreadable } from '../../shared/findings';
 import { fatal, syntaxFindings } from '../judge/config-findings';
+import { valueFindings } from '../judge/value-findings';
+import { parseConfig, spanIn, type Config, type Entry } from './config';
+import type { Location } from './locate';
 import { wildmatch } from './wildmatch';
 
 /** Room for some 40,000 branches with an upstream each. */
@@ -20,6 +20,10 @@ const MAX_REMOTES = 20;
 export interface Setting {
   config: Config;
   entry: Entry;
+}
+
+export function placeOf({ config, entry }: Setting): Place {
+  return { file: config.file, span: spanIn(config, entry) };
 }
 
 export interface LoadedConfig {

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
-import { unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { unreadable } from '../../shared/findings';
 import type { IndexTrait } from '../catalogue/traits';
 
 export interface Index {

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../../model/text';
-import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
 
 export interface Location {
@@ -27,14 +27,7 @@ const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\r\n]*)|([\da-fA-F]{40,}))/;
 function broken(file: string, code: string, reason: string, advice: string, bytes?: Buffer): Finding {
   const span =
     bytes && spanOf(0, /^[^\r\n]*/.exec(detectEncoding(bytes).bytes.toString('latin1'))?.[0] ?? '');
-  return {
-    code,
-    severity: 'error',
-    message: `${reason}. ${advice}`,
-    file,
-    span,
-    blocks: { access: 'none', reason },
-  };
+  return blocking({ file, span }, code, reason, `${reason}. ${advice}`);
 }
 
 /** Names the typo that hides a small file's plain meaning from Git, and offers `meant` in its place. */

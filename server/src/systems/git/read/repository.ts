@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import type { Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
-import type { Files } from '../../system';
 import type { Config } from './config';
 import { loadConfig, type LoadedConfig } from './config-includes';
 import { isTrue, lastEntry } from './config-values';

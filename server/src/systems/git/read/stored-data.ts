@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
+import type { Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { MARKER_LIMIT } from '../../shared/findings';
 import type { Location } from './locate';
 
 // What the repository really holds, whatever its config says.

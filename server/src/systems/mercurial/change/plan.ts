@@ -6,11 +6,9 @@ import type { Context, Plan, System } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { checkWorkable, outputOf, runHg } from '../client/run';
-import { MATCH_SOURCE } from '../judge/barriers';
 import { knownNames } from '../judge/inspect';
 import { supportGap } from '../judge/support';
 import { appendSetting, readConfig } from '../read/config';
-import { RESTORE } from '../read/interruption';
 import { readRepository, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
 import { checkStore } from './preconditions';
@@ -80,7 +78,7 @@ function planSwitch(
     );
   const obstacle = obstacleTo(repository, info, on, clients[0]);
   if (obstacle) throw new Refusal(obstacle);
-  checkWorkable(repository, (path) => files.realPath(path));
+  checkWorkable(repository);
   checkStore(repository, info, on, files);
 
   const plan = {
@@ -107,13 +105,13 @@ function planSwitch(
   return { ...plan, edits: [edit] };
 }
 
-function planMatchSource(dir: ControlDir, repository: Repository, { files, clients }: Context): Plan {
+function planMatchSource(dir: ControlDir, repository: Repository, { clients }: Context): Plan {
   const { root, hg, mismatch, requirements } = repository;
   if (!mismatch) return { title: 'The share already matches its source' };
   refuseWhileBroken(dir);
   const obstacle = clientObstacle(clients[0], SHARE_SAFE);
   if (obstacle) throw new Refusal(obstacle);
-  checkWorkable(repository, (path) => files.realPath(path));
+  checkWorkable(repository);
   const adding = !requirements.has(SHARE_SAFE);
   const setting = [`share.safe-mismatch.${mismatch}`, adding ? 'upgrade-abort' : 'downgrade-abort'] as const;
   return {
@@ -136,8 +134,8 @@ export const plan: System['plan'] = (dir, request, context) => {
     throw new Refusal('Mercurial has no named formats. Change its requirements with enable and disable.');
   }
   if (request.kind === 'repair') {
-    if (request.name === RESTORE) return planRestore(context.files, repository.hg);
-    if (request.name === MATCH_SOURCE) return planMatchSource(dir, repository, context);
+    if (request.name === 'restore-upgrade') return planRestore(context.files, repository.hg);
+    if (request.name === 'match-share-source') return planMatchSource(dir, repository, context);
     throw new Refusal(`Mercurial has no repair named ${quote(request.name)}.`);
   }
   if (request.kind === 'enable' && (request.necessity ?? 'required') !== 'required') {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
-import type { Files } from '../../system';
 import type { RequirementInfo } from '../catalogue/requirement';
 import { holderOf } from '../client/lock';
 import type { Repository } from '../read/repository';
@@ -17,7 +17,7 @@ export function refuseLinkedStore({ hg }: Repository, files: Files): void {
 
 export function checkStore(repository: Repository, info: RequirementInfo, on: boolean, files: Files): void {
   const store = join(repository.base ?? repository.hg, 'store');
-  const inUse = holderOf(files, join(store, 'lock'))?.dead === false;
+  const inUse = (holderOf(files, join(store, 'lock'))?.state ?? 'dead') !== 'dead';
   if (!inUse && files.existsUnwatched(join(store, 'journal')))
     throw new Refusal(`A transaction was abandoned in ${store}. Run \`hg recover\` first.`);
   if (!info.workingCopy) refuseLinkedStore(repository, files);

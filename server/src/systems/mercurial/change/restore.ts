@@ -1,14 +1,15 @@
-import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
+import { writeEdit } from '../../../disk/edit';
+import { lstat, readFile, type Files } from '../../../disk/read';
+import { remove, rename, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { joinLines, splitLines } from '../../../model/text';
-import type { Files, Plan } from '../../system';
+import type { Plan } from '../../system';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
-import { holderOf, holding, locksOf, repositoryLocks } from '../client/lock';
+import { holderOf, withRepositoryLocks } from '../client/lock';
 import { isDirstateV2 } from '../judge/mismatches';
 import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
 import type { Repository } from '../read/repository';
-import { setPermissions } from './permissions';
 import { removeRollbackData } from './rollback';
 
 // Folders move here, which no file edit can express. Each step leaves a state that `findInterruption` knows.
@@ -17,48 +18,40 @@ const SET_ASIDE = 'store-from-upgrade';
 
 /** Nothing is moved or removed through a link, which could lead out of the repository. */
 function refuseLinks(...paths: string[]): void {
-  const link = paths.find((path) => fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink());
+  const link = paths.find((path) => lstat(path)?.isSymbolicLink());
   if (link) throw new Refusal(`${link} is a link, so the upgrade has to be undone by hand.`);
 }
 
-function replaceFile(file: string, content: Buffer, modeOf = file): void {
-  const temporary = `${file}.${process.pid}.tmp`;
-  try {
-    fs.writeFileSync(temporary, content, { flag: 'wx', flush: true });
-    setPermissions(temporary, fs.statSync(modeOf));
-    fs.renameSync(temporary, file);
-  } finally {
-    fs.rmSync(temporary, { force: true });
-  }
-}
-
-function unmark(files: Files, hg: string): void {
+/** Takes the marker out of a requires file. The caller holds the locks. */
+async function unmark(files: Files, hg: string): Promise<void> {
   for (const file of [join(hg, 'store/requires'), join(hg, 'requires')]) {
     if (!linesOf(files, file)?.includes(UPGRADE_MARKER)) continue;
-    const lines = splitLines(fs.readFileSync(file, 'latin1'));
-    replaceFile(file, joinLines(lines.filter(({ text }) => text !== UPGRADE_MARKER)));
+    const expected = readFile(file);
+    const lines = splitLines(expected.toString('latin1')).filter(({ text }) => text !== UPGRADE_MARKER);
+    await writeEdit({ file, within: hg, expected, content: joinLines(lines) }, []);
   }
 }
 
 function putStoreBack(hg: string, backup: string): void {
   const store = join(hg, 'store');
   refuseLinks(backup, join(backup, 'store'));
-  if (fs.existsSync(store)) fs.renameSync(store, join(backup, SET_ASIDE));
-  fs.renameSync(join(backup, 'store'), store);
-  fs.rmSync(join(backup, SET_ASIDE, 'lock'), { force: true });
+  if (lstat(store)) rename(store, join(backup, SET_ASIDE));
+  rename(join(backup, 'store'), store);
+  remove(join(backup, SET_ASIDE, 'lock'));
   // The lock of the killed upgrade came back with the store; the marker keeps hg out meanwhile.
-  fs.rmSync(join(store, 'lock'), { force: true });
+  remove(join(store, 'lock'));
 }
 
 function putDirstateBack(hg: string, backup: string): void {
   const saved = join(backup, 'dirstate');
   refuseLinks(backup, saved);
-  if (fs.statSync(saved).isFile()) replaceFile(join(hg, 'dirstate'), fs.readFileSync(saved), saved);
+  const permissions = lstat(saved);
+  if (permissions?.isFile()) replaceFile(join(hg, 'dirstate'), readFile(saved), { permissions });
 }
 
 function removeEntries(files: Files, folder: string, pattern: RegExp): void {
   for (const name of files.list(folder)) {
-    if (pattern.test(name)) fs.rmSync(join(folder, name), { recursive: true, force: true });
+    if (pattern.test(name)) remove(join(folder, name));
   }
 }
 
@@ -66,17 +59,17 @@ function removeEntries(files: Files, folder: string, pattern: RegExp): void {
 function retireBackups(files: Files, hg: string): void {
   for (const name of files.list(hg).filter((entry) => BACKUP.test(entry))) {
     const backup = join(hg, name);
-    if (!fs.lstatSync(backup).isDirectory()) continue;
-    if (fs.lstatSync(join(backup, 'store'), { throwIfNoEntry: false })?.isDirectory()) {
-      fs.rmSync(join(backup, 'store/lock'), { force: true });
+    if (!lstat(backup)?.isDirectory()) continue;
+    if (lstat(join(backup, 'store'))?.isDirectory()) {
+      remove(join(backup, 'store/lock'));
     }
     const kept = files.list(backup).filter((entry) => entry !== 'requires');
-    if (!kept.length) fs.rmSync(backup, { recursive: true });
-    else if (kept.join() === SET_ASIDE) fs.rmSync(join(backup, 'requires'), { force: true });
+    if (!kept.length) remove(backup);
+    else if (kept.join() === SET_ASIDE) remove(join(backup, 'requires'));
   }
 }
 
-function undo(files: Files, hg: string, interruption: Interruption): void {
+async function undo(files: Files, hg: string, interruption: Interruption): Promise<void> {
   if (interruption.stage === 'untraceable') {
     throw new Refusal(`Nothing shows which store in ${hg} is whole, so all is left as it is.`);
   }
@@ -85,7 +78,7 @@ function undo(files: Files, hg: string, interruption: Interruption): void {
   if (interruption.stage === 'dirstate') putDirstateBack(hg, interruption.backup);
   if (interruption.stage === 'nodemap')
     for (const folder of [join(hg, 'store'), hg]) removeEntries(files, folder, /^journal(\.|$)/);
-  unmark(files, hg);
+  await unmark(files, hg);
   removeEntries(files, hg, STAGING);
   retireBackups(files, hg);
 }
@@ -128,12 +121,12 @@ export function planRestore(files: Files, hg: string): Plan {
     procedure: {
       standalone: true,
       touches: [join(hg, 'requires'), join(hg, 'store')],
-      run: async (host) =>
-        holding(locksOf(hg), () => {
+      run: (host) =>
+        withRepositoryLocks(hg, hg, async () => {
           if (JSON.stringify(findInterruption(host.files, hg)) !== JSON.stringify(planned)) {
             throw new Refusal(`${hg} has changed since the plan was made, so it was left alone.`);
           }
-          undo(host.files, hg, planned);
+          await undo(host.files, hg, planned);
           return 'The interrupted upgrade is undone.';
         }),
     },
@@ -141,30 +134,33 @@ export function planRestore(files: Files, hg: string): Plan {
 }
 
 /** Takes back a finished rewrite whose rollback data has been removed. Returns where the new store is kept. */
-export function revertRewrite(files: Files, { hg, own, store }: Repository, backup: string): string {
-  return holding(locksOf(hg), () => {
+export function revertRewrite(files: Files, { hg, own, store }: Repository, backup: string): Promise<string> {
+  return withRepositoryLocks(hg, hg, async () => {
     // Every transaction leaves one of these.
     const written = ['store/undo', 'store/journal'].some((name) => files.existsUnwatched(join(hg, name)));
-    const switched = [own, store].some(
-      (each) => each?.bytes && !each.bytes.equals(fs.readFileSync(each.file)),
-    );
+    const switched = [own, store].some((each) => each?.bytes && !each.bytes.equals(readFile(each.file)));
     if (written || switched) throw new Refusal('The repository has been written to since.');
-    const old = fs.readFileSync(join(backup, 'requires'));
+    const old = readFile(join(backup, 'requires'));
     replaceFile(join(hg, 'requires'), Buffer.concat([Buffer.from(`${UPGRADE_MARKER}\n`), old]));
     putStoreBack(hg, backup);
     removeRollbackData(files, hg, hg);
-    unmark(files, hg);
+    await unmark(files, hg);
     retireBackups(files, hg);
     return join(backup, SET_ASIDE);
   });
 }
 
 /** Clears up after our own run of hg, which began when `hg` held the names in `before`. */
-export function recover(files: Files, hg: string, base: string, before: readonly string[]): void {
+export async function recover(
+  files: Files,
+  hg: string,
+  base: string,
+  before: readonly string[],
+): Promise<void> {
   const created = (): string[] => files.list(hg).filter((name) => !before.includes(name));
-  const leftLocked = holderOf(files, join(hg, 'wlock'))?.dead;
+  const leftLocked = holderOf(files, join(hg, 'wlock'))?.state === 'dead';
   if (!leftLocked && !created().some((name) => STAGING.test(name) || BACKUP.test(name))) return;
-  holding(repositoryLocks(hg, base), () => {
+  await withRepositoryLocks(hg, base, async () => {
     const backups = created()
       .filter((name) => BACKUP.test(name))
       .map((name) => join(hg, name));
@@ -175,6 +171,6 @@ export function recover(files: Files, hg: string, base: string, before: readonly
     const interruption = findInterruption(files, hg);
     // Nobody has agreed to go back to a backup from some earlier upgrade.
     if (!interruption || ('backup' in interruption && !backups.includes(interruption.backup))) return;
-    undo(files, hg, interruption);
+    await undo(files, hg, interruption);
   });
 }

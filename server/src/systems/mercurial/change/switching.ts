@@ -2,7 +2,6 @@ import { clientLabel, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
-import { answerOf } from '../client/ask';
 import type { Repository } from '../read/repository';
 
 // What `hg debugupgraderepo` can switch, and the way for all else.
@@ -112,7 +111,7 @@ export function obstacleTo(
 }
 
 export function clientObstacle(client: Client, name: string): string | undefined {
-  const answer = answerOf(client);
+  const answer = client.answer?.mercurial;
   if (!answer) return `Only hg can make this change, and ${client.note ?? 'it is not installed'}.`;
   if (!answer.supported.includes(name)) return `${clientLabel(client)} does not provide ${name}.`;
   return answer.skipsRepositoryConfig

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import type { Files } from '../../../disk/read';
 import { messageOf, Refusal, type FileEdit } from '../../../model/change';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files, Plan, ProcedureHost } from '../../system';
+import { MARKER_LIMIT } from '../../shared/findings';
+import type { Plan, ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { outputOf, runHg } from '../client/run';
@@ -100,7 +101,7 @@ async function runUpgrade(
     outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], pinnedSettings(target)));
   } catch (error) {
     try {
-      recover(files, hg, base, before);
+      await recover(files, hg, base, before);
     } catch (second) {
       throw new Refusal(
         `${messageOf(error)} Nothing was cleared up: ${messageOf(second)} The status shows what is left. Do not run \`hg rollback\`.`,

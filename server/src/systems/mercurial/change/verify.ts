@@ -1,13 +1,13 @@
 import { join } from 'node:path';
+import type { RunResult } from '../../../disk/run';
 import { messageOf, Refusal } from '../../../model/change';
-import { printable } from '../../../model/text';
-import type { ProcedureHost, RunResult } from '../../system';
-import { complaint } from '../client/ask';
+import { complaintOf } from '../../shared/complaint';
+import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { readRepository, type Repository } from '../read/repository';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
-import { revertRewrite } from './restore';
 import { outputOf, runHg } from '../client/run';
+import { readRepository, type Repository } from '../read/repository';
+import { revertRewrite } from './restore';
 
 const lacksFncacheEntry = ({ stderr }: RunResult): boolean => stderr.includes('debugrebuildfncache');
 const isDamaged = ({ stderr }: RunResult): boolean => stderr.includes('integrity error');
@@ -20,7 +20,7 @@ export async function verifyBefore(host: ProcedureHost, repository: Repository):
   const result = await runHg(host, repository, ['verify'], []);
   if (isDamaged(result)) {
     throw new Refusal(
-      `\`hg verify\` finds damage, so nothing was done. Run it, and mend what it lists first. It ends: ${printable(complaint(result))}`,
+      `\`hg verify\` finds damage, so nothing was done. Run it, and mend what it lists first. It ends: ${complaintOf(result)}`,
     );
   }
   if (lacksFncacheEntry(result)) {
@@ -59,7 +59,7 @@ export async function verifyAfter(
   try {
     if (changesetsIn(result) !== changesetsIn(before))
       throw new Refusal('The number of changesets has changed.');
-    aside = revertRewrite(host.files, repository, backup);
+    aside = await revertRewrite(host.files, repository, backup);
   } catch (error) {
     throw new Refusal(
       `${damage}, and the old store was not put back. ${messageOf(error)} ${wayBack(repository.hg, backup)}`,

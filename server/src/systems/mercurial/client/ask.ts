@@ -1,28 +1,14 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import type { Client } from '../../../model/client';
+import { disk } from '../../../disk/read';
+import type { Runner, RunResult } from '../../../disk/run';
+import { createFile, makeFolder } from '../../../disk/write';
+import type { MercurialAnswer } from '../../../model/answers';
 import { quote } from '../../../model/text';
-import type { ClientAnswer, Runner, RunResult } from '../../system';
+import { complaintOf } from '../../shared/complaint';
+import type { ClientAnswer } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { formatRequires } from '../change/requires-edit';
-
-/** What an installed hg said of itself. */
-export interface HgAnswer {
-  /** The requirements that it knows under the user's configuration. */
-  supported: string[];
-  /** Those that it knows once its bundled extensions are enabled too. */
-  withExtensions: string[];
-  /** Those that it has only a slow implementation of. */
-  slow: string[];
-  /** The extensions that come with it. */
-  bundled: string[];
-  /** The user's settings that decide whether a repository opens. */
-  settings: Record<string, string>;
-  /** It obeys HGRCSKIPREPO, so it can work on a repository without running what that configures. */
-  skipsRepositoryConfig: boolean;
-}
-
-export const QUIET_ENVIRONMENT = { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGRCSKIPREPO: '1' };
+import { configArguments, QUIET_ENVIRONMENT } from './run';
 
 const DECIDING_SETTINGS = /^(extensions\.|storage\..*slow-path$|share\.safe-mismatch\.)/;
 
@@ -35,21 +21,6 @@ def reposetup(ui, repo):
         ui.write(b'read the repository configuration\\n')
 `;
 
-export function answerOf(client: Client): HgAnswer | undefined {
-  return client.origin === 'installed' ? (client.answer as HgAnswer | undefined) : undefined;
-}
-
-export function configArguments(settings: Iterable<readonly [string, string]>): string[] {
-  return [...settings].flatMap(([key, value]) => ['--config', `${key}=${value}`]);
-}
-
-/** What hg gave as its reason for failing. */
-export function complaint({ code, stdout, stderr }: RunResult): string {
-  const lines = (stderr || stdout).trim().split(/\r?\n/);
-  const reason = lines.find((line) => line.startsWith('abort: '))?.slice('abort: '.length) ?? lines.at(-1);
-  return reason?.slice(0, 500) || `exit code ${code}`;
-}
-
 function records(result: RunResult): Record<string, unknown>[] {
   try {
     const parsed: unknown = JSON.parse(result.stdout.slice(result.stdout.search(/^\[/m)));
@@ -57,7 +28,7 @@ function records(result: RunResult): Record<string, unknown>[] {
   } catch {
     // Reported below, in hg's own words.
   }
-  throw new Error(`it gave no usable answer: ${quote(complaint(result))}`);
+  throw new Error(`it gave no usable answer: ${quote(complaintOf(result))}`);
 }
 
 function captures(text: string, pattern: RegExp): string[] {
@@ -65,25 +36,16 @@ function captures(text: string, pattern: RegExp): string[] {
 }
 
 function makeRepository(folder: string, extra: string[]): void {
-  mkdirSync(join(folder, '.hg/store'), { recursive: true });
-  writeFileSync(join(folder, '.hg/requires'), formatRequires(['revlogv1', 'store', ...extra]));
-  writeFileSync(join(folder, '.hg/hgrc'), '[repo-format]\nread = yes\n');
-}
-
-function modulesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).map((name) => name.replace(/\.pyc?$/, ''));
-  } catch {
-    // A frozen build has no such folder; its extensions then count as third-party ones.
-    return [];
-  }
+  makeFolder(join(folder, '.hg/store'));
+  createFile(join(folder, '.hg/requires'), formatRequires(['revlogv1', 'store', ...extra]));
+  createFile(join(folder, '.hg/hgrc'), '[repo-format]\nread = yes\n');
 }
 
 export async function ask(runner: Runner): Promise<ClientAnswer> {
   const { scratch } = runner;
   // With a repository of our own here, even an old hg does not search the folders above for one.
   makeRepository(scratch, []);
-  writeFileSync(join(scratch, 'listing.py'), LISTING_EXTENSION);
+  createFile(join(scratch, 'listing.py'), LISTING_EXTENSION);
   const hg = (args: string[], env = {}): Promise<RunResult> =>
     runner.run(args, { env: { ...QUIET_ENVIRONMENT, ...env } });
   const list = (extensions: string[], env?: object): Promise<RunResult> => {
@@ -108,7 +70,7 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   const { hgver: version, hgmodules: modules } = records(install)[0] ?? {};
   const supported = captures(plain.stdout, /^supports (.+)$/gm).sort();
   if (typeof version !== 'string' || !/^\d/.test(version) || !supported.length) {
-    throw new Error(`it gave no usable answer: ${quote(complaint(supported.length ? install : plain))}`);
+    throw new Error(`it gave no usable answer: ${quote(complaintOf(supported.length ? install : plain))}`);
   }
 
   const slow = await Promise.all(
@@ -126,11 +88,12 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     source: `${source}`,
   }));
   const library = typeof modules === 'string' ? [modules, join(dirname(modules), 'hgext')] : [];
-  const answer: HgAnswer = {
+  const answer: MercurialAnswer = {
     supported,
     withExtensions: captures(extended.stdout, /^supports (.+)$/gm).sort(),
     slow: slow.flat(),
-    bundled: library[1] ? modulesIn(library[1]) : [],
+    // A frozen build has no such folder; its extensions then count as third-party ones.
+    bundled: (library[1] ? disk.list(library[1]) : []).map((name) => name.replace(/\.pyc?$/, '')),
     settings: Object.fromEntries(
       items.filter(({ name }) => DECIDING_SETTINGS.test(name)).map(({ name, value }) => [name, value]),
     ),
@@ -144,5 +107,5 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     ...items.map(({ source }) => source.replace(/:\d+$/, '')),
     ...items.filter(({ name }) => name.startsWith('extensions.')).map(({ value }) => value),
   ].filter((path) => isAbsolute(path));
-  return { name: 'hg', version, answer, dependsOn: [...new Set(dependsOn)] };
+  return { name: 'hg', version, answer: { mercurial: answer }, dependsOn: [...new Set(dependsOn)] };
 }

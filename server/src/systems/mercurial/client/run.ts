@@ -1,14 +1,19 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { RunResult } from '../../../disk/run';
+import { createFile, isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { printable } from '../../../model/text';
-import { isReadOnly } from '../../../disk/errors';
-import type { ProcedureHost, RunResult } from '../../system';
-import { complaint, configArguments, QUIET_ENVIRONMENT } from './ask';
+import { complaintOf } from '../../shared/complaint';
+import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import type { Repository } from '../read/repository';
 
 const LOCK_WAIT_SECONDS = 3;
+export const QUIET_ENVIRONMENT = { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGRCSKIPREPO: '1' };
+
+export function configArguments(settings: Iterable<readonly [string, string]>): string[] {
+  return [...settings].flatMap(([key, value]) => ['--config', `${key}=${value}`]);
+}
 
 /**
  * hg reads the requirements before it takes its locks, and would write them back over a change made while it
@@ -38,10 +43,10 @@ def reposetup(ui, repo):
 `;
 
 /** Throws a Refusal for a repository that hg must not be set to work on. */
-export function checkWorkable({ root, hg, base = hg }: Repository, realPath: (path: string) => string): void {
+export function checkWorkable({ root, hg, base = hg }: Repository): void {
   // hg expands variables in the path of its staging folder, and would then work somewhere else.
   const pattern = process.platform === 'win32' ? /\$\{?(\w+)|%(\w+)%/g : /\$\{?(\w+)/g;
-  for (const [whole, dollar, percent] of realPath(root).matchAll(pattern)) {
+  for (const [whole, dollar, percent] of root.matchAll(pattern)) {
     const name = dollar ?? percent ?? '';
     if (name in process.env || /^(HG|LC_ALL$|LANGUAGE$|PWD$|REPO_FORMAT_)/.test(name)) {
       throw new Refusal(
@@ -64,7 +69,7 @@ export async function runHg(
   settings: Iterable<readonly [string, string]>,
 ): Promise<RunResult> {
   const guard = join(host.scratch, 'guard.py');
-  writeFileSync(guard, GUARD_EXTENSION);
+  createFile(guard, GUARD_EXTENSION);
   const expected = [own, store].flatMap((requires) =>
     requires?.bytes ? [[Buffer.from(requires.file).toString('hex'), requires.bytes.toString('hex')]] : [],
   );
@@ -90,6 +95,6 @@ export async function runHg(
 
 /** What a run printed; a Refusal in hg's words if it failed. */
 export function outputOf(result: RunResult): string {
-  if (result.code !== 0) throw new Refusal(`hg stopped: ${printable(complaint(result))}.`);
+  if (result.code !== 0) throw new Refusal(`hg stopped: ${complaintOf(result)}.`);
   return result.stdout;
 }

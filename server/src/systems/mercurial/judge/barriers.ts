@@ -3,19 +3,16 @@ import type { Fix } from '../../../model/change';
 import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
+import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { replaceLine } from '../change/requires-edit';
 import { manualSteps, obstacleTo } from '../change/switching';
-import { answerOf } from '../client/ask';
 import { appendSetting, type Settings } from '../read/config';
 import { ownerOf, type Listing, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
-import { MAX_FINDINGS } from './requires-findings';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
-
-export const MATCH_SOURCE = 'match-share-source';
 
 interface Wording {
   code: string;
@@ -102,7 +99,7 @@ function fixesFor(
   if (!info) return fixes;
 
   const configure = (title: string, key: string, value: string): void => {
-    const edit = answerOf(client) && appendSetting(repository, context.files, key, value);
+    const edit = client.answer?.mercurial && appendSetting(repository, context.files, key, value);
     if (edit) fixes.push({ title, safety: 'guess', edit });
   };
   if (cause === 'extension-off')
@@ -133,7 +130,7 @@ function mismatchBarrier(
     return undefined;
   const sourceIsSafe = mismatch === 'source-safe';
   const direction = sourceIsSafe ? 'upgrade' : 'downgrade';
-  const choice = answerOf(client)?.settings[`share.safe-mismatch.${mismatch}`];
+  const choice = client.answer?.mercurial?.settings[`share.safe-mismatch.${mismatch}`];
   if (choice && ['allow', `${direction}-allow`, `${direction}-abort`].includes(choice)) return undefined;
 
   const state = sourceIsSafe
@@ -153,7 +150,7 @@ function mismatchBarrier(
       message: `hg refuses this share, because ${state}. ${advice}`,
     },
     fixes: sourceIsWhole
-      ? [{ title: 'Match the share to its source…', request: { kind: 'repair', name: MATCH_SOURCE } }]
+      ? [{ title: 'Match the share to its source…', request: { kind: 'repair', name: 'match-share-source' } }]
       : undefined,
   };
 }

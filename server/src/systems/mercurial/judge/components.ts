@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 import type { Component, Feature, Switch } from '../../../model/control-dir';
 import type { Context } from '../../system';
-import { answerOf } from '../client/ask';
 import { CATALOGUE } from '../catalogue/features';
-import type { Repository } from '../read/repository';
 import { SHARE_SAFE } from '../catalogue/requirement';
 import { obstacleTo } from '../change/switching';
+import type { Repository } from '../read/repository';
 
 /** Experimental formats can be asked for by name, but are not put in anyone's way. */
 const ON_OFFER = [...CATALOGUE.values()].filter(
@@ -37,7 +36,7 @@ export function componentsOf(
       toggle: info?.upgrade === 'both' && !obstacleTo(repository, info, false, client),
     };
   });
-  const supported = answerOf(client)?.supported;
+  const supported = client.answer?.mercurial?.supported;
   const switches: Switch[] = ON_OFFER.filter(
     ({ name }) => base && !requirements.has(name) && (supported?.includes(name) ?? true),
   ).map((info) => ({

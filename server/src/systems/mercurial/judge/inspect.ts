@@ -1,16 +1,15 @@
-import type { Inspection } from '../../../model/control-dir';
 import { child } from '../../../disk/paths';
+import type { Inspection } from '../../../model/control-dir';
 import { compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
-import { answerOf } from '../client/ask';
-import { barriersFor } from './barriers';
 import { CATALOGUE } from '../catalogue/features';
-import { componentsOf, describeFormat } from './components';
 import { readConfig } from '../read/config';
-import { activityFindings } from '../read/interruption';
-import { contradictions } from './mismatches';
 import { readRepository, type Repository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
+import { barriersFor } from './barriers';
+import { componentsOf, describeFormat } from './components';
+import { activityFindings } from './interruption-findings';
+import { contradictions } from './mismatches';
 
 /** Names that are spelled right: the catalogue's, the team's and the clients'. */
 export function knownNames({ clients, declarations }: Context): KnownNames {
@@ -18,7 +17,9 @@ export function knownNames({ clients, declarations }: Context): KnownNames {
     has: (name) =>
       CATALOGUE.has(name) ||
       declarations.features.some((feature) => feature.name === name) ||
-      clients.some((client) => (answerOf(client)?.supported ?? client.declared?.provides)?.includes(name)),
+      clients.some((client) =>
+        (client.answer?.mercurial?.supported ?? client.declared?.provides)?.includes(name),
+      ),
   };
 }
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
+import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
 import { addNames, editLines, replaceLine } from '../change/requires-edit';

@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, quote, toByteString, type Line } from '../../../model/text';
+import { blocking, MAX_FINDINGS } from '../../shared/findings';
 import { editLines, replaceLine } from '../change/requires-edit';
 import {
   namesAmongPunctuation,
@@ -10,8 +11,6 @@ import {
   type RequiresFile,
   type RequiresLine,
 } from '../read/requires-file';
-
-export const MAX_FINDINGS = 100;
 
 type Report = Pick<Finding, 'code' | 'message' | 'fixes'>;
 
@@ -122,13 +121,8 @@ function harmlessFindings(requires: RequiresFile): Finding[] {
 export function requiresFindings(requires: RequiresFile, known: KnownNames): Finding[] {
   const { file, within, encoding, lines } = requires;
   const faulty = lines.filter((line) => line.fault).slice(0, MAX_FINDINGS);
-  const fatal = (report: Report, span: Finding['span']): Finding => ({
-    ...report,
-    severity: 'error',
-    file,
-    span,
-    blocks: { access: 'none', reason: `${relative(within, file)} is corrupt` },
-  });
+  const fatal = ({ code, message, fixes }: Report, span: Finding['span']): Finding =>
+    blocking({ file, span }, code, `${relative(within, file)} is corrupt`, message, fixes);
   return [
     ...(encoding === 'plain' ? [] : [fatal(encodingReport(requires), lines[0]?.span)]),
     ...faulty.map((line) => fatal(faultReport(requires, line, known), line.span)),

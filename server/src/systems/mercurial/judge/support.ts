@@ -1,8 +1,8 @@
+import type { MercurialAnswer } from '../../../model/answers';
 import { releaseOf, type Client } from '../../../model/client';
 import { atLeast, compareVersions, satisfiesFeature } from '../../../model/version';
 import { CATALOGUE } from '../catalogue/features';
 import { NEWEST_RELEASE, UPGRADE_MARKER, type RequirementInfo } from '../catalogue/requirement';
-import { answerOf, type HgAnswer } from '../client/ask';
 import type { Settings } from '../read/config';
 import { misspellingOf } from '../read/requires-file';
 
@@ -26,7 +26,7 @@ const surely = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: tr
 const perhaps = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: false });
 
 /** The repository's settings over the user's. */
-function lookup(key: string, local: Settings, answer: HgAnswer | undefined): string | undefined {
+function lookup(key: string, local: Settings, answer: MercurialAnswer | undefined): string | undefined {
   return local.has(key) ? local.get(key) : answer?.settings[key];
 }
 
@@ -38,7 +38,7 @@ function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string):
 }
 
 /** The extensions that the repository enables, and that we would have to run to learn anything of. */
-function ownExtensions(local: Settings, answer: HgAnswer): string[] {
+function ownExtensions(local: Settings, answer: MercurialAnswer): string[] {
   return [...local].flatMap(([key, value]) => {
     const name = /^extensions\.(?:hgext[./])?([^:]+)$/.exec(key)?.[1];
     if (!name || value === undefined || value.startsWith('!') || value === answer.settings[key]) return [];
@@ -46,13 +46,13 @@ function ownExtensions(local: Settings, answer: HgAnswer): string[] {
   });
 }
 
-function enablesOwnExtension(local: Settings, answer: HgAnswer): boolean {
+function enablesOwnExtension(local: Settings, answer: MercurialAnswer): boolean {
   return ownExtensions(local, answer).length > 0;
 }
 
 /** The name of such an extension that hg will not go on without. */
 export function requiredOwnExtension(client: Client, local: Settings): string | undefined {
-  const answer = answerOf(client);
+  const answer = client.answer?.mercurial;
   if (!answer) return undefined;
   const required = (key: string): string | undefined => lookup(`${key}:required`, local, answer);
   return ownExtensions(local, answer)
@@ -62,7 +62,7 @@ export function requiredOwnExtension(client: Client, local: Settings): string | 
 
 function extensionGap(info: RequirementInfo, client: Client, local: Settings): SupportGap | undefined {
   const { name, extension, loadsItselfFrom } = info;
-  const answer = answerOf(client);
+  const answer = client.answer?.mercurial;
   const keys = [`extensions.${extension}`, `extensions.hgext.${extension}`];
   const values = keys.map((key) => lookup(key, local, answer));
   const loadsItself =
@@ -89,7 +89,7 @@ function slowPathGap(
   client: Client,
   local: Settings,
 ): SupportGap | undefined {
-  const answer = answerOf(client);
+  const answer = client.answer?.mercurial;
   if (!slowPath || (answer && !answer.slow.includes(name))) return undefined;
   const general = atLeast(releaseOf(client).version, '7.2')
     ? lookup('storage.all-slow-path', local, answer)
@@ -101,7 +101,7 @@ function slowPathGap(
 
 function unlistedGap(name: string, client: Client, local: Settings): SupportGap {
   if (misspellingOf(name)) return surely('misspelt');
-  const answer = answerOf(client);
+  const answer = client.answer?.mercurial;
   if (answer)
     return enablesOwnExtension(local, answer) ? perhaps('repository-extension') : surely('unheard-of');
   const release = releaseOf(client).version.split('.', 2).join('.');
@@ -113,7 +113,7 @@ function unlistedGap(name: string, client: Client, local: Settings): SupportGap 
 /** Nothing when the client takes the requirement, given the repository's own settings. */
 export function supportGap(name: string, client: Client, local: Settings): SupportGap | undefined {
   if (client.declared && satisfiesFeature(client.declared.provides, name)) return undefined;
-  const answer = answerOf(client);
+  const answer = client.answer?.mercurial;
   const info = CATALOGUE.get(name);
   const knowsName = answer?.supported.includes(name);
   if (!info) return knowsName ? undefined : unlistedGap(name, client, local);
@@ -130,6 +130,6 @@ export function supportGap(name: string, client: Client, local: Settings): Suppo
 /** The requirements that a client opens with no setting in the repository. */
 export function provides(client: Client): string[] {
   const release = { ...client, ...releaseOf(client), declared: undefined };
-  const names = new Set([...CATALOGUE.keys(), ...(answerOf(client)?.supported ?? [])]);
+  const names = new Set([...CATALOGUE.keys(), ...(client.answer?.mercurial?.supported ?? [])]);
   return [...names].filter((name) => name !== UPGRADE_MARKER && !supportGap(name, release, new Map())).sort();
 }

@@ -1,13 +1,13 @@
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { child } from '../../../disk/paths';
+import type { Files } from '../../../disk/read';
 import type { FileEdit } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { child } from '../../../disk/paths';
 import { fromByteString, printable, spanOf, splitLines } from '../../../model/text';
-import { unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
-import { ownerOf, type Repository } from './repository';
+import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
+import { ownerOf, type Repository } from './repository';
 
 // A repository's configuration is read as data, for the few settings that decide whether hg opens it.
 

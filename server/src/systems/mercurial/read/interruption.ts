@@ -1,12 +1,8 @@
-import { basename, join } from 'node:path';
-import type { Finding } from '../../../model/finding';
+import { join } from 'node:path';
+import type { Files } from '../../../disk/read';
 import { splitLines } from '../../../model/text';
-import { staleLock } from '../../shared/locks';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { MARKER_LIMIT } from '../../shared/findings';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
-import { holderOf } from '../client/lock';
-import { ownerOf, type Repository } from './repository';
 
 /**
  * How far a killed `hg debugupgraderepo` got. To rewrite a store it fills `.hg/upgrade.*`, copies `requires` to
@@ -26,7 +22,6 @@ export type Interruption =
   /** A transaction that was to write or delete only the nodemap is still open. */
   | { stage: 'nodemap' };
 
-export const RESTORE = 'restore-upgrade';
 export const STAGING = /^upgrade\.\w+$/;
 export const BACKUP = /^upgradebackup\.\w+$/;
 
@@ -83,104 +78,4 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
   if (journal?.length === 0 && linesOf(files, join(hg, 'journal.desc'))?.[1] === 'upgrade')
     return { stage: 'nodemap' };
   return staged ? { stage: 'staging' } : undefined;
-}
-
-function consequence(interruption: Interruption): {
-  severity: Finding['severity'];
-  text: string;
-  blocks: boolean;
-} {
-  const error = (text: string): ReturnType<typeof consequence> => ({ severity: 'error', text, blocks: true });
-  switch (interruption.stage) {
-    case 'staging':
-      return {
-        severity: 'warning',
-        text: 'It left its working copy of the data in .hg/upgrade.*, which can be removed.',
-        blocks: false,
-      };
-    case 'marked':
-      return error('The store was not yet replaced, so the marker can be taken out.');
-    case 'swapped': {
-      const text = `The old store is whole in ${basename(interruption.backup)}, and can be put back.`;
-      return interruption.sealed
-        ? error(text)
-        : {
-            severity: 'warning',
-            text: `The new store is in place but its requirements are the old ones. ${text}`,
-            blocks: false,
-          };
-    }
-    case 'untraceable':
-      return error(
-        `No single backup shows which store is whole. Copy .hg, and look in .hg/upgradebackup.* and .hg/upgrade.* before you remove ${UPGRADE_MARKER}.`,
-      );
-    case 'dirstate':
-      return error(
-        `The state of the working copy is in ${basename(interruption.backup)}, and can be put back.`,
-      );
-    case 'nodemap':
-      return {
-        severity: 'error',
-        text: 'Its transaction changed no history but is still open, so hg will not commit.',
-        blocks: false,
-      };
-  }
-}
-
-/** Dead lock holders and unfinished upgrades. */
-export function activityFindings(repository: Repository, files: Files): Finding[] {
-  const { hg, base = hg, entries, requirements } = repository;
-  const marker = requirements.get(UPGRADE_MARKER);
-  const place = { file: marker?.requires.file ?? join(hg, 'requires'), span: marker?.line.span };
-  const historyLock = join(base, requirements.has('store') ? 'store/lock' : 'lock');
-  const locks = [
-    { path: join(hg, 'wlock'), within: hg },
-    { path: historyLock, within: base },
-  ].flatMap(({ path, within }) => {
-    const holder = holderOf(files, path);
-    return holder ? { path, within, holder } : [];
-  });
-  const findings = locks
-    .filter(({ holder }) => holder.dead)
-    .map(({ path, within, holder }): Finding => ({
-      ...staleLock(join(within, 'requires'), path, holder),
-      message: `The lock ${path} is held by ${holder.description}, which no longer runs. hg breaks it at its next write, or you can now.`,
-      owner: ownerOf(repository, within),
-    }));
-  if (!marker && !entries.some((name) => name.startsWith('upgrade'))) return findings;
-
-  const markerBlocks = { access: 'none', reason: 'an upgrade has not finished' } as const;
-  const running = locks.find(({ holder }) => !holder.dead)?.holder;
-  if (running) {
-    const message = `An upgrade by ${running.description} is swapping the store. Clients are kept out until it ends.`;
-    if (marker)
-      findings.push({
-        code: 'interrupted-upgrade',
-        severity: 'warning',
-        message,
-        ...place,
-        blocks: markerBlocks,
-      });
-    return findings;
-  }
-  const within = marker?.requires.within ?? hg;
-  const interruption = findInterruption(files, within) ?? (marker && { stage: 'untraceable' });
-  if (!interruption) return findings;
-  const { severity, text, blocks } = consequence(interruption);
-  const owner = ownerOf(repository, within);
-  const title =
-    interruption.stage === 'staging' ? 'Remove what the upgrade left…' : 'Go back to before the upgrade…';
-  findings.unshift({
-    code: 'interrupted-upgrade',
-    severity,
-    message: `An upgrade by hg debugupgraderepo was interrupted. ${text}`,
-    ...place,
-    owner,
-    blocks: blocks || marker ? markerBlocks : undefined,
-    fixes:
-      interruption.stage === 'untraceable'
-        ? undefined
-        : [{ title, request: { kind: 'repair', name: RESTORE }, root: owner }],
-  });
-  return findings;
 }

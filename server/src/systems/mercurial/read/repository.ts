@@ -1,10 +1,11 @@
 import { dirname, join } from 'node:path';
+import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
-import { unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
+import { requiresFindings } from '../judge/requires-findings';
 import {
   namesIn,
   readRequires,
@@ -13,7 +14,6 @@ import {
   type RequiresFile,
   type RequiresLine,
 } from './requires-file';
-import { requiresFindings } from '../judge/requires-findings';
 import { readSharedPath } from './sharedpath';
 
 /** Named as hg's `share.safe-mismatch.*` settings name them. */

@@ -1,3 +1,4 @@
+import type { Files, ReadFailure } from '../../../disk/read';
 import type { Span } from '../../../model/finding';
 import {
   detectEncoding,
@@ -8,8 +9,7 @@ import {
   type Encoding,
   type Line,
 } from '../../../model/text';
-import { MARKER_LIMIT } from '../../shared/unreadable';
-import type { Files, ReadFailure } from '../../system';
+import { MARKER_LIMIT } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 
 const MAX_LINES = 1000;

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, quote, spanOf, splitLines } from '../../../model/text';
-import { MARKER_LIMIT, unreadable } from '../../shared/unreadable';
-import type { Files } from '../../system';
+import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { unpadded } from './requires-file';
 
 export interface SharedPath {
@@ -47,10 +47,8 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   const rewrite = (title: string, safety: EditFix['safety'], path: string): EditFix[] => [
     { title, safety, edit: { file, within: hg, expected: bytes, content: Buffer.from(path) } },
   ];
-  const broken = (code: string, message: string, fixes?: EditFix[]): Finding => {
-    const blocks = { access: 'none', reason: 'sharedpath does not lead to a repository' } as const;
-    return { code, severity: 'error', message, file, span, fixes, blocks };
-  };
+  const broken = (code: string, message: string, fixes?: EditFix[]): Finding =>
+    blocking({ file, span }, code, 'sharedpath does not lead to a repository', message, fixes);
   const sourceAt = (path: string, fromHg = relshared): string | undefined => {
     if (!path || path.includes('\0')) return undefined;
     // Under `shared` a relative path counts from wherever hg is run; the share's root is the likeliest place.

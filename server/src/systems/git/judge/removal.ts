@@ -1,15 +1,24 @@
-import type { Fix } from '../../../model/change';
+import { join } from 'node:path';
+import type { FileEdit, Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { printable } from '../../../model/text';
-import { atLeast } from '../../../model/version';
-import { MAX_FINDINGS } from '../judge/value-findings';
-import { editOf, removeKey } from './config-edit';
+import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
+import {
+  PATHS_MIGRATION,
+  REFETCH,
+  REFETCH_WAY,
+  REFS_MIGRATION,
+  REHASH,
+  type Migration,
+} from '../catalogue/migrations';
+import { editOf, removeKey } from '../change/config-edit';
+import { canRun } from '../client/run';
 import type { Config } from '../read/config';
 import { parseBoolean } from '../read/config-values';
 import type { ExtensionKey } from '../read/format';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs, worktreeOf } from '../read/stored-data';
-import { worktreeConfigRemoval } from '../judge/worktree-config';
+import { LAYOUT_KEYS, obstacleIn, SPARSE_KEYS, worktreeConfigsInUse } from './worktree-config';
 
 /** How a key can go. `moveBack` is a config.worktree whose core.bare and core.worktree must return to the shared config. */
 export type Removal =
@@ -19,26 +28,29 @@ export type Removal =
   /** Data depends on it. `way` says what to do instead; `migration` is there when a Git can do it in place. */
   | { kind: 'needed'; way: string; migration?: Migration };
 
-export interface Migration {
-  title: string;
-  /** The first Git that can run it. */
-  since: string;
-}
-
-export const REFS_MIGRATION: Migration = { title: 'Migrate the refs to files…', since: '2.46' };
-export const PATHS_MIGRATION: Migration = { title: 'Make the worktree paths absolute…', since: '2.48' };
-export const REFETCH: Migration = { title: 'Fetch every object and end the partial clone…', since: '2.36' };
-
-export const REHASH =
-  'The hash of a repository cannot be changed in place. Make a new one with "git init --object-format=<hash>" and pipe "git fast-export --all" into "git fast-import" there; every commit id changes.';
-export const REFETCH_WAY =
-  'Objects may be absent. With Git 2.36 or newer, run "git fetch --refetch --no-filter", check that "git rev-list --objects --all --missing=print" lists no "?", and only then remove the promisor settings.';
-
 export function relativeWorktrees(repository: Repository): string[] {
   return linkedGitDirs(repository, repository.files).flatMap((gitDir) => {
     const worktree = worktreeOf(gitDir, repository.files);
     return worktree?.relative ? worktree.root : [];
   });
+}
+
+/** How extensions.worktreeConfig can go while it is true. */
+function worktreeConfigRemoval(repository: Repository): Removal {
+  // Settings that Git does not heed now must not come into force by moving.
+  const mainFile = repository.own && join(repository.commonDir, 'config.worktree');
+  let moveBack: Config | undefined;
+  let leftover: string | undefined;
+  for (const { file, config } of worktreeConfigsInUse(repository)) {
+    if (!config) return { kind: 'needed', way: `${file} cannot be read. Mend or empty it first.` };
+    const way = obstacleIn(repository, config, file === mainFile);
+    if (way) return { kind: 'needed', way };
+    if (config.entries.some(({ name }) => LAYOUT_KEYS.includes(name))) moveBack = config;
+    if (config.entries.some(({ name }) => SPARSE_KEYS.includes(name))) leftover ??= file;
+  }
+  if (!leftover) return { kind: 'safe', moveBack };
+  const risk = `Git will stop reading the lines that turn sparse checkout off, such as those in ${leftover}. They stay in place, and matter only if another config, such as your global one, turns it on.`;
+  return { kind: 'risky', risk, moveBack };
 }
 
 export function removalOf(repository: Repository, { name, known, entry, all }: ExtensionKey): Removal {
@@ -93,10 +105,6 @@ export function removalOf(repository: Repository, { name, known, entry, all }: E
   return { kind: 'safe' };
 }
 
-export function canRun(client: Client, since: string): boolean {
-  return client.origin === 'installed' && atLeast(client.version, since);
-}
-
 /** The ways to be rid of a key. Deleting its line is among them only when no data depends on it. */
 export function removalFixes(
   repository: Repository,
@@ -116,14 +124,7 @@ export function removalFixes(
   const harmless =
     'No stored data depends on it, but clients that it kept out can then write to the repository.';
   const pruning = 'Git may then prune objects that other repositories borrow from this one.';
-  return [
-    {
-      title: `Remove extensions.${printable(key.name)}`,
-      safety: 'risky',
-      risk: removal.kind === 'risky' ? removal.risk : key.name === 'preciousObjects' ? pruning : harmless,
-      get edit() {
-        return editOf(config, commonDir, removeKey(config.text, key.entry.name));
-      },
-    },
-  ];
+  const risk = removal.kind === 'risky' ? removal.risk : key.name === 'preciousObjects' ? pruning : harmless;
+  const edit = (): FileEdit => editOf(config, commonDir, removeKey(config.text, key.entry.name));
+  return [lazyFix(`Remove extensions.${printable(key.name)}`, 'risky', edit, risk)];
 }

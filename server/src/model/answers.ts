@@ -1,0 +1,31 @@
+import type { ComponentKind } from './control-dir';
+
+// What an installed client says of itself, beyond its name and version.
+
+export interface Answer {
+  bazaar?: BazaarAnswer;
+  mercurial?: MercurialAnswer;
+  git?: { rust: boolean };
+}
+
+/** Features and markers are byte strings. */
+export interface BazaarAnswer {
+  features: string[];
+  markers: [ComponentKind, string][];
+  formats: string[];
+}
+
+export interface MercurialAnswer {
+  /** The requirements that it knows under the user's configuration. */
+  supported: string[];
+  /** Those that it knows once its bundled extensions are enabled too. */
+  withExtensions: string[];
+  /** Those that it has only a slow implementation of. */
+  slow: string[];
+  /** The extensions that come with it. */
+  bundled: string[];
+  /** The user's settings that decide whether a repository opens. */
+  settings: Record<string, string>;
+  /** It obeys HGRCSKIPREPO, so it can work on a repository without running what that configures. */
+  skipsRepositoryConfig: boolean;
+}

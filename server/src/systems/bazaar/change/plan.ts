@@ -1,0 +1,19 @@
+import { Refusal } from '../../../model/change';
+import type { System } from '../../system';
+import { readJournal } from '../read/journal';
+import { readDirectory } from '../read/repository';
+import { planConversion } from './conversion-plans';
+import { planFlag } from './flag-plans';
+import { planRestore, planUndo } from './restore';
+
+export const plan: System['plan'] = (dir, request, context) => {
+  const { root } = dir;
+  if (request.kind === 'convert') return planConversion(dir, request.to, context);
+  if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);
+  const directory = readDirectory(root, context);
+  const converting = directory.members.find(({ part }) => readJournal(part.dir.root, context.files));
+  if (converting) throw new Refusal(`A conversion of ${converting.part.dir.root} has not finished.`);
+  if (request.kind !== 'repair') return planFlag(directory, request);
+  if (request.name === 'undo-conversion') return planUndo(root, request.backups, context.files);
+  throw new Refusal(`Bazaar has no repair called ${request.name}.`);
+};

@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import { child } from '../../../disk/paths';
+import type { Files } from '../../../disk/read';
+import type { Finding } from '../../../model/finding';
+import { printable } from '../../../model/text';
+import { JOURNAL_NAME, readJournal, stateOf } from '../read/journal';
+
+export function journalFinding(root: string, files: Files): Finding | undefined {
+  const own = readJournal(root, files);
+  if (!own) return undefined;
+  const file = child(root, JOURNAL_NAME);
+  const blocks = { access: 'unknown', reason: 'a conversion has not finished' } as const;
+  if (own === 'damaged') {
+    const message = `A conversion was cut off, and its journal cannot be read. If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`;
+    return { code: 'interrupted-conversion', severity: 'error', message, file, blocks };
+  }
+  const leader = resolve(root, own.leader);
+  const leading = leader === root ? own : readJournal(leader, files);
+  const [journal, home] = typeof leading === 'object' ? [leading, leader] : [own, root];
+  const state = stateOf(journal, journal.pid, files);
+  if (state === 'running') {
+    return {
+      code: 'conversion-running',
+      severity: 'information',
+      message: `Process ${Number(journal.pid)} is converting this directory. Wait for it to finish.`,
+      file,
+      blocks,
+    };
+  }
+  const where = state === 'dead' ? '' : ` (or still runs on ${printable(journal.host)})`;
+  const message = `A conversion was cut off${where}, so this directory may be half converted. Restore the backup.`;
+  return {
+    code: 'interrupted-conversion',
+    severity: 'error',
+    message,
+    file,
+    blocks,
+    fixes: [{ title: 'Restore the backup…', request: { kind: 'repair', name: 'restore' }, root: home }],
+  };
+}

@@ -1,0 +1,10 @@
+import type { RunResult } from '../../disk/run';
+import { maskPasswords, printable } from '../../model/text';
+
+/** What a client said went wrong, in one line that is safe to show: its error lines, or else its last one. */
+export function complaintOf({ code, stdout, stderr }: RunResult): string {
+  const lines = (stderr.trim() || stdout.trim()).split(/\s*[\r\n]\s*/);
+  const errors = lines.filter((line) => /^(abort|fatal): |\berror:/i.test(line));
+  const said = (errors.length ? errors : lines.slice(-1)).join(' ').replace(/^abort: |\.$/g, '');
+  return printable(maskPasswords(said).slice(0, 600)) || `it exited with ${code} and printed nothing`;
+}
