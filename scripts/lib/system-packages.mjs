@@ -4,16 +4,17 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 
-/** The programs that the tests run, with the Debian package of each. */
-const PACKAGES = {
-  brz: 'brz',
-  hg: 'mercurial',
-  git: 'git',
+/** The programs that the tests run, with the Debian packages of each. */
+export const CLIENTS = { brz: 'brz', hg: 'mercurial', git: 'git' };
+export const EVERYTHING = {
+  ...CLIENTS,
   chromium: 'chromium',
   nvim: 'neovim',
   ps: 'procps',
   script: 'bsdutils',
+  unshare: 'util-linux',
 };
+export const WINE = { ...CLIENTS, wine: 'wine wine64' };
 
 /** @param {string} program */
 function isInstalled(program) {
@@ -28,13 +29,16 @@ async function agrees(question) {
   return /^y/i.test(answer);
 }
 
-/** On Debian, installs the programs that are missing. Elsewhere, names them and throws. */
-export async function ensureSystemPackages() {
-  const missing = Object.entries(PACKAGES).filter(([program]) => !isInstalled(program));
+/**
+ * On Debian, installs the programs that are missing. Elsewhere, names them and throws.
+ * @param {Record<string, string>} programs
+ */
+export async function ensureSystemPackages(programs) {
+  const missing = Object.entries(programs).filter(([program]) => !isInstalled(program));
   if (!missing.length) return;
-  const packages = missing.map(([, name]) => name);
+  const packages = missing.flatMap(([, names]) => names.split(' '));
   const need = `The tests need these programs on PATH: ${missing.map(([program]) => program).join(', ')}.`;
-  if (!existsSync('/etc/debian_version')) throw new Error(`${need} Install them and run npm test again.`);
+  if (!existsSync('/etc/debian_version')) throw new Error(`${need} Install them and try again.`);
 
   const root = process.getuid?.() === 0;
   if (
