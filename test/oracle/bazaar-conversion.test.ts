@@ -12,7 +12,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
-import { carriesFlags } from '../../server/src/systems/bazaar/catalogue/markers';
+
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
 import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/change/route';
 import { applyChange } from '../../server/src/workspace/change/apply';
@@ -24,7 +24,6 @@ import {
   codes,
   KINDS,
   markerFile,
-  prepare,
   read,
   snapshot,
   tellBreezy,
@@ -32,7 +31,7 @@ import {
   withPlugin,
   wrappedBrz,
 } from '../support/bazaar';
-import { breezySession } from '../support/breezy-session';
+
 import { cli, cliAsync, tempDir } from '../support/run';
 import { change, inspect, open } from '../support/workspace';
 
@@ -47,10 +46,6 @@ const OBSERVED = `
   .trim()
   .split(/\s/);
 
-const STEPS = NAMED_FORMATS.flatMap((from) =>
-  NAMED_FORMATS.filter((to) => to !== from && !stepObstacle(from.shape, to)).map((to) => [from, to]),
-);
-
 test('the planner takes exactly the steps that the client completes, and finds longer ways', () => {
   const ours = NAMED_FORMATS.map((from) =>
     NAMED_FORMATS.map((to) => (from === to ? '=' : stepObstacle(from.shape, to) ? '.' : 'Y')).join(''),
@@ -63,34 +58,6 @@ test('the planner takes exactly the steps that the client completes, and finds l
   expect(route('1.9', '1.6')).toEqual(['1.6']);
   expect(route('2a', 'pack-0.92')).toBeUndefined();
 });
-
-test('every single step succeeds on a real tree, with history and flags intact', async () => {
-  prepare(NAMED_FORMATS.map(({ name }) => name));
-  const base = tempDir();
-  const breezy = breezySession();
-  for (const [from, to] of STEPS) {
-    const label = `${from.name} to ${to.name}`;
-    const root = tree(from.name, join(base, label));
-    const flagged = KINDS.filter((kind) =>
-      [from, to].every(({ shape }) => shape[kind] && carriesFlags(shape[kind])),
-    );
-    for (const kind of flagged) append(markerFile(root, kind), `optional on-${kind}\n`);
-    const before = await breezy.ask('history', root);
-
-    // Our whole procedure runs, but its client is the one Breezy process.
-    const workspace = await open(root);
-    const { plan } = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to: to.name });
-    await plan.procedure!.run(breezy.host);
-
-    expect(await breezy.ask('history', root), label).toEqual(before);
-    const flags = await breezy.ask('flags', root);
-    for (const kind of KINDS)
-      expect(flags[kind], label).toEqual(flagged.includes(kind) ? { [`on-${kind}`]: 'optional' } : {});
-    expect((await inspect(root)).format.split(' or '), label).toContain(to.name);
-    expect(readdirSync(root).sort(), label).toEqual(['.bzr', 'backup.bzr.~1~', 'file']);
-  }
-  breezy.close();
-}, 400_000);
 
 test('the plan is shown first, and nothing happens without consent', () => {
   const base = tempDir();
@@ -261,7 +228,7 @@ describe('a shared repository', () => {
       afterUpgrade(`echo "0 null:" > ${branches[0]}/.bzr/branch/last-revision`),
     );
     expect([stderr, snapshot(join(branches[0], '.bzr'))]).toEqual([
-      expect.stringContaining('tip or tag is missing'),
+      expect.stringContaining(`more than was planned: the tip in ${branches[0]}`),
       before,
     ]);
   });

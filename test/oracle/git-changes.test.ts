@@ -15,6 +15,7 @@ import {
   makeReftable,
   makeRepo,
   makeSha256,
+  needsGit,
   put,
   V0,
   V1,
@@ -167,11 +168,20 @@ describe('keys that data depends on', () => {
     expectSound(root, ['Version 1', 'objectFormat']);
   });
 
-  it('migrates reftable both ways, or names the Git that can', async () => {
+  it('names the Git that can migrate refs and worktree paths', async (context) => {
+    context.skip(gitHas('2.46'), 'needs a Git older than 2.46');
     const root = makeReftable();
     expect(deletions(root)).toEqual([]);
-    if (!gitHas('2.48'))
-      return expect(disable(root, 'refStorage')).rejects.toThrow(/2\.46.*git refs migrate|reflog/);
+    await expect(disable(root, 'refStorage')).rejects.toThrow(/2\.46.*git refs migrate/);
+    await expect(disable(withRelativeWorktree().root, 'relativeWorktrees')).rejects.toThrow(
+      /2\.48.*worktree repair/,
+    );
+  });
+
+  it('migrates reftable both ways', async (context) => {
+    needsGit(context, '2.48');
+    const root = makeReftable();
+    expect(deletions(root)).toEqual([]);
     await enable(root, 'preciousObjects');
     expect((await disable(root, 'refStorage')).lockouts).toEqual([]);
     expectSound(root, ['Version 1', 'preciousObjects']);
@@ -179,7 +189,7 @@ describe('keys that data depends on', () => {
     expectSound(root, ['Version 1', 'preciousObjects', 'refStorage']);
   });
 
-  it('makes worktree paths absolute, or names the Git that can', async () => {
+  function withRelativeWorktree() {
     const root = makeRepo();
     const linked = addWorktree(root);
     const pointer = join(root, '.git/worktrees/linked/gitdir');
@@ -187,8 +197,12 @@ describe('keys that data depends on', () => {
     put(pointer, '../../../../linked/.git\n');
     put(join(linked, '.git'), 'gitdir: ../repo/.git/worktrees/linked\n');
     expect(deletions(root)).toEqual([]);
-    if (!gitHas('2.48'))
-      return expect(disable(root, 'relativeWorktrees')).rejects.toThrow(/2\.48.*worktree repair/);
+    return { root, linked, pointer };
+  }
+
+  it('makes worktree paths absolute', async (context) => {
+    needsGit(context, '2.48');
+    const { root, linked, pointer } = withRelativeWorktree();
     await disable(root, 'relativeWorktrees');
     expectSound(linked, ['Version 1']);
     await enable(root, 'relativeWorktrees');

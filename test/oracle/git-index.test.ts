@@ -91,12 +91,6 @@ describe('how much is read', () => {
     return total;
   }
 
-  it('is nothing unless the user looks or a client cares', () => {
-    const root = makeRepo();
-    expect(bytesRead(root, { detailed: false, targets: ['git@2.32', 'gitoxide@0.87'] })).toBe(0);
-    expect(bytesRead(root, { detailed: false, targets: ['libgit2@1.9'] })).toBeGreaterThan(0);
-  });
-
   it('is the two ends of a large index, unless it may be split or sparse', () => {
     const root = makeRepo();
     const blob = git(root, 'rev-parse', ':a').trim();

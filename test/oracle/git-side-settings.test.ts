@@ -131,21 +131,18 @@ describe('a partial clone’s promisor setting', () => {
     const root = withoutPromisor();
     git(root, 'remote', 'rename', 'origin', 'Up.stream');
     expect([fsck(root), accessOf(root)]).toEqual(['none', 'read-write']);
-    expect(look(root, { detailed: false }).findings).toMatchObject([
-      { severity: 'warning', fixes: [{ safety: 'guess' }] },
-    ]);
+    expect(look(root).findings).toMatchObject([{ severity: 'warning', fixes: [{ safety: 'guess' }] }]);
     expect(cli(['disable', 'version-1', root]).code).toBe(1);
     await expect(disable(root, 'partialClone')).rejects.toThrow('git fsck');
     await applyFix(root, firstFix(root));
     expect([fsck(root), codesOf(root)]).toEqual(['read-write', []]);
   });
 
-  it('has no fix without a remote, and a scan passes over version 0', () => {
+  it('has no fix without a remote, under version 0 too', () => {
     const { root } = makePartialClone();
     git(root, 'remote', 'remove', 'origin');
     git(root, 'config', 'core.repositoryformatversion', '0');
     expect(look(root).findings).toMatchObject([{ code: 'config-contradicts-data', fixes: [] }]);
-    expect(look(root, { detailed: false }).findings).toEqual([]);
   });
 
   it('is implied by a filter', async () => {

@@ -35,6 +35,57 @@ def init(path, name, commits=1):
     return True
 
 
+def make_busy(path):
+    """Gives a tree all that a conversion could drop: a shelf, a conflicted merge, an added file and settings."""
+    def write(root, name, content):
+        with open(os.path.join(root, name), 'w') as file:
+            file.write(content)
+
+    other = path + '-other'
+    brz('branch', path, other)
+    write(other, 'file', 'theirs\n')
+    brz('commit', '-m', 'theirs', other)
+    write(path, 'file', 'ours\n')
+    brz('commit', '-m', 'ours', path)
+    write(path, 'file', 'shelved\n')
+    brz('shelve', '--all', '-d', path)
+    brz('merge', '-d', path, other)
+    write(path, 'added', '')
+    brz('add', os.path.join(path, 'added'))
+    opened = branch.Branch.open(path)
+    opened.set_parent('https://example.com/parent')
+    opened.set_submit_branch('https://example.com/submit')
+    opened.get_config().set_user_option('own_key', 'own value')
+    return True
+
+
+def view(path):
+    """All that a user would miss."""
+    opened = branch.Branch.open(path)
+    config = opened.get_config_stack()
+    with opened.lock_read():
+        seen = {
+            'revisions': sorted(text(revision) for revision in opened.repository.all_revision_ids()),
+            'tip': text(opened.last_revision()),
+            'tags': sorted(opened.tags.get_tag_dict()) if opened.supports_tags() else [],
+            'locations': [opened.get_parent(), opened.get_push_location(), opened.get_bound_location(), opened.get_submit_branch()],
+            'setting': config.get('own_key'),
+        }
+    if not any(os.path.exists(os.path.join(path, '.bzr', name)) for name in ('checkout', 'inventory')):
+        return seen
+    tree = workingtree.WorkingTree.open(path)
+    with tree.lock_write():
+        seen['parents'] = [text(parent) for parent in tree.get_parent_ids()]
+        seen['conflicts'] = [conflict.path for conflict in tree.conflicts()]
+        seen['versioned'] = sorted(tree.all_versioned_paths())
+        seen['shelves'] = []
+        for number in tree.get_shelf_manager().active_shelves():
+            unshelver = tree.get_shelf_manager().get_unshelver(number)
+            seen['shelves'].append(text(unshelver.transform.get_preview_tree().get_file_text('file')))
+            unshelver.finalize()
+    return seen
+
+
 def components(path):
     tree, opened = controldir.ControlDir.open_tree_or_branch(path)
     parts = {'control-dir': (tree or opened).controldir, 'repository': opened.repository, 'branch': opened}

@@ -16,6 +16,10 @@ export const git = (cwd: string, ...args: string[]) =>
 export const GIT_VERSION = /\d+\.\d+\.\d+/.exec(must('git', ['version']))![0];
 export const gitHas = (version: string) => atLeast(GIT_VERSION, version);
 
+/** Has a test show as skipped, with the reason, where the installed Git is too old for it. */
+export const needsGit = (context, version: string) =>
+  context.skip(!gitHas(version), `needs Git ${version}, and ${GIT_VERSION} is installed`);
+
 export const V0 = '[core]\n\trepositoryformatversion = 0\n';
 export const V1 = '[core]\n\trepositoryformatversion = 1\n';
 
@@ -125,11 +129,11 @@ export function target(spec: string): Client {
 export function contextOf({
   targets = [],
   files = new Disk(),
-  detailed = true,
+
   declarations = NO_DECLARATIONS,
 } = {}) {
   const clients = [INSTALLED, ...targets.map((spec) => (typeof spec === 'string' ? target(spec) : spec))];
-  return { files, clients, declarations, detailed } as Parameters<typeof system.inspect>[1];
+  return { files, clients, declarations } as Parameters<typeof system.inspect>[1];
 }
 
 /** One control directory, judged without a scan. */

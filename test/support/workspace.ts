@@ -4,7 +4,7 @@ import { planRequest, planSafeFixes, planFix } from '../../server/src/workspace/
 import { Workspace } from '../../server/src/workspace/workspace';
 
 export async function open(path: string, targets: string[] = []) {
-  const workspace = new Workspace({ trusted: true, detailed: true });
+  const workspace = new Workspace({ trusted: true });
   await workspace.setFolders([{ path, settings: { targets } }]);
   return workspace;
 }

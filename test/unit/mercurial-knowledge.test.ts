@@ -25,7 +25,7 @@ const target = (version: string, more = {}) => ({
 const assumed = (more = {}) => target('7.2', { origin: 'assumed', note: 'hg is not installed', ...more });
 
 function look(root: string, client = assumed(), declarations = NO_DECLARATIONS) {
-  const context = { files: disk, clients: [client], declarations, detailed: true };
+  const context = { files: disk, clients: [client], declarations };
   return { ...judge('mercurial', mercurial.inspect(root, context), [client]), context };
 }
 

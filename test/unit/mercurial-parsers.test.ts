@@ -5,7 +5,7 @@ import { COMMON_CODES } from '../../server/src/model/codes';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { judge } from '../../server/src/model/judge';
 import { mercurial } from '../../server/src/systems/mercurial';
-import { appendSetting, parseHgrc } from '../../server/src/systems/mercurial/read/config';
+import { appendSettings, parseHgrc } from '../../server/src/systems/mercurial/read/config';
 import { parseHolder } from '../../server/src/systems/mercurial/client/lock';
 import { Disk } from '../../server/src/disk/read';
 import { repository, share } from '../support/mercurial';
@@ -20,7 +20,6 @@ function look(root: string, name: string, bytes: Buffer) {
     files: new Disk(new Map([[file, bytes]])),
     clients: [client],
     declarations: NO_DECLARATIONS,
-    detailed: true,
   };
   const dir = judge('mercurial', mercurial.inspect(root, context), [client]);
   const fixes = dir.findings.flatMap(({ fixes = [] }) => fixes).filter(({ edit }) => edit?.file === file);
@@ -158,11 +157,10 @@ test('a setting appended to any hgrc keeps its bytes, and has the last word', ()
   const hg = join(repository(), '.hg');
   fc.assert(
     fc.property(saved(['[extensions]', 'sparse = !', '%unset sparse']), (bytes) => {
-      const { content } = appendSetting(
+      const { content } = appendSettings(
         { hg, entries: [] },
         new Disk(new Map([[join(hg, 'hgrc'), bytes]])),
-        'extensions.sparse',
-        '',
+        [['extensions.sparse', '']],
       );
       expect(content.subarray(0, bytes.length)).toEqual(bytes);
       expect(parseHgrc(content).at(-1)).toMatchObject({ key: 'extensions.sparse', value: '' });

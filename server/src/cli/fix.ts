@@ -2,9 +2,9 @@ import { Refusal, UsageError } from '../model/change';
 import { reportStatus, type Status } from '../model/report';
 import { nearest, quote } from '../model/text';
 import { applyChange } from '../workspace/change/apply';
-import { ALL_CODES } from '../workspace/codes';
 import { fixAll, type FixAllOutcome } from '../workspace/change/fix-all';
 import { planFix, type Change } from '../workspace/change/plan';
+import { ALL_CODES } from '../workspace/codes';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { fixesFor } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
@@ -48,7 +48,7 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
     for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
     return change;
   };
-  await perform(workspace, makeChange, options, '--force');
+  await perform(workspace, makeChange, { ...options, suggested: true }, '--force');
   return { fixed, refusals: [] };
 }
 

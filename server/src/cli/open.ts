@@ -40,7 +40,7 @@ export async function openPaths(given: string[], options: ScanOptions): Promise<
   const settings = { targets, exclude, maxDepth, maxFolders };
 
   const started = Date.now();
-  const workspace = new Workspace({ trusted: true, detailed: true, progress: scanProgress() });
+  const workspace = new Workspace({ trusted: true, progress: scanProgress() });
   await workspace.setFolders(
     (given.length ? given : ['.']).map((path) => ({ path: existingPath(path), settings })),
   );

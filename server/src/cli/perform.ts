@@ -8,6 +8,8 @@ export interface Consent {
   dryRun?: boolean;
   force?: boolean;
   yes?: boolean;
+  /** The change was suggested by us, and not named by the user. */
+  suggested?: boolean;
   /** Standard output is taken; talk on standard error. */
   json?: boolean;
 }
@@ -57,7 +59,9 @@ export function perform(
 
     // Whoever asks for a required flag means to shut out the installed client; a team's target is another matter.
     const weighty =
-      flag === '--yes' || risks.length > 0 || lockouts.some(({ origin }) => origin === 'target');
+      flag === '--yes' ||
+      risks.length > 0 ||
+      lockouts.some(({ origin }) => origin === 'target' || consent.suggested);
     const given = flag === '--yes' ? consent.yes : consent.force;
     if (weighty && !given && !(await confirm('Go on?')))
       throw new Refusal(`Nothing was changed. Pass ${flag} to go on.`);

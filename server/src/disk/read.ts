@@ -34,6 +34,8 @@ export interface Files {
   processState(record: ProcessRecord): ProcessState;
   /** Empty when the folder cannot be listed. */
   list(path: string): string[];
+  /** The first entries of a folder that may hold any number. It is not watched. */
+  sample(path: string, limit: number): fs.Dirent[];
   readLink(path: string): string | undefined;
   realPath(path: string): string;
 }
@@ -208,6 +210,15 @@ export class Disk implements Files {
   list(path: string): string[] {
     this.tracker?.reads(child(path, ANY_ENTRY));
     return bestEffort(() => fs.readdirSync(path)) ?? [];
+  }
+
+  sample(path: string, limit: number): fs.Dirent[] {
+    const entries: fs.Dirent[] = [];
+    const folder = bestEffort(() => fs.opendirSync(path));
+    for (let entry; entries.length < limit && (entry = bestEffort(() => folder?.readSync()));)
+      entries.push(entry);
+    folder?.closeSync();
+    return entries;
   }
 
   readLink(path: string): string | undefined {

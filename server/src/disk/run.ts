@@ -13,6 +13,8 @@ export interface RunOptions {
   env?: Record<string, string | undefined>;
   /** Ten seconds unless given; 0 for none. */
   timeoutMs?: number;
+  /** In bytes; 8 MiB unless given. */
+  outputLimit?: number;
   /** For cleaning up: it runs although the user has cancelled. */
   despiteCancel?: boolean;
   onStart?(pid: number): void;
@@ -72,7 +74,7 @@ function run(
   signal?: AbortSignal,
 ): Promise<RunResult> {
   const name = basename(executable);
-  const { timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+  const { timeoutMs = DEFAULT_TIMEOUT_MS, outputLimit = OUTPUT_LIMIT } = options;
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw new Refusal('Cancelled.');
     const env = {
@@ -115,8 +117,8 @@ function run(
       let unfinished = '';
       client[stream]?.setEncoding('utf8').on('data', (chunk: string) => {
         output[stream] += chunk;
-        if (output[stream].length > OUTPUT_LIMIT)
-          return stop(`${name} printed more than ${OUTPUT_LIMIT >> 20} MiB.`);
+        if (output[stream].length > outputLimit)
+          return stop(`${name} printed more than ${outputLimit >> 20} MiB.`);
         if (!options.onLine) return;
         const lines = (unfinished + chunk).split(/[\r\n]/);
         unfinished = lines.pop() ?? '';

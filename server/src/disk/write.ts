@@ -119,30 +119,36 @@ export function replaceFile(
   bestEffort(() => withOpen(dirname(file), 'r', fs.fsyncSync));
 }
 
-/** Keeps modes, times and owners, and flushes: a restore must give back exactly this. */
-export async function copyTree(
-  from: string,
-  to: string,
-  signal: AbortSignal,
-  skips: (path: string) => boolean,
-): Promise<void> {
-  if (signal.aborted) throw new Refusal('Cancelled.');
+export interface CopyOptions {
+  signal?: AbortSignal;
+  skips?(path: string): boolean;
+  /** All are flushed unless this says otherwise. */
+  flushes?(path: string): boolean;
+}
+
+/** Keeps modes, times, owners and links: a restore must give back exactly this. Pipes and sockets hold nothing to keep. */
+export async function copyTree(from: string, to: string, options: CopyOptions = {}): Promise<void> {
+  if (options.signal?.aborted) throw new Refusal('Cancelled.');
   const stats = await fs.promises.lstat(from);
+  if (stats.isSymbolicLink()) return fs.promises.symlink(await fs.promises.readlink(from), to);
   if (stats.isDirectory()) {
     await fs.promises.mkdir(to, 0o700);
     for (const name of await fs.promises.readdir(from))
-      if (!skips(join(from, name))) await copyTree(join(from, name), join(to, name), signal, skips);
+      if (!options.skips?.(join(from, name))) await copyTree(join(from, name), join(to, name), options);
   } else if (stats.isFile()) {
     await fs.promises.copyFile(from, to, fs.constants.COPYFILE_FICLONE);
-    // Windows flushes only a file that is open for writing.
-    await fs.promises.chmod(to, 0o600);
-    const copy = await fs.promises.open(to, 'r+');
-    await copy.sync().finally(() => copy.close());
-  } else {
-    throw new Refusal(
-      `${from} is a link or a special file, so a backup would not cover what the client changes through it.`,
-    );
-  }
+    if (options.flushes?.(from) ?? true) {
+      // Windows flushes only a file that is open for writing.
+      await fs.promises.chmod(to, 0o600);
+      const copy = await fs.promises.open(to, 'r+');
+      await copy.sync().finally(() => copy.close());
+    }
+  } else return;
   await fs.promises.utimes(to, stats.atime, stats.mtime);
   setPermissions(to, stats);
+}
+
+/** Whether this user can give a rewritten file back to its owner. */
+export function canRestoreOwner({ uid }: Permissions): boolean {
+  return [undefined, 0, uid].includes(process.geteuid?.());
 }

@@ -1,5 +1,5 @@
 import { StaleEdit } from '../disk/edit';
-import type { ChangeRequest, FileEdit } from '../model/change';
+import { reversed, type ChangeRequest, type FileEdit } from '../model/change';
 import type { ChangeResult } from '../protocol';
 import { planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
@@ -10,8 +10,7 @@ type Reversal = { entry: Entry } & ({ title: string; edits: FileEdit[] } | { req
 
 function reversalOf({ entry, plan: { title, edits = [], procedure } }: Change): Reversal | undefined {
   if (procedure) return procedure.undo && { entry, request: procedure.undo };
-  const back = edits.map((edit) => ({ ...edit, expected: edit.content, content: edit.expected }));
-  return { entry, title: `Undo: ${title}`, edits: back.reverse() };
+  return { entry, title: `Undo: ${title}`, edits: edits.map(reversed).reverse() };
 }
 
 /** What it takes to undo each thing that the user did, last first. */

@@ -16,6 +16,7 @@ export interface Backup {
 /** A way out that only one system understands. */
 export type Repair =
   | { name: 'restore' | 'restore-upgrade' | 'match-share-source' }
+  | { name: 'discard-copy' | 'rebuild-index' | 'move-layout-keys' }
   | { name: 'undo-conversion'; backups: Backup[] };
 
 /** A change that someone asks of one control directory. `component` is a component's id or kind. */
@@ -36,6 +37,8 @@ export interface EditFix {
   /** What can be lost. Every risky fix has one. */
   risk?: string;
   edit: FileEdit;
+  /** A new file that keeps the old bytes. */
+  aside?: string;
 }
 
 export interface RequestFix {
@@ -53,4 +56,8 @@ export class UsageError extends Error {}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function reversed(edit: FileEdit): FileEdit {
+  return { ...edit, expected: edit.content, content: edit.expected };
 }

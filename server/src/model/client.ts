@@ -15,6 +15,8 @@ export interface Client {
   note?: string;
   /** Assumed although one may be installed: it could not be asked, so its plugins are unknown. */
   unasked?: boolean;
+  /** A config file of the user's at which the installed client stops, and its words for that. */
+  stoppedBy?: { file: string; complaint: string };
   /** Absolute path of an installed client. */
   executable?: string;
   answer?: Answer;

@@ -89,6 +89,24 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     explanation:
       'The holder ran on this machine and is gone, so writers wait in vain. The fix breaks the lock after you confirm. A live lock, or one from another machine or user, is never broken.',
   },
+  'broken-user-config': {
+    severity: 'error',
+    summary: 'The installed client stops at a config file of your own.',
+    explanation:
+      'The repository is not at fault, and other people can open it. Correct the file that the message names, or move it aside.',
+  },
+  'damaged-file': {
+    severity: 'error',
+    summary: 'A small file that says where things are is damaged.',
+    explanation:
+      'A power cut, a full disk or a sync service leaves such files empty, cut short or full of NUL bytes. History is usually unharmed. Where the repository still holds the answer, the fix writes it after you confirm, and keeps the damaged file as `repo-format-aside.*` in the control directory. Otherwise the message gives the way out.',
+  },
+  'interrupted-upgrade': {
+    severity: 'error',
+    summary: '`brz upgrade` or `hg debugupgraderepo` did not finish.',
+    explanation:
+      'Where what it left shows which copy of the history is whole, the fix puts that one back and keeps the other. Otherwise nothing is offered: copy the control directory before you touch it. This is a warning when the client still opens the repository, or when the upgrade may still be running.',
+  },
   'required-feature-absent': {
     severity: 'error',
     summary: 'A component lacks a feature that the team file says it must carry.',

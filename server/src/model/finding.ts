@@ -23,7 +23,7 @@ export interface Finding extends Place {
   /** Best first. */
   fixes?: Fix[];
   /** Set when the fault decides every client's access. */
-  blocks?: { access: 'none' | 'unknown'; reason: string };
+  blocks?: { access: 'none' | 'read-only' | 'unknown'; reason: string };
   /** Root of another control directory that owns the file. If it is listed too, only it reports this. */
   owner?: string;
 }

@@ -21,6 +21,14 @@ export function findingFor(client: Client, barrier: Barrier): Finding | undefine
   return { ...report, message, file, span, fixes, owner };
 }
 
+function userConfigBarrier(client: Client): Barrier[] {
+  if (!client.stoppedBy) return [];
+  const { file, complaint } = client.stoppedBy;
+  const message = `${clientLabel(client)} stops at your own config file ${file}, in every repository: ${complaint}. Correct the file or move it aside, then refresh.`;
+  const report = { code: 'broken-user-config', severity: 'error', message } as const;
+  return [{ access: 'none', reason: `stops at ${file}`, file, report }];
+}
+
 /** Turns what a system read into verdicts and findings, in the same way for every system. */
 export function judge(system: string, inspection: Inspection, clients: readonly Client[]): ControlDir {
   const { root, format, layout, minimum, components } = inspection;
@@ -28,7 +36,7 @@ export function judge(system: string, inspection: Inspection, clients: readonly 
   const faults = findings.flatMap((finding) => finding.blocks ?? []);
 
   const verdicts = clients.map((client): Verdict => {
-    const barriers = inspection.barriers(client);
+    const barriers = [...userConfigBarrier(client), ...inspection.barriers(client)];
     for (const barrier of barriers) {
       const finding = findingFor(client, barrier);
       if (finding) findings.push(finding);

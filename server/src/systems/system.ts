@@ -22,8 +22,6 @@ export interface Context {
   clients: readonly [Client, ...Client[]];
   /** Only this system's. The same object for as long as nothing in it changes. */
   declarations: Declarations;
-  /** The user is looking at this directory, so facts that are costly to read are wanted. */
-  detailed: boolean;
 }
 
 export interface ClientAnswer {
@@ -56,11 +54,11 @@ export interface Plan {
   /** Worth saying once, without blocking. */
   notice?: { id: string; message: string };
   edits?: FileEdit[];
-  /** Work that needs the client. Runs after the edits; may return a sentence on the outcome. */
+  /** Work that needs the client, which it runs inside `guarded`. It comes after the edits, and may return a sentence on the outcome. */
   procedure?: {
     run(host: ProcedureHost): Promise<string | void>;
     /** Marker files as they will be, so that the clients and directories that lose access can be named. */
-    outcome?: { file: string; content: Buffer }[];
+    outcome?: { file: string; content: Buffer | null }[];
     /** Files that it may rewrite; it is refused while one has unsaved changes. */
     touches?: string[];
     /** It needs no installed client. */
@@ -94,6 +92,8 @@ export interface System {
     releases: readonly [{ name: string; version: string }, ...{ name: string; version: string }[]];
     /** Environment variables that change the installed client's answer. */
     environment: RegExp;
+    /** Captures the user's config file from a complaint about it. `without` is an environment that has no such file. */
+    userConfig: { complaint: RegExp; without(scratch: string): Record<string, string> };
     /** Throws, with the cause, when the client gives no usable answer. */
     ask(runner: Runner): Promise<ClientAnswer>;
     /** The features that a client provides, leaving out those that a declaration adds. */
@@ -115,6 +115,8 @@ export interface System {
   formats(declarations: Declarations): FormatEntry[];
   /** Built-in feature names, which nothing may register again. */
   featureNames: readonly string[];
+  /** Its clients take a feature's name in any letter case. */
+  ignoresCase?: boolean;
   /** What a pasted client error means; empty if it is not this system's. */
   explain(error: string, declarations: Declarations): Explanation[];
 

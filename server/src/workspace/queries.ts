@@ -47,7 +47,7 @@ export function provides(client: Client, feature: string): boolean {
 
 /** The control directories that the path is, or is in, with the workspace that holds them. */
 export async function openAt(path: string, trusted = true): Promise<Workspace> {
-  const workspace = new Workspace({ trusted, detailed: true });
+  const workspace = new Workspace({ trusted });
   await workspace.setFolders([{ path, settings: { maxDepth: 0 } }]);
   return workspace;
 }
@@ -79,7 +79,6 @@ export async function transfer(
     files: disk,
     clients: [client] as const,
     declarations: declarationsFor(source, declarations),
-    detailed: false,
   };
   return source.transfer(end(from), end(to), context);
 }

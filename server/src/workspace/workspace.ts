@@ -20,7 +20,8 @@ export interface Candidate {
   system: System;
   root: string;
   folder: Folder;
-  detailed: boolean;
+  /** Its rows have been opened, so its locks are watched too. */
+  detailed?: boolean;
   /** No scan found it; it is here because one of its files is open. */
   adopted?: boolean;
   dir?: ControlDir;
@@ -44,8 +45,7 @@ export interface Observer {
 
 export interface WorkspaceOptions {
   trusted: boolean;
-  /** Read costly facts for the directory that each folder is, or is in. */
-  detailed?: boolean;
+
   observer?: Observer;
   /** Hears how many control directories a scan has found so far. */
   progress?(found: number): void;
@@ -128,22 +128,15 @@ export class Workspace {
   /** The nearest control directory at or above the folder. A broken one counts; a folder that only looks like one does not. */
   private async findEnclosing(folder: Folder, seen: Set<Candidate>): Promise<void> {
     for (const root of ancestors(folder.path)) {
-      for (const system of candidatesIn(root))
-        await this.register(system, root, folder, seen, this.options.detailed);
+      for (const system of candidatesIn(root)) await this.register(system, root, folder, seen);
       if ([...seen].some((candidate) => candidate.root === root && candidate.dir)) return;
     }
   }
 
   /** Examines a candidate, once per scan. Returns a promise only if its client has yet to answer. */
-  register(
-    system: System,
-    root: string,
-    folder: Folder,
-    seen: Set<Candidate>,
-    detailed = false,
-  ): Promise<void> | undefined {
+  register(system: System, root: string, folder: Folder, seen: Set<Candidate>): Promise<void> | undefined {
     const id = candidateId(system, root);
-    const candidate = this.candidates.get(id) ?? { id, system, root, folder, detailed, dir: undefined };
+    const candidate = this.candidates.get(id) ?? { id, system, root, folder, dir: undefined };
     if (seen.has(candidate)) return undefined;
     seen.add(candidate);
     candidate.adopted = false;
@@ -194,7 +187,7 @@ export class Workspace {
     if (!local) throw new Error(`The ${candidate.system.title} client has not been looked up yet.`);
     const { targets, declarations } = this.configs.of(candidate.system, candidate.root, candidate.folder);
     const files = new Disk(overlay.size ? overlay : undefined, tracker);
-    return { files, clients: [local, ...targets], declarations, detailed: candidate.detailed };
+    return { files, clients: [local, ...targets], declarations };
   }
 
   localClient(system: System): Promise<Client> {

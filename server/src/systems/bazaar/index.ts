@@ -50,6 +50,10 @@ export const bazaar: System = {
       { name: 'bzr', version: '2.7.0' },
     ],
     environment: /^(BRZ_|BZR_)(PLUGIN|DISABLE|HOME)|^PYTHON|^XDG_CONFIG_HOME$|^APPDATA$/,
+    userConfig: {
+      complaint: /(?:parsing config file|Config file|'filename':) '?(file:\/\/[^\s']+?\.conf)(?![\w/])/,
+      without: (scratch) => ({ BRZ_HOME: scratch, BZR_HOME: scratch }),
+    },
     ask,
     provides: (client) => featuresOf(client).map(fromByteString),
   },

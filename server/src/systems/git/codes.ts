@@ -23,7 +23,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'A Git config does not describe the data beside it.',
     explanation:
-      'The objects use another hash, or the refs another storage, than the config selects. Git opens the repository and misreads it. The fix makes the config match the data. A worktree with a relative path and no `relativeWorktrees` key is a warning: it works until an older Git prunes it. So are `.promisor` packs with no promisor remote: objects may be absent, with nothing to supply them.',
+      'The objects use another hash, or the refs another storage, than the config selects. Git opens the repository and misreads it. The fix makes the config match the data. A worktree with a relative path and no `relativeWorktrees` key is a warning: it works until an older Git prunes it. So are `.promisor` packs with no promisor remote: objects may be absent, with nothing to supply them. A `core.bare` or `core.worktree` that contradicts the layout is an error.',
   },
   'ignored-setting': {
     severity: 'warning',
@@ -37,10 +37,22 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'Git passes over the folder and uses a repository further up, if there is one. Restore what the message names.',
   },
+  'stray-ref': {
+    severity: 'warning',
+    summary: 'A file under `refs` is a sync service’s copy, or some other stray.',
+    explanation:
+      'Git takes every file there for a ref, and fails on one such as `master 2` when it fetches or packs. The fix moves it out, after you confirm. The first 2,000 loose refs are looked at.',
+  },
+  'interrupted-change': {
+    severity: 'error',
+    summary: 'A change to a Git repository was cut off before it had been checked.',
+    explanation:
+      'The refs, the index and the config were copied first, to `repo-format.pending` in the git directory. One fix puts that copy back and keeps what it replaces; the other leaves the repository as it is.',
+  },
   'bad-index': {
     severity: 'error',
     summary: 'Git cannot read the index.',
     explanation:
-      'History is unharmed, but every command that looks at the working tree fails. Moving the index aside and running `git reset` rebuilds it and loses what was staged, so it is not offered as a fix.',
+      'History is unharmed, but every command that looks at the working tree fails. The fix keeps the index aside and rebuilds it from `HEAD`. It asks first, because what was staged must be staged again.',
   },
 };

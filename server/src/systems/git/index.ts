@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { System } from '../system';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { formats } from './catalogue/entries';
@@ -34,8 +35,18 @@ export const git: System = {
   clients: {
     executables: ['git'],
     releases: [release(CLIENTS[0]), ...CLIENTS.slice(1).map(release)],
-    // Git's own variables are cleared; this one picks the Git behind macOS's /usr/bin/git.
-    environment: /^DEVELOPER_DIR$/,
+    // DEVELOPER_DIR picks the Git behind macOS's /usr/bin/git.
+    environment: /^(DEVELOPER_DIR|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/,
+    userConfig: {
+      complaint:
+        /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/,
+      without: (scratch) => ({
+        HOME: scratch,
+        XDG_CONFIG_HOME: scratch,
+        GIT_CONFIG_GLOBAL: join(scratch, 'none'),
+        GIT_CONFIG_NOSYSTEM: '1',
+      }),
+    },
     ask,
     provides,
   },
@@ -46,6 +57,7 @@ export const git: System = {
   suggest,
   formats,
   featureNames: [...EXTENSION_NAMES, ...TRAIT_NAMES],
+  ignoresCase: true,
   explain,
   describeFormat: (format) => `Git · ${format}`,
 };

@@ -31,12 +31,7 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'Adding a line converts nothing. Remove it, then use the checkbox or `repo-format enable`, which have hg convert the data.',
   },
-  'interrupted-upgrade': {
-    severity: 'error',
-    summary: '`hg debugupgraderepo` did not finish.',
-    explanation:
-      'Where what it left shows which store is whole, the fix puts that one back and keeps the other. Otherwise nothing is offered: copy `.hg` before you touch it. This is a warning when hg still opens the repository, or when the upgrade may still be running.',
-  },
+
   'share-safe-mismatch': {
     severity: 'error',
     summary: 'A Mercurial share and its source disagree on `share-safe`.',

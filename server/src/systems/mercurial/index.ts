@@ -23,6 +23,7 @@ export const mercurial: System = {
     releases: [{ name: 'hg', version: NEWEST_RELEASE }],
     environment:
       /^(HGRCPATH|HGMODULEPOLICY|HGWITHRUSTEXT|PYTHON(PATH|HOME)|HOME|USERPROFILE|XDG_CONFIG_HOME)$/,
+    userConfig: { complaint: /(?:config|parse) error at (.+?):\d+/, without: () => ({ HGRCPATH: '' }) },
     ask,
     provides,
   },

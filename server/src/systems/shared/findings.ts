@@ -3,6 +3,8 @@ import type { Holder } from '../../disk/lock';
 import type { ReadFailure } from '../../disk/read';
 import type { EditFix, FileEdit, Fix } from '../../model/change';
 import type { Finding, Place } from '../../model/finding';
+import { freeName } from './guard/folder-copy';
+import { nameIn } from './guard/scope';
 
 /** More than anyone reads. What the client would refuse is always among them. */
 export const MAX_FINDINGS = 100;
@@ -34,6 +36,16 @@ export function lazyFix(
       return (edit ??= make());
     },
   };
+}
+
+/** A fix that asks first, and keeps the damaged bytes in a new file of the control directory. */
+export function settingAside(title: string, edit: FileEdit, risk: string): EditFix {
+  const stem = `repo-format-aside.${nameIn(edit.within, edit.file)
+    .replace(/[^\w.-]+/g, '-')
+    .slice(0, 100)}`;
+  const aside = freeName(edit.within, stem);
+  const kept = edit.expected ? ` The old file is kept as ${aside}.` : '';
+  return { title: `${title}…`, safety: 'risky', risk: risk + kept, edit, aside };
 }
 
 /** The finding for a lock whose holder is dead. `file` is the marker that the lock guards. */

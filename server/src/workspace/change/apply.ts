@@ -1,8 +1,9 @@
 import { StaleEdit, writeEdit } from '../../disk/edit';
 import { isWithin } from '../../disk/paths';
 import { disk } from '../../disk/read';
-import { messageOf, Refusal, type FileEdit } from '../../model/change';
+import { messageOf, Refusal, reversed, type FileEdit } from '../../model/change';
 import type { ConversionDeclaration } from '../../model/declarations';
+import { MARKER_LIMIT } from '../../systems/shared/findings';
 import type { Workspace } from '../workspace';
 import type { Change } from './plan';
 
@@ -31,6 +32,8 @@ export function checkAllowed(workspace: Workspace, { entry, plan }: Change): voi
     }
   }
   const [client] = workspace.context(entry).clients;
+  if (procedure && !procedure.standalone && client.stoppedBy)
+    throw new Refusal(`Fix ${client.stoppedBy.file} first: the client stops there.`);
   if (procedure && !procedure.standalone && !client.executable) {
     throw new Refusal(`This needs the ${entry.system.title} client, and ${client.note}.`);
   }
@@ -47,11 +50,14 @@ export async function applyChange(
   const write = (edit: FileEdit): Promise<void> => writeEdit(edit, entry.system.locksFor(edit));
   checkAllowed(workspace, change);
 
-  const written: string[] = [];
+  const written: FileEdit[] = [];
+  const results = (): string =>
+    JSON.stringify(procedure?.outcome?.map(({ file }) => disk.read(file, MARKER_LIMIT)));
+  const untouched = results();
   try {
     for (const edit of edits) {
       await write(edit);
-      written.push(edit.file);
+      written.unshift(edit);
     }
     if (!procedure) return;
     const { withRunner } = await import('../../disk/run');
@@ -67,7 +73,13 @@ export async function applyChange(
       signal,
     );
   } catch (error) {
-    throw written.length ? new Refusal(`${messageOf(error)} Already written: ${written.join(', ')}.`) : error;
+    // A change never ends half made. But once the client's part stands, it needs the edits.
+    const left: string[] = [];
+    for (const edit of written) {
+      if (results() !== untouched) left.push(edit.file);
+      else await write(reversed(edit)).catch(() => left.push(edit.file));
+    }
+    throw left.length ? new Refusal(`${messageOf(error)} Already written: ${left.join(', ')}.`) : error;
   } finally {
     workspace.refresh(entry);
   }

@@ -77,10 +77,11 @@ export async function planFix(workspace: Workspace, entry: Entry, fix: Fix): Pro
   if ('request' in fix)
     return planRequest(workspace, neighbour(workspace, entry, realPath(fix.root ?? entry.root)), fix.request);
   const risks = fix.safety === 'risky' ? [fix.risk ?? 'This drops or weakens a requirement.'] : [];
-  const plan = { title: fix.title.replace(/…$/, ''), risks, edits: [fix.edit] };
-  return fix.safety === 'safe'
-    ? { entry, plan, lockouts: [], sideEffects: [] }
-    : changeOf(workspace, entry, plan);
+  const { edit, aside } = fix;
+  const kept =
+    aside && edit.expected ? [{ ...edit, file: aside, expected: null, content: edit.expected }] : [];
+  const plan = { title: fix.title.replace(/…$/, ''), risks, edits: [...kept, edit] };
+  return changeOf(workspace, entry, plan);
 }
 
 export function safeFixes(dir: ControlDir | undefined): EditFix[] {
@@ -98,12 +99,21 @@ export function planSafeFixes(
 ): Change {
   const overlay = new Map(base);
   const edits = new Map<string, FileEdit>();
+  const rejected = new Set<string>();
+  let dir = workspace.examine(entry, overlay);
   for (let round = 0; round < MAX_FIX_ROUNDS; round++) {
-    const fix = safeFixes(workspace.examine(entry, overlay)).find(({ edit }) => wanted(edit.file));
+    const fix = safeFixes(dir).find(({ edit, title }) => wanted(edit.file) && !rejected.has(title));
     if (!fix) break;
     const { file, content } = fix.edit;
+    const next = workspace.examine(entry, new Map(overlay).set(file, content));
+    // A fix that shuts out the installed client is no safe one.
+    if (next?.verdicts[0]?.access === 'none' && dir?.verdicts[0]?.access.startsWith('read')) {
+      rejected.add(fix.title);
+      continue;
+    }
     edits.set(file, { ...(edits.get(file) ?? fix.edit), content });
     overlay.set(file, content);
+    dir = next;
   }
   return safeChange(entry, [...edits.values()]);
 }

@@ -10,9 +10,10 @@ import {
 import * as v from 'valibot';
 import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
-import type { Declarations } from '../../model/declarations';
+import type { Declarations, Requirement } from '../../model/declarations';
 import type { Severity, Span } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote } from '../../model/text';
+import { systemOf, SYSTEMS } from '../../systems';
 import { declaredClient, RELEASES, resolveTarget } from '../clients/targets';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
@@ -26,6 +27,21 @@ function spanAt(text: string, { offset, length }: Extent): Span {
   const start = lines.at(-1)?.length ?? 0;
   const firstLine = /^[^\r\n]*/.exec(text.slice(offset, offset + length))?.[0] ?? '';
   return { line: lines.length - 1, start, end: start + firstLine.length };
+}
+
+/** A requirement that names no system belongs to the first one that knows its feature, in that one's spelling. */
+function withSystem(requirement: Requirement, { features }: Declarations): Requirement {
+  const { feature, system } = requirement;
+  const known = [
+    ...features.map(({ name, system: id }) => ({ feature: name, system: id })),
+    ...SYSTEMS.flatMap(({ id, featureNames }) => featureNames.map((name) => ({ feature: name, system: id }))),
+  ].filter((other) => !system || systemOf(other).id === system);
+  const match =
+    known.find((other) => other.feature === feature) ??
+    known.find(
+      (other) => systemOf(other).ignoresCase && other.feature.toLowerCase() === feature.toLowerCase(),
+    );
+  return { ...requirement, ...match };
 }
 
 /** Reads the file entry by entry, so that one mistake costs one entry. */
@@ -106,7 +122,7 @@ class TeamFileReader {
     this.each(root, 'conversions', (entry) => declared.addConversion(entry));
     this.each(root, 'clients', (entry) => this.addClient(entry));
     this.each(root, 'targets', (entry) => void team.targets.push(resolveTarget(entry, team.clients)));
-    this.each(root, 'require', (entry) => void team.requirements.push(entry));
+    this.each(root, 'require', (entry) => void team.requirements.push(withSystem(entry, team.declarations)));
   }
 
   private addClient(entry: EntryOf<'clients'>): ValidationError | undefined {

@@ -68,7 +68,10 @@ export const ENTRY_SCHEMAS = {
   }),
   require: v.object({
     feature: about(word, 'The feature or policy that must be on.'),
-    system,
+    system: maybe(
+      v.picklist(SYSTEMS.map(({ id }) => id)),
+      `The version-control system; unless given, the one that knows the feature, or else ${SYSTEMS[0].id}.`,
+    ),
     component: about(component, 'The component that must carry it.'),
     necessity: maybe(word, 'The necessity that it must have; any unless given.'),
   }),

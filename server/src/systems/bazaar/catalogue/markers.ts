@@ -114,11 +114,11 @@ export const REPOSITORY = {
 
 // prettier-ignore
 const RETIRED_REPOSITORIES = [
-  repository('Development 0', 'Bazaar development format 0 (needs bzr.dev from before 1.3)\n', undefined, RETIRED),
+  repository('Development 0', 'Bazaar development format 0 (needs bzr.dev from before 1.3)\n', '1.5', { ...RETIRED, sinceUnverified: true, until: '1.6' }),
   repository('Development 0, subtrees', 'Bazaar development format 0 with subtree support (needs bzr.dev from before 1.3)\n', undefined, RETIRED),
   repository('Development 1', 'Bazaar development format 1 (needs bzr.dev from before 1.6)\n', undefined, RETIRED),
   repository('Development 1, subtrees', 'Bazaar development format 1 with subtree support (needs bzr.dev from before 1.6)\n', undefined, RETIRED),
-  repository('Development 2', 'Bazaar development format 2 (needs bzr.dev from before 1.8)\n', undefined, RETIRED),
+  repository('Development 2', 'Bazaar development format 2 (needs bzr.dev from before 1.8)\n', '1.8', { ...RETIRED, until: '1.14' }),
   repository('Development, group compression', 'Bazaar development format - group compression and chk inventory (needs bzr.dev from 1.14)\n', '1.14', { ...RETIRED, until: '2.3', supports: ['rich root'] }),
   repository('Development, bencode', 'Bazaar development format - chk repository with bencode revision serialization (needs bzr.dev from 1.16)\n', '1.16', { ...RETIRED, until: '2.3', supports: ['rich root'] }),
 ];

@@ -4,6 +4,7 @@ import { thisProcess } from '../../../disk/process';
 import { lstat } from '../../../disk/read';
 import { remove, replaceFile } from '../../../disk/write';
 import { Refusal, type Backup } from '../../../model/change';
+import { AS_IT_WAS } from '../../shared/guard';
 import type { ProcedureHost } from '../../system';
 import type { HistoryRecord } from '../client/history';
 import { CONTROL_NAME } from '../read/bzr-dir';
@@ -94,11 +95,10 @@ export class BackupSet {
 
   /** Returns a sentence on the state that things are in. */
   async rollBack(history: HistoryRecord | undefined): Promise<string> {
-    const asItWas = 'Everything is as it was.';
     try {
       if (!this.started) {
         this.release(({ root, backup }) => discardBackup(root, backup));
-        return asItWas;
+        return AS_IT_WAS;
       }
       const displaced = this.places.flatMap(({ root, backup }) => {
         const aside = restoreBackup(root, backup);
@@ -110,7 +110,7 @@ export class BackupSet {
       this.release((place) => disposable && this.removeBackupsBut(place));
       const where = `${displaced[0]?.aside}${displaced.length > 1 ? ' and beside each branch' : ''}`;
       return disposable
-        ? asItWas
+        ? AS_IT_WAS
         : `The backup was put back. What it replaced may hold newer work, so it is kept in ${where}.`;
     } catch (error) {
       // If this fails too, the journal names this process, and counts as interrupted once that has ended.

@@ -22,9 +22,10 @@ export function freeBackupName(root: string): string {
 export async function makeBackup(root: string, name: string, signal: AbortSignal): Promise<void> {
   remove(join(root, PARTIAL));
   // A lock that someone holds for a moment must not come back with a restore.
-  await copyTree(join(root, CONTROL_NAME), join(root, PARTIAL), signal, (path) =>
-    /[\\/](branch-)?lock[\\/]held$/.test(path),
-  );
+  await copyTree(join(root, CONTROL_NAME), join(root, PARTIAL), {
+    signal,
+    skips: (path) => /[\\/](branch-)?lock[\\/]held$/.test(path),
+  });
   rename(join(root, PARTIAL), join(root, name));
 }
 

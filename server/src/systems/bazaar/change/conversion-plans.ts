@@ -1,21 +1,26 @@
 import { dirname, join, relative } from 'node:path';
+import { lstat } from '../../../disk/read';
 import { Refusal, UsageError } from '../../../model/change';
+import { clientLabel } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
+import { checkScope } from '../../shared/guard/scope';
 import type { Context, Plan } from '../../system';
 import type { Catalogue } from '../catalogue';
 import { hasArc } from '../catalogue/conversions';
 import { catalogueEntries } from '../catalogue/entries';
 import { BRANCH, KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { NamedFormat } from '../catalogue/named-formats';
+import { DIRSTATE_HEADER, PACK_NAMES_HEADER } from '../judge/damage';
 import { markerPath, type BzrDir } from '../read/bzr-dir';
 import { effectiveFlags } from '../read/format-file';
 import { freeBackupName } from './backup';
+import type { Expectation } from './carry';
 import { ownParts, shapesOf } from './members';
 import { ConversionCheck } from './preconditions';
 import { shapeAfter, type Step } from './route';
-import { runConversion, type Expectation } from './upgrade';
+import { runConversion, scopeOf } from './upgrade';
 
 const MAX_LISTED = 8;
 
@@ -34,12 +39,16 @@ function expectations(dirs: BzrDir[], to: NamedFormat): Expectation[] {
   return dirs.flatMap((dir) => {
     const within = dir.bzr;
     if (dir.control.marker?.allInOne) {
-      return Object.values(to.shape).map(({ kind, text }) => ({
-        file: markerPath(dir.root, kind),
-        within,
-        marker: text,
-        content: Buffer.from(text, 'latin1'),
-      }));
+      // The client makes a working tree only where these two files are.
+      const hasTree = ['inventory', 'pending-merges'].every((name) => lstat(join(within, name)));
+      return Object.values(to.shape)
+        .filter(({ kind }) => hasTree || kind !== 'working-tree')
+        .map(({ kind, text }) => ({
+          file: markerPath(dir.root, kind),
+          within,
+          marker: text,
+          content: Buffer.from(text, 'latin1'),
+        }));
     }
     return ownParts(dir).map((part) => {
       const marker = (part.marker === BRANCH.reference ? part.marker : to.shape[part.kind])?.text ?? '';
@@ -92,13 +101,20 @@ function describeSteps(
   return { lines, oneWay: [...oneWay] };
 }
 
-/** Branch format 5 has no such file, and a preview would take its absence for a fault. */
-function futureTips(outcome: Expectation[], context: Context): { file: string; content: Buffer }[] {
-  const branches = outcome.filter(({ file }) => file.endsWith(join('branch', 'format')));
-  const files = branches.map(({ file }) => join(dirname(file), 'last-revision'));
-  return files
-    .filter((file) => context.files.kind(file) === 'missing')
-    .map((file) => ({ file, content: Buffer.from('0 null:\n') }));
+/** Older formats have no such files, and a preview would take their absence for a fault. */
+function futureFiles(outcome: Expectation[], { files }: Context): { file: string; content: Buffer }[] {
+  const stubs = [
+    ['branch', 'last-revision', '0 null:\n'],
+    ['checkout', 'dirstate', DIRSTATE_HEADER],
+    ['repository', 'pack-names', PACK_NAMES_HEADER],
+  ] as const;
+  return stubs
+    .flatMap(([folder, name, text]) =>
+      outcome
+        .filter(({ file }) => file.endsWith(join(folder, 'format')))
+        .map(({ file }) => ({ file: join(dirname(file), name), content: Buffer.from(text) })),
+    )
+    .filter(({ file }) => files.kind(file) === 'missing');
 }
 
 export function planConversion({ root, format }: ControlDir, name: string, context: Context): Plan {
@@ -109,6 +125,19 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   const steps = check.route(target);
   if (!steps.length) return { title: `${root} is already in format ${target.name}` };
 
+  const [client] = context.clients;
+  if (
+    client.origin === 'installed' &&
+    !client.answer?.bazaar &&
+    !steps.every(({ declared }) => declared?.converterId)
+  )
+    throw new Refusal(
+      `${clientLabel(client)} is too old for a conversion that can be checked. Install Breezy, or bzr 2.5 or later.`,
+    );
+  for (const { bzr } of dirs)
+    if (lstat(bzr)?.isSymbolicLink())
+      throw new Refusal(`${bzr} is a link, so a backup would not cover what the client changes through it.`);
+  checkScope({ ...scopeOf(dirs.map((dir) => dir.root)), rewrites: /^/ });
   const { lines, oneWay } = describeSteps(dirs, steps, resolver.catalogue);
   const backups = dirs.map((dir) => ({ path: relative(root, dir.root), name: freeBackupName(dir.root) }));
   const branches = backups.slice(1).map(({ path }) => path);
@@ -146,7 +175,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
         : []),
     ],
     procedure: {
-      outcome: [...outcome, ...futureTips(outcome, context)],
+      outcome: [...outcome, ...futureFiles(outcome, context)],
       touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),
       undo: { kind: 'repair', name: 'undo-conversion', backups },

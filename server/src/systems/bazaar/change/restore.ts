@@ -1,12 +1,14 @@
 import { join } from 'node:path';
 import { causeOf } from '../../../disk/errors';
 import { heldRefusal } from '../../../disk/lock';
-import type { Files } from '../../../disk/read';
-import { remove } from '../../../disk/write';
+import { lstat, type Files } from '../../../disk/read';
+import { remove, rename } from '../../../disk/write';
 import { Refusal, type Backup } from '../../../model/change';
 import { COMPONENT_KINDS } from '../../../model/control-dir';
+import { freeName } from '../../shared/guard/folder-copy';
 import type { Plan } from '../../system';
 import { holderOf, lockPathOf } from '../client/lock';
+import { UPGRADE_SOURCE } from '../judge/damage';
 import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
 import { JOURNAL_NAME, readJournal, stateOf, validBackups } from '../read/journal';
 import { restoreBackup } from './backup';
@@ -84,4 +86,39 @@ export function planUndo(root: string, backups: Backup[], files: Files): Plan {
       `The backup ${join(root, gone.path, gone.name)} is gone, so the conversion cannot be undone.`,
     );
   return planSwap('Undo the conversion', root, backups, files, []);
+}
+
+/** After a plain `brz upgrade` was cut off while it copied the repository. */
+export function planRestoreRepository(root: string, files: Files): Plan {
+  const bzr = join(root, CONTROL_NAME);
+  const [old, fresh, aside] = [
+    join(bzr, UPGRADE_SOURCE),
+    join(bzr, 'repository'),
+    freeName(bzr, 'repo-format-aside.repository'),
+  ];
+  const refuseWhileBusy = (): void => {
+    if (!lstat(old)?.isDirectory()) throw new Refusal(`${old} is not a folder.`);
+    for (const lock of [join(fresh, 'lock'), join(bzr, 'branch-lock')]) {
+      const holder = holderOf(files, lock);
+      if (holder && holder.state !== 'dead') throw heldRefusal(lock, holder);
+    }
+  };
+  refuseWhileBusy();
+  return {
+    title: 'Restore the repository from before the upgrade',
+    steps: [`Keep the new repository as ${aside}.`, `Move ${old} back into its place.`],
+    risks: [
+      'Make sure that brz upgrade no longer runs. Commits made since it stopped are only in the repository that is set aside.',
+    ],
+    procedure: {
+      standalone: true,
+      touches: [fresh],
+      async run() {
+        refuseWhileBusy();
+        if (lstat(fresh)) rename(fresh, aside);
+        rename(old, fresh);
+        return 'Restored. Run "brz check" to make sure that it is whole.';
+      },
+    },
+  };
 }

@@ -1,10 +1,10 @@
-import { join } from 'node:path';
-import { causeOf } from '../../../disk/errors';
-import type { Files } from '../../../disk/read';
+import { join, relative } from 'node:path';
+import { isWithin } from '../../../disk/paths';
+import { lstat } from '../../../disk/read';
 import { Refusal, type Backup } from '../../../model/change';
-import { splitLines } from '../../../model/text';
 import { complaintOf } from '../../shared/complaint';
-import { MARKER_LIMIT } from '../../shared/findings';
+import { guarded, type Fingerprint, type SafetyCopy } from '../../shared/guard';
+import type { Scope } from '../../shared/guard/scope';
 import type { ProcedureHost } from '../../system';
 import { DIR } from '../catalogue/markers';
 import { HistoryRecord } from '../client/history';
@@ -12,16 +12,8 @@ import { runClient } from '../client/run';
 import { CONTROL_NAME } from '../read/bzr-dir';
 import { locationOf } from '../read/location';
 import { BackupSet } from './backup-set';
+import { carryFlags, carrySettings, carryShelves, textOf, type Expectation } from './carry';
 import type { Step } from './route';
-
-/** What one format file must hold after a step. */
-export interface Expectation {
-  file: string;
-  within: string;
-  /** A byte string. */
-  marker: string;
-  content: Buffer;
-}
 
 type CheckedStep = Step & { expected: Expectation[] };
 
@@ -32,32 +24,6 @@ export interface Conversion {
   /** The format files that the plan was made from. */
   before: { file: string; bytes: Buffer | null }[];
   steps: CheckedStep[];
-}
-
-function textOf(files: Files, file: string): string {
-  const result = files.read(file, MARKER_LIMIT);
-  return result.status === 'ok' ? result.bytes.toString('latin1') : '';
-}
-
-/** The client drops the flags of every component that it converts. One that someone has set meanwhile stays. */
-async function carryFlags(
-  host: ProcedureHost,
-  { file, within, marker, content }: Expectation,
-): Promise<void> {
-  const now = textOf(host.files, file);
-  const flags = (text: string): string[] => splitLines(text.slice(marker.length)).map((line) => line.text);
-  const dropped = flags(content.toString('latin1')).filter((flag) => !flags(now).includes(flag));
-  if (!dropped.length) return;
-  const merged = Buffer.from(
-    marker + [...dropped, ...flags(now)].map((flag) => `${flag}\n`).join(''),
-    'latin1',
-  );
-  await host.write({
-    file,
-    within,
-    expected: Buffer.from(now, 'latin1'),
-    content: now === marker ? content : merged,
-  });
 }
 
 async function takeStep(
@@ -88,41 +54,71 @@ async function takeStep(
   for (const expectation of expected) await carryFlags(host, expectation);
 }
 
+const ALL_IN_ONE =
+  'revision-history|branch-name|parent|branch\\.conf|(basis-)?inventory.*|pending-merges|stat-cache|ancestry\\.weave|(weaves|revision-store|text-store|shelf)(/.*)?';
+const REPOSITORY =
+  'pack-names|(inventory|revisions|signatures)\\.(weave|knit|kndx)|(packs|indices|obsolete_packs|upload|knits|weaves|revision-store)(/.*)?';
+const BRANCH = 'last-revision|revision-history|branch\\.conf|tags|parent|bound|references';
+const TREE = 'dirstate|inventory|basis-inventory.*|last-revision|pending-merges|stat-cache|views';
+/** The files of every format. Any other is someone's data, such as that of a flag. */
+const FORMAT_FILES = new RegExp(
+  `^(branch-format|branch-lock(/.*)?|${ALL_IN_ONE}|(repository|branch|checkout)(/(format|lock(/.*)?))?|repository/(${REPOSITORY})|branch/(${BRANCH})|checkout/(${TREE}|conflicts|shelf(/.*)?))$`,
+);
+
+export function scopeOf(roots: string[]): Scope {
+  return { folders: roots.map((root) => join(root, CONTROL_NAME)), rewrites: FORMAT_FILES };
+}
+
 /** One conversion from its journal to its last check. Whatever goes wrong, it ends converted or as it began. */
 export async function runConversion(
   host: ProcedureHost,
   { root, backups, before, steps }: Conversion,
 ): Promise<string> {
+  const places = backups.map(({ path, name }) => ({
+    within: join(root, path, CONTROL_NAME),
+    backup: join(root, path, name),
+  }));
   const roots = backups.map(({ path }) => join(root, path));
   const backupSet = new BackupSet(host, root, backups);
   // The client may be unable to read what an extension makes, and cannot read the very first format.
   const readable =
     !steps.some(({ declared }) => declared?.converterId) && before[0]?.bytes?.toString() !== DIR.format4.text;
-  let history: HistoryRecord | undefined;
-  let worked: boolean;
-  try {
-    backupSet.claim();
-    host.progress('Reading the history');
-    history = readable ? await HistoryRecord.record(host, roots) : undefined;
-    await backupSet.backUp();
-    // Backups are made one after another. Work in between would leave a tip in one whose revision is not in the other.
-    const meanwhile = roots.length > 1 ? await history?.compare() : undefined;
-    const changed = before.find(
-      ({ file, bytes }) => textOf(host.files, file) !== bytes?.toString('latin1'),
-    )?.file;
-    if (changed || meanwhile?.gained || meanwhile?.lost)
-      throw new Refusal(`${changed ?? root} has changed since the plan was made. Try again.`);
-    backupSet.start();
+  const history = readable ? new HistoryRecord(host, roots) : undefined;
+  const allInOne = lstat(join(root, CONTROL_NAME, 'revision-history')) !== undefined;
+
+  const copy: SafetyCopy = {
+    async take(compare) {
+      backupSet.claim();
+      await backupSet.backUp();
+      // Backups are made one after another. Work in between would leave a tip in one whose revision is not in the other.
+      const meanwhile = roots.length > 1 ? await compare() : undefined;
+      const changed = before.find(
+        ({ file, bytes }) => textOf(host.files, file) !== bytes?.toString('latin1'),
+      )?.file;
+      if (changed || meanwhile?.othersWorked || meanwhile?.harmed.length)
+        throw new Refusal(`${changed ?? root} has changed since the plan was made. Try again.`);
+      backupSet.start();
+    },
+    putBack: () => backupSet.rollBack(history),
+    release: (othersWorked) => backupSet.finish(othersWorked),
+  };
+  const fingerprint = async (again: boolean): Promise<Fingerprint> => {
+    host.progress(again ? 'Checking the history' : 'Reading the history');
+    return history?.fingerprint(again) ?? { facts: new Map(), activity: 0 };
+  };
+  await guarded({ scope: scopeOf(roots), copy, fingerprint }, async (inventory) => {
     for (const step of steps) await takeStep(host, backupSet, roots, step);
-    host.progress('Checking the history');
-    const difference = await history?.compare();
-    if (difference?.lost) throw new Refusal('A revision, tip or tag is missing after the conversion.');
+    for (const { within, backup } of places) {
+      await carrySettings(host, within, backup);
+      await inventory.carry((path) =>
+        isWithin(path, join(within, 'repository')) ? join(backup, relative(within, path)) : undefined,
+      );
+    }
+    if (allInOne) {
+      carryShelves(join(root, CONTROL_NAME));
+      await history?.restoreConflicts();
+    }
     if (host.signal.aborted) throw new Refusal('Cancelled.');
-    worked = difference?.gained ?? false;
-  } catch (error) {
-    const why = error instanceof Refusal ? error.message : `The conversion failed: ${causeOf(error)}.`;
-    throw new Refusal(`${why} ${await backupSet.rollBack(history)}`);
-  }
-  backupSet.finish(worked);
-  return `Converted ${root} to ${steps.at(-1)?.to.name}. The backup is ${join(root, backups[0]?.name ?? '')}.`;
+  });
+  return `Converted ${root} to ${steps.at(-1)?.to.name}. The backup is ${places[0]?.backup}.`;
 }

@@ -1,44 +1,42 @@
 import { join } from 'node:path';
 import type { Runner } from '../../../disk/run';
 import { createLink, makeFolder } from '../../../disk/write';
+import type { Fingerprint } from '../../shared/guard';
 import { CONTROL_NAME } from '../read/bzr-dir';
 import { locationOf } from '../read/location';
 import { askPlugin } from './run';
 
-export interface Difference {
-  /** A revision or tag is gone, or a tip has moved other than forwards. */
-  lost: boolean;
-  /** Someone has committed or tagged. */
-  gained: boolean;
-}
-
-/** The revisions, tips and tags of some directories, as the client saw them before a conversion. */
+/** What the client sees in the directories of a conversion: revisions, tips, tags, settings and the state of each tree. */
 export class HistoryRecord {
+  private readonly places: [url: string, label: string][];
   private linkCount = 0;
 
-  private constructor(
+  constructor(
     private readonly runner: Runner,
-    private readonly urls: string[],
-  ) {}
-
-  /** The record stays with the client, in the scratch folder: it can run to millions of ids. */
-  static async record(runner: Runner, roots: string[]): Promise<HistoryRecord> {
-    const history = new HistoryRecord(runner, roots.map(locationOf));
-    await history.ask('record', history.urls);
-    return history;
+    roots: string[],
+  ) {
+    this.places = roots.map((root) => [locationOf(root), roots.length > 1 ? ` in ${root}` : '']);
   }
 
-  private async ask(action: string, urls: string[], despiteCancel = false): Promise<Difference> {
-    return (await askPlugin(
-      this.runner,
-      'repo-format-history',
-      { action, urls },
-      { timeoutMs: 0, despiteCancel },
-    )) as Difference;
+  private ask(action: string, places = this.places): Promise<unknown> {
+    const despiteCancel = action === 'compare-repository';
+    return askPlugin(this.runner, 'repo-format-history', { action, places }, { timeoutMs: 0, despiteCancel });
   }
 
-  compare(): Promise<Difference> {
-    return this.ask('compare', this.urls);
+  async fingerprint(again: boolean): Promise<Fingerprint> {
+    const { facts, activity } = (await this.ask(again ? 'compare' : 'record')) as {
+      facts: object;
+      activity: number;
+    };
+    return {
+      facts: new Map(Object.entries(facts).map(([key, value]) => [key, JSON.stringify(value)])),
+      activity,
+    };
+  }
+
+  /** An all-in-one tree works its conflicts out from the files in it, so the client has no list to convert. */
+  async restoreConflicts(): Promise<void> {
+    await this.ask('restore-conflicts');
   }
 
   /** Whether the repository in a `.bzr` that has been moved aside is known to hold no revision but recorded ones. */
@@ -46,6 +44,8 @@ export class HistoryRecord {
     const root = join(this.runner.scratch, `displaced-${++this.linkCount}`);
     makeFolder(root);
     if (!createLink(join(root, CONTROL_NAME), displaced)) return false;
-    return (await this.ask('compare-repository', [locationOf(root)], true)).gained === false;
+    return (
+      (await this.ask('compare-repository', [...this.places.slice(0, 1), [locationOf(root), '']])) === false
+    );
   }
 }

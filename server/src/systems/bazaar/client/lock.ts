@@ -64,7 +64,12 @@ function holderFrom(info: Map<string, string>, files: Files): Holder {
   const names = userNames(files);
   // With nothing configured, the client makes up "Name <account@host>".
   const ours = user !== undefined && (names.includes(user) || user.includes(`<${names.at(-1)}@`));
-  const state = files.processState({ host, pid: Number(pid), namespace, time: Number(time) });
+  const state = files.processState({
+    host,
+    pid: Number(pid),
+    namespace,
+    time: Number(/\d+/.exec(time ?? '')?.[0]),
+  });
   return {
     description: printable(`${user} on ${host} (process ${pid})`.slice(0, 300)),
     // The client, too, leaves alone another user's lock and one from a machine with no name of its own.
@@ -88,9 +93,10 @@ function infoFor(nonce: string, files: Files): string {
       ? value
       : JSON.stringify(value);
   const { host, pid, namespace } = thisProcess();
-  const startTime = Math.floor(Date.now() / 1000);
-  // pid_namespace is ours. The client keeps keys that it does not know.
-  return `hostname: ${text(host)}\nnonce: ${nonce}\npid: ${pid}\npid_namespace: '${namespace}'\nstart_time: ${startTime}\nuser: ${text(userNames(files)[0])}\n`;
+
+  // pid_namespace is ours; the client keeps keys that it does not know. There is no start_time, which is optional:
+  // Breezy 3.3 needs a number there, and 3.4 calls a lock with a number corrupt instead of waiting for it.
+  return `hostname: ${text(host)}\nnonce: ${nonce}\npid: ${pid}\npid_namespace: '${namespace}'\nuser: ${text(userNames(files)[0])}\n`;
 }
 
 /** Breezy's lock directory: whoever renames a folder to `held` has it. */

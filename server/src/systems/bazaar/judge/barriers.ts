@@ -38,13 +38,9 @@ function markerLimit(marker: Marker, client: Client): Limit | undefined {
   const { version } = releaseOf(client);
   const { since, until, providedBy, declaredBy } = marker;
   const answer = client.answer?.bazaar;
-  if (marker === DIR.format4 && atLeast(version, '0.8')) {
-    const limit = closed(
-      client,
-      'retired-marker',
-      `can only upgrade ${markerTitle(marker)}`,
-      'Convert it to 2a.',
-    );
+  if (marker === DIR.format4 && atLeast(version, '0.1')) {
+    const reason = `${atLeast(version, '0.8') ? 'can only upgrade' : 'does not open'} ${markerTitle(marker)}`;
+    const limit = closed(client, 'retired-marker', reason, 'Convert it to 2a.');
     return { ...limit, fixes: [{ title: 'Convert to 2a…', request: { kind: 'convert', to: '2a' } }] };
   }
   if (answer?.markers.some(([kind, text]) => text === marker.text && kind === marker.kind)) return undefined;
@@ -83,7 +79,7 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, fixes:
   const ways = [...corrections, ...fixes.loosenings(flag).slice(meantOptional ? -1 : 0)];
   if (isProposed(necessity) && client.declared?.necessities.includes(necessity))
     return { access: 'read-only', reason, fixes: ways };
-  // No source says which release before 3.3 first came with the rewrite plugin.
+  // No source says whether 3.0 came with the rewrite plugin.
   if (name === REBASE && client.origin === 'target' && releaseOf(client).name === 'brz') {
     return { access: 'unknown', reason: `may not come with the plugin for ${name}` };
   }

@@ -10,6 +10,7 @@ import type { Context } from '../../system';
 import { FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
 import { holderOf, lockPathOf } from '../client/lock';
+import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
 import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
@@ -22,7 +23,10 @@ import { masterBarriers, pushWarnings } from './related-branches';
 
 const COLOCATED_SINCE = '2.5';
 
-function minimumOf({ resolved, hasColocated }: Directory): Inspection['minimum'] {
+/** An older client opens a directory whose colocated branches are not in use. */
+const usesColocated = ({ branches }: ResolvedBranch): boolean => branches.some(({ name }) => name);
+
+function minimumOf({ resolved }: Directory): Inspection['minimum'] {
   let version = '0';
   let reason = (): string => '';
   const need = (since: string, why: () => string): void => {
@@ -35,7 +39,7 @@ function minimumOf({ resolved, hasColocated }: Directory): Inspection['minimum']
     need(marker.since, () => markerTitle(marker));
     if (flags[0]) need(FLAGS_SINCE, () => `the flag ${flags[0]?.name} on the ${KIND_WORDS[kind]}`);
   }
-  if (hasColocated) need(COLOCATED_SINCE, () => 'colocated branches');
+  if (usesColocated(resolved)) need(COLOCATED_SINCE, () => 'colocated branches');
   return { client: 'bzr', version, reason: reason() };
 }
 
@@ -98,9 +102,9 @@ function idleFindings({ others, resolved, resolver }: Directory, { clients }: Co
   });
 }
 
-function layoutBarriers({ dir, resolved, hasColocated }: Directory, client: Client): Barrier[] {
+function layoutBarriers({ dir, resolved }: Directory, client: Client): Barrier[] {
   const barriers: Barrier[] = [];
-  if (hasColocated && !atLeast(releaseOf(client).version, COLOCATED_SINCE)) {
+  if (usesColocated(resolved) && !atLeast(releaseOf(client).version, COLOCATED_SINCE)) {
     const message = `${clientLabel(client)} does not know colocated branches. They need bzr ${COLOCATED_SINCE}.`;
     const report = { code: 'unsupported-format', severity: 'error', message } as const;
     barriers.push({

@@ -8,6 +8,7 @@ import type { DirPart } from '../read/bzr-dir';
 import { rebaseInProgress } from './barriers';
 import { upgradeFix } from './components';
 import { configFindings } from './config-findings';
+import { damageIn } from './damage';
 import { flagFindings } from './flag-findings';
 import { fault, markerFindings, restoringFixes } from './marker-findings';
 
@@ -44,11 +45,12 @@ function partFindings(part: DirPart, catalogue: Catalogue, local: Client): Findi
 /** What is wrong with any file on the way to a branch, whichever client reads it. */
 export function resolvedFindings(
   resolved: ResolvedBranch,
-  { catalogue }: BranchResolver,
+  { catalogue, files }: BranchResolver,
   clients: readonly [Client, ...Client[]],
 ): Finding[] {
   const findings = [...resolved.findings];
-  for (const part of resolved.parts) findings.push(...partFindings(part, catalogue, clients[0]));
+  for (const part of resolved.parts)
+    findings.push(...partFindings(part, catalogue, clients[0]), ...damageIn(part, files));
   for (const { part, policy, repository } of resolved.branches) {
     findings.push(
       ...policy.findings,

@@ -9,14 +9,13 @@ import { partBarriers } from './barriers';
 import { upgradeFix } from './components';
 import { resolvedFindings } from './part-findings';
 
-/** Warns before a push or a bound commit fails for the other side's format. */
+/** Warns before a push fails for the other side's format. */
 export function pushWarnings({ base, policy, repository }: Branch, resolver: BranchResolver): Finding[] {
   const own = repository?.marker;
-  if (!own || !(policy.parent ?? policy.push ?? policy.master)) return [];
+  if (!own || !(policy.parent ?? policy.push)) return [];
   const related = [
     ['parent', policy.parent],
     ['push location', policy.push],
-    ['bound branch', policy.bound && policy.master],
   ] as const;
   return related.flatMap(([role, location]): Finding[] => {
     const other = location && resolver.resolveAt(location, base)?.branch?.repository;
@@ -40,7 +39,7 @@ export function pushWarnings({ base, policy, repository }: Branch, resolver: Bra
 
 /** A bound branch still opens when its master does not, but every commit is refused. */
 export function masterBarriers(
-  { part, policy }: Branch,
+  { part, policy, repository }: Branch,
   resolver: BranchResolver,
   clients: readonly [Client, ...Client[]],
 ): (client: Client) => Barrier[] {
@@ -67,6 +66,28 @@ export function masterBarriers(
         'Put it back, correct this location, or unbind.',
       ),
     ];
+  }
+  // A bound commit moves revisions both ways.
+  const theirs = resolved.branch?.repository;
+  const ends = [
+    [repository, theirs],
+    [theirs, repository],
+  ];
+  const [older, newer] =
+    ends.find(([to, from]) => transferBetween(from?.marker, to?.marker).possible === false) ?? [];
+  if (older?.marker && newer?.marker) {
+    const reason = `${name} cannot exchange revisions with this one (${markerTitle(older.marker)} cannot take those of ${markerTitle(newer.marker)})`;
+    const refused = barrier(
+      'incompatible-location',
+      'warning',
+      reason,
+      `Convert ${older.dir.root} too, or unbind.`,
+    );
+    const convert = {
+      ...upgradeFix(older),
+      title: `Convert ${older === theirs ? 'the bound branch' : 'this checkout'} to 2a…`,
+    };
+    return () => [{ ...refused, fixes: [convert, ...(refused.fixes ?? [])] }];
   }
   const faults = resolvedFindings(resolved, resolver, clients).flatMap(({ blocks }) => blocks ?? []);
   return (client) => {

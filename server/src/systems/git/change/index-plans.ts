@@ -1,14 +1,20 @@
+import { join } from 'node:path';
+import { lstat } from '../../../disk/read';
+import { rename } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import type { Plan, ProcedureHost } from '../../system';
+import { freeName } from '../../shared/guard/folder-copy';
+import { nameIn } from '../../shared/guard/scope';
+import type { Plan } from '../../system';
 import { TRAITS, type IndexTrait } from '../catalogue/traits';
+import { requireGit, type GitSession } from '../client/run';
 import { indexObstacle } from '../judge/components';
-import { editOf, setKey } from './config-edit';
+import { isTrue } from '../read/config-values';
 import { readIndex, sketchIndex } from '../read/index-file';
 import type { Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { reopen } from './reopen';
-import { openSession, requireGit, type GitSession } from '../client/run';
+import { guardedRun, type Reach } from './guard';
+import { override, type Override } from './override';
 
 interface Recipe {
   since: string;
@@ -43,23 +49,67 @@ const RECIPES: Record<Exclude<IndexTrait, 'index-v3'>, Recipe> = {
   },
 };
 
-/** Makes the setting agree with the index, in the file where it has the last word. */
-async function alignSetting(
-  host: ProcedureHost,
-  git: GitSession,
-  root: string,
-  recipe: Recipe,
-  on: boolean,
-): Promise<void> {
-  const { setting, impliedBy } = recipe;
-  if (!setting) return;
-  const value = (await git.flag(setting)) ?? (impliedBy ? await git.flag(impliedBy) : undefined);
-  if (value === undefined || value === on) return;
-  const { own, config: shared, commonDir } = reopen(root, host.files);
-  const config = own?.settings.some(({ entry }) => entry.name === setting.toLowerCase())
-    ? own.config
-    : shared;
-  await host.write(editOf(config, commonDir, setKey(config.text, setting, String(on))));
+function overrideFor(trait: IndexTrait, { setting, impliedBy }: Recipe, on: boolean): Override | undefined {
+  if (trait === 'index-v4' && !on)
+    return { setting: 'index.version', undoing: '4', value: '2', impliedBy: 'feature.manyFiles' };
+  return setting ? { setting, undoing: String(!on), value: String(on), impliedBy } : undefined;
+}
+
+/** The index of one worktree, and the config files that may need an override. */
+function reachOf({ commonDir, gitDir }: Repository, named?: RegExp): Reach {
+  const folder = gitDir === commonDir ? '' : `${nameIn(commonDir, gitDir).replace(/[^\w/]/g, '\\$&')}/`;
+  return { rewrites: new RegExp(`^${folder}(index|sharedindex\\.\\w+|config\\.worktree)$`), named };
+}
+
+function refuseLockedIndex({ gitDir }: Repository): void {
+  const lock = join(gitDir, 'index.lock');
+  if (lstat(lock))
+    throw new Refusal(`${lock} shows that another Git is at work. If none is running, delete that file.`);
+}
+
+/** Git takes a folder whose tree it cannot read for an empty one, and stages it as deleted. */
+async function refuseAbsentTrees(git: GitSession): Promise<void> {
+  const listed = await git.query([
+    'rev-list',
+    '--objects',
+    '--no-walk',
+    '--filter=blob:none',
+    '--missing=print',
+    '--quiet',
+    'HEAD',
+  ]);
+  if (listed?.startsWith('?'))
+    throw new Refusal(
+      'This partial clone lacks trees that a full index needs. Fetch them first, with "git ls-tree -r HEAD".',
+    );
+}
+
+export function planRebuildIndex(repository: Repository, installed: Client): Plan {
+  const { gitDir, commonDir, shared, own } = repository;
+  const file = join(gitDir, 'index');
+  if (
+    [...shared.settings, ...(own?.settings ?? [])].some(
+      ({ entry }) => entry.name === 'core.sparsecheckout' && isTrue(entry),
+    )
+  )
+    throw new Refusal(`This is a sparse checkout. Move ${file} aside and run "git reset" yourself.`);
+  requireGit(installed, '2.9');
+  const aside = freeName(commonDir, 'repo-format-aside.index');
+  return {
+    title: 'Rebuild the index from HEAD',
+    risks: [
+      `What was staged must be staged again; no file in the working tree changes. The old index is kept as ${aside}.`,
+    ],
+    procedure: {
+      touches: [file],
+      run: guardedRun(repository, { ...reachOf(repository), withoutIndex: true }, async (git) => {
+        refuseLockedIndex(repository);
+        const born = await git.query(['rev-parse', '--verify', '--quiet', 'HEAD']);
+        rename(file, aside);
+        await git.run(['read-tree', born ? 'HEAD' : '--empty']);
+      }),
+    },
+  };
 }
 
 export function planIndex(repository: Repository, trait: IndexTrait, on: boolean, installed: Client): Plan {
@@ -83,25 +133,30 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   requireGit(installed, recipe.since);
 
   const traits = on ? [...index.traits, trait] : index.traits.filter((other) => other !== trait);
+  const setting = overrideFor(trait, recipe, on);
+  const reach = reachOf(repository, setting && new RegExp(`^the setting ${setting.setting}$`, 'i'));
+  refuseLockedIndex(repository);
   return {
     title: `${on ? 'Use' : 'Stop using'} ${label}`,
     procedure: {
       outcome: [{ file: index.file, content: sketchIndex(traits, hashSize) }],
       touches: [index.file],
       undo: typeof recipe.on === 'string' ? undefined : { kind: on ? 'disable' : 'enable', name: trait },
-      async run(host) {
-        const git = await openSession(host, root);
-        const override = recipe.setting ? ['-c', `${recipe.setting}=${on}`] : [];
-        await git.run([...override, 'update-index', ...options]);
+      run: guardedRun(repository, reach, async (git, host) => {
+        if (trait === 'sparse-index') await refuseAbsentTrees(git);
+        const config = recipe.setting ? ['-c', `${recipe.setting}=${on}`] : [];
+        await git.run([...config, 'update-index', ...options]);
         const now = (): IndexTrait[] => readIndex(gitDir, hashSize, host.files).traits;
         // Git joins a split index when it changes the version.
         if (traits.includes('split-index') && !now().includes('split-index')) {
-          await git.run([...override, 'update-index', '--split-index']);
+          await git.run([...config, 'update-index', '--split-index']);
         }
         if (now().includes(trait) !== on)
           throw new Refusal(`Git ran, but did not change whether ${root} uses ${label}.`);
-        await alignSetting(host, git, root, recipe, on);
-      },
+        if (setting) await override(git, host, root, setting);
+        if (trait === 'index-v4' && !on && process.env.GIT_INDEX_VERSION === '4')
+          return 'Done, but GIT_INDEX_VERSION in your environment brings version 4 back with the next new index. Unset it.';
+      }),
     },
   };
 }

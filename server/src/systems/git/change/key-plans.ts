@@ -86,6 +86,14 @@ function moveMainSettings({ config, commonDir, files }: Repository, text: string
   ];
 }
 
+export function planMoveLayoutKeys(repository: Repository): Plan {
+  return {
+    title: 'Move core.bare and core.worktree to the main config.worktree',
+    risks: ['A client that ignores config.worktree then has to guess where the main working tree is.'],
+    edits: moveMainSettings(repository, repository.config.text),
+  };
+}
+
 /** The reverse. One write drops the key and restores the settings, so they are never out of force. */
 function restoreMainSettings({ config, commonDir }: Repository, text: string, own: Config): FileEdit[] {
   const moving = LAYOUT_KEYS.flatMap((name) => lastEntry(own, name) ?? []);

@@ -1,18 +1,23 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { realPath } from '../../../disk/paths';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { MARKER_LIMIT } from '../../shared/findings';
+import { checkScope } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
 import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION } from '../catalogue/migrations';
-import { openSession, requireGit } from '../client/run';
+import { requireGit } from '../client/run';
 import { relativeWorktrees } from '../judge/removal';
 import { VERSION_KEY } from '../judge/value-findings';
 import { inForce, riskOfRaising } from '../read/format';
+import { gitDirOf } from '../read/locate';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs, promisorMarkers, worktreeOf } from '../read/stored-data';
 import { removeKey, setKey } from './config-edit';
+import { guardedRun } from './guard';
+import { override } from './override';
 import { reopen, rewriteConfig } from './reopen';
 
 type Procedure = NonNullable<Plan['procedure']>;
@@ -33,11 +38,7 @@ function refuseUnknownKeys({ format }: Repository): void {
 export function planRefStorage(repository: Repository, to: 'files' | 'reftable', installed: Client): Plan {
   const { root, config, commonDir, files } = repository;
   const command = ['refs', 'migrate', `--ref-format=${to}`];
-  requireGit(
-    installed,
-    REFS_MIGRATION.since,
-    `With one, run "git ${command.join(' ')}". Editing the key instead hides every ref.`,
-  );
+
   if (linkedGitDirs(repository, files).length) {
     throw new Refusal(
       'Git cannot migrate the refs of a repository that has linked worktrees. Remove them first.',
@@ -50,32 +51,47 @@ export function planRefStorage(repository: Repository, to: 'files' | 'reftable',
   );
   // The data has to agree with the config, or the preview would call it a contradiction.
   const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';
+  const keepsReflogs = atLeast(installed.version, '2.48');
+  const reach = {
+    rewrites:
+      /^(config|(?!FETCH_HEAD|MERGE_HEAD)[A-Z_]*HEAD|AUTO_MERGE|BISECT_EXPECTED_REV|MERGE_AUTOSTASH|NOTES_MERGE_(PARTIAL|REF)|packed-refs|(refs|logs|reftable|ref_migration\.\w+)(\/.*)?)$/,
+    named: new RegExp(
+      `^(the setting (${VERSION_KEY}|extensions.refstorage)${keepsReflogs ? '' : '|the reflogs'})$`,
+    ),
+  };
+  const run = guardedRun(repository, reach, async (git, host) => {
+    await git.run(command);
+    // Git may go back to version 0, which would make the other extensions optional.
+    await rewriteConfig(host, root, ({ config: { text }, format }) =>
+      format.version === 0 && (format.keys.size || format.promisors.size)
+        ? setKey(text, VERSION_KEY, '1')
+        : text,
+    );
+  });
+  requireGit(
+    installed,
+    REFS_MIGRATION.since,
+    `With one, run "git ${command.join(' ')}". Editing the key instead hides every ref.`,
+  );
   return {
     title: `Migrate the refs to ${to}`,
     steps: [
       `Run: git ${command.join(' ')}`,
       'Nothing else may write to the repository meanwhile; Git does not keep it out.',
     ],
-    risks: atLeast(installed.version, '2.48')
-      ? undefined
-      : ['A Git older than 2.48 does not carry reflogs across.'],
+    risks: keepsReflogs ? undefined : ['A Git older than 2.48 does not carry reflogs across.'],
     procedure: {
       outcome: [
         ...outcome,
         { file: join(commonDir, 'HEAD'), content: Buffer.from(head) },
-        { file: join(commonDir, 'reftable', 'tables.list'), content: Buffer.alloc(0) },
+        {
+          file: join(commonDir, 'reftable', 'tables.list'),
+          content: to === 'files' ? null : Buffer.alloc(0),
+        },
       ],
       touches,
       undo: { kind: to === 'files' ? 'enable' : 'disable', name: 'reftable' },
-      async run(host) {
-        await (await openSession(host, root)).run(command);
-        // Git may go back to version 0, which would make the other extensions optional.
-        await rewriteConfig(host, root, ({ config: { text }, format }) =>
-          format.version === 0 && (format.keys.size || format.promisors.size)
-            ? setKey(text, VERSION_KEY, '1')
-            : text,
-        );
-      },
+      run,
     },
   };
 }
@@ -83,14 +99,34 @@ export function planRefStorage(repository: Repository, to: 'files' | 'reftable',
 export function planWorktreePaths(repository: Repository, relative: boolean, installed: Client): Plan {
   const { root, files } = repository;
   const command = ['worktree', 'repair', relative ? '--relative-paths' : '--no-relative-paths'];
+
+  refuseUnknownKeys(repository);
+  // Given no paths, Git converts nothing and still succeeds.
+  const paths = linkedGitDirs(repository, files).map((gitDir) => {
+    const path = worktreeOf(gitDir, files)?.root;
+    if (!path || files.kind(join(path, '.git')) === 'missing')
+      throw new Refusal(
+        `The worktree ${printable(path ?? basename(gitDir))} is not there. Put it back, or run "git worktree prune" first.`,
+      );
+    if (gitDirOf(path, files) !== realPath(gitDir))
+      throw new Refusal(
+        `The worktree ${printable(path)} does not point back to this repository, which may be a copy, and Git would take it over. If this one was moved, run "git worktree repair" first.`,
+      );
+    checkScope({ folders: [path], rewrites: /^\.git$/, skips: /^(?!\.git$)/ });
+    return path;
+  });
+  const reach = {
+    rewrites: /^(config|worktrees(\/[^/]+(\/gitdir)?)?)$/,
+    named: new RegExp(
+      `^the setting (${VERSION_KEY}|extensions.relativeworktrees|worktree.userelativepaths)$`,
+    ),
+    outside: paths.map((path) => join(path, '.git')),
+  };
   requireGit(
     installed,
     PATHS_MIGRATION.since,
     `With one, run "git ${command.join(' ')}" with the path of each worktree.`,
   );
-  refuseUnknownKeys(repository);
-  // Given no paths, Git converts nothing and still succeeds.
-  const paths = linkedGitDirs(repository, files).flatMap((gitDir) => worktreeOf(gitDir, files)?.root ?? []);
   const rewrite = (current: Repository): string =>
     relative
       ? withKey(current, 'relativeWorktrees', 'true')
@@ -104,12 +140,18 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
     procedure: {
       ...leaving(repository, rewrite(repository)),
       undo: { kind: relative ? 'disable' : 'enable', name: 'relativeWorktrees' },
-      async run(host) {
-        if (paths.length) await (await openSession(host, root)).run([...command, '--', ...paths]);
+      run: guardedRun(repository, reach, async (git, host) => {
+        if (paths.length) await git.run([...command, '--', ...paths]);
         const [left] = relative ? [] : relativeWorktrees(reopen(root, host.files));
         if (left) throw new Refusal(`${left} is still recorded by a relative path, so the key stays.`);
         await rewriteConfig(host, root, rewrite);
-      },
+        if (!relative)
+          await override(git, host, root, {
+            setting: 'worktree.useRelativePaths',
+            undoing: 'true',
+            value: 'false',
+          });
+      }),
     },
   };
 }
@@ -118,14 +160,25 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
 const FETCH_PROGRAMS =
   /^(core\.(sshcommand|gitproxy|askpass|alternaterefscommand)|credential\.(.*\.)?helper|remote\..*\.(uploadpack|vcs))$/s;
 
+const PROMISOR_KEY =
+  /(extensions\.partialclone|core\.partialclonefilter|remote\..*\.(promisor|partialclonefilter))$/s;
+const FULL_CLONE = {
+  rewrites: /^(config|objects(\/pack)?)$/, // The trees that arrive can add to what a sparse index lists.
+  named: new RegExp(`${PROMISOR_KEY.source}|in the index$`, 's'),
+};
+// --dry-run stores the objects and leaves the refs alone.
+const REFETCH_OPTIONS = [
+  '--refetch',
+  '--no-filter',
+  '--dry-run',
+  '--no-auto-gc',
+  '--no-recurse-submodules',
+  '--quiet',
+];
+const ABSENT_OPTIONS = ['--objects', '--all', '--reflog', '--indexed-objects', '--missing=print', '--quiet'];
+
 function withoutPromisors({ config }: Repository): string {
-  const names = config.entries
-    .map(({ name }) => name)
-    .filter((name) =>
-      /^(extensions\.partialclone|core\.partialclonefilter|remote\..*\.(promisor|partialclonefilter))$/s.test(
-        name,
-      ),
-    );
+  const names = config.entries.map(({ name }) => name).filter((name) => PROMISOR_KEY.exec(name)?.index === 0);
   return [...new Set(names)].reduce(removeKey, config.text);
 }
 
@@ -143,8 +196,7 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
     ],
     procedure: {
       ...leaving(repository, withoutPromisors(repository)),
-      async run(host) {
-        const git = await openSession(host, root);
+      run: guardedRun(repository, FULL_CLONE, async (git, host) => {
         const listed = (await git.run(['config', '--list', '--show-scope', '--name-only', '-z'])).split('\0');
         const program = listed.find(
           (name, at) => FETCH_PROGRAMS.test(name) && /^(local|worktree)$/.test(listed[at - 1] ?? ''),
@@ -154,30 +206,17 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
             `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH_WAY}`,
           );
         }
-        for (const remote of remotes) {
-          host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
-          // --dry-run stores the objects and leaves the refs alone.
-          const options = [
-            '--refetch',
-            '--no-filter',
-            '--dry-run',
-            '--no-auto-gc',
-            '--no-recurse-submodules',
-            '--quiet',
-          ];
-          await git.run(['fetch', ...options, '--', remote], { online: true });
+        let absent = 0;
+        // A remote's own refspecs may not cover every ref that is here; a bare clone has none at all.
+        for (const refspecs of [[], ['+refs/*:refs/repo-format/*']]) {
+          for (const remote of remotes) {
+            host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
+            await git.run(['fetch', ...REFETCH_OPTIONS, '--', remote, ...refspecs], { online: true });
+          }
+          host.progress('Looking for absent objects');
+          absent = (await git.run(['rev-list', ...ABSENT_OPTIONS])).match(/^\?/gm)?.length ?? 0;
+          if (!absent) break;
         }
-        host.progress('Looking for absent objects');
-        const walk = [
-          'rev-list',
-          '--objects',
-          '--all',
-          '--reflog',
-          '--indexed-objects',
-          '--missing=print',
-          '--quiet',
-        ];
-        const absent = (await git.run(walk)).match(/^\?/gm)?.length;
         if (absent)
           throw new Refusal(
             `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone.`,
@@ -188,7 +227,7 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
           if (read.status === 'ok')
             await host.write({ file, within: commonDir, expected: read.bytes, content: null });
         }
-      },
+      }),
     },
   };
 }

@@ -1,15 +1,18 @@
-import { Refusal } from '../../../model/change';
+import { Refusal, type Repair } from '../../../model/change';
 import { nearest, printable, quote } from '../../../model/text';
 import type { Context, Plan, System } from '../../system';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
-import { REHASH } from '../catalogue/migrations';
+import { PATHS_MIGRATION, REHASH } from '../catalogue/migrations';
 import { INDEX_TRAITS, TRAIT_NAMES, TRAITS } from '../catalogue/traits';
+import { canRun } from '../client/run';
 import { hasUnpromisedPacks, UNPROMISED, UNPROMISED_WAY } from '../judge/promisors';
 import { removalOf } from '../judge/removal';
-import { inForce, readFormat } from '../read/format';
+import { inForce, readFormat, riskOfRaising } from '../read/format';
+import { commonDirOf } from '../read/locate';
 import { declaresReftable, type Repository } from '../read/repository';
-import { planIndex } from './index-plans';
-import { planAddKey, planRemoveKey, planVersion } from './key-plans';
+import { planAfterKill } from './guard';
+import { planIndex, planRebuildIndex } from './index-plans';
+import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
 import { planFullClone, planRefStorage, planWorktreePaths } from './migrations';
 import { reopen } from './reopen';
 
@@ -95,7 +98,7 @@ function refuseUnreachablePromisors(repository: Repository): void {
   if (hasUnpromisedPacks(repository)) throw new Refusal(`${UNPROMISED} ${UNPROMISED_WAY}`);
 }
 
-function planDisable(repository: Repository, name: string, context: Context): Plan {
+function planDisable(repository: Repository, name: string, context: Context, opens: boolean): Plan {
   const { keys, promisors } = repository.format;
   const [installed] = context.clients;
   const key =
@@ -112,13 +115,31 @@ function planDisable(repository: Repository, name: string, context: Context): Pl
     return { title: `extensions.${printable(name)} is not set` };
   }
   const removal = removalOf(repository, key);
+  // Only Git can tell whether a setting of the user's would bring this one back.
+  if (
+    name === 'relativeWorktrees' &&
+    opens &&
+    canRun(installed, PATHS_MIGRATION.since) &&
+    !riskOfRaising(repository.format)
+  )
+    return planWorktreePaths(repository, false, installed);
   if (removal.kind !== 'needed' || !removal.migration) return planRemoveKey(repository, key, removal);
   return name === 'refStorage'
     ? planRefStorage(repository, 'files', installed)
     : planWorktreePaths(repository, false, installed);
 }
 
+function planRepair(root: string, name: Repair['name'], { files, clients }: Context): Plan {
+  // A change that was cut off can leave a repository that does not open.
+  if (name === 'restore' || name === 'discard-copy')
+    return planAfterKill(commonDirOf(root, files), files, name === 'restore');
+  if (name === 'rebuild-index') return planRebuildIndex(reopen(root, files), clients[0]);
+  if (name === 'move-layout-keys') return planMoveLayoutKeys(reopen(root, files));
+  throw new Refusal(`Git has no repair named ${quote(name)}.`);
+}
+
 export const plan: System['plan'] = (dir, request, context) => {
+  if (request.kind === 'repair') return planRepair(dir.root, request.name, context);
   if (request.kind !== 'enable' && request.kind !== 'disable') {
     throw new Refusal(
       'Git has no named formats to convert between. Use enable or disable with a feature, such as reftable.',
@@ -143,5 +164,7 @@ export const plan: System['plan'] = (dir, request, context) => {
   }
   if (indexTrait) return planIndex(repository, indexTrait, on, context.clients[0]);
   if (name === 'version-1' && !literal) return planVersion(repository, on ? 1 : 0);
-  return on ? planEnable(repository, name, necessity, context) : planDisable(repository, name, context);
+  return on
+    ? planEnable(repository, name, necessity, context)
+    : planDisable(repository, name, context, dir.verdicts[0]?.access === 'read-write');
 };

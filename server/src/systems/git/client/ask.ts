@@ -1,19 +1,41 @@
-import { dirname } from 'node:path';
-import type { Runner } from '../../../disk/run';
-import { quote } from '../../../model/text';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import type { Runner, RunResult } from '../../../disk/run';
+import { printable } from '../../../model/text';
 import { complaintOf } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { cleanEnvironment } from './run';
 
+/** The files that Git reads for every repository, whether or not they exist yet. */
+function userConfigFiles(): string[] {
+  const { GIT_CONFIG_GLOBAL, GIT_CONFIG_SYSTEM = '/etc/gitconfig', XDG_CONFIG_HOME } = process.env;
+  const own = [
+    join(homedir(), '.gitconfig'),
+    join(XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/config'),
+  ];
+  return [...(GIT_CONFIG_GLOBAL ? [GIT_CONFIG_GLOBAL] : own), GIT_CONFIG_SYSTEM];
+}
+
 export async function ask(runner: Runner): Promise<ClientAnswer> {
   const env = { ...cleanEnvironment(), GIT_CEILING_DIRECTORIES: dirname(runner.scratch) };
-  const result = await runner.run(['version', '--build-options'], { env });
+  const git = (...args: string[]): Promise<RunResult> => runner.run(args, { env });
+  const [result, values, origins] = await Promise.all([
+    git('version', '--build-options'),
+    // Unlike the others, this one stops at a bad value, as commands in a repository do.
+    git('var', '-l'),
+    git('config', '--list', '--show-origin', '-z'),
+  ]);
   const version = /^git version (\d+(?:\.\d+){1,2})/.exec(result.stdout)?.[1];
-  if (!version) throw new Error(`it gave no usable answer: ${quote(complaintOf(result))}`);
+  if (!version) throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
+  const settings = [...origins.stdout.matchAll(/(?<=^|\0)file:([^\0]+)\0([^\0\n]*)\n?([^\0]*)/g)];
+  const [bad, value, key] = /bad \w+ config value '(.*)' for '(.*?)'/.exec(values.stderr) ?? [];
+  const culprit = settings.find((setting) => setting[2] === key && setting[3] === value)?.[1];
+  if (culprit) throw new Error(`${printable(bad ?? '')} in file ${culprit}`);
+  const dependsOn = [...new Set([...userConfigFiles(), ...settings.map(([, file = '']) => file)])];
   return {
     name: 'git',
     version,
     answer: { git: { rust: /^rust: enabled/m.test(result.stdout) } },
-    dependsOn: [],
+    dependsOn,
   };
 }

@@ -5,11 +5,13 @@ import { clientLabel, type Client } from '../../../model/client';
 import { atLeast } from '../../../model/version';
 import { complaintOf } from '../../shared/complaint';
 
-/** These only say how the user reaches a remote. Any other GIT_* variable could point Git elsewhere. */
-const TRANSPORT = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_)/;
+/** These only say how the user reaches a remote, and where their config is. Any other could point Git elsewhere. */
+const HARMLESS = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM)$)/;
+/** Room for a list of some millions of files or refs. */
+const OUTPUT_LIMIT = 400 << 20;
 
 export function cleanEnvironment(): Record<string, string | undefined> {
-  const names = Object.keys(process.env).filter((name) => /^GIT_/i.test(name) && !TRANSPORT.test(name));
+  const names = Object.keys(process.env).filter((name) => /^GIT_/i.test(name) && !HARMLESS.test(name));
   return { ...Object.fromEntries(names.map((name) => [name, undefined])), LANGUAGE: undefined };
 }
 
@@ -26,9 +28,14 @@ export function requireGit(client: Client, since: string, way = ''): void {
 
 export interface GitSession {
   /** Throws a Refusal, with Git's own words, unless it succeeds. */
-  run(args: string[], options?: { online: boolean }): Promise<string>;
-  /** The setting as Git sees it, the user's own config included. */
-  flag(name: string): Promise<boolean | undefined>;
+  run(args: string[], options?: SessionOptions): Promise<string>;
+  /** Nothing where Git fails. */
+  query(args: string[], options?: SessionOptions): Promise<string | undefined>;
+}
+
+interface SessionOptions {
+  online?: boolean;
+  despiteCancel?: boolean;
 }
 
 /** Settings that undo each program that the config names for Git to run while it writes an index or a ref. */
@@ -48,9 +55,11 @@ function disablingSettings(name: string): string[] {
 /** Runs Git in `root` with hooks, the file monitor, filters and lazy fetches all switched off. */
 export async function openSession(runner: Runner, root: string): Promise<GitSession> {
   const settings = new Set([`core.hooksPath=${join(runner.scratch, 'no-hooks')}`, 'core.fsmonitor=']);
-  const attempt = (args: string[], online = false): Promise<RunResult> =>
+  const attempt = (args: string[], { online, despiteCancel }: SessionOptions = {}): Promise<RunResult> =>
     // -C, unlike --git-dir, keeps Git's check on who owns the repository.
     runner.run(['--no-pager', '-C', root, ...[...settings].flatMap((setting) => ['-c', setting]), ...args], {
+      despiteCancel,
+      outputLimit: OUTPUT_LIMIT,
       timeoutMs: args[0] === 'config' ? undefined : 0,
       env: {
         ...cleanEnvironment(),
@@ -61,7 +70,7 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
       },
     });
   const run: GitSession['run'] = async (args, options) => {
-    const result = await attempt(args, options?.online);
+    const result = await attempt(args, options);
     if (result.code !== 0) throw new Refusal(`Git failed in ${root}: ${complaintOf(result)}.`);
     return result.stdout;
   };
@@ -69,9 +78,9 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
   for (const setting of names.split('\0').flatMap(disablingSettings)) settings.add(setting);
   return {
     run,
-    async flag(name) {
-      const { code, stdout } = await attempt(['config', '--bool', name]);
-      return code === 0 ? stdout.trim() === 'true' : undefined;
+    async query(args, options) {
+      const { code, stdout } = await attempt(args, options);
+      return code === 0 ? stdout : undefined;
     },
   };
 }

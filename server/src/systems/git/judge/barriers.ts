@@ -11,6 +11,7 @@ import { placeOf } from '../read/config-includes';
 import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
 import { contradictedKey, lacksDeclaredReftable, type Repository } from '../read/repository';
+import { REFTABLE_HEAD } from '../read/stored-data';
 import { raiseFix, respellFix } from './mismatches';
 import { needsOf, type Need } from './needs';
 import { removalFixes, removalOf } from './removal';
@@ -203,6 +204,11 @@ function keyBarrier(check: Check, key: ExtensionKey): Barrier | undefined {
     lacksDeclaredReftable(repository)
   ) {
     const reason = 'misreads the repository: the config declares a reftable store, and the refs are in files';
+    if (repository.head === REFTABLE_HEAD) {
+      const message =
+        'The refs are in a reftable store, and its list of tables, reftable/tables.list, is missing. Restore it from a backup; do not remove the key.';
+      return refusal(place, 'damaged-file', 'finds no reftable/tables.list', message);
+    }
     const message = `${clientLabel(client)} ${reason}. Remove the key; "git refs migrate" is what changes the storage.`;
     return refusal(place, 'config-contradicts-data', reason, message, removalOptions(check, key).fixes);
   }

@@ -99,7 +99,7 @@ function workingTreeComponent({ gitDir, gitfile, own }: Repository, index: Index
     if (!index || !(on || offered)) return [];
     return [{ name, label, on, about: TRAITS[name].description, unavailable: indexObstacle(index, name) }];
   });
-  const unread = index?.fault ? 'Unreadable index' : index ? 'No index yet' : 'Index not read';
+  const unread = index?.fault ? 'Unreadable index' : 'No index yet';
   return {
     id: 'working-tree',
     kind: 'working-tree',

@@ -1,20 +1,22 @@
+import { dirname } from 'node:path';
+import type { Files } from '../../../disk/read';
 import type { Inspection } from '../../../model/control-dir';
 import type { Finding } from '../../../model/finding';
 import type { Context } from '../../system';
+import { staleLocks } from '../client/lock';
+import { readIndex, type Index } from '../read/index-file';
+import { locate } from '../read/locate';
+import { openRepository } from '../read/repository';
+import { HASH_SIZE } from '../read/stored-data';
 import { barriersFor } from './barriers';
 import { componentsOf, formatName } from './components';
-import { readIndex } from '../read/index-file';
-import { locate } from '../read/locate';
-import { staleLocks } from '../client/lock';
+import { damagedHeadRef, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
 import { mismatches, unguardedWorktree } from './mismatches';
 import { minimumOf } from './needs';
 import { lostPromisor } from './promisors';
-import { openRepository } from '../read/repository';
-import { HASH_SIZE } from '../read/stored-data';
-import { abilitiesOf } from './support';
-import { lostWorktree } from './worktree-config';
+import { contradictedLayout, lostWorktree } from './worktree-config';
 
-function unopened(root: string, fault: Finding): Inspection {
+function unopened(root: string, fault: Finding, files: Files): Inspection {
   return {
     root,
     format: 'unknown',
@@ -29,7 +31,10 @@ function unopened(root: string, fault: Finding): Inspection {
         features: [],
       },
     ],
-    findings: [{ ...fault, message: fault.message.replace(/^the /, 'The ') }],
+    findings: [
+      ...interruptedChange(dirname(fault.file), files),
+      { ...fault, message: fault.message.replace(/^the /, 'The ') },
+    ],
     barriers: () => [],
   };
 }
@@ -38,15 +43,13 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const { files, clients, declarations } = context;
   const location = locate(root, files);
   if (!location) return undefined;
-  if (!('gitDir' in location)) return unopened(root, location);
+  if (!('gitDir' in location)) return unopened(root, location, files);
 
   const repository = openRepository(location, files);
   const { layout, owner, shared, own } = repository;
-  const wanted = context.detailed || clients.some((client) => !abilitiesOf(client).readsEveryIndex);
-  const index =
-    wanted && layout !== 'Bare repository'
-      ? readIndex(location.gitDir, HASH_SIZE[repository.hash], files)
-      : undefined;
+  const ownIndex = (): Index => readIndex(location.gitDir, HASH_SIZE[repository.hash], files);
+  const index = layout === 'Bare repository' ? undefined : ownIndex();
+  const rebuild = rebuiltConfigFix(repository);
 
   return {
     root,
@@ -56,9 +59,10 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     components: componentsOf(repository, index, declarations),
     findings: [
       ...[
-        ...shared.findings,
+        ...shared.findings.map((finding) => (rebuild ? { ...finding, fixes: [rebuild] } : finding)),
+        ...sharedDamage(repository),
         ...mismatches(repository, clients[0]),
-        ...lostPromisor(repository, context.detailed),
+        ...lostPromisor(repository),
         ...staleLocks(repository.config.file, files),
       ].map((finding) => ({
         ...finding,
@@ -66,7 +70,9 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       })),
       ...(own?.findings ?? []),
       ...lostWorktree(repository),
-      ...unguardedWorktree(repository),
+      ...contradictedLayout(repository, () => index ?? ownIndex()),
+      ...unguardedWorktree(repository, clients[0]),
+      ...damagedHeadRef(repository),
       ...(index?.fault ? [index.fault] : []),
     ],
     barriers: (client) => barriersFor(repository, index, context, client),

@@ -1,9 +1,9 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
-import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
+import { blocking, lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
 import { EXTENSION_NAMES } from '../catalogue/features';
 import { editOf, setKey, splice } from '../change/config-edit';
 import { placeOf, type Setting } from '../read/config-includes';
@@ -11,6 +11,7 @@ import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey 
 import { contradictedKey, type Repository } from '../read/repository';
 import { worktreeOf } from '../read/stored-data';
 import { removalFixes, removalOf } from './removal';
+import { abilitiesOf } from './support';
 import { VERSION_KEY } from './value-findings';
 
 // Where a config that Git can read does not say what the repository is.
@@ -125,18 +126,22 @@ export function mismatches(repository: Repository, installed: Client): Finding[]
 }
 
 /** Git opens such a worktree, but without the key nothing keeps out a Git that would prune it. */
-export function unguardedWorktree(repository: Repository): Finding[] {
-  const { layout, sound, format, gitDir, files } = repository;
-  if (layout !== 'Linked worktree' || !sound || inForce(format, 'relativeWorktrees')) return [];
-  if (!worktreeOf(gitDir, files)?.relative) return [];
-  return [
-    {
-      code: 'config-contradicts-data',
-      severity: 'warning',
-      message:
-        'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set. A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Restore the key, or write the absolute path.',
-      file: join(gitDir, 'gitdir'),
-      fixes: [raiseFix(repository, 'guess', 'relativeWorktrees')],
-    },
+export function unguardedWorktree(repository: Repository, installed: Client): Finding[] {
+  const { layout, sound, format, root, gitDir, commonDir, files } = repository;
+  const worktree = layout === 'Linked worktree' && sound ? worktreeOf(gitDir, files) : undefined;
+  if (!worktree?.foreign && !(worktree?.relative && !inForce(format, 'relativeWorktrees'))) return [];
+  const file = join(gitDir, 'gitdir');
+  const read = files.read(file, MARKER_LIMIT);
+  const content = Buffer.from(`${join(root, '.git').replaceAll(sep, '/')}\n`);
+  const edit = { file, within: commonDir, expected: read.status === 'ok' ? read.bytes : null, content };
+  const keepsRelative = worktree.relative && abilitiesOf(installed).knows('relativeWorktrees');
+  const message = worktree.foreign
+    ? 'This worktree is recorded by a path of another operating system. Git here takes it for deleted and prunes its HEAD and index. Write the path that it has here or, if both systems use it, run "git worktree lock".'
+    : 'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set. A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Write the absolute path.';
+  if (worktree.foreign && files.kind(join(gitDir, 'locked')) === 'file') return [];
+  const fixes: EditFix[] = [
+    { title: 'Write the absolute path', safety: 'guess', edit },
+    ...(keepsRelative ? [raiseFix(repository, 'guess', 'relativeWorktrees')] : []),
   ];
+  return [{ code: 'config-contradicts-data', severity: 'warning', message, file, fixes }];
 }

@@ -2,7 +2,6 @@ import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, maskPasswords, printable } from '../../../model/text';
 import { editOf, setKey } from '../change/config-edit';
-import { necessityOf } from '../read/format';
 import type { Repository } from '../read/repository';
 
 const MAX_CHOICES = 5;
@@ -17,11 +16,9 @@ export function hasUnpromisedPacks({ promisors, format, partial }: Repository): 
   return !promisors.size && !format.keys.has('partialClone') && partial();
 }
 
-export function lostPromisor(repository: Repository, detailed: boolean): Finding[] {
-  const { sound, format, config, commonDir } = repository;
-  // A filtered clone has version 1, so a scan can pass over the rest.
-  const likely = detailed || necessityOf(format) === 'required';
-  if (!sound || !likely || !hasUnpromisedPacks(repository)) return [];
+export function lostPromisor(repository: Repository): Finding[] {
+  const { sound, config, commonDir } = repository;
+  if (!sound || !hasUnpromisedPacks(repository)) return [];
   const remotes = new Set(config.entries.flatMap(({ name }) => /^remote\.(.+)\.url$/s.exec(name)?.[1] ?? []));
   const restore = (remote: string): EditFix => ({
     title: `Set remote.${printable(maskPasswords(fromByteString(remote)))}.promisor = true`,

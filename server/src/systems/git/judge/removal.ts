@@ -17,7 +17,7 @@ import type { Config } from '../read/config';
 import { parseBoolean } from '../read/config-values';
 import type { ExtensionKey } from '../read/format';
 import type { Repository } from '../read/repository';
-import { linkedGitDirs, worktreeOf } from '../read/stored-data';
+import { linkedGitDirs, REFTABLE_HEAD, worktreeOf } from '../read/stored-data';
 import { LAYOUT_KEYS, obstacleIn, SPARSE_KEYS, worktreeConfigsInUse } from './worktree-config';
 
 /** How a key can go. `moveBack` is a config.worktree whose core.bare and core.worktree must return to the shared config. */
@@ -73,7 +73,7 @@ export function removalOf(repository: Repository, { name, known, entry, all }: E
     case 'refStorage':
       if (entry.value?.includes('://'))
         return needed('The refs are kept at the path that it names, and would all vanish.');
-      if (!repository.reftable) break;
+      if (!repository.reftable && repository.head !== REFTABLE_HEAD) break;
       return needed(
         'The refs are in a reftable store. With Git 2.46 or newer, run "git refs migrate --ref-format=files".',
         REFS_MIGRATION,

@@ -2,7 +2,7 @@ import { releaseOf, type Client } from '../../../model/client';
 import { atLeast } from '../../../model/version';
 import { CLIENTS, type ByRelease, type ClientFacts, type Support } from '../catalogue/clients';
 import { EXTENSION_NAMES } from '../catalogue/features';
-import { INDEX_TRAITS, TRAIT_NAMES, TRAITS, type Trait } from '../catalogue/traits';
+import { TRAIT_NAMES, TRAITS, type Trait } from '../catalogue/traits';
 
 /** The catalogue's facts for one client at its version. */
 export interface Abilities {
@@ -10,8 +10,7 @@ export interface Abilities {
   isGit: boolean;
   /** Newer than the catalogue, so what it seems to lack is not known. */
   newerThanCatalogue: boolean;
-  /** It understands everything that an index can use. */
-  readsEveryIndex: boolean;
+
   reached(since: string | undefined): boolean;
   stateOf<T>(history: ByRelease<T>): T;
   /** Its declaration lists the name. */
@@ -43,7 +42,7 @@ function describe(client: Client): Abilities {
     facts,
     isGit: facts === CLIENTS[0],
     newerThanCatalogue: reached(facts.unknownFrom),
-    readsEveryIndex: INDEX_TRAITS.every((trait) => support(trait) === 'reads'),
+
     reached,
     stateOf,
     declares,

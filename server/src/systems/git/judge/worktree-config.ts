@@ -1,13 +1,15 @@
 import { join, relative, sep } from 'node:path';
-import type { EditFix } from '../../../model/change';
+import { realPath } from '../../../disk/paths';
+import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { fromByteString, printable, quote } from '../../../model/text';
+import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import { blocking } from '../../shared/findings';
 import { editOf, replaceValue } from '../change/config-edit';
 import type { Config, Entry } from '../read/config';
 import { placeOf, readConfig, type Setting } from '../read/config-includes';
 import { isTrue, lastEntry, parseBoolean } from '../read/config-values';
-import { pathFrom } from '../read/locate';
+import type { Index } from '../read/index-file';
+import { gitDirOf, pathFrom } from '../read/locate';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs } from '../read/stored-data';
 
@@ -93,4 +95,80 @@ export function lostWorktree(repository: Repository): Finding[] {
   };
   const message = `${reason}, so Git stops. Correct the path.${parent}`;
   return [blocking(placeOf({ config, entry }), 'dangling-reference', reason, message, gitfile ? [fix] : [])];
+}
+
+/** A core.bare or core.worktree that sends Git somewhere else than the folder that it is run in. */
+export function contradictedLayout(repository: Repository, index: () => Index): Finding[] {
+  const { sound, layout, root, gitDir, commonDir, config, own, files } = repository;
+  if (!sound || root === gitDir) return [];
+  const code = 'config-contradicts-data';
+  const inEffect = (name: string): Setting | undefined => {
+    const inOwn = own && lastEntry(own.config, name);
+    // A linked worktree heeds the shared ones only under worktreeConfig.
+    const shared = own || gitDir === commonDir ? lastEntry(config, name) : undefined;
+    return inOwn ? { config: own.config, entry: inOwn } : shared && { config, entry: shared };
+  };
+  const [bare, worktree] = LAYOUT_KEYS.map(inEffect);
+  const misplaced = [isTrue(bare?.entry) ? bare : undefined, worktree].find(
+    (setting) => setting?.config === config,
+  );
+  if (layout === 'Linked worktree' && misplaced) {
+    const reason = `${misplaced.entry.name} in the shared config applies to this worktree too`;
+    const fix: Fix = {
+      title: 'Move it to the main config.worktree…',
+      request: { kind: 'repair', name: 'move-layout-keys' },
+    };
+    return [
+      blocking(
+        placeOf(misplaced),
+        code,
+        reason,
+        `Under worktreeConfig, ${reason}, so Git does not work here. Move it to the main config.worktree.`,
+        [fix],
+      ),
+    ];
+  }
+  const setTo = ({ config: holder, entry }: Setting, value: string, risk: string): EditFix[] => [
+    {
+      title: `Set ${entry.name} to ${printable(value)}…`,
+      safety: 'risky',
+      risk,
+      edit: editOf(holder, commonDir, replaceValue(holder.text, entry, toByteString(value))),
+    },
+  ];
+  if (bare && isTrue(bare.entry)) {
+    // A bare repository may be called .git, and keep an old index. But its files are then not beside it.
+    const first = index().firstPath;
+    if (!worktree && !(first && files.kind(join(root, first)) !== 'missing')) return [];
+    const reason = 'core.bare is true, although this is a working tree';
+    return [
+      blocking(
+        placeOf(bare),
+        code,
+        reason,
+        `${reason}, so "git status" and "git commit" fail. Set it to false.`,
+        setTo(bare, 'false', 'Git will then refuse a push to the branch that is checked out.'),
+      ),
+    ];
+  }
+  const target = worktree?.entry.value && realPath(pathFrom(gitDir, worktree.entry.value));
+  if (!worktree || !target || target === realPath(root)) return [];
+  const theirs = gitDirOf(target, files);
+  if (!theirs) return [];
+  const reason = `core.worktree names ${printable(target)}, another working tree`;
+  const here = relative(gitDir, realPath(root)).replaceAll(sep, '/');
+  // If that tree uses this very git directory, this folder is the copy, and the setting is right.
+  const fixes =
+    theirs === realPath(gitDir)
+      ? []
+      : setTo(worktree, here, 'Git will then take the files in this folder for the working tree.');
+  return [
+    blocking(
+      placeOf(worktree),
+      code,
+      reason,
+      `${reason}, so Git reads and changes the files there instead of these. This one may be a copy: correct the path, or clone it anew.`,
+      fixes,
+    ),
+  ];
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
+import type { Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
@@ -10,6 +11,8 @@ export interface Index {
   /** Absent when there is no index yet, or it cannot be read. */
   version?: number;
   traits: IndexTrait[];
+  /** The first path in it, unless it is split. */
+  firstPath?: string;
   fault?: Finding;
 }
 
@@ -62,6 +65,12 @@ function skipEntries(
   return at <= end ? at : undefined;
 }
 
+function firstPathIn(bytes: Buffer, version: number, hashSize: number): string | undefined {
+  const flags = HEADER + STAT_DATA + hashSize;
+  const start = flags + ((bytes[flags] ?? 0) & 0x40 ? 4 : 2) + (version === 4 ? 1 : 0);
+  return bytes.toString('utf8', start, bytes.indexOf(0, start)) || undefined;
+}
+
 /** Where the optional `EOIE` extension, which comes last, says that the entries end. */
 function recordedEnd(tail: Buffer, hashSize: number): number | undefined {
   const at = tail.length - 2 * hashSize - 4 - EXTENSION_HEADER;
@@ -75,7 +84,15 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
   const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = REBUILD): Index => {
     const message = `The index ${reason}. ${advice}`;
     const blocks = { access, reason: `the index ${reason}` };
-    return { file, traits: [], fault: { code: 'bad-index', severity: 'error', message, file, blocks } };
+    const fixes: Fix[] =
+      advice === REBUILD
+        ? [{ title: 'Rebuild the index from HEAD…', request: { kind: 'repair', name: 'rebuild-index' } }]
+        : [];
+    return {
+      file,
+      traits: [],
+      fault: { code: 'bad-index', severity: 'error', message, file, blocks, fixes },
+    };
   };
   const head = files.readAt(file, 0, FIRST_READ);
   if (head.status !== 'ok') {
@@ -88,6 +105,10 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
   if (version < 2 || version > 4) return fail(`has version ${version}, and Git reads only 2 to 4`);
   if (size > LARGEST) return fail('is past the limit of 512 MiB', 'unknown', 'It is not read.');
 
+  if (HEADER + bytes.readUInt32BE(8) * (STAT_DATA + hashSize + 2) > size)
+    return fail('ends before its last entry', 'unknown');
+  const firstPath = bytes.readUInt32BE(8) ? firstPathIn(bytes, version, hashSize) : undefined;
+
   const read = reader(file, files, bytes, size);
   const end = size - hashSize;
   const tail = read(Math.max(0, size - 128), 128);
@@ -99,7 +120,7 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
     // `sdir` is written last, and `link` needs a shared file; without either sign a large index is left unread.
     const hinted = (): boolean =>
       tail.includes('sdir\0\0\0\0') || files.list(gitDir).some((name) => name.startsWith('sharedindex.'));
-    if (size > SMALL && !hinted()) return { file, version, traits };
+    if (size > SMALL && !hinted()) return { file, version, traits, firstPath };
     at = skipEntries(read, version, bytes.readUInt32BE(8), hashSize, end);
     if (at === undefined) return fail('ends before its last entry', 'unknown');
   }
@@ -121,7 +142,7 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
     }
     at += EXTENSION_HEADER + extension.readUInt32BE(4);
   }
-  return { file, version, traits };
+  return { file, version, traits, firstPath };
 }
 
 /** An index with no entries that has just these traits, to ask who could read the real one. */

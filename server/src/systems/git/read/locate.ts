@@ -1,11 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../../model/text';
-import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import { blocking, MARKER_LIMIT, settingAside, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
+import { lastLogged, sampleRefs } from './refs';
 
 export interface Location {
   root: string;
@@ -61,10 +62,38 @@ function withoutEnds(text: string, ends = '\r\n'): string {
   return text.slice(0, end);
 }
 
+/** An absolute path as the other kind of system writes it, which is neither absolute nor relative here. */
+export function isForeignPath(path: string): boolean {
+  return process.platform === 'win32'
+    ? /^\/(mnt\/[a-z]|home|Users)\//.test(path)
+    : /^([a-z]:[\\/]|\\\\)/i.test(path);
+}
+
 /** Not normalised: the system resolves `..` after links, and Git leaves it to the system. */
 export function pathFrom(folder: string, bytes: string): string {
   const path = fromByteString(untilNul(withoutEnds(bytes)));
   return isAbsolute(path) ? path : folder + sep + path;
+}
+
+/** HEAD's reflog knows where it was last, and the branches that are there are the ones that it may have named. */
+function headFixes(gitDir: string, expected: Buffer | null, files: Files): EditFix[] {
+  const id = lastLogged(join(gitDir, 'logs', 'HEAD'), files)?.id;
+  const commonDir = readCommonDir(gitDir, files);
+  if (!id || typeof commonDir !== 'string') return [];
+  const logs = join(commonDir, 'logs');
+  const branches = sampleRefs(logs, 'refs/heads', files)
+    .slice(0, 200)
+    .filter((name) => lastLogged(join(logs, name), files)?.id === id);
+  const fix = (title: string, text: string): EditFix =>
+    settingAside(
+      title,
+      { file: join(gitDir, 'HEAD'), within: gitDir, expected, content: Buffer.from(`${text}\n`) },
+      'If HEAD named another branch, new commits go to the wrong one.',
+    );
+  return [
+    ...branches.slice(0, 5).map((name) => fix(`Point HEAD at ${printable(name)}`, `ref: ${name}`)),
+    fix(`Detach HEAD at ${id.slice(0, 12)}`, id),
+  ];
 }
 
 function readHead(gitDir: string, files: Files): string | Finding {
@@ -80,7 +109,8 @@ function readHead(gitDir: string, files: Files): string | Finding {
     'Git does not take this folder for a repository. Write "ref: refs/heads/<your branch>" in HEAD.';
   const finding = broken(file, 'not-a-repository', reason, advice);
   const meant = read.status === 'ok' ? tidied(read.bytes) : '';
-  return read.status === 'ok' && HEAD.test(meant) ? typo(finding, gitDir, read.bytes, `${meant}\n`) : finding;
+  if (read.status === 'ok' && HEAD.test(meant)) return typo(finding, gitDir, read.bytes, `${meant}\n`);
+  return { ...finding, fixes: headFixes(gitDir, read.status === 'ok' ? read.bytes : null, files) };
 }
 
 function readCommonDir(gitDir: string, files: Files): string | Finding {
@@ -129,6 +159,11 @@ function lostGitDir(root: string, written: string, files: Files): [reason: strin
     files.kind(target) === 'missing' &&
     files.kind(`${main}${sep}HEAD`) === 'file' &&
     files.kind(`${main}${sep}objects`) === 'directory';
+  if (isForeignPath(written)) {
+    const advice =
+      'It was written by Git on another operating system. Use the worktree from there, or run "git worktree repair" with its path in the main repository, which then breaks it for that system.';
+    return [`.git names ${quote(fromByteString(written))}, a path of another system`, advice];
+  }
   return pruned
     ? [
         `the repository at ${printable(files.realPath(main))} has no record of this worktree, as after "git worktree prune"`,
@@ -136,7 +171,9 @@ function lostGitDir(root: string, written: string, files: Files): [reason: strin
       ]
     : [
         `.git names ${quote(fromByteString(written))}, which is not a git directory`,
-        'Put it back or correct the path. If the main repository of a worktree has moved, run "git worktree repair" there.',
+        basename(dirname(target)) === 'worktrees'
+          ? `The main repository must be at ${printable(resolve(main))}. In a container, mount it at that path. If it has moved, run "git worktree repair" in it.`
+          : 'Put it back or correct the path. In a container, mount it at that path.',
       ];
 }
 
@@ -199,4 +236,17 @@ export function locate(root: string, files: Files): Location | Finding | undefin
     );
   }
   return isBare(root, files) ? openGitDir(root, root, files) : undefined;
+}
+
+/** The git directory that a working tree leads to. */
+export function gitDirOf(root: string, files: Files): string | undefined {
+  const location = locate(root, files);
+  return location && 'gitDir' in location ? files.realPath(location.gitDir) : undefined;
+}
+
+/** Also of a repository that does not open, as far as it can be told. */
+export function commonDirOf(root: string, files: Files): string {
+  const location = locate(root, files);
+  if (location && 'gitDir' in location) return location.commonDir;
+  return location ? dirname(location.file) : root;
 }

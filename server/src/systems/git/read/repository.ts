@@ -6,14 +6,8 @@ import { loadConfig, type LoadedConfig } from './config-includes';
 import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, type Format } from './format';
 import type { Location } from './locate';
-import {
-  hashOfHead,
-  hashOfObjects,
-  hasReftable,
-  promisorMarkers,
-  REFTABLE_HEAD,
-  type Hash,
-} from './stored-data';
+import { readRefs, type Refs } from './refs';
+import { hashOfHead, hashOfObjects, hasReftable, promisorMarkers, type Hash } from './stored-data';
 
 /** Everything but the index that decides who can open a repository. */
 export interface Repository extends Location {
@@ -37,6 +31,8 @@ export interface Repository extends Location {
   declaredHash: Hash;
   /** The refs really are in a reftable store. */
   reftable: boolean;
+  /** Absent unless the refs are files in the git directory. */
+  refs?: Refs;
   /** Some pack came from a promisor remote, so objects may be absent. */
   partial: () => boolean;
 }
@@ -73,7 +69,10 @@ export function openRepository(location: Location, files: Files): Repository {
 
   const declaredHash = inForce(format, 'objectFormat')?.entry.value === 'sha256' ? 'sha256' : 'sha1';
   // One damaged ref must not pass for another hash, so the objects have the last word.
-  const headHash = hashOfHead(location, files);
+  const storage = format.keys.get('refStorage')?.entry.value;
+  const reftable = hasReftable(location, storage === 'reftable', files);
+  const refs = reftable ? undefined : readRefs(location, files);
+  const headHash = hashOfHead(location, refs, files);
   const hash = headHash === declaredHash ? headHash : (hashOfObjects(location, files) ?? declaredHash);
 
   return {
@@ -90,7 +89,8 @@ export function openRepository(location: Location, files: Files): Repository {
     owner: ownerOf(location, config),
     hash,
     declaredHash,
-    reftable: hasReftable(location, files),
+    reftable,
+    refs: storage && storage !== 'files' ? undefined : refs,
     partial: () => promisorMarkers(location, files).length > 0,
   };
 }
@@ -100,8 +100,8 @@ export function declaresReftable({ format }: Repository): boolean {
   return inForce(format, 'refStorage')?.entry.value === 'reftable';
 }
 
-export function lacksDeclaredReftable({ format, head }: Repository): boolean {
-  return format.keys.get('refStorage')?.entry.value === 'reftable' && head !== REFTABLE_HEAD;
+export function lacksDeclaredReftable({ format, reftable }: Repository): boolean {
+  return format.keys.get('refStorage')?.entry.value === 'reftable' && !reftable;
 }
 
 /** A key, heeded yet or not, that is untrue of the data. Under version 1 Git would act on it and misread. */

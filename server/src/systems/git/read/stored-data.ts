@@ -2,7 +2,8 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
-import type { Location } from './locate';
+import { isForeignPath, type Location } from './locate';
+import type { Refs } from './refs';
 
 // What the repository really holds, whatever its config says.
 
@@ -21,20 +22,29 @@ function firstBytes(file: string, files: Files): string {
   return read.status === 'ok' ? read.bytes.toString('latin1') : '';
 }
 
-export function hasReftable({ head, commonDir }: Location, files: Files): boolean {
-  return head === REFTABLE_HEAD && files.kind(join(commonDir, 'reftable', 'tables.list')) === 'file';
+/** `tables.list` is the evidence. It is only a leftover if nothing else speaks of reftable: not the config, HEAD or refs/heads. */
+export function hasReftable({ head, commonDir }: Location, declared: boolean, files: Files): boolean {
+  return (
+    files.kind(join(commonDir, 'reftable', 'tables.list')) === 'file' &&
+    (declared || head === REFTABLE_HEAD || files.kind(join(commonDir, 'refs', 'heads')) === 'file')
+  );
 }
 
-/** The hash of the commit that HEAD leads to. One or two small reads. */
-export function hashOfHead({ head, commonDir }: Location, files: Files): Hash | undefined {
-  if (!head.startsWith('refs/')) return hashOfId(head);
-  if (head === REFTABLE_HEAD) {
-    const table = /^\w[\w.-]*/.exec(firstBytes(join(commonDir, 'reftable', 'tables.list'), files))?.[0];
-    const header = table ? firstBytes(join(commonDir, 'reftable', table), files) : '';
-    return header.startsWith('REFT') ? (header.startsWith('s256', 24) ? 'sha256' : 'sha1') : undefined;
-  }
-  const loose = head.includes('..') ? '' : firstBytes(join(commonDir, head), files);
-  return hashOfId(/^[\da-f]+(?=\s)/m.exec(loose || firstBytes(join(commonDir, 'packed-refs'), files))?.[0]);
+/** The hash of the commit that HEAD leads to. `refs` is absent for a reftable store. */
+export function hashOfHead(
+  { head, commonDir }: Location,
+  refs: Refs | undefined,
+  files: Files,
+): Hash | undefined {
+  if (refs)
+    return hashOfId(
+      head.startsWith('refs/')
+        ? /^[\da-f]+(?=\s)/m.exec(refs.loose?.toString('latin1') || refs.packed.start)?.[0]
+        : head,
+    );
+  const table = /^\w[\w.-]*/.exec(firstBytes(join(commonDir, 'reftable', 'tables.list'), files))?.[0];
+  const header = table ? firstBytes(join(commonDir, 'reftable', table), files) : '';
+  return header.startsWith('REFT') ? (header.startsWith('s256', 24) ? 'sha256' : 'sha1') : undefined;
 }
 
 /** The hash that names the packs, or else the loose objects. Nothing when there are none. */
@@ -67,8 +77,17 @@ export function linkedGitDirs({ commonDir }: Location, files: Files): string[] {
 }
 
 /** The linked worktree that a git directory points back to, and whether it does so by a relative path. */
-export function worktreeOf(gitDir: string, files: Files): { root: string; relative: boolean } | undefined {
+export function worktreeOf(
+  gitDir: string,
+  files: Files,
+): { root: string; relative: boolean; foreign: boolean } | undefined {
   const read = files.read(join(gitDir, 'gitdir'), MARKER_LIMIT);
   const path = read.status === 'ok' ? fromByteString(read.bytes.toString('latin1')).trimEnd() : '';
-  return path ? { root: dirname(resolve(gitDir, path)), relative: !isAbsolute(path) } : undefined;
+  if (!path) return undefined;
+  const foreign = isForeignPath(path);
+  return {
+    root: dirname(foreign ? path : resolve(gitDir, path)),
+    relative: !foreign && !isAbsolute(path),
+    foreign,
+  };
 }

@@ -16,7 +16,7 @@ const DEFAULT: Entry[] = [
     meaning: 'History sits in .hg/store under encoded names.' },
   { name: 'fncache', since: '1.1', setting: ['format.usefncache'], upgrade: 'add', rewritesHistory: true,
     meaning: 'Long and reserved file names are encoded, and the store keeps a list of its files.' },
-  { name: 'dotencode', since: '1.7', setting: ['format.dotencode'], upgrade: 'add', rewritesHistory: true, needs: 'fncache',
+  { name: 'dotencode', since: '1.7', setting: ['format.dotencode'], upgrade: 'add', removableFrom: '7.2', rewritesHistory: true, needs: 'fncache',
     meaning: 'A leading dot or space in a file name is encoded in the store.' },
   { name: 'generaldelta', since: '1.9', setting: ['format.usegeneraldelta'], upgrade: 'add', rewritesHistory: true,
     meaning: 'A delta may be based on a parent, which keeps branchy history small.' },
@@ -46,7 +46,7 @@ const STABLE: Entry[] = [
     meaning: 'A hint file changes whenever the set of tracked files does. Experimental before 7.2.' },
   { name: 'delta-info-revlog', since: '7.2', setting: ['format.use-delta-info-flags'], upgrade: 'both', rewritesHistory: true, needs: 'sparserevlog',
     meaning: 'Revlogs record extra facts about each delta.' },
-  { name: 'fileindex-v1', since: '7.2', setting: ['format.use-fileindex-v1'], upgrade: 'both', displaces: ['fncache', 'dotencode'], slowPath: 'storage.fileindex.slow-path',
+  { name: 'fileindex-v1', since: '7.2', setting: ['format.use-fileindex-v1'], upgrade: 'both', needs: SHARE_SAFE, displaces: ['fncache', 'dotencode'], slowPath: 'storage.fileindex.slow-path',
     meaning: 'An index of the files in the store takes the place of fncache and dotencode.' },
   { name: 'largefiles', since: '2.0', extension: 'largefiles', loadsItselfFrom: '4.8', survivesUpgrade: true,
     meaning: 'Big files are kept outside the history, with stand-ins under .hglf.',
@@ -55,7 +55,7 @@ const STABLE: Entry[] = [
 
 // prettier-ignore
 const EXPERIMENTAL: Entry[] = [
-  { name: 'treemanifest', since: '3.4', setting: ['experimental.treemanifest'], meaning: 'Each folder has its own manifest.',
+  { name: 'treemanifest', since: '3.5', survivesUpgradeFrom: '7.2', setting: ['experimental.treemanifest'], meaning: 'Each folder has its own manifest.',
     way: { add: 'Only a new repository can have it: `hg init --config experimental.treemanifest=yes NEW`.', remove: 'A clone cannot drop it. Convert the history with `hg --config extensions.convert= convert OLD NEW`, which changes its hashes.' } },
   { name: 'exp-compression-zstd', unsure: BEFORE_6_3, needsZstd: true, upgrade: 'both', rewritesHistory: true, replacement: 'revlog-compression-zstd',
     meaning: 'The early name for zstd compression.' },
@@ -71,7 +71,7 @@ const EXPERIMENTAL: Entry[] = [
     meaning: 'History is kept in unstable version 2 revlogs.' },
   { name: 'exp-copies-sidedata-changeset', unsure: BEFORE_6_3, setting: ['format.exp-use-copies-side-data-changeset'], upgrade: 'both', rewritesHistory: true, needs: 'exp-changelog-v2',
     meaning: 'Copies and renames are recorded beside each changeset.' },
-  { name: 'exp-filelog-metaflag', since: '7.1', meaning: 'A flag marks the file revisions that carry metadata.' },
+  { name: 'exp-filelog-metaflag', since: '7.1', goneIn: '7.2', meaning: 'A flag marks the file revisions that carry metadata.' },
   { name: 'exp-delta-info-revlog', since: '7.1', unsure: ['7.2'], replacement: 'delta-info-revlog', meaning: 'The early name for revlogs that record extra facts about each delta.' },
   { name: 'exp-very-fragile-and-unsafe-plain-store-encoding', since: '7.1', meaning: 'File names in the store are not encoded. Announced as temporary.' },
   { name: 'lfs', since: '4.5', extension: 'lfs', loadsItselfFrom: '4.8', survivesUpgrade: true, meaning: 'The content of big files lives in a blob store.',

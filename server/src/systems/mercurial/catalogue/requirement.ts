@@ -27,6 +27,10 @@ export interface RequirementInfo {
   upgrade?: 'add' | 'both';
   /** `hg debugupgraderepo` keeps it, though it cannot switch it. */
   survivesUpgrade?: true;
+  /** The release from which it does so. */
+  survivesUpgradeFrom?: string;
+  /** The release from which `hg debugupgraderepo` can remove it too. */
+  removableFrom?: string;
   /** Switching it rewrites every history file. */
   rewritesHistory?: true;
   needs?: string;

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Refusal } from '../../../model/change';
+import type { Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { quote } from '../../../model/text';
 import type { Context, Plan, System } from '../../system';
@@ -7,14 +8,15 @@ import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { checkWorkable, outputOf, runHg } from '../client/run';
 import { knownNames } from '../judge/inspect';
-import { supportGap } from '../judge/support';
-import { appendSetting, readConfig } from '../read/config';
+import { isOn, lookup, supportGap } from '../judge/support';
+import { appendSettings, readConfig } from '../read/config';
 import { readRepository, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
+import { guardedRun } from './guard';
 import { checkStore } from './preconditions';
 import { planRestore } from './restore';
 import { outdatesRollback } from './rollback';
-import { clientObstacle, obstacleTo } from './switching';
+import { clientObstacle, isSwitchable, obstacleTo } from './switching';
 import { upgradeProcedure } from './upgrade';
 
 function refuseWhileBroken({ findings }: ControlDir): void {
@@ -22,7 +24,12 @@ function refuseWhileBroken({ findings }: ControlDir): void {
   if (fault) throw new Refusal(`Mend ${fault.file} first: ${fault.message}`);
 }
 
-function stepsFor({ requirements }: Repository, info: RequirementInfo, on: boolean): string[] {
+function stepsFor(
+  { requirements }: Repository,
+  info: RequirementInfo,
+  on: boolean,
+  client: Client,
+): string[] {
   const { name, displaces, rewritesHistory, workingCopy } = info;
   const steps = [
     'Run hg debugupgraderepo with every other format setting pinned, after a dry run that must show only this change.',
@@ -36,7 +43,7 @@ function stepsFor({ requirements }: Repository, info: RequirementInfo, on: boole
     );
   if (outdatesRollback(info))
     steps.push('The data for hg rollback is removed, since rolling back across this change does damage.');
-  if (on && info.upgrade === 'add') steps.push(`Only a new clone can remove ${name} again.`);
+  if (on && !isSwitchable(info, false, client)) steps.push(`Only a new clone can remove ${name} again.`);
   if (name === SHARE_SAFE)
     steps.push(
       'Existing shares of this repository stop opening until each is matched to it; their status offers that.',
@@ -83,25 +90,28 @@ function planSwitch(
 
   const plan = {
     title: `${on ? 'Add' : 'Remove'} the requirement ${name}`,
-    steps: stepsFor(repository, info, on),
+    steps: stepsFor(repository, info, on, clients[0]),
     risks:
       on && info.status === 'experimental' ? [`${name} is experimental: a later hg may not read it.`] : [],
     procedure: upgradeProcedure(repository, info, on, files),
   };
-  if (
-    !on ||
-    !info.slowPath ||
-    supportGap(name, clients[0], readConfig(repository, files).settings)?.cause !== 'rust'
-  )
-    return plan;
-  const edit = appendSetting(repository, files, info.slowPath, 'allow');
-  if (!edit)
-    throw new Refusal(
-      `This hg needs ${info.slowPath}=allow to open the result, and the repository's hgrc cannot be read.`,
+  const { settings } = readConfig(repository, files);
+  const added: [key: string, value: string][] = [];
+  if (on && info.slowPath && supportGap(name, clients[0], settings)?.cause === 'rust') {
+    added.push([info.slowPath, 'allow']);
+    plan.risks.push(
+      `This hg is built without Rust, so it gains no speed and needs ${info.slowPath}=allow, which is added to the repository's hgrc.`,
     );
-  plan.risks.push(
-    `This hg is built without Rust, so it gains no speed and needs ${info.slowPath}=allow, which is added to ${edit.file}.`,
-  );
+  }
+  const automatic = `${info.setting?.[0]}.automatic-upgrade-of-mismatching-repositories`;
+  if (info.setting && isOn(lookup(automatic, settings, clients[0].answer?.mercurial))) {
+    added.push([automatic, 'no']);
+    plan.steps.push(`Set ${automatic}=no in the repository's hgrc, or hg would switch it back.`);
+  }
+  if (!added.length) return plan;
+  const edit = appendSettings(repository, files, added);
+  if (!edit)
+    throw new Refusal(`This needs ${added[0]?.join('=')} in the repository's hgrc, which cannot be read.`);
   return { ...plan, edits: [edit] };
 }
 
@@ -119,11 +129,11 @@ function planMatchSource(dir: ControlDir, repository: Repository, { clients }: C
     steps: [`Run hg in the share with ${setting.join('=')}. Only the share's .hg/requires changes.`],
     procedure: {
       touches: [join(hg, 'requires')],
-      async run(host) {
+      run: guardedRun(repository, false, async (host) => {
         outputOf(await runHg(host, repository, ['root'], [setting]));
         if (readRepository(root, host.files, CATALOGUE).mismatch)
           throw new Refusal('hg finished, but the share still does not match its source.');
-      },
+      }),
     },
   };
 }

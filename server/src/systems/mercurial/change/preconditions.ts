@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { RequirementInfo } from '../catalogue/requirement';
-import { holderOf } from '../client/lock';
 import type { Repository } from '../read/repository';
 
 // States of the store that `hg debugupgraderepo` does not check for, and then fails on or makes worse.
@@ -17,9 +16,7 @@ export function refuseLinkedStore({ hg }: Repository, files: Files): void {
 
 export function checkStore(repository: Repository, info: RequirementInfo, on: boolean, files: Files): void {
   const store = join(repository.base ?? repository.hg, 'store');
-  const inUse = (holderOf(files, join(store, 'lock'))?.state ?? 'dead') !== 'dead';
-  if (!inUse && files.existsUnwatched(join(store, 'journal')))
-    throw new Refusal(`A transaction was abandoned in ${store}. Run \`hg recover\` first.`);
+
   if (!info.workingCopy) refuseLinkedStore(repository, files);
   if (on && info.name === 'persistent-nodemap') {
     const manifest = files.readAt(join(store, '00manifest.i'), 0, 1);

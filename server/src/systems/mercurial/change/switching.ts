@@ -1,5 +1,6 @@
 import { clientLabel, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
+import { atLeast } from '../../../model/version';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import type { Repository } from '../read/repository';
@@ -45,8 +46,15 @@ export function manualSteps(
   return `Make a new copy with \`hg clone --pull ${cloneOptions(names)}OLD NEW\`.`;
 }
 
-export function isSwitchable({ upgrade }: RequirementInfo, on: boolean): boolean {
-  return upgrade === 'both' || (on && upgrade === 'add');
+const reached = (client: Client | undefined, since?: string): boolean =>
+  !!client && !!since && atLeast(client.version, since);
+
+export function isSwitchable(
+  { upgrade, removableFrom }: RequirementInfo,
+  on: boolean,
+  client?: Client,
+): boolean {
+  return upgrade === 'both' || reached(client, removableFrom) || (on && upgrade === 'add');
 }
 
 /** The requirements after the switch. */
@@ -72,7 +80,7 @@ export function pinnedSettings(names: ReadonlySet<string>): Map<string, string> 
 }
 
 /** Why hg will upgrade nothing in this repository, if it will not. */
-function repositoryObstacle({ requirements, isShare }: Repository): string | undefined {
+function repositoryObstacle({ requirements, isShare }: Repository, client: Client): string | undefined {
   if (!requirements.has('store')) return 'hg cannot upgrade a repository that has no store.';
   if (!requirements.has('revlogv1') && !requirements.has('exp-revlogv2.2')) {
     return 'hg cannot upgrade a repository that lists no revlog version.';
@@ -80,7 +88,7 @@ function repositoryObstacle({ requirements, isShare }: Repository): string | und
   if (isShare && !requirements.has(SHARE_SAFE)) return 'hg cannot upgrade a share that is not share-safe.';
   for (const name of requirements.keys()) {
     const info = CATALOGUE.get(name);
-    if (!info?.upgrade && !info?.survivesUpgrade)
+    if (!info?.upgrade && !info?.survivesUpgrade && !reached(client, info?.survivesUpgradeFrom))
       return `hg cannot upgrade a repository that has ${quote(name)}.`;
   }
   return undefined;
@@ -96,10 +104,10 @@ export function obstacleTo(
   const { name, needs, workingCopy } = info;
   const { requirements, isShare } = repository;
   const way = (): string => manualSteps(info, on, requirements.keys());
-  if (!isSwitchable(info, on)) return `hg cannot ${on ? 'add' : 'remove'} ${name} in place. ${way()}`;
+  if (!isSwitchable(info, on, client)) return `hg cannot ${on ? 'add' : 'remove'} ${name} in place. ${way()}`;
   if (isShare && (!workingCopy || name === SHARE_SAFE))
     return `This is a share: change ${name} in its source.`;
-  const obstacle = repositoryObstacle(repository);
+  const obstacle = repositoryObstacle(repository, client);
   if (obstacle) return `${obstacle} ${way()}`;
   if (info.rewritesHistory && requirements.has('lfs')) return `${LFS_HAZARD} ${way()}`;
   if (on && needs && !requirements.has(needs)) return `${name} needs ${needs}. Enable that first.`;

@@ -1,7 +1,9 @@
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
+import { isWithin } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { messageOf, Refusal, type FileEdit } from '../../../model/change';
 import { MARKER_LIMIT } from '../../shared/findings';
+import { Inventory } from '../../shared/guard/scope';
 import type { Plan, ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
@@ -9,7 +11,7 @@ import { outputOf, runHg } from '../client/run';
 import { DIRSTATE_V2_HEADER } from '../judge/mismatches';
 import { BACKUP } from '../read/interruption';
 import { readRepository, type Repository } from '../read/repository';
-import { rememberPermissions } from './permissions';
+import { guardedRun, type Progress } from './guard';
 import { refuseLinkedStore } from './preconditions';
 import { formatRequires } from './requires-edit';
 import { recover } from './restore';
@@ -129,7 +131,9 @@ async function upgrade(
   repository: Repository,
   info: RequirementInfo,
   target: Set<string>,
-  seed?: FileEdit,
+  seed: FileEdit | undefined,
+  inventory: Inventory,
+  progress: Progress,
 ): Promise<string> {
   const { root, hg } = repository;
   const { files } = host;
@@ -138,23 +142,24 @@ async function upgrade(
     throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
   if (rewrites) refuseLinkedStore(repository, files);
 
-  const restorePermissions = rememberPermissions(files, hg, rewrites);
-  try {
-    const report = rewrites ? await verifyBefore(host, repository) : undefined;
-    if (seed) await host.write(seed);
-    const backups = await runUpgrade(host, repository, target, rewrites || outdatesRollback(info));
-    const kept = backups.length ? ` The old data is in ${backups.join(' and ')}.` : '';
-    const [result, wanted] = [requirementsNow(root, files), spelled(target)];
-    if (result !== wanted)
-      throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
-    if (!report) return `Done.${kept}`;
-    // Verifying takes long, and others use the store meanwhile.
-    restorePermissions();
-    const oldStore = backups.find((backup) => files.existsUnwatched(join(backup, 'store')));
-    return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
-  } finally {
-    restorePermissions();
-  }
+  const report = rewrites ? await verifyBefore(host, repository) : undefined;
+  if (seed) await host.write(seed);
+  const backups = await runUpgrade(host, repository, target, rewrites || outdatesRollback(info));
+  const kept = backups.length ? ` The old data is in ${backups.join(' and ')}.` : '';
+  const [result, wanted] = [requirementsNow(root, files), spelled(target)];
+  if (result !== wanted)
+    throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
+  if (!report) return `Done.${kept}`;
+  const oldStore = (progress.oldStore = backups.find((backup) =>
+    files.existsUnwatched(join(backup, 'store')),
+  ));
+  // hg copies the files of the store that it does not know, but not the folders.
+  await inventory.carry((path) =>
+    oldStore && isWithin(path, join(hg, 'store')) ? join(oldStore, relative(hg, path)) : undefined,
+  );
+  // Verifying takes long, and others use the store meanwhile.
+  inventory.restorePermissions();
+  return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
 }
 
 /** Switches one requirement through `hg debugupgraderepo`. */
@@ -167,7 +172,9 @@ export function upgradeProcedure(
   const target = switched(repository.requirements.keys(), info, on);
   const seed = on && info.name === SHARE_SAFE ? seedStoreRequires(repository, target, files) : undefined;
   return {
-    run: (host) => upgrade(host, repository, info, target, seed),
+    run: guardedRun(repository, !info.workingCopy || info.name === SHARE_SAFE, (host, inventory, progress) =>
+      upgrade(host, repository, info, target, seed, inventory, progress),
+    ),
     outcome: outcomeOf(repository, target, info),
     touches: [join(repository.hg, 'store/requires')],
     undo: isSwitchable(info, !on) ? { kind: on ? 'disable' : 'enable', name: info.name } : undefined,

@@ -32,7 +32,7 @@ export async function verifyBefore(host: ProcedureHost, repository: Repository):
   return result;
 }
 
-function wayBack(hg: string, backup: string): string {
+export function wayBack(hg: string, backup: string): string {
   const [store, requires] = [join(hg, 'store'), join(hg, 'requires')];
   return `To go back, with no hg running: move ${store} aside, move ${join(backup, 'store')} into its place, copy ${join(backup, 'requires')} over ${requires}, delete any line ${UPGRADE_MARKER} from ${join(store, 'requires')}, and delete ${join(store, 'undo')}*. Newer commits are then only in the store that you moved aside.`;
 }

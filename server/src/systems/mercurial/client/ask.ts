@@ -10,7 +10,8 @@ import { CATALOGUE } from '../catalogue/features';
 import { formatRequires } from '../change/requires-edit';
 import { configArguments, QUIET_ENVIRONMENT } from './run';
 
-const DECIDING_SETTINGS = /^(extensions\.|storage\..*slow-path$|share\.safe-mismatch\.)/;
+const DECIDING_SETTINGS =
+  /^(extensions\.|storage\..*slow-path$|share\.safe-mismatch\.|format\..*\.automatic-upgrade-of-mismatching-repositories$)/;
 
 /** No command lists the requirements that hg knows, third-party ones included; an extension can. */
 const LISTING_EXTENSION = `
@@ -28,7 +29,7 @@ function records(result: RunResult): Record<string, unknown>[] {
   } catch {
     // Reported below, in hg's own words.
   }
-  throw new Error(`it gave no usable answer: ${quote(complaintOf(result))}`);
+  throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
 }
 
 function captures(text: string, pattern: RegExp): string[] {

@@ -67,6 +67,7 @@ export async function runHg(
   { root, own, store, requirements }: Repository,
   command: string[],
   settings: Iterable<readonly [string, string]>,
+  despiteCancel = false,
 ): Promise<RunResult> {
   const guard = join(host.scratch, 'guard.py');
   createFile(guard, GUARD_EXTENSION);
@@ -87,6 +88,7 @@ export async function runHg(
   return host.run(['--cwd', root, '-R', '.', '--noninteractive', ...configArguments(all), ...command], {
     env: { ...QUIET_ENVIRONMENT, HGRCPATH: '', REPO_FORMAT_EXPECTED: JSON.stringify(expected) },
     timeoutMs: 0,
+    despiteCancel,
     onLine(line) {
       if (/^(migrating|replacing store|waiting for lock)/.test(line)) host.progress(printable(line));
     },

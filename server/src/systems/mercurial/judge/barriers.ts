@@ -9,7 +9,7 @@ import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { replaceLine } from '../change/requires-edit';
 import { manualSteps, obstacleTo } from '../change/switching';
-import { appendSetting, type Settings } from '../read/config';
+import { appendSettings, type Settings } from '../read/config';
 import { ownerOf, type Listing, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
@@ -99,7 +99,7 @@ function fixesFor(
   if (!info) return fixes;
 
   const configure = (title: string, key: string, value: string): void => {
-    const edit = client.answer?.mercurial && appendSetting(repository, context.files, key, value);
+    const edit = client.answer?.mercurial && appendSettings(repository, context.files, [[key, value]]);
     if (edit) fixes.push({ title, safety: 'guess', edit });
   };
   if (cause === 'extension-off')

@@ -3,7 +3,7 @@ import type { Component, Feature, Switch } from '../../../model/control-dir';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import { obstacleTo } from '../change/switching';
+import { isSwitchable, obstacleTo } from '../change/switching';
 import type { Repository } from '../read/repository';
 
 /** Experimental formats can be asked for by name, but are not put in anyone's way. */
@@ -33,7 +33,7 @@ export function componentsOf(
       file: requires.file,
       span: line.span,
       about: info?.meaning ?? declarations.features.find((feature) => feature.name === name)?.description,
-      toggle: info?.upgrade === 'both' && !obstacleTo(repository, info, false, client),
+      toggle: !!info && isSwitchable(info, false, client) && !obstacleTo(repository, info, false, client),
     };
   });
   const supported = client.answer?.mercurial?.supported;

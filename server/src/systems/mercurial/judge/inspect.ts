@@ -8,6 +8,7 @@ import { readRepository, type Repository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
 import { barriersFor } from './barriers';
 import { componentsOf, describeFormat } from './components';
+import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
 import { contradictions } from './mismatches';
 
@@ -51,18 +52,21 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const activity = activityFindings(repository, files);
   // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
   const midSwap = activity.some(({ blocks }) => blocks);
+  const found = [
+    ...activity,
+    ...repository.findings,
+    ...config.findings,
+    ...(midSwap ? [] : contradictions(repository, files)),
+  ];
+  // What counts as damage depends on the format, so that must be beyond doubt.
+  const certain = !found.some(({ blocks, code }) => blocks ?? code === 'interrupted-upgrade');
   return {
     root,
     format: describeFormat(repository),
     layout: repository.isShare ? 'Share' : 'Standalone repository',
     minimum: minimumOf(repository),
     components: componentsOf(repository, context),
-    findings: [
-      ...activity,
-      ...repository.findings,
-      ...config.findings,
-      ...(midSwap ? [] : contradictions(repository, files)),
-    ],
+    findings: certain ? [...found, ...damageIn(repository, files)] : found,
     barriers: (client) => barriersFor(repository, config.settings, client, context),
   };
 }

@@ -26,9 +26,15 @@ const surely = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: tr
 const perhaps = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: false });
 
 /** The repository's settings over the user's. */
-function lookup(key: string, local: Settings, answer: MercurialAnswer | undefined): string | undefined {
+export function lookup(
+  key: string,
+  local: Settings,
+  answer: MercurialAnswer | undefined,
+): string | undefined {
   return local.has(key) ? local.get(key) : answer?.settings[key];
 }
+
+export const isOn = (value = ''): boolean => /^(1|yes|true|on|always)$/i.test(value);
 
 function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string): SupportGap | undefined {
   if (unsure && atLeast(version, unsure[0]) && !(unsure[1] && atLeast(version, unsure[1])))
@@ -56,7 +62,7 @@ export function requiredOwnExtension(client: Client, local: Settings): string | 
   if (!answer) return undefined;
   const required = (key: string): string | undefined => lookup(`${key}:required`, local, answer);
   return ownExtensions(local, answer)
-    .find((key) => /^(1|yes|true|on|always)$/i.test(required(key) ?? required('extensions.*') ?? ''))
+    .find((key) => isOn(required(key) ?? required('extensions.*')))
     ?.slice('extensions.'.length);
 }
 

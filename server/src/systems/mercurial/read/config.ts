@@ -135,12 +135,11 @@ export function readConfig(
   return { settings, findings };
 }
 
-/** Appends a setting to the last file that hg reads, so that it wins. */
-export function appendSetting(
+/** Appends settings to the last file that hg reads, so that they win. */
+export function appendSettings(
   { hg, entries }: Repository,
   files: Files,
-  key: string,
-  value: string,
+  settings: [key: string, value: string][],
 ): FileEdit | undefined {
   const file = join(hg, entries.includes('hgrc-not-shared') ? 'hgrc-not-shared' : 'hgrc');
   const read = files.read(file, HGRC_LIMIT);
@@ -149,7 +148,8 @@ export function appendSetting(
   const before = expected?.toString('latin1') ?? '';
   const end = before.includes('\r\n') ? '\r\n' : '\n';
   const gap = before ? end.repeat(/[\r\n]$/.test(before) ? 1 : 2) : '';
-  const dot = key.indexOf('.');
-  const added = `[${key.slice(0, dot)}]${end}${`${key.slice(dot + 1)} = ${value}`.trimEnd()}${end}`;
+  const added = settings
+    .map(([key, value]) => `[${key.replace('.', `]${end}`)} = ${value}`.trimEnd() + end)
+    .join('');
   return { file, within: hg, expected, content: Buffer.from(before + gap + added, 'latin1') };
 }

@@ -1,0 +1,318 @@
+import { cpSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { Refusal } from '../../server/src/model/change';
+import { append, snapshot } from '../support/bazaar';
+import {
+  addSubmodule,
+  addWorktree,
+  bytesOf,
+  codesOf,
+  configOf,
+  featuresOf,
+  git,
+  makePartialClone,
+  makeRepo,
+  makeSha256,
+  needsGit,
+  put,
+  zeroChecksum,
+} from '../support/git';
+import { giveAway, misowned } from '../support/owner';
+import { CLI, cli, must, run, tempDir } from '../support/run';
+import { change } from '../support/workspace';
+
+put(join(process.env.HOME!, '.gitconfig'), '[safe]\n\tdirectory = *\n');
+
+/** What Git itself says of all that no switch is meant to change. */
+function view(root: string) {
+  const script = `
+    git for-each-ref; git rev-parse HEAD --symbolic-full-name HEAD; git stash list; git reflog
+    git rev-parse --absolute-git-dir --show-toplevel; git worktree list --porcelain
+    for name in MERGE_HEAD CHERRY_PICK_HEAD ORIG_HEAD; do git rev-parse -q --verify $name; done
+    git config --get-regexp '^(branch\\.|remote\\..*url)'
+    git --no-optional-locks status --porcelain=2; git diff --cached --raw; true`;
+  return must('sh', ['-c', script], { cwd: root, env: { GIT_NO_LAZY_FETCH: '1' } });
+}
+
+function busy(root = makeRepo()) {
+  git(root, 'tag', '-am', 'A tag', 'v1');
+  for (const text of ['one', 'two']) {
+    put(join(root, 'a'), text);
+    git(root, 'stash', '-q');
+  }
+  for (const name of ['staged', 'intended']) put(join(root, name), name);
+  git(root, 'add', 'staged');
+  git(root, 'add', '-N', 'intended');
+  git(root, 'config', 'branch.main.description', 'Mine');
+  return root;
+}
+
+function conflicted(command: string) {
+  const root = makeRepo();
+  for (const branch of ['topic', 'other']) {
+    git(root, 'checkout', '-qb', branch, 'main');
+    put(join(root, 'a'), branch);
+    git(root, 'commit', '-qam', branch);
+  }
+  expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
+  return [root];
+}
+
+function cloneOf(origin: string, ...options: string[]) {
+  git(origin, 'config', 'uploadpack.allowFilter', 'true');
+  git(dirname(origin), 'clone', '-q', ...options, `file://${origin}`, 'clone');
+  return join(dirname(origin), 'clone');
+}
+
+function copyOf(root: string) {
+  must('cp', ['-a', root, `${root}-copy`]);
+  return `${root}-copy`;
+}
+
+/** Each gives the tree to change, then its neighbours. The pattern is what must be refused there; all else must work. */
+const LAYOUTS: Record<string, [() => string[], RegExp?]> = {
+  'stashed and staged': [() => [busy()]],
+  'mid-merge': [() => conflicted('merge')],
+  'mid-cherry-pick': [() => conflicted('cherry-pick')],
+  'SHA-256': [() => [busy(makeSha256())], /disable version-1/],
+  'another user’s': [() => [busy()].map((root) => (giveAway(root), root))],
+  'no checksum': [() => [makeRepo()].map((root) => (zeroChecksum(root), root))],
+  'main worktree': [() => [busy()].flatMap((root) => [root, addWorktree(root)]), /enable reftable/],
+  'linked worktree': [
+    () => [makeRepo()].flatMap((root) => [busy(addWorktree(root)), root]),
+    /enable reftable/,
+  ],
+  submodule: [() => [makeRepo()].flatMap((root) => [addSubmodule(root), root])],
+  superproject: [() => [makeRepo()].flatMap((root) => [root, addSubmodule(root)])],
+  'borrowed objects': [
+    () => [makeRepo()].flatMap((origin) => [cloneOf(origin, '--reference', origin), origin]),
+  ],
+  shallow: [() => [cloneOf(makeRepo(), '--depth=1')]],
+  bare: [() => [cloneOf(busy(), '--bare')], /index|skip-hash/],
+  partial: [() => [makePartialClone().root]],
+  sparse: [
+    () => [makeRepo()].map((root) => (git(root, 'sparse-checkout', 'set', '--sparse-index', 'd'), root)),
+    /disable worktreeConfig/,
+  ],
+  'copied, with a worktree': [
+    () => [makeRepo()].flatMap((root) => [addWorktree(root), root, copyOf(root)].reverse()),
+    /enable (reftable|relativeWorktrees)/,
+  ],
+  'copied worktree': [
+    () => [addWorktree(makeRepo())].flatMap((linked) => [copyOf(linked), linked]),
+    /enable (index-v4|split-index|reftable|relativeWorktrees)/,
+  ],
+  'deleted worktree': [
+    () =>
+      [makeRepo()].flatMap(
+        (root) => (rmSync(addWorktree(root, 'gone'), { recursive: true }), [root, addWorktree(root)]),
+      ),
+    /enable (reftable|relativeWorktrees)/,
+  ],
+  'made of links': [
+    () => {
+      const root = busy();
+      const second = join(dirname(root), 'second');
+      put(join(second, '.git/HEAD'), 'ref: refs/heads/main\n');
+      for (const name of ['config', 'refs', 'objects'])
+        symlinkSync(join(root, '.git', name), join(second, '.git', name));
+      git(second, 'checkout', '-qf');
+      return [second, root];
+    },
+    /enable (preciousObjects|worktreeConfig|version-1|reftable|relativeWorktrees)/,
+  ],
+};
+
+const both = (...names: string[]) => names.flatMap((name) => [`enable ${name}`, `disable ${name}`]);
+
+async function tryAll(layout: string, switches: string[]) {
+  const [make, refused = /$^/] = LAYOUTS[layout];
+  const roots = make();
+  const before = roots.map(view);
+  for (const words of switches) {
+    const [kind, name] = words.split(' ');
+    const bytes = snapshot(dirname(roots[0]));
+    const outcome = await change(roots[0], { kind, name }).catch((error) => error);
+    expect(roots.map(view), words).toEqual(before);
+    if (outcome instanceof Refusal) expect(snapshot(dirname(roots[0])), words).toEqual(bytes);
+    // Taking back what was refused is refused too, or has nothing to do.
+    if (kind === 'disable' && refused.test(`enable ${name}`)) continue;
+    expect(outcome instanceof Error && outcome.message, words).toEqual(
+      refused.test(words) && expect.any(String),
+    );
+    if (layout === 'another user’s') expect(misowned(roots[0]), words).toEqual([]);
+  }
+}
+
+describe.each(Object.keys(LAYOUTS))('%s', (layout) => {
+  test('is unharmed by every switch', () =>
+    tryAll(layout, [
+      ...both('preciousObjects', 'index-v4'),
+      ...['skip-hash', 'sparse-index', 'partialClone'].map((name) => `disable ${name}`),
+      ...both('split-index', 'worktreeConfig', 'version-1'),
+    ]));
+
+  test('is unharmed by the migrations', (context) => {
+    needsGit(context, '2.48');
+    return tryAll(layout, both('reftable', 'relativeWorktrees'));
+  });
+});
+
+test.each([
+  ['made of links', 'reftable', 'would reach outside'],
+  ['copied, with a worktree', 'relativeWorktrees', 'does not point back'],
+  ['deleted worktree', 'relativeWorktrees', 'git worktree prune'],
+])('%s: enable %s is refused by any Git, with the cause', (layout, name, cause) =>
+  expect(change(LAYOUTS[layout][0]()[0], { kind: 'enable', name })).rejects.toThrow(cause),
+);
+
+test('a sparse index whose trees are absent is not expanded', async () => {
+  const origin = makeRepo();
+  put(join(origin, 'e/f/g/deep'), 'deep');
+  git(origin, 'add', '.');
+  git(origin, 'commit', '-qm', 'Deep');
+  const root = cloneOf(origin, '--filter=tree:2', '--no-checkout');
+  git(root, 'sparse-checkout', 'set', '--sparse-index', 'd');
+  git(root, 'checkout', '-q');
+  // An older Git has fetched the deep trees by now, in a pack of their own.
+  const deep = git(origin, 'rev-parse', 'HEAD:e/f/g').trim();
+  const packs = join(root, '.git/objects/pack');
+  for (const name of readdirSync(packs).filter((name) => name.endsWith('.idx'))) {
+    if (!git(root, 'verify-pack', '-v', join(packs, name)).includes(deep)) continue;
+    for (const suffix of ['idx', 'pack', 'promisor', 'rev'])
+      rmSync(join(packs, name.replace(/idx$/, suffix)), { force: true });
+  }
+  const before = snapshot(root);
+  await expect(change(root, { kind: 'disable', name: 'sparse-index' })).rejects.toThrow('lacks trees');
+  expect(snapshot(root)).toEqual(before);
+});
+
+test('a bare partial clone fetches for every ref', async () => {
+  const origin = makeRepo();
+  const bare = cloneOf(origin, '--bare', '--filter=blob:none');
+  git(origin, 'checkout', '-qb', 'second');
+  put(join(origin, 'a'), 'second');
+  git(origin, 'commit', '-qam', 'Second');
+  git(origin, 'checkout', '-q', 'main');
+  git(bare, 'fetch', '-q', 'origin', 'second:second');
+  const before = view(bare);
+  await change(bare, { kind: 'disable', name: 'partialClone' });
+  rmSync(origin, { recursive: true });
+  expect([view(bare), git(bare, 'show', 'second:a')]).toEqual([before, 'second']);
+});
+
+describe('a setting that would bring a feature back', () => {
+  const withGlobal = (text: string) => {
+    const GIT_CONFIG_GLOBAL = join(tempDir(), 'config');
+    put(GIT_CONFIG_GLOBAL, text);
+    return { env: { GIT_CONFIG_GLOBAL } };
+  };
+
+  test.each(['[feature]\nmanyFiles', '[index]\nversion = 4'])('%j is overridden for the index', (text) => {
+    const [root, options] = [makeRepo(), withGlobal(`${text}\n`)];
+    git(root, 'update-index', '--index-version', '4');
+    expect(cli(['disable', 'index-v4', root], options).code).toBe(0);
+    must('git', ['-C', root, 'read-tree', 'HEAD'], options);
+    expect(featuresOf(root)).not.toContain('index-v4');
+  });
+
+  test('is overridden for relative worktrees', (context) => {
+    needsGit(context, '2.48');
+    const [root, options] = [makeRepo(), withGlobal('[worktree]\nuseRelativePaths\n')];
+    must('git', ['-C', root, 'worktree', 'add', '-q', '../one'], options);
+    expect(cli(['disable', 'relativeWorktrees', root], options).code).toBe(0);
+    must('git', ['-C', root, 'worktree', 'add', '-q', '../two'], options);
+    expect(featuresOf(root)).toEqual(['Version 1']);
+  });
+
+  test('is named with its file where it cannot be overridden', async () => {
+    const root = makeRepo();
+    put(join(root, '.git/more'), '[core]\nsplitIndex\n');
+    append(configOf(root), '[include]\npath = more\n');
+    git(root, 'update-index', '--split-index');
+    const config = bytesOf(configOf(root));
+    await expect(change(root, { kind: 'disable', name: 'split-index' })).rejects.toThrow(
+      `core.splitIndex in ${root}/.git/more`,
+    );
+    expect([bytesOf(configOf(root)), featuresOf(root)]).toEqual([config, ['Version 0', 'split-index']]);
+  });
+});
+
+describe('a Git that does more than it was asked to', () => {
+  function afterwards(root: string, script: string) {
+    const bin = tempDir();
+    const real = must('sh', ['-c', 'command -v git']).trim();
+    put(
+      join(bin, 'git'),
+      `#!/bin/sh\n${real} "$@" || exit\ncase "$*" in *--index-version*) cd ${root}; PATH=${dirname(real)}:$PATH; ${script};; esac\n`,
+    );
+    must('chmod', ['+x', join(bin, 'git')]);
+    return { env: { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: bin } };
+  }
+
+  test.each([
+    ['git tag -d v1', 'the ref refs/tags/v1'],
+    ['git stash drop -q stash@{1}', 'the stash'],
+    ['git rm -q --cached staged', 'what is staged'],
+    ['git config --unset branch.main.description', 'the setting branch.main.description'],
+    ['rm .git/notes', '.git/notes'],
+    ['echo "fatal: out of luck" >&2; exit 1', 'out of luck. Everything is as it was'],
+  ])('is undone after %s', (harm, named) => {
+    const root = busy();
+    put(join(root, '.git/notes'), 'notes');
+    const before = [view(root), featuresOf(root)];
+    expect(cli(['enable', 'index-v4', root], afterwards(root, harm))).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(named),
+    });
+    expect([view(root), featuresOf(root), bytesOf(join(root, '.git/notes')), codesOf(root)]).toEqual([
+      ...before,
+      'notes',
+      [],
+    ]);
+  });
+
+  test('is not mistaken for someone who commits meanwhile', () => {
+    const root = busy();
+    expect(
+      cli(
+        ['enable', 'index-v4', root],
+        afterwards(root, 'git -c user.name=A -c user.email=a@example.com commit -qm Precious'),
+      ).code,
+    ).toBe(0);
+    expect(git(root, 'log', '-1', '--format=%s')).toBe('Precious\n');
+  });
+
+  test('can be undone after we were killed', () => {
+    const root = busy();
+    const before = view(root);
+    expect(
+      cli(['enable', 'index-v4', root], afterwards(root, 'git tag -d v1; kill -9 $PPID')).code,
+    ).toBeNull();
+    expect([codesOf(root), cli(['enable', 'split-index', root]).code]).toEqual([['interrupted-change'], 1]);
+    expect(cli(['fix', '--code', 'interrupted-change', '--force', root]).code).toBe(0);
+    expect([view(root), codesOf(root)]).toEqual([before, []]);
+  });
+});
+
+test('a user who could not give the files back is refused', (context) => {
+  context.skip(process.getuid!() !== 0, 'needs root, to act as two other users');
+  const base = must('mktemp', ['-d']).trim();
+  try {
+    const root = join(base, 'repo');
+    cpSync(makeRepo(), root, { recursive: true });
+    cpSync(dirname(CLI), join(base, 'dist'), { recursive: true });
+    giveAway(root);
+    must('chmod', ['-R', 'a+rwX', base]);
+    const before = snapshot(root);
+    const script = `process.setuid(4000); process.argv = ['', '', 'enable', 'index-v4', '${root}']; require('${base}/dist/commands.js')`;
+    put(join(base, 'as-other.js'), script);
+    expect(
+      run(process.execPath, [join(base, 'as-other.js')], { cwd: base, env: { HOME: base } }),
+    ).toMatchObject({ code: 1, stderr: expect.stringContaining('belongs to another user') });
+    expect(snapshot(root)).toEqual(before);
+  } finally {
+    rmSync(base, { recursive: true });
+  }
+});

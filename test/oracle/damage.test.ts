@@ -1,0 +1,443 @@
+// A broken repository is never called read-write, and an unusual but healthy one is never called broken.
+import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import {
+  access,
+  append,
+  brz,
+  codes,
+  markerFile,
+  read,
+  tellBreezy,
+  tree,
+  wrappedBrz,
+} from '../support/bazaar';
+import {
+  addSubmodule,
+  addWorktree,
+  configOf,
+  git,
+  makeReftable,
+  makeRepo,
+  makeSha256,
+  needsGit,
+  put,
+  realAccess,
+  V1,
+} from '../support/git';
+import { hg, OLD_FORMAT, repository } from '../support/mercurial';
+import { cli, must, run, tempDir } from '../support/run';
+import { applyFix, change, inspect, open } from '../support/workspace';
+
+const zero = (file: string) => put(file, '\0'.repeat(statSync(file).size));
+const statusOf = (path: string, options?) => {
+  const { code, stdout } = cli(['status', '--json', path], options);
+  return { code, dirs: JSON.parse(stdout).controlDirs };
+};
+
+/** As a scan from the folder above finds it. */
+async function scanned(root: string) {
+  const { dir } = (await open(dirname(root))).entries().find((entry) => entry.root === root)!;
+  expect(dir.verdicts).toEqual((await inspect(root)).verdicts);
+  return dir;
+}
+
+describe('Git', () => {
+  const inGit = (spoil: (dotGit: string, root: string) => unknown) => () => {
+    const root = makeRepo();
+    spoil(join(root, '.git'), root);
+    return root;
+  };
+  const bareWithWorktree = () => {
+    const origin = makeRepo();
+    git(origin, 'clone', '-q', '--bare', '.', '../bare.git');
+    const bare = join(dirname(origin), 'bare.git');
+    const linked = addWorktree(bare);
+    git(bare, 'config', 'extensions.worktreeConfig', 'true');
+    return linked;
+  };
+  /** Dies on, or complains of, anything that is wrong with the refs or the tree. */
+  const works = (root: string) => {
+    const script =
+      'git --no-optional-locks status -s && git log -1 && git for-each-ref && git rev-list --all';
+    const { code, stderr } = run('sh', ['-c', script], {
+      cwd: root,
+      env: { GIT_CEILING_DIRECTORIES: dirname(root) },
+    });
+    return code === 0 && !stderr;
+  };
+
+  test.each([
+    ['an empty index', 'bad-index', inGit((dotGit) => put(join(dotGit, 'index'), ''))],
+    ['a ref of NUL bytes', 'damaged-file', inGit((dotGit) => zero(join(dotGit, 'refs/heads/main')))],
+    ['an empty ref', 'damaged-file', inGit((dotGit) => put(join(dotGit, 'refs/heads/main'), ''))],
+    ['a ref that is gone', 'damaged-file', inGit((dotGit) => rmSync(join(dotGit, 'refs/heads/main')))],
+    ['a HEAD of NUL bytes', 'not-a-repository', inGit((dotGit) => zero(join(dotGit, 'HEAD')))],
+    [
+      'a config of NUL bytes',
+      'parse-error',
+      () => [makeSha256()].map((root) => (zero(configOf(root)), root))[0],
+    ],
+    [
+      'packed-refs cut short',
+      'damaged-file',
+      inGit((dotGit, root) => (git(root, 'pack-refs', '--all'), append(join(dotGit, 'packed-refs'), '1234'))),
+    ],
+    [
+      'a long packed-refs that ends in NULs',
+      'damaged-file',
+      inGit((dotGit, root) => {
+        const id = git(root, 'rev-parse', 'HEAD').trim();
+        put(
+          join(dotGit, 'packed-refs'),
+          Array.from({ length: 2000 }, (_, n) => `${id} refs/tags/${n}\n`).join('') + '\0'.repeat(9000),
+        );
+      }),
+    ],
+    [
+      'a shallow file with a bad line',
+      'damaged-file',
+      inGit((dotGit, root) => put(join(dotGit, 'shallow'), `${git(root, 'rev-parse', 'HEAD')}\0\0\0`)),
+    ],
+    [
+      'core.bare in a working tree',
+      'config-contradicts-data',
+      inGit((_, root) => git(root, 'config', 'core.bare', 'true')),
+    ],
+    ['core.bare under worktreeConfig', 'config-contradicts-data', bareWithWorktree],
+  ])('%s is an error, whose fix asks first and works', async (_, code, make) => {
+    const root = make();
+    const dir = await scanned(root);
+    expect([works(root), access(dir), codes(dir)]).toEqual([false, 'none', [code]]);
+    expect(cli(['fix', '--code', code, root]).stderr).toContain('Pass --force');
+    await applyFix(root, dir.findings[0].fixes![0]);
+    expect([works(root), codes(await inspect(root))]).toEqual([true, []]);
+    if (make !== bareWithWorktree) expect(git(root, 'status', '-sb')).toBe('## main\n');
+  });
+
+  test('a damaged file is set aside, not deleted', async () => {
+    const root = inGit((dotGit) => put(join(dotGit, 'refs/heads/main'), 'rubbish'))();
+    await applyFix(root, (await inspect(root)).findings[0].fixes![0]);
+    expect(read(join(root, '.git/repo-format-aside.refs-heads-main.1'))).toBe('rubbish');
+  });
+
+  test.each(['heads/main 2', 'remotes/origin/main (conflicted copy)', 'desktop.ini'])(
+    'a stray refs/%s is a warning, and is moved out',
+    async (name) => {
+      const root = inGit((dotGit) =>
+        put(
+          join(dotGit, 'refs', name),
+          name.endsWith('ini') ? '[.ShellClassInfo]' : read(join(dotGit, 'refs/heads/main')),
+        ),
+      )();
+      const { findings } = await scanned(root);
+      expect([works(root), findings]).toMatchObject([false, [{ code: 'stray-ref', severity: 'warning' }]]);
+      await applyFix(root, findings[0].fixes![0]);
+      expect([
+        works(root),
+        readdirSync(join(root, '.git')).filter((entry) => entry.includes('aside')).length,
+      ]).toEqual([true, 1]);
+    },
+  );
+
+  test('alternates that have moved are named', async () => {
+    const origin = makeRepo();
+    git(origin, 'clone', '-q', '--shared', '.', '../clone');
+    const root = join(dirname(origin), 'clone');
+    expect(codes(await inspect(root))).toEqual([]);
+    renameSync(origin, `${origin}-moved`);
+    const dir = await scanned(root);
+    expect([realAccess(root), access(dir), dir.findings]).toMatchObject([
+      'none',
+      'none',
+      [{ message: expect.stringContaining(origin) }],
+    ]);
+  });
+
+  test("a copy whose core.worktree names the original's files is an error", async () => {
+    const root = makeRepo();
+    git(root, 'config', 'core.worktree', root);
+    must('cp', ['-a', root, `${root}-copy`]);
+    const dir = await scanned(`${root}-copy`);
+    expect([
+      git(`${root}-copy`, 'rev-parse', '--show-toplevel').trim(),
+      access(dir),
+      codes(await inspect(root)),
+    ]).toEqual([root, 'none', []]);
+    await applyFix(`${root}-copy`, dir.findings[0].fixes![0]);
+    expect(git(`${root}-copy`, 'rev-parse', '--show-toplevel').trim()).toBe(`${root}-copy`);
+  });
+
+  test.each([
+    ['an unborn branch', () => [tempDir()].map((root) => (git(root, 'init', '-q'), root))[0]],
+    ['an orphan branch', inGit((_, root) => git(root, 'checkout', '-q', '--orphan', 'new'))],
+    ['a detached HEAD', inGit((_, root) => git(root, 'checkout', '-q', '--detach'))],
+    [
+      'packed refs with a peeled tag',
+      inGit((_, root) => (git(root, 'tag', '-am', 'x', 'café'), git(root, 'gc', '-q'))),
+    ],
+    [
+      'a symbolic branch',
+      inGit(
+        (_, root) => (
+          git(root, 'symbolic-ref', 'refs/heads/alias', 'refs/heads/main'),
+          git(root, 'symbolic-ref', 'HEAD', 'refs/heads/alias')
+        ),
+      ),
+    ],
+    [
+      'empty lists',
+      inGit((dotGit) =>
+        ['packed-refs', 'shallow', 'objects/info/alternates'].forEach((name) => put(join(dotGit, name), '')),
+      ),
+    ],
+    [
+      'hidden files and locks among the refs',
+      inGit((dotGit) =>
+        ['.DS_Store', 'main.lock'].forEach((name) => put(join(dotGit, 'refs/heads', name), '')),
+      ),
+    ],
+    ['a submodule', () => addSubmodule(makeRepo())],
+    [
+      'a tree made bare and emptied',
+      inGit(
+        (_, root) => (
+          git(root, 'config', 'core.bare', 'true'),
+          ['a', 'd', 'e'].forEach((name) => rmSync(join(root, name), { recursive: true }))
+        ),
+      ),
+    ],
+  ])('%s is silent', async (_, make) => {
+    const root = make();
+    git(root, 'for-each-ref');
+    const dir = await inspect(root);
+    expect([access(dir), dir.findings]).toEqual(['read-write', []]);
+  });
+
+  test('reftable is known by its list of tables, whatever the HEAD file says', async () => {
+    const root = makeReftable();
+    put(join(root, '.git/HEAD'), 'ref: refs/heads/invalid\n');
+    const { verdicts, findings } = await inspect(root, ['git@2.55']);
+    expect([verdicts[1].access, findings.flatMap(({ fixes = [] }) => fixes)]).toEqual(['read-write', []]);
+  });
+
+  test('a real Git agrees about that', async (context) => {
+    needsGit(context, '2.48');
+    const root = makeReftable();
+    put(join(root, '.git/HEAD'), 'ref: refs/heads/invalid\n');
+    expect([works(root), codes(await inspect(root))]).toEqual([true, []]);
+  });
+
+  test.each(['../../../../linked/.git', 'C:/Users/me/linked/.git'])(
+    'the fix for a worktree recorded as %s shuts nobody out',
+    async (path) => {
+      const root = makeRepo();
+      const linked = addWorktree(root);
+      put(join(root, '.git/worktrees/linked/gitdir'), `${path}\n`);
+      expect((await inspect(linked)).findings[0].message).toContain(
+        path.startsWith('C') ? 'another operating system' : 'a relative path',
+      );
+      expect(cli(['fix', linked, '--code', 'config-contradicts-data']).code).toBe(0);
+      expect([works(root), git(root, 'worktree', 'list').includes('prunable'), read(configOf(root))]).toEqual(
+        [true, false, expect.not.stringContaining('relative')],
+      );
+    },
+  );
+});
+
+test('a fix that would lock out the installed client needs --force', () => {
+  const root = tree();
+  put(
+    join(root, '.repo-format.json'),
+    '{ "require": [{ "feature": "x", "component": "branch", "necessity": "required" }] }',
+  );
+  expect(cli(['fix', '--code', 'required-feature-absent', root]).stderr).toContain('Pass --force');
+  expect(brz('status', root).code).toBe(0);
+});
+
+test.each(['preciousObjects', 'preciousobjects'])(
+  'a team file that requires %s and names no system is enforced for Git',
+  async (feature) => {
+    const root = makeRepo();
+    const bzr = tree('2a', join(root, 'bzr'));
+    put(join(root, '.repo-format.json'), JSON.stringify({ require: [{ feature, component: 'repository' }] }));
+    expect([codes(await inspect(root)), codes(await inspect(bzr))]).toEqual([
+      ['required-feature-absent'],
+      [],
+    ]);
+    put(configOf(root), `${V1}[extensions]\npreciousObjects\n`);
+    expect(codes(await inspect(root))).toEqual([]);
+  },
+);
+
+test.each([
+  ['git', '.gitconfig', '\0\0\0', makeRepo],
+  ['git', '.config/git/config', '[core]\nautocrlf = maybe\n', makeRepo],
+  ['hg', '.hgrc', '\0\0\0', repository],
+  ['brz', '.config/breezy/breezy.conf', '\0\0\0', tree],
+  ['brz', '.config/breezy/locations.conf', 'x\n', tree],
+])('%s, stopped by ~/%s, is reported with that file', (client, name, content, make) => {
+  const [root, HOME] = [make(), tempDir()];
+  const options = { cwd: root, env: { HOME } };
+  expect(statusOf(root, options).code).toBe(0);
+  put(join(HOME, name), content);
+  expect(run(client, ['status'], options).code).not.toBe(0);
+  expect(statusOf(root, options)).toMatchObject({
+    code: 1,
+    dirs: [
+      {
+        verdicts: [{ origin: 'installed', access: 'none' }],
+        findings: [{ code: 'broken-user-config', file: join(HOME, name) }],
+      },
+    ],
+  });
+  rmSync(join(HOME, name));
+  expect(statusOf(root, options).code).toBe(0);
+});
+
+describe('Bazaar', () => {
+  test('what an interrupted brz upgrade leaves is an error, stops a conversion, and is put back', async () => {
+    const root = tree('pack-0.92');
+    const [before] = tellBreezy([['view', root]]);
+    renameSync(join(root, '.bzr/repository'), join(root, '.bzr/repository.backup'));
+    const empty = tempDir();
+    tellBreezy([['brz', 'init', empty]]);
+    renameSync(join(empty, '.bzr/repository'), join(root, '.bzr/repository'));
+    const dir = await scanned(root);
+    const finding = dir.findings.find(({ code }) => code === 'interrupted-upgrade')!;
+    expect([brz('log', root).code, access(dir), finding.message]).toEqual([
+      3,
+      'none',
+      expect.stringContaining('repository.backup'),
+    ]);
+    await expect(change(root, { kind: 'convert', to: '2a' })).rejects.toThrow('an upgrade has not finished');
+    await applyFix(root, finding.fixes![0]);
+    expect([
+      tellBreezy([['view', root]])[0],
+      existsSync(join(root, '.bzr/repo-format-aside.repository.1/format')),
+    ]).toEqual([before, true]);
+  });
+
+  test.each(['master', 'checkout'])(
+    'a 1.9 checkout is read-only once the %s alone is 2a',
+    async (upgraded) => {
+      const base = tempDir();
+      const [master, checkout] = [tree('1.9', join(base, 'master')), join(base, 'checkout')];
+      tellBreezy([
+        ['brz', 'checkout', master, checkout],
+        ['brz', 'upgrade', join(base, upgraded)],
+      ]);
+      // A 2a master still takes the checkout's commits, until it has one that the checkout must fetch.
+      if (upgraded === 'master') expect(brz('commit', '--unchanged', '-m', 'theirs', master).code).toBe(0);
+      const commit = () =>
+        brz('update', checkout).code || brz('commit', '--unchanged', '-m', 'x', checkout).code;
+      const dir = await scanned(checkout);
+      expect([commit(), access(dir)]).toEqual([3, 'read-only']);
+      await applyFix(checkout, dir.findings.find(({ code }) => code === 'incompatible-location')!.fixes![0]);
+      expect([commit(), access(await inspect(checkout))]).toEqual([0, 'read-write']);
+    },
+  );
+
+  test.each(['checkout/dirstate', 'repository/pack-names'])('a damaged %s is an error', async (name) => {
+    const root = tree();
+    zero(join(root, '.bzr', name));
+    const dir = await scanned(root);
+    expect([brz('commit', '--unchanged', '-m', 'x', root).code > 0, access(dir), codes(dir)]).toEqual([
+      true,
+      'none',
+      ['damaged-file'],
+    ]);
+  });
+
+  test('an installed bzr that cannot load our plugin is judged by its version, and converts nothing', () => {
+    const root = tree('1.9');
+    const env = wrappedBrz(
+      `case "$*" in *--version*) echo "Bazaar (bzr) 2.1.4";; *) echo 'bzr: ERROR: unknown command' >&2; exit 3;; esac`,
+    );
+    expect(cli(['convert', '--to', '2a', '--yes', root], { env }).stderr).toContain('bzr 2.1.4 is too old');
+    append(markerFile(root, 'repository'), 'optional search\n');
+    expect(statusOf(root, { env }).dirs[0].verdicts).toMatchObject([
+      { client: 'bzr', version: '2.1.4', origin: 'installed', access: 'none' },
+    ]);
+  });
+
+  test.each([
+    [
+      'repository',
+      'Bazaar development format 0 (needs bzr.dev from before 1.3)\n',
+      { 'bzr@1.5': 'read-write', 'bzr@1.13': 'none' },
+    ],
+    [
+      'repository',
+      'Bazaar development format 2 (needs bzr.dev from before 1.8)\n',
+      { 'bzr@1.7': 'none', 'bzr@1.8': 'read-write', 'bzr@1.13': 'read-write', 'bzr@1.14': 'none' },
+    ],
+    ['control-dir', 'Bazaar-NG branch, format 0.0.4\n', { 'bzr@0.1': 'none', 'bzr@0.7': 'none' }],
+    [
+      'working-tree',
+      'Bazaar Working Tree Format 4 (bzr 0.15)\nwrite-required rebase-v1\n',
+      { 'brz@3.0': 'unknown', 'brz@3.1': 'read-write' },
+    ],
+  ])('the %s file %j is opened by the right releases', async (kind, text, expected) => {
+    const root = tree('pack-0.92');
+    put(markerFile(root, kind), text);
+    const { verdicts } = await inspect(root, Object.keys(expected));
+    expect(verdicts.slice(1).map(({ access }) => access)).toEqual(Object.values(expected));
+  });
+
+  test('a colocated branch shuts out an old bzr only while it is in use', async () => {
+    const root = tree();
+    const verdict = async () => (await inspect(root, ['bzr@2.1'])).verdicts[1].access;
+    tellBreezy([['brz', 'branch', root, `file://${root},branch=idle`]]);
+    expect(await verdict()).toBe('read-write');
+    must('brz', ['switch', '-b', 'other'], { cwd: root });
+    expect(await verdict()).toBe('none');
+  });
+});
+
+describe('Mercurial', () => {
+  test.each([
+    ['dirstate', zero, 'none'],
+    ['dirstate', (file) => put(file, 'short'), 'none'],
+    ['store/00changelog.i', (file) => put(file, ''), 'none'],
+    ['store/00manifest.i', zero, 'none'],
+    ['store/phaseroots', zero, 'none'],
+    ['store/fncache', zero, 'read-only'],
+    ['store/journal', (file) => put(file, ''), 'read-only'],
+  ])('a damaged %s is an error', async (name, spoil, expected) => {
+    const root = repository();
+    spoil(join(root, '.hg', name));
+    const dir = await scanned(root);
+    put(join(root, 'new'), '');
+    expect([access(dir), codes(dir), run('hg', ['commit', '-Am', 'x'], { cwd: root }).stderr]).toEqual([
+      expected,
+      ['damaged-file'],
+      expect.stringMatching(/./),
+    ]);
+  });
+
+  test('an empty history, empty commits and the null revision are silent', async () => {
+    const root = tempDir();
+    for (const command of [
+      ['init'],
+      ['commit', '-m', 'x', '--config', 'ui.allowemptycommit=yes'],
+      ['update', 'null'],
+    ]) {
+      hg(root, command);
+      expect(codes(await inspect(root))).toEqual([]);
+    }
+  });
+
+  test.each([
+    ['treemanifest', 'hg@3.4'],
+    ['exp-filelog-metaflag', 'hg@7.2'],
+  ])('%s is refused by %s', async (name, target) => {
+    const root = repository(OLD_FORMAT);
+    append(join(root, '.hg/requires'), `${name}\n`);
+    expect((await inspect(root, [target])).verdicts[1]).toMatchObject({
+      access: 'none',
+      reasons: [expect.stringContaining(name)],
+    });
+  });
+});

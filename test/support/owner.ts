@@ -1,0 +1,18 @@
+import { lstatSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { must } from './run';
+
+/** Gives a folder to another user, where this one may, and closes it to others in any case. */
+export function giveAway(folder: string) {
+  if (process.getuid!() === 0) must('chown', ['-hR', '4321:4322', folder]);
+  must('chmod', ['-R', 'o-rwx', folder]);
+}
+
+/** The entries that their owner could not work with, or that others could now read. */
+export function misowned(folder: string) {
+  const { uid, gid } = lstatSync(folder);
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => {
+    const stats = lstatSync(join(folder, name));
+    return !stats.isSymbolicLink() && (stats.uid !== uid || stats.gid !== gid || stats.mode & 0o007);
+  });
+}
