@@ -10,24 +10,37 @@ export function treeAt(workspace: string, index: number): string {
   return join(workspace, `group-${Math.floor(index / TREES_PER_GROUP)}`, `tree-${index}`);
 }
 
-/** Copies of a tree that the real brz made, each among 100 working files. Kept for the next run. */
-export function makeWorkspace(base: string, trees: number): string {
-  const workspace = join(base, `${trees}`);
+const MAKERS = {
+  bazaar(template: string): void {
+    execFileSync('brz', ['init', '--quiet', template]);
+    execFileSync('brz', ['commit', '--quiet', '--unchanged', '--message', 'first', template]);
+  },
+  git(template: string): void {
+    const author = ['-c', 'user.name=Bench', '-c', 'user.email=bench@example.com'];
+    for (const args of [
+      ['init', '--quiet', '--initial-branch=main'],
+      ['add', '.'],
+      [...author, 'commit', '--quiet', '--message', 'first'],
+    ])
+      execFileSync('git', args, { cwd: template });
+  },
+};
+export type SystemId = keyof typeof MAKERS;
+
+/** Copies of a tree that the real client made, each among 100 working files. Kept for the next run. */
+export function makeWorkspace(base: string, trees: number, system: SystemId = 'bazaar'): string {
+  const workspace = join(base, `${system}-${trees}`);
   const done = `${workspace}.done`;
   if (existsSync(done)) return workspace;
   const template = join(base, 'template');
   for (const path of [workspace, template]) rmSync(path, { recursive: true, force: true });
-  execFileSync('brz', ['init', '--quiet', template]);
-  execFileSync('brz', ['commit', '--quiet', '--unchanged', '--message', 'first', template]);
-  for (let index = 0; index < trees; index++) {
-    const root = treeAt(workspace, index);
-    cpSync(template, root, { recursive: true });
-    for (let folder = 0; folder < FOLDERS_PER_TREE; folder++) {
-      mkdirSync(join(root, `src-${folder}`));
-      for (let file = 0; file < FILES_PER_FOLDER; file++)
-        writeFileSync(join(root, `src-${folder}`, `file-${file}.txt`), '');
-    }
+  for (let folder = 0; folder < FOLDERS_PER_TREE; folder++) {
+    mkdirSync(join(template, `src-${folder}`), { recursive: true });
+    for (let file = 0; file < FILES_PER_FOLDER; file++)
+      writeFileSync(join(template, `src-${folder}`, `file-${file}.txt`), '');
   }
+  MAKERS[system](template);
+  for (let index = 0; index < trees; index++) cpSync(template, treeAt(workspace, index), { recursive: true });
   writeFileSync(done, '');
   return workspace;
 }

@@ -1,4 +1,4 @@
-// Measures the command line and the server against their goals. Needs Linux, brz and 3 GB in the temporary folder.
+// Measures the command line and the server against their goals. Needs Linux, brz, git and 3 GB in the temporary folder.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
@@ -27,19 +27,25 @@ async function measure(base: string): Promise<void> {
   });
   console.error(`Making the workspaces in ${base}…`);
   const [small, large] = [makeWorkspace(base, TREES), makeWorkspace(base, 10 * TREES)];
+  const repositories = makeWorkspace(base, TREES, 'git');
   run(['sync']);
-  const found = JSON.parse(run(COMMANDS.status(small)).stdout.toString()).controlDirs;
-  if (found.length !== TREES || found[0].verdicts[0].origin !== 'installed')
-    throw new Error('status did not judge every tree with brz.');
+  for (const workspace of [small, repositories]) {
+    const found = JSON.parse(run(COMMANDS.status(workspace)).stdout.toString()).controlDirs;
+    if (found.length !== TREES || found[0].verdicts[0].origin !== 'installed')
+      throw new Error(`status did not judge every tree in ${workspace} with the installed client.`);
+  }
 
-  const { status, find, prunedFind, bareNode, breezy, statusLarge } = race(
+  const { status, find, prunedFind, bareNode, breezy, statusLarge, ...git } = race(
     {
       status: COMMANDS.status(small),
-      find: COMMANDS.find(small),
-      prunedFind: COMMANDS.prunedFind(small),
+      find: COMMANDS.find(small, 'bazaar'),
+      prunedFind: COMMANDS.prunedFind(small, 'bazaar'),
       bareNode: COMMANDS.bareNode(small),
       breezy: COMMANDS.breezy(small),
       statusLarge: COMMANDS.status(large),
+      statusGit: COMMANDS.status(repositories),
+      findGit: COMMANDS.find(repositories, 'git'),
+      prunedFindGit: COMMANDS.prunedFind(repositories, 'git'),
     },
     ROUNDS,
   );
@@ -47,7 +53,7 @@ async function measure(base: string): Promise<void> {
   console.log(
     `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}\n\n| What | Measured | Goal |\n| --- | --- | --- |`,
   );
-  row('`status --json`, 1,000 directories', ms(status));
+  row('`status --json`, 1,000 Bazaar trees', ms(status));
   row(
     `… against \`find\` plus \`cat\` (${ms(find)})`,
     times(status / find),
@@ -69,6 +75,17 @@ async function measure(base: string): Promise<void> {
     statusLarge <= 11 * status,
   );
   row('… peak memory', `${peak.toFixed(0)} MB`, 'under 300 MB', peak < 300);
+  row('`status --json`, 1,000 Git repositories', ms(git.statusGit));
+  row(
+    `… against \`find\` plus \`cat\` (${ms(git.findGit)})`,
+    times(git.statusGit / git.findGit),
+    'at most 2×',
+    git.statusGit <= 2 * git.findGit,
+  );
+  row(
+    `… against a \`find\` that does not enter \`.git\` (${ms(git.prunedFindGit)})`,
+    times(git.statusGit / git.prunedFindGit),
+  );
 
   const server = await measureServer(small, true);
   row('Server start to first directory', ms(server.firstDirectoryMs));

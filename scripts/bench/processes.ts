@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import type { SystemId } from './fixture';
 import { median } from './statistics';
 
 type Command = [program: string, ...args: string[]];
@@ -27,31 +28,41 @@ for (const folders = [process.argv[1]]; folders.length; ) {
   }
 }`;
 
-/** The files that `status` reads in each tree. */
-const FILES = [
-  'branch-format',
-  'repository/format',
-  'branch/format',
-  'checkout/format',
-  'branch/branch.conf',
-  'branch/last-revision',
-];
-const NAMES = [...new Set(FILES.map((file) => `-name ${basename(file)}`))].join(' -o ');
+/** The control directory of each tree, and the files in it that `status` reads. */
+const READ: Record<SystemId, [control: string, files: string[]]> = {
+  bazaar: [
+    '.bzr',
+    [
+      'branch-format',
+      'repository/format',
+      'repository/pack-names',
+      'branch/format',
+      'branch/branch.conf',
+      'branch/last-revision',
+      'checkout/format',
+      'checkout/dirstate',
+    ],
+  ],
+  git: ['.git', ['HEAD', 'config', 'index', 'refs/heads/main']],
+};
 
 export const COMMANDS = {
   status: (workspace: string): Command => [process.execPath, 'dist/cli.js', 'status', '--json', workspace],
-  find: (workspace: string): Command => [
-    'sh',
-    '-c',
-    `find "$0" -path '*/.bzr/*' \\( ${NAMES} \\) -exec cat {} +`,
-    workspace,
-  ],
-  prunedFind: (workspace: string): Command => [
-    'sh',
-    '-c',
-    `find "$0" -name .bzr -prune -printf '${FILES.map((file) => `%p/${file}\\0`).join('')}' | xargs -0 cat`,
-    workspace,
-  ],
+  find(workspace: string, system: SystemId): Command {
+    const [control, files] = READ[system];
+    const names = [...new Set(files.map((file) => `-name ${basename(file)}`))].join(' -o ');
+    return [
+      'sh',
+      '-c',
+      `find "$0" \\( ${names} \\) -path '*/${control}/*' ! -path '*/logs/*' -exec cat {} +`,
+      workspace,
+    ];
+  },
+  prunedFind(workspace: string, system: SystemId): Command {
+    const [control, files] = READ[system];
+    const paths = files.map((file) => `%p/${file}\\0`).join('');
+    return ['sh', '-c', `find "$0" -name ${control} -prune -printf '${paths}' | xargs -0 cat`, workspace];
+  },
   bareNode: (workspace: string): Command => [process.execPath, '-e', BARE_NODE, workspace],
   breezy: (workspace: string): Command => [
     process.env.BREEZY_PYTHON ?? '/usr/bin/python3',
