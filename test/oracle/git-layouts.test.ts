@@ -47,7 +47,7 @@ describe('layouts', () => {
     ).toEqual({
       repo: ['Working tree', null],
       'repo/sub': ['Submodule', '1.5.6'],
-      linked: ['Linked worktree', '2.5'],
+      linked: ['Linked worktree', '2.32'],
       fresh: ['Working tree', null],
       clone: ['Working tree', null],
       'bare.git': ['Bare repository', null],

@@ -25,13 +25,18 @@ const NOT_COPIED = new RegExp(
 const TEMPLATE =
   "{rev} {node} {phase} {p1node} {p2node}{ifeq(rev, 2147483647, ' {file_adds|json} {file_dels|json} {file_copies|json}')}\\n";
 
+/** A share that is about to be matched to its source must be read all the same. */
+const ANY_SOURCE = ['source-safe', 'source-not-safe'].map(
+  (state) => [`share.safe-mismatch.${state}`, 'allow'] as const,
+);
+
 async function fingerprint(
   host: ProcedureHost,
   repository: Repository,
   again: boolean,
 ): Promise<Fingerprint> {
   const command = ['log', '--hidden', '-r', 'heads(all()) + wdir()', '-T', TEMPLATE];
-  const lines = outputOf(await runHg(host, repository, command, [], again))
+  const lines = outputOf(await runHg(host, repository, command, ANY_SOURCE, again))
     .trim()
     .split('\n');
   const facts = new Map([

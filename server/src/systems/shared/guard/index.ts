@@ -49,7 +49,10 @@ export async function guarded<T>(
 ): Promise<T> {
   checkScope(scope);
   const inventory = new Inventory(scope);
-  const before = await fingerprint(false);
+  const before = await fingerprint(false).catch((error: unknown) => {
+    const why = error instanceof Refusal ? error.message : `${causeOf(error)}.`;
+    throw new Refusal(`The repository could not be read first, so nothing was done: ${why}`);
+  });
   const compare = async (): Promise<Comparison> => {
     const after = await fingerprint(true).catch((error: unknown) => messageOf(error));
     if (typeof after === 'string')
