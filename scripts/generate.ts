@@ -6,6 +6,7 @@ import { COMMON_CODES } from '../server/src/model/codes';
 import type { CodeInfo } from '../server/src/model/finding';
 import type { FormatEntry } from '../server/src/model/reference';
 import { SYSTEMS } from '../server/src/systems';
+import { targetExamples } from '../server/src/workspace/clients/catalogue';
 import { ALL_CODES } from '../server/src/workspace/codes';
 import { allFormats } from '../server/src/workspace/queries';
 import { SEVERITY_CHOICES } from '../server/src/workspace/config/settings';
@@ -82,6 +83,9 @@ function manifest(): unknown {
         { type: 'string', enum: SEVERITY_CHOICES, description: summary.replaceAll('`', '') },
       ]),
   );
+  current.contributes.configuration.properties['repoFormat.targets'].items.examples = targetExamples().filter(
+    (spec) => !spec.includes('@'),
+  );
   current.repoFormat = {
     documentGlobs: [...SYSTEMS.flatMap(({ documentGlobs }) => documentGlobs), `**/${TEAM_FILE}`],
     controlNames: SYSTEMS.flatMap(({ controlNames }) => controlNames),
@@ -97,8 +101,11 @@ async function json(file: string, value: unknown): Promise<[string, string]> {
 }
 
 async function main(): Promise<void> {
+  const plain = toJsonSchema(TEAM_SCHEMA);
+  const targets = plain.properties?.targets;
+  if (typeof targets === 'object') Object.assign(targets.items ?? {}, { examples: targetExamples() });
   const teamSchema = {
-    ...toJsonSchema(TEAM_SCHEMA),
+    ...plain,
     title: TEAM_FILE,
     allowComments: true,
     allowTrailingCommas: true,

@@ -83,6 +83,9 @@ export interface ControlDirStatus {
   minimumVersionReason: string | null;
   components: Component[];
   verdicts: Verdict[];
+  /** Tools that the project's own files name. */
+  detected: DetectedTool[];
+  knownClients: KnownClient[];
   findings: Finding[];
 }
 
@@ -96,13 +99,37 @@ export interface Component {
   details?: Record<string, string>;
 }
 
-export interface Verdict {
+export interface Judgement {
+  access: 'read-write' | 'read-only' | 'none' | 'unknown';
+  reasons: string[];
+  /** Operations that fail or misread although it opens the directory. */
+  caveats?: string[];
+}
+
+export interface Verdict extends Judgement {
   client: string;
   version: string;
   origin: 'installed' | 'assumed' | 'target';
-  access: 'read-write' | 'read-only' | 'none' | 'unknown';
-  reasons: string[];
   note?: string;
+}
+
+export interface DetectedTool extends Judgement {
+  tool: string;
+  version: string | null;
+  file: string;
+  line: number;
+  /** It is merely a dependency, and may never open this repository. */
+  weak?: boolean;
+}
+
+export interface KnownClient extends Judgement {
+  client: string;
+  /** Its newest known release, which `access` is about. */
+  version: string;
+  /** The first release from which it opens the directory, unless all do or none. */
+  since?: string;
+  lockedOut?: string;
+  tools?: string[];
 }
 
 export interface Finding {

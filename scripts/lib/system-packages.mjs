@@ -1,10 +1,10 @@
 // Imports only Node's own modules: it runs before anything is installed.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 
-/** The programs that the tests run, with the Debian packages of each. */
+/** The programs that the tests run and the files that they load, with the Debian packages of each. */
 export const CLIENTS = { brz: 'brz', hg: 'mercurial', git: 'git' };
 export const EVERYTHING = {
   ...CLIENTS,
@@ -13,12 +13,18 @@ export const EVERYTHING = {
   ps: 'procps',
   script: 'bsdutils',
   unshare: 'util-linux',
+  javac: 'default-jdk-headless',
+  '/usr/share/java/org.eclipse.jgit.jar': 'libjgit-java',
+  '/usr/share/java/commons-codec.jar': 'libcommons-codec-java',
+  '/usr/lib/python3/dist-packages/pygit2': 'python3-pygit2',
+  '/usr/lib/python3/dist-packages/dulwich': 'python3-dulwich',
+  '/usr/lib/python3/dist-packages/git': 'python3-git',
 };
 export const WINE = { ...CLIENTS, wine: 'wine wine64' };
 
 /** @param {string} program */
 function isInstalled(program) {
-  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(resolve(folder, program)));
 }
 
 /** @param {string} question */
@@ -37,7 +43,7 @@ export async function ensureSystemPackages(programs) {
   const missing = Object.entries(programs).filter(([program]) => !isInstalled(program));
   if (!missing.length) return;
   const packages = missing.flatMap(([, names]) => names.split(' '));
-  const need = `The tests need these programs on PATH: ${missing.map(([program]) => program).join(', ')}.`;
+  const need = `The tests need these: ${missing.map(([program]) => program).join(', ')}.`;
   if (!existsSync('/etc/debian_version')) throw new Error(`${need} Install them and try again.`);
 
   const root = process.getuid?.() === 0;

@@ -1,6 +1,7 @@
 // Every custom message between the extension and the server. All text in them is plain, never Markdown,
 // unless a field says so, and has its control characters spelled out. Paths are absolute file-system paths.
 import type { ChangeRequest } from './model/change';
+import type { Origin } from './model/client';
 import type { ComponentKind } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
@@ -8,7 +9,7 @@ import type { ConversionChoice, Explanation } from './model/reference';
 import type { StatusReport } from './model/report';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
-export type { ChangeRequest, ConversionChoice, Declarations, Explanation, StatusReport };
+export type { ChangeRequest, ConversionChoice, Declarations, StatusReport };
 
 export { messageOf } from './model/change';
 export { inert, plural, printable } from './model/text';
@@ -82,6 +83,8 @@ export interface Row {
   necessity?: string;
   /** On a component or feature: the necessities to pick from. Absent when flags cannot be named freely. */
   necessities?: readonly string[];
+  /** On a client: its name for `allow` and as a target, why it is listed, and whether something holds it back. */
+  client?: { spec: string; role: Origin | 'detected' | 'known'; allowable: boolean };
   /** Best first. */
   fixes: FixChoice[];
   /** Whether it should open expanded. */
@@ -172,8 +175,12 @@ export const CompareRequest = message<{ id: string; other: string }, { summary: 
   'repoFormat/compare',
 );
 
-/** Empty when no system knows the error. */
-export const ExplainRequest = message<{ error: string }, Explanation[]>('repoFormat/explain');
+export interface ExplainedError extends Pick<Explanation, 'system' | 'summary' | 'details'> {
+  actions: { title: string; params: ChangeParams }[];
+}
+
+/** Checked against the workspace's directories. Empty when no system knows the error. */
+export const ExplainRequest = message<{ error: string }, ExplainedError[]>('repoFormat/explain');
 
 /** The same as `status --json`, once the scan is done. */
 export const StatusRequest = message<void, StatusReport>('repoFormat/status');

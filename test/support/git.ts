@@ -7,6 +7,7 @@ import { judge } from '../../server/src/model/judge';
 import { atLeast } from '../../server/src/model/version';
 import { git as system } from '../../server/src/systems/git';
 import { Disk } from '../../server/src/disk/read';
+import { clientCatalogueFor } from '../../server/src/workspace/clients/catalogue';
 import { must, run, tempDir } from './run';
 
 /** Newer releases start maintenance in the background, which would outlive the command. */
@@ -139,7 +140,7 @@ export function contextOf({
 /** One control directory, judged without a scan. */
 export function look(root: string, options?: Parameters<typeof contextOf>[0]) {
   const context = contextOf(options);
-  return judge('git', system.inspect(root, context)!, context.clients);
+  return judge('git', system.inspect(root, context)!, context.clients, clientCatalogueFor(system));
 }
 
 export const accessOf = (root: string, client?: string) =>

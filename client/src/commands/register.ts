@@ -5,6 +5,7 @@ import { notify, SHOW_LOG } from '../messages';
 import { ServerCrashed } from '../server/server';
 import type { TreeNode } from '../view/nodes';
 import type { View } from '../view/view';
+import { allow } from './clients';
 import { addFeature, changeNecessity, removeFeature, toggleFeature } from './features';
 import { fix, fixAll, undo } from './fixes';
 import { compare, convert, explainError, showReport } from './formats';
@@ -14,6 +15,7 @@ type Handler = (services: Services, node?: TreeNode) => unknown;
 
 const WRITING: Record<string, Handler> = {
   addFeature,
+  allow,
   changeNecessity,
   removeFeature,
   toggleFeature,

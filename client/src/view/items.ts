@@ -96,8 +96,10 @@ function dirItem({ dir, label, lone }: DirNode): TreeItem {
   };
 }
 
-function rowIcon({ kind, health = 'ok', checked }: Row): ThemeIcon | undefined {
-  if (health !== 'ok') return HEALTH[health].icon;
+function rowIcon({ kind, health, checked }: Row): ThemeIcon | undefined {
+  if (health && health !== 'ok') return HEALTH[health].icon;
+  // A client that nobody has asked for is information, even when it is locked out.
+  if (kind === 'client' && !health) return ROW_ICONS.switch;
   return checked === undefined ? ROW_ICONS[kind] : undefined;
 }
 
@@ -122,6 +124,7 @@ function rowItem({ dir, row }: RowNode): TreeItem {
           },
     contextValue: tags({
       fixable: row.fixes.length,
+      allowable: row.client?.allowable,
       checkbox: checked !== undefined,
       removable: isFeature && checked === undefined,
       necessity: isFeature && checked !== false && row.necessities,

@@ -3,7 +3,7 @@ import { isWithin, realPath } from '../disk/paths';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
 import { quote } from '../model/text';
-import { planRequest } from '../workspace/change/plan';
+import { clientNamed, planRequest } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { openPaths } from './open';
 import { perform, type Consent } from './perform';
@@ -62,6 +62,24 @@ export async function setFlag(
   const request: ChangeRequest =
     kind === 'enable' ? { kind, name, component, necessity } : { kind, name, component };
   await perform(workspace, () => planRequest(workspace, entry, request), options, '--force');
+  return EXIT.done;
+}
+
+export async function allow(
+  spec: string,
+  path: string | undefined,
+  options: Target & Consent,
+): Promise<ExitCode> {
+  const { workspace, entries } = await entriesAt(path, options);
+  const meant = entries.filter((entry) => clientNamed(workspace, entry, spec));
+  // With none, the first entry gives the refusal.
+  for (const entry of meant.length ? meant : [entries[0]])
+    await perform(
+      workspace,
+      () => planRequest(workspace, entry, { kind: 'allow', client: spec }),
+      options,
+      '--force',
+    );
   return EXIT.done;
 }
 

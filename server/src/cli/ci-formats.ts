@@ -43,8 +43,17 @@ export function sarif(status: Status): object {
     fullDescription: plain(ALL_CODES[id]?.explanation ?? id),
     help: plain(ALL_CODES[id]?.explanation ?? id),
   }));
-  const results = findings.map(({ code, severity, message, file, line, column, endColumn }) => ({
+  const results = findings.map(({ code, severity, message, file, line, column, endColumn, related }) => ({
     ruleId: code,
+    relatedLocations: related && [
+      {
+        message: plain(related.message),
+        physicalLocation: {
+          artifactLocation: { uri: artifactUri(related.file) },
+          region: { startLine: related.line },
+        },
+      },
+    ],
     level: SARIF_LEVEL[severity],
     message: plain(message),
     locations: [

@@ -12,10 +12,12 @@ import { findLocalClient } from '../workspace/clients/installed';
 import { resolveTarget } from '../workspace/clients/targets';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
+import { answersFor, explainError } from '../workspace/explain';
 import * as queries from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { Workspace } from '../workspace/workspace';
-import { existingPath } from './open';
+import { commandFor } from './fix-command';
+import { existingPath, openPaths } from './open';
 import { table, type Cell } from './table';
 import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
 
@@ -25,7 +27,7 @@ interface Options {
   client?: string[];
 }
 
-function teamHere(): Team {
+export function teamHere(): Team {
   const team = new ConfigResolver(disk, NO_DECLARATIONS).teamAt(identifyFolder(existingPath()));
   for (const { file, span, message } of team.findings)
     complain(`${shortPath(file)}:${(span?.line ?? 0) + 1}: ${message}`);
@@ -98,7 +100,8 @@ function localClients(name: string | undefined, options: Options): Promise<Clien
 export async function features(name: string | undefined, options: Options): Promise<ExitCode> {
   const team = teamHere();
   const clients =
-    options.client?.map((spec) => resolveTarget(spec, team.clients)) ?? (await localClients(name, options));
+    options.client?.flatMap((spec) => resolveTarget(spec, team.clients)) ??
+    (await localClients(name, options));
   const answers = clients.map((client) => ({
     system: client.system,
     client: client.name,
@@ -166,11 +169,23 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
   if (!words.length && process.stdin.isTTY)
     throw new UsageError('Give the error as an argument, or pipe it in.');
   const error = words.length ? words.join(' ') : await text(process.stdin);
-  const explanations = queries.explainError(error, teamHere().declarations);
+  const workspace = await openPaths([], { maxDepth: 0 });
+  const answers = answersFor(workspace, workspace.entries(), explainError(error, teamHere().declarations));
+  const explanations = answers.map(({ system, summary, details, applies, actions }) => ({
+    system,
+    summary,
+    details,
+    applies,
+    actions: actions.map(({ entry, fix, code }) => ({
+      title: fix.title.replace(/…$/, ''),
+      command: commandFor(entry.dir, fix, code),
+    })),
+  }));
   if (options.json) sayJson({ version: 1, explanations });
-  for (const { summary, details } of options.json ? [] : explanations) {
+  for (const { summary, details, actions } of options.json ? [] : explanations) {
     say(summary, 'bold');
     for (const detail of details) say(`  ${detail}`);
+    for (const { title, command } of actions) say(`  ${title}: ${command}`, 'green');
   }
   if (!explanations.length)
     throw new Refusal('This is not a format error that is known here. Try status in the repository.');

@@ -4,6 +4,7 @@ import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
 import { DEFAULT_SETTINGS } from '../workspace/config/settings';
 import { Workspace } from '../workspace/workspace';
+import { givenTargets } from './fix-command';
 import { showProgress, spellings } from './terminal';
 
 export interface ScanOptions {
@@ -11,6 +12,7 @@ export interface ScanOptions {
   exclude?: string[];
   maxDepth?: number;
   maxFolders?: number;
+  detect?: boolean;
 }
 
 const PROGRESS_AFTER_MS = 500;
@@ -35,9 +37,10 @@ function scanProgress(): (count: number) => void {
 
 /** Scans the paths. Throws a UsageError for a path or a client that does not exist. */
 export async function openPaths(given: string[], options: ScanOptions): Promise<Workspace> {
-  const { client: targets = [], exclude = [] } = options;
+  const { client: targets = [], exclude = [], detect: detectTools = true } = options;
+  givenTargets.splice(0, Infinity, ...targets);
   const { maxDepth = DEFAULT_SETTINGS.maxDepth, maxFolders = DEFAULT_SETTINGS.maxFolders } = options;
-  const settings = { targets, exclude, maxDepth, maxFolders };
+  const settings = { targets, exclude, detectTools, maxDepth, maxFolders };
 
   const started = Date.now();
   const workspace = new Workspace({ trusted: true, progress: scanProgress() });

@@ -44,14 +44,17 @@ export function perform(
 
   return retryingStale(async () => {
     const change = await makeChange();
-    const { plan, lockouts, sideEffects } = change;
+    const { plan, lockouts, sideEffects, losses, costly, gains } = change;
     if (isEmpty(change)) return tell(`${plan.title}.`);
     checkAllowed(workspace, change);
 
     tellOnce(plan.title, 'bold');
+    if (gains) tellOnce(`  ${gains}`, 'green');
+    if (losses) tellOnce(`  ${losses}`, 'yellow');
     for (const step of plan.steps ?? []) tellOnce(`  ${step}`);
     for (const { file } of plan.edits ?? []) tellOnce(`  Write ${shortPath(file)}`);
     const risks = plan.risks ?? [];
+    if (plan.caution) tellOnce(`  ${plan.caution}`, 'yellow');
     for (const warning of [...risks, ...lockouts.map(({ message }) => message), ...sideEffects])
       tellOnce(`  ${warning}`, 'yellow');
     if (plan.notice) tellOnce(`  ${plan.notice.message}`, 'dim');
@@ -61,13 +64,15 @@ export function perform(
     const weighty =
       flag === '--yes' ||
       risks.length > 0 ||
+      (change.allows && plan.caution) ||
       lockouts.some(({ origin }) => origin === 'target' || consent.suggested);
     const given = flag === '--yes' ? consent.yes : consent.force;
     if (weighty && !given && !(await confirm('Go on?')))
       throw new Refusal(`Nothing was changed. Pass ${flag} to go on.`);
+    // A script goes on: it has named this change, and is told the price.
     if (
       !weighty &&
-      plan.steps?.length &&
+      (plan.steps?.length || plan.caution || costly) &&
       process.stdin.isTTY &&
       process.stderr.isTTY &&
       !consent.yes &&

@@ -26,10 +26,11 @@ const json = (): Option => new Option('--json', 'print JSON');
 const dryRun = (): Option => new Option('--dry-run', 'say what would change, and change nothing');
 const force = (): Option =>
   new Option('--force', 'go on although something can be lost, or a target is locked out');
+const yes = (): Option => new Option('-y, --yes', 'do not ask before a plan that loses nothing');
 const client = (): Option =>
   new Option(
     '--client <name@version>',
-    'a target such as bzr@2.1, or a declared client; repeatable',
+    'a target such as bzr@2.1, cargo@1.80 or debian@12; repeatable; also --target',
   ).argParser(collect);
 const system = (): Option =>
   new Option('--system <system>', 'only this version-control system').choices(SYSTEMS.map(({ id }) => id));
@@ -39,6 +40,7 @@ function scanning(command: Command): Command {
     .argument('[path...]', 'folders to look at and under (default: the current one)')
     .addOption(client())
     .option('--exclude <glob>', 'folders to skip; repeatable', collect)
+    .option('--no-detect', "do not look for tools in the project's own files")
     .option('--max-depth <levels>', 'how deep to look', wholeNumber)
     .option('--max-folders <count>', 'how many folders to look in', wholeNumber);
 }
@@ -51,7 +53,7 @@ function flagCommand(command: Command): Command {
     .addOption(client())
     .addOption(system())
     .addOption(force())
-    .option('-y, --yes', 'do not ask before a plan that loses nothing')
+    .addOption(yes())
     .addOption(dryRun());
 }
 
@@ -90,6 +92,25 @@ export function createProgram(): Command {
   );
 
   program
+    .command('allow')
+    .description('make the least change that lets a client in')
+    .argument('<client>', 'a client, tool or system, such as libgit2@1.5 or cargo@1.80')
+    .argument('[path]', 'a folder in the tree (default: the current one)')
+    .addOption(client())
+    .addOption(system())
+    .addOption(force())
+    .addOption(yes())
+    .addOption(dryRun())
+    .action(async (spec, path, options) => exitWith((await changes()).allow(spec, path, options)));
+
+  program
+    .command('clients')
+    .description('list the names that --client takes, or show what one is built on')
+    .argument('[name]')
+    .addOption(json())
+    .action(async (name, options) => exitWith((await import('./clients')).clients(name, options)));
+
+  program
     .command('convert')
     .description('plan a conversion to another named format, and run it')
     .argument('[path]', 'a folder in the tree (default: the current one)')
@@ -126,7 +147,7 @@ export function createProgram(): Command {
 
   program
     .command('explain')
-    .description("say which version or plugin a client's error asks for")
+    .description("say what a client's error means, and what to do about it here")
     .argument('[error...]', 'the error (default: standard input)')
     .addOption(json())
     .action(async (words, options) => exitWith((await lookups()).explain(words, options)));
@@ -139,5 +160,13 @@ export function createProgram(): Command {
     // The server is a bundle of its own beside this one, and reads its options itself.
     .action(() => void createRequire(__filename)('./server.js'));
 
+  for (const command of program.commands.filter(({ options }) =>
+    options.some(({ long }) => long === '--client'),
+  )) {
+    command.addOption(new Option('--target <name@version>').hideHelp());
+    command.on('option:target', (value: string) =>
+      command.setOptionValue('client', collect(value, command.getOptionValue('client'))),
+    );
+  }
   return program;
 }

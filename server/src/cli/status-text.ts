@@ -1,6 +1,8 @@
-import { clientLabel, type Access } from '../model/client';
+import { relative } from 'node:path';
+import { clientLabel, type Access, type Judgement } from '../model/client';
 import type { Component, ControlDir } from '../model/control-dir';
 import { distinctFindings, type Finding, type Severity } from '../model/finding';
+import { lockedOutPhrases } from '../model/known-clients';
 import type { Status } from '../model/report';
 import { plural } from '../model/text';
 import { headline } from '../systems';
@@ -40,7 +42,7 @@ function findingText(
 ): string {
   const place = `${shortPath(file)}:${(span?.line ?? 0) + 1}:${(span?.start ?? 0) + 1}`;
   const ways = dir
-    ? fixes.map((fix) => styled(`${fix.title.replace(/…$/, '')}: ${commandFor(dir, code, fix)}`, 'dim'))
+    ? fixes.map((fix) => styled(`${fix.title.replace(/…$/, '')}: ${commandFor(dir, fix, code)}`, 'dim'))
     : [];
   return [
     `${indent}${styled(place)}: ${styled(severity, SEVERITY_STYLE[severity])} ${styled(code, 'dim')}`,
@@ -51,17 +53,26 @@ function findingText(
     .concat('\n');
 }
 
+function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string): Cell {
+  const why = [...reasons, ...caveats, ...(note ? [note] : [])].join('; ');
+  return [why ? `${access}: ${why}` : access, caveats.length ? 'yellow' : ACCESS_STYLE[access]];
+}
+
 function dirText(dir: ControlDir): string {
-  const verdicts = dir.verdicts.map(({ client, version, origin, access, reasons, note }): Cell[] => {
-    const why = [...reasons, ...(note ? [note] : [])].join('; ');
-    return [
-      `${clientLabel({ name: client, version })} (${origin})`,
-      [why ? `${access}: ${why}` : access, ACCESS_STYLE[access]],
-    ];
-  });
+  const verdicts = dir.verdicts.map((verdict): Cell[] => [
+    `${clientLabel({ name: verdict.client, version: verdict.version })} (${verdict.origin})`,
+    accessCell(verdict, verdict.note),
+  ]);
+  const detected = dir.detected.map((tool): Cell[] => [
+    `${clientLabel(tool.client)} (${tool.weak ? 'listed in' : 'detected in'} ${relative(dir.root, tool.file)})`,
+    accessCell(tool),
+  ]);
+  const lockedOut = lockedOutPhrases(dir.knownClients).join('; ');
   return [
     `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir))}\n`,
     table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
+    table(detected, '  '),
+    lockedOut && `  ${styled(`Shuts out ${lockedOut}`, 'blue')}\n`,
     ...dir.findings.map((finding) => findingText(finding, '  ', dir)),
   ].join('');
 }

@@ -38,6 +38,10 @@ export interface Files {
   sample(path: string, limit: number): fs.Dirent[];
   readLink(path: string): string | undefined;
   realPath(path: string): string;
+  /** The same disk with more bytes standing in. */
+  assuming(changes: Overlay): Files;
+  /** A plan made from these is only advice, so no whole folder is walked for it. */
+  readonly advisory: boolean;
 }
 
 /** Bytes that stand in for a file's; `null` means that it is gone. */
@@ -140,7 +144,12 @@ export class Disk implements Files {
   constructor(
     private readonly overlay?: Overlay,
     private readonly tracker?: Tracker,
+    readonly advisory = false,
   ) {}
+
+  assuming(changes: Overlay): Files {
+    return new Disk(new Map([...(this.overlay ?? []), ...changes]), this.tracker, this.advisory);
+  }
 
   read(path: string, limit: number): ReadResult {
     this.tracker?.reads(path);

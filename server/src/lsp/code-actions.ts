@@ -56,7 +56,7 @@ export async function codeActions(
       };
       actions.set(id, {
         ...action,
-        diagnostics: [...(action.diagnostics ?? []), session.spellings.data(diagnosticOf(finding))],
+        diagnostics: [...(action.diagnostics ?? []), diagnosticOf(finding, session.spellings)],
       });
     }
   }

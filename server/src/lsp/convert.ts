@@ -9,6 +9,7 @@ import {
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { normalizeDrive } from '../disk/paths';
+import { Spellings } from '../disk/spellings';
 import type { Finding, Severity, Span } from '../model/finding';
 import { printable } from '../model/text';
 import { identifyFile } from '../workspace/scan/candidates';
@@ -32,13 +33,22 @@ export function rangeOf({ line, start, end }: Span = { line: 0, start: 0, end: 0
   return Range.create(line, start, line, end);
 }
 
-export function diagnosticOf({ code, severity, message, span }: Finding): Diagnostic {
+export function diagnosticOf(
+  { code, severity, message, span, related }: Finding,
+  spellings: Spellings,
+): Diagnostic {
   return {
     source: 'repo-format',
     code,
     severity: SEVERITIES[severity],
-    message: printable(message),
+    message: spellings.text(printable(message)),
     range: rangeOf(span),
+    relatedInformation: related && [
+      {
+        message: printable(related.message),
+        location: { uri: URI.file(spellings.path(related.file)).toString(), range: rangeOf(related.span) },
+      },
+    ],
   };
 }
 

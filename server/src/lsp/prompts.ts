@@ -9,14 +9,21 @@ import type { Session } from './session';
 // What a change asks of the editor before it is made.
 
 /** First words of a title that can stand alone on a button. */
-const VERB = /^(Add|Break|Change|Convert|Disable|Enable|Migrate|Remove|Restore|Undo|Write)\b/;
+const VERB = /^(Add|Allow|Break|Change|Convert|Disable|Enable|Migrate|Remove|Restore|Undo|Write)\b/;
 
 /** True at once for a change that has neither steps to show nor anything to lose. */
-export async function consents(session: Session, { plan, lockouts, sideEffects }: Change): Promise<boolean> {
+export async function consents(session: Session, change: Change): Promise<boolean> {
+  const { plan, lockouts, sideEffects, losses, costly, gains } = change;
   const { connection, options, spellings } = session;
-  const { title, steps = [] } = plan;
-  const risks = [...(plan.risks ?? []), ...lockouts.map(({ message }) => message), ...sideEffects];
-  if (!steps.length && !risks.length) return true;
+  const { title, caution } = plan;
+  const risks = [
+    ...(plan.risks ?? []),
+    ...(caution ? [caution] : []),
+    ...lockouts.map(({ message }) => message),
+    ...sideEffects,
+  ];
+  if (!plan.steps?.length && !risks.length && !costly) return true;
+  const steps = [...[gains, losses].flatMap((sentence) => sentence ?? []), ...(plan.steps ?? [])];
   const action = VERB.exec(title)?.[0] ?? 'Continue';
   if (options.extension) {
     return session.request(ConfirmRequest, {

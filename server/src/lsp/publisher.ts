@@ -91,7 +91,7 @@ export class Publisher {
 
   private sendDiagnostics(file: string): void {
     const { connection, documents, spellings } = this.session;
-    const diagnostics = this.findingsIn(file).map(({ finding }) => spellings.data(diagnosticOf(finding)));
+    const diagnostics = this.findingsIn(file).map(({ finding }) => diagnosticOf(finding, spellings));
     // An open document keeps the spelling that the editor gave it.
     const open = documents.urisOf(file);
     const uris = open.length ? open : [URI.file(spellings.path(file)).toString()];

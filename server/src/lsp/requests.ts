@@ -1,15 +1,18 @@
 import { basename, dirname, relative } from 'node:path';
+import { bestEffort } from '../disk/errors';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
 import { reportStatus } from '../model/report';
 import { printable } from '../model/text';
 import * as protocol from '../protocol';
+import { accessCheckOf } from '../workspace/change/allow';
 import { checkDeclarations } from '../workspace/config/declarations';
+import { answersFor, explainError } from '../workspace/explain';
 import { markdownReport } from '../workspace/markdown-report';
+import { priceOf } from '../workspace/prices';
 import {
   allFormats,
   describeTransfer,
-  explainError,
   findFormats,
   openAt,
   transfer,
@@ -18,6 +21,7 @@ import {
 import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
+import { fixId } from './fix-ids';
 import { rowsOf } from './rows';
 import type { Session } from './session';
 
@@ -49,7 +53,11 @@ export function handleRequests(session: Session, changes: Changes): void {
       entry.detailed = true;
       workspace.refresh(entry);
     }
-    return entry?.dir ? rowsOf(entry.dir, changes.unticked.get(id) ?? new Map()) : [];
+    if (!entry?.dir) return [];
+    const check = bestEffort(() => accessCheckOf(entry.system, entry.root, workspace.context(entry)));
+    return rowsOf(entry.dir, changes.unticked.get(id) ?? new Map(), (name, on) =>
+      check ? priceOf(entry.system, check, name, on) : [],
+    );
   });
 
   session.answer(protocol.ConversionChoicesRequest, ({ id }) => {
@@ -104,11 +112,17 @@ export function handleRequests(session: Session, changes: Changes): void {
   });
 
   session.answer(protocol.ExplainRequest, ({ error }) =>
-    explainError(error, declarationsAt()).map(({ system, summary, details }) => ({
-      system,
-      summary: printable(summary),
-      details: details.map(printable),
-    })),
+    answersFor(workspace, workspace.entries(), explainError(error, declarationsAt())).map(
+      ({ system, summary, details, actions }) => ({
+        system,
+        summary: printable(summary),
+        details: details.map(printable),
+        actions: actions.map(({ entry: { id }, fix, code }) => ({
+          title: printable(fix.title),
+          params: !code && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
+        })),
+      }),
+    ),
   );
 
   session.answer(protocol.StatusRequest, () =>

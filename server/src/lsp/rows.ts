@@ -1,32 +1,27 @@
-import { clientLabel, type Verdict } from '../model/client';
 import type { Component, ControlDir, Detail, Feature, Switch } from '../model/control-dir';
-import type { Finding, Place } from '../model/finding';
-import { printable } from '../model/text';
+import type { Finding } from '../model/finding';
 import type { Row } from '../protocol';
+import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
-import { ACCESS, healthOf, worst } from './summary';
+import { locationOf, row } from './row';
+import { healthOf, worst } from './summary';
 
 /** Names that were unticked in this session, by component id. They stay listed so that they can be ticked again. */
 export type Unticked = ReadonlyMap<string, ReadonlySet<string>>;
 
-type Draft = Omit<Row, 'tooltip' | 'fixes' | 'children'> & { tooltip: (string | undefined)[] } & Partial<
-    Pick<Row, 'fixes' | 'children'>
-  >;
+/** The known clients that a feature shuts out, or would if it were on. */
+export type Price = (name: string, on: boolean) => string[];
 
-function row({ label, description, tooltip, fixes = [], children = [], ...rest }: Draft): Row {
-  const lines = tooltip.flatMap((line) => (line ? printable(line) : []));
-  return {
-    ...rest,
-    label: printable(label),
-    description: printable(description),
-    tooltip: lines,
-    fixes,
-    children,
-  };
-}
-
-function locationOf({ file, span }: Partial<Place>): Row['location'] {
-  return file === undefined ? undefined : { file, line: span?.line ?? 0 };
+/** For a row and for its tooltip. The name of a row that is off need not carry its price: the tooltip does. */
+function priceWords(
+  price: Price,
+  name: string,
+  on: boolean,
+): [short: string | undefined, full: string | undefined] {
+  const names = price(name, on).join(', ');
+  return names
+    ? [on ? `shuts out ${names}` : undefined, `${on ? 'Shuts out' : 'Would shut out'} ${names}.`]
+    : [undefined, undefined];
 }
 
 const firstSentence = (message: string): string => message.replace(/\.(\s.*)?$/s, '');
@@ -60,7 +55,7 @@ function problemRows(parent: string, findings: Finding[]): Row[] {
   );
 }
 
-function featureRow({ id, necessities }: Component, feature: Feature, pool: FindingPool): Row {
+function featureRow({ id, necessities }: Component, feature: Feature, pool: FindingPool, price: Price): Row {
   const { name, necessity, about, toggle, file, span } = feature;
   const findings = pool.take(
     (finding) => span !== undefined && finding.file === file && finding.span?.line === span.line,
@@ -70,12 +65,13 @@ function featureRow({ id, necessities }: Component, feature: Feature, pool: Find
     firstSentence(findings[0].message)
       .replace(/, which .*/s, '')
       .replace(`"${name}"`, 'it');
+  const [, shutsOut] = priceWords(price, name, true);
   return row({
     id: `${id}/flag/${name}`,
     kind: 'feature',
     label: name,
     description: trouble ? `${necessity} · ${trouble}` : necessity,
-    tooltip: [...findings.map(({ message }) => message), about],
+    tooltip: [...findings.map(({ message }) => message), about, shutsOut],
     health: healthOf(findings),
     location: locationOf(feature),
     component: id,
@@ -87,14 +83,15 @@ function featureRow({ id, necessities }: Component, feature: Feature, pool: Find
   });
 }
 
-function switchRow({ id }: Component, option: Switch): Row {
+function switchRow({ id }: Component, option: Switch, price: Price): Row {
   const { name, label = name, on, about, unavailable, remedy } = option;
+  const [short = '', full] = priceWords(price, name, on);
   return row({
     id: `${id}/flag/${name}`,
     kind: 'switch',
     label,
-    description: unavailable ? `${on ? 'on' : 'off'} · ${unavailable}` : '',
-    tooltip: [about, unavailable],
+    description: unavailable ? `${on ? 'on' : 'off'} · ${unavailable}` : short,
+    tooltip: [about, full, unavailable],
     location: locationOf(option),
     component: id,
     name,
@@ -115,7 +112,7 @@ function detailRow({ id }: Component, detail: Detail): Row {
   });
 }
 
-function componentRow(component: Component, pool: FindingPool, unticked: Unticked): Row {
+function componentRow(component: Component, pool: FindingPool, unticked: Unticked, price: Price): Row {
   const {
     id,
     kind,
@@ -134,8 +131,8 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
   const options = [...switches, ...remembered.map((name): Switch => ({ name, on: false }))];
   // By name, so that a row stays where it is when it is ticked.
   const flags = [
-    ...features.map((feature) => featureRow(component, feature, pool)),
-    ...options.map((option) => switchRow(component, option)),
+    ...features.map((feature) => featureRow(component, feature, pool, price)),
+    ...options.map((option) => switchRow(component, option, price)),
   ];
   flags.sort((a, b) => a.label.localeCompare(b.label));
   const problems = problemRows(
@@ -158,41 +155,16 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
   });
 }
 
-function clientRow({ client, version, origin, access, reasons, note }: Verdict): Row {
-  const label = clientLabel({ name: client, version });
-  return row({
-    id: `clients/${origin}/${label}`,
-    kind: 'client',
-    label,
-    description: [ACCESS[access].words, origin, reasons.join('; '), note].filter(Boolean).join(' · '),
-    tooltip: [`${label} (${origin}): ${ACCESS[access].words}`, ...reasons, note],
-    health: ACCESS[access].health,
-  });
-}
-
-export function rowsOf(dir: ControlDir, unticked: Unticked): Row[] {
+export function rowsOf(dir: ControlDir, unticked: Unticked, price: Price): Row[] {
   const pool = new FindingPool(dir.findings.filter(({ severity }) => severity !== 'hint'));
-  const components = dir.components.map((component) => componentRow(component, pool, unticked));
-  const clients = dir.verdicts.map(clientRow);
-  const { minimum } = dir;
+  const components = dir.components.map((component) => componentRow(component, pool, unticked, price));
+
   return [
     ...problemRows(
       '',
       pool.take(() => true),
     ),
     ...components,
-    row({
-      id: 'clients',
-      kind: 'clients',
-      label: 'Clients',
-      description: minimum ? `needs ${minimum.client} ${minimum.version}` : '',
-      tooltip: [
-        'Which clients can open this directory.',
-        minimum && `It needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`,
-      ],
-      health: worst(clients.map(({ health }) => health)),
-      expanded: true,
-      children: clients,
-    }),
+    clientsRow(dir),
   ];
 }

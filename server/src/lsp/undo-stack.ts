@@ -1,6 +1,8 @@
 import { StaleEdit } from '../disk/edit';
 import { reversed, type ChangeRequest, type FileEdit } from '../model/change';
 import type { ChangeResult } from '../protocol';
+import type { Plan } from '../systems/system';
+import { NO_IMPACT } from '../workspace/change/impact';
 import { planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 
@@ -8,9 +10,12 @@ const DEPTH = 100;
 
 type Reversal = { entry: Entry } & ({ title: string; edits: FileEdit[] } | { request: ChangeRequest });
 
-function reversalOf({ entry, plan: { title, edits = [], procedure } }: Change): Reversal | undefined {
-  if (procedure) return procedure.undo && { entry, request: procedure.undo };
-  return { entry, title: `Undo: ${title}`, edits: edits.map(reversed).reverse() };
+/** None unless every part can be taken back. */
+function reversalsOf(entry: Entry, { title, edits = [], procedure, parts = [] }: Plan): Reversal[] {
+  if (!procedure) return [{ entry, title: `Undo: ${title}`, edits: edits.map(reversed).reverse() }];
+  if (parts.length < 2) return procedure.undo ? [{ entry, request: procedure.undo }] : [];
+  const each = parts.map((part) => reversalsOf(entry, part));
+  return each.every(({ length }) => length) ? each.flat() : [];
 }
 
 /** What it takes to undo each thing that the user did, last first. */
@@ -21,14 +26,16 @@ export class UndoStack {
 
   /** The changes are one step. */
   record(changes: Change[]): void {
-    const reversals = changes.flatMap((change) => reversalOf(change) ?? []);
+    const reversals = changes.flatMap(({ entry, plan }) => reversalsOf(entry, plan));
     if (reversals.length && this.steps.push(reversals) > DEPTH) this.steps.shift();
   }
 
   private async plan(reversal: Reversal): Promise<Change> {
-    if ('request' in reversal) return planRequest(this.workspace, reversal.entry, reversal.request);
+    // Going back to how things were has no price to ask about.
+    if ('request' in reversal)
+      return { ...(await planRequest(this.workspace, reversal.entry, reversal.request)), costly: false };
     const { entry, title, edits } = reversal;
-    return { entry, plan: { title, edits }, lockouts: [], sideEffects: [] };
+    return { entry, plan: { title, edits }, ...NO_IMPACT };
   }
 
   async undo(perform: (change: Change) => Promise<ChangeResult>): Promise<ChangeResult> {

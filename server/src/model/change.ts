@@ -19,13 +19,20 @@ export type Repair =
   | { name: 'discard-copy' | 'rebuild-index' | 'move-layout-keys' }
   | { name: 'undo-conversion'; backups: Backup[] };
 
-/** A change that someone asks of one control directory. `component` is a component's id or kind. */
+/**
+ * A change that someone asks of one control directory. `component` is a component's id or kind. `also` names further
+ * Mercurial requirements for the same rewrite.
+ */
 export type ChangeRequest =
-  | { kind: 'enable'; name: string; component?: string; necessity?: string }
-  | { kind: 'disable'; name: string; component?: string }
+  | { kind: 'enable'; name: string; component?: string; necessity?: string; also?: string[] }
+  | { kind: 'disable'; name: string; component?: string; also?: string[] }
   | { kind: 'convert'; to: string }
   | ({ kind: 'repair' } & Repair)
-  | { kind: 'break-lock'; path: string };
+  | { kind: 'break-lock'; path: string }
+  | { kind: 'allow'; client: string };
+
+/** What a system plans by itself. */
+export type SystemRequest = Exclude<ChangeRequest, { kind: 'break-lock' | 'allow' }>;
 
 /** A way out of a finding: new bytes, or a request that is planned when it is chosen. */
 export type Fix = EditFix | RequestFix;

@@ -20,6 +20,17 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     explanation:
       'Targets come from `repoFormat.targets`, `.repo-format.json` or `--client`. The diagnostic stands on the line that locks the target out. Change the format, upgrade that client, or stop naming it as a target.',
   },
+  'target-limited': {
+    severity: 'warning',
+    summary: 'A target client opens the repository, but fails or misreads in some operations.',
+    explanation: 'The message names the operation. If that client never does it here, turn this code off.',
+  },
+  'tool-locked-out': {
+    severity: 'warning',
+    summary: 'A tool that this project uses cannot open the working copy.',
+    explanation:
+      'The message names the feature in the way, and the line of the project that names the tool. Upgrade the tool, or let it in with `repo-format allow`. The setting `repoFormat.detectTools` and the option `--no-detect` turn detection off.',
+  },
   'target-read-only': {
     severity: 'warning',
     summary: 'A target client can read the repository but not write to it.',

@@ -1,5 +1,5 @@
 import type { RequestFix } from './change';
-import type { Barrier, Client, Verdict } from './client';
+import type { Barrier, Client, Detection, Judgement, KnownClient, Verdict } from './client';
 import type { Finding, Place } from './finding';
 
 export const COMPONENT_KINDS = ['control-dir', 'repository', 'branch', 'working-tree'] as const;
@@ -68,9 +68,15 @@ interface Description {
 /** What a system reads from disk, before any client is judged. `findings` hold for every client. */
 export interface Inspection extends Description {
   barriers(client: Client): Barrier[];
+  /** Whether a switch that is off would lock out this release once it is on. */
+  wouldLockOut?(name: string, client: Client): boolean;
+  /** Directories with the same profile have the same barriers for every known release. Absent for unusual ones. */
+  profile?: string;
 }
 
 export interface ControlDir extends Description {
   system: string;
   verdicts: Verdict[];
+  detected: (Detection & Judgement)[];
+  knownClients: KnownClient[];
 }

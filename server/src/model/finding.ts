@@ -1,4 +1,5 @@
 import type { Fix } from './change';
+import type { Client } from './client';
 
 export type Severity = 'error' | 'warning' | 'information' | 'hint';
 
@@ -26,6 +27,10 @@ export interface Finding extends Place {
   blocks?: { access: 'none' | 'read-only' | 'unknown'; reason: string };
   /** Root of another control directory that owns the file. If it is listed too, only it reports this. */
   owner?: string;
+  /** The target or detected tool that it is about. */
+  client?: Client;
+  /** Another place that has a part in it. */
+  related?: Place & { message: string };
 }
 
 /** What the manual says of one diagnostic code. */

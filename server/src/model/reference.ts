@@ -28,6 +28,10 @@ export interface Explanation {
   /** One line: what is needed. */
   summary: string;
   details: string[];
+  /** What is in the way, where the error tells: any one of `features`, or else whatever stops some release of `client`. */
+  obstacle?: { client?: string; features: string[] };
+  /** The way out, for when the repository is not at hand to plan one. */
+  way?: string;
 }
 
 /** A word of a format file that has a meaning; it gives a hover and, with `symbol`, an outline entry. */

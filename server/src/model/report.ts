@@ -1,4 +1,4 @@
-import type { Verdict } from './client';
+import type { Judgement, Verdict } from './client';
 import type { ComponentKind, ControlDir } from './control-dir';
 import type { Finding, Severity } from './finding';
 
@@ -15,6 +15,25 @@ export interface FindingReport {
   column: number;
   endColumn: number;
   fixes: { title: string; safety: 'safe' | 'guess' | 'risky' | 'planned' }[];
+  related?: { file: string; line: number; message: string };
+}
+
+export interface KnownClientReport extends Judgement {
+  client: string;
+  /** Its newest known release, which `access` is about. */
+  version: string;
+  since?: string;
+  lockedOut?: string;
+  tools?: string[];
+}
+
+export interface DetectedReport extends Judgement {
+  tool: string;
+  version: string | null;
+  file: string;
+  line: number;
+  /** It is merely a dependency. */
+  weak?: boolean;
 }
 
 export interface ComponentReport {
@@ -36,6 +55,8 @@ export interface ControlDirReport {
   minimumVersionReason: string | null;
   components: ComponentReport[];
   verdicts: Verdict[];
+  detected: DetectedReport[];
+  knownClients: KnownClientReport[];
   findings: FindingReport[];
 }
 
@@ -54,7 +75,15 @@ export interface Status {
   notices: string[];
 }
 
-export function reportFinding({ code, severity, message, file, span, fixes = [] }: Finding): FindingReport {
+export function reportFinding({
+  code,
+  severity,
+  message,
+  file,
+  span,
+  fixes = [],
+  related,
+}: Finding): FindingReport {
   return {
     code,
     severity,
@@ -64,6 +93,7 @@ export function reportFinding({ code, severity, message, file, span, fixes = [] 
     column: (span?.start ?? 0) + 1,
     endColumn: (span?.end ?? 0) + 1,
     fixes: fixes.map((fix) => ({ title: fix.title, safety: 'edit' in fix ? fix.safety : 'planned' })),
+    related: related && { file: related.file, line: (related.span?.line ?? 0) + 1, message: related.message },
   };
 }
 
@@ -87,6 +117,26 @@ function reportControlDir(dir: ControlDir): ControlDirReport {
         : undefined,
     })),
     verdicts: dir.verdicts,
+    detected: dir.detected.map(({ client, file, span, access, reasons, caveats, weak }) => ({
+      tool: client.name,
+      version: client.version || null,
+      file,
+      line: (span?.line ?? 0) + 1,
+      access,
+      reasons,
+      caveats,
+      weak,
+    })),
+    knownClients: dir.knownClients.map(({ line, access, since, reasons, caveats, lockedOut, tools }) => ({
+      client: line.name,
+      version: line.newest.version,
+      access,
+      since,
+      reasons,
+      caveats,
+      lockedOut,
+      tools: tools.length ? tools : undefined,
+    })),
     findings: dir.findings.map(reportFinding),
   };
 }

@@ -8,7 +8,9 @@ function parts(version: string): number[] {
   return numbers;
 }
 
-/** Compares the leading dotted numbers; missing parts count as 0, so `1.5` is `1.5.0`. */
+const previewOf = (version: string): number => Number(/-(?:alpha|beta|rc)[.-]?(\d+)/.exec(version)?.[1]);
+
+/** Compares the leading dotted numbers; missing parts count as 0, so `1.5` is `1.5.0`. Two previews go by their number. */
 export function compareVersions(a: string, b: string): number {
   const left = parts(a);
   const right = parts(b);
@@ -16,7 +18,12 @@ export function compareVersions(a: string, b: string): number {
     const difference = (left[index] ?? 0) - (right[index] ?? 0);
     if (difference) return difference;
   }
-  return 0;
+  return (a.includes('-') && previewOf(a) - previewOf(b)) || 0;
+}
+
+/** Whether a version is no later than `last` and its patches: 1.7.2 is up to 1.7. */
+export function upTo(version: string, last: string): boolean {
+  return atLeast(last, parts(version).slice(0, parts(last).length).join('.'));
 }
 
 export function atLeast(version: string, minimum: string): boolean {

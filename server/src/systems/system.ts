@@ -2,8 +2,8 @@ import type { Lock } from '../disk/lock';
 import type { Files } from '../disk/read';
 import type { Runner } from '../disk/run';
 import type { Answer } from '../model/answers';
-import type { ChangeRequest, FileEdit } from '../model/change';
-import type { Client } from '../model/client';
+import type { ChangeRequest, FileEdit, SystemRequest } from '../model/change';
+import type { Barrier, Client } from '../model/client';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import type { ConversionDeclaration, Declarations } from '../model/declarations';
 import type { CodeInfo } from '../model/finding';
@@ -18,7 +18,7 @@ import type {
 
 export interface Context {
   files: Files;
-  /** The installed or assumed client first, then this system's targets. */
+  /** The installed or assumed client first, then the releases that this system's targets come down to. */
   clients: readonly [Client, ...Client[]];
   /** Only this system's. The same object for as long as nothing in it changes. */
   declarations: Declarations;
@@ -51,6 +51,10 @@ export interface Plan {
   steps?: string[];
   /** What can be lost. A plan that has some needs consent. */
   risks?: string[];
+  /** A protection that goes. It is asked about where there is someone to ask. */
+  caution?: string;
+  /** The plans that were joined to make this one. */
+  parts?: Plan[];
   /** Worth saying once, without blocking. */
   notice?: { id: string; message: string };
   edits?: FileEdit[];
@@ -66,6 +70,18 @@ export interface Plan {
     /** The request that takes it back. */
     undo?: ChangeRequest;
   };
+}
+
+/** A client that the catalogue knows. */
+export interface KnownReleases {
+  name: string;
+  title?: string;
+  aliases?: string[];
+  /** The newest known release. */
+  version: string;
+  /** The oldest release, and each one at which the catalogue has it change. */
+  milestones: string[];
+  namedFrom?: string;
 }
 
 /** A version-control system. Everything that the rest of the program knows of one is here. */
@@ -88,8 +104,8 @@ export interface System {
   clients: {
     /** Looked for on PATH, in this order. */
     executables: readonly string[];
-    /** The newest known release of each client that can be a target. The first is assumed when none is installed. */
-    releases: readonly [{ name: string; version: string }, ...{ name: string; version: string }[]];
+    /** The first is assumed when none is installed. */
+    releases: readonly [KnownReleases, ...KnownReleases[]];
     /** Environment variables that change the installed client's answer. */
     environment: RegExp;
     /** Captures the user's config file from a complaint about it. `without` is an environment that has no such file. */
@@ -101,7 +117,9 @@ export interface System {
   };
 
   /** Throws a Refusal when the change cannot be made. Changes nothing. */
-  plan(dir: ControlDir, request: Exclude<ChangeRequest, { kind: 'break-lock' }>, context: Context): Plan;
+  plan(dir: ControlDir, request: SystemRequest, context: Context): Plan;
+  /** The plans that might remove all these barriers, the preferred first. Each throws a Refusal if it cannot be made. */
+  waysPast(dir: ControlDir, barriers: Barrier[], context: Context): (() => Plan)[];
   /** The locks to hold, in order, while the edit is written. */
   locksFor(edit: FileEdit): Lock[];
   /** The lock that a `break-lock` request names. */
@@ -119,6 +137,8 @@ export interface System {
   ignoresCase?: boolean;
   /** What a pasted client error means; empty if it is not this system's. */
   explain(error: string, declarations: Declarations): Explanation[];
+  /** The same for an error in unknown words, going by the features that it names. */
+  explainNames(error: string, declarations: Declarations): Explanation[];
 
   /** For a system whose formats have names, which plugins add to and a directory is converted between. */
   namedFormats?: {

@@ -5,7 +5,10 @@ import type { Finding } from '../model/finding';
 import { judge } from '../model/judge';
 import { quote } from '../model/text';
 import type { Context, System } from '../systems/system';
+import { clientCatalogueFor } from './clients/catalogue';
+import type { EffectiveConfig } from './config/effective-config';
 import { TEAM_FILE } from './config/team';
+import { detectTools } from './detect';
 
 function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
   const present = component.features.find((feature) => feature.name === name);
@@ -48,8 +51,10 @@ export function examine(
   system: System,
   root: string,
   context: Context,
-  requirements: Requirement[],
+  { requirements, targets }: EffectiveConfig,
+  detects: boolean,
 ): ControlDir | undefined {
+  const clients = [context.clients[0], ...targets];
   try {
     const inspection = system.inspect(root, context);
     if (!inspection) return undefined;
@@ -57,8 +62,9 @@ export function examine(
       const components = inspection.components.filter(({ kind }) => kind === requirement.component);
       inspection.findings.push(...components.flatMap((component) => unmet(requirement, component) ?? []));
     }
-    return judge(system.id, inspection, context.clients);
+    const detections = detects ? detectTools(system, root, context.files) : [];
+    return judge(system.id, inspection, clients, { ...clientCatalogueFor(system), detections });
   } catch (error) {
-    return judge(system.id, failed(root, error), context.clients);
+    return judge(system.id, failed(root, error), clients);
   }
 }

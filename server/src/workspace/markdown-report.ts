@@ -1,6 +1,7 @@
 import { clientLabel, type Verdict } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { distinctFindings } from '../model/finding';
+import { lockedOutPhrases } from '../model/known-clients';
 import type { Status } from '../model/report';
 import { escapeMarkdown } from '../model/text';
 import { SYSTEMS } from '../systems';
@@ -20,6 +21,10 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
         .filter(({ reasons }) => reasons.length)
         .map((verdict) => `${shorten(root)}, ${who(verdict)}: ${verdict.reasons.join('; ')}`),
     ),
+    ...dirs.flatMap(({ root, knownClients }) => {
+      const lockedOut = lockedOutPhrases(knownClients).join('; ');
+      return lockedOut ? `${shorten(root)} shuts out ${lockedOut}` : [];
+    }),
   ];
   return [
     row(header),

@@ -1,8 +1,8 @@
 import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
-import type { Client } from '../model/client';
+import { enginesOf, type Client } from '../model/client';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
-import type { Explanation, FormatEntry, Transfer } from '../model/reference';
+import type { FormatEntry, Transfer } from '../model/reference';
 import { quote } from '../model/text';
 import { satisfiesFeature } from '../model/version';
 import { systemOf, SYSTEMS } from '../systems';
@@ -28,13 +28,11 @@ export function findFormats(query: string, declarations: Declarations): FormatEn
   );
 }
 
-export function explainError(error: string, declarations: Declarations): Explanation[] {
-  // An error is a few lines; the rest of a pasted log would only slow the patterns down.
-  const text = error.slice(-16_384);
-  return SYSTEMS.flatMap((system) => system.explain(text, declarationsFor(system, declarations)));
-}
-
 export function providedBy(client: Client): string[] {
+  if (client.builtOn) {
+    const [first = [], ...others] = enginesOf(client).map(providedBy);
+    return first.filter((name) => others.every((names) => names.includes(name)));
+  }
   return [
     ...new Set([...systemOf(client).clients.provides(client), ...(client.declared?.provides ?? [])]),
   ].sort();

@@ -7,6 +7,7 @@ import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import type { Finding } from '../model/finding';
 import type { Status } from '../model/report';
 import type { Context, System } from '../systems/system';
+import { offerAllow } from './change/allow';
 import { findLocalClient } from './clients/installed';
 import { ConfigResolver } from './config/effective-config';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
@@ -163,7 +164,11 @@ export class Workspace {
     if (this.candidates.get(candidate.id) !== candidate || !this.localClients.has(candidate.system))
       return candidate.dir;
     const dir = this.examine(candidate, this.unsaved, this.options.observer?.reading(candidate));
-    if (dir) dir.findings = withChosenSeverity(dir.findings, candidate.folder.settings);
+    if (dir) {
+      dir.findings = withChosenSeverity(dir.findings, candidate.folder.settings);
+      if (dir.findings.some(({ client }) => client))
+        offerAllow(candidate.system, dir, this.adviceContext(candidate));
+    }
     candidate.dir = dir;
     if (!dir && !candidatesIn(candidate.root).includes(candidate.system)) this.drop(candidate);
     else this.options.observer?.updated(candidate);
@@ -178,16 +183,22 @@ export class Workspace {
 
   /** The directory as it would be with these bytes in place. Stores nothing. */
   examine(candidate: Candidate, overlay: Overlay, tracker?: Tracker): ControlDir | undefined {
-    const { requirements } = this.configs.of(candidate.system, candidate.root, candidate.folder);
-    return examine(candidate.system, candidate.root, this.context(candidate, overlay, tracker), requirements);
+    const { system, root, folder } = candidate;
+    const context = this.context(candidate, overlay, tracker);
+    return examine(system, root, context, this.configs.of(system, root, folder), folder.settings.detectTools);
   }
 
   context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {
     const local = this.localClients.get(candidate.system);
     if (!local) throw new Error(`The ${candidate.system.title} client has not been looked up yet.`);
-    const { targets, declarations } = this.configs.of(candidate.system, candidate.root, candidate.folder);
+    const { engines, declarations } = this.configs.of(candidate.system, candidate.root, candidate.folder);
     const files = new Disk(overlay.size ? overlay : undefined, tracker);
-    return { files, clients: [local, ...targets], declarations };
+    return { files, clients: [local, ...engines], declarations };
+  }
+
+  /** For plans that are only shown. */
+  adviceContext(candidate: Candidate): Context {
+    return { ...this.context(candidate), files: new Disk(this.unsaved, undefined, true) };
   }
 
   localClient(system: System): Promise<Client> {

@@ -1,6 +1,13 @@
 import type { Explanation } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
-import { explanationsOf, meaningsOf, type ErrorRule, type Meaning } from '../shared/explain';
+import {
+  explanationsOf,
+  meaning,
+  meaningsOf,
+  mentionedIn,
+  type ErrorRule,
+  type Meaning,
+} from '../shared/explain';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
@@ -21,8 +28,9 @@ const RULES: ErrorRule[] = [
     `Blank lines and tabs cause this. ${RUN_FIX}`,
   ],
   [
-    /different rich-root support/,
+    /different rich-root support|[Rr]epository \w+(?:\(.*?\))? is not compatible with repository/,
     'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',
+    'The same holds from a repository with subtrees to one without.',
     'Convert the older side to 2a, which needs bzr 1.16. The newer side cannot be converted back.',
   ],
   [
@@ -80,25 +88,56 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
     ],
   ];
   const damaged = damage.find(([found]) => found)?.[1];
-  if (damaged) return [damaged, identity, `No other version is needed. ${RUN_FIX}`];
+  if (damaged) return meaning(damaged, identity, `No other version is needed. ${RUN_FIX}`);
   const asked = /Unknown (repository|branch|working tree|bzrdir) format/.exec(error)?.[1];
   if (
     asked &&
     asked !== 'branch' &&
     asked.replace('bzrdir', 'control directory') !== KIND_WORDS[marker.kind]
   ) {
-    return [`The ${asked} format file holds another component's marker.`, identity];
+    return meaning(`The ${asked} format file holds another component's marker.`, identity);
   }
   if (/^\\n\w/.test(after))
-    return [`It needs bzr ${FLAGS_SINCE} or later, because it carries feature flags.`, identity];
+    return {
+      ...meaning(`It needs bzr ${FLAGS_SINCE} or later, because it carries feature flags.`, identity),
+      obstacle: { client: 'bzr', features: [] },
+    };
   const details = [identity, ...(description ? [description] : [])];
-  if (marker.providedBy) return [`It needs ${marker.providedBy}.`, ...details];
+  if (marker.providedBy) return meaning(`It needs ${marker.providedBy}.`, ...details);
   if (marker.status === 'retired')
-    return [
+    return meaning(
       'No current client opens this development format; upgrade it with the old bzr that made it.',
       ...details,
-    ];
-  return [`It needs bzr ${marker.since} or later, or any Breezy.`, ...details];
+    );
+  return {
+    ...meaning(`It needs bzr ${marker.since} or later, or any Breezy.`, ...details),
+    obstacle: { client: 'bzr', features: [line] },
+  };
+}
+
+function aboutFlag(feature: string, catalogue: Catalogue): Meaning {
+  const provider = catalogue.feature(feature)?.providedBy;
+  return {
+    summary: provider
+      ? `The feature ${quote(feature)} is provided by ${provider}.`
+      : `It needs a plugin that provides ${quote(feature)}.`,
+    details: [
+      aboutFeature(feature, catalogue),
+      'A misspelt necessity or stray spacing on its line gives the same error.',
+    ],
+    obstacle: { client: 'brz', features: [feature] },
+  };
+}
+
+export function explainNames(error: string, catalogue: Catalogue): Explanation[] {
+  const names = mentionedIn(
+    error,
+    catalogue.features.map(({ name }) => name),
+  );
+  return explanationsOf(
+    'bazaar',
+    names.map((name) => aboutFlag(name, catalogue)),
+  );
 }
 
 export function explain(text: string, catalogue: Catalogue): Explanation[] {
@@ -109,17 +148,7 @@ export function explain(text: string, catalogue: Catalogue): Explanation[] {
     .exec(error)
     ?.slice(1)
     .find((name) => name !== undefined);
-  if (feature !== undefined) {
-    const provider = catalogue.feature(feature)?.providedBy;
-    const summary = provider
-      ? `The feature ${quote(feature)} is provided by ${provider}.`
-      : `It needs a plugin that provides ${quote(feature)}.`;
-    answers.push([
-      summary,
-      aboutFeature(feature, catalogue),
-      'A misspelt necessity or stray spacing on its line gives the same error.',
-    ]);
-  }
+  if (feature !== undefined) answers.push(aboutFlag(feature, catalogue));
   const [marker] = catalogue.markers
     .filter((candidate) => error.toLowerCase().includes(markerLine(candidate).toLowerCase()))
     .sort((a, b) => b.text.length - a.text.length);
@@ -127,14 +156,16 @@ export function explain(text: string, catalogue: Catalogue): Explanation[] {
   if (!answers.length && /Unknown (repository|branch|working tree|bzrdir) format: b?['"]/.test(error)) {
     const version = /bzr (\d+(?:\.\d+)+)/.exec(error.slice(error.indexOf('format:')))?.[1];
     if (/format: b?(''|"")/.test(error))
-      answers.push(['The format file is empty.', 'Restore it from a backup or another copy.']);
+      answers.push(meaning('The format file is empty.', 'Restore it from a backup or another copy.'));
     else if (/format: b?['"](\\xff\\xfe|\\xfe\\xff|B\\x00)/.test(error))
-      answers.push(['The format file is saved as UTF-16.', RUN_FIX]);
+      answers.push(meaning('The format file is saved as UTF-16.', RUN_FIX));
     else
-      answers.push([
-        'No known release has this marker.',
-        `${version ? `It names bzr ${version}. ` : ''}It needs a newer client or a plugin, or the file is damaged.`,
-      ]);
+      answers.push(
+        meaning(
+          'No known release has this marker.',
+          `${version ? `It names bzr ${version}. ` : ''}It needs a newer client or a plugin, or the file is damaged.`,
+        ),
+      );
   }
   return explanationsOf('bazaar', answers);
 }

@@ -1,10 +1,11 @@
 import { disk } from '../../disk/read';
 import type { ControlDir } from '../../model/control-dir';
+import { NO_DECLARATIONS } from '../../model/declarations';
 import { fromByteString } from '../../model/text';
 import type { Context, System } from '../system';
 import { Catalogue, catalogueFor } from './catalogue';
 import { catalogueEntries } from './catalogue/entries';
-import { FEATURES } from './catalogue/features';
+import { FEATURES, FLAGS_SINCE } from './catalogue/features';
 import { transferBetween } from './catalogue/interchange';
 import type { Marker } from './catalogue/markers';
 import { storageOf } from './catalogue/named-formats';
@@ -12,15 +13,24 @@ import { conversionChoices, formatNamed } from './change/conversion-plans';
 import { POLICY_NAMES } from './change/flag-plans';
 import { plan } from './change/plan';
 import { validationError } from './change/route';
+import { waysPast } from './change/ways';
 import { ask, featuresOf } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
 import { CODES } from './codes';
-import { explain } from './explain';
+import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
 import { suggest, tokens } from './language';
 import { CONTROL_NAME } from './read/bzr-dir';
 import { JOURNAL_NAME } from './read/journal';
 import { readDirectory } from './read/repository';
+
+const MILESTONES = [
+  FLAGS_SINCE,
+  '2.4',
+  ...new Catalogue(NO_DECLARATIONS).markers.flatMap(({ since, until }) =>
+    [since, until].flatMap((each) => each ?? []),
+  ),
+];
 
 function storageAt(end: ControlDir | string, context: Context): Marker | undefined {
   if (typeof end === 'string')
@@ -46,8 +56,8 @@ export const bazaar: System = {
   clients: {
     executables: ['brz', 'bzr'],
     releases: [
-      { name: 'brz', version: '3.3.2' },
-      { name: 'bzr', version: '2.7.0' },
+      { name: 'brz', aliases: ['breezy'], version: '3.3.2', milestones: ['3.0', '3.1', '3.3'] },
+      { name: 'bzr', aliases: ['bazaar'], version: '2.7.0', milestones: MILESTONES, namedFrom: '2.0' },
     ],
     environment: /^(BRZ_|BZR_)(PLUGIN|DISABLE|HOME)|^PYTHON|^XDG_CONFIG_HOME$|^APPDATA$/,
     userConfig: {
@@ -59,6 +69,7 @@ export const bazaar: System = {
   },
 
   plan,
+  waysPast,
   locksFor: (edit) => locksFor(edit, disk),
   lockAt: (path) => new LockDir(path, disk),
 
@@ -68,6 +79,8 @@ export const bazaar: System = {
   formats: (declarations) => catalogueEntries(new Catalogue(declarations)),
   featureNames: [...FEATURES.map(({ name }) => name), ...POLICY_NAMES],
   explain: (error, declarations) => explain(error, new Catalogue(declarations)),
+
+  explainNames: (error, declarations) => explainNames(error, new Catalogue(declarations)),
 
   namedFormats: {
     conversionChoices: ({ root }, context) => conversionChoices(root, context),

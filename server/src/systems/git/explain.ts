@@ -1,11 +1,18 @@
 import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
-import { explanationsOf, meaningsOf, type ErrorRule, type Meaning } from '../shared/explain';
+import {
+  explanationsOf,
+  meaning,
+  meaningsOf,
+  mentionedIn,
+  type ErrorRule,
+  type Meaning,
+} from '../shared/explain';
 import { CLIENTS } from './catalogue/clients';
 import { EXTENSION_NAMES, findExtension } from './catalogue/features';
-import { REFETCH_WAY, REHASH } from './catalogue/migrations';
-import { TRAITS, type Trait } from './catalogue/traits';
+import { REHASH } from './catalogue/migrations';
+import { TRAIT_NAMES, TRAITS, type Trait } from './catalogue/traits';
 import { firstRelease, providersOf } from './judge/support';
 
 const LONGEST = 20_000;
@@ -15,87 +22,137 @@ const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';
 const NAMING: [client: string, pattern: RegExp][] = [
   ['git', /unknown repository extensions? found:\s*([\w.-]+(?:(?:\r?\n[ \t]+|\t)[\w.-]+)*)/i],
   ['libgit2', /unsupported extension name extensions\.([\w.-]*\w)/],
-  ['go-git', new RegExp(`(?:does not support|unknown) extension: ${NAME_LIST}`)],
-  ['dulwich', /UnsupportedExtension[:( ]+(?:b?['"])?([\w.-]+)/],
+  ['go-git', new RegExp(`(?:does not support|unknown) extension:  ${NAME_LIST}`)],
+  ['sourcelink', /Unsupported repository extension '([\w.-]+)'/],
+  ['dulwich', /UnsupportedExtension(?::\s*\(?(?:b?['"])?|\(b?['"])([\w.-]+)/],
 ];
 
-const WAYS: Partial<Record<string, string>> = {
-  objectFormat: REHASH,
-  sha256: REHASH,
-  partialClone: REFETCH_WAY,
-  compatObjectFormat: 'Git has no supported way to remove it.',
-  'index-v3': 'It goes by itself once no entry needs the extra flags.',
+/** A client stumbles over the key or over the data, depending on its release. */
+const SAME_OBSTACLE: Partial<Record<string, string[]>> = {
+  objectFormat: ['sha256'],
+  sha256: ['objectFormat'],
+  refStorage: ['reftable', 'ref-location'],
+  reftable: ['refStorage'],
+  partialClone: ['promisor-remote'],
 };
 
-function needed(client: string, name: string, label: string, description: string): Meaning {
-  const facts = CLIENTS.find((candidate) => candidate.name === client) ?? CLIENTS[0];
-  const since = firstRelease(facts, name);
-  const summary = since
-    ? `The repository uses ${label}, which needs ${client} ${since} or newer.`
-    : `The repository uses ${label}, which no known ${client} supports.`;
-  const way =
-    WAYS[name] ?? `To do without it, run "repo-format disable ${name}", which refuses if data would be lost.`;
-  return [summary, description, `Supported by ${providersOf(name)}.`, way];
+const titleOf = (client: string): string => CLIENTS.find(({ name }) => name === client)?.title ?? client;
+
+/** `client` is absent when the error does not tell who printed it. */
+function needed(client: string | undefined, name: string, label: string, description: string): Meaning {
+  const facts = CLIENTS.find((candidate) => candidate.name === client);
+  const since = facts && firstRelease(facts, name);
+  const support = !client
+    ? 'the client that printed this does not support'
+    : !since
+      ? `no known ${titleOf(client)} supports`
+      : since === '0'
+        ? `${titleOf(client)} cannot fully handle`
+        : `needs ${titleOf(client)} ${since} or newer`;
+  return {
+    ...meaning(
+      `The repository uses ${label}, which ${support}.`,
+      description,
+      `Supported by ${providersOf(name)}.`,
+    ),
+    obstacle: { client, features: [name, ...(SAME_OBSTACLE[name] ?? [])] },
+    way: name === 'objectFormat' || name === 'sha256' ? REHASH : TRAITS[name as Trait]?.way,
+  };
 }
 
-function trait(client: string, name: Trait): Meaning {
-  return needed(client, name, TRAITS[name].label, TRAITS[name].description);
+function trait(client: string | undefined, name: Trait, ...or: Trait[]): Meaning {
+  const label = [name, ...or].map((each) => TRAITS[each].label).join(' or ');
+  const found = needed(client, name, label, TRAITS[name].description);
+  found.obstacle?.features.push(...or);
+  return found;
 }
 
-function extension(client: string, name: string, { features }: Declarations): Meaning {
+function extension(client: string | undefined, name: string, { features }: Declarations): Meaning {
   const known = findExtension(name);
   if (known) return needed(client, known.name, `extensions.${known.name}`, known.description);
+  const obstacle = { client, features: [name.toLowerCase()] };
   const declared = features.find((feature) => feature.name.toLowerCase() === name.toLowerCase());
-  if (declared?.providedBy) return [`The extension ${quote(name)} is provided by ${declared.providedBy}.`];
+  if (declared?.providedBy)
+    return { ...meaning(`The extension ${quote(name)} is provided by ${declared.providedBy}.`), obstacle };
   const meant = nearest(name, EXTENSION_NAMES);
   const origin = meant
     ? `It may be a misspelling of ${meant}.`
     : 'A newer Git or another tool may have written it.';
-  return [`No known Git has the extension ${quote(name)}.`, origin];
+  return { ...meaning(`No known Git has the extension ${quote(name)}.`, origin), obstacle };
 }
 
 const indexExtension = (client: string, name = ''): Meaning =>
   name === 'link' || name === 'sdir'
     ? trait(client, name === 'link' ? 'split-index' : 'sparse-index')
-    : [
+    : meaning(
         `No known Git has the index extension ${quote(name)}.`,
         'A newer Git wrote the index, or it is damaged.',
-      ];
+      );
 
 const version = (client: string, found = ''): Meaning =>
   found === '1'
     ? trait(client, 'version-1')
-    : [
+    : meaning(
         `No known Git reads format version ${found}.`,
         'Only 0 and 1 exist. Check core.repositoryformatversion.',
-      ];
+      );
 
 const indexVersion = (client: string, found = ''): Meaning =>
   found === '3' || found === '4'
     ? trait(client, `index-v${found}`)
-    : [
+    : meaning(
         `No known Git reads index version ${found}.`,
         'Only 2, 3 and 4 exist, so the index is probably damaged.',
-      ];
+      );
 
 const STATUS = 'Run "repo-format status" there for the cause and its fixes.';
 
 const RULES: ErrorRule[] = [
   [/Expected git repo version <= \d, found (\d+)/, (found) => version('git', found)],
   [/unsupported repository version (\d+)/, (found) => version('libgit2', found)],
+  [/Unsupported repository version (\d+)/, (found) => version('sourcelink', found)],
   [/Unknown repository format "(\d+)"/, (found) => version('jgit', found)],
   [/UnsupportedVersion[:(] ?(\d+)/, (found) => version('dulwich', found)],
   [/repositoryformatversion not supported: "(\d+)"/, (found) => version('go-git', found)],
   [
     /v1-only extensions? found:\s*([\w-]+)/,
-    (found = '') => [
-      `extensions.${findExtension(found)?.name ?? found} needs format version 1, and the config says 0.`,
-      'Run "repo-format enable version-1".',
-    ],
+    (found = '') =>
+      meaning(
+        `extensions.${findExtension(found)?.name ?? found} needs format version 1, and the config says 0.`,
+        STATUS,
+      ),
   ],
   [/invalid value for 'extensions\.refstorage': 'reftable'/, () => trait('git', 'reftable')],
   [/unknown object format 'sha256'/, () => trait('libgit2', 'sha256')],
+  [/Cannot handle objects formatted as "sha256"/, () => trait('gitoxide', 'sha256')],
   [/Could not find refs\/heads\/\.invalid/, () => trait('isomorphic-git', 'reftable')],
+  [
+    /(?:^|heads\/|[^\w.])\.invalid(?![\w-]|\.\w)/,
+    () => ({
+      ...meaning(
+        'The repository uses reftable refs, and this tool reads the HEAD file itself.',
+        'With reftable, that file always names the branch ".invalid". The real HEAD is in the tables.',
+      ),
+      obstacle: { client: 'head-readers', features: ['reftable'] },
+    }),
+  ],
+  [/Bare Repository has neither a working tree, nor an index/, () => trait('jgit', 'linked-worktree')],
+  [/Unsupported git index version (\d+)/, (found) => indexVersion('gitpython', found)],
+  [/assert version in \(1, 2\)/, () => trait('gitpython', 'index-v3', 'index-v4')],
+  [/UnsupportedIndexFormat[:( ]+(\d+)/, (found) => indexVersion('dulwich', found)],
+  [/invalid data in index - incorrect header version/, () => trait('libgit2', 'index-v4')],
+  [/invalid data in index - extension is truncated/, () => trait('libgit2', 'split-index', 'sparse-index')],
+  [/\bIsSparse\b|indices that contain sparse entries/, () => trait('gitoxide', 'sparse-index')],
+  [/index decoder: unknown extension/, () => trait('go-git', 'split-index', 'sparse-index')],
+  [/index decoder: invalid checksum/, () => trait('go-git', 'skip-hash', 'untracked-cache')],
+  [/CorruptObjectException: Invalid path: ?$/m, () => trait('jgit', 'split-index')],
+  [/DIRC checksum mismatch/, () => trait('jgit', 'skip-hash')],
+  [/Checksum mismatch: Expected [\w']+, got (?:b')?0{40}/, () => trait('dulwich', 'skip-hash')],
+  [/multi-pack-index version 2 not recognized/, () => trait('git', 'midx-v2')],
+  [/'\^.*' is not a valid refspec/, () => trait('libgit2', 'negative-refspec')],
+  [/malformed refspec, separators are wrong/, () => trait('go-git', 'negative-refspec')],
+  [/branch config: invalid merge/, () => trait('go-git', 'non-branch-upstream')],
+  [/malformed idx file/i, () => trait('go-git', 'pack-index-v1')],
   [/index uses (\S{4}) extension/, (found) => indexExtension('git', found)],
   [/unsupported mandatory extension: '(.{4})'/, (found) => indexExtension('libgit2', found)],
   [/DIRC extension '?(\w{4})'? not supported/, (found) => indexExtension('jgit', found)],
@@ -111,11 +168,11 @@ const RULES: ErrorRule[] = [
   ],
   [
     /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value/,
-    (found) => [`${found ?? 'A key in the config'} has a value that Git cannot read.`, STATUS],
+    (found) => meaning(`${found ?? 'A key in the config'} has a value that Git cannot read.`, STATUS),
   ],
   [
     /bad config line (\d+) in file/,
-    (found) => [`Git stops at line ${found} of the config file that it names.`, STATUS],
+    (found) => meaning(`Git stops at line ${found} of the config file that it names.`, STATUS),
   ],
   [/exceeded maximum include depth/, 'Config files include each other in a cycle.', STATUS],
   [
@@ -126,7 +183,7 @@ const RULES: ErrorRule[] = [
   [
     /fatal: not a git repository: |gitfile does not point to a valid repository/,
     'A .git or commondir file leads nowhere.',
-    'If the main repository has moved, run "git worktree repair" in it.',
+    STATUS,
   ],
   [
     /your current branch appears to be broken/,
@@ -136,7 +193,7 @@ const RULES: ErrorRule[] = [
   [
     /bad signature 0x|index file smaller than expected|sharedindex\.\w+: index file open failed/,
     'The index is damaged.',
-    'Move it aside and run "git reset"; staged changes are lost, files are not.',
+    STATUS,
   ],
   [
     /in a precious-objects repo/,
@@ -173,4 +230,15 @@ export function explain(pasted: string, declarations: Declarations): Explanation
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
   return explanationsOf('git', answers.length ? answers : meaningsOf(error, RULES).slice(0, 1));
+}
+
+export function explainNames(error: string, declarations: Declarations): Explanation[] {
+  const declared = declarations.features.map(({ name }) => name);
+  const keys = mentionedIn(error, [...EXTENSION_NAMES, ...declared]).map((name) =>
+    extension(undefined, name, declarations),
+  );
+  const traits = TRAIT_NAMES.filter((name) => mentionedIn(error, [name]).length).map((name) =>
+    trait(undefined, name),
+  );
+  return explanationsOf('git', keys.length ? keys : traits);
 }

@@ -1,23 +1,24 @@
 import { join } from 'node:path';
-import type { System } from '../system';
-import { CLIENTS, type ClientFacts } from './catalogue/clients';
+import type { KnownReleases, System } from '../system';
+import { CLIENTS, milestonesOf, type ClientFacts } from './catalogue/clients';
 import { formats } from './catalogue/entries';
 import { EXTENSION_NAMES } from './catalogue/features';
-import { TRAIT_NAMES } from './catalogue/traits';
+import { RESERVED_TRAIT_NAMES } from './catalogue/traits';
 import { plan } from './change/plan';
+import { waysPast } from './change/ways';
 import { ask } from './client/ask';
 import { lockAt, locksFor } from './client/lock';
 import { CODES } from './codes';
-import { explain } from './explain';
+import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
 import { suggest, tokens } from './language';
 import { isBare } from './read/locate';
 
-const release = ({ name, newest }: ClientFacts): { name: string; version: string } => ({
-  name,
-  version: newest,
-});
+function release(facts: ClientFacts): KnownReleases {
+  const { name, title, aliases, newest } = facts;
+  return { name, title, aliases, version: newest, milestones: milestonesOf(facts) };
+}
 
 export const git: System = {
   id: 'git',
@@ -34,7 +35,7 @@ export const git: System = {
   inspect,
   clients: {
     executables: ['git'],
-    releases: [release(CLIENTS[0]), ...CLIENTS.slice(1).map(release)],
+    releases: [{ ...release(CLIENTS[0]), namedFrom: '1.8' }, ...CLIENTS.slice(1).map(release)],
     // DEVELOPER_DIR picks the Git behind macOS's /usr/bin/git.
     environment: /^(DEVELOPER_DIR|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/,
     userConfig: {
@@ -51,13 +52,15 @@ export const git: System = {
     provides,
   },
   plan,
+  waysPast,
   locksFor,
   lockAt,
   tokens,
   suggest,
   formats,
-  featureNames: [...EXTENSION_NAMES, ...TRAIT_NAMES],
+  featureNames: [...EXTENSION_NAMES, ...RESERVED_TRAIT_NAMES],
   ignoresCase: true,
   explain,
+  explainNames,
   describeFormat: (format) => `Git · ${format}`,
 };

@@ -1,10 +1,19 @@
 import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { quote } from '../../model/text';
-import { explanationsOf, meaningsOf, type ErrorRule, type Meaning } from '../shared/explain';
+import { atLeast } from '../../model/version';
+import {
+  explanationsOf,
+  meaning,
+  meaningsOf,
+  mentionedIn,
+  type ErrorRule,
+  type Meaning,
+} from '../shared/explain';
 import { describeRequirement } from './catalogue/entries';
 import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
+import { isSwitchable, manualSteps } from './change/switching';
 import { misspellingOf, unpadded } from './read/requires-file';
 
 const MAX_NAMES = 20;
@@ -41,7 +50,7 @@ const RULES: ErrorRule[] = [
     'Put the line back in .hg/requires.'],
   [/cannot upgrade repository; /, 'hg debugupgraderepo cannot make this change in place.',
     'It moves every feature to its configured value, so an unrelated setting can be the cause; enable and disable pin the others.',
-    'What it cannot switch needs a new copy: hg clone --pull --config format.SETTING=VALUE OLD NEW.'],
+    'Where that takes a new clone, they print the command.'],
 ];
 
 function needOf(name: string, { features }: Declarations): string {
@@ -61,6 +70,36 @@ function needOf(name: string, { features }: Declarations): string {
   return `${name} needs ${release}${info.needsZstd ? ', built with zstd' : ''}.`;
 }
 
+/** An hg that lacks one requirement lacks all later ones too, so a copy must not get those either. */
+function wayPast(name: string): string | undefined {
+  const info = CATALOGUE.get(name);
+  if (!info || isSwitchable(info, false)) return undefined;
+  const older = [...CATALOGUE.values()].filter(
+    ({ status, since = '0' }) => status === 'default' && !(info.since && atLeast(since, info.since)),
+  );
+  return manualSteps(
+    info,
+    false,
+    older.map((each) => each.name),
+  );
+}
+
+function aboutName(name: string, declarations: Declarations): Meaning {
+  const details = describeRequirement(name, declarations, false);
+  if (CATALOGUE.has(name) && name !== UPGRADE_MARKER)
+    details.push('If this hg should know the name, look for a space at the end of its line.');
+  const obstacle = name === UPGRADE_MARKER ? undefined : { client: 'hg', features: [name] };
+  return { summary: needOf(name, declarations), details, obstacle, way: wayPast(name) };
+}
+
+export function explainNames(error: string, declarations: Declarations): Explanation[] {
+  const names = mentionedIn(error, [...CATALOGUE.keys(), ...declarations.features.map(({ name }) => name)]);
+  return explanationsOf(
+    'mercurial',
+    names.slice(0, MAX_NAMES).map((name) => aboutName(name, declarations)),
+  );
+}
+
 export function explain(error: string, declarations: Declarations): Explanation[] {
   const meanings: Meaning[] = [];
   const listed = UNKNOWN_NAMES.map((pattern) => pattern.exec(error)?.[1]).find(Boolean) ?? '';
@@ -70,18 +109,13 @@ export function explain(error: string, declarations: Declarations): Explanation[
       .split(/[\s',]+/)
       .filter(Boolean),
   );
-  for (const name of [...names].slice(0, MAX_NAMES)) {
-    const details = describeRequirement(name, declarations);
-    if (CATALOGUE.has(name) && name !== UPGRADE_MARKER)
-      details.push('If this hg should know the name, look for a space at the end of its line.');
-    meanings.push([needOf(name, declarations), ...details]);
-  }
+  for (const name of [...names].slice(0, MAX_NAMES)) meanings.push(aboutName(name, declarations));
 
   const slow = /accessing `?([\w-]+)`? repository without associated fast implementation/.exec(error)?.[1];
   const info = slow && (CATALOGUE.get(slow) ?? CATALOGUE.get(`${slow}-v1`));
   if (info && info.slowPath) {
     const summary = `${info.name} needs a Rust build of hg, or the setting ${info.slowPath}=allow.`;
-    meanings.push([summary, ...describeRequirement(info.name, declarations)]);
+    meanings.push(meaning(summary, ...describeRequirement(info.name, declarations, false)));
   }
   return explanationsOf('mercurial', [...meanings, ...meaningsOf(error, RULES)]);
 }

@@ -1,12 +1,12 @@
 import type { System } from '../system';
 import { formats } from './catalogue/entries';
-import { CATALOGUE } from './catalogue/features';
+import { CATALOGUE, MILESTONES } from './catalogue/features';
 import { NEWEST_RELEASE } from './catalogue/requirement';
-import { plan } from './change/plan';
+import { plan, waysPast } from './change/plan';
 import { ask } from './client/ask';
 import { lockAt, locksOf } from './client/lock';
 import { CODES } from './codes';
-import { explain } from './explain';
+import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
 import { suggest, tokens } from './language';
@@ -20,7 +20,15 @@ export const mercurial: System = {
   inspect,
   clients: {
     executables: ['hg'],
-    releases: [{ name: 'hg', version: NEWEST_RELEASE }],
+    releases: [
+      {
+        name: 'hg',
+        aliases: ['mercurial'],
+        version: NEWEST_RELEASE,
+        milestones: MILESTONES,
+        namedFrom: '2.0',
+      },
+    ],
     environment:
       /^(HGRCPATH|HGMODULEPOLICY|HGWITHRUSTEXT|PYTHON(PATH|HOME)|HOME|USERPROFILE|XDG_CONFIG_HOME)$/,
     userConfig: { complaint: /(?:config|parse) error at (.+?):\d+/, without: () => ({ HGRCPATH: '' }) },
@@ -28,6 +36,7 @@ export const mercurial: System = {
     provides,
   },
   plan,
+  waysPast,
   locksFor: (edit) => locksOf(edit.within),
   lockAt,
   tokens,
@@ -35,5 +44,6 @@ export const mercurial: System = {
   formats,
   featureNames: [...CATALOGUE.keys()],
   explain,
+  explainNames,
   describeFormat: (format) => `Mercurial · ${format}`,
 };

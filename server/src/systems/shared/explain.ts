@@ -1,17 +1,33 @@
 import type { Explanation } from '../../model/reference';
 
-export type Meaning = [summary: string, ...details: string[]];
+export type Meaning = Omit<Explanation, 'system'>;
 
-/** An error's wording, and what it means. A function is given the text that the pattern captured. */
-export type ErrorRule = [RegExp, ...Meaning] | [RegExp, (captured?: string) => Meaning];
+/** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
+export type ErrorRule = [RegExp, string, ...string[]] | [RegExp, (captured?: string) => Meaning];
+
+export function meaning(summary: string, ...details: string[]): Meaning {
+  return { summary, details };
+}
 
 export function meaningsOf(error: string, rules: readonly ErrorRule[]): Meaning[] {
   return rules.flatMap(([pattern, first, ...details]): Meaning[] => {
     const match = pattern.exec(error);
-    return match ? [typeof first === 'string' ? [first, ...details] : first(match[1])] : [];
+    return match ? [typeof first === 'string' ? meaning(first, ...details) : first(match[1])] : [];
   });
 }
 
 export function explanationsOf(system: string, meanings: Meaning[]): Explanation[] {
-  return meanings.map(([summary, ...details]) => ({ system, summary, details }));
+  return meanings.map((each) => ({ system, ...each }));
+}
+
+/** Names that are everyday words too. They count only in quotes. */
+const EVERYDAY = /^(store|shared|git|lfs|search|noop|link|shallow|alternates|sha256|bound)$/;
+const QUOTES = `'"\`‘’“”„«»「」`;
+
+/** The names that stand in a text as whole words, in any letter case. */
+export function mentionedIn(text: string, names: Iterable<string>): string[] {
+  const lower = text.toLowerCase();
+  const words = new Set(lower.match(/[a-z\d]+(?:[-_][a-z\d]+)*/g));
+  const quoted = (name: string): boolean => new RegExp(`[${QUOTES}]\\s?${name}\\s?[${QUOTES}]`).test(lower);
+  return [...names].filter((name) => (EVERYDAY.test(name) ? quoted(name) : words.has(name.toLowerCase())));
 }

@@ -1,10 +1,13 @@
 import { StaleEdit, writeEdit } from '../../disk/edit';
 import { isWithin } from '../../disk/paths';
 import { disk } from '../../disk/read';
+import { judgementOf } from '../../model/access';
 import { messageOf, Refusal, reversed, type FileEdit } from '../../model/change';
+import { clientLabel } from '../../model/client';
 import type { ConversionDeclaration } from '../../model/declarations';
 import { MARKER_LIMIT } from '../../systems/shared/findings';
 import type { Workspace } from '../workspace';
+import { accessCheckOf } from './allow';
 import type { Change } from './plan';
 
 const MAX_ATTEMPTS = 8;
@@ -45,6 +48,20 @@ export async function applyChange(
   change: Change,
   options: ApplyOptions = {},
 ): Promise<string | void> {
+  const outcome = await carryOut(workspace, change, options);
+  const { entry, allows } = change;
+  if (!allows) return outcome;
+  const { access, reasons } = judgementOf(
+    accessCheckOf(entry.system, entry.root, workspace.context(entry)).barriers(allows),
+  );
+  const label = clientLabel(allows);
+  if (access === 'read-write') return `${outcome || 'Done.'} ${label} now opens it.`;
+  if (access === 'unknown')
+    return `${outcome || 'Done.'} Whether ${label} now opens it is not known: ${reasons.join('; ')}.`;
+  throw new Refusal(`The change was made, but ${label} is still held back: ${reasons.join('; ')}.`);
+}
+
+async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {
   const { entry, plan } = change;
   const { edits = [], procedure } = plan;
   const write = (edit: FileEdit): Promise<void> => writeEdit(edit, entry.system.locksFor(edit));
@@ -53,13 +70,14 @@ export async function applyChange(
   const written: FileEdit[] = [];
   const results = (): string =>
     JSON.stringify(procedure?.outcome?.map(({ file }) => disk.read(file, MARKER_LIMIT)));
-  const untouched = results();
+  let untouched: string | undefined;
   try {
     for (const edit of edits) {
       await write(edit);
       written.unshift(edit);
     }
     if (!procedure) return;
+    untouched = results();
     const { withRunner } = await import('../../disk/run');
     const {
       signal = new AbortController().signal,
@@ -76,7 +94,7 @@ export async function applyChange(
     // A change never ends half made. But once the client's part stands, it needs the edits.
     const left: string[] = [];
     for (const edit of written) {
-      if (results() !== untouched) left.push(edit.file);
+      if (untouched !== undefined && results() !== untouched) left.push(edit.file);
       else await write(reversed(edit)).catch(() => left.push(edit.file));
     }
     throw left.length ? new Refusal(`${messageOf(error)} Already written: ${left.join(', ')}.`) : error;

@@ -1,6 +1,7 @@
+import { isWorse } from '../../model/access';
 import { clientLabel, type Origin } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
-import { isWorse } from '../../model/judge';
+import { outcomeOf } from '../../systems/shared/sequence';
 import type { Plan } from '../../systems/system';
 import type { Entry, Workspace } from '../workspace';
 
@@ -9,6 +10,55 @@ const MAX_NAMED = 5;
 export interface Lockout {
   origin: Origin;
   message: string;
+}
+
+export interface Impact {
+  lockouts: Lockout[];
+  /** Sentences on other directories that would suffer. */
+  sideEffects: string[];
+  /** A sentence on the known clients and detected tools that lose access. */
+  losses?: string;
+  /** The newest release of a known client is among them, or a detected tool. */
+  costly?: boolean;
+  /** A sentence on who gains access. */
+  gains?: string;
+}
+
+export const NO_IMPACT: Impact = { lockouts: [], sideEffects: [] };
+
+/** Who is locked out of `then` and not of `now`: known clients by their releases, and the project's tools. */
+function shutOut(now: ControlDir, then: ControlDir): { names: string[]; costly: boolean } {
+  const known = then.knownClients.flatMap((client, index) => {
+    const was = now.knownClients[index];
+    const newly = client.closed.filter((step) => !was?.closed.includes(step));
+    return client.lockedOut && newly.length
+      ? { name: client.lockedOut, costly: client.access === 'none' && was?.access !== 'none' }
+      : [];
+  });
+  const tools = then.detected.flatMap(({ client, access, weak }, index) =>
+    access === 'none' && !weak && now.detected[index]?.access !== 'none'
+      ? `this project’s ${clientLabel(client)}`
+      : [],
+  );
+  return {
+    names: [...tools, ...known.map(({ name }) => name)],
+    costly: tools.length > 0 || known.some(({ costly }) => costly),
+  };
+}
+
+function accessChanges(before: ControlDir, after: ControlDir): Pick<Impact, 'losses' | 'costly' | 'gains'> {
+  const { names, costly } = shutOut(before, after);
+  // A client that stays out in part has gained only some of its releases.
+  const gained = before.knownClients.flatMap(({ lockedOut, closed }, index) => {
+    const left = after.knownClients[index];
+    if (!lockedOut || !left || left.closed.length >= closed.length) return [];
+    return left.closed.length ? (left.since ? `${left.line.title} from ${left.since}` : []) : lockedOut;
+  });
+  return {
+    losses: names.length ? `Shuts out ${names.join(', ')}.` : undefined,
+    costly,
+    gains: gained.length ? `Lets in ${gained.join(', ')}.` : undefined,
+  };
 }
 
 function lockoutsBetween(before: ControlDir, after: ControlDir | undefined): Lockout[] {
@@ -31,17 +81,10 @@ function shortened(lines: string[]): string[] {
 }
 
 /** Judges the workspace as a plan would leave it, to name who loses by it. */
-export function previewImpact(
-  workspace: Workspace,
-  entry: Entry,
-  plan: Plan,
-): { lockouts: Lockout[]; sideEffects: string[] } {
-  const outcome = [...(plan.edits ?? []), ...(plan.procedure?.outcome ?? [])];
-  if (!outcome.length) return { lockouts: [], sideEffects: [] };
-  const overlay = new Map<string, Buffer | null>([
-    ...workspace.unsaved,
-    ...outcome.map(({ file, content }) => [file, content] as const),
-  ]);
+export function previewImpact(workspace: Workspace, entry: Entry, plan: Plan): Impact {
+  const outcome = outcomeOf(plan);
+  if (!outcome.size) return NO_IMPACT;
+  const overlay = new Map([...workspace.unsaved, ...outcome]);
   const after = workspace.examine(entry, overlay);
   const lockouts = lockoutsBetween(entry.dir, after);
 
@@ -70,5 +113,9 @@ export function previewImpact(
       }
     }
   }
-  return { lockouts, sideEffects: [...shortened(lostAccess), ...shortened(lostInterchange)] };
+  return {
+    lockouts,
+    sideEffects: [...shortened(lostAccess), ...shortened(lostInterchange)],
+    ...(after && accessChanges(entry.dir, after)),
+  };
 }

@@ -1,25 +1,28 @@
 import { realPath } from '../../disk/paths';
 import type { Overlay } from '../../disk/read';
 import { Refusal, type ChangeRequest, type EditFix, type FileEdit, type Fix } from '../../model/change';
+import { specOf, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { plural } from '../../model/text';
+import { doesNothing } from '../../systems/shared/sequence';
 import type { Plan } from '../../systems/system';
+import { resolveTarget } from '../clients/targets';
 import { candidateId, type Candidate, type Entry, type Workspace } from '../workspace';
-import { previewImpact, type Lockout } from './impact';
+import { planAllow } from './allow';
+import { NO_IMPACT, previewImpact, type Impact } from './impact';
 
 const MAX_FIX_ROUNDS = 50;
 
 /** A plan, the directory that it is for, and what it would do to clients and neighbours. */
-export interface Change {
+export interface Change extends Impact {
   entry: Entry;
   plan: Plan;
-  lockouts: Lockout[];
-  /** Sentences on other directories that would suffer. */
-  sideEffects: string[];
+  /** The client that it is meant to let in. */
+  allows?: Client;
 }
 
 export function isEmpty({ plan }: Change): boolean {
-  return !plan.edits?.length && !plan.procedure;
+  return doesNothing(plan);
 }
 
 export function changeOf(workspace: Workspace, entry: Entry, plan: Plan): Change {
@@ -50,6 +53,18 @@ function planBreakLock({ system, dir }: Entry, path: string): Plan {
   };
 }
 
+/** A tool that is detected here means the releases that the project may use. Nothing for a client of another system. */
+export function clientNamed(
+  workspace: Workspace,
+  { system, root, folder, dir }: Entry,
+  spec: string,
+): Client | undefined {
+  const detected = dir.detected.find(({ client }) => specOf(client) === spec.toLowerCase())?.client;
+  const { clients } = workspace.configs.teamFor(root, folder);
+  if (detected && !clients.some(({ name }) => name === detected.name)) return detected;
+  return resolveTarget(spec, clients).find((client) => client.system === system.id);
+}
+
 /** Plans from the disk as it is now. */
 export async function planRequest(
   workspace: Workspace,
@@ -58,6 +73,14 @@ export async function planRequest(
 ): Promise<Change> {
   await workspace.localClient(candidate.system);
   const entry = current(workspace, candidate);
+  if (request.kind === 'allow') {
+    const allows = clientNamed(workspace, entry, request.client);
+    if (!allows) throw new Refusal(`${request.client} does not open ${entry.system.title} directories.`);
+    return {
+      ...changeOf(workspace, entry, planAllow(entry.system, entry.dir, allows, workspace.context(entry))),
+      allows,
+    };
+  }
   const plan =
     request.kind === 'break-lock'
       ? planBreakLock(entry, request.path)
@@ -122,5 +145,5 @@ export function safeChange(entry: Entry, edits: FileEdit[]): Change {
   const title = edits.length
     ? `Apply safe fixes to ${plural(edits.length, 'file')}`
     : 'There is nothing that can be fixed safely';
-  return { entry, plan: { title, edits }, lockouts: [], sideEffects: [] };
+  return { entry, plan: { title, edits }, ...NO_IMPACT };
 }

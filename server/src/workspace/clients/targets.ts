@@ -3,37 +3,70 @@ import type { Client } from '../../model/client';
 import type { ClientDeclaration } from '../../model/declarations';
 import { nearest, quote } from '../../model/text';
 import { SYSTEMS } from '../../systems';
+import { ENGINES, findNamed, newestOf, systemsOf, toolRelease } from './catalogue';
+import { TOOLS } from './tools';
 
-export const RELEASES = SYSTEMS.flatMap((system) =>
-  system.clients.releases.map((release) => ({ ...release, system: system.id })),
-);
+/** Names that a team file cannot declare. Any other may be, and the declaration then wins over the catalogue. */
+export const RESERVED_NAMES = [
+  'brz',
+  'bzr',
+  'hg',
+  'git',
+  'libgit2',
+  'jgit',
+  'go-git',
+  'gitoxide',
+  'dulwich',
+  'isomorphic-git',
+];
 
 function split(spec: string): [name: string, version: string | undefined] {
-  const at = spec.lastIndexOf('@');
-  return at > 0 ? [spec.slice(0, at), spec.slice(at + 1)] : [spec, undefined];
+  const [, name = spec.trim(), version] = /^\s*(.*?\S)\s*(?:@(?=[^@]*$)|\s)\s*(\S*)\s*$/.exec(spec) ?? [];
+  return [name, version];
 }
 
-/** `bzr@2.1`, or `bzr` for the newest known release. Throws a UsageError for anything else. */
-export function knownRelease(spec: string, otherNames: string[] = []): Client {
-  const [name, version] = split(spec);
-  const release = RELEASES.find((candidate) => candidate.name === name.toLowerCase());
-  if (!release) {
-    const names = [...RELEASES.map((known) => known.name), ...otherNames];
-    const guess = nearest(name, names);
-    const advice = guess ? `Did you mean ${guess}?` : `Known clients: ${names.join(', ')}.`;
-    throw new UsageError(`Unknown client ${quote(name)}. ${advice}`);
+/** The name that a mistyped one was probably meant to be. */
+export function meantName(name: string, otherNames: string[] = []): string | undefined {
+  return nearest(name, [...[...ENGINES, ...TOOLS].map((known) => known.name), ...otherNames]);
+}
+
+export function unknownClient(name: string, otherNames: string[] = []): UsageError {
+  const guess = meantName(name, otherNames);
+  return new UsageError(
+    `Unknown client ${quote(name)}. ${guess ? `Did you mean ${guess}?` : '"repo-format clients" lists the names.'}`,
+  );
+}
+
+function checkedVersion(typed: string | undefined, name: string, newest: string): string {
+  const version = typed?.toLowerCase().replace(/^v(?=\d)/, '') ?? newest;
+  if (typed === undefined || /^\d+(\.\d+)*([-.+]?[a-z][\w.]*|[-+]\d[\d.]*)?$/.test(version)) return version;
+  throw new UsageError(`${quote(typed)} is not a version. Write it as in ${name}@${newest}.`);
+}
+
+/** `bzr@2.1`, `libgit2 1.5`, or `cargo` for the newest known release. A tool gives one client for each system that it opens. */
+export function knownRelease(spec: string, otherNames: string[] = []): Client[] {
+  const [name, typed] = split(spec);
+  const engine = findNamed(ENGINES, name);
+  if (engine) {
+    const version = checkedVersion(typed, engine.name, engine.version);
+    return [{ system: engine.system, name: engine.name, version, origin: 'target' }];
   }
-  if (version !== undefined && !/^\d+(\.\d+)*([-.]?[a-z][\w.]*)?$/.test(version)) {
-    throw new UsageError(
-      `${quote(version)} is not a version. Write it as in ${release.name}@${release.version}.`,
-    );
-  }
-  return { ...release, version: version ?? release.version, origin: 'target' };
+  const tool = findNamed(TOOLS, name);
+  if (!tool) throw unknownClient(name, otherNames);
+  const numbered = tool.releases.find(([, , codename]) => codename && codename === typed?.toLowerCase())?.[0];
+  const version = numbered ?? checkedVersion(typed, tool.name, newestOf(tool));
+  return systemsOf(tool).map((system) =>
+    toolRelease(tool, system, typed === undefined && version === '0' ? '' : version),
+  );
 }
 
 export function declaredClient(declaration: ClientDeclaration): Client {
   const { name, version = '', basedOn, provides = [], necessities = [], formats = [] } = declaration;
-  const base = knownRelease(basedOn ?? SYSTEMS[0].clients.releases[0].name);
+  const [base] = knownRelease(basedOn ?? SYSTEMS[0].clients.releases[0].name);
+  if (!base || base.builtOn)
+    throw new UsageError(
+      `${quote(basedOn ?? '')} is a tool. Base the client on its engine, which "repo-format clients" shows.`,
+    );
   return {
     system: base.system,
     name,
@@ -43,12 +76,14 @@ export function declaredClient(declaration: ClientDeclaration): Client {
   };
 }
 
-/** A target is a declared client or a known release. Throws a UsageError for anything else. */
-export function resolveTarget(spec: string, declared: readonly Client[]): Client {
+/** A target is a declared client, a known release or a tool. Throws a UsageError for anything else. */
+export function resolveTarget(spec: string, declared: readonly Client[]): Client[] {
   const [name, version] = split(spec);
-  const namesakes = declared.filter((client) => client.name === name);
+  const exact = declared.filter((client) => client.name === name);
+  const inAnyCase = (client: Client): boolean => client.name.toLowerCase() === name.toLowerCase();
+  const namesakes = exact.length || findNamed(ENGINES, name) ? exact : declared.filter(inAnyCase);
   const match = namesakes.find((client) => version === undefined || client.version === version);
-  if (match) return match;
+  if (match) return [match];
   if (namesakes.length)
     throw new UsageError(`The client ${quote(name)} is not declared with version ${quote(version ?? '')}.`);
   return knownRelease(

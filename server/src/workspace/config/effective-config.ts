@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { child, isWithin } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import { messageOf } from '../../model/change';
-import { clientLabel, type Client } from '../../model/client';
+import { clientLabel, enginesOf, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { systemOf } from '../../systems';
 import type { System } from '../../systems/system';
@@ -16,6 +16,8 @@ const TEAM_FILE_LIMIT = 1 << 20;
 /** Whom one system's directories are judged for in one place, and what is declared there. */
 export interface EffectiveConfig {
   targets: Client[];
+  /** The plain releases that they come down to. */
+  engines: Client[];
   declarations: Declarations;
   requirements: Requirement[];
 }
@@ -59,17 +61,23 @@ export class ConfigResolver {
     return [...this.settingErrors.values()].flatMap((error) => error ?? []);
   }
 
+  /** A directory that encloses the folder follows the folder's team file. */
+  teamFor(root: string, folder: Folder): Team {
+    return this.teamAt(isWithin(root, folder.path) ? root : folder.path);
+  }
+
   of(system: System, root: string, folder: Folder): EffectiveConfig {
-    // A directory that encloses the folder follows the folder's team file.
-    const team = this.teamAt(isWithin(root, folder.path) ? root : folder.path);
+    const team = this.teamFor(root, folder);
     const key = `${system.id}\0${team.file}\0${folder.path}`;
     let config = this.resolved.get(key);
     if (!config) {
       const named = [...team.targets, ...this.settingTargets(folder, team)].filter(
         (client) => client.system === system.id,
       );
+      const targets = [...new Map(named.map((client) => [clientLabel(client), client])).values()];
       config = {
-        targets: [...new Map(named.map((client) => [clientLabel(client), client])).values()],
+        targets,
+        engines: targets.flatMap(enginesOf),
         declarations: declarationsFor(system, team.declarations),
         requirements: team.requirements.filter((requirement) => systemOf(requirement) === system),
       };
@@ -81,9 +89,9 @@ export class ConfigResolver {
   settingTargets(folder: Folder, team = this.teamAt(folder.path)): Client[] {
     return folder.settings.targets.flatMap((spec) => {
       try {
-        const client = resolveTarget(spec, team.clients);
+        const clients = resolveTarget(spec, team.clients);
         this.settingErrors.set(spec, undefined);
-        return client;
+        return clients;
       } catch (error) {
         if (!this.settingErrors.has(spec)) this.settingErrors.set(spec, messageOf(error));
         return [];

@@ -4,6 +4,7 @@ import type { Finding, Severity } from '../../model/finding';
 export interface FolderSettings {
   targets: string[];
   exclude: string[];
+  detectTools: boolean;
   maxDepth: number;
   maxFolders: number;
   severity: Record<string, Severity | 'off'>;
@@ -12,6 +13,7 @@ export interface FolderSettings {
 export const DEFAULT_SETTINGS: FolderSettings = {
   targets: [],
   exclude: [],
+  detectTools: true,
   maxDepth: 32,
   maxFolders: 500_000,
   severity: {},
@@ -33,13 +35,14 @@ function count(value: unknown, fallback: number): number {
 
 /** Reads the `repoFormat` section as an editor sends it. A value of the wrong type counts as unset. */
 export function readFolderSettings(section: unknown): FolderSettings {
-  const { targets, exclude, scan, severity } = fields(section);
+  const { targets, exclude, detectTools, scan, severity } = fields(section);
   const chosen = Object.entries(fields(severity)).filter(([, level]) =>
     SEVERITY_CHOICES.includes(level as string),
   );
   return {
     targets: strings(targets),
     exclude: strings(exclude),
+    detectTools: detectTools !== false,
     maxDepth: count(fields(scan).maxDepth, DEFAULT_SETTINGS.maxDepth),
     maxFolders: count(fields(scan).maxFolders, DEFAULT_SETTINGS.maxFolders),
     severity: Object.fromEntries(chosen) as FolderSettings['severity'],

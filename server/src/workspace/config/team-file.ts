@@ -14,7 +14,7 @@ import type { Declarations, Requirement } from '../../model/declarations';
 import type { Severity, Span } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote } from '../../model/text';
 import { systemOf, SYSTEMS } from '../../systems';
-import { declaredClient, RELEASES, resolveTarget } from '../clients/targets';
+import { declaredClient, RESERVED_NAMES, resolveTarget } from '../clients/targets';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
 import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Section } from './team-schema';
@@ -121,7 +121,7 @@ class TeamFileReader {
     this.each(root, 'formats', (entry) => declared.addFormat(entry));
     this.each(root, 'conversions', (entry) => declared.addConversion(entry));
     this.each(root, 'clients', (entry) => this.addClient(entry));
-    this.each(root, 'targets', (entry) => void team.targets.push(resolveTarget(entry, team.clients)));
+    this.each(root, 'targets', (entry) => void team.targets.push(...resolveTarget(entry, team.clients)));
     this.each(root, 'require', (entry) => void team.requirements.push(withSystem(entry, team.declarations)));
   }
 
@@ -130,7 +130,7 @@ class TeamFileReader {
     const same = this.team.clients.some(
       ({ name, version }) => name === client.name && version === client.version,
     );
-    if (same || RELEASES.some(({ name }) => name === client.name)) {
+    if (same || RESERVED_NAMES.includes(client.name)) {
       return {
         code: 'duplicate-registration',
         message: `The client ${quote(client.name)} is already known`,

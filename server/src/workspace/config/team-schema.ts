@@ -29,7 +29,10 @@ const description = maybe(v.string(), 'Shown in hovers and tooltips.');
 const providedBy = maybe(v.string(), 'What provides it, such as "the search plugin".');
 
 export const ENTRY_SCHEMAS = {
-  targets: about(word, 'A known release such as bzr@2.1, hg@4.5 or libgit2@1.5, or a declared client.'),
+  targets: about(
+    line,
+    'A client, tool or system such as bzr@2.1, cargo@1.80 or debian@12, or a declared client.',
+  ),
   features: v.object({
     name: about(word, 'Unique across all components, with no spaces.'),
     system,

@@ -3,8 +3,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ancestors, child, isUnderAny, isWithin } from '../../disk/paths';
 import { ANY_ENTRY, lstat, type Tracker } from '../../disk/read';
 import { Watcher } from '../../disk/watch';
+import { SYSTEMS } from '../../systems';
 import { DEFAULT_SETTINGS } from '../config/settings';
 import { TEAM_FILE } from '../config/team';
+import { isProjectFile } from '../detect';
 import type { Folder } from '../scan';
 import { candidatesIn, identifyFolder, isMarkerName, outsideControlDir } from '../scan/candidates';
 import { candidateId, Workspace, type Candidate, type Observer } from '../workspace';
@@ -156,7 +158,13 @@ export class LiveWorkspace implements Observer {
     if (moved) this.replaced.add(path);
     if (grown) this.grown.add(parent);
     if (moved && isRoot) this.grown.add(path);
-    if (!moved && !grown && name !== TEAM_FILE && !this.readersAt(path).length) return;
+    // A root's entries are not watched, since most files there are no project files.
+    const homes =
+      replaced && isProjectFile(name)
+        ? SYSTEMS.flatMap((system) => this.workspace.entry(candidateId(system, parent)) ?? [])
+        : [];
+    for (const home of homes) this.outdated.add(home);
+    if (!moved && !grown && !homes.length && name !== TEAM_FILE && !this.readersAt(path).length) return;
     this.changed.add(path);
     this.schedule();
   }

@@ -35,10 +35,16 @@ export function candidatesIn(path: string): System[] {
   );
 }
 
-/** A path inside a control directory stands for the folder that holds it. */
+/** A path inside a control directory stands for the folder that holds it, unless it is in another system's tree there. */
 export function outsideControlDir(path: string): string {
   const chain = [...ancestors(path)];
-  return chain[chain.findLastIndex((entry) => OWNERS.has(basename(entry))) + 1] ?? path;
+  const outermost = chain.findLastIndex((entry) => OWNERS.has(basename(entry)));
+  if (outermost < 0) return path;
+  const owner = OWNERS.get(basename(chain[outermost] ?? ''));
+  // A bridge such as git-remote-bzr keeps its branches inside .git.
+  const bridged = (entry: string): boolean =>
+    [...OWNERS].some(([name, system]) => system !== owner && disk.existsUnwatched(child(entry, name)));
+  return chain.slice(0, Math.max(0, outermost - 1)).find(bridged) ?? chain[outermost + 1] ?? path;
 }
 
 /** The one name of a folder to look in: its real path, outside any control directory. */

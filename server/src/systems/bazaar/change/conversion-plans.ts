@@ -137,7 +137,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   for (const { bzr } of dirs)
     if (lstat(bzr)?.isSymbolicLink())
       throw new Refusal(`${bzr} is a link, so a backup would not cover what the client changes through it.`);
-  checkScope({ ...scopeOf(dirs.map((dir) => dir.root)), rewrites: /^/ });
+  if (!context.files.advisory) checkScope({ ...scopeOf(dirs.map((dir) => dir.root)), rewrites: /^/ });
   const { lines, oneWay } = describeSteps(dirs, steps, resolver.catalogue);
   const backups = dirs.map((dir) => ({ path: relative(root, dir.root), name: freeBackupName(dir.root) }));
   const branches = backups.slice(1).map(({ path }) => path);

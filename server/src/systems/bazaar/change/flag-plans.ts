@@ -83,7 +83,9 @@ function planPolicy(directory: Directory, { kind, component = 'branch' }: FlagRe
     throw new Refusal('The branch has never been bound, so there is no location. Run brz bind with one.');
   const title =
     key === BOUND ? `${on ? 'Bind' : 'Unbind'} the branch` : `Turn append-only history ${on ? 'on' : 'off'}`;
-  return { title, edits: [configEdit(config, withValue(config, key, on ? 'True' : 'False'))] };
+  const caution =
+    key === BOUND || on ? undefined : 'A push or an uncommit can then rewrite the history of this branch.';
+  return { title, caution, edits: [configEdit(config, withValue(config, key, on ? 'True' : 'False'))] };
 }
 
 function checkEditable(part: DirPart): void {

@@ -5,7 +5,7 @@ import { atLeast, satisfiesFeature } from '../../../model/version';
 import { MAX_FINDINGS } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import { FLAGS_SINCE, isProposed, REBASE, UNPROVIDED } from '../catalogue/features';
-import { carriesFlags, DIR, markerTitle, type Marker } from '../catalogue/markers';
+import { carriesFlags, DIR, markerLine, markerTitle, type Marker } from '../catalogue/markers';
 import { featuresOf } from '../client/ask';
 import { effectiveFlags, type Flag } from '../read/format-file';
 import { lineSpan, type Part } from '../read/part';
@@ -119,7 +119,9 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, fixes:
 export function partBarriers(part: Part, client: Client, catalogue: Catalogue): Barrier[] {
   const { file, marker } = part;
   const limit = marker && markerLimit(marker, client);
-  const barriers: Barrier[] = limit ? [{ ...limit, file, span: lineSpan(part, part.markerIndex) }] : [];
+  const barriers: Barrier[] = limit
+    ? [{ ...limit, feature: markerLine(marker), file, span: lineSpan(part, part.markerIndex) }]
+    : [];
   if (!part.flags.length || !marker || !carriesFlags(marker)) return barriers;
 
   const tooOld = !atLeast(releaseOf(client).version, FLAGS_SINCE);
@@ -136,9 +138,10 @@ export function partBarriers(part: Part, client: Client, catalogue: Catalogue): 
     });
     barriers.push(
       tooOld
-        ? { ...tooOldLimit(), file, span: flag.span }
+        ? { ...tooOldLimit(), feature: flag.name, file, span: flag.span }
         : {
             ...missingFeature(flag, client, catalogue, fixes),
+            feature: flag.name,
             file,
             span: flag.name ? flag.nameSpan : flag.span,
           },

@@ -9,6 +9,7 @@ import { staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
 import { FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
+import { POLICY_NAMES } from '../change/flag-plans';
 import { holderOf, lockPathOf } from '../client/lock';
 import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
@@ -44,7 +45,7 @@ function minimumOf({ resolved }: Directory): Inspection['minimum'] {
 }
 
 /** One finding for the directory, on the component that matters most. */
-function deprecation({ members, resolved }: Directory): Finding[] {
+function deprecation({ members, resolved }: Directory, { clients }: Context): Finding[] {
   const part = members.find(
     (member) => member.part.marker?.replacement && member.part.marker.status !== 'retired',
   )?.part;
@@ -57,7 +58,10 @@ function deprecation({ members, resolved }: Directory): Finding[] {
       message: `The ${markerTitle(part.marker)} is deprecated. ${part.marker.replacement} replaces it; the plan shows who would lose access.`,
       file: part.file,
       span: lineSpan(part, part.markerIndex),
-      fixes: [upgradeFix(part, part === resolved.branch?.part ? resolved.branch.repository : undefined)],
+      // 2a would only shut such a target out for good.
+      fixes: clients.some((client) => !atLeast(releaseOf(client).version, '1.16'))
+        ? []
+        : [upgradeFix(part, part === resolved.branch?.part ? resolved.branch.repository : undefined)],
     },
   ];
 }
@@ -137,11 +141,22 @@ function findingsOf(directory: Directory, context: Context): Finding[] {
   const findings = missing.concat(
     resolvedFindings(resolved, resolver, context.clients).filter((finding) => !repeats(finding)),
     idleFindings(directory, context),
-    deprecation(directory),
+    deprecation(directory, context),
     staleLocks(directory),
     branch ? pushWarnings(branch, resolver) : [],
   );
   return findings.length > 1 ? distinctFindings(findings) : findings;
+}
+
+/** Where no flag, plugin or other location has a say, the barriers come from the markers alone. */
+function profileOf({ resolved }: Directory): string | undefined {
+  if (resolved.remote || resolved.branch?.policy.bound || usesColocated(resolved)) return undefined;
+  let profile = '';
+  for (const { marker, flags } of resolved.parts) {
+    if (flags.length || marker?.providedBy || marker?.declaredBy) return undefined;
+    profile += marker?.text;
+  }
+  return profile;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
@@ -166,5 +181,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       for (const part of resolved.parts) barriers.push(...partBarriers(part, client, resolver.catalogue));
       return barriers.concat(layoutBarriers(directory, client), fromMaster?.(client) ?? []);
     },
+    wouldLockOut: (name, { version }) => !POLICY_NAMES.includes(name) && !atLeast(version, FLAGS_SINCE),
+    profile: conversion ? undefined : profileOf(directory),
   };
 }

@@ -18,6 +18,7 @@ import { fromByteString } from '../../../model/text';
 import { guarded, type Fingerprint, type SafetyCopy } from '../../shared/guard';
 import { FolderCopy, freeName, putBackNote } from '../../shared/guard/folder-copy';
 import { checkScope } from '../../shared/guard/scope';
+import type { Procedure } from '../../shared/sequence';
 import type { Plan, ProcedureHost } from '../../system';
 import { openSession, type GitSession } from '../client/run';
 import { lastEntry } from '../read/config-values';
@@ -151,12 +152,13 @@ function refuseBorrowedGitDir({ root, gitfile, gitDir, layout, config, own, file
     );
 }
 
+type Work = (git: GitSession, host: ProcedureHost) => Promise<string | void>;
+
+/** What each guarded run does, so that several can share one guard. */
+export const GUARDED_WORK = new WeakMap<Procedure['run'], { reach: Reach; work: Work }>();
+
 /** Refuses now what the guard would refuse, and returns what runs the work under it. */
-export function guardedRun(
-  repository: Repository,
-  reach: Reach,
-  work: (git: GitSession, host: ProcedureHost) => Promise<string | void>,
-): (host: ProcedureHost) => Promise<string | void> {
+export function guardedRun(repository: Repository, reach: Reach, work: Work): Procedure['run'] {
   const { root, commonDir } = repository;
   const { rewrites, named } = reach;
   const scope = {
@@ -168,8 +170,8 @@ export function guardedRun(
   if (lstat(join(commonDir, PENDING)))
     throw new Refusal(`Another change of ${root} has not finished. The status says more.`);
   refuseBorrowedGitDir(repository);
-  checkScope(scope);
-  return async (host) => {
+  if (!repository.files.advisory) checkScope(scope);
+  const run: Procedure['run'] = async (host) => {
     const git = await openSession(host, root);
     const copy = safetyCopy(repository, host, reach);
     return guarded(
@@ -177,6 +179,8 @@ export function guardedRun(
       () => work(git, host),
     );
   };
+  GUARDED_WORK.set(run, { reach, work });
+  return run;
 }
 
 /** The ways out of a change that was killed: back to its copy, or on as things are. */

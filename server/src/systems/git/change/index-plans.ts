@@ -3,6 +3,7 @@ import { lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { fromByteString, quote } from '../../../model/text';
 import { freeName } from '../../shared/guard/folder-copy';
 import { nameIn } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
@@ -10,7 +11,7 @@ import { TRAITS, type IndexTrait } from '../catalogue/traits';
 import { requireGit, type GitSession } from '../client/run';
 import { indexObstacle } from '../judge/components';
 import { isTrue } from '../read/config-values';
-import { readIndex, sketchIndex } from '../read/index-file';
+import { flaggedEntries, MAX_FLAGGED, readIndex, sketchIndex } from '../read/index-file';
 import type { Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { guardedRun, type Reach } from './guard';
@@ -39,6 +40,13 @@ const RECIPES: Record<Exclude<IndexTrait, 'index-v3'>, Recipe> = {
     on: 'Run "git sparse-checkout set --cone --sparse-index" with the folders that you want.',
     off: ['--force-write-index'],
     setting: 'index.sparse',
+  },
+  'untracked-cache': {
+    since: '2.9',
+    on: ['--untracked-cache'],
+    off: ['--no-untracked-cache'],
+    setting: 'core.untrackedCache',
+    impliedBy: 'feature.manyFiles',
   },
   'skip-hash': {
     since: '2.17',
@@ -112,12 +120,23 @@ export function planRebuildIndex(repository: Repository, installed: Client): Pla
   };
 }
 
+function versionThreeRefusal({ hash, files, traits }: Repository, file: string, on: boolean): Refusal {
+  if (on) return new Refusal(`Index version 3 cannot be chosen. ${TRAITS['index-v3'].description}`);
+  const entries = flaggedEntries(file, HASH_SIZE[hash], files);
+  const named = entries.map(({ path, flag }) => `${quote(fromByteString(path))} (${flag})`).join(', ');
+  const way = traits().some(([trait]) => trait === 'sparse-checkout')
+    ? TRAITS['sparse-checkout'].way
+    : 'Stage an intent-to-add file with "git add", and clear skip-worktree with "git update-index --no-skip-worktree".';
+  return new Refusal(
+    `Git keeps index version 3 while an entry has an extra flag${named && `: ${named}`}${entries.length === MAX_FLAGGED ? ', and more' : ''}. ${way}`,
+  );
+}
+
 export function planIndex(repository: Repository, trait: IndexTrait, on: boolean, installed: Client): Plan {
   const { root, gitDir, layout, hash, declaredHash, files } = repository;
   const { label } = TRAITS[trait];
   if (layout === 'Bare repository') throw new Refusal(`${root} is a bare repository, which has no index.`);
-  if (trait === 'index-v3')
-    throw new Refusal(`Index version 3 cannot be chosen. ${TRAITS[trait].description}`);
+
   if (hash !== declaredHash)
     throw new Refusal('The config names the wrong hash, so Git would damage the index. Mend that first.');
   const hashSize = HASH_SIZE[hash];
@@ -125,6 +144,7 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   if (index.fault) throw new Refusal(index.fault.message);
   if (index.traits.includes(trait) === on)
     return { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
+  if (trait === 'index-v3') throw versionThreeRefusal(repository, index.file, on);
   const recipe = RECIPES[trait];
   const options = on ? recipe.on : recipe.off;
   if (typeof options === 'string') throw new Refusal(options);
@@ -133,6 +153,8 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   requireGit(installed, recipe.since);
 
   const traits = on ? [...index.traits, trait] : index.traits.filter((other) => other !== trait);
+  if (trait === 'index-v4' && !on && flaggedEntries(index.file, hashSize, files).length)
+    traits.push('index-v3');
   const setting = overrideFor(trait, recipe, on);
   const reach = reachOf(repository, setting && new RegExp(`^the setting ${setting.setting}$`, 'i'));
   refuseLockedIndex(repository);

@@ -160,7 +160,7 @@ export function planRemoveKey(repository: Repository, key: ExtensionKey, removal
     title: `Remove extensions.${name}`,
     steps: listed(moveBack && 'Move core.bare and core.worktree, where set, back to the shared config'),
     risks: listed(removal.kind === 'risky' && removal.risk),
-    notice: key.name === 'preciousObjects' ? { id: 'git-pruning-resumes', message: pruning } : undefined,
+    caution: key.name === 'preciousObjects' && isTrue(key.entry) ? pruning : undefined,
     edits: moveBack ? restoreMainSettings(repository, text, moveBack) : [editOf(config, commonDir, text)],
   };
 }

@@ -6,6 +6,7 @@ import { fromByteString, maskPasswords, plural, printable } from '../../../model
 import { atLeast } from '../../../model/version';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { checkScope } from '../../shared/guard/scope';
+import type { Procedure } from '../../shared/sequence';
 import type { Plan } from '../../system';
 import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
@@ -19,8 +20,6 @@ import { removeKey, setKey } from './config-edit';
 import { guardedRun } from './guard';
 import { override } from './override';
 import { reopen, rewriteConfig } from './reopen';
-
-type Procedure = NonNullable<Plan['procedure']>;
 
 function leaving({ config }: Repository, text: string): Pick<Procedure, 'outcome' | 'touches'> {
   return { outcome: [{ file: config.file, content: Buffer.from(text, 'latin1') }], touches: [config.file] };

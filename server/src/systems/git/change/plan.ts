@@ -3,8 +3,9 @@ import { nearest, printable, quote } from '../../../model/text';
 import type { Context, Plan, System } from '../../system';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
 import { PATHS_MIGRATION, REHASH } from '../catalogue/migrations';
-import { INDEX_TRAITS, TRAIT_NAMES, TRAITS } from '../catalogue/traits';
+import { INDEX_TRAITS, TRAIT_NAMES, TRAITS, type Trait } from '../catalogue/traits';
 import { canRun } from '../client/run';
+import { needsOf } from '../judge/needs';
 import { hasUnpromisedPacks, UNPROMISED, UNPROMISED_WAY } from '../judge/promisors';
 import { removalOf } from '../judge/removal';
 import { inForce, readFormat, riskOfRaising } from '../read/format';
@@ -24,6 +25,8 @@ const EXTENSION_OF: Record<string, string> = {
   'promisor-remote': 'partialClone',
 };
 
+const CACHE_LIMIT = 64 << 20;
+
 const CANNOT_ADD = new Map([
   ['objectFormat', REHASH],
   ['partialClone', 'A partial clone is made by "git clone --filter=blob:none".'],
@@ -37,6 +40,10 @@ function canonical(typed: string): string | undefined {
   const same = (name: string): boolean => fold(name) === fold(typed);
   const trait = TRAIT_NAMES.find((name) => same(name) || TRAITS[name].aliases.some(same));
   return EXTENSION_NAMES.find(same) ?? (trait && (EXTENSION_OF[trait] ?? trait));
+}
+
+function isDeclared(name: string, { declarations }: Context): boolean {
+  return declarations.features.some((feature) => feature.name.toLowerCase() === name.toLowerCase());
 }
 
 function unknownName(name: string): Refusal {
@@ -55,9 +62,6 @@ function planEnable(
 ): Plan {
   const { format, reftable, hash } = repository;
   const [installed] = context.clients;
-  const declared = context.declarations.features.some(
-    (feature) => feature.name.toLowerCase() === name.toLowerCase(),
-  );
   const present = inForce(format, findExtension(name)?.name ?? name.toLowerCase());
   if (name === 'refStorage') {
     if (reftable && declaresReftable(repository))
@@ -76,7 +80,7 @@ function planEnable(
     throw new Refusal(way);
   }
   if (!findExtension(name) && !present) {
-    if (!declared) throw unknownName(name);
+    if (!isDeclared(name, context)) throw unknownName(name);
     if (!/^[a-z][a-z\d-]*$/i.test(name))
       throw new Refusal(`${quote(name)} cannot be a Git key: only letters, digits and dashes can.`);
   }
@@ -108,10 +112,7 @@ function planDisable(repository: Repository, name: string, context: Context, ope
     return planFullClone(repository, installed);
   }
   if (!key) {
-    const declared = context.declarations.features.some(
-      (feature) => feature.name.toLowerCase() === name.toLowerCase(),
-    );
-    if (!findExtension(name) && !declared) throw unknownName(name);
+    if (!findExtension(name) && !isDeclared(name, context)) throw unknownName(name);
     return { title: `extensions.${printable(name)} is not set` };
   }
   const removal = removalOf(repository, key);
@@ -127,6 +128,24 @@ function planDisable(repository: Repository, name: string, context: Context, ope
   return name === 'refStorage'
     ? planRefStorage(repository, 'files', installed)
     : planWorktreePaths(repository, false, installed);
+}
+
+/** For the traits that no key or index holds. */
+function planStoredTrait(repository: Repository, trait: Trait, on: boolean): Plan {
+  const { root, commonDir, files, format } = repository;
+  const { label, description, way } = TRAITS[trait];
+  const need = needsOf(repository, format, undefined, () => true).find((each) => each.trait === trait);
+  if (Boolean(need) === on) return { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
+  if (!need) throw new Refusal(`Only Git turns on ${label}. ${description}`);
+  if (way) throw new Refusal(`Repository Format does not remove ${label}. ${way}`);
+  const { file } = need.place;
+  const read = files.read(file, CACHE_LIMIT);
+  if (read.status !== 'ok')
+    throw new Refusal(`${file} ${read.cause}. It is only a cache: delete it yourself.`);
+  return {
+    title: 'Remove the multi-pack-index, which is only a cache',
+    edits: [{ file, within: commonDir, expected: read.bytes, content: null }],
+  };
 }
 
 function planRepair(root: string, name: Repair['name'], { files, clients }: Context): Plan {
@@ -155,7 +174,8 @@ export const plan: System['plan'] = (dir, request, context) => {
   }
   const typed = request.name.replace(/^extensions\./i, '');
   // A misspelt key in the file is meant literally, not as the feature that it resembles.
-  const literal = !findExtension(typed) && repository.format.keys.has(typed.toLowerCase());
+  const literal =
+    !findExtension(typed) && (repository.format.keys.has(typed.toLowerCase()) || isDeclared(typed, context));
   const name = (literal ? undefined : canonical(typed)) ?? typed;
   const indexTrait = literal ? undefined : INDEX_TRAITS.find((trait) => trait === name);
   const home = indexTrait ? 'working-tree' : 'repository';
@@ -164,6 +184,8 @@ export const plan: System['plan'] = (dir, request, context) => {
   }
   if (indexTrait) return planIndex(repository, indexTrait, on, context.clients[0]);
   if (name === 'version-1' && !literal) return planVersion(repository, on ? 1 : 0);
+  const trait = literal ? undefined : TRAIT_NAMES.find((each) => each === name);
+  if (trait) return planStoredTrait(repository, trait, on);
   return on
     ? planEnable(repository, name, necessity, context)
     : planDisable(repository, name, context, dir.verdicts[0]?.access === 'read-write');

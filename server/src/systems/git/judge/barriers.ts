@@ -5,7 +5,7 @@ import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import type { Support } from '../catalogue/clients';
-import { TRAITS } from '../catalogue/traits';
+import { TRAIT_NAMES, TRAITS } from '../catalogue/traits';
 import { editOf, setKey } from '../change/config-edit';
 import { placeOf } from '../read/config-includes';
 import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
@@ -15,7 +15,7 @@ import { REFTABLE_HEAD } from '../read/stored-data';
 import { raiseFix, respellFix } from './mismatches';
 import { needsOf, type Need } from './needs';
 import { removalFixes, removalOf } from './removal';
-import { abilitiesOf, firstRelease, keepsSecondHash, type Abilities } from './support';
+import { abilitiesOf, keepsSecondHash, type Abilities } from './support';
 import { badValue, VERSION_KEY } from './value-findings';
 import { hiddenLayout } from './worktree-config';
 
@@ -46,21 +46,20 @@ function unverified({ client }: Check, place: Place, reason: string): Barrier {
 function missing(check: Check, place: Place, reason: string, advice: string, fixes?: Fix[]): Barrier {
   const parent =
     check.repository.layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
-  const message = `${clientLabel(check.client)} ${reason}. ${advice}${parent}`;
+  const message = `${clientLabel(check.client)} ${reason}.${advice && ` ${advice}`}${parent}`;
   return refusal(place, 'missing-feature', reason, message, fixes);
 }
 
-function unsupported(check: Check, support: Support, label: string, place: Place, since?: string): Barrier {
-  const { facts, newerThanCatalogue } = check.abilities;
-  if (support === 'optional') {
+function unsupported(check: Check, support: Support, label: string, place: Place): Barrier {
+  if (typeof support === 'object') return { ...place, access: 'read-write', reason: support.caveat };
+  if (support === 'optional' || (support === 'by-build' && !check.client.build)) {
     return unverified(check, place, `supports ${label} only if its build or application enables that`);
   }
-  if (support === 'unknown' || newerThanCatalogue)
+  if (support === 'unknown' || check.abilities.newerThanCatalogue)
     return unverified(check, place, `is not known to support ${label}`);
-  const lack =
+  const reason =
     support === 'misreads' ? `opens the repository but misreads ${label}` : `does not support ${label}`;
-  const reason = since ? `${lack} (needs ${facts.name} ${since})` : lack;
-  return missing(check, place, reason, 'Use a newer client, or change the repository with one.');
+  return { ...missing(check, place, reason, ''), undated: true };
 }
 
 function futureVersion(check: Check): Barrier | undefined {
@@ -91,30 +90,30 @@ function removalOptions({ repository, context }: Check, key: ExtensionKey): { wa
 
 function unknownKey(check: Check, key: ExtensionKey): Barrier {
   const { abilities, context, repository } = check;
-  const { facts } = abilities;
   const name = printable(key.name);
   if (abilities.newerThanCatalogue)
     return unverified(check, placeOf(key), `is too new for us to know if it provides ${name}`);
-  const reftable = key.name === 'refStorage' && key.entry.value === 'reftable';
-  const since = firstRelease(facts, reftable ? 'reftable' : key.name);
+
   const provider = context.declarations.features.find(
     (feature) => feature.name.toLowerCase() === key.name,
   )?.providedBy;
   const { way, fixes } = removalOptions(check, key);
   const respell = repository.sound ? respellFix(repository, key) : undefined;
-  const advice = since
-    ? `Use that release or a newer one${way ? '' : ', or remove the key; setting it to false is not enough'}.`
+  const advice = key.known
+    ? way
+      ? ''
+      : 'Remove the key, or use a release that knows it; setting it to false is not enough.'
     : provider
       ? `It is provided by ${printable(provider)}.`
       : `No known Git has it${respell ? ', and it looks like a misspelling' : ''}.`;
-  const reason = `does not provide ${name}${since ? ` (needs ${facts.name} ${since})` : ''}`;
-  return missing(
+  const barrier = missing(
     check,
     placeOf(key),
-    reason,
+    `does not provide ${name}`,
     `${advice} ${way}`.trim(),
     respell ? [respell, ...fixes] : fixes,
   );
+  return { ...barrier, undated: key.known !== undefined };
 }
 
 /** Git checks every value of a key that it knows, under any version. */
@@ -154,13 +153,17 @@ function badExtensionValue(check: Check, key: ExtensionKey): Barrier | undefined
   return undefined;
 }
 
+function checksKeys({ stateOf, facts }: Abilities, format: Format): boolean {
+  const policy = stateOf(facts.refusesUnknownKeys);
+  return policy === 'always' || (policy === 'version-1' && necessityOf(format) === 'required');
+}
+
 function keyBarrier(check: Check, key: ExtensionKey): Barrier | undefined {
   const { repository, abilities, client, format } = check;
   const { facts, reached } = abilities;
   const { name, entry } = key;
-  const policy = abilities.stateOf(facts.refusesUnknownKeys);
   const required = necessityOf(format) === 'required';
-  const checked = policy === 'always' || (policy === 'version-1' && required);
+  const checked = checksKeys(abilities, format);
   const place = placeOf(key);
   if (
     name === 'refStorage' &&
@@ -190,12 +193,10 @@ function keyBarrier(check: Check, key: ExtensionKey): Barrier | undefined {
   }
   const anyCase = facts.anyCase?.[name];
   if (anyCase && !reached(anyCase) && /[A-Z]/.test(key.config.text.slice(entry.start, entry.keyEnd))) {
-    return missing(
-      check,
-      place,
-      `accepts ${name} only in lower case (needs ${facts.name} ${anyCase})`,
-      'Write it in lower case.',
-    );
+    return {
+      ...missing(check, place, `accepts ${name} only in lower case`, 'Write it in lower case.'),
+      undated: true,
+    };
   }
   if (
     name === 'refStorage' &&
@@ -231,20 +232,20 @@ function layoutBarrier(check: Check): Barrier | undefined {
   const place = placeOf(hidden);
   if (abilities.newerThanCatalogue)
     return unverified(check, place, `is not known to read ${hidden.entry.name} from config.worktree`);
-  const since = firstRelease(abilities.facts, key.name);
-  const needs = since ? ` (needs ${abilities.facts.name} ${since})` : '';
-  const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}${needs}`;
+
+  const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}`;
   const { way, fixes } = removalOptions(check, key);
-  return missing(check, place, reason, `Use another client, or disable worktreeConfig. ${way}`.trim(), fixes);
+  const advice = `Use another client, or disable worktreeConfig. ${way}`.trim();
+  return { ...missing(check, place, reason, advice, fixes), undated: true, feature: key.name };
 }
 
 function needBarrier(check: Check, need: Need): Barrier {
   const { abilities, repository } = check;
   const { trait, place, key } = need;
-  const since = firstRelease(abilities.facts, trait);
-  const barrier = unsupported(check, abilities.support(trait), TRAITS[trait].label, place, since);
+
+  const barrier = unsupported(check, abilities.support(trait), TRAITS[trait].label, place);
   const fixes = key ? removalOptions(check, key).fixes : need.fixes?.(check.context.clients[0]);
-  return { ...barrier, fixes, owner: need.shared ? repository.owner : undefined };
+  return { ...barrier, fixes, feature: trait, owner: need.shared ? repository.owner : undefined };
 }
 
 export function barriersFor(
@@ -266,7 +267,7 @@ export function barriersFor(
     const barrier = keyBarrier(check, key);
     if (!barrier) continue;
     if (barrier.access === 'none') refused.add(key.name);
-    if (barriers.push({ ...barrier, owner }) >= MAX_FINDINGS) break;
+    if (barriers.push({ ...barrier, feature: key.name, owner }) >= MAX_FINDINGS) break;
   }
   const layout = refused.has('worktreeConfig') ? undefined : layoutBarrier(check);
   if (layout) barriers.push(layout);
@@ -275,4 +276,13 @@ export function barriersFor(
     barriers.push(needBarrier(check, need));
   }
   return barriers;
+}
+
+/** Whether turning on a key or a trait would lock the client out. */
+export function wouldLockOut({ format }: Repository, name: string, client: Client): boolean {
+  const abilities = abilitiesOf(client);
+  const { facts, knows, reached, support } = abilities;
+  const trait = TRAIT_NAMES.find((each) => each === name);
+  if (trait) return support(trait) === 'lacks' || support(trait) === 'misreads';
+  return checksKeys(abilities, format) && !(knows(name) && reached(facts.anyCase?.[name] ?? '0'));
 }

@@ -20,6 +20,7 @@ const INDEX_SWITCHES: [name: IndexTrait, label: string, offered: boolean][] = [
   ['split-index', 'Split index', true],
   ['sparse-index', 'Sparse index', false],
   ['skip-hash', 'No index checksum', false],
+  ['untracked-cache', 'Untracked cache', false],
 ];
 
 export function describeKey({ name, known }: ExtensionKey, { features }: Declarations): string | undefined {

@@ -104,8 +104,9 @@ function lostAlternates(
   depth = 0,
 ): Finding[] {
   const { files } = repository;
-  const file = join(objects, 'info', 'alternates');
-  const { start } = readEnds(file, files);
+  const { file, start } = depth
+    ? readEnds(join(objects, 'info', 'alternates'), files)
+    : repository.alternates;
   return start
     .split('\n')
     .slice(0, MAX_FINDINGS)
@@ -185,8 +186,7 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
 
 /** In what all worktrees share. */
 export function sharedDamage(repository: Repository): Finding[] {
-  const { refs, commonDir, files } = repository;
-  const shallow = readEnds(child(commonDir, 'shallow'), files);
+  const { refs, shallow, commonDir, files } = repository;
   return [
     ...(refs
       ? badLines(

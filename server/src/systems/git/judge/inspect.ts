@@ -6,13 +6,13 @@ import type { Context } from '../../system';
 import { staleLocks } from '../client/lock';
 import { readIndex, type Index } from '../read/index-file';
 import { locate } from '../read/locate';
-import { openRepository } from '../read/repository';
+import { openRepository, type Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { barriersFor } from './barriers';
+import { barriersFor, wouldLockOut } from './barriers';
 import { componentsOf, formatName } from './components';
 import { damagedHeadRef, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
 import { mismatches, unguardedWorktree } from './mismatches';
-import { minimumOf } from './needs';
+import { minimumOf, needsOf } from './needs';
 import { lostPromisor } from './promisors';
 import { contradictedLayout, lostWorktree } from './worktree-config';
 
@@ -37,6 +37,15 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
     ],
     barriers: () => [],
   };
+}
+
+/** With no key and no include, the barriers come from the format version and the traits alone. */
+function profileOf(repository: Repository, index: Index | undefined): string | undefined {
+  const { format, shared } = repository;
+  if (format.keys.size || shared.included.length) return undefined;
+  return `${format.version} ${needsOf(repository, format, index, () => true)
+    .map(({ trait }) => trait)
+    .join()}`;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
@@ -76,5 +85,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...(index?.fault ? [index.fault] : []),
     ],
     barriers: (client) => barriersFor(repository, index, context, client),
+    wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
+    profile: profileOf(repository, index),
   };
 }

@@ -68,6 +68,10 @@ export function needsOf(
   if (layout === 'Linked worktree') {
     needs.push({ trait: 'linked-worktree', place: { file: gitfile ?? repository.gitDir } });
   }
+  for (const [trait, place] of repository.traits()) {
+    const fixes = (): Fix[] => (trait === 'midx-v2' ? disable('Remove the multi-pack-index…', trait) : []);
+    needs.push({ trait, place, shared: trait !== 'sparse-checkout', fixes });
+  }
   for (const trait of index?.traits ?? []) {
     const fixes = (): Fix[] =>
       trait === 'index-v3' ? [] : disable(`Stop using ${TRAITS[trait].label}…`, trait);
@@ -88,12 +92,14 @@ export function minimumOf(repository: Repository, index: Index | undefined): Ins
     reason,
   });
   const legacy = inForce(format, 'partialClone');
-  return highest([
-    ...[...keys, ...(legacy && repository.partial() ? [legacy] : [])].map(({ name }) =>
-      limit(name, `extensions.${name}`),
-    ),
-    ...needsOf(repository, format, index, (name) => name === 'partialClone').map(({ trait }) =>
-      limit(trait, TRAITS[trait].label),
-    ),
-  ]);
+  return highest(
+    [
+      ...[...keys, ...(legacy && repository.partial() ? [legacy] : [])].map(({ name }) =>
+        limit(name, `extensions.${name}`),
+      ),
+      ...needsOf(repository, format, index, (name) => name === 'partialClone').map(({ trait }) =>
+        limit(trait, TRAITS[trait].label),
+      ),
+    ].filter(({ version }) => version !== '0'),
+  );
 }

@@ -35,9 +35,11 @@ function describe(client: Client): Abilities {
   const stateOf = <T>([first, ...changes]: ByRelease<T>): T =>
     changes.findLast(([since]) => reached(since))?.[1] ?? first;
   const keys = new Set(EXTENSION_NAMES.filter((extension) => reached(facts.keys[extension])));
-  const traits = new Map(TRAIT_NAMES.map((trait) => [trait, stateOf(facts.traits[trait])]));
+  const traits = new Map(TRAIT_NAMES.map((trait) => [trait, stateOf(facts.traits[trait] ?? ['reads'])]));
   const support = (trait: Trait): Support =>
-    declares(trait) || declares(IMPLIED_BY[trait] ?? trait) ? 'reads' : (traits.get(trait) ?? 'unknown');
+    declares(trait) || declares(IMPLIED_BY[trait] ?? trait) || client.build?.includes(trait)
+      ? 'reads'
+      : (traits.get(trait) ?? 'unknown');
   return {
     facts,
     isGit: facts === CLIENTS[0],
@@ -73,21 +75,23 @@ export function provides(client: Client): string[] {
     ...EXTENSION_NAMES.filter(
       (name) => knows(name) && (name !== 'compatObjectFormat' || keepsSecondHash(release)),
     ),
-    ...TRAIT_NAMES.filter((trait) => support(trait) === 'reads'),
+    ...TRAIT_NAMES.filter((trait) => opens(support(trait))),
   ];
 }
+
+const opens = (support: Support): boolean => support === 'reads' || typeof support === 'object';
 
 /** The first release that reads a trait or accepts an extension; `0` for all of them. */
 export function firstRelease({ traits, keys }: ClientFacts, name: string): string | undefined {
   if (!Object.hasOwn(TRAITS, name)) return Object.hasOwn(keys, name) ? keys[name] : undefined;
-  const [first, ...changes] = traits[name as Trait];
-  return first === 'reads' ? '0' : changes.find(([, state]) => state === 'reads')?.[0];
+  const [first, ...changes] = traits[name as Trait] ?? ['reads'];
+  return opens(first) ? '0' : changes.find(([, state]) => opens(state))?.[0];
 }
 
 /** Every client that supports it: "git 2.20, libgit2 1.8, gitoxide". */
 export function providersOf(name: string): string {
   return CLIENTS.flatMap((facts) => {
-    const since = firstRelease(facts, name);
+    const since = facts.newest ? firstRelease(facts, name) : undefined;
     return since === undefined ? [] : since === '0' ? facts.name : `${facts.name} ${since}`;
   }).join(', ');
 }

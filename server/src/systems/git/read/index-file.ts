@@ -26,6 +26,8 @@ const SMALL = 4 * CHUNK;
 const LARGEST = 512 * CHUNK;
 const LONGEST_PATH = 64 * 1024;
 const MAX_EXTENSIONS = 100;
+export const MAX_FLAGGED = 10;
+const INTENT_TO_ADD = 0x2000;
 const REBUILD = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
 
 /** Gives at least `length` bytes from `position` if the file has them, reading ahead by `ahead`. */
@@ -49,17 +51,22 @@ function skipEntries(
   count: number,
   hashSize: number,
   end: number,
+  visit?: (path: string, extendedFlags: number) => void,
 ): number | undefined {
-  let at = HEADER;
+  let [at, path] = [HEADER, ''];
   for (let left = count; left > 0; left--) {
     const bytes = read(at, LONGEST_PATH, CHUNK);
     let name = STAT_DATA + hashSize + 2;
     if (at + name > end || bytes.length < name) return undefined;
-    if (bytes.readUInt16BE(name - 2) & 0x4000) name += 2;
+    const extended = bytes.readUInt16BE(name - 2) & 0x4000 ? ((bytes[name] ?? 0) << 8) | 1 : 0;
+    if (extended) name += 2;
     // Version 4 starts each path with a variable-length count of bytes to drop from the one before.
-    if (version === 4) while ((bytes[name++] ?? 0) & 0x80);
+    let dropped = version === 4 ? -1 : path.length;
+    for (let more = version === 4; more; more = ((bytes[name++] ?? 0) & 0x80) !== 0)
+      dropped = (dropped + 1) * 128 + ((bytes[name] ?? 0) & 0x7f);
     const nul = bytes.indexOf(0, name);
     if (nul < 0) return undefined;
+    visit?.((path = path.slice(0, path.length - dropped) + bytes.toString('latin1', name, nul)), extended);
     at += version === 4 ? nul + 1 : (nul + 8) & ~7;
   }
   return at <= end ? at : undefined;
@@ -131,6 +138,7 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
       return fail('changed while it was read', 'unknown', 'Refresh.');
     const name = extension.toString('latin1', 0, 4);
     if (name === 'sdir') traits.push('sparse-index');
+    else if (name === 'UNTR') traits.push('untracked-cache');
     else if (name === 'link') {
       traits.push('split-index');
       const id = extension.toString('hex', EXTENSION_HEADER, EXTENSION_HEADER + hashSize);
@@ -145,6 +153,31 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
   return { file, version, traits, firstPath };
 }
 
+/** The first few entries that need version 3, with the flag that each has. */
+export function flaggedEntries(
+  file: string,
+  hashSize: number,
+  files: Files,
+): { path: string; flag: string }[] {
+  const head = files.readAt(file, 0, FIRST_READ);
+  if (head.status !== 'ok' || head.size < HEADER + hashSize || (files.advisory && head.size > SMALL))
+    return [];
+  const { bytes, size } = head;
+  const found: { path: string; flag: string }[] = [];
+  skipEntries(
+    reader(file, files, bytes, size),
+    bytes.readUInt32BE(4),
+    bytes.readUInt32BE(8),
+    hashSize,
+    size - hashSize,
+    (path, flags) => {
+      if (flags && found.length < MAX_FLAGGED)
+        found.push({ path, flag: flags & INTENT_TO_ADD ? 'intent-to-add' : 'skip-worktree' });
+    },
+  );
+  return found;
+}
+
 /** An index with no entries that has just these traits, to ask who could read the real one. */
 export function sketchIndex(traits: readonly IndexTrait[], hashSize: number): Buffer {
   const version = traits.includes('index-v4') ? 4 : traits.includes('index-v3') ? 3 : 2;
@@ -152,6 +185,7 @@ export function sketchIndex(traits: readonly IndexTrait[], hashSize: number): Bu
   const parts = ['DIRC', number(version), number(0)];
   if (traits.includes('split-index')) parts.push('link', number(hashSize), '\0'.repeat(hashSize));
   if (traits.includes('sparse-index')) parts.push('sdir', number(0));
+  if (traits.includes('untracked-cache')) parts.push('UNTR', number(0));
   parts.push((traits.includes('skip-hash') ? '\0' : '\x01').repeat(hashSize));
   return Buffer.from(parts.join(''), 'latin1');
 }

@@ -1,13 +1,17 @@
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
+import type { Place } from '../../../model/finding';
 import { fromByteString } from '../../../model/text';
+import type { Trait } from '../catalogue/traits';
 import type { Config } from './config';
 import { loadConfig, type LoadedConfig } from './config-includes';
 import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, type Format } from './format';
 import type { Location } from './locate';
-import { readRefs, type Refs } from './refs';
-import { hashOfHead, hashOfObjects, hasReftable, promisorMarkers, type Hash } from './stored-data';
+import { readEnds, readRefs, type Ends, type Refs } from './refs';
+import { hashOfHead, hashOfObjects, hasReftable, type Hash } from './stored-data';
+import { storedTraits } from './traits';
 
 /** Everything but the index that decides who can open a repository. */
 export interface Repository extends Location {
@@ -33,8 +37,18 @@ export interface Repository extends Location {
   reftable: boolean;
   /** Absent unless the refs are files in the git directory. */
   refs?: Refs;
+  shallow: Ends;
+  alternates: Ends;
+  /** The names in objects/pack. */
+  packs: () => string[];
+  traits: () => [Trait, Place][];
   /** Some pack came from a promisor remote, so objects may be absent. */
   partial: () => boolean;
+}
+
+function once<T>(compute: () => T): () => T {
+  let value: T | undefined;
+  return () => (value ??= compute());
 }
 
 function layoutOf({ root, gitDir, commonDir, gitfile }: Location, bare: boolean): Repository['layout'] {
@@ -75,7 +89,8 @@ export function openRepository(location: Location, files: Files): Repository {
   const headHash = hashOfHead(location, refs, files);
   const hash = headHash === declaredHash ? headHash : (hashOfObjects(location, files) ?? declaredHash);
 
-  return {
+  const packs = once(() => files.list(join(location.commonDir, 'objects', 'pack')));
+  const repository: Repository = {
     ...location,
     files,
     config,
@@ -91,8 +106,13 @@ export function openRepository(location: Location, files: Files): Repository {
     declaredHash,
     reftable,
     refs: storage && storage !== 'files' ? undefined : refs,
-    partial: () => promisorMarkers(location, files).length > 0,
+    shallow: readEnds(child(location.commonDir, 'shallow'), files),
+    alternates: readEnds(join(location.commonDir, 'objects', 'info', 'alternates'), files),
+    packs,
+    traits: once(() => storedTraits(repository)),
+    partial: () => packs().some((name) => name.endsWith('.promisor')),
   };
+  return repository;
 }
 
 /** The config says that the refs are in this git directory's reftable store. */

@@ -24,7 +24,7 @@ function changing(info: RequirementInfo): string {
 }
 
 /** All that is known of a name, a paragraph to a fact. */
-export function describeRequirement(name: string, { features }: Declarations): string[] {
+export function describeRequirement(name: string, { features }: Declarations, withWays = true): string[] {
   const info = CATALOGUE.get(name);
   const declared = features.find((feature) => feature.name === name);
   if (!info && !declared)
@@ -36,7 +36,7 @@ export function describeRequirement(name: string, { features }: Declarations): s
     provider && `Provided by ${provider}.`,
     info?.status === 'experimental' && 'Experimental.',
     info?.replacement && `Its successor is ${info.replacement}.`,
-    info && changing(info),
+    withWays && info && changing(info),
   ].flatMap((paragraph) => paragraph || []);
 }
 

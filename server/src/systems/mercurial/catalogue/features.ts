@@ -117,3 +117,7 @@ export const CATALOGUE: ReadonlyMap<string, RequirementInfo> = new Map(
     GROUPS[status].map((entry) => [entry.name, { ...entry, status }] as const),
   ),
 );
+
+export const MILESTONES = [...CATALOGUE.values()].flatMap(({ since, goneIn, unsure = [], loadsItselfFrom }) =>
+  [since, goneIn, loadsItselfFrom, ...unsure].flatMap((version) => version ?? []),
+);

@@ -1,3 +1,4 @@
+import type { Files } from '../../../disk/read';
 import { messageOf } from '../../../model/change';
 import { guarded, type Fingerprint, type SafetyCopy } from '../../shared/guard';
 import { FolderCopy, freeName, putBackNote } from '../../shared/guard/folder-copy';
@@ -56,6 +57,7 @@ export interface Progress {
 /** Refuses now what the guard would refuse, and returns what runs the work under it. */
 export function guardedRun(
   repository: Repository,
+  { advisory }: Files,
   reachesStore: boolean,
   work: (host: ProcedureHost, inventory: Inventory, progress: Progress) => Promise<string | void>,
 ): (host: ProcedureHost) => Promise<string | void> {
@@ -66,7 +68,7 @@ export function guardedRun(
     owns: new RegExp(`${OWNED.source}|${WITH_STORE.source}`),
     skips: NOT_OURS,
   };
-  checkScope(scope);
+  if (!advisory) checkScope(scope);
   return (host) => {
     // After a kill, what hg itself leaves is the way back, so this copy need not outlive us.
     const small = new FolderCopy(hg, host.scratch, NOT_COPIED);

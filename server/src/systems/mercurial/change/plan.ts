@@ -53,60 +53,42 @@ function stepsFor(
   return steps;
 }
 
-function planSwitch(
-  dir: ControlDir,
-  repository: Repository,
-  name: string,
-  on: boolean,
-  context: Context,
-): Plan {
-  const { files, clients } = context;
+function infoOf(repository: Repository, name: string): RequirementInfo {
   const info = CATALOGUE.get(name);
-  const listed = repository.requirements.has(name);
-  if (!info && !listed) {
-    const meant = misspellingOf(name);
-    throw new Refusal(
-      `${quote(name)} is not a requirement that hg can switch.${meant ? ` Did you mean ${meant}?` : ''}`,
-    );
-  }
-  if (listed === on) {
-    if (!on) refuseWhileBroken(dir);
-    return { title: `${quote(name)} is ${on ? 'already' : 'not'} a requirement here` };
-  }
-  if (!info) {
+  if (info) return info;
+  if (repository.requirements.has(name)) {
     throw new Refusal(
       `Deleting ${quote(name)} would let hg misread the data. With the hg or extension that wrote it, make a new copy: \`hg clone --pull OLD NEW\`.`,
     );
   }
-  refuseWhileBroken(dir);
-  if (repository.mismatch)
-    throw new Refusal(
-      `This share and its source disagree on ${SHARE_SAFE}. Match the share to its source first.`,
-    );
-  const obstacle = obstacleTo(repository, info, on, clients[0]);
-  if (obstacle) throw new Refusal(obstacle);
-  checkWorkable(repository);
-  checkStore(repository, info, on, files);
+  const meant = misspellingOf(name);
+  throw new Refusal(
+    `${quote(name)} is not a requirement that hg can switch.${meant ? ` Did you mean ${meant}?` : ''}`,
+  );
+}
 
-  const plan = {
-    title: `${on ? 'Add' : 'Remove'} the requirement ${name}`,
-    steps: stepsFor(repository, info, on, clients[0]),
-    risks:
-      on && info.status === 'experimental' ? [`${name} is experimental: a later hg may not read it.`] : [],
-    procedure: upgradeProcedure(repository, info, on, files),
-  };
+/** Adds the settings without which hg could not use a requirement, or would switch it back. */
+function withSettings(
+  plan: Plan,
+  repository: Repository,
+  infos: RequirementInfo[],
+  on: boolean,
+  { files, clients }: Context,
+): Plan {
   const { settings } = readConfig(repository, files);
   const added: [key: string, value: string][] = [];
-  if (on && info.slowPath && supportGap(name, clients[0], settings)?.cause === 'rust') {
-    added.push([info.slowPath, 'allow']);
-    plan.risks.push(
-      `This hg is built without Rust, so it gains no speed and needs ${info.slowPath}=allow, which is added to the repository's hgrc.`,
-    );
-  }
-  const automatic = `${info.setting?.[0]}.automatic-upgrade-of-mismatching-repositories`;
-  if (info.setting && isOn(lookup(automatic, settings, clients[0].answer?.mercurial))) {
-    added.push([automatic, 'no']);
-    plan.steps.push(`Set ${automatic}=no in the repository's hgrc, or hg would switch it back.`);
+  for (const { name, slowPath, setting } of infos) {
+    if (on && slowPath && supportGap(name, clients[0], settings)?.cause === 'rust') {
+      added.push([slowPath, 'allow']);
+      plan.risks?.push(
+        `This hg is built without Rust, so it gains no speed and needs ${slowPath}=allow, which is added to the repository's hgrc.`,
+      );
+    }
+    const automatic = `${setting?.[0]}.automatic-upgrade-of-mismatching-repositories`;
+    if (setting && isOn(lookup(automatic, settings, clients[0].answer?.mercurial))) {
+      added.push([automatic, 'no']);
+      plan.steps?.push(`Set ${automatic}=no in the repository's hgrc, or hg would switch it back.`);
+    }
   }
   if (!added.length) return plan;
   const edit = appendSettings(repository, files, added);
@@ -115,7 +97,49 @@ function planSwitch(
   return { ...plan, edits: [edit] };
 }
 
-function planMatchSource(dir: ControlDir, repository: Repository, { clients }: Context): Plan {
+function planSwitch(
+  dir: ControlDir,
+  repository: Repository,
+  names: string[],
+  on: boolean,
+  context: Context,
+): Plan {
+  const { files, clients } = context;
+  const { requirements } = repository;
+  const infos = names
+    .filter((name) => !(on && requirements.has(name)))
+    .map((name) => infoOf(repository, name))
+    .filter(({ name }) => requirements.has(name) !== on);
+  if (infos.length || !on) refuseWhileBroken(dir);
+  if (!infos.length)
+    return { title: `${quote(names.join(', '))} is ${on ? 'already' : 'not'} a requirement here` };
+  if (repository.mismatch)
+    throw new Refusal(
+      `This share and its source disagree on ${SHARE_SAFE}. Match the share to its source first.`,
+    );
+  for (const info of infos) {
+    // Each is judged as if the others had gone, so that a suggested clone drops them all.
+    const others = new Map(
+      [...requirements].filter(([name]) => on || name === info.name || !names.includes(name)),
+    );
+    const obstacle = obstacleTo({ ...repository, requirements: others }, info, on, clients[0]);
+    if (obstacle) throw new Refusal(obstacle);
+  }
+  checkWorkable(repository);
+  for (const info of infos) checkStore(repository, info, on, files);
+
+  const plan = {
+    title: `${on ? 'Add' : 'Remove'} the requirement${infos.length > 1 ? 's' : ''} ${infos.map(({ name }) => name).join(', ')}`,
+    steps: [...new Set(infos.flatMap((info) => stepsFor(repository, info, on, clients[0])))],
+    risks: infos.flatMap(({ name, status }) =>
+      on && status === 'experimental' ? `${name} is experimental: a later hg may not read it.` : [],
+    ),
+    procedure: upgradeProcedure(repository, infos, on, files),
+  };
+  return withSettings(plan, repository, infos, on, context);
+}
+
+function planMatchSource(dir: ControlDir, repository: Repository, { clients, files }: Context): Plan {
   const { root, hg, mismatch, requirements } = repository;
   if (!mismatch) return { title: 'The share already matches its source' };
   refuseWhileBroken(dir);
@@ -129,7 +153,7 @@ function planMatchSource(dir: ControlDir, repository: Repository, { clients }: C
     steps: [`Run hg in the share with ${setting.join('=')}. Only the share's .hg/requires changes.`],
     procedure: {
       touches: [join(hg, 'requires')],
-      run: guardedRun(repository, false, async (host) => {
+      run: guardedRun(repository, files, false, async (host) => {
         outputOf(await runHg(host, repository, ['root'], [setting]));
         if (readRepository(root, host.files, CATALOGUE).mismatch)
           throw new Refusal('hg finished, but the share still does not match its source.');
@@ -151,5 +175,17 @@ export const plan: System['plan'] = (dir, request, context) => {
   if (request.kind === 'enable' && (request.necessity ?? 'required') !== 'required') {
     throw new Refusal('A Mercurial requirement is always required.');
   }
-  return planSwitch(dir, repository, request.name, request.kind === 'enable', context);
+  return planSwitch(
+    dir,
+    repository,
+    [request.name, ...(request.also ?? [])],
+    request.kind === 'enable',
+    context,
+  );
+};
+
+/** One rewrite drops every requirement in the way. */
+export const waysPast: System['waysPast'] = (dir, barriers, context) => {
+  const [name, ...also] = new Set(barriers.flatMap(({ feature }) => feature ?? []));
+  return name === undefined ? [] : [() => plan(dir, { kind: 'disable', name, also }, context)];
 };

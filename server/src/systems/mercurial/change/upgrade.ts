@@ -4,7 +4,8 @@ import type { Files } from '../../../disk/read';
 import { messageOf, Refusal, type FileEdit } from '../../../model/change';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { Inventory } from '../../shared/guard/scope';
-import type { Plan, ProcedureHost } from '../../system';
+import type { Procedure } from '../../shared/sequence';
+import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { outputOf, runHg } from '../client/run';
@@ -18,8 +19,6 @@ import { recover } from './restore';
 import { discardRollback, outdatesRollback } from './rollback';
 import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from './switching';
 import { verifyAfter, verifyBefore } from './verify';
-
-type Procedure = NonNullable<Plan['procedure']>;
 
 const spelled = (names: Iterable<string>): string => [...names].sort().join(', ');
 
@@ -38,19 +37,19 @@ function storeRequires(names: Iterable<string>): Buffer {
   return formatRequires([...names].filter((name) => !CATALOGUE.get(name)?.workingCopy));
 }
 
-function outcomeOf(
+function filesAfter(
   { hg, base = hg }: Repository,
   target: Set<string>,
-  { name }: RequirementInfo,
+  names: string[],
 ): Procedure['outcome'] {
   const safe = target.has(SHARE_SAFE);
   const own = [...target].filter((each) => !safe || CATALOGUE.get(each)?.workingCopy);
   const outcome = [{ file: join(hg, 'requires'), content: formatRequires(own) }];
   if (safe) outcome.push({ file: join(base, 'store/requires'), content: storeRequires(target) });
-  if (name === 'dirstate-v2') {
+  if (names.includes('dirstate-v2')) {
     outcome.push({
       file: join(hg, 'dirstate'),
-      content: Buffer.from(target.has(name) ? DIRSTATE_V2_HEADER : ''),
+      content: Buffer.from(target.has('dirstate-v2') ? DIRSTATE_V2_HEADER : ''),
     });
   }
   return outcome;
@@ -129,7 +128,7 @@ async function runUpgrade(
 async function upgrade(
   host: ProcedureHost,
   repository: Repository,
-  info: RequirementInfo,
+  infos: RequirementInfo[],
   target: Set<string>,
   seed: FileEdit | undefined,
   inventory: Inventory,
@@ -137,14 +136,15 @@ async function upgrade(
 ): Promise<string> {
   const { root, hg } = repository;
   const { files } = host;
-  const rewrites = (await dryRun(host, repository, target)) || !!info.rewritesHistory;
+  const rewrites =
+    (await dryRun(host, repository, target)) || infos.some(({ rewritesHistory }) => rewritesHistory);
   if (rewrites && target.has('lfs'))
     throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
   if (rewrites) refuseLinkedStore(repository, files);
 
   const report = rewrites ? await verifyBefore(host, repository) : undefined;
   if (seed) await host.write(seed);
-  const backups = await runUpgrade(host, repository, target, rewrites || outdatesRollback(info));
+  const backups = await runUpgrade(host, repository, target, rewrites || infos.some(outdatesRollback));
   const kept = backups.length ? ` The old data is in ${backups.join(' and ')}.` : '';
   const [result, wanted] = [requirementsNow(root, files), spelled(target)];
   if (result !== wanted)
@@ -162,21 +162,29 @@ async function upgrade(
   return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
 }
 
-/** Switches one requirement through `hg debugupgraderepo`. */
+/** Switches requirements in one run of `hg debugupgraderepo`. */
 export function upgradeProcedure(
   repository: Repository,
-  info: RequirementInfo,
+  infos: RequirementInfo[],
   on: boolean,
   files: Files,
 ): Procedure {
-  const target = switched(repository.requirements.keys(), info, on);
-  const seed = on && info.name === SHARE_SAFE ? seedStoreRequires(repository, target, files) : undefined;
+  const names = infos.map(({ name }) => name);
+  const target = infos.reduce(
+    (now, info) => switched(now, info, on),
+    new Set(repository.requirements.keys()),
+  );
+  const seed = on && names.includes(SHARE_SAFE) ? seedStoreRequires(repository, target, files) : undefined;
+  const reachesStore = infos.some(({ workingCopy, name }) => !workingCopy || name === SHARE_SAFE);
+  const [name = '', ...also] = names;
   return {
-    run: guardedRun(repository, !info.workingCopy || info.name === SHARE_SAFE, (host, inventory, progress) =>
-      upgrade(host, repository, info, target, seed, inventory, progress),
+    run: guardedRun(repository, files, reachesStore, (host, inventory, progress) =>
+      upgrade(host, repository, infos, target, seed, inventory, progress),
     ),
-    outcome: outcomeOf(repository, target, info),
+    outcome: filesAfter(repository, target, names),
     touches: [join(repository.hg, 'store/requires')],
-    undo: isSwitchable(info, !on) ? { kind: on ? 'disable' : 'enable', name: info.name } : undefined,
+    undo: infos.every((info) => isSwitchable(info, !on))
+      ? { kind: on ? 'disable' : 'enable', name, also }
+      : undefined,
   };
 }

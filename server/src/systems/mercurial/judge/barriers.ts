@@ -194,6 +194,7 @@ export function barriersFor(
     barriers.push({
       access: gap.certain ? 'none' : 'unknown',
       reason,
+      feature: name,
       file: listing.requires.file,
       span: listing.line.span,
       // What the share's own settings decide is the share's to report.

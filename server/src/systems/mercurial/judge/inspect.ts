@@ -11,6 +11,7 @@ import { componentsOf, describeFormat } from './components';
 import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
 import { contradictions } from './mismatches';
+import { supportGap } from './support';
 
 /** Names that are spelled right: the catalogue's, the team's and the clients'. */
 export function knownNames({ clients, declarations }: Context): KnownNames {
@@ -68,5 +69,9 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     components: componentsOf(repository, context),
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
     barriers: (client) => barriersFor(repository, config.settings, client, context),
+    wouldLockOut: (name, client) => supportGap(name, client, config.settings)?.certain ?? false,
+    profile: repository.mismatch
+      ? undefined
+      : JSON.stringify([...repository.requirements.keys(), ...config.settings]),
   };
 }

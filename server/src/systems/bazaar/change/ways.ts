@@ -1,0 +1,39 @@
+import type { SystemRequest } from '../../../model/change';
+import { joined, planInTurn } from '../../shared/sequence';
+import type { Plan, System } from '../../system';
+import type { NamedFormat } from '../catalogue/named-formats';
+import { effectiveFlags } from '../read/format-file';
+import { readDirectory } from '../read/repository';
+import { plan } from './plan';
+
+/** Flags are made optional or else dropped. For a marker in the way, the nearest format comes first. */
+export const waysPast: System['waysPast'] = (dir, barriers, context) => {
+  const { members, resolver } = readDirectory(dir.root, context);
+  const flags = members.flatMap(({ id: component, part }) =>
+    effectiveFlags(part)
+      .filter(({ name }) => barriers.some(({ file, feature }) => file === part.file && feature === name))
+      .map(({ name }) => ({ name, component })),
+  );
+  const flagWays: SystemRequest[][] = [
+    ...(flags.length
+      ? [flags.map((flag) => ({ kind: 'enable', ...flag, necessity: 'optional' }) as const)]
+      : []),
+    flags.map((flag) => ({ kind: 'disable', ...flag })),
+  ];
+
+  const distance = ({ shape }: NamedFormat): number =>
+    members.filter(({ part }) => shape[part.kind] !== part.marker).length;
+  const formats = resolver.catalogue.formats
+    .filter(({ status, declared }) => status !== 'experimental' && !declared)
+    .reverse()
+    .sort((a, b) => distance(a) - distance(b));
+  const conversions: SystemRequest[][] =
+    barriers.length > flags.length ? formats.map(({ name }) => [{ kind: 'convert', to: name }]) : [[]];
+
+  return conversions.flatMap((conversion) =>
+    flagWays.map(
+      (flagWay) => (): Plan =>
+        joined(planInTurn([...flagWay, ...conversion], context, (request, then) => plan(dir, request, then))),
+    ),
+  );
+};

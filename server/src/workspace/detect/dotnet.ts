@@ -1,0 +1,78 @@
+import { plainVersion, type Detector, type Mention, type Project } from './project';
+import { select, textAt, xmlOf } from './xml';
+
+const PROJECT = /\.(cs|fs|vb)proj$/;
+const SHARED = /^Directory\.(Build|Packages)\.(props|targets)$/;
+const MAX_PROJECTS = 8;
+
+/** Packages that read the repository during a build, and one that is only a library. */
+const PACKAGES: [id: RegExp, tool: string, weak?: boolean][] = [
+  [/^GitVersion(\.MsBuild|Task)$/i, 'gitversion'],
+  [/^Nerdbank\.GitVersioning$/i, 'nerdbank.gitversioning'],
+  [/^Microsoft\.SourceLink\./i, 'sourcelink'],
+  [/^LibGit2Sharp$/i, 'libgit2sharp', true],
+];
+
+/** How far the SDK may move on from the version in global.json. By default it stays in its band of a hundred. */
+function lastSdk(version: string, rollForward: unknown): string | undefined {
+  if (typeof rollForward !== 'string' || /^((latest)?patch|disable)$/i.test(rollForward)) return undefined;
+  return /major/i.test(rollForward) ? '' : version.split('.')[0];
+}
+
+function pinnedSdk(project: Project): Mention | undefined {
+  const at = project.names.includes('global.json') ? project.read('global.json')?.json() : undefined;
+  const pin = at?.('sdk', 'version');
+  const version = plainVersion(pin?.value);
+  if (!at || !pin || !version) return undefined;
+  return { tool: 'dotnet', version, last: lastSdk(version, at('sdk', 'rollForward').value), ...pin.place };
+}
+
+function detect(project: Project): Mention[] {
+  const { names } = project;
+  const documents = [
+    ...names.filter((name) => PROJECT.test(name)).slice(0, MAX_PROJECTS),
+    ...names.filter((name) => SHARED.test(name)),
+  ]
+    .flatMap((name) => project.read(name) ?? [])
+    .map((file) => ({ file, root: xmlOf(file) }));
+  const items = documents.flatMap(({ file, root }) =>
+    select(root, 'ItemGroup')
+      .filter(({ attributes }) => !attributes.Condition)
+      .flatMap((group) => select(group, '*'))
+      .filter(({ attributes }) => !attributes.Condition)
+      .map((item) => ({
+        kind: item.name,
+        id: item.attributes.Include ?? '',
+        version: plainVersion(item.attributes.Version ?? textAt(item, 'Version')),
+        place: () => file.placeAt(item.start),
+      })),
+  );
+  const packages = items.flatMap(({ kind, id, version, place }): Mention[] => {
+    const [, tool, weak] = PACKAGES.find(([pattern]) => pattern.test(id)) ?? [];
+    if (!tool || !kind.endsWith('PackageReference')) return [];
+    const central = items.find((other) => other.kind === 'PackageVersion' && other.id === id);
+    return [{ tool, weak, version: version ?? central?.version, ...place() }];
+  });
+
+  const optedOut = documents.some(({ root }) =>
+    /^false$/i.test(textAt(root, 'PropertyGroup/EnableSourceControlManagerQueries') ?? ''),
+  );
+  if (optedOut) return packages.filter(({ tool }) => tool !== 'sourcelink');
+  // Such a package takes the place of the SDK's own SourceLink.
+  if (packages.some(({ tool }) => tool === 'sourcelink')) return packages;
+  const modern = documents.find(({ file, root }) => PROJECT.test(file.file) && root?.attributes.Sdk);
+  const sdk =
+    pinnedSdk(project) ?? (modern && { tool: 'dotnet', ...modern.file.placeAt(modern.root?.start ?? 0) });
+  return sdk ? [sdk, ...packages] : packages;
+}
+
+export const DOTNET: Detector[] = [
+  { trigger: new RegExp(`^global\\.json$|${PROJECT.source}|${SHARED.source}`), detect },
+  {
+    trigger: /^\.config$/,
+    detect(project) {
+      const tool = project.read('.config/dotnet-tools.json')?.json()('tools', 'gitversion.tool', 'version');
+      return tool?.value ? [{ tool: 'gitversion', version: plainVersion(tool.value), ...tool.place }] : [];
+    },
+  },
+];

@@ -1,0 +1,411 @@
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { append, brz, markerFile, read, snapshot, tree } from '../support/bazaar';
+import {
+  addWorktree,
+  bytesOf,
+  configOf,
+  git,
+  makeReftable,
+  makeRepo,
+  makeSha256,
+  needsGit,
+  put,
+  V1,
+} from '../support/git';
+import { hg, repository } from '../support/mercurial';
+import { CLI, cli, must, run, tempDir } from '../support/run';
+
+const dirOf = (root: string, ...args: string[]) =>
+  JSON.parse(cli(['status', '--json', root, ...args]).stdout).controlDirs[0];
+const withKeys = (...keys: string[]) => {
+  const root = makeRepo();
+  put(configOf(root), `${V1}[extensions]\n${keys.map((key) => `\t${key} = true\n`).join('')}`);
+  return root;
+};
+const split = (root = makeRepo()) => (git(root, 'update-index', '--split-index'), root);
+const flagged = (line: string, root = tree()) => (append(markerFile(root, 'repository'), `${line}\n`), root);
+const requires = (root: string) => hg(root, ['debugrequires']).trim().split('\n');
+
+const bin = tempDir();
+symlinkSync(CLI, join(bin, 'repo-format'));
+/** Runs a command line in a terminal, and types the answer to any question. */
+const inTerminal = (command: string, cwd: string, answer = 'y') =>
+  run('script', ['-qec', command, '/dev/null'], {
+    cwd,
+    input: `${answer}\n`,
+    env: { PATH: `${bin}:${process.env.PATH}:${dirname(process.execPath)}` },
+  });
+
+describe('known clients', () => {
+  test('a plain repository gives nothing to read', () => {
+    for (const root of [makeRepo(), tree()]) expect(cli(['status', root]).stdout).not.toContain('Shuts out');
+    expect(
+      dirOf(makeRepo()).knownClients.filter(({ access, since }) => access !== 'read-write' || since),
+    ).toEqual([]);
+  });
+
+  test('are named with their releases and tools, as information only', () => {
+    const root = withKeys('worktreeConfig');
+    const { code, stdout } = cli(['status', root]);
+    expect([code, stdout]).toEqual([
+      0,
+      expect.stringContaining('libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3'),
+    ]);
+    const { knownClients, findings, verdicts } = dirOf(root);
+    expect([findings, verdicts.length]).toEqual([[], 1]);
+    expect(knownClients.find(({ client }) => client === 'libgit2')).toMatchObject({
+      version: '1.9.7',
+      access: 'read-write',
+      since: '1.8',
+      reasons: [],
+    });
+    expect(knownClients.find(({ client }) => client === 'go-git')).toMatchObject({
+      access: 'none',
+      lockedOut: 'go-git from 5.17 to before 6',
+    });
+  });
+
+  test('hold for Bazaar and Mercurial too', () => {
+    expect(cli(['status', flagged('optional search')]).stdout).toContain('Shuts out bzr before 2.5');
+    expect(cli(['status', repository()]).stdout).toContain('Shuts out hg before 5.7: Debian before 12');
+  });
+
+  test('are the same in a scan of many as alone', () => {
+    const top = tempDir();
+    const roots = [
+      makeRepo(),
+      split(),
+      withKeys(),
+      tree(),
+      tree('1.9'),
+      flagged('optional search'),
+      repository(),
+    ];
+    roots.forEach((root, index) => cpSync(root, join(top, `${index}`), { recursive: true }));
+    const together = JSON.parse(cli(['status', '--json', top]).stdout).controlDirs;
+    expect(together.map(({ knownClients }) => knownClients)).toEqual(
+      roots.map((root) => dirOf(root).knownClients),
+    );
+  });
+});
+
+describe('tools by their own names', () => {
+  test.each([
+    ['cargo@1.80', 'none'],
+    ['Cargo 1.81', 'read-write'],
+    ['libgit2 1.5', 'none'],
+    ['pygit2@1.14', 'none'],
+    ['pygit2@1.15', 'read-write'],
+    ['gitversion@5.12', 'none'],
+    ['dotnet@8', 'read-write'],
+    ['nix@2.24', 'unknown'],
+    ['ubuntu@18.04', 'none'],
+    ['ubuntu@jammy', 'read-write'],
+    ['ubuntu@23.10', 'unknown'],
+    ['eclipse@2024-09', 'unknown'],
+    ['nodegit@0.28.0-alpha.30', 'none'],
+    ['nodegit@0.28.0-alpha.31', 'read-write'],
+    ['libgit2-sys@0.16.2+1.7.2', 'none'],
+    ['@napi-rs/simple-git@0.1.16', 'none'],
+    ['@napi-rs/simple-git', 'read-write'],
+  ])('%s meets worktreeConfig with %s', (spec, access) => {
+    expect(dirOf(withKeys('worktreeConfig'), '--target', spec).verdicts[1]).toMatchObject({
+      origin: 'target',
+      access,
+    });
+  });
+
+  test('a release newer than the source is not called locked out', () => {
+    const access = (spec: string) => dirOf(split(), '--client', spec).verdicts[1].access;
+    expect(['cargo@1.98.1', 'cargo@1.99', 'jj', 'dotnet@8'].map(access)).toEqual([
+      'none',
+      'unknown',
+      'read-write',
+      'read-write',
+    ]);
+  });
+
+  test('an operating system has a client for each system, unless that is unverified', () => {
+    const accesses = (root: string) =>
+      dirOf(root, '--client', 'debian@11', '--client', 'ubuntu@22.04')
+        .verdicts.slice(1)
+        .map(({ access }) => access);
+    expect([makeRepo(), repository(), tree()].map(accesses)).toEqual([
+      ['read-write', 'read-write'],
+      ['none', 'read-write'],
+      ['read-write', 'unknown'],
+    ]);
+  });
+
+  test('a team file keeps its own meaning for a name that the catalogue has since gained', () => {
+    const root = withKeys('shallow');
+    const team = {
+      targets: ['cargo', 'GitPython 3.1.30'],
+      features: [{ name: 'shallow', system: 'git' }],
+      clients: [{ name: 'cargo', basedOn: 'git@2.40', provides: ['shallow'] }],
+    };
+    put(join(root, '.repo-format.json'), JSON.stringify(team));
+    const { findings, controlDirs } = JSON.parse(cli(['status', '--json', root]).stdout);
+    expect([findings, controlDirs[0].verdicts[1]]).toMatchObject([
+      [],
+      { client: 'cargo', access: 'read-write' },
+    ]);
+  });
+
+  test('clients lists every name, each tool with a source and an engine', () => {
+    const { clients } = JSON.parse(cli(['clients', '--json']).stdout);
+    expect(
+      clients.filter(({ kind, source, builtOn }) => kind !== 'client' && !(source && builtOn.length)),
+    ).toEqual([]);
+    expect(cli(['status', makeRepo(), ...clients.flatMap(({ name }) => ['--client', name])]).code).toBe(0);
+    expect(cli(['clients', 'Cargo']).stdout).toMatch(/From 1\.81 +libgit2 1\.8\.1/);
+    expect(cli(['clients', 'carg'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('Did you mean cargo?'),
+    });
+  });
+});
+
+describe('a switch', () => {
+  test('says in a script who lost access, and goes on', () => {
+    const root = makeRepo();
+    expect(cli(['enable', 'split-index', root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/Shuts out .*libgit2, JGit/),
+    });
+    expect(cli(['disable', 'preciousObjects', withKeys('preciousObjects')])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('may prune'),
+    });
+  });
+
+  test('asks in a terminal before it shuts out a newest release or drops a protection', () => {
+    for (const [root, words] of [
+      [makeRepo(), 'enable split-index'],
+      [withKeys('preciousObjects'), 'disable preciousObjects'],
+    ]) {
+      const before = snapshot(root);
+      expect([inTerminal(`repo-format ${words}`, root, 'n').code, snapshot(root)]).toEqual([1, before]);
+    }
+    expect(inTerminal('repo-format enable search', tree(), 'n').code).toBe(0);
+  });
+});
+
+describe('allow', () => {
+  test('keeps preciousObjects where version 0 lets the client in, and asks before it drops it', () => {
+    const root = withKeys('preciousObjects');
+    expect(cli(['allow', 'libgit2@1.7', root, '--dry-run']).stdout).toContain('Set the format version to 0');
+    expect(cli(['allow', 'libgit2@1.7', root]).code).toBe(0);
+    expect(run('git', ['prune'], { cwd: root }).stderr).toContain('precious-objects');
+    expect([cli(['allow', 'dulwich', root]).code, cli(['allow', 'dulwich', root, '--force']).code]).toEqual([
+      1, 0,
+    ]);
+    expect(cli(['allow', 'dulwich', root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('already opens'),
+    });
+  });
+
+  test('drops several hg requirements in one rewrite', () => {
+    const root = repository();
+    const log = hg(root, ['log', '-T', '{node}']);
+    expect(cli(['allow', 'hg@4.5', root]).code).toBe(0);
+    expect([requires(root), hg(root, ['log', '-T', '{node}'])]).toEqual([
+      ['dotencode', 'fncache', 'generaldelta', 'revlogv1', 'store'],
+      log,
+    ]);
+    expect(readdirSync(join(root, '.hg')).filter((name) => name.startsWith('upgradebackup'))).toHaveLength(1);
+  });
+
+  test('drops a flag and downgrades in one plan', () => {
+    const root = flagged('optional search', tree('pack-0.92'));
+    expect(cli(['status', root, '--client', 'bzr@0.90']).stdout).not.toContain('to 2a');
+    expect(cli(['allow', 'bzr@0.90', root]).code).toBe(0);
+    expect([brz('info', root).stdout, brz('check', root).code]).toEqual([
+      expect.stringContaining('dirstate-tags'),
+      0,
+    ]);
+  });
+
+  test('makes a required flag optional and keeps it, after asking', () => {
+    const root = flagged('required search');
+    expect([cli(['allow', 'brz', root]).code, cli(['allow', 'brz', root, '--force']).code]).toEqual([1, 0]);
+    expect([read(markerFile(root, 'repository')), brz('log', root).code]).toEqual([
+      expect.stringContaining('optional search'),
+      0,
+    ]);
+  });
+
+  test('takes back its first steps when the last one fails', () => {
+    const root = split(withKeys('worktreeConfig'));
+    git(root, 'update-index', '--index-version', '4');
+    split(root);
+    const before = ['config', 'index'].map((name) => bytesOf(join(root, '.git', name)));
+    const wrapper = tempDir();
+    put(
+      join(wrapper, 'git'),
+      `#!/bin/sh\ncase "$*" in *--index-version*) echo no >&2; exit 1;; esac\nexec ${must('sh', ['-c', 'command -v git']).trim()} "$@"\n`,
+    );
+    must('chmod', ['+x', join(wrapper, 'git')]);
+    expect(
+      cli(['allow', 'dulwich@0.21.2', root], { env: { PATH: `${wrapper}:${process.env.PATH}` } }).code,
+    ).toBe(1);
+    expect(['config', 'index'].map((name) => bytesOf(join(root, '.git', name)))).toEqual(before);
+  });
+
+  test('migrates the refs, rewrites the index and lowers the version together', (context) => {
+    needsGit(context, '2.48');
+    const root = split(makeReftable());
+    git(root, 'config', 'extensions.preciousObjects', 'true');
+    const refs = git(root, 'for-each-ref');
+    expect(cli(['allow', 'libgit2@1.7', root])).toMatchObject({ code: 0 });
+    expect([git(root, 'for-each-ref'), git(root, 'config', 'extensions.preciousObjects')]).toEqual([
+      refs,
+      'true\n',
+    ]);
+  });
+
+  test.each([
+    [makeSha256, 'libgit2@1.5', 'No release of libgit2'],
+    [makeSha256, 'git@2.20', 'The first git that opens it is 2.29'],
+    [() => addWorktree(makeRepo()), 'jgit@6.10', 'The first JGit that opens it is 7.0'],
+    [() => tree(), 'bzr@1.9', 'The first bzr that opens it is 1.16'],
+    [() => repository(), 'hg@1.6', 'format.dotencode=no'],
+  ])('says why nothing can, and which release would work', (make, spec, words) => {
+    const root = make();
+    const before = snapshot(root);
+    expect([cli(['allow', spec, root, '--force']), snapshot(root)]).toMatchObject([
+      { code: 1, stderr: expect.stringContaining(words) },
+      before,
+    ]);
+  });
+});
+
+describe('advice', () => {
+  test.each([
+    [makeSha256, 'libgit2@1.5', /No release of libgit2/, /1\.6/],
+    [() => withKeys('worktreeConfig'), 'dulwich@0.21.2', /needs dulwich 0\.22\.1/, /0\.21\.3/],
+    [split, 'libgit2@1.9', /No release of libgit2/, /upgrade that client|newer client/],
+  ])('names the first release that opens the whole directory, or none', (make, spec, right, wrong) => {
+    const { stdout } = cli(['status', make(), '--client', spec]);
+    expect(stdout).toMatch(right);
+    expect(stdout.replace(/.*Shuts out.*/, '')).not.toMatch(wrong);
+  });
+
+  const withFlake = () => [split()].map((root) => (put(join(root, 'flake.nix'), '{}'), root))[0];
+  test.each<[string, () => string, string[]]>([
+    [
+      'Git keys and index',
+      () => split(withKeys('preciousObjects', 'worktreeConfig')),
+      ['status', '--client', 'libgit2 1.5'],
+    ],
+    ['a detected tool', withFlake, ['status']],
+    ['an unknown key', () => withKeys('zz'), ['status']],
+    ['Mercurial', () => repository(), ['status', '--target', 'debian@11']],
+    ['a flag', () => flagged('optional search'), ['status', '--client', 'bzr@2.4']],
+    ['an old format', () => tree('pack-0.92'), ['status', '--client', 'bzr@0.90']],
+    [
+      'an hg error',
+      () => repository(),
+      ['explain', 'abort: repository requires features unknown to this Mercurial: share-safe'],
+    ],
+    [
+      'a Bazaar error',
+      () => flagged('required search'),
+      ['explain', "Missing feature b'search' not provided by this version of Breezy"],
+    ],
+    [
+      'a translated error',
+      () => withKeys('worktreeConfig'),
+      ['explain', 'unbekannte Repository-Erweiterung gefunden: worktreeconfig'],
+    ],
+  ])('every command that is printed for %s runs as printed', (_, make, args) => {
+    const original = make();
+    const copy = () =>
+      [join(tempDir(), "it's here")].map((root) => (cpSync(original, root, { recursive: true }), root))[0];
+    const first = copy();
+    const { stdout } = args[0] === 'status' ? cli(args, { cwd: dirname(first) }) : cli(args, { cwd: first });
+    const commands = new Set(stdout.match(/(?<=: )repo-format .*/g));
+    expect(commands.size).toBeGreaterThan(0);
+    for (const command of commands) {
+      const root = copy();
+      const before = snapshot(root);
+      const result = inTerminal(command, args[0] === 'status' ? dirname(root) : root);
+      // `fix` ends as `status` would, so it may exit 1 for what is left.
+      expect(result.stdout, command).toMatch(/Done|Converted/);
+      expect(snapshot(root), command).not.toEqual(before);
+    }
+  });
+
+  test('the clone that explain gives is the one that disable gives, and an old hg could open it', () => {
+    const error = ['explain', "abort: requirement 'dotencode' not supported!"];
+    const root = repository();
+    const clones = (text: string) => text.match(/hg clone .*?OLD NEW/g)!;
+    const inside = clones(cli(error, { cwd: root }).stdout);
+    expect(inside[0]).toBe(clones(cli(['disable', 'dotencode', root]).stderr)[0]);
+    for (const command of [inside.at(-1)!, clones(cli(error).stdout)[0]]) {
+      const copy = join(tempDir(), 'copy');
+      must('sh', ['-c', command.replace('OLD NEW', `${root} ${copy}`)]);
+      expect(requires(copy)).toEqual(['fncache', 'revlogv1', 'store']);
+    }
+  });
+
+  test('a Bazaar branch inside .git is shown when it is the path', () => {
+    const root = join(makeRepo(), '.git/bzr/repo/master');
+    mkdirSync(dirname(root), { recursive: true });
+    tree('2a', root);
+    expect([dirOf(root), existsSync(join(root, '.bzr'))]).toMatchObject([
+      { system: 'bazaar', root, format: '2a' },
+      true,
+    ]);
+  });
+});
+
+describe('explain', () => {
+  const explained = (error: string, cwd?: string) => cli(['explain', error], { cwd }).stdout;
+
+  test.each([
+    ['assert version in (1, 2)', /index version 3/],
+    [
+      "Unsupported repository extension 'relativeworktrees'. Only noop, preciousObjects, partialclone, worktreeConfig are supported.",
+      /relativeWorktrees, which needs SourceLink 10\.0\.200/,
+    ],
+    ['Bare Repository has neither a working tree, nor an index', /linked worktrees, which needs JGit 7\.0/],
+    ['On branch .invalid', /reftable/],
+    ['.invalid', /reftable/],
+    [
+      'Repository KnitPackRepository is not compatible with repository KnitRepository',
+      /rich-root[^]*subtrees/,
+    ],
+    ["Abbruch: Anforderung 'dotencode' wird nicht unterstützt!", /dotencode needs hg 1\.7/],
+  ])('knows %s', (error, meaning) => expect(explained(error)).toMatch(meaning));
+
+  test.each(['cannot reach mail.invalid', 'the store is shared with git, and search is slow'])(
+    'sees nothing in "%s"',
+    (error) => expect(cli(['explain', error]).code).toBe(1),
+  );
+
+  test.each(['2', '4'])(
+    'names the entries that need index version 3, in an index written as %s',
+    (version) => {
+      const root = makeRepo();
+      put(join(root, 'd/new'), '');
+      for (const command of [
+        'add -N d/new',
+        'update-index --skip-worktree e/c',
+        `update-index --index-version ${version}`,
+      ])
+        git(root, ...command.split(' '));
+      if (version === '4') cli(['disable', 'index-v4', root]);
+      expect(explained('assert version in (1, 2)', root)).toContain(
+        '"d/new" (intent-to-add), "e/c" (skip-worktree)',
+      );
+    },
+  );
+
+  test('says when the repository at hand is not the cause', () => {
+    expect(explained("unsupported mandatory extension: 'link'", makeRepo())).toContain('does not have that');
+  });
+});

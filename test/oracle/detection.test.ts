@@ -1,0 +1,211 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { disk } from '../../server/src/disk/read';
+import { git as system } from '../../server/src/systems/git';
+import { detectTools } from '../../server/src/workspace/detect';
+import { git, makeReftable, makeRepo, put } from '../support/git';
+import { repository } from '../support/mercurial';
+import { cli, property, tempDir } from '../support/run';
+
+function holding(files: Record<string, string | Buffer>, root = tempDir()) {
+  for (const [name, content] of Object.entries(files)) put(join(root, name), content);
+  return root;
+}
+
+/** "tool version:line", with ? after one that is merely listed. */
+const detected = (files) =>
+  detectTools(system, holding(files), disk).map(
+    ({ client, span, weak }) =>
+      `${`${client.name} ${client.version}`.trim()}:${(span?.line ?? 0) + 1}${weak ? '?' : ''}`,
+  );
+
+const SDK = '{\n  // pinned\n  "sdk": { "version": "8.0.204" }\n}';
+const csproj = (body = '') => `<Project Sdk="Microsoft.NET.Sdk">\n${body}</Project>`;
+const plugin = (body: string) =>
+  `<plugin>\n<artifactId>git-commit-id-maven-plugin</artifactId>${body}</plugin>`;
+const pom = (body: string) => `<project><properties><v>9.0.1</v></properties>\n${body}</project>`;
+const built = (body: string) => pom(`<build><plugins>${plugin(body)}</plugins></build>`);
+const container = (json: object) => ({ '.devcontainer/devcontainer.json': JSON.stringify(json) });
+
+const CASES: [Record<string, string>, string[]][] = [
+  [{ 'global.json': SDK, 'App.csproj': csproj() }, ['dotnet 8.0.204:3']],
+  [{ 'App.csproj': csproj() }, ['dotnet:1']],
+  [{ 'Old.csproj': '<Project ToolsVersion="4.0"/>' }, []],
+  [{ 'global.json': '{"theme": "dark"}' }, []],
+  [{ 'global.json': SDK.replace('8.0', '6.0') }, []],
+  [
+    {
+      'global.json': SDK,
+      'Directory.Build.props': csproj(
+        '<PropertyGroup><EnableSourceControlManagerQueries>false</EnableSourceControlManagerQueries></PropertyGroup>',
+      ),
+    },
+    [],
+  ],
+  [
+    {
+      'A.csproj': csproj(
+        '<ItemGroup><PackageReference Include="GitVersion.MsBuild" Version="5.12.0"/></ItemGroup>',
+      ),
+      'GitVersion.yml': '',
+    },
+    ['dotnet:1', 'gitversion 5.12.0:2'],
+  ],
+  [
+    { '.config/dotnet-tools.json': '{"tools": {"gitversion.tool": {"version": "6.3.0"}}}' },
+    ['gitversion 6.3.0:1'],
+  ],
+  [{ 'pom.xml': built('<version>${v}</version>') }, ['git-commit-id 9.0.1:3']],
+  [{ 'pom.xml': built('<version>${elsewhere}</version>') }, ['git-commit-id:3']],
+  [{ 'pom.xml': built('<configuration><useNativeGit>true</useNativeGit></configuration>') }, []],
+  [
+    {
+      'pom.xml': built(
+        '<dependencies><dependency><artifactId>org.eclipse.jgit</artifactId><version>7.1.0.2024-r</version></dependency></dependencies>',
+      ),
+    },
+    ['jgit 7.1:3'],
+  ],
+  [
+    {
+      'pom.xml': pom(
+        `<!-- ${plugin('')} --><build><pluginManagement><plugins>${plugin('')}</plugins></pluginManagement></build>`,
+      ),
+    },
+    [],
+  ],
+  [
+    {
+      'build.gradle':
+        "plugins {\n  id 'org.ajoberstar.grgit' version '5.2.1'\n  // id 'pl.allegro.tech.build.axion-release'\n}",
+    },
+    ['grgit 5.2.1:2'],
+  ],
+  [
+    { 'build.gradle.kts': 'plugins {\n  id("com.diffplug.spotless") version "6.25.0"\n}' },
+    ['spotless-gradle 6.25.0:2?'],
+  ],
+  [
+    {
+      'build.gradle.kts':
+        'plugins {\n  id("com.diffplug.spotless") version "6.25.0"\n}\nspotless { ratchetFrom("main") }',
+    },
+    ['spotless-gradle 6.25.0:2'],
+  ],
+  [
+    { 'flake.nix': '{}', '.dvc/config': '', '.jj/repo/store/git_target': '../../../.git' },
+    ['nix:1', 'dvc:1', 'jj:1'],
+  ],
+  [
+    { '.dvc/config': '[core]\n    no_scm = True', '.jj/repo/store/git_target': 'git', 'sub/flake.nix': '{}' },
+    [],
+  ],
+  [container({ image: 'node:20-bullseye' }), ['debian 11:1']],
+  [container({ image: 'python:3.12-slim' }), ['debian 13:1?']],
+  [container({ image: 'ubuntu:22.04', features: { 'ghcr.io/devcontainers/features/git:1': {} } }), []],
+  [container({ image: 'mcr.microsoft.com/devcontainers/base:bullseye' }), []],
+  [
+    {
+      ...container({ build: { dockerfile: 'Dockerfile' } }),
+      '.devcontainer/Dockerfile': '# Base\nFROM ubuntu:22.04\n',
+    },
+    ['ubuntu 22.04:2'],
+  ],
+  [{ '.github/workflows/ci.yml': 'jobs: { a: { container: "debian:10" } }' }, []],
+  [
+    { 'Cargo.lock': 'version = 3\n[[package]]\nname = "libgit2-sys"\nversion = "0.16.2+1.7.2"\n' },
+    ['libgit2 1.7.2:3?'],
+  ],
+  [
+    { 'go.mod': 'module x\nrequire (\n\tgithub.com/go-git/go-git/v5 v5.17.0 // indirect\n)' },
+    ['go-git 5.17.0:3?'],
+  ],
+  [
+    { 'package-lock.json': '{"packages": {\n"node_modules/isomorphic-git": {"version": "1.25.0"}}}' },
+    ['isomorphic-git 1.25.0:2?'],
+  ],
+  [{ 'requirements.txt': 'gitpython-extras\nGitPython==3.1.30\n' }, ['gitpython 3.1.30:2?']],
+  [{ 'global.json': SDK.slice(0, -1), 'pom.xml': built('').slice(0, -3), 'Cargo.lock': 'gix [[' }, []],
+];
+
+test.each(CASES)('%j gives %j, however the files are saved', (files, tools) => {
+  const savings = [
+    (text: string) => text,
+    (text: string) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`),
+    (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+  ];
+  for (const save of savings)
+    expect(
+      detected(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, save(text)]))),
+    ).toEqual(tools);
+});
+
+test('a file that is cut short or too large never throws, and names no other tool', () => {
+  fc.assert(
+    fc.property(
+      fc.constantFrom(...CASES.filter(([, tools]) => tools.length)),
+      fc.nat(300),
+      ([files, tools], length) => {
+        const cut = detected(
+          Object.fromEntries(Object.entries(files).map(([name, text]) => [name, text.slice(0, length)])),
+        );
+        const names = (list: string[]) => list.map((tool) => tool.split(/[ :]/)[0]);
+        expect([...names(tools), 'gitversion']).toEqual(
+          expect.arrayContaining(names(cut).filter((name) => name !== 'gitpython')),
+        );
+      },
+    ),
+    property(),
+  );
+  expect(detected({ 'global.json': SDK + ' '.repeat(2 << 20) })).toEqual([]);
+});
+
+const status = (root: string, ...args: string[]) => {
+  const { code, stdout } = cli(['status', '--json', root, ...args]);
+  const [{ detected: tools, findings }] = JSON.parse(stdout).controlDirs;
+  return { code, tools, warnings: findings.filter(({ code }) => code === 'tool-locked-out') };
+};
+
+test('a tool that is locked out gets a warning that shows the feature and the line that names it', () => {
+  const root = holding({ 'global.json': SDK }, makeReftable());
+  const named = { file: join(root, 'global.json'), line: 3 };
+  expect(status(root)).toMatchObject({
+    tools: [{ tool: 'dotnet', version: '8.0.204', access: 'none', ...named }],
+    warnings: [
+      {
+        severity: 'warning',
+        file: join(root, '.git/config'),
+        related: named,
+        message: expect.stringMatching(/global\.json:3.*refStorage.*10\.0\.200/),
+      },
+    ],
+  });
+  expect(status(root, '--no-detect')).toMatchObject({ tools: [], warnings: [] });
+  put(join(root, 'global.json'), SDK.replace('204"', '204", "rollForward": "latestMajor"'));
+  expect(status(root)).toMatchObject({ tools: [{ access: 'unknown' }], warnings: [] });
+});
+
+test('an unknown version warns only if no release can open it, a lockfile never, and the exit code stays', () => {
+  const root = holding({ 'flake.nix': '{}', 'requirements.txt': 'dulwich==0.21.2' }, makeRepo());
+  git(root, 'config', 'core.repositoryformatversion', '1');
+  git(root, 'config', 'extensions.worktreeConfig', 'true');
+  expect(status(root)).toMatchObject({
+    tools: [
+      { version: null, access: 'unknown' },
+      { access: 'none', weak: true },
+    ],
+    warnings: [],
+  });
+  git(root, 'update-index', '--split-index');
+  expect(status(root)).toMatchObject({
+    code: 0,
+    warnings: [{ message: expect.stringContaining('flake.nix') }],
+  });
+});
+
+test('the image of a dev container is judged for Mercurial too', () => {
+  expect(status(holding(container({ image: 'node:20-bullseye' }), repository())).warnings).toMatchObject([
+    { message: expect.stringContaining('share-safe') },
+  ]);
+});
