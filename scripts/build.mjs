@@ -65,6 +65,12 @@ function writeNotices(inputs) {
 const bundles = [
   { ...options, entryPoints: entries },
   { ...options, entryPoints: { extension: 'client/src/extension.ts' }, plugins: [separateLanguageClient] },
+  {
+    ...options,
+    entryPoints: { page: 'client/src/page/script/main.ts' },
+    platform: 'browser',
+    target: 'es2023',
+  },
 ];
 if (watch) {
   for (const bundle of bundles) await (await context(bundle)).watch();

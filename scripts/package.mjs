@@ -11,6 +11,7 @@ const SIZE_LIMIT = 500_000;
 const FILES = [
   'dist/extension.js',
   'dist/language-client.js',
+  'dist/page.js',
   'dist/server.js',
   'dist/third-party-notices.txt',
   'docs',

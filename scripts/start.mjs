@@ -1,11 +1,17 @@
 // Opens the extension on a folder, or on the sample workspace: in desktop VS Code if there is one, else in code-server.
 import { randomBytes } from 'node:crypto';
-import { statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { startCodeServer } from './lib/code-server.mjs';
 import { ensureDependencies } from './lib/dependencies.mjs';
 import { CACHE, ROOT, VSIX, runScript, runSibling } from './lib/project.mjs';
 import { SAMPLE, writeSample } from './lib/sample.mjs';
+
+const SAMPLE_SETTINGS = {
+  'workbench.startupEditor': 'readme',
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'git.enabled': false,
+};
 
 const USAGE = 'Usage: npm start [-- FOLDER]';
 
@@ -29,23 +35,34 @@ async function code(...args) {
 /** @param {string} folder */
 async function openOnDesktop(folder) {
   runSibling('build');
-  const { status, stderr } = await code('--new-window', `--extensionDevelopmentPath=${ROOT}`, folder);
+  const { status, stderr } = await code(
+    '--new-window',
+    `--extensionDevelopmentPath=${ROOT}`,
+    folder,
+    ...(folder === SAMPLE ? [join(SAMPLE, 'README.md')] : []),
+  );
   if (status !== 0) throw new Error(`VS Code did not start:\n${stderr}`);
   console.log(`Opened ${folder} in VS Code. Repository Format is in the activity bar.`);
 }
 
 /**
  * @param {string} folder
- * @param {boolean} workspaceTrust
  */
-async function openInBrowser(folder, workspaceTrust) {
+async function openInBrowser(folder) {
+  console.log('Packaging the extension…');
   runSibling('package');
+  const isSample = folder === SAMPLE;
+  const profile = join(CACHE, isSample ? 'sample-profile' : 'profile');
+  if (isSample) rmSync(profile, { recursive: true, force: true });
+  console.log('Starting VS Code…');
   const password = randomBytes(12).toString('hex');
   const host = await startCodeServer({
-    profile: join(CACHE, 'profile'),
+    profile,
     vsix: VSIX,
     password,
-    workspaceTrust,
+    // The sample is our own; any other folder is trusted only when the user says so.
+    workspaceTrust: !isSample,
+    settings: isSample ? SAMPLE_SETTINGS : {},
   });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(0));
   console.log(`
@@ -66,6 +83,5 @@ await runScript(async () => {
   const folder = argument === undefined ? writeSample(SAMPLE) : folderFrom(argument);
   ensureDependencies();
   if ((await code('--version')).status === 0) await openOnDesktop(folder);
-  // The sample is our own; any other folder is trusted only when the user says so.
-  else await openInBrowser(folder, folder !== SAMPLE);
+  else await openInBrowser(folder);
 });

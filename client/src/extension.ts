@@ -1,17 +1,19 @@
-import { window, workspace, type ExtensionContext } from 'vscode';
+import { commands, window, workspace, type ExtensionContext } from 'vscode';
 import { StatusRequest } from '../../server/src/protocol';
 import type { RepoFormatApi } from './api';
 import { serveExplanations } from './code-help';
 import { setFeature } from './commands/features';
 import { Pickers } from './commands/pickers';
 import { registerCommands, reportingFailure } from './commands/register';
-import { mayWrite } from './commands/services';
+import { change, mayWrite, type Services } from './commands/services';
+import { saveTarget } from './commands/targets';
+import { Page } from './page/panel';
 import { Server } from './server/server';
 import { watchTriggers } from './server/triggers';
 import { State } from './state';
 import { showStatusBar } from './view/status-bar';
 import { Tree } from './view/tree';
-import { View } from './view/view';
+import { View, VIEW_ID } from './view/view';
 
 let activeServer: Server | undefined;
 
@@ -32,12 +34,20 @@ export function activate(context: ExtensionContext): RepoFormatApi {
   const log = window.createOutputChannel('Repository Format', { log: true });
   const state = new State();
   const server = new Server(context, state, log);
-  const services = { context, server, pickers: new Pickers(state, server) };
+  const page: Page = new Page(context.extensionUri, server, state, (request) =>
+    reportingFailure(log, () => {
+      if (request.kind === 'change') return mayWrite() && change(services, request.params);
+      const dir = state.dirs.get(request.id);
+      return dir && saveTarget(services, dir, request.spec);
+    }),
+  );
+  const services: Services = { context, server, page, pickers: new Pickers(state, server) };
   const view = new View(new Tree(state, server, log), state, (node, on) =>
     reportingFailure(log, () => mayWrite() && setFeature(services, node, on)),
   );
   context.subscriptions.push(
     log,
+    page,
     view,
     showStatusBar(state),
     serveExplanations(context.extensionUri),
@@ -48,6 +58,8 @@ export function activate(context: ExtensionContext): RepoFormatApi {
 
   if (workspace.workspaceFolders?.length || server.hasOpenDocument()) server.wake();
   else state.reset('resting');
+  if (workspace.getConfiguration('repoFormat').get('showViewOnStartup'))
+    void commands.executeCommand(`${VIEW_ID}.focus`);
   log.info(`Activated in ${(performance.now() - began).toFixed(1)} ms.`);
   return createApi(server, state);
 }

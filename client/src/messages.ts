@@ -1,12 +1,13 @@
 import { commands, window, type Memento } from 'vscode';
 import { inert, type ChangeResult, type Confirmation } from '../../server/src/protocol';
 
-/** Button titles, and the commands that they run. */
-type Buttons = Record<string, string>;
+/** Button titles, and the commands that they run, with any arguments. */
+type Buttons = Record<string, string | [command: string, ...args: unknown[]]>;
 
 export const SHOW_LOG: Buttons = { 'Show Log': 'repoFormat.showLog' };
 
 const STATUS_MESSAGE_MS = 6000;
+export const UNDO_STEP_COMMAND = 'repoFormat.undoStep';
 
 /** Shows a notification without waiting for it to be dismissed. */
 export function notify(
@@ -20,8 +21,8 @@ export function notify(
     error: window.showErrorMessage,
   }[level];
   void show(inert(text), ...Object.keys(buttons)).then((title) => {
-    const command = title && buttons[title];
-    if (command) void commands.executeCommand(command);
+    const [command, ...args] = [(title && buttons[title]) ?? []].flat();
+    if (typeof command === 'string') void commands.executeCommand(command, ...args);
   });
 }
 
@@ -32,24 +33,22 @@ export function notifyOnce(memory: Memento, id: string, text: string): void {
   notify('information', text);
 }
 
-export function showOutcome(memory: Memento, { status, message, lengthy, notice }: ChangeResult): void {
-  if (status === 'refused') notify('warning', message);
-  else if (status === 'unchanged' || lengthy) notify('information', message);
-  else window.setStatusBarMessage(inert(message), STATUS_MESSAGE_MS);
+export function showOutcome(memory: Memento, result: ChangeResult): void {
+  const { status, message, lengthy, notice, undoStep, canUndo, problemsLeft } = result;
+  void commands.executeCommand('setContext', 'repoFormat.canUndo', canUndo);
+  const buttons: Buttons = {
+    ...(problemsLeft && { 'Show Problems': 'repoFormat.showProblemsOnly' }),
+    ...(undoStep !== undefined && { Undo: [UNDO_STEP_COMMAND, undoStep] }),
+  };
+  if (status === 'cancelled' && !lengthy) window.setStatusBarMessage(inert(message), STATUS_MESSAGE_MS);
+  else notify(status === 'refused' ? 'warning' : 'information', message, buttons);
   if (notice) notifyOnce(memory, notice.id, notice.message);
 }
 
-/** An answer to a question that the user asked. */
-export function showAnswer(summary: string, details: string[]): void {
-  void window.showInformationMessage(summary, { modal: true, detail: details.join('\n\n') });
-}
-
-export async function confirm({ title, steps, risks, action }: Confirmation): Promise<boolean> {
-  const list = (lines: string[]): string =>
-    lines.map((line) => (lines.length > 1 ? `• ${line}` : line)).join('\n');
-  const detail = [list(steps), risks.length && steps.length ? `Risks:\n${list(risks)}` : list(risks)]
-    .filter(Boolean)
-    .join('\n\n');
+/** Who gains and loses comes first, then the risks, and the steps last. */
+export async function confirm({ title, access, steps, risks, action }: Confirmation): Promise<boolean> {
+  const plan = steps.map((step) => (step.startsWith(' ') ? `\u2003${step.trim()}` : `• ${step}`)).join('\n');
+  const detail = [...access, ...risks, plan].filter(Boolean).join('\n\n');
   const show = risks.length ? window.showWarningMessage : window.showInformationMessage;
   return (await show(title, { modal: true, detail }, action)) === action;
 }

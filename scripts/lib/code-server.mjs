@@ -73,6 +73,8 @@ export async function startCodeServer(options) {
   }
 
   const flags = ['--disable-telemetry', '--disable-update-check', '--disable-proxy', '--ignore-last-opened'];
+  // Newer releases run an extension's tests only with this.
+  if (process.env.TEST_CODE_SERVER) flags.push('--vscode-option', 'enable-smoke-test-driver');
   if (!options.workspaceTrust) flags.push('--disable-workspace-trust');
   // In a process group of its own, so that stopping it also ends its extension hosts.
   const child = spawn(process.execPath, [...args, '--bind-addr', '127.0.0.1:0', ...flags], {

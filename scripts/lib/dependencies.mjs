@@ -20,6 +20,5 @@ export function ensureDependencies() {
     ([path, { version, optional }]) => !path || optional || installed[path]?.version === version,
   );
   if (current) return;
-  console.log('Installing dependencies…');
-  npm(['ci', '--include=dev'], ROOT);
+  npm(['ci', '--include=dev'], ROOT, 'Installing dependencies');
 }

@@ -10,13 +10,15 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { CACHE, npm } from './project.mjs';
 
-// The last release that runs on Node 20.
-const VERSION = '4.100.3';
+// The last release that runs on Node 20. TEST_CODE_SERVER names another, for a Node that can run it.
+const VERSION = process.env.TEST_CODE_SERVER ?? '4.100.3';
 const RIPGREP = `@vscode/ripgrep-${process.platform}-${process.arch}`;
-const FOLDER = join(CACHE, `code-server-${VERSION}`);
+/** The terminal's native module, prebuilt. */
+const PTY = '@lydell/node-pty';
+const FOLDER = join(CACHE, `code-server-${VERSION}-pty`);
 const ENTRY = join(FOLDER, 'node_modules/code-server/out/node/entry.js');
 const PARTIAL = 'code-server-partial-';
 
@@ -40,20 +42,24 @@ function removeAbandonedInstalls() {
 function installInto(folder) {
   const manifest = {
     private: true,
-    dependencies: { 'code-server': VERSION, [RIPGREP]: '1.18.0' },
+    dependencies: { 'code-server': VERSION, [RIPGREP]: '1.18.0', [PTY]: '1.1.0' },
     // This release of argon2 ships its binary.
     overrides: { argon2: '0.44.0' },
   };
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
-  npm(['install', '--ignore-scripts'], folder);
+  npm(['install', '--ignore-scripts'], folder, '[1/2] Fetching code-server');
 
   const vscode = join(folder, 'node_modules/code-server/lib/vscode');
-  npm(['install', '--omit=dev', '--ignore-scripts'], vscode);
+  npm(['install', '--omit=dev', '--ignore-scripts'], vscode, '[2/2] Fetching what VS Code needs');
   cpSync(join(folder, 'node_modules', RIPGREP, 'bin'), join(vscode, 'node_modules/@vscode/ripgrep/bin'), {
     recursive: true,
   });
   symlinkSync('node_modules', join(vscode, 'node_modules.asar'));
+
+  const pty = join(vscode, 'node_modules/node-pty');
+  rmSync(pty, { recursive: true, force: true });
+  symlinkSync(relative(dirname(pty), join(folder, 'node_modules', PTY)), pty);
 
   const spdlog = join(vscode, 'node_modules/@vscode/spdlog');
   cpSync(new URL('plain-spdlog.mjs', import.meta.url), join(spdlog, 'index.mjs'));

@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -6,12 +6,23 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CACHE = join(ROOT, '.cache');
 export const VSIX = join(ROOT, 'repo-format.vsix');
 
+// A process of its own, because this one waits for npm. It ends with its standard input.
+const TICKER = `
+  const say = () => console.log('  ' + process.argv[1] + '… ' + Math.round(process.uptime()) + ' s');
+  say();
+  setInterval(say, 5000);
+  process.stdin.on('end', process.exit).resume();`;
+
 /**
  * Runs npm in a folder. The arguments reach a shell on Windows, so they must be plain words.
  * @param {string[]} args
  * @param {string} cwd
+ * @param {string} [step] Shown with the time so far, since npm itself says nothing while it works.
  */
-export function npm(args, cwd) {
+export function npm(args, cwd, step) {
+  const ticker = step
+    ? spawn(process.execPath, ['-e', TICKER, step], { stdio: ['pipe', 'inherit', 'inherit'] })
+    : undefined;
   // Tests move HOME, and npm finds its registry settings and its cache there.
   const home = process.env.REAL_HOME ? { HOME: process.env.REAL_HOME } : {};
   const { status, error } = spawnSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
@@ -20,6 +31,7 @@ export function npm(args, cwd) {
     stdio: ['ignore', 'inherit', 'inherit'],
     shell: process.platform === 'win32',
   });
+  ticker?.kill();
   if (status !== 0) throw new Error(`npm ${args[0]} failed in ${cwd}${error ? `: ${error.message}` : '.'}`);
 }
 

@@ -1,4 +1,5 @@
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import {
   BAZAAR_MARKERS,
@@ -9,17 +10,21 @@ import {
   mercurialRepository,
   writeFiles,
 } from './empty-repositories.mjs';
-import { CACHE } from './project.mjs';
 
-export const SAMPLE = join(CACHE, 'sample');
+// Outside the checkout, which would otherwise be listed as the repository that encloses it.
+export const SAMPLE = join(homedir(), '.cache', 'repo-format-sample');
 
 const { repository, branch } = BAZAAR_MARKERS['2a'];
 
 /** What real clients open. */
 export const HEALTHY = {
-  'git-tools': gitRepository(
-    '[core]\n\trepositoryformatversion = 1\n\tbare = false\n[extensions]\n\tworktreeConfig = true\n',
-  ),
+  'git-tools': {
+    ...gitRepository(
+      '[core]\n\trepositoryformatversion = 1\n\tbare = false\n[extensions]\n\tworktreeConfig = true\n',
+    ),
+    '.config/dotnet-tools.json':
+      '{\n  "version": 1,\n  "tools": {\n    "gitversion.tool": { "version": "6.2.0" }\n  }\n}\n',
+  },
   'hg-library': mercurialRepository(),
   legacy: bazaarTree('pack-0.92'),
   project: { ...bazaarRepository(), '.bzr/repository/shared-storage': '' },
@@ -39,7 +44,7 @@ export const BROKEN = {
 
 const README = `# Sample workspace
 
-Open the Repository Format view in the activity bar. This folder is made afresh at each start.
+The view on the left says which clients can open each folder here. The sample is made afresh at each start.
 
 | Folder | Try |
 |---|---|
@@ -49,8 +54,9 @@ Open the Repository Format view in the activity bar. This folder is made afresh 
 | \`website\` | Untick and tick \`search\`, then run Undo Last Change |
 | \`legacy\` | Right-click, Convert…, 2a (needs \`brz\`) |
 | \`project/trunk\` | Right-click, Compare With…, \`legacy\` |
-| \`git-tools\` | Add \`libgit2@1.5\` to the setting \`repoFormat.targets\` |
-| \`hg-library\` | See which Mercurial it needs, and why |
+| \`git-tools\` | Its GitVersion is locked out: under Clients, press the padlock to allow it |
+| \`hg-library\` | Press + on Clients, and add Debian 11 as a target |
+| All of them | Press the table icon above the view |
 `;
 
 /**
@@ -62,6 +68,9 @@ export function writeSample(folder) {
   for (const name of readdirSync(folder)) rmSync(join(folder, name), { recursive: true, force: true });
   for (const [name, files] of Object.entries({ ...HEALTHY, ...BROKEN }))
     writeFiles(join(folder, name), files);
-  writeFiles(folder, { 'README.md': README });
+  writeFiles(folder, {
+    'README.md': README,
+    '.vscode/settings.json': '{ "repoFormat.showViewOnStartup": true }\n',
+  });
   return folder;
 }

@@ -5,7 +5,7 @@ import type { Origin } from './model/client';
 import type { ComponentKind } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
-import type { ConversionChoice, Explanation } from './model/reference';
+import type { ConversionChoice } from './model/reference';
 import type { StatusReport } from './model/report';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
@@ -42,12 +42,15 @@ export interface DirSummary {
   root: string;
   /** The workspace folder that it was found from. */
   folder: string;
-  /** "Bazaar 2a · Repository branch · needs bzr 2.5". */
+  /** The verdict first: "Cannot open: nested-trees · Bazaar 2a". */
   description: string;
   tooltip: string[];
   health: Health;
   errors: number;
   warnings: number;
+  /** It lies above the workspace folder. */
+  encloses: boolean;
+  deprecated: boolean;
   convertible: boolean;
   /** Some component takes freely named flags, or has a switch that is off. */
   extensible: boolean;
@@ -73,6 +76,8 @@ export interface Row {
   health?: Health;
   /** Where a click leads; `line` counts from 0. */
   location?: { file: string; line: number };
+  /** A click leads to the directory's page, because its file is not text. */
+  opensPage?: boolean;
   /** The component's id: on components, features and switches. */
   component?: string;
   /** The name for `enable` and `disable`: on features and switches. */
@@ -103,7 +108,13 @@ export interface WorkspaceState {
   /** Why the list may be incomplete: a bound, a cancelled scan, an unreadable folder. */
   notices: string[];
   /** Problems of no control directory: team files and settings. */
-  problems: { message: string; severity: Severity; file?: string; line?: number }[];
+  problems: {
+    message: string;
+    severity: Severity;
+    file?: string;
+    line?: number;
+    correction?: [typed: string, meant: string];
+  }[];
   /** False once the system has run out of watchers, and the server polls instead. */
   watching: boolean;
 }
@@ -128,13 +139,20 @@ export type ChangeParams =
   | { id: string; fixId: string }
   /** Every safe fix, in one directory or in all. */
   | { fixAll: true; id?: string }
-  | { undo: true };
+  | { id: string; teamTarget: string; add: boolean }
+  /** With `step`, only if that is still the last change. */
+  | { undo: true; step?: number };
 
 export interface ChangeResult {
   /** `cancelled`: the user said no or stopped it. `unchanged`: there was nothing to do. */
   status: 'done' | 'unchanged' | 'cancelled' | 'refused';
   message: string;
-  /** The client ran, so the outcome is worth a notification. */
+  /** What `undo` takes to undo just this change. */
+  undoStep?: number;
+  canUndo?: boolean;
+  /** After fix-all: some problems have no safe fix. */
+  problemsLeft?: boolean;
+  /** The client ran, so the outcome is worth a notification in any editor. */
   lengthy?: boolean;
   /** To be said once, without blocking. */
   notice?: { id: string; message: string };
@@ -148,6 +166,8 @@ export const ChangeDirRequest = message<ChangeParams, ChangeResult>('repoFormat/
 
 export interface Confirmation {
   title: string;
+  /** Who gains and who loses access. */
+  access: string[];
   steps: string[];
   risks: string[];
   /** The word on the button. */
@@ -170,17 +190,61 @@ export const CompareChoicesRequest = message<
   { value: string; label: string; description: string }[]
 >('repoFormat/compareChoices');
 
-/** `other` is a choice's value or any folder's path. Answers with a line for each direction. */
-export const CompareRequest = message<{ id: string; other: string }, { summary: string; details: string[] }>(
-  'repoFormat/compare',
-);
-
-export interface ExplainedError extends Pick<Explanation, 'system' | 'summary' | 'details'> {
-  actions: { title: string; params: ChangeParams }[];
+export interface Action {
+  title: string;
+  params: ChangeParams;
 }
 
+/** An answer to a question, or a problem, and what can be done about it. */
+export interface Answer {
+  summary: string;
+  details: string[];
+  actions: Action[];
+}
+
+export interface Cell {
+  /** A word or two. */
+  text: string;
+  state: 'yes' | 'partly' | 'no' | 'unknown';
+  why: string[];
+  /** The release to let in, where one is held back. */
+  allow?: string;
+  /** The release that could be made a target. */
+  target?: string;
+}
+
+/** Directories against clients, or the features of one directory against clients. */
+export interface Table {
+  caption: string;
+  columns: { label: string; note: string }[];
+  /** `id` is the row's directory. A client that is not judged there has no cell. */
+  rows: { id: string; label: string; note: string; cells: (Cell | null)[] }[];
+}
+
+export interface Compatibility {
+  title: string;
+  tables: Table[];
+  /** For one directory. */
+  problems: Answer[];
+}
+
+/** Of one directory, or else of all. */
+export const CompatibilityRequest = message<{ id?: string }, Compatibility>('repoFormat/compatibility');
+
+export interface TargetChoices {
+  /** Versions are newest first. */
+  available: { name: string; description: string; versions: string[] }[];
+  /** `inSettings` has its spellings in `repoFormat.targets`. */
+  current: { spec: string; label: string; inSettings: string[]; inTeamFile: boolean }[];
+}
+
+export const TargetChoicesRequest = message<{ id: string }, TargetChoices>('repoFormat/targetChoices');
+
+/** `other` is a choice's value or any folder's path. Answers with a line for each direction. */
+export const CompareRequest = message<{ id: string; other: string }, Answer>('repoFormat/compare');
+
 /** Checked against the workspace's directories. Empty when no system knows the error. */
-export const ExplainRequest = message<{ error: string }, ExplainedError[]>('repoFormat/explain');
+export const ExplainRequest = message<{ error: string }, Answer[]>('repoFormat/explain');
 
 /** The same as `status --json`, once the scan is done. */
 export const StatusRequest = message<void, StatusReport>('repoFormat/status');

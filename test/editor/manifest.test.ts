@@ -16,6 +16,8 @@ test('the package holds every file that the manifest and the client refer to', (
     ...named,
     'dist/language-client.js',
     'dist/server.js',
+    'dist/page.js',
+    'media/page.css',
     'docs/diagnostics.md',
     'media/screenshot.png',
   ];
@@ -41,6 +43,7 @@ test('settings have the same defaults as the server', () => {
   expect(readFolderSettings(undefined)).toEqual({
     targets: of('targets'),
     exclude: of('exclude'),
+    detectTools: of('detectTools'),
     severity: of('severity'),
     maxDepth: of('scan.maxDepth'),
     maxFolders: of('scan.maxFolders'),

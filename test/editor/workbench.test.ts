@@ -9,7 +9,7 @@ import { startEditor } from './support/editor';
 import type { Workbench } from './support/workbench';
 
 const [folder, profile, bin] = [tempDir(), tempDir(), tempDir()];
-const HOSTILE = '$(bug) [x](command:workbench.action.files.newUntitledFile) **é#%20';
+const HOSTILE = '$(bug) [x](command:workbench.action.files.newUntitledFile) <b>**é#%20';
 const PATIENTLY = { timeout: 30_000 };
 
 const read = (path: string) => readFileSync(join(folder, path), 'utf8');
@@ -64,10 +64,10 @@ afterEach(async ({ task }) => {
 afterAll(() => editor?.stop());
 
 test('shows all three systems and what is wrong, without a notification', async () => {
-  await ui.spoken(/^flags, Bazaar 2a · Standalone tree · needs bzr 2\.5$/).waitFor();
+  await ui.spoken(/^flags, Bazaar 2a · needs bzr 2\.5$/).waitFor();
   await ui.spoken(/^mercurial, Mercurial/).waitFor();
   await ui.spoken(/^git, Git/).waitFor();
-  await ui.spoken(/^plugin, .*1 error$/).waitFor();
+  await ui.spoken(/^plugin, Cannot open: nested-trees.*1 error$/).waitFor();
   expect(await ui.status.innerText()).toMatch(/Repo format: \d to fix/);
   expect(await ui.notifications.count()).toBe(0);
 
@@ -105,6 +105,12 @@ test('fixes from the view, and undoes it', async () => {
   await expectFile(file, broken);
   await ui.command('Repository Format: Fix All Safe Problems');
   await expectFile(file, marker);
+  await ui
+    .notification(/Fixed 1 file in windows.*still has/)
+    .getByRole('button', { name: 'Show Problems' })
+    .click();
+  await ui.row('mercurial').waitFor({ state: 'detached' });
+  await ui.command('Repository Format: Show All Control Directories');
 });
 
 test('unticks and ticks a feature, by mouse and by keyboard', async () => {
@@ -149,7 +155,8 @@ test('asks before a risky fix', async () => {
 test('adds a feature of any name from the palette', async () => {
   await ui.command('Repository Format: Add Feature…');
   await ui.pick('old');
-  await ui.pick('Another feature…', 'Branch');
+  await ui.pick('Another feature…');
+  await ui.pick('Branch');
   await ui.type('The name of the feature', 'notes');
   await ui.pick('optional');
   await expect.poll(() => read('old/.bzr/branch/format'), PATIENTLY).toMatch(/\noptional notes\n$/);
@@ -189,7 +196,7 @@ test('converts from the view, after showing the plan', async () => {
   await ui.contextMenu('old', 'Convert…');
   await ui.pick('2a');
   expect(await ui.answer(/^Convert/)).toMatch(/one-way.*backup/s);
-  await ui.notification(/Converted/).waitFor();
+  await ui.notification(/Converted old/).waitFor();
   await ui.spoken(/^old, Bazaar 2a/).waitFor();
   expect(read('old/.bzr/repository/format')).toBe(marker);
   expect(brz('log', 'old')).toContain('First');
@@ -198,6 +205,7 @@ test('converts from the view, after showing the plan', async () => {
 test('turns on a Git extension', async () => {
   await ui.expand('git', 'Repository');
   await ui.checkbox('preciousObjects', false).click();
+  expect(await ui.answer(/^(?!Cancel|Close)./)).toMatch(/Shuts out .*dulwich/);
   const value = () =>
     run('git', ['config', 'extensions.preciousObjects'], { cwd: join(folder, 'git') }).stdout;
   await expect.poll(value, PATIENTLY).toBe('true\n');
@@ -216,7 +224,7 @@ test('switches a Mercurial requirement through hg, after a plan', async () => {
 
 test('follows changes made outside the editor', async () => {
   brz('init', '--format=1.9', 'fresh');
-  await ui.spoken(/^fresh, Bazaar 1\.9/).waitFor();
+  await ui.spoken(/^fresh, Deprecated · Bazaar 1\.9/).waitFor();
   brz('upgrade', 'fresh');
   await ui.spoken(/^fresh, Bazaar 2a/).waitFor();
 
@@ -235,7 +243,7 @@ test('leads from a diagnostic code to its explanation', async () => {
   append('flags/.bzr/branch/format', 'required hovercraft\n');
   await ui.showProblems();
   await ui.problem('hovercraft').getByText('missing-feature').click();
-  const preview = ui.page.frameLocator('iframe.webview').frameLocator('#active-frame');
+  const preview = ui.webview;
   const top = () =>
     preview.getByRole('heading', { name: 'missing-feature', exact: true }).evaluate((heading) => {
       return heading.getBoundingClientRect().top;
@@ -243,20 +251,18 @@ test('leads from a diagnostic code to its explanation', async () => {
   await expect.poll(async () => Math.abs(await top()), PATIENTLY).toBeLessThan(100);
 });
 
-test('explains an error, compares two directories and writes a report', async () => {
+test('explains an error and compares two directories, on a page', async () => {
+  await ui.command('View: Close All Editors');
   await ui.command('Repository Format: Explain Error…');
-  await ui.type('Paste the error', 'fatal: unknown repository extension found:\n\trefstorage');
-  expect(await ui.answer(/OK/)).toContain('2.45');
+  await ui.type('Paste the error', 'dulwich.repo.UnsupportedExtension: preciousObjects');
+  await ui.webview.getByRole('button', { name: /^Allow dulwich/ }).click();
+  expect(await ui.answer(/^Allow/)).toContain('may prune');
+  await ui.webview.getByText('git does not have that').waitFor();
+  expect(read('git/.git/config')).not.toContain('precious');
 
   await ui.contextMenu('locked', 'Compare With…');
   await ui.pick('pack-0.92');
-  expect(await ui.answer(/OK/)).toMatch(/cannot move/);
-
-  await ui.command('Repository Format: Show Compatibility Report');
-  await ui.page
-    .locator('.editor-instance .view-line', { hasText: /locked.*2a/ })
-    .first()
-    .waitFor();
+  await ui.webview.getByText('Revisions cannot move from locked').waitFor();
 });
 
 test('keeps a name that looks like markup as text', async () => {
@@ -270,6 +276,10 @@ test('keeps a name that looks like markup as text', async () => {
   await ui.picker.getByText('newUntitledFile').waitFor();
   expect(await ui.page.locator('.codicon-bug').count()).toBe(0);
   await ui.page.keyboard.press('Escape');
+
+  await ui.command('Repository Format: Show Compatibility Report');
+  await ui.webview.getByRole('rowheader').getByText(HOSTILE, { exact: true }).waitFor();
+  expect(await ui.webview.locator('main a, main b').count()).toBe(0);
 });
 
 test('shows a broken team file, and a scan that was cut short', async () => {

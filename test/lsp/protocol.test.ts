@@ -29,7 +29,10 @@ test.each([
   const root = makeRepo();
   const editor = await settledServer([root], {
     capabilities: RICH,
-    answers: { 'window/workDoneProgress/create': answer },
+    answers: {
+      'window/workDoneProgress/create': answer,
+      'window/showMessageRequest': ({ actions }) => actions[0],
+    },
   });
   const request = { kind: 'enable', name: 'index-v4' };
   expect(await editor.request('repoFormat/change', { id: `git:${root}`, request })).toMatchObject({

@@ -42,6 +42,7 @@ test('rows show flags, offers and verdicts; an unticked flag stays; every write 
   });
   expect(await under('Clients')).toMatchObject([
     { health: 'error', description: 'cannot open · installed · does not provide nested-trees' },
+    { label: 'Other clients', description: '2 of 2 cannot open' },
   ]);
 
   await change({ request: { kind: 'disable', name: 'mine', component: 'repository' } });

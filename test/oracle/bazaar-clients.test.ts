@@ -169,7 +169,7 @@ test('a feature that a component must carry is a diagnostic with a fix', () => {
 });
 
 test.each([
-  ['repository', (marker: string) => `${marker}required nested-trees\n`, 'no released client'],
+  ['repository', (marker: string) => `${marker}required nested-trees\n`, 'released client'],
   ['repository', (marker: string) => marker.replace('\n', '\r\n'), 'CRLF'],
   ['control-dir', (marker: string) => marker.replace('\n', '\r\n'), 'CRLF'],
   ['working-tree', (marker: string) => marker.trim(), 'lost the newline'],

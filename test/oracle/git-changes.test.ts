@@ -116,7 +116,7 @@ describe('toggles', () => {
     git(root, 'config', 'feature.manyFiles', 'true');
     zeroChecksum(root);
     await disable(root, 'index.skipHash');
-    expectSound(root, ['Version 0']);
+    expectSound(root, ['Version 0', 'untracked-cache']);
     expect(git(root, 'config', 'index.skipHash')).toBe('false\n');
   });
 });

@@ -40,7 +40,7 @@ describe.each([
     [[['-c', 'index.recordEndOfIndexEntries', 'update-index', '--split-index']], 2, ['split-index']],
     [[SPARSE], 3, ['sparse-index']],
     [[SPARSE, ['update-index', '--index-version', '4']], 4, ['index-v4', 'sparse-index']],
-    [[['update-index', '--untracked-cache'], ['status']], 2, []],
+    [[['update-index', '--untracked-cache'], ['status']], 2, ['untracked-cache']],
   ])('after %j', (commands, version, on) => {
     const root = make();
     for (const command of commands) git(root, ...command);

@@ -157,7 +157,7 @@ describe('what hg cannot switch', () => {
         edit(repository(), 'requires', (text) => `${text}\n`),
         { kind: 'enable', name: HINT },
       ),
-    ).rejects.toThrow('Mend');
+    ).rejects.toThrow('Fix');
   });
 });
 

@@ -24,8 +24,8 @@ import {
 import { property, tempDir } from '../support/run';
 import { applyFix, fixAll, inspect } from '../support/workspace';
 
-/** `mend` says which fix must make hg verify the repository again, with the requirements that it had. */
-type Row = [name: string, make: () => string, code?: string, mend?: 'safe' | 'first'];
+/** `fix` says which fix must make hg verify the repository again, with the requirements that it had. */
+type Row = [name: string, make: () => string, code?: string, fix?: 'safe' | 'first'];
 
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 const firstLine = (change: (line: string) => string) => (text: string) => text.replace(/^.*/, change);
@@ -64,7 +64,7 @@ const SAVED_AS: [string, (text: string) => string | Buffer, string?, Row[3]?][] 
   ['UTF-16BE', (text) => utf16(text).swap16(), 'wrong-encoding', 'safe'],
   ['all NUL', (text) => Buffer.alloc(text.length), 'corrupt-requires'],
   ['empty', () => '', 'lost-requirement'],
-  ['a slip', firstLine((line) => line.slice(0, -1)), 'misspelled-requirement', 'first'],
+  ['a typo', firstLine((line) => line.slice(0, -1)), 'misspelled-requirement', 'first'],
   ['unknown names', (text) => `${text}zed\nabc\n`, 'missing-feature'],
 ];
 
@@ -106,7 +106,7 @@ const ROWS: Row[] = [
   ['a leftover store/requires', () => write(repository(NOT_SHARE_SAFE), 'store/requires', 'unheard-of\n\n')],
   ['a name in the wrong file', () => edit(edit(repository(), 'store/requires', without('store')), 'requires', (text) => `${text}store\n`)],
   ...(['requires', 'store/requires'] as const).flatMap((file) =>
-    SAVED_AS.map(([name, change, code, mend]): Row => [`${file}: ${name}`, () => edit(repository(), file, change), code, mend])),
+    SAVED_AS.map(([name, change, code, fix]): Row => [`${file}: ${name}`, () => edit(repository(), file, change), code, fix])),
   ['requires missing', () => remove(repository(), 'requires'), 'lost-requirement', 'first'],
   ['the only requires missing', () => remove(repository(NOT_SHARE_SAFE), 'requires'), 'lost-requirement'],
   ['store/requires missing', () => remove(repository(), 'store/requires'), 'unreadable-file'],
@@ -201,9 +201,9 @@ describe('files as people, editors and accidents leave them', () => {
 
   test('after each fix hg verifies the repository, and sees the requirements that we show', async () => {
     const mended = [];
-    for (const [name, , , mend] of ROWS.filter((row) => row[3])) {
+    for (const [name, , , fix] of ROWS.filter((row) => row[3])) {
       const { root, dir } = seen.get(name);
-      if (mend === 'safe') await fixAll(root);
+      if (fix === 'safe') await fixAll(root);
       else await applyFix(root, dir.findings[0].fixes[0]);
       const after = await inspect(root);
       expect(

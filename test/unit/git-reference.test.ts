@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { EXTENSION_NAMES } from '../../server/src/systems/git/catalogue/features';
+import { TRAIT_NAMES } from '../../server/src/systems/git/catalogue/traits';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { git as system } from '../../server/src/systems/git';
 import { configOf, contextOf, look, makeRepo, put, V0, V1 } from '../support/git';
@@ -65,7 +67,7 @@ describe('explain', () => {
     ['unsupported repository version 1. Only versions up to 0 are supported.', 'libgit2 1.1'],
     ["unsupported mandatory extension: 'sdir'", 'the sparse index'],
     ['invalid data in index - calculated checksum does not match expected', 'libgit2 1.8'],
-    ["DIRC extension 'link' not supported by this version.", 'no known jgit'],
+    ["DIRC extension 'link' not supported by this version.", 'no known JGit'],
     ['core.repositoryformatversion does not support extension: worktreeconfig', 'go-git 6'],
     ["dulwich.repo.UnsupportedExtension: (b'worktreeConfig', b'true')", 'dulwich 0.21.3'],
     ['Unsupported dircache version: 4', 'index version 4'],
@@ -84,5 +86,5 @@ describe('explain', () => {
 
 it('lists every feature among the formats, with its first Git', () => {
   const dated = system.formats(NO_DECLARATIONS).filter(({ since }) => since);
-  expect(dated.map(({ name }) => name)).toEqual(system.featureNames);
+  expect(dated.map(({ name }) => name)).toEqual([...EXTENSION_NAMES, ...TRAIT_NAMES]);
 });

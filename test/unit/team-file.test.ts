@@ -3,6 +3,8 @@ import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Disk } from '../../server/src/disk/read';
+import { planTeamTarget } from '../../server/src/workspace/config/team-edit';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { readTeamFile } from '../../server/src/workspace/config/team-file';
 import { PROJECT, property } from '../support/run';
@@ -141,4 +143,23 @@ test('no content makes it throw', () => {
     ),
     property(500),
   );
+});
+
+test.each([
+  ['', '{\n  "version": 1,\n  "targets": [\n    "jj"\n  ]\n}\n'],
+  ['{ "targets": [] }', '{ "targets": ["jj"] }'],
+  ['\ufeff{ "targets": ["hg" /* ours */] }', '\ufeff{ "targets": ["jj", "hg" /* ours */] }'],
+  ['{ "targets": [\r\n\t// CI\r\n\t"hg",\r\n] }', '{ "targets": [\r\n\t"jj",\r\n\t// CI\r\n\t"hg",\r\n] }'],
+])('a target is added to %j and removed again, and all else stays', (before, after) => {
+  const file = '/team/.repo-format.json';
+  const edited = (text: string, add: boolean) =>
+    planTeamTarget(
+      file,
+      'jj',
+      add,
+      [],
+      new Disk(new Map([[file, Buffer.from(text)]])),
+    ).edits![0].content!.toString();
+  expect(edited(before, true)).toBe(after);
+  if (before) expect(edited(after, false)).toBe(before);
 });

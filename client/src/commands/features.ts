@@ -1,4 +1,4 @@
-import { QuickPickItemKind, window } from 'vscode';
+import { window } from 'vscode';
 import { inert, type Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { RowNode, TreeNode } from '../view/nodes';
@@ -54,14 +54,20 @@ export async function changeNecessity(services: Services, node?: TreeNode): Prom
   }
 }
 
-/** What is on offer in a component. The component itself stands for a name that is yet to be typed. */
-function offers(component: Row): Choice<Row>[] {
-  const choices = component.children
-    .filter((row) => row.checked === false)
-    .map((row): Choice<Row> => ({ label: row.label, description: component.label, value: row }));
-  if (component.necessities)
-    choices.push({ label: 'Another feature…', description: component.label, value: component });
-  return choices.length ? [{ label: '', kind: QuickPickItemKind.Separator }, ...choices] : [];
+const ANOTHER = Symbol('another');
+
+/** What is on offer, each name once. */
+function offers(components: Row[]): Choice<Row | typeof ANOTHER>[] {
+  const named = components.flatMap(({ label, children }) =>
+    children
+      .filter((row) => row.checked === false)
+      .map((row) => [row.label, { label: row.label, description: label, value: row }] as const),
+  );
+  const free = components.some(({ necessities }) => necessities);
+  return [
+    ...new Map(named).values(),
+    ...(free ? [{ label: 'Another feature…', alwaysShow: true, value: ANOTHER } as const] : []),
+  ];
 }
 
 export async function addFeature(services: Services, node?: TreeNode): Promise<void> {
@@ -69,15 +75,20 @@ export async function addFeature(services: Services, node?: TreeNode): Promise<v
   const none = 'There is no feature to add here.';
   const dir = await services.pickers.dir(node, { title, none, accepts: ({ extensible }) => extensible });
   if (!dir) return;
-  const choices = (await services.pickers.rowsUnder(node, dir)).flatMap(offers);
+  const components = await services.pickers.rowsUnder(node, dir);
+  const choices = offers(components);
   if (!choices.length) return notify('information', none);
-  const row = await pick(
-    `${title} to ${nameOf(dir)}`,
-    'Pick a feature, or a component to name one for',
-    choices,
-  );
+  const picked = await pick(`${title} to ${nameOf(dir)}`, 'Pick a feature', choices);
+  if (picked !== ANOTHER) return picked && setFeature(services, { kind: 'row', dir, row: picked }, true);
+
+  const homes = components
+    .filter(({ necessities }) => necessities)
+    .map((value) => ({ label: value.label, value }));
+  const row =
+    homes.length === 1
+      ? homes[0]?.value
+      : await pick(`${title} to ${nameOf(dir)}`, 'Pick the component that carries it', homes);
   if (!row) return;
-  if (row.name) return setFeature(services, { kind: 'row', dir, row }, true);
 
   const typed = await window.showInputBox({
     title: inert(`${title} to ${row.label}`),

@@ -4,6 +4,7 @@ import { needsAttention } from '../state';
 import type { TreeNode } from '../view/nodes';
 import { descendants, nameOf, pick } from './pickers';
 import { change, type Services } from './services';
+import { correctTarget } from './targets';
 
 type Offer = Omit<FixChoice, 'id'> & { params: ChangeParams };
 
@@ -30,6 +31,7 @@ function offers(dir: DirSummary, fixes: FixChoice[], whole: boolean): Offer[] {
 }
 
 export async function fix(services: Services, node?: TreeNode): Promise<void> {
+  if (node?.kind === 'problem' && node.problem.correction) return correctTarget(node.problem.correction);
   const dir = await services.pickers.dir(node, {
     title: 'Fix',
     accepts: (candidate) => needsAttention(candidate) || candidate.hasSafeFixes,

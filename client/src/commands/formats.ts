@@ -1,12 +1,12 @@
-import { QuickPickItemKind, window, workspace } from 'vscode';
+import { QuickPickItemKind, window } from 'vscode';
 import {
   CompareChoicesRequest,
   CompareRequest,
   ConversionChoicesRequest,
   ExplainRequest,
-  ReportRequest,
+  type Answer,
 } from '../../../server/src/protocol';
-import { notify, showAnswer } from '../messages';
+import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
 import { nameOf, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
@@ -38,8 +38,12 @@ async function browse(): Promise<string | undefined> {
   return (await window.showOpenDialog(options))?.[0]?.fsPath;
 }
 
-export async function compare({ pickers, server }: Services, node?: TreeNode): Promise<void> {
-  const dir = await pickers.dir(node, { title: 'Compare', none: '', accepts: () => true });
+export async function compare({ pickers, server, page }: Services, node?: TreeNode): Promise<void> {
+  const dir = await pickers.dir(node, {
+    title: 'Compare',
+    none: 'Only Bazaar directories can be compared.',
+    accepts: ({ convertible }) => convertible,
+  });
   if (!dir) return;
   const choices: Choice<string | typeof BROWSE>[] = [
     ...(await server.request(CompareChoicesRequest, { id: dir.id })),
@@ -48,11 +52,12 @@ export async function compare({ pickers, server }: Services, node?: TreeNode): P
   const picked = await pick(`Compare ${nameOf(dir)} With`, 'Can revisions move to and from…', choices);
   const other = picked === BROWSE ? await browse() : picked;
   if (!other) return;
-  const { summary, details } = await server.request(CompareRequest, { id: dir.id, other });
-  showAnswer(summary, details);
+  page.showAnswers(`Compare ${nameOf(dir)}`, async () => [
+    await server.request(CompareRequest, { id: dir.id, other }),
+  ]);
 }
 
-export async function explainError({ server }: Services): Promise<void> {
+export async function explainError({ server, page }: Services): Promise<void> {
   const editor = window.activeTextEditor;
   const error = await window.showInputBox({
     title: 'Explain Error',
@@ -62,15 +67,11 @@ export async function explainError({ server }: Services): Promise<void> {
     ignoreFocusOut: true,
   });
   if (!error?.trim()) return;
-  const [first, ...others] = await server.request(ExplainRequest, { error });
-  if (!first) return notify('information', 'This does not look like an error about a repository’s format.');
-  showAnswer(first.summary, [
-    ...first.details,
-    ...others.flatMap(({ summary, details }) => [summary, ...details]),
-  ]);
+  const ask = (): Promise<Answer[]> => server.request(ExplainRequest, { error });
+  if ((await ask()).length) page.showAnswers('Explain Error', ask);
+  else notify('information', 'This does not look like an error about a repository’s format.');
 }
 
-export async function showReport({ server }: Services): Promise<void> {
-  const content = await server.request(ReportRequest, undefined);
-  await window.showTextDocument(await workspace.openTextDocument({ language: 'markdown', content }));
+export function showReport({ page }: Services, node?: TreeNode): void {
+  page.showCompatibility(node?.kind === 'dir' || node?.kind === 'row' ? node.dir.id : undefined);
 }

@@ -1,15 +1,16 @@
 import { commands, Disposable, type LogOutputChannel } from 'vscode';
 import { CancelScanNotification, messageOf } from '../../../server/src/protocol';
 import { EXPLAIN_CODE_COMMAND, explainCode } from '../code-help';
-import { notify, SHOW_LOG } from '../messages';
+import { notify, SHOW_LOG, UNDO_STEP_COMMAND } from '../messages';
 import { ServerCrashed } from '../server/server';
 import type { TreeNode } from '../view/nodes';
-import type { View } from '../view/view';
+import { VIEW_ID, type View } from '../view/view';
 import { allow } from './clients';
 import { addFeature, changeNecessity, removeFeature, toggleFeature } from './features';
 import { fix, fixAll, undo } from './fixes';
 import { compare, convert, explainError, showReport } from './formats';
-import { mayWrite, type Services } from './services';
+import { change, mayWrite, type Services } from './services';
+import { addTarget, removeTarget } from './targets';
 
 type Handler = (services: Services, node?: TreeNode) => unknown;
 
@@ -48,6 +49,9 @@ function pressSpace(_services: Services, node?: TreeNode): Thenable<unknown> {
 export function registerCommands(services: Services, view: View, log: LogOutputChannel): Disposable {
   const { server } = services;
   const reading: Record<string, Handler> = {
+    addTarget,
+    makeTarget: addTarget,
+    removeTarget,
     compare,
     explainError,
     showReport,
@@ -57,7 +61,7 @@ export function registerCommands(services: Services, view: View, log: LogOutputC
       server.running && server.use((connection) => connection.notify(CancelScanNotification, undefined)),
     restartServer: () => server.restart(),
     showLog: () => log.show(),
-    showProblemsOnly: () => view.filter(true),
+    showProblemsOnly: () => (view.filter(true), commands.executeCommand(`${VIEW_ID}.focus`)),
     showAll: () => view.filter(false),
   };
   return Disposable.from(
@@ -65,6 +69,9 @@ export function registerCommands(services: Services, view: View, log: LogOutputC
       commands.registerCommand(`repoFormat.${name}`, (node?: TreeNode) =>
         reportingFailure(log, () => (name in reading || mayWrite()) && handler(services, node)),
       ),
+    ),
+    commands.registerCommand(UNDO_STEP_COMMAND, (step: number) =>
+      reportingFailure(log, () => change(services, { undo: true, step })),
     ),
     commands.registerCommand(EXPLAIN_CODE_COMMAND, (code: string) =>
       reportingFailure(log, () => explainCode(code)),

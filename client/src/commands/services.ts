@@ -1,6 +1,7 @@
 import { workspace, type ExtensionContext } from 'vscode';
 import { ChangeDirRequest, type ChangeParams } from '../../../server/src/protocol';
 import { notify, showOutcome } from '../messages';
+import type { Page } from '../page/panel';
 import type { Server } from '../server/server';
 import type { Pickers } from './pickers';
 
@@ -9,6 +10,7 @@ export interface Services {
   context: ExtensionContext;
   server: Server;
   pickers: Pickers;
+  page: Page;
 }
 
 /** Whether changes are allowed; if not, says why. The server refuses them too. */

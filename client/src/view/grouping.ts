@@ -3,7 +3,7 @@ import { printable, type DirSummary } from '../../../server/src/protocol';
 import type { DirNode, GroupNode } from './nodes';
 
 /** More control directories than this are grouped by folder. */
-const FLAT_LIMIT = 25;
+export const FLAT_LIMIT = 25;
 
 export interface NamedDir {
   dir: DirSummary;

@@ -10,7 +10,7 @@ import {
   type Command,
   type TreeItem,
 } from 'vscode';
-import { plural, printable, type Health, type Row } from '../../../server/src/protocol';
+import { plural, printable, type DirSummary, type Health, type Row } from '../../../server/src/protocol';
 import { healthOfProblem, needsAttention, worstHealth, type Problem } from '../state';
 import type { DirNode, GroupNode, RowNode, TreeNode } from './nodes';
 
@@ -75,7 +75,12 @@ function groupItem({ path, label, dirs }: GroupNode): TreeItem {
   };
 }
 
-function dirItem({ dir, label, lone }: DirNode): TreeItem {
+function dirIcon({ health, deprecated, encloses }: DirSummary): ThemeIcon {
+  if (health !== 'ok') return HEALTH[health].icon;
+  return deprecated ? new ThemeIcon('history') : encloses ? new ThemeIcon('arrow-up') : HEALTH.ok.icon;
+}
+
+function dirItem({ dir, label, lone, expanded }: DirNode): TreeItem {
   const { health, errors, warnings, convertible, extensible, hasSafeFixes } = dir;
   return {
     // The editor keeps a known row folded as it was, so a row that becomes lone has to be a new one.
@@ -83,8 +88,8 @@ function dirItem({ dir, label, lone }: DirNode): TreeItem {
     label,
     description: dir.description,
     tooltip: dir.tooltip.join('\n'),
-    iconPath: HEALTH[health].icon,
-    collapsibleState: lone ? Expanded : Collapsed,
+    iconPath: dirIcon(dir),
+    collapsibleState: expanded ? Expanded : Collapsed,
     contextValue: tags({ dir: true, fixable: needsAttention(dir) || hasSafeFixes, convertible, extensible }),
     accessibilityInformation: spoken(
       label,
@@ -103,7 +108,8 @@ function rowIcon({ kind, health, checked }: Row): ThemeIcon | undefined {
   return checked === undefined ? ROW_ICONS[kind] : undefined;
 }
 
-function rowItem({ dir, row }: RowNode): TreeItem {
+function rowItem(node: RowNode): TreeItem {
+  const { dir, row } = node;
   const { kind, label, description, checked, location, children } = row;
   const isFeature = kind === 'feature';
   return {
@@ -113,7 +119,9 @@ function rowItem({ dir, row }: RowNode): TreeItem {
     tooltip: row.tooltip.join('\n\n') || undefined,
     iconPath: rowIcon(row),
     collapsibleState: children.length ? (row.expanded ? Expanded : Collapsed) : None,
-    command: location && openAt(location.file, location.line),
+    command: row.opensPage
+      ? { title: 'Show Compatibility', command: 'repoFormat.showReport', arguments: [node] }
+      : location && openAt(location.file, location.line),
     checkboxState:
       checked === undefined
         ? undefined
@@ -125,6 +133,9 @@ function rowItem({ dir, row }: RowNode): TreeItem {
     contextValue: tags({
       fixable: row.fixes.length,
       allowable: row.client?.allowable,
+      clients: row.id === 'clients',
+      target: row.client?.role === 'target',
+      targetable: row.client?.role === 'detected' || row.client?.role === 'known',
       checkbox: checked !== undefined,
       removable: isFeature && checked === undefined,
       necessity: isFeature && checked !== false && row.necessities,
@@ -152,6 +163,7 @@ function problemItem(problem: Problem): TreeItem {
     command: file
       ? openAt(file, line)
       : { title: 'Open Settings', command: 'workbench.action.openSettings', arguments: ['repoFormat.'] },
+    contextValue: tags({ fixable: problem.correction }),
     accessibilityInformation: spoken(source, message, severity),
   };
 }

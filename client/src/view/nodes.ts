@@ -7,6 +7,8 @@ export interface DirNode {
   label: string;
   /** The only one in the view. */
   lone?: boolean;
+  /** It starts open, as the only one that is there or that is broken. */
+  expanded?: boolean;
 }
 
 /** A folder that holds many control directories. */

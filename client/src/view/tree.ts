@@ -2,9 +2,9 @@ import { EventEmitter, workspace, type LogOutputChannel, type TreeDataProvider }
 import { messageOf, RowsRequest, type DirSummary, type Row } from '../../../server/src/protocol';
 import type { Server } from '../server/server';
 import { needsAttention, type State } from '../state';
-import { groupDirs, nameDirs, type NamedDir } from './grouping';
+import { FLAT_LIMIT, groupDirs, nameDirs, type NamedDir } from './grouping';
 import { treeItem } from './items';
-import type { TreeNode } from './nodes';
+import type { DirNode, GroupNode, TreeNode } from './nodes';
 
 export function namedDirs(dirs: DirSummary[]): NamedDir[] {
   const folders = workspace.workspaceFolders ?? [];
@@ -15,10 +15,12 @@ export function namedDirs(dirs: DirSummary[]): NamedDir[] {
 export class Tree implements TreeDataProvider<TreeNode> {
   problemsOnly = false;
   private readonly rows = new Map<string, Promise<Row[]>>();
-  private drawn = '';
+  /** The editor knows a row by its node, so redrawing one directory takes the very node that it was given. */
+  private dirNodes = new Map<string, DirNode>();
+  private drawnOutline = '';
   private drawCount = 0;
   private syncing = Promise.resolve();
-  private readonly changes = new EventEmitter<void>();
+  private readonly changes = new EventEmitter<TreeNode[] | undefined>();
   readonly onDidChangeTreeData = this.changes.event;
   readonly getTreeItem = treeItem;
 
@@ -28,30 +30,39 @@ export class Tree implements TreeDataProvider<TreeNode> {
     private readonly log: LogOutputChannel,
   ) {}
 
-  redraw(): void {
+  /** The whole tree, or only these directories. */
+  redraw(ids?: string[]): void {
     this.drawCount++;
-    this.changes.fire();
+    this.changes.fire(ids?.flatMap((id) => this.dirNodes.get(id) ?? []));
   }
 
   /**
-   * Takes in these directories' news, and redraws only if it shows. The editor drops a click that comes
+   * Takes in these directories' news, and redraws only those in which it shows. The editor drops a click that comes
    * during a redraw, and the server also reports directories that it has merely read again.
    */
   sync(changedDirs: string[]): void {
     this.syncing = this.syncing.then(async () => {
       const rowsChanged = await Promise.all(changedDirs.map((id) => this.reloadRows(id)));
-      const top = JSON.stringify([this.state.problems, ...this.state.dirs.values()]);
-      if (top !== this.drawn || rowsChanged.includes(true)) this.redraw();
-      this.drawn = top;
+      const outline = this.outline();
+      const changed = changedDirs.filter((id, index) => {
+        const [node, dir] = [this.dirNodes.get(id), this.state.dirs.get(id)];
+        if (!node || !dir || (!rowsChanged[index] && JSON.stringify(node.dir) === JSON.stringify(dir)))
+          return false;
+        node.dir = dir;
+        return true;
+      });
+      if (outline !== this.drawnOutline) this.redraw();
+      else if (changed.length) this.redraw(changed);
+      this.drawnOutline = outline;
     });
   }
 
-  /** Draws the tree once for this work, whether or not it changes anything. */
-  async redrawAfter(work: () => Promise<void>): Promise<void> {
+  /** Draws these directories once for this work, whether or not it changes anything. */
+  async redrawAfter(ids: string[], work: () => Promise<void>): Promise<void> {
     const before = this.drawCount;
     await work();
     await this.syncing;
-    if (this.drawCount === before) this.redraw();
+    if (this.drawCount === before) this.redraw(ids);
   }
 
   async getChildren(node?: TreeNode): Promise<TreeNode[]> {
@@ -62,13 +73,32 @@ export class Tree implements TreeDataProvider<TreeNode> {
     return rows.map((row) => ({ kind: 'row', dir: node.dir, row }));
   }
 
+  private shownDirs(): DirSummary[] {
+    return [...this.state.dirs.values()].filter((dir) => !this.problemsOnly || needsAttention(dir));
+  }
+
+  /** All that the rows above the directories depend on. A group's row sums up its directories' health. */
+  private outline(): string {
+    const shown = this.shownDirs();
+    return JSON.stringify([
+      this.state.problems,
+      shown.map(({ id, folder, health }) => [id, folder, shown.length > FLAT_LIMIT && health]),
+    ]);
+  }
+
   private topNodes(): TreeNode[] {
-    const { dirs, problems } = this.state;
-    const shown = [...dirs.values()].filter((dir) => !this.problemsOnly || needsAttention(dir));
-    return [
-      ...problems.map((problem) => ({ kind: 'problem' as const, problem })),
-      ...groupDirs(namedDirs(shown)).map((node) => (shown.length === 1 ? { ...node, lone: true } : node)),
-    ];
+    const shown = this.shownDirs();
+    const broken = shown.filter(({ health }) => health === 'error');
+    const nodes = groupDirs(namedDirs(shown));
+    const dirsUnder = (node: DirNode | GroupNode): DirNode[] =>
+      node.kind === 'dir' ? [node] : node.children.flatMap(dirsUnder);
+    this.dirNodes = new Map(nodes.flatMap(dirsUnder).map((node) => [node.dir.id, node]));
+    for (const node of this.dirNodes.values()) {
+      node.lone = shown.length === 1;
+      node.expanded = node.lone || (broken.length === 1 && broken[0] === node.dir);
+    }
+    this.drawnOutline = this.outline();
+    return [...this.state.problems.map((problem) => ({ kind: 'problem' as const, problem })), ...nodes];
   }
 
   /** Says whether rows that the editor has been given are now different. */

@@ -29,11 +29,14 @@ export class View {
       this.view,
       // The editor has moved the box already; if nothing is written, the redraw puts it back.
       this.view.onDidChangeCheckboxState(({ items }) =>
-        tree.redrawAfter(async () => {
-          for (const [node, checkbox] of items) {
-            if (node.kind === 'row') await toggle(node, Boolean(checkbox));
-          }
-        }),
+        tree.redrawAfter(
+          items.flatMap(([node]) => (node.kind === 'row' ? node.dir.id : [])),
+          async () => {
+            for (const [node, checkbox] of items) {
+              if (node.kind === 'row') await toggle(node, Boolean(checkbox));
+            }
+          },
+        ),
       ),
       state.onDidChange(({ dirs, content }) => {
         if (content) tree.sync(dirs);
@@ -71,6 +74,14 @@ export class View {
 
     this.setContext('repoFormat.phase', phase);
     this.setContext('repoFormat.hasDirs', dirs.size > 0);
+    this.setContext(
+      'repoFormat.hasConvertible',
+      [...dirs.values()].some(({ convertible }) => convertible),
+    );
+    this.setContext(
+      'repoFormat.hasProblems',
+      troubled > 0 || [...dirs.values()].some(({ hasSafeFixes }) => hasSafeFixes),
+    );
     this.setContext('repoFormat.problemsOnly', this.tree.problemsOnly);
     this.showProgress(phase === 'scanning');
   }

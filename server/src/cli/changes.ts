@@ -5,9 +5,10 @@ import { COMPONENT_KINDS } from '../model/control-dir';
 import { quote } from '../model/text';
 import { clientNamed, planRequest } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
+import { pathWord } from './fix-command';
 import { openPaths } from './open';
 import { perform, type Consent } from './perform';
-import { EXIT, type ExitCode } from './terminal';
+import { EXIT, shortPath, type ExitCode } from './terminal';
 
 interface Target {
   client?: string[];
@@ -83,26 +84,33 @@ export async function allow(
   return EXIT.done;
 }
 
+function missingFormat(workspace: Workspace, entry: Entry): string {
+  const [best] = entry.system.namedFormats?.conversionChoices(entry.dir, workspace.context(entry)) ?? [];
+  const advice =
+    best && !best.obstacle && best.description.startsWith('default')
+      ? `The usual one is ${best.name}: repo-format convert --to ${best.name} ${pathWord(entry.root)}`
+      : '"repo-format formats" lists the others.';
+  return `Name a format with --to. ${shortPath(entry.root)} is in ${entry.dir.format}. ${advice}`;
+}
+
 export async function convert(
   path: string | undefined,
-  options: Target & Consent & { to: string },
+  options: Target & Consent & { to?: string },
 ): Promise<ExitCode> {
-  const { entries } = await entriesAt(path, options);
+  const { workspace: first, entries } = await entriesAt(path, options);
   const wanted = entries.find(({ system }) => system.namedFormats);
   if (!wanted)
-    throw new Refusal(
+    throw new (options.to === undefined ? UsageError : Refusal)(
       `${entries[0].system.title} has no named formats. Change its features with enable and disable.`,
     );
+
+  const { to } = options;
+  if (to === undefined) throw new UsageError(missingFormat(first, wanted));
 
   const here = realPath('.');
   const around = isWithin(dirname(wanted.root), here) ? here : dirname(wanted.root);
   const workspace = await openPaths([wanted.root, around], { client: options.client, ...NEIGHBOURHOOD });
   const entry = workspace.entry(wanted.id) ?? wanted;
-  await perform(
-    workspace,
-    () => planRequest(workspace, entry, { kind: 'convert', to: options.to }),
-    options,
-    '--yes',
-  );
+  await perform(workspace, () => planRequest(workspace, entry, { kind: 'convert', to }), options, '--yes');
   return EXIT.done;
 }

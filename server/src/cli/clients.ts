@@ -9,7 +9,7 @@ import {
   systemsOf,
   type Engine,
 } from '../workspace/clients/catalogue';
-import { unknownClient } from '../workspace/clients/targets';
+import { UnknownClient } from '../workspace/clients/targets';
 import { TOOLS, type Tool } from '../workspace/clients/tools';
 import { teamHere } from './lookups';
 import { table, type Cell } from './table';
@@ -107,6 +107,6 @@ export async function clients(query: string | undefined, { json }: { json?: bool
   if (json) sayJson({ version: 1, clients: name === undefined ? all : found ? [found] : [] });
   else if (found) show(found);
   else if (name === undefined) list(all);
-  if (name !== undefined && !found) throw new Refusal(unknownClient(name).message);
+  if (name !== undefined && !found) throw new Refusal(new UnknownClient(name).message);
   return EXIT.done;
 }

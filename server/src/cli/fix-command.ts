@@ -18,6 +18,9 @@ function shellWord(word: string): string {
   return /^[\w./@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
+const pathArgument = (root: string): string => shortPath(root).replace(/^-/, './-');
+export const pathWord = (root: string): string => shellWord(pathArgument(root));
+
 function wordsFor(dir: ControlDir, path: string, fix: Fix, code?: string): string[] {
   if ('safety' in fix && fix.safety === 'safe') return ['fix', path];
   if ('request' in fix && fix.request.kind === 'allow') return ['allow', fix.request.client, path];
@@ -28,7 +31,7 @@ function wordsFor(dir: ControlDir, path: string, fix: Fix, code?: string): strin
 
 /** The command that applies this fix and no other risky one, fit to paste. `code` is that of its finding. */
 export function commandFor(dir: ControlDir, fix: Fix, code?: string): string {
-  const words = wordsFor(dir, shortPath(dir.root).replace(/^-/, './-'), fix, code);
+  const words = wordsFor(dir, pathArgument(dir.root), fix, code);
   const targets = words[0] === 'fix' ? givenTargets.flatMap((target) => ['--client', target]) : [];
   return ['repo-format', ...words, ...targets].map(shellWord).join(' ');
 }

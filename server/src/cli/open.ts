@@ -49,6 +49,6 @@ export async function openPaths(given: string[], options: ScanOptions): Promise<
   );
   if (Date.now() - started >= PROGRESS_AFTER_MS) showProgress('');
   const [error] = workspace.configs.targetErrors();
-  if (error) throw new UsageError(error);
+  if (error) throw new UsageError(error.message);
   return workspace;
 }

@@ -69,6 +69,7 @@ export function createProgram(): Command {
     );
 
   scanning(program.command('status').description('show every control directory at or under each path'))
+    .option('-v, --verbose', 'in a terminal, show all of every directory')
     .addOption(json().conflicts('format'))
     .addOption(new Option('--format <format>', 'what to print').choices(OUTPUT_FORMATS))
     .action((paths, options) => exitWith(status(paths, options)));
@@ -114,7 +115,7 @@ export function createProgram(): Command {
     .command('convert')
     .description('plan a conversion to another named format, and run it')
     .argument('[path]', 'a folder in the tree (default: the current one)')
-    .requiredOption('--to <format>', 'a named format, such as 2a')
+    .option('--to <format>', 'a named format, such as 2a')
     .option('-y, --yes', 'run the plan without asking')
     .addOption(client())
     .addOption(dryRun())

@@ -6,9 +6,11 @@ import { lockedOutPhrases } from '../model/known-clients';
 import type { Status } from '../model/report';
 import { plural } from '../model/text';
 import { headline } from '../systems';
+import { verdictLine } from '../workspace/verdict-line';
 import { commandFor } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';
+import { fitsLine, wrapped } from './wrap';
 
 const ACCESS_STYLE: Record<Access, Style> = {
   'read-write': 'green',
@@ -35,22 +37,28 @@ function componentRows({ title, format, note, features, switches = [], details =
   ];
 }
 
+/** `said` holds the commands that need no repeating. A command is never wrapped, so that it can be copied. */
 function findingText(
   { file, span, severity, code, message, fixes = [] }: Finding,
   indent: string,
   dir?: ControlDir,
+  said?: Set<string>,
 ): string {
   const place = `${shortPath(file)}:${(span?.line ?? 0) + 1}:${(span?.start ?? 0) + 1}`;
-  const ways = dir
-    ? fixes.map((fix) => styled(`${fix.title.replace(/…$/, '')}: ${commandFor(dir, fix, code)}`, 'dim'))
-    : [];
+  const ways = (dir ? fixes : []).flatMap((fix) => {
+    const [title, command] = [fix.title.replace(/…$/, ''), dir ? commandFor(dir, fix, code) : ''];
+    if (said?.has(command)) return [];
+    said?.add(command);
+    const whole = `${title}: ${command}`;
+    return fitsLine(`${indent}  ${whole}`)
+      ? `${indent}  ${styled(whole, 'dim')}\n`
+      : `${wrapped(styled(`${title}:`, 'dim'), `${indent}  `)}${indent}    ${styled(command, 'dim')}\n`;
+  });
   return [
-    `${indent}${styled(place)}: ${styled(severity, SEVERITY_STYLE[severity])} ${styled(code, 'dim')}`,
-    styled(message),
+    wrapped(`${styled(place)}: ${styled(severity, SEVERITY_STYLE[severity])} ${styled(code, 'dim')}`, indent),
+    wrapped(styled(message), `${indent}  `),
     ...ways,
-  ]
-    .join(`\n${indent}  `)
-    .concat('\n');
+  ].join('');
 }
 
 function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string): Cell {
@@ -58,7 +66,7 @@ function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string)
   return [why ? `${access}: ${why}` : access, caveats.length ? 'yellow' : ACCESS_STYLE[access]];
 }
 
-function dirText(dir: ControlDir): string {
+function dirText(dir: ControlDir, said?: Set<string>): string {
   const verdicts = dir.verdicts.map((verdict): Cell[] => [
     `${clientLabel({ name: verdict.client, version: verdict.version })} (${verdict.origin})`,
     accessCell(verdict, verdict.note),
@@ -69,11 +77,11 @@ function dirText(dir: ControlDir): string {
   ]);
   const lockedOut = lockedOutPhrases(dir.knownClients).join('; ');
   return [
-    `${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir))}\n`,
+    wrapped(`${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir))}`, '', '  '),
     table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
     table(detected, '  '),
-    lockedOut && `  ${styled(`Shuts out ${lockedOut}`, 'blue')}\n`,
-    ...dir.findings.map((finding) => findingText(finding, '  ', dir)),
+    lockedOut && wrapped(styled(`Shuts out ${lockedOut}`, 'blue'), '  ', '    '),
+    ...dir.findings.map((finding) => findingText(finding, '  ', dir, said)),
   ].join('');
 }
 
@@ -92,11 +100,32 @@ export function problemsText({ dirs, findings }: Status): string {
     .join('');
 }
 
-export function statusText(status: Status): string {
+const isProblem = ({ severity }: Finding): boolean => severity === 'error' || severity === 'warning';
+
+/** One line for each directory, then the problems. */
+function briefText(status: Status, said: Set<string>): string {
+  const lines = status.dirs.map((dir): Cell[] => {
+    const worst = dir.findings.find(isProblem)?.severity;
+    return [
+      [shortPath(dir.root), 'bold'],
+      [verdictLine(dir), worst && SEVERITY_STYLE[worst]],
+    ];
+  });
+  const problems = status.dirs.flatMap((dir) =>
+    dir.findings.filter(isProblem).map((finding) => findingText(finding, '', dir, said)),
+  );
+  return [table(lines), problems.join('')].filter(Boolean).join('\n');
+}
+
+/** A terminal gets less, unless `verbose`. What is piped stays the same for the scripts that read it. */
+export function statusText(status: Status, verbose = false): string {
+  const said = process.stdout.isTTY && !verbose ? new Set<string>() : undefined;
+  const brief = said && status.dirs.length > 1;
   return [
-    ...status.dirs.map(dirText),
+    ...(brief ? [briefText(status, said)] : status.dirs.map((dir) => dirText(dir, said))),
     ...status.findings.map((finding) => findingText(finding, '')),
-    ...status.notices.map((notice) => `${styled(notice, 'yellow')}\n`),
-    summaryText(status),
+    ...status.notices.map((notice) => wrapped(styled(notice, 'yellow'))),
+    summaryText(status) +
+      (brief ? wrapped(styled('For the details, name one directory or add --verbose.', 'dim')) : ''),
   ].join('\n');
 }

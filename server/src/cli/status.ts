@@ -6,6 +6,7 @@ export const OUTPUT_FORMATS = ['text', 'json', 'markdown', 'sarif', 'github'] as
 
 interface StatusOptions extends ScanOptions {
   json?: boolean;
+  verbose?: boolean;
   format?: (typeof OUTPUT_FORMATS)[number];
 }
 
@@ -23,7 +24,7 @@ export async function status(paths: string[], options: StatusOptions): Promise<E
       sayJson(reportStatus(result));
       break;
     case 'text':
-      write((await import('./status-text')).statusText(result));
+      write((await import('./status-text')).statusText(result, options.verbose));
       break;
     case 'markdown':
       write(spellings.text((await import('../workspace/markdown-report')).markdownReport(result, shortPath)));

@@ -1,6 +1,7 @@
 import stringWidth from 'string-width';
 import { printable } from '../model/text';
 import { styled, type Style } from './terminal';
+import { fitsLine, wrapped } from './wrap';
 
 export type Cell = string | [text: string, style: Style | undefined];
 
@@ -17,5 +18,14 @@ export function table(rows: Cell[][], indent = ''): string {
     row.forEach(({ width }, column) => (widths[column] = Math.max(widths[column] ?? 0, width)));
   const pad = ({ text, style, width }: (typeof cells)[number][number], column: number): string =>
     styled(text, style) + ' '.repeat((widths[column] ?? 0) - width);
-  return cells.map((row) => `${indent}${row.map(pad).join('  ').trimEnd()}\n`).join('');
+  return cells
+    .map((row) => {
+      const padded = row.map(pad);
+      const line = `${indent}${padded.join('  ').trimEnd()}`;
+      if (fitsLine(line)) return `${line}\n`;
+      // The last column wraps under itself.
+      const lead = `${indent}${padded.slice(0, -1).join('  ')}  `;
+      return wrapped(padded.at(-1)?.trimEnd() ?? '', lead, ' '.repeat(stringWidth(lead)));
+    })
+    .join('');
 }

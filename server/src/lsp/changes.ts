@@ -1,20 +1,30 @@
 import { messageOf, Refusal, UsageError } from '../model/change';
-import { inert, plural, printable } from '../model/text';
+import { inert, lowerFirst, plural, printable } from '../model/text';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
 import { fixAll } from '../workspace/change/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../workspace/change/plan';
+import { TEAM_FILE } from '../workspace/config/team';
 import type { Entry } from '../workspace/workspace';
 import { findFix } from './fix-ids';
 import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
+import { teamTargetChange } from './targets';
 import { UndoStack } from './undo-stack';
 
-const MAX_REFUSALS_SHOWN = 3;
+const MAX_NAMED = 3;
 
 /** What a code action asks for, besides what the tree does: the safe fixes of one file. */
 export type CommandParams = ChangeParams | { id: string; safeIn: string };
+
+/** What was done, and where. */
+function accountOf({ entry, plan: { title, parts, edits = [] } }: Change, outcome: string | void): string {
+  if (outcome && !outcome.startsWith('Done')) return outcome;
+  const what = (parts ?? [{ title }]).map((part) => lowerFirst(part.title)).join('; ');
+  const where = edits.some(({ file }) => file.endsWith(TEAM_FILE)) ? '' : ` in ${entry.root}`;
+  return `Done${where}: ${what}. ${outcome?.replace(/^Done(\.|, (?:and )?)\s*/, '') ?? ''}`.trim();
+}
 
 /** Every change that the editor asks for, from its plan to its outcome. */
 export class Changes {
@@ -34,12 +44,16 @@ export class Changes {
       if (!(error instanceof Refusal || error instanceof UsageError)) session.logError(error);
       return { status: 'refused', message: messageOf(error) };
     });
-    this.undoStack.record(written);
+    const undoStep = this.undoStack.record(written);
     await session.live.flush();
     session.publisher.flush();
-    const message = printable(session.spellings.text(result.message));
-    session.connection.console.info(`${result.status}: ${message}`);
-    return { ...result, message };
+    session.connection.console.info(`${result.status}: ${printable(session.spellings.text(result.message))}`);
+    return {
+      ...result,
+      message: printable(session.shorten(result.message)),
+      undoStep,
+      canUndo: this.undoStack.canUndo,
+    };
   }
 
   /** Cancels long work and waits until it has put things back. */
@@ -51,10 +65,12 @@ export class Changes {
   private async dispatch(params: CommandParams, written: Change[]): Promise<ChangeResult> {
     const { session } = this;
     const { workspace } = session;
-    if ('undo' in params) return this.undoStack.undo((change) => this.perform(change, []));
+    if ('undo' in params) return this.undoStack.undo((change) => this.perform(change, []), params.step);
     if ('fixAll' in params)
       return this.fixAll(params.id === undefined ? workspace.entries() : [session.entry(params.id)], written);
     const entry = session.entry(params.id);
+    if ('teamTarget' in params)
+      return this.perform(teamTargetChange(workspace, entry, params.teamTarget, params.add), written, true);
     if ('safeIn' in params) return this.fixAll([entry], written, params.safeIn);
     if ('request' in params) {
       const { request } = params;
@@ -86,10 +102,30 @@ export class Changes {
   private async fixAll(entries: Entry[], written: Change[], onlyFile?: string): Promise<ChangeResult> {
     const apply = (change: Change): Promise<unknown> => this.perform(change, written, true);
     const { fixed, refusals } = await fixAll(this.session.workspace, entries, { apply, onlyFile });
-    const done = fixed.size ? [`Fixed ${plural(fixed.size, 'file')}.`] : [];
-    const message = [...done, ...refusals.slice(0, MAX_REFUSALS_SHOWN)].join(' ');
-    if (!message) return { status: 'unchanged', message: 'There is nothing that can be fixed safely.' };
-    return { status: refusals.length ? 'refused' : 'done', message };
+    await this.session.live.flush();
+    const changed = [...new Set(written.map(({ entry }) => entry.root))];
+    const where =
+      changed.length > MAX_NAMED ? plural(changed.length, 'directory', 'directories') : changed.join(', ');
+    const left = onlyFile
+      ? 0
+      : entries.filter(({ dir }) =>
+          dir?.findings.some(({ severity }) => severity === 'error' || severity === 'warning'),
+        ).length;
+    const message = [
+      fixed.size
+        ? `Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}.`
+        : !refusals.length && 'There is nothing that can be fixed safely.',
+      ...refusals.slice(0, MAX_NAMED),
+      left &&
+        `${plural(left, 'directory', 'directories')} still ${left === 1 ? 'has' : 'have'} a problem for you to decide on.`,
+    ]
+      .filter(Boolean)
+      .join(' ');
+    return {
+      status: refusals.length ? 'refused' : fixed.size ? 'done' : 'unchanged',
+      message,
+      problemsLeft: left > 0,
+    };
   }
 
   /** `textual`: it is a fix, so a buffer with unsaved changes takes it as a text edit. */
@@ -113,7 +149,7 @@ export class Changes {
     written.push(change);
     return {
       status: 'done',
-      message: outcome || `${title}: done.`,
+      message: accountOf(change, outcome),
       lengthy: procedure !== undefined,
       notice,
     };

@@ -1,8 +1,9 @@
-import { relative } from 'node:path';
+import { basename, relative } from 'node:path';
 import { clientLabel, specOf, type Judgement, type KnownClient, type Verdict } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { lockedOutPhrases } from '../model/known-clients';
 import type { Health, Row } from '../protocol';
+import { usableMinimum } from '../workspace/verdict-line';
 import { locationOf, row } from './row';
 import { ACCESS, worst } from './summary';
 
@@ -34,7 +35,7 @@ function detectedRow(root: string, tool: ControlDir['detected'][number], index: 
     id: `clients/detected/${index}/${label}`,
     kind: 'client',
     label,
-    description: `${wordsOf(tool)} · ${source}`,
+    description: `${basename(file)} · ${wordsOf(tool)}`,
     tooltip: [
       `${label}: ${wordsOf(tool)}`,
       ...whyOf(tool),
@@ -88,7 +89,8 @@ function otherClientsRow({ knownClients }: ControlDir): Row {
 }
 
 export function clientsRow(dir: ControlDir): Row {
-  const { root, minimum, verdicts, detected } = dir;
+  const { root, verdicts, detected } = dir;
+  const minimum = usableMinimum(dir);
   const judged = [
     ...verdicts.map(verdictRow),
     ...detected.map((tool, index) => detectedRow(root, tool, index)),

@@ -29,13 +29,44 @@ function actionFor(session: Session, file: string, fix: Fix, params: CommandPara
   };
 }
 
+/** Quick fixes in a team file. */
+function corrections(
+  session: Session,
+  file: string,
+  { textDocument, range, context }: CodeActionParams,
+): CodeAction[] {
+  const document = session.documents.get(file);
+  if (!document || context.only?.includes(CodeActionKind.QuickFix) === false) return [];
+  return session.workspace.teamFindings().flatMap((finding): CodeAction | [] => {
+    const { span, replacement } = finding;
+    if (
+      finding.file !== file ||
+      !span ||
+      !replacement ||
+      span.line < range.start.line ||
+      span.line > range.end.line
+    )
+      return [];
+    const diagnostic = diagnosticOf(finding, session.spellings);
+    const edit = { changes: { [textDocument.uri]: [{ range: diagnostic.range, newText: replacement }] } };
+    return {
+      title: `Change to ${replacement}`,
+      kind: CodeActionKind.QuickFix,
+      isPreferred: true,
+      diagnostics: [diagnostic],
+      edit,
+    };
+  });
+}
+
 export async function codeActions(
   session: Session,
   { textDocument, range, context }: CodeActionParams,
 ): Promise<(CodeAction | Command)[]> {
   const file = session.documents.fileOf(textDocument.uri);
   const entry = file && (await session.entryOf(file));
-  if (!file || !entry) return [];
+  if (!file) return [];
+  if (!entry) return corrections(session, file, { textDocument, range, context });
   const wanted = (kind: string): boolean =>
     !context.only || context.only.some((only) => `${kind}.`.startsWith(`${only}.`));
   const actions = new Map<string, CodeAction>();

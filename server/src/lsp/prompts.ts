@@ -8,37 +8,36 @@ import type { Session } from './session';
 
 // What a change asks of the editor before it is made.
 
-/** First words of a title that can stand alone on a button. */
-const VERB = /^(Add|Allow|Break|Change|Convert|Disable|Enable|Migrate|Remove|Restore|Undo|Write)\b/;
+const BUTTON_LENGTH = 34;
+
+/** A title is imperative, so it names the action: whole if it is short, or else up to its first detail. */
+function buttonFor(title: string): string {
+  const [lead = title] =
+    title.length <= BUTTON_LENGTH ? [title] : title.split(/[,;:]| (?:from|to|on|in|and|by) /);
+  return lead.length <= BUTTON_LENGTH ? lead : (title.split(' ')[0] ?? title);
+}
 
 /** True at once for a change that has neither steps to show nor anything to lose. */
 export async function consents(session: Session, change: Change): Promise<boolean> {
-  const { plan, lockouts, sideEffects, losses, costly, gains } = change;
-  const { connection, options, spellings } = session;
-  const { title, caution } = plan;
-  const risks = [
-    ...(plan.risks ?? []),
-    ...(caution ? [caution] : []),
+  const { entry, plan, lockouts, sideEffects, losses, costly, gains } = change;
+  const shown = (lines: (string | undefined)[]): string[] =>
+    lines.flatMap((line) => (line ? printable(session.shorten(line)) : []));
+  const risks = shown([
     ...lockouts.map(({ message }) => message),
     ...sideEffects,
-  ];
-  if (!plan.steps?.length && !risks.length && !costly) return true;
-  const steps = [...[gains, losses].flatMap((sentence) => sentence ?? []), ...(plan.steps ?? [])];
-  const action = VERB.exec(title)?.[0] ?? 'Continue';
-  if (options.extension) {
-    return session.request(ConfirmRequest, {
-      title: printable(title),
-      steps: steps.map(printable),
-      risks: risks.map(printable),
-      action,
-    });
-  }
-  const answer = await connection.sendRequest(ShowMessageRequest.type, {
+    ...(plan.risks ?? []),
+    plan.caution,
+  ]);
+  const [access, steps] = [shown([gains, losses]), shown(plan.steps ?? [])];
+  if (!steps.length && !risks.length && !costly) return true;
+  const [what = '', where = ''] = shown([plan.title, entry.root]);
+  const title = plan.title.includes(entry.root) ? `${what}?` : `${what} in ${where}?`;
+  const action = buttonFor(what);
+  if (session.options.extension)
+    return session.request(ConfirmRequest, { title, access, steps, risks, action });
+  const answer = await session.connection.sendRequest(ShowMessageRequest.type, {
     type: MessageType.Warning,
-    message: spellings
-      .data([`${title}?`, ...steps, ...risks])
-      .map(inert)
-      .join('\n'),
+    message: [title, ...access, ...risks, ...steps].map(inert).join('\n'),
     actions: [{ title: action }, { title: 'Cancel' }],
   });
   return answer?.title === action;

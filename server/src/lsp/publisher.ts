@@ -11,6 +11,16 @@ import { summaryOf } from './summary';
 const SCAN_BATCH_MS = 100;
 const TEAM = 'team files';
 
+/** A problem in a binary file, such as Git's index, is shown on the directory's first format file. */
+function inTextFiles({ system: { binaryFiles }, dir }: Candidate): Finding[] {
+  const file = dir?.components[0]?.file ?? '';
+  return (dir?.findings ?? []).map((finding) =>
+    binaryFiles.test(finding.file) && !binaryFiles.test(file)
+      ? { ...finding, file, span: undefined, message: `${finding.message} (In ${finding.file})` }
+      : finding,
+  );
+}
+
 /** Sends diagnostics and the tree's state, each only when it has changed. */
 export class Publisher {
   scanning = true;
@@ -82,7 +92,7 @@ export class Publisher {
     this.pending.clear();
     const teamFindings = this.session.live.workspace.teamFindings();
     const affected = new Set(this.forcedFiles);
-    for (const candidate of candidates) this.record(candidate, candidate.dir?.findings ?? [], affected);
+    for (const candidate of candidates) this.record(candidate, inTextFiles(candidate), affected);
     this.record(TEAM, teamFindings, affected);
     for (const file of affected) this.sendDiagnostics(file);
     this.forcedFiles.clear();
@@ -112,9 +122,11 @@ export class Publisher {
       scanned: this.scanning ? scanned : 0,
       notices: workspace.notices.map(printable),
       problems: [
-        ...workspace.configs
-          .targetErrors()
-          .map((error) => ({ message: `repoFormat.targets: ${error}`, severity: 'error' as const })),
+        ...workspace.configs.targetErrors().map(({ message, correction }) => ({
+          message: `repoFormat.targets: ${message}`,
+          severity: 'error' as const,
+          correction,
+        })),
         ...teamFindings.map(({ message, severity, file, span }) => ({
           message: printable(message),
           severity,

@@ -2,6 +2,7 @@ import { basename, dirname, relative } from 'node:path';
 import { bestEffort } from '../disk/errors';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
+import type { Transfer } from '../model/reference';
 import { reportStatus } from '../model/report';
 import { printable } from '../model/text';
 import * as protocol from '../protocol';
@@ -21,9 +22,11 @@ import {
 import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
+import { compatibilityOf } from './compatibility';
 import { fixId } from './fix-ids';
 import { rowsOf } from './rows';
 import type { Session } from './session';
+import { targetChoices } from './targets';
 
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
@@ -36,6 +39,26 @@ export function handleRequests(session: Session, changes: Changes): void {
     return folder
       ? relative(dirname(spellings.path(folder.path)), spellings.path(path))
       : spellings.path(path);
+  };
+
+  const shown = (text: string): string => printable(session.shorten(text));
+
+  /** Where revisions cannot move, the receiving directory can take the sender's format. */
+  const conversionFor = (from: TransferEnd, to: TransferEnd, { possible }: Transfer): protocol.Action[] => {
+    const [format = ''] = typeof from === 'string' ? [from] : from.dir.format.split(' or ');
+    if (
+      possible !== false ||
+      typeof to === 'string' ||
+      !to.system.namedFormats ||
+      !findFormats(format, declarationsAt(to.root)).length
+    )
+      return [];
+    return [
+      {
+        title: shown(`Convert ${to.root} to ${format}…`),
+        params: { id: to.id, request: { kind: 'convert', to: format } },
+      },
+    ];
   };
 
   connection.onNotification(protocol.UnsavedNotification.method, ({ uris }: { uris: string[] }) =>
@@ -103,27 +126,34 @@ export function handleRequests(session: Session, changes: Changes): void {
         summary: known
           ? `Revisions can move ${['neither way', 'one way only', 'both ways'][ways]}.`
           : 'Whether revisions can move is not known.',
-        details: [describeTransfer(entry, place, there), describeTransfer(place, entry, back)].map(printable),
+        details: [describeTransfer(entry, place, there), describeTransfer(place, entry, back)].map(shown),
+        actions: [...conversionFor(entry, place, there), ...conversionFor(place, entry, back)],
       };
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      return { summary: 'These cannot be compared.', details: [printable(messageOf(error))] };
+      return { summary: 'These cannot be compared.', details: [shown(messageOf(error))], actions: [] };
     }
   });
 
   session.answer(protocol.ExplainRequest, ({ error }) =>
     answersFor(workspace, workspace.entries(), explainError(error, declarationsAt())).map(
-      ({ system, summary, details, actions }) => ({
-        system,
+      ({ summary, details, actions }) => ({
         summary: printable(summary),
-        details: details.map(printable),
+        details: details.map(shown),
         actions: actions.map(({ entry: { id }, fix, code }) => ({
-          title: printable(fix.title),
+          title: shown(fix.title),
           params: !code && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
         })),
       }),
     ),
   );
+
+  session.answer(protocol.CompatibilityRequest, ({ id }) =>
+    compatibilityOf(workspace, id === undefined ? undefined : workspace.entry(id), (text) =>
+      session.shorten(text),
+    ),
+  );
+  session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.entry(id)));
 
   session.answer(protocol.StatusRequest, () =>
     session.settled().then(() => reportStatus(workspace.status())),

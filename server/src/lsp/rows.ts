@@ -1,6 +1,8 @@
 import type { Component, ControlDir, Detail, Feature, Switch } from '../model/control-dir';
 import type { Finding } from '../model/finding';
+import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
+import { systemOf } from '../systems';
 import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
 import { locationOf, row } from './row';
@@ -12,7 +14,7 @@ export type Unticked = ReadonlyMap<string, ReadonlySet<string>>;
 /** The known clients that a feature shuts out, or would if it were on. */
 export type Price = (name: string, on: boolean) => string[];
 
-/** For a row and for its tooltip. The name of a row that is off need not carry its price: the tooltip does. */
+/** For a row and for its tooltip. A row that is off has its price in the tooltip alone. */
 function priceWords(
   price: Price,
   name: string,
@@ -40,12 +42,13 @@ class FindingPool {
 }
 
 function problemRows(parent: string, findings: Finding[]): Row[] {
-  return findings.map((finding, index) =>
+  const distinct = new Map(findings.map((finding) => [firstSentence(finding.message), finding]));
+  return [...distinct.values()].map((finding, index) =>
     row({
       id: `${parent}/problem/${finding.code}/${index}`,
       kind: 'problem',
       // A sidebar is narrow, and the code says most in the fewest letters.
-      label: finding.code.replaceAll('-', ' ').replace(/^./, (letter) => letter.toUpperCase()),
+      label: codeInWords(finding.code),
       description: firstSentence(finding.message),
       tooltip: [finding.message, finding.code],
       health: finding.severity === 'information' ? undefined : healthOf([finding]),
@@ -55,7 +58,12 @@ function problemRows(parent: string, findings: Finding[]): Row[] {
   );
 }
 
-function featureRow({ id, necessities }: Component, feature: Feature, pool: FindingPool, price: Price): Row {
+function featureRow(
+  { id, necessities, details = [] }: Component,
+  feature: Feature,
+  pool: FindingPool,
+  price: Price,
+): Row {
   const { name, necessity, about, toggle, file, span } = feature;
   const findings = pool.take(
     (finding) => span !== undefined && finding.file === file && finding.span?.line === span.line,
@@ -66,11 +74,12 @@ function featureRow({ id, necessities }: Component, feature: Feature, pool: Find
       .replace(/, which .*/s, '')
       .replace(`"${name}"`, 'it');
   const [, shutsOut] = priceWords(price, name, true);
+  const value = details.find((detail) => detail.name === name)?.value;
   return row({
     id: `${id}/flag/${name}`,
     kind: 'feature',
     label: name,
-    description: trouble ? `${necessity} · ${trouble}` : necessity,
+    description: [value, necessity, trouble].filter(Boolean).join(' · '),
     tooltip: [...findings.map(({ message }) => message), about, shutsOut],
     health: healthOf(findings),
     location: locationOf(feature),
@@ -139,7 +148,11 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
     id,
     pool.take((finding) => finding.file === file || otherFiles.includes(finding.file)),
   );
-  const children = [...problems, ...flags, ...details.map((detail) => detailRow(component, detail))];
+  const children = [
+    ...problems,
+    ...flags,
+    ...details.filter(({ name }) => !listed.has(name)).map((detail) => detailRow(component, detail)),
+  ];
   return row({
     id,
     kind,
@@ -155,11 +168,20 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
   });
 }
 
+/** A row whose file is not text leads to the directory's page instead. */
+function readable(each: Row, binaryFiles: RegExp): Row {
+  const isBinary = each.location !== undefined && binaryFiles.test(each.location.file);
+  const children = each.children.map((child) => readable(child, binaryFiles));
+  return isBinary ? { ...each, children, location: undefined, opensPage: true } : { ...each, children };
+}
+
 export function rowsOf(dir: ControlDir, unticked: Unticked, price: Price): Row[] {
   const pool = new FindingPool(dir.findings.filter(({ severity }) => severity !== 'hint'));
   const components = dir.components.map((component) => componentRow(component, pool, unticked, price));
-
-  return [
+  // What has nothing wrong stays folded while something else has an error.
+  if (components.some(({ health }) => health === 'error'))
+    for (const component of components) component.expanded = component.health !== 'ok';
+  const rows = [
     ...problemRows(
       '',
       pool.take(() => true),
@@ -167,4 +189,5 @@ export function rowsOf(dir: ControlDir, unticked: Unticked, price: Price): Row[]
     ...components,
     clientsRow(dir),
   ];
+  return rows.map((each) => readable(each, systemOf(dir).binaryFiles));
 }

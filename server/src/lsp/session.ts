@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import {
   CancellationToken,
   type ClientCapabilities,
@@ -72,6 +73,19 @@ export class Session {
     this.connection.onRequest(method, async (params: P) => this.spellings.data(await handler(params)));
   }
 
+  /** Text with the paths in it counted from their workspace folder, for a dialog or a notification. */
+  shorten(text: string): string {
+    return this.folders.reduce((short, folder) => {
+      const pattern = new RegExp(
+        `(?<![^\\s(])${folder.replace(/[^\w ]/g, '\\$&')}(?:([\\\\/])|(?=[.,:;)?]*(?:\\s|$)))`,
+        'g',
+      );
+      return short.replace(pattern, (_, separator = '') =>
+        separator && this.folders.length === 1 ? '' : basename(folder) + separator,
+      );
+    }, this.spellings.text(text));
+  }
+
   logError(error: unknown): void {
     this.connection.console.error(error instanceof Error ? (error.stack ?? error.message) : messageOf(error));
   }
@@ -137,7 +151,11 @@ export class Session {
     connection.console.info(
       `Found ${workspace.entries().length} control directories in ${live.scanned} folders, in ${Date.now() - started} ms.`,
     );
-    for (const notice of [...workspace.notices, ...workspace.configs.targetErrors()]) this.sayOnce(notice);
+    for (const notice of [
+      ...workspace.notices,
+      ...workspace.configs.targetErrors().map(({ message }) => message),
+    ])
+      this.sayOnce(notice);
   }
 
   cancelScan(): void {

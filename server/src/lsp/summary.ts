@@ -1,9 +1,11 @@
+import { isWithin } from '../disk/paths';
 import { clientLabel, type Access, type Verdict } from '../model/client';
 import type { Finding } from '../model/finding';
+import { lockedOutPhrases } from '../model/known-clients';
 import { printable } from '../model/text';
 import type { DirSummary, Health } from '../protocol';
-import { headline } from '../systems';
 import { safeFixes } from '../workspace/change/plan';
+import { isDeprecated, troubleOf, usableMinimum, verdictLine } from '../workspace/verdict-line';
 import type { Entry } from '../workspace/workspace';
 
 const WORST_FIRST: Health[] = ['error', 'warning', 'unknown', 'ok'];
@@ -25,21 +27,35 @@ export function healthOf(findings: Finding[]): Health {
   );
 }
 
-function verdictLine({ client, version, origin, access, reasons }: Verdict): string {
+function clientLine({ client, version, origin, access, reasons }: Verdict): string {
   return `${clientLabel({ name: client, version })} (${origin}): ${[ACCESS[access].words, ...reasons].join('; ')}`;
 }
 
 /** `own` leaves out the findings that another directory in the list reports. */
 export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding[]): DirSummary {
-  const { minimum, verdicts, components, findings } = dir;
-  const description = printable(headline(dir));
+  const { verdicts, components, findings, knownClients, format, layout } = dir;
+  const minimum = usableMinimum(dir);
+  const encloses = root !== folder.path && isWithin(folder.path, root);
+  const lockedOut = lockedOutPhrases(knownClients).join('; ');
   const limit = minimum ? [`Needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`] : [];
   return {
     id,
     root,
     folder: folder.path,
-    description,
-    tooltip: [root, description, ...limit, ...verdicts.map(verdictLine)].map(printable),
+    description: printable(
+      encloses && !troubleOf(dir)
+        ? `Encloses the workspace · ${verdictLine(dir)}`
+        : `${verdictLine(dir)}${encloses ? ' · encloses the workspace' : ''}`,
+    ),
+    tooltip: [
+      root,
+      `${system.describeFormat(format)} · ${layout}`,
+      ...limit,
+      ...verdicts.map(clientLine),
+      ...(lockedOut ? [`Shuts out ${lockedOut}.`] : []),
+    ].map(printable),
+    encloses,
+    deprecated: isDeprecated(dir),
     health: worst([healthOf(findings), ...verdicts.map(({ access }) => ACCESS[access].health)]),
     errors: own.filter(({ severity }) => severity === 'error').length,
     warnings: own.filter(({ severity }) => severity === 'warning').length,

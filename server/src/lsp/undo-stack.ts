@@ -1,5 +1,5 @@
 import { StaleEdit } from '../disk/edit';
-import { reversed, type ChangeRequest, type FileEdit } from '../model/change';
+import { Refusal, reversed, type ChangeRequest, type FileEdit } from '../model/change';
 import type { ChangeResult } from '../protocol';
 import type { Plan } from '../systems/system';
 import { NO_IMPACT } from '../workspace/change/impact';
@@ -21,13 +21,22 @@ function reversalsOf(entry: Entry, { title, edits = [], procedure, parts = [] }:
 /** What it takes to undo each thing that the user did, last first. */
 export class UndoStack {
   private readonly steps: Reversal[][] = [];
+  private readonly numbers = new WeakMap<Reversal[], number>();
+  private count = 0;
 
   constructor(private readonly workspace: Workspace) {}
 
-  /** The changes are one step. */
-  record(changes: Change[]): void {
+  get canUndo(): boolean {
+    return this.steps.length > 0;
+  }
+
+  /** The changes are one step. Returns its number, if it can be undone. */
+  record(changes: Change[]): number | undefined {
     const reversals = changes.flatMap(({ entry, plan }) => reversalsOf(entry, plan));
-    if (reversals.length && this.steps.push(reversals) > DEPTH) this.steps.shift();
+    if (!reversals.length) return undefined;
+    if (this.steps.push(reversals) > DEPTH) this.steps.shift();
+    this.numbers.set(reversals, ++this.count);
+    return this.count;
   }
 
   private async plan(reversal: Reversal): Promise<Change> {
@@ -38,7 +47,10 @@ export class UndoStack {
     return { entry, plan: { title, edits }, ...NO_IMPACT };
   }
 
-  async undo(perform: (change: Change) => Promise<ChangeResult>): Promise<ChangeResult> {
+  /** With `step`, only if that is the last one. */
+  async undo(perform: (change: Change) => Promise<ChangeResult>, step?: number): Promise<ChangeResult> {
+    if (step !== undefined && step !== this.numbers.get(this.steps.at(-1) ?? []))
+      throw new Refusal('That is no longer the last change. Undo Last Change goes back one at a time.');
     const reversals = this.steps.pop() ?? [];
     let result: ChangeResult = { status: 'unchanged', message: 'There is nothing to undo.' };
     try {

@@ -29,6 +29,8 @@ export interface Finding extends Place {
   owner?: string;
   /** The target or detected tool that it is about. */
   client?: Client;
+  /** For a team file, which has no fixes of a directory: the text that should stand in the span. */
+  replacement?: string;
   /** Another place that has a part in it. */
   related?: Place & { message: string };
 }

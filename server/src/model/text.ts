@@ -121,3 +121,12 @@ export function plural(count: number, one: string, many = `${one}s`): string {
 export function inert(text: string): string {
   return printable(text).replace(/([\]$])\(/g, '$1\u2060(');
 }
+
+export function lowerFirst(text: string): string {
+  return text.charAt(0).toLowerCase() + text.slice(1);
+}
+
+/** A diagnostic code as words: "Missing feature". */
+export function codeInWords(code: string): string {
+  return code.charAt(0).toUpperCase() + code.slice(1).replaceAll('-', ' ');
+}

@@ -51,7 +51,7 @@ export interface Plan {
   steps?: string[];
   /** What can be lost. A plan that has some needs consent. */
   risks?: string[];
-  /** A protection that goes. It is asked about where there is someone to ask. */
+  /** A protection that goes, or a likely mistake. It is asked about where there is someone to ask. */
   caution?: string;
   /** The plans that were joined to make this one. */
   parts?: Plan[];
@@ -96,6 +96,8 @@ export interface System {
   backups?: RegExp;
   /** The files that an editor should send to the server. */
   documentGlobs: readonly string[];
+  /** Files with findings that no editor can show as text. */
+  binaryFiles: RegExp;
   codes: Record<string, CodeInfo>;
 
   /** Reads the control directory in `root`; nothing if there is none. Runs no program and writes nothing. */

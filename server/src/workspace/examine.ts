@@ -1,14 +1,16 @@
-import { messageOf } from '../model/change';
+import { messageOf, type EditFix } from '../model/change';
 import type { Component, ControlDir, Inspection } from '../model/control-dir';
 import type { Requirement } from '../model/declarations';
 import type { Finding } from '../model/finding';
 import { judge } from '../model/judge';
-import { quote } from '../model/text';
+import { lowerFirst, quote } from '../model/text';
 import type { Context, System } from '../systems/system';
 import { clientCatalogueFor } from './clients/catalogue';
 import type { EffectiveConfig } from './config/effective-config';
 import { TEAM_FILE } from './config/team';
 import { detectTools } from './detect';
+
+const MAX_COMPARED = 8;
 
 function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
   const present = component.features.find((feature) => feature.name === name);
@@ -24,6 +26,25 @@ function unmet({ feature: name, necessity }: Requirement, component: Component):
     span: present?.span,
     fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }],
   };
+}
+
+/** Several findings can have the very same safe fix, whose title must then say all that it does. */
+function nameSharedFixes(findings: Finding[]): void {
+  if (findings.length < 2) return;
+  const fixes = findings
+    .flatMap(({ fixes: own = [] }) =>
+      own.filter((fix): fix is EditFix => 'safety' in fix && fix.safety === 'safe'),
+    )
+    .slice(0, MAX_COMPARED);
+  const titles = fixes.map(({ edit }) => {
+    const same = fixes.filter(
+      (other) => other.edit.file === edit.file && edit.content && other.edit.content?.equals(edit.content),
+    );
+    return [...new Set(same.map(({ title }) => title))]
+      .map((title, index) => (index ? lowerFirst(title) : title))
+      .join('; ');
+  });
+  fixes.forEach((fix, index) => (fix.title = titles[index] || fix.title));
 }
 
 function failed(root: string, error: unknown): Inspection {
@@ -62,6 +83,7 @@ export function examine(
       const components = inspection.components.filter(({ kind }) => kind === requirement.component);
       inspection.findings.push(...components.flatMap((component) => unmet(requirement, component) ?? []));
     }
+    nameSharedFixes(inspection.findings);
     const detections = detects ? detectTools(system, root, context.files) : [];
     return judge(system.id, inspection, clients, { ...clientCatalogueFor(system), detections });
   } catch (error) {

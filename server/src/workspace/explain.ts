@@ -12,7 +12,7 @@ import { declarationsFor } from './config/team';
 import type { Entry, Workspace } from './workspace';
 
 /** An explanation, and what follows from it for one directory. */
-export interface Answer extends Explanation {
+export interface CheckedExplanation extends Explanation {
   /** Whether that directory has what the error speaks of. Absent when that cannot be told. */
   applies?: boolean;
   /** `code` is that of the finding that a fix belongs to. */
@@ -57,10 +57,14 @@ function attempt(plan: () => Plan): Plan | string {
   }
 }
 
-function checked(workspace: Workspace, entry: Entry, explanation: Explanation): Answer {
+function checked(workspace: Workspace, entry: Entry, explanation: Explanation): CheckedExplanation {
   const { system, root, dir } = entry;
   const { obstacle, details } = explanation;
-  const answer = (said: string[], actions: Answer['actions'], applies?: boolean): Answer => ({
+  const answer = (
+    said: string[],
+    actions: CheckedExplanation['actions'],
+    applies?: boolean,
+  ): CheckedExplanation => ({
     ...explanation,
     details: [...details, ...said],
     applies,
@@ -110,7 +114,11 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
 }
 
 /** Explains an error, and checks each explanation against the directories that it may come from. */
-export function answersFor(workspace: Workspace, entries: Entry[], explanations: Explanation[]): Answer[] {
+export function answersFor(
+  workspace: Workspace,
+  entries: Entry[],
+  explanations: Explanation[],
+): CheckedExplanation[] {
   return explanations.map((explanation) => {
     const answers = entries
       .filter(({ system }) => system.id === explanation.system)

@@ -77,10 +77,10 @@ export class Workbench {
     if (await collapse.count()) await collapse.click();
   }
 
-  async inlineFix(label: string) {
+  async inlineFix(label: string, action = 'Fix') {
     await retry(async () => {
       await this.row(label).hover(BRIEFLY);
-      await this.row(label).getByRole('button', { name: 'Fix' }).click(BRIEFLY);
+      await this.row(label).getByRole('button', { name: action }).click(BRIEFLY);
     });
   }
 
@@ -151,6 +151,11 @@ export class Workbench {
     // The list is covered until the pointer moves over it.
     await action.hover({ force: true });
     await action.click();
+  }
+
+  /** The content of the open page or preview. */
+  get webview() {
+    return this.page.frameLocator('iframe.webview').frameLocator('#active-frame');
   }
 
   async showProblems() {

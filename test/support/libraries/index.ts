@@ -4,7 +4,7 @@ import { git } from '../git';
 import { must, PROJECT } from '../run';
 
 const here = (name: string) => join(PROJECT, 'test/support/libraries', name);
-const npm = (name: string) => [process.execPath, here('probe.cjs'), name];
+const npm = (name: string) => [process.execPath, here('probe.mjs'), name];
 export const python = (name: string) => ['/usr/bin/python3', here('probe.py'), name];
 const JARS = ['org.eclipse.jgit', 'javaewah', 'slf4j-api', 'slf4j-nop', 'commons-codec', 'jsch'];
 

@@ -15,7 +15,7 @@ export const CODES: Record<string, CodeInfo> = {
   'unknown-marker': code(
     'error',
     'The first line of a format file is not a known marker.',
-    'It is a slip, or comes from a newer client or a plugin. Declare a plugin format in `.repo-format.json`. The fix offers the nearest marker, and asks first if the numbers differ: a wrong marker makes the client misread the data.',
+    'It is a typo, or comes from a newer client or a plugin. Declare a plugin format in `.repo-format.json`. The fix offers the nearest marker, and asks first if the numbers differ: a wrong marker makes the client misread the data.',
   ),
   'retired-marker': code(
     'error',

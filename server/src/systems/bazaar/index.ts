@@ -50,6 +50,7 @@ export const bazaar: System = {
     '**/.bzr/**/branch.conf',
     '**/.bzr/**/location',
   ],
+  binaryFiles: /[\\/](dirstate|pack-names)$/,
   codes: CODES,
   inspect,
 

@@ -22,7 +22,7 @@ const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';
 const NAMING: [client: string, pattern: RegExp][] = [
   ['git', /unknown repository extensions? found:\s*([\w.-]+(?:(?:\r?\n[ \t]+|\t)[\w.-]+)*)/i],
   ['libgit2', /unsupported extension name extensions\.([\w.-]*\w)/],
-  ['go-git', new RegExp(`(?:does not support|unknown) extension:  ${NAME_LIST}`)],
+  ['go-git', new RegExp(`(?:does not support|unknown) extension: ${NAME_LIST}`)],
   ['sourcelink', /Unsupported repository extension '([\w.-]+)'/],
   ['dulwich', /UnsupportedExtension(?::\s*\(?(?:b?['"])?|\(b?['"])([\w.-]+)/],
 ];

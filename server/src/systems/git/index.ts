@@ -31,6 +31,7 @@ export const git: System = {
     '**/.git/modules/**/{config,config.worktree}',
     '**/worktrees/*/{config.worktree,commondir}',
   ],
+  binaryFiles: /[\\/](index|multi-pack-index|pack-\w+\.idx)$/,
   codes: CODES,
   inspect,
   clients: {

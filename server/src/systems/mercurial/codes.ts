@@ -11,7 +11,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'A Mercurial requirement is close to a known name, or is the name of its setting.',
     explanation:
-      'hg refuses every name that it does not know. The fix is a guess, so it is not part of fix-all. A name that differs in its version number is taken for a newer format, never for a slip.',
+      'hg refuses every name that it does not know. The fix is a guess, so it is not part of fix-all. A name that differs in its version number is taken for a newer format, never for a typo.',
   },
   'removed-requirement': {
     severity: 'error',

@@ -16,6 +16,7 @@ export const mercurial: System = {
   title: 'Mercurial',
   controlNames: ['.hg'],
   documentGlobs: ['**/.hg/requires', '**/.hg/store/requires', '**/.hg/sharedpath'],
+  binaryFiles: /[\\/](dirstate|00\w+\.i|journal)$/,
   codes: CODES,
   inspect,
   clients: {

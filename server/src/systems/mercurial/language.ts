@@ -39,7 +39,7 @@ export const tokens: System['tokens'] = (dir, file, context) => {
   });
 };
 
-/** Completion is for mending a file by hand, so it offers what belongs in this one and is not on another line. */
+/** Completion is for fixing a file by hand, so it offers what belongs in this one and is not on another line. */
 export const suggest: System['suggest'] = (dir, file, line, before, context) => {
   if (basename(file) !== 'requires' || !/^[\w.=-]*$/.test(before)) return [];
   const { own, requirements } = readRepository(dir.root, context.files, knownNames(context));

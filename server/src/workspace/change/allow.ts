@@ -2,6 +2,7 @@ import { AccessCheck, accessOf, isWorse, judgementOf } from '../../model/access'
 import { Refusal, type RequestFix } from '../../model/change';
 import { clientLabel, specOf, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
+import { lowerFirst } from '../../model/text';
 import { doesNothing, outcomeOf } from '../../systems/shared/sequence';
 import type { Context, Plan, System } from '../../systems/system';
 import { clientCatalogueFor } from '../clients/catalogue';
@@ -83,7 +84,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
 }
 
 export function allowFix(client: Client, plan: Plan): RequestFix {
-  const what = partsOf(plan).map(({ title }) => title.replace(/^./, (letter) => letter.toLowerCase()));
+  const what = partsOf(plan).map(({ title }) => lowerFirst(title));
   return { title: `${plan.title}: ${what.join('; ')}…`, request: { kind: 'allow', client: specOf(client) } };
 }
 

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { StaleEdit, writeEdit } from '../../disk/edit';
 import { isWithin } from '../../disk/paths';
 import { disk } from '../../disk/read';
@@ -6,6 +7,7 @@ import { messageOf, Refusal, reversed, type FileEdit } from '../../model/change'
 import { clientLabel } from '../../model/client';
 import type { ConversionDeclaration } from '../../model/declarations';
 import { MARKER_LIMIT } from '../../systems/shared/findings';
+import { TEAM_FILE } from '../config/team';
 import type { Workspace } from '../workspace';
 import { accessCheckOf } from './allow';
 import type { Change } from './plan';
@@ -64,7 +66,8 @@ export async function applyChange(
 async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {
   const { entry, plan } = change;
   const { edits = [], procedure } = plan;
-  const write = (edit: FileEdit): Promise<void> => writeEdit(edit, entry.system.locksFor(edit));
+  const write = (edit: FileEdit): Promise<void> =>
+    writeEdit(edit, basename(edit.file) === TEAM_FILE ? [] : entry.system.locksFor(edit));
   checkAllowed(workspace, change);
 
   const written: FileEdit[] = [];

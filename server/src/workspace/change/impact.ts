@@ -52,7 +52,11 @@ function accessChanges(before: ControlDir, after: ControlDir): Pick<Impact, 'los
   const gained = before.knownClients.flatMap(({ lockedOut, closed }, index) => {
     const left = after.knownClients[index];
     if (!lockedOut || !left || left.closed.length >= closed.length) return [];
-    return left.closed.length ? (left.since ? `${left.line.title} from ${left.since}` : []) : lockedOut;
+    return left.closed.length
+      ? left.since
+        ? `${left.line.title} from ${left.since}`
+        : []
+      : lockedOut.replace(/ from .*/, '');
   });
   return {
     losses: names.length ? `Shuts out ${names.join(', ')}.` : undefined,

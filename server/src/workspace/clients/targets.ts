@@ -1,5 +1,5 @@
 import { UsageError } from '../../model/change';
-import type { Client } from '../../model/client';
+import { specOf, type Client } from '../../model/client';
 import type { ClientDeclaration } from '../../model/declarations';
 import { nearest, quote } from '../../model/text';
 import { SYSTEMS } from '../../systems';
@@ -25,16 +25,17 @@ function split(spec: string): [name: string, version: string | undefined] {
   return [name, version];
 }
 
-/** The name that a mistyped one was probably meant to be. */
-export function meantName(name: string, otherNames: string[] = []): string | undefined {
-  return nearest(name, [...[...ENGINES, ...TOOLS].map((known) => known.name), ...otherNames]);
-}
+export class UnknownClient extends UsageError {
+  /** The target as it was probably meant. */
+  readonly meant?: string;
 
-export function unknownClient(name: string, otherNames: string[] = []): UsageError {
-  const guess = meantName(name, otherNames);
-  return new UsageError(
-    `Unknown client ${quote(name)}. ${guess ? `Did you mean ${guess}?` : '"repo-format clients" lists the names.'}`,
-  );
+  constructor(name: string, version?: string, otherNames: string[] = []) {
+    const guess = nearest(name, [...[...ENGINES, ...TOOLS].map((known) => known.name), ...otherNames]);
+    super(
+      `Unknown client ${quote(name)}. ${guess ? `Did you mean ${guess}?` : '"repo-format clients" lists the names.'}`,
+    );
+    this.meant = guess && specOf({ name: guess, version: version ?? '' });
+  }
 }
 
 function checkedVersion(typed: string | undefined, name: string, newest: string): string {
@@ -52,7 +53,7 @@ export function knownRelease(spec: string, otherNames: string[] = []): Client[] 
     return [{ system: engine.system, name: engine.name, version, origin: 'target' }];
   }
   const tool = findNamed(TOOLS, name);
-  if (!tool) throw unknownClient(name, otherNames);
+  if (!tool) throw new UnknownClient(name, typed, otherNames);
   const numbered = tool.releases.find(([, , codename]) => codename && codename === typed?.toLowerCase())?.[0];
   const version = numbered ?? checkedVersion(typed, tool.name, newestOf(tool));
   return systemsOf(tool).map((system) =>

@@ -6,12 +6,12 @@ import { clientLabel, enginesOf, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { systemOf } from '../../systems';
 import type { System } from '../../systems/system';
-import { resolveTarget } from '../clients/targets';
+import { resolveTarget, UnknownClient } from '../clients/targets';
 import type { Folder } from '../scan';
 import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';
 import { readTeamFile } from './team-file';
 
-const TEAM_FILE_LIMIT = 1 << 20;
+export const TEAM_FILE_LIMIT = 1 << 20;
 
 /** Whom one system's directories are judged for in one place, and what is declared there. */
 export interface EffectiveConfig {
@@ -22,11 +22,16 @@ export interface EffectiveConfig {
   requirements: Requirement[];
 }
 
+export interface TargetError {
+  message: string;
+  correction?: [typed: string, meant: string];
+}
+
 /** Finds the team file for each place and joins it with the folder's settings. Made anew when either changes. */
 export class ConfigResolver {
   private readonly teamsByPath = new Map<string, Team>();
   private readonly resolved = new Map<string, EffectiveConfig>();
-  private readonly settingErrors = new Map<string, string | undefined>();
+  private readonly settingErrors = new Map<string, TargetError | undefined>();
 
   constructor(
     private readonly files: Files,
@@ -57,7 +62,7 @@ export class ConfigResolver {
   }
 
   /** Why a target from settings or the command line is understood nowhere. */
-  targetErrors(): string[] {
+  targetErrors(): TargetError[] {
     return [...this.settingErrors.values()].flatMap((error) => error ?? []);
   }
 
@@ -93,7 +98,11 @@ export class ConfigResolver {
         this.settingErrors.set(spec, undefined);
         return clients;
       } catch (error) {
-        if (!this.settingErrors.has(spec)) this.settingErrors.set(spec, messageOf(error));
+        if (!this.settingErrors.has(spec))
+          this.settingErrors.set(spec, {
+            message: messageOf(error),
+            correction: error instanceof UnknownClient && error.meant ? [spec, error.meant] : undefined,
+          });
         return [];
       }
     });

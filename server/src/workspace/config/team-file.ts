@@ -14,7 +14,7 @@ import type { Declarations, Requirement } from '../../model/declarations';
 import type { Severity, Span } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote } from '../../model/text';
 import { systemOf, SYSTEMS } from '../../systems';
-import { declaredClient, RESERVED_NAMES, resolveTarget } from '../clients/targets';
+import { declaredClient, RESERVED_NAMES, resolveTarget, UnknownClient } from '../clients/targets';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
 import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Section } from './team-schema';
@@ -177,6 +177,9 @@ class TeamFileReader {
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         refuse(['basedOn'], 'team-file-invalid', error.message);
+        const finding = this.team.findings.at(-1);
+        if (finding?.message.startsWith(error.message) && error instanceof UnknownClient && error.meant)
+          finding.replacement = JSON.stringify(error.meant);
       }
     }
   }
@@ -193,7 +196,7 @@ class TeamFileReader {
         this.report(
           key,
           'team-file-invalid',
-          `${quote(name)} stands twice, and only one counts. Merge the two.`,
+          `${quote(name)} is listed twice, and only one counts. Merge the two.`,
         );
       }
       seen.add(name);

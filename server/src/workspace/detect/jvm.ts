@@ -69,7 +69,7 @@ function gradle(project: Project, name: string): Mention[] {
   const file = project.read(name);
   // Comments and long strings are blanked, which keeps every offset.
   const code = file?.text.replace(
-    /"""[^]*?(?:"""|$)|\'\'\'[^]*?(?:\'\'\'|$)|\/\*[^]*?(?:\*\/|$)|\/\/.*|("[^"\r\n]*"|'[^'\r\n]*')/g,
+    /"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|\/\*[^]*?(?:\*\/|$)|\/\/.*|("[^"\r\n]*"|'[^'\r\n]*')/g,
     (match, kept?: string) => kept ?? match.replace(/./g, ' '),
   );
   const block = code && /^plugins\s*\{[^{}]*\}/m.exec(code);

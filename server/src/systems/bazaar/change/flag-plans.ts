@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Refusal, UsageError, type ChangeRequest } from '../../../model/change';
-import { quote, toByteString } from '../../../model/text';
+import { nearest, quote, toByteString } from '../../../model/text';
 import type { Plan } from '../../system';
 import { describeNecessity, FLAGS_SINCE, NECESSITIES, REBASE } from '../catalogue/features';
 import { carriesFlags, KIND_WORDS, markerTitle } from '../catalogue/markers';
@@ -109,6 +109,13 @@ function risksOfWeakening({ resolver }: Directory, part: DirPart, name: string):
   return [weakeningRisk(name).risk];
 }
 
+/** A flag can have any name, so this is no refusal. */
+function typoHint(name: string, known: string[]): string | undefined {
+  const names = [...known, APPEND_ONLY];
+  const meant = names.includes(name) ? undefined : nearest(name, names);
+  return meant && `No known feature is named ${quote(name)}. Did you mean ${quote(meant)}?`;
+}
+
 function planEnable(directory: Directory, member: Member, name: string, necessity = 'optional'): Plan {
   const { part } = member;
   const what = KIND_WORDS[part.kind];
@@ -135,6 +142,12 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
     title: existing
       ? `Make ${quote(name)} ${necessity} on the ${what}`
       : `Add ${necessity} ${quote(name)} to the ${what}`,
+    caution: existing
+      ? undefined
+      : typoHint(
+          name,
+          directory.resolver.catalogue.features.map((known) => known.name),
+        ),
     risks: weakens ? risksOfWeakening(directory, part, name) : [],
     notice: first ? FIRST_FLAG : proposed,
     edits: [editOf(part, withFlag(part, existing?.rawName ?? toByteString(name), necessity))],
@@ -150,7 +163,11 @@ export function planFlag(directory: Directory, request: FlagRequest): Plan {
     // A flag could be hiding in a file that we cannot read as the client would.
     for (const { part } of directory.members)
       if (!part.exact && !part.failure && part.lines.length > 1) checkEditable(part);
-    return { title: `${quote(name)} is not set` };
+    const meant = nearest(
+      name,
+      directory.members.flatMap(({ part }) => effectiveFlags(part).map((flag) => flag.name)),
+    );
+    return { title: `${quote(name)} is not set${meant ? `, but ${quote(meant)} is` : ''}` };
   }
   const member = memberFor(directory, request);
   if (request.kind === 'enable') return planEnable(directory, member, name, request.necessity);

@@ -96,11 +96,13 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, fixes:
           catalogue.features.map((feature) => feature.name),
         );
   if (typo) ways.unshift(fixes.change(flag.index, `${flag.rawNecessity} ${typo}`));
-  const provider = known?.providedBy
-    ? `It is provided by ${printable(known.providedBy)}. `
-    : typo
-      ? `Did you mean ${quote(typo)}? `
-      : '';
+  const provider = UNPROVIDED.includes(name)
+    ? 'No released client provides it. '
+    : known?.providedBy
+      ? `It is provided by ${printable(known.providedBy)}. `
+      : typo
+        ? `Did you mean ${quote(typo)}? `
+        : '';
   const advice = isRebase(flag)
     ? 'A rebase is in progress: finish it with brz rebase-continue or brz rebase-abort, with that plugin enabled.'
     : corrections.length

@@ -101,7 +101,7 @@ function unrecognised(part: Part, siblings: Shape, catalogue: Catalogue, unasked
       ),
     );
   }
-  const advice = marker ? `The nearest is "${guess}". Correct it if it is a slip; otherwise it` : 'It';
+  const advice = marker ? `The nearest is "${guess}". Correct it if it is a typo; otherwise it` : 'It';
   return fault(
     part,
     'unknown-marker',

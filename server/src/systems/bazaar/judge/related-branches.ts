@@ -102,7 +102,7 @@ export function masterBarriers(
             'incompatible-location',
             'warning',
             `${name} is closed to this client (${worst.reason})`,
-            'Mend it there, or unbind.',
+            'Fix it there, or unbind.',
           ),
         ]
       : [];

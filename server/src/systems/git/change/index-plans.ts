@@ -138,7 +138,7 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   if (layout === 'Bare repository') throw new Refusal(`${root} is a bare repository, which has no index.`);
 
   if (hash !== declaredHash)
-    throw new Refusal('The config names the wrong hash, so Git would damage the index. Mend that first.');
+    throw new Refusal('The config names the wrong hash, so Git would damage the index. Fix that first.');
   const hashSize = HASH_SIZE[hash];
   const index = readIndex(gitDir, hashSize, files);
   if (index.fault) throw new Refusal(index.fault.message);

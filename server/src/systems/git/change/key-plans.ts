@@ -70,7 +70,7 @@ function moveMainSettings({ config, commonDir, files }: Repository, text: string
   const file = join(commonDir, 'config.worktree');
   const target = readConfig(file, files);
   if ('status' in target || target.faults.length || target.utf16)
-    throw new Refusal(`Mend ${file} first: Git cannot read it.`);
+    throw new Refusal(`Fix ${file} first: Git cannot read it.`);
   // In this order, a crash between the two leaves only a file that Git does not read yet.
   return [
     editOf(

@@ -9,10 +9,10 @@ import { editOf } from './config-edit';
 export function reopen(root: string, files: Files): Repository {
   const location = locate(root, files);
   if (!location) throw new Refusal(`${root} is no longer a Git repository.`);
-  if (!('gitDir' in location)) throw new Refusal(`Mend ${location.file} first. ${location.message}`);
+  if (!('gitDir' in location)) throw new Refusal(`Fix ${location.file} first. ${location.message}`);
   const repository = openRepository(location, files);
   const fault = repository.sound ? undefined : repository.shared.findings.find(({ blocks }) => blocks);
-  if (fault) throw new Refusal(`Mend ${fault.file} first. ${fault.message}`);
+  if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
   return repository;
 }
 

@@ -67,10 +67,10 @@ function contradictions(repository: Repository, installed: Client): Finding[] {
   };
   if (hash !== declaredHash) {
     const reason = `the objects use ${hash}, and the config selects ${declaredHash}`;
-    const effect = 'Even "git status" can damage the index. Run no Git command until this is mended.';
+    const effect = 'Even "git status" can damage the index. Run no Git command until this is fixed.';
     report('objectFormat', reason, effect, hash === 'sha256' ? hash : undefined);
   }
-  const effect = 'Every branch and tag seems to be gone until this is mended.';
+  const effect = 'Every branch and tag seems to be gone until this is fixed.';
   if (reftable && !inForce(format, 'refStorage')?.entry.value?.startsWith('reftable')) {
     report(
       'refStorage',

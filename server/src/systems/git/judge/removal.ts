@@ -42,7 +42,7 @@ function worktreeConfigRemoval(repository: Repository): Removal {
   let moveBack: Config | undefined;
   let leftover: string | undefined;
   for (const { file, config } of worktreeConfigsInUse(repository)) {
-    if (!config) return { kind: 'needed', way: `${file} cannot be read. Mend or empty it first.` };
+    if (!config) return { kind: 'needed', way: `${file} cannot be read. Fix or empty it first.` };
     const way = obstacleIn(repository, config, file === mainFile);
     if (way) return { kind: 'needed', way };
     if (config.entries.some(({ name }) => LAYOUT_KEYS.includes(name))) moveBack = config;
@@ -120,7 +120,12 @@ export function removalFixes(
     return [{ title: migration.title, request: { kind: 'disable', name: key.name } }];
   }
   if (removal.moveBack)
-    return [{ title: `Remove extensions.${key.name}…`, request: { kind: 'disable', name: key.name } }];
+    return [
+      {
+        title: `Remove extensions.${key.name}, and move its layout settings back to the config…`,
+        request: { kind: 'disable', name: key.name },
+      },
+    ];
   const harmless =
     'No stored data depends on it, but clients that it kept out can then write to the repository.';
   const pruning = 'Git may then prune objects that other repositories borrow from this one.';

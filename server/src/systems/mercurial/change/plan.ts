@@ -21,7 +21,7 @@ import { upgradeProcedure } from './upgrade';
 
 function refuseWhileBroken({ findings }: ControlDir): void {
   const fault = findings.find(({ blocks, code }) => blocks ?? code === 'interrupted-upgrade');
-  if (fault) throw new Refusal(`Mend ${fault.file} first: ${fault.message}`);
+  if (fault) throw new Refusal(`Fix ${fault.file} first: ${fault.message}`);
 }
 
 function stepsFor(

@@ -20,7 +20,7 @@ export async function verifyBefore(host: ProcedureHost, repository: Repository):
   const result = await runHg(host, repository, ['verify'], []);
   if (isDamaged(result)) {
     throw new Refusal(
-      `\`hg verify\` finds damage, so nothing was done. Run it, and mend what it lists first. It ends: ${complaintOf(result)}`,
+      `\`hg verify\` finds damage, so nothing was done. Run it, and fix what it lists first. It ends: ${complaintOf(result)}`,
     );
   }
   if (lacksFncacheEntry(result)) {

@@ -138,7 +138,7 @@ function mismatchBarrier(
     : 'it is share-safe and its source is not';
   // hg would copy the source's damage into the share.
   const sourceIsWhole = sourceIsSafe || requirements.has('store');
-  const advice = sourceIsWhole ? 'Match the share to its source.' : `Mend ${source.file} first.`;
+  const advice = sourceIsWhole ? 'Match the share to its source.' : `Fix ${source.file} first.`;
   return {
     access: 'none',
     reason: `refuses the share: ${state}`,

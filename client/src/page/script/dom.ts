@@ -1,0 +1,28 @@
+/// <reference lib="dom" />
+/// <reference lib="dom.iterable" />
+import type { PageRequest } from '../messages';
+
+declare function acquireVsCodeApi(): { postMessage(request: PageRequest): void };
+
+export const editor = acquireVsCodeApi();
+
+type Child = Node | string | false | undefined;
+
+/** A string only ever becomes a text node, so no name from a repository can turn into markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Record<string, string>,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children.flatMap((child) => child || []));
+  return made;
+}
+
+/** `data-key` lets the focus find the same control after a redraw. */
+export function button(title: string, action: PageRequest | (() => void), style = ''): HTMLButtonElement {
+  const made = element('button', { type: 'button', class: style, 'data-key': title }, title);
+  made.onclick = typeof action === 'function' ? action : () => editor.postMessage(action);
+  return made;
+}

@@ -1,0 +1,68 @@
+import { clientLabel } from '../model/client';
+import type { ControlDir } from '../model/control-dir';
+import type { Finding } from '../model/finding';
+import { codeInWords, lowerFirst, plural } from '../model/text';
+import { systemOf } from '../systems';
+
+/** The oldest release that opens the directory, unless something else keeps every release out. */
+export function usableMinimum({ minimum, knownClients }: ControlDir): ControlDir['minimum'] {
+  const own = knownClients.find(({ line }) => line.name === minimum?.client);
+  return own && own.closed.length < own.line.steps.length ? minimum : undefined;
+}
+
+export function isDeprecated({ findings }: ControlDir): boolean {
+  return findings.some(({ code }) => code === 'deprecated-format');
+}
+
+/** In the fewest words: the feature that is missing, or else the kind of fault. */
+function causeOf({ components }: ControlDir, problem: Finding, problems: Finding[]): string {
+  const { file, span } = problem;
+  // Where a typo makes a feature seem missing, the typo is the cause.
+  const typo = problems.find(
+    (other) => other.code !== problem.code && other.file === file && other.span?.line === span?.line,
+  );
+  const { code } = (problem.code === 'missing-feature' && typo) || problem;
+  const feature = components
+    .flatMap(({ features }) => features)
+    .find((each) => each.file === file && each.span?.line === span?.line);
+  return feature && code === 'missing-feature' ? feature.name : lowerFirst(codeInWords(code));
+}
+
+/** What is wrong, in a few words. Nothing for a healthy directory. */
+export function troubleOf(dir: ControlDir): string | undefined {
+  const {
+    verdicts: [installed],
+    findings,
+  } = dir;
+  const problems = findings.filter(({ severity }) => severity === 'error' || severity === 'warning');
+  const own = problems.filter(({ client }) => !client);
+  const cause = own[0] ? `: ${causeOf(dir, own[0], own)}` : '';
+  if (installed?.access === 'none') return `Cannot open${cause}`;
+  if (installed?.access === 'read-only') return `Read-only${cause}`;
+  const [first] = problems;
+  const lockedOut = new Set(
+    problems.flatMap(({ client, code }) =>
+      client && code.endsWith('locked-out') ? clientLabel(client) : [],
+    ),
+  );
+  if (first?.client)
+    return lockedOut.size ? `Locks out ${[...lockedOut].join(', ')}` : `Limits ${clientLabel(first.client)}`;
+  if (first && first.code !== 'deprecated-format') return codeInWords(first.code);
+  const unsure = dir.verdicts.find(({ access }) => access === 'unknown');
+  if (unsure) return `Not known for ${clientLabel({ name: unsure.client, version: unsure.version })}`;
+  return isDeprecated(dir) ? 'Deprecated' : undefined;
+}
+
+/** The verdict first, as a narrow view shows only the start: "Cannot open: nested-trees · Bazaar 2a". */
+export function verdictLine(dir: ControlDir): string {
+  const system = systemOf(dir);
+  const trouble = troubleOf(dir);
+  const closed = dir.knownClients.filter(({ access }) => access === 'none').length;
+  if (trouble) return `${trouble} · ${system.describeFormat(dir.format)}`;
+  if (closed) return `${system.title} · shuts out ${plural(closed, 'client')}`;
+  const worthSaying = dir.knownClients.some(
+    ({ line, lockedOut }) => lockedOut && line.name === dir.minimum?.client,
+  );
+  const minimum = worthSaying && usableMinimum(dir);
+  return system.describeFormat(dir.format) + (minimum ? ` · needs ${minimum.client} ${minimum.version}` : '');
+}
