@@ -65,9 +65,12 @@ test('adds a team target, sees it locked out, allows it on the page, and undoes 
   await expectFile(config).toBe(locked);
   await ui.webview.getByRole('gridcell', { name: 'The whole directory, cargo 1.74: No' }).waitFor();
 
+  await ui.spoken(/^cargo 1\.74, cannot open/).waitFor();
   await ui.inlineFix('cargo 1.74', 'Remove Target');
   await expectFile(team).toBe('{\n  // Ours\n  "targets": [\n    "git@2.30" // CI\n  ]\n}\n');
+  await ui.row('cargo 1.74').waitFor({ state: 'detached' });
   put(config, plain);
+  await ui.checkbox('preciousObjects', false).waitFor();
 });
 
 test('asks before a switch shuts clients out, warns of a detected tool, and allows it from its row', async () => {
@@ -82,6 +85,7 @@ test('asks before a switch shuts clients out, warns of a detected tool, and allo
   await ui.inlineFix('nix', 'Allow Client');
   await ui.answer(/^Allow nix/);
   await ui.checkbox('Split index', false).waitFor();
+  await ui.spoken(/^nix, .*reads and writes/).waitFor();
   expect(git(root, 'rev-parse', '--shared-index-path')).toBe('');
 });
 

@@ -35,8 +35,7 @@ function corrections(
   file: string,
   { textDocument, range, context }: CodeActionParams,
 ): CodeAction[] {
-  const document = session.documents.get(file);
-  if (!document || context.only?.includes(CodeActionKind.QuickFix) === false) return [];
+  if (context.only?.includes(CodeActionKind.QuickFix) === false) return [];
   return session.workspace.teamFindings().flatMap((finding): CodeAction | [] => {
     const { span, replacement } = finding;
     if (
