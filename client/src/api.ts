@@ -143,4 +143,6 @@ export interface Finding {
   column: number;
   endColumn: number;
   fixes: { title: string; safety: 'safe' | 'guess' | 'risky' | 'planned' }[];
+  /** Another place that has a part in it, such as the line that names a tool. */
+  related?: { file: string; line: number; message: string };
 }

@@ -54,9 +54,17 @@ async function useTree(ui: Workbench) {
       ui.expand('project-0').then(() => ui.row('Branch').waitFor()),
     ),
     'Show only problems': await timed(async () => {
-      await ui.sidebar.getByRole('button', { name: 'Show Only Problems' }).click();
+      await ui.command('Repository Format: Show Only Problems');
       await ui.row(`team-${TEAMS - 1}/project-0`).waitFor();
       assert.equal(await ui.sidebar.getByRole('treeitem').count(), TEAMS / 2);
+    }),
+    'Open the compatibility page': await timed(async () => {
+      await ui.sidebar.getByRole('button', { name: 'Show Compatibility Report' }).click();
+      await ui.webview.getByText(`100 of ${TEAMS * PROJECTS} shown`).waitFor();
+    }),
+    'Filter the page': await timed(async () => {
+      await ui.webview.getByRole('searchbox').fill('cannot open');
+      await ui.webview.getByText(`team-${TEAMS - 1}/project-0`).waitFor();
     }),
   };
 }

@@ -2,6 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, markerFile, read, snapshot, tree, wrappedBrz } from '../support/bazaar';
+import { configOf, makeRepo } from '../support/git';
 import { eventually, RICH, settledServer } from '../support/lsp';
 import { tempDir } from '../support/run';
 
@@ -82,7 +83,7 @@ test('fix all is one step of undo', async () => {
   const broken = snapshot(root);
   const { editor, change } = await setUp(root);
   expect(await editor.request('repoFormat/change', { fixAll: true })).toMatchObject({
-    message: 'Fixed 2 files.',
+    message: 'Fixed 2 files in tree.',
   });
   await change({ undo: true });
   expect(snapshot(root)).toEqual(broken);
@@ -160,4 +161,25 @@ test('what extensions register shares one namespace with the catalogue', async (
   expect(await under('Working tree')).toMatchObject([{ label: 'mine', checked: false }]);
   await declare([]);
   expect(await under('Working tree')).toEqual([]);
+});
+
+test('a checkbox says who it would shut out, and a problem in the binary index is shown in a text file', async () => {
+  const root = makeRepo();
+  const editor = await settledServer([root], { capabilities: RICH, options: { extension: true } });
+  const workingTree = async () =>
+    (await editor.request('repoFormat/rows', { id: `git:${root}` })).find(
+      ({ label }) => label === 'Working tree',
+    );
+  expect((await workingTree()).children.find(({ label }) => label === 'Split index').tooltip).toEqual([
+    expect.stringContaining('shared file'),
+    expect.stringMatching(/^Would shut out .*libgit2, JGit/),
+  ]);
+
+  writeFileSync(join(root, '.git/index'), '');
+  await eventually(() => [
+    editor.codes(configOf(root)),
+    editor.codes(join(root, '.git/index')) ?? [],
+  ]).toEqual([['bad-index'], []]);
+  const [problem] = (await workingTree()).children;
+  expect([problem.location, problem.opensPage, problem.fixes.length]).toEqual([undefined, true, 1]);
 });

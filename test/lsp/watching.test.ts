@@ -17,11 +17,11 @@ test('follows brz init, brz upgrade, a move and rm -r', async () => {
   mkdirSync(root, { recursive: true });
   must('brz', ['init', '--format=pack-0.92', root]);
   await eventually(() => editor.dirs.get(`bazaar:${root}`)?.description).toContain(
-    'pack-0.92 · Standalone tree',
+    'Deprecated · Bazaar pack-0.92',
   );
   must('brz', ['upgrade', root]);
   await eventually(() => [...editor.dirs.values()].map(({ description }) => description)).toEqual([
-    'Bazaar 2a · Standalone tree · needs bzr 1.16',
+    'Bazaar 2a',
   ]);
   // The upgrade replaced this folder, so it needs a new watcher.
   append(markerFile(root, 'repository'), 'required x\n');

@@ -85,6 +85,10 @@ describe('explain', () => {
 });
 
 it('lists every feature among the formats, with its first Git', () => {
-  const dated = system.formats(NO_DECLARATIONS).filter(({ since }) => since);
-  expect(dated.map(({ name }) => name)).toEqual([...EXTENSION_NAMES, ...TRAIT_NAMES]);
+  const entries = system.formats(NO_DECLARATIONS).slice(1);
+  expect(entries.map(({ name }) => name)).toEqual([...EXTENSION_NAMES, ...TRAIT_NAMES]);
+  expect(entries.filter(({ since }) => since).map(({ name }) => name)).toEqual([
+    ...system.featureNames,
+    'midx-v2',
+  ]);
 });

@@ -1,8 +1,8 @@
 import type { FormatEntry } from '../../../model/reference';
+import { firstRelease, providersOf } from '../judge/support';
 import { CLIENTS } from './clients';
 import { EXTENSIONS } from './features';
 import { TRAIT_NAMES, TRAITS } from './traits';
-import { firstRelease, providersOf } from '../judge/support';
 
 export function formats(): FormatEntry[] {
   const system = 'git';
@@ -33,7 +33,7 @@ export function formats(): FormatEntry[] {
       name,
       aliases: [...TRAITS[name].aliases],
       marker: name === 'version-1' ? 'repositoryformatversion = 1' : undefined,
-      since: firstRelease(CLIENTS[0], name),
+      since: firstRelease(CLIENTS[0], name)?.replace(/^0$/, '') || undefined,
       status: 'stable',
       providedBy: providersOf(name),
       description: TRAITS[name].description,
