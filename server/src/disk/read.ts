@@ -62,6 +62,7 @@ const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
 // Without O_NONBLOCK, opening a pipe waits for a writer.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
 const SHORT = Buffer.allocUnsafeSlow(4096);
+const SMALL_FOLDER = 16 * 1024;
 const QUIET = { throwIfNoEntry: false } as const;
 
 export type Stats = fs.Stats;
@@ -222,6 +223,9 @@ export class Disk implements Files {
   }
 
   sample(path: string, limit: number): fs.Dirent[] {
+    // Reading all at once is several times quicker, and a folder's size shows when that is little. Windows gives none.
+    const size = stat(path)?.size;
+    if (size && size <= SMALL_FOLDER) return bestEffort(() => readFolder(path).slice(0, limit)) ?? [];
     const entries: fs.Dirent[] = [];
     const folder = bestEffort(() => fs.opendirSync(path));
     for (let entry; entries.length < limit && (entry = bestEffort(() => folder?.readSync()));)

@@ -115,6 +115,7 @@ function readHead(gitDir: string, files: Files): string | Finding {
 
 function readCommonDir(gitDir: string, files: Files): string | Finding {
   const file = join(gitDir, 'commondir');
+  if (files.kind(file) === 'missing') return gitDir;
   const read = files.read(file, MARKER_LIMIT);
   if (read.status !== 'ok') return read.status === 'missing' ? gitDir : unreadable(file, read);
   const leadsHome = (text: string): boolean =>

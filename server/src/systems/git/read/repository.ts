@@ -90,8 +90,14 @@ export function openRepository(location: Location, files: Files): Repository {
   const hash = headHash === declaredHash ? headHash : (hashOfObjects(location, files) ?? declaredHash);
 
   const packs = once(() => files.list(join(location.commonDir, 'objects', 'pack')));
+  // Spreading the location would make each of these a slow object of its own shape.
+  const { root, gitDir, commonDir, gitfile, head } = location;
   const repository: Repository = {
-    ...location,
+    root,
+    gitDir,
+    commonDir,
+    gitfile,
+    head,
     files,
     config,
     shared,
