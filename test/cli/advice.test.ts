@@ -316,6 +316,7 @@ describe('advice', () => {
       () => flagged('required search'),
       ['explain', "Missing feature b'search' not provided by this version of Breezy"],
     ],
+    ['a rich-root error', () => tree('pack-0.92'), ['explain', 'different rich-root support']],
     [
       'a translated error',
       () => withKeys('worktreeConfig'),

@@ -12,13 +12,13 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     severity: 'information',
     summary: 'The installed client could not be asked whether it provides a feature or format.',
     explanation:
-      'The client did not start, or the workspace is in Restricted Mode. A plugin may provide the feature, so the verdict is `unknown`. The Clients node gives the cause.',
+      'The client did not start, or the workspace is in Restricted Mode. A plugin may provide the feature, so the verdict is `unknown`. The Clients row gives the cause.',
   },
   'target-locked-out': {
     severity: 'error',
     summary: 'A target client cannot open the repository.',
     explanation:
-      'Targets come from `repoFormat.targets`, `.repo-format.json` or `--client`. The diagnostic stands on the line that locks the target out. Change the format, upgrade that client, or stop naming it as a target.',
+      'Targets come from `repoFormat.targets`, `.repo-format.json` or `--client`. The diagnostic is on the line that locks the target out, and names the first release that would work. Let the target in with Allow or `repo-format allow`, upgrade it, or stop naming it.',
   },
   'target-limited': {
     severity: 'warning',

@@ -30,6 +30,8 @@ export interface Explanation {
   details: string[];
   /** What is in the way, where the error tells: any one of `features`, or else whatever stops some release of `client`. */
   obstacle?: { client?: string; features: string[] };
+  /** Findings, other than errors, whose fixes would end it. */
+  codes?: string[];
   /** The way out, for when the repository is not at hand to plan one. */
   way?: string;
 }

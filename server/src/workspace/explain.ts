@@ -59,7 +59,7 @@ function attempt(plan: () => Plan): Plan | string {
 
 function checked(workspace: Workspace, entry: Entry, explanation: Explanation): CheckedExplanation {
   const { system, root, dir } = entry;
-  const { obstacle, details } = explanation;
+  const { obstacle, details, codes = [] } = explanation;
   const answer = (
     said: string[],
     actions: CheckedExplanation['actions'],
@@ -74,7 +74,9 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   const [client, feature] =
     (obstacle && culprit(accessCheckOf(system, root, context), entry, obstacle)) ?? [];
 
-  const errors = dir.findings.filter((finding) => finding.severity === 'error' && !finding.client);
+  const errors = dir.findings.filter(
+    ({ severity, code, client }) => (severity === 'error' && !client) || codes.includes(code),
+  );
   const fixes = errors.flatMap(({ code, fixes: own = [] }) => own.map((fix) => ({ entry, fix, code })));
   const found = errors.map(({ message }) => `In ${root}: ${message}`);
   // A fault that stops the installed client too has its own ways out.
@@ -97,7 +99,8 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
     system.namedFormats && obstacle.client === 'bzr'
       ? undefined
       : attempt(() => system.plan(dir, request, context));
-  if (typeof disable === 'object' && !doesNothing(disable))
+  // Where the client is known and cannot be let in, dropping this one feature would be a loss for nothing.
+  if (!obstacle.client && typeof disable === 'object' && !doesNothing(disable))
     return answer([here], [{ entry, fix: { title: disable.title, request } }], true);
   // That release may lack more than this one feature.
   const further = typeof allow === 'string' && !(typeof disable === 'string' && allow.includes(disable));

@@ -16,6 +16,10 @@ import { aboutFeature } from './judge/components';
 
 const RUN_FIX = 'Open the directory here, or run repo-format fix.';
 
+function curedByConversion(summary: string, ...details: string[]): Meaning {
+  return { summary, details, codes: ['deprecated-format', 'incompatible-location'] };
+}
+
 const RULES: ErrorRule[] = [
   [
     /Line ending corrupted/,
@@ -29,9 +33,12 @@ const RULES: ErrorRule[] = [
   ],
   [
     /different rich-root support|[Rr]epository \w+(?:\(.*?\))? is not compatible with repository/,
-    'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',
-    'The same holds from a repository with subtrees to one without.',
-    'Convert the older side to 2a, which needs bzr 1.16. The newer side cannot be converted back.',
+    () =>
+      curedByConversion(
+        'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',
+        'The same holds from a repository with subtrees to one without.',
+        'Convert the older side to 2a, which needs bzr 1.16. The newer side cannot be converted back.',
+      ),
   ],
   [
     /different serializers/,
@@ -45,8 +52,11 @@ const RULES: ErrorRule[] = [
   ],
   [
     /is not a stackable format/,
-    'Stacking needs branch format 7 and a repository format from bzr 1.6 or later.',
-    'Convert the directory to 2a.',
+    () =>
+      curedByConversion(
+        'Stacking needs branch format 7 and a repository format from bzr 1.6 or later.',
+        'Convert the directory to 2a.',
+      ),
   ],
   [
     /Operation denied because it would change the main/,
@@ -55,8 +65,7 @@ const RULES: ErrorRule[] = [
   ],
   [
     /is deprecated - please use|Tags not supported by/,
-    'The format is too old.',
-    'Convert the directory to 2a, which needs bzr 1.16.',
+    () => curedByConversion('The format is too old.', 'Convert the directory to 2a, which needs bzr 1.16.'),
   ],
 ];
 

@@ -15,7 +15,7 @@ export const CODES: Record<string, CodeInfo> = {
   },
   'needs-version-1': {
     severity: 'error',
-    summary: 'A Git extension that needs format version 1 stands under version 0.',
+    summary: 'A Git extension that needs format version 1 is set under version 0.',
     explanation:
       'A Git that knows the extension refuses the repository, and an older one ignores the key. Raise the version, or remove the key if no data depends on it.',
   },
@@ -29,7 +29,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'warning',
     summary: 'Git passes over a key that was meant to count.',
     explanation:
-      'The key is misspelt, stands before any section or in an included file, or the config has no format version. The repository opens, but without what the key asks for.',
+      'The key is misspelt, comes before any section or in an included file, or the config has no format version. The repository opens, but without what the key asks for.',
   },
   'not-a-repository': {
     severity: 'error',

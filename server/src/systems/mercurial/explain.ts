@@ -39,7 +39,7 @@ const RULES: ErrorRule[] = [
     'An upgrade may have been interrupted. If not, restore the file from a backup.'],
   [/No such file or directory: .*\.hg[\\/]sharedpath/, 'The share has lost its .hg/sharedpath.',
     'Write the path of the .hg folder of its source into that file.'],
-  [/Is a directory: .*\.hg[\\/]((store[\\/])?requires|sharedpath)/, 'A directory stands where a file of .hg belongs.', 'Restore the file from a backup.'],
+  [/Is a directory: .*\.hg[\\/]((store[\\/])?requires|sharedpath)/, 'There is a directory where a file of .hg belongs.', 'Restore the file from a backup.'],
   [/sharedpath points to nonexistent directory/, 'The source of this share is not where .hg/sharedpath says.',
     'It was moved, or an editor added CRLF, a space or a byte-order mark to the file.'],
   [/share source does not support share-safe requirement/, 'The share is share-safe and its source is not.', MATCH_SHARE,

@@ -75,7 +75,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
       ? `Whether ${label} opens ${dir.root} is not known`
       : `No change lets ${label} into ${dir.root}`;
   const why =
-    system.namedFormats && refusals.length > 1
+    system.namedFormats && new Set(refusals).size > 1
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
   throw new Refusal(

@@ -53,11 +53,12 @@ export async function applyChange(
   const outcome = await carryOut(workspace, change, options);
   const { entry, allows } = change;
   if (!allows) return outcome;
-  const { access, reasons } = judgementOf(
+  const { access, reasons, caveats } = judgementOf(
     accessCheckOf(entry.system, entry.root, workspace.context(entry)).barriers(allows),
   );
   const label = clientLabel(allows);
-  if (access === 'read-write') return `${outcome || 'Done.'} ${label} now opens it.`;
+  if (access === 'read-write')
+    return `${outcome || 'Done.'} ${label} now opens it${caveats ? `, but ${caveats.join(', and ')}` : ''}.`;
   if (access === 'unknown')
     return `${outcome || 'Done.'} Whether ${label} now opens it is not known: ${reasons.join('; ')}.`;
   throw new Refusal(`The change was made, but ${label} is still held back: ${reasons.join('; ')}.`);

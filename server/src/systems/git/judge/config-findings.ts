@@ -118,7 +118,7 @@ export function syntaxFindings(config: Config, within: string): Finding[] {
     const orphan = config.entries[0];
     if (!orphan || orphan.header) return [];
     const message =
-      'This key stands before any [section], so Git prints an error and ignores it. Move it under its section.';
+      'This key comes before any [section], so Git prints an error and ignores it. Move it under its section.';
     return [{ code: 'ignored-setting', severity: 'warning', message, file, span: spanIn(config, orphan) }];
   }
   const repairs = new Map<Typo, EditFix>();
