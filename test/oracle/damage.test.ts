@@ -215,6 +215,14 @@ describe('Git', () => {
     expect([access(dir), dir.findings]).toEqual(['read-write', []]);
   });
 
+  test('a CRLF after the header of packed-refs, and a blank line in alternates, stop nothing', async () => {
+    const root = makeRepo();
+    git(root, 'pack-refs', '--all');
+    put(join(root, '.git/packed-refs'), read(join(root, '.git/packed-refs')).replace('\n', '\r\n'));
+    put(join(root, '.git/objects/info/alternates'), '  \n');
+    expect([works(root), codes(await inspect(root))]).toEqual([true, []]);
+  });
+
   test('reftable is known by its list of tables, whatever the HEAD file says', async () => {
     const root = makeReftable();
     put(join(root, '.git/HEAD'), 'ref: refs/heads/invalid\n');

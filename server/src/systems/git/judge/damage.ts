@@ -15,7 +15,7 @@ import { hashOfObjects, REFTABLE_HEAD } from '../read/stored-data';
 
 const ID = '(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
 const LOOSE_REF = new RegExp(`^(${ID}(\\s|$)|ref:\\s*\\S)`);
-const PACKED_LINE = new RegExp(`^(# pack-refs with:.*|${ID} [^\\0- ]+|\\^${ID})\\n`);
+const PACKED_LINE = new RegExp(`^(# pack-refs with:[^\\n]*|${ID} [^\\0- ]+|\\^${ID})\\n`);
 const SHALLOW_LINE = new RegExp(`^${ID}[^\\0]*$`);
 /** Valid as a ref's name, but what a sync service or a file manager leaves in any folder. */
 const STRAY = /\.sync-conflict-|\/(desktop\.ini|thumbs\.db)$/i;
@@ -112,7 +112,7 @@ function lostAlternates(
     .slice(0, MAX_FINDINGS)
     .flatMap((line, index): Finding[] => {
       // A path in quotes has escapes, and is left to Git.
-      if (!line || /^[#"]/.test(line)) return [];
+      if (!line.trim() || /^[#"]/.test(line)) return [];
       const written = fromByteString(line);
       const target = isAbsolute(written) ? written : objects + sep + written;
       if (files.kind(target) === 'directory')
