@@ -1,5 +1,5 @@
 import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, heldByBreezy, markerFile, read, tellBreezy, tree, wrappedBrz } from '../support/bazaar';
 import { callLog } from '../support/call-log';
@@ -234,4 +234,15 @@ test('watchers that fail later are given up once, and polling takes over', async
   await eventually(() => editor.codes(join(root, '.git/config'))).toEqual(['parse-error']);
   expect([log.calls('watch'), editor.received('window/showMessage').length]).toEqual([opened, 1]);
   expect(log.calls('list').filter((path) => path === root).length).toBeLessThanOrEqual(2);
+});
+
+test('a project file that comes and goes in a nested repository is noticed', async () => {
+  const root = makeRepo();
+  git(root, 'update-index', '--split-index');
+  const editor = await settledServer([dirname(root)], EXTENSION);
+  const warnings = () => editor.codes(join(root, '.git/config')) ?? [];
+  put(join(root, 'flake.nix'), '{}');
+  await eventually(warnings).toEqual(['tool-locked-out']);
+  rmSync(join(root, 'flake.nix'));
+  await eventually(warnings).toEqual([]);
 });

@@ -220,7 +220,11 @@ describe('Git', () => {
     git(root, 'pack-refs', '--all');
     put(join(root, '.git/packed-refs'), read(join(root, '.git/packed-refs')).replace('\n', '\r\n'));
     put(join(root, '.git/objects/info/alternates'), '  \n');
-    expect([works(root), codes(await inspect(root))]).toEqual([true, []]);
+    expect([realAccess(root), realAccess(root, ['log']), codes(await inspect(root))]).toEqual([
+      'read-write',
+      'read-write',
+      [],
+    ]);
   });
 
   test('reftable is known by its list of tables, whatever the HEAD file says', async () => {

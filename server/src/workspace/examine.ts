@@ -73,7 +73,7 @@ export function examine(
   root: string,
   context: Context,
   { requirements, targets }: EffectiveConfig,
-  detects: boolean,
+  projectFiles: string[],
 ): ControlDir | undefined {
   const clients = [context.clients[0], ...targets];
   try {
@@ -84,7 +84,7 @@ export function examine(
       inspection.findings.push(...components.flatMap((component) => unmet(requirement, component) ?? []));
     }
     nameSharedFixes(inspection.findings);
-    const detections = detects ? detectTools(system, root, context.files) : [];
+    const detections = detectTools(system, root, context.files, projectFiles);
     return judge(system.id, inspection, clients, { ...clientCatalogueFor(system), detections });
   } catch (error) {
     return judge(system.id, failed(root, error), clients);

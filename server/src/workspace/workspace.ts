@@ -11,6 +11,7 @@ import { offerAllow } from './change/allow';
 import { findLocalClient } from './clients/installed';
 import { ConfigResolver } from './config/effective-config';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
+import { projectFilesAmong, projectFilesIn } from './detect';
 import { examine } from './examine';
 import { scan, type Folder } from './scan';
 import { candidatesIn, identifyFolder } from './scan/candidates';
@@ -25,6 +26,8 @@ export interface Candidate {
   detailed?: boolean;
   /** No scan found it; it is here because one of its files is open. */
   adopted?: boolean;
+  /** The entries of its root that can name a tool. They are listed again only when one comes or goes. */
+  projectFiles?: string[];
   dir?: ControlDir;
 }
 
@@ -108,8 +111,8 @@ export class Workspace {
     const notices = await scan(
       folder,
       {
-        found: (system, root) => {
-          const pending = this.register(system, root, folder, seen);
+        found: (system, root, entries) => {
+          const pending = this.register(system, root, folder, seen, projectFilesAmong(entries));
           if (pending) waiting.push(pending);
         },
         entering: observer && ((path) => observer.entering(path)),
@@ -135,12 +138,19 @@ export class Workspace {
   }
 
   /** Examines a candidate, once per scan. Returns a promise only if its client has yet to answer. */
-  register(system: System, root: string, folder: Folder, seen: Set<Candidate>): Promise<void> | undefined {
+  register(
+    system: System,
+    root: string,
+    folder: Folder,
+    seen: Set<Candidate>,
+    projectFiles?: string[],
+  ): Promise<void> | undefined {
     const id = candidateId(system, root);
     const candidate = this.candidates.get(id) ?? { id, system, root, folder, dir: undefined };
     if (seen.has(candidate)) return undefined;
     seen.add(candidate);
     candidate.adopted = false;
+    candidate.projectFiles = projectFiles;
     candidate.folder = this.folderOf(root) ?? folder;
     this.candidates.set(id, candidate);
     if (this.localClients.has(system)) return void this.refresh(candidate);
@@ -185,7 +195,8 @@ export class Workspace {
   examine(candidate: Candidate, overlay: Overlay, tracker?: Tracker): ControlDir | undefined {
     const { system, root, folder } = candidate;
     const context = this.context(candidate, overlay, tracker);
-    return examine(system, root, context, this.configs.of(system, root, folder), folder.settings.detectTools);
+    const projectFiles = folder.settings.detectTools ? (candidate.projectFiles ??= projectFilesIn(root)) : [];
+    return examine(system, root, context, this.configs.of(system, root, folder), projectFiles);
   }
 
   context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {

@@ -91,7 +91,13 @@ export async function planRequest(
 /** Another directory of the same system, which may lie outside the workspace. */
 function neighbour(workspace: Workspace, entry: Entry, root: string): Candidate {
   const id = candidateId(entry.system, root);
-  const candidate = workspace.candidates.get(id) ?? { ...entry, id, root, dir: undefined };
+  const candidate = workspace.candidates.get(id) ?? {
+    ...entry,
+    id,
+    root,
+    dir: undefined,
+    projectFiles: undefined,
+  };
   candidate.dir ??= workspace.examine(candidate, workspace.unsaved);
   return candidate;
 }

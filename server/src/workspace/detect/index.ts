@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { bestEffort } from '../../disk/errors';
-import type { Files } from '../../disk/read';
+import { disk, type Files } from '../../disk/read';
 import type { Client, Detection } from '../../model/client';
 import { atLeast } from '../../model/version';
 import type { System } from '../../systems/system';
@@ -82,13 +82,25 @@ function clientOf({ tool: name, version = '', last }: Mention, system: System): 
     : { system: system.id, name: engine.name, version, origin: 'target', builtOn };
 }
 
-/** The tools that the project's own files say will open this working copy. Nothing is run. */
-export function detectTools(system: System, root: string, files: Files): Detection[] {
-  const names = files
-    .sample(root, MAX_ROOT_ENTRIES)
+/** Those among a root's entries that a detector looks at. */
+export function projectFilesAmong(entries: readonly { name: string }[]): string[] {
+  return entries
     .map(({ name }) => name)
     .filter(isProjectFile)
     .sort();
+}
+
+export function projectFilesIn(root: string): string[] {
+  return projectFilesAmong(disk.sample(root, MAX_ROOT_ENTRIES));
+}
+
+/** The tools that the project's own files say will open this working copy. Nothing is run. */
+export function detectTools(
+  system: System,
+  root: string,
+  files: Files,
+  names = projectFilesIn(root),
+): Detection[] {
   if (!names.length) return [];
   const project = new Project(root, names, files);
   const mentions = DETECTORS.flatMap(({ trigger, detect }) => {

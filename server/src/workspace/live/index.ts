@@ -160,10 +160,13 @@ export class LiveWorkspace implements Observer {
     if (moved && isRoot) this.grown.add(path);
     // A root's entries are not watched, since most files there are no project files.
     const homes =
-      replaced && isProjectFile(name)
+      replaced && (name === ANY_ENTRY || isProjectFile(name))
         ? SYSTEMS.flatMap((system) => this.workspace.entry(candidateId(system, parent)) ?? [])
         : [];
-    for (const home of homes) this.outdated.add(home);
+    for (const home of homes) {
+      home.projectFiles = undefined;
+      this.outdated.add(home);
+    }
     if (!moved && !grown && !homes.length && name !== TEAM_FILE && !this.readersAt(path).length) return;
     this.changed.add(path);
     this.schedule();

@@ -14,7 +14,7 @@ export interface Folder {
 }
 
 export interface ScanHooks {
-  found(system: System, root: string): void;
+  found(system: System, root: string, entries: readonly { name: string }[]): void;
   /** Called before a folder is read. False passes over it. */
   entering?(path: string): boolean | void;
   /** Called every few milliseconds; the scan waits for it. False stops the scan. */
@@ -67,7 +67,8 @@ export async function scan(
     let isBare = false;
     for (const { name } of entries) {
       const system = OWNERS.get(name) ?? BARE.get(name);
-      if (system && (OWNERS.has(name) || (isBare = holdsBare(system, path)))) hooks.found(system, path);
+      if (system && (OWNERS.has(name) || (isBare = holdsBare(system, path))))
+        hooks.found(system, path, entries);
     }
     for (const entry of isBare ? [] : entries) {
       const inner = entry.isDirectory() && child(path, entry.name);
