@@ -233,7 +233,8 @@ test('watchers that fail later are given up once, and polling takes over', async
   append(join(root, '.git/config'), '[broken\n');
   await eventually(() => editor.codes(join(root, '.git/config'))).toEqual(['parse-error']);
   expect([log.calls('watch'), editor.received('window/showMessage').length]).toEqual([opened, 1]);
-  expect(log.calls('list').filter((path) => path === root).length).toBeLessThanOrEqual(2);
+  // For its project files, for the scan, and once more for what the watchers may have missed.
+  expect(log.calls('list').filter((path) => path === root).length).toBeLessThanOrEqual(3);
 });
 
 test('a project file that comes and goes in a nested repository is noticed', async () => {

@@ -147,10 +147,10 @@ export class Workspace {
   ): Promise<void> | undefined {
     const id = candidateId(system, root);
     const candidate = this.candidates.get(id) ?? { id, system, root, folder, dir: undefined };
+    candidate.projectFiles = projectFiles;
     if (seen.has(candidate)) return undefined;
     seen.add(candidate);
     candidate.adopted = false;
-    candidate.projectFiles = projectFiles;
     candidate.folder = this.folderOf(root) ?? folder;
     this.candidates.set(id, candidate);
     if (this.localClients.has(system)) return void this.refresh(candidate);
