@@ -59,7 +59,7 @@ test('a file opened in another letter case has its diagnostics once, and is fixe
 test("an open submodule's config is judged as it is typed, and a checkbox writes", async () => {
   const root = makeRepo({ name: 'Main Repo' });
   addSubmodule(root);
-  const editor = await winServer([winUri(root)]);
+  const editor = await winServer([winUri(root)], { answers: { 'repoFormat/confirm': () => true } });
   const file = join(root, '.git/modules/sub/config');
   await editor.open(winUri(file), read(file));
   await editor.type(winUri(file), `${read(file)}[broken\n`);
