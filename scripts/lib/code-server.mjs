@@ -19,6 +19,7 @@ const QUIET_SETTINGS = {
  * @property {string} profile A folder for settings, extensions and state; nothing of the user's is touched.
  * @property {string} [vsix] An extension to install first.
  * @property {string} [password] Without one, anyone on this machine can connect.
+ * @property {boolean} [extensionTests] Whether a window will run a suite in the extension host.
  * @property {boolean} [workspaceTrust] Whether folders start in Restricted Mode.
  * @property {Record<string, unknown>} [settings] User settings of a new profile.
  */
@@ -73,8 +74,9 @@ export async function startCodeServer(options) {
   }
 
   const flags = ['--disable-telemetry', '--disable-update-check', '--disable-proxy', '--ignore-last-opened'];
-  // Newer releases run an extension's tests only with this.
-  if (process.env.TEST_CODE_SERVER) flags.push('--vscode-option', 'enable-smoke-test-driver');
+  // Newer releases run an extension's tests only with this, and then show no notification.
+  if (process.env.TEST_CODE_SERVER && options.extensionTests)
+    flags.push('--vscode-option', 'enable-smoke-test-driver');
   if (!options.workspaceTrust) flags.push('--disable-workspace-trust');
   // In a process group of its own, so that stopping it also ends its extension hosts.
   const child = spawn(process.execPath, [...args, '--bind-addr', '127.0.0.1:0', ...flags], {

@@ -6,7 +6,7 @@ import { startEditor } from './support/editor';
 
 test('the extension-host suite passes under code-server', async () => {
   const { suite, workspace } = await prepareSuite(tempDir());
-  const editor = await startEditor({ profile: tempDir() });
+  const editor = await startEditor({ extensionTests: true, profile: tempDir() });
   onTestFinished(editor.stop);
 
   const page = await editor.newPage();

@@ -17,6 +17,8 @@ const SETTINGS = {
   'files.autoSave': 'off',
   // The built-in Git extension would write in the repositories under test.
   'git.enabled': false,
+  // From VS Code 1.101, the editor otherwise has no textarea to focus.
+  'editor.editContext': false,
   'workbench.reduceMotion': 'on',
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
   'security.workspace.trust.startupPrompt': 'never',
