@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Refusal } from '../../server/src/model/change';
@@ -103,6 +103,11 @@ const LAYOUTS: Record<string, [() => string[], RegExp?]> = {
     () => [addWorktree(makeRepo())].flatMap((linked) => [copyOf(linked), linked]),
     /enable (index-v4|split-index|reftable|relativeWorktrees)/,
   ],
+  'moved worktree': [
+    () =>
+      [addWorktree(makeRepo())].map((linked) => (renameSync(linked, `${linked}-moved`), `${linked}-moved`)),
+    /enable (reftable|relativeWorktrees)/,
+  ],
   'deleted worktree': [
     () =>
       [makeRepo()].flatMap(
@@ -167,7 +172,11 @@ test.each([
   expect(change(LAYOUTS[layout][0]()[0], { kind: 'enable', name })).rejects.toThrow(cause),
 );
 
-test('a sparse index whose trees are absent is not expanded', async () => {
+test.each([
+  ['disable sparse-index', []],
+  ['disable sparse-index', ['symbolic-ref', 'HEAD', 'refs/heads/orphan']],
+  ['enable index-v4', ['config', '--worktree', 'index.sparse', 'false']],
+])('%s does not expand a sparse index whose trees are absent, after %j', async (words, command) => {
   const origin = makeRepo();
   put(join(origin, 'e/f/g/deep'), 'deep');
   git(origin, 'add', '.');
@@ -183,9 +192,62 @@ test('a sparse index whose trees are absent is not expanded', async () => {
     for (const suffix of ['idx', 'pack', 'promisor', 'rev'])
       rmSync(join(packs, name.replace(/idx$/, suffix)), { force: true });
   }
-  const before = snapshot(root);
-  await expect(change(root, { kind: 'disable', name: 'sparse-index' })).rejects.toThrow('lacks trees');
+  if (command.length) git(root, ...command);
+  const [before, [kind, name]] = [snapshot(root), words.split(' ')];
+  await expect(change(root, { kind, name })).rejects.toThrow('lacks trees');
   expect(snapshot(root)).toEqual(before);
+});
+
+test.each(['refs/heads/main 2', 'refs/tags/empty', 'logs/deploy.log'])(
+  '%s, which a migration would delete, stops it',
+  async (name) => {
+    const root = makeRepo();
+    put(join(root, '.git', name), name.endsWith('2') ? git(root, 'rev-parse', 'HEAD') : '');
+    await expect(change(root, { kind: 'enable', name: 'reftable' })).rejects.toThrow(
+      `${name} is no valid ref`,
+    );
+  },
+);
+
+test('a migration that would hide a ref beside HEAD is put back', async (context) => {
+  needsGit(context, '2.48');
+  const root = makeRepo();
+  git(root, 'update-ref', 'DEPLOYED', 'HEAD');
+  await expect(change(root, { kind: 'enable', name: 'reftable' })).rejects.toThrow('the ref DEPLOYED');
+  expect(git(root, 'rev-parse', 'DEPLOYED')).toBe(git(root, 'rev-parse', 'HEAD'));
+});
+
+test('a backup made of hard links is not reached', async (context) => {
+  needsGit(context, '2.48');
+  const root = makeRepo();
+  addWorktree(root);
+  const backup = join(tempDir(), 'backup');
+  must('cp', ['-al', dirname(root), backup]);
+  const before = snapshot(backup);
+  await change(root, { kind: 'enable', name: 'relativeWorktrees' });
+  expect(snapshot(backup)).toEqual(before);
+});
+
+test('a branch whose name is not UTF-8 stops no change', async () => {
+  const root = makeRepo();
+  must('sh', ['-c', `git branch "$(printf 'caf\\351')"`], { cwd: root });
+  const before = view(root);
+  await change(root, { kind: 'enable', name: 'index-v4' });
+  expect([view(root), featuresOf(root)]).toEqual([before, ['Version 0', 'index-v4']]);
+});
+
+test('ending a partial clone moves no ref, and fetches for FETCH_HEAD too', async () => {
+  const { origin, root } = makePartialClone();
+  git(origin, 'checkout', '-q', '--detach');
+  put(join(origin, 'a'), 'proposed');
+  git(origin, 'commit', '-qam', 'Proposed');
+  git(origin, 'update-ref', 'refs/pull/1/head', 'HEAD');
+  git(origin, 'checkout', '-q', 'main');
+  git(root, 'fetch', '-q', 'origin', 'refs/pull/1/head');
+  git(root, 'remote', 'set-head', 'origin', '--delete');
+  const before = view(root);
+  await change(root, { kind: 'disable', name: 'partialClone' });
+  expect([view(root), git(root, 'show', 'FETCH_HEAD:a')]).toEqual([before, 'proposed']);
 });
 
 test('a bare partial clone fetches for every ref', async () => {
@@ -215,6 +277,24 @@ describe('a setting that would bring a feature back', () => {
     expect(cli(['disable', 'index-v4', root], options).code).toBe(0);
     must('git', ['-C', root, 'read-tree', 'HEAD'], options);
     expect(featuresOf(root)).not.toContain('index-v4');
+  });
+
+  test.each([
+    ['split-index', '[core]\nsplitIndex', []],
+    ['untracked-cache', '[core]\nuntrackedCache = keep\n[feature]\nmanyFiles', ['--untracked-cache']],
+  ])('%s stays off under %j', (name, text, flags) => {
+    const [root, options] = [makeRepo(), withGlobal(`${text}\n`)];
+    git(root, 'update-index', ...flags);
+    expect(cli(['disable', name, root], options).code).toBe(0);
+    must('git', ['-C', root, 'read-tree', 'HEAD'], options);
+    expect(featuresOf(root)).not.toContain(name);
+  });
+
+  test('is overridden where the key goes without Git', () => {
+    const [root, options] = [makeRepo(), withGlobal('[worktree]\nuseRelativePaths\n')];
+    put(configOf(root), '[core]\nrepositoryformatversion = 1\n[extensions]\nrelativeWorktrees\n');
+    expect(cli(['disable', 'relativeWorktrees', root], options).code).toBe(0);
+    expect(must('git', ['-C', root, 'config', 'worktree.useRelativePaths'], options)).toBe('false\n');
   });
 
   test('is overridden for relative worktrees', (context) => {

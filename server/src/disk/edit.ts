@@ -4,7 +4,7 @@ import { causeOf } from './errors';
 import { withLocks, type Lock } from './lock';
 import { isWithin, realPath } from './paths';
 import { disk, lstat, stat } from './read';
-import { isReadOnly, remove, replaceFile } from './write';
+import { isReadOnly, makeInheritingFolder, remove, removeIfEmptyFolder, replaceFile } from './write';
 
 /** The file is no longer what the edit was made from. Planning again may well succeed. */
 export class StaleEdit extends Refusal {}
@@ -29,6 +29,10 @@ export async function writeEdit(edit: FileEdit, locks: readonly Lock[]): Promise
   const { file, expected, content } = edit;
   try {
     const target = resolveTarget(edit);
+    if (!expected && content && stat(edit.within)) {
+      makeInheritingFolder(dirname(target));
+      removeIfEmptyFolder(target);
+    }
     await withLocks(locks, () => {
       const now = disk.read(target, expected?.length ?? 0);
       const same = expected ? now.status === 'ok' && now.bytes.equals(expected) : now.status === 'missing';

@@ -40,6 +40,8 @@ export interface Files {
   realPath(path: string): string;
   /** The same disk with more bytes standing in. */
   assuming(changes: Overlay): Files;
+  /** The same disk, for files that are too many to watch. */
+  unwatched(): Files;
   /** A plan made from these is only advice, so no whole folder is walked for it. */
   readonly advisory: boolean;
 }
@@ -150,6 +152,10 @@ export class Disk implements Files {
 
   assuming(changes: Overlay): Files {
     return new Disk(new Map([...(this.overlay ?? []), ...changes]), this.tracker, this.advisory);
+  }
+
+  unwatched(): Files {
+    return new Disk(this.overlay, undefined, this.advisory);
   }
 
   read(path: string, limit: number): ReadResult {

@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { Refusal } from '../model/change';
 import { bestEffort, errorCode } from './errors';
 import { lstat, stat } from './read';
@@ -19,7 +19,7 @@ export function isReadOnly(folder: string): boolean {
   }
 }
 
-function withOpen(path: string, flags: string | number, work: (descriptor: number) => void): void {
+function withOpen(path: string | Buffer, flags: string | number, work: (descriptor: number) => void): void {
   const descriptor = fs.openSync(path, flags);
   try {
     work(descriptor);
@@ -29,9 +29,9 @@ function withOpen(path: string, flags: string | number, work: (descriptor: numbe
 }
 
 /** Sets as much as this user may, and never through a link. */
-export function setPermissions(file: string | number, permissions: Permissions): void {
+export function setPermissions(file: string | Buffer | number, permissions: Permissions): void {
   const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
-  if (typeof file === 'string')
+  if (typeof file !== 'number')
     return bestEffort(() =>
       withOpen(file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK, (open) => setPermissions(open, permissions)),
     );
@@ -66,6 +66,18 @@ export function remove(path: string): void {
 
 export function makeFolder(path: string): void {
   fs.mkdirSync(path, { recursive: true });
+}
+
+/** For inside a repository: each new folder takes after the one that holds it. */
+export function makeInheritingFolder(path: string): void {
+  if (stat(path)) return;
+  makeInheritingFolder(dirname(path));
+  makeFolder(path);
+  setPermissions(path, inheritedPermissions(path, true));
+}
+
+export function removeIfEmptyFolder(path: string): void {
+  if (lstat(path)?.isDirectory()) bestEffort(() => fs.rmdirSync(path));
 }
 
 /** For a file that nobody can be reading yet. False if the name is taken. */
@@ -127,17 +139,25 @@ export interface CopyOptions {
 }
 
 /** Keeps modes, times, owners and links: a restore must give back exactly this. Pipes and sockets hold nothing to keep. */
-export async function copyTree(from: string, to: string, options: CopyOptions = {}): Promise<void> {
+export async function copyTree(
+  from: string | Buffer,
+  to: string | Buffer,
+  options: CopyOptions = {},
+): Promise<void> {
   if (options.signal?.aborted) throw new Refusal('Cancelled.');
   const stats = await fs.promises.lstat(from);
   if (stats.isSymbolicLink()) return fs.promises.symlink(await fs.promises.readlink(from), to);
   if (stats.isDirectory()) {
     await fs.promises.mkdir(to, 0o700);
-    for (const name of await fs.promises.readdir(from))
-      if (!options.skips?.(join(from, name))) await copyTree(join(from, name), join(to, name), options);
+    // As bytes, since a name need not be UTF-8.
+    for (const name of await fs.promises.readdir(from, 'buffer')) {
+      const inside = (folder: string | Buffer): Buffer =>
+        Buffer.concat([Buffer.from(folder), Buffer.from(sep), name]);
+      if (!options.skips?.(String(inside(from)))) await copyTree(inside(from), inside(to), options);
+    }
   } else if (stats.isFile()) {
     await fs.promises.copyFile(from, to, fs.constants.COPYFILE_FICLONE);
-    if (options.flushes?.(from) ?? true) {
+    if (options.flushes?.(String(from)) ?? true) {
       // Windows flushes only a file that is open for writing.
       await fs.promises.chmod(to, 0o600);
       const copy = await fs.promises.open(to, 'r+');

@@ -5,7 +5,13 @@ import type { ComponentKind } from './control-dir';
 export interface Answer {
   bazaar?: BazaarAnswer;
   mercurial?: MercurialAnswer;
-  git?: { rust: boolean };
+  git?: GitAnswer;
+}
+
+export interface GitAnswer {
+  rust: boolean;
+  /** The user's settings that turn a feature on. A key with no value has null. */
+  settings?: Record<string, string | null>;
 }
 
 /** Features and markers are byte strings. */

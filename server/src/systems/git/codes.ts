@@ -41,7 +41,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'warning',
     summary: 'A file under `refs` is a sync service’s copy, or some other stray.',
     explanation:
-      'Git takes every file there for a ref, and fails on one such as `master 2` when it fetches or packs. The fix moves it out, after you confirm. The first 2,000 loose refs are looked at.',
+      'Git takes every file there for a ref, and fails on one such as `master 2` when it fetches or packs. The fix moves it out, after you confirm. The first 2,000 loose refs are looked at, and 50 of them are read.',
   },
   'interrupted-change': {
     severity: 'error',

@@ -4,15 +4,7 @@ import { bestEffort, causeOf } from '../../../disk/errors';
 import { realPath } from '../../../disk/paths';
 import { thisProcess } from '../../../disk/process';
 import { lstat, readFile, type Files } from '../../../disk/read';
-import {
-  createFile,
-  inheritedPermissions,
-  makeFolder,
-  remove,
-  rename,
-  replaceFile,
-  setPermissions,
-} from '../../../disk/write';
+import { createFile, makeInheritingFolder, remove, rename, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { fromByteString } from '../../../model/text';
 import { guarded, type Fingerprint, type SafetyCopy } from '../../shared/guard';
@@ -47,6 +39,19 @@ const OWNED =
 const NOT_OURS = /^(modules|lfs|annex|repo-format[.-].*)$|^objects\/[\da-f]{2}$|\.lock$/;
 const NOT_COPIED = new RegExp(`${NOT_OURS.source}|^objects$`);
 
+const ROOT_REFS = [
+  'CHERRY_PICK_HEAD',
+  'REVERT_HEAD',
+  'REBASE_HEAD',
+  'ORIG_HEAD',
+  'AUTO_MERGE',
+  'MERGE_AUTOSTASH',
+  'BISECT_EXPECTED_REV',
+  'BISECT_HEAD',
+  'NOTES_MERGE_PARTIAL',
+  'NOTES_MERGE_REF',
+];
+
 const digest = (text: string | undefined): string =>
   createHash('sha256')
     .update(text ?? '\0')
@@ -75,10 +80,11 @@ async function fingerprint(
   if (facts.has('the ref refs/stash'))
     facts.set('the stash', await run('rev-list', '--walk-reflogs', 'refs/stash'));
   // With reftable these are refs, and otherwise files that must keep their bytes.
-  for (const name of reach.rewrites.test('refs')
-    ? ['CHERRY_PICK_HEAD', 'REVERT_HEAD', 'REBASE_HEAD', 'ORIG_HEAD']
-    : [])
-    facts.set(name, `${await query('rev-parse', '--verify', '--quiet', name)}`);
+  const rootRefs = host.files.list(repository.gitDir).filter((name) => /^[A-Z_]+$/.test(name));
+  for (const name of reach.rewrites.test('refs') ? new Set([...ROOT_REFS, ...rootRefs]) : []) {
+    const id = await query('rev-parse', '--verify', '--quiet', name);
+    if (id && name !== 'HEAD') facts.set(`the ref ${name}`, id);
+  }
 
   if (repository.layout !== 'Bare repository' && !reach.withoutIndex) {
     // A sparse index cannot be listed while trees are absent.
@@ -112,8 +118,7 @@ function safetyCopy(
   let claimed = false;
   return {
     async take() {
-      makeFolder(place);
-      setPermissions(place, inheritedPermissions(place, true));
+      makeInheritingFolder(place);
       claimed = createFile(join(place, 'process'), JSON.stringify(thisProcess()));
       if (!claimed) throw new Refusal(`Another change of ${commonDir} has not finished.`);
       await copy.take(host.signal, rewrites);
@@ -146,9 +151,9 @@ function refuseBorrowedGitDir({ root, gitfile, gitDir, layout, config, own, file
     layout === 'Linked worktree'
       ? worktreeOf(gitDir, files)?.root
       : named?.value && pathFrom(gitDir, named.value);
-  if (home && realPath(home) !== realPath(root))
+  if (home && realPath(home) !== realPath(root) && gitDirOf(home, files) === realPath(gitDir))
     throw new Refusal(
-      `${gitDir} belongs to ${realPath(home)} and does not point back to ${root}, so the change would reach that tree. If this one was moved, run "git worktree repair" in it first.`,
+      `${gitDir} belongs to ${realPath(home)} and does not point back to ${root}, so the change would reach that tree. This one seems to be a copy: clone it anew.`,
     );
 }
 

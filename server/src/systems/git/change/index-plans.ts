@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { lstat } from '../../../disk/read';
+import { disk, lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
@@ -10,12 +10,15 @@ import type { Plan } from '../../system';
 import { TRAITS, type IndexTrait } from '../catalogue/traits';
 import { requireGit, type GitSession } from '../client/run';
 import { indexObstacle } from '../judge/components';
-import { isTrue } from '../read/config-values';
-import { flaggedEntries, MAX_FLAGGED, readIndex, sketchIndex } from '../read/index-file';
+import { obstacleToRebuilding } from '../judge/damage';
+import { findEntries, flaggedEntries, MAX_FLAGGED, readIndex, sketchIndex } from '../read/index-file';
 import type { Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { guardedRun, type Reach } from './guard';
-import { override, type Override } from './override';
+import { override, planOverride, type Override } from './override';
+
+/** Windows takes 32,000 characters to a command. */
+const IDS_PER_COMMAND = 400;
 
 interface Recipe {
   since: string;
@@ -75,32 +78,23 @@ function refuseLockedIndex({ gitDir }: Repository): void {
     throw new Refusal(`${lock} shows that another Git is at work. If none is running, delete that file.`);
 }
 
-/** Git takes a folder whose tree it cannot read for an empty one, and stages it as deleted. */
-async function refuseAbsentTrees(git: GitSession): Promise<void> {
-  const listed = await git.query([
-    'rev-list',
-    '--objects',
-    '--no-walk',
-    '--filter=blob:none',
-    '--missing=print',
-    '--quiet',
-    'HEAD',
-  ]);
-  if (listed?.startsWith('?'))
-    throw new Refusal(
-      'This partial clone lacks trees that a full index needs. Fetch them first, with "git ls-tree -r HEAD".',
-    );
+/** Git may expand a sparse index whenever it reads one. It takes a folder whose tree is absent for an empty one. */
+async function refuseAbsentTrees(git: GitSession, file: string, hashSize: number): Promise<void> {
+  const ids = findEntries(file, hashSize, disk, ({ path }) => path.endsWith('/')).map(({ id }) => id);
+  const options = ['--objects', '--filter=blob:none', '--missing=print', '--quiet'];
+  while (ids.length) {
+    if ((await git.query(['rev-list', ...options, ...ids.splice(0, IDS_PER_COMMAND)])) !== '')
+      throw new Refusal(
+        'This partial clone lacks trees that a full index needs. Fetch them first, with "git ls-files".',
+      );
+  }
 }
 
 export function planRebuildIndex(repository: Repository, installed: Client): Plan {
-  const { gitDir, commonDir, shared, own } = repository;
+  const { gitDir, commonDir } = repository;
   const file = join(gitDir, 'index');
-  if (
-    [...shared.settings, ...(own?.settings ?? [])].some(
-      ({ entry }) => entry.name === 'core.sparsecheckout' && isTrue(entry),
-    )
-  )
-    throw new Refusal(`This is a sparse checkout. Move ${file} aside and run "git reset" yourself.`);
+  const obstacle = obstacleToRebuilding(repository);
+  if (obstacle) throw new Refusal(`${file} is not rebuilt. ${obstacle}`);
   requireGit(installed, '2.9');
   const aside = freeName(commonDir, 'repo-format-aside.index');
   return {
@@ -112,6 +106,12 @@ export function planRebuildIndex(repository: Repository, installed: Client): Pla
       touches: [file],
       run: guardedRun(repository, { ...reachOf(repository), withoutIndex: true }, async (git) => {
         refuseLockedIndex(repository);
+        // In a reftable store these are no files.
+        for (const name of ['CHERRY_PICK_HEAD', 'REVERT_HEAD'])
+          if (await git.query(['rev-parse', '--verify', '--quiet', name]))
+            throw new Refusal(
+              `${name} shows that Git stopped at a conflict, which a new index would call solved. Move ${file} aside, run "git reset", and start again.`,
+            );
         const born = await git.query(['rev-parse', '--verify', '--quiet', 'HEAD']);
         rename(file, aside);
         await git.run(['read-tree', born ? 'HEAD' : '--empty']);
@@ -142,10 +142,15 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   const hashSize = HASH_SIZE[hash];
   const index = readIndex(gitDir, hashSize, files);
   if (index.fault) throw new Refusal(index.fault.message);
-  if (index.traits.includes(trait) === on)
-    return { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
-  if (trait === 'index-v3') throw versionThreeRefusal(repository, index.file, on);
+  const settled = index.traits.includes(trait) === on;
+  const nothing = { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
+  if (trait === 'index-v3') {
+    if (settled) return nothing;
+    throw versionThreeRefusal(repository, index.file, on);
+  }
   const recipe = RECIPES[trait];
+  const setting = overrideFor(trait, recipe, on);
+  if (settled) return (setting && !on && planOverride(repository, installed, setting)) || nothing;
   const options = on ? recipe.on : recipe.off;
   if (typeof options === 'string') throw new Refusal(options);
   const obstacle = indexObstacle(index, trait);
@@ -155,7 +160,6 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   const traits = on ? [...index.traits, trait] : index.traits.filter((other) => other !== trait);
   if (trait === 'index-v4' && !on && flaggedEntries(index.file, hashSize, files).length)
     traits.push('index-v3');
-  const setting = overrideFor(trait, recipe, on);
   const reach = reachOf(repository, setting && new RegExp(`^the setting ${setting.setting}$`, 'i'));
   refuseLockedIndex(repository);
   return {
@@ -165,7 +169,7 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
       touches: [index.file],
       undo: typeof recipe.on === 'string' ? undefined : { kind: on ? 'disable' : 'enable', name: trait },
       run: guardedRun(repository, reach, async (git, host) => {
-        if (trait === 'sparse-index') await refuseAbsentTrees(git);
+        await refuseAbsentTrees(git, index.file, hashSize);
         const config = recipe.setting ? ['-c', `${recipe.setting}=${on}`] : [];
         await git.run([...config, 'update-index', ...options]);
         const now = (): IndexTrait[] => readIndex(gitDir, hashSize, host.files).traits;

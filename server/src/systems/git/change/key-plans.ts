@@ -13,6 +13,7 @@ import { isTrue, lastEntry } from '../read/config-values';
 import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
 import { contradictedKey, type Repository } from '../read/repository';
 import { editOf, removeKey, setKey } from './config-edit';
+import type { Override } from './override';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 
@@ -147,7 +148,12 @@ export function planAddKey(repository: Repository, name: string, necessity: stri
   };
 }
 
-export function planRemoveKey(repository: Repository, key: ExtensionKey, removal: Removal): Plan {
+export function planRemoveKey(
+  repository: Repository,
+  key: ExtensionKey,
+  removal: Removal,
+  override?: Override,
+): Plan {
   const { config, commonDir } = repository;
   const name = printable(key.name);
   if (removal.kind === 'needed')
@@ -155,10 +161,14 @@ export function planRemoveKey(repository: Repository, key: ExtensionKey, removal
   const pruning =
     'Without preciousObjects, Git may prune objects that other repositories borrow from this one.';
   const { moveBack } = removal;
-  const text = removeKey(config.text, key.entry.name);
+  const rest = removeKey(config.text, key.entry.name);
+  const text = override ? setKey(rest, override.setting, override.value) : rest;
   return {
     title: `Remove extensions.${name}`,
-    steps: listed(moveBack && 'Move core.bare and core.worktree, where set, back to the shared config'),
+    steps: listed(
+      moveBack && 'Move core.bare and core.worktree, where set, back to the shared config',
+      override && `Set ${override.setting} to ${override.value} here, so that the key does not come back`,
+    ),
     risks: listed(removal.kind === 'risky' && removal.risk),
     caution: key.name === 'preciousObjects' && isTrue(key.entry) ? pruning : undefined,
     edits: moveBack ? restoreMainSettings(repository, text, moveBack) : [editOf(config, commonDir, text)],

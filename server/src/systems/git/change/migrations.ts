@@ -1,11 +1,13 @@
 import { basename, join } from 'node:path';
 import { realPath } from '../../../disk/paths';
+import { lstat, readFile, walk } from '../../../disk/read';
+import { replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { MARKER_LIMIT } from '../../shared/findings';
-import { checkScope } from '../../shared/guard/scope';
+import { checkScope, nameIn } from '../../shared/guard/scope';
 import type { Procedure } from '../../shared/sequence';
 import type { Plan } from '../../system';
 import { PATHS_MIGRATION, REFETCH, REFETCH_WAY, REFS_MIGRATION } from '../catalogue/migrations';
@@ -14,11 +16,12 @@ import { relativeWorktrees } from '../judge/removal';
 import { VERSION_KEY } from '../judge/value-findings';
 import { inForce, riskOfRaising } from '../read/format';
 import { gitDirOf } from '../read/locate';
+import { isRefName, isSoundRef } from '../read/refs';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs, promisorMarkers, worktreeOf } from '../read/stored-data';
 import { removeKey, setKey } from './config-edit';
 import { guardedRun } from './guard';
-import { override } from './override';
+import { override, RELATIVE_PATHS } from './override';
 import { reopen, rewriteConfig } from './reopen';
 
 function leaving({ config }: Repository, text: string): Pick<Procedure, 'outcome' | 'touches'> {
@@ -32,6 +35,22 @@ function withKey({ config }: Repository, name: string, value: string): string {
 function refuseUnknownKeys({ format }: Repository): void {
   const risk = riskOfRaising(format);
   if (risk) throw new Refusal(`${risk} Remove them first.`);
+}
+
+/** Git carries refs and reflogs across, and deletes the old folders with whatever else is in them. */
+function refuseWhatIsNoRef({ commonDir, reftable }: Repository): void {
+  const isCarried = (name: string, path: string): boolean => {
+    if (reftable) return /^(refs\/heads|reftable\/(tables\.list|[^/]+\.(ref|log)))$/.test(name);
+    if (name.startsWith('refs/')) return isRefName(name) && isSoundRef(readFile(path));
+    return /^logs\/([A-Z_]+$|refs\/)/.test(name) && isRefName(name);
+  };
+  for (const top of reftable ? ['refs', 'reftable'] : ['refs', 'logs'])
+    walk(join(commonDir, top), (path, stats) => {
+      if (!stats.isFile() || isCarried(nameIn(commonDir, path), path)) return true;
+      throw new Refusal(
+        `${printable(path)} is no valid ref or reflog, and Git would delete it. Mend it or move it out first.`,
+      );
+    });
 }
 
 export function planRefStorage(repository: Repository, to: 'files' | 'reftable', installed: Client): Plan {
@@ -58,6 +77,7 @@ export function planRefStorage(repository: Repository, to: 'files' | 'reftable',
       `^(the setting (${VERSION_KEY}|extensions.refstorage)${keepsReflogs ? '' : '|the reflogs'})$`,
     ),
   };
+  if (!files.advisory) refuseWhatIsNoRef(repository);
   const run = guardedRun(repository, reach, async (git, host) => {
     await git.run(command);
     // Git may go back to version 0, which would make the other extensions optional.
@@ -105,7 +125,7 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
     const path = worktreeOf(gitDir, files)?.root;
     if (!path || files.kind(join(path, '.git')) === 'missing')
       throw new Refusal(
-        `The worktree ${printable(path ?? basename(gitDir))} is not there. Put it back, or run "git worktree prune" first.`,
+        `The worktree ${printable(path ?? basename(gitDir))} is not there. Put it back, or first run ${files.kind(join(gitDir, 'locked')) === 'file' ? '"git worktree unlock" and ' : ''}"git worktree prune".`,
       );
     if (gitDirOf(path, files) !== realPath(gitDir))
       throw new Refusal(
@@ -140,16 +160,17 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
       ...leaving(repository, rewrite(repository)),
       undo: { kind: relative ? 'disable' : 'enable', name: 'relativeWorktrees' },
       run: guardedRun(repository, reach, async (git, host) => {
+        // Git rewrites these in place, which would change a backup made of hard links too.
+        for (const file of [
+          ...reach.outside,
+          ...linkedGitDirs(repository, files).map((dir) => join(dir, 'gitdir')),
+        ])
+          if (lstat(file)?.nlink !== 1) replaceFile(file, readFile(file));
         if (paths.length) await git.run([...command, '--', ...paths]);
         const [left] = relative ? [] : relativeWorktrees(reopen(root, host.files));
         if (left) throw new Refusal(`${left} is still recorded by a relative path, so the key stays.`);
         await rewriteConfig(host, root, rewrite);
-        if (!relative)
-          await override(git, host, root, {
-            setting: 'worktree.useRelativePaths',
-            undoing: 'true',
-            value: 'false',
-          });
+        if (!relative) await override(git, host, root, RELATIVE_PATHS);
       }),
     },
   };
@@ -174,7 +195,10 @@ const REFETCH_OPTIONS = [
   '--no-recurse-submodules',
   '--quiet',
 ];
-const ABSENT_OPTIONS = ['--objects', '--all', '--reflog', '--indexed-objects', '--missing=print', '--quiet'];
+const ABSENT_OPTIONS = [
+  ...['--objects', '--all', '--reflog', '--indexed-objects', '--missing=print', '--quiet'],
+  ...['--ignore-missing', 'FETCH_HEAD', 'MERGE_HEAD', 'CHERRY_PICK_HEAD', '--'],
+];
 
 function withoutPromisors({ config }: Repository): string {
   const names = config.entries.map(({ name }) => name).filter((name) => PROMISOR_KEY.exec(name)?.index === 0);
@@ -207,8 +231,11 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
         }
         let absent = 0;
         // A remote's own refspecs may not cover every ref that is here; a bare clone has none at all.
-        for (const refspecs of [[], ['+refs/*:refs/repo-format/*']]) {
+        for (const everyRef of [false, true]) {
           for (const remote of remotes) {
+            // Given no refspec, Git also moves the remote's HEAD, even in a dry run.
+            const own = await git.query(['config', '--get-all', `remote.${remote}.fetch`]);
+            const refspecs = everyRef ? ['+refs/*:refs/repo-format/*'] : (own?.match(/\S+/g) ?? []);
             host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
             await git.run(['fetch', ...REFETCH_OPTIONS, '--', remote, ...refspecs], { online: true });
           }

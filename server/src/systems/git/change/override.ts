@@ -1,8 +1,11 @@
 import { resolve } from 'node:path';
-import { Refusal } from '../../../model/change';
+import { Refusal, type FileEdit } from '../../../model/change';
+import type { Client } from '../../../model/client';
 import { printable } from '../../../model/text';
-import type { ProcedureHost } from '../../system';
+import type { Plan, ProcedureHost } from '../../system';
 import type { GitSession } from '../client/run';
+import { parseBoolean, parseInteger } from '../read/config-values';
+import type { Repository } from '../read/repository';
 import { editOf, setKey } from './config-edit';
 import { reopen } from './reopen';
 
@@ -15,28 +18,60 @@ export interface Override {
   impliedBy?: string;
 }
 
+export const RELATIVE_PATHS: Override = {
+  setting: 'worktree.useRelativePaths',
+  undoing: 'true',
+  value: 'false',
+};
+
+/** `valueOf` takes a name in lower case, and gives null for a key with no value. */
+function undoes(
+  { setting, undoing, impliedBy }: Override,
+  valueOf: (name: string) => string | null | undefined,
+): boolean {
+  const [set, implied] = [setting, impliedBy].map((name) => name && valueOf(name.toLowerCase()));
+  if (set === undefined) return implied !== undefined && parseBoolean(implied) === true;
+  return `${/^\d/.test(undoing) ? parseInteger(set) : parseBoolean(set)}` === undoing;
+}
+
+function overriding({ own, config: shared, commonDir }: Repository, { setting, value }: Override): FileEdit {
+  const isOwn = own?.settings.some(({ entry }) => entry.name === setting.toLowerCase());
+  const config = own && isOwn ? own.config : shared;
+  return editOf(config, commonDir, setKey(config.text, setting, value));
+}
+
+/** For where Git is not run: goes by the repository's settings, and by what the installed Git said of the user's. */
+export function planOverride(
+  repository: Repository,
+  installed: Client,
+  override: Override,
+): Plan | undefined {
+  const values = new Map(Object.entries(installed.answer?.git?.settings ?? {}));
+  for (const { entry } of [...repository.shared.settings, ...(repository.own?.settings ?? [])])
+    values.set(entry.name, entry.value);
+  if (!undoes(override, (name) => values.get(name))) return undefined;
+  return {
+    title: `Set ${override.setting} to ${override.value} here, so that the feature does not come back`,
+    edits: [overriding(repository, override)],
+  };
+}
+
 /** Keeps a setting, the user's own included, from undoing a change: overrides it here, or else names its file. */
 export async function override(
   git: GitSession,
   host: ProcedureHost,
   root: string,
-  { setting, undoing, value, impliedBy }: Override,
+  change: Override,
 ): Promise<void> {
-  const read = async (name: string, type: string): Promise<string | undefined> =>
-    (await git.query(['config', `--${type}`, name]))?.trim();
-  const undoes = async (): Promise<boolean> => {
-    const set = await read(setting, /^\d/.test(value) ? 'int' : 'bool');
-    return set === undefined
-      ? impliedBy !== undefined && (await read(impliedBy, 'bool')) === 'true'
-      : set === undoing;
+  const { setting } = change;
+  const isUndone = async (): Promise<boolean> => {
+    const listed = [...(await git.run(['config', '--list', '-z'])).matchAll(/([^\0\n]+)(?:\n([^\0]*))?\0/g)];
+    const values = new Map(listed.map(([, name, value]) => [name, value ?? null]));
+    return undoes(change, (name) => values.get(name));
   };
-  if (!(await undoes())) return;
-  const { own, config: shared, commonDir } = reopen(root, host.files);
-  const config = own?.settings.some(({ entry }) => entry.name === setting.toLowerCase())
-    ? own.config
-    : shared;
-  await host.write(editOf(config, commonDir, setKey(config.text, setting, value)));
-  if (!(await undoes())) return;
+  if (!(await isUndone())) return;
+  await host.write(overriding(reopen(root, host.files), change));
+  if (!(await isUndone())) return;
   const [origin = ''] = (await git.run(['config', '--show-origin', '-z', setting])).split('\0');
   throw new Refusal(
     `${setting} in ${printable(resolve(root, origin.replace(/^file:/, '')))} would undo the change. Change it there first.`,

@@ -15,6 +15,7 @@ import { planAfterKill } from './guard';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
 import { planFullClone, planRefStorage, planWorktreePaths } from './migrations';
+import { planOverride, RELATIVE_PATHS } from './override';
 import { reopen } from './reopen';
 
 /** Traits that are switched through their extension. */
@@ -124,10 +125,12 @@ function planDisable(repository: Repository, name: string, context: Context, ope
     !riskOfRaising(repository.format)
   )
     return planWorktreePaths(repository, false, installed);
-  if (removal.kind !== 'needed' || !removal.migration) return planRemoveKey(repository, key, removal);
-  return name === 'refStorage'
-    ? planRefStorage(repository, 'files', installed)
-    : planWorktreePaths(repository, false, installed);
+  if (removal.kind === 'needed' && removal.migration)
+    return name === 'refStorage'
+      ? planRefStorage(repository, 'files', installed)
+      : planWorktreePaths(repository, false, installed);
+  const overriding = name === 'relativeWorktrees' && planOverride(repository, installed, RELATIVE_PATHS);
+  return planRemoveKey(repository, key, removal, overriding ? RELATIVE_PATHS : undefined);
 }
 
 /** For the traits that no key or index holds. */

@@ -6,6 +6,8 @@ import { complaintOf } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { cleanEnvironment } from './run';
 
+const FEATURE_SETTING = /^((index|feature|worktree)\.\w+|core\.(splitindex|untrackedcache))$/;
+
 /** The files that Git reads for every repository, whether or not they exist yet. */
 function userConfigFiles(): string[] {
   const { GIT_CONFIG_GLOBAL, GIT_CONFIG_SYSTEM = '/etc/gitconfig', XDG_CONFIG_HOME } = process.env;
@@ -27,15 +29,18 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   ]);
   const version = /^git version (\d+(?:\.\d+){1,2})/.exec(result.stdout)?.[1];
   if (!version) throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
-  const settings = [...origins.stdout.matchAll(/(?<=^|\0)file:([^\0]+)\0([^\0\n]*)\n?([^\0]*)/g)];
+  const settings = [...origins.stdout.matchAll(/(?<=^|\0)file:([^\0]+)\0([^\0\n]*)(?:\n([^\0]*))?/g)];
   const [bad, value, key] = /bad \w+ config value '(.*)' for '(.*?)'/.exec(values.stderr) ?? [];
   const culprit = settings.find((setting) => setting[2] === key && setting[3] === value)?.[1];
   if (culprit) throw new Error(`${printable(bad ?? '')} in file ${culprit}`);
+  const features = settings.flatMap(([, , name = '', value = null]) =>
+    FEATURE_SETTING.test(name) ? [[name, value] as const] : [],
+  );
   const dependsOn = [...new Set([...userConfigFiles(), ...settings.map(([, file = '']) => file)])];
   return {
     name: 'git',
     version,
-    answer: { git: { rust: /^rust: enabled/m.test(result.stdout) } },
+    answer: { git: { rust: /^rust: enabled/m.test(result.stdout), settings: Object.fromEntries(features) } },
     dependsOn,
   };
 }

@@ -3,99 +3,118 @@ import { child, realPath } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { fromByteString, printable, quote, spanOf, toByteString } from '../../../model/text';
-import { blocking, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import { fromByteString, quote, spanOf } from '../../../model/text';
+import { blocking, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { editOf } from '../change/config-edit';
+import type { Index } from '../read/index-file';
 import { PENDING, pendingState } from '../read/pending-change';
-import { isRefName, lastLogged, readEnds, sampleRefs, type Ends } from '../read/refs';
+import { claimsSorted, packedNames, readEnds, type Ends } from '../read/refs';
 import type { Repository } from '../read/repository';
-import { hashOfObjects, REFTABLE_HEAD } from '../read/stored-data';
+import { hashOfObjects } from '../read/stored-data';
+import { badLooseRefs, damagedHead, damagedTableList } from './ref-damage';
 
 // The small files that say where things are. No object is read, and no list further than its two ends.
 
 const ID = '(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
-const LOOSE_REF = new RegExp(`^(${ID}(\\s|$)|ref:\\s*\\S)`);
-const PACKED_LINE = new RegExp(`^(# pack-refs with:[^\\n]*|${ID} [^\\0- ]+|\\^${ID})\\n`);
+const PACKED_HEADER = /^# pack-refs with:.*\r?\n/;
+const PACKED_LINE = new RegExp(`^(${ID} [^\\0- ]+|\\^${ID})\\n`);
 const SHALLOW_LINE = new RegExp(`^${ID}[^\\0]*$`);
-/** Valid as a ref's name, but what a sync service or a file manager leaves in any folder. */
-const STRAY = /\.sync-conflict-|\/(desktop\.ini|thumbs\.db)$/i;
+/** A rebuilt index would call their conflicts solved. */
+const OPERATIONS = {
+  MERGE_HEAD: 'merge',
+  CHERRY_PICK_HEAD: 'cherry-pick',
+  REVERT_HEAD: 'revert',
+  'rebase-merge': 'rebase',
+  'rebase-apply': 'rebase or "git am"',
+};
 const ALTERNATES_DEPTH = 5;
 /** A damaged list is read whole, for its fix, up to this size. */
 const WHOLE_LIMIT = 16 << 20;
 
-export function damagedHeadRef({ refs, head, commonDir, files }: Repository): Finding[] {
-  if (!refs?.looseFile || head === REFTABLE_HEAD || LOOSE_REF.test(refs.loose?.toString('latin1') ?? ''))
-    return [];
-  const { looseFile: file, loose, packed } = refs;
-  if (!loose && (packed.end !== undefined || packed.start.includes(` ${toByteString(head)}\n`))) return [];
-  const id = lastLogged(join(commonDir, 'logs', head), files)?.id;
-  // A branch that has no commit yet has no reflog either.
-  if (!loose && !id) return [];
-  const reason = `${printable(head)}, which HEAD names, ${loose ? 'holds no commit id' : 'is gone'}`;
-  const advice = id
-    ? `Its reflog ends at ${id.slice(0, 12)}.`
-    : 'Find its last commit with "git fsck --lost-found" or in another clone, and write that id.';
-  const edit = { file, within: commonDir, expected: loose ?? null, content: Buffer.from(`${id}\n`) };
-  const risk =
-    'After a power cut, that commit may not have reached the disk either. Run "git fsck" afterwards.';
-  const fixes = id ? [settingAside(`Point it at ${id.slice(0, 12)}, from the reflog`, edit, risk)] : [];
-  return [blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes)];
-}
-
-function strayRefs({ commonDir, refs, files }: Repository): Finding[] {
-  // Git itself passes over hidden files and locks.
-  const strays = (refs ? sampleRefs(commonDir, 'refs', files) : []).filter(
-    (name) => !/\/\.|\.lock$/.test(name) && (!isRefName(name) || STRAY.test(name)),
-  );
-  return strays.slice(0, MAX_FINDINGS).flatMap((name): Finding[] => {
-    const file = join(commonDir, name);
-    const read = files.read(file, MARKER_LIMIT);
-    if (read.status !== 'ok') return [];
-    const edit = { file, within: commonDir, expected: read.bytes, content: null };
-    const risk = 'If only this copy names some commits, make a branch of them before Git prunes them.';
-    const message = `${quote(name)} looks like a copy that a sync service left. Git takes it for a ref, and "git fetch" and "git gc" can fail on it. Move it out of refs.`;
-    return [
-      {
-        code: 'stray-ref',
-        severity: 'warning',
-        message,
-        file,
-        fixes: [settingAside(`Move ${quote(name)} out of refs`, edit, risk)],
-      },
-    ];
-  });
-}
-
 const linesOf = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 
-function badLines(
-  { commonDir, files }: Repository,
-  ends: Ends,
-  valid: RegExp,
-  advice: string,
-  risk: string,
-): Finding[] {
-  const { file, start, end } = ends;
+function isSound({ start, end }: Ends, valid: RegExp): boolean {
   // Where a long file was cut, a line is not whole.
   const lines =
     end === undefined ? linesOf(start) : [...linesOf(start).slice(0, -1), ...linesOf(end).slice(1)];
-  if (lines.every((line) => valid.test(line)) && !`${start}${end}`.includes('\0')) return [];
+  return lines.every((line) => valid.test(line)) && !`${start}${end}`.includes('\0');
+}
+
+/** The finding for a list of lines, with the fix that keeps the valid ones. */
+function damagedList(
+  { commonDir, files }: Repository,
+  file: string,
+  valid: RegExp,
+  advice: string,
+  risk: string,
+): Finding {
   const read = files.read(file, WHOLE_LIMIT);
   const whole = read.status === 'ok' ? read.bytes : null;
-  const kept = linesOf(whole?.toString('latin1').replaceAll('\r\n', '\n') ?? '').filter(
-    (line, index, all) => valid.test(line) && (line[0] !== '^' || valid.test(all[index - 1] ?? '')),
-  );
+  const kept = `${whole?.toString('latin1')}`
+    .split(/\r?\n/)
+    .map((line) => `${line}\n`)
+    .filter((line, index, all) => valid.test(line) && (line[0] !== '^' || valid.test(all[index - 1] ?? '')));
   const edit = { file, within: commonDir, expected: whole, content: Buffer.from(kept.join(''), 'latin1') };
   const reason = `${basename(file)} has a line that Git cannot read`;
-  return [
-    blocking(
-      { file },
-      'damaged-file',
-      reason,
-      `${reason}. ${advice}`,
-      kept.length ? [settingAside('Keep only the whole lines', edit, risk)] : [],
-    ),
-  ];
+  const fixes = kept.length ? [settingAside('Keep only the valid lines', edit, risk)] : [];
+  return blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes);
+}
+
+/** Its fix drops the header, whose promises a damaged file no longer keeps. Git needs none. */
+function damagedPackedRefs(repository: Repository): Finding[] {
+  const packed = repository.refs?.packed;
+  if (!packed?.start) return [];
+  const names = claimsSorted(packed.start) ? packedNames(packed.start) : [];
+  const inOrder = names.every((name, index) => name >= (names[index - 1] ?? ''));
+  if (inOrder && isSound({ ...packed, start: packed.start.replace(PACKED_HEADER, '') }, PACKED_LINE))
+    return [];
+  const advice = 'Restore it from a backup, or keep its valid lines and fetch the rest again.';
+  const risk = 'A ref on a damaged line is gone until it is fetched again, or taken from its reflog.';
+  return [damagedList(repository, packed.file, PACKED_LINE, advice, risk)];
+}
+
+function damagedShallow(repository: Repository): Finding[] {
+  const { shallow } = repository;
+  if (isSound(shallow, SHALLOW_LINE)) return [];
+  const advice = 'Restore it from a backup, or clone again.';
+  const risk = 'If a damaged line named a commit, Git looks for parents that are not here.';
+  return [damagedList(repository, shallow.file, SHALLOW_LINE, advice, risk)];
+}
+
+/** Why the index should not simply be rebuilt from HEAD, and what to do instead. */
+export function obstacleToRebuilding(repository: Repository): string | undefined {
+  const { gitDir, files, traits } = repository;
+  if (damagedHead(repository).length || damagedPackedRefs(repository).length)
+    return 'It can be rebuilt once HEAD leads to a commit again.';
+  const [, stopped] =
+    Object.entries(OPERATIONS).find(([name]) => files.kind(join(gitDir, name)) !== 'missing') ?? [];
+  if (stopped)
+    return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside and run "git reset", which changes none of your files. Then start the ${stopped} again.`;
+  return traits().some(([trait]) => trait === 'sparse-checkout')
+    ? 'This is a sparse checkout. Move it aside, then run "git reset" and "git sparse-checkout reapply".'
+    : undefined;
+}
+
+/** The index's fault, with its way out. */
+export function damagedIndex(repository: Repository, { fault, rebuildable }: Index): Finding[] {
+  if (!fault || !rebuildable) return fault ? [fault] : [];
+  const obstacle = obstacleToRebuilding(repository);
+  const advice = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
+  const rebuild: Fix = {
+    title: 'Rebuild the index from HEAD…',
+    request: { kind: 'repair', name: 'rebuild-index' },
+  };
+  return [{ ...fault, message: `${fault.message} ${obstacle ?? advice}`, fixes: obstacle ? [] : [rebuild] }];
+}
+
+/** A clone that borrowed all of its objects, and no longer says from where. */
+function emptiedAlternates(repository: Repository): Finding[] {
+  const { alternates, refs, files } = repository;
+  if (alternates.size === undefined || /[^\s\0]/.test(alternates.start)) return [];
+  if (!refs?.loose || hashOfObjects(repository, files)) return [];
+  const reason = 'alternates is empty, and the repository has no objects of its own';
+  const message = `${reason}. Write in it the path of the objects folder that it borrowed from.`;
+  return [blocking({ file: alternates.file }, 'damaged-file', reason, message)];
 }
 
 function lostAlternates(
@@ -115,12 +134,14 @@ function lostAlternates(
       if (!line.trim() || /^[#"]/.test(line)) return [];
       const written = fromByteString(line);
       const target = isAbsolute(written) ? written : objects + sep + written;
-      if (files.kind(target) === 'directory')
+      const isGitDir = files.kind(child(target, 'objects')) === 'directory';
+      if (files.kind(target) === 'directory' && !isGitDir)
         return depth < ALTERNATES_DEPTH && index < 2
           ? lostAlternates(repository, realPath(target), depth + 1)
           : [];
-      const reason = `objects are borrowed from ${quote(written)}, which is not there`;
-      const message = `The repository's ${reason}. Put that folder back, or write where it is now. Remove the line only if "git fsck" then finds nothing missing.`;
+      const reason = `objects are borrowed from ${quote(written)}, which is ${isGitDir ? 'no objects folder' : 'not there'}`;
+      const way = isGitDir ? 'Add "/objects" to the path' : 'Put that folder back, or write where it is now';
+      const message = `The repository's ${reason}. ${way}. Remove the line only if "git fsck" then finds nothing missing.`;
       // Objects of its own may be all that it needs.
       const access = hashOfObjects(repository, files) ? 'unknown' : 'none';
       return [
@@ -138,14 +159,14 @@ function lostAlternates(
 
 /** A config that is nothing but NUL bytes can be written anew from the data, though not with all that it had. */
 export function rebuiltConfigFix(repository: Repository): EditFix | undefined {
-  const { config, root, commonDir, hash, reftable, owner } = repository;
+  const { config, root, commonDir, hash, reftable, owner, files } = repository;
   if (!config.text.includes('\0') || /[^\0]/.test(config.text) || commonDir.includes(`${sep}modules${sep}`))
     return undefined;
   const keys = [
     ...(hash === 'sha256' ? ['objectFormat = sha256'] : []),
     ...(reftable ? ['refStorage = reftable'] : []),
   ];
-  const bare = (owner ?? root) === commonDir;
+  const bare = (owner ?? root) === commonDir && files.kind(join(commonDir, 'index')) === 'missing';
   const lines = [
     '[core]',
     `\trepositoryformatversion = ${keys.length ? 1 : 0}`,
@@ -186,26 +207,13 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
 
 /** In what all worktrees share. */
 export function sharedDamage(repository: Repository): Finding[] {
-  const { refs, shallow, commonDir, files } = repository;
   return [
-    ...(refs
-      ? badLines(
-          repository,
-          refs.packed,
-          PACKED_LINE,
-          'Restore it from a backup, or keep its whole lines and fetch the rest again.',
-          'A ref on a damaged line is gone until it is fetched again, or taken from its reflog.',
-        )
-      : []),
-    ...badLines(
-      repository,
-      shallow,
-      SHALLOW_LINE,
-      'Restore it from a backup, or clone again.',
-      'If a damaged line named a commit, Git looks for parents that are not here.',
-    ),
-    ...strayRefs(repository),
+    ...damagedPackedRefs(repository),
+    ...damagedShallow(repository),
+    ...damagedTableList(repository),
+    ...badLooseRefs(repository),
+    ...emptiedAlternates(repository),
     ...lostAlternates(repository),
-    ...interruptedChange(commonDir, files),
+    ...interruptedChange(repository.commonDir, repository.files),
   ];
 }

@@ -10,10 +10,11 @@ import { openRepository, type Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { barriersFor, wouldLockOut } from './barriers';
 import { componentsOf, formatName } from './components';
-import { damagedHeadRef, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
+import { damagedIndex, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
 import { mismatches, unguardedWorktree } from './mismatches';
 import { minimumOf, needsOf } from './needs';
 import { lostPromisor } from './promisors';
+import { damagedHead } from './ref-damage';
 import { contradictedLayout, lostWorktree } from './worktree-config';
 
 function unopened(root: string, fault: Finding, files: Files): Inspection {
@@ -81,8 +82,8 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...lostWorktree(repository),
       ...contradictedLayout(repository, () => index ?? ownIndex()),
       ...unguardedWorktree(repository, clients[0]),
-      ...damagedHeadRef(repository),
-      ...(index?.fault ? [index.fault] : []),
+      ...damagedHead(repository),
+      ...(index ? damagedIndex(repository, index) : []),
     ],
     barriers: (client) => barriersFor(repository, index, context, client),
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),

@@ -128,17 +128,21 @@ export function mismatches(repository: Repository, installed: Client): Finding[]
 /** Git opens such a worktree, but without the key nothing keeps out a Git that would prune it. */
 export function unguardedWorktree(repository: Repository, installed: Client): Finding[] {
   const { layout, sound, format, root, gitDir, commonDir, files } = repository;
-  const worktree = layout === 'Linked worktree' && sound ? worktreeOf(gitDir, files) : undefined;
-  if (!worktree?.foreign && !(worktree?.relative && !inForce(format, 'relativeWorktrees'))) return [];
+  if (layout !== 'Linked worktree' || !sound) return [];
+  const worktree = worktreeOf(gitDir, files);
+  if (worktree && !worktree.foreign && !(worktree.relative && !inForce(format, 'relativeWorktrees')))
+    return [];
   const file = join(gitDir, 'gitdir');
   const read = files.read(file, MARKER_LIMIT);
   const content = Buffer.from(`${join(root, '.git').replaceAll(sep, '/')}\n`);
   const edit = { file, within: commonDir, expected: read.status === 'ok' ? read.bytes : null, content };
-  const keepsRelative = worktree.relative && abilitiesOf(installed).knows('relativeWorktrees');
-  const message = worktree.foreign
-    ? 'This worktree is recorded by a path of another operating system. Git here takes it for deleted and prunes its HEAD and index. Write the path that it has here or, if both systems use it, run "git worktree lock".'
-    : 'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set. A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Write the absolute path.';
-  if (worktree.foreign && files.kind(join(gitDir, 'locked')) === 'file') return [];
+  const keepsRelative = worktree?.relative && abilitiesOf(installed).knows('relativeWorktrees');
+  const message = !worktree
+    ? 'The repository has lost the path of this worktree, so Git takes it for deleted and prunes its HEAD and index. Write the path.'
+    : worktree.foreign
+      ? 'This worktree is recorded by a path of another operating system. Git here takes it for deleted and prunes its HEAD and index. Write the path that it has here or, if both systems use it, run "git worktree lock".'
+      : 'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set. A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Write the absolute path.';
+  if (!worktree?.relative && files.kind(join(gitDir, 'locked')) === 'file') return [];
   const fixes: EditFix[] = [
     { title: 'Write the absolute path', safety: 'guess', edit },
     ...(keepsRelative ? [raiseFix(repository, 'guess', 'relativeWorktrees')] : []),

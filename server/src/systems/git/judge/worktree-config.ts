@@ -8,10 +8,10 @@ import { editOf, replaceValue } from '../change/config-edit';
 import type { Config, Entry } from '../read/config';
 import { placeOf, readConfig, type Setting } from '../read/config-includes';
 import { isTrue, lastEntry, parseBoolean } from '../read/config-values';
-import type { Index } from '../read/index-file';
+import { findEntries, type Index } from '../read/index-file';
 import { gitDirOf, pathFrom } from '../read/locate';
 import type { Repository } from '../read/repository';
-import { linkedGitDirs } from '../read/stored-data';
+import { HASH_SIZE, linkedGitDirs } from '../read/stored-data';
 
 // What the config.worktree files hold, and what depends on their being read.
 
@@ -19,6 +19,8 @@ import { linkedGitDirs } from '../read/stored-data';
 export const LAYOUT_KEYS = ['core.bare', 'core.worktree'];
 /** "git sparse-checkout disable" leaves these behind, set to false. */
 export const SPARSE_KEYS = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'index.sparse'];
+
+const MAX_PATHS_TRIED = 100;
 
 /** Each config.worktree that sets something. One that cannot be read has no `config`. */
 export function worktreeConfigsInUse(repository: Repository): { file: string; config?: Config }[] {
@@ -97,6 +99,15 @@ export function lostWorktree(repository: Repository): Finding[] {
   return [blocking(placeOf({ config, entry }), 'dangling-reference', reason, message, gitfile ? [fix] : [])];
 }
 
+/** Looks for a few of the index's paths that begin with a name in the folder. */
+function hasTrackedFiles({ root, hash, files }: Repository, { file, sharedFile = file }: Index): boolean {
+  const names = new Set(files.sample(root, MAX_PATHS_TRIED).map(({ name }) => toByteString(name)));
+  const isNear = ({ path }: { path: string }): boolean => names.has(path.split('/', 1)[0] ?? '');
+  return findEntries(sharedFile, HASH_SIZE[hash], files, isNear, MAX_PATHS_TRIED).some(
+    ({ path }) => files.unwatched().kind(join(root, fromByteString(path))) !== 'missing',
+  );
+}
+
 /** A core.bare or core.worktree that sends Git somewhere else than the folder that it is run in. */
 export function contradictedLayout(repository: Repository, index: () => Index): Finding[] {
   const { sound, layout, root, gitDir, commonDir, config, own, files } = repository;
@@ -138,8 +149,7 @@ export function contradictedLayout(repository: Repository, index: () => Index): 
   ];
   if (bare && isTrue(bare.entry)) {
     // A bare repository may be called .git, and keep an old index. But its files are then not beside it.
-    const first = index().firstPath;
-    if (!worktree && !(first && files.kind(join(root, first)) !== 'missing')) return [];
+    if (!worktree && !hasTrackedFiles(repository, index())) return [];
     const reason = 'core.bare is true, although this is a working tree';
     return [
       blocking(

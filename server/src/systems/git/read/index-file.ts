@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
-import type { Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
@@ -11,9 +10,11 @@ export interface Index {
   /** Absent when there is no index yet, or it cannot be read. */
   version?: number;
   traits: IndexTrait[];
-  /** The first path in it, unless it is split. */
-  firstPath?: string;
+  /** Holds most entries of a split index. */
+  sharedFile?: string;
   fault?: Finding;
+  /** The fault is damage, which a new index would mend. */
+  rebuildable?: boolean;
 }
 
 const HEADER = 12;
@@ -28,7 +29,13 @@ const LONGEST_PATH = 64 * 1024;
 const MAX_EXTENSIONS = 100;
 export const MAX_FLAGGED = 10;
 const INTENT_TO_ADD = 0x2000;
-const REBUILD = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
+
+interface IndexEntry {
+  /** A byte string. It ends in a slash where a sparse index has a whole folder. */
+  path: string;
+  id: string;
+  extendedFlags: number;
+}
 
 /** Gives at least `length` bytes from `position` if the file has them, reading ahead by `ahead`. */
 type Reader = (position: number, length: number, ahead?: number) => Buffer;
@@ -44,14 +51,14 @@ function reader(file: string, files: Files, first: Buffer, size: number): Reader
   };
 }
 
-/** The offset after the last entry; nothing if they do not fit before `end`. */
+/** The offset after the last entry; nothing if they do not fit before `end`, or `visit` has had enough. */
 function skipEntries(
   read: Reader,
   version: number,
   count: number,
   hashSize: number,
   end: number,
-  visit?: (path: string, extendedFlags: number) => void,
+  visit?: (entry: IndexEntry) => boolean,
 ): number | undefined {
   let [at, path] = [HEADER, ''];
   for (let left = count; left > 0; left--) {
@@ -66,16 +73,14 @@ function skipEntries(
       dropped = (dropped + 1) * 128 + ((bytes[name] ?? 0) & 0x7f);
     const nul = bytes.indexOf(0, name);
     if (nul < 0) return undefined;
-    visit?.((path = path.slice(0, path.length - dropped) + bytes.toString('latin1', name, nul)), extended);
+    if (visit) {
+      path = path.slice(0, path.length - dropped) + bytes.toString('latin1', name, nul);
+      const id = bytes.toString('hex', STAT_DATA, STAT_DATA + hashSize);
+      if (!visit({ path, id, extendedFlags: extended })) return undefined;
+    }
     at += version === 4 ? nul + 1 : (nul + 8) & ~7;
   }
   return at <= end ? at : undefined;
-}
-
-function firstPathIn(bytes: Buffer, version: number, hashSize: number): string | undefined {
-  const flags = HEADER + STAT_DATA + hashSize;
-  const start = flags + ((bytes[flags] ?? 0) & 0x40 ? 4 : 2) + (version === 4 ? 1 : 0);
-  return bytes.toString('utf8', start, bytes.indexOf(0, start)) || undefined;
 }
 
 /** Where the optional `EOIE` extension, which comes last, says that the entries end. */
@@ -88,18 +93,11 @@ function recordedEnd(tail: Buffer, hashSize: number): number | undefined {
 /** Reads the version, the mandatory extensions and the kind of checksum, and little else. */
 export function readIndex(gitDir: string, hashSize: number, files: Files): Index {
   const file = join(gitDir, 'index');
-  const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = REBUILD): Index => {
-    const message = `The index ${reason}. ${advice}`;
+  const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = ''): Index => {
+    const message = `The index ${reason}. ${advice}`.trim();
     const blocks = { access, reason: `the index ${reason}` };
-    const fixes: Fix[] =
-      advice === REBUILD
-        ? [{ title: 'Rebuild the index from HEAD…', request: { kind: 'repair', name: 'rebuild-index' } }]
-        : [];
-    return {
-      file,
-      traits: [],
-      fault: { code: 'bad-index', severity: 'error', message, file, blocks, fixes },
-    };
+    const fault: Finding = { code: 'bad-index', severity: 'error', message, file, blocks, fixes: [] };
+    return { file, traits: [], fault, rebuildable: !advice };
   };
   const head = files.readAt(file, 0, FIRST_READ);
   if (head.status !== 'ok') {
@@ -114,7 +112,6 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
 
   if (HEADER + bytes.readUInt32BE(8) * (STAT_DATA + hashSize + 2) > size)
     return fail('ends before its last entry', 'unknown');
-  const firstPath = bytes.readUInt32BE(8) ? firstPathIn(bytes, version, hashSize) : undefined;
 
   const read = reader(file, files, bytes, size);
   const end = size - hashSize;
@@ -127,11 +124,12 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
     // `sdir` is written last, and `link` needs a shared file; without either sign a large index is left unread.
     const hinted = (): boolean =>
       tail.includes('sdir\0\0\0\0') || files.list(gitDir).some((name) => name.startsWith('sharedindex.'));
-    if (size > SMALL && !hinted()) return { file, version, traits, firstPath };
+    if (size > SMALL && !hinted()) return { file, version, traits };
     at = skipEntries(read, version, bytes.readUInt32BE(8), hashSize, end);
     if (at === undefined) return fail('ends before its last entry', 'unknown');
   }
 
+  let sharedFile: string | undefined;
   for (let count = 0; at + EXTENSION_HEADER <= end && count < MAX_EXTENSIONS; count++) {
     const extension = read(at, EXTENSION_HEADER + hashSize);
     if (extension.length < EXTENSION_HEADER + hashSize)
@@ -142,15 +140,43 @@ export function readIndex(gitDir: string, hashSize: number, files: Files): Index
     else if (name === 'link') {
       traits.push('split-index');
       const id = extension.toString('hex', EXTENSION_HEADER, EXTENSION_HEADER + hashSize);
-      if (/[^0]/.test(id) && files.kind(join(gitDir, `sharedindex.${id}`)) === 'missing') {
-        return fail(`is split, and sharedindex.${id} is missing`);
+      if (/[^0]/.test(id)) {
+        sharedFile = join(gitDir, `sharedindex.${id}`);
+        const shared = files.readAt(sharedFile, 0, 4);
+        if (shared.status === 'missing' || (shared.status === 'ok' && `${shared.bytes}` !== 'DIRC'))
+          return fail(`is split, and sharedindex.${id} is ${shared.status === 'ok' ? 'damaged' : 'missing'}`);
       }
     } else if (!/^[A-Z]/.test(name)) {
       return fail(`uses the mandatory extension ${quote(name)}, which no known Git understands`);
     }
     at += EXTENSION_HEADER + extension.readUInt32BE(4);
   }
-  return { file, version, traits, firstPath };
+  return { file, version, traits, sharedFile };
+}
+
+/** The first `limit` entries that are wanted. For mere advice, a large index is not gone through. */
+export function findEntries(
+  file: string,
+  hashSize: number,
+  files: Files,
+  wanted: (entry: IndexEntry) => boolean,
+  limit = Infinity,
+): IndexEntry[] {
+  const head = files.readAt(file, 0, FIRST_READ);
+  if (head.status !== 'ok' || head.size < HEADER + hashSize || (files.advisory && head.size > SMALL))
+    return [];
+  const { bytes, size } = head;
+  const found: IndexEntry[] = [];
+  const [read, version, count] = [
+    reader(file, files, bytes, size),
+    bytes.readUInt32BE(4),
+    bytes.readUInt32BE(8),
+  ];
+  skipEntries(read, version, count, hashSize, size - hashSize, (entry) => {
+    if (wanted(entry)) found.push(entry);
+    return found.length < limit;
+  });
+  return found;
 }
 
 /** The first few entries that need version 3, with the flag that each has. */
@@ -159,23 +185,12 @@ export function flaggedEntries(
   hashSize: number,
   files: Files,
 ): { path: string; flag: string }[] {
-  const head = files.readAt(file, 0, FIRST_READ);
-  if (head.status !== 'ok' || head.size < HEADER + hashSize || (files.advisory && head.size > SMALL))
-    return [];
-  const { bytes, size } = head;
-  const found: { path: string; flag: string }[] = [];
-  skipEntries(
-    reader(file, files, bytes, size),
-    bytes.readUInt32BE(4),
-    bytes.readUInt32BE(8),
-    hashSize,
-    size - hashSize,
-    (path, flags) => {
-      if (flags && found.length < MAX_FLAGGED)
-        found.push({ path, flag: flags & INTENT_TO_ADD ? 'intent-to-add' : 'skip-worktree' });
-    },
+  return findEntries(file, hashSize, files, ({ extendedFlags }) => extendedFlags !== 0, MAX_FLAGGED).map(
+    ({ path, extendedFlags }) => ({
+      path,
+      flag: extendedFlags & INTENT_TO_ADD ? 'intent-to-add' : 'skip-worktree',
+    }),
   );
-  return found;
 }
 
 /** An index with no entries that has just these traits, to ask who could read the real one. */

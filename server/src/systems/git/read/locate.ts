@@ -4,9 +4,9 @@ import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../../model/text';
-import { blocking, MARKER_LIMIT, settingAside, unreadable } from '../../shared/findings';
+import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import { headFixes } from '../judge/head-fixes';
 import { untilNul } from './config';
-import { lastLogged, sampleRefs } from './refs';
 
 export interface Location {
   root: string;
@@ -23,7 +23,7 @@ export interface Location {
 /** Git's own limit. */
 const GITFILE_LIMIT = 1024 * 1024;
 const GITFILE_PREFIX = 'gitdir: ';
-const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\r\n]*)|([\da-fA-F]{40,}))/;
+const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\0]*)|([\da-fA-F]{40,}))/;
 
 function broken(file: string, code: string, reason: string, advice: string, bytes?: Buffer): Finding {
   const span =
@@ -75,32 +75,11 @@ export function pathFrom(folder: string, bytes: string): string {
   return isAbsolute(path) ? path : folder + sep + path;
 }
 
-/** HEAD's reflog knows where it was last, and the branches that are there are the ones that it may have named. */
-function headFixes(gitDir: string, expected: Buffer | null, files: Files): EditFix[] {
-  const id = lastLogged(join(gitDir, 'logs', 'HEAD'), files)?.id;
-  const commonDir = readCommonDir(gitDir, files);
-  if (!id || typeof commonDir !== 'string') return [];
-  const logs = join(commonDir, 'logs');
-  const branches = sampleRefs(logs, 'refs/heads', files)
-    .slice(0, 200)
-    .filter((name) => lastLogged(join(logs, name), files)?.id === id);
-  const fix = (title: string, text: string): EditFix =>
-    settingAside(
-      title,
-      { file: join(gitDir, 'HEAD'), within: gitDir, expected, content: Buffer.from(`${text}\n`) },
-      'If HEAD named another branch, new commits go to the wrong one.',
-    );
-  return [
-    ...branches.slice(0, 5).map((name) => fix(`Point HEAD at ${printable(name)}`, `ref: ${name}`)),
-    fix(`Detach HEAD at ${id.slice(0, 12)}`, id),
-  ];
-}
-
 function readHead(gitDir: string, files: Files): string | Finding {
   const file = join(gitDir, 'HEAD');
   const read = files.read(file, MARKER_LIMIT);
-  const match = read.status === 'ok' ? HEAD.exec(read.bytes.toString('latin1', 0, 255)) : null;
-  if (match) return fromByteString(match[1] ?? match[2] ?? '');
+  const match = read.status === 'ok' ? HEAD.exec(read.bytes.toString('latin1')) : null;
+  if (match) return fromByteString(withoutEnds(match[1] ?? match[2] ?? '', ' \t\r\n'));
   const link = files.readLink(file);
   if (link?.startsWith('refs/')) return link;
   if (read.status !== 'ok' && read.status !== 'missing') return unreadable(file, read);
@@ -110,7 +89,8 @@ function readHead(gitDir: string, files: Files): string | Finding {
   const finding = broken(file, 'not-a-repository', reason, advice);
   const meant = read.status === 'ok' ? tidied(read.bytes) : '';
   if (read.status === 'ok' && HEAD.test(meant)) return typo(finding, gitDir, read.bytes, `${meant}\n`);
-  return { ...finding, fixes: headFixes(gitDir, read.status === 'ok' ? read.bytes : null, files) };
+  const commonDir = readCommonDir(gitDir, files);
+  return { ...finding, fixes: typeof commonDir === 'string' ? headFixes(gitDir, commonDir, files) : [] };
 }
 
 function readCommonDir(gitDir: string, files: Files): string | Finding {
@@ -185,7 +165,10 @@ function followGitfile(root: string, file: string, files: Files): Location | Fin
     return broken(file, 'unreadable-file', '.git is too large for a gitfile', advice);
   if (read.status !== 'ok') return unreadable(file, read);
   const { bytes } = read;
-  const isGitDir = (path: string): boolean => files.kind(`${pathFrom(root, path)}${sep}HEAD`) !== 'missing';
+  const isGitDir = (path: string): boolean =>
+    ['HEAD', 'commondir', 'objects'].some(
+      (name) => files.kind(pathFrom(root, path) + sep + name) !== 'missing',
+    );
   const text = bytes.toString('latin1');
   const written = text.startsWith(GITFILE_PREFIX) ? withoutEnds(text.slice(GITFILE_PREFIX.length)) : '';
   if (written && isGitDir(written))

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
+import { toByteString } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { Location } from './locate';
 
@@ -8,6 +9,7 @@ const START = 32 * 1024;
 const END = 4 * 1024;
 const MAX_NAMES = 2000;
 const MAX_FOLDERS = 50;
+const SYMBOLIC_DEPTH = 5;
 
 /** The two ends of a list of lines that can be of any length, as byte strings. */
 export interface Ends {
@@ -19,12 +21,17 @@ export interface Ends {
   end?: string;
 }
 
-/** Where refs are files: the ref that HEAD names, and `packed-refs`. */
+/** Where refs are files: the ref that HEAD leads to, and `packed-refs`. */
 export interface Refs {
-  looseFile?: string;
+  /** Absent when HEAD is detached, or names nothing that can be a ref. */
+  branch?: string;
   loose?: Buffer;
   packed: Ends;
 }
+
+/** An id that can name an object. */
+export const OBJECT_ID = '(?!0{40})(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
+export const HOLDS_ID = new RegExp(`^${OBJECT_ID}(\\s|$)`);
 
 export function readEnds(file: string, files: Files): Ends {
   const first = files.readAt(file, 0, START);
@@ -39,15 +46,38 @@ export function readEnds(file: string, files: Files): Ends {
   };
 }
 
-export function readRefs({ head, commonDir }: Location, files: Files): Refs {
-  const looseFile = head.startsWith('refs/') && isRefName(head) ? join(commonDir, head) : undefined;
-  const read = looseFile ? files.read(looseFile, MARKER_LIMIT) : undefined;
-  return {
-    looseFile,
-    loose: read?.status === 'ok' ? read.bytes : undefined,
-    packed: readEnds(child(commonDir, 'packed-refs'), files),
-  };
+const isUnderRefs = (name: string): boolean => name.startsWith('refs/') && isRefName(name);
+
+/** The ref that a symbolic one names. */
+function targetOf(loose: Buffer | undefined): string | undefined {
+  const name = loose && /^ref:\s*(\S+)\s*$/.exec(loose.toString())?.[1];
+  return name && isRefName(name) ? name : undefined;
 }
+
+export const isSoundRef = (loose: Buffer): boolean =>
+  HOLDS_ID.test(loose.toString('latin1')) || targetOf(loose) !== undefined;
+
+export function readRefs({ head, commonDir }: Location, files: Files): Refs {
+  const refs: Refs = { packed: readEnds(child(commonDir, 'packed-refs'), files) };
+  let name: string | undefined = head;
+  for (let depth = 0; name && isUnderRefs(name) && depth < SYMBOLIC_DEPTH; depth++) {
+    const read = files.read(join(commonDir, name), MARKER_LIMIT);
+    refs.branch = name;
+    refs.loose = read.status === 'ok' ? read.bytes : undefined;
+    name = targetOf(refs.loose);
+  }
+  return refs;
+}
+
+/** False only where the part that was read proves that the ref is not there. */
+export function mayBePacked({ start, end }: Ends, name: string): boolean {
+  const wanted = toByteString(name);
+  if (start.includes(` ${wanted}\n`)) return true;
+  return end !== undefined && !(claimsSorted(start) && packedNames(start).some((other) => other > wanted));
+}
+
+export const claimsSorted = (packed: string): boolean => /^# pack-refs with:.* sorted\s/.test(packed);
+export const packedNames = (packed: string): string[] => packed.match(/(?<= )refs\/\S+(?=\n)/g) ?? [];
 
 /** As `git check-ref-format` has it. */
 export function isRefName(name: string): boolean {
@@ -66,10 +96,15 @@ export function sampleRefs(commonDir: string, top: string, files: Files): string
   return names;
 }
 
-/** The last whole entry of a reflog: the id that it moved to, and its message. */
-export function lastLogged(log: string, files: Files): { id: string; message: string } | undefined {
+/** The whole entries at the end of a reflog: the id that each moved to, and its message. */
+export function recentEntries(log: string, files: Files): { id: string; message: string }[] {
   const { start, end = start } = readEnds(log, files);
-  const [, id, message = ''] =
-    [...end.matchAll(/[\da-f]{40,64} ([\da-f]{40,64}) [^\t\n\0]*(?:\t([^\n\0]*))?\n/g)].at(-1) ?? [];
-  return id && /[^0]/.test(id) ? { id, message } : undefined;
+  return [...end.matchAll(/[\da-f]{40,64} ([\da-f]{40,64}) [^\t\n\0]*(?:\t([^\n\0]*))?\n/g)].map(
+    ([, id = '', message = '']) => ({ id, message }),
+  );
+}
+
+export function lastLoggedId(log: string, files: Files): string | undefined {
+  const id = recentEntries(log, files).at(-1)?.id;
+  return id && HOLDS_ID.test(id) ? id : undefined;
 }

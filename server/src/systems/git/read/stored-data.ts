@@ -83,7 +83,7 @@ export function worktreeOf(
 ): { root: string; relative: boolean; foreign: boolean } | undefined {
   const read = files.read(join(gitDir, 'gitdir'), MARKER_LIMIT);
   const path = read.status === 'ok' ? fromByteString(read.bytes.toString('latin1')).trimEnd() : '';
-  if (!path) return undefined;
+  if (!path || path.includes('\0')) return undefined;
   const foreign = isForeignPath(path);
   return {
     root: dirname(foreign ? path : resolve(gitDir, path)),

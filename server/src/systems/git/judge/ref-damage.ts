@@ -1,0 +1,125 @@
+import { join } from 'node:path';
+import type { Fix } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { printable, quote } from '../../../model/text';
+import { blocking, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import {
+  HOLDS_ID,
+  isRefName,
+  isSoundRef,
+  lastLoggedId,
+  mayBePacked,
+  readEnds,
+  sampleRefs,
+} from '../read/refs';
+import type { Repository } from '../read/repository';
+import { REFTABLE_HEAD } from '../read/stored-data';
+import { headFixes } from './head-fixes';
+
+/** Valid in a ref's name, unlike the marks of other sync services. */
+const SYNCTHING_COPY = '.sync-conflict-';
+const MAX_REFS_READ = 50;
+const MAX_TABLES = 100;
+const TABLE = /^0x([\da-f]{12})-0x([\da-f]{12})-[\da-f]+\.(ref|log)$/;
+
+/** Advice and fix for a ref that holds no id. Nothing if it has no reflog. */
+function fromReflog(
+  { commonDir, files }: Repository,
+  name: string,
+  expected: Buffer | null,
+): [advice: string, fixes: Fix[]] | undefined {
+  const id = lastLoggedId(join(commonDir, 'logs', name), files);
+  if (!id) return undefined;
+  const edit = { file: join(commonDir, name), within: commonDir, expected, content: Buffer.from(`${id}\n`) };
+  const risk =
+    'After a power cut, that commit may not have reached the disk either. Run "git fsck" afterwards.';
+  const short = id.slice(0, 12);
+  return [
+    `Its reflog ends at ${short}.`,
+    [settingAside(`Point it at ${short}, from the reflog`, edit, risk)],
+  ];
+}
+
+/** HEAD, and the ref that it leads to. */
+export function damagedHead(repository: Repository): Finding[] {
+  const { refs, head, gitDir, commonDir, files } = repository;
+  if (!refs || head === REFTABLE_HEAD || HOLDS_ID.test(refs.loose?.toString('latin1') ?? head)) return [];
+  const { branch, loose, packed } = refs;
+  if (!branch) {
+    const reason = `HEAD holds ${quote(head)}, which can be neither a branch nor a commit`;
+    const message = `${reason}. Write "ref: refs/heads/<your branch>" in it.`;
+    const fixes = headFixes(gitDir, commonDir, files);
+    return [blocking({ file: join(gitDir, 'HEAD') }, 'damaged-file', reason, message, fixes)];
+  }
+  if (!loose && mayBePacked(packed, branch)) return [];
+  const way = fromReflog(repository, branch, loose ?? null);
+  // A branch that has no commit yet has no reflog either.
+  if (!loose && !way) return [];
+  const reason = `${printable(branch)}, which HEAD names, ${loose ? 'holds no commit id' : 'is gone'}`;
+  const [advice, fixes] = way ?? [
+    'Find its last commit with "git fsck --lost-found" or in another clone, and write that id.',
+    [],
+  ];
+  return [blocking({ file: join(commonDir, branch) }, 'damaged-file', reason, `${reason}. ${advice}`, fixes)];
+}
+
+/** The other files under `refs`. Git works on beside a bad one, until it fetches or packs. */
+export function badLooseRefs(repository: Repository): Finding[] {
+  const { commonDir, refs, files } = repository;
+  const isMisnamed = (name: string): boolean => !isRefName(name) || name.includes(SYNCTHING_COPY);
+  const isDamaged = (name: string): boolean => {
+    const read = files.unwatched().read(join(commonDir, name), MARKER_LIMIT);
+    return read.status === 'ok' && !isSoundRef(read.bytes);
+  };
+  // Git itself passes over hidden files and locks.
+  const names = (refs ? sampleRefs(commonDir, 'refs', files) : []).filter(
+    (name) => name !== refs?.branch && !/\/\.|\.lock$/.test(name),
+  );
+  // Tags can be many, and are seldom written.
+  const tagsLast = (a: string, b: string): number =>
+    +a.startsWith('refs/tags/') - +b.startsWith('refs/tags/');
+  const bad = names
+    .sort(tagsLast)
+    .filter((name, at) => isMisnamed(name) || (at < MAX_REFS_READ && isDamaged(name)));
+  return bad.slice(0, MAX_FINDINGS).flatMap((name): Finding[] => {
+    const file = join(commonDir, name);
+    const read = files.read(file, MARKER_LIMIT);
+    if (read.status !== 'ok') return [];
+    const what = isMisnamed(name) ? 'looks like a copy that a sync service left' : 'holds no commit id';
+    const way = isMisnamed(name) ? undefined : fromReflog(repository, name, read.bytes);
+    const edit = { file, within: commonDir, expected: read.bytes, content: null };
+    const risk = 'If only this file names some commits, make a branch of them before Git prunes them.';
+    const [advice, fixes] = way ?? [
+      'Move it out of refs.',
+      [settingAside(`Move ${quote(name)} out of refs`, edit, risk)],
+    ];
+    const message = `${quote(name)} ${what}, and "git fetch" and "git gc" can fail on it. ${advice}`;
+    return [{ code: way ? 'damaged-file' : 'stray-ref', severity: 'warning', message, file, fixes }];
+  });
+}
+
+/** The list of a reftable store. A table's name says which updates it holds, and so where it belongs. */
+export function damagedTableList({ reftable, commonDir, files }: Repository): Finding[] {
+  if (!reftable) return [];
+  const folder = join(commonDir, 'reftable');
+  const { file, start } = readEnds(join(folder, 'tables.list'), files);
+  const listed = start.split('\n').filter(Boolean).slice(0, MAX_TABLES);
+  const isThere = (name: string): boolean => files.unwatched().kind(join(folder, name)) === 'file';
+  if (listed.length && listed.every(isThere)) return [];
+  const tables = files
+    .list(folder)
+    .flatMap((name) => (TABLE.test(name) ? name : []))
+    .sort();
+  if (!listed.length && !tables.length) return [];
+  const bound = (name: string | undefined, which: 1 | 2): number =>
+    parseInt(TABLE.exec(name ?? '')?.[which] ?? '0', 16);
+  const whole =
+    tables.length > 0 && tables.every((name, at) => bound(name, 1) === bound(tables[at - 1], 2) + 1);
+  const content = Buffer.from(`${tables.join('\n')}\n`);
+  const edit = { file, within: commonDir, expected: Buffer.from(start, 'latin1'), content };
+  const reason = 'tables.list does not name the tables that hold the refs';
+  const advice = whole ? 'Write it anew from the tables.' : 'Restore the reftable folder from a backup.';
+  const risk = 'Updates that were in a lost table stay lost.';
+  const fixes = whole ? [settingAside('List the tables that are there', edit, risk)] : [];
+  return [blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes)];
+}
