@@ -133,6 +133,25 @@ test('a converted knit branch still asks where to push', () => {
   });
 });
 
+test.each([
+  ['1.14', 'branch/branch.conf', `parent_location = ${'../'.repeat(30)}trunk/\n`, 'trunk'],
+  ['weave', 'x-pull', 'file:///elsewhere/trunk/\n', '/elsewhere/trunk/'],
+])('a %s branch keeps the odd parent in its %s', async (format, name, text, parent) => {
+  const root = tree(format);
+  put(join(root, '.bzr', name), text);
+  await convert(root, '2a');
+  expect(read(join(root, '.bzr/branch/branch.conf'))).toContain(parent);
+});
+
+test('empty folders, and files among the indices, are carried across too', async () => {
+  const root = tree('1.14');
+  const [folder, file] = ['git/empty', 'indices/my.data'].map((name) => join(root, '.bzr/repository', name));
+  mkdirSync(folder, { recursive: true });
+  put(file, 'data');
+  await convert(root, '2a');
+  expect([readdirSync(folder), read(file)]).toEqual([[], 'data']);
+});
+
 test('a converted weave tree still refuses to commit its conflict', async () => {
   const root = await busyTree('weave');
   expect(cli(['convert', '--to', '2a', '--yes', root]).code).toBe(0);

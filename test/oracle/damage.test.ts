@@ -1,5 +1,5 @@
 // A broken repository is never called read-write, and an unusual but healthy one is never called broken.
-import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, rmSync, statSync, truncateSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import {
@@ -101,6 +101,75 @@ describe('Git', () => {
       inGit((dotGit, root) => put(join(dotGit, 'shallow'), `${git(root, 'rev-parse', 'HEAD')}\0\0\0`)),
     ],
     [
+      'a ref of zeros',
+      'damaged-file',
+      inGit((dotGit) => put(join(dotGit, 'refs/heads/main'), `${'0'.repeat(40)}\n`)),
+    ],
+    [
+      'a ref that names itself',
+      'damaged-file',
+      inGit((dotGit) => put(join(dotGit, 'refs/heads/main'), 'ref: refs/heads/main\n')),
+    ],
+    [
+      'a ref whose folder is gone',
+      'damaged-file',
+      inGit((dotGit) => rmSync(join(dotGit, 'refs/heads'), { recursive: true })),
+    ],
+    [
+      'a ref that is gone, beside many packed tags',
+      'damaged-file',
+      inGit((dotGit, root) => {
+        const id = git(root, 'rev-parse', 'HEAD').trim();
+        put(
+          join(dotGit, 'packed-refs'),
+          Array.from({ length: 900 }, (_, n) => `${id} refs/tags/${n}\n`).join(''),
+        );
+        git(root, 'pack-refs');
+        rmSync(join(dotGit, 'refs/heads/main'));
+      }),
+    ],
+    [
+      'a HEAD with a space in it',
+      'damaged-file',
+      inGit((dotGit) => put(join(dotGit, 'HEAD'), 'ref: refs/heads/main 2\n')),
+    ],
+    [
+      'a HEAD of two lines',
+      'damaged-file',
+      inGit((dotGit) => append(join(dotGit, 'HEAD'), 'ref: refs/heads/main\n')),
+    ],
+    [
+      'packed-refs with a second header',
+      'damaged-file',
+      inGit(
+        (dotGit, root) => (
+          git(root, 'pack-refs', '--all'),
+          append(join(dotGit, 'packed-refs'), '# pack-refs with: peeled\n')
+        ),
+      ),
+    ],
+    [
+      'an empty shared index',
+      'bad-index',
+      inGit((dotGit, root) => {
+        git(root, 'update-index', '--split-index');
+        put(
+          join(
+            dotGit,
+            readdirSync(dotGit).find((name) => name.startsWith('sharedindex'))!,
+          ),
+          '',
+        );
+      }),
+    ],
+    [
+      'core.bare beside a split index',
+      'config-contradicts-data',
+      inGit(
+        (_, root) => (git(root, 'update-index', '--split-index'), git(root, 'config', 'core.bare', 'true')),
+      ),
+    ],
+    [
       'core.bare in a working tree',
       'config-contradicts-data',
       inGit((_, root) => git(root, 'config', 'core.bare', 'true')),
@@ -114,6 +183,104 @@ describe('Git', () => {
     await applyFix(root, dir.findings[0].fixes![0]);
     expect([works(root), codes(await inspect(root))]).toEqual([true, []]);
     if (make !== bareWithWorktree) expect(git(root, 'status', '-sb')).toBe('## main\n');
+  });
+
+  const firstFix = async (root: string, code: string) =>
+    applyFix(root, (await inspect(root)).findings.find((finding) => finding.code === code)!.fixes![0]);
+  const stopAtConflict = (command: string) =>
+    inGit((_, root) => {
+      for (const branch of ['topic', 'other']) {
+        git(root, 'checkout', '-qb', branch, 'main');
+        put(join(root, 'a'), branch);
+        git(root, 'commit', '-qam', branch);
+      }
+      expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
+    })();
+
+  test.each(['merge', 'cherry-pick', 'rebase'])(
+    'an index lost during a %s is not rebuilt, which would call it solved',
+    async (command) => {
+      const root = stopAtConflict(command);
+      put(join(root, '.git/index'), '');
+      expect((await inspect(root)).findings).toMatchObject([
+        { code: 'bad-index', fixes: [], message: expect.stringContaining(`start the ${command} again`) },
+      ]);
+      await expect(change(root, { kind: 'repair', name: 'rebuild-index' })).rejects.toThrow('is not rebuilt');
+    },
+  );
+
+  test('an index is rebuilt only after the ref that was lost with it', async () => {
+    const root = inGit((dotGit) =>
+      ['index', 'refs/heads/main'].forEach((name) => put(join(dotGit, name), '')),
+    )();
+    expect(cli(['fix', root, '--code', 'bad-index', '--force']).code).toBe(1);
+    await firstFix(root, 'damaged-file');
+    await firstFix(root, 'bad-index');
+    expect(git(root, 'status', '-sb')).toBe('## main\n');
+  });
+
+  test.each([
+    ['a rebase', () => stopAtConflict('rebase')],
+    ['a new branch', inGit((_, root) => git(root, 'checkout', '-qb', 'topic'))],
+    ['a detached checkout', inGit((_, root) => git(root, 'checkout', '-q', '--detach'))],
+    [
+      'a worktree',
+      () => [makeRepo()].map((root) => (git(root, 'worktree', 'add', '-q', '../w'), join(root, '../w')))[0],
+    ],
+  ])('a HEAD that is lost after %s gets its old content first', async (_, make) => {
+    const root = make();
+    const file = join(git(root, 'rev-parse', '--absolute-git-dir').trim(), 'HEAD');
+    const before = read(file);
+    rmSync(file);
+    await firstFix(root, 'not-a-repository');
+    expect(read(file)).toBe(before);
+  });
+
+  test('a new config for a separate git directory is not bare', async () => {
+    const root = inGit((_, root) => git(root, 'init', '-q', '--separate-git-dir', `${root}.git`))();
+    zero(`${root}.git/config`);
+    await firstFix(`${root}.git`, 'parse-error');
+    expect(git(root, 'status', '-sb')).toBe('## main\n');
+  });
+
+  test.each([1, 20])('packed-refs that lost its last %i bytes keeps its annotated tag', async (lost) => {
+    const root = inGit((_, root) => (git(root, 'tag', '-am', 'x', 'v1'), git(root, 'pack-refs', '--all')))();
+    put(join(root, '.git/packed-refs'), read(join(root, '.git/packed-refs')).slice(0, -lost));
+    await firstFix(root, 'damaged-file');
+    expect(git(root, 'describe')).toBe('v1\n');
+  });
+
+  test('another ref of NUL bytes is a warning, mended from its reflog', async () => {
+    const root = inGit(
+      (dotGit, root) => (git(root, 'branch', 'topic'), zero(join(dotGit, 'refs/heads/topic'))),
+    )();
+    expect([works(root), (await scanned(root)).findings]).toMatchObject([
+      false,
+      [{ code: 'damaged-file', severity: 'warning' }],
+    ]);
+    await firstFix(root, 'damaged-file');
+    expect(git(root, 'rev-parse', 'topic')).toBe(git(root, 'rev-parse', 'main'));
+  });
+
+  test.for(['', '\0\0\0'])('a tables.list that holds %j is written anew', async (text, context) => {
+    needsGit(context, '2.48');
+    const root = makeReftable();
+    git(root, 'commit', '-q', '--allow-empty', '-m', 'Second');
+    put(join(root, '.git/reftable/tables.list'), text);
+    expect([works(root), access(await scanned(root))]).toEqual([false, 'none']);
+    await firstFix(root, 'damaged-file');
+    expect(git(root, 'log', '--format=%s')).toBe('Second\nFirst\n');
+  });
+
+  test.each([
+    ['are empty', () => ''],
+    ['name a git directory', (origin) => `${origin}/.git\n`],
+  ])('alternates that %s are an error', async (_, text) => {
+    const origin = makeRepo();
+    git(origin, 'clone', '-q', '--shared', '.', '../clone');
+    const root = join(dirname(origin), 'clone');
+    put(join(root, '.git/objects/info/alternates'), text(origin));
+    expect([realAccess(root), access(await scanned(root))]).toEqual(['none', 'none']);
   });
 
   test('a damaged file is set aside, not deleted', async () => {
@@ -198,6 +365,7 @@ describe('Git', () => {
         ['.DS_Store', 'main.lock'].forEach((name) => put(join(dotGit, 'refs/heads', name), '')),
       ),
     ],
+    ['a branch called desktop.ini', inGit((_, root) => git(root, 'branch', 'fix/desktop.ini'))],
     ['a submodule', () => addSubmodule(makeRepo())],
     [
       'a tree made bare and emptied',
@@ -241,14 +409,14 @@ describe('Git', () => {
     expect([works(root), codes(await inspect(root))]).toEqual([true, []]);
   });
 
-  test.each(['../../../../linked/.git', 'C:/Users/me/linked/.git'])(
+  test.each(['../../../../linked/.git', 'C:/Users/me/linked/.git', ''])(
     'the fix for a worktree recorded as %s shuts nobody out',
     async (path) => {
       const root = makeRepo();
       const linked = addWorktree(root);
       put(join(root, '.git/worktrees/linked/gitdir'), `${path}\n`);
       expect((await inspect(linked)).findings[0].message).toContain(
-        path.startsWith('C') ? 'another operating system' : 'a relative path',
+        path.startsWith('C') ? 'another operating system' : path ? 'a relative path' : 'lost the path',
       );
       expect(cli(['fix', linked, '--code', 'config-contradicts-data']).code).toBe(0);
       expect([works(root), git(root, 'worktree', 'list').includes('prunable'), read(configOf(root))]).toEqual(
@@ -256,6 +424,23 @@ describe('Git', () => {
       );
     },
   );
+});
+
+test('a team file that requires of a branch a name that Mercurial has too still means Bazaar', async () => {
+  const root = tree();
+  put(join(root, '.repo-format.json'), '{ "require": [{ "feature": "largefiles", "component": "branch" }] }');
+  expect(codes(await inspect(root))).toEqual(['required-feature-absent']);
+});
+
+test('the fixes in JSON are in the order that --choice counts', () => {
+  const root = makeRepo();
+  put(configOf(root), `${V1}[extensions]\npreciousObjects\n`);
+  const [{ fixes }] = JSON.parse(cli(['status', '--json', '--client', 'libgit2@1.5', root]).stdout)
+    .controlDirs[0].findings;
+  expect(fixes.map(({ title }) => title.split(' ')[0])).toEqual(['Remove', 'Allow']);
+  expect(
+    cli(['fix', root, '--client', 'libgit2@1.5', '--code', 'target-locked-out', '--dry-run']).stdout,
+  ).toMatch(/^Remove/);
 });
 
 test('a fix that would lock out the installed client needs --force', () => {
@@ -329,6 +514,80 @@ describe('Bazaar', () => {
       tellBreezy([['view', root]])[0],
       existsSync(join(root, '.bzr/repo-format-aside.repository.1/format')),
     ]).toEqual([before, true]);
+  });
+
+  test.each([
+    ['pack-0.92', 'pack-names'],
+    ['knit', 'inventory.knit'],
+  ])('an old %s repository that has lost %s does not replace the new one', async (format, name) => {
+    const root = tree(format);
+    must('brz', ['upgrade', root]);
+    const [before] = tellBreezy([['view', root]]);
+    must('cp', ['-a', join(root, 'backup.bzr.~1~/repository'), join(root, '.bzr/repository.backup')]);
+    rmSync(join(root, '.bzr/repository.backup', name));
+    await expect(change(root, { kind: 'repair', name: 'restore-upgrade' })).rejects.toThrow(
+      'no longer whole',
+    );
+    await applyFix(root, (await inspect(root)).findings[0].fixes![0]);
+    expect([tellBreezy([['view', root]])[0], codes(await inspect(root))]).toEqual([before, []]);
+  });
+
+  test('an all-in-one directory whose upgrade was cut off is offered its backup', async () => {
+    const root = tree('weave');
+    must('cp', ['-a', join(root, '.bzr'), join(root, 'backup.bzr.~1~')]);
+    put(markerFile(root, 'control-dir'), 'Converting to format 6');
+    const { findings } = await scanned(root);
+    expect([brz('log', root).code, findings.map(({ code }) => code)]).toEqual([3, ['interrupted-upgrade']]);
+    await applyFix(root, findings[0].fixes![0]);
+    expect(brz('log', root).code).toBe(0);
+  });
+
+  test.each(['knit', 'pack-0.92', '1.9'])(
+    'the first marker offered to a %s repository fits its files',
+    async (format) => {
+      const root = tree(format);
+      rmSync(markerFile(root, 'repository'));
+      await applyFix(
+        root,
+        (await inspect(root)).findings.find(({ code }) => code === 'missing-marker')!.fixes![0],
+      );
+      expect(brz('log', root).code).toBe(0);
+    },
+  );
+
+  test('a branch that is bound to a bound branch is read-only', async () => {
+    const base = tempDir();
+    const [master, middle, last] = [
+      tree('2a', join(base, 'master')),
+      join(base, 'middle'),
+      join(base, 'last'),
+    ];
+    tellBreezy([
+      ['brz', 'checkout', master, middle],
+      ['brz', 'checkout', middle, last],
+    ]);
+    expect([brz('commit', '--unchanged', '-m', 'x', last).code, access(await scanned(last))]).toEqual([
+      3,
+      'read-only',
+    ]);
+  });
+
+  test('a repository that has lost its empty folders is read-only', async () => {
+    const root = tree();
+    rmSync(join(root, '.bzr/repository/upload'), { recursive: true });
+    expect([brz('commit', '--unchanged', '-m', 'x', root).code, access(await scanned(root))]).toEqual([
+      3,
+      'read-only',
+    ]);
+  });
+
+  test('the command that is printed for a dirstate cut short mends it', async () => {
+    const root = tree();
+    truncateSync(join(root, '.bzr/checkout/dirstate'), 100);
+    const { findings } = await scanned(root);
+    expect(brz('status', root).code).not.toBe(0);
+    must('sh', ['-c', /"(brz .*?)"/.exec(findings[0].message)![1]], { cwd: root });
+    expect([brz('status', root).code, codes(await inspect(root))]).toEqual([0, []]);
   });
 
   test.each(['master', 'checkout'])(
@@ -413,7 +672,9 @@ describe('Mercurial', () => {
     ['dirstate', zero, 'none'],
     ['dirstate', (file) => put(file, 'short'), 'none'],
     ['store/00changelog.i', (file) => put(file, ''), 'none'],
+    ['dirstate', (file) => truncateSync(file, statSync(file).size - 1), 'none'],
     ['store/00manifest.i', zero, 'none'],
+    ['store/00manifest.i', rmSync, 'none'],
     ['store/phaseroots', zero, 'none'],
     ['store/fncache', zero, 'read-only'],
     ['store/journal', (file) => put(file, ''), 'read-only'],
@@ -427,6 +688,13 @@ describe('Mercurial', () => {
       ['damaged-file'],
       expect.stringMatching(/./),
     ]);
+  });
+
+  test('a share whose history was stripped in its source is silent', async () => {
+    const [source, share] = [repository(), join(tempDir(), 'share')];
+    hg(source, ['--config', 'extensions.share=', 'share', source, share]);
+    hg(source, ['--config', 'extensions.strip=', 'strip', '0']);
+    expect([run('hg', ['status'], { cwd: share }).code, codes(await inspect(share))]).toEqual([0, []]);
   });
 
   test('an empty history, empty commits and the null revision are silent', async () => {

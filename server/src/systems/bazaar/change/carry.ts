@@ -68,7 +68,16 @@ export async function carrySettings(host: ProcedureHost, within: string, backup:
   if (own) remove(stranded);
 }
 
-export function carryShelves(within: string): void {
-  const [from, to] = [join(within, 'shelf'), join(within, 'checkout', 'shelf')];
-  if (lstat(from) && lstat(dirname(to)) && !lstat(to)) rename(from, to);
+/** The client reads a parent from the first of these that is there, and converts only `parent`. */
+export function renameOldParent(within: string): void {
+  const found = ['parent', 'pull', 'x-pull'].find((name) => lstat(join(within, name)));
+  if (found) rename(join(within, found), join(within, 'parent'));
+}
+
+/** Out of an all-in-one directory, the client leaves these behind. */
+export function carryTreeState(within: string): void {
+  for (const name of ['shelf', 'merge-hashes']) {
+    const [from, to] = [join(within, name), join(within, 'checkout', name)];
+    if (lstat(from) && lstat(dirname(to)) && !lstat(to)) rename(from, to);
+  }
 }

@@ -4,7 +4,7 @@ import { readJournal } from '../read/journal';
 import { readDirectory } from '../read/repository';
 import { planConversion } from './conversion-plans';
 import { planFlag } from './flag-plans';
-import { planRestore, planRestoreRepository, planUndo } from './restore';
+import { planAfterUpgrade, planRestore, planUndo } from './restore';
 
 export const plan: System['plan'] = (dir, request, context) => {
   const { root } = dir;
@@ -14,7 +14,8 @@ export const plan: System['plan'] = (dir, request, context) => {
   const converting = directory.members.find(({ part }) => readJournal(part.dir.root, context.files));
   if (converting) throw new Refusal(`A conversion of ${converting.part.dir.root} has not finished.`);
   if (request.kind !== 'repair') return planFlag(directory, request);
-  if (request.name === 'restore-upgrade') return planRestoreRepository(root, context.files);
+  if (request.name === 'restore-upgrade' || request.name === 'discard-copy')
+    return planAfterUpgrade(root, context.files, request.name === 'restore-upgrade');
   if (request.name === 'undo-conversion') return planUndo(root, request.backups, context.files);
   throw new Refusal(`Bazaar has no repair called ${request.name}.`);
 };

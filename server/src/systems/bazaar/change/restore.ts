@@ -8,7 +8,7 @@ import { COMPONENT_KINDS } from '../../../model/control-dir';
 import { freeName } from '../../shared/guard/folder-copy';
 import type { Plan } from '../../system';
 import { holderOf, lockPathOf } from '../client/lock';
-import { UPGRADE_SOURCE } from '../judge/damage';
+import { isUpgradeSourceWhole, UPGRADE_SOURCE } from '../judge/damage';
 import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
 import { JOURNAL_NAME, readJournal, stateOf, validBackups } from '../read/journal';
 import { restoreBackup } from './backup';
@@ -88,8 +88,8 @@ export function planUndo(root: string, backups: Backup[], files: Files): Plan {
   return planSwap('Undo the conversion', root, backups, files, []);
 }
 
-/** After a plain `brz upgrade` was cut off while it copied the repository. */
-export function planRestoreRepository(root: string, files: Files): Plan {
+/** After a plain `brz upgrade` was cut off while it copied the repository: back to the old one, or on with the new. */
+export function planAfterUpgrade(root: string, files: Files, restore: boolean): Plan {
   const bzr = join(root, CONTROL_NAME);
   const [old, fresh, aside] = [
     join(bzr, UPGRADE_SOURCE),
@@ -98,6 +98,7 @@ export function planRestoreRepository(root: string, files: Files): Plan {
   ];
   const refuseWhileBusy = (): void => {
     if (!lstat(old)?.isDirectory()) throw new Refusal(`${old} is not a folder.`);
+    if (restore && !isUpgradeSourceWhole(root, bzr, files)) throw new Refusal(`${old} is no longer whole.`);
     for (const lock of [join(fresh, 'lock'), join(bzr, 'branch-lock')]) {
       const holder = holderOf(files, lock);
       if (holder && holder.state !== 'dead') throw heldRefusal(lock, holder);
@@ -105,19 +106,21 @@ export function planRestoreRepository(root: string, files: Files): Plan {
   };
   refuseWhileBusy();
   return {
-    title: 'Restore the repository from before the upgrade',
-    steps: [`Keep the new repository as ${aside}.`, `Move ${old} back into its place.`],
+    title: restore ? 'Restore the repository from before the upgrade' : 'Keep the new repository',
+    steps: restore
+      ? [`Keep the new repository as ${aside}.`, `Move ${old} back into its place.`]
+      : [`Keep what is left of the old one as ${aside}.`],
     risks: [
-      'Make sure that brz upgrade no longer runs. Commits made since it stopped are only in the repository that is set aside.',
+      `Make sure that brz upgrade no longer runs.${restore ? ' Commits made since it stopped are only in the repository that is set aside.' : ''}`,
     ],
     procedure: {
       standalone: true,
       touches: [fresh],
       async run() {
         refuseWhileBusy();
-        if (lstat(fresh)) rename(fresh, aside);
-        rename(old, fresh);
-        return 'Restored. Run "brz check" to make sure that it is whole.';
+        if (restore && lstat(fresh)) rename(fresh, aside);
+        rename(old, restore ? fresh : aside);
+        return `${restore ? 'Restored' : 'Done'}. Run "brz check" to make sure that it is whole.`;
       },
     },
   };

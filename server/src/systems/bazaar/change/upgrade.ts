@@ -12,7 +12,14 @@ import { runClient } from '../client/run';
 import { CONTROL_NAME } from '../read/bzr-dir';
 import { locationOf } from '../read/location';
 import { BackupSet } from './backup-set';
-import { carryFlags, carrySettings, carryShelves, textOf, type Expectation } from './carry';
+import {
+  carryFlags,
+  carrySettings,
+  carryTreeState,
+  renameOldParent,
+  textOf,
+  type Expectation,
+} from './carry';
 import type { Step } from './route';
 
 type CheckedStep = Step & { expected: Expectation[] };
@@ -55,9 +62,9 @@ async function takeStep(
 }
 
 const ALL_IN_ONE =
-  'revision-history|branch-name|parent|branch\\.conf|(basis-)?inventory.*|pending-merges|stat-cache|ancestry\\.weave|(weaves|revision-store|text-store|shelf)(/.*)?';
+  'revision-history|branch-name|parent|(x-)?pull|merge-hashes|branch\\.conf|(basis-)?inventory.*|pending-merges|stat-cache|ancestry\\.weave|(weaves|revision-store|text-store|shelf)(/.*)?';
 const REPOSITORY =
-  'pack-names|(inventory|revisions|signatures)\\.(weave|knit|kndx)|(packs|indices|obsolete_packs|upload|knits|weaves|revision-store)(/.*)?';
+  'pack-names|(inventory|revisions|signatures)\\.(weave|knit|kndx)|(packs|indices)(/[\\da-f]{32}\\.\\w+)?|(obsolete_packs|upload|knits|weaves|revision-store)(/.*)?';
 const BRANCH = 'last-revision|revision-history|branch\\.conf|tags|parent|bound|references';
 const TREE = 'dirstate|inventory|basis-inventory.*|last-revision|pending-merges|stat-cache|views';
 /** The files of every format. Any other is someone's data, such as that of a flag. */
@@ -107,6 +114,7 @@ export async function runConversion(
     return history?.fingerprint(again) ?? { facts: new Map(), activity: 0 };
   };
   await guarded({ scope: scopeOf(roots), copy, fingerprint }, async (inventory) => {
+    if (allInOne) renameOldParent(join(root, CONTROL_NAME));
     for (const step of steps) await takeStep(host, backupSet, roots, step);
     for (const { within, backup } of places) {
       await carrySettings(host, within, backup);
@@ -115,7 +123,7 @@ export async function runConversion(
       );
     }
     if (allInOne) {
-      carryShelves(join(root, CONTROL_NAME));
+      carryTreeState(join(root, CONTROL_NAME));
       await history?.restoreConflicts();
     }
     if (host.signal.aborted) throw new Refusal('Cancelled.');

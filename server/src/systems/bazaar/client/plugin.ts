@@ -88,7 +88,11 @@ def branch_facts(branch, facts, of):
         facts['the tag ' + tag + of] = text(revision)
     # Formats keep these in different places, so the client says what they come to.
     for name in ('parent', 'push_location', 'bound_location'):
-        facts['the ' + name.replace('_', ' ') + of] = getattr(branch, 'get_' + name)()
+        try:
+            location = getattr(branch, 'get_' + name)()
+        except load('.errors').InaccessibleParent as error:
+            location = text(error.path)
+        facts['the ' + name.replace('_', ' ') + of] = location
     settings = load('.config').TransportConfig(branch._transport, 'branch.conf')._get_configobj()
     for key in set(settings) - set(['parent_location', 'push_location', 'bound_location', 'bound']):
         facts['the setting ' + key + of] = settings[key] if settings[key] else ''

@@ -74,7 +74,7 @@ function missingMarkers({ dir, resolved, members, resolver }: Directory): Findin
         part.kind === 'branch'
           ? Boolean(present(dir.tree))
           : part.kind === 'repository' && Boolean(resolved.branch && !resolved.branch.repository);
-      return missingMarker(part, resolver.catalogue, fatal);
+      return missingMarker(part, resolver, fatal);
     });
 }
 

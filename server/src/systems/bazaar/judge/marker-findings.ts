@@ -7,10 +7,14 @@ import { carriesFlags, KIND_WORDS, markerLine, markerTitle, type Marker } from '
 import { fits, type Shape } from '../catalogue/named-formats';
 import { isBlank, loosely, words } from '../read/format-file';
 import { fixOf, lineSpan, type Part } from '../read/part';
+import { storageOf, type Storage } from '../read/storage';
 
 const WRONG_MARKER_RISK =
   'If the data is in another format, the client will misread it and can damage it. Copy the directory first.';
 const MAX_TYPOS = 8;
+
+/** What speaks for a lost marker: the directory's other markers, and a repository's own files. */
+export type Evidence = { shape: Shape; storage?: Storage };
 
 export function fault(
   part: Part,
@@ -40,10 +44,15 @@ function withMarker(part: Part, marker: Marker): Line[] {
 }
 
 /** The markers that go with the directory's other components. Only a person can tell whether one is right. */
-export function restoringFixes(part: Part, siblings: Shape, catalogue: Catalogue): EditFix[] {
-  const fitting = catalogue.formats.filter((format) => format.shape.repository && fits(siblings, format));
+export function restoringFixes(part: Part, { shape, storage }: Evidence, catalogue: Catalogue): EditFix[] {
+  const fitting = catalogue.formats.filter((format) => {
+    const { repository } = format.shape;
+    return repository && fits(shape, format) && (!storage || storageOf(repository) === storage);
+  });
   const usual = fitting.filter(({ status }) => status === 'default');
-  const markers = new Set((usual.length ? usual : fitting).flatMap(({ shape }) => shape[part.kind] ?? []));
+  const markers = new Set(
+    (usual.length ? usual : fitting).flatMap((format) => format.shape[part.kind] ?? []),
+  );
   return [...markers]
     .slice(0, 3)
     .map((marker) =>
@@ -53,12 +62,12 @@ export function restoringFixes(part: Part, siblings: Shape, catalogue: Catalogue
     );
 }
 
-function unrecognised(part: Part, siblings: Shape, catalogue: Catalogue, unasked: boolean): Finding {
+function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unasked: boolean): Finding {
   const what = KIND_WORDS[part.kind];
   const text = part.lines[part.markerIndex]?.text ?? '';
   const span = lineSpan(part, part.markerIndex);
   const lost = (code: string, reason: string, message: string, from = part): Finding =>
-    fault(part, code, span, reason, message, restoringFixes(from, siblings, catalogue));
+    fault(part, code, span, reason, message, restoringFixes(from, evidence, catalogue));
   if (!words(text.replaceAll('\0', '')).length) {
     const message = `This file is empty, so the client cannot tell the ${what}'s format. Restore it from a backup, or write the marker again.`;
     return lost('empty-marker', 'is empty', message);
@@ -173,15 +182,15 @@ function damage(part: Part, marker: Marker | undefined): Finding[] {
   return findings;
 }
 
-/** Why the client does not recognise the marker, if it does not. `siblings` are the directory's other markers. */
+/** Why the client does not recognise the marker, if it does not. */
 export function markerFindings(
   part: Part,
-  siblings: () => Shape,
+  evidence: () => Evidence,
   catalogue: Catalogue,
   unasked: boolean,
 ): Finding[] {
   const { marker } = part;
-  if (!marker) return [...damage(part, undefined), unrecognised(part, siblings(), catalogue, unasked)];
+  if (!marker) return [...damage(part, undefined), unrecognised(part, evidence(), catalogue, unasked)];
   const stranded = strandedFlags(part, marker);
   return [...(part.exact ? [] : damage(part, marker)), ...(stranded ? [stranded] : [])];
 }

@@ -1,19 +1,25 @@
+import type { Files } from '../../../disk/read';
 import type { Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
-import type { Catalogue } from '../catalogue';
 import { KIND_WORDS } from '../catalogue/markers';
 import type { BranchResolver, ResolvedBranch } from '../read/branch-resolver';
 import type { DirPart } from '../read/bzr-dir';
+import { storageIn } from '../read/storage';
 import { rebaseInProgress } from './barriers';
 import { upgradeFix } from './components';
 import { configFindings } from './config-findings';
-import { damageIn } from './damage';
+import { damageIn, isMidConversion } from './damage';
 import { flagFindings } from './flag-findings';
-import { fault, markerFindings, restoringFixes } from './marker-findings';
+import { fault, markerFindings, restoringFixes, type Evidence } from './marker-findings';
+
+const evidenceFor = ({ dir, kind, folder }: DirPart, files: Files): Evidence => ({
+  shape: dir.shape(),
+  storage: kind === 'repository' ? storageIn(folder, files) : undefined,
+});
 
 /** `fatal` says whether the client needs the component, or carries on as if there were none. */
-export function missingMarker(part: DirPart, catalogue: Catalogue, fatal: boolean): Finding {
+export function missingMarker(part: DirPart, { catalogue, files }: BranchResolver, fatal: boolean): Finding {
   const what = KIND_WORDS[part.kind];
   const message = `The ${what}'s format file is missing, so the client sees no ${what} here. Restore it from a backup, or write the marker again.`;
   const finding = fault(
@@ -22,21 +28,27 @@ export function missingMarker(part: DirPart, catalogue: Catalogue, fatal: boolea
     undefined,
     'is missing',
     message,
-    restoringFixes(part, part.dir.shape(), catalogue),
+    restoringFixes(part, evidenceFor(part, files), catalogue),
   );
   return fatal ? finding : { ...finding, severity: 'warning', blocks: undefined };
 }
 
-function partFindings(part: DirPart, catalogue: Catalogue, local: Client): Finding[] {
+function partFindings(part: DirPart, resolver: BranchResolver, local: Client): Finding[] {
   if (part.exact && part.lines.length === 1) return [];
+  if (isMidConversion(part)) return [];
   if (part.failure)
     return [
       part.failure.status === 'missing'
-        ? missingMarker(part, catalogue, true)
+        ? missingMarker(part, resolver, true)
         : unreadable(part.file, part.failure),
     ];
   return [
-    ...markerFindings(part, () => part.dir.shape(), catalogue, local.unasked ?? false),
+    ...markerFindings(
+      part,
+      () => evidenceFor(part, resolver.files),
+      resolver.catalogue,
+      local.unasked ?? false,
+    ),
     ...flagFindings(part),
     ...rebaseInProgress(part, local),
   ];
@@ -45,12 +57,12 @@ function partFindings(part: DirPart, catalogue: Catalogue, local: Client): Findi
 /** What is wrong with any file on the way to a branch, whichever client reads it. */
 export function resolvedFindings(
   resolved: ResolvedBranch,
-  { catalogue, files }: BranchResolver,
+  resolver: BranchResolver,
   clients: readonly [Client, ...Client[]],
 ): Finding[] {
   const findings = [...resolved.findings];
   for (const part of resolved.parts)
-    findings.push(...partFindings(part, catalogue, clients[0]), ...damageIn(part, files));
+    findings.push(...partFindings(part, resolver, clients[0]), ...damageIn(part, resolver.files));
   for (const { part, policy, repository } of resolved.branches) {
     findings.push(
       ...policy.findings,

@@ -67,6 +67,12 @@ export function masterBarriers(
       ),
     ];
   }
+  if (resolved.branch?.policy.bound && resolved.branch.policy.master) {
+    const reason = `${name} is itself bound`;
+    return () => [
+      barrier('incompatible-location', 'warning', reason, 'Bind to its master instead, or unbind.'),
+    ];
+  }
   // A bound commit moves revisions both ways.
   const theirs = resolved.branch?.repository;
   const ends = [

@@ -12,6 +12,11 @@ import { DIRSTATE_V2_HEADER } from './mismatches';
 const PARENTS = 40;
 /** A version 1 dirstate goes on with an entry's state. */
 const STATES = 'narm';
+const ENTRY_HEADER = 17;
+/** In a version 2 dirstate, the length of its data file's id, which follows. */
+const ID_LENGTH_AT = 124;
+const DIRSTATE_READ = 32 * 1024;
+const REVLOGS = ['00changelog.i', '00manifest.i'];
 
 function damaged(file: string, what: string, advice: string, access: 'none' | 'read-only' = 'none'): Finding {
   const reason = `${basename(file)} ${what}`;
@@ -27,18 +32,14 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
     const read = files.readAt(child(store, name), 0, length);
     return read.status === 'ok' ? read : undefined;
   };
-  for (const name of ['00changelog.i', '00manifest.i']) {
-    const read = start(name, 4);
-    // A history of empty commits has no manifest.
-    const lost = read?.size ? read.bytes.every((byte) => !byte) : hasParent && name === '00changelog.i';
-    if (lost)
-      findings.push(
-        damaged(
-          child(store, name),
-          'has lost its content',
-          'Restore it from a backup, or clone again and copy your files over.',
-        ),
-      );
+  const [changelog, manifest] = REVLOGS.map((name) => start(name, 4));
+  const size = start('fncache', 1)?.size;
+  // Empty commits make no manifest, and a strip in a share can leave a parent with no history.
+  const needed = [hasParent && (manifest?.size || size), changelog?.size && size];
+  for (const [index, read] of [changelog, manifest].entries()) {
+    if (read?.size ? read.bytes.some((byte) => byte) : !needed[index]) continue;
+    const advice = 'Restore it from a backup, or clone again and copy your files over.';
+    findings.push(damaged(child(store, REVLOGS[index] ?? ''), 'has lost its content', advice));
   }
   if (!/^(\d+ [\da-f]{40}\r?\n)*[\d a-f]*$/.test(start('phaseroots', 4096)?.bytes.toString('latin1') ?? ''))
     findings.push(
@@ -48,7 +49,6 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
         'Move it aside; every commit then counts as public until you run "hg phase --force --draft".',
       ),
     );
-  const size = start('fncache', 1)?.size;
   const last = size ? files.readAt(child(store, 'fncache'), size - 1, 1) : undefined;
   if (last?.status === 'ok' && last.bytes.toString() !== '\n')
     findings.push(
@@ -74,13 +74,28 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
   return findings;
 }
 
+function isWholeVersionOne(bytes: Buffer, size: number): boolean {
+  let at = PARENTS;
+  for (; at + ENTRY_HEADER <= bytes.length; at += ENTRY_HEADER + bytes.readUInt32BE(at + ENTRY_HEADER - 4))
+    if (!STATES.includes(String.fromCharCode(bytes[at] ?? 0))) return false;
+  return at === size || (at < size && size > bytes.length);
+}
+
+function isWholeVersionTwo(file: string, bytes: Buffer, files: Files): boolean {
+  const id = bytes.toString('latin1', ID_LENGTH_AT + 1, ID_LENGTH_AT + 1 + (bytes[ID_LENGTH_AT] ?? 0));
+  return /^\w+$/.test(id) && files.kind(`${file}.${id}`) !== 'missing';
+}
+
 export function damageIn(repository: Repository, files: Files): Finding[] {
   const { hg, base, requirements } = repository;
   const file = child(hg, 'dirstate');
-  const read = files.readAt(file, 0, DIRSTATE_V2_HEADER.length + PARENTS + 1);
-  const text = read.status === 'ok' ? read.bytes.toString('latin1') : '';
+  const read = files.readAt(file, 0, DIRSTATE_READ);
+  const text = read.status === 'ok' ? read.bytes.toString('latin1', 0, PARENTS) : '';
   const isV2 = text.startsWith(DIRSTATE_V2_HEADER);
-  const whole = !text || isV2 || (text.length >= PARENTS && STATES.includes(text.charAt(PARENTS)));
+  const whole =
+    read.status !== 'ok' ||
+    !text ||
+    (isV2 ? isWholeVersionTwo(file, read.bytes, files) : isWholeVersionOne(read.bytes, read.size));
   const findings = whole
     ? []
     : [

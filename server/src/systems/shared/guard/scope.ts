@@ -77,6 +77,7 @@ const identityOf = ({ ino, birthtimeMs }: Stats): string => `${ino}:${birthtimeM
 export class Inventory {
   private readonly permissions = new Map<string, Noted>();
   private readonly foreign = new Map<string, string>();
+  private readonly foreignFolders: string[] = [];
 
   constructor(private readonly scope: Scope) {
     eachEntry(scope, (path, stats, name) => {
@@ -84,6 +85,7 @@ export class Inventory {
       this.permissions.set(path, { mode, uid, gid, identity: identityOf(stats) });
       const content = this.isOwned(name) ? undefined : contentOf(path, stats);
       if (content !== undefined) this.foreign.set(path, content);
+      if (stats.isDirectory() && !this.isOwned(name)) this.foreignFolders.push(path);
     });
   }
 
@@ -97,9 +99,9 @@ export class Inventory {
     );
   }
 
-  /** Copies back the files that went with a folder that the client replaced. `copyOf` says where each still is. */
+  /** Copies back what went with a folder that the client replaced. `copyOf` says where each still is. */
   async carry(copyOf: (path: string) => string | undefined): Promise<void> {
-    for (const path of this.foreign.keys()) {
+    for (const path of [...this.foreignFolders, ...this.foreign.keys()]) {
       const copy = lstat(path) ? undefined : copyOf(path);
       if (!copy || !lstat(copy)) continue;
       makeFolder(dirname(path));
