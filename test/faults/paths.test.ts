@@ -19,6 +19,16 @@ test.each(['link', 'link/..', 'link/b'])('%s is in the repository that Git finds
   expect([outer, other].map(featuresOf)).toEqual([['Version 0'], ['Version 0', 'preciousObjects']]);
 });
 
+test('a team file above a link applies to the repository behind it', () => {
+  const [root, workspace] = [tree(), tempDir()];
+  linkTo(root, join(workspace, 'project'));
+  put(join(workspace, '.repo-format.json'), '{ "targets": ["bzr@2.1"] }');
+  expect(cli(['enable', 'search', 'project'], { cwd: workspace })).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('bzr 2.1'),
+  });
+});
+
 test('behind a link, each error is reported once, and every format answers in the spelling that was given', () => {
   const root = makeRepo();
   addWorktree(root);

@@ -202,6 +202,18 @@ test.each([
   },
 );
 
+test('a folder that is swapped for another, which the editor reports as changed, is read again', async () => {
+  const base = tempDir();
+  const [root, broken] = [join(base, 'a/repo'), makeRepo()];
+  cpSync(broken, root, { recursive: true });
+  append(join(broken, '.git/config'), '[broken\n');
+  const editor = await settledServer([base], { ...EXTENSION, capabilities: EDITOR_WATCHES });
+  renameSync(root, join(tempDir(), 'gone'));
+  renameSync(broken, root);
+  await editor.notify('workspace/didChangeWatchedFiles', { changes: [{ uri: uriOf(root), type: 2 }] });
+  await eventually(() => editor.codes(join(root, '.git/config'))).toEqual(['parse-error']);
+});
+
 test('writing a file named like its folder lists no folder again', async () => {
   const root = makeRepo({ name: 'app' });
   const log = callLog();
@@ -235,6 +247,8 @@ test('watchers that fail later are given up once, and polling takes over', async
   expect([log.calls('watch'), editor.received('window/showMessage').length]).toEqual([opened, 1]);
   // For its project files, for the scan, and once more for what the watchers may have missed.
   expect(log.calls('list').filter((path) => path === root).length).toBeLessThanOrEqual(3);
+  put(join(root, '.repo-format.json'), '{');
+  await eventually(() => editor.codes(join(root, '.repo-format.json'))).toEqual(['team-file-syntax']);
 });
 
 test('a project file that comes and goes in a nested repository is noticed', async () => {

@@ -1,11 +1,9 @@
-import type { Fix } from '../model/change';
+import { isAllow, type Fix } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { shortPath } from './terminal';
 
 /** The targets on this command line. A printed command needs them to find the same problems. */
 export const givenTargets: string[] = [];
-
-const isAllow = (fix: Fix): boolean => 'request' in fix && fix.request.kind === 'allow';
 
 /** What `fix --code` can apply in a directory, in the order that `--choice` counts. Allow has its own command, and comes last. */
 export function fixesFor({ findings }: ControlDir, code: string): Fix[] {

@@ -4,7 +4,7 @@ import { printable } from '../model/text';
 import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
 import { planSafeFixes } from '../workspace/change/plan';
 import type { CommandParams } from './changes';
-import { diagnosticOf, workspaceEdit } from './convert';
+import { diagnosticOf, textEditTo, workspaceEdit } from './convert';
 import { fixId } from './fix-ids';
 import type { Session } from './session';
 
@@ -24,7 +24,7 @@ function actionFor(session: Session, file: string, fix: Fix, params: CommandPara
     session.options.extension && document.getText().includes('\r') && !content.includes('\r');
   return {
     title,
-    edit: workspaceEdit(document, content, session.capabilities),
+    edit: workspaceEdit(document, textEditTo(document, content), session.capabilities),
     command: needsLineFeeds ? Command.create(title, USE_LINE_FEEDS_COMMAND, document.uri) : undefined,
   };
 }
@@ -35,7 +35,8 @@ function corrections(
   file: string,
   { textDocument, range, context }: CodeActionParams,
 ): CodeAction[] {
-  if (context.only?.includes(CodeActionKind.QuickFix) === false) return [];
+  const document = session.documents.get(file, textDocument.uri);
+  if (!document || context.only?.includes(CodeActionKind.QuickFix) === false) return [];
   return session.workspace.teamFindings().flatMap((finding): CodeAction | [] => {
     const { span, replacement } = finding;
     if (
@@ -47,7 +48,11 @@ function corrections(
     )
       return [];
     const diagnostic = diagnosticOf(finding, session.spellings);
-    const edit = { changes: { [textDocument.uri]: [{ range: diagnostic.range, newText: replacement }] } };
+    const edit = workspaceEdit(
+      document,
+      { range: diagnostic.range, newText: replacement },
+      session.capabilities,
+    );
     return {
       title: `Change to ${replacement}`,
       kind: CodeActionKind.QuickFix,

@@ -60,19 +60,18 @@ export function fileOf(uri: string): string | undefined {
 
 /** Gives a document new content. With its version, an editor refuses the edit once the user has typed on. */
 export function workspaceEdit(
-  document: TextDocument,
-  content: string,
+  { uri, version }: TextDocument,
+  edit: TextEdit,
   { workspace }: ClientCapabilities,
 ): WorkspaceEdit {
-  const { uri, version } = document;
-  const edits = [textEditTo(document, content)];
+  const edits = [edit];
   return workspace?.workspaceEdit?.documentChanges
     ? { documentChanges: [{ textDocument: { uri, version }, edits }] }
     : { changes: { [uri]: edits } };
 }
 
 /** One edit that leaves the unchanged lines at both ends alone, so that the cursor stays put. */
-function textEditTo(document: TextDocument, content: string): TextEdit {
+export function textEditTo(document: TextDocument, content: string): TextEdit {
   const lines = (text: string): string[] => text.match(/[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+/g) ?? [];
   const [before, after] = [lines(document.getText()), lines(content)];
   let start = 0;

@@ -31,7 +31,8 @@ export async function hover(
     ({ span }) => span.line === line && span.start <= character && character <= span.end,
   );
   if (!token) return null;
-  const { title, paragraphs, span } = token;
+  const { title, span } = token;
+  const paragraphs = token.paragraphs.map((text) => session.spellings.text(text));
   const contents = session.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown)
     ? {
         kind: MarkupKind.Markdown,

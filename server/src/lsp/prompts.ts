@@ -3,7 +3,7 @@ import { Refusal, type FileEdit } from '../model/change';
 import { inert, printable } from '../model/text';
 import { ConfirmRequest } from '../protocol';
 import type { Change } from '../workspace/change/plan';
-import { workspaceEdit } from './convert';
+import { textEditTo, workspaceEdit } from './convert';
 import type { Session } from './session';
 
 // What a change asks of the editor before it is made.
@@ -51,7 +51,7 @@ export async function editBuffer(
 ): Promise<void> {
   const document = documents.get(file);
   if (document && document.getText() === expected?.toString() && capabilities.workspace?.applyEdit) {
-    const edit = workspaceEdit(document, content?.toString() ?? '', capabilities);
+    const edit = workspaceEdit(document, textEditTo(document, content?.toString() ?? ''), capabilities);
     if ((await connection.workspace.applyEdit({ label, edit })).applied) return;
   }
   throw new Refusal(`${file} has unsaved changes. Save it first.`);

@@ -55,8 +55,10 @@ function followEditor(session: Session): void {
   connection.onDidChangeWatchedFiles(({ changes }) => {
     for (const { uri, type } of changes) {
       const path = fileOf(uri);
-      if (path && !live.coverage.watcher.covers(dirname(path)))
-        live.notice(path, type !== FileChangeType.Changed);
+      if (!path || live.coverage.watcher.covers(dirname(path))) continue;
+      // A folder that is swapped for another is reported as changed.
+      const isSwapped = live.coverage.searched.has(path) && !live.coverage.watcher.covers(path);
+      live.notice(path, type !== FileChangeType.Changed || isSwapped);
     }
   });
   if (capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration) {

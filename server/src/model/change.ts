@@ -68,3 +68,5 @@ export function messageOf(error: unknown): string {
 export function reversed(edit: FileEdit): FileEdit {
   return { ...edit, expected: edit.content, content: edit.expected };
 }
+
+export const isAllow = (fix: Fix): boolean => 'request' in fix && fix.request.kind === 'allow';

@@ -1,3 +1,4 @@
+import { isAllow } from './change';
 import type { Judgement, Verdict } from './client';
 import type { ComponentKind, ControlDir } from './control-dir';
 import type { Finding, Severity } from './finding';
@@ -92,7 +93,10 @@ export function reportFinding({
     line: (span?.line ?? 0) + 1,
     column: (span?.start ?? 0) + 1,
     endColumn: (span?.end ?? 0) + 1,
-    fixes: fixes.map((fix) => ({ title: fix.title, safety: 'edit' in fix ? fix.safety : 'planned' })),
+    // Allow comes last, so that a fix keeps its number for --choice.
+    fixes: fixes
+      .toSorted((a, b) => +isAllow(a) - +isAllow(b))
+      .map((fix) => ({ title: fix.title, safety: 'edit' in fix ? fix.safety : 'planned' })),
     related: related && { file: related.file, line: (related.span?.line ?? 0) + 1, message: related.message },
   };
 }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { ancestors, isWithin } from '../disk/paths';
+import { ancestors, isWithin, realPath } from '../disk/paths';
 import { Disk, type Overlay, type Tracker } from '../disk/read';
 import type { Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
@@ -80,6 +80,7 @@ export class Workspace {
   ): Promise<void> {
     this.folders = folders.map(({ path, settings }) => ({
       path: identifyFolder(path),
+      linked: realPath(path) === path ? undefined : path,
       settings: { ...DEFAULT_SETTINGS, ...settings },
     }));
     this.configs = this.newConfigResolver();

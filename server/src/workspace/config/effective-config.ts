@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { child, isWithin } from '../../disk/paths';
+import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import { messageOf } from '../../model/change';
 import { clientLabel, enginesOf, type Client } from '../../model/client';
@@ -66,9 +66,11 @@ export class ConfigResolver {
     return [...this.settingErrors.values()].flatMap((error) => error ?? []);
   }
 
-  /** A directory that encloses the folder follows the folder's team file. */
-  teamFor(root: string, folder: Folder): Team {
-    return this.teamAt(isWithin(root, folder.path) ? root : folder.path);
+  /** A directory that encloses the folder follows the folder's team file. Failing that, one above a link to it counts. */
+  teamFor(root: string, { path, linked }: Folder): Team {
+    let team = this.teamAt(isWithin(root, path) ? root : path);
+    for (const above of linked ? ancestors(linked) : []) if (!team.file) team = this.teamAt(realPath(above));
+    return team;
   }
 
   of(system: System, root: string, folder: Folder): EffectiveConfig {
@@ -91,7 +93,7 @@ export class ConfigResolver {
     return config;
   }
 
-  settingTargets(folder: Folder, team = this.teamAt(folder.path)): Client[] {
+  settingTargets(folder: Folder, team = this.teamFor(folder.path, folder)): Client[] {
     return folder.settings.targets.flatMap((spec) => {
       try {
         const clients = resolveTarget(spec, team.clients);

@@ -31,7 +31,9 @@ function spanAt(text: string, { offset, length }: Extent): Span {
 
 /** A requirement that names no system belongs to the first one that knows its feature, in that one's spelling. */
 function withSystem(requirement: Requirement, { features }: Declarations): Requirement {
-  const { feature, system } = requirement;
+  const { feature, system, component } = requirement;
+  // Only Bazaar, the default, has these.
+  if (component === 'branch' || component === 'control-dir') return requirement;
   const known = [
     ...features.map(({ name, system: id }) => ({ feature: name, system: id })),
     ...SYSTEMS.flatMap(({ id, featureNames }) => featureNames.map((name) => ({ feature: name, system: id }))),

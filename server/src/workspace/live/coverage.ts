@@ -62,7 +62,7 @@ export class Coverage {
       !(bare && isWithin(path, bare));
     const used = new Set<string>();
     const watch = (target: string): ReturnType<Watcher['watch']> => {
-      if (used.has(target)) return 'watched';
+      if (used.has(target) && watcher.covers(target)) return 'watched';
       const outcome =
         owner && used.size >= WATCHERS_PER_DIRECTORY && !watcher.covers(target)
           ? 'refused'

@@ -10,6 +10,8 @@ import { BARE, holdsBare, OWNERS } from './candidates';
 
 export interface Folder {
   path: string;
+  /** As it was given, where that leads through a link. */
+  linked?: string;
   settings: FolderSettings;
 }
 
