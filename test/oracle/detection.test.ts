@@ -2,7 +2,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { disk } from '../../server/src/disk/read';
-import { git as system } from '../../server/src/systems/git';
+import { git as gitSystem } from '../../server/src/systems/git';
+import { mercurial } from '../../server/src/systems/mercurial';
+import type { System } from '../../server/src/systems/system';
 import { detectTools } from '../../server/src/workspace/detect';
 import { git, makeReftable, makeRepo, put } from '../support/git';
 import { repository } from '../support/mercurial';
@@ -14,7 +16,7 @@ function holding(files: Record<string, string | Buffer>, root = tempDir()) {
 }
 
 /** "tool version:line", with ? after one that is merely listed. */
-const detected = (files) =>
+const detected = (files, system: System = gitSystem) =>
   detectTools(system, holding(files), disk).map(
     ({ client, span, weak }) =>
       `${`${client.name} ${client.version}`.trim()}:${(span?.line ?? 0) + 1}${weak ? '?' : ''}`,
@@ -27,6 +29,12 @@ const plugin = (body: string) =>
 const pom = (body: string) => `<project><properties><v>9.0.1</v></properties>\n${body}</project>`;
 const built = (body: string) => pom(`<build><plugins>${plugin(body)}</plugins></build>`);
 const container = (json: object) => ({ '.devcontainer/devcontainer.json': JSON.stringify(json) });
+const dockerfile = (...lines: string[]) => ({
+  ...container({ build: { dockerfile: 'Dockerfile' } }),
+  '.devcontainer/Dockerfile': lines.join('\n'),
+});
+const slim = (...lines: string[]) => dockerfile('FROM python:3.11-slim-bullseye', ...lines);
+const node = (json: object) => container({ image: 'node:22', ...json });
 
 const CASES: [Record<string, string>, string[]][] = [
   [{ 'global.json': SDK, 'App.csproj': csproj() }, ['dotnet 8.0.204:3']],
@@ -105,13 +113,34 @@ const CASES: [Record<string, string>, string[]][] = [
   [container({ image: 'python:3.12-slim' }), ['debian 13:1?']],
   [container({ image: 'ubuntu:22.04', features: { 'ghcr.io/devcontainers/features/git:1': {} } }), []],
   [container({ image: 'mcr.microsoft.com/devcontainers/base:bullseye' }), []],
-  [
-    {
-      ...container({ build: { dockerfile: 'Dockerfile' } }),
-      '.devcontainer/Dockerfile': '# Base\nFROM ubuntu:22.04\n',
-    },
-    ['ubuntu 22.04:2'],
-  ],
+  [container({ image: 'ubuntu:22.04' }), ['ubuntu 22.04:1']],
+  [container({ image: 'alpine:3.19' }), ['alpine 3.19:1?']],
+  [container({ image: 'node:20' }), ['debian 12:1']],
+  [container({ image: 'node:18' }), []],
+  [container({ image: 'python:3' }), ['debian 13:1']],
+  [container({ image: 'python:3.7' }), []],
+  [container({ image: 'python:3.11.4' }), []],
+  [container({ image: 'python:3.14.1' }), ['debian 13:1']],
+  [container({ image: 'python:3.11@sha256:0123' }), []],
+  [node({ workspaceMount: 'source=myvol,target=/workspace,type=volume' }), []],
+  [node({ workspaceMount: 'source=${localWorkspaceFolder},target=/w,type=bind' }), ['debian 12:1']],
+  [node({ features: { 'ghcr.io/devcontainers/features/nix:1': { packages: 'git' } } }), []],
+  [node({ features: { 'ghcr.io/devcontainers/features/github-cli:1': {} } }), ['debian 12:1']],
+  [node({ postCreateCommand: 'add-apt-repository -y ppa:git-core/ppa && apt-get install -y git' }), []],
+  [node({ onCreateCommand: { tools: ['bash', '.devcontainer/setup.sh'] } }), []],
+  [node({ postCreateCommand: 'git config pull.rebase true && npm ci' }), ['debian 12:1']],
+  [container({ image: 'alpine:3.19', onCreateCommand: ['apk', 'add', 'git'] }), ['alpine 3.19:1']],
+  [dockerfile('# Base, for git', 'FROM ubuntu:22.04'), ['ubuntu 22.04:2']],
+  [dockerfile('FROM debian:12', 'RUN tar xf git-2.50.0.tar.gz && make -C git-2.50.0 install'), []],
+  [dockerfile('FROM debian:12', 'RUN git clone https://github.com/git/git.git src && make -C src'), []],
+  [dockerfile('FROM debian:12', 'RUN git clone https://example.com/a.git'), ['debian 12:1']],
+  [dockerfile('FROM ubuntu:22.04', 'COPY --from=bitnami/git:2.50 /opt/bitnami /opt'), []],
+  [dockerfile('FROM ubuntu:22.04', 'RUN echo "deb https://ppa.example/git-core/ppa jammy" > a.list'), []],
+  [slim('RUN echo "we do not need git here"'), ['debian 11:1?']],
+  [slim('RUN apt-get install -y git dos2unix'), ['debian 11:1']],
+  [slim('RUN apt update && A=b apt -y install \\', '  # tools', '  curl \\', '  git'), ['debian 11:1']],
+  [slim('RUN apt-get install -t bullseye-backports git'), []],
+  [slim('RUN apt-get install -y git', 'RUN pip install mercurial==6.7'), ['debian 11:1']],
   [{ '.github/workflows/ci.yml': 'jobs: { a: { container: "debian:10" } }' }, []],
   [
     { 'Cargo.lock': 'version = 3\n[[package]]\nname = "libgit2-sys"\nversion = "0.16.2+1.7.2"\n' },
@@ -139,6 +168,15 @@ test.each(CASES)('%j gives %j, however the files are saved', (files, tools) => {
     expect(
       detected(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, save(text)]))),
     ).toEqual(tools);
+});
+
+test.each([
+  [slim('RUN apt-get install -y git', 'RUN pip install mercurial==6.7'), []],
+  [slim('RUN apt-get install -y git'), ['debian 11:1?']],
+  [slim('RUN apt-get install -y mercurial'), ['debian 11:1']],
+  [node({ features: { 'ghcr.io/devcontainers/features/git:1': {} } }), ['debian 12:1']],
+])('for Mercurial, %j gives %j', (files, tools) => {
+  expect(detected(files, mercurial)).toEqual(tools);
 });
 
 test('a file that is cut short or too large never throws, and names no other tool', () => {

@@ -1,61 +1,53 @@
 import { dirname, join } from 'node:path';
 import { isWithin } from '../../disk/paths';
-import { findNamed } from '../clients/catalogue';
-import { TOOLS } from '../clients/tools';
+import type { Place } from '../../model/finding';
+import { systemOf } from './image';
 import type { Detector, Mention, Project } from './project';
+import { clientSource } from './setup';
 
-/** Images that are built on Debian, and the release of those whose tag names none. These defaults move. */
-const ON_DEBIAN = /^(node|python|ruby|golang|rust|php|buildpack-deps)$/;
-const DEFAULTS: [image: RegExp, debian: string][] = [
-  [/^node:(20|22|24)\b/, '12'],
-  [/^node:26\b|^(python|ruby|golang|rust|php):/, '13'],
-];
-/** Signs that Git comes from somewhere else than the system's own packages. */
-const OTHER_GIT = /git-core\/ppa|backports|git\/git\b|software\/scm\/git|conda|brew|nix/;
+/** The commands that run inside the container. */
+const HOOKS = ['onCreate', 'updateContent', 'postCreate', 'postStart', 'postAttach'];
+const MOUNTS_ROOT = /=\$\{localWorkspaceFolder\}(\/\.\.)*\/?(,|$)/;
 
-/** The operating system of an official image. Another registry's image may hold any Git. */
-function systemOf(image: string): Pick<Mention, 'tool' | 'version' | 'weak'> | undefined {
-  const [, name = '', tag = ''] =
-    /^(?:docker\.io\/)?(?:library\/)?([a-z-]+):([\w.-]+)(?:@\S+)?$/.exec(image) ?? [];
-  const words = tag.split('-');
-  const base = findNamed(TOOLS, name);
-  const isBase = base?.kind === 'system';
-  if (!isBase && !ON_DEBIAN.test(name)) return undefined;
-  // These hold no Git unless one is installed.
-  const weak = /slim|alpine/.test(tag) || undefined;
-  for (const { name: tool, releases } of TOOLS) {
-    const version = releases.find(([, , codename]) => codename && words.includes(codename))?.[0];
-    if (version) return { tool, version, weak };
-  }
-  if (isBase)
-    return /^\d+(\.\d+)*$/.test(words[0] ?? '') ? { tool: base.name, version: words[0], weak } : undefined;
-  const alpine = /alpine(\d+\.\d+)/.exec(tag)?.[1];
-  if (alpine) return { tool: 'alpine', version: alpine, weak };
-  const debian =
-    /^[\d.]+(-slim)?$/.test(tag) && DEFAULTS.find(([pattern]) => pattern.test(`${name}:${tag}`))?.[1];
-  return debian ? { tool: 'debian', version: debian, weak } : undefined;
-}
+type Base = { image: unknown; place: Place; script?: string };
 
-function fromDockerfile(project: Project, name: string): Mention[] {
+function fromDockerfile(project: Project, name: string): Base | undefined {
   const file = isWithin(join(project.root, name), project.root) ? project.read(name) : undefined;
   const [stage, another] = file?.text.matchAll(/^FROM[ \t]+(?:--\S+[ \t]+)?(\S+)/gim) ?? [];
-  // With several stages, Git may be copied from any of them.
-  const system = stage && !another && systemOf(stage[1] ?? '');
-  if (!file || !stage || !system || OTHER_GIT.test(file.text)) return [];
-  const installsGit = /^[^#\n]*\sgit(\s|$)/m.test(file.text);
-  return [{ ...system, weak: installsGit ? undefined : system.weak, ...file.placeAt(stage.index) }];
+  // With several stages, the client may be copied from any of them.
+  if (!file || !stage || another) return undefined;
+  return { image: stage[1], place: file.placeAt(stage.index), script: file.text };
+}
+
+/** A hook is a line for the shell, the words of one command, or several of either by name. */
+function scriptsOf(hook: unknown): string[] {
+  if (typeof hook === 'string') return [hook];
+  return Array.isArray(hook) ? [hook.join(' ')] : Object.values(hook ?? {}).flatMap(scriptsOf);
 }
 
 function detect(project: Project, trigger: string): Mention[] {
   const name = trigger.endsWith('.json') ? trigger : join(trigger, 'devcontainer.json');
   const at = project.read(name)?.json();
-  // A feature can install the newest Git.
-  if (!at || Object.keys(at('features').value ?? {}).some((id) => /(^|\/)git([:@]|$)/.test(id))) return [];
+  if (!at) return [];
+  // A volume holds a clone of its own.
+  const mount = at('workspaceMount').value;
+  if (typeof mount === 'string' && !MOUNTS_ROOT.test(mount)) return [];
+
   const { value: image, place } = at('image');
   const dockerfile = at('build', 'dockerfile').value ?? at('dockerFile').value;
-  if (typeof dockerfile === 'string') return fromDockerfile(project, join(dirname(name), dockerfile));
-  const system = typeof image === 'string' && systemOf(image);
-  return system ? [{ ...system, ...place }] : [];
+  const base: Base | undefined =
+    typeof dockerfile === 'string'
+      ? fromDockerfile(project, join(dirname(name), dockerfile))
+      : { image, place };
+  const system = typeof base?.image === 'string' && systemOf(base.image);
+  if (!base || !system) return [];
+
+  const source = clientSource(project.system, [
+    base.script ?? '',
+    JSON.stringify(at('features').value ?? {}),
+    ...HOOKS.flatMap((hook) => scriptsOf(at(`${hook}Command`).value)),
+  ]);
+  return source === 'elsewhere' ? [] : [{ ...system, weak: source ? undefined : system.weak, ...base.place }];
 }
 
 export const CONTAINER: Detector = { trigger: /^\.devcontainer(\.json)?$/, detect };

@@ -102,7 +102,7 @@ export function detectTools(
   names = projectFilesIn(root),
 ): Detection[] {
   if (!names.length) return [];
-  const project = new Project(root, names, files);
+  const project = new Project(system.id, root, names, files);
   const mentions = DETECTORS.flatMap(({ trigger, detect }) => {
     const name = names.find((each) => trigger.test(each));
     return (name && bestEffort(() => detect(project, name))) || [];

@@ -55,6 +55,8 @@ export class ProjectFile {
 /** The files at the root of a working copy. */
 export class Project {
   constructor(
+    /** The id of the working copy's system. */
+    readonly system: string,
     readonly root: string,
     readonly names: readonly string[],
     readonly files: Files,
