@@ -28,6 +28,28 @@ const plugin = (body: string) =>
   `<plugin>\n<artifactId>git-commit-id-maven-plugin</artifactId>${body}</plugin>`;
 const pom = (body: string) => `<project><properties><v>9.0.1</v></properties>\n${body}</project>`;
 const built = (body: string) => pom(`<build><plugins>${plugin(body)}</plugins></build>`);
+const configured = (options: string) => ({ 'pom.xml': built(`<configuration>${options}</configuration>`) });
+const spotless = (options: string) => ({
+  'pom.xml': configured(`<ratchetFrom>main</ratchetFrom>${options}`)['pom.xml'].replace(
+    'git-commit-id',
+    'spotless',
+  ),
+});
+const inPhases = (...phases: string[]) => ({
+  'pom.xml': built(
+    `<executions>${phases.map((phase) => `<execution><phase>${phase}</phase></execution>`).join('')}</executions>`,
+  ),
+});
+const JGITVER =
+  '<extensions><extension><artifactId>jgitver-maven-plugin</artifactId></extension></extensions>';
+const gradle = (...lines: string[]) => ({ 'build.gradle.kts': `plugins {\n${lines.join('\n')}\n}` });
+const GRGIT = 'id("org.ajoberstar.grgit")';
+const CATALOG = `[versions]
+grgit = "5.2.1"
+[plugins]
+axion = { id = "pl.allegro.tech.build.axion-release", version = "1.18.0" }
+grgit-core = { id = "org.ajoberstar.grgit", version.ref = "grgit" }
+spotless = "com.diffplug.spotless:6.25.0"`;
 const container = (json: object) => ({ '.devcontainer/devcontainer.json': JSON.stringify(json) });
 const dockerfile = (...lines: string[]) => ({
   ...container({ build: { dockerfile: 'Dockerfile' } }),
@@ -66,7 +88,32 @@ const CASES: [Record<string, string>, string[]][] = [
   ],
   [{ 'pom.xml': built('<version>${v}</version>') }, ['git-commit-id 9.0.1:3']],
   [{ 'pom.xml': built('<version>${elsewhere}</version>') }, ['git-commit-id:3']],
-  [{ 'pom.xml': built('<configuration><useNativeGit>true</useNativeGit></configuration>') }, []],
+  [configured('<useNativeGit>true</useNativeGit>'), []],
+  [configured('<dotGitDirectory>/srv/other/.git</dotGitDirectory>'), []],
+  [configured('<dotGitDirectory>${project.basedir}/.git</dotGitDirectory>'), ['git-commit-id:3']],
+  [spotless('<skip>true</skip>'), []],
+  [spotless('<skip>false</skip>'), ['spotless-maven:3']],
+  [inPhases('none'), []],
+  [inPhases('none', 'initialize'), ['git-commit-id:3']],
+  [{ 'pom.xml': built(''), '.mvn/maven.config': '-B\n-Dmaven.gitcommitid.nativegit=true\n' }, []],
+  [{ 'pom.xml': built(''), '.mvn/maven.config': '-Dmaven.gitcommitid.skip=false' }, ['git-commit-id:3']],
+  [{ '.mvn/extensions.xml': JGITVER }, ['jgitver:1']],
+  [{ '.mvn/extensions.xml': JGITVER, '.mvn/maven.config': '-Djgitver.skip' }, []],
+  [gradle(`${GRGIT} version grgitVersion apply false`), ['grgit:2?']],
+  [gradle(GRGIT, '  .version("5.2.2")', '  .apply(false)'), ['grgit 5.2.2:2?']],
+  [gradle(GRGIT, 'kotlin("jvm") version "2.0.0" apply false'), ['grgit:2']],
+  [
+    {
+      ...gradle(
+        'alias(libs.plugins.axion)',
+        'alias(libs.plugins.grgit.core) apply false',
+        'alias(libs.plugins.spotless)',
+      ),
+      'gradle/libs.versions.toml': CATALOG,
+    },
+    ['axion-release 1.18.0:2', 'grgit 5.2.1:3?', 'spotless-gradle 6.25.0:4?'],
+  ],
+  [{ ...gradle('alias(libs.plugins.axion)', GRGIT), 'gradle/libs.versions.toml': '[[' }, ['grgit:3']],
   [
     {
       'pom.xml': built(

@@ -15,8 +15,9 @@ import {
 import { TOOLS } from '../clients/tools';
 import { CONTAINER } from './container';
 import { DOTNET } from './dotnet';
-import { JVM } from './jvm';
+import { GRADLE } from './gradle';
 import { LOCKFILES } from './lockfiles';
+import { MAVEN } from './maven';
 import { Project, type Detector, type Mention } from './project';
 
 const MAX_ROOT_ENTRIES = 2000;
@@ -36,7 +37,8 @@ function marker(trigger: RegExp, tool: string, inside = '', unless?: RegExp): De
 /** Earlier ones know more of a tool than later ones. */
 const DETECTORS: Detector[] = [
   ...DOTNET,
-  ...JVM,
+  ...MAVEN,
+  ...GRADLE,
   CONTAINER,
   marker(/^\.?GitVersion\.ya?ml$/i, 'gitversion'),
   marker(/^flake\.nix$/, 'nix'),

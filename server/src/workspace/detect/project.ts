@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { findNodeAtLocation, getNodeValue, parseTree, type JSONPath, type ParseError } from 'jsonc-parser';
 import type { Files } from '../../disk/read';
 import type { Place } from '../../model/finding';
@@ -73,6 +73,11 @@ export class Project {
     );
     if (text.includes('\0')) throw new SyntaxError(`${file} is not text.`);
     return new ProjectFile(file, text);
+  }
+
+  /** Whether a path, absolute or from the root, leads to this working copy's `.git`. */
+  isOwnGitDir(...path: string[]): boolean {
+    return relative(join(this.root, '.git'), resolve(this.root, ...path)) === '';
   }
 }
 
