@@ -24,6 +24,15 @@ const detected = (files, system: System = gitSystem) =>
 
 const SDK = '{\n  // pinned\n  "sdk": { "version": "8.0.204" }\n}';
 const csproj = (body = '') => `<Project Sdk="Microsoft.NET.Sdk">\n${body}</Project>`;
+const props = (body: string) => ({ 'Directory.Build.props': `<Project>${body}</Project>` });
+const NO_GITVERSION = props(
+  '<PropertyGroup><DisableGitVersionTask>true</DisableGitVersionTask></PropertyGroup><ItemGroup><PackageReference Include="GitVersion.MsBuild" Version="5.12.0"/></ItemGroup>',
+);
+const nerdbank = (condition: string) =>
+  props(
+    `<ItemGroup><PackageReference Include="Nerdbank.GitVersioning" Version="3.6.133" Condition="${condition}"/></ItemGroup>`,
+  );
+const MANIFEST = '{"tools": {"gitversion.tool": {"version": "5.12.0"}}}';
 const plugin = (body: string) =>
   `<plugin>\n<artifactId>git-commit-id-maven-plugin</artifactId>${body}</plugin>`;
 const pom = (body: string) => `<project><properties><v>9.0.1</v></properties>\n${body}</project>`;
@@ -82,10 +91,14 @@ const CASES: [Record<string, string>, string[]][] = [
     },
     ['dotnet:1', 'gitversion 5.12.0:2'],
   ],
-  [
-    { '.config/dotnet-tools.json': '{"tools": {"gitversion.tool": {"version": "6.3.0"}}}' },
-    ['gitversion 6.3.0:1'],
-  ],
+  [{ '.config/dotnet-tools.json': MANIFEST }, ['gitversion 5.12.0:1']],
+  [{ 'dotnet-tools.json': MANIFEST }, ['gitversion 5.12.0:1']],
+  [NO_GITVERSION, []],
+  [{ ...NO_GITVERSION, 'GitVersion.yml': '' }, []],
+  [{ ...NO_GITVERSION, 'dotnet-tools.json': MANIFEST }, ['gitversion 5.12.0:1']],
+  [nerdbank("!Exists('packages.config')"), ['nerdbank.gitversioning 3.6.133:1']],
+  [{ ...nerdbank("!Exists('packages.config')"), 'packages.config': '' }, []],
+  [nerdbank("'$(CI)' == 'true'"), []],
   [{ 'pom.xml': built('<version>${v}</version>') }, ['git-commit-id 9.0.1:3']],
   [{ 'pom.xml': built('<version>${elsewhere}</version>') }, ['git-commit-id:3']],
   [configured('<useNativeGit>true</useNativeGit>'), []],
@@ -156,6 +169,9 @@ const CASES: [Record<string, string>, string[]][] = [
     { '.dvc/config': '[core]\n    no_scm = True', '.jj/repo/store/git_target': 'git', 'sub/flake.nix': '{}' },
     [],
   ],
+  [{ '.jj/repo/store/git_target': '/home/me/other/.git' }, []],
+  [{ '.dvc/config': '', '.dvc/config.local': '[core]\n    no_scm = True' }, []],
+  [{ '.dvc/config': '[core]\nno_scm = True', '.dvc/config.local': '[core]\nno_scm = False' }, ['dvc:1']],
   [container({ image: 'node:20-bullseye' }), ['debian 11:1']],
   [container({ image: 'python:3.12-slim' }), ['debian 13:1?']],
   [container({ image: 'ubuntu:22.04', features: { 'ghcr.io/devcontainers/features/git:1': {} } }), []],
@@ -236,7 +252,8 @@ test('a file that is cut short or too large never throws, and names no other too
           Object.fromEntries(Object.entries(files).map(([name, text]) => [name, text.slice(0, length)])),
         );
         const names = (list: string[]) => list.map((tool) => tool.split(/[ :]/)[0]);
-        expect([...names(tools), 'gitversion']).toEqual(
+        // Without its version, libgit2-sys names no libgit2.
+        expect([...names(tools), 'gitversion', 'libgit2-sys']).toEqual(
           expect.arrayContaining(names(cut).filter((name) => name !== 'gitpython')),
         );
       },

@@ -1,5 +1,6 @@
+import { join } from 'node:path';
 import { plainVersion, type Detector, type Mention, type Project } from './project';
-import { select, textAt, xmlOf } from './xml';
+import { select, textAt, xmlOf, type XmlElement } from './xml';
 
 const PROJECT = /\.(cs|fs|vb)proj$/;
 const SHARED = /^Directory\.(Build|Packages)\.(props|targets)$/;
@@ -12,6 +13,15 @@ const PACKAGES: [id: RegExp, tool: string, weak?: boolean][] = [
   [/^Microsoft\.SourceLink\./i, 'sourcelink'],
   [/^LibGit2Sharp$/i, 'libgit2sharp', true],
 ];
+
+/** The property, and its value, that keeps a tool from reading the repository. */
+const SWITCHES: Record<string, [property: string, value: string]> = {
+  sourcelink: ['EnableSourceControlManagerQueries', 'false'],
+  gitversion: ['DisableGitVersionTask', 'true'],
+};
+
+/** The only condition that is worked out: Nerdbank.GitVersioning's installer writes it. */
+const NO_PACKAGES_CONFIG = "!Exists('packages.config')";
 
 /** How far the SDK may move on from the version in global.json. By default it stays in its band of a hundred. */
 function lastSdk(version: string, rollForward: unknown): string | undefined {
@@ -35,11 +45,21 @@ function detect(project: Project): Mention[] {
   ]
     .flatMap((name) => project.read(name) ?? [])
     .map((file) => ({ file, root: xmlOf(file) }));
+  const applies = ({ attributes: { Condition } }: XmlElement): boolean =>
+    !Condition ||
+    (Condition.trim() === NO_PACKAGES_CONFIG &&
+      project.files.kind(join(project.root, 'packages.config')) === 'missing');
+  const isOff = (tool: string): boolean => {
+    const [property, value] = SWITCHES[tool] ?? [];
+    return documents.some(
+      ({ root }) => property && textAt(root, `PropertyGroup/${property}`)?.toLowerCase() === value,
+    );
+  };
   const items = documents.flatMap(({ file, root }) =>
     select(root, 'ItemGroup')
-      .filter(({ attributes }) => !attributes.Condition)
+      .filter(applies)
       .flatMap((group) => select(group, '*'))
-      .filter(({ attributes }) => !attributes.Condition)
+      .filter(applies)
       .map((item) => ({
         kind: item.name,
         id: item.attributes.Include ?? '',
@@ -51,28 +71,25 @@ function detect(project: Project): Mention[] {
     const [, tool, weak] = PACKAGES.find(([pattern]) => pattern.test(id)) ?? [];
     if (!tool || !kind.endsWith('PackageReference')) return [];
     const central = items.find((other) => other.kind === 'PackageVersion' && other.id === id);
-    return [{ tool, weak, version: version ?? central?.version, ...place() }];
+    return [{ tool, weak, off: isOff(tool), version: version ?? central?.version, ...place() }];
   });
 
-  const optedOut = documents.some(({ root }) =>
-    /^false$/i.test(textAt(root, 'PropertyGroup/EnableSourceControlManagerQueries') ?? ''),
-  );
-  if (optedOut) return packages.filter(({ tool }) => tool !== 'sourcelink');
-  // Such a package takes the place of the SDK's own SourceLink.
-  if (packages.some(({ tool }) => tool === 'sourcelink')) return packages;
+  // A SourceLink package takes the place of the SDK's own.
+  if (isOff('sourcelink') || packages.some(({ tool }) => tool === 'sourcelink')) return packages;
   const modern = documents.find(({ file, root }) => PROJECT.test(file.file) && root?.attributes.Sdk);
   const sdk =
     pinnedSdk(project) ?? (modern && { tool: 'dotnet', ...modern.file.placeAt(modern.root?.start ?? 0) });
   return sdk ? [sdk, ...packages] : packages;
 }
 
+function fromManifest(project: Project, name: string): Mention[] {
+  const tool = project.read(name)?.json()('tools', 'gitversion.tool', 'version');
+  return tool?.value ? [{ tool: 'gitversion', version: plainVersion(tool.value), ...tool.place }] : [];
+}
+
+/** Manifests come first, since no property of the build switches their tools off. */
 export const DOTNET: Detector[] = [
+  { trigger: /^\.config$/, detect: (project) => fromManifest(project, '.config/dotnet-tools.json') },
+  { trigger: /^dotnet-tools\.json$/, detect: fromManifest },
   { trigger: new RegExp(`^global\\.json$|${PROJECT.source}|${SHARED.source}`), detect },
-  {
-    trigger: /^\.config$/,
-    detect(project) {
-      const tool = project.read('.config/dotnet-tools.json')?.json()('tools', 'gitversion.tool', 'version');
-      return tool?.value ? [{ tool: 'gitversion', version: plainVersion(tool.value), ...tool.place }] : [];
-    },
-  },
 ];

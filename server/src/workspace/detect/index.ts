@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { bestEffort } from '../../disk/errors';
 import { disk, type Files } from '../../disk/read';
 import type { Client, Detection } from '../../model/client';
@@ -17,44 +16,15 @@ import { CONTAINER } from './container';
 import { DOTNET } from './dotnet';
 import { GRADLE } from './gradle';
 import { LOCKFILES } from './lockfiles';
+import { MARKERS } from './markers';
 import { MAVEN } from './maven';
 import { Project, type Detector, type Mention } from './project';
 
 const MAX_ROOT_ENTRIES = 2000;
 const MAX_DETECTED = 20;
 
-/** A tool that one file at the root gives away, unless that file says otherwise. */
-function marker(trigger: RegExp, tool: string, inside = '', unless?: RegExp): Detector {
-  return {
-    trigger,
-    detect(project, name) {
-      const file = project.read(join(name, inside));
-      return file && !unless?.test(file.text) ? [{ tool, ...file.placeAt(0) }] : [];
-    },
-  };
-}
-
 /** Earlier ones know more of a tool than later ones. */
-const DETECTORS: Detector[] = [
-  ...DOTNET,
-  ...MAVEN,
-  ...GRADLE,
-  CONTAINER,
-  marker(/^\.?GitVersion\.ya?ml$/i, 'gitversion'),
-  marker(/^flake\.nix$/, 'nix'),
-  marker(/^\.dvc$/, 'dvc', 'config', /^[ \t]*no_scm[ \t]*=[ \t]*true/im),
-  {
-    trigger: /^\.jj$/,
-    detect(project) {
-      // Unless it is colocated, jj has a Git repository of its own.
-      const target = project.read('.jj/repo/store/git_target');
-      if (target) return target.text.trim() === 'git' ? [] : [{ tool: 'jj', ...target.placeAt(0) }];
-      const file = join(project.root, '.jj');
-      return project.files.kind(file) === 'directory' ? [{ tool: 'jj', file }] : [];
-    },
-  },
-  ...LOCKFILES,
-];
+const DETECTORS: Detector[] = [...DOTNET, ...MAVEN, ...GRADLE, CONTAINER, ...MARKERS, ...LOCKFILES];
 
 const ANY_TRIGGER = new RegExp(DETECTORS.map(({ trigger }) => trigger.source).join('|'), 'i');
 
@@ -118,7 +88,7 @@ export function detectTools(
       );
   return mentions
     .slice(0, 10 * MAX_DETECTED)
-    .filter((each, index) => !repeats(each, index))
+    .filter((each, index) => !each.off && !repeats(each, index))
     .flatMap((mention) => {
       const { file, span, weak } = mention;
       const client = clientOf(mention, system);

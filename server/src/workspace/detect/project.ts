@@ -13,6 +13,8 @@ export interface Mention extends Place {
   /** Later releases up to this one may be used instead; when empty, any later one. */
   last?: string;
   weak?: boolean;
+  /** It is switched off, so a later file that merely gives it away does not count either. */
+  off?: boolean;
 }
 
 /** Looks for one family of tools. It may throw on a malformed file, which then means that nothing is detected. */
