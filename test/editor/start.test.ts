@@ -48,7 +48,8 @@ test('otherwise serves the extension behind a password, until it is interrupted'
   await page.goto(url);
   await page.locator('input[type=password]').fill(password);
   await page.keyboard.press('Enter');
-  await page.getByRole('button', { name: /No, I don't trust/ }).click();
+  // Newer releases start in Restricted Mode without asking.
+  await page.addLocatorHandler(page.getByRole('button', { name: /No, I don't trust/ }), (no) => no.click());
   await page.locator('.activitybar').getByRole('tab', { name: 'Repository Format' }).click();
   await new Workbench(page).sidebar.getByText('There is no Bazaar, Mercurial or Git repository').waitFor();
 

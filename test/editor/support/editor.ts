@@ -19,6 +19,8 @@ const SETTINGS = {
   'git.enabled': false,
   // From VS Code 1.101, the editor otherwise has no textarea to focus.
   'editor.editContext': false,
+  // Newer releases would open the trust editor over the sidebar.
+  'workbench.editor.useModal': 'off',
   'workbench.reduceMotion': 'on',
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
   'security.workspace.trust.startupPrompt': 'never',
