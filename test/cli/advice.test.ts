@@ -340,17 +340,28 @@ describe('advice', () => {
     }
   });
 
-  test('the clone that explain gives is the one that disable gives, and an old hg could open it', () => {
-    const error = ['explain', "abort: requirement 'dotencode' not supported!"];
+  test.each([
+    ["requirement 'dotencode' not supported!", 'dotencode', ['fncache', 'revlogv1', 'store']],
+    ["requirement 'fncache' not supported!", 'fncache', ['revlogv1', 'store']],
+    [
+      "requirement 'generaldelta' not supported!",
+      'generaldelta',
+      ['dotencode', 'fncache', 'revlogv1', 'store'],
+    ],
+    [
+      "unknown repository format: requires features 'generaldelta', 'dotencode'",
+      'dotencode',
+      ['fncache', 'revlogv1', 'store'],
+    ],
+  ])('for "%s" there is one clone, that of disable, and that hg could open it', (error, name, left) => {
     const root = repository();
     const clones = (text: string) => text.match(/hg clone .*?OLD NEW/g)!;
-    const inside = clones(cli(error, { cwd: root }).stdout);
-    expect(inside[0]).toBe(clones(cli(['disable', 'dotencode', root]).stderr)[0]);
-    for (const command of [inside.at(-1)!, clones(cli(error).stdout)[0]]) {
-      const copy = join(tempDir(), 'copy');
-      must('sh', ['-c', command.replace('OLD NEW', `${root} ${copy}`)]);
-      expect(requires(copy)).toEqual(['fncache', 'revlogv1', 'store']);
-    }
+    const [command] = clones(cli(['disable', name, root]).stderr);
+    for (const cwd of [root, tempDir()])
+      expect(clones(cli(['explain', `abort: ${error}`], { cwd }).stdout)).toEqual([command]);
+    const copy = join(tempDir(), 'copy');
+    must('sh', ['-c', command.replace('OLD NEW', `${root} ${copy}`)]);
+    expect(requires(copy)).toEqual(left);
   });
 
   test('a Bazaar branch inside .git is shown when it is the path', () => {
@@ -405,6 +416,59 @@ describe('explain', () => {
       );
     },
   );
+
+  const indexV4 = (root = makeRepo()) => (git(root, 'update-index', '--index-version', '4'), root);
+  const WORKTREE_CONFIG = 'unsupported extension name extensions.worktreeconfig';
+  test.each([
+    [
+      makeSha256,
+      'unsupported extension name extensions.objectformat',
+      'libgit2@1.5',
+      'No release of libgit2',
+    ],
+    [
+      () => withKeys('worktreeConfig'),
+      "UnsupportedExtension: (b'worktreeConfig', b'true')",
+      'dulwich@0.21.2',
+      'is 0.22.1',
+    ],
+    [() => split(withKeys('worktreeConfig')), WORKTREE_CONFIG, 'libgit2@1.7', 'No release of libgit2'],
+    [indexV4, 'assert version in (1, 2)', 'gitpython@3.1.30', 'No release of GitPython'],
+    [() => repository(), "abort: requirement 'dotencode' not supported!", 'hg@1.6', 'is 5.7'],
+  ])('opens with the release that status names (%#)', (make, error, spec, words) => {
+    const root = make();
+    const { explanations } = JSON.parse(cli(['explain', '--json', error], { cwd: root }).stdout);
+    expect(explanations).toMatchObject([{ summary: expect.stringContaining(words), applies: true }]);
+    expect(cli(['status', root, '--client', spec]).stdout).toContain(words);
+  });
+
+  test('describes the one cause that is there, and each that may be when no repository is', () => {
+    expect(explained('assert version in (1, 2)', indexV4())).not.toMatch(/version 3|3\.1\.46/);
+    expect(explained('assert version in (1, 2)', tempDir())).toMatch(
+      /may use index version 3, which needs GitPython 3\.1\.46[^]*may use index version 4, which no release/,
+    );
+  });
+
+  test('assumes a release that exists, and says so', () => {
+    expect(explained('does not support extension: worktreeconfig', withKeys('worktreeConfig'))).toMatch(
+      /names no release, so go-git 5\.19\.2 is assumed[^]*allow go-git@5\.19\.2 /,
+    );
+  });
+
+  test('gives no version to a kind of tool', (context) => {
+    needsGit(context, '2.48');
+    const root = makeReftable();
+    expect(explained('On branch .invalid', root)).toMatch(/Allow head-readers: .* allow head-readers \.$/m);
+    expect(cli(['status', root, '--client', 'head-readers']).stdout).not.toContain('release of tools');
+  });
+
+  test('knows the missing object of a shallow clone', () => {
+    const root = join(tempDir(), 'shallow');
+    must('git', ['clone', '-q', '--depth=1', `file://${makeRepo()}`, root]);
+    expect(explained('object not found - no match for id (1234)', root)).toMatch(
+      /libgit2 before 1\.7[^]*git fetch --unshallow/,
+    );
+  });
 
   test('says when the repository at hand is not the cause', () => {
     expect(explained("unsupported mandatory extension: 'link'", makeRepo())).toContain('does not have that');

@@ -106,7 +106,7 @@ describe('switching through hg', () => {
 describe('what hg cannot switch', () => {
   test.each([
     ['disable', 'generaldelta', ['sparserevlog']],
-    ['disable', 'fncache', ['dotencode']],
+    ['disable', 'fncache', ['dotencode', 'generaldelta', 'sparserevlog']],
     ['enable', 'bookmarksinstore', []],
   ])('%s %s shows a clone that works', async (kind, name, alsoGone) => {
     const root = repository(['format.revlog-compression=zlib', 'format.use-share-safe=no']);

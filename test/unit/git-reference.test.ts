@@ -61,15 +61,16 @@ describe('explain', () => {
   });
 
   it.each([
-    ['fatal: unknown repository extension found: refstorage', 'git 2.44'],
+    ['fatal: unknown repository extension found: refstorage', 'git 2.45'],
     ['unsupported extension name extensions.worktreeconfig; class=Repository (6)', 'libgit2 1.8'],
-    ['unsupported extension name extensions.partialclone', 'no known libgit2'],
+    ['unsupported extension name extensions.partialclone', 'no release of libgit2'],
     ['unsupported repository version 1. Only versions up to 0 are supported.', 'libgit2 1.1'],
     ["unsupported mandatory extension: 'sdir'", 'the sparse index'],
     ['invalid data in index - calculated checksum does not match expected', 'libgit2 1.8'],
-    ["DIRC extension 'link' not supported by this version.", 'no known JGit'],
+    ["DIRC extension 'link' not supported by this version.", 'no release of JGit'],
     ['core.repositoryformatversion does not support extension: worktreeconfig', 'go-git 6'],
-    ["dulwich.repo.UnsupportedExtension: (b'worktreeConfig', b'true')", 'dulwich 0.21.3'],
+    ["dulwich.repo.UnsupportedExtension: (b'worktreeConfig', b'true')", 'dulwich 0.22.1'],
+    ['unsupported extension name extensions.objectformat', 'no release of libgit2'],
     ['Unsupported dircache version: 4', 'index version 4'],
     ['Could not find refs/heads/.invalid.', 'reftable'],
     ['error: index uses sdir extension, which we do not understand', 'git 2.32'],

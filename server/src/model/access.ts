@@ -103,7 +103,7 @@ export class AccessCheck {
   /** A sentence on whether a newer release would help. */
   releaseAdvice(client: Client): string {
     const [line, first] = [this.lineOf(client), this.firstOpening(client)];
-    if (!line) return '';
+    if (!line?.newest.version) return '';
     if (first) return `The first ${line.title} that opens it is ${first.version}.`;
     const older = line.steps.some((step) => this.access(step) === 'read-write');
     return `No ${older ? 'newer ' : ''}release of ${line.title} is known to open it.`;

@@ -29,11 +29,18 @@ export interface Explanation {
   summary: string;
   details: string[];
   /** What is in the way, where the error tells: any one of `features`, or else whatever stops some release of `client`. */
-  obstacle?: { client?: string; features: string[] };
+  obstacle?: {
+    client?: string;
+    features: string[];
+    /** A sentence that names it and no release, since the rest of a repository may need a later one. */
+    cause?: string;
+  };
+  /** The error has other causes too. This one is left out where another is found. */
+  uncertain?: boolean;
   /** Findings, other than errors, whose fixes would end it. */
   codes?: string[];
-  /** The way out, for when the repository is not at hand to plan one. */
-  way?: string;
+  /** Further details, for when the repository is not at hand to judge and to plan for. */
+  elsewhere?: string[];
 }
 
 /** A word of a format file that has a meaning; it gives a hover and, with `symbol`, an outline entry. */

@@ -1,15 +1,17 @@
 import type { AccessCheck } from '../model/access';
 import { Refusal, type Fix } from '../model/change';
-import { clientLabel, type Client } from '../model/client';
+import { clientLabel, type Barrier, type Client } from '../model/client';
 import type { Declarations } from '../model/declarations';
 import type { Explanation } from '../model/reference';
 import { SYSTEMS } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
-import type { Plan } from '../systems/system';
+import type { Context, Plan } from '../systems/system';
 import { accessCheckOf, allowFix, planAllow } from './change/allow';
 import { clientCatalogueFor } from './clients/catalogue';
 import { declarationsFor } from './config/team';
 import type { Entry, Workspace } from './workspace';
+
+type Obstacle = NonNullable<Explanation['obstacle']>;
 
 /** An explanation, and what follows from it for one directory. */
 export interface CheckedExplanation extends Explanation {
@@ -28,12 +30,12 @@ export function explainError(error: string, declarations: Declarations): Explana
   return exact.length ? exact : ask('explainNames');
 }
 
-/** The newest release that would print the error here, and the feature that it stumbles over. */
+/** The newest release that would print the error here, and what it stumbles over. */
 function culprit(
   check: AccessCheck,
   entry: Entry,
-  { client, features }: NonNullable<Explanation['obstacle']>,
-): [Client, string | undefined] | undefined {
+  { client, features }: Obstacle,
+): [Client, Barrier] | undefined {
   for (const line of clientCatalogueFor(entry.system).known.filter(({ name }) => name === (client ?? name))) {
     for (const step of line.steps.toReversed()) {
       const barrier = check
@@ -42,7 +44,7 @@ function culprit(
           ({ feature = '', access }) =>
             access !== 'unknown' && (!features.length || features.includes(feature)),
         );
-      if (barrier) return [step, barrier.feature];
+      if (barrier) return [step, barrier];
     }
   }
   return undefined;
@@ -57,22 +59,48 @@ function attempt(plan: () => Plan): Plan | string {
   }
 }
 
+/** What the planner offers against a barrier: a fix, or the reason why there is none. `client` is who it stops, if that is known. */
+function wayPast(
+  { system, dir }: Entry,
+  context: Context,
+  { feature = '' }: Barrier,
+  client?: Client,
+): { said: string[]; fix?: Fix } {
+  const allow = client && attempt(() => planAllow(system, dir, client, context));
+  const assumed = client?.version
+    ? [
+        `The error names no release, so ${clientLabel(client)} is assumed, one of the last that this stops. For another, name it to "repo-format allow".`,
+      ]
+    : [];
+  if (client && typeof allow === 'object' && !doesNothing(allow))
+    return { said: assumed, fix: allowFix(client, allow) };
+
+  const request = { kind: 'disable', name: feature } as const;
+  // A named format is converted, and cannot be disabled.
+  const disable =
+    system.namedFormats && client?.name === 'bzr'
+      ? undefined
+      : attempt(() => system.plan(dir, request, context));
+  if (typeof disable === 'string') return { said: [disable] };
+  // Where the client cannot be let in, dropping this one feature would be a loss for nothing.
+  if (typeof allow === 'string') return { said: [...assumed, allow] };
+  return { said: [], fix: disable && !doesNothing(disable) ? { title: disable.title, request } : undefined };
+}
+
 function checked(workspace: Workspace, entry: Entry, explanation: Explanation): CheckedExplanation {
   const { system, root, dir } = entry;
   const { obstacle, details, codes = [] } = explanation;
+  const context = workspace.context(entry);
+  const check = obstacle && accessCheckOf(system, root, context);
+  const [client, barrier] = (check && culprit(check, entry, obstacle)) ?? [];
+  const stopped = obstacle?.client && barrier?.access !== 'read-write' ? client : undefined;
+  const advice = (stopped && check?.releaseAdvice(stopped)) ?? '';
+  const summary = advice && obstacle?.cause ? `${obstacle.cause} ${advice}` : explanation.summary;
   const answer = (
     said: string[],
     actions: CheckedExplanation['actions'],
     applies?: boolean,
-  ): CheckedExplanation => ({
-    ...explanation,
-    details: [...details, ...said],
-    applies,
-    actions,
-  });
-  const context = workspace.context(entry);
-  const [client, feature] =
-    (obstacle && culprit(accessCheckOf(system, root, context), entry, obstacle)) ?? [];
+  ): CheckedExplanation => ({ ...explanation, summary, details: [...details, ...said], applies, actions });
 
   const errors = dir.findings.filter(
     ({ severity, code, client }) => (severity === 'error' && !client) || codes.includes(code),
@@ -83,37 +111,18 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   if (errors.length && (!client || fixes.length || errors.some(({ blocks }) => blocks)))
     return answer(found, fixes, client && true);
   if (!obstacle) return answer([], []);
-  if (!client)
+  if (!barrier)
     return answer(
       [`${root} does not have that, so the error comes from another repository, or from before a change.`],
       [],
       false,
     );
 
-  const allow = attempt(() => planAllow(system, dir, client, context));
-  const here = `${root} has it.`;
-  if (obstacle.client && typeof allow !== 'string' && !doesNothing(allow))
-    return answer([here], [{ entry, fix: allowFix(client, allow) }], true);
-  const request = { kind: 'disable', name: feature ?? '' } as const;
-  const disable =
-    system.namedFormats && obstacle.client === 'bzr'
-      ? undefined
-      : attempt(() => system.plan(dir, request, context));
-  // Where the client is known and cannot be let in, dropping this one feature would be a loss for nothing.
-  if (!obstacle.client && typeof disable === 'object' && !doesNothing(disable))
-    return answer([here], [{ entry, fix: { title: disable.title, request } }], true);
-  // That release may lack more than this one feature.
-  const further = typeof allow === 'string' && !(typeof disable === 'string' && allow.includes(disable));
-  const advice = further ? allow : accessCheckOf(system, root, context).releaseAdvice(client);
-  return answer(
-    [
-      here,
-      ...(typeof disable === 'string' ? [disable] : []),
-      obstacle.client ? advice : `${clientLabel(client)} is one client that it stops.`,
-    ],
-    [],
-    true,
-  );
+  // Version 0 stands for all that is older than the catalogue, and is no release to name.
+  const { said, fix } = wayPast(entry, context, barrier, stopped?.version === '0' ? undefined : stopped);
+  const lines = [`${root} has it.`, ...said.map((line) => line.replace(advice, '').trim())];
+  if (advice && !obstacle.cause && !fix) lines.push(advice);
+  return answer(lines, fix ? [{ entry, fix }] : [], true);
 }
 
 /** Explains an error, and checks each explanation against the directories that it may come from. */
@@ -122,15 +131,17 @@ export function answersFor(
   entries: Entry[],
   explanations: Explanation[],
 ): CheckedExplanation[] {
-  return explanations.map((explanation) => {
+  const all = explanations.map((explanation): CheckedExplanation => {
     const answers = entries
       .filter(({ system }) => system.id === explanation.system)
       .map((entry) => checked(workspace, entry, explanation));
-    const again = 'Ask again inside that repository, for the command that fits it.';
-    const elsewhere = explanation.obstacle ? [explanation.way ?? [], again].flat() : [];
+    const { obstacle, details, elsewhere = [] } = explanation;
+    const again = obstacle ? ['Ask again inside that repository, for the command that fits it.'] : [];
     return (
       answers.find(({ applies, actions }) => applies || actions.length) ??
-      answers[0] ?? { ...explanation, details: [...explanation.details, ...elsewhere], actions: [] }
+      answers[0] ?? { ...explanation, details: [...details, ...elsewhere, ...again], actions: [] }
     );
   });
+  const found = all.some(({ applies }) => applies);
+  return all.filter(({ uncertain, applies }) => applies || !(uncertain && found));
 }

@@ -109,7 +109,7 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
   if (/^\\n\w/.test(after))
     return {
       ...meaning(`It needs bzr ${FLAGS_SINCE} or later, because it carries feature flags.`, identity),
-      obstacle: { client: 'bzr', features: [] },
+      obstacle: { client: 'bzr', features: [], cause: 'It carries feature flags.' },
     };
   const details = [identity, ...(description ? [description] : [])];
   if (marker.providedBy) return meaning(`It needs ${marker.providedBy}.`, ...details);
@@ -120,7 +120,11 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
     );
   return {
     ...meaning(`It needs bzr ${marker.since} or later, or any Breezy.`, ...details),
-    obstacle: { client: 'bzr', features: [line] },
+    obstacle: {
+      client: 'bzr',
+      features: [line],
+      cause: `It is in ${markerTitle(marker)}, which any Breezy reads.`,
+    },
   };
 }
 

@@ -9,7 +9,7 @@ import {
   type ErrorRule,
   type Meaning,
 } from '../shared/explain';
-import { CLIENTS } from './catalogue/clients';
+import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { EXTENSION_NAMES, findExtension } from './catalogue/features';
 import { REHASH } from './catalogue/migrations';
 import { TRAIT_NAMES, TRAITS, type Trait } from './catalogue/traits';
@@ -36,36 +36,50 @@ const SAME_OBSTACLE: Partial<Record<string, string[]>> = {
   partialClone: ['promisor-remote'],
 };
 
-const titleOf = (client: string): string => CLIENTS.find(({ name }) => name === client)?.title ?? client;
+/** What a key is nearly always there for. A release that only accepts the key does not open the repository. */
+const DECLARES: Partial<Record<string, Trait>> = { objectFormat: 'sha256', refStorage: 'reftable' };
+
+/** Follows "which". */
+function supportOf(facts: ClientFacts, name: string): string {
+  const { title = facts.name } = facts;
+  const since = firstRelease(facts, name);
+  if (!since) return `no release of ${title} is known to support`;
+  if (since !== '0') return `needs ${title} ${since} or newer`;
+  const [, [fixedIn] = []] = facts.traits[name as Trait] ?? [];
+  return `${title}${fixedIn ? ` before ${fixedIn}` : ''} cannot fully handle`;
+}
 
 /** `client` is absent when the error does not tell who printed it. */
-function needed(client: string | undefined, name: string, label: string, description: string): Meaning {
+function needed(
+  client: string | undefined,
+  name: string,
+  label: string,
+  description: string,
+  uncertain?: boolean,
+): Meaning {
   const facts = CLIENTS.find((candidate) => candidate.name === client);
-  const since = facts && firstRelease(facts, name);
-  const support = !client
-    ? 'the client that printed this does not support'
-    : !since
-      ? `no known ${titleOf(client)} supports`
-      : since === '0'
-        ? `${titleOf(client)} cannot fully handle`
-        : `needs ${titleOf(client)} ${since} or newer`;
+  const data = DECLARES[name];
+  const support = facts ? supportOf(facts, data ?? name) : 'the client that printed this does not support';
+  const what = data ? `${label}, usually for ${TRAITS[data].label}` : label;
+  const way = (data ?? name) === 'sha256' ? REHASH : TRAITS[name as Trait]?.way;
   return {
-    ...meaning(
-      `The repository uses ${label}, which ${support}.`,
-      description,
-      `Supported by ${providersOf(name)}.`,
-    ),
-    obstacle: { client, features: [name, ...(SAME_OBSTACLE[name] ?? [])] },
-    way: name === 'objectFormat' || name === 'sha256' ? REHASH : TRAITS[name as Trait]?.way,
+    ...meaning(`The repository ${uncertain ? 'may use' : 'uses'} ${what}, which ${support}.`, description),
+    obstacle: {
+      client,
+      features: [name, ...(SAME_OBSTACLE[name] ?? [])],
+      cause: `The repository uses ${label}.`,
+    },
+    uncertain,
+    elsewhere: [`Supported by ${providersOf(data ?? name)}.`, ...(way ? [way] : [])],
   };
 }
 
-function trait(client: string | undefined, name: Trait, ...or: Trait[]): Meaning {
-  const label = [name, ...or].map((each) => TRAITS[each].label).join(' or ');
-  const found = needed(client, name, label, TRAITS[name].description);
-  found.obstacle?.features.push(...or);
-  return found;
+function trait(client: string | undefined, name: Trait, uncertain?: boolean): Meaning {
+  return needed(client, name, TRAITS[name].label, TRAITS[name].description, uncertain);
 }
+
+const anyOf = (client: string, ...names: Trait[]): Meaning[] =>
+  names.map((name) => trait(client, name, true));
 
 function extension(client: string | undefined, name: string, { features }: Declarations): Meaning {
   const known = findExtension(name);
@@ -138,13 +152,13 @@ const RULES: ErrorRule[] = [
   ],
   [/Bare Repository has neither a working tree, nor an index/, () => trait('jgit', 'linked-worktree')],
   [/Unsupported git index version (\d+)/, (found) => indexVersion('gitpython', found)],
-  [/assert version in \(1, 2\)/, () => trait('gitpython', 'index-v3', 'index-v4')],
+  [/assert version in \(1, 2\)/, () => anyOf('gitpython', 'index-v3', 'index-v4')],
   [/UnsupportedIndexFormat[:( ]+(\d+)/, (found) => indexVersion('dulwich', found)],
   [/invalid data in index - incorrect header version/, () => trait('libgit2', 'index-v4')],
-  [/invalid data in index - extension is truncated/, () => trait('libgit2', 'split-index', 'sparse-index')],
+  [/invalid data in index - extension is truncated/, () => anyOf('libgit2', 'split-index', 'sparse-index')],
   [/\bIsSparse\b|indices that contain sparse entries/, () => trait('gitoxide', 'sparse-index')],
-  [/index decoder: unknown extension/, () => trait('go-git', 'split-index', 'sparse-index')],
-  [/index decoder: invalid checksum/, () => trait('go-git', 'skip-hash', 'untracked-cache')],
+  [/index decoder: unknown extension/, () => anyOf('go-git', 'split-index', 'sparse-index')],
+  [/index decoder: invalid checksum/, () => anyOf('go-git', 'skip-hash', 'untracked-cache')],
   [/CorruptObjectException: Invalid path: ?$/m, () => trait('jgit', 'split-index')],
   [/DIRC checksum mismatch/, () => trait('jgit', 'skip-hash')],
   [/Checksum mismatch: Expected [\w']+, got (?:b')?0{40}/, () => trait('dulwich', 'skip-hash')],
@@ -219,6 +233,7 @@ const RULES: ErrorRule[] = [
     'The repository belongs to another user; its format is not the cause.',
     'If you trust it, add it to safe.directory.',
   ],
+  [/object not found - no match for id/, () => anyOf('libgit2', 'shallow', 'promisor-remote')],
 ];
 
 export function explain(pasted: string, declarations: Declarations): Explanation[] {
@@ -229,7 +244,8 @@ export function explain(pasted: string, declarations: Declarations): Explanation
     ),
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
-  return explanationsOf('git', answers.length ? answers : meaningsOf(error, RULES).slice(0, 1));
+  const rule = RULES.filter(([pattern]) => pattern.test(error)).slice(0, 1);
+  return explanationsOf('git', answers.length ? answers : meaningsOf(error, rule));
 }
 
 export function explainNames(error: string, declarations: Declarations): Explanation[] {

@@ -1,7 +1,7 @@
 import type { Declarations } from '../../model/declarations';
 import type { Explanation } from '../../model/reference';
 import { quote } from '../../model/text';
-import { atLeast } from '../../model/version';
+import { compareVersions } from '../../model/version';
 import {
   explanationsOf,
   meaning,
@@ -70,38 +70,40 @@ function needOf(name: string, { features }: Declarations): string {
   return `${name} needs ${release}${info.needsZstd ? ', built with zstd' : ''}.`;
 }
 
-/** An hg that lacks one requirement lacks all later ones too, so a copy must not get those either. */
-function wayPast(name: string): string | undefined {
+function aboutName(name: string, declarations: Declarations): Meaning {
   const info = CATALOGUE.get(name);
-  if (!info || isSwitchable(info, false)) return undefined;
-  const older = [...CATALOGUE.values()].filter(
-    ({ status, since = '0' }) => status === 'default' && !(info.since && atLeast(since, info.since)),
-  );
-  return manualSteps(
-    info,
-    false,
-    older.map((each) => each.name),
-  );
+  const found = meaning(needOf(name, declarations), ...describeRequirement(name, declarations, false));
+  if (name === UPGRADE_MARKER) return found;
+  if (info) found.details.push('If this hg should know the name, look for a space at the end of its line.');
+  const byRelease = info && !info.goneIn && !info.extension && !info.needsZstd;
+  return {
+    ...found,
+    obstacle: {
+      client: 'hg',
+      features: [name],
+      cause: byRelease ? `The repository uses ${name}.` : undefined,
+    },
+    elsewhere: info && !isSwitchable(info, false) ? [manualSteps(info, false)] : [],
+  };
 }
 
-function aboutName(name: string, declarations: Declarations): Meaning {
-  const details = describeRequirement(name, declarations, false);
-  if (CATALOGUE.has(name) && name !== UPGRADE_MARKER)
-    details.push('If this hg should know the name, look for a space at the end of its line.');
-  const obstacle = name === UPGRADE_MARKER ? undefined : { client: 'hg', features: [name] };
-  return { summary: needOf(name, declarations), details, obstacle, way: wayPast(name) };
+/** The way past the oldest default is the way past the later ones, and theirs would not be enough. */
+function aboutNames(names: string[], declarations: Declarations): Meaning[] {
+  const [, ...later] = [...CATALOGUE.values()]
+    .filter(({ name, status }) => status === 'default' && names.includes(name))
+    .sort((a, b) => compareVersions(a.since ?? '0', b.since ?? '0'));
+  return names.slice(0, MAX_NAMES).map((name) => {
+    const found = aboutName(name, declarations);
+    return later.some((info) => info.name === name) ? meaning(found.summary, ...found.details) : found;
+  });
 }
 
 export function explainNames(error: string, declarations: Declarations): Explanation[] {
   const names = mentionedIn(error, [...CATALOGUE.keys(), ...declarations.features.map(({ name }) => name)]);
-  return explanationsOf(
-    'mercurial',
-    names.slice(0, MAX_NAMES).map((name) => aboutName(name, declarations)),
-  );
+  return explanationsOf('mercurial', aboutNames(names, declarations));
 }
 
 export function explain(error: string, declarations: Declarations): Explanation[] {
-  const meanings: Meaning[] = [];
   const listed = UNKNOWN_NAMES.map((pattern) => pattern.exec(error)?.[1]).find(Boolean) ?? '';
   const names = new Set(
     unpadded(listed)
@@ -109,7 +111,7 @@ export function explain(error: string, declarations: Declarations): Explanation[
       .split(/[\s',]+/)
       .filter(Boolean),
   );
-  for (const name of [...names].slice(0, MAX_NAMES)) meanings.push(aboutName(name, declarations));
+  const meanings = aboutNames([...names], declarations);
 
   const slow = /accessing `?([\w-]+)`? repository without associated fast implementation/.exec(error)?.[1];
   const info = slow && (CATALOGUE.get(slow) ?? CATALOGUE.get(`${slow}-v1`));

@@ -3,7 +3,7 @@ import type { Explanation } from '../../model/reference';
 export type Meaning = Omit<Explanation, 'system'>;
 
 /** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
-export type ErrorRule = [RegExp, string, ...string[]] | [RegExp, (captured?: string) => Meaning];
+export type ErrorRule = [RegExp, string, ...string[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
 
 export function meaning(summary: string, ...details: string[]): Meaning {
   return { summary, details };
@@ -12,7 +12,7 @@ export function meaning(summary: string, ...details: string[]): Meaning {
 export function meaningsOf(error: string, rules: readonly ErrorRule[]): Meaning[] {
   return rules.flatMap(([pattern, first, ...details]): Meaning[] => {
     const match = pattern.exec(error);
-    return match ? [typeof first === 'string' ? meaning(first, ...details) : first(match[1])] : [];
+    return match ? [typeof first === 'string' ? meaning(first, ...details) : first(match[1])].flat() : [];
   });
 }
 

@@ -24,6 +24,7 @@ export function engineRelease({ system, name }: Engine, version: string, build?:
 }
 
 function stepsOf({ milestones, version }: Engine): string[] {
+  if (!version) return [''];
   const sorted = [...milestones, version].sort(compareVersions);
   return sorted.filter((each, index) => !index || compareVersions(each, sorted[index - 1] ?? '') > 0);
 }

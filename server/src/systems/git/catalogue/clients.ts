@@ -293,13 +293,17 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   },
 ];
 
-/** The oldest release, and each at which a fact changes. */
+/** The oldest release, and each at which a fact changes. Where our knowledge ends, there may be no release yet. */
 export function milestonesOf(facts: ClientFacts): string[] {
   const { oldest = '0', futureVersions, refusesUnknownKeys, keys, versionOneOnly, anyCase, traits } = facts;
   const histories = [futureVersions, refusesUnknownKeys, ...Object.values(traits)];
   return [
     oldest,
-    ...histories.flatMap(([, ...changes]) => changes.map(([since]) => since)),
+    ...histories.flatMap(([, ...changes]) =>
+      changes.flatMap(([since, state]) =>
+        state === 'unknown' && !atLeast(facts.newest, since) ? [] : since,
+      ),
+    ),
     ...[keys, versionOneOnly, anyCase].flatMap((dates = {}) => Object.values(dates)),
     facts.refusesFilesBackend ?? oldest,
   ].filter((version) => atLeast(version, oldest));

@@ -82,8 +82,9 @@ export function provides(client: Client): string[] {
 const opens = (support: Support): boolean => support === 'reads' || typeof support === 'object';
 
 /** The first release that reads a trait or accepts an extension; `0` for all of them. */
-export function firstRelease({ traits, keys }: ClientFacts, name: string): string | undefined {
-  if (!Object.hasOwn(TRAITS, name)) return Object.hasOwn(keys, name) ? keys[name] : undefined;
+export function firstRelease({ traits, keys, anyCase }: ClientFacts, name: string): string | undefined {
+  if (!Object.hasOwn(TRAITS, name))
+    return Object.hasOwn(keys, name) ? (anyCase?.[name] ?? keys[name]) : undefined;
   const [first, ...changes] = traits[name as Trait] ?? ['reads'];
   return opens(first) ? '0' : changes.find(([, state]) => opens(state))?.[0];
 }

@@ -23,8 +23,8 @@ function changing(info: RequirementInfo): string {
   return isSwitchable(info, true) ? `hg debugupgraderepo can add it. ${removal}` : removal;
 }
 
-/** All that is known of a name, a paragraph to a fact. */
-export function describeRequirement(name: string, { features }: Declarations, withWays = true): string[] {
+/** What is known of a name, a paragraph to a fact. Unless `whole`, without its releases and how to change it. */
+export function describeRequirement(name: string, { features }: Declarations, whole = true): string[] {
   const info = CATALOGUE.get(name);
   const declared = features.find((feature) => feature.name === name);
   if (!info && !declared)
@@ -32,11 +32,11 @@ export function describeRequirement(name: string, { features }: Declarations, wi
   const provider = info ? providerOf(info) : declared?.providedBy;
   return [
     info ? info.meaning : (declared?.description ?? 'A declared requirement.'),
-    info && releasesOf(info),
+    whole && info && releasesOf(info),
     provider && `Provided by ${provider}.`,
     info?.status === 'experimental' && 'Experimental.',
     info?.replacement && `Its successor is ${info.replacement}.`,
-    withWays && info && changing(info),
+    whole && info && changing(info),
   ].flatMap((paragraph) => paragraph || []);
 }
 

@@ -1,3 +1,4 @@
+import { atLeast } from '../../../model/version';
 import { SHARE_SAFE, UPGRADE_MARKER, type RequirementInfo } from './requirement';
 
 type Entry = Omit<RequirementInfo, 'status'>;
@@ -117,6 +118,13 @@ export const CATALOGUE: ReadonlyMap<string, RequirementInfo> = new Map(
     GROUPS[status].map((entry) => [entry.name, { ...entry, status }] as const),
   ),
 );
+
+/** An old default is only ever given up for an hg that lacks it, and that hg lacks all later format options too. */
+export function goesWith({ status, upgrade, since = '0' }: RequirementInfo, name: string): boolean {
+  const other = CATALOGUE.get(name);
+  if (status !== 'default' || upgrade === 'both' || !other?.setting || other.way) return false;
+  return atLeast(other.since ?? since, since);
+}
 
 export const MILESTONES = [...CATALOGUE.values()].flatMap(({ since, goneIn, unsure = [], loadsItselfFrom }) =>
   [since, goneIn, loadsItselfFrom, ...unsure].flatMap((version) => version ?? []),

@@ -1,7 +1,7 @@
 import { clientLabel, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
-import { CATALOGUE } from '../catalogue/features';
+import { CATALOGUE, goesWith } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import type { Repository } from '../read/repository';
 
@@ -41,6 +41,7 @@ export function manualSteps(
   if (on && !info.setting) return 'Only a new repository can have it: see `hg help config.format`.';
   const names = switched(present, info, on);
   for (const { name, needs, extension } of CATALOGUE.values()) {
+    if (!on && goesWith(info, name)) names.delete(name);
     if (!on && (needs === info.name || (extension && extension === info.extension))) names.delete(name);
   }
   return `Make a new copy with \`hg clone --pull ${cloneOptions(names)}OLD NEW\`.`;
