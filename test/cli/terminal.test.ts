@@ -1,8 +1,10 @@
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bazaarTree, writeFiles } from '../../scripts/lib/empty-repositories.mjs';
 import { writeSample } from '../../scripts/lib/sample.mjs';
-import { append } from '../support/bazaar';
+import { append, brz } from '../support/bazaar';
+import { git, makeRepo } from '../support/git';
 import { CLI, cli, run, tempDir } from '../support/run';
 
 const inTerminal = (words: string, cwd: string) =>
@@ -25,6 +27,27 @@ test('nine directories with one error fit in 30 lines of 80 columns, and a pipe 
   ]);
   for (const all of [inTerminal('status --verbose', top), cli(['status'], { cwd: top }).stdout.split('\n')])
     expect(all.filter((line) => line.startsWith('  Working tree'))).toHaveLength(9);
+});
+
+test('a problem that branches share with their repository is printed once, but for each in a pipe', () => {
+  const top = tempDir();
+  brz('init-shared-repository', top);
+  brz('init', join(top, 'a'));
+  for (const name of 'bcdefgh') cpSync(join(top, 'a'), join(top, name), { recursive: true });
+  append(join(top, '.bzr/repository/format'), 'required search\n');
+  const lines = inTerminal('status', top);
+  expect([lines.length <= 30, lines.filter(({ length }) => length > 80)]).toEqual([true, []]);
+  expect(lines.filter((line) => line.includes('error missing-feature'))).toHaveLength(1);
+  expect(lines.filter((line) => line.includes('Cannot open: search'))).toHaveLength(9);
+  expect(cli(['status', top]).stdout.match(/error missing-feature/g)).toHaveLength(9);
+});
+
+test('a linked worktree is not shown as healthy when its repository locks out a target', () => {
+  const root = makeRepo();
+  git(root, 'config', 'extensions.worktreeConfig', 'true');
+  git(root, 'worktree', 'add', '-q', 'linked');
+  const lines = inTerminal('status --client dulwich@0.21.2', root);
+  expect(lines.filter((line) => line.includes('Locks out dulwich 0.21.2'))).toHaveLength(2);
 });
 
 test('a fix that several findings share is printed once, and says all that it does', () => {

@@ -93,26 +93,33 @@ export function summaryText({ dirs, findings }: Status): string {
   return `${plural(dirs.length, 'control directory', 'control directories')}, ${count('error')}, ${count('warning')}.\n`;
 }
 
-export function problemsText({ dirs, findings }: Status): string {
+/** Each finding once, with the first directory that has it. */
+function homesOf(dirs: ControlDir[]): [Finding, ControlDir | undefined][] {
   const homes = new Map(dirs.flatMap((dir) => dir.findings.map((finding) => [finding, dir] as const)));
-  return distinctFindings([...findings, ...homes.keys()])
-    .map((finding) => findingText(finding, '', homes.get(finding)))
-    .join('');
+  return distinctFindings(homes.keys()).map((finding) => [finding, homes.get(finding)]);
+}
+
+export function problemsText({ dirs, findings }: Status): string {
+  return [
+    ...distinctFindings(findings).map((finding) => findingText(finding, '')),
+    ...homesOf(dirs).map(([finding, dir]) => findingText(finding, '', dir)),
+  ].join('');
 }
 
 const isProblem = ({ severity }: Finding): boolean => severity === 'error' || severity === 'warning';
 
 /** One line for each directory, then the problems. */
-function briefText(status: Status, said: Set<string>): string {
-  const lines = status.dirs.map((dir): Cell[] => {
+function briefText({ dirs }: Status, said: Set<string>): string {
+  const lines = dirs.map((dir): Cell[] => {
     const worst = dir.findings.find(isProblem)?.severity;
+    const closed = dir.verdicts.some(({ access }) => access === 'none');
     return [
       [shortPath(dir.root), 'bold'],
-      [verdictLine(dir), worst && SEVERITY_STYLE[worst]],
+      [verdictLine(dir), closed ? ACCESS_STYLE.none : worst && SEVERITY_STYLE[worst]],
     ];
   });
-  const problems = status.dirs.flatMap((dir) =>
-    dir.findings.filter(isProblem).map((finding) => findingText(finding, '', dir, said)),
+  const problems = homesOf(dirs).flatMap(([finding, dir]) =>
+    isProblem(finding) ? findingText(finding, '', dir, said) : [],
   );
   return [table(lines), problems.join('')].filter(Boolean).join('\n');
 }

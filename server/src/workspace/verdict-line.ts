@@ -1,4 +1,4 @@
-import { clientLabel } from '../model/client';
+import { clientLabel, type Verdict } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import type { Finding } from '../model/finding';
 import { codeInWords, lowerFirst, plural } from '../model/text';
@@ -28,10 +28,12 @@ function causeOf({ components }: ControlDir, problem: Finding, problems: Finding
   return feature && code === 'missing-feature' ? feature.name : lowerFirst(codeInWords(code));
 }
 
+const labelOf = ({ client, version }: Verdict): string => clientLabel({ name: client, version });
+
 /** What is wrong, in a few words. Nothing for a healthy directory. */
 export function troubleOf(dir: ControlDir): string | undefined {
   const {
-    verdicts: [installed],
+    verdicts: [installed, ...targets],
     findings,
   } = dir;
   const problems = findings.filter(({ severity }) => severity === 'error' || severity === 'warning');
@@ -40,16 +42,20 @@ export function troubleOf(dir: ControlDir): string | undefined {
   if (installed?.access === 'none') return `Cannot open${cause}`;
   if (installed?.access === 'read-only') return `Read-only${cause}`;
   const [first] = problems;
-  const lockedOut = new Set(
-    problems.flatMap(({ client, code }) =>
-      client && code.endsWith('locked-out') ? clientLabel(client) : [],
+  // Targets go by their verdicts: the finding may be left to the directory that owns the file.
+  const lockedOut = new Set([
+    ...targets.filter(({ access }) => access === 'none').map(labelOf),
+    ...problems.flatMap(({ client, code }) =>
+      client && code === 'tool-locked-out' ? clientLabel(client) : [],
     ),
-  );
-  if (first?.client)
-    return lockedOut.size ? `Locks out ${[...lockedOut].join(', ')}` : `Limits ${clientLabel(first.client)}`;
-  if (first && first.code !== 'deprecated-format') return codeInWords(first.code);
+  ]);
+  const limited = targets.find(({ access, caveats }) => access === 'read-only' || caveats);
+  const fault = first && !first.client && first.code !== 'deprecated-format' ? first : undefined;
+  if (lockedOut.size && fault?.severity !== 'error') return `Locks out ${[...lockedOut].join(', ')}`;
+  if (fault) return codeInWords(fault.code);
+  if (limited) return `Limits ${labelOf(limited)}`;
   const unsure = dir.verdicts.find(({ access }) => access === 'unknown');
-  if (unsure) return `Not known for ${clientLabel({ name: unsure.client, version: unsure.version })}`;
+  if (unsure) return `Not known for ${labelOf(unsure)}`;
   return isDeprecated(dir) ? 'Deprecated' : undefined;
 }
 
