@@ -1,4 +1,12 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { append, brz, markerFile, read, snapshot, tree } from '../support/bazaar';
@@ -51,7 +59,7 @@ describe('known clients', () => {
     const { code, stdout } = cli(['status', root]);
     expect([code, stdout]).toEqual([
       0,
-      expect.stringContaining('libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3'),
+      expect.stringContaining('libgit2 before 1.8, and so cargo before 1.81, GitVersion before 6.3'),
     ]);
     const { knownClients, findings, verdicts } = dirOf(root);
     expect([findings, verdicts.length]).toEqual([[], 1]);
@@ -69,7 +77,12 @@ describe('known clients', () => {
 
   test('hold for Bazaar and Mercurial too', () => {
     expect(cli(['status', flagged('optional search')]).stdout).toContain('Shuts out bzr before 2.5');
-    expect(cli(['status', repository()]).stdout).toContain('Shuts out hg before 5.7: Debian before 12');
+    expect(cli(['status', repository()]).stdout).toContain(
+      'Shuts out hg before 5.7, and so Debian before 12',
+    );
+    expect(cli(['status', flagged('required search')]).stdout).toContain(
+      'Shuts out every brz release, and so Debian 11 and later; every bzr release',
+    );
   });
 
   test('are the same in a scan of many as alone', () => {
@@ -100,6 +113,15 @@ describe('tools by their own names', () => {
     ['pygit2@1.15', 'read-write'],
     ['gitversion@5.12', 'none'],
     ['dotnet@8', 'read-write'],
+    ['dotnet@6', 'read-write'],
+    ['.NET SDK 8', 'read-write'],
+    ['GitHub Desktop', 'read-write'],
+    ['github-desktop@3.5', 'unknown'],
+    ['libgit2sharp', 'read-write'],
+    ['libgit2sharp@0.32', 'unknown'],
+    ['org.eclipse.jgit@7.7.0.202606012155-r', 'read-write'],
+    ['git@2.x', 'none'],
+    ['nix@2.18', 'read-write'],
     ['nix@2.24', 'unknown'],
     ['ubuntu@18.04', 'none'],
     ['ubuntu@jammy', 'read-write'],
@@ -114,6 +136,28 @@ describe('tools by their own names', () => {
     expect(dirOf(withKeys('worktreeConfig'), '--target', spec).verdicts[1]).toMatchObject({
       origin: 'target',
       access,
+    });
+  });
+
+  test('previews of a release go by their stage and number', () => {
+    const root = makeRepo();
+    const index = readFileSync(join(root, '.git/index'));
+    writeFileSync(join(root, '.git/index'), index.fill(0, index.length - 20));
+    const targets = ['alpha.4', 'alpha.5', 'beta.1'].flatMap((each) => ['--client', `go-git@6.0.0-${each}`]);
+    expect(
+      dirOf(root, ...targets)
+        .verdicts.slice(1)
+        .map(({ access }) => access),
+    ).toEqual(['none', 'read-write', 'read-write']);
+  });
+
+  test.each([
+    [['cargo@1.x'], 'is not a version'],
+    [['libgit2', '1.5'], 'as in NAME@1.5'],
+  ])('%j is wrong usage, with a hint', (words, hint) => {
+    expect(cli(['allow', ...words], { cwd: makeRepo() })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining(hint),
     });
   });
 
@@ -159,8 +203,17 @@ describe('tools by their own names', () => {
     expect(
       clients.filter(({ kind, source, builtOn }) => kind !== 'client' && !(source && builtOn.length)),
     ).toEqual([]);
-    expect(cli(['status', makeRepo(), ...clients.flatMap(({ name }) => ['--client', name])]).code).toBe(0);
+    expect(
+      cli([
+        'status',
+        makeRepo(),
+        ...clients.flatMap(({ name, title = name }) => ['--client', name, '--client', title]),
+      ]).code,
+    ).toBe(0);
     expect(cli(['clients', 'Cargo']).stdout).toMatch(/From 1\.81 +libgit2 1\.8\.1/);
+    expect(cli(['clients', 'GitHub Desktop']).stdout).toMatch(/Known up to +3\.4\.8/);
+    expect(cli(['clients', 'libgit2']).stdout).toMatch(/Used by +cargo, /);
+    expect(cli(['clients', 'head-readers']).stdout).toContain('tools that read HEAD');
     expect(cli(['clients', 'carg'])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('Did you mean cargo?'),
@@ -206,6 +259,40 @@ describe('allow', () => {
       code: 0,
       stdout: expect.stringContaining('already opens'),
     });
+  });
+
+  test.each([
+    [makeRepo, 'eclipse', /of an unverified version\.$/m],
+    [makeRepo, 'alpine@3.16', /built on\. Alpine 3\.19 is known to open it\.$/m],
+    [() => repository(), 'ubuntu@20.04', /version\. Ubuntu 22\.04 is known to open it\.$/m],
+    [() => tree('1.9'), 'ubuntu@22.04', /of an unverified version\.$/m],
+    [makeSha256, 'zed', /the newest known libgit2 does not support SHA-256/],
+  ])('claims nothing that is not known (%#)', (make, spec, words) => {
+    expect(cli(['allow', spec, make()])).toMatchObject({ code: 1, stderr: expect.stringMatching(words) });
+  });
+
+  test.each(['gitkraken', 'eclipse'])('removes for %s what no release of its engine opens', (spec) => {
+    const root = split();
+    expect(dirOf(root, '--client', spec).verdicts[1].access).toBe('unknown');
+    expect(cli(['allow', spec, root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/Lets in older git releases, libgit2, [^]*split index[^]*is not known/),
+    });
+    expect(git(root, 'rev-parse', '--shared-index-path').trim()).toBe('');
+  });
+
+  test('names the system in a folder that holds two', () => {
+    const root = repository();
+    git(root, 'init', '-q');
+    const { stdout } = cli(['allow', 'debian@11', root, '--dry-run']);
+    expect(stdout).toMatch(/^Git: debian 11 already opens/m);
+    expect(stdout).toMatch(/^Mercurial: Allow debian 11\n +Lets in older hg releases \(back to 5\.0\)/m);
+  });
+
+  test('gives the limit of a tool that already opens it', () => {
+    const root = makeRepo();
+    git(root, 'sparse-checkout', 'set', '--sparse-index', 'd');
+    expect(cli(['allow', 'jj', root]).stdout).toContain(', but its gitoxide 0.84 or later fails');
   });
 
   test('drops several hg requirements in one rewrite', () => {

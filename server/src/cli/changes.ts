@@ -3,7 +3,7 @@ import { isWithin, realPath } from '../disk/paths';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
 import { quote } from '../model/text';
-import { clientNamed, planRequest } from '../workspace/change/plan';
+import { clientNamed, planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { pathWord } from './fix-command';
 import { openPaths } from './open';
@@ -66,6 +66,16 @@ export async function setFlag(
   return EXIT.done;
 }
 
+/** For a folder that holds several systems, where the path alone does not say which is meant. */
+async function namingSystem({ system }: Entry, plan: () => Promise<Change>): Promise<Change> {
+  try {
+    const change = await plan();
+    return { ...change, plan: { ...change.plan, title: `${system.title}: ${change.plan.title}` } };
+  } catch (error) {
+    throw error instanceof Refusal ? new Refusal(`${system.title}: ${error.message}`) : error;
+  }
+}
+
 export async function allow(
   spec: string,
   path: string | undefined,
@@ -74,13 +84,10 @@ export async function allow(
   const { workspace, entries } = await entriesAt(path, options);
   const meant = entries.filter((entry) => clientNamed(workspace, entry, spec));
   // With none, the first entry gives the refusal.
-  for (const entry of meant.length ? meant : [entries[0]])
-    await perform(
-      workspace,
-      () => planRequest(workspace, entry, { kind: 'allow', client: spec }),
-      options,
-      '--force',
-    );
+  for (const entry of meant.length ? meant : [entries[0]]) {
+    const plan = (): Promise<Change> => planRequest(workspace, entry, { kind: 'allow', client: spec });
+    await perform(workspace, entries.length > 1 ? () => namingSystem(entry, plan) : plan, options, '--force');
+  }
   return EXIT.done;
 }
 

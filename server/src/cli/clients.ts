@@ -9,7 +9,7 @@ import {
   systemsOf,
   type Engine,
 } from '../workspace/clients/catalogue';
-import { UnknownClient } from '../workspace/clients/targets';
+import { splitTarget, UnknownClient } from '../workspace/clients/targets';
 import { TOOLS, type Tool } from '../workspace/clients/tools';
 import { teamHere } from './lookups';
 import { table, type Cell } from './table';
@@ -17,12 +17,15 @@ import { EXIT, say, sayJson, write, type ExitCode } from './terminal';
 
 interface ClientEntry {
   name: string;
+  title?: string;
   aliases?: string[];
   kind: keyof typeof HEADINGS;
   systems: string[];
   newest: string;
   /** The names of its engines. */
   builtOn: string[];
+  /** The names of the tools that are built on it. */
+  usedBy?: string[];
   releases?: { from: string; builtOn: string[] }[];
   source?: string;
 }
@@ -35,14 +38,16 @@ const HEADINGS = {
   declared: 'Declared in the team file',
 };
 
-function engineEntry({ name, aliases, system, version }: Engine): ClientEntry {
-  return { name, aliases, kind: 'client', systems: [system], newest: version, builtOn: [] };
+function engineEntry({ name, title, aliases, system, version }: Engine, tools: ClientEntry[]): ClientEntry {
+  const usedBy = tools.flatMap((tool) => (tool.builtOn.includes(name) ? tool.name : []));
+  return { name, title, aliases, kind: 'client', systems: [system], newest: version, builtOn: [], usedBy };
 }
 
 function toolEntry(tool: Tool): ClientEntry {
-  const { name, aliases, kind, releases, source } = tool;
+  const { name, title, aliases, kind, releases, source } = tool;
   return {
     name,
+    title,
     aliases,
     kind,
     source,
@@ -53,22 +58,25 @@ function toolEntry(tool: Tool): ClientEntry {
   };
 }
 
-function show({ name, aliases, kind, systems, newest, builtOn, releases, source }: ClientEntry): void {
+function show(entry: ClientEntry): void {
+  const { name, title, aliases, kind, systems, newest, builtOn, usedBy, releases, source } = entry;
   say(`${name}  (${kind}; ${systems.join(', ')})`, 'bold');
   const label = (from: string): string =>
     from === '0' ? 'Built on' : kind === 'system' ? from : `From ${from}`;
   const rows: [string, string | undefined][] = [
+    ['Stands for', title?.toLowerCase() === name ? undefined : title],
     ['Also called', aliases?.join(', ')],
     ['Known up to', newest],
     ...(releases?.map((each): [string, string] => [
       label(each.from),
       each.builtOn.join(', ') || 'the installed git alone',
     ]) ?? [['Built on', builtOn.join(', ')]]),
+    ['Used by', usedBy?.join(', ')],
     ['Source', source],
   ];
   write(
     table(
-      rows.flatMap(([title, value]): Cell[][] => (value ? [[[title, 'dim'], value]] : [])),
+      rows.flatMap(([heading, value]): Cell[][] => (value ? [[[heading, 'dim'], value]] : [])),
       '  ',
     ),
   );
@@ -90,6 +98,7 @@ function list(entries: ClientEntry[]): void {
 }
 
 export async function clients(query: string | undefined, { json }: { json?: boolean }): Promise<ExitCode> {
+  const tools = TOOLS.map(toolEntry);
   const all: ClientEntry[] = [
     ...teamHere().clients.map(({ name, version, system, declared }): ClientEntry => ({
       name,
@@ -98,10 +107,10 @@ export async function clients(query: string | undefined, { json }: { json?: bool
       newest: version,
       builtOn: declared ? [clientLabel(declared.base)] : [],
     })),
-    ...ENGINES.map(engineEntry),
-    ...TOOLS.map(toolEntry),
+    ...ENGINES.map((engine) => engineEntry(engine, tools)),
+    ...tools,
   ];
-  const name = query?.replace(/(?<=.)[@ ].*/s, '');
+  const name = query && splitTarget(query)[0];
   const found =
     name === undefined ? undefined : (all.find((entry) => entry.name === name) ?? findNamed(all, name));
   if (json) sayJson({ version: 1, clients: name === undefined ? all : found ? [found] : [] });

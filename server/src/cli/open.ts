@@ -20,7 +20,12 @@ const PROGRESS_EVERY_MS = 100;
 
 export function existingPath(given = '.'): string {
   const [spelled, real] = [normalizeDrive(resolve(given)), realPath(given)];
-  if (disk.kind(real) === 'missing') throw new UsageError(`${given}: no such file or folder.`);
+  if (disk.kind(real) === 'missing') {
+    const hint = /^v?\d+(\.\d+)*$/.test(given)
+      ? ` A version is joined to its client, as in NAME@${given}.`
+      : '';
+    throw new UsageError(`${given}: no such file or folder.${hint}`);
+  }
   spellings.add(spelled);
   // After a link, the system takes `..` to lead somewhere else than it seems to.
   return realPath(spelled) === real ? spelled : real;

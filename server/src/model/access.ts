@@ -71,8 +71,17 @@ export class AccessCheck {
   }
 
   private through(composition: Composition, label?: string): Barrier[] {
-    if ('unknown' in composition)
-      return [{ access: 'unknown', reason: composition.unknown, file: this.inspection.root }];
+    if ('unknown' in composition) {
+      const { unknown, newest } = composition;
+      const likely = newest ? this.barriers(newest).filter(({ access }) => access === 'none') : [];
+      return [
+        { file: this.inspection.root, reason: unknown },
+        ...likely.map((barrier) => ({
+          ...barrier,
+          reason: `the newest known ${newest?.name} ${barrier.reason}`,
+        })),
+      ].map((barrier) => ({ ...barrier, access: 'unknown' }));
+    }
     if ('all' in composition) return composition.all.flatMap((part) => this.through(part));
     if ('oneOf' in composition)
       return commonTo(composition.oneOf.map((part) => this.through(part, composition.label)));
@@ -104,6 +113,9 @@ export class AccessCheck {
   releaseAdvice(client: Client): string {
     const [line, first] = [this.lineOf(client), this.firstOpening(client)];
     if (!line?.newest.version) return '';
+    // This release may open it too, so no other can be called the first.
+    if (this.access(client) === 'unknown')
+      return first ? `${line.title} ${first.version} is known to open it.` : '';
     if (first) return `The first ${line.title} that opens it is ${first.version}.`;
     const older = line.steps.some((step) => this.access(step) === 'read-write');
     return `No ${older ? 'newer ' : ''}release of ${line.title} is known to open it.`;

@@ -33,9 +33,15 @@ export interface Client {
   };
 }
 
-/** `all` are used together. Which of `oneOf` applies is not known. `unknown` follows the client's name. */
+/**
+ * `all` are used together. Which of `oneOf` applies is not known. `unknown` is a reason, and `newest` the
+ * newest release of an engine whose version is not known.
+ */
 export type Composition =
-  Client | { all: Composition[] } | { oneOf: Composition[]; label?: string } | { unknown: string };
+  | Client
+  | { all: Composition[] }
+  | { oneOf: Composition[]; label?: string }
+  | { unknown: string; newest?: Client };
 
 /** The releases of one client or tool, as far as one system is concerned. */
 export interface ReleaseLine {

@@ -14,9 +14,10 @@ export function lockedOutOf(
   const [first, last] = [accesses.indexOf('none'), accesses.lastIndexOf('none')];
   const next = steps[last + 1]?.version;
   if (first < 0 || (next && namedFrom && atLeast(namedFrom, next))) return undefined;
-  const from = first > 0 ? ` from ${steps[first]?.version}` : '';
-  const before = next ? `${from && ' to'} before ${next}` : '';
-  return `${title}${from}${before}${accesses[last + 1] === 'unknown' ? ' (perhaps later too)' : ''}`;
+  const start = first > 0 ? steps[first]?.version : undefined;
+  if (!next) return start ? `${title} ${start} and later` : title;
+  const from = start ? ` from ${start} to` : '';
+  return `${title}${from} before ${next}${accesses[last + 1] === 'unknown' ? ' (perhaps later too)' : ''}`;
 }
 
 function knownClient(check: AccessCheck, line: ReleaseLine): KnownClient {
@@ -46,9 +47,11 @@ export function knownClientsOf(check: AccessCheck, lines: readonly ReleaseLine[]
   return known;
 }
 
-/** "libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3", for each that is locked out. */
+/** "libgit2 before 1.8, and so cargo before 1.81, GitVersion before 6.3", for each that is locked out. */
 export function lockedOutPhrases(known: readonly KnownClient[]): string[] {
-  return known.flatMap(({ lockedOut, tools }) =>
-    lockedOut ? (tools.length ? `${lockedOut}: ${tools.join(', ')}` : lockedOut) : [],
-  );
+  return known.flatMap(({ line, lockedOut, tools }) => {
+    if (!lockedOut) return [];
+    const who = lockedOut === line.title && line.newest.version ? `every ${lockedOut} release` : lockedOut;
+    return tools.length ? `${who}, and so ${tools.join(', ')}` : who;
+  });
 }

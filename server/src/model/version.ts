@@ -8,9 +8,15 @@ function parts(version: string): number[] {
   return numbers;
 }
 
-const previewOf = (version: string): number => Number(/-(?:alpha|beta|rc)[.-]?(\d+)/.exec(version)?.[1]);
+const STAGES = ['alpha', 'beta', 'rc'];
 
-/** Compares the leading dotted numbers; missing parts count as 0, so `1.5` is `1.5.0`. Two previews go by their number. */
+/** NaN for what is no preview. */
+function previewOf(version: string): number {
+  const [, stage = '', number] = /-(alpha|beta|rc)[.-]?(\d+)/.exec(version) ?? [];
+  return 1000 * STAGES.indexOf(stage) + Number(number);
+}
+
+/** Compares the leading dotted numbers; missing parts count as 0, so `1.5` is `1.5.0`. Two previews go by stage and number. */
 export function compareVersions(a: string, b: string): number {
   const left = parts(a);
   const right = parts(b);

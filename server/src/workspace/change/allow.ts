@@ -30,15 +30,15 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const { access, reasons, caveats = [] } = judgementOf(check.barriers(client));
   if (!barriers.length)
     return {
-      title: `${label} already opens ${dir.root}${caveats.length ? `, but it ${caveats.join(', and ')}` : ''}`,
+      title: `${label} already opens ${dir.root}${caveats.length ? `, but ${caveats.join(', and ')}` : ''}`,
     };
 
-  // What may be in the way goes too if it can, so that the outcome is certain.
-  const certain = barriers.filter((barrier) => barrier.access !== 'unknown');
+  // What may be in the way goes too if it can, so that the outcome is certain. No change ends a doubt about the client itself.
+  const suspected = barriers.filter((barrier) => barrier.access !== 'unknown' || barrier.feature);
+  const certain = suspected.filter((barrier) => barrier.access !== 'unknown');
   const refusals: string[] = [];
-  for (const obstacles of certain.length && certain.length < barriers.length
-    ? [barriers, certain]
-    : [barriers]) {
+  for (const obstacles of certain.length < suspected.length ? [suspected, certain] : [certain]) {
+    if (!obstacles.length) continue;
     const [best] = system
       .waysPast(dir, obstacles, context)
       .flatMap((way) => {
@@ -54,7 +54,10 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
             ...then.inspection.findings.flatMap(({ blocks }) => blocks ?? []),
           ]);
           const keepsInstalled = !isWorse(then.access(context.clients[0]), check.access(context.clients[0]));
-          const opens = left === 'read-write' || (left === 'unknown' && obstacles === certain);
+          const gone = !then
+            .barriers(client)
+            .some(({ access, feature }) => feature && access !== 'read-write');
+          const opens = left === 'read-write' || (left === 'unknown' && (gone || obstacles === certain));
           return opens && keepsInstalled ? plan : [];
         } catch (error) {
           if (!(error instanceof Refusal)) throw error;

@@ -46,18 +46,19 @@ function shutOut(now: ControlDir, then: ControlDir): { names: string[]; costly: 
   };
 }
 
+/** The known clients that are locked out of `now`, and less so of `then`. */
+function letIn(now: ControlDir, then: ControlDir): string[] {
+  return now.knownClients.flatMap(({ line, access, lockedOut, closed }, index) => {
+    const left = then.knownClients[index];
+    if (!lockedOut || !left || left.closed.length >= closed.length) return [];
+    const who = access === 'none' && left.access !== 'none' ? line.title : `older ${line.title} releases`;
+    return left.lockedOut && left.since ? `${who} (back to ${left.since})` : who;
+  });
+}
+
 function accessChanges(before: ControlDir, after: ControlDir): Pick<Impact, 'losses' | 'costly' | 'gains'> {
   const { names, costly } = shutOut(before, after);
-  // A client that stays out in part has gained only some of its releases.
-  const gained = before.knownClients.flatMap(({ lockedOut, closed }, index) => {
-    const left = after.knownClients[index];
-    if (!lockedOut || !left || left.closed.length >= closed.length) return [];
-    return left.closed.length
-      ? left.since
-        ? `${left.line.title} from ${left.since}`
-        : []
-      : lockedOut.replace(/ from .*/, '');
-  });
+  const gained = letIn(before, after);
   return {
     losses: names.length ? `Shuts out ${names.join(', ')}.` : undefined,
     costly,

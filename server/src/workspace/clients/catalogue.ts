@@ -59,7 +59,8 @@ export function describeUse({ engine: { name }, first, last }: EngineUse): strin
 
 function compositionOf(use: EngineUse): Composition {
   const { engine, first, last, build } = use;
-  if (first === '?') return { unknown: `uses ${describeUse(use)}` };
+  if (first === '?')
+    return { unknown: `uses ${describeUse(use)}`, newest: engineRelease(engine, engine.version, []) };
   if (last === undefined) return engineRelease(engine, first, build);
   const later = stepsOf(engine).filter((step) => !atLeast(first, step) && upTo(step, last || engine.version));
   return {
@@ -91,7 +92,10 @@ export function toolRelease(tool: Tool, system: string, version: string, last = 
   }));
   // A release that is newer than the source may have got past anything.
   if (version && rows.length && !upTo(version, newestOf(tool))) rows.unshift({ all: [] });
-  const builtOn = rows.length ? { oneOf: rows } : { unknown: 'is a release whose engine is not known' };
+  const unlisted = tool.noEngineBefore
+    ? { all: [] }
+    : { unknown: 'no source says what this release is built on' };
+  const builtOn = rows.length ? { oneOf: rows } : unlisted;
   return { system, name: tool.name, version, origin: 'target', builtOn };
 }
 
@@ -99,7 +103,8 @@ function buildCatalogue({ id }: System): ClientCatalogue {
   const lines = new Map<string, ReleaseLine>();
   for (const tool of TOOLS.filter((each) => systemsOf(each).includes(id))) {
     const { name, title = name } = tool;
-    const steps = tool.releases.map(([from]) => toolRelease(tool, id, from));
+    const versions = [...(tool.noEngineBefore ? ['0'] : []), ...tool.releases.map(([from]) => from)];
+    const steps = versions.map((from) => toolRelease(tool, id, from));
     lines.set(name, { name, title, steps, newest: toolRelease(tool, id, newestOf(tool)), examples: [] });
   }
   const known = ENGINES.filter(({ system }) => system === id).map((engine): ReleaseLine => {
@@ -126,12 +131,14 @@ export function clientCatalogueFor(system: System): ClientCatalogue {
   return catalogue;
 }
 
-export function findNamed<T extends { name: string; aliases?: string[] }>(
+export function findNamed<T extends { name: string; title?: string; aliases?: string[] }>(
   all: readonly T[],
   typed: string,
 ): T | undefined {
   const name = typed.toLowerCase();
-  return all.find((each) => each.name === name || each.aliases?.includes(name));
+  return all.find(
+    (each) => each.name === name || each.title?.toLowerCase() === name || each.aliases?.includes(name),
+  );
 }
 
 /** Every name that a target can have, with the versions worth completing. */
@@ -142,10 +149,10 @@ export function targetExamples(): string[] {
   ];
   return [
     ...ENGINES.flatMap((engine) => withVersions(engine.name, stepsOf(engine))),
-    ...TOOLS.flatMap(({ name, releases: rows }) =>
+    ...TOOLS.flatMap((tool) =>
       withVersions(
-        name,
-        rows.map(([from]) => from),
+        tool.name,
+        tool.releases.flatMap(([from]) => (upTo(from, newestOf(tool)) ? from : [])),
       ),
     ),
   ];

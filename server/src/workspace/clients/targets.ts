@@ -20,7 +20,9 @@ export const RESERVED_NAMES = [
   'isomorphic-git',
 ];
 
-function split(spec: string): [name: string, version: string | undefined] {
+export function splitTarget(spec: string): [name: string, version: string | undefined] {
+  // A title may end in a word that is no version: "GitHub Desktop".
+  if (findNamed([...ENGINES, ...TOOLS], spec.trim())) return [spec.trim(), undefined];
   const [, name = spec.trim(), version] = /^\s*(.*?\S)\s*(?:@(?=[^@]*$)|\s)\s*(\S*)\s*$/.exec(spec) ?? [];
   return [name, version];
 }
@@ -40,13 +42,16 @@ export class UnknownClient extends UsageError {
 
 function checkedVersion(typed: string | undefined, name: string, newest: string): string {
   const version = typed?.toLowerCase().replace(/^v(?=\d)/, '') ?? newest;
-  if (typed === undefined || /^\d+(\.\d+)*([-.+]?[a-z][\w.]*|[-+]\d[\d.]*)?$/.test(version)) return version;
+  // "1.x" would be judged as 1.0. Team files may already have that for the reserved names.
+  const wildcard = /\.x\b/.test(version) && !RESERVED_NAMES.includes(name);
+  const wellFormed = /^\d+(\.\d+)*([-.+]?[a-z][\w.]*|[-+]\d[\d.]*)?$/.test(version);
+  if (typed === undefined || (wellFormed && !wildcard)) return version;
   throw new UsageError(`${quote(typed)} is not a version. Write it as in ${name}@${newest}.`);
 }
 
 /** `bzr@2.1`, `libgit2 1.5`, or `cargo` for the newest known release. A tool gives one client for each system that it opens. */
 export function knownRelease(spec: string, otherNames: string[] = []): Client[] {
-  const [name, typed] = split(spec);
+  const [name, typed] = splitTarget(spec);
   const engine = findNamed(ENGINES, name);
   if (engine) {
     const version = checkedVersion(typed, engine.name, engine.version);
@@ -79,7 +84,7 @@ export function declaredClient(declaration: ClientDeclaration): Client {
 
 /** A target is a declared client, a known release or a tool. Throws a UsageError for anything else. */
 export function resolveTarget(spec: string, declared: readonly Client[]): Client[] {
-  const [name, version] = split(spec);
+  const [name, version] = splitTarget(spec);
   const exact = declared.filter((client) => client.name === name);
   const inAnyCase = (client: Client): boolean => client.name.toLowerCase() === name.toLowerCase();
   const namesakes = exact.length || findNamed(ENGINES, name) ? exact : declared.filter(inAnyCase);

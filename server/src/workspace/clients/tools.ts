@@ -17,8 +17,10 @@ export interface Tool {
   /** Named beside this engine when that is locked out. Earlier entries go first. */
   exampleOf?: string[];
   source: string;
-  /** The last release that the source covers, if later than the last row. Of what comes after, nothing is known to fail. */
+  /** The last release that the source covers, if that is not the last row. Of what comes after, nothing is known to fail. */
   newest?: string;
+  /** Releases before the first row leave the repository to the installed Git, or do not open it. */
+  noEngineBefore?: true;
   releases: readonly [ToolRelease, ...ToolRelease[]];
 }
 
@@ -31,14 +33,14 @@ export const TOOLS: readonly Tool[] = [
       ['1.86', 'libgit2@1.9.0..1.9.3 gitoxide@0.54..0.85'], ['1.98', 'libgit2@1.9.4 gitoxide@0.85']] },
   { name: 'gitversion', title: 'GitVersion', kind: 'tool', exampleOf: ['libgit2'], source: 'GitTools/GitVersion, its package pins', newest: '6.8',
     releases: [['5.0', 'libgit2@0.26..1.0'], ['5.3.2', 'libgit2@0.26..1.7'], ['6.0', 'libgit2@1.7.2'], ['6.3', 'libgit2@1.8']] },
-  { name: 'nix', title: 'Nix', kind: 'tool', exampleOf: ['libgit2'], source: 'NixOS/nix, git-utils.cc, meson.build and dependencies.nix',
+  { name: 'nix', title: 'Nix', kind: 'tool', exampleOf: ['libgit2'], source: 'NixOS/nix, git-utils.cc, meson.build and dependencies.nix', noEngineBefore: true,
     releases: [['2.20', 'libgit2@1.1..1.9.3'], ['2.31', 'libgit2@1.9..'], ['2.35', 'libgit2@1.9.4..']] },
   { name: 'jj', aliases: ['jujutsu'], kind: 'tool', exampleOf: ['gitoxide'], source: 'jj-vcs/jj, Cargo.lock', newest: '0.46',
     releases: [['0.12', `${BELOW_1_8} gitoxide@0.53..0.83`], ['0.21', 'libgit2@1.8 gitoxide@0.53..0.83'], ['0.28', 'libgit2@1.9.0..1.9.3 gitoxide@0.53..0.83'],
       ['0.30', 'gitoxide@0.53..'], ['0.44', 'gitoxide@0.84..+sha256']] },
   { name: 'starship', kind: 'tool', exampleOf: ['gitoxide'], source: 'starship/starship, Cargo.lock; reftable needs git on the path', newest: '1.27',
     releases: [['1.0', 'libgit2@0.26..1.7'], ['1.10', 'gitoxide@0..0.53'], ['1.17', 'gitoxide@0.53..'], ['1.25', 'gitoxide@0.53..+reftable'], ['1.26', 'gitoxide@0.84..+reftable+sha256']] },
-  { name: 'dotnet', title: '.NET SDK', aliases: ['.net', 'dotnet-sdk'], kind: 'tool', exampleOf: ['sourcelink'], source: 'dotnet/sourcelink, GitRepository.cs and GitConfig.cs', newest: '10.0.299',
+  { name: 'dotnet', title: '.NET SDK', aliases: ['.net', 'dotnet-sdk'], kind: 'tool', exampleOf: ['sourcelink'], source: 'dotnet/sourcelink, GitRepository.cs and GitConfig.cs', newest: '10.0.299', noEngineBefore: true,
     releases: [['8', 'sourcelink@8'], ['10.0.200', 'sourcelink@10.0.200']] },
   { name: 'git-commit-id', aliases: ['git-commit-id-maven-plugin', 'git-commit-id-plugin'], kind: 'tool', exampleOf: ['jgit'], source: 'git-commit-id/git-commit-id-maven-plugin, pom.xml', newest: '10.0',
     releases: [['4.0.3', 'jgit@5.9..6.5'], ['7.0', 'jgit@6.6..6.10']] },
@@ -62,7 +64,7 @@ export const TOOLS: readonly Tool[] = [
   { name: 'helix', title: 'Helix', kind: 'tool', source: 'helix-editor/helix, Cargo.lock', releases: [['23.10', 'gitoxide@0.55..0.72'], ['25.07', 'gitoxide@0.72']] },
   { name: 'tortoisegit', title: 'TortoiseGit', kind: 'tool', source: 'TortoiseGit, src/Changelog.txt',
     releases: [['2.16', 'libgit2@1.8.0 git@2.43'], ['2.17', 'libgit2@1.8 git@2.46'], ['2.18', 'libgit2@1.9.1 git@2.50'], ['2.19', 'libgit2@1.9.4 git@2.53']] },
-  { name: 'github-desktop', title: 'GitHub Desktop', kind: 'tool', source: 'desktop/desktop, app/package.json',
+  { name: 'github-desktop', title: 'GitHub Desktop', kind: 'tool', source: 'desktop/desktop, app/package.json', newest: '3.4.8',
     releases: [['3.1.6', 'git@2.39..2.42'], ['3.3.13', 'git@2.43..2.44'], ['3.4.2', 'git@2.45'], ['3.4.9', 'git@?']] },
   { name: 'eclipse', title: 'Eclipse', kind: 'tool', source: 'It embeds JGit; no source gives the versions', releases: [['0', 'jgit@?']] },
   { name: 'sonar', title: 'Sonar scanner', aliases: ['sonar-scanner'], kind: 'tool', source: 'sonar-scanner-msbuild issue 1974; the server decides the version', releases: [['0', 'jgit@?']] },
@@ -78,7 +80,7 @@ export const TOOLS: readonly Tool[] = [
     releases: [['0.7.1', 'libgit2@0.26..1.0'], ['0.13.12', BELOW_1_8], ['0.19', 'libgit2@1.8'], ['0.20', 'libgit2@1.9..']] },
   { name: 'rugged', title: 'Rugged', kind: 'wrapper', source: 'libgit2/rugged, its submodule',
     releases: [['0.26.3', 'libgit2@0.26..1.0'], ['1.1', BELOW_1_8], ['1.9', 'libgit2@1.9.0..1.9.3']] },
-  { name: 'libgit2sharp', title: 'LibGit2Sharp', kind: 'wrapper', source: 'libgit2/libgit2sharp, CHANGES.md',
+  { name: 'libgit2sharp', title: 'LibGit2Sharp', kind: 'wrapper', source: 'libgit2/libgit2sharp, CHANGES.md', newest: '0.31',
     releases: [['0.26', 'libgit2@0.26..1.0'], ['0.27', BELOW_1_8], ['0.30', 'libgit2@1.7.2'], ['0.31', 'libgit2@1.8'], ['0.32', 'libgit2@?']] },
   { name: 'libgit2sharp.nativebinaries', kind: 'wrapper', source: 'libgit2/libgit2sharp.nativebinaries, its submodule',
     releases: [['2.0.312', 'libgit2@0.26..1.0'], ['2.0.315', BELOW_1_8], ['2.0.323', 'libgit2@1.8']] },

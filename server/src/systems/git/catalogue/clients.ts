@@ -114,6 +114,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'jgit',
     title: 'JGit',
+    aliases: ['org.eclipse.jgit'],
     newest: '7.7.1',
     unknownFrom: '7.8',
     futureVersions: ['lacks'],
@@ -150,7 +151,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
       'linked-worktree': from('6', 'optional'),
       'split-index': ['lacks'],
       'sparse-index': ['lacks'],
-      'skip-hash': from('6'),
+      'skip-hash': from('6.0.0-alpha.5'),
       'sparse-checkout': from('5.5', SHOWS_DELETED),
       shallow: from('5.5', LOG_FAILS),
       'untracked-cache': from('5.13', {
