@@ -555,6 +555,7 @@ describe('explain', () => {
     expect(explained('object not found - no match for id (1234)', root)).toMatch(
       /libgit2 before 1\.7[^]*git fetch --unshallow/,
     );
+    expect(explained('object not found - no match for id (1234)', makeRepo())).toContain('another cause');
   });
 
   test('says when the repository at hand is not the cause', () => {

@@ -111,12 +111,14 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   if (errors.length && (!client || fixes.length || errors.some(({ blocks }) => blocks)))
     return answer(found, fixes, client && true);
   if (!obstacle) return answer([], []);
-  if (!barrier)
+  if (!barrier) {
+    const other = explanation.uncertain ? 'has another cause, or comes' : 'comes';
     return answer(
-      [`${root} does not have that, so the error comes from another repository, or from before a change.`],
+      [`${root} does not have that, so the error ${other} from another repository, or from before a change.`],
       [],
       false,
     );
+  }
 
   // Version 0 stands for all that is older than the catalogue, and is no release to name.
   const { said, fix } = wayPast(entry, context, barrier, stopped?.version === '0' ? undefined : stopped);
