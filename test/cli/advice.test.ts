@@ -59,7 +59,7 @@ describe('known clients', () => {
     const { code, stdout } = cli(['status', root]);
     expect([code, stdout]).toEqual([
       0,
-      expect.stringContaining('libgit2 before 1.8, and so cargo before 1.81, GitVersion before 6.3'),
+      expect.stringContaining('libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3'),
     ]);
     const { knownClients, findings, verdicts } = dirOf(root);
     expect([findings, verdicts.length]).toEqual([[], 1]);
@@ -77,11 +77,9 @@ describe('known clients', () => {
 
   test('hold for Bazaar and Mercurial too', () => {
     expect(cli(['status', flagged('optional search')]).stdout).toContain('Shuts out bzr before 2.5');
-    expect(cli(['status', repository()]).stdout).toContain(
-      'Shuts out hg before 5.7, and so Debian before 12',
-    );
+    expect(cli(['status', repository()]).stdout).toContain('Shuts out hg before 5.7: Debian before 12');
     expect(cli(['status', flagged('required search')]).stdout).toContain(
-      'Shuts out every brz release, and so Debian 11 and later; every bzr release',
+      'Shuts out every brz release: Debian 11 and later; every bzr release',
     );
   });
 
@@ -474,6 +472,10 @@ describe('explain', () => {
     ['Bare Repository has neither a working tree, nor an index', /linked worktrees, which needs JGit 7\.0/],
     ['On branch .invalid', /reftable/],
     ['.invalid', /reftable/],
+    ["unable to resolve reference 'refs/heads/main': reference broken", /A ref is damaged/],
+    ['fatal: bad object refs/heads/master 2', /sync service/],
+    ['brz: ERROR: Further revision history missing.', /upgrade was interrupted/],
+    ['abort: abandoned transaction found', /hg recover/],
     [
       'Repository KnitPackRepository is not compatible with repository KnitRepository',
       /rich-root[^]*subtrees/,

@@ -47,11 +47,11 @@ export function knownClientsOf(check: AccessCheck, lines: readonly ReleaseLine[]
   return known;
 }
 
-/** "libgit2 before 1.8, and so cargo before 1.81, GitVersion before 6.3", for each that is locked out. */
+/** "libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3", for each that is locked out. */
 export function lockedOutPhrases(known: readonly KnownClient[]): string[] {
   return known.flatMap(({ line, lockedOut, tools }) => {
     if (!lockedOut) return [];
     const who = lockedOut === line.title && line.newest.version ? `every ${lockedOut} release` : lockedOut;
-    return tools.length ? `${who}, and so ${tools.join(', ')}` : who;
+    return tools.length ? `${who}: ${tools.join(', ')}` : who;
   });
 }

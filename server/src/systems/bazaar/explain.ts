@@ -41,6 +41,11 @@ const RULES: ErrorRule[] = [
       ),
   ],
   [
+    /Further revision history missing|No repository present|Converting to format 6/,
+    'The history is not where the branch expects it.',
+    'An upgrade was interrupted, or the branch was moved out of its shared repository.',
+  ],
+  [
     /different serializers/,
     'A stacked branch and its base are in different repository formats.',
     'Convert both to the same format, the base first.',

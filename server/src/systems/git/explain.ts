@@ -210,6 +210,26 @@ const RULES: ErrorRule[] = [
     STATUS,
   ],
   [
+    /reference broken|bad object (HEAD|refs\/)|ignoring (broken ref|ref with broken name)|line in \S*packed-refs/,
+    () => ({
+      ...meaning(
+        'A ref is damaged or is a sync service’s copy, or the commit that it names is not there.',
+        STATUS,
+      ),
+      codes: ['stray-ref', 'damaged-file'],
+    }),
+  ],
+  [
+    /objects\/info\/alternates|alternate object path/,
+    'Objects are borrowed from a folder that is not there.',
+    STATUS,
+  ],
+  [
+    /must be run in a work tree/,
+    'Git takes this for a bare repository, rightly or through core.bare.',
+    STATUS,
+  ],
+  [
     /in a precious-objects repo/,
     'extensions.preciousObjects forbids deleting objects.',
     'If no repository borrows them, run "repo-format disable preciousObjects".',

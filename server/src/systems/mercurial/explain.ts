@@ -48,6 +48,7 @@ const RULES: ErrorRule[] = [
   [/using sparse feature but sparse is not enabled/, 'exp-sparse needs the sparse extension enabled.', 'Add "sparse =" under [extensions] in .hg/hgrc.'],
   [/ignoring unknown working parent 646972737461/, 'The dirstate is in version 2, but the requirement dirstate-v2 has been lost.',
     'Put the line back in .hg/requires.'],
+  [/abandoned transaction found/, 'A commit or pull was cut off.', 'Run "hg recover".'],
   [/cannot upgrade repository; /, 'hg debugupgraderepo cannot make this change in place.',
     'It moves every feature to its configured value, so an unrelated setting can be the cause; enable and disable pin the others.',
     'Where that takes a new clone, they print the command.'],
