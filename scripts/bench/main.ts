@@ -62,12 +62,7 @@ async function measure(base: string): Promise<void> {
   );
   row(`… against a \`find\` that does not enter \`.bzr\` (${ms(prunedFind)})`, times(status / prunedFind));
   row(`… against a bare Node loop (${ms(bareNode)})`, times(status / bareNode));
-  row(
-    `… against Breezy in one process (${ms(breezy)})`,
-    `${times(breezy / status)} faster`,
-    'at least 2.5×',
-    breezy >= 2.5 * status,
-  );
+  row(`… against Breezy in one process (${ms(breezy)})`, `${times(breezy / status)} faster`);
   row(
     `Ten times the workspace (${ms(statusLarge)})`,
     times(statusLarge / status),

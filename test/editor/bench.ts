@@ -127,7 +127,7 @@ void runScript(async () => {
     );
   }
   assert.ok(
-    median(figures['Thread time: both']) < ACTIVATION_LIMIT_MS,
+    median(figures['Thread time: loading and activate']) < ACTIVATION_LIMIT_MS,
     `Activation must take under ${ACTIVATION_LIMIT_MS} ms.`,
   );
 });

@@ -19,7 +19,7 @@ function atFirstCall(object, name, ending, before) {
   };
 }
 
-atFirstCall(fs, 'existsSync', 'language-client.bin', () => {
+atFirstCall(fs, 'readFileSync', 'language-client.js', () => {
   const began = threadMs();
   atFirstCall(childProcess, 'fork', 'server.js', () => record('client', began));
 });
