@@ -1,4 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -35,7 +36,9 @@ function prepareProfile({ profile, password, settings }) {
     writeFileSync(settingsFile, JSON.stringify({ ...QUIET_SETTINGS, ...settings }, null, 2));
   }
   const config = join(profile, 'config.yaml');
-  const access = password ? { auth: 'password', password } : { auth: 'none' };
+  // Given a plain password, code-server runs Argon2 for every request. Ours is random, so a quick hash is enough.
+  const hash = password && createHash('sha256').update(password).digest('hex');
+  const access = hash ? { auth: 'password', 'hashed-password': hash } : { auth: 'none' };
   writeFileSync(config, JSON.stringify(access), { mode: 0o600 });
 
   // These would override the address and the password, or hand the command to another editor.

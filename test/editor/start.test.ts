@@ -46,6 +46,9 @@ test('otherwise serves the extension behind a password, until it is interrupted'
   onTestFinished(browser.close);
   const page = await browser.newPage();
   await page.goto(url);
+  await page.locator('input[type=password]').fill('wrong');
+  await page.keyboard.press('Enter');
+  await page.getByText('Incorrect password').waitFor();
   await page.locator('input[type=password]').fill(password);
   await page.keyboard.press('Enter');
   // Newer releases start in Restricted Mode without asking.
