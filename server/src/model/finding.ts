@@ -51,7 +51,7 @@ export function bySeverity(a: Finding, b: Finding): number {
   return RANK[a.severity] - RANK[b.severity];
 }
 
-export function findingKey({ file, code, span, message }: Finding): string {
+function findingKey({ file, code, span, message }: Finding): string {
   return `${file}\0${code}\0${span?.line}:${span?.start}\0${message}`;
 }
 

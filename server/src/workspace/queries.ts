@@ -52,7 +52,7 @@ export async function openAt(path: string, trusted = true): Promise<Workspace> {
 
 export type TransferEnd = Entry | string;
 
-export function endLabel(place: TransferEnd): string {
+function endLabel(place: TransferEnd): string {
   return typeof place === 'string' ? place : `${place.root} (${place.dir.format})`;
 }
 

@@ -25,7 +25,7 @@ export function isEmpty({ plan }: Change): boolean {
   return doesNothing(plan);
 }
 
-export function changeOf(workspace: Workspace, entry: Entry, plan: Plan): Change {
+function changeOf(workspace: Workspace, entry: Entry, plan: Plan): Change {
   return { entry, plan, ...previewImpact(workspace, entry, plan) };
 }
 

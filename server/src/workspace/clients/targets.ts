@@ -50,7 +50,7 @@ function checkedVersion(typed: string | undefined, name: string, newest: string)
 }
 
 /** `bzr@2.1`, `libgit2 1.5`, or `cargo` for the newest known release. A tool gives one client for each system that it opens. */
-export function knownRelease(spec: string, otherNames: string[] = []): Client[] {
+function knownRelease(spec: string, otherNames: string[] = []): Client[] {
   const [name, typed] = splitTarget(spec);
   const engine = findNamed(ENGINES, name);
   if (engine) {

@@ -20,7 +20,7 @@ function copies(from: Marker, to: Marker): boolean {
 
 const repositories = Object.values(REPOSITORY);
 
-export const ARCS: readonly Arc[] = [
+const ARCS: readonly Arc[] = [
   ...upwards(BRANCH.format5, BRANCH.format6, BRANCH.format7, BRANCH.format8),
   ...upwards(TREE.format3, TREE.format4, TREE.format5, TREE.format6),
   ...repositories.flatMap((from) =>

@@ -7,7 +7,7 @@ export function splice(text: string, { start, end }: Range, replacement: string)
   return text.slice(0, start) + replacement + text.slice(end);
 }
 
-export function encodeValue(value: string): string {
+function encodeValue(value: string): string {
   const escaped = value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n').replaceAll('\t', '\\t');
   return /^ | $|[#;\r]/.test(value) ? `"${escaped}"` : escaped;
 }

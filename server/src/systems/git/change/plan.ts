@@ -11,12 +11,14 @@ import { removalOf } from '../judge/removal';
 import { inForce, readFormat, riskOfRaising } from '../read/format';
 import { commonDirOf } from '../read/locate';
 import { declaresReftable, type Repository } from '../read/repository';
+import { planFullClone } from './full-clone';
 import { planAfterKill } from './guard';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
-import { planFullClone, planRefStorage, planWorktreePaths } from './migrations';
 import { planOverride, RELATIVE_PATHS } from './override';
+import { planRefStorage } from './ref-storage';
 import { reopen } from './reopen';
+import { planWorktreePaths } from './worktree-paths';
 
 /** Traits that are switched through their extension. */
 const EXTENSION_OF: Record<string, string> = {

@@ -30,7 +30,7 @@ export interface Refs {
 }
 
 /** An id that can name an object. */
-export const OBJECT_ID = '(?!0{40})(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
+const OBJECT_ID = '(?!0{40})(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
 export const HOLDS_ID = new RegExp(`^${OBJECT_ID}(\\s|$)`);
 
 export function readEnds(file: string, files: Files): Ends {

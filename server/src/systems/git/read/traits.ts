@@ -5,7 +5,7 @@ import { placeOf, type Setting } from './config-includes';
 import { isTrue } from './config-values';
 import type { Repository } from './repository';
 
-export const MULTI_PACK_INDEX = 'multi-pack-index';
+const MULTI_PACK_INDEX = 'multi-pack-index';
 const PACK_INDEXES_READ = 4;
 const PACK_INDEX_SIGNATURE = '\xfftOc';
 

@@ -66,7 +66,7 @@ function interpret(text: string, known: KnownNames): Pick<RequiresLine, 'name' |
 }
 
 /** hg splits at LF, CRLF and CR, trims nothing, and knows no comments. */
-export function parseRequires(bytes: Buffer, known: KnownNames): Pick<RequiresFile, 'encoding' | 'lines'> {
+function parseRequires(bytes: Buffer, known: KnownNames): Pick<RequiresFile, 'encoding' | 'lines'> {
   const decoded = detectEncoding(bytes);
   const lines = splitLines(decoded.bytes.toString('latin1')).map(({ text, end }, index): RequiresLine => ({
     text,

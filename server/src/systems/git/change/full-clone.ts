@@ -1,0 +1,96 @@
+import { Refusal } from '../../../model/change';
+import type { Client } from '../../../model/client';
+import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
+import { MARKER_LIMIT } from '../../shared/findings';
+import type { Plan } from '../../system';
+import { REFETCH, REFETCH_WAY } from '../catalogue/migrations';
+import { requireGit } from '../client/run';
+import { inForce } from '../read/format';
+import type { Repository } from '../read/repository';
+import { promisorMarkers } from '../read/stored-data';
+import { removeKey } from './config-edit';
+import { guardedRun } from './guard';
+import { leaving } from './migration';
+import { rewriteConfig } from './reopen';
+
+/** Settings with which a repository has a fetch run a program of its choice. */
+const FETCH_PROGRAMS =
+  /^(core\.(sshcommand|gitproxy|askpass|alternaterefscommand)|credential\.(.*\.)?helper|remote\..*\.(uploadpack|vcs))$/s;
+
+const PROMISOR_KEY =
+  /(extensions\.partialclone|core\.partialclonefilter|remote\..*\.(promisor|partialclonefilter))$/s;
+const FULL_CLONE = {
+  rewrites: /^(config|objects(\/pack)?)$/, // The trees that arrive can add to what a sparse index lists.
+  named: new RegExp(`${PROMISOR_KEY.source}|in the index$`, 's'),
+};
+// --dry-run stores the objects and leaves the refs alone.
+const REFETCH_OPTIONS = [
+  '--refetch',
+  '--no-filter',
+  '--dry-run',
+  '--no-auto-gc',
+  '--no-recurse-submodules',
+  '--quiet',
+];
+const ABSENT_OPTIONS = [
+  ...['--objects', '--all', '--reflog', '--indexed-objects', '--missing=print', '--quiet'],
+  ...['--ignore-missing', 'FETCH_HEAD', 'MERGE_HEAD', 'CHERRY_PICK_HEAD', '--'],
+];
+
+function withoutPromisors({ config }: Repository): string {
+  const names = config.entries.map(({ name }) => name).filter((name) => PROMISOR_KEY.exec(name)?.index === 0);
+  return [...new Set(names)].reduce(removeKey, config.text);
+}
+
+export function planFullClone(repository: Repository, installed: Client): Plan {
+  const { root, format, commonDir } = repository;
+  requireGit(installed, REFETCH.since, REFETCH_WAY);
+  const legacy = inForce(format, 'partialClone')?.entry.value;
+  const remotes = [...new Set([...format.promisors.keys(), ...(legacy ? [fromByteString(legacy)] : [])])];
+  return {
+    title: 'Fetch every object and end the partial clone',
+    steps: [
+      `Contact ${printable(maskPasswords(remotes.join(', ')))} and download all objects again: git fetch --refetch --no-filter. No ref moves.`,
+      'Check that no object is absent: git rev-list --objects --all --missing=print',
+      'Only then remove the promisor settings and the .promisor markers',
+    ],
+    procedure: {
+      ...leaving(repository, withoutPromisors(repository)),
+      run: guardedRun(repository, FULL_CLONE, async (git, host) => {
+        const listed = (await git.run(['config', '--list', '--show-scope', '--name-only', '-z'])).split('\0');
+        const program = listed.find(
+          (name, at) => FETCH_PROGRAMS.test(name) && /^(local|worktree)$/.test(listed[at - 1] ?? ''),
+        );
+        if (program) {
+          throw new Refusal(
+            `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH_WAY}`,
+          );
+        }
+        let absent = 0;
+        // A remote's own refspecs may not cover every ref that is here; a bare clone has none at all.
+        for (const everyRef of [false, true]) {
+          for (const remote of remotes) {
+            // Given no refspec, Git also moves the remote's HEAD, even in a dry run.
+            const own = await git.query(['config', '--get-all', `remote.${remote}.fetch`]);
+            const refspecs = everyRef ? ['+refs/*:refs/repo-format/*'] : (own?.match(/\S+/g) ?? []);
+            host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
+            await git.run(['fetch', ...REFETCH_OPTIONS, '--', remote, ...refspecs], { online: true });
+          }
+          host.progress('Looking for absent objects');
+          absent = (await git.run(['rev-list', ...ABSENT_OPTIONS])).match(/^\?/gm)?.length ?? 0;
+          if (!absent) break;
+        }
+        if (absent)
+          throw new Refusal(
+            `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone.`,
+          );
+        await rewriteConfig(host, root, withoutPromisors);
+        for (const file of promisorMarkers(repository, host.files)) {
+          const read = host.files.read(file, 1024 * MARKER_LIMIT);
+          if (read.status === 'ok')
+            await host.write({ file, within: commonDir, expected: read.bytes, content: null });
+        }
+      }),
+    },
+  };
+}
