@@ -564,3 +564,12 @@ describe('explain', () => {
     expect(explained("unsupported mandatory extension: 'link'", makeRepo())).toContain('does not have that');
   });
 });
+
+test('a feature that stops three engines of a tool is one problem, with three reasons', () => {
+  const root = makeRepo();
+  git(root, 'update-index', '--split-index');
+  const [{ findings, verdicts }] = JSON.parse(
+    cli(['status', '--json', '--client', 'dvc', root]).stdout,
+  ).controlDirs;
+  expect([findings.length, verdicts[1].reasons.length]).toEqual([1, 3]);
+});

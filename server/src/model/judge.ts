@@ -70,6 +70,15 @@ function userConfigBarrier(client: Client): Barrier[] {
   return [{ access: 'none', reason: `stops at ${file}`, file, report }];
 }
 
+/** A feature that stops several engines of a tool is still one problem. */
+function onePerFeature(barriers: Barrier[]): Barrier[] {
+  return barriers.filter(
+    ({ feature, access }, index) =>
+      !feature ||
+      index === barriers.findIndex((other) => other.feature === feature && other.access === access),
+  );
+}
+
 /** Turns what a system read into verdicts and findings, in the same way for every system. */
 export function judge(
   system: string,
@@ -90,7 +99,7 @@ export function judge(
     if (!barriers.length) return judgementOf(faults);
     const [first, advice] = [check.firstOpening(client), check.releaseAdvice(client)];
     const closed = accessOf(barriers) === 'none';
-    for (const barrier of barriers) {
+    for (const barrier of client.builtOn ? onePerFeature(barriers) : barriers) {
       // A caveat is nothing to a client that is locked out.
       const finding = closed && barrier.access === 'read-write' ? undefined : report(barrier, advice);
       if (finding) findings.push(finding);
