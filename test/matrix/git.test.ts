@@ -55,6 +55,7 @@ function conflicted(command: string) {
     put(join(root, 'a'), branch);
     git(root, 'commit', '-qam', branch);
   }
+  git(root, 'config', 'rerere.enabled', 'true');
   expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
   return [root];
 }
@@ -75,6 +76,16 @@ const LAYOUTS: Record<string, [() => string[], RegExp?]> = {
   'stashed and staged': [() => [busy()]],
   'mid-merge': [() => conflicted('merge')],
   'mid-cherry-pick': [() => conflicted('cherry-pick')],
+  'mid-bisect': [
+    () =>
+      [makeRepo()].map((root) => {
+        git(root, 'checkout', '-q', '--detach');
+        git(root, 'commit', '-q', '--allow-empty', '-m', git(root, 'rev-parse', 'HEAD'));
+        git(root, 'update-ref', 'MY_HEAD', 'HEAD');
+        git(root, 'bisect', 'start');
+        return root;
+      }),
+  ],
   'SHA-256': [() => [busy(makeSha256())], /disable version-1/],
   'another user’s': [() => [busy()].map((root) => (giveAway(root), root))],
   'no checksum': [() => [makeRepo()].map((root) => (zeroChecksum(root), root))],

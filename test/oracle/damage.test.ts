@@ -366,6 +366,28 @@ describe('Git', () => {
       ),
     ],
     ['a branch called desktop.ini', inGit((_, root) => git(root, 'branch', 'fix/desktop.ini'))],
+    [
+      'a symbolic ref to a name with a Japanese space',
+      inGit(
+        (_, root) => (
+          git(root, 'branch', 'a\u3000b'),
+          git(root, 'symbolic-ref', 'refs/heads/alias', 'refs/heads/a\u3000b')
+        ),
+      ),
+    ],
+    [
+      'a branch whose name is not UTF-8',
+      inGit((_, root) => must('sh', ['-c', `git checkout -qb "$(printf 'caf\\351')"`], { cwd: root })),
+    ],
+    [
+      'a tree made bare, whose branch is in a worktree',
+      inGit(
+        (_, root) => (
+          git(root, 'config', 'core.bare', 'true'),
+          git(root, 'worktree', 'add', '-q', 'main', 'main')
+        ),
+      ),
+    ],
     ['a submodule', () => addSubmodule(makeRepo())],
     [
       'a tree made bare and emptied',
@@ -572,12 +594,17 @@ describe('Bazaar', () => {
     ]);
   });
 
-  test('a repository that has lost its empty folders is read-only', async () => {
-    const root = tree();
+  test('a repository that has lost its empty folders is read-only, and what is stacked on it is not', async () => {
+    const [root, stacked] = [tree(), join(tempDir(), 'stacked')];
+    tellBreezy([['brz', 'branch', '--stacked', root, stacked]]);
     rmSync(join(root, '.bzr/repository/upload'), { recursive: true });
     expect([brz('commit', '--unchanged', '-m', 'x', root).code, access(await scanned(root))]).toEqual([
       3,
       'read-only',
+    ]);
+    expect([brz('commit', '--unchanged', '-m', 'x', stacked).code, access(await scanned(stacked))]).toEqual([
+      0,
+      'read-write',
     ]);
   });
 

@@ -122,13 +122,14 @@ function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
   ];
 }
 
-export function damageIn(part: DirPart, files: Files): Finding[] {
+/** `onlyRead`: the part is merely stacked on. */
+export function damageIn(part: DirPart, files: Files, onlyRead: boolean): Finding[] {
   if (part.kind === 'control-dir') return interruptedUpgrade(part, files);
   const key = keyFileOf(part);
   if (!key) return [];
   const file = child(part.folder, key.name);
   const fault = faultIn(file, key, files);
-  if (!fault) return key === PACK_NAMES ? lostUploadFolder(part, files) : [];
+  if (!fault) return key === PACK_NAMES && !onlyRead ? lostUploadFolder(part, files) : [];
   const reason = `${key.name} is ${fault}`;
   const message = `The ${KIND_WORDS[part.kind]}'s ${reason}, which stops the client. ${key.advice}`;
   return [blocking({ file }, 'damaged-file', reason, message)];

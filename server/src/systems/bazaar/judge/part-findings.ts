@@ -61,8 +61,12 @@ export function resolvedFindings(
   clients: readonly [Client, ...Client[]],
 ): Finding[] {
   const findings = [...resolved.findings];
+  const written = resolved.branch?.repository;
   for (const part of resolved.parts)
-    findings.push(...partFindings(part, resolver, clients[0]), ...damageIn(part, resolver.files));
+    findings.push(
+      ...partFindings(part, resolver, clients[0]),
+      ...damageIn(part, resolver.files, written !== undefined && part !== written),
+    );
   for (const { part, policy, repository } of resolved.branches) {
     findings.push(
       ...policy.findings,

@@ -72,7 +72,7 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
           for (const remote of remotes) {
             // Given no refspec, Git also moves the remote's HEAD, even in a dry run.
             const own = await git.query(['config', '--get-all', `remote.${remote}.fetch`]);
-            const refspecs = everyRef ? ['+refs/*:refs/repo-format/*'] : (own?.match(/\S+/g) ?? []);
+            const refspecs = everyRef ? ['+refs/*:refs/repo-format/*'] : (own?.match(/[^\n]+/g) ?? []);
             host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
             await git.run(['fetch', ...REFETCH_OPTIONS, '--', remote, ...refspecs], { online: true });
           }
@@ -82,7 +82,7 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
         }
         if (absent)
           throw new Refusal(
-            `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone.`,
+            `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone. If the remote has dropped a branch, a ref, a reflog or FETCH_HEAD here may still name it.`,
           );
         await rewriteConfig(host, root, withoutPromisors);
         for (const file of promisorMarkers(repository, host.files)) {

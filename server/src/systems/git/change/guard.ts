@@ -28,6 +28,8 @@ export interface Reach {
   named?: RegExp;
   /** Files in working trees that it may rewrite. */
   outside?: string[];
+  /** Refs beside HEAD whose files it may rewrite, and which must still resolve as they did. */
+  rootRefs?: string[];
   /** The index cannot be read before the change. */
   withoutIndex?: boolean;
 }
@@ -38,19 +40,6 @@ const OWNED =
 /** Other repositories and stores, which can be huge, and locks, which come and go. */
 const NOT_OURS = /^(modules|lfs|annex|repo-format[.-].*)$|^objects\/[\da-f]{2}$|\.lock$/;
 const NOT_COPIED = new RegExp(`${NOT_OURS.source}|^objects$`);
-
-const ROOT_REFS = [
-  'CHERRY_PICK_HEAD',
-  'REVERT_HEAD',
-  'REBASE_HEAD',
-  'ORIG_HEAD',
-  'AUTO_MERGE',
-  'MERGE_AUTOSTASH',
-  'BISECT_EXPECTED_REV',
-  'BISECT_HEAD',
-  'NOTES_MERGE_PARTIAL',
-  'NOTES_MERGE_REF',
-];
 
 const digest = (text: string | undefined): string =>
   createHash('sha256')
@@ -71,7 +60,8 @@ async function fingerprint(
   const append = (key: string, value: string): unknown => facts.set(key, `${facts.get(key) ?? ''}\n${value}`);
 
   const refs = await run('for-each-ref', '--format=%(refname) %(objectname) %(symref)');
-  for (const [, name, value = ''] of refs.matchAll(/^(\S+) (.*)$/gm)) facts.set(`the ref ${name}`, value);
+  for (const [, name, value = ''] of refs.matchAll(/([^ \n]+) ([^\n]*)/g))
+    facts.set(`the ref ${name}`, value);
   facts.set('the number of refs', `${facts.size}`);
   const head = await query('rev-parse', '--verify', '--quiet', 'HEAD');
   facts.set('HEAD', `${head} ${await query('symbolic-ref', '--quiet', 'HEAD')}`);
@@ -79,12 +69,8 @@ async function fingerprint(
   facts.set('the reflogs', digest(reflogs.split('\n').sort().join()));
   if (facts.has('the ref refs/stash'))
     facts.set('the stash', await run('rev-list', '--walk-reflogs', 'refs/stash'));
-  // With reftable these are refs, and otherwise files that must keep their bytes.
-  const rootRefs = host.files.list(repository.gitDir).filter((name) => /^[A-Z_]+$/.test(name));
-  for (const name of reach.rewrites.test('refs') ? new Set([...ROOT_REFS, ...rootRefs]) : []) {
-    const id = await query('rev-parse', '--verify', '--quiet', name);
-    if (id && name !== 'HEAD') facts.set(`the ref ${name}`, id);
-  }
+  for (const name of reach.rootRefs ?? [])
+    facts.set(`the ref ${name}`, `${await query('rev-parse', '--verify', '--quiet', name)}`);
 
   if (repository.layout !== 'Bare repository' && !reach.withoutIndex) {
     // A sparse index cannot be listed while trees are absent.

@@ -4,6 +4,7 @@ import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { printable } from '../../../model/text';
 import { atLeast } from '../../../model/version';
+import { MARKER_LIMIT } from '../../shared/findings';
 import { nameIn } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
 import { REFS_MIGRATION } from '../catalogue/migrations';
@@ -16,6 +17,29 @@ import { removeKey, setKey } from './config-edit';
 import { guardedRun } from './guard';
 import { rewriteConfig } from './reopen';
 import { leaving, refuseUnknownKeys, withKey } from './migration';
+
+const ROOT_REFS = [
+  'CHERRY_PICK_HEAD',
+  'REVERT_HEAD',
+  'REBASE_HEAD',
+  'ORIG_HEAD',
+  'AUTO_MERGE',
+  'MERGE_AUTOSTASH',
+  'BISECT_EXPECTED_REV',
+  'BISECT_HEAD',
+  'NOTES_MERGE_PARTIAL',
+  'NOTES_MERGE_REF',
+];
+
+/** Git's own, and any that the user has made. Messages and the state of a bisection can hold a bare id too. */
+function rootRefsOf({ gitDir, files }: Repository): string[] {
+  const made = files.list(gitDir).filter((name) => {
+    const read =
+      /^(?!HEAD$|BISECT_|.*MSG$)[A-Z_]+$/.test(name) && files.read(join(gitDir, name), MARKER_LIMIT);
+    return read && read.status === 'ok' && /^[\da-f]{40,64}\n$/.test(read.bytes.toString());
+  });
+  return [...new Set([...ROOT_REFS, ...made])];
+}
 
 /** Git carries refs and reflogs across, and deletes the old folders with whatever else is in them. */
 function refuseWhatIsNoRef({ commonDir, reftable }: Repository): void {
@@ -51,6 +75,7 @@ export function planRefStorage(repository: Repository, to: 'files' | 'reftable',
   const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';
   const keepsReflogs = atLeast(installed.version, '2.48');
   const reach = {
+    rootRefs: rootRefsOf(repository),
     rewrites:
       /^(config|(?!FETCH_HEAD|MERGE_HEAD)[A-Z_]*HEAD|AUTO_MERGE|BISECT_EXPECTED_REV|MERGE_AUTOSTASH|NOTES_MERGE_(PARTIAL|REF)|packed-refs|(refs|logs|reftable|ref_migration\.\w+)(\/.*)?)$/,
     named: new RegExp(

@@ -37,6 +37,7 @@ function runAll(dir: ControlDir, steps: Step[], context: Context): Procedure['ru
   const reach = {
     rewrites: anyOf(reaches.map(({ rewrites }) => rewrites)),
     named: anyOf(reaches.map(({ named }) => named)),
+    rootRefs: reaches.flatMap(({ rootRefs = [] }) => rootRefs),
     outside: reaches.flatMap(({ outside = [] }) => outside),
   };
   return guardedRun(reopen(dir.root, context.files), reach, async (git, host) => {

@@ -7,14 +7,14 @@ import { lastLoggedId, recentEntries, sampleRefs } from '../read/refs';
 
 const MAX_BRANCHES = 200;
 const MAX_OFFERED = 5;
-const MOVE = /^(?:checkout: moving from|Branch: renamed) \S+ to (\S+)$|^\S.*\(\w+\): returning to (\S+)$/;
+const MOVE = /^(?:checkout: moving from|Branch: renamed) [^ ]+ to ([^ ]+)$|\(\w+\): returning to ([^ ]+)$/;
 
-/** The branches that other worktrees have checked out. */
-function takenBranches(commonDir: string, files: Files): string[] {
+/** The branch that each worktree's HEAD names. */
+export function takenBranches(commonDir: string, files: Files): string[] {
   const worktrees = join(commonDir, 'worktrees');
   return [commonDir, ...files.list(worktrees).map((name) => join(worktrees, name))].flatMap((gitDir) => {
     const read = files.read(join(gitDir, 'HEAD'), MARKER_LIMIT);
-    return (read.status === 'ok' && /^ref: (\S+)\n$/.exec(read.bytes.toString())?.[1]) || [];
+    return (read.status === 'ok' && /^ref: ([^\n]+)\n$/.exec(read.bytes.toString())?.[1]) || [];
   });
 }
 

@@ -46,6 +46,8 @@ export function damagedHead(repository: Repository): Finding[] {
   if (!refs || head === REFTABLE_HEAD || HOLDS_ID.test(refs.loose?.toString('latin1') ?? head)) return [];
   const { branch, loose, packed } = refs;
   if (!branch) {
+    // A name that is not UTF-8 comes with such escapes, and cannot be followed.
+    if (/\\x[\da-f]{2}/.test(head)) return [];
     const reason = `HEAD holds ${quote(head)}, which can be neither a branch nor a commit`;
     const message = `${reason}. Write "ref: refs/heads/<your branch>" in it.`;
     const fixes = headFixes(gitDir, commonDir, files);

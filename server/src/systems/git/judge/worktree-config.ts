@@ -12,6 +12,7 @@ import { findEntries, type Index } from '../read/index-file';
 import { gitDirOf, pathFrom } from '../read/locate';
 import type { Repository } from '../read/repository';
 import { HASH_SIZE, linkedGitDirs } from '../read/stored-data';
+import { takenBranches } from './head-fixes';
 
 // What the config.worktree files hold, and what depends on their being read.
 
@@ -110,7 +111,7 @@ function hasTrackedFiles({ root, hash, files }: Repository, { file, sharedFile =
 
 /** A core.bare or core.worktree that sends Git somewhere else than the folder that it is run in. */
 export function contradictedLayout(repository: Repository, index: () => Index): Finding[] {
-  const { sound, layout, root, gitDir, commonDir, config, own, files } = repository;
+  const { sound, layout, root, gitDir, commonDir, head, config, own, files } = repository;
   if (!sound || root === gitDir) return [];
   const code = 'config-contradicts-data';
   const inEffect = (name: string): Setting | undefined => {
@@ -149,7 +150,8 @@ export function contradictedLayout(repository: Repository, index: () => Index): 
   ];
   if (bare && isTrue(bare.entry)) {
     // A bare repository may be called .git, and keep an old index. But its files are then not beside it.
-    if (!worktree && !hasTrackedFiles(repository, index())) return [];
+    const isCheckedOutElsewhere = takenBranches(commonDir, files).filter((name) => name === head).length > 1;
+    if (!worktree && (isCheckedOutElsewhere || !hasTrackedFiles(repository, index()))) return [];
     const reason = 'core.bare is true, although this is a working tree';
     return [
       blocking(

@@ -50,7 +50,7 @@ const isUnderRefs = (name: string): boolean => name.startsWith('refs/') && isRef
 
 /** The ref that a symbolic one names. */
 function targetOf(loose: Buffer | undefined): string | undefined {
-  const name = loose && /^ref:\s*(\S+)\s*$/.exec(loose.toString())?.[1];
+  const name = loose && /^ref:[\t-\r ]*([^\0- ]+)[\t-\r ]*$/.exec(loose.toString())?.[1];
   return name && isRefName(name) ? name : undefined;
 }
 
@@ -77,7 +77,7 @@ export function mayBePacked({ start, end }: Ends, name: string): boolean {
 }
 
 export const claimsSorted = (packed: string): boolean => /^# pack-refs with:.* sorted\s/.test(packed);
-export const packedNames = (packed: string): string[] => packed.match(/(?<= )refs\/\S+(?=\n)/g) ?? [];
+export const packedNames = (packed: string): string[] => packed.match(/(?<= )refs\/[^\0- ]+(?=\n)/g) ?? [];
 
 /** As `git check-ref-format` has it. */
 export function isRefName(name: string): boolean {
