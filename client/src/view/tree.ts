@@ -58,7 +58,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
   }
 
   /** Draws these directories once for this work, whether or not it changes anything. */
-  async redrawAfter(ids: string[], work: () => Promise<void>): Promise<void> {
+  async redrawAfter(ids: string[] | undefined, work: () => Promise<void>): Promise<void> {
     const before = this.drawCount;
     await work();
     await this.syncing;
