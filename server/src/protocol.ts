@@ -218,7 +218,14 @@ export interface Table {
   caption: string;
   columns: { label: string; note: string }[];
   /** `id` is the row's directory. A client that is not judged there has no cell. */
-  rows: { id: string; label: string; note: string; cells: (Cell | null)[] }[];
+  rows: {
+    id: string;
+    label: string;
+    note: string;
+    cells: (Cell | null)[];
+    /** Where it has an error: its own problems, which a client's cell may not tell. */
+    problems?: Answer[];
+  }[];
 }
 
 export interface Compatibility {
@@ -249,8 +256,8 @@ export const ExplainRequest = message<{ error: string }, Answer[]>('repoFormat/e
 /** The same as `status --json`, once the scan is done. */
 export const StatusRequest = message<void, StatusReport>('repoFormat/status');
 
-/** Control directories against clients, as Markdown. */
-export const ReportRequest = message<void, string>('repoFormat/report');
+/** One control directory, or else all, against clients, as Markdown. */
+export const ReportRequest = message<{ id?: string } | undefined, string>('repoFormat/report');
 
 /** Replaces all that other extensions have registered. If any is wrong, nothing changes and the errors say why. */
 export const DeclareRequest = message<Declarations, { errors: string[] }>('repoFormat/declare');

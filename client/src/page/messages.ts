@@ -10,4 +10,4 @@ export type PageContent = { key: string } & (
 export type WriteRequest =
   { kind: 'change'; params: ChangeParams } | { kind: 'addTarget'; id: string; spec: string };
 
-export type PageRequest = WriteRequest | { kind: 'ready' } | { kind: 'copy' } | { kind: 'open'; id?: string };
+export type PageRequest = WriteRequest | { kind: 'ready' } | { kind: 'copy' | 'open'; id?: string };

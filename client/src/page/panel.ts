@@ -65,7 +65,8 @@ export class Page {
     this.load = load;
     if (this.panel) {
       this.panel.title = inert(title);
-      this.panel.reveal();
+      // Revealing takes the focus from the table.
+      if (!this.panel.active) this.panel.reveal();
       return void this.refresh();
     }
     const localResourceRoots = ['dist', 'media'].map((folder) => Uri.joinPath(this.extension, folder));
@@ -82,8 +83,8 @@ export class Page {
   private async handle(request: PageRequest): Promise<void> {
     if (request.kind === 'ready') return this.refresh();
     if (request.kind === 'open') return this.showCompatibility(request.id);
-    if (request.kind !== 'copy') return this.write(request);
-    await env.clipboard.writeText(await this.server.request(ReportRequest, undefined));
+    if (request.kind === 'change' || request.kind === 'addTarget') return this.write(request);
+    await env.clipboard.writeText(await this.server.request(ReportRequest, { id: request.id }));
     window.setStatusBarMessage('Copied the compatibility report as Markdown.', COPIED_MS);
   }
 

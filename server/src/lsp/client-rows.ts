@@ -35,7 +35,7 @@ function detectedRow(root: string, tool: ControlDir['detected'][number], index: 
     id: `clients/detected/${index}/${label}`,
     kind: 'client',
     label,
-    description: `${basename(file)} · ${wordsOf(tool)}`,
+    description: `${wordsOf(tool)} · ${basename(file)}`,
     tooltip: [
       `${label}: ${wordsOf(tool)}`,
       ...whyOf(tool),
@@ -49,7 +49,8 @@ function detectedRow(root: string, tool: ControlDir['detected'][number], index: 
 
 function knownRow(known: KnownClient): Row {
   const { line, access, since, lockedOut, closed, tools } = known;
-  const partly = lockedOut && since ? `opens from ${since}` : undefined;
+  const partly =
+    lockedOut && since ? `${access === 'none' ? 'cannot open before' : 'opens from'} ${since}` : undefined;
   // Letting in the last release that is locked out is the least that changes anything.
   const wanted = access === 'none' ? line.newest : lockedOut ? closed.at(-1) : undefined;
   return row({
@@ -62,7 +63,7 @@ function knownRow(known: KnownClient): Row {
       ...whyOf(known),
       lockedOut && `Locked out: ${[lockedOut, ...tools].join(', ')}.`,
     ],
-    health: access === 'read-write' && !lockedOut ? 'ok' : undefined,
+    health: access === 'read-write' ? 'ok' : undefined,
     client: { spec: specOf(wanted ?? line.newest), role: 'known', allowable: wanted !== undefined },
   });
 }

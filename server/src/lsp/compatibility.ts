@@ -8,9 +8,10 @@ import {
   type ReleaseLine,
 } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
+import type { Finding } from '../model/finding';
 import { lockedOutOf } from '../model/known-clients';
 import { codeInWords, printable } from '../model/text';
-import type { Cell, Compatibility, Table } from '../protocol';
+import type { Answer, Cell, Compatibility, Table } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { accessCheckOf } from '../workspace/change/allow';
 import { accessWith } from '../workspace/prices';
@@ -23,6 +24,7 @@ type Judged = [column: Column, cell: Cell];
 
 const MAX_FEATURES = 100;
 const MAX_PROBLEMS = 50;
+const PROBLEMS_PER_ROW = 2;
 
 const LOOKS = {
   'read-write': { text: 'Yes', state: 'yes' },
@@ -51,11 +53,11 @@ function knownCell(known: KnownClient): Cell {
 
 const knownColumn = ({ title, newest }: ReleaseLine): Column => ({
   label: title,
-  note: newest.version && `up to ${newest.version}`,
+  note: newest.version && `newest ${newest.version}`,
 });
 
-function judgedIn({ verdicts, detected, knownClients }: ControlDir): Judged[] {
-  return [
+function judgedIn({ verdicts, detected, knownClients, findings }: ControlDir): Judged[] {
+  const all = [
     ...verdicts.map((verdict): Judged => {
       const client = { name: verdict.client, version: verdict.version };
       return [
@@ -69,23 +71,49 @@ function judgedIn({ verdicts, detected, knownClients }: ControlDir): Judged[] {
     ]),
     ...knownClients.map((known): Judged => [knownColumn(known.line), knownCell(known)]),
   ];
+  // No client can be let in before a fault is fixed.
+  return findings.some(({ blocks }) => blocks)
+    ? all.map(([column, cell]) => [column, { ...cell, allow: undefined }])
+    : all;
+}
+
+type Shorten = (text: string) => string;
+
+function problemOf({ id }: Entry, { code, message, fixes = [] }: Finding, shorten: Shorten): Answer {
+  return {
+    summary: codeInWords(code),
+    details: [printable(shorten(message))],
+    actions: distinctFixes(fixes).map(([fixId, { title }]) => ({
+      title: printable(shorten(title)),
+      params: { id, fixId },
+    })),
+  };
 }
 
 const keyOf = ({ label, note }: Column): string => `${note} ${label}`;
 
-function directoriesTable(caption: string, entries: Entry[], nameOf: (root: string) => string): Table {
+function directoriesTable(caption: string, all: Entry[], shorten: Shorten): Table {
+  const isSound = ({ dir }: Entry): number => +!dir.findings.some(({ severity }) => severity === 'error');
+  const entries = all.toSorted((a, b) => isSound(a) - isSound(b));
   const judged = entries.map(({ dir }) => judgedIn(dir));
   const rank = ({ note }: Column): number => ['detected', 'target', 'assumed', 'installed'].indexOf(note);
   const columns = [...new Map(judged.flat().map(([column]) => [keyOf(column), column])).values()].sort(
     (a, b) => rank(b) - rank(a),
   );
-  const rows = entries.map(({ id, root, dir }, index) => {
+  const rows = entries.map((entry, index) => {
+    const { id, root, dir } = entry;
+    const own = isSound(entry)
+      ? []
+      : dir.findings.filter(
+          ({ severity, client }) => !client && (severity === 'error' || severity === 'warning'),
+        );
     const cells = new Map(judged[index]?.map(([column, cell]) => [keyOf(column), cell]));
     return {
       id,
-      label: printable(nameOf(root)),
+      label: printable(shorten(root)),
       note: printable(verdictLine(dir)),
       cells: columns.map((column) => cells.get(keyOf(column)) ?? null),
+      problems: own.slice(0, PROBLEMS_PER_ROW).map((finding) => problemOf(entry, finding, shorten)),
     };
   });
   return { caption, columns, rows };
@@ -102,11 +130,11 @@ function featureCell(
   const barriersOf = (each: Client): Judgement =>
     judgementOf(check.barriers(each).filter(({ feature }) => feature === name));
   const cell = { ...cellOf(barriersOf(client), specOf(client)), target: whole.target };
-  const lockedOut = line && lockedOutOf(line, (step) => accessWith(check, name, true, step));
-  if (!lockedOut) return cell;
+  if (!line) return cell;
+  const lockedOut = lockedOutOf(line, (step) => accessWith(check, name, true, step));
   const last = line.steps.findLastIndex((step) => barriersOf(step).access === 'none');
   const [closed, next] = line.steps.slice(last);
-  cell.why.push(`Locked out: ${lockedOut}.`);
+  if (lockedOut) cell.why.push(`Locked out: ${lockedOut}.`);
   if (cell.state !== 'yes' || !closed || !next) return cell;
   return {
     ...cell,
@@ -150,7 +178,7 @@ function featuresTable(workspace: Workspace, entry: Entry): Table {
     }),
   }));
   return {
-    caption: 'Which feature shuts out which client',
+    caption: 'Which clients can open it, feature by feature',
     columns: judged.map(([column]) => column),
     rows: [
       {
@@ -167,7 +195,7 @@ function featuresTable(workspace: Workspace, entry: Entry): Table {
 export function compatibilityOf(
   workspace: Workspace,
   entry: Entry | undefined,
-  shorten: (text: string) => string,
+  shorten: Shorten,
 ): Compatibility {
   if (!entry) {
     const all = workspace.entries();
@@ -181,13 +209,6 @@ export function compatibilityOf(
   return {
     title: printable(`Which clients can open ${shorten(entry.root)}`),
     tables: [featuresTable(workspace, entry)],
-    problems: problems.map(({ code, message, fixes = [] }) => ({
-      summary: codeInWords(code),
-      details: [printable(shorten(message))],
-      actions: distinctFixes(fixes).map(([fixId, { title }]) => ({
-        title: printable(shorten(title)),
-        params: { id: entry.id, fixId },
-      })),
-    })),
+    problems: problems.map((finding) => problemOf(entry, finding, shorten)),
   };
 }

@@ -20,6 +20,7 @@ import {
   type TransferEnd,
 } from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
+import { usableMinimum } from '../workspace/verdict-line';
 import { candidateId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
 import { compatibilityOf } from './compatibility';
@@ -27,6 +28,8 @@ import { fixId } from './fix-ids';
 import { rowsOf } from './rows';
 import type { Session } from './session';
 import { targetChoices } from './targets';
+
+const COMMAND_SENTENCE = /(?:^| )(?:Run|For another)[^.]*"repo-format [^.]*\./;
 
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
@@ -139,7 +142,8 @@ export function handleRequests(session: Session, changes: Changes): void {
     answersFor(workspace, workspace.entries(), explainError(error, declarationsAt())).map(
       ({ summary, details, actions }) => ({
         summary: printable(summary),
-        details: details.map(shown),
+        // The page has buttons where the command line names a command.
+        details: details.map((line) => shown(line.replace(COMMAND_SENTENCE, ''))).filter(Boolean),
         actions: actions.map(({ entry: { id }, fix, code }) => ({
           title: shown(fix.title),
           params: !code && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
@@ -158,9 +162,13 @@ export function handleRequests(session: Session, changes: Changes): void {
   session.answer(protocol.StatusRequest, () =>
     session.settled().then(() => reportStatus(workspace.status())),
   );
-  session.answer(protocol.ReportRequest, () =>
-    session.settled().then(() => markdownReport(workspace.status(), shorten)),
-  );
+  session.answer(protocol.ReportRequest, async (params) => {
+    await session.settled();
+    const status = workspace.status();
+    const only = params?.id === undefined ? undefined : workspace.entry(params.id)?.dir;
+    const dirs = (only ? [only] : status.dirs).map((dir) => ({ ...dir, minimum: usableMinimum(dir) }));
+    return markdownReport({ ...status, dirs }, shorten);
+  });
 
   session.answer(protocol.DeclareRequest, async (declarations) => {
     const { valid, errors } = checkDeclarations(declarations);

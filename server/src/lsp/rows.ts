@@ -1,3 +1,4 @@
+import { clientLabel } from '../model/client';
 import type { Component, ControlDir, Detail, Feature, Switch } from '../model/control-dir';
 import type { Finding } from '../model/finding';
 import { codeInWords } from '../model/text';
@@ -41,15 +42,21 @@ class FindingPool {
   }
 }
 
+/** A sidebar is narrow. The code says most in the fewest letters, unless it is about one client. */
+function headlineOf({ code, message, client }: Finding): { label: string; description: string } {
+  const sentence = firstSentence(message);
+  if (!client) return { label: codeInWords(code), description: sentence };
+  const label = `${code.endsWith('locked-out') ? 'Locks out' : 'Limits'} ${clientLabel(client)}`;
+  return { label, description: sentence.slice(sentence.indexOf(': ') + 2) };
+}
+
 function problemRows(parent: string, findings: Finding[]): Row[] {
   const distinct = new Map(findings.map((finding) => [firstSentence(finding.message), finding]));
   return [...distinct.values()].map((finding, index) =>
     row({
       id: `${parent}/problem/${finding.code}/${index}`,
       kind: 'problem',
-      // A sidebar is narrow, and the code says most in the fewest letters.
-      label: codeInWords(finding.code),
-      description: firstSentence(finding.message),
+      ...headlineOf(finding),
       tooltip: [finding.message, finding.code],
       health: finding.severity === 'information' ? undefined : healthOf([finding]),
       location: locationOf(finding),

@@ -2,6 +2,7 @@ import type { AccessCheck } from '../model/access';
 import { Refusal, type Fix } from '../model/change';
 import { clientLabel, type Barrier, type Client } from '../model/client';
 import type { Declarations } from '../model/declarations';
+import type { Finding } from '../model/finding';
 import type { Explanation } from '../model/reference';
 import { SYSTEMS } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
@@ -102,8 +103,14 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
     applies?: boolean,
   ): CheckedExplanation => ({ ...explanation, summary, details: [...details, ...said], applies, actions });
 
+  // An error that names a feature is not explained by a problem with another.
+  const concerns = ({ message, blocks }: Finding): boolean =>
+    !obstacle?.features.length ||
+    Boolean(barrier && blocks) ||
+    obstacle.features.some((name) => message.toLowerCase().includes(name.toLowerCase()));
   const errors = dir.findings.filter(
-    ({ severity, code, client }) => (severity === 'error' && !client) || codes.includes(code),
+    (finding) =>
+      (finding.severity === 'error' && !finding.client && concerns(finding)) || codes.includes(finding.code),
   );
   const fixes = errors.flatMap(({ code, fixes: own = [] }) => own.map((fix) => ({ entry, fix, code })));
   const found = errors.map(({ message }) => `In ${root}: ${message}`);

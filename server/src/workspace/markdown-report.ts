@@ -21,6 +21,9 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
         .filter(({ reasons }) => reasons.length)
         .map((verdict) => `${shorten(root)}, ${who(verdict)}: ${verdict.reasons.join('; ')}`),
     ),
+    ...dirs.flatMap(({ root, detected }) =>
+      detected.map(({ client, access }) => `${shorten(root)}, ${clientLabel(client)} (detected): ${access}`),
+    ),
     ...dirs.flatMap(({ root, knownClients }) => {
       const lockedOut = lockedOutPhrases(knownClients).join('; ');
       return lockedOut ? `${shorten(root)} shuts out ${lockedOut}` : [];

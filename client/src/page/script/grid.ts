@@ -93,10 +93,6 @@ export function grid({ caption, columns }: Table, rows: TableRow[], options: Gri
     'section',
     {},
     element('h2', {}, caption),
-    element(
-      'div',
-      { class: 'scroll' },
-      element('table', { role: 'grid', 'aria-label': caption }, head, body),
-    ),
+    element('table', { role: 'grid', 'aria-label': caption }, head, body),
   );
 }

@@ -30,12 +30,19 @@ function drawDetails(): void {
     const index = row ? columns.findIndex((column) => cellKey(row, column) === selected) : -1;
     const cell = row?.cells[index];
     if (!row || !cell) continue;
-    const { id } = row;
+    const { id, problems = [] } = row;
+    const faults = cell.state === 'yes' ? [] : problems;
     const { text, why, allow, target } = cell;
     const spoken = (spec: string): string => spec.replace(/(?<=.)@/, ' ');
     return details.replaceChildren(
       element('strong', {}, `${row.label}, ${columns[index]?.label}: ${text}`),
-      element('ul', {}, ...why.map((reason) => element('li', {}, reason))),
+      element(
+        'ul',
+        {},
+        ...[...why, ...faults.flatMap(({ details: lines }) => lines)].map((reason) =>
+          element('li', {}, reason),
+        ),
+      ),
       element(
         'div',
         { class: 'buttons' },
@@ -44,6 +51,11 @@ function drawDetails(): void {
             kind: 'change',
             params: { id, request: { kind: 'allow', client: allow } },
           }),
+        ...[
+          ...new Map(
+            faults.flatMap(({ actions }) => actions.slice(0, 1)).map(({ title, params }) => [title, params]),
+          ),
+        ].map(([title, params]) => button(title, { kind: 'change', params }, allow && 'secondary')),
         target &&
           button(`Add Target ${spoken(target)}…`, { kind: 'addTarget', id, spec: target }, 'secondary'),
       ),
@@ -99,7 +111,6 @@ function drawMain(): void {
   if (content?.kind !== 'compatibility')
     return main.replaceChildren(...(content?.answers.map(answerSection) ?? []));
   const { tables, problems, single } = content;
-  const scrolled = [...main.querySelectorAll('.scroll')].map(({ scrollLeft }) => scrollLeft);
   const sections = [
     ...tables.flatMap((table) => tableSection(table, !single)),
     ...problems.map(answerSection),
@@ -107,17 +118,23 @@ function drawMain(): void {
   main.replaceChildren(
     ...(sections.length ? sections : [element('p', {}, 'There is no directory to show.')]),
   );
-  main.querySelectorAll('.scroll').forEach((each, index) => (each.scrollLeft = scrolled[index] ?? 0));
+}
+
+function withKey(key: string | null | undefined): HTMLElement | undefined {
+  return [...document.querySelectorAll<HTMLElement>('[data-key]')].find(({ dataset }) => dataset.key === key);
+}
+
+/** The control with this key, or else the selected cell, or else the first. */
+function focusOn(key?: string | null): void {
+  (withKey(key) ?? withKey(selected) ?? main.querySelector<HTMLElement>('[tabindex="0"], button'))?.focus({
+    preventScroll: true,
+  });
 }
 
 function keepingFocus(draw: () => void): void {
   const key = document.hasFocus() ? document.activeElement?.getAttribute('data-key') : undefined;
   draw();
-  const withKey = (wanted?: string | null): HTMLElement | undefined =>
-    [...document.querySelectorAll<HTMLElement>('[data-key]')].find(
-      (each) => each.getAttribute('data-key') === wanted,
-    );
-  if (key) (withKey(key) ?? withKey(selected))?.focus({ preventScroll: true });
+  if (key) focusOn(key);
 }
 
 function show(next: PageContent): void {
@@ -132,7 +149,8 @@ function show(next: PageContent): void {
         'div',
         { class: 'buttons' },
         isOverview ? filter : button('All Directories', { kind: 'open' }, 'secondary'),
-        next.kind === 'compatibility' && button('Copy as Markdown', { kind: 'copy' }, 'secondary'),
+        next.kind === 'compatibility' &&
+          button('Copy as Markdown', { kind: 'copy', id: next.single ? next.key : undefined }, 'secondary'),
         button('Undo Last Change', { kind: 'change', params: { undo: true } }, 'secondary'),
       ),
     );
@@ -140,6 +158,12 @@ function show(next: PageContent): void {
     drawDetails();
   });
 }
+
+details.onkeydown = (event) => {
+  if (event.key === 'Escape') focusOn();
+};
+// The button that opened a dialog may be gone when the dialog closes.
+window.addEventListener('focus', () => document.activeElement === document.body && focusOn());
 
 document.body.append(header, main, details);
 window.addEventListener(

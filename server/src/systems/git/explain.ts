@@ -205,7 +205,7 @@ const RULES: ErrorRule[] = [
     STATUS,
   ],
   [
-    /bad signature 0x|index file smaller than expected|sharedindex\.\w+: index file open failed/,
+    /bad signature 0x|index file corrupt|index file smaller than expected|sharedindex\.\w+: index file open failed/,
     'The index is damaged.',
     STATUS,
   ],

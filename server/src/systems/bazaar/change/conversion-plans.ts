@@ -155,6 +155,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   return {
     title: `Convert ${root} from ${format} to ${target.name}`,
     steps: [
+      ...(since ? [`The format needs bzr ${since} or later.`] : []),
       ...lines,
       ...(branches.length
         ? [
@@ -163,7 +164,6 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
         : []),
       ...(flags.size ? [`Carry the feature flags across: ${listed([...flags])}.`] : []),
       `Keep a backup in ${join(root, backups[0]?.name ?? '')}${branches.length ? ', and one beside each branch' : ''}. A failure or cancel puts it back.`,
-      ...(since ? [`The format needs bzr ${since} or later.`] : []),
     ],
     risks: [
       ...(oneWay.length
