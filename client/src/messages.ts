@@ -1,8 +1,8 @@
 import { commands, window, type Memento } from 'vscode';
 import { inert, type ChangeResult, type Confirmation } from '../../server/src/protocol';
 
-/** Button titles, and the commands that they run, with any arguments. */
-type Buttons = Record<string, string | [command: string, ...args: unknown[]]>;
+/** Button titles, and what they run: a command, or a function. */
+type Buttons = Record<string, string | (() => unknown)>;
 
 export const SHOW_LOG: Buttons = { 'Show Log': 'repoFormat.showLog' };
 
@@ -21,8 +21,8 @@ export function notify(
     error: window.showErrorMessage,
   }[level];
   void show(inert(text), ...Object.keys(buttons)).then((title) => {
-    const [command, ...args] = [(title && buttons[title]) ?? []].flat();
-    if (typeof command === 'string') void commands.executeCommand(command, ...args);
+    const action = title && buttons[title];
+    if (action) void (typeof action === 'string' ? commands.executeCommand(action) : action());
   });
 }
 
@@ -38,7 +38,7 @@ export function showOutcome(memory: Memento, result: ChangeResult): void {
   void commands.executeCommand('setContext', 'repoFormat.canUndo', canUndo);
   const buttons: Buttons = {
     ...(problemsLeft && { 'Show Problems': 'repoFormat.showProblemsOnly' }),
-    ...(undoStep !== undefined && { Undo: [UNDO_STEP_COMMAND, undoStep] }),
+    ...(undoStep !== undefined && { Undo: () => commands.executeCommand(UNDO_STEP_COMMAND, undoStep) }),
   };
   if (status === 'cancelled' && !lengthy) window.setStatusBarMessage(inert(message), STATUS_MESSAGE_MS);
   else notify(status === 'refused' ? 'warning' : 'information', message, buttons);

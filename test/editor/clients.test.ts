@@ -50,6 +50,7 @@ test('adds a team target, sees it locked out, allows it on the page, and undoes 
   await ui.command('Repository Format: Show Compatibility Report');
   await ui.webview.getByRole('rowheader', { name: 'myapp' }).click();
   await ui.webview.getByRole('gridcell', { name: 'preciousObjects, libgit2: From 1.9' }).waitFor();
+  await ui.webview.locator('[role=grid] :focus').waitFor();
   await ui.webview.getByRole('rowheader', { name: 'preciousObjects', exact: true }).click();
   for (const key of ['ArrowRight', 'ArrowRight', 'Enter']) await ui.page.keyboard.press(key);
   await ui.webview.getByRole('listitem').getByText('does not provide preciousObjects').waitFor();
@@ -57,6 +58,7 @@ test('adds a team target, sees it locked out, allows it on the page, and undoes 
   expect(await ui.answer(/^Allow cargo/)).toMatch(/Lets in .*libgit2.*Set the format version to 0/s);
   await expectFile(config).toBe(`${plain}[extensions]\n\tpreciousObjects = true\n`);
   await ui.webview.getByRole('gridcell', { name: 'The whole directory, cargo 1.74: Yes' }).waitFor();
+  await ui.webview.locator('[role=grid] :focus').waitFor();
 
   await ui
     .notification(/Done in myapp: set the format version to 0/)
@@ -80,7 +82,7 @@ test('asks before a switch shuts clients out, warns of a detected tool, and allo
 
   put(join(root, 'flake.nix'), '{}\n');
   await ui.spoken(/^myapp, Locks out nix/).waitFor();
-  await ui.row('Tool locked out').click();
+  await ui.row('Locks out nix').click();
   await ui.webview.getByRole('button', { name: /^Allow nix/ }).waitFor();
   await ui.inlineFix('nix', 'Allow Client');
   await ui.answer(/^Allow nix/);
@@ -92,6 +94,11 @@ test('asks before a switch shuts clients out, warns of a detected tool, and allo
 test('makes a detected tool a personal target, and removes it', async () => {
   await ui.contextMenu('nix', 'Make This a Target…');
   await ui.pick('Personal');
+  await expect.poll(settings, PATIENTLY).toEqual(['nix']);
+  await ui.inlineFix('nix 2.35', 'Remove Target');
+  await expect.poll(settings, PATIENTLY).toEqual([]);
+  await ui.notification('Done: remove the target nix').waitFor();
+  await ui.command('Repository Format: Undo Last Change');
   await expect.poll(settings, PATIENTLY).toEqual(['nix']);
   await ui.inlineFix('nix 2.35', 'Remove Target');
   await expect.poll(settings, PATIENTLY).toEqual([]);

@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, markerFile, read, snapshot, tree, wrappedBrz } from '../support/bazaar';
-import { configOf, makeRepo } from '../support/git';
+import { configOf, git, makeRepo, put } from '../support/git';
 import { eventually, RICH, settledServer } from '../support/lsp';
 import { tempDir } from '../support/run';
 
@@ -77,13 +77,63 @@ test('undo leaves alone a file that has changed since, and goes on to earlier ch
   ]);
 });
 
+test('undo says so when the last change has no way back, before it takes an earlier one', async () => {
+  const root = makeRepo();
+  const editor = await settledServer([root], { capabilities: RICH, options: { extension: true } });
+  editor.answers['repoFormat/confirm'] = () => true;
+  const change = (params) => editor.request('repoFormat/change', { id: `git:${root}`, ...params });
+  await change({ request: { kind: 'enable', name: 'preciousObjects' } });
+  put(join(root, '.git/index'), '');
+  await change({ request: { kind: 'repair', name: 'rebuild-index' } });
+  expect([(await change({ undo: true })).message, read(configOf(root))]).toEqual([
+    expect.stringContaining('cannot be undone: rebuild the index'),
+    expect.stringContaining('preciousObjects'),
+  ]);
+  expect((await change({ undo: true })).message).toBe('Undone in repo: set extensions.preciousObjects.');
+});
+
+test('a team target for the directory around the workspace is saved at its root, by its short name', async () => {
+  const root = makeRepo();
+  const editor = await settledServer([join(root, 'd')], { capabilities: RICH, options: { extension: true } });
+  const { message } = await editor.request('repoFormat/change', {
+    id: `git:${root}`,
+    teamTarget: 'cargo@1.74',
+    add: true,
+  });
+  expect([message, read(join(root, '.repo-format.json'))]).toEqual([
+    expect.stringMatching(/^Done in repo: add the target/),
+    expect.stringContaining('cargo@1.74'),
+  ]);
+  git(root, 'update-index', '--split-index');
+  await eventually(() => editor.dirs.get(`git:${root}`).description).toContain('Locks out cargo 1.74');
+});
+
+test('the page puts broken directories first with their fixes, and explains no error by another feature', async () => {
+  const base = tempDir();
+  const [, broken] = ['a', 'b'].map((name) => tree('2a', join(base, name)));
+  append(markerFile(broken, 'repository'), 'required nested-trees\n');
+  const { editor } = await setUp(base);
+  const { tables } = await editor.request('repoFormat/compatibility', {});
+  expect(tables[0].rows.map(({ label, problems }) => [label, problems.length])).toEqual([
+    ['b', 1],
+    ['a', 0],
+  ]);
+  const actionsFor = async (name: string) =>
+    (await editor.request('repoFormat/explain', { error: `Missing feature b'${name}' not provided` }))[0]
+      .actions.length;
+  expect([await actionsFor('search'), await actionsFor('nested-trees')]).toEqual([0, 2]);
+  const report = await editor.request('repoFormat/report', { id: `bazaar:${broken}` });
+  expect(report).toMatch(/\/b \| 2a \| Standalone tree \| +\| none \|$/m);
+  expect(report).not.toContain('/a |');
+});
+
 test('fix all is one step of undo', async () => {
   const root = tree();
   for (const kind of ['branch', 'working-tree']) append(markerFile(root, kind), '\n');
   const broken = snapshot(root);
   const { editor, change } = await setUp(root);
   expect(await editor.request('repoFormat/change', { fixAll: true })).toMatchObject({
-    message: 'Fixed 2 files in tree.',
+    message: 'Fixed 2 files in tree: blank line.',
   });
   await change({ undo: true });
   expect(snapshot(root)).toEqual(broken);

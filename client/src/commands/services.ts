@@ -1,4 +1,4 @@
-import { workspace, type ExtensionContext } from 'vscode';
+import { commands, workspace, type ExtensionContext } from 'vscode';
 import { ChangeDirRequest, type ChangeParams } from '../../../server/src/protocol';
 import { notify, showOutcome } from '../messages';
 import type { Page } from '../page/panel';
@@ -11,6 +11,8 @@ export interface Services {
   server: Server;
   pickers: Pickers;
   page: Page;
+  /** Takes back the last change, if that was one of the settings, which the server knows nothing of. */
+  undoSetting?: () => Promise<void>;
 }
 
 /** Whether changes are allowed; if not, says why. The server refuses them too. */
@@ -24,6 +26,21 @@ export function mayWrite(): boolean {
 }
 
 /** The server plans the change, asks for confirmation if need be, and writes. */
-export async function change({ context, server }: Services, params: ChangeParams): Promise<void> {
-  showOutcome(context.globalState, await server.request(ChangeDirRequest, params));
+export async function change(services: Services, params: ChangeParams): Promise<void> {
+  const { context, server, undoSetting } = services;
+  if (undoSetting && 'undo' in params && params.step === undefined) return undoSetting();
+  const result = await server.request(ChangeDirRequest, params);
+  if (result.status === 'done') services.undoSetting = undefined;
+  showOutcome(context.globalState, result);
+}
+
+/** Reports a change of the settings. */
+export function offerUndo(services: Services, message: string, undo: () => Promise<void>): void {
+  const undoSetting = (): Promise<void> => {
+    if (services.undoSetting === undoSetting) services.undoSetting = undefined;
+    return undo();
+  };
+  services.undoSetting = undoSetting;
+  void commands.executeCommand('setContext', 'repoFormat.canUndo', true);
+  notify('information', message, { Undo: undoSetting });
 }

@@ -3,13 +3,20 @@ import { TargetChoicesRequest, type DirSummary } from '../../../server/src/proto
 import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
 import { nameOf, pick } from './pickers';
-import { change, mayWrite, type Services } from './services';
+import { change, mayWrite, offerUndo, type Services } from './services';
 
 const ANOTHER = Symbol('another');
 const ANY_DIR = { none: '', accepts: () => true };
 
+interface TargetSetting {
+  specs: string[];
+  /** Where it is, in words. */
+  place: string;
+  save(specs: string[]): Thenable<void>;
+}
+
 /** The lists in `repoFormat.targets`, the one that is in force first. */
-function targetSettings(folder?: string): { specs: string[]; save(specs: string[]): Thenable<void> }[] {
+function targetSettings(folder?: string): TargetSetting[] {
   const settings = workspace.getConfiguration('repoFormat', folder ? Uri.file(folder) : null);
   const {
     workspaceFolderValue,
@@ -21,9 +28,29 @@ function targetSettings(folder?: string): { specs: string[]; save(specs: string[
     [workspaceValue, ConfigurationTarget.Workspace],
     [globalValue, ConfigurationTarget.Global],
   ] as const;
-  return scopes.flatMap(([specs, scope]) =>
-    Array.isArray(specs) ? { specs, save: (next: string[]) => settings.update('targets', next, scope) } : [],
-  );
+  return scopes.flatMap(([specs, scope]) => {
+    const place = scope === ConfigurationTarget.Global ? 'your settings' : 'the settings of this workspace';
+    return Array.isArray(specs)
+      ? { specs, place, save: (next: string[]) => settings.update('targets', next, scope) }
+      : [];
+  });
+}
+
+/** Rewrites the lists that `edit` changes, and says so with an Undo. `what` is followed by their place. */
+async function editTargets(
+  services: Services,
+  settings: TargetSetting[],
+  what: string,
+  edit: (specs: string[]) => string[],
+): Promise<void> {
+  const changing = settings.filter(({ specs }) => `${edit(specs)}` !== `${specs}`);
+  if (!changing[0]) return;
+  for (const { specs, save } of changing) await save(edit(specs));
+  const said = `${what} ${changing[0].place}.`;
+  offerUndo(services, `Done: ${said}`, async () => {
+    for (const { specs, save } of changing) await save(specs);
+    notify('information', `Undone: ${said}`);
+  });
 }
 
 async function pickRelease({ server }: Services, dir: DirSummary): Promise<string | undefined> {
@@ -67,14 +94,16 @@ async function pickRelease({ server }: Services, dir: DirSummary): Promise<strin
 
 /** Asks whose target it is, and saves it there. */
 export async function saveTarget(services: Services, dir: DirSummary, spec: string): Promise<void> {
+  const inForce = targetSettings(dir.folder).slice(0, 1);
   const scope = await pick(`Add Target: ${spec}`, 'Who is it for?', [
-    { label: 'Personal', description: 'in your settings', value: 'personal' },
+    { label: 'Personal', description: `in ${inForce[0]?.place}`, value: 'personal' },
     { label: 'Team', description: 'in .repo-format.json, which the command line reads too', value: 'team' },
   ]);
   if (scope === 'team' && mayWrite()) return change(services, { id: dir.id, teamTarget: spec, add: true });
-  const [setting] = targetSettings(dir.folder);
-  if (scope === 'personal' && setting && !setting.specs.includes(spec))
-    await setting.save([...setting.specs, spec]);
+  if (scope === 'personal')
+    await editTargets(services, inForce, `add the target ${spec} to`, (specs) => [
+      ...new Set([...specs, spec]),
+    ]);
 }
 
 /** On the row of a detected tool or a known client, that one is meant. */
@@ -99,17 +128,18 @@ export async function removeTarget(services: Services, node?: TreeNode): Promise
       current.map((value) => ({ label: value.label, value })),
     ));
   if (!target) return;
-  for (const { specs, save } of targetSettings(dir.folder)) {
-    const kept = specs.filter((spec) => !target.inSettings.includes(spec));
-    if (kept.length < specs.length) await save(kept);
-  }
+  await editTargets(services, targetSettings(dir.folder), `remove the target ${target.spec} from`, (specs) =>
+    specs.filter((spec) => !target.inSettings.includes(spec)),
+  );
   if (target.inTeamFile && mayWrite())
     await change(services, { id: dir.id, teamTarget: target.spec, add: false });
 }
 
-export async function correctTarget([typed, meant]: [string, string]): Promise<void> {
-  for (const folder of workspace.workspaceFolders ?? [undefined]) {
-    for (const { specs, save } of targetSettings(folder?.uri.fsPath))
-      if (specs.includes(typed)) await save(specs.map((spec) => (spec === typed ? meant : spec)));
-  }
+export function correctTarget(services: Services, [typed, meant]: [string, string]): Promise<void> {
+  const settings = (workspace.workspaceFolders ?? [undefined]).flatMap((folder) =>
+    targetSettings(folder?.uri.fsPath),
+  );
+  return editTargets(services, settings, `change ${typed} to ${meant} in`, (specs) =>
+    specs.map((spec) => (spec === typed ? meant : spec)),
+  );
 }

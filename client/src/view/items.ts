@@ -85,7 +85,8 @@ function dirItem({ dir, label, lone, expanded }: DirNode): TreeItem {
   return {
     // The editor keeps a known row folded as it was, so a row that becomes lone has to be a new one.
     id: `${lone ? 'lone' : 'dir'}:${dir.id}`,
-    label,
+    // A long verdict pushes the words for it out of sight.
+    label: dir.encloses && health !== 'ok' ? `↑ ${label}` : label,
     description: dir.description,
     tooltip: dir.tooltip.join('\n'),
     iconPath: dirIcon(dir),

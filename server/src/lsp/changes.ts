@@ -1,5 +1,6 @@
+import { dirname } from 'node:path';
 import { messageOf, Refusal, UsageError } from '../model/change';
-import { inert, lowerFirst, plural, printable } from '../model/text';
+import { codeInWords, inert, lowerFirst, plural, printable } from '../model/text';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
 import { fixAll } from '../workspace/change/fix-all';
@@ -11,7 +12,7 @@ import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
 import { teamTargetChange } from './targets';
-import { UndoStack } from './undo-stack';
+import { UNDO_PREFIX, UndoStack } from './undo-stack';
 
 const MAX_NAMED = 3;
 
@@ -21,9 +22,11 @@ export type CommandParams = ChangeParams | { id: string; safeIn: string };
 /** What was done, and where. */
 function accountOf({ entry, plan: { title, parts, edits = [] } }: Change, outcome: string | void): string {
   if (outcome && !outcome.startsWith('Done')) return outcome;
-  const what = (parts ?? [{ title }]).map((part) => lowerFirst(part.title)).join('; ');
-  const where = edits.some(({ file }) => file.endsWith(TEAM_FILE)) ? '' : ` in ${entry.root}`;
-  return `Done${where}: ${what}. ${outcome?.replace(/^Done(\.|, (?:and )?)\s*/, '') ?? ''}`.trim();
+  const undone = title.startsWith(UNDO_PREFIX) && title.slice(UNDO_PREFIX.length);
+  const what = undone || (parts ?? [{ title }]).map((part) => lowerFirst(part.title)).join('; ');
+  const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
+  const rest = outcome?.replace(/^Done(\.|, (?:and )?)\s*/, '') ?? '';
+  return `${undone ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : entry.root}: ${what}. ${rest}`.trim();
 }
 
 /** Every change that the editor asks for, from its plan to its outcome. */
@@ -101,11 +104,17 @@ export class Changes {
 
   private async fixAll(entries: Entry[], written: Change[], onlyFile?: string): Promise<ChangeResult> {
     const apply = (change: Change): Promise<unknown> => this.perform(change, written, true);
+    const problems = (): string[] =>
+      entries.flatMap(({ dir }) => dir?.findings.map(({ code }) => lowerFirst(codeInWords(code))) ?? []);
+    const before = new Set(problems());
     const { fixed, refusals } = await fixAll(this.session.workspace, entries, { apply, onlyFile });
     await this.session.live.flush();
     const changed = [...new Set(written.map(({ entry }) => entry.root))];
     const where =
       changed.length > MAX_NAMED ? plural(changed.length, 'directory', 'directories') : changed.join(', ');
+    const remaining = new Set(problems());
+    const gone = [...before].filter((problem) => !remaining.has(problem));
+    const what = gone.length && gone.length <= MAX_NAMED ? `: ${gone.join(', ')}` : '';
     const left = onlyFile
       ? 0
       : entries.filter(({ dir }) =>
@@ -113,7 +122,7 @@ export class Changes {
         ).length;
     const message = [
       fixed.size
-        ? `Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}.`
+        ? `Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}${what}.`
         : !refusals.length && 'There is nothing that can be fixed safely.',
       ...refusals.slice(0, MAX_NAMED),
       left &&

@@ -6,6 +6,7 @@ import {
   type InitializeParams,
 } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
+import { ancestors } from '../disk/paths';
 import { Spellings } from '../disk/spellings';
 import { messageOf, Refusal } from '../model/change';
 import { inert } from '../model/text';
@@ -13,7 +14,7 @@ import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
 import { LiveWorkspace } from '../workspace/live';
-import type { Entry, Workspace } from '../workspace/workspace';
+import { candidateId, type Entry, type Workspace } from '../workspace/workspace';
 import { pathOf } from './convert';
 import type { Documents } from './documents';
 import { withProgress } from './progress';
@@ -73,15 +74,19 @@ export class Session {
     this.connection.onRequest(method, async (params: P) => this.spellings.data(await handler(params)));
   }
 
-  /** Text with the paths in it counted from their workspace folder, for a dialog or a notification. */
+  /** Text with the paths in it counted from their workspace folder or the directory around it, for a dialog or a notification. */
   shorten(text: string): string {
-    return this.folders.reduce((short, folder) => {
+    const enclosing = this.workspace.folders
+      .flatMap(({ path }) => [...ancestors(path)].slice(1, -1))
+      .filter((root) => SYSTEMS.some((system) => this.workspace.entry(candidateId(system, root))))
+      .map((root) => this.spellings.path(root));
+    return [...this.folders, ...enclosing].reduce((short, folder, index) => {
       const pattern = new RegExp(
         `(?<![^\\s(])${folder.replace(/[^\w ]/g, '\\$&')}(?:([\\\\/])|(?=[.,:;)?]*(?:\\s|$)))`,
         'g',
       );
       return short.replace(pattern, (_, separator = '') =>
-        separator && this.folders.length === 1 ? '' : basename(folder) + separator,
+        separator && index === 0 && this.folders.length === 1 ? '' : basename(folder) + separator,
       );
     }, this.spellings.text(text));
   }

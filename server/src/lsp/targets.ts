@@ -1,4 +1,4 @@
-import { child } from '../disk/paths';
+import { child, isWithin } from '../disk/paths';
 import { Disk } from '../disk/read';
 import { clientLabel, enginesOf, specOf } from '../model/client';
 import { printable } from '../model/text';
@@ -51,12 +51,11 @@ export function targetChoices(workspace: Workspace, { system, root, folder }: En
   };
 }
 
-/** With no team file yet, one is made at the root of the workspace folder. */
+/** With no team file yet, one is made in the workspace folder, or in the directory around it, where CI will look. */
 export function teamTargetChange(workspace: Workspace, entry: Entry, spec: string, add: boolean): Change {
-  const { file = child(entry.folder.path, TEAM_FILE), clients } = workspace.configs.teamFor(
-    entry.root,
-    entry.folder,
-  );
+  const { root, folder } = entry;
+  const home = isWithin(folder.path, root) ? root : folder.path;
+  const { file = child(home, TEAM_FILE), clients } = workspace.configs.teamFor(root, folder);
   if (add) resolveTarget(spec, clients);
   return { entry, plan: planTeamTarget(file, spec, add, clients, new Disk(workspace.unsaved)), ...NO_IMPACT };
 }

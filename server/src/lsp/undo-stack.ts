@@ -1,19 +1,27 @@
 import { StaleEdit } from '../disk/edit';
 import { Refusal, reversed, type ChangeRequest, type FileEdit } from '../model/change';
+import { lowerFirst } from '../model/text';
 import type { ChangeResult } from '../protocol';
 import type { Plan } from '../systems/system';
 import { NO_IMPACT } from '../workspace/change/impact';
-import { planRequest, type Change } from '../workspace/change/plan';
+import { isEmpty, planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 
 const DEPTH = 100;
 
-type Reversal = { entry: Entry } & ({ title: string; edits: FileEdit[] } | { request: ChangeRequest });
+type Reversal = { entry: Entry; title: string } & ({ edits: FileEdit[] } | { request: ChangeRequest });
+
+/** A change with no way back. It keeps Undo from silently taking an earlier one instead. */
+type Irreversible = { entry: Entry; title: string };
+
+export const UNDO_PREFIX = 'Undo: ';
 
 /** None unless every part can be taken back. */
-function reversalsOf(entry: Entry, { title, edits = [], procedure, parts = [] }: Plan): Reversal[] {
-  if (!procedure) return [{ entry, title: `Undo: ${title}`, edits: edits.map(reversed).reverse() }];
-  if (parts.length < 2) return procedure.undo ? [{ entry, request: procedure.undo }] : [];
+function reversalsOf(entry: Entry, plan: Plan): Reversal[] {
+  const { edits = [], procedure, parts = [] } = plan;
+  const title = UNDO_PREFIX + lowerFirst(plan.title);
+  if (!procedure) return [{ entry, title, edits: edits.map(reversed).reverse() }];
+  if (parts.length < 2) return procedure.undo ? [{ entry, title, request: procedure.undo }] : [];
   const each = parts.map((part) => reversalsOf(entry, part));
   return each.every(({ length }) => length) ? each.flat() : [];
 }
@@ -23,6 +31,7 @@ export class UndoStack {
   private readonly steps: Reversal[][] = [];
   private readonly numbers = new WeakMap<Reversal[], number>();
   private count = 0;
+  private irreversible?: Irreversible;
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -33,6 +42,9 @@ export class UndoStack {
   /** The changes are one step. Returns its number, if it can be undone. */
   record(changes: Change[]): number | undefined {
     const reversals = changes.flatMap(({ entry, plan }) => reversalsOf(entry, plan));
+    const [last] = changes.slice(-1);
+    if (last)
+      this.irreversible = reversals.length ? undefined : { entry: last.entry, title: last.plan.title };
     if (!reversals.length) return undefined;
     if (this.steps.push(reversals) > DEPTH) this.steps.shift();
     this.numbers.set(reversals, ++this.count);
@@ -40,17 +52,25 @@ export class UndoStack {
   }
 
   private async plan(reversal: Reversal): Promise<Change> {
+    const { entry, title } = reversal;
+    if ('edits' in reversal) return { entry, plan: { title, edits: reversal.edits }, ...NO_IMPACT };
+    const change = await planRequest(this.workspace, entry, reversal.request);
     // Going back to how things were has no price to ask about.
-    if ('request' in reversal)
-      return { ...(await planRequest(this.workspace, reversal.entry, reversal.request)), costly: false };
-    const { entry, title, edits } = reversal;
-    return { entry, plan: { title, edits }, ...NO_IMPACT };
+    return isEmpty(change) ? change : { ...change, plan: { ...change.plan, title }, costly: false };
   }
 
   /** With `step`, only if that is the last one. */
   async undo(perform: (change: Change) => Promise<ChangeResult>, step?: number): Promise<ChangeResult> {
     if (step !== undefined && step !== this.numbers.get(this.steps.at(-1) ?? []))
       throw new Refusal('That is no longer the last change. Undo Last Change goes back one at a time.');
+    if (step === undefined && this.irreversible) {
+      const { entry, title } = this.irreversible;
+      this.irreversible = undefined;
+      const earlier = this.canUndo ? ' Undo again to take back the change before it.' : '';
+      throw new Refusal(
+        `The last change, in ${entry.root}, cannot be undone: ${lowerFirst(title)}.${earlier}`,
+      );
+    }
     const reversals = this.steps.pop() ?? [];
     let result: ChangeResult = { status: 'unchanged', message: 'There is nothing to undo.' };
     try {
