@@ -83,7 +83,12 @@ export class Page {
   private async handle(request: PageRequest): Promise<void> {
     if (request.kind === 'ready') return this.refresh();
     if (request.kind === 'open') return this.showCompatibility(request.id);
-    if (request.kind === 'change' || request.kind === 'addTarget') return this.write(request);
+    if (request.kind === 'change' || request.kind === 'addTarget') {
+      await this.write(request);
+      // A dialog does not hand the focus back to the page.
+      if (this.panel?.active) this.panel.reveal();
+      return;
+    }
     await env.clipboard.writeText(await this.server.request(ReportRequest, { id: request.id }));
     window.setStatusBarMessage('Copied the compatibility report as Markdown.', COPIED_MS);
   }
