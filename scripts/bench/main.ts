@@ -99,7 +99,13 @@ async function measure(base: string): Promise<void> {
     '1',
     server.directoriesReadPerChange === 1,
   );
-  row('CPU time in 10 idle seconds', `${server.idleCpuMs} ms`, 'none', server.idleCpuMs === 0);
+  // The check that the editor still runs can tip the counter over by one tick.
+  row(
+    'CPU time in 10 idle seconds',
+    `${server.idleCpuMs} ms`,
+    'at most one 10 ms tick',
+    server.idleCpuMs <= 10,
+  );
   row('… in an editor with no file watcher', `${(await measureServer(small, false)).idleCpuMs} ms`);
   row('Watchers', `${server.watchers}`, 'at most 6,000', server.watchers <= 6000);
   row('Server peak memory', `${server.megabytes.toFixed(0)} MB`);
