@@ -1,3 +1,4 @@
+import { STOP_SIGNALS } from '../disk/process';
 import { Refusal } from '../model/change';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
 import { isEmpty, type Change } from '../workspace/change/plan';
@@ -18,12 +19,11 @@ export interface Consent {
 export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
-  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-  for (const signal of signals) process.on(signal, abort);
+  for (const signal of STOP_SIGNALS) process.on(signal, abort);
   try {
     return await work(controller.signal);
   } finally {
-    for (const signal of signals) process.off(signal, abort);
+    for (const signal of STOP_SIGNALS) process.off(signal, abort);
     showProgress('');
   }
 }

@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
-import { clientLabel, type Access, type Judgement } from '../model/client';
+import { clientLabel, verdictLabel, type Access, type Judgement } from '../model/client';
 import type { Component, ControlDir } from '../model/control-dir';
-import { distinctFindings, type Finding, type Severity } from '../model/finding';
+import { distinctFindings, isProblem, type Finding, type Severity } from '../model/finding';
 import { lockedOutPhrases } from '../model/known-clients';
 import type { Status } from '../model/report';
 import { plural } from '../model/text';
@@ -68,7 +68,7 @@ function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string)
 
 function dirText(dir: ControlDir, said?: Set<string>): string {
   const verdicts = dir.verdicts.map((verdict): Cell[] => [
-    `${clientLabel({ name: verdict.client, version: verdict.version })} (${verdict.origin})`,
+    verdictLabel(verdict),
     accessCell(verdict, verdict.note),
   ]);
   const detected = dir.detected.map((tool): Cell[] => [
@@ -105,8 +105,6 @@ export function problemsText({ dirs, findings }: Status): string {
     ...homesOf(dirs).map(([finding, dir]) => findingText(finding, '', dir)),
   ].join('');
 }
-
-const isProblem = ({ severity }: Finding): boolean => severity === 'error' || severity === 'warning';
 
 /** One line for each directory, then the problems. */
 function briefText({ dirs }: Status, said: Set<string>): string {

@@ -14,6 +14,9 @@ export interface ProcessRecord {
 
 export type ProcessState = 'running' | 'dead' | 'unknown';
 
+/** The signals that ask us to stop. */
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
 /** The numbers that Linux gives the namespaces outside every container. */
 const OUTERMOST = { pid: 'effffffc', uts: 'effffffe' };
 const TICKS_PER_SECOND = 100;

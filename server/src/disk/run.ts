@@ -6,6 +6,7 @@ import spawn from 'cross-spawn';
 import { Refusal } from '../model/change';
 import { bestEffort, causeOf } from './errors';
 import { searchPath } from './executable';
+import { STOP_SIGNALS } from './process';
 import { remove } from './write';
 
 export interface RunOptions {
@@ -37,7 +38,6 @@ export interface Runner {
 const DEFAULT_TIMEOUT_MS = 10_000;
 const GRACE_MS = 3000;
 const OUTPUT_LIMIT = 8 << 20;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** The clients that are running, by their scratch folder. */
 const running = new Map<string, Set<ChildProcess>>();
 
@@ -53,7 +53,7 @@ function cleanUp(scratch: string): void {
   running.get(scratch)?.forEach((client) => kill(client));
   running.delete(scratch);
   bestEffort(() => remove(scratch));
-  if (!running.size) for (const signal of SIGNALS) process.off(signal, die);
+  if (!running.size) for (const signal of STOP_SIGNALS) process.off(signal, die);
 }
 
 /** A client is in a process group of its own, which Ctrl+C does not reach. */
@@ -148,7 +148,7 @@ export async function withRunner<T>(
   work: (runner: Runner) => Promise<T>,
   signal?: AbortSignal,
 ): Promise<T> {
-  if (!running.size) for (const name of SIGNALS) process.on(name, die);
+  if (!running.size) for (const name of STOP_SIGNALS) process.on(name, die);
   const scratch = mkdtempSync(join(tmpdir(), 'repo-format-'));
   running.set(scratch, new Set());
   try {

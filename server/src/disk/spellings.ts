@@ -1,3 +1,4 @@
+import { escapeRegExp } from '../model/text';
 import { ancestors, child, realPath } from './paths';
 
 const PATH_KEYS = ['file', 'root', 'folder'];
@@ -15,9 +16,7 @@ export class Spellings {
       if (!this.given.has(real)) this.given.set(real, folder);
     }
     if ([...this.given].every(([real, given]) => real === given)) return;
-    const folders = [...this.given.keys()]
-      .sort((a, b) => b.length - a.length)
-      .map((real) => real.replace(/[^\w ]/g, '\\$&'));
+    const folders = [...this.given.keys()].sort((a, b) => b.length - a.length).map(escapeRegExp);
     // A path in quotes is text from a repository, and stays.
     this.pattern = new RegExp(`(?<![^\\s(])(?:${folders.join('|')})(?=[\\\\/]|[.,:;)]*(?:\\s|$))`, 'g');
   }

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { messageOf, Refusal, UsageError } from '../model/change';
+import { isProblem } from '../model/finding';
 import { codeInWords, inert, lowerFirst, plural, printable } from '../model/text';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
@@ -115,11 +116,7 @@ export class Changes {
     const remaining = new Set(problems());
     const gone = [...before].filter((problem) => !remaining.has(problem));
     const what = gone.length && gone.length <= MAX_NAMED ? `: ${gone.join(', ')}` : '';
-    const left = onlyFile
-      ? 0
-      : entries.filter(({ dir }) =>
-          dir?.findings.some(({ severity }) => severity === 'error' || severity === 'warning'),
-        ).length;
+    const left = onlyFile ? 0 : entries.filter(({ dir }) => dir?.findings.some(isProblem)).length;
     const message = [
       fixed.size
         ? `Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}${what}.`

@@ -1,4 +1,5 @@
 import { basename, relative } from 'node:path';
+import { isHeldBack } from '../model/access';
 import { clientLabel, specOf, type Judgement, type KnownClient, type Verdict } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { lockedOutPhrases } from '../model/known-clients';
@@ -10,7 +11,6 @@ import { ACCESS, worst } from './summary';
 const wordsOf = ({ access, caveats }: Judgement): string =>
   caveats ? 'opens, with limits' : ACCESS[access].words;
 const whyOf = ({ reasons, caveats = [] }: Judgement): string[] => [...reasons, ...caveats];
-const isHeldBack = ({ access }: Judgement): boolean => access === 'none' || access === 'read-only';
 
 function verdictRow(verdict: Verdict): Row {
   const { client: name, version, origin, access, caveats, note } = verdict;

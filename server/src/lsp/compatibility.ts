@@ -1,4 +1,4 @@
-import { judgementOf, type AccessCheck } from '../model/access';
+import { isHeldBack, judgementOf, type AccessCheck } from '../model/access';
 import {
   clientLabel,
   specOf,
@@ -8,7 +8,7 @@ import {
   type ReleaseLine,
 } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import type { Finding } from '../model/finding';
+import { isProblem, type Finding } from '../model/finding';
 import { lockedOutOf } from '../model/known-clients';
 import { codeInWords, printable } from '../model/text';
 import type { Answer, Cell, Compatibility, Table } from '../protocol';
@@ -38,7 +38,7 @@ function cellOf({ access, reasons, caveats = [] }: Judgement, spec: string): Cel
     access === 'read-write' && caveats.length
       ? ({ text: 'Limited', state: 'partly' } as const)
       : LOOKS[access];
-  const allow = access === 'none' || access === 'read-only' ? spec : undefined;
+  const allow = isHeldBack({ access }) ? spec : undefined;
   return { ...look, why: [...reasons, ...caveats].map(printable), allow };
 }
 
@@ -102,11 +102,7 @@ function directoriesTable(caption: string, all: Entry[], shorten: Shorten): Tabl
   );
   const rows = entries.map((entry, index) => {
     const { id, root, dir } = entry;
-    const own = isSound(entry)
-      ? []
-      : dir.findings.filter(
-          ({ severity, client }) => !client && (severity === 'error' || severity === 'warning'),
-        );
+    const own = isSound(entry) ? [] : dir.findings.filter((finding) => !finding.client && isProblem(finding));
     const cells = new Map(judged[index]?.map(([column, cell]) => [keyOf(column), cell]));
     return {
       id,

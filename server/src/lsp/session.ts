@@ -9,7 +9,7 @@ import { URI } from 'vscode-uri';
 import { ancestors } from '../disk/paths';
 import { Spellings } from '../disk/spellings';
 import { messageOf, Refusal } from '../model/change';
-import { inert } from '../model/text';
+import { escapeRegExp, inert } from '../model/text';
 import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
@@ -82,7 +82,7 @@ export class Session {
       .map((root) => this.spellings.path(root));
     return [...this.folders, ...enclosing].reduce((short, folder, index) => {
       const pattern = new RegExp(
-        `(?<![^\\s(])${folder.replace(/[^\w ]/g, '\\$&')}(?:([\\\\/])|(?=[.,:;)?]*(?:\\s|$)))`,
+        `(?<![^\\s(])${escapeRegExp(folder)}(?:([\\\\/])|(?=[.,:;)?]*(?:\\s|$)))`,
         'g',
       );
       return short.replace(pattern, (_, separator = '') =>

@@ -1,5 +1,5 @@
 import { isWithin } from '../disk/paths';
-import { clientLabel, type Access, type Verdict } from '../model/client';
+import { verdictLabel, type Access, type Verdict } from '../model/client';
 import type { Finding } from '../model/finding';
 import { lockedOutPhrases } from '../model/known-clients';
 import { printable } from '../model/text';
@@ -27,8 +27,8 @@ export function healthOf(findings: Finding[]): Health {
   );
 }
 
-function clientLine({ client, version, origin, access, reasons }: Verdict): string {
-  return `${clientLabel({ name: client, version })} (${origin}): ${[ACCESS[access].words, ...reasons].join('; ')}`;
+function clientLine(verdict: Verdict): string {
+  return `${verdictLabel(verdict)}: ${[ACCESS[verdict.access].words, ...verdict.reasons].join('; ')}`;
 }
 
 /** `own` leaves out the findings that another directory in the list reports. */

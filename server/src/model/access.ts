@@ -17,6 +17,9 @@ export function isWorse(access: Access, than: Access): boolean {
   return WORST_FIRST.indexOf(access) < WORST_FIRST.indexOf(than);
 }
 
+export const isHeldBack = ({ access }: Pick<Judgement, 'access'>): boolean =>
+  access === 'none' || access === 'read-only';
+
 type Limit = Pick<Barrier, 'access' | 'reason'>;
 
 export function accessOf(limits: readonly Limit[]): Access {

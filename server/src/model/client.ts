@@ -128,3 +128,8 @@ export function enginesOf(composition: Composition): Client[] {
 export function releaseOf(client: Client): { name: string; version: string } {
   return client.declared?.base ?? client;
 }
+
+/** "git 2.39.5 (installed)". */
+export function verdictLabel({ client, version, origin }: Verdict): string {
+  return `${clientLabel({ name: client, version })} (${origin})`;
+}

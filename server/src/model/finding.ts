@@ -64,3 +64,5 @@ export function distinctFindings(findings: Iterable<Finding>): Finding[] {
   }
   return [...seen.values()];
 }
+
+export const isProblem = ({ severity }: Finding): boolean => severity === 'error' || severity === 'warning';

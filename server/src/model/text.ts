@@ -26,6 +26,20 @@ export function spanOf(line: number, bytes: string, start = 0, end = bytes.lengt
   return { line, start: column(start), end: column(end) };
 }
 
+/** Where a stretch of decoded text starts, up to the end of that line at most. */
+export function spanAt(
+  text: string,
+  { offset, length = Infinity }: { offset: number; length?: number },
+): Span {
+  const lines = text.slice(0, offset).split(/\r\n|\n|\r/);
+  const start = lines.at(-1)?.length ?? 0;
+  return {
+    line: lines.length - 1,
+    start,
+    end: start + text.slice(offset, offset + length).search(/[\r\n]|$/),
+  };
+}
+
 export interface Line {
   text: string;
   /** LF, CRLF, CR, or nothing on a last line. */
@@ -99,6 +113,10 @@ export function maskPasswords(text: string): string {
 
 export function escapeMarkdown(text: string): string {
   return printable(text).replace(/[\\`*_[\]<>|~&#!$]|(?<=\w):(?=\/\/)|(?<=www)\./g, '\\$&');
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[^\w ]/g, '\\$&');
 }
 
 /** The candidate that `word` is plausibly a typo for. */

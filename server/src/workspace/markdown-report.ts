@@ -1,25 +1,25 @@
-import { clientLabel, type Verdict } from '../model/client';
+import { clientLabel, verdictLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { distinctFindings } from '../model/finding';
+import { distinctFindings, isProblem } from '../model/finding';
 import { lockedOutPhrases } from '../model/known-clients';
 import type { Status } from '../model/report';
 import { escapeMarkdown } from '../model/text';
 import { SYSTEMS } from '../systems';
 
-const who = ({ client, version, origin }: Verdict): string =>
-  `${clientLabel({ name: client, version })} (${origin})`;
 const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(' | ')} |`;
 
 function table(dirs: ControlDir[], shorten: (path: string) => string): string[] {
   const verdicts = dirs.flatMap((dir) => dir.verdicts);
-  const clients = [...new Set(verdicts.map(who))];
+  const clients = [...new Set(verdicts.map(verdictLabel))];
   const header = ['Directory', 'Format', 'Layout', 'Needs', ...clients];
   const notes = [
-    ...new Set(verdicts.flatMap((verdict) => (verdict.note ? `${who(verdict)}: ${verdict.note}` : []))),
+    ...new Set(
+      verdicts.flatMap((verdict) => (verdict.note ? `${verdictLabel(verdict)}: ${verdict.note}` : [])),
+    ),
     ...dirs.flatMap(({ root, verdicts }) =>
       verdicts
         .filter(({ reasons }) => reasons.length)
-        .map((verdict) => `${shorten(root)}, ${who(verdict)}: ${verdict.reasons.join('; ')}`),
+        .map((verdict) => `${shorten(root)}, ${verdictLabel(verdict)}: ${verdict.reasons.join('; ')}`),
     ),
     ...dirs.flatMap(({ root, detected }) =>
       detected.map(({ client, access }) => `${shorten(root)}, ${clientLabel(client)} (detected): ${access}`),
@@ -38,7 +38,9 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
         format,
         layout,
         minimum ? `${minimum.client} ${minimum.version}` : '',
-        ...clients.map((client) => verdicts.find((verdict) => who(verdict) === client)?.access ?? ''),
+        ...clients.map(
+          (client) => verdicts.find((verdict) => verdictLabel(verdict) === client)?.access ?? '',
+        ),
       ]),
     ),
     ...(notes.length ? ['', ...notes.map((note) => `- ${escapeMarkdown(note)}`)] : []),
@@ -57,7 +59,7 @@ export function markdownReport(
     if (own.length) lines.push('', `## ${system.title}`, '', ...table(own, shorten));
   }
   const problems = distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)])
-    .filter(({ severity }) => severity === 'error' || severity === 'warning')
+    .filter(isProblem)
     .map(
       ({ file, span, severity, code, message }) =>
         `${shorten(file)}:${(span?.line ?? 0) + 1}: ${severity} ${code}: ${message}`,

@@ -1,6 +1,6 @@
 import { clientLabel, type Verdict } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import type { Finding } from '../model/finding';
+import { isProblem, type Finding } from '../model/finding';
 import { codeInWords, lowerFirst, plural } from '../model/text';
 import { systemOf } from '../systems';
 
@@ -36,7 +36,7 @@ export function troubleOf(dir: ControlDir): string | undefined {
     verdicts: [installed, ...targets],
     findings,
   } = dir;
-  const problems = findings.filter(({ severity }) => severity === 'error' || severity === 'warning');
+  const problems = findings.filter(isProblem);
   const own = problems.filter(({ client }) => !client);
   const cause = own[0] ? `: ${causeOf(dir, own[0], own)}` : '';
   if (installed?.access === 'none') return `Cannot open${cause}`;

@@ -1,5 +1,5 @@
 import { isWorse } from '../../model/access';
-import { clientLabel, type Origin } from '../../model/client';
+import { clientLabel, verdictLabel, type Origin } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { outcomeOf } from '../../systems/shared/sequence';
 import type { Plan } from '../../systems/system';
@@ -70,11 +70,10 @@ function lockoutsBetween(before: ControlDir, after: ControlDir | undefined): Loc
   return (after?.verdicts ?? []).flatMap((verdict, index) => {
     const was = before.verdicts[index];
     if (!was || verdict.access === 'unknown' || !isWorse(verdict.access, was.access)) return [];
-    const who = `${clientLabel({ name: verdict.client, version: verdict.version })} (${verdict.origin})`;
     const loss = verdict.access === 'none' ? 'open' : 'write to';
     return {
       origin: verdict.origin,
-      message: `${who} will no longer ${loss} ${before.root}: ${verdict.reasons.join('; ')}.`,
+      message: `${verdictLabel(verdict)} will no longer ${loss} ${before.root}: ${verdict.reasons.join('; ')}.`,
     };
   });
 }

@@ -11,8 +11,8 @@ import * as v from 'valibot';
 import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
 import type { Declarations, Requirement } from '../../model/declarations';
-import type { Severity, Span } from '../../model/finding';
-import { detectEncoding, nearest, printable, quote } from '../../model/text';
+import type { Severity } from '../../model/finding';
+import { detectEncoding, nearest, printable, quote, spanAt } from '../../model/text';
 import { systemOf, SYSTEMS } from '../../systems';
 import { declaredClient, RESERVED_NAMES, resolveTarget, UnknownClient } from '../clients/targets';
 import { DeclarationSet, type ValidationError } from './declarations';
@@ -21,13 +21,6 @@ import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Secti
 
 const MAX_FINDINGS = 100;
 type Extent = { offset: number; length: number };
-
-function spanAt(text: string, { offset, length }: Extent): Span {
-  const lines = text.slice(0, offset).split(/\r\n|\n|\r/);
-  const start = lines.at(-1)?.length ?? 0;
-  const firstLine = /^[^\r\n]*/.exec(text.slice(offset, offset + length))?.[0] ?? '';
-  return { line: lines.length - 1, start, end: start + firstLine.length };
-}
 
 /** A requirement that names no system belongs to the first one that knows its feature, in that one's spelling. */
 function withSystem(requirement: Requirement, { features }: Declarations): Requirement {

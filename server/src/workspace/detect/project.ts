@@ -2,6 +2,7 @@ import { join, relative, resolve } from 'node:path';
 import { findNodeAtLocation, getNodeValue, parseTree, type JSONPath, type ParseError } from 'jsonc-parser';
 import type { Files } from '../../disk/read';
 import type { Place } from '../../model/finding';
+import { spanAt } from '../../model/text';
 
 const LIMIT = 1 << 20;
 
@@ -32,10 +33,7 @@ export class ProjectFile {
 
   /** From an offset to the end of its line. */
   placeAt(offset: number): Place {
-    const before = this.text.slice(0, Math.max(0, offset)).split(/\r\n?|\n/);
-    const start = before.at(-1)?.length ?? 0;
-    const length = this.text.slice(Math.max(0, offset)).search(/[\r\n]|$/);
-    return { file: this.file, span: { line: before.length - 1, start, end: start + length } };
+    return { file: this.file, span: spanAt(this.text, { offset: Math.max(0, offset) }) };
   }
 
   placeOf(needle: string): Place {

@@ -63,14 +63,14 @@ async function fingerprint(
   for (const [, name, value = ''] of refs.matchAll(/([^ \n]+) ([^\n]*)/g))
     facts.set(`the ref ${name}`, value);
   facts.set('the number of refs', `${facts.size}`);
-  const head = await query('rev-parse', '--verify', '--quiet', 'HEAD');
+  const head = await git.resolve('HEAD', { despiteCancel });
   facts.set('HEAD', `${head} ${await query('symbolic-ref', '--quiet', 'HEAD')}`);
   const reflogs = (await query('rev-list', '--walk-reflogs', '--all', ...(head ? ['HEAD'] : []))) ?? '';
   facts.set('the reflogs', digest(reflogs.split('\n').sort().join()));
   if (facts.has('the ref refs/stash'))
     facts.set('the stash', await run('rev-list', '--walk-reflogs', 'refs/stash'));
   for (const name of reach.rootRefs ?? [])
-    facts.set(`the ref ${name}`, `${await query('rev-parse', '--verify', '--quiet', name)}`);
+    facts.set(`the ref ${name}`, `${await git.resolve(name, { despiteCancel })}`);
 
   if (repository.layout !== 'Bare repository' && !reach.withoutIndex) {
     // A sparse index cannot be listed while trees are absent.

@@ -3,7 +3,7 @@ import { disk, lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { fromByteString, quote } from '../../../model/text';
+import { escapeRegExp, fromByteString, quote } from '../../../model/text';
 import { freeName } from '../../shared/guard/folder-copy';
 import { nameIn } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
@@ -68,7 +68,7 @@ function overrideFor(trait: IndexTrait, { setting, impliedBy }: Recipe, on: bool
 
 /** The index of one worktree, and the config files that may need an override. */
 function reachOf({ commonDir, gitDir }: Repository, named?: RegExp): Reach {
-  const folder = gitDir === commonDir ? '' : `${nameIn(commonDir, gitDir).replace(/[^\w/]/g, '\\$&')}/`;
+  const folder = gitDir === commonDir ? '' : `${escapeRegExp(nameIn(commonDir, gitDir))}/`;
   return { rewrites: new RegExp(`^${folder}(index|sharedindex\\.\\w+|config\\.worktree)$`), named };
 }
 
@@ -108,11 +108,11 @@ export function planRebuildIndex(repository: Repository, installed: Client): Pla
         refuseLockedIndex(repository);
         // In a reftable store these are no files.
         for (const name of ['CHERRY_PICK_HEAD', 'REVERT_HEAD'])
-          if (await git.query(['rev-parse', '--verify', '--quiet', name]))
+          if (await git.resolve(name))
             throw new Refusal(
               `${name} shows that Git stopped at a conflict, which a new index would call solved. Move ${file} aside, run "git reset", and start again.`,
             );
-        const born = await git.query(['rev-parse', '--verify', '--quiet', 'HEAD']);
+        const born = await git.resolve('HEAD');
         rename(file, aside);
         await git.run(['read-tree', born ? 'HEAD' : '--empty']);
       }),

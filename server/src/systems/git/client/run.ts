@@ -31,6 +31,8 @@ export interface GitSession {
   run(args: string[], options?: SessionOptions): Promise<string>;
   /** Nothing where Git fails. */
   query(args: string[], options?: SessionOptions): Promise<string | undefined>;
+  /** The id that a ref holds, or nothing. */
+  resolve(ref: string, options?: SessionOptions): Promise<string | undefined>;
 }
 
 interface SessionOptions {
@@ -76,11 +78,9 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
   };
   const names = await run(['config', '--list', '--name-only', '-z']);
   for (const setting of names.split('\0').flatMap(disablingSettings)) settings.add(setting);
-  return {
-    run,
-    async query(args, options) {
-      const { code, stdout } = await attempt(args, options);
-      return code === 0 ? stdout : undefined;
-    },
+  const query: GitSession['query'] = async (args, options) => {
+    const { code, stdout } = await attempt(args, options);
+    return code === 0 ? stdout : undefined;
   };
+  return { run, query, resolve: (ref, options) => query(['rev-parse', '--verify', '--quiet', ref], options) };
 }
