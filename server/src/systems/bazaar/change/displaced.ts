@@ -1,5 +1,6 @@
-import { join, relative, sep } from 'node:path';
+import { join } from 'node:path';
 import { lstat, readFile, walk, type Stats } from '../../../disk/read';
+import { nameIn } from '../../shared/guard/scope';
 import type { HistoryRecord } from '../client/history';
 
 /** Written by the client's converters or locks, and never a user's work. */
@@ -30,7 +31,7 @@ export async function isDisposable(
   try {
     const differing: string[] = [];
     walk(displaced, (path, stats) => {
-      const name = relative(displaced, path).replaceAll(sep, '/');
+      const name = nameIn(displaced, path);
       // While it copies, the client keeps the old repository under this name.
       const original = join(restored, name.replace(/^repository\.backup/, 'repository'));
       if (!BOOKKEEPING.test(name) && !addsNothing(path, stats, original)) differing.push(name);

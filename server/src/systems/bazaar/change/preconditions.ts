@@ -62,8 +62,8 @@ export class ConversionCheck {
 
   /** What the directory uses but does not hold has to be converted where it is. */
   private checkBorrowed(target: NamedFormat): void {
-    for (const [dir, branchesByDir] of this.branchesByDir) {
-      for (const { branch, remote } of branchesByDir) {
+    for (const [dir, branches] of this.branchesByDir) {
+      for (const { branch, remote } of branches) {
         if (remote)
           throw new Refusal(
             `${dir.root} depends on ${maskPasswords(remote.value)}, which the client would contact and might change.`,
