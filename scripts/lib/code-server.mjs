@@ -23,18 +23,27 @@ const QUIET_SETTINGS = {
  * @property {boolean} [extensionTests] Whether a window will run a suite in the extension host.
  * @property {boolean} [workspaceTrust] Whether folders start in Restricted Mode.
  * @property {Record<string, unknown>} [settings] User settings of a new profile.
+ * @property {Record<string, unknown>} [remoteSettings] For settings of machine scope, such as a client's path.
+ * Every window here is a remote one, and drops those from its user settings, sooner or later.
  */
+
+/**
+ * @param {string} folder
+ * @param {Record<string, unknown>} settings
+ */
+function writeFirstSettings(folder, settings) {
+  const file = join(folder, 'settings.json');
+  mkdirSync(folder, { recursive: true });
+  if (!existsSync(file)) writeFileSync(file, JSON.stringify(settings, null, 2));
+}
 
 /**
  * @param {HostOptions} options
  * @returns {{ args: string[], env: NodeJS.ProcessEnv }}
  */
-function prepareProfile({ profile, password, settings }) {
-  const settingsFile = join(profile, 'data/User/settings.json');
-  mkdirSync(join(profile, 'data/User'), { recursive: true });
-  if (!existsSync(settingsFile)) {
-    writeFileSync(settingsFile, JSON.stringify({ ...QUIET_SETTINGS, ...settings }, null, 2));
-  }
+function prepareProfile({ profile, password, settings, remoteSettings = {} }) {
+  writeFirstSettings(join(profile, 'data/User'), { ...QUIET_SETTINGS, ...settings });
+  writeFirstSettings(join(profile, 'data/Machine'), remoteSettings);
   const config = join(profile, 'config.yaml');
   // Given a plain password, code-server runs Argon2 for every request. Ours is random, so a quick hash is enough.
   const hash = password && createHash('sha256').update(password).digest('hex');

@@ -13,8 +13,8 @@ test('Restricted Mode shows everything, and runs and writes nothing until the fo
   const brz = join(tempDir(), 'brz');
   writeFileSync(brz, `#!/bin/sh\ntouch "$0.ran"\nexec brz "$@"\n`, { mode: 0o755 });
 
-  const settings = { 'repoFormat.bazaar.path': brz };
-  const editor = await startEditor({ profile: tempDir(), vsix: VSIX, workspaceTrust: true, settings });
+  const remoteSettings = { 'repoFormat.bazaar.path': brz };
+  const editor = await startEditor({ profile: tempDir(), vsix: VSIX, workspaceTrust: true, remoteSettings });
   onTestFinished(editor.stop);
   const ui = await editor.open(folder);
   await ui.showView();

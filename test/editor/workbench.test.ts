@@ -51,7 +51,7 @@ beforeAll(async () => {
   editor = await startEditor({
     profile,
     vsix: VSIX,
-    settings: { 'repoFormat.bazaar.path': join(bin, 'brz') },
+    remoteSettings: { 'repoFormat.bazaar.path': join(bin, 'brz') },
   });
   ui = await editor.open(folder);
   await ui.showView();
