@@ -12,6 +12,8 @@ export interface GitAnswer {
   rust: boolean;
   /** The user's settings that turn a feature on. A key with no value has null. */
   settings?: Record<string, string | null>;
+  /** The `includeIf` entries of the user's config files, which Git follows only in a repository. */
+  conditionalIncludes?: { file: string; condition: string; path: string }[];
 }
 
 /** Features and markers are byte strings. */

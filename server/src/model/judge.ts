@@ -62,12 +62,18 @@ function toolFinding(
   };
 }
 
-function userConfigBarrier(client: Client): Barrier[] {
+/** `detail` follows the file's name. */
+export function userConfigBarrier(client: Client, file: string, detail: string): Barrier {
+  const message = `${clientLabel(client)} stops at your own config file ${file}, ${detail}`;
+  const report = { code: 'broken-user-config', severity: 'error', message } as const;
+  return { access: 'none', reason: `stops at ${file}`, file, report };
+}
+
+function stoppedEverywhere(client: Client): Barrier[] {
   if (!client.stoppedBy) return [];
   const { file, complaint } = client.stoppedBy;
-  const message = `${clientLabel(client)} stops at your own config file ${file}, in every repository: ${complaint}. Correct the file or move it aside, then refresh.`;
-  const report = { code: 'broken-user-config', severity: 'error', message } as const;
-  return [{ access: 'none', reason: `stops at ${file}`, file, report }];
+  const detail = `in every repository: ${complaint}. Correct the file or move it aside, then refresh.`;
+  return [userConfigBarrier(client, file, detail)];
 }
 
 /** A feature that stops several engines of a tool is still one problem. */
@@ -95,7 +101,7 @@ export function judge(
     client: Client,
     report: (barrier: Barrier, advice: string) => Finding | undefined,
   ): Judgement => {
-    const barriers = [...userConfigBarrier(client), ...check.barriers(client)];
+    const barriers = [...stoppedEverywhere(client), ...check.barriers(client)];
     if (!barriers.length) return judgementOf(faults);
     const [first, advice] = [check.firstOpening(client), check.releaseAdvice(client)];
     const closed = accessOf(barriers) === 'none';

@@ -4,6 +4,7 @@ import type { Runner, RunResult } from '../../../disk/run';
 import { printable } from '../../../model/text';
 import { complaintOf } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
+import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
 
 const FEATURE_SETTING = /^((index|feature|worktree)\.\w+|core\.(splitindex|untrackedcache))$/;
@@ -36,11 +37,16 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   const features = settings.flatMap(([, , name = '', value = null]) =>
     FEATURE_SETTING.test(name) ? [[name, value] as const] : [],
   );
+  const conditionalIncludes = settings.flatMap(([, file = '', name = '', path]) => {
+    const condition = CONDITIONAL_INCLUDE.exec(name)?.[1];
+    return condition && path ? { file, condition, path } : [];
+  });
+  const rust = /^rust: enabled/m.test(result.stdout);
   const dependsOn = [...new Set([...userConfigFiles(), ...settings.map(([, file = '']) => file)])];
   return {
     name: 'git',
     version,
-    answer: { git: { rust: /^rust: enabled/m.test(result.stdout), settings: Object.fromEntries(features) } },
+    answer: { git: { rust, settings: Object.fromEntries(features), conditionalIncludes } },
     dependsOn,
   };
 }

@@ -7,10 +7,11 @@ import { fromByteString, quote, spanOf } from '../../../model/text';
 import { blocking, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { editOf } from '../change/config-edit';
 import type { Index } from '../read/index-file';
+import { restoreCommonDir } from '../read/locate';
 import { PENDING, pendingState } from '../read/pending-change';
 import { claimsSorted, packedNames, readEnds, type Ends } from '../read/refs';
 import type { Repository } from '../read/repository';
-import { hashOfObjects } from '../read/stored-data';
+import { hashOfObjects, linkedGitDirs } from '../read/stored-data';
 import { badLooseRefs, damagedHead, damagedTableList } from './ref-damage';
 
 // The small files that say where things are. No object is read, and no list further than its two ends.
@@ -28,6 +29,7 @@ const OPERATIONS = {
   'rebase-apply': 'rebase or "git am"',
 };
 const ALTERNATES_DEPTH = 5;
+const MAX_WORKTREES_READ = 50;
 /** A damaged list is read whole, for its fix, up to this size. */
 const WHOLE_LIMIT = 16 << 20;
 
@@ -79,6 +81,37 @@ function damagedShallow(repository: Repository): Finding[] {
   const advice = 'Restore it from a backup, or clone again.';
   const risk = 'If a damaged line named a commit, Git looks for parents that are not here.';
   return [damagedList(repository, shallow.file, SHALLOW_LINE, advice, risk)];
+}
+
+/** A power cut during a merge. Git reads each line as the name of a commit. */
+export function damagedMergeHead({ gitDir, files }: Repository): Finding[] {
+  const { file, start } = readEnds(child(gitDir, 'MERGE_HEAD'), files);
+  if (!start.includes('\0')) return [];
+  const reason = 'MERGE_HEAD names no commit';
+  const message = `${reason}, so Git cannot commit. Write in it the id of the commit that is being merged, or give the merge up with "git merge --abort".`;
+  return [
+    { ...blocking({ file }, 'damaged-file', reason, message), blocks: { access: 'read-only', reason } },
+  ];
+}
+
+/** Git dies at one of these whenever it lists the worktrees, from any of them. */
+function emptiedCommonDirs(repository: Repository): Finding[] {
+  const { commonDir, gitDir, files } = repository;
+  if (files.kind(child(commonDir, 'worktrees')) !== 'directory') return [];
+  const isEmptied = (other: string, from: Files): boolean => {
+    const read = from.readAt(child(other, 'commondir'), 0, 1);
+    return read.status === 'ok' && !read.size;
+  };
+  return linkedGitDirs(repository, files)
+    .slice(0, MAX_WORKTREES_READ)
+    .filter((other) => other !== gitDir && isEmptied(other, files.unwatched()) && isEmptied(other, files))
+    .map((other) => ({
+      code: 'damaged-file',
+      severity: 'warning',
+      message: `The commondir file of the worktree ${quote(basename(other))} is empty, so "git branch", "git switch" and "git gc" fail here. It usually holds "../..".`,
+      file: child(other, 'commondir'),
+      fixes: [restoreCommonDir(other, Buffer.alloc(0))],
+    }));
 }
 
 /** Why the index should not simply be rebuilt from HEAD, and what to do instead. */
@@ -212,6 +245,7 @@ export function sharedDamage(repository: Repository): Finding[] {
     ...damagedShallow(repository),
     ...damagedTableList(repository),
     ...badLooseRefs(repository),
+    ...emptiedCommonDirs(repository),
     ...emptiedAlternates(repository),
     ...lostAlternates(repository),
     ...interruptedChange(repository.commonDir, repository.files),

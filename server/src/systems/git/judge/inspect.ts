@@ -10,11 +10,12 @@ import { openRepository, type Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { barriersFor, wouldLockOut } from './barriers';
 import { componentsOf, formatName } from './components';
-import { damagedIndex, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
+import { damagedIndex, damagedMergeHead, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
 import { mismatches, unguardedWorktree } from './mismatches';
 import { minimumOf, needsOf } from './needs';
 import { lostPromisor } from './promisors';
 import { damagedHead } from './ref-damage';
+import { brokenUserInclude } from './user-includes';
 import { contradictedLayout, lostWorktree } from './worktree-config';
 
 function unopened(root: string, fault: Finding, files: Files): Inspection {
@@ -83,9 +84,13 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...contradictedLayout(repository, () => index ?? ownIndex()),
       ...unguardedWorktree(repository, clients[0]),
       ...damagedHead(repository),
+      ...damagedMergeHead(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],
-    barriers: (client) => barriersFor(repository, index, context, client),
+    barriers: (client) => [
+      ...brokenUserInclude(repository, client),
+      ...barriersFor(repository, index, context, client),
+    ],
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
     profile: profileOf(repository, index),
   };

@@ -16,6 +16,7 @@ const GIT_INCLUDE_DEPTH = 10;
 const MAX_INCLUDES = 100;
 const LONGEST_PATTERN = 256;
 const MAX_REMOTES = 20;
+export const CONDITIONAL_INCLUDE = /^includeif\.(.*)\.path$/s;
 
 export interface Setting {
   config: Config;
@@ -48,7 +49,8 @@ function matches(text: string, pattern: string, nocase = false): boolean {
   return nocase ? wildmatch(glob.toLowerCase(), text.toLowerCase()) : wildmatch(glob, text);
 }
 
-function conditionHolds(condition: string, from: Config, main: Config, location: Location): boolean {
+/** `from` is the file that includes; `main` is the repository's own config. */
+export function conditionHolds(condition: string, from: string, main: Config, location: Location): boolean {
   const [, kind, pattern = ''] =
     /^(gitdir(?:\/i)?|onbranch|hasconfig:remote\.\*\.url):(.*)$/s.exec(condition) ?? [];
   if (!kind) return false;
@@ -64,9 +66,13 @@ function conditionHolds(condition: string, from: Config, main: Config, location:
   const slashes = (path: string): string => path.replaceAll(sep, '/');
   const anchored = pattern
     .replace(/^~(?=\/)/, () => slashes(homedir()))
-    .replace(/^\.(?=\/)/, () => slashes(dirname(from.file)));
+    .replace(/^\.(?=\/)/, () => slashes(dirname(from)));
   const glob = /^([a-z]:)?\//i.test(anchored) ? anchored : `**/${anchored}`;
   return matches(slashes(location.gitDir), glob, kind === 'gitdir/i');
+}
+
+export function includedPath(from: string, written: string): string {
+  return resolve(dirname(from), written.replace(/^~(?=\/|$)/, homedir));
 }
 
 /** Reads a config and what it includes. Git ignores included format keys, but stops at their faults. */
@@ -101,7 +107,7 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
   const include = (setting: Setting, depth: number): void => {
     const { config, entry } = setting;
     const written = fromByteString(entry.value ?? '');
-    const target = resolve(dirname(config.file), written.replace(/^~(?=\/|$)/, homedir));
+    const target = includedPath(config.file, written);
     if (++followed > MAX_INCLUDES || bytesRead > CONFIG_LIMIT) return pastLimit(setting);
     const other = readConfig(target, files);
     if ('status' in other) {
@@ -133,7 +139,7 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
     for (const entry of config.entries) {
       loaded.settings.push({ config, entry });
       if (stopped || entry.value === null || !entry.name.startsWith('include')) continue;
-      const condition = /^includeif\.(.*)\.path$/s.exec(entry.name)?.[1];
+      const condition = CONDITIONAL_INCLUDE.exec(entry.name)?.[1];
       if (condition !== undefined && ++conditions > MAX_INCLUDES) {
         pastLimit({ config, entry });
         continue;
@@ -141,7 +147,7 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
       const applies =
         condition === undefined
           ? entry.name === 'include.path'
-          : conditionHolds(fromByteString(condition), config, read, location);
+          : conditionHolds(fromByteString(condition), config.file, read, location);
       if (applies) include({ config, entry }, depth);
     }
   };

@@ -109,7 +109,7 @@ function readCommonDir(gitDir: string, files: Files): string | Finding {
   return leadsHome('../..') ? { ...finding, fixes: [restoreCommonDir(gitDir, read.bytes)] } : finding;
 }
 
-function restoreCommonDir(gitDir: string, expected: Buffer | null): EditFix {
+export function restoreCommonDir(gitDir: string, expected: Buffer | null): EditFix {
   const edit = { file: join(gitDir, 'commondir'), within: gitDir, expected, content: Buffer.from('../..\n') };
   return { title: 'Point commondir at the repository around it', safety: 'guess', edit };
 }
