@@ -4,17 +4,16 @@ import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { blocking } from '../../shared/findings';
 import { holderOf } from '../client/lock';
+import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
 import { ownerOf, type Repository } from '../read/repository';
 import { DIRSTATE_V2_HEADER } from './mismatches';
 
 // The small files that say where things are. No revision is read, and no list further than its ends.
 
-const PARENTS = 40;
-/** A version 1 dirstate goes on with an entry's state. */
-const STATES = 'narm';
-const ENTRY_HEADER = 17;
 /** In a version 2 dirstate, the length of its data file's id, which follows. */
 const ID_LENGTH_AT = 124;
+/** Enough for all of a revlog that has its data inline. */
+const STORE_READ = 192 * 1024;
 const DIRSTATE_READ = 32 * 1024;
 const REVLOGS = ['00changelog.i', '00manifest.i'];
 
@@ -26,22 +25,46 @@ function damaged(file: string, what: string, advice: string, access: 'none' | 'r
   };
 }
 
+function startOf(file: string, length: number, files: Files): Start | undefined {
+  const read = files.readAt(file, 0, length);
+  return read.status === 'ok' ? read : undefined;
+}
+
+/** Only the part of a long file that was read may end in the middle of a line. */
+function hasSoundPhases({ bytes, size }: Start): boolean {
+  const text = bytes.toString('latin1');
+  const whole = size > bytes.length ? text.replace(/(?<=\n)[\d a-f]*\r?$/, '') : text;
+  return /^(\d+ [\da-f]{40}(\r?\n|$))*$/.test(whole);
+}
+
 function storeDamage(store: string, hasParent: boolean, files: Files): Finding[] {
   const findings: Finding[] = [];
-  const start = (name: string, length: number): { bytes: Buffer; size: number } | undefined => {
-    const read = files.readAt(child(store, name), 0, length);
-    return read.status === 'ok' ? read : undefined;
-  };
-  const [changelog, manifest] = REVLOGS.map((name) => start(name, 4));
+  const start = (name: string, length = STORE_READ): Start | undefined =>
+    startOf(child(store, name), length, files);
+  const [changelog, manifest] = REVLOGS.map((name) => start(name));
+  const [markers, phases] = [start('obsstore'), start('phaseroots', 4096)];
   const size = start('fncache', 1)?.size;
+  // In a transaction, files that end too soon are still being written, or are what `hg recover` mends.
+  const inTransaction = files.existsUnwatched(child(store, 'journal'));
   // Empty commits make no manifest, and a strip in a share can leave a parent with no history.
   const needed = [hasParent && (manifest?.size || size), changelog?.size && size];
   for (const [index, read] of [changelog, manifest].entries()) {
-    if (read?.size ? read.bytes.some((byte) => byte) : !needed[index]) continue;
+    const lost = read?.size ? !read.bytes.subarray(0, 4).some(Boolean) : needed[index];
+    if (!lost && (inTransaction || !read || isWholeRevlog(read))) continue;
     const advice = 'Restore it from a backup, or clone again and copy your files over.';
-    findings.push(damaged(child(store, REVLOGS[index] ?? ''), 'has lost its content', advice));
+    findings.push(
+      damaged(child(store, REVLOGS[index] ?? ''), lost ? 'has lost its content' : 'is cut short', advice),
+    );
   }
-  if (!/^(\d+ [\da-f]{40}\r?\n)*[\d a-f]*$/.test(start('phaseroots', 4096)?.bytes.toString('latin1') ?? ''))
+  if (markers && !inTransaction && !isWholeObsstore(markers))
+    findings.push(
+      damaged(
+        child(store, 'obsstore'),
+        'is damaged',
+        'Move it aside; commits that were amended or pruned then show again.',
+      ),
+    );
+  if (phases && !hasSoundPhases(phases))
     findings.push(
       damaged(
         child(store, 'phaseroots'),
@@ -59,10 +82,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
         'read-only',
       ),
     );
-  if (
-    files.existsUnwatched(child(store, 'journal')) &&
-    (holderOf(files, child(store, 'lock'))?.state ?? 'dead') === 'dead'
-  )
+  if (inTransaction && (holderOf(files, child(store, 'lock'))?.state ?? 'dead') === 'dead')
     findings.push(
       damaged(
         child(store, 'journal'),
@@ -74,11 +94,15 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
   return findings;
 }
 
-function isWholeVersionOne(bytes: Buffer, size: number): boolean {
-  let at = PARENTS;
-  for (; at + ENTRY_HEADER <= bytes.length; at += ENTRY_HEADER + bytes.readUInt32BE(at + ENTRY_HEADER - 4))
-    if (!STATES.includes(String.fromCharCode(bytes[at] ?? 0))) return false;
-  return at === size || (at < size && size > bytes.length);
+/** hg keeps the state in an old and a new form, and reads both. It puts up with one that is cut short. */
+function mergeDamage(hg: string, files: Files): Finding[] {
+  const folder = child(hg, 'merge');
+  if (files.kind(folder) !== 'directory') return [];
+  const advice = `Move ${folder} aside. No file is lost, but hg forgets which conflicts are unresolved.`;
+  return ['state', 'state2']
+    .map((name) => child(folder, name))
+    .filter((file) => startOf(file, 1, files)?.bytes[0] === 0)
+    .map((file) => damaged(file, 'has lost its content', advice));
 }
 
 function isWholeVersionTwo(file: string, bytes: Buffer, files: Files): boolean {
@@ -95,7 +119,7 @@ export function damageIn(repository: Repository, files: Files): Finding[] {
   const whole =
     read.status !== 'ok' ||
     !text ||
-    (isV2 ? isWholeVersionTwo(file, read.bytes, files) : isWholeVersionOne(read.bytes, read.size));
+    (isV2 ? isWholeVersionTwo(file, read.bytes, files) : isWholeDirstateV1(read));
   const findings = whole
     ? []
     : [
@@ -105,6 +129,7 @@ export function damageIn(repository: Repository, files: Files): Finding[] {
           'Move it aside and run "hg debugrebuilddirstate -r" with the revision that was checked out. No file is lost.',
         ),
       ];
+  findings.push(...mergeDamage(hg, files));
   // Other back ends keep the history in other ways.
   if (!base || !requirements.has('store') || !requirements.has('revlogv1') || requirements.has('git'))
     return findings;
