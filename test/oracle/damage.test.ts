@@ -31,6 +31,8 @@ import { cli, must, run, tempDir } from '../support/run';
 import { applyFix, change, inspect, open } from '../support/workspace';
 
 const zero = (file: string) => put(file, '\0'.repeat(statSync(file).size));
+const empty = (file: string) => put(file, '');
+const cutShort = (file: string) => truncateSync(file, statSync(file).size - 3);
 const statusOf = (path: string, options?) => {
   const { code, stdout } = cli(['status', '--json', path], options);
   return { code, dirs: JSON.parse(stdout).controlDirs };
@@ -283,6 +285,30 @@ describe('Git', () => {
     expect([realAccess(root), access(await scanned(root))]).toEqual(['none', 'none']);
   });
 
+  test('a MERGE_HEAD of NUL bytes stops commits, and the command that is printed ends that', async () => {
+    const root = stopAtConflict('merge');
+    git(root, 'add', '.');
+    expect(codes(await inspect(root))).toEqual([]);
+    zero(join(root, '.git/MERGE_HEAD'));
+    const dir = await scanned(root);
+    expect([run('git', ['commit', '-m', 'x'], { cwd: root }).code, access(dir)]).toEqual([128, 'read-only']);
+    must('sh', ['-c', /"(git .*?)"/.exec(dir.findings[0].message)![1]], { cwd: root });
+    git(root, 'commit', '--allow-empty', '-m', 'x');
+    expect(codes(await inspect(root))).toEqual([]);
+  });
+
+  test("another worktree's empty commondir is a warning here, and is mended from here", async () => {
+    const root = makeRepo();
+    const linked = addWorktree(root);
+    put(join(git(linked, 'rev-parse', '--absolute-git-dir').trim(), 'commondir'), '');
+    expect([run('git', ['branch'], { cwd: root }).code, (await inspect(root)).findings]).toMatchObject([
+      128,
+      [{ code: 'damaged-file', severity: 'warning' }],
+    ]);
+    await firstFix(root, 'damaged-file');
+    expect([git(root, 'branch'), works(linked)]).toEqual([expect.stringContaining('* main'), true]);
+  });
+
   test('a damaged file is set aside, not deleted', async () => {
     const root = inGit((dotGit) => put(join(dotGit, 'refs/heads/main'), 'rubbish'))();
     await applyFix(root, (await inspect(root)).findings[0].fixes![0]);
@@ -515,14 +541,33 @@ test.each([
   expect(statusOf(root, options).code).toBe(0);
 });
 
+test.each(['\0\0\0', '[core]\nautocrlf = maybe\n'])(
+  'a file of %j that the user includes for one repository is reported there alone',
+  (content) => {
+    const [root, other, HOME] = [makeRepo(), makeRepo(), tempDir()];
+    const options = { cwd: root, env: { HOME } };
+    put(join(HOME, '.gitconfig'), `[includeIf "gitdir:${root}/"]\npath = work.inc\n`);
+    put(join(HOME, 'work.inc'), '[user]\nname = Work\n');
+    expect(statusOf(root, options).code).toBe(0);
+    put(join(HOME, 'work.inc'), content);
+    expect([run('git', ['status'], options).code, statusOf(other, options).code]).toEqual([128, 0]);
+    expect(statusOf(root, options).dirs).toMatchObject([
+      {
+        verdicts: [{ access: 'none' }],
+        findings: [{ code: 'broken-user-config', file: join(HOME, 'work.inc') }],
+      },
+    ]);
+  },
+);
+
 describe('Bazaar', () => {
   test('what an interrupted brz upgrade leaves is an error, stops a conversion, and is put back', async () => {
     const root = tree('pack-0.92');
     const [before] = tellBreezy([['view', root]]);
     renameSync(join(root, '.bzr/repository'), join(root, '.bzr/repository.backup'));
-    const empty = tempDir();
-    tellBreezy([['brz', 'init', empty]]);
-    renameSync(join(empty, '.bzr/repository'), join(root, '.bzr/repository'));
+    const fresh = tempDir();
+    tellBreezy([['brz', 'init', fresh]]);
+    renameSync(join(fresh, '.bzr/repository'), join(root, '.bzr/repository'));
     const dir = await scanned(root);
     const finding = dir.findings.find(({ code }) => code === 'interrupted-upgrade')!;
     expect([brz('log', root).code, access(dir), finding.message]).toEqual([
@@ -637,15 +682,59 @@ describe('Bazaar', () => {
     },
   );
 
-  test.each(['checkout/dirstate', 'repository/pack-names'])('a damaged %s is an error', async (name) => {
-    const root = tree();
-    zero(join(root, '.bzr', name));
+  test.each([
+    ['2a', 'checkout/dirstate', zero],
+    ['2a', 'checkout/conflicts', empty],
+    ['2a', 'checkout/views', (file) => put(file, '\0\0\0')],
+    ['2a', 'repository/pack-names', zero],
+    ['2a', 'repository/pack-names', cutShort],
+    ['pack-0.92', 'repository/pack-names', cutShort],
+    ['knit', 'branch/revision-history', rmSync],
+    ['knit', 'checkout/inventory', cutShort],
+    ['knit', 'repository/revisions.kndx', zero],
+    ['weave', 'inventory', empty],
+    ['weave', 'inventory.weave', cutShort],
+    ['weave', 'pending-merges', (file) => put(file, '\0\0\0')],
+    ['weave', 'revision-history', zero],
+  ])('in %s, a damaged %s is an error', async (format, name, spoil) => {
+    const root = tree(format);
+    spoil(join(root, '.bzr', name));
     const dir = await scanned(root);
-    expect([brz('commit', '--unchanged', '-m', 'x', root).code > 0, access(dir), codes(dir)]).toEqual([
+    const errors = dir.findings.filter(({ severity }) => severity === 'error');
+    expect([brz('commit', '--unchanged', '-m', 'x', root).code > 0, access(dir), errors]).toMatchObject([
       true,
       'none',
-      ['damaged-file'],
+      [{ code: 'damaged-file', file: join(root, '.bzr', name) }],
     ]);
+  });
+
+  test.each([zero, cutShort])(
+    'damaged tags are an error, but not for what is stacked on them',
+    async (spoil) => {
+      const [root, stacked] = [tree(), join(tempDir(), 'stacked')];
+      tellBreezy([
+        ['brz', 'tag', '-d', root, '-r', 'revid:absent-1', 'v1'],
+        ['brz', 'branch', '--stacked', root, stacked],
+      ]);
+      expect(codes(await inspect(root))).toEqual([]);
+      spoil(join(root, '.bzr/branch/tags'));
+      expect([brz('log', root).code > 0, access(await scanned(root))]).toEqual([true, 'unknown']);
+      expect([brz('log', stacked).code, access(await scanned(stacked))]).toEqual([0, 'read-write']);
+    },
+  );
+
+  test('a list of packs that fills several pages is silent until one is gone', async () => {
+    const root = tree();
+    const file = join(root, '.bzr/repository/pack-names');
+    const script = `import sys, hashlib
+from breezy.bzr.btree_index import BTreeBuilder
+index = BTreeBuilder()
+for n in range(1000): index.add_node((hashlib.md5(b'%d' % n).hexdigest().encode(),), b'1 2 3 4 5')
+open(sys.argv[1], 'wb').write(index.finish().read())`;
+    must(process.env.BREEZY_PYTHON ?? '/usr/bin/python3', ['-c', script, file]);
+    expect([statSync(file).size > 3 * 4096, codes(await inspect(root))]).toEqual([true, []]);
+    truncateSync(file, 2 * 4096);
+    expect(codes(await inspect(root))).toEqual(['damaged-file']);
   });
 
   test('an installed bzr that cannot load our plugin is judged by its version, and converts nothing', () => {
@@ -700,6 +789,9 @@ describe('Mercurial', () => {
     ['dirstate', (file) => put(file, 'short'), 'none'],
     ['store/00changelog.i', (file) => put(file, ''), 'none'],
     ['dirstate', (file) => truncateSync(file, statSync(file).size - 1), 'none'],
+    ['store/00changelog.i', cutShort, 'none'],
+    ['store/00manifest.i', cutShort, 'none'],
+    ['store/phaseroots', cutShort, 'none'],
     ['store/00manifest.i', zero, 'none'],
     ['store/00manifest.i', rmSync, 'none'],
     ['store/phaseroots', zero, 'none'],
@@ -714,6 +806,47 @@ describe('Mercurial', () => {
       expected,
       ['damaged-file'],
       expect.stringMatching(/./),
+    ]);
+  });
+
+  test.each([
+    ['store/obsstore', zero],
+    ['store/obsstore', cutShort],
+    ['merge/state', zero],
+    ['merge/state2', zero],
+  ])('an amended history in mid-merge is silent until its %s is damaged', async (name, spoil) => {
+    const root = repository();
+    put(join(root, '.hg/hgrc'), '[experimental]\nevolution = all\n');
+    const base = hg(root, ['log', '-r.', '-T{node}']);
+    for (const side of ['left', 'right']) {
+      hg(root, ['update', base]);
+      put(join(root, 'both'), side);
+      hg(root, ['commit', '-Am', 'x']);
+    }
+    hg(root, ['commit', '--amend', '-m', 'y']);
+    hg(root, ['merge', '--tool', ':local']);
+    expect(codes(await inspect(root))).toEqual([]);
+    spoil(join(root, '.hg', name));
+    const dir = await scanned(root);
+    expect([run('hg', ['commit', '-m', 'z'], { cwd: root }).code > 0, access(dir), codes(dir)]).toEqual([
+      true,
+      'none',
+      ['damaged-file'],
+    ]);
+  });
+
+  test('a history too large to be inline is silent until its index is cut short', async () => {
+    const root = tempDir();
+    hg(root, ['init']);
+    hg(root, ['debugbuilddag', '+3000']);
+    expect([existsSync(join(root, '.hg/store/00changelog.d')), codes(await inspect(root))]).toEqual([
+      true,
+      [],
+    ]);
+    cutShort(join(root, '.hg/store/00changelog.i'));
+    expect([run('hg', ['log'], { cwd: root }).code, codes(await inspect(root))]).toEqual([
+      255,
+      ['damaged-file'],
     ]);
   });
 

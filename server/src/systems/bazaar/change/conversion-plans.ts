@@ -12,8 +12,7 @@ import { hasArc } from '../catalogue/conversions';
 import { catalogueEntries } from '../catalogue/entries';
 import { BRANCH, KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { NamedFormat } from '../catalogue/named-formats';
-import { DIRSTATE_HEADER } from '../judge/damage';
-import { PACK_NAMES_HEADER } from '../read/storage';
+import { blankFilesOf } from '../judge/damage';
 import { markerPath, type BzrDir } from '../read/bzr-dir';
 import { effectiveFlags } from '../read/format-file';
 import { freeBackupName } from './backup';
@@ -102,18 +101,17 @@ function describeSteps(
   return { lines, oneWay: [...oneWay] };
 }
 
-/** Older formats have no such files, and a preview would take their absence for a fault. */
-function futureFiles(outcome: Expectation[], { files }: Context): { file: string; content: Buffer }[] {
-  const stubs = [
-    ['branch', 'last-revision', '0 null:\n'],
-    ['checkout', 'dirstate', DIRSTATE_HEADER],
-    ['repository', 'pack-names', PACK_NAMES_HEADER],
-  ] as const;
-  return stubs
-    .flatMap(([folder, name, text]) =>
-      outcome
-        .filter(({ file }) => file.endsWith(join(folder, 'format')))
-        .map(({ file }) => ({ file: join(dirname(file), name), content: Buffer.from(text) })),
+/** The files that the client will add, for the preview. */
+function futureFiles(
+  outcome: Expectation[],
+  { shape }: NamedFormat,
+  { files }: Context,
+): { file: string; content: Buffer }[] {
+  return Object.values(shape)
+    .flatMap((marker) =>
+      outcome.flatMap(({ file, marker: text }) =>
+        text === marker.text ? blankFilesOf(marker, dirname(file)) : [],
+      ),
     )
     .filter(({ file }) => files.kind(file) === 'missing');
 }
@@ -176,7 +174,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
         : []),
     ],
     procedure: {
-      outcome: [...outcome, ...futureFiles(outcome, context)],
+      outcome: [...outcome, ...futureFiles(outcome, target, context)],
       touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),
       undo: { kind: 'repair', name: 'undo-conversion', backups },

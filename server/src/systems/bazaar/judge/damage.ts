@@ -4,53 +4,34 @@ import type { Files } from '../../../disk/read';
 import type { Fix, Repair } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { blocking } from '../../shared/findings';
-import { KIND_WORDS, TREE } from '../catalogue/markers';
+import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
-import { OLD_PACK_NAMES_HEADER, PACK_NAMES_HEADER, storageIn, storageOf } from '../read/storage';
+import { storageIn, storageOf } from '../read/storage';
+import { keyFilesOf, PAGE, type KeyFile } from './key-files';
 
 export const UPGRADE_SOURCE = 'repository.backup';
-export const DIRSTATE_HEADER = '#bazaar dirstate flat format 3\n';
-const FIRST_READ = 1024;
+const END = 64;
 
-/** The one file of a component that says where the rest is. */
-interface KeyFile {
-  name: string;
-  headers: string[];
-  ending?: string;
-  advice: string;
-}
-
-const REPAIR_TREE =
-  'Run "brz repair-workingtree --force -r -1". No file is lost, but adds, moves and a pending merge are.';
-const DIRSTATE: KeyFile = {
-  name: 'dirstate',
-  headers: [DIRSTATE_HEADER],
-  ending: '\0\n\0',
-  advice: REPAIR_TREE,
-};
-const PACK_NAMES: KeyFile = {
-  name: 'pack-names',
-  headers: [PACK_NAMES_HEADER, OLD_PACK_NAMES_HEADER],
-  advice: 'Restore the repository from a backup, or branch again from another copy.',
-};
-
-function keyFileOf({ marker, exact }: DirPart): KeyFile | undefined {
-  if (!marker || !exact || marker.providedBy || marker.status === 'retired') return undefined;
-  if (marker.kind === 'working-tree') return marker === TREE.format3 ? undefined : DIRSTATE;
-  return marker.kind === 'repository' && storageOf(marker).endsWith('index') ? PACK_NAMES : undefined;
-}
-
-function faultIn(file: string, { headers, ending }: KeyFile, files: Files): string | undefined {
-  const read = files.readAt(file, 0, FIRST_READ);
+function faultIn(file: string, { blank, start, end, isWhole }: KeyFile, files: Files): string | undefined {
+  const read = files.readAt(file, 0, PAGE);
   // On Windows, a client that has the tree open keeps readers out.
-  if (read.status !== 'ok') return read.status === 'missing' ? 'missing' : undefined;
-  if (!headers.some((header) => read.bytes.toString('latin1', 0, header.length) === header)) return 'damaged';
-  const last =
-    ending && read.size > FIRST_READ ? files.readAt(file, read.size - ending.length, ending.length) : read;
-  return ending && last.status === 'ok' && !last.bytes.toString('latin1').endsWith(ending)
-    ? 'cut short'
-    : undefined;
+  if (read.status !== 'ok') return read.status === 'missing' && blank !== undefined ? 'missing' : undefined;
+  if (!start.test(read.bytes.toString('latin1'))) return 'damaged';
+  const last = end && read.size > PAGE ? files.readAt(file, read.size - END, END) : read;
+  const ends = !end || last.status !== 'ok' || end.test(last.bytes.subarray(-END).toString('latin1'));
+  return ends && isWhole?.(read.bytes, read.size) !== false ? undefined : 'cut short';
+}
+
+function keyFileFinding({ folder, kind }: DirPart, key: KeyFile, files: Files): Finding[] {
+  const file = child(folder, key.name);
+  const fault = faultIn(file, key, files);
+  if (!fault) return [];
+  const reason = `${key.name} is ${fault}`;
+  const effect = key.incidental ? "some of the client's commands" : 'the client';
+  const message = `The ${KIND_WORDS[kind]}'s ${reason}, which stops ${effect}. ${key.advice}`;
+  const access = key.incidental ? 'unknown' : 'none';
+  return [{ ...blocking({ file }, 'damaged-file', reason, message), blocks: { access, reason } }];
 }
 
 /** `brz upgrade` starts with such a copy of `.bzr`. */
@@ -122,15 +103,29 @@ function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
   ];
 }
 
-/** `onlyRead`: the part is merely stacked on. */
+const hasPacks = (marker: Marker): boolean =>
+  marker.kind === 'repository' && storageOf(marker).endsWith('index');
+
+/** `onlyRead`: the part belongs to a branch that is merely stacked on. */
 export function damageIn(part: DirPart, files: Files, onlyRead: boolean): Finding[] {
-  if (part.kind === 'control-dir') return interruptedUpgrade(part, files);
-  const key = keyFileOf(part);
-  if (!key) return [];
-  const file = child(part.folder, key.name);
-  const fault = faultIn(file, key, files);
-  if (!fault) return key === PACK_NAMES && !onlyRead ? lostUploadFolder(part, files) : [];
-  const reason = `${key.name} is ${fault}`;
-  const message = `The ${KIND_WORDS[part.kind]}'s ${reason}, which stops the client. ${key.advice}`;
-  return [blocking({ file }, 'damaged-file', reason, message)];
+  const { kind, marker, exact } = part;
+  const interrupted = kind === 'control-dir' ? interruptedUpgrade(part, files) : [];
+  if (interrupted.length || !marker || !exact) return interrupted;
+  const keys = keyFilesOf(marker).filter(({ incidental }) => !(incidental && onlyRead));
+  const faults = keys.flatMap((key) => keyFileFinding(part, key, files));
+  return keys.length && !faults.length && !onlyRead && hasPacks(marker)
+    ? lostUploadFolder(part, files)
+    : faults;
+}
+
+/** Stand-ins for what the client will make beside a format file, whose absence a preview would take for damage. */
+export function blankFilesOf(marker: Marker, folder: string): { file: string; content: Buffer }[] {
+  const blanks = [
+    ...keyFilesOf(marker),
+    ...(hasPacks(marker) ? [{ name: 'upload', blank: '' }] : []),
+    ...(marker.supports.includes('append-only') ? [{ name: 'last-revision', blank: '0 null:\n' }] : []),
+  ];
+  return blanks.flatMap(({ name, blank }) =>
+    blank === undefined ? [] : { file: child(folder, name), content: Buffer.from(blank) },
+  );
 }

@@ -61,11 +61,13 @@ export function resolvedFindings(
   clients: readonly [Client, ...Client[]],
 ): Finding[] {
   const findings = [...resolved.findings];
-  const written = resolved.branch?.repository;
+  const { branch } = resolved;
+  const onlyRead = (part: DirPart): boolean =>
+    branch?.repository !== undefined && part !== branch.repository && part !== branch.part;
   for (const part of resolved.parts)
     findings.push(
       ...partFindings(part, resolver, clients[0]),
-      ...damageIn(part, resolver.files, written !== undefined && part !== written),
+      ...damageIn(part, resolver.files, onlyRead(part)),
     );
   for (const { part, policy, repository } of resolved.branches) {
     findings.push(

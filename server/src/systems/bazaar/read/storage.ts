@@ -5,8 +5,8 @@ import type { Marker } from '../catalogue/markers';
 /** How a repository keeps its history. Formats of one kind differ only inside the data. */
 export type Storage = 'weave' | 'knit' | 'text index' | 'b-tree index';
 
-export const PACK_NAMES_HEADER = 'B+Tree Graph Index 2\n';
-export const OLD_PACK_NAMES_HEADER = 'Bazaar Graph Index 1\n';
+const PACK_NAMES_HEADER = 'B+Tree Graph Index 2\n';
+const OLD_PACK_NAMES_HEADER = 'Bazaar Graph Index 1\n';
 
 export function storageOf(marker: Marker): Storage {
   if (marker.weave) return 'weave';
