@@ -10,7 +10,7 @@ import { breezySession } from '../support/breezy-session';
 import { put } from '../support/git';
 import { giveAway, misowned } from '../support/owner';
 import { cli, tempDir } from '../support/run';
-import { change, inspect, open } from '../support/workspace';
+import { carryOut, change, inspect, open } from '../support/workspace';
 
 const breezy = breezySession();
 afterAll(breezy.close);
@@ -18,8 +18,8 @@ afterAll(breezy.close);
 /** Our whole procedure runs, but its client is the one Breezy process. */
 async function convert(root: string, to: string) {
   const workspace = await open(root);
-  const { plan } = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to });
-  await plan.procedure!.run(breezy.host);
+  const planned = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to });
+  await carryOut(workspace, planned, () => planned.plan.procedure!.run(breezy.host));
 }
 
 async function busyTree(format: string, root = join(tempDir(), 'tree')) {

@@ -1,4 +1,6 @@
 // The product's own code, in this process: far quicker than the command line for many cases.
+import { expect } from 'vitest';
+import { outcomeOf } from '../../server/src/systems/shared/sequence';
 import { applyChange } from '../../server/src/workspace/change/apply';
 import { planRequest, planSafeFixes, planFix } from '../../server/src/workspace/change/plan';
 import { Workspace } from '../../server/src/workspace/workspace';
@@ -19,20 +21,37 @@ async function entryAt(root: string, targets?: string[]) {
 /** The control directory in `root`, judged for the installed client and the targets. */
 export const inspect = async (root: string, targets?: string[]) => (await entryAt(root, targets)).entry.dir;
 
+const whoOpens = ({ verdicts, knownClients }) => [
+  ...verdicts.map(({ client, access }) => `${client}: ${access}`),
+  ...knownClients.map(({ line, access }) => `newest ${line.title}: ${access}`),
+];
+
+/** A plan says who gains and who loses access, so every change in the tests checks that it came true. */
+export async function carryOut(workspace: Workspace, planned, work = () => applyChange(workspace, planned)) {
+  const outcome = outcomeOf(planned.plan);
+  const preview = outcome.size ? workspace.examine(planned.entry, outcome) : undefined;
+  await work();
+  // Soft, since some callers catch refusals.
+  if (preview)
+    expect
+      .soft(whoOpens(preview), planned.plan.title)
+      .toEqual(whoOpens(workspace.examine(planned.entry, new Map())));
+}
+
 /** Plans and makes a change, consenting to its risks. Returns the plan. */
 export async function change(root: string, request) {
   const { workspace, entry } = await entryAt(root);
   const plan = await planRequest(workspace, entry, request);
-  await applyChange(workspace, plan);
+  await carryOut(workspace, plan);
   return plan;
 }
 
 export async function applyFix(root: string, fix) {
   const { workspace, entry } = await entryAt(root);
-  await applyChange(workspace, await planFix(workspace, entry, fix));
+  await carryOut(workspace, await planFix(workspace, entry, fix));
 }
 
 export async function fixAll(root: string) {
   const { workspace, entry } = await entryAt(root);
-  await applyChange(workspace, planSafeFixes(workspace, entry));
+  await carryOut(workspace, planSafeFixes(workspace, entry));
 }

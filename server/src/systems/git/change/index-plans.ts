@@ -158,8 +158,9 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   requireGit(installed, recipe.since);
 
   const traits = on ? [...index.traits, trait] : index.traits.filter((other) => other !== trait);
-  if (trait === 'index-v4' && !on && flaggedEntries(index.file, hashSize, files).length)
-    traits.push('index-v3');
+  // Version 4 and a shared index both hide the entries that need version 3.
+  const uncovered = !on && (trait === 'index-v4' ? index.file : trait === 'split-index' && index.sharedFile);
+  if (uncovered && flaggedEntries(uncovered, hashSize, files).length) traits.push('index-v3');
   const reach = reachOf(repository, setting && new RegExp(`^the setting ${setting.setting}$`, 'i'));
   refuseLockedIndex(repository);
   return {

@@ -57,8 +57,14 @@ function refuseWhatIsNoRef({ commonDir, reftable }: Repository): void {
     });
 }
 
+/** Once its last extension is gone, Git takes the repository back to version 0. */
+function configWithFiles({ config, format }: Repository): string {
+  const text = removeKey(config.text, 'extensions.refstorage');
+  return format.keys.size > 1 || format.promisors.size ? text : setKey(text, VERSION_KEY, '0');
+}
+
 export function planRefStorage(repository: Repository, to: 'files' | 'reftable', installed: Client): Plan {
-  const { root, config, commonDir, files } = repository;
+  const { root, commonDir, files } = repository;
   const command = ['refs', 'migrate', `--ref-format=${to}`];
 
   if (linkedGitDirs(repository, files).length) {
@@ -69,7 +75,7 @@ export function planRefStorage(repository: Repository, to: 'files' | 'reftable',
   refuseUnknownKeys(repository);
   const { outcome = [], touches } = leaving(
     repository,
-    to === 'files' ? removeKey(config.text, 'extensions.refstorage') : withKey(repository, 'refStorage', to),
+    to === 'files' ? configWithFiles(repository) : withKey(repository, 'refStorage', to),
   );
   // The data has to agree with the config, or the preview would call it a contradiction.
   const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';

@@ -9,7 +9,6 @@ import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { outputOf, runHg } from '../client/run';
-import { DIRSTATE_V2_HEADER } from '../judge/mismatches';
 import { BACKUP } from '../read/interruption';
 import { readRepository, type Repository } from '../read/repository';
 import { guardedRun, type Progress } from './guard';
@@ -46,12 +45,8 @@ function filesAfter(
   const own = [...target].filter((each) => !safe || CATALOGUE.get(each)?.workingCopy);
   const outcome = [{ file: join(hg, 'requires'), content: formatRequires(own) }];
   if (safe) outcome.push({ file: join(base, 'store/requires'), content: storeRequires(target) });
-  if (names.includes('dirstate-v2')) {
-    outcome.push({
-      file: join(hg, 'dirstate'),
-      content: Buffer.from(target.has('dirstate-v2') ? DIRSTATE_V2_HEADER : ''),
-    });
-  }
+  // An empty dirstate agrees with either version.
+  if (names.includes('dirstate-v2')) outcome.push({ file: join(hg, 'dirstate'), content: Buffer.alloc(0) });
   return outcome;
 }
 
