@@ -82,7 +82,7 @@ export function perform(
     }
 
     const progress = process.stderr.isTTY ? showProgress : complain;
-    const outcome = await interruptibly((signal) => applyChange(workspace, change, { signal, progress }));
-    tell(outcome || 'Done.');
+    const remark = await interruptibly((signal) => applyChange(workspace, change, { signal, progress }));
+    tell(`${plan.procedure?.summary ?? 'Done.'} ${remark}`.trim());
   });
 }

@@ -13,7 +13,7 @@ import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
 import { teamTargetChange } from './targets';
-import { UNDO_PREFIX, UndoStack } from './undo-stack';
+import { UndoStack } from './undo-stack';
 
 const MAX_NAMED = 3;
 
@@ -21,13 +21,12 @@ const MAX_NAMED = 3;
 export type CommandParams = ChangeParams | { id: string; safeIn: string };
 
 /** What was done, and where. */
-function accountOf({ entry, plan: { title, parts, edits = [] } }: Change, outcome: string | void): string {
-  if (outcome && !outcome.startsWith('Done')) return outcome;
-  const undone = title.startsWith(UNDO_PREFIX) && title.slice(UNDO_PREFIX.length);
-  const what = undone || (parts ?? [{ title }]).map((part) => lowerFirst(part.title)).join('; ');
+function accountOf({ entry, plan, undoes }: Change): string {
+  const { title, parts = [{ title }], edits = [], procedure } = plan;
+  if (procedure?.summary) return procedure.summary;
+  const what = undoes ?? parts.map((part) => lowerFirst(part.title)).join('; ');
   const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
-  const rest = outcome?.replace(/^Done(\.|, (?:and )?)\s*/, '') ?? '';
-  return `${undone ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : entry.root}: ${what}. ${rest}`.trim();
+  return `${undoes ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : entry.root}: ${what}.`;
 }
 
 /** Every change that the editor asks for, from its plan to its outcome. */
@@ -155,14 +154,14 @@ export class Changes {
     written.push(change);
     return {
       status: 'done',
-      message: accountOf(change, outcome),
+      message: `${accountOf(change)} ${outcome}`.trim(),
       lengthy: procedure !== undefined,
       notice,
     };
   }
 
   /** Returns the procedure's own account of a cancellation. */
-  private async runProcedure(change: Change): Promise<string | void | Refusal> {
+  private async runProcedure(change: Change): Promise<string | Refusal> {
     const { connection, workspace, spellings } = this.session;
     const controller = new AbortController();
     const work = withProgress(connection, inert(spellings.text(change.plan.title)), (report, token) => {

@@ -9,19 +9,17 @@ import type { Entry, Workspace } from '../workspace/workspace';
 
 const DEPTH = 100;
 
-type Reversal = { entry: Entry; title: string } & ({ edits: FileEdit[] } | { request: ChangeRequest });
+type Reversal = { entry: Entry; undoes: string } & ({ edits: FileEdit[] } | { request: ChangeRequest });
 
 /** A change with no way back. It keeps Undo from silently taking an earlier one instead. */
 type Irreversible = { entry: Entry; title: string };
 
-export const UNDO_PREFIX = 'Undo: ';
-
 /** None unless every part can be taken back. */
 function reversalsOf(entry: Entry, plan: Plan): Reversal[] {
   const { edits = [], procedure, parts = [] } = plan;
-  const title = UNDO_PREFIX + lowerFirst(plan.title);
-  if (!procedure) return [{ entry, title, edits: edits.map(reversed).reverse() }];
-  if (parts.length < 2) return procedure.undo ? [{ entry, title, request: procedure.undo }] : [];
+  const undoes = lowerFirst(plan.title);
+  if (!procedure) return [{ entry, undoes, edits: edits.map(reversed).reverse() }];
+  if (parts.length < 2) return procedure.undo ? [{ entry, undoes, request: procedure.undo }] : [];
   const each = parts.map((part) => reversalsOf(entry, part));
   return each.every(({ length }) => length) ? each.flat() : [];
 }
@@ -52,11 +50,12 @@ export class UndoStack {
   }
 
   private async plan(reversal: Reversal): Promise<Change> {
-    const { entry, title } = reversal;
-    if ('edits' in reversal) return { entry, plan: { title, edits: reversal.edits }, ...NO_IMPACT };
+    const { entry, undoes } = reversal;
+    const title = `Undo: ${undoes}`;
+    if ('edits' in reversal) return { entry, plan: { title, edits: reversal.edits }, undoes, ...NO_IMPACT };
     const change = await planRequest(this.workspace, entry, reversal.request);
     // Going back to how things were has no price to ask about.
-    return isEmpty(change) ? change : { ...change, plan: { ...change.plan, title }, costly: false };
+    return isEmpty(change) ? change : { ...change, plan: { ...change.plan, title }, undoes, costly: false };
   }
 
   /** With `step`, only if that is the last one. */

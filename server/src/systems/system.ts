@@ -58,9 +58,11 @@ export interface Plan {
   /** Worth saying once, without blocking. */
   notice?: { id: string; message: string };
   edits?: FileEdit[];
-  /** Work that needs the client, which it runs inside `guarded`. It comes after the edits, and may return a sentence on the outcome. */
+  /** Work that needs the client, which it runs inside `guarded`. It comes after the edits, and may return sentences that follow "Done." */
   procedure?: {
     run(host: ProcedureHost): Promise<string | void>;
+    /** A sentence to say in the place of "Done." It names the directory. */
+    summary?: string;
     /** Marker files as they will be, so that the clients and directories that lose access can be named. */
     outcome?: { file: string; content: Buffer | null }[];
     /** Files that it may rewrite; it is refused while one has unsaved changes. */

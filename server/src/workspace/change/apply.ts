@@ -4,11 +4,11 @@ import { isWithin } from '../../disk/paths';
 import { disk } from '../../disk/read';
 import { judgementOf } from '../../model/access';
 import { messageOf, Refusal, reversed, type FileEdit } from '../../model/change';
-import { clientLabel } from '../../model/client';
+import { clientLabel, type Client } from '../../model/client';
 import type { ConversionDeclaration } from '../../model/declarations';
 import { MARKER_LIMIT } from '../../systems/shared/findings';
 import { TEAM_FILE } from '../config/team';
-import type { Workspace } from '../workspace';
+import type { Entry, Workspace } from '../workspace';
 import { accessCheckOf } from './allow';
 import type { Change } from './plan';
 
@@ -44,23 +44,27 @@ export function checkAllowed(workspace: Workspace, { entry, plan }: Change): voi
   }
 }
 
-/** Makes a change that has been consented to. Returns the procedure's word on the outcome, if it has one. */
+/** Makes a change that has been consented to. Returns what there is to say besides that it is done, perhaps nothing. */
 export async function applyChange(
   workspace: Workspace,
   change: Change,
   options: ApplyOptions = {},
-): Promise<string | void> {
-  const outcome = await carryOut(workspace, change, options);
-  const { entry, allows } = change;
-  if (!allows) return outcome;
+): Promise<string> {
+  const remark = await carryOut(workspace, change, options);
+  return [remark, change.allows && confirmAccess(workspace, change.entry, change.allows)]
+    .filter(Boolean)
+    .join(' ');
+}
+
+/** A sentence on the client that a change was meant to let in, or a Refusal if it did not. */
+function confirmAccess(workspace: Workspace, entry: Entry, client: Client): string {
   const { access, reasons, caveats } = judgementOf(
-    accessCheckOf(entry.system, entry.root, workspace.context(entry)).barriers(allows),
+    accessCheckOf(entry.system, entry.root, workspace.context(entry)).barriers(client),
   );
-  const label = clientLabel(allows);
+  const label = clientLabel(client);
   if (access === 'read-write')
-    return `${outcome || 'Done.'} ${label} now opens it${caveats ? `, but ${caveats.join(', and ')}` : ''}.`;
-  if (access === 'unknown')
-    return `${outcome || 'Done.'} Whether ${label} now opens it is not known: ${reasons.join('; ')}.`;
+    return `${label} now opens it${caveats ? `, but ${caveats.join(', and ')}` : ''}.`;
+  if (access === 'unknown') return `Whether ${label} now opens it is not known: ${reasons.join('; ')}.`;
   throw new Refusal(`The change was made, but ${label} is still held back: ${reasons.join('; ')}.`);
 }
 

@@ -19,6 +19,8 @@ export interface Change extends Impact {
   plan: Plan;
   /** The client that it is meant to let in. */
   allows?: Client;
+  /** The title of the change that it takes back, to stand in a sentence. */
+  undoes?: string;
 }
 
 export function isEmpty({ plan }: Change): boolean {

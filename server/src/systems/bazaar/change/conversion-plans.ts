@@ -174,6 +174,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
         : []),
     ],
     procedure: {
+      summary: `Converted ${root} to ${target.name}.`,
       outcome: [...outcome, ...futureFiles(outcome, target, context)],
       touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),

@@ -41,6 +41,7 @@ function planSwap(
         ]
       : [],
     procedure: {
+      summary: `Restored ${root}.`,
       standalone: true,
       touches: places.map(({ folder }) => join(folder, CONTROL_NAME)),
       run: async () => {
@@ -52,7 +53,7 @@ function planSwap(
             return aside ?? [];
           });
           remove(join(root, JOURNAL_NAME));
-          return kept.length ? `Restored. What it replaced is in ${kept.at(-1)}.` : 'Restored.';
+          return kept.length ? `What it replaced is in ${kept.at(-1)}.` : undefined;
         } catch (error) {
           throw new Refusal(`The backup in ${root} could not be put back: ${causeOf(error)}. It is intact.`);
         }
@@ -114,13 +115,14 @@ export function planAfterUpgrade(root: string, files: Files, restore: boolean): 
       `Make sure that brz upgrade no longer runs.${restore ? ' Commits made since it stopped are only in the repository that is set aside.' : ''}`,
     ],
     procedure: {
+      summary: restore ? `Restored the repository in ${root}.` : undefined,
       standalone: true,
       touches: [fresh],
       async run() {
         refuseWhileBusy();
         if (restore && lstat(fresh)) rename(fresh, aside);
         rename(old, restore ? fresh : aside);
-        return `${restore ? 'Restored' : 'Done'}. Run "brz check" to make sure that it is whole.`;
+        return 'Run "brz check" to make sure that it is whole.';
       },
     },
   };

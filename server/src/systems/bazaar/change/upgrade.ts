@@ -128,5 +128,5 @@ export async function runConversion(
     }
     if (host.signal.aborted) throw new Refusal('Cancelled.');
   });
-  return `Converted ${root} to ${steps.at(-1)?.to.name}. The backup is ${places[0]?.backup}.`;
+  return `The backup is ${places[0]?.backup}.`;
 }

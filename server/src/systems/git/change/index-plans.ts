@@ -182,7 +182,7 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
           throw new Refusal(`Git ran, but did not change whether ${root} uses ${label}.`);
         if (setting) await override(git, host, root, setting);
         if (trait === 'index-v4' && !on && process.env.GIT_INDEX_VERSION === '4')
-          return 'Done, but GIT_INDEX_VERSION in your environment brings version 4 back with the next new index. Unset it.';
+          return 'But GIT_INDEX_VERSION in your environment brings version 4 back with the next new index. Unset it.';
       }),
     },
   };

@@ -144,7 +144,7 @@ async function upgrade(
   const [result, wanted] = [requirementsNow(root, files), spelled(target)];
   if (result !== wanted)
     throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
-  if (!report) return `Done.${kept}`;
+  if (!report) return kept.trim();
   const oldStore = (progress.oldStore = backups.find((backup) =>
     files.existsUnwatched(join(backup, 'store')),
   ));

@@ -51,7 +51,7 @@ export async function verifyAfter(
   const repository = readRepository(root, host.files, CATALOGUE);
   const result = await runHg(host, repository, ['verify'], []).catch(() => undefined);
   if (!result || !(isDamaged(result) || lacksFncacheEntry(result)))
-    return result?.code === 0 ? 'Done, and `hg verify` passes.' : 'Done, but not verified: run `hg verify`.';
+    return result?.code === 0 ? '`hg verify` passes.' : 'It is not verified: run `hg verify`.';
 
   const damage = '`hg verify` finds damage after the switch';
   if (!backup) throw new Refusal(`${damage}. Run it to see what.`);
