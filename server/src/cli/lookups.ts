@@ -174,7 +174,7 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
   const explanations = answers.map(({ system, summary, details, applies, actions }) => ({
     system,
     summary,
-    details,
+    details: details.map((line) => (typeof line === 'string' ? line : line.forTerminal)),
     applies,
     actions: actions.map(({ entry, fix, code }) => ({
       title: fix.title.replace(/…$/, ''),

@@ -3,7 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import spawn from 'cross-spawn';
-import { Refusal } from '../model/change';
+import { NoAnswer, Refusal } from '../model/change';
 import { bestEffort, causeOf } from './errors';
 import { searchPath } from './executable';
 import { STOP_SIGNALS } from './process';
@@ -94,11 +94,11 @@ function run(
       stdio: ['ignore', 'pipe', 'pipe'],
     });
     const output = { stdout: '', stderr: '' };
-    let failure: string | undefined;
+    let failure: Refusal | undefined;
     let grace: NodeJS.Timeout | undefined;
-    const stop = (why: string): void => {
+    const stop = (why: string, Kind = Refusal): void => {
       if (failure) return;
-      failure = why;
+      failure = new Kind(why);
       // Asked first, so that it can release its locks.
       kill(client, 'SIGTERM');
       grace = setTimeout(kill, GRACE_MS, client);
@@ -108,7 +108,7 @@ function run(
     };
     const cancel = (): void => stop('Cancelled.');
     const timer = timeoutMs
-      ? setTimeout(stop, timeoutMs, `${name} gave no answer in ${timeoutMs / 1000} seconds.`)
+      ? setTimeout(stop, timeoutMs, `${name} gave no answer in ${timeoutMs / 1000} seconds.`, NoAnswer)
       : undefined;
     signal?.addEventListener('abort', cancel);
     running.get(cwd)?.add(client);
@@ -125,14 +125,17 @@ function run(
         for (const line of lines) if (line.trim() && !failure) options.onLine(line);
       });
     }
-    client.on('error', (error) => (failure ??= `${executable} cannot be run: ${causeOf(error)}.`));
+    client.on(
+      'error',
+      (error) => (failure ??= new Refusal(`${executable} cannot be run: ${causeOf(error)}.`)),
+    );
     client.on('close', (code, killedBy) => {
       clearTimeout(timer);
       clearTimeout(grace);
       if (failure) kill(client);
       signal?.removeEventListener('abort', cancel);
       running.get(cwd)?.delete(client);
-      if (failure || code === null) reject(new Refusal(failure ?? `${name} was ended by ${killedBy}.`));
+      if (failure || code === null) reject(failure ?? new Refusal(`${name} was ended by ${killedBy}.`));
       else resolve({ code, ...output });
     });
     try {

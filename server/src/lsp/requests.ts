@@ -29,15 +29,13 @@ import { rowsOf } from './rows';
 import type { Session } from './session';
 import { targetChoices } from './targets';
 
-const COMMAND_SENTENCE = /(?:^| )(?:Run|For another)[^.]*"repo-format [^.]*\./;
-
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
   const { connection, workspace, documents, spellings } = session;
 
   const declarationsAt = (path = workspace.folders[0]?.path ?? '/'): Declarations =>
     workspace.configs.teamAt(path).declarations;
-  const shorten = (path: string): string => {
+  const fromFolder = (path: string): string => {
     const folder = workspace.folderOf(path);
     return folder
       ? relative(dirname(spellings.path(folder.path)), spellings.path(path))
@@ -102,7 +100,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       ...others.map(({ root, dir }) => ({
         value: root,
         label: printable(basename(root)),
-        description: printable(`${dir.format} · ${shorten(root)}`),
+        description: printable(`${dir.format} · ${fromFolder(root)}`),
       })),
       ...formats.map(({ name, status }) => ({ value: name, label: name, description: `format · ${status}` })),
     ];
@@ -142,8 +140,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     answersFor(workspace, workspace.entries(), explainError(error, declarationsAt())).map(
       ({ summary, details, actions }) => ({
         summary: printable(summary),
-        // The page has buttons where the command line names a command.
-        details: details.map((line) => shown(line.replace(COMMAND_SENTENCE, ''))).filter(Boolean),
+        details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
         actions: actions.map(({ entry: { id }, fix, code }) => ({
           title: shown(fix.title),
           params: !code && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
@@ -167,7 +164,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     const status = workspace.status();
     const only = params?.id === undefined ? undefined : workspace.entry(params.id)?.dir;
     const dirs = (only ? [only] : status.dirs).map((dir) => ({ ...dir, minimum: usableMinimum(dir) }));
-    return markdownReport({ ...status, dirs }, shorten);
+    return markdownReport({ ...status, dirs }, fromFolder);
   });
 
   session.answer(protocol.DeclareRequest, async (declarations) => {

@@ -58,6 +58,9 @@ export interface RequestFix {
 /** A change that was not made, for a reason that the user can act on. */
 export class Refusal extends Error {}
 
+/** A client ran out of time. */
+export class NoAnswer extends Refusal {}
+
 /** A question that cannot be understood, such as a client or format that nobody knows. */
 export class UsageError extends Error {}
 

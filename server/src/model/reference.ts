@@ -23,11 +23,14 @@ export interface FormatEntry {
   description?: string;
 }
 
+/** A sentence. One that names our command line is left out where there are buttons. */
+export type Detail = string | { forTerminal: string };
+
 export interface Explanation {
   system: string;
   /** One line: what is needed. */
   summary: string;
-  details: string[];
+  details: Detail[];
   /** What is in the way, where the error tells: any one of `features`, or else whatever stops some release of `client`. */
   obstacle?: {
     client?: string;

@@ -3,7 +3,7 @@ import { Refusal, type Fix } from '../model/change';
 import { clientLabel, type Barrier, type Client } from '../model/client';
 import type { Declarations } from '../model/declarations';
 import type { Finding } from '../model/finding';
-import type { Explanation } from '../model/reference';
+import type { Detail, Explanation } from '../model/reference';
 import { SYSTEMS } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
@@ -66,11 +66,12 @@ function wayPast(
   context: Context,
   { feature = '' }: Barrier,
   client?: Client,
-): { said: string[]; fix?: Fix } {
+): { said: Detail[]; fix?: Fix } {
   const allow = client && attempt(() => planAllow(system, dir, client, context));
   const assumed = client?.version
     ? [
-        `The error names no release, so ${clientLabel(client)} is assumed, one of the last that this stops. For another, name it to "repo-format allow".`,
+        `The error names no release, so ${clientLabel(client)} is assumed, one of the last that this stops.`,
+        { forTerminal: 'For another, name it to "repo-format allow".' },
       ]
     : [];
   if (client && typeof allow === 'object' && !doesNothing(allow))
@@ -98,7 +99,7 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   const advice = (stopped && check?.releaseAdvice(stopped)) ?? '';
   const summary = advice && obstacle?.cause ? `${obstacle.cause} ${advice}` : explanation.summary;
   const answer = (
-    said: string[],
+    said: Detail[],
     actions: CheckedExplanation['actions'],
     applies?: boolean,
   ): CheckedExplanation => ({ ...explanation, summary, details: [...details, ...said], applies, actions });
@@ -129,7 +130,10 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
 
   // Version 0 stands for all that is older than the catalogue, and is no release to name.
   const { said, fix } = wayPast(entry, context, barrier, stopped?.version === '0' ? undefined : stopped);
-  const lines = [`${root} has it.`, ...said.map((line) => line.replace(advice, '').trim())];
+  const lines = [
+    `${root} has it.`,
+    ...said.map((line) => (typeof line === 'string' ? line.replace(advice, '').trim() : line)),
+  ];
   if (advice && !obstacle.cause && !fix) lines.push(advice);
   return answer(lines, fix ? [{ entry, fix }] : [], true);
 }

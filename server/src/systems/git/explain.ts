@@ -119,7 +119,7 @@ const indexVersion = (client: string, found = ''): Meaning =>
         'Only 2, 3 and 4 exist, so the index is probably damaged.',
       );
 
-const STATUS = 'Run "repo-format status" there for the cause and its fixes.';
+const STATUS = { forTerminal: 'Run "repo-format status" there for the cause and its fixes.' };
 
 const RULES: ErrorRule[] = [
   [/Expected git repo version <= \d, found (\d+)/, (found) => version('git', found)],

@@ -1,11 +1,11 @@
-import type { Explanation } from '../../model/reference';
+import type { Detail, Explanation } from '../../model/reference';
 
 export type Meaning = Omit<Explanation, 'system'>;
 
 /** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
-export type ErrorRule = [RegExp, string, ...string[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
+export type ErrorRule = [RegExp, string, ...Detail[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
 
-export function meaning(summary: string, ...details: string[]): Meaning {
+export function meaning(summary: string, ...details: Detail[]): Meaning {
   return { summary, details };
 }
 

@@ -1,6 +1,6 @@
 import type { Runner } from '../../../disk/run';
 import type { BazaarAnswer } from '../../../model/answers';
-import { messageOf } from '../../../model/change';
+import { NoAnswer } from '../../../model/change';
 import { releaseOf, type Client } from '../../../model/client';
 import { atLeast } from '../../../model/version';
 import type { ClientAnswer } from '../../system';
@@ -18,9 +18,8 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     return await describe(runner);
   } catch (error) {
     // One that hangs would only hang again.
-    const said = /gave no answer/.test(messageOf(error))
-      ? undefined
-      : await runClient(runner, ['--version']).catch(() => undefined);
+    const said =
+      error instanceof NoAnswer ? undefined : await runClient(runner, ['--version']).catch(() => undefined);
     const version = /^(?:Bazaar \(bzr\)|bzr \(bazaar-ng\)) (\d[\w.]*)/m.exec(said?.stdout ?? '')?.[1];
     if (!version || atLeast(version, FLAGS_SINCE)) throw error;
     return { name: 'bzr', version, answer: {}, dependsOn: [] };
