@@ -1,5 +1,5 @@
 // A broken repository is never called read-write, and an unusual but healthy one is never called broken.
-import { existsSync, readdirSync, renameSync, rmSync, statSync, truncateSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, rmSync, statSync, symlinkSync, truncateSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import {
@@ -557,6 +557,23 @@ test.each(['\0\0\0', '[core]\nautocrlf = maybe\n'])(
         findings: [{ code: 'broken-user-config', file: join(HOME, 'work.inc') }],
       },
     ]);
+  },
+);
+
+test.each([
+  ['../bad', 'gitdir:~/r/'],
+  ['~/missing/../bad', 'gitdir:~/r/'],
+  ['~/bad/', 'gitdir:~/r/'],
+])(
+  'a linked config that seems to include a broken %s under %s is silent, as it is for Git',
+  (path, condition) => {
+    const HOME = tempDir();
+    const options = { cwd: join(HOME, 'r'), env: { HOME } };
+    git(HOME, 'init', '-q', 'r');
+    for (const name of ['bad', '.config/bad']) put(join(HOME, name), '[user');
+    put(join(HOME, 'dotfiles/git/config'), `[includeIf "${condition}"]\npath = ${path}\n`);
+    symlinkSync('../dotfiles/git', join(HOME, '.config/git'));
+    expect([run('git', ['status'], options).code, statusOf('.', options).code]).toEqual([0, 0]);
   },
 );
 

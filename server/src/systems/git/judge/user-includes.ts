@@ -8,7 +8,9 @@ export function brokenUserInclude(repository: Repository, client: Client): Barri
   const { config, files } = repository;
   const fault = client.answer?.git?.conditionalIncludes
     ?.filter(({ file, condition }) => conditionHolds(condition, file, config, repository))
-    .flatMap(({ file, path }) => loadConfig(includedPath(file, path), repository, files, false).findings)
+    .flatMap(
+      ({ file, path }) => loadConfig(includedPath(file, path, files), repository, files, false).findings,
+    )
     .find(({ blocks }) => blocks?.access === 'none');
   if (!fault) return [];
   const { file, span, message } = fault;

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
-import { dirname, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { realPath } from '../../../disk/paths';
 import type { Files, ReadFailure } from '../../../disk/read';
 import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
@@ -66,13 +67,18 @@ export function conditionHolds(condition: string, from: string, main: Config, lo
   const slashes = (path: string): string => path.replaceAll(sep, '/');
   const anchored = pattern
     .replace(/^~(?=\/)/, () => slashes(homedir()))
-    .replace(/^\.(?=\/)/, () => slashes(dirname(from)));
+    .replace(/^\.(?=\/)/, () => slashes(dirname(realPath(from))));
   const glob = /^([a-z]:)?\//i.test(anchored) ? anchored : `**/${anchored}`;
   return matches(slashes(location.gitDir), glob, kind === 'gitdir/i');
 }
 
-export function includedPath(from: string, written: string): string {
-  return resolve(dirname(from), written.replace(/^~(?=\/|$)/, homedir));
+/** Git leaves `..` and a final slash to the system, for which the path can lead elsewhere than it seems to, or nowhere. */
+export function includedPath(from: string, written: string, files: Files): string {
+  const expanded = written.replace(/^~(?=\/|$)/, homedir);
+  if (!/\.\.|\/$/.test(expanded)) return resolve(dirname(from), expanded);
+  const literal = isAbsolute(expanded) ? expanded : dirname(from) + sep + expanded;
+  const plain = join(realPath(dirname(literal)), basename(literal));
+  return files.kind(literal) === files.kind(plain) ? plain : literal;
 }
 
 /** Reads a config and what it includes. Git ignores included format keys, but stops at their faults. */
@@ -107,7 +113,7 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
   const include = (setting: Setting, depth: number): void => {
     const { config, entry } = setting;
     const written = fromByteString(entry.value ?? '');
-    const target = includedPath(config.file, written);
+    const target = includedPath(config.file, written, files);
     if (++followed > MAX_INCLUDES || bytesRead > CONFIG_LIMIT) return pastLimit(setting);
     const other = readConfig(target, files);
     if ('status' in other) {
