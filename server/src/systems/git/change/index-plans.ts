@@ -4,6 +4,7 @@ import { rename } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { escapeRegExp, fromByteString, quote } from '../../../model/text';
+import { atLeast } from '../../../model/version';
 import { freeName } from '../../shared/guard/folder-copy';
 import { nameIn } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
@@ -15,7 +16,7 @@ import { findEntries, flaggedEntries, MAX_FLAGGED, readIndex, sketchIndex } from
 import type { Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { guardedRun, type Reach } from './guard';
-import { override, planOverride, type Override } from './override';
+import { override, planOverride, wouldUndo, type Override } from './override';
 
 /** Windows takes 32,000 characters to a command. */
 const IDS_PER_COMMAND = 400;
@@ -157,7 +158,12 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   if (obstacle) throw new Refusal(obstacle);
   requireGit(installed, recipe.since);
 
-  const traits = on ? [...index.traits, trait] : index.traits.filter((other) => other !== trait);
+  // Git writes the checksum anew, unless it is set to leave that out.
+  const skipHash = overrideFor('skip-hash', RECIPES['skip-hash'], false);
+  const skipsHash =
+    skipHash && atLeast(installed.version, '2.40') && wouldUndo(repository, installed, skipHash);
+  const kept = index.traits.filter((other) => other !== trait && (other !== 'skip-hash' || skipsHash));
+  const traits = on ? [...kept, trait] : kept;
   // Version 4 and a shared index both hide the entries that need version 3.
   const uncovered = !on && (trait === 'index-v4' ? index.file : trait === 'split-index' && index.sharedFile);
   if (uncovered && flaggedEntries(uncovered, hashSize, files).length) traits.push('index-v3');

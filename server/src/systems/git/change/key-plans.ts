@@ -44,7 +44,7 @@ function riskOfVersion(repository: Repository, version: 0 | 1, except?: string):
   if (format.version !== 1) return waking;
   if (repository.promisors.size)
     throw new Refusal('A partial clone needs format version 1. Disable partialClone first.');
-  const names = [...format.keys.keys()].map(printable).join(', ');
+  const names = [...format.keys.keys()].map(printable).join(' or ');
   return listed(
     hasUnpromisedPacks(repository) && `${UNPROMISED} If it still is one, it needs format version 1.`,
     !!names && `Under format version 0, a client that does not know ${names} ignores that and writes anyway.`,

@@ -41,15 +41,19 @@ function overriding({ own, config: shared, commonDir }: Repository, { setting, v
 }
 
 /** For where Git is not run: goes by the repository's settings, and by what the installed Git said of the user's. */
+export function wouldUndo(repository: Repository, installed: Client, override: Override): boolean {
+  const values = new Map(Object.entries(installed.answer?.git?.settings ?? {}));
+  for (const { entry } of [...repository.shared.settings, ...(repository.own?.settings ?? [])])
+    values.set(entry.name, entry.value);
+  return undoes(override, (name) => values.get(name));
+}
+
 export function planOverride(
   repository: Repository,
   installed: Client,
   override: Override,
 ): Plan | undefined {
-  const values = new Map(Object.entries(installed.answer?.git?.settings ?? {}));
-  for (const { entry } of [...repository.shared.settings, ...(repository.own?.settings ?? [])])
-    values.set(entry.name, entry.value);
-  if (!undoes(override, (name) => values.get(name))) return undefined;
+  if (!wouldUndo(repository, installed, override)) return undefined;
   return {
     title: `Set ${override.setting} to ${override.value} here, so that the feature does not come back`,
     edits: [overriding(repository, override)],

@@ -50,6 +50,8 @@ function isDeclared(name: string, { declarations }: Context): boolean {
 }
 
 function unknownName(name: string): Refusal {
+  if (name === 'version-0')
+    return new Refusal('The format version is switched through version-1: disable that for version 0.');
   const meant = nearest(name, [...EXTENSION_NAMES, ...TRAIT_NAMES]);
   const hint = meant
     ? `Did you mean ${meant}?`
