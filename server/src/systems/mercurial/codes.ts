@@ -17,7 +17,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'This hg no longer reads a requirement that older releases wrote.',
     explanation:
-      'A newer hg will not help. Open the repository with a release that reads it, and make a new copy with `hg clone --pull`.',
+      'A newer hg will not help. Open the repository with a release that reads it, and make a new copy with `hg clone --pull`. Keep the old one for its secret changesets, shelves and uncommitted work.',
   },
   'lost-requirement': {
     severity: 'error',

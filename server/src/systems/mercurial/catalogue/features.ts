@@ -1,5 +1,5 @@
 import { atLeast } from '../../../model/version';
-import { SHARE_SAFE, UPGRADE_MARKER, type RequirementInfo } from './requirement';
+import { CLONE_LEAVES, SHARE_SAFE, UPGRADE_MARKER, type RequirementInfo } from './requirement';
 
 type Entry = Omit<RequirementInfo, 'status'>;
 
@@ -12,10 +12,10 @@ const CLONE_FROM_SERVER = 'Clone again from a server that has the whole history.
 // prettier-ignore
 const DEFAULT: Entry[] = [
   { name: 'revlogv1', since: '0.9', survivesUpgrade: true, meaning: 'History is kept in version 1 revlogs.',
-    way: { add: 'Make a new copy with `hg clone --pull OLD NEW`.', remove: 'Leave it: every current hg needs a revlog version.' } },
+    way: { add: `Make a new copy with \`hg clone --pull OLD NEW\`. ${CLONE_LEAVES}`, remove: 'Leave it: every current hg needs a revlog version.' } },
   { name: 'store', since: '0.9.2', setting: ['format.usestore'], survivesUpgrade: true,
     meaning: 'History sits in .hg/store under encoded names.' },
-  { name: 'fncache', since: '1.1', setting: ['format.usefncache'], upgrade: 'add', rewritesHistory: true,
+  { name: 'fncache', since: '1.1', setting: ['format.usefncache'], upgrade: 'add', rewritesHistory: true, needs: 'store',
     meaning: 'Long and reserved file names are encoded, and the store keeps a list of its files.' },
   { name: 'dotencode', since: '1.7', setting: ['format.dotencode'], upgrade: 'add', removableFrom: '7.2', rewritesHistory: true, needs: 'fncache',
     meaning: 'A leading dot or space in a file name is encoded in the store.' },
@@ -25,7 +25,7 @@ const DEFAULT: Entry[] = [
     meaning: 'Delta chains may be scattered through a revlog and are read in pieces.' },
   { name: 'revlog-compression-zstd', since: '5.0', setting: ['format.revlog-compression', 'zstd'], upgrade: 'both', rewritesHistory: true, needsZstd: true,
     meaning: 'History is compressed with zstd instead of zlib.' },
-  { name: SHARE_SAFE, since: '5.7', setting: ['format.use-share-safe'], upgrade: 'both', workingCopy: true,
+  { name: SHARE_SAFE, since: '5.7', setting: ['format.use-share-safe'], upgrade: 'both', workingCopy: true, needs: 'store',
     meaning: 'The store has its own requires file, so shares follow the requirements and configuration of their source.' },
 ];
 

@@ -43,3 +43,7 @@ export interface RequirementInfo {
 export const SHARE_SAFE = 'share-safe';
 export const UPGRADE_MARKER = 'upgradeinprogress';
 export const NEWEST_RELEASE = '7.2';
+
+/** Follows every advice to clone. */
+export const CLONE_LEAVES =
+  'Keep the old one: a clone lacks its secret changesets, shelves, uncommitted work and settings, and may make its drafts public.';

@@ -5,7 +5,7 @@ import type { ControlDir } from '../../../model/control-dir';
 import { quote } from '../../../model/text';
 import type { Context, Plan, System } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { CLONE_LEAVES, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { checkWorkable, outputOf, runHg } from '../client/run';
 import { knownNames } from '../judge/inspect';
 import { isOn, lookup, supportGap } from '../judge/support';
@@ -58,7 +58,7 @@ function infoOf(repository: Repository, name: string): RequirementInfo {
   if (info) return info;
   if (repository.requirements.has(name)) {
     throw new Refusal(
-      `Deleting ${quote(name)} would let hg misread the data. With the hg or extension that wrote it, make a new copy: \`hg clone --pull OLD NEW\`.`,
+      `Deleting ${quote(name)} would let hg misread the data. With the hg or extension that wrote it, make a new copy: \`hg clone --pull OLD NEW\`. ${CLONE_LEAVES}`,
     );
   }
   const meant = misspellingOf(name);

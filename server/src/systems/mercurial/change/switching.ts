@@ -2,7 +2,7 @@ import { clientLabel, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { CATALOGUE, goesWith } from '../catalogue/features';
-import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { CLONE_LEAVES, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import type { Repository } from '../read/repository';
 
 // What `hg debugupgraderepo` can switch, and the way for all else.
@@ -36,7 +36,7 @@ export function manualSteps(
   if (info.status === 'retired') {
     return on
       ? 'No current hg writes it.'
-      : 'With an hg that opens the repository, make a new copy: `hg clone --pull OLD NEW`.';
+      : `With an hg that opens the repository, make a new copy: \`hg clone --pull OLD NEW\`. ${CLONE_LEAVES}`;
   }
   if (on && !info.setting) return 'Only a new repository can have it: see `hg help config.format`.';
   const names = switched(present, info, on);
@@ -44,7 +44,14 @@ export function manualSteps(
     if (!on && goesWith(info, name)) names.delete(name);
     if (!on && (needs === info.name || (extension && extension === info.extension))) names.delete(name);
   }
-  return `Make a new copy with \`hg clone --pull ${cloneOptions(names)}OLD NEW\`.`;
+  for (let needed = on ? info.needs : undefined; needed; needed = CATALOGUE.get(needed)?.needs)
+    names.add(needed);
+  const slowPaths = [...names].flatMap((name) => CATALOGUE.get(name)?.slowPath ?? []);
+  return [
+    `Make a new copy with \`hg clone --pull ${cloneOptions(names)}OLD NEW\`.`,
+    ...slowPaths.map((setting) => `An hg without Rust needs ${setting}=allow in the copy's hgrc too.`),
+    CLONE_LEAVES,
+  ].join(' ');
 }
 
 const reached = (client: Client | undefined, since?: string): boolean =>

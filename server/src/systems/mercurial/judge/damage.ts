@@ -69,7 +69,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
       damaged(
         child(store, 'phaseroots'),
         'has a line that hg cannot read',
-        'Move it aside; every commit then counts as public until you run "hg phase --force --draft".',
+        'Move it aside; every commit then counts as public until you run "hg phase --force --draft -r" with the first one that you have not pushed.',
       ),
     );
   const last = size ? files.readAt(child(store, 'fncache'), size - 1, 1) : undefined;
@@ -98,7 +98,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
 function mergeDamage(hg: string, files: Files): Finding[] {
   const folder = child(hg, 'merge');
   if (files.kind(folder) !== 'directory') return [];
-  const advice = `Move ${folder} aside. No file is lost, but hg forgets which conflicts are unresolved.`;
+  const advice = `Move ${folder} aside. No file is lost, but hg forgets the conflicts: look for their markers before you commit.`;
   return ['state', 'state2']
     .map((name) => child(folder, name))
     .filter((file) => startOf(file, 1, files)?.bytes[0] === 0)

@@ -4,7 +4,7 @@ import { compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { readConfig } from '../read/config';
-import { readRepository, type Repository } from '../read/repository';
+import { missingFromShare, readRepository, type Repository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
 import { barriersFor } from './barriers';
 import { componentsOf, describeFormat } from './components';
@@ -70,8 +70,9 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
     barriers: (client) => barriersFor(repository, config.settings, client, context),
     wouldLockOut: (name, client) => supportGap(name, client, config.settings)?.certain ?? false,
-    profile: repository.mismatch
-      ? undefined
-      : JSON.stringify([...repository.requirements.keys(), ...config.settings]),
+    profile:
+      repository.mismatch || missingFromShare(repository).size
+        ? undefined
+        : JSON.stringify([...repository.requirements.keys(), ...config.settings]),
   };
 }

@@ -7,7 +7,7 @@ import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
 import { addNames, editLines, replaceLine } from '../change/requires-edit';
-import { ownerOf, type Repository } from '../read/repository';
+import { missingFromShare, ownerOf, type Repository } from '../read/repository';
 import { misspellingOf, namesIn, type RequiresFile } from '../read/requires-file';
 
 // Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.
@@ -139,16 +139,8 @@ function dirstateContradiction(repository: Repository, own: RequiresFile, files:
   ];
 }
 
-/** A share without share-safe has a copy of its source's requirements, which nothing keeps current. */
-function outdatedCopy({ source, mismatch, requirements }: Repository, own: RequiresFile): Finding[] {
-  if (!source || mismatch || requirements.has(SHARE_SAFE)) return [];
-  const absent = [...new Set(namesIn(source))].filter(
-    (name) =>
-      CATALOGUE.has(name) &&
-      !CATALOGUE.get(name)?.workingCopy &&
-      CATALOGUE.get(name)?.status !== 'retired' &&
-      !requirements.has(name),
-  );
+function outdatedCopy(repository: Repository, own: RequiresFile): Finding[] {
+  const absent = [...missingFromShare(repository).keys()];
   if (!absent.length) return [];
   const names = absent.join(', ');
   return [

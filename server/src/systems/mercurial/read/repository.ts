@@ -45,6 +45,18 @@ export interface Repository {
   findings: Finding[];
 }
 
+/** What the source requires and a share without share-safe does not: it has a copy of the list, which nothing keeps current. */
+export function missingFromShare({ source, mismatch, requirements }: Repository): Map<string, Listing> {
+  if (!source || mismatch || requirements.has(SHARE_SAFE)) return new Map();
+  return new Map(
+    source.lines.flatMap((line) => {
+      const info = CATALOGUE.get(line.name ?? '');
+      const missing = info && !info.workingCopy && info.status !== 'retired' && !requirements.has(info.name);
+      return missing ? [[info.name, { requires: source, line }]] : [];
+    }),
+  );
+}
+
 /** The root of the source, when the folder `within` is the source's. */
 export function ownerOf(repository: Repository, within: string): string | undefined {
   return within === repository.hg ? undefined : dirname(within);
