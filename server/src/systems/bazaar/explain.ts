@@ -79,7 +79,7 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
   const line = markerLine(marker);
   const at = error.toLowerCase().indexOf(line.toLowerCase());
   const [before, after] = [error.slice(0, at), error.slice(at + line.length)];
-  const identity = `This is the marker of ${markerTitle(marker)}${usedBy.length ? `, part of ${usedBy.join(', ')}` : ''}.`;
+  const identity = `This is the marker of ${markerTitle(marker)}${usedBy.length ? `, which is used by ${new Intl.ListFormat('en-GB').format(usedBy)}` : ''}.`;
   const quoted = /['"]$/.test(before);
   const damage: [boolean, string][] = [
     [

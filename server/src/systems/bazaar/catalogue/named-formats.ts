@@ -55,6 +55,21 @@ export const NAMED_FORMATS: readonly NamedFormat[] = [
   named('development-subtree', 'experimental', REPOSITORY.development8, BRANCH.format8, TREE.format6),
 ];
 
+/** A deprecated format can be one that never left that stage. */
+export function isExperimental({ status, shape }: NamedFormat): boolean {
+  return [{ status }, ...Object.values(shape)].some((each) => each?.status === 'experimental');
+}
+
+/** The newest format whose repositories can be stacked on, or under, one with this marker. */
+export function formatStackingWith({ serializer }: Marker): NamedFormat | undefined {
+  return NAMED_FORMATS.findLast(
+    (format) =>
+      !isExperimental(format) &&
+      format.shape.repository?.serializer === serializer &&
+      format.shape.repository?.supports.includes('stacking'),
+  );
+}
+
 /** Whether every component of the shape has the format's marker. */
 export function fits(shape: Shape, format: NamedFormat): boolean {
   return Object.values(shape).every((marker) => !marker || format.shape[marker.kind] === marker);

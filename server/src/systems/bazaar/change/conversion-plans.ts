@@ -11,7 +11,7 @@ import type { Catalogue } from '../catalogue';
 import { hasArc } from '../catalogue/conversions';
 import { catalogueEntries } from '../catalogue/entries';
 import { BRANCH, KIND_WORDS, type Marker } from '../catalogue/markers';
-import type { NamedFormat } from '../catalogue/named-formats';
+import { isExperimental, type NamedFormat } from '../catalogue/named-formats';
 import { blankFilesOf } from '../judge/damage';
 import { markerPath, type BzrDir } from '../read/bzr-dir';
 import { effectiveFlags } from '../read/format-file';
@@ -169,9 +169,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
             `There is no conversion back for the ${new Intl.ListFormat('en-GB').format(oneWay)}. Only the backup keeps the old format.`,
           ]
         : []),
-      ...(target.status === 'experimental'
-        ? [`${target.name} is experimental; a later release may not open it.`]
-        : []),
+      ...(isExperimental(target) ? [`${target.name} is experimental; a later release may not open it.`] : []),
     ],
     procedure: {
       summary: `Converted ${root} to ${target.name}.`,

@@ -1,12 +1,12 @@
 import type { SystemRequest } from '../../../model/change';
 import { joined, planInTurn } from '../../shared/sequence';
 import type { Plan, System } from '../../system';
-import type { NamedFormat } from '../catalogue/named-formats';
+import { isExperimental, type NamedFormat } from '../catalogue/named-formats';
 import { effectiveFlags } from '../read/format-file';
 import { readDirectory } from '../read/repository';
 import { plan } from './plan';
 
-/** Flags are made optional or else dropped. For a marker in the way, the nearest format comes first. */
+/** Flags are made optional or else dropped. For a marker in the way, the default format comes first, then the nearest. */
 export const waysPast: System['waysPast'] = (dir, barriers, context) => {
   const { members, resolver } = readDirectory(dir.root, context);
   const flags = members.flatMap(({ id: component, part }) =>
@@ -21,12 +21,12 @@ export const waysPast: System['waysPast'] = (dir, barriers, context) => {
     flags.map((flag) => ({ kind: 'disable', ...flag })),
   ];
 
-  const distance = ({ shape }: NamedFormat): number =>
-    members.filter(({ part }) => shape[part.kind] !== part.marker).length;
+  const distance = ({ shape, status }: NamedFormat): number =>
+    status === 'default' ? 0 : members.filter(({ part }) => shape[part.kind] !== part.marker).length;
   const formats = resolver.catalogue.formats
     .filter(({ status, declared }) => status !== 'experimental' && !declared)
     .reverse()
-    .sort((a, b) => distance(a) - distance(b));
+    .sort((a, b) => +isExperimental(a) - +isExperimental(b) || distance(a) - distance(b));
   const conversions: SystemRequest[][] =
     barriers.length > flags.length ? formats.map(({ name }) => [{ kind: 'convert', to: name }]) : [[]];
 

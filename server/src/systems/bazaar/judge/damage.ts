@@ -28,8 +28,7 @@ function keyFileFinding({ folder, kind }: DirPart, key: KeyFile, files: Files): 
   const fault = faultIn(file, key, files);
   if (!fault) return [];
   const reason = `${key.name} is ${fault}`;
-  const effect = key.incidental ? "some of the client's commands" : 'the client';
-  const message = `The ${KIND_WORDS[kind]}'s ${reason}, which stops ${effect}. ${key.advice}`;
+  const message = `The ${KIND_WORDS[kind]}'s ${reason}, so the client cannot use it. ${key.advice}`;
   const access = key.incidental ? 'unknown' : 'none';
   return [{ ...blocking({ file }, 'damaged-file', reason, message), blocks: { access, reason } }];
 }

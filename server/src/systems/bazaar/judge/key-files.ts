@@ -42,14 +42,15 @@ const DIRSTATE: KeyFile = {
   start: /^#bazaar dirstate flat format 3\n/,
   end: /\0\n\0$/,
   advice:
-    'Run "brz repair-workingtree --force -r -1". No file is lost, but adds, moves and a pending merge are.',
+    'Run "brz repair-workingtree --force -r -1". No file is lost, but adds, moves and a pending merge are. If the branch has no commits yet, make it anew.',
 };
 const INVENTORY: KeyFile = {
   name: 'inventory',
   blank: '<inventory></inventory>\n',
   start: /^\s*<[?a-z]/,
   end: /(<\/inventory>|<inventory[^<>]*\/>)\s*$/,
-  advice: 'Restore it from a backup, or branch from here and copy your files over.',
+  advice:
+    'Restore it from a backup, or run "brz init" in a new folder, pull from here, and copy your files over.',
 };
 const CONFLICTS: KeyFile = {
   name: 'conflicts',
@@ -64,7 +65,8 @@ const VIEWS: KeyFile = {
 const PENDING_MERGES: KeyFile = {
   name: 'pending-merges',
   start: NO_NUL,
-  advice: 'Empty it. No file is lost, but a pending merge is.',
+  advice:
+    'Empty it before any commit, which could damage the history. No file is lost, but a pending merge is.',
 };
 const REVISION_HISTORY: KeyFile = { name: 'revision-history', blank: '', start: NO_NUL, advice: RESTORE };
 const TAGS: KeyFile = {
@@ -72,7 +74,7 @@ const TAGS: KeyFile = {
   start: /^(d|$)/,
   end: /(^|e)$/,
   incidental: true,
-  advice: 'Restore it from a backup, or move it aside and pull the tags from another copy.',
+  advice: 'Restore it from a backup, or empty it and pull the tags from another copy.',
 };
 // A preview of a conversion sees the old index under the new marker, so either kind will do.
 const PACK_NAMES: KeyFile = {

@@ -47,12 +47,18 @@ export function masterBarriers(
   if (!bound || !master || resolveLocation(master.value, part.dir.root).kind === 'remote') return () => [];
   const resolved = resolver.resolveAt(master, part.dir.root);
   const name = `the bound branch ${quote(master.value)}`;
-  const barrier = (code: string, severity: 'error' | 'warning', reason: string, advice: string): Barrier => ({
+  const barrier = (
+    code: string,
+    severity: 'error' | 'warning',
+    reason: string,
+    advice: string,
+    effect = 'Commits here are refused',
+  ): Barrier => ({
     access: 'read-only',
     reason,
     file: master.file,
     span: master.span,
-    report: { code, severity, message: `Commits here are refused: ${reason}. ${advice}` },
+    report: { code, severity, message: `${effect}: ${reason}. ${advice}` },
     fixes: policy.modern
       ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root }]
       : [],
@@ -88,6 +94,7 @@ export function masterBarriers(
       'warning',
       reason,
       `Convert ${older.dir.root} too, or unbind.`,
+      older === theirs ? undefined : 'Updates and commits here fail once the master has a new revision',
     );
     const convert = {
       ...upgradeFix(older),

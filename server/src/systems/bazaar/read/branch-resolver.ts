@@ -7,8 +7,9 @@ import { detectEncoding, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import type { Context } from '../../system';
 import { catalogueFor, type Catalogue } from '../catalogue';
-import { canStack } from '../catalogue/interchange';
+import { canStack, transferBetween } from '../catalogue/interchange';
 import { BRANCH, markerTitle } from '../catalogue/markers';
+import { DEFAULT_FORMAT, formatStackingWith } from '../catalogue/named-formats';
 import { BzrDir, present, type DirPart } from './bzr-dir';
 import { resolveLocation } from './location';
 import { readPolicy, type Fact, type Policy } from './policy';
@@ -147,12 +148,12 @@ export class BranchResolver {
       own.supports.includes('stacking') && base
         ? `${markerTitle(own)} cannot be stacked on ${markerTitle(base)}`
         : `${markerTitle(own)} cannot be stacked`;
+    // The one that is behind takes the other's kind of format.
+    const baseIsBehind = own.serializer === 'chk' || transferBetween(own, base).possible === false;
+    const [behind, ahead] = baseIsBehind ? [fallback, own] : [repository, base];
+    const to = ((ahead && formatStackingWith(ahead)) ?? DEFAULT_FORMAT).name;
     const fixes: Fix[] = [
-      {
-        title: 'Convert to 2a…',
-        request: { kind: 'convert', to: '2a' },
-        root: (own.serializer === 'chk' ? fallback : repository)?.dir.root,
-      },
+      { title: `Convert to ${to}…`, request: { kind: 'convert', to }, root: behind?.dir.root },
     ];
     resolved.findings.push({
       ...dangling(location, reason, 'Convert both to the same format.', fixes),
