@@ -1,5 +1,3 @@
-import { dirname } from 'node:path';
-import { isWithin, realPath } from '../disk/paths';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
 import { quote } from '../model/text';
@@ -14,9 +12,6 @@ interface Target {
   client?: string[];
   system?: string;
 }
-
-/** How far around a directory a conversion looks for others that it would affect. */
-const NEIGHBOURHOOD = { maxDepth: 3, maxFolders: 20_000 };
 
 async function entriesAt(
   path = '.',
@@ -104,20 +99,16 @@ export async function convert(
   path: string | undefined,
   options: Target & Consent & { to?: string },
 ): Promise<ExitCode> {
-  const { workspace: first, entries } = await entriesAt(path, options);
-  const wanted = entries.find(({ system }) => system.namedFormats);
-  if (!wanted)
+  const { workspace, entries } = await entriesAt(path, options);
+  const entry = entries.find(({ system }) => system.namedFormats);
+  if (!entry)
     throw new (options.to === undefined ? UsageError : Refusal)(
       `${entries[0].system.title} has no named formats. Change its features with enable and disable.`,
     );
 
   const { to } = options;
-  if (to === undefined) throw new UsageError(missingFormat(first, wanted));
+  if (to === undefined) throw new UsageError(missingFormat(workspace, entry));
 
-  const here = realPath('.');
-  const around = isWithin(dirname(wanted.root), here) ? here : dirname(wanted.root);
-  const workspace = await openPaths([wanted.root, around], { client: options.client, ...NEIGHBOURHOOD });
-  const entry = workspace.entry(wanted.id) ?? wanted;
   await perform(workspace, () => planRequest(workspace, entry, { kind: 'convert', to }), options, '--yes');
   return EXIT.done;
 }

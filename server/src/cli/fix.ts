@@ -79,6 +79,7 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
       if (!fixed.size && !refusals.length) say('Nothing to fix safely.');
     }
     after.notices.forEach(complain);
+    if (dryRun && fixed.size) say('As it would be afterwards:');
     write(problemsText(after) + summaryText(after));
   }
   return refusals.length ? EXIT.found : exitCodeOf(after);

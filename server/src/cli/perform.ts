@@ -3,6 +3,7 @@ import { Refusal } from '../model/change';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
 import { isEmpty, type Change } from '../workspace/change/plan';
 import type { Workspace } from '../workspace/workspace';
+import { withNeighbours } from './neighbours';
 import { complain, confirm, say, shortPath, showProgress, type Style } from './terminal';
 
 export interface Consent {
@@ -43,7 +44,7 @@ export function perform(
   };
 
   return retryingStale(async () => {
-    const change = await makeChange();
+    const change = await withNeighbours(await makeChange());
     const { plan, lockouts, sideEffects, losses, costly, gains } = change;
     if (isEmpty(change)) return tell(`${plan.title}.`);
     checkAllowed(workspace, change);

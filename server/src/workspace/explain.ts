@@ -105,13 +105,15 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   ): CheckedExplanation => ({ ...explanation, summary, details: [...details, ...said], applies, actions });
 
   // An error that names a feature is not explained by a problem with another.
-  const concerns = ({ message, blocks }: Finding): boolean =>
-    !obstacle?.features.length ||
-    Boolean(barrier && blocks) ||
-    obstacle.features.some((name) => message.toLowerCase().includes(name.toLowerCase()));
+  const names = ({ message }: Finding): boolean =>
+    Boolean(obstacle?.features.some((name) => message.toLowerCase().includes(name.toLowerCase())));
+  const concerns = (finding: Finding): boolean =>
+    finding.severity === 'error'
+      ? !obstacle?.features.length || Boolean(barrier && finding.blocks) || names(finding)
+      : // A checkout is only warned of what its master has.
+        !barrier?.feature && finding.severity === 'warning' && names(finding);
   const errors = dir.findings.filter(
-    (finding) =>
-      (finding.severity === 'error' && !finding.client && concerns(finding)) || codes.includes(finding.code),
+    (finding) => (!finding.client && concerns(finding)) || codes.includes(finding.code),
   );
   const fixes = errors.flatMap(({ code, fixes: own = [] }) => own.map((fix) => ({ entry, fix, code })));
   const found = errors.map(({ message }) => `In ${root}: ${message}`);

@@ -73,6 +73,11 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
     ]);
     return { ...best, title: `Allow ${label}`, steps, parts: partsOf(best) };
   }
+  // Such an obstacle lies in another directory, and has its own ways out.
+  const elsewhere = barriers.find(
+    ({ feature, fixes, report }) => !feature && fixes?.length && report,
+  )?.report;
+  if (elsewhere) throw new Refusal(`${label} is held back in ${dir.root}. ${elsewhere.message}`);
   const state =
     access === 'unknown'
       ? `Whether ${label} opens ${dir.root} is not known`

@@ -51,6 +51,8 @@ function letIn(now: ControlDir, then: ControlDir): string[] {
   return now.knownClients.flatMap(({ line, access, lockedOut, closed }, index) => {
     const left = then.knownClients[index];
     if (!lockedOut || !left || left.closed.length >= closed.length) return [];
+    // Only a preview of the next release gets in.
+    if (left.access === 'none' && left.since) return `${line.title} ${left.since}`;
     const who = access === 'none' && left.access !== 'none' ? line.title : `older ${line.title} releases`;
     return left.lockedOut && left.since ? `${who} (back to ${left.since})` : who;
   });
@@ -95,11 +97,12 @@ export function previewImpact(workspace: Workspace, entry: Entry, plan: Plan): I
   const lostAccess: string[] = [];
   const lostInterchange: string[] = [];
   const transfer = plan.procedure && entry.system.transfer;
+  // These two can reach a directory that shares no component with this one, such as a bound branch.
+  const reachesFar = Boolean(transfer) || lockouts.length > 0;
 
   for (const other of workspace.entries()) {
     if (other.system !== entry.system || other.root === entry.root) continue;
-    // Only a conversion can reach a directory that shares no file with this one.
-    if (!transfer && !other.dir.components.some(({ file }) => overlay.has(file))) continue;
+    if (!reachesFar && !other.dir.components.some(({ file }) => overlay.has(file))) continue;
 
     const otherAfter = workspace.examine(other, overlay);
     const losses = lockoutsBetween(other.dir, otherAfter);

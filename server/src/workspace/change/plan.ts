@@ -1,12 +1,13 @@
 import { realPath } from '../../disk/paths';
 import type { Overlay } from '../../disk/read';
+import { isHeldBack } from '../../model/access';
 import { Refusal, type ChangeRequest, type EditFix, type FileEdit, type Fix } from '../../model/change';
 import { specOf, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { plural } from '../../model/text';
 import { doesNothing } from '../../systems/shared/sequence';
 import type { Plan } from '../../systems/system';
-import { resolveTarget } from '../clients/targets';
+import { resolveTarget, splitTarget } from '../clients/targets';
 import { candidateId, type Candidate, type Entry, type Workspace } from '../workspace';
 import { planAllow } from './allow';
 import { NO_IMPACT, previewImpact, type Impact } from './impact';
@@ -55,16 +56,24 @@ function planBreakLock({ system, dir }: Entry, path: string): Plan {
   };
 }
 
-/** A tool that is detected here means the releases that the project may use. Nothing for a client of another system. */
-export function clientNamed(
-  workspace: Workspace,
-  { system, root, folder, dir }: Entry,
-  spec: string,
-): Client | undefined {
-  const detected = dir.detected.find(({ client }) => specOf(client) === spec.toLowerCase())?.client;
+/**
+ * A tool that is detected here means the releases that the project may use. A bare name means the installed or
+ * detected release if that one is held back, and else the newest. Nothing for a client of another system.
+ */
+export function clientNamed(workspace: Workspace, entry: Entry, spec: string): Client | undefined {
+  const { system, root, folder, dir } = entry;
   const { clients } = workspace.configs.teamFor(root, folder);
-  if (detected && !clients.some(({ name }) => name === detected.name)) return detected;
-  return resolveTarget(spec, clients).find((client) => client.system === system.id);
+  const named = resolveTarget(spec, clients).find((client) => client.system === system.id);
+  if (!named || named.declared) return named;
+  const detected = dir.detected.find(({ client }) => specOf(client) === spec.toLowerCase());
+  if (detected) return detected.client;
+  if (splitTarget(spec)[1] !== undefined) return named;
+  const [installed] = workspace.context(entry).clients;
+  const inUse = [
+    ...dir.verdicts.slice(0, 1).map(({ access }) => ({ access, client: installed })),
+    ...dir.detected,
+  ];
+  return inUse.find((each) => each.client.name === named.name && isHeldBack(each))?.client ?? named;
 }
 
 /** Plans from the disk as it is now. */

@@ -1,0 +1,132 @@
+// What a plan or a refusal says is true, whichever command or path it comes from.
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { append, brz, markerFile, tellBreezy, tree } from '../support/bazaar';
+import { addSubmodule, addWorktree, configOf, git, makeRepo, put, V1 } from '../support/git';
+import { hg, repository } from '../support/mercurial';
+import { cli, must, run, tempDir } from '../support/run';
+
+const said = (...args: string[]) => {
+  const { stdout, stderr } = cli(args);
+  return stdout + stderr;
+};
+
+/** A tree, and another made from it by a brz command. */
+function pair(format: string, ...command: string[]) {
+  const base = tempDir();
+  const roots = [tree(format, join(base, 'first')), join(base, 'second')];
+  tellBreezy([['brz', ...command, ...roots]]);
+  return roots;
+}
+
+describe('neighbours', () => {
+  test.each([
+    ['convert', '--to', '2a'],
+    ['fix', '--code', 'deprecated-format'],
+  ])('%s names the stacked branch that it breaks', (...args) => {
+    const [base, stacked] = pair('1.9', 'branch', '--stacked');
+    expect(said(...args, base, '--dry-run')).toContain(`will no longer open ${stacked}:`);
+  });
+
+  test('a required flag names the checkout that can no longer commit', () => {
+    const [master, checkout] = pair('2a', 'checkout');
+    expect(said('enable', 'x', master, '--necessity', 'required')).toContain(
+      `no longer write to ${checkout}:`,
+    );
+    expect(brz('commit', '--unchanged', '-m', 'x', checkout).code).toBe(3);
+  });
+
+  test("a worktree's switch names the main tree's target, and needs no flag for it", () => {
+    const root = makeRepo();
+    const linked = addWorktree(root);
+    put(join(root, '.repo-format.json'), '{ "targets": ["cargo@1.80"] }');
+    expect(cli(['enable', 'worktreeConfig', linked, '--necessity', 'required'])).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(new RegExp(`cargo 1.80.* will no longer open ${root}:`)),
+    });
+  });
+});
+
+describe('allow', () => {
+  test('a bare name means the installed client while that is locked out', () => {
+    const root = makeRepo();
+    put(configOf(root), `${V1}[extensions]\nunheardOf = true\n`);
+    const installed = /\d+\.\d+\.\d+/.exec(git(tempDir(), '--version'))![0];
+    expect(said('allow', 'git', root, '--force')).toContain(`git ${installed} now opens it`);
+    expect(run('git', ['status'], { cwd: root }).code).toBe(0);
+  });
+
+  test('a bare name means the detected release while that is locked out', () => {
+    const root = makeRepo();
+    put(join(root, 'app.csproj'), '<Project Sdk="Microsoft.NET.Sdk"></Project>');
+    put(join(root, 'global.json'), '{ "sdk": { "version": "8.0.100", "rollForward": "disable" } }');
+    put(configOf(root), `${V1}[extensions]\nrelativeWorktrees = true\n`);
+    expect(said('allow', 'dotnet', root, '--dry-run')).toMatch(/dotnet 8\.0\.100/);
+  });
+
+  test('a checkout of a 2a master goes to 2a, and to no experimental format', () => {
+    const [master, checkout] = pair('pack-0.92', 'checkout');
+    tellBreezy([['brz', 'upgrade', master]]);
+    expect(said('allow', 'brz', checkout, '--force')).toContain('from pack-0.92 to 2a');
+    expect(brz('commit', '--unchanged', '-m', 'x', checkout).code).toBe(0);
+  });
+
+  test('an obstacle in the master is named, with its way out', () => {
+    const [master, checkout] = pair('pack-0.92', 'checkout');
+    tellBreezy([['brz', 'upgrade', checkout]]);
+    expect(said('allow', 'brz', checkout)).toContain(`Convert ${master} too`);
+  });
+
+  test('a share is judged by what its source has come to require', () => {
+    const [source, share] = [
+      repository(['format.use-share-safe=no', 'format.revlog-compression=zlib', 'format.sparse-revlog=no']),
+      join(tempDir(), 'share'),
+    ];
+    hg(source, ['--config', 'extensions.share=', 'share', source, share]);
+    const access = () =>
+      JSON.parse(cli(['status', '--json', share, '--client', 'hg@4.5']).stdout).controlDirs[0].verdicts[1]
+        .access;
+    expect(access()).toBe('read-write');
+    expect(cli(['enable', 'revlog-compression-zstd', source, '--force']).code).toBe(0);
+    expect(access()).toBe('none');
+  });
+});
+
+test('the fix for stacking works on a base that has rich roots and is not 2a', () => {
+  const [base, stacked] = pair('1.9', 'branch', '--stacked');
+  tellBreezy([['brz', 'upgrade', '--format=1.9-rich-root', base]]);
+  expect(brz('log', stacked).code).toBe(3);
+  cli(['fix', stacked, '--code', 'incompatible-stacking', '--force']);
+  expect(brz('log', stacked).code).toBe(0);
+});
+
+test.each(['fncache', 'share-safe'])(
+  'the clone that adds %s to a repository with no store has it',
+  (name) => {
+    const root = repository(['format.usestore=no', 'format.use-share-safe=no']);
+    const [advice, copy] = [said('enable', name, root), join(tempDir(), 'copy')];
+    must('sh', ['-c', /hg clone .*?(?=OLD NEW)/.exec(advice)![0] + `${root} ${copy}`]);
+    expect([hg(copy, ['debugrequires']), advice]).toEqual([
+      expect.stringContaining(name),
+      expect.stringContaining('secret changesets'),
+    ]);
+  },
+);
+
+describe('explain', () => {
+  test("finds a checkout's error in its master", () => {
+    const [master, checkout] = pair('2a', 'checkout');
+    append(markerFile(master, 'repository'), 'required search\n');
+    const error = brz('commit', '--unchanged', '-m', 'x', checkout).stderr;
+    expect(cli(['explain', error], { cwd: checkout }).stdout).toContain('the bound branch');
+  });
+
+  test("finds a superproject's error in its submodule", () => {
+    const root = makeRepo();
+    const submodule = addSubmodule(root);
+    git(submodule, 'config', 'core.repositoryformatversion', '1');
+    git(submodule, 'config', 'extensions.unheardOf', 'true');
+    const error = run('git', ['status'], { cwd: root }).stderr;
+    expect(cli(['explain', error], { cwd: root }).stdout).toContain(submodule);
+  });
+});
