@@ -10,7 +10,7 @@ import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { replaceLine } from '../change/requires-edit';
 import { manualSteps, obstacleTo } from '../change/switching';
 import { appendSettings, type Settings } from '../read/config';
-import { missingFromShare, ownerOf, type Listing, type Repository } from '../read/repository';
+import { neededBy, ownerOf, type Listing, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
 
@@ -185,7 +185,7 @@ export function barriersFor(
   // hg checks for a fast implementation only while it sets up versioned revlogs.
   const hasRevlogVersion = requirements.has('revlogv1') || requirements.has('exp-revlogv2.2');
 
-  for (const [name, listing] of [...requirements, ...missingFromShare(repository)]) {
+  for (const [name, listing] of neededBy(repository)) {
     const gap = name === UPGRADE_MARKER ? undefined : supportGap(name, client, settings);
     if (!gap || (gap.cause === 'rust' && !hasRevlogVersion)) continue;
     if (barriers.length >= MAX_FINDINGS && (!gap.certain || barriers.at(-1)?.access === 'none')) continue;

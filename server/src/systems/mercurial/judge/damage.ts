@@ -69,7 +69,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
       damaged(
         child(store, 'phaseroots'),
         'has a line that hg cannot read',
-        'Move it aside; every commit then counts as public until you run "hg phase --force --draft -r" with the first one that you have not pushed.',
+        'Move it aside; every commit then counts as public until you run "hg phase --force --draft -r" with the first one that you have not pushed. Mark secret ones as secret again before you push.',
       ),
     );
   const last = size ? files.readAt(child(store, 'fncache'), size - 1, 1) : undefined;

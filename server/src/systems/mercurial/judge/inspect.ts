@@ -4,7 +4,7 @@ import { compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { readConfig } from '../read/config';
-import { missingFromShare, readRepository, type Repository } from '../read/repository';
+import { neededBy, readRepository, type Repository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
 import { barriersFor } from './barriers';
 import { componentsOf, describeFormat } from './components';
@@ -39,8 +39,9 @@ const LIMITS = new Map(
 );
 
 /** Absent when a name has no release to its credit, since any number would then be a guess. */
-function minimumOf({ requirements, base }: Repository): Inspection['minimum'] {
-  if (!base || [...requirements.keys()].some((name) => !LIMITS.has(name))) return undefined;
+function minimumOf(repository: Repository): Inspection['minimum'] {
+  const requirements = neededBy(repository);
+  if (!repository.base || [...requirements.keys()].some((name) => !LIMITS.has(name))) return undefined;
   for (const [name, limit] of LIMITS) if (requirements.has(name)) return limit;
   return undefined;
 }
@@ -70,9 +71,8 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
     barriers: (client) => barriersFor(repository, config.settings, client, context),
     wouldLockOut: (name, client) => supportGap(name, client, config.settings)?.certain ?? false,
-    profile:
-      repository.mismatch || missingFromShare(repository).size
-        ? undefined
-        : JSON.stringify([...repository.requirements.keys(), ...config.settings]),
+    profile: repository.mismatch
+      ? undefined
+      : JSON.stringify([...neededBy(repository).keys(), ...config.settings]),
   };
 }

@@ -57,6 +57,12 @@ export function missingFromShare({ source, mismatch, requirements }: Repository)
   );
 }
 
+/** What a client must support: the requirements, and any way of storing history that a share has not been told of. */
+export function neededBy(repository: Repository): Map<string, Listing> {
+  const unlisted = [...missingFromShare(repository)].filter(([name]) => CATALOGUE.get(name)?.rewritesHistory);
+  return unlisted.length ? new Map([...repository.requirements, ...unlisted]) : repository.requirements;
+}
+
 /** The root of the source, when the folder `within` is the source's. */
 export function ownerOf(repository: Repository, within: string): string | undefined {
   return within === repository.hg ? undefined : dirname(within);
