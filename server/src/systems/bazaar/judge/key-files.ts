@@ -42,7 +42,7 @@ const DIRSTATE: KeyFile = {
   start: /^#bazaar dirstate flat format 3\n/,
   end: /\0\n\0$/,
   advice:
-    'Run "brz repair-workingtree --force -r -1". No file is lost, but adds, moves and a pending merge are. If the branch has no commits yet, make it anew.',
+    'If the tree was up to date, run "brz repair-workingtree --force -r -1"; if not, give the revision that was checked out, or your next commit undoes the later ones. No file is lost, but adds, moves and a pending merge are. If the branch has no commits yet, make it anew.',
 };
 const INVENTORY: KeyFile = {
   name: 'inventory',
