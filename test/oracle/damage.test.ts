@@ -208,6 +208,10 @@ describe('Git', () => {
         { code: 'bad-index', fixes: [], message: expect.stringContaining(`start the ${command} again`) },
       ]);
       await expect(change(root, { kind: 'repair', name: 'rebuild-index' })).rejects.toThrow('is not rebuilt');
+      const steps = (await inspect(root)).findings[0].message.match(/(?<=")git [^"]+/g)!;
+      rmSync(join(root, '.git/index'));
+      must('sh', ['-ec', steps.join('\n')], { cwd: root });
+      expect(run('git', [command, 'topic'], { cwd: root }).stdout).toContain('CONFLICT');
     },
   );
 
@@ -272,6 +276,17 @@ describe('Git', () => {
     expect([works(root), access(await scanned(root))]).toEqual([false, 'none']);
     await firstFix(root, 'damaged-file');
     expect(git(root, 'log', '--format=%s')).toBe('Second\nFirst\n');
+  });
+
+  test("a linked worktree's own tables.list is written anew", async (context) => {
+    needsGit(context, '2.48');
+    const linked = addWorktree(makeReftable());
+    const head = git(linked, 'rev-parse', 'HEAD');
+    expect(codes(await inspect(linked))).toEqual([]);
+    empty(join(git(linked, 'rev-parse', '--absolute-git-dir').trim(), 'reftable/tables.list'));
+    expect([works(linked), access(await scanned(linked))]).toEqual([false, 'none']);
+    await firstFix(linked, 'damaged-file');
+    expect(git(linked, 'rev-parse', 'HEAD')).toBe(head);
   });
 
   test.each([

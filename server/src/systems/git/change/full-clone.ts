@@ -43,10 +43,11 @@ function withoutPromisors({ config }: Repository): string {
 }
 
 export function planFullClone(repository: Repository, installed: Client): Plan {
-  const { root, format, commonDir } = repository;
+  const { root, format, commonDir, files } = repository;
   requireGit(installed, REFETCH.since, REFETCH_WAY);
   const legacy = inForce(format, 'partialClone')?.entry.value;
   const remotes = [...new Set([...format.promisors.keys(), ...(legacy ? [fromByteString(legacy)] : [])])];
+  const { outcome = [], touches } = leaving(repository, withoutPromisors(repository));
   return {
     title: 'Fetch every object and end the partial clone',
     steps: [
@@ -55,7 +56,8 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
       'Only then remove the promisor settings and the .promisor markers',
     ],
     procedure: {
-      ...leaving(repository, withoutPromisors(repository)),
+      outcome: [...outcome, ...promisorMarkers(repository, files).map((file) => ({ file, content: null }))],
+      touches,
       run: guardedRun(repository, FULL_CLONE, async (git, host) => {
         const listed = (await git.run(['config', '--list', '--show-scope', '--name-only', '-z'])).split('\0');
         const program = listed.find(

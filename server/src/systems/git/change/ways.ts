@@ -77,5 +77,8 @@ export const waysPast: System['waysPast'] = (dir, barriers, context) => {
   };
 
   const keepingKeys = without([...features.filter((name) => !survivesVersionZero(name)), 'version-1']);
-  return features.some(survivesVersionZero) ? [without(features), keepingKeys] : [without(features)];
+  // A partial clone needs version 1.
+  const endsPartial = features.includes('version-1') && reopen(dir.root, context.files).promisors.size > 0;
+  const withoutAll = without(endsPartial ? [...features, 'partialClone'] : features);
+  return features.some(survivesVersionZero) ? [withoutAll, keepingKeys] : [withoutAll];
 };

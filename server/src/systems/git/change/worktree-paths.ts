@@ -30,7 +30,7 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
     const path = worktreeOf(gitDir, files)?.root;
     if (!path || files.kind(join(path, '.git')) === 'missing')
       throw new Refusal(
-        `The worktree ${printable(path ?? basename(gitDir))} is not there. Put it back, or first run ${files.kind(join(gitDir, 'locked')) === 'file' ? '"git worktree unlock" and ' : ''}"git worktree prune".`,
+        `The worktree ${printable(path ?? basename(gitDir))} is not there. If it was moved, run "git worktree repair" with its new path. Only if it was deleted, run ${files.kind(join(gitDir, 'locked')) === 'file' ? '"git worktree unlock" and ' : ''}"git worktree prune".`,
       );
     if (gitDirOf(path, files) !== realPath(gitDir))
       throw new Refusal(

@@ -28,6 +28,11 @@ const OPERATIONS = {
   'rebase-merge': 'rebase',
   'rebase-apply': 'rebase or "git am"',
 };
+/** `git reset` ends the other operations. */
+const ABORTS: Record<string, string> = {
+  [OPERATIONS['rebase-merge']]: 'Run "git rebase --abort". ',
+  [OPERATIONS['rebase-apply']]: 'Run "git rebase --abort" or "git am --abort". ',
+};
 const ALTERNATES_DEPTH = 5;
 const MAX_WORKTREES_READ = 50;
 /** A damaged list is read whole, for its fix, up to this size. */
@@ -121,8 +126,9 @@ export function obstacleToRebuilding(repository: Repository): string | undefined
     return 'It can be rebuilt once HEAD leads to a commit again.';
   const [, stopped] =
     Object.entries(OPERATIONS).find(([name]) => files.kind(join(gitDir, name)) !== 'missing') ?? [];
+  const abort = (stopped && ABORTS[stopped]) ?? '';
   if (stopped)
-    return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside and run "git reset", which changes none of your files. Then start the ${stopped} again.`;
+    return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside, and run "git reset" and "git stash -u", which keeps your files in the stash. ${abort}Then start the ${stopped} again.`;
   return traits().some(([trait]) => trait === 'sparse-checkout')
     ? 'This is a sparse checkout. Move it aside, then run "git reset" and "git sparse-checkout reapply".'
     : undefined;

@@ -14,7 +14,7 @@ import { damagedIndex, damagedMergeHead, interruptedChange, rebuiltConfigFix, sh
 import { mismatches, unguardedWorktree } from './mismatches';
 import { minimumOf, needsOf } from './needs';
 import { lostPromisor } from './promisors';
-import { damagedHead } from './ref-damage';
+import { damagedHead, damagedTableList } from './ref-damage';
 import { brokenUserInclude } from './user-includes';
 import { contradictedLayout, lostWorktree } from './worktree-config';
 
@@ -84,6 +84,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...contradictedLayout(repository, () => index ?? ownIndex()),
       ...unguardedWorktree(repository, clients[0]),
       ...damagedHead(repository),
+      ...(layout === 'Linked worktree' ? damagedTableList(repository, location.gitDir) : []),
       ...damagedMergeHead(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],

@@ -100,11 +100,11 @@ export function badLooseRefs(repository: Repository): Finding[] {
   });
 }
 
-/** The list of a reftable store. A table's name says which updates it holds, and so where it belongs. */
-export function damagedTableList({ reftable, commonDir, files }: Repository): Finding[] {
+/** The list of a reftable store, of which a linked worktree has its own. A table's name says which updates it holds, and so where it belongs. */
+export function damagedTableList({ reftable, commonDir, files }: Repository, gitDir = commonDir): Finding[] {
   if (!reftable) return [];
-  const folder = join(commonDir, 'reftable');
-  const { file, start } = readEnds(join(folder, 'tables.list'), files);
+  const folder = join(gitDir, 'reftable');
+  const { file, start, size } = readEnds(join(folder, 'tables.list'), files);
   const listed = start.split('\n').filter(Boolean).slice(0, MAX_TABLES);
   const isThere = (name: string): boolean => files.unwatched().kind(join(folder, name)) === 'file';
   if (listed.length && listed.every(isThere)) return [];
@@ -118,7 +118,12 @@ export function damagedTableList({ reftable, commonDir, files }: Repository): Fi
   const whole =
     tables.length > 0 && tables.every((name, at) => bound(name, 1) === bound(tables[at - 1], 2) + 1);
   const content = Buffer.from(`${tables.join('\n')}\n`);
-  const edit = { file, within: commonDir, expected: Buffer.from(start, 'latin1'), content };
+  const edit = {
+    file,
+    within: commonDir,
+    expected: size === undefined ? null : Buffer.from(start, 'latin1'),
+    content,
+  };
   const reason = 'tables.list does not name the tables that hold the refs';
   const advice = whole ? 'Write it anew from the tables.' : 'Restore the reftable folder from a backup.';
   const risk = 'Updates that were in a lost table stay lost.';

@@ -153,7 +153,7 @@ function lostGitDir(root: string, written: string, files: Files): [reason: strin
     : [
         `.git names ${quote(fromByteString(written))}, which is not a git directory`,
         basename(dirname(target)) === 'worktrees'
-          ? `The main repository must be at ${printable(resolve(main))}. In a container, mount it at that path. If it has moved, run "git worktree repair" in it.`
+          ? `The main repository must be at ${printable(resolve(main))}. In a container, mount it at that path. If either has moved, run "git worktree repair" in the main one, with the path of this worktree.`
           : 'Put it back or correct the path. In a container, mount it at that path.',
       ];
 }

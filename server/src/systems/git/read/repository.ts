@@ -116,7 +116,12 @@ export function openRepository(location: Location, files: Files): Repository {
     alternates: readEnds(join(location.commonDir, 'objects', 'info', 'alternates'), files),
     packs,
     traits: once(() => storedTraits(repository)),
-    partial: () => packs().some((name) => name.endsWith('.promisor')),
+    // A listing does not show that a plan removes them.
+    partial: () =>
+      packs().some(
+        (name) =>
+          name.endsWith('.promisor') && files.kind(join(commonDir, 'objects', 'pack', name)) !== 'missing',
+      ),
   };
   return repository;
 }
