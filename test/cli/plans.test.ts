@@ -86,9 +86,25 @@ describe('allow', () => {
     const access = () =>
       JSON.parse(cli(['status', '--json', share, '--client', 'hg@4.5']).stdout).controlDirs[0].verdicts[1]
         .access;
+    expect(cli(['enable', 'persistent-nodemap', source, '--force']).code).toBe(0);
     expect(access()).toBe('read-write');
     expect(cli(['enable', 'revlog-compression-zstd', source, '--force']).code).toBe(0);
     expect(access()).toBe('none');
+    expect(said('allow', 'hg@4.5', share)).toContain(`That is set in ${source}`);
+  });
+
+  test("a stacked branch is sent to its base's flag", () => {
+    const [base, stacked] = pair('2a', 'branch', '--stacked');
+    append(markerFile(base, 'branch'), 'required foo\n');
+    expect(said('allow', 'brz', stacked)).toContain(`That is set in ${markerFile(base, 'branch')}`);
+  });
+
+  test('a partial clone is ended on the way to version 0, with no risk to consent to', () => {
+    const [origin, clone] = [makeRepo(), join(tempDir(), 'clone')];
+    git(origin, 'config', 'uploadpack.allowFilter', 'true');
+    git(origin, 'clone', '-q', '--filter=blob:none', `file://${origin}`, clone);
+    expect(said('allow', 'libgit2@1.0', clone)).toContain('libgit2 1.0 now opens it');
+    expect(git(clone, 'config', 'core.repositoryformatversion')).toBe('0\n');
   });
 });
 
@@ -127,6 +143,6 @@ describe('explain', () => {
     git(submodule, 'config', 'core.repositoryformatversion', '1');
     git(submodule, 'config', 'extensions.unheardOf', 'true');
     const error = run('git', ['status'], { cwd: root }).stderr;
-    expect(cli(['explain', error], { cwd: root }).stdout).toContain(submodule);
+    expect(cli(['explain', error], { cwd: join(root, 'd') }).stdout).toContain(submodule);
   });
 });

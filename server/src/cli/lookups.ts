@@ -12,13 +12,13 @@ import { findLocalClient } from '../workspace/clients/installed';
 import { resolveTarget } from '../workspace/clients/targets';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
-import { answersFor, explainError, type CheckedExplanation } from '../workspace/explain';
+import { answersFor, explainError } from '../workspace/explain';
 import * as queries from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { Workspace } from '../workspace/workspace';
 import { commandFor } from './fix-command';
 import { NEIGHBOURHOOD } from './neighbours';
-import { existingPath, openPaths, type ScanOptions } from './open';
+import { existingPath, openPaths } from './open';
 import { table, type Cell } from './table';
 import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
 
@@ -170,14 +170,15 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
   if (!words.length && process.stdin.isTTY)
     throw new UsageError('Give the error as an argument, or pipe it in.');
   const error = words.length ? words.join(' ') : await text(process.stdin);
-  const answersWithin = async (reach: ScanOptions): Promise<CheckedExplanation[]> => {
-    const workspace = await openPaths([], reach);
-    return answersFor(workspace, workspace.entries(), explainError(error, teamHere().declarations));
-  };
-  const here = await answersWithin({ maxDepth: 0 });
+  const explained = explainError(error, teamHere().declarations);
+  const workspace = await openPaths([], { maxDepth: 0 });
+  let answers = answersFor(workspace, workspace.entries(), explained);
   // The client also stops at what a submodule or subrepository has.
-  const answers =
-    here.length && here.every(({ applies }) => applies === false) ? await answersWithin(NEIGHBOURHOOD) : here;
+  if (answers.length && answers.every(({ applies }) => applies === false)) {
+    const roots = workspace.entries().map(({ root }) => root);
+    const below = await openPaths(roots, { maxFolders: NEIGHBOURHOOD.maxFolders });
+    answers = answersFor(below, below.entries(), explained);
+  }
   const explanations = answers.map(({ system, summary, details, applies, actions }) => ({
     system,
     summary,

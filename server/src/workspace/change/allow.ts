@@ -1,3 +1,4 @@
+import { isWithin } from '../../disk/paths';
 import { AccessCheck, accessOf, isWorse, judgementOf } from '../../model/access';
 import { Refusal, type RequestFix } from '../../model/change';
 import { clientLabel, specOf, type Client } from '../../model/client';
@@ -73,11 +74,16 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
     ]);
     return { ...best, title: `Allow ${label}`, steps, parts: partsOf(best) };
   }
-  // Such an obstacle lies in another directory, and has its own ways out.
+  // An obstacle in a master, a base or a shared store has its own ways out.
   const elsewhere = barriers.find(
     ({ feature, fixes, report }) => !feature && fixes?.length && report,
   )?.report;
   if (elsewhere) throw new Refusal(`${label} is held back in ${dir.root}. ${elsewhere.message}`);
+  const outside = certain.find(({ file }) => !isWithin(file, dir.root));
+  if (outside && (system.namedFormats || !refusals.length))
+    throw new Refusal(
+      `${label} is held back in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to. ${check.releaseAdvice(client)}`.trim(),
+    );
   const state =
     access === 'unknown'
       ? `Whether ${label} opens ${dir.root} is not known`
