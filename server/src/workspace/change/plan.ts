@@ -63,11 +63,10 @@ function planBreakLock({ system, dir }: Entry, path: string): Plan {
 export function clientNamed(workspace: Workspace, entry: Entry, spec: string): Client | undefined {
   const { system, root, folder, dir } = entry;
   const { clients } = workspace.configs.teamFor(root, folder);
+  const detected = dir.detected.find(({ client }) => specOf(client) === spec.toLowerCase())?.client;
+  if (detected && !clients.some(({ name }) => name === detected.name)) return detected;
   const named = resolveTarget(spec, clients).find((client) => client.system === system.id);
-  if (!named || named.declared) return named;
-  const detected = dir.detected.find(({ client }) => specOf(client) === spec.toLowerCase());
-  if (detected) return detected.client;
-  if (splitTarget(spec)[1] !== undefined) return named;
+  if (!named || named.declared || splitTarget(spec)[1] !== undefined) return named;
   const [installed] = workspace.context(entry).clients;
   const inUse = [
     ...dir.verdicts.slice(0, 1).map(({ access }) => ({ access, client: installed })),
