@@ -23,7 +23,7 @@ export const EVERYTHING = {
 export const WINE = { ...CLIENTS, wine: 'wine wine64' };
 
 /** @param {string} program */
-function isInstalled(program) {
+export function isInstalled(program) {
   return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(resolve(folder, program)));
 }
 
