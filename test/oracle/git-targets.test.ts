@@ -58,8 +58,8 @@ describe('targets', () => {
       'an unknown key under 1',
       keyed(V1, 'foo'),
       'jgit@7.7 gitoxide@0.87',
-      'git@2.55.1 libgit2@1.9',
-      'git@2.56',
+      'git@2.56.1 libgit2@1.9',
+      'git@2.57',
     ],
     [
       'worktreeConfig under 0',

@@ -57,8 +57,8 @@ const ANY_CONFIG = {
 export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
   {
     name: 'git',
-    newest: '2.55.0',
-    unknownFrom: '2.56',
+    newest: '2.56.0',
+    unknownFrom: '2.57',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
     keys: Object.fromEntries(EXTENSIONS.map(({ name, since }) => [name, since])),
