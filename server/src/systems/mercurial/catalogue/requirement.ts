@@ -23,6 +23,8 @@ export interface RequirementInfo {
   slowPath?: string;
   /** The setting that gives it to a new repository, with its value when that is not `yes`. */
   setting?: readonly [name: string, value?: string];
+  /** A Rust build gives it to a new repository unasked. */
+  defaultWithRust?: true;
   /** Which ways `hg debugupgraderepo` switches it. */
   upgrade?: 'add' | 'both';
   /** `hg debugupgraderepo` keeps it, though it cannot switch it. */
@@ -43,6 +45,10 @@ export interface RequirementInfo {
 export const SHARE_SAFE = 'share-safe';
 export const UPGRADE_MARKER = 'upgradeinprogress';
 export const NEWEST_RELEASE = '7.2';
+/** From here hg reads a version 1 dirstate under dirstate-v2, and converts it at its next write. */
+export const READS_EITHER_DIRSTATE = '6.4.4';
+
+export const describesDirstate = (name: string): boolean => name.startsWith('dirstate-');
 
 /** Follows every advice to clone. */
 export const CLONE_LEAVES =

@@ -51,6 +51,7 @@ async function fingerprint(
 export interface Progress {
   /** The folder in which hg kept the old store. */
   oldStore?: string;
+  /** A run of hg has succeeded. */
   finished?: boolean;
 }
 

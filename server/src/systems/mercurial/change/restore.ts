@@ -5,11 +5,12 @@ import { remove, rename, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { joinLines, splitLines } from '../../../model/text';
 import type { Plan } from '../../system';
-import { UPGRADE_MARKER } from '../catalogue/requirement';
+import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
 import { holderOf, withRepositoryLocks } from '../client/lock';
 import { isDirstateV2 } from '../judge/mismatches';
 import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
 import type { Repository } from '../read/repository';
+import { formatRequires } from './requires-edit';
 import { removeRollbackData } from './rollback';
 
 // Folders move here, which no file edit can express. Each step leaves a state that `findInterruption` knows.
@@ -42,11 +43,20 @@ function putStoreBack(hg: string, backup: string): void {
   remove(join(store, 'lock'));
 }
 
-function putDirstateBack(hg: string, backup: string): void {
-  const saved = join(backup, 'dirstate');
+/** The requirements that say how to read it come back first, so that a kill here leaves the same trace. */
+async function putDirstateBack(files: Files, hg: string, backup: string): Promise<void> {
+  const [saved, file] = [join(backup, 'dirstate'), join(hg, 'requires')];
   refuseLinks(backup, saved);
   const permissions = lstat(saved);
-  if (permissions?.isFile()) replaceFile(join(hg, 'dirstate'), readFile(saved), { permissions });
+  const [old, now] = [join(backup, 'requires'), file].map((each) => linesOf(files, each));
+  if (!permissions?.isFile() || !old || !now)
+    throw new Refusal(`${backup} is incomplete, so the upgrade has to be undone by hand.`);
+  const content = formatRequires([
+    ...old.filter(describesDirstate),
+    ...now.filter((name) => !describesDirstate(name)),
+  ]);
+  await writeEdit({ file, within: hg, expected: readFile(file), content }, []);
+  replaceFile(join(hg, 'dirstate'), readFile(saved), { permissions });
 }
 
 function removeEntries(files: Files, folder: string, pattern: RegExp): void {
@@ -75,7 +85,7 @@ async function undo(files: Files, hg: string, interruption: Interruption): Promi
   }
   refuseLinks(join(hg, 'store'));
   if (interruption.stage === 'swapped') putStoreBack(hg, interruption.backup);
-  if (interruption.stage === 'dirstate') putDirstateBack(hg, interruption.backup);
+  if (interruption.stage === 'dirstate') await putDirstateBack(files, hg, interruption.backup);
   if (interruption.stage === 'nodemap')
     for (const folder of [join(hg, 'store'), hg]) removeEntries(files, folder, /^journal(\.|$)/);
   await unmark(files, hg);
@@ -99,7 +109,10 @@ function stepsFor(interruption: Interruption): string[] {
     case 'marked':
       return [unmarking, cleanUp];
     case 'dirstate':
-      return [`Copy the dirstate back from ${basename(interruption.backup)}.`, cleanUp];
+      return [
+        `Copy the dirstate, and the requirements that describe it, back from ${basename(interruption.backup)}.`,
+        cleanUp,
+      ];
     case 'nodemap':
       return ['Remove the empty journal of its transaction.', cleanUp];
     default:
@@ -164,10 +177,10 @@ export async function recover(
     const backups = created()
       .filter((name) => BACKUP.test(name))
       .map((name) => join(hg, name));
-    // hg writes the dirstate before the requirement that says how to read it.
+    // hg may have written only one of the dirstate and the requirement that says how to read it.
     const saved = backups.findLast((backup) => files.kind(join(backup, 'dirstate')) === 'file');
     const listed = !!linesOf(files, join(hg, 'requires'))?.includes('dirstate-v2');
-    if (saved && isDirstateV2(files, hg) !== listed) putDirstateBack(hg, saved);
+    if (saved && isDirstateV2(files, hg) !== listed) await putDirstateBack(files, hg, saved);
     const interruption = findInterruption(files, hg);
     // Nobody has agreed to go back to a backup from some earlier upgrade.
     if (!interruption || ('backup' in interruption && !backups.includes(interruption.backup))) return;

@@ -7,7 +7,7 @@ import { Inventory } from '../../shared/guard/scope';
 import type { Procedure } from '../../shared/sequence';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { describesDirstate, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { outputOf, runHg } from '../client/run';
 import { BACKUP } from '../read/interruption';
 import { readRepository, type Repository } from '../read/repository';
@@ -43,10 +43,12 @@ function filesAfter(
 ): Procedure['outcome'] {
   const safe = target.has(SHARE_SAFE);
   const own = [...target].filter((each) => !safe || CATALOGUE.get(each)?.workingCopy);
-  const outcome = [{ file: join(hg, 'requires'), content: formatRequires(own) }];
+  const outcome: Procedure['outcome'] = [{ file: join(hg, 'requires'), content: formatRequires(own) }];
   if (safe) outcome.push({ file: join(base, 'store/requires'), content: storeRequires(target) });
   // An empty dirstate agrees with either version.
   if (names.includes('dirstate-v2')) outcome.push({ file: join(hg, 'dirstate'), content: Buffer.alloc(0) });
+  // The names in the store will be encoded anew.
+  if (names.includes('dotencode')) outcome.push({ file: join(base, 'store/data'), content: null });
   return outcome;
 }
 
@@ -91,7 +93,7 @@ async function runUpgrade(
 ): Promise<string[]> {
   const { root, hg, base = hg } = repository;
   const { files } = host;
-  const [original, wanted] = [spelled(repository.requirements.keys()), spelled(target)];
+  const original = spelled(repository.requirements.keys());
   const before = files.list(hg);
   try {
     outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], pinnedSettings(target)));
@@ -105,12 +107,7 @@ async function runUpgrade(
     }
     const now = requirementsNow(root, files);
     if (dropsRollback && now !== original) await discardRollback(files, repository);
-    const state =
-      now === original
-        ? 'are unchanged'
-        : now === wanted
-          ? 'had already been changed as asked'
-          : `are now ${now}`;
+    const state = now === original ? 'are unchanged' : `had already been changed, to ${now}`;
     throw new Refusal(`${messageOf(error)} The requirements ${state}.`);
   }
   if (dropsRollback) await discardRollback(files, repository);
@@ -157,7 +154,17 @@ async function upgrade(
   return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
 }
 
-/** Switches requirements in one run of `hg debugupgraderepo`. */
+/**
+ * Once hg has converted a dirstate it writes all the new requirements, before the store is rewritten to match
+ * them. So the dirstate gets a run of its own, and no kill leaves a list that is untrue of the store.
+ */
+function runsFor(infos: RequirementInfo[]): RequirementInfo[][] {
+  return [false, true]
+    .map((ofDirstate) => infos.filter(({ name }) => describesDirstate(name) === ofDirstate))
+    .filter((run) => run.length);
+}
+
+/** Switches requirements through `hg debugupgraderepo`, with one rewrite at most. */
 export function upgradeProcedure(
   repository: Repository,
   infos: RequirementInfo[],
@@ -165,17 +172,24 @@ export function upgradeProcedure(
   files: Files,
 ): Procedure {
   const names = infos.map(({ name }) => name);
-  const target = infos.reduce(
-    (now, info) => switched(now, info, on),
-    new Set(repository.requirements.keys()),
-  );
+  const after = ({ requirements }: Repository, run: RequirementInfo[]): Set<string> =>
+    run.reduce((now, info) => switched(now, info, on), new Set(requirements.keys()));
+  const target = after(repository, infos);
   const seed = on && names.includes(SHARE_SAFE) ? seedStoreRequires(repository, target, files) : undefined;
   const reachesStore = infos.some(({ workingCopy, name }) => !workingCopy || name === SHARE_SAFE);
   const [name = '', ...also] = names;
   return {
-    run: guardedRun(repository, files, reachesStore, (host, inventory, progress) =>
-      upgrade(host, repository, infos, target, seed, inventory, progress),
-    ),
+    run: guardedRun(repository, files, reachesStore, async (host, inventory, progress) => {
+      const outcomes: string[] = [];
+      for (const [index, run] of runsFor(infos).entries()) {
+        const now = index ? readRepository(repository.root, host.files, CATALOGUE) : repository;
+        outcomes.push(
+          await upgrade(host, now, run, after(now, run), index ? undefined : seed, inventory, progress),
+        );
+        progress.finished = true;
+      }
+      return outcomes.join(' ').trim();
+    }),
     outcome: filesAfter(repository, target, names),
     touches: [join(repository.hg, 'store/requires')],
     undo: infos.every((info) => isSwitchable(info, !on))

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Files } from '../../../disk/read';
+import { lstat, type Files } from '../../../disk/read';
 import { splitLines } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
@@ -18,6 +18,7 @@ export type Interruption =
   | { stage: 'swapped'; backup: string; sealed: boolean }
   /** The marker is there, and nothing shows which store is whole. */
   | { stage: 'untraceable' }
+  /** The dirstate was deleted and not yet rewritten. From hg 6.4.3, dirstate-v2 may be listed already. */
   | { stage: 'dirstate'; backup: string }
   /** A transaction that was to write or delete only the nodemap is still open. */
   | { stage: 'nodemap' };
@@ -72,8 +73,12 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
   if (staged && !entries.includes('sharedpath') && (storeGone || !files.existsUnwatched(join(hg, inForce)))) {
     return { stage: 'untraceable' };
   }
-  const [backup, rival] = unmoved.filter((each) => holds(each, 'dirstate'));
-  if (staged && backup && !rival && !entries.includes('dirstate')) return { stage: 'dirstate', backup };
+  if (staged && !entries.includes('dirstate')) {
+    // Each earlier switch of the dirstate has left a backup too.
+    const savedAt = (backup: string): number => lstat(join(backup, 'dirstate'))?.mtimeMs ?? 0;
+    const [backup] = backups.filter(savedAt).sort((a, b) => savedAt(b) - savedAt(a));
+    if (backup) return { stage: 'dirstate', backup };
+  }
   const journal = linesOf(files, join(hg, 'store/journal'));
   if (journal?.length === 0 && linesOf(files, join(hg, 'journal.desc'))?.[1] === 'upgrade')
     return { stage: 'nodemap' };
