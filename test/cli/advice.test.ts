@@ -22,7 +22,7 @@ import {
   put,
   V1,
 } from '../support/git';
-import { hg, repository } from '../support/mercurial';
+import { hgHas, hg, repository } from '../support/mercurial';
 import { CLI, cli, must, run, tempDir } from '../support/run';
 
 const dirOf = (root: string, ...args: string[]) =>
@@ -425,7 +425,7 @@ describe('advice', () => {
     }
   });
 
-  test.each([
+  test.for([
     ["requirement 'dotencode' not supported!", 'dotencode', ['fncache', 'revlogv1', 'store']],
     ["requirement 'fncache' not supported!", 'fncache', ['revlogv1', 'store']],
     [
@@ -438,16 +438,23 @@ describe('advice', () => {
       'dotencode',
       ['fncache', 'revlogv1', 'store'],
     ],
-  ])('for "%s" there is one clone, that of disable, and that hg could open it', (error, name, left) => {
-    const root = repository();
-    const clones = (text: string) => text.match(/hg clone .*?OLD NEW/g)!;
-    const [command] = clones(cli(['disable', name, root]).stderr);
-    for (const cwd of [root, tempDir()])
-      expect(clones(cli(['explain', `abort: ${error}`], { cwd }).stdout)).toEqual([command]);
-    const copy = join(tempDir(), 'copy');
-    must('sh', ['-c', command.replace('OLD NEW', `${root} ${copy}`)]);
-    expect(requires(copy)).toEqual(left);
-  });
+  ])(
+    'for "%s" there is one clone, that of disable, and that hg could open it',
+    ([error, name, left], context) => {
+      context.skip(
+        name === 'dotencode' && hgHas('7.1'),
+        'needs an hg before 7.1, which cannot remove it in place',
+      );
+      const root = repository();
+      const clones = (text: string) => text.match(/hg clone .*?OLD NEW/g)!;
+      const [command] = clones(cli(['disable', name, root]).stderr);
+      for (const cwd of [root, tempDir()])
+        expect(clones(cli(['explain', `abort: ${error}`], { cwd }).stdout)).toEqual([command]);
+      const copy = join(tempDir(), 'copy');
+      must('sh', ['-c', command.replace('OLD NEW', `${root} ${copy}`)]);
+      expect(requires(copy)).toEqual(left);
+    },
+  );
 
   test('a Bazaar branch inside .git is shown when it is the path', () => {
     const root = join(makeRepo(), '.git/bzr/repo/master');

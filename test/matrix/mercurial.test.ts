@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { Refusal } from '../../server/src/model/change';
 import { append, read, snapshot } from '../support/bazaar';
 import { put } from '../support/git';
-import { config, hg, OLD_FORMAT, repository, share, SLOW_PATHS } from '../support/mercurial';
+import { HG, config, hg, OLD_FORMAT, repository, share, SLOW_PATHS } from '../support/mercurial';
 import { giveAway, misowned } from '../support/owner';
 import { cli, must, run, tempDir } from '../support/run';
 import { change } from '../support/workspace';
@@ -137,8 +137,8 @@ test.each([
   const root = busy(repository());
   const before = [view(root), hg(root, ['debugrequires'])];
   const bin = tempDir();
-  const harm = `cd ${root}; rm -r .hg/shelved; /usr/bin/hg forget copy`;
-  put(join(bin, 'hg'), `#!/bin/sh\n/usr/bin/hg "$@" || exit\ncase "$*" in *--run*) ${harm};; esac\n`);
+  const harm = `cd ${root}; rm -r .hg/shelved; ${HG} forget copy`;
+  put(join(bin, 'hg'), `#!/bin/sh\n${HG} "$@" || exit\ncase "$*" in *--run*) ${harm};; esac\n`);
   must('chmod', ['+x', join(bin, 'hg')]);
   const { code, stderr } = cli([kind, name, root], {
     env: { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: bin },

@@ -834,11 +834,12 @@ describe('Mercurial', () => {
     spoil(join(root, '.hg', name));
     const dir = await scanned(root);
     put(join(root, 'new'), '');
-    expect([access(dir), codes(dir), run('hg', ['commit', '-Am', 'x'], { cwd: root }).stderr]).toEqual([
-      expected,
-      ['damaged-file'],
-      expect.stringMatching(/./),
-    ]);
+    // A Rust build may commit on top of the damage.
+    expect([
+      access(dir),
+      codes(dir),
+      run('sh', ['-c', 'hg commit -Am x && hg verify -q'], { cwd: root }).stderr,
+    ]).toEqual([expected, ['damaged-file'], expect.stringMatching(/./)]);
   });
 
   test.each([
@@ -876,8 +877,8 @@ describe('Mercurial', () => {
       [],
     ]);
     cutShort(join(root, '.hg/store/00changelog.i'));
-    expect([run('hg', ['log'], { cwd: root }).code, codes(await inspect(root))]).toEqual([
-      255,
+    expect([run('hg', ['verify'], { cwd: root }).code > 0, codes(await inspect(root))]).toEqual([
+      true,
       ['damaged-file'],
     ]);
   });

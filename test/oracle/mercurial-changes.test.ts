@@ -5,12 +5,14 @@ import {
   codes,
   edit,
   hg,
+  hgHas,
   NOT_SHARE_SAFE,
   OLD_FORMAT,
   read,
   repository,
   share,
   soundRequirements,
+  WITH_RUST,
   write,
   addRequirement,
 } from '../support/mercurial';
@@ -42,7 +44,7 @@ describe('switching through hg', () => {
     const unticked = components.flatMap(({ switches }) =>
       switches.filter(({ unavailable }) => !unavailable).map(({ name }) => name),
     );
-    expect(ticked).toEqual([ZSTD, 'sparserevlog', 'share-safe']);
+    expect(ticked).toEqual([...(hgHas('7.1') ? ['dotencode'] : []), ZSTD, 'sparserevlog', 'share-safe']);
     expect(unticked).toEqual(['persistent-nodemap', 'dirstate-v2', HINT]);
 
     // All stay switched until the last is, so each runs against settings that are not hg's defaults.
@@ -68,11 +70,22 @@ describe('switching through hg', () => {
     await flip(root, 'disable', 'exp-changelog-v2');
   });
 
-  test('a requirement that locks this hg out can be removed, and largefiles survives it', async () => {
+  test('a requirement that locks this hg out can be removed, and largefiles survives it', async (context) => {
+    context.skip(WITH_RUST, 'needs an hg without Rust');
     const root = addRequirement(repository(['format.use-dirstate-v2=yes']), 'largefiles');
     const [{ fixes }] = (await inspect(root)).findings;
     expect(fixes.at(-1).request).toEqual({ kind: 'disable', name: 'dirstate-v2' });
     await flip(root, 'disable', 'dirstate-v2');
+  });
+
+  test.for([
+    ['6.6', ['experimental.treemanifest=yes'], ZSTD],
+    ['7.1', [], 'dotencode'],
+  ])('hg %s can switch, in a repository made with %j, %s', async ([release, settings, name], context) => {
+    context.skip(!hgHas(release), `needs hg ${release}`);
+    const root = repository(settings);
+    await flip(root, 'disable', name);
+    await flip(root, 'enable', name);
   });
 
   test('a share changes its working copy only', async () => {
@@ -120,7 +133,7 @@ describe('what hg cannot switch', () => {
 
   test('a repository that hg will not upgrade has no checkbox', async () => {
     const roots = [
-      repository(['experimental.treemanifest=yes']),
+      ...(hgHas('6.6') ? [] : [repository(['experimental.treemanifest=yes'])]),
       repository(['format.bookmarks-in-store=yes']),
       share([], '--relative').root,
       share(NOT_SHARE_SAFE).root,

@@ -8,6 +8,7 @@ import { mercurial } from '../../server/src/systems/mercurial';
 import { applyChange } from '../../server/src/workspace/change/apply';
 import { planRequest } from '../../server/src/workspace/change/plan';
 import {
+  HG,
   codes,
   config,
   deadPid,
@@ -134,7 +135,7 @@ import os
 def reposetup(ui, repo):
     if not os.environ.get('RIVAL_RAN'):
         os.environ['RIVAL_RAN'] = '1'
-        os.system('/usr/bin/hg debugupgraderepo -q --run --config format.use-dirstate-tracked-hint=yes')
+        os.system('${HG} debugupgraderepo -q --run --config format.use-dirstate-tracked-hint=yes')
 `;
     await withExtension(rival, () =>
       expect(change(root, { kind: 'disable', name: ZSTD })).rejects.toThrow('meanwhile'),
@@ -144,11 +145,13 @@ def reposetup(ui, repo):
 });
 
 const ZLIB = ['format.revlog-compression=zlib'];
+const V2 = 'format.use-dirstate-v2=yes';
 const STEP = {
   staging: faultAt('upgrade\\..*/fncache$'),
   marked: faultAt('^rename .*upgradebackup.*/store$'),
   storeGone: faultAt('^rename .*/repo/.hg/store$'),
-  swapped: faultAt('^rename .*/repo/.hg/requires$', 2),
+  swapped: faultAt('^rename .*/repo/.hg/store/requires$', 2),
+  swappedOneFile: faultAt('^rename .*/repo/.hg/requires$', 2),
   dirstateGone: faultAt('^rename .*/repo/.hg/dirstate$'),
   firstRequires: faultAt('^rename .*/repo/.hg/requires$'),
 };
@@ -162,8 +165,8 @@ describe('an upgrade that was killed', () => {
     ['after the swap', [], ZLIB, STEP.swapped, 'read-write'],
     ['after the marker, not share-safe', NOT_SHARE_SAFE, ZLIB, STEP.marked, 'none'],
     ['between the two moves, not share-safe', NOT_SHARE_SAFE, ZLIB, STEP.storeGone, 'none'],
-    ['after the swap, not share-safe', NOT_SHARE_SAFE, ZLIB, STEP.swapped, 'none'],
-    ['with the dirstate gone', [], ['format.use-dirstate-v2=yes'], STEP.dirstateGone, 'none'],
+    ['after the swap, not share-safe', NOT_SHARE_SAFE, ZLIB, STEP.swappedOneFile, 'none'],
+    ['with the dirstate gone', [], [V2], STEP.dirstateGone, 'none'],
   ])('%s is seen by the next status, and undone', async (_when, made, wanted, fault, access) => {
     const root = repository(made);
     const before = namesOf(await inspect(root));
@@ -172,6 +175,17 @@ describe('an upgrade that was killed', () => {
     await applyFix(root, findings.find(({ code }) => code === 'interrupted-upgrade').fixes[0]);
     expect([codes(await inspect(root)), leftovers(root)]).toEqual([[], []]);
     expect(soundRequirements(root)[0]).toEqual(before);
+  });
+
+  test('gives back the last dirstate, not that of an earlier switch', async () => {
+    const root = repository();
+    for (const kind of ['enable', 'disable']) await change(root, { kind, name: 'dirstate-v2' });
+    fs.writeFileSync(join(root, 'added'), '');
+    hg(root, ['add', 'added']);
+    const { findings, verdicts } = await inspect(killUpgrade(root, [V2], STEP.dirstateGone));
+    expect(verdicts[0].access).toBe('none');
+    await applyFix(root, findings.find(({ code }) => code === 'interrupted-upgrade').fixes[0]);
+    expect([hg(root, ['status']), read(root, 'requires')]).toEqual(['A added\n', 'share-safe\n']);
   });
 
   test('has no way back offered when its staging folder holds the only history', async () => {
@@ -190,6 +204,7 @@ describe('our own upgrade', () => {
     ['the disk fills between the two moves', 'disable', ZSTD, diskFull, 'No space left'],
     ['hg dies after the swap', 'disable', ZSTD, STEP.swapped, 'SIGKILL'],
     ['hg dies with the dirstate converted', 'enable', 'dirstate-v2', STEP.firstRequires, 'SIGKILL'],
+    ['hg dies with the dirstate gone', 'enable', 'dirstate-v2', STEP.dirstateGone, 'SIGKILL'],
     ['hg dies in the nodemap transaction', 'enable', 'persistent-nodemap', faultAt('/repo/.hg/store/00changelog.n$'), 'SIGKILL'],
   ])('leaves the repository as it was when %s', async (_when, kind, name, fault, cause) => {
     const root = repository();
@@ -199,10 +214,27 @@ describe('our own upgrade', () => {
     expect(soundRequirements(root)[0]).toEqual(before);
   });
 
+  test.each([
+    ['while copying', STEP.staging],
+    ['between the two moves', STEP.storeGone],
+    ['with the store rewritten and the dirstate gone', STEP.dirstateGone],
+  ])('of both the store and the dirstate changes neither when hg dies %s', async (_when, fault) => {
+    const root = write(repository([V2]), 'hgrc', '[storage]\ndirstate-v2.slow-path = allow\n');
+    const state = async () => [namesOf(await inspect(root)), read(root, 'store/data/folder/file.i')];
+    const before = await state();
+    const request = { kind: 'disable', name: 'dirstate-v2', also: [ZSTD] };
+    await withExtension(fault, () => expect(change(root, request)).rejects.toThrow('are unchanged'));
+    expect([await state(), codes(await inspect(root))]).toEqual([before, []]);
+    await change(root, request);
+    expect(soundRequirements(root)[0]).toEqual(before[0].filter((name) => !/v2|zstd/.test(name)));
+    expect(read(root, 'store/data/folder/file.i')).not.toEqual(before[1]);
+  });
+
   test('loses nothing when hg dies between the two files of share-safe', async () => {
     const root = repository(NOT_SHARE_SAFE);
     const before = namesOf(await inspect(root));
-    const fault = faultAt('^rename .*/repo/.hg/store/requires$');
+    // Newer releases do not rewrite a file that is right already, and die a step later.
+    const fault = faultAt('/repo/.hg/store/(requires|lock)$');
     await withExtension(fault, () =>
       expect(change(root, { kind: 'enable', name: 'share-safe' })).rejects.toThrow('already been changed'),
     );

@@ -9,6 +9,7 @@ import {
   edit,
   faultAt,
   hg,
+  NO_NODEMAP,
   inEditor,
   NOT_SHARE_SAFE,
   read,
@@ -78,7 +79,7 @@ describe('a switch is refused', () => {
 
   test('for a nodemap of no files, before hgrc is edited', async () => {
     const root = tempDir();
-    for (const command of [['init'], COMMIT]) {
+    for (const command of [['init', '--config', NO_NODEMAP], COMMIT]) {
       hg(root, command);
       await expect(change(root, { kind: 'enable', name: 'persistent-nodemap' })).rejects.toThrow(
         'Commit one',

@@ -10,6 +10,7 @@ import {
   config,
   edit,
   hg,
+  hgHas,
   inEditor,
   NOT_SHARE_SAFE,
   OLD_FORMAT,
@@ -19,6 +20,7 @@ import {
   repository,
   share,
   soundRequirements,
+  WITH_RUST,
   write,
 } from '../support/mercurial';
 import { property, tempDir } from '../support/run';
@@ -36,6 +38,7 @@ const makeFolder = (root: string, name: string) => (
 );
 const withLine = (name: string, hgrc = '') => write(addRequirement(repository(), name), 'hgrc', hgrc);
 const dirstateV2 = () => repository(['format.use-dirstate-v2=yes']);
+const UNLESS_RUST = WITH_RUST ? [] : (['missing-feature', 'first'] as const);
 const ALLOW_V2 = '[storage]\ndirstate-v2.slow-path = allow\n';
 
 // prettier-ignore
@@ -116,17 +119,17 @@ const ROWS: Row[] = [
   ...['store', 'fncache', 'dotencode'].map((name): Row => [`${name} lost`, () => edit(repository(), 'store/requires', without(name)), 'lost-requirement', 'first']),
   ...['revlogv1', 'generaldelta', 'sparserevlog'].map((name): Row => [`${name} deleted`, () => edit(repository(), 'store/requires', without(name))]),
   ['treemanifest lost', () => edit(repository(['experimental.treemanifest=yes']), 'store/requires', without('treemanifest')), 'lost-requirement', 'first'],
-  ['dirstate-v2 without Rust', dirstateV2, 'missing-feature', 'first'],
+  ['dirstate-v2', dirstateV2, ...UNLESS_RUST],
   ['dirstate-v2 allowed', () => write(dirstateV2(), 'hgrc', ALLOW_V2)],
   ['dirstate-v2 allowed in an include', () => write(write(dirstateV2(), 'more', ALLOW_V2), 'hgrc', '%include absent\n%include more\n')],
-  ['dirstate-v2 allowed, then unset', () => write(write(dirstateV2(), 'hgrc', ALLOW_V2), 'hgrc-not-shared', '[storage]\n%unset dirstate-v2.slow-path\n'), 'missing-feature', 'first'],
+  ['dirstate-v2 allowed, then unset', () => write(write(dirstateV2(), 'hgrc', ALLOW_V2), 'hgrc-not-shared', '[storage]\n%unset dirstate-v2.slow-path\n'), ...UNLESS_RUST],
   ['dirstate-v2 lost', () => write(edit(dirstateV2(), 'requires', without('dirstate-v2')), 'hgrc', ALLOW_V2), 'lost-requirement', 'first'],
-  ['dirstate-v2 added by hand', () => withLine('dirstate-v2', ALLOW_V2), 'contradicted-requirement', 'first'],
-  ['persistent-nodemap without Rust', () => withLine('persistent-nodemap'), 'missing-feature', 'first'],
+  ['dirstate-v2 added by hand', () => withLine('dirstate-v2', ALLOW_V2), ...(hgHas('6.4.4') ? [] : ['contradicted-requirement', 'first'])],
+  ['persistent-nodemap', () => withLine('persistent-nodemap'), ...UNLESS_RUST],
   ['persistent-nodemap with a warning', () => withLine('persistent-nodemap', '[storage]\nrevlog.persistent-nodemap.slow-path=warn')],
   ['exp-sparse with its extension off', () => withLine('exp-sparse', '[paths]\r\nx = y'), 'missing-feature', 'first'],
   ['narrow with its extension on', narrowClone],
-  ['sqlitestore with its extension off', () => repository(['extensions.sqlitestore=', 'storage.new-repo-backend=sqlite']), 'missing-feature'],
+  ['sqlitestore with its extension off', () => hgHas('7.1') ? withLine('exp-sqlite-001') : repository(['extensions.sqlitestore=', 'storage.new-repo-backend=sqlite']), 'missing-feature'],
   ['largefiles disabled', () => withLine('largefiles', '[extensions]\nlargefiles = !\n'), 'missing-feature', 'first'],
   ['lfs disabled', () => withLine('lfs', '[extensions]\nlfs = !\n'), 'missing-feature', 'first'],
   ['a removed requirement', () => withLine('internal-phase'), 'removed-requirement'],
@@ -237,11 +240,13 @@ describe('files as people, editors and accidents leave them', () => {
 });
 
 test('every name in the catalogue is taken or refused as hg does', async () => {
-  // This one changes how commits are read, so it needs data of its own kind.
-  const make = (name: string) =>
-    name === 'exp-copies-sidedata-changeset'
-      ? repository(['format.exp-use-copies-side-data-changeset=yes'])
-      : addRequirement(repository(), name);
+  // These change how history is read, so they need data of their own kind.
+  const plain = 'very-fragile-and-unsafe-plain-store-encoding';
+  const settings = {
+    'exp-copies-sidedata-changeset': ['format.exp-use-copies-side-data-changeset=yes'],
+    [`exp-${plain}`]: [`format.exp-use-${plain}=yes`, 'format.dotencode=no'],
+  };
+  const make = (name: string) => addRequirement(repository(settings[name]), name);
   const names = [...mercurial.featureNames.filter((name) => !name.endsWith('shared')), 'exp-compression-bz2'];
   await expectAgreement(names.map(make), names);
 });
@@ -352,7 +357,14 @@ test("the user's own configuration counts, and a change to it is noticed", async
   const hgrc = join(process.env.HOME!, '.hgrc');
   const access = async () =>
     (await Promise.all(roots.map((root) => inspect(root)))).map(({ verdicts }) => verdicts[0].access);
-  expect(await access()).toEqual(['none', 'none', 'none', 'none', 'read-write', 'none']);
+  expect(await access()).toEqual([
+    'none',
+    WITH_RUST ? 'read-write' : 'none',
+    'none',
+    'none',
+    'read-write',
+    'none',
+  ]);
   fs.writeFileSync(
     hgrc,
     `${ALLOW_V2}[share]\nsafe-mismatch.source-safe = allow\n[extensions]\nsparse =\nlfs = !\nown = ${extension}\n`,

@@ -16,8 +16,8 @@ Object.assign(process.env, {
   REAL_HOME: process.env.REAL_HOME ?? process.env.HOME,
   HOME: home,
   LC_ALL: 'C.UTF-8',
-  // Debian's brz takes its library from the first python3 on PATH. TEST_GIT_BIN is the folder of another Git to test with.
-  PATH: [process.env.TEST_GIT_BIN, '/usr/bin', process.env.PATH].filter(Boolean).join(delimiter),
+  // Debian's brz takes its library from the first python3 on PATH. TEST_CLIENTS is a folder with another git or hg.
+  PATH: [process.env.TEST_CLIENTS, '/usr/bin', process.env.PATH].filter(Boolean).join(delimiter),
   BRZ_EMAIL: 'Test <test@example.com>',
   HGUSER: 'Test <test@example.com>',
   GIT_AUTHOR_NAME: 'Test',

@@ -1,8 +1,18 @@
 // Repositories made by the real hg, and its own word on them.
 import * as fs from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { atLeast } from '../../server/src/model/version';
 import { must, run, tempDir } from './run';
 import { open } from './workspace';
+
+/** The real one, for tests that put a wrapper before it on PATH. */
+export const HG = must('sh', ['-c', 'command -v hg']).trim();
+/** The Python that has its library. */
+const PYTHON = /^#! ?(\S+)/.exec(fs.readFileSync(HG, 'utf8'))![1];
+
+const INSTALL = JSON.parse(run('hg', ['debuginstall', '-Tjson']).stdout)[0];
+export const hgHas = (release: string) => atLeast(INSTALL.hgver, release);
+export const WITH_RUST = INSTALL.hgmodulepolicy.includes('rust');
 
 export const CONTENT = 'a line that compresses well\n'.repeat(40);
 export const SLOW_PATHS = [
@@ -16,6 +26,8 @@ export const OLD_FORMAT = [
   'usegeneraldelta=no',
   'revlog-compression=zlib',
 ].map((setting) => `format.${setting}`);
+/** A Rust build would add it by default. */
+export const NO_NODEMAP = 'format.use-persistent-nodemap=no';
 export const NOT_SHARE_SAFE = ['format.use-share-safe=no'];
 
 export const config = (settings: string[]) => settings.flatMap((setting) => ['--config', setting]);
@@ -49,7 +61,7 @@ for job in jobs:
 `;
 
 function batch(jobs: { cwd: string; commands: string[][] }[]) {
-  const lines = must('/usr/bin/python3', ['-c', BATCH], { input: JSON.stringify(jobs) })
+  const lines = must(PYTHON, ['-c', BATCH], { input: JSON.stringify(jobs) })
     .trim()
     .split('\n');
   if (lines.length !== jobs.length) throw new Error(`hg answered ${lines.length} of ${jobs.length} jobs`);
@@ -101,7 +113,7 @@ export function repository(settings: string[] = [], root = join(tempDir(), 'repo
     const template = tempDir();
     fs.mkdirSync(join(template, 'folder'));
     for (const file of ['.Dot', 'folder/file']) fs.writeFileSync(join(template, file), CONTENT);
-    const options = config([...settings, ...SLOW_PATHS]);
+    const options = config([NO_NODEMAP, ...settings, ...SLOW_PATHS]);
     hg(template, ['init', ...options], ['commit', '-Am', 'First', ...options]);
     templates.set(key, template);
   }
@@ -154,7 +166,7 @@ export const deadPid = () => Number(run('sh', ['-c', 'echo $$']).stdout);
 /** The text of a lock taken on this machine, as hg itself words it. */
 export function lockText(pid: number) {
   const script = 'from mercurial import lock; print(lock._getlockprefix().decode())';
-  return `${must('/usr/bin/python3', ['-c', script]).trim()}:${pid}`;
+  return `${must(PYTHON, ['-c', script]).trim()}:${pid}`;
 }
 
 /** Runs `work` with an `hg` on PATH that is the real one with one more extension, during `--run` only. */
@@ -162,7 +174,7 @@ export async function withExtension<T>(source: string, work: () => Promise<T>) {
   const folder = join(process.env.TEST_SANDBOX!, 'wrapper');
   if (!fs.existsSync(folder)) {
     fs.mkdirSync(folder);
-    const script = `#!/bin/sh\ncase "$*" in *--run*) set -- --config "extensions.fault=${folder}/fault.py" "$@";; esac\nexec /usr/bin/hg "$@"\n`;
+    const script = `#!/bin/sh\ncase "$*" in *--run*) set -- --config "extensions.fault=${folder}/fault.py" "$@";; esac\nexec ${HG} "$@"\n`;
     fs.writeFileSync(join(folder, 'hg'), script, { mode: 0o755 });
   }
   fs.writeFileSync(join(folder, 'fault.py'), source);
@@ -197,7 +209,7 @@ export function killUpgrade(root: string, settings: string[], fault: string, ...
     'debugupgraderepo',
     '--run',
     ...options,
-    ...config([...settings, ...SLOW_PATHS, `extensions.fault=${extension}`]),
+    ...config([NO_NODEMAP, ...settings, ...SLOW_PATHS, `extensions.fault=${extension}`]),
   ];
   const { code, stderr } = run('hg', args, { cwd: root });
   if (code !== null) throw new Error(`hg was not killed: ${stderr}`);

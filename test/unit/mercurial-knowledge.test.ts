@@ -51,6 +51,12 @@ describe('releases', () => {
     expect(findings).toMatchObject(access === 'none' ? [{ code: 'target-locked-out', span: { line: 2 } }] : []);
   });
 
+  test('a version 1 dirstate under dirstate-v2 stops only an hg before 6.4.4', () => {
+    const root = write(oldWith('dirstate-v2'), 'hgrc', '[storage]\ndirstate-v2.slow-path = allow\n');
+    const access = (version: string) => look(root, target(version)).verdicts[0].access;
+    expect(['6.4.3', '6.4.4'].map(access)).toEqual(['none', 'read-write']);
+  });
+
   test('the minimum version names what sets it', () => {
     expect(look(repository()).minimum).toEqual({ client: 'hg', version: '5.7', reason: 'share-safe' });
     expect(look(repository(NOT_SHARE_SAFE)).minimum.version).toBe('5.0');

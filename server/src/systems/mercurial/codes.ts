@@ -29,7 +29,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: '`requires` lists a format that the data on disk is not in.',
     explanation:
-      'Adding a line converts nothing. Remove it, then use the checkbox or `repo-format enable`, which have hg convert the data.',
+      'Adding a line converts nothing. Remove it, then use the checkbox or `repo-format enable`, which have hg convert the data. From 6.4.4, hg converts a dirstate by itself, and nothing is reported.',
   },
 
   'share-safe-mismatch': {

@@ -1,5 +1,11 @@
 import { atLeast } from '../../../model/version';
-import { CLONE_LEAVES, SHARE_SAFE, UPGRADE_MARKER, type RequirementInfo } from './requirement';
+import {
+  CLONE_LEAVES,
+  READS_EITHER_DIRSTATE,
+  SHARE_SAFE,
+  UPGRADE_MARKER,
+  type RequirementInfo,
+} from './requirement';
 
 type Entry = Omit<RequirementInfo, 'status'>;
 
@@ -17,7 +23,7 @@ const DEFAULT: Entry[] = [
     meaning: 'History sits in .hg/store under encoded names.' },
   { name: 'fncache', since: '1.1', setting: ['format.usefncache'], upgrade: 'add', rewritesHistory: true, needs: 'store',
     meaning: 'Long and reserved file names are encoded, and the store keeps a list of its files.' },
-  { name: 'dotencode', since: '1.7', setting: ['format.dotencode'], upgrade: 'add', removableFrom: '7.2', rewritesHistory: true, needs: 'fncache',
+  { name: 'dotencode', since: '1.7', setting: ['format.dotencode'], upgrade: 'add', removableFrom: '7.1', rewritesHistory: true, needs: 'fncache',
     meaning: 'A leading dot or space in a file name is encoded in the store.' },
   { name: 'generaldelta', since: '1.9', setting: ['format.usegeneraldelta'], upgrade: 'add', rewritesHistory: true,
     meaning: 'A delta may be based on a parent, which keeps branchy history small.' },
@@ -39,7 +45,7 @@ const STABLE: Entry[] = [
     way: { add: 'Make a share with `hg --config extensions.share= share --relative SOURCE NEW`.', remove: UNSHARE } },
   { name: 'bookmarksinstore', since: '5.1', setting: ['format.bookmarks-in-store'],
     meaning: 'Bookmarks are kept in the store, where all shares see them.' },
-  { name: 'persistent-nodemap', since: '5.5', setting: ['format.use-persistent-nodemap'], upgrade: 'both', slowPath: 'storage.revlog.persistent-nodemap.slow-path',
+  { name: 'persistent-nodemap', since: '5.5', setting: ['format.use-persistent-nodemap'], defaultWithRust: true, upgrade: 'both', slowPath: 'storage.revlog.persistent-nodemap.slow-path',
     meaning: 'A table on disk speeds up finding a revision by its hash.' },
   { name: 'dirstate-v2', since: '6.0', setting: ['format.use-dirstate-v2'], upgrade: 'both', workingCopy: true, slowPath: 'storage.dirstate-v2.slow-path',
     meaning: 'The state of the working copy is kept in a newer format. Experimental before 7.2.' },
@@ -56,7 +62,7 @@ const STABLE: Entry[] = [
 
 // prettier-ignore
 const EXPERIMENTAL: Entry[] = [
-  { name: 'treemanifest', since: '3.5', survivesUpgradeFrom: '7.2', setting: ['experimental.treemanifest'], meaning: 'Each folder has its own manifest.',
+  { name: 'treemanifest', since: '3.5', survivesUpgradeFrom: '6.6', setting: ['experimental.treemanifest'], meaning: 'Each folder has its own manifest.',
     way: { add: 'Only a new repository can have it: `hg init --config experimental.treemanifest=yes NEW`.', remove: 'A clone cannot drop it. Convert the history with `hg --config extensions.convert= convert OLD NEW`, which changes its hashes.' } },
   { name: 'exp-compression-zstd', unsure: BEFORE_6_3, needsZstd: true, upgrade: 'both', rewritesHistory: true, replacement: 'revlog-compression-zstd',
     meaning: 'The early name for zstd compression.' },
@@ -126,6 +132,8 @@ export function goesWith({ status, upgrade, since = '0' }: RequirementInfo, name
   return atLeast(other.since ?? since, since);
 }
 
-export const MILESTONES = [...CATALOGUE.values()].flatMap(({ since, goneIn, unsure = [], loadsItselfFrom }) =>
-  [since, goneIn, loadsItselfFrom, ...unsure].flatMap((version) => version ?? []),
-);
+export const MILESTONES = [...CATALOGUE.values()]
+  .flatMap(({ since, goneIn, unsure = [], loadsItselfFrom }) =>
+    [since, goneIn, loadsItselfFrom, ...unsure].flatMap((version) => version ?? []),
+  )
+  .concat(READS_EITHER_DIRSTATE);

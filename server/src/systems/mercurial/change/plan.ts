@@ -20,7 +20,9 @@ import { clientObstacle, isSwitchable, obstacleTo } from './switching';
 import { upgradeProcedure } from './upgrade';
 
 function refuseWhileBroken({ findings }: ControlDir): void {
-  const fault = findings.find(({ blocks, code }) => blocks ?? code === 'interrupted-upgrade');
+  const fault = findings.find(
+    ({ blocks, code }) => blocks ?? ['interrupted-upgrade', 'contradicted-requirement'].includes(code),
+  );
   if (fault) throw new Refusal(`Fix ${fault.file} first: ${fault.message}`);
 }
 

@@ -17,6 +17,9 @@ const DEFAULTS = [...CATALOGUE.values()].filter(({ status }) => status === 'defa
 /** The options with which a clone has exactly these requirements. */
 function cloneOptions(names: ReadonlySet<string>): string {
   const defaults = pinnedSettings(new Set(DEFAULTS));
+  for (const { setting, defaultWithRust } of CATALOGUE.values()) {
+    if (setting && defaultWithRust) defaults.delete(setting[0]);
+  }
   const settings = [...pinnedSettings(names)].filter(([key, value]) => defaults.get(key) !== value);
   for (const { name, extension, slowPath } of CATALOGUE.values()) {
     if (names.has(name) && extension) settings.push([`extensions.${extension}`, '']);

@@ -16,7 +16,13 @@ const DECIDING_SETTINGS =
 /** No command lists the requirements that hg knows, third-party ones included; an extension can. */
 const LISTING_EXTENSION = `
 def reposetup(ui, repo):
-    for name in getattr(repo, 'supported', ()):
+    names = set(getattr(repo, 'supported', ()))
+    try:
+        # The git extension loads without its library, and fails in every repository of its kind.
+        b'git' in names and __import__('pygit2').Repository
+    except Exception:
+        names.discard(b'git')
+    for name in names:
         ui.write(b'supports ' + name + b'\\n')
     if ui.config(b'repo-format', b'read'):
         ui.write(b'read the repository configuration\\n')

@@ -1,8 +1,10 @@
 import { child } from '../../../disk/paths';
 import type { Inspection } from '../../../model/control-dir';
-import { compareVersions } from '../../../model/version';
+import { releaseOf } from '../../../model/client';
+import { atLeast, compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
+import { READS_EITHER_DIRSTATE } from '../catalogue/requirement';
 import { readConfig } from '../read/config';
 import { neededBy, readRepository, type Repository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
@@ -10,7 +12,7 @@ import { barriersFor } from './barriers';
 import { componentsOf, describeFormat } from './components';
 import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
-import { contradictions } from './mismatches';
+import { contradictions, oldDirstateBarrier } from './mismatches';
 import { supportGap } from './support';
 
 /** Names that are spelled right: the catalogue's, the team's and the clients'. */
@@ -62,6 +64,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   ];
   // What counts as damage depends on the format, so that must be beyond doubt.
   const certain = !found.some(({ blocks, code }) => blocks ?? code === 'interrupted-upgrade');
+  const oldDirstate = oldDirstateBarrier(repository, files);
   return {
     root,
     format: describeFormat(repository),
@@ -69,10 +72,14 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     minimum: minimumOf(repository),
     components: componentsOf(repository, context),
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
-    barriers: (client) => barriersFor(repository, config.settings, client, context),
+    barriers: (client) => [
+      ...(oldDirstate && !atLeast(releaseOf(client).version, READS_EITHER_DIRSTATE) ? [oldDirstate] : []),
+      ...barriersFor(repository, config.settings, client, context),
+    ],
     wouldLockOut: (name, client) => supportGap(name, client, config.settings)?.certain ?? false,
-    profile: repository.mismatch
-      ? undefined
-      : JSON.stringify([...neededBy(repository).keys(), ...config.settings]),
+    profile:
+      (repository.mismatch ?? oldDirstate)
+        ? undefined
+        : JSON.stringify([...neededBy(repository).keys(), ...config.settings]),
   };
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { EditFix } from '../../../model/change';
+import type { Barrier } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
@@ -90,7 +90,8 @@ function storeContradictions(
     if (unlisted('fncache', 'fncache'))
       findings.push(lost(repository, listed, 'fncache', 'The store has an fncache file'));
     if (
-      unlisted('dotencode', 'data') &&
+      !requirements.has('dotencode') &&
+      files.kind(child(folder, 'data')) === 'directory' &&
       files.list(child(folder, 'data')).some((name) => /^~2[e0]./.test(name))
     ) {
       findings.push(
@@ -112,31 +113,31 @@ function storeContradictions(
   return findings;
 }
 
-function dirstateContradiction(repository: Repository, own: RequiresFile, files: Files): Finding[] {
-  const isV2 = isDirstateV2(files, repository.hg);
-  const listing = repository.requirements.get('dirstate-v2');
-  if (isV2 && !listing) return [lost(repository, own, 'dirstate-v2', 'The dirstate file is in version 2')];
-  if (isV2 !== false || !listing) return [];
+function lostDirstateVersion(repository: Repository, own: RequiresFile, files: Files): Finding[] {
+  return !repository.requirements.has('dirstate-v2') && isDirstateV2(files, repository.hg)
+    ? [lost(repository, own, 'dirstate-v2', 'The dirstate file is in version 2')]
+    : [];
+}
+
+/** What stops an hg before `READS_EITHER_DIRSTATE`, if dirstate-v2 is listed and the file is in version 1. */
+export function oldDirstateBarrier({ hg, requirements }: Repository, files: Files): Barrier | undefined {
+  const listing = requirements.get('dirstate-v2');
+  if (!listing || isDirstateV2(files, hg) !== false) return undefined;
   const { requires, line } = listing;
   const risk = 'If the dirstate file is a damaged version 2 file, hg will misread it.';
-  const fix: EditFix = {
-    title: 'Remove dirstate-v2',
-    safety: 'risky',
-    risk,
-    edit: replaceLine(requires, line, []),
-  };
-  return [
-    {
+  return {
+    access: 'none',
+    reason: 'fails on a dirstate in version 1 while dirstate-v2 is listed',
+    file: requires.file,
+    span: line.span,
+    report: {
       code: 'contradicted-requirement',
       severity: 'error',
       message:
         'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
-      file: requires.file,
-      span: line.span,
-      blocks: { access: 'none', reason: 'dirstate-v2 is listed but the dirstate is in version 1' },
-      fixes: [fix],
     },
-  ];
+    fixes: [{ title: 'Remove dirstate-v2', safety: 'risky', risk, edit: replaceLine(requires, line, []) }],
+  };
 }
 
 function outdatedCopy(repository: Repository, own: RequiresFile): Finding[] {
@@ -191,7 +192,7 @@ export function contradictions(repository: Repository, files: Files): Finding[] 
   const inStore = requirements.has('store') ? storeContradictions(repository, store ?? own, base, files) : [];
   return [
     ...inStore,
-    ...dirstateContradiction(repository, own, files),
+    ...lostDirstateVersion(repository, own, files),
     ...(inStore.length ? [] : [...outdatedCopy(repository, own), ...surplusInCopy(repository, own)]),
   ];
 }
