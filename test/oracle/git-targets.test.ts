@@ -39,7 +39,13 @@ describe('targets', () => {
       '',
       '',
     ],
-    ['version 1', configured(V1), 'git@2.6.3 libgit2@1.1 jgit@4.2', 'git@2.6.2 libgit2@1.0 jgit@4.1', ''],
+    [
+      'version 1',
+      configured(V1),
+      'git@2.6.3 libgit2@1.1 jgit@4.2 dulwich@0.20.6 dulwich@0.20.49',
+      'git@2.6.2 libgit2@1.0 jgit@4.1 dulwich@0.20.7 dulwich@0.20.46',
+      '',
+    ],
     [
       'version 2',
       configured(V1.replace('1', '2')),
@@ -144,6 +150,14 @@ describe('targets', () => {
           .map((spec) => [spec, access]),
     );
     expect(expected.map(([spec]) => [spec, accessOf(root, spec)])).toEqual(expected);
+  });
+
+  it('warns of a dulwich that opens a SHA-256 repository and fails on its index', () => {
+    const { verdicts } = look(makeSha256(), { targets: ['dulwich@1.0.0', 'dulwich@1.2.17'] });
+    expect(verdicts.slice(1).map(({ access, caveats }) => [access, caveats?.length ?? 0])).toEqual([
+      ['read-write', 1],
+      ['read-write', 0],
+    ]);
   });
 
   it('says when a client would misread', () => {

@@ -44,6 +44,7 @@ const from = (version: string, before: Support = 'lacks'): ByRelease<Support> =>
 const NO_LAZY_FETCH = { caveat: 'does not fetch the objects that a partial clone lacks' };
 const SHOWS_DELETED = { caveat: 'shows the files outside a sparse checkout as deleted, and can stage that' };
 const LOG_FAILS = { caveat: 'fails to show the log of a shallow clone' };
+const NO_SHA256_INDEX = { caveat: 'reads the history of a SHA-256 repository, but fails on its index' };
 /** Only these releases of go-git were checked. */
 const GO_GIT_REFUSES: ByRelease<Support> = ['unknown', ['5.17', 'lacks'], ['5.20', 'unknown']];
 /** For a reader that leaves the config to Git, or never opens it. */
@@ -185,13 +186,14 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     name: 'dulwich',
     newest: '1.2.17',
     unknownFrom: '1.2.18',
-    futureVersions: ['lacks'],
+    futureVersions: ['reads', ['0.20.7', 'lacks']],
     refusesUnknownKeys: ['never', ['0.20.49', 'always']],
     keys: { worktreeConfig: '0.21.3', refStorage: '0.23.2', objectFormat: '0.25', relativeWorktrees: '1.2' },
     anyCase: { worktreeConfig: '0.22.1' },
     refusesFilesBackend: '0.23.2',
     traits: {
-      sha256: from('0.25', 'misreads'),
+      'version-1': ['reads', ['0.20.7', 'lacks'], ['0.20.49', 'reads']],
+      sha256: ['misreads', ['0.25', NO_SHA256_INDEX], ['1.2.13', 'unknown'], ['1.2.17', 'reads']],
       reftable: from('0.23.2', 'misreads'),
       'ref-location': ['lacks'],
       'promisor-remote': ['unknown'],
@@ -200,7 +202,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
       // Its release notes claim it from 0.24.7, yet 1.2.17 fails on the one that Git writes.
       'sparse-index': ['misreads', ['0.24.7', 'unknown'], ['1.2.17', 'lacks']],
       'skip-hash': from('0.22.8'),
-      'midx-v2': ['reads', ['0.24', 'unknown']],
+      'midx-v2': ['reads', ['0.25', 'lacks']],
     },
   },
   {
