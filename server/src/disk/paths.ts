@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 
 type Separator = '/' | '\\';
 
@@ -16,6 +16,9 @@ export function isWithin(path: string, folder: string, separator: Separator = NA
   if (separator === '\\') [path, folder] = [path.toLowerCase(), folder.toLowerCase()];
   return path === folder || path.startsWith(child(folder, '', separator));
 }
+
+/** The way from a folder to a path, written with `/` on every system. */
+export const nameIn = (folder: string, path: string): string => relative(folder, path).replaceAll(sep, '/');
 
 /** Editors write `c:`, Windows writes `C:`; paths are keys here, so they need one spelling. */
 export function normalizeDrive(path: string): string {

@@ -2,6 +2,7 @@ import { isHeldBack, judgementOf, type AccessCheck } from '../model/access';
 import {
   clientLabel,
   specOf,
+  type Access,
   type Client,
   type Judgement,
   type KnownClient,
@@ -123,12 +124,12 @@ function featureCell(
   line: ReleaseLine | undefined,
   whole: Cell,
 ): Cell {
-  const barriersOf = (each: Client): Judgement =>
-    judgementOf(check.barriers(each).filter(({ feature }) => feature === name));
-  const cell = { ...cellOf(barriersOf(client), specOf(client)), target: whole.target };
+  const judgement = judgementOf(check.barriers(client).filter(({ feature }) => feature === name));
+  const cell = { ...cellOf(judgement, specOf(client)), target: whole.target };
   if (!line) return cell;
-  const lockedOut = lockedOutOf(line, (step) => accessWith(check, name, true, step));
-  const last = line.steps.findLastIndex((step) => barriersOf(step).access === 'none');
+  const accessAt = (step: Client): Access => accessWith(check, name, true, step);
+  const lockedOut = lockedOutOf(line, accessAt);
+  const last = line.steps.findLastIndex((step) => accessAt(step) === 'none');
   const [closed, next] = line.steps.slice(last);
   if (lockedOut) cell.why.push(`Locked out: ${lockedOut}.`);
   if (cell.state !== 'yes' || !closed || !next) return cell;

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import type { Holder } from '../../disk/lock';
+import { nameIn } from '../../disk/paths';
 import type { ReadFailure } from '../../disk/read';
 import type { EditFix, FileEdit, Fix } from '../../model/change';
 import type { Finding, Place } from '../../model/finding';
 import { freeName } from './guard/folder-copy';
-import { nameIn } from './guard/scope';
 
 /** More than anyone reads. What the client would refuse is always among them. */
 export const MAX_FINDINGS = 100;

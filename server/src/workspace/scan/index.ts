@@ -1,6 +1,6 @@
-import { basename, relative, sep } from 'node:path';
+import { basename } from 'node:path';
 import { causeOf, errorCode } from '../../disk/errors';
-import { ancestors, child } from '../../disk/paths';
+import { ancestors, child, nameIn } from '../../disk/paths';
 import { lstat, readFolder } from '../../disk/read';
 import { plural } from '../../model/text';
 import { SYSTEMS } from '../../systems';
@@ -50,7 +50,7 @@ export async function scan(
     name === 'node_modules' ||
     OWNERS.has(name) ||
     BACKUPS.some((pattern) => pattern.test(name)) ||
-    excludes.some((pattern) => pattern.test(relative(base, path).replaceAll(sep, '/')));
+    excludes.some((pattern) => pattern.test(nameIn(base, path)));
   const above = [...ancestors(start)].filter((path) => path.length > base.length);
   if (above.some((path) => isSkipped(path, basename(path)) || lstat(child(path, CACHE_TAG)))) return [];
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { nameIn } from '../../../disk/paths';
 import { lstat, readFile, walk, type Stats } from '../../../disk/read';
-import { nameIn } from '../../shared/guard/scope';
 import type { HistoryRecord } from '../client/history';
 
 /** Written by the client's converters or locks, and never a user's work. */

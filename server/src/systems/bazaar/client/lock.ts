@@ -4,14 +4,7 @@ import { heldRefusal, type Holder, type Lock } from '../../../disk/lock';
 import { child } from '../../../disk/paths';
 import { thisProcess } from '../../../disk/process';
 import { lstat, type Files } from '../../../disk/read';
-import {
-  createFile,
-  inheritedPermissions,
-  makeFolder,
-  remove,
-  rename,
-  setPermissions,
-} from '../../../disk/write';
+import { createFile, makeFolder, makeInheritingFolder, remove, rename } from '../../../disk/write';
 import { Refusal, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
@@ -115,8 +108,7 @@ export class LockDir implements Lock {
     if (stats?.isDirectory()) return;
     if (stats) throw new Refusal(`${this.path} is not a plain folder, so the lock cannot be taken.`);
     // A copy may have dropped the empty folder. Its owner must still be able to lock afterwards.
-    makeFolder(this.path);
-    setPermissions(this.path, inheritedPermissions(this.path, true));
+    makeInheritingFolder(this.path);
   }
 
   tryAcquire(): ReturnType<Lock['tryAcquire']> {

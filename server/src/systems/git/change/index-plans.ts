@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { nameIn } from '../../../disk/paths';
 import { disk, lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
@@ -6,7 +7,6 @@ import type { Client } from '../../../model/client';
 import { escapeRegExp, fromByteString, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { freeName } from '../../shared/guard/folder-copy';
-import { nameIn } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
 import { TRAITS, type IndexTrait } from '../catalogue/traits';
 import { requireGit, type GitSession } from '../client/run';

@@ -15,7 +15,7 @@ import { planFullClone } from './full-clone';
 import { planAfterKill } from './guard';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
-import { planOverride, RELATIVE_PATHS } from './override';
+import { RELATIVE_PATHS, wouldUndo } from './override';
 import { planRefStorage } from './ref-storage';
 import { reopen } from './reopen';
 import { planWorktreePaths } from './worktree-paths';
@@ -133,7 +133,7 @@ function planDisable(repository: Repository, name: string, context: Context, ope
     return name === 'refStorage'
       ? planRefStorage(repository, 'files', installed)
       : planWorktreePaths(repository, false, installed);
-  const overriding = name === 'relativeWorktrees' && planOverride(repository, installed, RELATIVE_PATHS);
+  const overriding = name === 'relativeWorktrees' && wouldUndo(repository, installed, RELATIVE_PATHS);
   return planRemoveKey(repository, key, removal, overriding ? RELATIVE_PATHS : undefined);
 }
 

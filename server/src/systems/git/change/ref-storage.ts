@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { nameIn } from '../../../disk/paths';
 import { readFile, walk } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { printable } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { MARKER_LIMIT } from '../../shared/findings';
-import { nameIn } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
 import { REFS_MIGRATION } from '../catalogue/migrations';
 import { requireGit } from '../client/run';

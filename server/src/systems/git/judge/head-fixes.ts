@@ -4,6 +4,7 @@ import type { EditFix } from '../../../model/change';
 import { fromByteString, printable } from '../../../model/text';
 import { MARKER_LIMIT, settingAside } from '../../shared/findings';
 import { lastLoggedId, recentEntries, sampleRefs } from '../read/refs';
+import { linkedGitDirs } from '../read/stored-data';
 
 const MAX_BRANCHES = 200;
 const MAX_OFFERED = 5;
@@ -11,8 +12,7 @@ const MOVE = /^(?:checkout: moving from|Branch: renamed) [^ ]+ to ([^ ]+)$|\(\w+
 
 /** The branch that each worktree's HEAD names. */
 export function takenBranches(commonDir: string, files: Files): string[] {
-  const worktrees = join(commonDir, 'worktrees');
-  return [commonDir, ...files.list(worktrees).map((name) => join(worktrees, name))].flatMap((gitDir) => {
+  return [commonDir, ...linkedGitDirs({ commonDir }, files)].flatMap((gitDir) => {
     const read = files.read(join(gitDir, 'HEAD'), MARKER_LIMIT);
     return (read.status === 'ok' && /^ref: ([^\n]+)\n$/.exec(read.bytes.toString())?.[1]) || [];
   });

@@ -1,5 +1,5 @@
-import { join, relative, sep } from 'node:path';
-import { realPath } from '../../../disk/paths';
+import { join } from 'node:path';
+import { nameIn, realPath } from '../../../disk/paths';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
@@ -89,8 +89,8 @@ export function lostWorktree(repository: Repository): Finding[] {
 
   const reason = `core.worktree names ${quote(fromByteString(entry.value ?? ''))}, which is not a folder`;
   const parent = layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
-  const here = relative(gitDir, repository.files.realPath(root)).replaceAll(sep, '/');
-  const text = replaceValue(config.text, entry, Buffer.from(here).toString('latin1'));
+  const here = nameIn(gitDir, realPath(root));
+  const text = replaceValue(config.text, entry, toByteString(here));
   const fix: EditFix = {
     title: 'Point core.worktree at the folder that holds .git',
     safety: 'guess',
@@ -168,7 +168,7 @@ export function contradictedLayout(repository: Repository, index: () => Index): 
   const theirs = gitDirOf(target, files);
   if (!theirs) return [];
   const reason = `core.worktree names ${printable(target)}, another working tree`;
-  const here = relative(gitDir, realPath(root)).replaceAll(sep, '/');
+  const here = nameIn(gitDir, realPath(root));
   // If that tree uses this very git directory, this folder is the copy, and the setting is right.
   const fixes =
     theirs === realPath(gitDir)

@@ -71,7 +71,7 @@ export function promisorMarkers({ commonDir }: Location, files: Files): string[]
 }
 
 /** The git directory of each linked worktree. */
-export function linkedGitDirs({ commonDir }: Location, files: Files): string[] {
+export function linkedGitDirs({ commonDir }: Pick<Location, 'commonDir'>, files: Files): string[] {
   const folder = join(commonDir, 'worktrees');
   return files.list(folder).map((name) => join(folder, name));
 }

@@ -1,9 +1,8 @@
 import { dirname, join } from 'node:path';
-import { realPath } from '../../../disk/paths';
+import { nameIn, realPath } from '../../../disk/paths';
 import { disk, lstat, readFile } from '../../../disk/read';
 import { copyTree, makeFolder, rename } from '../../../disk/write';
 import { AS_IT_WAS } from '.';
-import { nameIn } from './scope';
 
 /** A copy of the small files of a control directory, and the way back to them. */
 export class FolderCopy {

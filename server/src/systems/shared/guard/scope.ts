@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { dirname, relative, sep } from 'node:path';
+import { dirname } from 'node:path';
 import { bestEffort } from '../../../disk/errors';
-import { isWithin, realPath } from '../../../disk/paths';
+import { isWithin, nameIn, realPath } from '../../../disk/paths';
 import { disk, lstat, readFile, stat, walk, type Stats } from '../../../disk/read';
 import {
   canRestoreOwner,
@@ -27,8 +27,6 @@ export interface Scope {
   /** Large things that the change has no business with, and that are not entered. */
   skips?: RegExp;
 }
-
-export const nameIn = (folder: string, path: string): string => relative(folder, path).replaceAll(sep, '/');
 
 function eachEntry(
   { folders, skips }: Scope,
