@@ -1,4 +1,4 @@
-import { isAllow, type Fix } from '../model/change';
+import { isAllow, isSafe, type Fix } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { shortPath } from './terminal';
 
@@ -20,7 +20,7 @@ const pathArgument = (root: string): string => shortPath(root).replace(/^-/, './
 export const pathWord = (root: string): string => shellWord(pathArgument(root));
 
 function wordsFor(dir: ControlDir, path: string, fix: Fix, code?: string): string[] {
-  if ('safety' in fix && fix.safety === 'safe') return ['fix', path];
+  if (isSafe(fix)) return ['fix', path];
   if ('request' in fix && fix.request.kind === 'allow') return ['allow', fix.request.client, path];
   if ('request' in fix && fix.request.kind === 'disable' && !code) return ['disable', fix.request.name, path];
   const choice = fixesFor(dir, code ?? '').indexOf(fix) + 1;

@@ -73,3 +73,6 @@ export function reversed(edit: FileEdit): FileEdit {
 }
 
 export const isAllow = (fix: Fix): boolean => 'request' in fix && fix.request.kind === 'allow';
+
+export const isSafe = (fix: Fix): fix is EditFix & { safety: 'safe' } =>
+  'edit' in fix && fix.safety === 'safe';

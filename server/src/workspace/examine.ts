@@ -1,4 +1,4 @@
-import { messageOf, type EditFix } from '../model/change';
+import { isSafe, messageOf } from '../model/change';
 import type { Component, ControlDir, Inspection } from '../model/control-dir';
 import type { Requirement } from '../model/declarations';
 import type { Finding } from '../model/finding';
@@ -31,11 +31,7 @@ function unmet({ feature: name, necessity }: Requirement, component: Component):
 /** Several findings can have the very same safe fix, whose title must then say all that it does. */
 function nameSharedFixes(findings: Finding[]): void {
   if (findings.length < 2) return;
-  const fixes = findings
-    .flatMap(({ fixes: own = [] }) =>
-      own.filter((fix): fix is EditFix => 'safety' in fix && fix.safety === 'safe'),
-    )
-    .slice(0, MAX_COMPARED);
+  const fixes = findings.flatMap(({ fixes: own = [] }) => own.filter(isSafe)).slice(0, MAX_COMPARED);
   const titles = fixes.map(({ edit }) => {
     const same = fixes.filter(
       (other) => other.edit.file === edit.file && edit.content && other.edit.content?.equals(edit.content),

@@ -20,6 +20,16 @@ export function blocking(
   return { code, severity: 'error', message, file, span, fixes, blocks: { access: 'none', reason } };
 }
 
+/** A damaged file that has no fix, and leaves every client this much access. */
+export function damagedFile(
+  file: string,
+  reason: string,
+  message: string,
+  access: NonNullable<Finding['blocks']>['access'],
+): Finding {
+  return { ...blocking({ file }, 'damaged-file', reason, message), blocks: { access, reason } };
+}
+
 /** A fix whose bytes are worked out only when asked for: a hundred fixes would each hold a copy of the file. */
 export function lazyFix(
   title: string,

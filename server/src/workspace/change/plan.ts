@@ -1,7 +1,14 @@
 import { realPath } from '../../disk/paths';
 import type { Overlay } from '../../disk/read';
 import { isHeldBack } from '../../model/access';
-import { Refusal, type ChangeRequest, type EditFix, type FileEdit, type Fix } from '../../model/change';
+import {
+  isSafe,
+  Refusal,
+  type ChangeRequest,
+  type EditFix,
+  type FileEdit,
+  type Fix,
+} from '../../model/change';
 import { specOf, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { plural } from '../../model/text';
@@ -124,9 +131,7 @@ export async function planFix(workspace: Workspace, entry: Entry, fix: Fix): Pro
 }
 
 export function safeFixes(dir: ControlDir | undefined): EditFix[] {
-  return (dir?.findings ?? []).flatMap(({ fixes = [] }) =>
-    fixes.filter((fix): fix is EditFix => 'edit' in fix && fix.safety === 'safe'),
-  );
+  return (dir?.findings ?? []).flatMap(({ fixes = [] }) => fixes.filter(isSafe));
 }
 
 /** Applies safe fixes in memory until none is left, so that each file is written once. `wanted` picks the files. */

@@ -3,7 +3,7 @@ import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Fix, Repair } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { blocking } from '../../shared/findings';
+import { blocking, damagedFile } from '../../shared/findings';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
@@ -29,8 +29,7 @@ function keyFileFinding({ folder, kind }: DirPart, key: KeyFile, files: Files): 
   if (!fault) return [];
   const reason = `${key.name} is ${fault}`;
   const message = `The ${KIND_WORDS[kind]}'s ${reason}, so the client cannot use it. ${key.advice}`;
-  const access = key.incidental ? 'unknown' : 'none';
-  return [{ ...blocking({ file }, 'damaged-file', reason, message), blocks: { access, reason } }];
+  return [damagedFile(file, reason, message, key.incidental ? 'unknown' : 'none')];
 }
 
 /** `brz upgrade` starts with such a copy of `.bzr`. */
@@ -97,9 +96,7 @@ function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
   if (files.kind(child(folder, 'upload')) !== 'missing') return [];
   const reason = "the repository's upload folder is missing";
   const message = `Commits fail, because ${reason}. Create the empty folders upload and obsolete_packs in ${folder}.`;
-  return [
-    { ...blocking({ file }, 'damaged-file', reason, message), blocks: { access: 'read-only', reason } },
-  ];
+  return [damagedFile(file, reason, message, 'read-only')];
 }
 
 const hasPacks = (marker: Marker): boolean =>

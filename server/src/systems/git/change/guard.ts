@@ -87,7 +87,7 @@ async function fingerprint(
         `${realPath(worktree)} ${gitDirOf(worktree, host.files)}`,
       );
   }
-  for (const { entry } of [...repository.shared.settings, ...(repository.own?.settings ?? [])])
+  for (const { entry } of repository.settings)
     append(`the setting ${fromByteString(entry.name)}`, `${entry.value}`);
   return { facts, activity: reflogs.length };
 }

@@ -43,8 +43,7 @@ function overriding({ own, config: shared, commonDir }: Repository, { setting, v
 /** For where Git is not run: goes by the repository's settings, and by what the installed Git said of the user's. */
 export function wouldUndo(repository: Repository, installed: Client, override: Override): boolean {
   const values = new Map(Object.entries(installed.answer?.git?.settings ?? {}));
-  for (const { entry } of [...repository.shared.settings, ...(repository.own?.settings ?? [])])
-    values.set(entry.name, entry.value);
+  for (const { entry } of repository.settings) values.set(entry.name, entry.value);
   return undoes(override, (name) => values.get(name));
 }
 

@@ -94,10 +94,8 @@ function planEnable(
 
 /** Ending a partial clone edits only the shared config, and needs a remote to fetch from. */
 function refuseUnreachablePromisors(repository: Repository): void {
-  const { config, shared, own } = repository;
-  const elsewhere = [...shared.settings, ...(own?.settings ?? [])].filter(
-    (setting) => setting.config !== config,
-  );
+  const { config, settings } = repository;
+  const elsewhere = settings.filter((setting) => setting.config !== config);
   const [foreign] = readFormat(elsewhere).promisors.values();
   if (foreign) {
     throw new Refusal(

@@ -4,7 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, quote, spanOf } from '../../../model/text';
-import { blocking, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import { blocking, damagedFile, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { editOf } from '../change/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
@@ -94,9 +94,7 @@ export function damagedMergeHead({ gitDir, files }: Repository): Finding[] {
   if (!start.includes('\0')) return [];
   const reason = 'MERGE_HEAD names no commit';
   const message = `${reason}, so Git cannot commit. Write in it the id of the commit that is being merged, or give the merge up with "git merge --abort".`;
-  return [
-    { ...blocking({ file }, 'damaged-file', reason, message), blocks: { access: 'read-only', reason } },
-  ];
+  return [damagedFile(file, reason, message, 'read-only')];
 }
 
 /** Git dies at one of these whenever it lists the worktrees, from any of them. */

@@ -5,7 +5,7 @@ import type { Place } from '../../../model/finding';
 import { fromByteString } from '../../../model/text';
 import type { Trait } from '../catalogue/traits';
 import type { Config } from './config';
-import { loadConfig, type LoadedConfig } from './config-includes';
+import { loadConfig, type LoadedConfig, type Setting } from './config-includes';
 import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, type Format } from './format';
 import type { Location } from './locate';
@@ -21,6 +21,8 @@ export interface Repository extends Location {
   shared: LoadedConfig;
   /** This worktree's config.worktree, when Git reads it. */
   own?: LoadedConfig;
+  /** The shared settings, then this worktree's own. */
+  settings: Setting[];
   /** As Git reads it, from the shared config alone. */
   format: Format;
   /** Unlike the extensions, these count in included files and in config.worktree too. */
@@ -89,6 +91,7 @@ export function openRepository(location: Location, files: Files): Repository {
   const headHash = hashOfHead(location, refs, files);
   const hash = headHash === declaredHash ? headHash : (hashOfObjects(location, files) ?? declaredHash);
 
+  const applied = own ? [...settings, ...own.settings] : settings;
   const packs = once(() => files.list(join(location.commonDir, 'objects', 'pack')));
   // Spreading the location would make each of these a slow object of its own shape.
   const { root, gitDir, commonDir, gitfile, head } = location;
@@ -102,9 +105,9 @@ export function openRepository(location: Location, files: Files): Repository {
     config,
     shared,
     own,
+    settings: applied,
     format,
-    promisors: (included.length || own ? readFormat([...settings, ...(own?.settings ?? [])]) : format)
-      .promisors,
+    promisors: (included.length || own ? readFormat(applied) : format).promisors,
     sound: !shared.findings.some(({ blocks, file }) => blocks && file === config.file),
     layout: layoutOf(location, bare),
     owner: ownerOf(location, config),

@@ -11,9 +11,8 @@ const PACK_INDEX_SIGNATURE = '\xfftOc';
 
 /** What the object store and the settings hold that some client cannot handle, and where. */
 export function storedTraits(repository: Repository): [Trait, Place][] {
-  const { commonDir, files, shared, own, layout, shallow, alternates } = repository;
+  const { commonDir, files, settings, layout, shallow, alternates } = repository;
   const found: [Trait, Place][] = [];
-  const settings = own ? [...shared.settings, ...own.settings] : shared.settings;
   const setBy = (trait: Trait, setting: Setting | undefined): unknown =>
     setting && found.push([trait, placeOf(setting)]);
 

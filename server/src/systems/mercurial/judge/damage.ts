@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
-import { blocking } from '../../shared/findings';
+import { damagedFile } from '../../shared/findings';
 import { holderOf } from '../client/lock';
 import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
 import { ownerOf, type Repository } from '../read/repository';
@@ -19,10 +19,7 @@ const REVLOGS = ['00changelog.i', '00manifest.i'];
 
 function damaged(file: string, what: string, advice: string, access: 'none' | 'read-only' = 'none'): Finding {
   const reason = `${basename(file)} ${what}`;
-  return {
-    ...blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`),
-    blocks: { access, reason },
-  };
+  return damagedFile(file, reason, `${reason}. ${advice}`, access);
 }
 
 function startOf(file: string, length: number, files: Files): Start | undefined {
