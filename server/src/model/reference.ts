@@ -74,3 +74,6 @@ export interface ConversionChoice {
   /** Why it cannot be reached; absent when it can. */
   obstacle?: string;
 }
+
+/** An explanation as its system gives it. */
+export type Meaning = Omit<Explanation, 'system'>;

@@ -7,14 +7,7 @@ import type { Barrier, Client } from '../model/client';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import type { ConversionDeclaration, Declarations } from '../model/declarations';
 import type { CodeInfo } from '../model/finding';
-import type {
-  ConversionChoice,
-  Explanation,
-  FormatEntry,
-  Suggestion,
-  Token,
-  Transfer,
-} from '../model/reference';
+import type { ConversionChoice, FormatEntry, Meaning, Suggestion, Token, Transfer } from '../model/reference';
 
 export interface Context {
   files: Files;
@@ -140,9 +133,9 @@ export interface System {
   /** Its clients take a feature's name in any letter case. */
   ignoresCase?: boolean;
   /** What a pasted client error means; empty if it is not this system's. */
-  explain(error: string, declarations: Declarations): Explanation[];
+  explain(error: string, declarations: Declarations): Meaning[];
   /** The same for an error in unknown words, going by the features that it names. */
-  explainNames(error: string, declarations: Declarations): Explanation[];
+  explainNames(error: string, declarations: Declarations): Meaning[];
 
   /** For a system whose formats have names, which plugins add to and a directory is converted between. */
   namedFormats?: {

@@ -26,7 +26,12 @@ export function explainError(error: string, declarations: Declarations): Explana
   // An error is a few lines; the rest of a pasted log would only slow the patterns down.
   const text = error.slice(-16_384);
   const ask = (how: 'explain' | 'explainNames'): Explanation[] =>
-    SYSTEMS.flatMap((system) => system[how](text, declarationsFor(system, declarations)));
+    SYSTEMS.flatMap((system) =>
+      system[how](text, declarationsFor(system, declarations)).map((each) => ({
+        system: system.id,
+        ...each,
+      })),
+    );
   const exact = ask('explain');
   return exact.length ? exact : ask('explainNames');
 }

@@ -1,13 +1,6 @@
-import type { Explanation } from '../../model/reference';
+import type { Meaning } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
-import {
-  explanationsOf,
-  meaning,
-  meaningsOf,
-  mentionedIn,
-  type ErrorRule,
-  type Meaning,
-} from '../shared/explain';
+import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
@@ -147,18 +140,15 @@ function aboutFlag(feature: string, catalogue: Catalogue): Meaning {
   };
 }
 
-export function explainNames(error: string, catalogue: Catalogue): Explanation[] {
+export function explainNames(error: string, catalogue: Catalogue): Meaning[] {
   const names = mentionedIn(
     error,
     catalogue.features.map(({ name }) => name),
   );
-  return explanationsOf(
-    'bazaar',
-    names.map((name) => aboutFlag(name, catalogue)),
-  );
+  return names.map((name) => aboutFlag(name, catalogue));
 }
 
-export function explain(text: string, catalogue: Catalogue): Explanation[] {
+export function explain(text: string, catalogue: Catalogue): Meaning[] {
   // Terminals and mail programs wrap long lines.
   const error = toByteString(text).replace(/[ \t]*\r?\n[ \t>]*/g, ' ');
   const answers = meaningsOf(error, RULES);
@@ -185,5 +175,5 @@ export function explain(text: string, catalogue: Catalogue): Explanation[] {
         ),
       );
   }
-  return explanationsOf('bazaar', answers);
+  return answers;
 }

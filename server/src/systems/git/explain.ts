@@ -1,14 +1,7 @@
 import type { Declarations } from '../../model/declarations';
-import type { Explanation } from '../../model/reference';
+import type { Meaning } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
-import {
-  explanationsOf,
-  meaning,
-  meaningsOf,
-  mentionedIn,
-  type ErrorRule,
-  type Meaning,
-} from '../shared/explain';
+import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { EXTENSION_NAMES, findExtension } from './catalogue/features';
 import { REHASH } from './catalogue/migrations';
@@ -256,7 +249,7 @@ const RULES: ErrorRule[] = [
   [/object not found - no match for id/, () => anyOf('libgit2', 'shallow', 'promisor-remote')],
 ];
 
-export function explain(pasted: string, declarations: Declarations): Explanation[] {
+export function explain(pasted: string, declarations: Declarations): Meaning[] {
   const error = pasted.slice(0, LONGEST);
   const answers = NAMING.flatMap(([client, pattern]) =>
     [...new Set(pattern.exec(error)?.[1]?.split(/[\s,]+/))].map((name) =>
@@ -265,10 +258,10 @@ export function explain(pasted: string, declarations: Declarations): Explanation
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
   const rule = RULES.filter(([pattern]) => pattern.test(error)).slice(0, 1);
-  return explanationsOf('git', answers.length ? answers : meaningsOf(error, rule));
+  return answers.length ? answers : meaningsOf(error, rule);
 }
 
-export function explainNames(error: string, declarations: Declarations): Explanation[] {
+export function explainNames(error: string, declarations: Declarations): Meaning[] {
   const declared = declarations.features.map(({ name }) => name);
   const keys = mentionedIn(error, [...EXTENSION_NAMES, ...declared]).map((name) =>
     extension(undefined, name, declarations),
@@ -276,5 +269,5 @@ export function explainNames(error: string, declarations: Declarations): Explana
   const traits = TRAIT_NAMES.filter((name) => mentionedIn(error, [name]).length).map((name) =>
     trait(undefined, name),
   );
-  return explanationsOf('git', keys.length ? keys : traits);
+  return keys.length ? keys : traits;
 }

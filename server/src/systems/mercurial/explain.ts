@@ -1,15 +1,8 @@
 import type { Declarations } from '../../model/declarations';
-import type { Explanation } from '../../model/reference';
+import type { Meaning } from '../../model/reference';
 import { quote } from '../../model/text';
 import { compareVersions } from '../../model/version';
-import {
-  explanationsOf,
-  meaning,
-  meaningsOf,
-  mentionedIn,
-  type ErrorRule,
-  type Meaning,
-} from '../shared/explain';
+import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
 import { describeRequirement } from './catalogue/entries';
 import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
@@ -99,12 +92,12 @@ function aboutNames(names: string[], declarations: Declarations): Meaning[] {
   });
 }
 
-export function explainNames(error: string, declarations: Declarations): Explanation[] {
+export function explainNames(error: string, declarations: Declarations): Meaning[] {
   const names = mentionedIn(error, [...CATALOGUE.keys(), ...declarations.features.map(({ name }) => name)]);
-  return explanationsOf('mercurial', aboutNames(names, declarations));
+  return aboutNames(names, declarations);
 }
 
-export function explain(error: string, declarations: Declarations): Explanation[] {
+export function explain(error: string, declarations: Declarations): Meaning[] {
   const listed = UNKNOWN_NAMES.map((pattern) => pattern.exec(error)?.[1]).find(Boolean) ?? '';
   const names = new Set(
     unpadded(listed)
@@ -120,5 +113,5 @@ export function explain(error: string, declarations: Declarations): Explanation[
     const summary = `${info.name} needs a Rust build of hg, or the setting ${info.slowPath}=allow.`;
     meanings.push(meaning(summary, ...describeRequirement(info.name, declarations, false)));
   }
-  return explanationsOf('mercurial', [...meanings, ...meaningsOf(error, RULES)]);
+  return [...meanings, ...meaningsOf(error, RULES)];
 }

@@ -1,6 +1,4 @@
-import type { Detail, Explanation } from '../../model/reference';
-
-export type Meaning = Omit<Explanation, 'system'>;
+import type { Detail, Meaning } from '../../model/reference';
 
 /** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
 export type ErrorRule = [RegExp, string, ...Detail[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
@@ -14,10 +12,6 @@ export function meaningsOf(error: string, rules: readonly ErrorRule[]): Meaning[
     const match = pattern.exec(error);
     return match ? [typeof first === 'string' ? meaning(first, ...details) : first(match[1])].flat() : [];
   });
-}
-
-export function explanationsOf(system: string, meanings: Meaning[]): Explanation[] {
-  return meanings.map((each) => ({ system, ...each }));
 }
 
 /** Names that are everyday words too. They count only in quotes. */
