@@ -53,7 +53,7 @@ export class Changes {
     session.connection.console.info(`${result.status}: ${printable(session.spellings.text(result.message))}`);
     return {
       ...result,
-      message: printable(session.shorten(result.message)),
+      message: session.shorten(result.message),
       undoStep,
       canUndo: this.undoStack.canUndo,
     };

@@ -78,14 +78,15 @@ function judgedIn({ verdicts, detected, knownClients, findings }: ControlDir): J
     : all;
 }
 
+/** Its result is printable. */
 type Shorten = (text: string) => string;
 
 function problemOf({ id }: Entry, { code, message, fixes = [] }: Finding, shorten: Shorten): Answer {
   return {
     summary: codeInWords(code),
-    details: [printable(shorten(message))],
+    details: [shorten(message)],
     actions: distinctFixes(fixes).map(([fixId, { title }]) => ({
-      title: printable(shorten(title)),
+      title: shorten(title),
       params: { id, fixId },
     })),
   };
@@ -107,7 +108,7 @@ function directoriesTable(caption: string, all: Entry[], shorten: Shorten): Tabl
     const cells = new Map(judged[index]?.map(([column, cell]) => [keyOf(column), cell]));
     return {
       id,
-      label: printable(shorten(root)),
+      label: shorten(root),
       note: printable(verdictLine(dir)),
       cells: columns.map((column) => cells.get(keyOf(column)) ?? null),
       problems: own.slice(0, PROBLEMS_PER_ROW).map((finding) => problemOf(entry, finding, shorten)),
@@ -204,7 +205,7 @@ export function compatibilityOf(
   }
   const problems = entry.dir.findings.filter(({ severity }) => severity !== 'hint').slice(0, MAX_PROBLEMS);
   return {
-    title: printable(`Which clients can open ${shorten(entry.root)}`),
+    title: `Which clients can open ${shorten(entry.root)}`,
     tables: [featuresTable(workspace, entry)],
     problems: problems.map((finding) => problemOf(entry, finding, shorten)),
   };

@@ -1,6 +1,6 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
 import { Refusal, type FileEdit } from '../model/change';
-import { inert, printable } from '../model/text';
+import { inert } from '../model/text';
 import { ConfirmRequest } from '../protocol';
 import type { Change } from '../workspace/change/plan';
 import { textEditTo, workspaceEdit } from './convert';
@@ -21,7 +21,7 @@ function buttonFor(title: string): string {
 export async function consents(session: Session, change: Change): Promise<boolean> {
   const { entry, plan, lockouts, sideEffects, losses, costly, gains } = change;
   const shown = (lines: (string | undefined)[]): string[] =>
-    lines.flatMap((line) => (line ? printable(session.shorten(line)) : []));
+    lines.flatMap((line) => (line ? session.shorten(line) : []));
   const risks = shown([
     ...lockouts.map(({ message }) => message),
     ...sideEffects,

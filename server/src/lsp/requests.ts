@@ -42,7 +42,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       : spellings.path(path);
   };
 
-  const shown = (text: string): string => printable(session.shorten(text));
+  const shown = (text: string): string => session.shorten(text);
 
   /** Where revisions cannot move, the receiving directory can take the sender's format. */
   const conversionFor = (from: TransferEnd, to: TransferEnd, { possible }: Transfer): protocol.Action[] => {
@@ -150,9 +150,7 @@ export function handleRequests(session: Session, changes: Changes): void {
   );
 
   session.answer(protocol.CompatibilityRequest, ({ id }) =>
-    compatibilityOf(workspace, id === undefined ? undefined : workspace.entry(id), (text) =>
-      session.shorten(text),
-    ),
+    compatibilityOf(workspace, id === undefined ? undefined : workspace.entry(id), shown),
   );
   session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.entry(id)));
 

@@ -9,7 +9,7 @@ import { URI } from 'vscode-uri';
 import { ancestors } from '../disk/paths';
 import { Spellings } from '../disk/spellings';
 import { messageOf, Refusal } from '../model/change';
-import { escapeRegExp, inert } from '../model/text';
+import { escapeRegExp, inert, printable } from '../model/text';
 import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
@@ -74,13 +74,13 @@ export class Session {
     this.connection.onRequest(method, async (params: P) => this.spellings.data(await handler(params)));
   }
 
-  /** Text with the paths in it counted from their workspace folder or the directory around it, for a dialog or a notification. */
+  /** Printable text, with the paths in it counted from their workspace folder or the directory around it, for a dialog or a notification. */
   shorten(text: string): string {
     const enclosing = this.workspace.folders
       .flatMap(({ path }) => [...ancestors(path)].slice(1, -1))
       .filter((root) => SYSTEMS.some((system) => this.workspace.entry(candidateId(system, root))))
       .map((root) => this.spellings.path(root));
-    return [...this.folders, ...enclosing].reduce((short, folder, index) => {
+    const shortened = [...this.folders, ...enclosing].reduce((short, folder, index) => {
       const pattern = new RegExp(
         `(?<![^\\s(])${escapeRegExp(folder)}(?:([\\\\/])|(?=[.,:;)?]*(?:\\s|$)))`,
         'g',
@@ -89,6 +89,7 @@ export class Session {
         separator && index === 0 && this.folders.length === 1 ? '' : basename(folder) + separator,
       );
     }, this.spellings.text(text));
+    return printable(shortened);
   }
 
   logError(error: unknown): void {
