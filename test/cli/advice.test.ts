@@ -1,12 +1,4 @@
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { append, brz, markerFile, read, snapshot, tree } from '../support/bazaar';
@@ -21,9 +13,10 @@ import {
   needsGit,
   put,
   V1,
+  zeroChecksum,
 } from '../support/git';
 import { hgHas, hg, repository } from '../support/mercurial';
-import { CLI, cli, must, run, tempDir } from '../support/run';
+import { CLI, cli, must, run, tempDir, wrapped } from '../support/run';
 
 const dirOf = (root: string, ...args: string[]) =>
   JSON.parse(cli(['status', '--json', root, ...args]).stdout).controlDirs[0];
@@ -139,8 +132,7 @@ describe('tools by their own names', () => {
 
   test('previews of a release go by their stage and number', () => {
     const root = makeRepo();
-    const index = readFileSync(join(root, '.git/index'));
-    writeFileSync(join(root, '.git/index'), index.fill(0, index.length - 20));
+    zeroChecksum(root);
     const targets = ['alpha.4', 'alpha.5', 'beta.1'].flatMap((each) => ['--client', `go-git@6.0.0-${each}`]);
     expect(
       dirOf(root, ...targets)
@@ -328,15 +320,8 @@ describe('allow', () => {
     git(root, 'update-index', '--index-version', '4');
     split(root);
     const before = ['config', 'index'].map((name) => bytesOf(join(root, '.git', name)));
-    const wrapper = tempDir();
-    put(
-      join(wrapper, 'git'),
-      `#!/bin/sh\ncase "$*" in *--index-version*) echo no >&2; exit 1;; esac\nexec ${must('sh', ['-c', 'command -v git']).trim()} "$@"\n`,
-    );
-    must('chmod', ['+x', join(wrapper, 'git')]);
-    expect(
-      cli(['allow', 'dulwich@0.21.2', root], { env: { PATH: `${wrapper}:${process.env.PATH}` } }).code,
-    ).toBe(1);
+    const env = wrapped('git', 'case "$*" in *--index-version*) echo no >&2; exit 1;; esac\nexec $REAL "$@"');
+    expect(cli(['allow', 'dulwich@0.21.2', root], { env }).code).toBe(1);
     expect(['config', 'index'].map((name) => bytesOf(join(root, '.git', name)))).toEqual(before);
   });
 

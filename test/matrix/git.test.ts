@@ -16,10 +16,11 @@ import {
   makeSha256,
   needsGit,
   put,
+  stopAtConflict,
   zeroChecksum,
 } from '../support/git';
 import { giveAway, misowned } from '../support/owner';
-import { CLI, cli, must, run, tempDir } from '../support/run';
+import { CLI, cli, must, run, tempDir, wrapped } from '../support/run';
 import { change } from '../support/workspace';
 
 put(join(process.env.HOME!, '.gitconfig'), '[safe]\n\tdirectory = *\n');
@@ -50,14 +51,8 @@ function busy(root = makeRepo()) {
 
 function conflicted(command: string) {
   const root = makeRepo();
-  for (const branch of ['topic', 'other']) {
-    git(root, 'checkout', '-qb', branch, 'main');
-    put(join(root, 'a'), branch);
-    git(root, 'commit', '-qam', branch);
-  }
   git(root, 'config', 'rerere.enabled', 'true');
-  expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
-  return [root];
+  return [stopAtConflict(command, root)];
 }
 
 function cloneOf(origin: string, ...options: string[]) {
@@ -331,16 +326,12 @@ describe('a setting that would bring a feature back', () => {
 });
 
 describe('a Git that does more than it was asked to', () => {
-  function afterwards(root: string, script: string) {
-    const bin = tempDir();
-    const real = must('sh', ['-c', 'command -v git']).trim();
-    put(
-      join(bin, 'git'),
-      `#!/bin/sh\n${real} "$@" || exit\ncase "$*" in *--index-version*) cd ${root}; PATH=${dirname(real)}:$PATH; ${script};; esac\n`,
-    );
-    must('chmod', ['+x', join(bin, 'git')]);
-    return { env: { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: bin } };
-  }
+  const afterwards = (root: string, script: string) => ({
+    env: wrapped(
+      'git',
+      `$REAL "$@" || exit\ncase "$*" in *--index-version*) cd ${root}; PATH=$(dirname $REAL):$PATH; ${script};; esac`,
+    ),
+  });
 
   test.each([
     ['git tag -d v1', 'the ref refs/tags/v1'],

@@ -4,9 +4,9 @@ import { expect, test } from 'vitest';
 import { Refusal } from '../../server/src/model/change';
 import { append, read, snapshot } from '../support/bazaar';
 import { put } from '../support/git';
-import { HG, config, hg, OLD_FORMAT, repository, share, SLOW_PATHS } from '../support/mercurial';
+import { config, hg, OLD_FORMAT, repository, share, SLOW_PATHS } from '../support/mercurial';
 import { giveAway, misowned } from '../support/owner';
-import { cli, must, run, tempDir } from '../support/run';
+import { cli, must, run, wrapped } from '../support/run';
 import { change } from '../support/workspace';
 
 const SPARSE = config(['extensions.sparse=']);
@@ -136,13 +136,9 @@ test.each([
 ])('an hg that drops a shelf and a copy while it does "%s %s" is undone', (kind, name) => {
   const root = busy(repository());
   const before = [view(root), hg(root, ['debugrequires'])];
-  const bin = tempDir();
-  const harm = `cd ${root}; rm -r .hg/shelved; ${HG} forget copy`;
-  put(join(bin, 'hg'), `#!/bin/sh\n${HG} "$@" || exit\ncase "$*" in *--run*) ${harm};; esac\n`);
-  must('chmod', ['+x', join(bin, 'hg')]);
-  const { code, stderr } = cli([kind, name, root], {
-    env: { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: bin },
-  });
+  const harm = `cd ${root}; rm -r .hg/shelved; $REAL forget copy`;
+  const env = wrapped('hg', `$REAL "$@" || exit\ncase "$*" in *--run*) ${harm};; esac`);
+  const { code, stderr } = cli([kind, name, root], { env });
   expect([code, stderr]).toEqual([
     1,
     expect.stringMatching(/more than was planned: .*files added.*shelved.*put back/),

@@ -8,6 +8,7 @@ import {
   brz,
   codes,
   markerFile,
+  PYTHON,
   read,
   tellBreezy,
   tree,
@@ -24,6 +25,7 @@ import {
   needsGit,
   put,
   realAccess,
+  stopAtConflict,
   V1,
 } from '../support/git';
 import { hg, OLD_FORMAT, repository } from '../support/mercurial';
@@ -189,15 +191,6 @@ describe('Git', () => {
 
   const firstFix = async (root: string, code: string) =>
     applyFix(root, (await inspect(root)).findings.find((finding) => finding.code === code)!.fixes![0]);
-  const stopAtConflict = (command: string) =>
-    inGit((_, root) => {
-      for (const branch of ['topic', 'other']) {
-        git(root, 'checkout', '-qb', branch, 'main');
-        put(join(root, 'a'), branch);
-        git(root, 'commit', '-qam', branch);
-      }
-      expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
-    })();
 
   test.each(['merge', 'cherry-pick', 'rebase'])(
     'an index lost during a %s is not rebuilt, which would call it solved',
@@ -763,7 +756,7 @@ from breezy.bzr.btree_index import BTreeBuilder
 index = BTreeBuilder()
 for n in range(1000): index.add_node((hashlib.md5(b'%d' % n).hexdigest().encode(),), b'1 2 3 4 5')
 open(sys.argv[1], 'wb').write(index.finish().read())`;
-    must(process.env.BREEZY_PYTHON ?? '/usr/bin/python3', ['-c', script, file]);
+    must(PYTHON, ['-c', script, file]);
     expect([statSync(file).size > 3 * 4096, codes(await inspect(root))]).toEqual([true, []]);
     truncateSync(file, 2 * 4096);
     expect(codes(await inspect(root))).toEqual(['damaged-file']);

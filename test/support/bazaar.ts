@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createHash } from 'node:crypto';
 import { cpSync, lstatSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { must, PROJECT, run, tempDir } from './run';
+import { must, PROJECT, run, tempDir, wrapped } from './run';
 
 export const KINDS = ['control-dir', 'repository', 'branch', 'working-tree'] as const;
 
@@ -81,12 +81,7 @@ export function snapshot(root: string) {
 }
 
 /** An environment whose `brz` is this shell script. `$REAL` in it is the real one. */
-export function wrappedBrz(script: string) {
-  const bin = tempDir();
-  const real = must('sh', ['-c', 'command -v brz']).trim();
-  writeFileSync(join(bin, 'brz'), `#!/bin/sh\nREAL=${real}\n${script}\n`, { mode: 0o755 });
-  return { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: join(bin, 'cache') };
-}
+export const wrappedBrz = (script: string) => wrapped('brz', script);
 
 /** An environment in which Breezy has a third-party plugin with this source. */
 export function withPlugin(source: string) {

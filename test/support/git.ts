@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { expect } from 'vitest';
 import type { Client } from '../../server/src/model/client';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { judge } from '../../server/src/model/judge';
@@ -157,4 +158,15 @@ export function featuresOf(root: string) {
       [...features, ...switches.filter(({ on }) => on)].map(({ name }) => name),
     ),
   ];
+}
+
+/** A repository in which a merge, cherry-pick or rebase of `topic` has stopped at a conflict. */
+export function stopAtConflict(command: string, root = makeRepo()) {
+  for (const branch of ['topic', 'other']) {
+    git(root, 'checkout', '-qb', branch, 'main');
+    put(join(root, 'a'), branch);
+    git(root, 'commit', '-qam', branch);
+  }
+  expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
+  return root;
 }

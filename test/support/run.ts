@@ -1,5 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -55,4 +55,12 @@ export function cliAsync(args: string[], env = {}) {
     child.on('close', (code) => resolve({ code, ...output })),
   );
   return { child, done };
+}
+
+/** An environment in which a shell script stands before a program on PATH. In it, `$REAL` is the program. */
+export function wrapped(program: string, script: string) {
+  const bin = tempDir();
+  const real = must('sh', ['-c', `command -v ${program}`]).trim();
+  writeFileSync(join(bin, program), `#!/bin/sh\nREAL=${real}\n${script}\n`, { mode: 0o755 });
+  return { PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: join(bin, 'cache') };
 }
