@@ -36,6 +36,20 @@ export function npm(args, cwd, step) {
 }
 
 /**
+ * Runs Node in the project's folder, and throws unless it succeeds.
+ * @param {string[]} args
+ * @param {Record<string, string>} env Added to the environment.
+ */
+export function node(args, env = {}) {
+  const { status } = spawnSync(process.execPath, args, {
+    cwd: ROOT,
+    env: { ...process.env, ...env },
+    stdio: 'inherit',
+  });
+  if (status !== 0) throw new Error(`Failed: node ${args.join(' ').slice(0, 200)}`);
+}
+
+/**
  * Runs a script's work, and reports a failure as one message instead of a stack.
  * @param {() => Promise<void>} work
  */

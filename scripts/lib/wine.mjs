@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { installFromCondaForge } from './newer-clients.mjs';
 import { CACHE, npm } from './project.mjs';
 import { isInstalled } from './system-packages.mjs';
 
@@ -12,9 +13,8 @@ const NODE_FOLDER = join(FOLDER, 'node');
 function installNode() {
   rmSync(NODE_FOLDER, { recursive: true, force: true });
   if (isInstalled('micromamba')) {
-    const source = ['--override-channels', '--channel', 'conda-forge', '--platform', 'win-64'];
-    const args = ['create', '--yes', '--quiet', '--no-deps', '--prefix', NODE_FOLDER, ...source];
-    execFileSync('micromamba', [...args, `nodejs=${NODE_VERSION}`], { stdio: 'inherit' });
+    if (!installFromCondaForge(NODE_FOLDER, '--no-deps', '--platform', 'win-64', `nodejs=${NODE_VERSION}`))
+      throw new Error('micromamba could not install Windows Node.');
     return;
   }
   writeFileSync(join(FOLDER, 'package.json'), '{ "private": true }');

@@ -14,6 +14,7 @@ import { expect, test } from 'vitest';
 import { applyChange } from '../../server/src/workspace/change/apply';
 import { planRequest } from '../../server/src/workspace/change/plan';
 import { append, askBreezy, markerFile, read, snapshot, tree } from '../support/bazaar';
+import { needsRoot } from '../support/owner';
 import { CLI, cli, must, PROJECT, run, tempDir } from '../support/run';
 import { applyFix, change, inspect, open } from '../support/workspace';
 
@@ -120,15 +121,19 @@ test('a real limit on file size loses nothing, in a write or in a conversion', (
   }
 });
 
-test('the mode and the owner are kept', async () => {
-  const root = tree();
-  const file = markerFile(root, 'repository');
-  chmodSync(file, 0o440);
-  if (process.getuid!() === 0) chownSync(file, 1234, 5678);
-  const { mode, uid, gid } = statSync(file);
-  await change(root, { kind: 'enable', name: 'search' });
-  expect(statSync(file)).toMatchObject({ mode, uid, gid });
-});
+test.for(['our own', 'another user’s'])(
+  'the mode and the owner of %s file are kept',
+  async (whose, context) => {
+    if (whose !== 'our own') needsRoot(context);
+    const root = tree();
+    const file = markerFile(root, 'repository');
+    chmodSync(file, 0o440);
+    if (whose !== 'our own') chownSync(file, 1234, 5678);
+    const { mode, uid, gid } = statSync(file);
+    await change(root, { kind: 'enable', name: 'search' });
+    expect(statSync(file)).toMatchObject({ mode, uid, gid });
+  },
+);
 
 test('a file that changed since it was read is left alone', async () => {
   const root = tree();

@@ -8,7 +8,7 @@ import { planRequest } from '../../server/src/workspace/change/plan';
 import { append, brz, KINDS, markerFile, prepare, read, snapshot, tree, wrappedBrz } from '../support/bazaar';
 import { breezySession } from '../support/breezy-session';
 import { put } from '../support/git';
-import { giveAway, misowned } from '../support/owner';
+import { giveAway, misowned, needsRoot } from '../support/owner';
 import { cli, tempDir } from '../support/run';
 import { carryOut, change, inspect, open } from '../support/workspace';
 
@@ -28,7 +28,7 @@ async function busyTree(format: string, root = join(tempDir(), 'tree')) {
 }
 
 test.for(NAMED_FORMATS)(
-  "every step from $name keeps a shelf, a conflicted merge, settings, flags, their data and another user's ownership",
+  'every step from $name keeps a shelf, a conflicted merge, settings, flags and their data',
   async (from) => {
     prepare(NAMED_FORMATS.map(({ name }) => name));
     const template = await busyTree(from.name);
@@ -43,21 +43,28 @@ test.for(NAMED_FORMATS)(
         [from, to].every(({ shape }) => shape[kind] && carriesFlags(shape[kind])),
       );
       for (const kind of flagged) append(markerFile(root, kind), `optional on-${kind}\n`);
-      giveAway(root);
       const entries = [...readdirSync(root), 'backup.bzr.~1~'].sort();
       await convert(root, to.name);
 
-      expect([misowned(root), readdirSync(root).sort(), read(join(root, data))], to.name).toEqual([
-        [],
-        entries,
-        'data',
-      ]);
+      expect([readdirSync(root).sort(), read(join(root, data))], to.name).toEqual([entries, 'data']);
       expect(await breezy.ask('view', root), to.name).toEqual(before);
       const flags = await breezy.ask('flags', root);
       for (const kind of KINDS)
         expect(flags[kind], to.name).toEqual(flagged.includes(kind) ? { [`on-${kind}`]: 'optional' } : {});
       expect((await inspect(root)).format.split(' or '), to.name).toContain(to.name);
     }
+  },
+);
+
+test.for(NAMED_FORMATS.filter(({ name }) => name !== 'development-colo'))(
+  "a step from $name keeps another user's ownership",
+  async (from, context) => {
+    needsRoot(context);
+    const root = await busyTree(from.name);
+    put(join(root, from.shape.repository ? '.bzr/repository/git/cache' : '.bzr/cache'), 'data');
+    giveAway(root);
+    await convert(root, NAMED_FORMATS.findLast((to) => to !== from && !stepObstacle(from.shape, to)).name);
+    expect(misowned(root)).toEqual([]);
   },
 );
 

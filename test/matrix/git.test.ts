@@ -1,6 +1,6 @@
 import { cpSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Refusal } from '../../server/src/model/change';
 import { append, snapshot } from '../support/bazaar';
 import {
@@ -19,7 +19,7 @@ import {
   stopAtConflict,
   zeroChecksum,
 } from '../support/git';
-import { giveAway, misowned } from '../support/owner';
+import { giveAway, misowned, needsRoot } from '../support/owner';
 import { CLI, cli, must, run, tempDir, wrapped } from '../support/run';
 import { change } from '../support/workspace';
 
@@ -157,6 +157,10 @@ async function tryAll(layout: string, switches: string[]) {
 }
 
 describe.each(Object.keys(LAYOUTS))('%s', (layout) => {
+  beforeEach((context) => {
+    if (layout === 'another user’s') needsRoot(context);
+  });
+
   test('is unharmed by every switch', () =>
     tryAll(layout, [
       ...both('preciousObjects', 'index-v4'),
@@ -379,7 +383,7 @@ describe('a Git that does more than it was asked to', () => {
 });
 
 test('a user who could not give the files back is refused', (context) => {
-  context.skip(process.getuid!() !== 0, 'needs root, to act as two other users');
+  needsRoot(context);
   const base = must('mktemp', ['-d']).trim();
   try {
     const root = join(base, 'repo');

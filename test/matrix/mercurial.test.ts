@@ -5,7 +5,7 @@ import { Refusal } from '../../server/src/model/change';
 import { append, read, snapshot } from '../support/bazaar';
 import { put } from '../support/git';
 import { config, hg, OLD_FORMAT, repository, share, SLOW_PATHS } from '../support/mercurial';
-import { giveAway, misowned } from '../support/owner';
+import { giveAway, misowned, needsRoot } from '../support/owner';
 import { cli, must, run, wrapped } from '../support/run';
 import { change } from '../support/workspace';
 
@@ -101,9 +101,11 @@ const LAYOUTS: Record<string, [() => string[], string[], RegExp?]> = {
   ],
 };
 
-test.each(Object.keys(LAYOUTS))(
+test.for(Object.keys(LAYOUTS))(
   '%s is unharmed by every switch',
-  async (layout) => {
+  { timeout: 600_000 },
+  async (layout, context) => {
+    if (layout.includes('another user')) needsRoot(context);
     const [make, switches, refused = /$^/] = LAYOUTS[layout];
     const roots = make();
     const before = roots.map(view);
@@ -127,7 +129,6 @@ test.each(Object.keys(LAYOUTS))(
       }
     }
   },
-  600_000,
 );
 
 test.each([

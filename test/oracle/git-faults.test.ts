@@ -84,14 +84,16 @@ describe('files that are not what they should be', () => {
     ...['index', 'HEAD', 'commondir'].map((name) => `repo/.git/worktrees/linked/${name}`),
   ];
 
-  it.each(Object.entries(SHAPES))('reports a %s in any place', (_, make) => {
+  it.each(Object.entries(SHAPES))('reports a %s in any place', (shape, make) => {
     const top = dirname(addWorktree(makeRepo()));
     for (const place of PLACES) {
       const file = join(top, place);
       renameSync(file, `${file}.kept`);
       make(file);
       const { verdicts, findings } = look(join(top, 'linked'));
-      expect([place, verdicts[0].access]).toEqual([place, expect.stringMatching(/none|unknown/)]);
+      // No client reads a folder, and Git has a limit of its own for a .git file. The rest is left unread.
+      const refused = shape === 'directory' || (shape === 'file of 3 GB' && place === 'linked/.git');
+      expect([place, verdicts[0].access]).toEqual([place, refused ? 'none' : 'unknown']);
       expect(findings).toMatchObject([{ severity: 'error', file: expect.stringContaining(file) }]);
       rmSync(file, { recursive: true });
       renameSync(`${file}.kept`, file);

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
@@ -156,22 +157,26 @@ describe('gitfiles', () => {
   });
 
   it('agrees on random ones, and any safe fix opens them', () => {
+    const seen = { refused: 0, fixed: 0 };
     fc.assert(
       fc.property(gitfiles(gitDir), (text) => {
         put(gitfile, text);
         const { verdicts, findings } = look(linked);
         if (verdicts[0].access === 'unknown') {
-          expect(findings[0].message).toContain('not UTF-8');
+          expect([isUtf8(Buffer.from(text, 'latin1')), findings[0].code]).toEqual([false, 'wrong-encoding']);
           return;
         }
         expect(verdicts[0].access).toBe(realAccess(linked));
+        if (verdicts[0].access === 'none') seen.refused++;
         const fix = findings[0]?.fixes?.[0];
         if (!fix) return;
+        seen.fixed++;
         put(gitfile, fix.edit.content);
         expect([realAccess(linked), codesOf(linked)]).toEqual(['read-write', []]);
       }),
       property(80),
     );
+    expect(seen.fixed / seen.refused).toBeGreaterThan(0.2);
   });
 
   it.each([

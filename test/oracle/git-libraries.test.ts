@@ -77,6 +77,17 @@ const NEWER_FEATURES: Record<string, () => string> = {
   'multi-pack-index 2': after('repack -qad', '-c midx.version=2 multi-pack-index write'),
 };
 
+/** The only answers that the catalogue may leave open. */
+const UNKNOWN = {
+  ...Object.fromEntries(
+    ['1.7.1', '1.8.1', '1.9.1', '1.9.7'].map((version) => [`libgit2@${version}`, ['sha256']]),
+  ),
+  ...Object.fromEntries(
+    ['isomorphic-git@1.45.7', 'dulwich@0.21.2', 'jgit@4.11.9'].map((spec) => [spec, ['partial clone']]),
+  ),
+  'pygit2@1.11.1': ['objectFormat sha1'],
+};
+
 describe.for([
   ['the installed Git', FEATURES, '2.0'],
   ['Git 2.54', NEWER_FEATURES, '2.54'],
@@ -88,13 +99,17 @@ describe.for([
   test.for(Object.keys(LIBRARIES))('%s does what the catalogue says', async (spec, context) => {
     needsGit(context, since);
     const seen = opens(spec, roots);
-    const wrong = [];
+    const [wrong, unknown] = [[], []];
     for (const [index, root] of roots.entries()) {
       const { access } = (await inspect(root, [spec])).verdicts[1];
-      if (access !== 'unknown' && (access === 'read-write') !== seen[index].right)
+      if (access === 'unknown') unknown.push(names[index]);
+      else if ((access === 'read-write') !== seen[index].right)
         wrong.push([names[index], access, seen[index].error]);
     }
-    expect(wrong).toEqual([]);
+    expect({ wrong, unknown }).toEqual({
+      wrong: [],
+      unknown: names.filter((name) => UNKNOWN[spec]?.includes(name)),
+    });
   });
 });
 

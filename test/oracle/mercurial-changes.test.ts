@@ -6,6 +6,7 @@ import {
   edit,
   hg,
   hgHas,
+  needsHg,
   NOT_SHARE_SAFE,
   OLD_FORMAT,
   read,
@@ -82,7 +83,7 @@ describe('switching through hg', () => {
     ['6.6', ['experimental.treemanifest=yes'], ZSTD],
     ['7.1', [], 'dotencode'],
   ])('hg %s can switch, in a repository made with %j, %s', async ([release, settings, name], context) => {
-    context.skip(!hgHas(release), `needs hg ${release}`);
+    needsHg(context, release);
     const root = repository(settings);
     await flip(root, 'disable', name);
     await flip(root, 'enable', name);

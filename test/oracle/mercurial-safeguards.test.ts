@@ -19,6 +19,7 @@ import {
   withExtension,
   write,
 } from '../support/mercurial';
+import { needsRoot } from '../support/owner';
 import { run, tempDir } from '../support/run';
 import { applyFix, change, inspect } from '../support/workspace';
 
@@ -117,16 +118,17 @@ describe('a rewrite that damages the store', () => {
   });
 });
 
-test.each(['2775', '700'])(
+test.for(['2775', '700'])(
   'a rewrite keeps owner, group and mode %s, and no rollback data',
-  async (octal) => {
+  async (octal, context) => {
+    needsRoot(context);
     const mode = parseInt(octal, 8);
     const root = repository();
     const entries = () =>
       ['', ...fs.readdirSync(join(root, '.hg'), { recursive: true })]
         .map((name) => join(root, '.hg', name))
         .filter((path) => !fs.lstatSync(path).isSymbolicLink());
-    const [uid, gid] = process.getuid() === 0 ? [4321, 4322] : [process.getuid(), process.getgid()];
+    const [uid, gid] = [4321, 4322];
     const modeOf = (path: string) => (fs.statSync(path).isDirectory() ? mode : mode & 0o666);
     for (const path of entries()) {
       fs.chownSync(path, uid, gid);

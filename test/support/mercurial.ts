@@ -12,6 +12,10 @@ const PYTHON = /^#! ?(\S+)/.exec(fs.readFileSync(HG, 'utf8'))![1];
 
 const INSTALL = JSON.parse(run('hg', ['debuginstall', '-Tjson']).stdout)[0];
 export const hgHas = (release: string) => atLeast(INSTALL.hgver, release);
+
+/** Has a test show as skipped, with the reason, where the installed hg is too old for it. */
+export const needsHg = (context, release: string) =>
+  context.skip(!hgHas(release), `needs hg ${release}, and ${INSTALL.hgver} is installed`);
 export const WITH_RUST = INSTALL.hgmodulepolicy.includes('rust');
 
 export const CONTENT = 'a line that compresses well\n'.repeat(40);

@@ -2,9 +2,13 @@ import { lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { must } from './run';
 
-/** Gives a folder to another user, where this one may, and closes it to others in any case. */
+/** Has a test show as skipped unless it may give files away and act as other users. */
+export const needsRoot = (context) =>
+  context.skip(process.getuid!() !== 0, 'needs root, to act as another user');
+
+/** Gives a folder to another user, and closes it to others. */
 export function giveAway(folder: string) {
-  if (process.getuid!() === 0) must('chown', ['-hR', '4321:4322', folder]);
+  must('chown', ['-hR', '4321:4322', folder]);
   must('chmod', ['-R', 'o-rwx', folder]);
 }
 

@@ -1,0 +1,42 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { CACHE } from './project.mjs';
+import { isInstalled } from './system-packages.mjs';
+
+/** Each range ends with the newest release that the catalogue knows, since the tests hold the two against each other. */
+const PACKAGES = { git: 'git>=2.48,<2.57', hg: 'mercurial>=6.6,<7.2' };
+
+/**
+ * Installs packages from conda-forge, and from no other channel, into a folder of their own.
+ * @param {string} prefix
+ * @param {string[]} args
+ * @returns {boolean} Whether micromamba succeeded.
+ */
+export function installFromCondaForge(prefix, ...args) {
+  rmSync(prefix, { recursive: true, force: true });
+  const channel = ['--override-channels', '--channel', 'conda-forge'];
+  const command = ['create', '--yes', '--quiet', '--prefix', prefix, ...channel, ...args];
+  return spawnSync('micromamba', command, { stdio: 'inherit' }).status === 0;
+}
+
+/**
+ * Installs a current Git and Mercurial into the project's cache.
+ * @returns {string | undefined} A folder that holds only links to them. Nothing without micromamba.
+ */
+export function installNewerClients() {
+  if (!isInstalled('micromamba')) return undefined;
+  const links = join(CACHE, 'clients', 'bin');
+  mkdirSync(links, { recursive: true });
+  for (const [program, spec] of Object.entries(PACKAGES)) {
+    const prefix = join(CACHE, 'clients', spec.replace(/\W+/g, '-'));
+    const [link, target] = [join(links, program), join(prefix, 'bin', program)];
+    // The link is made last, so that an interrupted install does not count.
+    if (existsSync(link) && existsSync(target)) continue;
+    rmSync(link, { force: true });
+    console.log(`Installing ${spec} from conda-forge…`);
+    if (installFromCondaForge(prefix, spec)) symlinkSync(target, link);
+    else console.error(`micromamba could not install ${spec}.`);
+  }
+  return links;
+}
