@@ -56,14 +56,16 @@ test.for(NAMED_FORMATS)(
   },
 );
 
-test.for(NAMED_FORMATS.filter(({ name }) => name !== 'development-colo'))(
+const lastStepFrom = (from) => NAMED_FORMATS.findLast((to) => to !== from && !stepObstacle(from.shape, to));
+
+test.for(NAMED_FORMATS.filter((from) => from.name !== 'development-colo' && lastStepFrom(from)))(
   "a step from $name keeps another user's ownership",
   async (from, context) => {
     needsRoot(context);
     const root = await busyTree(from.name);
     put(join(root, from.shape.repository ? '.bzr/repository/git/cache' : '.bzr/cache'), 'data');
     giveAway(root);
-    await convert(root, NAMED_FORMATS.findLast((to) => to !== from && !stepObstacle(from.shape, to)).name);
+    await convert(root, lastStepFrom(from).name);
     expect(misowned(root)).toEqual([]);
   },
 );

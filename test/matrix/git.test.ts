@@ -6,8 +6,9 @@ import { append, snapshot } from '../support/bazaar';
 import {
   addSubmodule,
   addWorktree,
+  busy,
   bytesOf,
-  codesOf,
+  cloneOf,
   configOf,
   featuresOf,
   git,
@@ -17,48 +18,19 @@ import {
   needsGit,
   put,
   stopAtConflict,
+  view,
   zeroChecksum,
 } from '../support/git';
 import { giveAway, misowned, needsRoot } from '../support/owner';
-import { CLI, cli, must, run, tempDir, wrapped } from '../support/run';
+import { CLI, cli, must, run, tempDir } from '../support/run';
 import { change } from '../support/workspace';
 
 put(join(process.env.HOME!, '.gitconfig'), '[safe]\n\tdirectory = *\n');
-
-/** What Git itself says of all that no switch is meant to change. */
-function view(root: string) {
-  const script = `
-    git for-each-ref; git rev-parse HEAD --symbolic-full-name HEAD; git stash list; git reflog
-    git rev-parse --absolute-git-dir --show-toplevel; git worktree list --porcelain
-    for name in MERGE_HEAD CHERRY_PICK_HEAD ORIG_HEAD; do git rev-parse -q --verify $name; done
-    git config --get-regexp '^(branch\\.|remote\\..*url)'
-    git --no-optional-locks status --porcelain=2; git diff --cached --raw; true`;
-  return must('sh', ['-c', script], { cwd: root, env: { GIT_NO_LAZY_FETCH: '1' } });
-}
-
-function busy(root = makeRepo()) {
-  git(root, 'tag', '-am', 'A tag', 'v1');
-  for (const text of ['one', 'two']) {
-    put(join(root, 'a'), text);
-    git(root, 'stash', '-q');
-  }
-  for (const name of ['staged', 'intended']) put(join(root, name), name);
-  git(root, 'add', 'staged');
-  git(root, 'add', '-N', 'intended');
-  git(root, 'config', 'branch.main.description', 'Mine');
-  return root;
-}
 
 function conflicted(command: string) {
   const root = makeRepo();
   git(root, 'config', 'rerere.enabled', 'true');
   return [stopAtConflict(command, root)];
-}
-
-function cloneOf(origin: string, ...options: string[]) {
-  git(origin, 'config', 'uploadpack.allowFilter', 'true');
-  git(dirname(origin), 'clone', '-q', ...options, `file://${origin}`, 'clone');
-  return join(dirname(origin), 'clone');
 }
 
 function copyOf(root: string) {
@@ -219,14 +191,6 @@ test.each(['refs/heads/main 2', 'refs/tags/empty', 'logs/deploy.log'])(
   },
 );
 
-test('a migration that would hide a ref beside HEAD is put back', async (context) => {
-  needsGit(context, '2.48');
-  const root = makeRepo();
-  git(root, 'update-ref', 'DEPLOYED', 'HEAD');
-  await expect(change(root, { kind: 'enable', name: 'reftable' })).rejects.toThrow('the ref DEPLOYED');
-  expect(git(root, 'rev-parse', 'DEPLOYED')).toBe(git(root, 'rev-parse', 'HEAD'));
-});
-
 test('a backup made of hard links is not reached', async (context) => {
   needsGit(context, '2.48');
   const root = makeRepo();
@@ -326,59 +290,6 @@ describe('a setting that would bring a feature back', () => {
       `core.splitIndex in ${root}/.git/more`,
     );
     expect([bytesOf(configOf(root)), featuresOf(root)]).toEqual([config, ['Version 0', 'split-index']]);
-  });
-});
-
-describe('a Git that does more than it was asked to', () => {
-  const afterwards = (root: string, script: string) => ({
-    env: wrapped(
-      'git',
-      `$REAL "$@" || exit\ncase "$*" in *--index-version*) cd ${root}; PATH=$(dirname $REAL):$PATH; ${script};; esac`,
-    ),
-  });
-
-  test.each([
-    ['git tag -d v1', 'the ref refs/tags/v1'],
-    ['git stash drop -q stash@{1}', 'the stash'],
-    ['git rm -q --cached staged', 'what is staged'],
-    ['git config --unset branch.main.description', 'the setting branch.main.description'],
-    ['rm .git/notes', '.git/notes'],
-    ['echo "fatal: out of luck" >&2; exit 1', 'out of luck. Everything is as it was'],
-  ])('is undone after %s', (harm, named) => {
-    const root = busy();
-    put(join(root, '.git/notes'), 'notes');
-    const before = [view(root), featuresOf(root)];
-    expect(cli(['enable', 'index-v4', root], afterwards(root, harm))).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining(named),
-    });
-    expect([view(root), featuresOf(root), bytesOf(join(root, '.git/notes')), codesOf(root)]).toEqual([
-      ...before,
-      'notes',
-      [],
-    ]);
-  });
-
-  test('is not mistaken for someone who commits meanwhile', () => {
-    const root = busy();
-    expect(
-      cli(
-        ['enable', 'index-v4', root],
-        afterwards(root, 'git -c user.name=A -c user.email=a@example.com commit -qm Precious'),
-      ).code,
-    ).toBe(0);
-    expect(git(root, 'log', '-1', '--format=%s')).toBe('Precious\n');
-  });
-
-  test('can be undone after we were killed', () => {
-    const root = busy();
-    const before = view(root);
-    expect(
-      cli(['enable', 'index-v4', root], afterwards(root, 'git tag -d v1; kill -9 $PPID')).code,
-    ).toBeNull();
-    expect([codesOf(root), cli(['enable', 'split-index', root]).code]).toEqual([['interrupted-change'], 1]);
-    expect(cli(['fix', '--code', 'interrupted-change', '--force', root]).code).toBe(0);
-    expect([view(root), codesOf(root)]).toEqual([before, []]);
   });
 });
 

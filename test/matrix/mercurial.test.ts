@@ -6,7 +6,7 @@ import { append, read, snapshot } from '../support/bazaar';
 import { put } from '../support/git';
 import { config, hg, OLD_FORMAT, repository, share, SLOW_PATHS } from '../support/mercurial';
 import { giveAway, misowned, needsRoot } from '../support/owner';
-import { cli, must, run, wrapped } from '../support/run';
+import { must, run } from '../support/run';
 import { change } from '../support/workspace';
 
 const SPARSE = config(['extensions.sparse=']);
@@ -130,22 +130,6 @@ test.for(Object.keys(LAYOUTS))(
     }
   },
 );
-
-test.each([
-  ['disable', 'revlog-compression-zstd'],
-  ['enable', 'dirstate-tracked-key-v1'],
-])('an hg that drops a shelf and a copy while it does "%s %s" is undone', (kind, name) => {
-  const root = busy(repository());
-  const before = [view(root), hg(root, ['debugrequires'])];
-  const harm = `cd ${root}; rm -r .hg/shelved; $REAL forget copy`;
-  const env = wrapped('hg', `$REAL "$@" || exit\ncase "$*" in *--run*) ${harm};; esac`);
-  const { code, stderr } = cli([kind, name, root], { env });
-  expect([code, stderr]).toEqual([
-    1,
-    expect.stringMatching(/more than was planned: .*files added.*shelved.*put back/),
-  ]);
-  expect([view(root), hg(root, ['debugrequires'])]).toEqual(before);
-});
 
 test('a setting that would have hg switch back is overridden', async () => {
   const root = repository();

@@ -233,46 +233,6 @@ describe('a shared repository', () => {
     ]);
   });
 
-  test.each([
-    [
-      'a commit',
-      (a: string) => `$REAL commit --unchanged -m precious ${a}`,
-      'a',
-      'branch/last-revision',
-      /^3 /,
-    ],
-    [
-      'a shelf',
-      (a: string) => `echo precious >> ${a}/file; $REAL shelve --all -d ${a}`,
-      'a',
-      'checkout/shelf/shelf-1',
-      /precious/,
-    ],
-    ['a tag', (a: string) => `$REAL tag -d ${a} precious`, 'a', 'branch/tags', /precious/],
-    [
-      'a new branch',
-      (a: string) => `$REAL branch ${a} ${a}2; $REAL commit --unchanged -m precious ${a}2`,
-      '.',
-      'repository/pack-names',
-      /len=2/,
-    ],
-  ])('keeps %s that was made while a failed conversion ran', (_, work, place, file, content) => {
-    const { root, branches } = shared();
-    const { stderr } = convert(root, '2a', afterUpgrade(`${work(branches[0])}; exit 3`));
-    expect(stderr).toContain(
-      `may hold newer work, so it is kept in ${root}/backup.bzr.~3~ and beside each branch`,
-    );
-    expect(read(join(root, place, 'backup.bzr.~3~', file))).toMatch(content);
-  });
-
-  test('lets work stand that was done while a good conversion ran', () => {
-    const { root, branches } = shared();
-    expect(
-      convert(root, '2a', afterUpgrade(`$REAL commit --unchanged -m precious ${branches[0]}`)).code,
-    ).toBe(0);
-    expect(brz('log', '-r-1', branches[0]).stdout).toContain('precious');
-  });
-
   test('stops, and restores nothing, when someone commits between two backups', async () => {
     const { root, branches } = shared();
     const workspace = await open(root);

@@ -170,3 +170,34 @@ export function stopAtConflict(command: string, root = makeRepo()) {
   expect(run('git', [command, 'topic'], { cwd: root }).code).toBe(1);
   return root;
 }
+
+/** What Git itself says of all that no switch is meant to change. */
+export function view(root: string) {
+  const script = `
+    git for-each-ref; git rev-parse HEAD --symbolic-full-name HEAD; git stash list; git reflog
+    git rev-parse --absolute-git-dir --show-toplevel; git worktree list --porcelain
+    for name in MERGE_HEAD CHERRY_PICK_HEAD ORIG_HEAD; do git rev-parse -q --verify $name; done
+    git config --get-regexp '^(branch\\.|remote\\..*url)'
+    git --no-optional-locks status --porcelain=2; git diff --cached --raw; true`;
+  return must('sh', ['-c', script], { cwd: root, env: { GIT_NO_LAZY_FETCH: '1' } });
+}
+
+/** A repository with a tag, two stashes, staged files and a setting. */
+export function busy(root = makeRepo()) {
+  git(root, 'tag', '-am', 'A tag', 'v1');
+  for (const text of ['one', 'two']) {
+    put(join(root, 'a'), text);
+    git(root, 'stash', '-q');
+  }
+  for (const name of ['staged', 'intended']) put(join(root, name), name);
+  git(root, 'add', 'staged');
+  git(root, 'add', '-N', 'intended');
+  git(root, 'config', 'branch.main.description', 'Mine');
+  return root;
+}
+
+export function cloneOf(origin: string, ...options: string[]) {
+  git(origin, 'config', 'uploadpack.allowFilter', 'true');
+  git(dirname(origin), 'clone', '-q', ...options, `file://${origin}`, 'clone');
+  return join(dirname(origin), 'clone');
+}

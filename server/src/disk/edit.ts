@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path';
 import { Refusal, type FileEdit } from '../model/change';
-import { causeOf } from './errors';
+import { describeFailure } from './errors';
 import { withLocks, type Lock } from './lock';
 import { isWithin, realPath } from './paths';
 import { disk, lstat, stat } from './read';
@@ -9,8 +9,8 @@ import { isReadOnly, makeInheritingFolder, remove, removeIfEmptyFolder, replaceF
 /** The file is no longer what the edit was made from. Planning again may well succeed. */
 export class StaleEdit extends Refusal {}
 
-/** Where the bytes really live. A link inside the control directory stays a link. */
-function resolveTarget({ file, within }: FileEdit): string {
+/** Where the bytes really live; a Refusal if they may not be written. A link inside the control directory stays a link. */
+export function resolveTarget({ file, within }: FileEdit): string {
   if (lstat(file) && !stat(file)) throw new Refusal(`${file} is a link to nothing, so it is not written.`);
   const target = realPath(file);
   // When the control directory is this very file, a link there leaves it.
@@ -20,7 +20,8 @@ function resolveTarget({ file, within }: FileEdit): string {
       `${file} leads through a link to ${target}, outside the control directory, so it is not written.`,
     );
   }
-  if (isReadOnly(dirname(target))) throw new Refusal(`Cannot write ${file}: its folder is read-only.`);
+  if (isReadOnly(dirname(target)))
+    throw new Refusal(`Cannot write ${file}: its folder is read-only (${dirname(target)}).`);
   return target;
 }
 
@@ -43,6 +44,6 @@ export async function writeEdit(edit: FileEdit, locks: readonly Lock[]): Promise
   } catch (error) {
     throw error instanceof Refusal
       ? error
-      : new Refusal(`Cannot write ${file}: ${causeOf(error)}. It is unchanged.`);
+      : new Refusal(`Cannot write ${file}: ${describeFailure(error)}. It is unchanged.`);
   }
 }

@@ -1,4 +1,4 @@
-import { messageOf } from '../model/change';
+import { messageOf, Refusal } from '../model/change';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
@@ -18,6 +18,17 @@ export function errorCode(error: unknown): string {
 
 export function causeOf(error: unknown): string {
   return CAUSES[errorCode(error)] ?? messageOf(error);
+}
+
+/** The cause, and the path that the system call failed on. */
+export function describeFailure(error: unknown): string {
+  const path = (error as NodeJS.ErrnoException | undefined)?.path;
+  return path && errorCode(error) in CAUSES ? `${causeOf(error)} at ${path}` : causeOf(error);
+}
+
+/** Turns a failed system call into a Refusal that names its path. Any other error is returned as it is. */
+export function asRefusal(error: unknown, lead: string): unknown {
+  return errorCode(error) in CAUSES ? new Refusal(`${lead}: ${describeFailure(error)}.`) : error;
 }
 
 /** For a step that not every user or file system can take, and that the rest is sound without. */

@@ -63,13 +63,8 @@ export function fileLock(
   };
 }
 
-/** Runs `work` under the locks, waiting a little for each. With `takeOver`, a dead holder's lock is broken. */
-export async function withLocks<T>(
-  [lock, ...rest]: readonly Lock[],
-  work: () => T | Promise<T>,
-  takeOver = false,
-): Promise<T> {
-  if (!lock) return work();
+/** Takes a lock, waiting a little for it. With `takeOver`, a dead holder's lock is broken. */
+export async function acquire(lock: Lock, takeOver = false): Promise<{ release(): void }> {
   const deadline = Date.now() + WAIT_MS;
   let attempt;
   while ('holder' in (attempt = lock.tryAcquire())) {
@@ -77,10 +72,21 @@ export async function withLocks<T>(
     if (takeOver && attempt.holder.state === 'dead') lock.breakIfDead();
     else await sleep(10 + Math.random() * 40);
   }
+  return attempt;
+}
+
+/** Runs `work` under the locks, which are taken in order. */
+export async function withLocks<T>(
+  [lock, ...rest]: readonly Lock[],
+  work: () => T | Promise<T>,
+  takeOver = false,
+): Promise<T> {
+  if (!lock) return work();
+  const { release } = await acquire(lock, takeOver);
   try {
     return await withLocks(rest, work, takeOver);
   } finally {
     // A lock that cannot be released shows up as stale later; it must not hide the outcome of the work.
-    bestEffort(attempt.release);
+    bestEffort(release);
   }
 }

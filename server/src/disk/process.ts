@@ -20,6 +20,7 @@ export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** The numbers that Linux gives the namespaces outside every container. */
 const OUTERMOST = { pid: 'effffffc', uts: 'effffffe' };
 const TICKS_PER_SECOND = 100;
+const STAT = { state: 0, threads: 17, startTicks: 19 };
 
 const namespaceOf = (kind: 'pid' | 'uts'): string =>
   (process.platform === 'linux' && bestEffort(() => statSync(`/proc/self/ns/${kind}`).ino.toString(16))) ||
@@ -30,12 +31,18 @@ export function thisProcess(): ProcessRecord {
   return { host: hostname(), pid: process.pid, namespace: namespaceOf('pid') };
 }
 
+/** The fields of a process's `stat` file that follow its name. */
+const statFields = (pid: number): string[] => procFile(`${pid}/stat`).replace(/.*\) /s, '').split(' ');
+
 export function hasEnded(pid: number): boolean {
   try {
-    return !process.kill(pid, 0);
+    process.kill(pid, 0);
   } catch (error) {
-    return errorCode(error) === 'ESRCH';
+    if (errorCode(error) === 'ESRCH') return true;
   }
+  // A zombie keeps its id until its parent reaps it, which process 1 of a container may never do.
+  const fields = statFields(pid);
+  return fields[STAT.state] === 'Z' && fields[STAT.threads] === '1';
 }
 
 /** Whether a record that names no namespace could come from another one than ours. */
@@ -46,7 +53,7 @@ function mayBeForeign({ pid, time = Infinity }: ProcessRecord): boolean {
   if (visible.some((name) => /^\d/.test(name) && innerId.test(procFile(`${name}/status`)))) return true;
   if (namespaceOf('pid') === OUTERMOST.pid) return false;
   // From inside a container the host is hidden. The name may be the host's, or the record older than the container.
-  const startTicks = Number(procFile('1/stat').replace(/.*\) /s, '').split(' ')[19]);
+  const startTicks = Number(statFields(1)[STAT.startTicks]);
   const started = Date.now() / 1000 - uptime() + startTicks / TICKS_PER_SECOND;
   return namespaceOf('uts') === OUTERMOST.uts || !(time + 1 >= started);
 }

@@ -31,6 +31,7 @@ export interface RunResult {
 /** Runs the installed client by absolute path, with no shell, from a folder that is deleted afterwards. */
 export interface Runner {
   scratch: string;
+  executable: string | undefined;
   /** Throws a Refusal when the client cannot start, runs out of time, is killed or is cancelled. */
   run(args: string[], options?: RunOptions): Promise<RunResult>;
 }
@@ -157,6 +158,7 @@ export async function withRunner<T>(
   try {
     return await work({
       scratch,
+      executable,
       run: (args, options = {}) =>
         executable
           ? run(executable, scratch, args, options, options.despiteCancel ? undefined : signal)

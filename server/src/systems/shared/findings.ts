@@ -4,7 +4,7 @@ import { nameIn } from '../../disk/paths';
 import type { ReadFailure } from '../../disk/read';
 import type { EditFix, FileEdit, Fix } from '../../model/change';
 import type { Finding, Place } from '../../model/finding';
-import { freeName } from './guard/folder-copy';
+import { freeName } from './free-name';
 
 /** More than anyone reads. What the client would refuse is always among them. */
 export const MAX_FINDINGS = 100;

@@ -32,6 +32,7 @@ async function ask(system: System, executable: string): Promise<Asked> {
     const answer = await withRunner(executable, ({ scratch, run }) =>
       system.clients.ask({
         scratch,
+        executable,
         run: (args, options) =>
           run(args, { ...options, env: { ...options?.env, ...userConfig.without(scratch) } }),
       }),

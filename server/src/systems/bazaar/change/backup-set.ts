@@ -1,5 +1,5 @@
 import { join, relative } from 'node:path';
-import { bestEffort, causeOf } from '../../../disk/errors';
+import { bestEffort, describeFailure } from '../../../disk/errors';
 import { thisProcess } from '../../../disk/process';
 import { lstat } from '../../../disk/read';
 import { remove, replaceFile } from '../../../disk/write';
@@ -23,13 +23,18 @@ interface BackedUpDir {
 export class BackupSet {
   /** Only those that have our journal; the leader first. */
   private readonly places: BackedUpDir[] = [];
-  private started = false;
+  /** The backups are whole, and the client may have changed something. */
+  started = false;
 
   constructor(
     private readonly host: ProcedureHost,
     private readonly leader: string,
     private readonly backups: Backup[],
   ) {}
+
+  get leadingBackup(): string {
+    return join(this.leader, this.backups[0]?.name ?? '');
+  }
 
   /** With `exclusive`, it fails if another conversion has a journal here. */
   private writeJournal(root: string, fields: Partial<Journal> = {}, exclusive = false): void {
@@ -115,7 +120,7 @@ export class BackupSet {
     } catch (error) {
       // If this fails too, the journal names this process, and counts as interrupted once that has ended.
       bestEffort(() => this.writeJournal(this.leader, { pid: 0 }));
-      return `The backup could not be put back (${causeOf(error)}). It is intact, and the status offers to restore it.`;
+      return `The backup could not be put back (${describeFailure(error)}). It is intact, and the status offers to restore it.`;
     }
   }
 }

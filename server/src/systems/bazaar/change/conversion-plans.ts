@@ -2,7 +2,7 @@ import { dirname, join, relative } from 'node:path';
 import { lstat } from '../../../disk/read';
 import { Refusal, UsageError } from '../../../model/change';
 import { clientLabel } from '../../../model/client';
-import type { ControlDir } from '../../../model/control-dir';
+import { COMPONENT_KINDS, type ComponentKind, type ControlDir } from '../../../model/control-dir';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
 import { checkScope } from '../../shared/guard/scope';
@@ -20,7 +20,7 @@ import type { Expectation } from './carry';
 import { ownParts, shapesOf } from './members';
 import { ConversionCheck } from './preconditions';
 import { shapeAfter, type Step } from './route';
-import { runConversion, scopeOf } from './upgrade';
+import { runConversion } from './upgrade';
 
 const MAX_LISTED = 8;
 
@@ -101,6 +101,15 @@ function describeSteps(
   return { lines, oneWay: [...oneWay] };
 }
 
+function convertedKinds(dirs: BzrDir[], steps: Step[]): Set<ComponentKind> {
+  if (dirs.some(({ control }) => control.marker?.allInOne)) return new Set(COMPONENT_KINDS);
+  const markers = dirs.flatMap(shapesOf).flatMap((shape) => Object.values(shape));
+  const changing = markers.filter(
+    (marker) => marker && steps.some(({ to }) => to.shape[marker.kind] !== marker),
+  );
+  return new Set(changing.map(({ kind }) => kind));
+}
+
 /** The files that the client will add, for the preview. */
 function futureFiles(
   outcome: Expectation[],
@@ -136,7 +145,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   for (const { bzr } of dirs)
     if (lstat(bzr)?.isSymbolicLink())
       throw new Refusal(`${bzr} is a link, so a backup would not cover what the client changes through it.`);
-  if (!context.files.advisory) checkScope({ ...scopeOf(dirs.map((dir) => dir.root)), rewrites: /^/ });
+  if (!context.files.advisory) checkScope({ folders: dirs.map(({ bzr }) => bzr), rewrites: /^/ });
   const { lines, oneWay } = describeSteps(dirs, steps, resolver.catalogue);
   const backups = dirs.map((dir) => ({ path: relative(root, dir.root), name: freeBackupName(dir.root) }));
   const branches = backups.slice(1).map(({ path }) => path);
@@ -162,6 +171,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
         : []),
       ...(flags.size ? [`Carry the feature flags across: ${listed([...flags])}.`] : []),
       `Keep a backup in ${join(root, backups[0]?.name ?? '')}${branches.length ? ', and one beside each branch' : ''}. A failure or cancel puts it back.`,
+      'The client does not keep other writers out. If someone works meanwhile, that work stands, and a failure is not taken back.',
     ],
     risks: [
       ...(oneWay.length
@@ -177,7 +187,8 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
       touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),
       undo: { kind: 'repair', name: 'undo-conversion', backups },
-      run: (host) => runConversion(host, { root, backups, before, steps: runs }),
+      run: (host) =>
+        runConversion(host, { root, backups, before, steps: runs, converted: convertedKinds(dirs, steps) }),
     },
   };
 }

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import { causeOf } from '../../../disk/errors';
+import { describeFailure } from '../../../disk/errors';
 import { heldRefusal } from '../../../disk/lock';
 import { lstat, type Files } from '../../../disk/read';
 import { remove, rename } from '../../../disk/write';
 import { Refusal, type Backup } from '../../../model/change';
 import { COMPONENT_KINDS } from '../../../model/control-dir';
-import { freeName } from '../../shared/guard/folder-copy';
+import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { holderOf, lockPathOf } from '../client/lock';
 import { isUpgradeSourceWhole, UPGRADE_SOURCE } from '../judge/damage';
@@ -55,7 +55,9 @@ function planSwap(
           remove(join(root, JOURNAL_NAME));
           return kept.length ? `What it replaced is in ${kept.at(-1)}.` : undefined;
         } catch (error) {
-          throw new Refusal(`The backup in ${root} could not be put back: ${causeOf(error)}. It is intact.`);
+          throw new Refusal(
+            `The backup in ${root} could not be put back: ${describeFailure(error)}. It is intact.`,
+          );
         }
       },
     },

@@ -1,10 +1,17 @@
 import { join } from 'node:path';
 import type { Runner } from '../../../disk/run';
 import { createLink, makeFolder } from '../../../disk/write';
-import type { Fingerprint } from '../../shared/guard';
+import type { ComponentKind } from '../../../model/control-dir';
 import { CONTROL_NAME } from '../read/bzr-dir';
 import { locationOf } from '../read/location';
 import { askPlugin } from './run';
+
+export interface Fingerprint {
+  /** What the user cares about. Each key reads as a noun: "the tag v1". */
+  facts: { component: ComponentKind; key: string; value: string }[];
+  /** Things that only a person makes, such as a tip or a tag. One that is new is somebody's work. */
+  work: string[];
+}
 
 /** What the client sees in the directories of a conversion: revisions, tips, tags, settings and the state of each tree. */
 export class HistoryRecord {
@@ -19,19 +26,18 @@ export class HistoryRecord {
   }
 
   private ask(action: string, places = this.places): Promise<unknown> {
-    const despiteCancel = action === 'compare-repository';
+    const despiteCancel = action.startsWith('compare');
     return askPlugin(this.runner, 'repo-format-history', { action, places }, { timeoutMs: 0, despiteCancel });
   }
 
-  async fingerprint(again: boolean): Promise<Fingerprint> {
-    const { facts, activity } = (await this.ask(again ? 'compare' : 'record')) as {
-      facts: object;
-      activity: number;
-    };
-    return {
-      facts: new Map(Object.entries(facts).map(([key, value]) => [key, JSON.stringify(value)])),
-      activity,
-    };
+  /** The first fingerprint. */
+  async record(): Promise<Fingerprint> {
+    return (await this.ask('record')) as Fingerprint;
+  }
+
+  /** A later one, which is taken although the user has cancelled. */
+  async readAgain(): Promise<Fingerprint> {
+    return (await this.ask('compare')) as Fingerprint;
   }
 
   /** An all-in-one tree works its conflicts out from the files in it, so the client has no list to convert. */

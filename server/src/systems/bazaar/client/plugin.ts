@@ -81,67 +81,85 @@ def revisions(control):
 def digest(value):
     return hashlib.sha256(json.dumps(value).encode('ascii')).hexdigest()
 
-def branch_facts(branch, facts, of):
-    facts['the tip' + of] = text(branch.last_revision())
+class Fingerprint(object):
+    def __init__(self):
+        self.facts, self.work = [], []
+
+    def note(self, component, key, value, is_work=False):
+        """is_work says that no converter makes this value, so that a new one is somebody's work."""
+        self.facts.append({'component': component, 'key': key, 'value': json.dumps(value)})
+        if is_work:
+            self.work.append(json.dumps([key, value]))
+
+def note_branch(branch, fingerprint, of):
+    tip = branch.last_revision()
+    fingerprint.note('branch', 'the tip' + of, text(tip), tip != b'null:')
     tags = branch.tags.get_tag_dict() if branch.supports_tags() else {}
     for tag, revision in tags.items():
-        facts['the tag ' + tag + of] = text(revision)
+        fingerprint.note('branch', 'the tag ' + tag + of, text(revision), True)
     # Formats keep these in different places, so the client says what they come to.
     for name in ('parent', 'push_location', 'bound_location'):
         try:
             location = getattr(branch, 'get_' + name)()
         except load('.errors').InaccessibleParent as error:
             location = text(error.path)
-        facts['the ' + name.replace('_', ' ') + of] = location
+        fingerprint.note('branch', 'the ' + name.replace('_', ' ') + of, location, bool(location))
     settings = load('.config').TransportConfig(branch._transport, 'branch.conf')._get_configobj()
     for key in set(settings) - set(['parent_location', 'push_location', 'bound_location', 'bound']):
-        facts['the setting ' + key + of] = settings[key] if settings[key] else ''
-    return len(tags)
+        fingerprint.note('branch', 'the setting ' + key + of, settings[key] or '', bool(settings[key]))
 
-def open_tree(control):
+def open_tree(control, fingerprint):
     # An all-in-one directory always claims a tree, and a stacked branch may not open before it is converted.
     try:
         tree = control.open_workingtree(recommend_upgrade=False)
         tree.lock_read()
         return tree
+    except load('.errors').LockContention:
+        fingerprint.work.append('a command that is running in a tree')
+        return 'busy'
     except Exception:
         return None
 
 def conflicts_of(tree):
     return sorted([conflict.typestring, conflict.path] for conflict in tree.conflicts())
 
-def tree_facts(tree, facts, of):
-    facts['the pending merges' + of] = [text(parent) for parent in tree.get_parent_ids()]
-    facts['the conflicts' + of] = conflicts_of(tree)
-    facts['the versioned files' + of] = digest(sorted([path, text(entry.file_id)] for path, entry in tree.iter_entries_by_dir() if path))
-    shelves = tree.get_shelf_manager().active_shelves() if tree._transport.has('shelf') else []
-    for shelf in shelves:
-        facts['the shelf %d%s' % (shelf, of)] = ''
-    return len(shelves)
+def note_tree(tree, fingerprint, of, recorded):
+    parents = [text(parent) for parent in tree.get_parent_ids()]
+    fingerprint.note('working-tree', 'the pending merges' + of, parents, len(parents) > 1)
+    fingerprint.note('working-tree', 'the conflicts' + of, conflicts_of(tree))
+    files = sorted(json.dumps([path, text(entry.file_id)]) for path, entry in tree.iter_entries_by_dir() if path)
+    fingerprint.note('working-tree', 'the versioned files' + of, digest(files), bool(set(files) - set(recorded.setdefault('files' + of, files))))
+    for shelf in tree.get_shelf_manager().active_shelves() if tree._transport.has('shelf') else []:
+        fingerprint.note('working-tree', 'the shelf %d%s' % (shelf, of), '', True)
 
-def fingerprint(url, label, recorded, facts):
+def note_directory(url, label, recorded, fingerprint, is_first):
     control = load('.controldir').ControlDir.open(url)
-    found = revisions(control)
     # The ids can run to millions, so they stay here.
-    if set(recorded.setdefault(url, found)) <= set(found):
-        facts['the revisions' + label] = ''
-    activity = len(found)
+    found = set(revisions(control))
+    earlier = set(recorded.setdefault(url, list(found)))
+    fingerprint.note('repository', 'the revisions' + label, earlier <= found)
+    if found - earlier:
+        fingerprint.work.append('new revisions' + label)
     # An all-in-one directory takes no name at all for its one branch.
     for name in control.branch_names() if hasattr(control, 'branch_names') else ['']:
         try:
             if control.get_branch_reference(name or None) is None:
                 branch = control.open_branch(name or None, ignore_fallbacks=True)
-                activity += branch_facts(branch, facts, (' of ' + name if name else '') + label)
+                note_branch(branch, fingerprint, (' of ' + name if name else '') + label)
         except load('.errors').NotBranchError:
             pass
-    tree = open_tree(control)
-    if tree:
+    tree = open_tree(control, fingerprint)
+    # A tree that stops opening is damage, however little was converted.
+    if 'conflicts ' + url in recorded or (tree and is_first):
+        fingerprint.note('repository', 'whether the tree opens' + label, bool(tree))
+    if tree and tree != 'busy':
         try:
-            activity += tree_facts(tree, facts, label)
-            recorded.setdefault('conflicts ' + url, conflicts_of(tree))
+            if is_first:
+                recorded['conflicts ' + url] = conflicts_of(tree)
+            if 'conflicts ' + url in recorded:
+                note_tree(tree, fingerprint, label, recorded)
         finally:
             tree.unlock()
-    return activity
 
 def restore_conflicts(url, recorded):
     tree = load('.workingtree').WorkingTree.open(url)
@@ -171,12 +189,26 @@ class cmd_repo_format_history(commands.Command):
             if recorded.get('conflicts ' + url):
                 restore_conflicts(url, recorded['conflicts ' + url])
             return reply(True)
-        facts = {}
-        activity = sum(fingerprint(url, label, recorded, facts) for url, label in places)
-        if request['action'] == 'record':
+        fingerprint, is_first = Fingerprint(), request['action'] == 'record'
+        for url, label in places:
+            note_directory(url, label, recorded, fingerprint, is_first)
+        if is_first:
             with open('history.json', 'w') as stream:
                 json.dump(recorded, stream)
-        reply({'facts': facts, 'activity': activity})
+        reply({'facts': fingerprint.facts, 'work': fingerprint.work})
+
+def open_unstackable_branches():
+    # brz upgrade opens the branch first, and so fails on the very repository that it has to make stackable.
+    branch = load('.branch').Branch
+    real_activate = branch._activate_fallback_location
+
+    def activate(self, *args, **kwargs):
+        if self.repository._format.supports_external_lookups:
+            real_activate(self, *args, **kwargs)
+    branch._activate_fallback_location = activate
+
+if os.environ.get('REPO_FORMAT_UPGRADE'):
+    open_unstackable_branches()
 
 commands.register_command(cmd_repo_format_describe)
 commands.register_command(cmd_repo_format_history)

@@ -18,21 +18,26 @@ export function runClient(runner: Runner, args: string[], options: RunOptions = 
   return runner.run(['--no-aliases', ...args], { ...options, env });
 }
 
-/** Runs a command of our own plugin, which exists only in the scratch folder. */
+/** The environment in which the client loads our own plugin, which exists only in the scratch folder. */
+export function pluginEnvironment({ scratch }: Runner): Record<string, string> {
+  const plugin = join(scratch, 'repo_format.py');
+  createFile(plugin, PLUGIN_SOURCE);
+  const withPlugin = (name: string): [string, string] => [
+    name,
+    [process.env[name], `repo_format@${plugin}`].filter(Boolean).join(delimiter),
+  ];
+  return Object.fromEntries(['BRZ_PLUGINS_AT', 'BZR_PLUGINS_AT'].map(withPlugin));
+}
+
+/** Runs a command of our own plugin. */
 export async function askPlugin(
   runner: Runner,
   command: string,
   input: unknown,
   options: RunOptions = {},
 ): Promise<unknown> {
-  const plugin = join(runner.scratch, 'repo_format.py');
-  createFile(plugin, PLUGIN_SOURCE);
   replaceFile(join(runner.scratch, 'input.json'), JSON.stringify(input));
-  const withPlugin = (name: string): [string, string] => [
-    name,
-    [process.env[name], `repo_format@${plugin}`].filter(Boolean).join(delimiter),
-  ];
-  const env = Object.fromEntries(['BRZ_PLUGINS_AT', 'BZR_PLUGINS_AT'].map(withPlugin));
+  const env = pluginEnvironment(runner);
   const result = await runClient(runner, [command], { ...options, env });
   const reply = result.stdout.split(/\r?\n/).find((line) => line.startsWith(REPLY_PREFIX));
   if (reply) return JSON.parse(reply.slice(REPLY_PREFIX.length));

@@ -4,12 +4,12 @@ import { fromByteString, maskPasswords, plural, printable } from '../../../model
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { Plan } from '../../system';
 import { REFETCH, REFETCH_WAY } from '../catalogue/migrations';
-import { requireGit } from '../client/run';
+import { requireGit, type GitSession } from '../client/run';
 import { inForce } from '../read/format';
 import type { Repository } from '../read/repository';
 import { promisorMarkers } from '../read/stored-data';
 import { removeKey } from './config-edit';
-import { guardedRun } from './guard';
+import { guardStep, type GitChange } from './guard';
 import { leaving } from './migration';
 import { rewriteConfig } from './reopen';
 
@@ -19,10 +19,7 @@ const FETCH_PROGRAMS =
 
 const PROMISOR_KEY =
   /(extensions\.partialclone|core\.partialclonefilter|remote\..*\.(promisor|partialclonefilter))$/s;
-const FULL_CLONE = {
-  rewrites: /^(config|objects(\/pack)?)$/, // The trees that arrive can add to what a sparse index lists.
-  named: new RegExp(`${PROMISOR_KEY.source}|in the index$`, 's'),
-};
+const REWRITES = /^(config|objects(\/pack)?)$/;
 // --dry-run stores the objects and leaves the refs alone.
 const REFETCH_OPTIONS = [
   '--refetch',
@@ -43,7 +40,7 @@ function withoutPromisors({ config }: Repository): string {
 }
 
 export function planFullClone(repository: Repository, installed: Client): Plan {
-  const { root, format, commonDir, files } = repository;
+  const { format, files } = repository;
   requireGit(installed, REFETCH.since, REFETCH_WAY);
   const legacy = inForce(format, 'partialClone')?.entry.value;
   const remotes = [...new Set([...format.promisors.keys(), ...(legacy ? [fromByteString(legacy)] : [])])];
@@ -58,41 +55,65 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
     procedure: {
       outcome: [...outcome, ...promisorMarkers(repository, files).map((file) => ({ file, content: null }))],
       touches,
-      run: guardedRun(repository, FULL_CLONE, async (git, host) => {
-        const listed = (await git.run(['config', '--list', '--show-scope', '--name-only', '-z'])).split('\0');
-        const program = listed.find(
-          (name, at) => FETCH_PROGRAMS.test(name) && /^(local|worktree)$/.test(listed[at - 1] ?? ''),
-        );
-        if (program) {
-          throw new Refusal(
-            `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH_WAY}`,
-          );
-        }
-        let absent = 0;
-        // A remote's own refspecs may not cover every ref that is here; a bare clone has none at all.
-        for (const everyRef of [false, true]) {
-          for (const remote of remotes) {
-            // Given no refspec, Git also moves the remote's HEAD, even in a dry run.
-            const own = await git.query(['config', '--get-all', `remote.${remote}.fetch`]);
-            const refspecs = everyRef ? ['+refs/*:refs/repo-format/*'] : (own?.match(/[^\n]+/g) ?? []);
-            host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
-            await git.run(['fetch', ...REFETCH_OPTIONS, '--', remote, ...refspecs], { online: true });
-          }
-          host.progress('Looking for absent objects');
-          absent = (await git.run(['rev-list', ...ABSENT_OPTIONS])).match(/^\?/gm)?.length ?? 0;
-          if (!absent) break;
-        }
-        if (absent)
-          throw new Refusal(
-            `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone. If the remote has dropped a branch, a ref, a reflog or FETCH_HEAD here may still name it.`,
-          );
-        await rewriteConfig(host, root, withoutPromisors);
-        for (const file of promisorMarkers(repository, host.files)) {
-          const read = host.files.read(file, 1024 * MARKER_LIMIT);
-          if (read.status === 'ok')
-            await host.write({ file, within: commonDir, expected: read.bytes, content: null });
-        }
+      ...guardStep(repository, {
+        rewrites: REWRITES,
+        run: (change) => endPartialClone(change, repository, remotes),
       }),
     },
   };
+}
+
+/** No ref is written, so whoever commits or pushes meanwhile is not disturbed. */
+async function endPartialClone(change: GitChange, repository: Repository, remotes: string[]): Promise<void> {
+  const { git, host } = change;
+  await refuseFetchPrograms(git);
+  const absent = await fetchEverything(change, remotes);
+  if (absent)
+    throw new Refusal(
+      `The remote did not supply ${plural(absent, 'object')}, so this stays a partial clone. If the remote has dropped a branch, a ref, a reflog or FETCH_HEAD here may still name it.`,
+    );
+  await rewriteConfig(host, repository.root, withoutPromisors);
+  // Until the config was written, someone else's fetch was still filtered.
+  if (await countAbsent(git))
+    throw new Refusal('Someone fetched meanwhile, and some of those objects are absent. Try again.');
+  for (const file of promisorMarkers(repository, host.files)) {
+    const read = host.files.read(file, 1024 * MARKER_LIMIT);
+    if (read.status === 'ok')
+      await host.write({ file, within: repository.commonDir, expected: read.bytes, content: null });
+  }
+}
+
+async function refuseFetchPrograms(git: GitSession): Promise<void> {
+  const listed = (await git.run(['config', '--list', '--show-scope', '--name-only', '-z'])).split('\0');
+  const program = listed.find(
+    (name, at) => FETCH_PROGRAMS.test(name) && /^(local|worktree)$/.test(listed[at - 1] ?? ''),
+  );
+  if (program) {
+    throw new Refusal(
+      `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH_WAY}`,
+    );
+  }
+}
+
+/** Returns how many objects are still absent. */
+async function fetchEverything({ git, host }: GitChange, remotes: string[]): Promise<number> {
+  let absent = 0;
+  // A remote's own refspecs may not cover every ref that is here; a bare clone has none at all.
+  for (const everyRef of [false, true]) {
+    for (const remote of remotes) {
+      // Given no refspec, Git also moves the remote's HEAD, even in a dry run.
+      const own = await git.query(['config', '--get-all', `remote.${remote}.fetch`]);
+      const refspecs = everyRef ? ['+refs/*:refs/repo-format/*'] : (own?.match(/[^\n]+/g) ?? []);
+      host.progress(`Fetching from ${printable(maskPasswords(remote))}`);
+      await git.run(['fetch', ...REFETCH_OPTIONS, '--', remote, ...refspecs], { online: true });
+    }
+    host.progress('Looking for absent objects');
+    absent = await countAbsent(git);
+    if (!absent) break;
+  }
+  return absent;
+}
+
+async function countAbsent(git: GitSession): Promise<number> {
+  return (await git.run(['rev-list', ...ABSENT_OPTIONS])).match(/^\?/gm)?.length ?? 0;
 }

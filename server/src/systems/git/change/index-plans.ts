@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { nameIn } from '../../../disk/paths';
-import { disk, lstat } from '../../../disk/read';
-import { rename } from '../../../disk/write';
+import { nameIn, realPath } from '../../../disk/paths';
+import { Disk, disk, lstat } from '../../../disk/read';
+import { copyTree } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { escapeRegExp, fromByteString, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
-import { freeName } from '../../shared/guard/folder-copy';
+import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { TRAITS, type IndexTrait } from '../catalogue/traits';
 import { requireGit, type GitSession } from '../client/run';
@@ -15,8 +15,9 @@ import { obstacleToRebuilding } from '../judge/damage';
 import { findEntries, flaggedEntries, MAX_FLAGGED, readIndex, sketchIndex } from '../read/index-file';
 import type { Repository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { guardedRun, type Reach } from './guard';
+import { guardStep, type GitChange } from './guard';
 import { override, planOverride, wouldUndo, type Override } from './override';
+import { replaceIndex, rewriteIndex } from './staged-index';
 
 /** Windows takes 32,000 characters to a command. */
 const IDS_PER_COMMAND = 400;
@@ -68,9 +69,9 @@ function overrideFor(trait: IndexTrait, { setting, impliedBy }: Recipe, on: bool
 }
 
 /** The index of one worktree, and the config files that may need an override. */
-function reachOf({ commonDir, gitDir }: Repository, named?: RegExp): Reach {
+function indexFiles({ commonDir, gitDir }: Repository): RegExp {
   const folder = gitDir === commonDir ? '' : `${escapeRegExp(nameIn(commonDir, gitDir))}/`;
-  return { rewrites: new RegExp(`^${folder}(index|sharedindex\\.\\w+|config\\.worktree)$`), named };
+  return new RegExp(`^${folder}(index|sharedindex\\.\\w+|config\\.worktree)$`);
 }
 
 function refuseLockedIndex({ gitDir }: Repository): void {
@@ -97,35 +98,40 @@ export function planRebuildIndex(repository: Repository, installed: Client): Pla
   const obstacle = obstacleToRebuilding(repository);
   if (obstacle) throw new Refusal(`${file} is not rebuilt. ${obstacle}`);
   requireGit(installed, '2.9');
+  refuseLockedIndex(repository);
   const aside = freeName(commonDir, 'repo-format-aside.index');
+  const run = (change: GitChange): Promise<void> =>
+    replaceIndex(change, gitDir, async (staged, realFile) => {
+      const { git, pending } = change;
+      const born = await git.resolve('HEAD');
+      await staged.run(['read-tree', born ? 'HEAD' : '--empty']);
+      const damaged = join(pending.folder, 'damaged-index');
+      await copyTree(realFile, damaged);
+      await pending.install(damaged, realPath(aside));
+    });
   return {
     title: 'Rebuild the index from HEAD',
     risks: [
       `What was staged must be staged again; no file in the working tree changes. The old index is kept as ${aside}.`,
     ],
-    procedure: {
-      touches: [file],
-      run: guardedRun(repository, { ...reachOf(repository), withoutIndex: true }, async (git) => {
-        refuseLockedIndex(repository);
-        // In a reftable store these are no files.
-        for (const name of ['CHERRY_PICK_HEAD', 'REVERT_HEAD'])
-          if (await git.resolve(name))
-            throw new Refusal(
-              `${name} shows that Git stopped at a conflict, which a new index would call solved. Move ${file} aside, run "git reset", and start again.`,
-            );
-        const born = await git.resolve('HEAD');
-        rename(file, aside);
-        await git.run(['read-tree', born ? 'HEAD' : '--empty']);
-      }),
-    },
+    procedure: { touches: [file], ...guardStep(repository, { rewrites: indexFiles(repository), run }) },
   };
 }
 
-function versionThreeRefusal({ hash, files, traits }: Repository, file: string, on: boolean): Refusal {
+/** Reads the index on disk: after an earlier step of a plan, `files` holds only a sketch with no entries. */
+function entriesNeedingVersionThree({ gitDir, hash, files }: Repository): ReturnType<typeof flaggedEntries> {
+  const realFiles = new Disk(undefined, undefined, files.advisory);
+  const { file, sharedFile } = readIndex(gitDir, HASH_SIZE[hash], realFiles);
+  return (sharedFile ? [file, sharedFile] : [file])
+    .flatMap((index) => flaggedEntries(index, HASH_SIZE[hash], realFiles))
+    .slice(0, MAX_FLAGGED);
+}
+
+function versionThreeRefusal(repository: Repository, on: boolean): Refusal {
   if (on) return new Refusal(`Index version 3 cannot be chosen. ${TRAITS['index-v3'].description}`);
-  const entries = flaggedEntries(file, HASH_SIZE[hash], files);
+  const entries = entriesNeedingVersionThree(repository);
   const named = entries.map(({ path, flag }) => `${quote(fromByteString(path))} (${flag})`).join(', ');
-  const way = traits().some(([trait]) => trait === 'sparse-checkout')
+  const way = repository.traits().some(([trait]) => trait === 'sparse-checkout')
     ? TRAITS['sparse-checkout'].way
     : 'Stage an intent-to-add file with "git add", and clear skip-worktree with "git update-index --no-skip-worktree".';
   return new Refusal(
@@ -147,7 +153,7 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   const nothing = { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
   if (trait === 'index-v3') {
     if (settled) return nothing;
-    throw versionThreeRefusal(repository, index.file, on);
+    throw versionThreeRefusal(repository, on);
   }
   const recipe = RECIPES[trait];
   const setting = overrideFor(trait, recipe, on);
@@ -162,34 +168,39 @@ export function planIndex(repository: Repository, trait: IndexTrait, on: boolean
   const skipHash = overrideFor('skip-hash', RECIPES['skip-hash'], false);
   const skipsHash =
     skipHash && atLeast(installed.version, '2.40') && wouldUndo(repository, installed, skipHash);
-  const kept = index.traits.filter((other) => other !== trait && (other !== 'skip-hash' || skipsHash));
-  const traits = on ? [...kept, trait] : kept;
+  const traits = index.traits.filter((other) => other !== trait && other !== 'skip-hash');
+  if (on) traits.push(trait);
+  if (skipsHash && trait !== 'skip-hash') traits.push('skip-hash');
   // Version 4 and a shared index both hide the entries that need version 3.
-  const uncovered = !on && (trait === 'index-v4' ? index.file : trait === 'split-index' && index.sharedFile);
-  if (uncovered && flaggedEntries(uncovered, hashSize, files).length) traits.push('index-v3');
-  const reach = reachOf(repository, setting && new RegExp(`^the setting ${setting.setting}$`, 'i'));
+  const uncovers = !on && ['index-v4', 'split-index'].includes(trait);
+  const hidesThem = traits.some((other) => ['index-v3', 'index-v4', 'split-index'].includes(other));
+  if (uncovers && !hidesThem && entriesNeedingVersionThree(repository).length) traits.push('index-v3');
   refuseLockedIndex(repository);
+
+  const run = async (change: GitChange): Promise<string | void> => {
+    const { git, host } = change;
+    await rewriteIndex(change, gitDir, async (staged) => {
+      await refuseAbsentTrees(git, index.file, hashSize);
+      const config = recipe.setting ? ['-c', `${recipe.setting}=${on}`] : [];
+      await staged.run([...config, 'update-index', ...options]);
+      const now = (): IndexTrait[] => readIndex(gitDir, hashSize, host.files, staged.file).traits;
+      // Git joins a split index when it changes the version.
+      if (traits.includes('split-index') && !now().includes('split-index'))
+        await staged.run([...config, 'update-index', '--split-index']);
+      if (now().includes(trait) !== on)
+        throw new Refusal(`Git ran, but did not change whether ${root} uses ${label}.`);
+    });
+    if (setting) await override(git, host, root, setting);
+    if (trait === 'index-v4' && !on && process.env.GIT_INDEX_VERSION === '4')
+      return 'But GIT_INDEX_VERSION in your environment brings version 4 back with the next new index. Unset it.';
+  };
   return {
     title: `${on ? 'Use' : 'Stop using'} ${label}`,
     procedure: {
       outcome: [{ file: index.file, content: sketchIndex(traits, hashSize) }],
       touches: [index.file],
       undo: typeof recipe.on === 'string' ? undefined : { kind: on ? 'disable' : 'enable', name: trait },
-      run: guardedRun(repository, reach, async (git, host) => {
-        await refuseAbsentTrees(git, index.file, hashSize);
-        const config = recipe.setting ? ['-c', `${recipe.setting}=${on}`] : [];
-        await git.run([...config, 'update-index', ...options]);
-        const now = (): IndexTrait[] => readIndex(gitDir, hashSize, host.files).traits;
-        // Git joins a split index when it changes the version.
-        if (traits.includes('split-index') && !now().includes('split-index')) {
-          await git.run([...config, 'update-index', '--split-index']);
-        }
-        if (now().includes(trait) !== on)
-          throw new Refusal(`Git ran, but did not change whether ${root} uses ${label}.`);
-        if (setting) await override(git, host, root, setting);
-        if (trait === 'index-v4' && !on && process.env.GIT_INDEX_VERSION === '4')
-          return 'But GIT_INDEX_VERSION in your environment brings version 4 back with the next new index. Unset it.';
-      }),
+      ...guardStep(repository, { rewrites: indexFiles(repository), run }),
     },
   };
 }

@@ -1,113 +1,71 @@
 import { join } from 'node:path';
-import { nameIn } from '../../../disk/paths';
-import { readFile, walk } from '../../../disk/read';
+import { lstat } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { printable } from '../../../model/text';
+import { plural, printable, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
-import { MARKER_LIMIT } from '../../shared/findings';
+import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
 import { REFS_MIGRATION } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
-import { VERSION_KEY } from '../judge/value-findings';
-import { isRefName, isSoundRef } from '../read/refs';
+import { parseInteger } from '../read/config-values';
 import type { Repository } from '../read/repository';
+import { isRefName } from '../read/refs';
+import { isReservedName, type RefStorage } from '../read/root-refs';
 import { linkedGitDirs } from '../read/stored-data';
-import { removeKey, setKey } from './config-edit';
-import { guardedRun } from './guard';
-import { rewriteConfig } from './reopen';
-import { leaving, refuseUnknownKeys, withKey } from './migration';
+import { guardStep } from './guard';
+import { leaving, refuseUnknownKeys } from './migration';
+import { configWithStorage, migrateRefs } from './ref-migration';
+import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
 
-const ROOT_REFS = [
-  'CHERRY_PICK_HEAD',
-  'REVERT_HEAD',
-  'REBASE_HEAD',
-  'ORIG_HEAD',
-  'AUTO_MERGE',
-  'MERGE_AUTOSTASH',
-  'BISECT_EXPECTED_REV',
-  'BISECT_HEAD',
-  'NOTES_MERGE_PARTIAL',
-  'NOTES_MERGE_REF',
-];
+const REWRITES =
+  /^(config|(?!FETCH_HEAD|MERGE_HEAD)[A-Z_]*HEAD|AUTO_MERGE|BISECT_EXPECTED_REV|MERGE_AUTOSTASH|NOTES_MERGE_(PARTIAL|REF)|packed-refs|(refs|logs|reftable)(\/.*)?)$/;
+/** Each is carried by a run of Git. */
+const MAX_ROOT_REFS = 100;
+const DEFAULT_BLOCK_SIZE = 4096;
 
-/** Git's own, and any that the user has made. Messages and the state of a bisection can hold a bare id too. */
-function rootRefsOf({ gitDir, files }: Repository): string[] {
-  const made = files.list(gitDir).filter((name) => {
-    const read =
-      /^(?!HEAD$|BISECT_|.*MSG$)[A-Z_]+$/.test(name) && files.read(join(gitDir, name), MARKER_LIMIT);
-    return read && read.status === 'ok' && /^[\da-f]{40,64}\n$/.test(read.bytes.toString());
-  });
-  return [...new Set([...ROOT_REFS, ...made])];
-}
+const OTHER_WRITERS: Record<RefStorage, string> = {
+  files: 'Git’s own lock keeps other writers out meanwhile.',
+  reftable:
+    'Commits are kept out meanwhile, and any other write to a ref ends the migration. A Git that started before the switch and writes after it leaves a ref that is not seen; the status reports it.',
+};
 
-/** Git carries refs and reflogs across, and deletes the old folders with whatever else is in them. */
-function refuseWhatIsNoRef({ commonDir, reftable }: Repository): void {
-  const isCarried = (name: string, path: string): boolean => {
-    if (reftable) return /^(refs\/heads|reftable\/(tables\.list|[^/]+\.(ref|log)))$/.test(name);
-    if (name.startsWith('refs/')) return isRefName(name) && isSoundRef(readFile(path));
-    return /^logs\/([A-Z_]+$|refs\/)/.test(name) && isRefName(name);
-  };
-  for (const top of reftable ? ['refs', 'reftable'] : ['refs', 'logs'])
-    walk(join(commonDir, top), (path, stats) => {
-      if (!stats.isFile() || isCarried(nameIn(commonDir, path), path)) return true;
-      throw new Refusal(
-        `${printable(path)} is no valid ref or reflog, and Git would delete it. Mend it or move it out first.`,
-      );
-    });
-}
-
-/** Once its last extension is gone, Git takes the repository back to version 0. */
-function configWithFiles({ config, format }: Repository): string {
-  const text = removeKey(config.text, 'extensions.refstorage');
-  return format.keys.size > 1 || format.promisors.size ? text : setKey(text, VERSION_KEY, '0');
-}
-
-export function planRefStorage(repository: Repository, to: 'files' | 'reftable', installed: Client): Plan {
-  const { root, commonDir, files } = repository;
-  const command = ['refs', 'migrate', `--ref-format=${to}`];
+export function planRefStorage(repository: Repository, to: RefStorage, installed: Client): Plan {
+  const { root, commonDir, files, format } = repository;
+  const from = to === 'files' ? 'reftable' : 'files';
+  const command = `git refs migrate --ref-format=${to}`;
 
   if (linkedGitDirs(repository, files).length) {
     throw new Refusal(
       'Git cannot migrate the refs of a repository that has linked worktrees. Remove them first.',
     );
   }
+  if (format.keys.get('refStorage')?.entry.value?.includes('://'))
+    throw new Refusal('The refs are kept at another path, which a migration here does not reach.');
   refuseUnknownKeys(repository);
-  const { outcome = [], touches } = leaving(
-    repository,
-    to === 'files' ? configWithFiles(repository) : withKey(repository, 'refStorage', to),
-  );
-  // The data has to agree with the config, or the preview would call it a contradiction.
-  const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';
   const keepsReflogs = atLeast(installed.version, '2.48');
-  const reach = {
-    rootRefs: rootRefsOf(repository),
-    rewrites:
-      /^(config|(?!FETCH_HEAD|MERGE_HEAD)[A-Z_]*HEAD|AUTO_MERGE|BISECT_EXPECTED_REV|MERGE_AUTOSTASH|NOTES_MERGE_(PARTIAL|REF)|packed-refs|(refs|logs|reftable|ref_migration\.\w+)(\/.*)?)$/,
-    named: new RegExp(
-      `^(the setting (${VERSION_KEY}|extensions.refstorage)${keepsReflogs ? '' : '|the reflogs'})$`,
-    ),
-  };
-  if (!files.advisory) refuseWhatIsNoRef(repository);
-  const run = guardedRun(repository, reach, async (git, host) => {
-    await git.run(command);
-    // Git may go back to version 0, which would make the other extensions optional.
-    await rewriteConfig(host, root, ({ config: { text }, format }) =>
-      format.version === 0 && (format.keys.size || format.promisors.size)
-        ? setKey(text, VERSION_KEY, '1')
-        : text,
-    );
+  const procedure = guardStep(repository, {
+    rewrites: REWRITES,
+    run: (change) => migrateRefs(change, root, { from, to, keepsReflogs }),
   });
+  const shortened = files.advisory ? [] : inspectStore(repository, from);
   requireGit(
     installed,
     REFS_MIGRATION.since,
-    `With one, run "git ${command.join(' ')}". Editing the key instead hides every ref.`,
+    `With one, run "${command}". Editing the key instead hides every ref.`,
   );
+  if (!files.advisory) checkRootRefs(commonDir, from);
+
+  const { outcome = [], touches } = leaving(repository, configWithStorage(repository, to));
+  // The data has to agree with the config, or the preview would call it a contradiction.
+  const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';
   return {
     title: `Migrate the refs to ${to}`,
     steps: [
-      `Run: git ${command.join(' ')}`,
-      'Nothing else may write to the repository meanwhile; Git does not keep it out.',
+      `Run ${command} on a copy of the refs, check the result, and put it in place.`,
+      ...shortened,
+      `Keep the old refs and reflogs in ${join(commonDir, 'repo-format-backup.refs.*')}.`,
+      OTHER_WRITERS[to],
     ],
     risks: keepsReflogs ? undefined : ['A Git older than 2.48 does not carry reflogs across.'],
     procedure: {
@@ -121,7 +79,50 @@ export function planRefStorage(repository: Repository, to: 'files' | 'reftable',
       ],
       touches,
       undo: { kind: to === 'files' ? 'enable' : 'disable', name: 'reftable' },
-      run,
+      ...procedure,
     },
   };
+}
+
+/** Refuses a file that Git would drop. Returns a line for the plan if Git will shorten any reflog message. */
+function inspectStore({ commonDir, settings }: Repository, storage: RefStorage): string[] {
+  const blockSize = settings.findLast(({ entry }) => entry.name === 'reftable.blocksize')?.entry.value;
+  // A message may fill half a block.
+  const limit = ((blockSize && parseInteger(blockSize)) || DEFAULT_BLOCK_SIZE) / 2;
+  const longMessages: string[] = [];
+  for (const file of storeFiles(commonDir, storage)) {
+    refuseWhatIsNoRef(commonDir, storage, file);
+    if (!file.name.startsWith('logs/')) continue;
+    for (const [, message = ''] of file.bytes.toString('latin1').matchAll(/\t([^\n]*)/g))
+      if (message.length > limit) longMessages.push(file.name.slice('logs/'.length));
+  }
+  if (!longMessages.length) return [];
+  const where = listNames(
+    [...new Set(longMessages)].map((name) => (name === 'refs/stash' ? 'the stash' : name)),
+  );
+  return [
+    `Git cuts ${plural(longMessages.length, 'reflog message')} to ${limit / 1024} KiB, in ${where}. The backup keeps the whole text.`,
+  ];
+}
+
+/** Refuses a ref outside `refs/` that cannot be carried across. */
+function checkRootRefs(commonDir: string, from: RefStorage): void {
+  const refs = rootRefsIn(commonDir, from);
+  if (refs.size > MAX_ROOT_REFS)
+    throw new Refusal(
+      `${refs.size} refs lie outside refs/, and Git does not migrate those: ${listNames([...refs.keys()])}. Move them under refs/ first.`,
+    );
+  if (from === 'files') return;
+  const loose = rootRefsIn(commonDir, 'files');
+  for (const [name, value] of refs) {
+    const file = join(commonDir, name);
+    if (isReservedName(name) || !isRefName(name))
+      throw new Refusal(
+        `The ref ${quote(name)} cannot be kept as a file of that name. Move it under refs/ first.`,
+      );
+    if (name !== 'HEAD' && lstat(file) && loose.get(name) !== value)
+      throw new Refusal(
+        `The ref ${quote(name)} would replace ${printable(file)}. Move that file away first.`,
+      );
+  }
 }

@@ -3,55 +3,50 @@ import type { ControlDir } from '../../../model/control-dir';
 import { joined, planInTurn, type Procedure, type Step } from '../../shared/sequence';
 import type { Context, Plan, System } from '../../system';
 import { findExtension } from '../catalogue/features';
-import { GUARDED_WORK, guardedRun, type Reach } from './guard';
+import { guardStep, type GitProcedure, type GitStep } from './guard';
 import { plan } from './plan';
 import { reopen } from './reopen';
 
-/** Keys go first, as they may keep Git itself out. A split index goes before the index is rewritten for others. */
+/**
+ * Keys go first, as they may keep Git itself out. A split index goes before the index is rewritten for others. The
+ * refs go late, since no failure after their migration takes it back.
+ */
 const AFTER_KEYS = [
-  'refStorage',
-  'reftable',
   'relativeWorktrees',
   'partialClone',
   'promisor-remote',
   'split-index',
   'sparse-index',
   'index-v4',
+  'index-v3',
   'skip-hash',
   'untracked-cache',
+  'refStorage',
+  'reftable',
   'version-1',
 ];
 
-const CONFIG_EDIT: Reach = {
-  rewrites: /^config$/,
-  named: /^the setting core\.repositoryformatversion$/,
-};
-
-const anyOf = (patterns: (RegExp | undefined)[]): RegExp =>
-  new RegExp(patterns.flatMap((pattern) => pattern?.source ?? []).join('|') || '$^', 'is');
-
 /** Runs several steps under one guard, so that a failure of the last takes back the first too. */
 function runAll(dir: ControlDir, steps: Step[], context: Context): Procedure['run'] {
-  const works = steps.map(({ plan: { procedure } }) => procedure && GUARDED_WORK.get(procedure.run));
-  const reaches = works.map((guarded) => guarded?.reach ?? CONFIG_EDIT);
-  const reach = {
-    rewrites: anyOf(reaches.map(({ rewrites }) => rewrites)),
-    named: anyOf(reaches.map(({ named }) => named)),
-    rootRefs: reaches.flatMap(({ rootRefs = [] }) => rootRefs),
-    outside: reaches.flatMap(({ outside = [] }) => outside),
-  };
-  return guardedRun(reopen(dir.root, context.files), reach, async (git, host) => {
-    const notes: string[] = [];
-    for (const [index, { request }] of steps.entries()) {
-      const work = works[index]?.work;
-      if (work) notes.push((await work(git, host)) || '');
-      // Git may have rewritten the config since the plan was made.
-      else
+  const gitSteps = steps.map(({ request, plan: { procedure } }): GitStep => {
+    if (procedure) return (procedure as GitProcedure).step;
+    return {
+      rewrites: /^config$/,
+      // Earlier steps may have rewritten the config since the plan was made.
+      async run({ host }) {
         for (const edit of plan(dir, request, { ...context, files: host.files }).edits ?? [])
           await host.write(edit);
-    }
-    return notes.find(Boolean);
+      },
+    };
   });
+  return guardStep(reopen(dir.root, context.files), {
+    rewrites: new RegExp(gitSteps.map(({ rewrites }) => rewrites.source).join('|')),
+    async run(change) {
+      const remarks: string[] = [];
+      for (const step of gitSteps) remarks.push((await step.run(change)) ?? '');
+      return remarks.filter(Boolean).join(' ');
+    },
+  }).run;
 }
 
 export const waysPast: System['waysPast'] = (dir, barriers, context) => {

@@ -1,51 +1,39 @@
 import { basename, join } from 'node:path';
+import { bestEffort } from '../../../disk/errors';
 import { realPath } from '../../../disk/paths';
-import { lstat, readFile } from '../../../disk/read';
-import { replaceFile } from '../../../disk/write';
+import { lstat, readFile, type Files } from '../../../disk/read';
+import { isReadOnly, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { plural, printable } from '../../../model/text';
+import { refuseHarm } from '../../shared/guard';
 import { checkScope } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
 import { PATHS_MIGRATION } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
 import { relativeWorktrees } from '../judge/removal';
-import { VERSION_KEY } from '../judge/value-findings';
 import { gitDirOf } from '../read/locate';
 import type { Repository } from '../read/repository';
 import { linkedGitDirs, worktreeOf } from '../read/stored-data';
 import { removeKey } from './config-edit';
-import { guardedRun } from './guard';
+import { guardStep, type GitChange } from './guard';
+import { leaving, refuseUnknownKeys, withKey } from './migration';
 import { override, RELATIVE_PATHS } from './override';
 import { reopen, rewriteConfig } from './reopen';
-import { leaving, refuseUnknownKeys, withKey } from './migration';
+
+const REWRITES = /^(config|worktrees(\/[^/]+(\/gitdir)?)?)$/;
+
+interface Worktree {
+  root: string;
+  gitDir: string;
+}
 
 export function planWorktreePaths(repository: Repository, relative: boolean, installed: Client): Plan {
-  const { root, files } = repository;
+  const { root } = repository;
   const command = ['worktree', 'repair', relative ? '--relative-paths' : '--no-relative-paths'];
 
   refuseUnknownKeys(repository);
-  // Given no paths, Git converts nothing and still succeeds.
-  const paths = linkedGitDirs(repository, files).map((gitDir) => {
-    const path = worktreeOf(gitDir, files)?.root;
-    if (!path || files.kind(join(path, '.git')) === 'missing')
-      throw new Refusal(
-        `The worktree ${printable(path ?? basename(gitDir))} is not there. If it was moved, run "git worktree repair" with its new path. Only if it was deleted, run ${files.kind(join(gitDir, 'locked')) === 'file' ? '"git worktree unlock" and ' : ''}"git worktree prune".`,
-      );
-    if (gitDirOf(path, files) !== realPath(gitDir))
-      throw new Refusal(
-        `The worktree ${printable(path)} does not point back to this repository, which may be a copy, and Git would take it over. If this one was moved, run "git worktree repair" first.`,
-      );
-    checkScope({ folders: [path], rewrites: /^\.git$/, skips: /^(?!\.git$)/ });
-    return path;
-  });
-  const reach = {
-    rewrites: /^(config|worktrees(\/[^/]+(\/gitdir)?)?)$/,
-    named: new RegExp(
-      `^the setting (${VERSION_KEY}|extensions.relativeworktrees|worktree.userelativepaths)$`,
-    ),
-    outside: paths.map((path) => join(path, '.git')),
-  };
+  const { length: count } = checkWorktrees(repository);
   requireGit(
     installed,
     PATHS_MIGRATION.since,
@@ -55,28 +43,99 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
     relative
       ? withKey(current, 'relativeWorktrees', 'true')
       : removeKey(current.config.text, 'extensions.relativeworktrees');
+
+  // The key is there for as long as any path is relative, so a kill leaves nothing that an older Git would prune.
+  const run = async (change: GitChange): Promise<void> => {
+    const { git, host } = change;
+    if (relative) await rewriteConfig(host, root, rewrite);
+    await repairWorktrees(change, command, checkWorktrees(reopen(root, host.files)));
+    if (relative) return;
+    const [left] = relativeWorktrees(reopen(root, host.files));
+    if (left) throw new Refusal(`${left} is still recorded by a relative path, so the key stays.`);
+    await rewriteConfig(host, root, rewrite);
+    await override(git, host, root, RELATIVE_PATHS);
+  };
   return {
     title: `Record the worktrees by ${relative ? 'relative' : 'absolute'} paths`,
     steps: [
-      `Run: git ${command.join(' ')}, for ${plural(paths.length, 'worktree')}`,
+      `Run: git ${command.join(' ')}, for ${plural(count, 'worktree')}`,
       `${relative ? 'Set' : 'Check that no relative path is left, then remove'} extensions.relativeWorktrees`,
     ],
     procedure: {
       ...leaving(repository, rewrite(repository)),
       undo: { kind: relative ? 'disable' : 'enable', name: 'relativeWorktrees' },
-      run: guardedRun(repository, reach, async (git, host) => {
-        // Git rewrites these in place, which would change a backup made of hard links too.
-        for (const file of [
-          ...reach.outside,
-          ...linkedGitDirs(repository, files).map((dir) => join(dir, 'gitdir')),
-        ])
-          if (lstat(file)?.nlink !== 1) replaceFile(file, readFile(file));
-        if (paths.length) await git.run([...command, '--', ...paths]);
-        const [left] = relative ? [] : relativeWorktrees(reopen(root, host.files));
-        if (left) throw new Refusal(`${left} is still recorded by a relative path, so the key stays.`);
-        await rewriteConfig(host, root, rewrite);
-        if (!relative) await override(git, host, root, RELATIVE_PATHS);
-      }),
+      ...guardStep(repository, { rewrites: REWRITES, run }),
     },
   };
+}
+
+/** The linked worktrees. Refuses if Git would lose one, or take over one of another repository. */
+function checkWorktrees(repository: Repository): Worktree[] {
+  const { files } = repository;
+  return linkedGitDirs(repository, files).map((gitDir) => {
+    const root = worktreeOf(gitDir, files)?.root;
+    if (!root || files.kind(join(root, '.git')) === 'missing')
+      throw new Refusal(
+        `The worktree ${printable(root ?? basename(gitDir))} is not there. If it was moved, run "git worktree repair" with its new path. Only if it was deleted, run ${files.kind(join(gitDir, 'locked')) === 'file' ? '"git worktree unlock" and ' : ''}"git worktree prune".`,
+      );
+    if (gitDirOf(root, files) !== realPath(gitDir))
+      throw new Refusal(
+        `The worktree ${printable(root)} does not point back to this repository, which may be a copy, and Git would take it over. If this one was moved, run "git worktree repair" first.`,
+      );
+    checkScope({ folders: [root], rewrites: /^\.git$/, skips: (name) => name !== '.git' });
+    const readOnly = pointerFiles({ root, gitDir }).find(isReadOnly);
+    if (readOnly) throw new Refusal(`${readOnly} is read-only, and Git has to rewrite it. Nothing was done.`);
+    return { root, gitDir };
+  });
+}
+
+function pointerFiles({ root, gitDir }: Worktree): [toWorktree: string, toGitDir: string] {
+  return [realPath(join(gitDir, 'gitdir')), join(root, '.git')];
+}
+
+/** Whether someone has moved or removed the worktree since it was listed. */
+function hasMoved({ root, gitDir }: Worktree, files: Files): boolean {
+  const now = worktreeOf(gitDir, files)?.root;
+  return (
+    !lstat(gitDir) || (now !== undefined && realPath(now) !== realPath(root) && !lstat(join(root, '.git')))
+  );
+}
+
+async function repairWorktrees(
+  { git, host, pending }: GitChange,
+  command: string[],
+  worktrees: Worktree[],
+): Promise<void> {
+  // Given no paths, Git converts nothing and still succeeds.
+  if (!worktrees.length) return;
+  const saved: { worktree: Worktree; toGitDir: string; bytes: Buffer; confirm(): void }[] = [];
+  for (const worktree of worktrees) {
+    const [toWorktree, toGitDir] = pointerFiles(worktree);
+    // Git rewrites these in place, which would change a backup made of hard links too.
+    for (const file of [toWorktree, toGitDir])
+      if (lstat(file)?.nlink !== 1) replaceFile(file, readFile(file));
+    saved.push({
+      worktree,
+      toGitDir,
+      bytes: readFile(toGitDir),
+      confirm: await pending.expectWrite(toWorktree),
+    });
+  }
+  // A .git file lies outside the journal's reach. Every Git reads it in either form.
+  const unmoved = (): typeof saved => saved.filter(({ worktree }) => !hasMoved(worktree, host.files));
+  try {
+    await git.run([...command, '--', ...worktrees.map(({ root }) => root)]);
+    const broken = unmoved().filter(({ worktree }) => !isLinked(worktree, host.files));
+    refuseHarm(broken.map(({ worktree }) => `the worktree ${worktree.root}`));
+  } catch (error) {
+    for (const { toGitDir, bytes } of unmoved()) bestEffort(() => replaceFile(toGitDir, bytes));
+    throw error;
+  } finally {
+    for (const { confirm } of unmoved()) confirm();
+  }
+}
+
+function isLinked({ root, gitDir }: Worktree, files: Files): boolean {
+  const recorded = worktreeOf(gitDir, files)?.root;
+  return !!recorded && realPath(recorded) === realPath(root) && gitDirOf(root, files) === realPath(gitDir);
 }

@@ -2,7 +2,7 @@ import { fileLock, type Holder, type Lock } from '../../../disk/lock';
 import { realPath } from '../../../disk/paths';
 import { thisProcess } from '../../../disk/process';
 import { disk, type Files } from '../../../disk/read';
-import { createFile } from '../../../disk/write';
+import { createFile, remove } from '../../../disk/write';
 import type { FileEdit } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { printable } from '../../../model/text';
@@ -30,6 +30,13 @@ export function lockAt(path: string): Lock {
   const { pid, host, namespace } = thisProcess();
   const signature = `# repo-format ${pid} ${host}/${namespace}\n`;
   return fileLock(path, (file) => createFile(file, signature), holderOf);
+}
+
+/** Removes a lock that this process holds, or that a dead one of ours has left. Any other stays. */
+export function releaseOwnLock(path: string): void {
+  const holder = holderOf(path);
+  if (holder?.state === 'dead') lockAt(path).breakIfDead();
+  else if (holder?.state === 'running' && holder.pid === process.pid) remove(path);
 }
 
 /** Git locks the target of a link, not the link. */

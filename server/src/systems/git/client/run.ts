@@ -12,7 +12,28 @@ const OUTPUT_LIMIT = 400 << 20;
 
 export function cleanEnvironment(): Record<string, string | undefined> {
   const names = Object.keys(process.env).filter((name) => /^GIT_/i.test(name) && !HARMLESS.test(name));
-  return { ...Object.fromEntries(names.map((name) => [name, undefined])), LANGUAGE: undefined };
+  const removed = Object.fromEntries(names.map((name) => [name, undefined]));
+  return { ...removed, ...safeSettings(), LANGUAGE: undefined };
+}
+
+/** Containers and CI grant `safe.directory` through the environment. Of the settings there, only `safe.*` are passed on. */
+function safeSettings(): Record<string, string> {
+  const { env } = process;
+  const isSafe = (key = ''): boolean => /^'?safe\./i.test(key);
+  const passed: Record<string, string> = {};
+  let count = 0;
+  for (let index = 0; index < Number(env.GIT_CONFIG_COUNT); index++) {
+    const [key, value] = [env[`GIT_CONFIG_KEY_${index}`], env[`GIT_CONFIG_VALUE_${index}`]];
+    if (key === undefined || value === undefined) break;
+    if (!isSafe(key)) continue;
+    passed[`GIT_CONFIG_KEY_${count}`] = key;
+    passed[`GIT_CONFIG_VALUE_${count}`] = value;
+    passed.GIT_CONFIG_COUNT = `${++count}`;
+  }
+  // `git -c` hands its settings on in this variable, as words that are quoted for a shell.
+  const parameters = env.GIT_CONFIG_PARAMETERS?.match(/(?:'[^']*'|\\.|=)+/g)?.filter(isSafe);
+  if (parameters?.length) passed.GIT_CONFIG_PARAMETERS = parameters.join(' ');
+  return passed;
 }
 
 export function canRun(client: Client, since: string): boolean {
@@ -38,6 +59,9 @@ export interface GitSession {
 interface SessionOptions {
   online?: boolean;
   despiteCancel?: boolean;
+  /** A staged index, or a staged git directory, to work on in the place of the real one. */
+  indexFile?: string;
+  gitDir?: string;
 }
 
 /** Settings that undo each program that the config names for Git to run while it writes an index or a ref. */
@@ -57,7 +81,10 @@ function disablingSettings(name: string): string[] {
 /** Runs Git in `root` with hooks, the file monitor, filters and lazy fetches all switched off. */
 export async function openSession(runner: Runner, root: string): Promise<GitSession> {
   const settings = new Set([`core.hooksPath=${join(runner.scratch, 'no-hooks')}`, 'core.fsmonitor=']);
-  const attempt = (args: string[], { online, despiteCancel }: SessionOptions = {}): Promise<RunResult> =>
+  const attempt = (
+    args: string[],
+    { online, despiteCancel, indexFile, gitDir }: SessionOptions = {},
+  ): Promise<RunResult> =>
     // -C, unlike --git-dir, keeps Git's check on who owns the repository.
     runner.run(['--no-pager', '-C', root, ...[...settings].flatMap((setting) => ['-c', setting]), ...args], {
       despiteCancel,
@@ -65,6 +92,8 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
       timeoutMs: args[0] === 'config' ? undefined : 0,
       env: {
         ...cleanEnvironment(),
+        GIT_DIR: gitDir,
+        GIT_INDEX_FILE: indexFile,
         GIT_CEILING_DIRECTORIES: dirname(root),
         GIT_ALLOW_PROTOCOL: online ? 'file:git:http:https:ssh' : 'none',
         GIT_NO_LAZY_FETCH: '1',

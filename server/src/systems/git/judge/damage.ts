@@ -8,11 +8,12 @@ import { blocking, damagedFile, MAX_FINDINGS, settingAside } from '../../shared/
 import { editOf } from '../change/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
-import { PENDING, pendingState } from '../read/pending-change';
+import { mayBeHalfMade, pendingState } from '../read/pending-change';
 import { claimsSorted, packedNames, readEnds, type Ends } from '../read/refs';
+import { readReftableRootRefs } from '../read/reftable';
 import type { Repository } from '../read/repository';
 import { hashOfObjects, linkedGitDirs } from '../read/stored-data';
-import { badLooseRefs, damagedHead, damagedTableList } from './ref-damage';
+import { badLooseRefs, damagedHead, damagedTableList, looseRefsBesideReftable } from './ref-damage';
 
 // The small files that say where things are. No object is read, and no list further than its two ends.
 
@@ -119,11 +120,14 @@ function emptiedCommonDirs(repository: Repository): Finding[] {
 
 /** Why the index should not simply be rebuilt from HEAD, and what to do instead. */
 export function obstacleToRebuilding(repository: Repository): string | undefined {
-  const { gitDir, files, traits } = repository;
+  const { gitDir, files, traits, reftable } = repository;
   if (damagedHead(repository).length || damagedPackedRefs(repository).length)
     return 'It can be rebuilt once HEAD leads to a commit again.';
-  const [, stopped] =
-    Object.entries(OPERATIONS).find(([name]) => files.kind(join(gitDir, name)) !== 'missing') ?? [];
+  // In a reftable store, CHERRY_PICK_HEAD and REVERT_HEAD are no files.
+  const rootRefs = reftable ? readReftableRootRefs(gitDir, files) : undefined;
+  const exists = (name: string): boolean =>
+    rootRefs?.has(name) || files.kind(join(gitDir, name)) !== 'missing';
+  const [, stopped] = Object.entries(OPERATIONS).find(([name]) => exists(name)) ?? [];
   const abort = (stopped && ABORTS[stopped]) ?? '';
   if (stopped)
     return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside, and run "git reset" and "git stash -u", which keeps your files in the stash. ${abort}Then start the ${stopped} again.`;
@@ -226,7 +230,7 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
     title,
     request: { kind: 'repair', name },
   });
-  const copied = files.kind(join(commonDir, PENDING, 'before')) === 'directory';
+  const copied = mayBeHalfMade(commonDir, files);
   return [
     {
       code: 'interrupted-change',
@@ -249,6 +253,7 @@ export function sharedDamage(repository: Repository): Finding[] {
     ...damagedShallow(repository),
     ...damagedTableList(repository),
     ...badLooseRefs(repository),
+    ...looseRefsBesideReftable(repository),
     ...emptiedCommonDirs(repository),
     ...emptiedAlternates(repository),
     ...lostAlternates(repository),

@@ -100,6 +100,21 @@ export function badLooseRefs(repository: Repository): Finding[] {
   });
 }
 
+/** A Git that had started before a migration, or a tool that knows no reftable, writes refs where Git no longer looks. */
+export function looseRefsBesideReftable({ reftable, commonDir, files }: Repository): Finding[] {
+  const names = reftable ? sampleRefs(commonDir, 'refs', files).slice(0, MAX_REFS_READ) : [];
+  return names.flatMap((name): Finding[] => {
+    const file = join(commonDir, name);
+    const read = files.read(file, MARKER_LIMIT);
+    if (read.status !== 'ok' || !isRefName(name) || !isSoundRef(read.bytes)) return [];
+    const message = `${quote(name)} was written as a file, and Git does not see it in a reftable repository. It holds ${quote(read.bytes.toString().trim())}. Make the ref again with "git update-ref", then move the file out.`;
+    const edit = { file, within: commonDir, expected: read.bytes, content: null };
+    const risk = 'If only this file names some commits, make a ref of them before Git prunes them.';
+    const fixes = [settingAside(`Move ${quote(name)} out of refs`, edit, risk)];
+    return [{ code: 'stray-ref', severity: 'warning', message, file, fixes }];
+  });
+}
+
 /** The list of a reftable store, of which a linked worktree has its own. A table's name says which updates it holds, and so where it belongs. */
 export function damagedTableList({ reftable, commonDir, files }: Repository, gitDir = commonDir): Finding[] {
   if (!reftable) return [];

@@ -19,6 +19,7 @@ export interface Index {
 
 const HEADER = 12;
 const STAT_DATA = 40;
+const MODE_AT = 24;
 const EXTENSION_HEADER = 8;
 const FIRST_READ = 64 * 1024;
 const CHUNK = 1024 * 1024;
@@ -34,6 +35,7 @@ interface IndexEntry {
   /** A byte string. It ends in a slash where a sparse index has a whole folder. */
   path: string;
   id: string;
+  mode: number;
   extendedFlags: number;
 }
 
@@ -76,7 +78,7 @@ function skipEntries(
     if (visit) {
       path = path.slice(0, path.length - dropped) + bytes.toString('latin1', name, nul);
       const id = bytes.toString('hex', STAT_DATA, STAT_DATA + hashSize);
-      if (!visit({ path, id, extendedFlags: extended })) return undefined;
+      if (!visit({ path, id, mode: bytes.readUInt32BE(MODE_AT), extendedFlags: extended })) return undefined;
     }
     at += version === 4 ? nul + 1 : (nul + 8) & ~7;
   }
@@ -91,8 +93,12 @@ function recordedEnd(tail: Buffer, hashSize: number): number | undefined {
 }
 
 /** Reads the version, the mandatory extensions and the kind of checksum, and little else. */
-export function readIndex(gitDir: string, hashSize: number, files: Files): Index {
-  const file = join(gitDir, 'index');
+export function readIndex(
+  gitDir: string,
+  hashSize: number,
+  files: Files,
+  file = join(gitDir, 'index'),
+): Index {
   const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = ''): Index => {
     const message = `The index ${reason}. ${advice}`.trim();
     const blocks = { access, reason: `the index ${reason}` };

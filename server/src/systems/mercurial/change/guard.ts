@@ -1,104 +1,112 @@
-import type { Files } from '../../../disk/read';
-import { messageOf } from '../../../model/change';
-import { guarded, type Fingerprint, type SafetyCopy } from '../../shared/guard';
-import { FolderCopy, freeName, putBackNote } from '../../shared/guard/folder-copy';
-import { checkScope, Inventory } from '../../shared/guard/scope';
+import { join } from 'node:path';
+import { writeEdit } from '../../../disk/edit';
+import { describeFailure } from '../../../disk/errors';
+import { lstat, readFile, type Files } from '../../../disk/read';
+import { Refusal } from '../../../model/change';
+import { runGuarded } from '../../shared/guard';
+import type { PermissionRecord } from '../../shared/guard/permissions';
+import { checkScope, type Scope } from '../../shared/guard/scope';
+import type { Procedure } from '../../shared/sequence';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
+import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { withRepositoryLocks } from '../client/lock';
-import { outputOf, runHg } from '../client/run';
 import { readRepository, type Repository } from '../read/repository';
-import { revertRewrite } from './restore';
-import { wayBack } from './verify';
+import { isWrittenSince, putDirstateBack, revertRewrite } from './restore';
+import { findHarm, readLog, type UpgradeReport } from './state';
 
 const WORKING_COPY = /^(requires|dirstate([.-].*)?|upgrade(backup)?\..*)$/;
-const WITH_STORE = new RegExp(
+export const WITH_STORE = new RegExp(
   `${WORKING_COPY.source}|^store(/(requires|fncache|fileindex.*|00(changelog|manifest).*|(data|meta|dh)(/.*)?))?$`,
 );
-const OWNED = /^(store\/)?(w?lock.*|(undo|journal)(\..*)?)$|^(w?cache(\/.*)?|blackbox\.log.*)$/;
-const NOT_OURS = /^(largefiles|store\/lfs)$/;
-/** The history has hg's own backup, and is too large for a second. */
-const NOT_COPIED = new RegExp(
-  `${OWNED.source}|${NOT_OURS.source}|^(upgrade|repo-format-aside|strip-backup|store/(fncache|fileindex|00|(data|meta|dh)$))`,
-);
+export const BOOKKEEPING = /^(store\/)?(w?lock.*|(undo|journal)(\..*)?)$|^(w?cache(\/.*)?|blackbox\.log.*)$/;
+const LARGE_FILES = /^(largefiles|store\/lfs)$/;
 
-/** One line for each head, and one for the working copy. Bookmarks, phases, shelves and merge state are plain files. */
-const TEMPLATE =
-  "{rev} {node} {phase} {p1node} {p2node}{ifeq(rev, 2147483647, ' {file_adds|json} {file_dels|json} {file_copies|json}')}\\n";
-
-/** A share that is about to be matched to its source must be read all the same. */
-const ANY_SOURCE = ['source-safe', 'source-not-safe'].map(
-  (state) => [`share.safe-mismatch.${state}`, 'allow'] as const,
-);
-
-async function fingerprint(
-  host: ProcedureHost,
-  repository: Repository,
-  again: boolean,
-): Promise<Fingerprint> {
-  const command = ['log', '--hidden', '-r', 'heads(all()) + wdir()', '-T', TEMPLATE];
-  const lines = outputOf(await runHg(host, repository, command, ANY_SOURCE, again))
-    .trim()
-    .split('\n');
-  const facts = new Map([
-    ['the parents of the working copy, or the files added to it or removed', lines.pop() ?? ''],
-    ['the heads of the history', lines.join()],
-  ]);
-  return { facts, activity: Math.max(-1, ...lines.map((line) => parseInt(line))) };
+/** A run of `hg debugupgraderepo` that succeeded, and what it takes to go back. */
+export interface FinishedRun {
+  /** The requirements from before it. */
+  original: Repository;
+  /** Those that it left. */
+  requirements: Set<string>;
+  report: UpgradeReport | undefined;
+  /** The folders in which hg kept what it replaced. */
+  storeBackup?: string;
+  dirstateBackup?: string;
 }
 
-/** What a change did to the store, for the guard to take back. */
-export interface Progress {
-  /** The folder in which hg kept the old store. */
-  oldStore?: string;
-  /** A run of hg has succeeded. */
-  finished?: boolean;
+export interface HgChange {
+  host: ProcedureHost;
+  permissions: PermissionRecord;
+  /** The work adds each run as it finishes. It clears up after a run that fails. */
+  finishedRuns: FinishedRun[];
 }
 
 /** Refuses now what the guard would refuse, and returns what runs the work under it. */
-export function guardedRun(
-  repository: Repository,
+export function guardWork(
+  { hg }: Repository,
   { advisory }: Files,
   reachesStore: boolean,
-  work: (host: ProcedureHost, inventory: Inventory, progress: Progress) => Promise<string | void>,
-): (host: ProcedureHost) => Promise<string | void> {
-  const { root, hg, base = hg } = repository;
-  const scope = {
+  work: (change: HgChange) => Promise<string | void>,
+): Procedure['run'] {
+  const scope: Scope = {
     folders: [hg],
     rewrites: reachesStore ? WITH_STORE : WORKING_COPY,
-    owns: new RegExp(`${OWNED.source}|${WITH_STORE.source}`),
-    skips: NOT_OURS,
+    creates: new RegExp(`${BOOKKEEPING.source}|${WITH_STORE.source}`),
+    skips: (name) => LARGE_FILES.test(name),
   };
   if (!advisory) checkScope(scope);
   return (host) => {
-    // After a kill, what hg itself leaves is the way back, so this copy need not outlive us.
-    const small = new FolderCopy(hg, host.scratch, NOT_COPIED);
-    const progress: Progress = {};
-    const copy: SafetyCopy = {
-      take: () => small.take(host.signal, /$^/),
-      // The work clears up after a failure of hg by itself, and says how things stand.
-      async putBack() {
-        if (!progress.finished) return '';
-        try {
-          const store =
-            progress.oldStore &&
-            (await revertRewrite(host.files, readRepository(root, host.files, CATALOGUE), progress.oldStore));
-          const aside = freeName(hg, 'repo-format-aside');
-          const moved = await withRepositoryLocks(hg, base, () => small.putBack(aside));
-          return putBackNote([store, moved && aside].filter(Boolean).join(' and ') || false);
-        } catch (error) {
-          return `It could not be put back: ${messageOf(error)}${progress.oldStore ? ` ${wayBack(hg, progress.oldStore)}` : ''}`;
-        }
-      },
-      release: () => undefined,
+    const finishedRuns: FinishedRun[] = [];
+    const guard = {
+      scope,
+      // hg makes its own copy of what it replaces, under its locks.
+      prepare: async () => undefined,
+      findHarm: async () => finishedRuns.flatMap(({ report }) => findHarm(report)),
+      rollBack: () => rollBack(host, finishedRuns),
+      finish: () => undefined,
     };
-    return guarded(
-      { scope, copy, fingerprint: (again) => fingerprint(host, repository, again) },
-      async (inventory) => {
-        const outcome = await work(host, inventory, progress);
-        progress.finished = true;
-        return outcome;
-      },
-    );
+    return runGuarded(guard, (permissions) => work({ host, permissions, finishedRuns }));
   };
+}
+
+async function rollBack(host: ProcedureHost, runs: FinishedRun[]): Promise<string> {
+  let state = '';
+  for (const run of runs.toReversed()) {
+    try {
+      state = await revertRun(host, run);
+    } catch (error) {
+      const why = error instanceof Refusal ? error.message : `${describeFailure(error)}.`;
+      return `It was not put back. ${why} ${run.storeBackup ? wayBack(run.original.hg, run.storeBackup) : ''}`;
+    }
+  }
+  return state;
+}
+
+function revertRun(host: ProcedureHost, run: FinishedRun): Promise<string> {
+  const { original, report, storeBackup, dirstateBackup } = run;
+  const { root, hg, base = hg } = original;
+  const { files } = host;
+  return withRepositoryLocks(hg, base, async () => {
+    const now = readRepository(root, files, CATALOGUE);
+    const someoneWorked =
+      (await readLog(host, now)) !== report?.after.log ||
+      (storeBackup && isWrittenSince(hg, storeBackup)) ||
+      now.requirements.size !== run.requirements.size ||
+      [...run.requirements].some((name) => !now.requirements.has(name));
+    if (someoneWorked) throw new Refusal('Someone has worked here since, and their work stands.');
+    if (storeBackup)
+      return `The old store was put back. The new one is kept in ${await revertRewrite(files, hg, storeBackup)}.`;
+    if (dirstateBackup) await putDirstateBack(files, hg, dirstateBackup);
+    for (const requires of [original.own, original.store]) {
+      if (!requires?.bytes) continue;
+      const { file, within, bytes } = requires;
+      await writeEdit({ file, within, expected: lstat(file) ? readFile(file) : null, content: bytes }, []);
+    }
+    return 'It was put back.';
+  });
+}
+
+function wayBack(hg: string, backup: string): string {
+  const [store, requires] = [join(hg, 'store'), join(hg, 'requires')];
+  return `To go back, with no hg running: move ${store} aside, move ${join(backup, 'store')} into its place, copy ${join(backup, 'requires')} over ${requires}, delete any line ${UPGRADE_MARKER} from ${join(store, 'requires')}, and delete ${join(store, 'undo')}*. Newer commits are then only in the store that you moved aside.`;
 }

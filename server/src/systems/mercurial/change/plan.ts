@@ -12,7 +12,7 @@ import { isOn, lookup, supportGap } from '../judge/support';
 import { appendSettings, readConfig } from '../read/config';
 import { readRepository, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
-import { guardedRun } from './guard';
+import { guardWork } from './guard';
 import { checkStore } from './preconditions';
 import { planRestore } from './restore';
 import { outdatesRollback } from './rollback';
@@ -36,6 +36,7 @@ function stepsFor(
   const steps = [
     'Run hg debugupgraderepo with every other format setting pinned, after a dry run that must show only this change.',
     'No hook or extension that the repository configures is run.',
+    'hg’s locks keep other writers out. An hg that is already waiting for them goes on in the old format, so end it first.',
   ];
   if (displaces)
     steps.push(`hg also ${on ? 'removes' : 'adds'} ${displaces.join(' and ')}, which ${name} stands in for.`);
@@ -155,8 +156,8 @@ function planMatchSource(dir: ControlDir, repository: Repository, { clients, fil
     steps: [`Run hg in the share with ${setting.join('=')}. Only the share's .hg/requires changes.`],
     procedure: {
       touches: [join(hg, 'requires')],
-      run: guardedRun(repository, files, false, async (host) => {
-        outputOf(await runHg(host, repository, ['root'], [setting]));
+      run: guardWork(repository, files, false, async ({ host }) => {
+        outputOf(await runHg(host, repository, ['root'], { settings: [setting] }));
         if (readRepository(root, host.files, CATALOGUE).mismatch)
           throw new Refusal('hg finished, but the share still does not match its source.');
       }),

@@ -9,7 +9,6 @@ import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
 import { holderOf, withRepositoryLocks } from '../client/lock';
 import { isDirstateV2 } from '../judge/mismatches';
 import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
-import type { Repository } from '../read/repository';
 import { formatRequires } from './requires-edit';
 import { removeRollbackData } from './rollback';
 
@@ -44,7 +43,7 @@ function putStoreBack(hg: string, backup: string): void {
 }
 
 /** The requirements that say how to read it come back first, so that a kill here leaves the same trace. */
-async function putDirstateBack(files: Files, hg: string, backup: string): Promise<void> {
+export async function putDirstateBack(files: Files, hg: string, backup: string): Promise<void> {
   const [saved, file] = [join(backup, 'dirstate'), join(hg, 'requires')];
   refuseLinks(backup, saved);
   const permissions = lstat(saved);
@@ -146,21 +145,21 @@ export function planRestore(files: Files, hg: string): Plan {
   };
 }
 
-/** Takes back a finished rewrite whose rollback data has been removed. Returns where the new store is kept. */
-export function revertRewrite(files: Files, { hg, own, store }: Repository, backup: string): Promise<string> {
-  return withRepositoryLocks(hg, hg, async () => {
-    // Every transaction leaves one of these.
-    const written = ['store/undo', 'store/journal'].some((name) => files.existsUnwatched(join(hg, name)));
-    const switched = [own, store].some((each) => each?.bytes && !each.bytes.equals(readFile(each.file)));
-    if (written || switched) throw new Refusal('The repository has been written to since.');
-    const old = readFile(join(backup, 'requires'));
-    replaceFile(join(hg, 'requires'), Buffer.concat([Buffer.from(`${UPGRADE_MARKER}\n`), old]));
-    putStoreBack(hg, backup);
-    removeRollbackData(files, hg, hg);
-    await unmark(files, hg);
-    retireBackups(files, hg);
-    return join(backup, SET_ASIDE);
-  });
+/** Every transaction leaves one of two files, and that of the upgrade itself is older than hg's backup. */
+export function isWrittenSince(hg: string, backup: string): boolean {
+  const swappedAt = lstat(join(backup, 'requires'))?.mtimeMs ?? 0;
+  return ['store/undo', 'store/journal'].some((name) => (lstat(join(hg, name))?.mtimeMs ?? 0) > swappedAt);
+}
+
+/** Takes back a finished rewrite. The caller holds the locks. Returns where the new store is kept. */
+export async function revertRewrite(files: Files, hg: string, backup: string): Promise<string> {
+  const old = readFile(join(backup, 'requires'));
+  replaceFile(join(hg, 'requires'), Buffer.concat([Buffer.from(`${UPGRADE_MARKER}\n`), old]));
+  putStoreBack(hg, backup);
+  removeRollbackData(files, hg, hg);
+  await unmark(files, hg);
+  retireBackups(files, hg);
+  return join(backup, SET_ASIDE);
 }
 
 /** Clears up after our own run of hg, which began when `hg` held the names in `before`. */
@@ -184,6 +183,8 @@ export async function recover(
     const interruption = findInterruption(files, hg);
     // Nobody has agreed to go back to a backup from some earlier upgrade.
     if (!interruption || ('backup' in interruption && !backups.includes(interruption.backup))) return;
+    // The new store was open to others, and their work is in it. The status offers the way back, with that risk.
+    if (interruption.stage === 'swapped' && isWrittenSince(hg, interruption.backup)) return;
     await undo(files, hg, interruption);
   });
 }

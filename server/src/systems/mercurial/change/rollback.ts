@@ -22,7 +22,7 @@ export function removeRollbackData(files: Files, hg: string, base: string): void
   }
 }
 
-/** Waits a little for the locks, cancelled or not, since another hg may have been queueing for them. */
+/** For an hg that was killed before it could do this itself. Waits a little for the locks, cancelled or not, since another hg may have been queueing for them. */
 export async function discardRollback(files: Files, { hg, base = hg }: Repository): Promise<void> {
   try {
     await withRepositoryLocks(hg, base, () => removeRollbackData(files, hg, base));

@@ -1,9 +1,9 @@
-import { join, relative } from 'node:path';
-import { isWithin } from '../../../disk/paths';
-import type { Files } from '../../../disk/read';
+import { join } from 'node:path';
+import { nameIn } from '../../../disk/paths';
+import { lstat, type Files } from '../../../disk/read';
 import { messageOf, Refusal, type FileEdit } from '../../../model/change';
 import { MARKER_LIMIT } from '../../shared/findings';
-import { Inventory } from '../../shared/guard/scope';
+import { carryForeignFiles } from '../../shared/guard/foreign-files';
 import type { Procedure } from '../../shared/sequence';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
@@ -11,11 +11,12 @@ import { describesDirstate, SHARE_SAFE, type RequirementInfo } from '../catalogu
 import { outputOf, runHg } from '../client/run';
 import { BACKUP } from '../read/interruption';
 import { readRepository, type Repository } from '../read/repository';
-import { guardedRun, type Progress } from './guard';
+import { BOOKKEEPING, guardWork, WITH_STORE, type FinishedRun, type HgChange } from './guard';
 import { refuseLinkedStore } from './preconditions';
 import { formatRequires } from './requires-edit';
 import { recover } from './restore';
 import { discardRollback, outdatesRollback } from './rollback';
+import { prepareCheck, readReport } from './state';
 import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from './switching';
 import { verifyAfter, verifyBefore } from './verify';
 
@@ -70,7 +71,9 @@ function seedStoreRequires({ hg }: Repository, target: Set<string>, files: Files
 /** Whether hg would touch the history. Refuses unless it would make just the change that is wanted. */
 async function dryRun(host: ProcedureHost, repository: Repository, target: Set<string>): Promise<boolean> {
   host.progress('Asking hg what it would change');
-  const output = outputOf(await runHg(host, repository, ['debugupgraderepo'], pinnedSettings(target)));
+  const output = outputOf(
+    await runHg(host, repository, ['debugupgraderepo'], { settings: pinnedSettings(target) }),
+  );
   const [foreseen, wanted] = [spelled(parseDryRun(output)), spelled(target)];
   if (requirementsNow(repository.root, host.files) !== spelled(repository.requirements.keys())) {
     throw new Refusal('Another process changed the requirements meanwhile, so nothing was done. Try again.');
@@ -84,19 +87,21 @@ async function dryRun(host: ProcedureHost, repository: Repository, target: Set<s
   return output.includes('all-filelogs');
 }
 
-/** Has hg make the switch, and clears up if it fails. Returns the backups that it made. */
+/** Has hg make the switch, and clears up if it fails. */
 async function runUpgrade(
   host: ProcedureHost,
   repository: Repository,
   target: Set<string>,
   dropsRollback: boolean,
-): Promise<string[]> {
+): Promise<FinishedRun> {
   const { root, hg, base = hg } = repository;
   const { files } = host;
   const original = spelled(repository.requirements.keys());
   const before = files.list(hg);
+  const check = prepareCheck(host, repository, dropsRollback);
   try {
-    outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], pinnedSettings(target)));
+    const settings = pinnedSettings(target);
+    outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], { settings, check }));
   } catch (error) {
     try {
       await recover(files, hg, base, before);
@@ -110,48 +115,54 @@ async function runUpgrade(
     const state = now === original ? 'are unchanged' : `had already been changed, to ${now}`;
     throw new Refusal(`${messageOf(error)} The requirements ${state}.`);
   }
-  if (dropsRollback) await discardRollback(files, repository);
-  return files
+  const backups = files
     .list(hg)
     .filter((name) => BACKUP.test(name) && !before.includes(name))
     .map((name) => join(hg, name));
+  return {
+    original: repository,
+    requirements: new Set(readRepository(root, files, CATALOGUE).requirements.keys()),
+    report: readReport(check),
+    storeBackup: backups.find((backup) => lstat(join(backup, 'store'))),
+    dirstateBackup: backups.find((backup) => lstat(join(backup, 'dirstate'))),
+  };
 }
 
 async function upgrade(
-  host: ProcedureHost,
+  { host, permissions, finishedRuns }: HgChange,
   repository: Repository,
   infos: RequirementInfo[],
   target: Set<string>,
   seed: FileEdit | undefined,
-  inventory: Inventory,
-  progress: Progress,
 ): Promise<string> {
   const { root, hg } = repository;
-  const { files } = host;
   const rewrites =
     (await dryRun(host, repository, target)) || infos.some(({ rewritesHistory }) => rewritesHistory);
   if (rewrites && target.has('lfs'))
     throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
-  if (rewrites) refuseLinkedStore(repository, files);
+  if (rewrites) {
+    refuseLinkedStore(repository, host.files);
+    await verifyBefore(host, repository);
+  }
 
-  const report = rewrites ? await verifyBefore(host, repository) : undefined;
   if (seed) await host.write(seed);
-  const backups = await runUpgrade(host, repository, target, rewrites || infos.some(outdatesRollback));
-  const kept = backups.length ? ` The old data is in ${backups.join(' and ')}.` : '';
-  const [result, wanted] = [requirementsNow(root, files), spelled(target)];
+  const run = await runUpgrade(host, repository, target, rewrites || infos.some(outdatesRollback));
+  finishedRuns.push(run);
+  const [result, wanted] = [spelled(run.requirements), spelled(target)];
   if (result !== wanted)
-    throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".${kept}`);
-  if (!report) return kept.trim();
-  const oldStore = (progress.oldStore = backups.find((backup) =>
-    files.existsUnwatched(join(backup, 'store')),
-  ));
+    throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".`);
+  const backup = run.storeBackup ?? run.dirstateBackup;
+  const kept = backup ? `The old data is in ${backup}.` : '';
+  if (!run.storeBackup) return kept;
+
   // hg copies the files of the store that it does not know, but not the folders.
-  await inventory.carry((path) =>
-    oldStore && isWithin(path, join(hg, 'store')) ? join(oldStore, relative(hg, path)) : undefined,
-  );
+  const copiedByHg = Object.keys(run.report?.before.storeFiles ?? {}).map((name) => join(hg, 'store', name));
+  const isForeign = (path: string): boolean =>
+    !copiedByHg.includes(path) && ![WITH_STORE, BOOKKEEPING].some((own) => own.test(nameIn(hg, path)));
+  await carryForeignFiles(join(run.storeBackup, 'store'), join(hg, 'store'), isForeign);
   // Verifying takes long, and others use the store meanwhile.
-  inventory.restorePermissions();
-  return `${await verifyAfter(host, root, report, oldStore)}${kept}`;
+  permissions.restore();
+  return `${await verifyAfter(host, root)} ${kept}`;
 }
 
 /**
@@ -179,14 +190,11 @@ export function upgradeProcedure(
   const reachesStore = infos.some(({ workingCopy, name }) => !workingCopy || name === SHARE_SAFE);
   const [name = '', ...also] = names;
   return {
-    run: guardedRun(repository, files, reachesStore, async (host, inventory, progress) => {
+    run: guardWork(repository, files, reachesStore, async (change) => {
       const outcomes: string[] = [];
       for (const [index, run] of runsFor(infos).entries()) {
-        const now = index ? readRepository(repository.root, host.files, CATALOGUE) : repository;
-        outcomes.push(
-          await upgrade(host, now, run, after(now, run), index ? undefined : seed, inventory, progress),
-        );
-        progress.finished = true;
+        const now = index ? readRepository(repository.root, change.host.files, CATALOGUE) : repository;
+        outcomes.push(await upgrade(change, now, run, after(now, run), index ? undefined : seed));
       }
       return outcomes.join(' ').trim();
     }),

@@ -7,6 +7,7 @@ import { complaintOf } from '../../shared/complaint';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import type { Repository } from '../read/repository';
+import { GUARD_EXTENSION } from './guard-extension';
 
 const LOCK_WAIT_SECONDS = 3;
 export const QUIET_ENVIRONMENT = { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGRCSKIPREPO: '1' };
@@ -14,33 +15,6 @@ export const QUIET_ENVIRONMENT = { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGRCS
 export function configArguments(settings: Iterable<readonly [string, string]>): string[] {
   return [...settings].flatMap(([key, value]) => ['--config', `${key}=${value}`]);
 }
-
-/**
- * hg reads the requirements before it takes its locks, and would write them back over a change made while it
- * waited. This has it check them once it holds the locks, and that no transaction was abandoned meanwhile.
- */
-const GUARD_EXTENSION = `
-import binascii, json, os
-from mercurial import error
-
-expected = json.loads(os.environ['REPO_FORMAT_EXPECTED'])
-
-def reposetup(ui, repo):
-    class guarded(repo.__class__):
-        def lock(self, *args, **kwargs):
-            held = super(guarded, self).lock(*args, **kwargs)
-            if self.currenttransaction() is None and self.svfs.exists(b'journal'):
-                held.release()
-                raise error.Abort(b"a transaction was abandoned; run 'hg recover' first")
-            while expected:
-                path, content = expected.pop()
-                with open(binascii.unhexlify(path), 'rb') as stream:
-                    if stream.read() != binascii.unhexlify(content):
-                        held.release()
-                        raise error.Abort(b'another process changed the requirements meanwhile; try again')
-            return held
-    repo.__class__ = guarded
-`;
 
 /** Throws a Refusal for a repository that hg must not be set to work on. */
 export function checkWorkable({ root, hg, base = hg }: Repository): void {
@@ -58,35 +32,55 @@ export function checkWorkable({ root, hg, base = hg }: Repository): void {
   if (readOnly) throw new Refusal(`${readOnly} is read-only.`);
 }
 
+/** Asks the guard extension to check an upgrade. */
+export interface UpgradeCheck {
+  /** The program and arguments that print what must not change. */
+  command: string[];
+  /** The file for the state before and after. */
+  report: string;
+  dropsRollback: boolean;
+}
+
+interface HgOptions {
+  settings?: Iterable<readonly [string, string]>;
+  despiteCancel?: boolean;
+  check?: UpgradeCheck;
+}
+
+/** The arguments with which hg opens the repository with no configuration of its own. */
+export function openingArguments({ root, requirements }: Repository): string[] {
+  const settings = new Map<string, string>();
+  for (const { name, slowPath, extension } of CATALOGUE.values()) {
+    if (slowPath) settings.set(slowPath, 'allow');
+    if (extension && requirements.has(name)) settings.set(`extensions.${extension}`, '');
+  }
+  // -R would take a path for a URL and cut it at `#`.
+  return ['--cwd', root, '-R', '.', '--noninteractive', ...configArguments(settings)];
+}
+
 /**
  * Runs hg on the repository with no configuration but `settings`: no hook or extension of the repository's or
  * the user's runs, and no format setting of theirs applies.
  */
 export async function runHg(
   host: ProcedureHost,
-  { root, own, store, requirements }: Repository,
+  repository: Repository,
   command: string[],
-  settings: Iterable<readonly [string, string]>,
-  despiteCancel = false,
+  { settings = [], despiteCancel, check }: HgOptions = {},
 ): Promise<RunResult> {
-  const guard = join(host.scratch, 'guard.py');
-  createFile(guard, GUARD_EXTENSION);
-  const expected = [own, store].flatMap((requires) =>
-    requires?.bytes ? [[Buffer.from(requires.file).toString('hex'), requires.bytes.toString('hex')]] : [],
+  const extension = join(host.scratch, 'guard.py');
+  createFile(extension, GUARD_EXTENSION);
+  const requires = [repository.own, repository.store].flatMap((each) =>
+    each?.bytes ? [[Buffer.from(each.file).toString('hex'), each.bytes.toString('hex')]] : [],
   );
-  const all = new Map([
+  const config = configArguments([
     ...settings,
-    ['extensions.repoformatguard', guard],
+    ['extensions.repoformatguard', extension],
     ['extensions.repoformatguard:required', 'yes'],
     ['ui.timeout', `${LOCK_WAIT_SECONDS}`],
   ]);
-  for (const { name, slowPath, extension } of CATALOGUE.values()) {
-    if (slowPath) all.set(slowPath, 'allow');
-    if (extension && requirements.has(name)) all.set(`extensions.${extension}`, '');
-  }
-  // -R would take a path for a URL and cut it at `#`.
-  return host.run(['--cwd', root, '-R', '.', '--noninteractive', ...configArguments(all), ...command], {
-    env: { ...QUIET_ENVIRONMENT, HGRCPATH: '', REPO_FORMAT_EXPECTED: JSON.stringify(expected) },
+  return host.run([...openingArguments(repository), ...config, ...command], {
+    env: { ...QUIET_ENVIRONMENT, HGRCPATH: '', REPO_FORMAT_GUARD: JSON.stringify({ requires, check }) },
     timeoutMs: 0,
     despiteCancel,
     onLine(line) {

@@ -1,87 +1,59 @@
-import { bestEffort, causeOf } from '../../../disk/errors';
-import { messageOf, Refusal } from '../../../model/change';
+import { bestEffort, describeFailure } from '../../../disk/errors';
+import { Refusal } from '../../../model/change';
 import { maskPasswords, printable } from '../../../model/text';
-import { checkScope, Inventory, type Scope } from './scope';
+import { PermissionRecord } from './permissions';
+import { checkScope, type Scope } from './scope';
 
 const MAX_NAMED = 5;
 
-/** What the user cares about, as the client sees it. */
-export interface Fingerprint {
-  /** Each key reads as a noun: "the ref refs/heads/main". A key that appears later is no difference. */
-  facts: Map<string, string>;
-  /** Grows when someone commits or the like, which no change of ours does. */
-  activity: number;
-}
-
-export interface Comparison {
-  /** What differs and should not. */
-  harmed: string[];
-  othersWorked: boolean;
-}
-
-export interface SafetyCopy {
-  take(compare: () => Promise<Comparison>): Promise<void>;
-  /** Returns a sentence on the state that things are in. */
-  putBack(compare: () => Promise<Comparison>): Promise<string>;
-  release(othersWorked: boolean): void;
-}
-
-export interface Guard {
-  scope: Scope;
-  /** `again`: it is not the first, and must be taken although the user has cancelled. */
-  fingerprint(again: boolean): Promise<Fingerprint>;
-  /** The facts that the plan said would change. */
-  named?: RegExp;
-  copy: SafetyCopy;
-}
-
 export const AS_IT_WAS = 'Everything is as it was.';
 
-function listed(names: string[]): string {
+/** How one system keeps a change from doing harm. */
+export interface Guard {
+  scope: Scope;
+  /** Notes what must not change, and keeps what is needed to go back. */
+  prepare(): Promise<void>;
+  /** Names what differs and should not, each as a noun: "the tag v1". Other people's work is no harm. */
+  findHarm(): Promise<string[]>;
+  /** Takes back what this change wrote, and nothing else. Returns a sentence on the state that things are in. */
+  rollBack(): Promise<string>;
+  /** Ends a change that stands. */
+  finish(): void;
+}
+
+export function listNames(names: string[]): string {
   const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
   return printable(maskPasswords(names.slice(0, MAX_NAMED).join(', '))) + more;
 }
 
-/** Runs a client's change. Only what the plan named may differ afterwards; otherwise all is put back, with a Refusal. */
-export async function guarded<T>(
-  { scope, fingerprint, named, copy }: Guard,
-  work: (inventory: Inventory) => Promise<T>,
-): Promise<T> {
-  checkScope(scope);
-  const inventory = new Inventory(scope);
-  const before = await fingerprint(false).catch((error: unknown) => {
-    const why = error instanceof Refusal ? error.message : `${causeOf(error)}.`;
-    throw new Refusal(`The repository could not be read first, so nothing was done: ${why}`);
-  });
-  const compare = async (): Promise<Comparison> => {
-    const after = await fingerprint(true).catch((error: unknown) => messageOf(error));
-    if (typeof after === 'string')
-      return { harmed: [`whether the client can read it (${after})`], othersWorked: false };
-    const othersWorked = after.activity > before.activity;
-    // Someone's commit changes many facts, and takes none away.
-    const differs = (key: string, value: string): boolean =>
-      othersWorked ? !after.facts.has(key) : after.facts.get(key) !== value;
-    const facts = [...before.facts].flatMap(([key, value]) =>
-      !named?.test(key) && differs(key, value) ? key : [],
-    );
-    return { harmed: [...facts, ...(othersWorked ? [] : inventory.changedFiles())], othersWorked };
-  };
+/** The keys whose value has changed or gone. A key that is new is no difference. */
+export function changedKeys(before: Map<string, string>, after: Map<string, string>): string[] {
+  return [...before.keys()].filter((key) => after.get(key) !== before.get(key));
+}
 
-  let comparison: Comparison | undefined;
+export function refuseHarm(harmed: string[]): void {
+  if (harmed.length) throw new Refusal(`The client changed more than was planned: ${listNames(harmed)}.`);
+}
+
+/** Runs a client's change. If it fails or does harm, it is rolled back, and a Refusal says why. */
+export async function runGuarded<T>(
+  guard: Guard,
+  work: (permissions: PermissionRecord) => Promise<T>,
+): Promise<T> {
+  checkScope(guard.scope);
+  const permissions = new PermissionRecord(guard.scope);
   let result: T;
   try {
-    await copy.take(compare);
-    result = await work(inventory);
-    comparison = await compare();
-    comparison.harmed.push(...inventory.restorePermissions().map((path) => `the owner or mode of ${path}`));
-    if (comparison.harmed.length)
-      throw new Refusal(`The client changed more than was planned: ${listed(comparison.harmed)}.`);
+    await guard.prepare();
+    result = await work(permissions);
+    refuseHarm(await guard.findHarm());
+    refuseHarm(permissions.restore().map((path) => `the owner or mode of ${path}`));
   } catch (error) {
-    const why = error instanceof Refusal ? error.message : `The change failed: ${causeOf(error)}.`;
-    const state = await copy.putBack(async () => (comparison ??= await compare()));
-    bestEffort(() => inventory.restorePermissions());
+    const why = error instanceof Refusal ? error.message : `The change failed: ${describeFailure(error)}.`;
+    const state = await guard.rollBack();
+    bestEffort(() => permissions.restore());
     throw new Refusal(`${why} ${state}`.trim());
   }
-  copy.release(comparison.othersWorked);
+  guard.finish();
   return result;
 }

@@ -1,0 +1,137 @@
+import { join } from 'node:path';
+import { bestEffort } from '../../../disk/errors';
+import { nameIn } from '../../../disk/paths';
+import { readFile, walk } from '../../../disk/read';
+import { writeTreeFile } from '../../../disk/tree';
+import { createFile, inheritedPermissions, makeInheritingFolder, setPermissions } from '../../../disk/write';
+import { quote } from '../../../model/text';
+import { changedKeys, refuseHarm } from '../../shared/guard';
+import type { GitSession } from '../client/run';
+import type { Repository } from '../read/repository';
+import type { RefStorage } from '../read/root-refs';
+import { setKey } from './config-edit';
+import type { GitChange } from './guard';
+import { digestBytes, NEW_REFS } from './journal';
+import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
+
+// `git refs migrate` takes no lock and keeps no copy. So it is run on a copy of the refs, in a git directory of its own.
+
+/** Git evens out the white space in a message and cuts a long one, so only this much of each is compared. */
+const MESSAGE_START = 64;
+
+export interface Migration {
+  from: RefStorage;
+  to: RefStorage;
+  keepsReflogs: boolean;
+}
+
+/** Makes a git directory with no refs, which borrows the repository's objects from wherever it is moved to inside it. */
+export function makeRefHolder(
+  { commonDir, hash }: Repository,
+  gitDir: string,
+  storage: RefStorage,
+  depth: number,
+): void {
+  let config = setKey('', 'core.repositoryformatversion', '1');
+  config = setKey(config, 'core.bare', 'true');
+  if (hash !== 'sha1') config = setKey(config, 'extensions.objectformat', hash);
+  if (storage !== 'files') config = setKey(config, 'extensions.refstorage', storage);
+  const up = '../'.repeat(depth);
+  // The repository's settings say how tables are written. Git reads no format key from an included file.
+  config = setKey(config, 'include.path', `${up}config`);
+  for (const name of ['refs', 'objects/info']) makeInheritingFolder(join(gitDir, name));
+  const files = {
+    config,
+    'objects/info/alternates': `../${up}objects\n`,
+    shallow: bestEffort(() => readFile(join(commonDir, 'shallow'))),
+  };
+  for (const [name, content] of Object.entries(files))
+    if (content) createFile(join(gitDir, name), content, inheritedPermissions(join(gitDir, name)));
+}
+
+/** Builds the new ref store, and checks it against the old. Returns a digest of each file that it was made from. */
+export async function stageRefs(
+  { git, pending }: GitChange,
+  repository: Repository,
+  migration: Migration,
+): Promise<Map<string, string>> {
+  const { from, to } = migration;
+  const gitDir = join(pending.commonDir, NEW_REFS);
+  makeRefHolder(repository, gitDir, from, 2);
+  const snapshot = new Map<string, string>();
+  for (const file of storeFiles(pending.commonDir, from)) {
+    refuseWhatIsNoRef(pending.commonDir, from, file);
+    writeTreeFile(gitDir, file);
+    snapshot.set(file.name, digestBytes(file.bytes));
+  }
+
+  const before = await readRefFacts(git, gitDir, migration);
+  const rootRefs = await readLiveRootRefs(git, gitDir, from);
+  await git.run(['refs', 'migrate', `--ref-format=${to}`], { gitDir });
+  refuseHarm(changedKeys(before, await readRefFacts(git, gitDir, migration)));
+  await carryRootRefs(git, gitDir, to, rootRefs);
+
+  // The files are in use from the moment that they are moved into place.
+  walk(gitDir, (path, stats) => {
+    setPermissions(path, inheritedPermissions(path, stats.isDirectory()));
+    return nameIn(gitDir, path) !== 'objects';
+  });
+  return snapshot;
+}
+
+async function readRefFacts(
+  git: GitSession,
+  gitDir: string,
+  { keepsReflogs }: Migration,
+): Promise<Map<string, string>> {
+  const facts = new Map<string, string>();
+  const append = (key: string, value: string): void =>
+    void facts.set(key, `${facts.get(key) ?? ''}${value}\n`);
+  const refs = await git.run(['for-each-ref', '--format=%(refname) %(objectname) %(symref)'], { gitDir });
+  for (const [, name, value = ''] of refs.matchAll(/([^ \n]+) ([^\n]*)/g)) append(`the ref ${name}`, value);
+  facts.set('the number of refs', `${facts.size}`);
+
+  // The stash is a reflog, which an older Git would drop with the rest.
+  const head = (await git.resolve('HEAD', { gitDir })) ? ['HEAD'] : [];
+  const stash = facts.has('the ref refs/stash') ? ['refs/stash'] : [];
+  const logged = keepsReflogs ? ['--glob=refs/*', ...head] : stash;
+  if (!logged.length) return facts;
+  const format = ['--no-show-signature', '--format=%gD %H %gs'];
+  const entries = await git.query(['log', '--walk-reflogs', ...format, ...logged, '--'], { gitDir });
+  for (const [, name, id, message = ''] of entries?.matchAll(/([^ \n]+)@\{\d+\} (\w+) ([^\n]*)/g) ?? []) {
+    const start = message.replace(/[\t\r ]+/g, '').slice(0, MESSAGE_START);
+    append(name === 'refs/stash' ? 'the stash' : `the reflog of ${name}`, `${id} ${start}`);
+  }
+  return facts;
+}
+
+/** Leaves out those that name no object: they are some tool's notes, or lead nowhere as it is. */
+async function readLiveRootRefs(
+  git: GitSession,
+  gitDir: string,
+  storage: RefStorage,
+): Promise<Map<string, string>> {
+  const refs = rootRefsIn(gitDir, storage);
+  for (const [name, value] of refs)
+    if (!value.startsWith('ref: ') && (await git.query(['cat-file', '-e', value], { gitDir })) === undefined)
+      refs.delete(name);
+  return refs;
+}
+
+/** Git migrates only the root refs that it has names for. */
+async function carryRootRefs(
+  git: GitSession,
+  gitDir: string,
+  to: RefStorage,
+  wanted: Map<string, string>,
+): Promise<void> {
+  const migrated = rootRefsIn(gitDir, to);
+  for (const [name, value] of wanted) {
+    if (migrated.has(name)) continue;
+    const command = value.startsWith('ref: ')
+      ? ['symbolic-ref', '--', name, value.slice('ref: '.length)]
+      : ['update-ref', '--no-deref', '--', name, value];
+    await git.query(command, { gitDir });
+  }
+  refuseHarm(changedKeys(wanted, rootRefsIn(gitDir, to)).map((name) => `the ref ${quote(name)}`));
+}
