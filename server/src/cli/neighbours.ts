@@ -13,10 +13,11 @@ export const NEIGHBOURHOOD = { maxDepth: 3, maxFolders: 20_000 };
  * that what happens to lie nearby never makes a script need a flag.
  */
 export async function withNeighbours(change: Change): Promise<Change> {
-  const { entry, plan, lockouts, sideEffects } = change;
+  const { entry, plan, lockouts, sideEffects, addsError } = change;
   const files = [...outcomeOf(plan).keys()];
   const converts = plan.procedure && entry.system.transfer && files.length > 0;
-  if (!converts && !lockouts.length && files.every((file) => isWithin(file, entry.root))) return change;
+  if (!converts && !lockouts.length && !addsError && files.every((file) => isWithin(file, entry.root)))
+    return change;
 
   const [parent, here] = [dirname(entry.root), realPath('.')];
   const settings = { ...entry.folder.settings, ...NEIGHBOURHOOD };

@@ -45,7 +45,7 @@ export function perform(
 
   return retryingStale(async () => {
     const change = await withNeighbours(await makeChange());
-    const { plan, lockouts, sideEffects, losses, costly, gains } = change;
+    const { plan, lockouts, sideEffects, losses, costly, gains, remaining = [] } = change;
     if (isEmpty(change)) return tell(`${plan.title}.`);
     checkAllowed(workspace, change);
 
@@ -56,9 +56,11 @@ export function perform(
     for (const { file } of plan.edits ?? []) tellOnce(`  Write ${shortPath(file)}`);
     const risks = plan.risks ?? [];
     if (plan.caution) tellOnce(`  ${plan.caution}`, 'yellow');
-    for (const warning of [...risks, ...lockouts.map(({ message }) => message), ...sideEffects])
+    for (const warning of [...risks, ...lockouts.map(({ message }) => message), ...sideEffects, ...remaining])
       tellOnce(`  ${warning}`, 'yellow');
     if (plan.notice) tellOnce(`  ${plan.notice.message}`, 'dim');
+    if (consent.dryRun && remaining.length)
+      throw new Refusal('Dry run: nothing was changed, and the plan would not be enough.');
     if (consent.dryRun) return tell('Dry run: nothing was changed.');
 
     // Whoever asks for a required flag means to shut out the installed client; a team's target is another matter.

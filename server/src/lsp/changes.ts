@@ -3,6 +3,7 @@ import { messageOf, Refusal, UsageError } from '../model/change';
 import { isProblem } from '../model/finding';
 import { codeInWords, inert, lowerFirst, plural, printable } from '../model/text';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
+import { PartlyDone } from '../workspace/change/allow-nested';
 import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
 import { fixAll } from '../workspace/change/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../workspace/change/plan';
@@ -147,7 +148,11 @@ export class Changes {
       await editBuffer(session, buffered, title);
       return { status: 'done', message: `${title}.` };
     }
-    const outcome = procedure ? await this.runProcedure(change) : await applyChange(workspace, change);
+    const work = procedure ? this.runProcedure(change) : applyChange(workspace, change);
+    const outcome = await work.catch((error: unknown) => {
+      if (error instanceof PartlyDone) written.push(change);
+      throw error;
+    });
     // Directories that share these files must not wait for a watcher.
     for (const { file } of [...edits, ...(procedure?.outcome ?? [])]) session.live.notice(file, false);
     if (outcome instanceof Refusal) return { status: 'cancelled', message: outcome.message, lengthy: true };

@@ -25,6 +25,7 @@ export async function consents(session: Session, change: Change): Promise<boolea
   const risks = shown([
     ...lockouts.map(({ message }) => message),
     ...sideEffects,
+    ...(change.remaining ?? []),
     ...(plan.risks ?? []),
     plan.caution,
   ]);

@@ -4,12 +4,14 @@ import { lowerFirst } from '../model/text';
 import type { ChangeResult } from '../protocol';
 import type { Plan } from '../systems/system';
 import { NO_IMPACT } from '../workspace/change/impact';
-import { isEmpty, planRequest, type Change } from '../workspace/change/plan';
+import { isEmpty, neighbour, planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 
 const DEPTH = 100;
 
-type Reversal = { entry: Entry; undoes: string } & ({ edits: FileEdit[] } | { request: ChangeRequest });
+type Reversal = { entry: Entry; undoes: string } & (
+  { edits: FileEdit[] } | { request: ChangeRequest; root?: string }
+);
 
 /** A change with no way back. It keeps Undo from silently taking an earlier one instead. */
 type Irreversible = { entry: Entry; title: string };
@@ -19,7 +21,8 @@ function reversalsOf(entry: Entry, plan: Plan): Reversal[] {
   const { edits = [], procedure, parts = [] } = plan;
   const undoes = lowerFirst(plan.title);
   if (!procedure) return [{ entry, undoes, edits: edits.map(reversed).reverse() }];
-  if (parts.length < 2) return procedure.undo ? [{ entry, undoes, request: procedure.undo }] : [];
+  if (parts.length < 2 && !parts[0]?.root)
+    return procedure.undo ? [{ entry, undoes, request: procedure.undo, root: plan.root }] : [];
   const each = parts.map((part) => reversalsOf(entry, part));
   return each.every(({ length }) => length) ? each.flat() : [];
 }
@@ -53,7 +56,8 @@ export class UndoStack {
     const { entry, undoes } = reversal;
     const title = `Undo: ${undoes}`;
     if ('edits' in reversal) return { entry, plan: { title, edits: reversal.edits }, undoes, ...NO_IMPACT };
-    const change = await planRequest(this.workspace, entry, reversal.request);
+    const place = reversal.root ? neighbour(this.workspace, entry, reversal.root) : entry;
+    const change = await planRequest(this.workspace, place, reversal.request);
     // Going back to how things were has no price to ask about.
     return isEmpty(change) ? change : { ...change, plan: { ...change.plan, title }, undoes, costly: false };
   }

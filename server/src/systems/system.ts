@@ -48,6 +48,8 @@ export interface Plan {
   caution?: string;
   /** The plans that were joined to make this one. */
   parts?: Plan[];
+  /** For a part that changes a nested repository, its root. */
+  root?: string;
   /** Worth saying once, without blocking. */
   notice?: { id: string; message: string };
   edits?: FileEdit[];
@@ -117,6 +119,8 @@ export interface System {
   plan(dir: ControlDir, request: SystemRequest, context: Context): Plan;
   /** The plans that might remove all these barriers, the preferred first. Each throws a Refusal if it cannot be made. */
   waysPast(dir: ControlDir, barriers: Barrier[], context: Context): (() => Plan)[];
+  /** The roots of the submodules or subrepositories that are checked out, which a client opens along with this one. */
+  nestedRoots?(root: string, files: Files): string[];
   /** The locks to hold, in order, while the edit is written. */
   locksFor(edit: FileEdit): Lock[];
   /** The lock that a `break-lock` request names. */

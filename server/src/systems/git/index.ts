@@ -14,6 +14,7 @@ import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
 import { suggest, tokens } from './language';
 import { isBare } from './read/locate';
+import { submoduleRoots } from './read/submodules';
 
 function release(facts: ClientFacts): KnownReleases {
   const { name, title, aliases, newest } = facts;
@@ -54,6 +55,7 @@ export const git: System = {
   },
   plan,
   waysPast,
+  nestedRoots: submoduleRoots,
   locksFor,
   lockAt,
   tokens,

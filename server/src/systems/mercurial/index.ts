@@ -10,6 +10,7 @@ import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
 import { suggest, tokens } from './language';
+import { subrepositoryRoots } from './read/subrepositories';
 
 export const mercurial: System = {
   id: 'mercurial',
@@ -38,6 +39,7 @@ export const mercurial: System = {
   },
   plan,
   waysPast,
+  nestedRoots: subrepositoryRoots,
   locksFor: (edit) => locksOf(edit.within),
   lockAt,
   tokens,

@@ -1,7 +1,7 @@
 import { isWithin } from '../../disk/paths';
 import { AccessCheck, accessOf, isWorse, judgementOf } from '../../model/access';
 import { Refusal, type RequestFix } from '../../model/change';
-import { clientLabel, specOf, type Client } from '../../model/client';
+import { clientLabel, specOf, type Barrier, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { lowerFirst } from '../../model/text';
 import { doesNothing, outcomeOf } from '../../systems/shared/sequence';
@@ -14,11 +14,24 @@ export function accessCheckOf(system: System, root: string, context: Context): A
   return new AccessCheck(inspection, clientCatalogueFor(system).lines);
 }
 
-const partsOf = (plan: Plan): Plan[] => plan.parts ?? [plan];
+export const partsOf = (plan: Plan): Plan[] => plan.parts ?? [plan];
 
-/** Losing nothing counts for more than any number of steps. */
-function costOf(plan: Plan): number {
-  return 1000 * (plan.risks?.length ?? 0) + (plan.caution ? 100 : 0) + partsOf(plan).length;
+/** The lines that show a plan as one part of a larger one. */
+export function describeParts(plan: Plan): string[] {
+  return partsOf(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map((step) => `  ${step}`)]);
+}
+
+/** One client's way into one directory. */
+interface Search {
+  system: System;
+  dir: ControlDir;
+  client: Client;
+  context: Context;
+  check: AccessCheck;
+  /** Why plans could not be made, the most telling first. */
+  refusals: string[];
+  /** What stopped the client after a plan that could be made. */
+  remaining?: Barrier[];
 }
 
 /** The least change that lets a client in. Throws a Refusal that says why there is none, and which release would do. */
@@ -27,62 +40,93 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const check = accessCheckOf(system, dir.root, context);
   const fault = check.inspection.findings.find(({ blocks }) => blocks);
   if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
-  const barriers = check.barriers(client).filter(({ access }) => access !== 'read-write');
-  const { access, reasons, caveats = [] } = judgementOf(check.barriers(client));
-  if (!barriers.length)
-    return {
-      title: `${label} already opens ${dir.root}${caveats.length ? `, but ${caveats.join(', and ')}` : ''}`,
-    };
+  const barriers = obstaclesFor(check, client);
+  if (!barriers.length) {
+    const { caveats } = judgementOf(check.barriers(client));
+    return { title: `${label} already opens ${dir.root}${caveats ? `, but ${caveats.join(', and ')}` : ''}` };
+  }
 
   // What may be in the way goes too if it can, so that the outcome is certain. No change ends a doubt about the client itself.
-  const suspected = barriers.filter((barrier) => barrier.access !== 'unknown' || barrier.feature);
-  const certain = suspected.filter((barrier) => barrier.access !== 'unknown');
-  const refusals: string[] = [];
-  for (const obstacles of certain.length < suspected.length ? [suspected, certain] : [certain]) {
-    if (!obstacles.length) continue;
-    const [best] = system
-      .waysPast(dir, obstacles, context)
-      .flatMap((way) => {
-        try {
-          const plan = way();
-          if (doesNothing(plan)) return [];
-          const then = accessCheckOf(system, dir.root, {
-            ...context,
-            files: context.files.assuming(outcomeOf(plan)),
-          });
-          const left = accessOf([
-            ...then.barriers(client),
-            ...then.inspection.findings.flatMap(({ blocks }) => blocks ?? []),
-          ]);
-          const keepsInstalled = !isWorse(then.access(context.clients[0]), check.access(context.clients[0]));
-          const gone = !then
-            .barriers(client)
-            .some(({ access, feature }) => feature && access !== 'read-write');
-          const opens = left === 'read-write' || (left === 'unknown' && (gone || obstacles === certain));
-          return opens && keepsInstalled ? plan : [];
-        } catch (error) {
-          if (!(error instanceof Refusal)) throw error;
-          refusals.push(error.message);
-          return [];
-        }
-      })
-      .sort((a, b) => costOf(a) - costOf(b));
-    if (!best) continue;
-    const steps = partsOf(best).flatMap(({ title, steps: own = [] }) => [
-      title,
-      ...own.map((step) => `  ${step}`),
-    ]);
-    return { ...best, title: `Allow ${label}`, steps, parts: partsOf(best) };
+  const isCertain = (barrier: Barrier): boolean => barrier.access !== 'unknown';
+  const isSuspected = (barrier: Barrier): boolean => isCertain(barrier) || barrier.feature !== undefined;
+  const search: Search = { system, dir, client, context, check, refusals: [] };
+  const best = findPlan(search, isSuspected) ?? findPlan(search, isCertain);
+  if (!best) throw explainFailure(search);
+  return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: partsOf(best) };
+}
+
+function obstaclesFor(check: AccessCheck, client: Client): Barrier[] {
+  return check.barriers(client).filter(({ access }) => access !== 'read-write');
+}
+
+/** The cheapest plan after which no barrier that `mustGo` is left. Removing one feature can bring out another, which then has to go too. */
+function findPlan(search: Search, mustGo: (barrier: Barrier) => boolean): Plan | undefined {
+  const obstacles = obstaclesFor(search.check, search.client).filter(mustGo);
+  for (let count = 0; obstacles.length > count;) {
+    count = obstacles.length;
+    const attempts = tryPlans(search, [...obstacles]);
+    const working = attempts.filter(({ left }) => !left.some(mustGo)).map(({ plan }) => plan);
+    if (working.length) return working.reduce((best, plan) => (costOf(plan) < costOf(best) ? plan : best));
+    const left = attempts[0]?.left.filter(mustGo);
+    if (!left) break;
+    const isNew = ({ feature }: Barrier): boolean =>
+      !!feature && !obstacles.some((other) => other.feature === feature);
+    // A conversion is tried for every format, and what one of them leaves says nothing.
+    if (!search.system.namedFormats) search.remaining = left;
+    obstacles.push(...left.filter(isNew));
   }
+  return undefined;
+}
+
+/** Each plan that can be made and keeps the directory sound, with what would still stop the client after it. */
+function tryPlans(search: Search, obstacles: Barrier[]): { plan: Plan; left: Barrier[] }[] {
+  const { system, dir, client, context, check } = search;
+  const [installed] = context.clients;
+  const attempts: { plan: Plan; left: Barrier[] }[] = [];
+  const refusals: string[] = [];
+  for (const makePlan of system.waysPast(dir, obstacles, context)) {
+    try {
+      const plan = makePlan();
+      if (doesNothing(plan)) continue;
+      const after = accessCheckOf(system, dir.root, {
+        ...context,
+        files: context.files.assuming(outcomeOf(plan)),
+      });
+      const faults = after.inspection.findings.flatMap(({ blocks }) => blocks ?? []);
+      if (isWorse(accessOf(faults), 'unknown') || isWorse(after.access(installed), check.access(installed)))
+        continue;
+      attempts.push({ plan, left: obstaclesFor(after, client) });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      refusals.push(error.message);
+    }
+  }
+  search.refusals.unshift(...refusals);
+  return attempts;
+}
+
+/** Losing nothing counts for more than any number of steps. */
+function costOf(plan: Plan): number {
+  return 1000 * (plan.risks?.length ?? 0) + (plan.caution ? 100 : 0) + partsOf(plan).length;
+}
+
+function explainFailure({ system, dir, client, check, refusals, remaining }: Search): Refusal {
+  const label = clientLabel(client);
+  const barriers = obstaclesFor(check, client);
+  const { access, reasons } = judgementOf(remaining ?? barriers);
   // An obstacle in a master, a base or a shared store has its own ways out.
   const elsewhere = barriers.find(
     ({ feature, fixes, report }) => !feature && fixes?.length && report,
   )?.report;
-  if (elsewhere) throw new Refusal(`${label} is held back in ${dir.root}. ${elsewhere.message}`);
-  const outside = certain.find(({ file }) => !isWithin(file, dir.root));
+  if (elsewhere) return new Refusal(`${label} is held back in ${dir.root}. ${elsewhere.message}`);
+  // The advice is about the directory as it is, which is not what stands in the way once the rest has gone.
+  const advice = remaining?.some(({ feature }) => !barriers.some((other) => other.feature === feature))
+    ? ''
+    : check.releaseAdvice(client);
+  const outside = barriers.find(({ file, access }) => access !== 'unknown' && !isWithin(file, dir.root));
   if (outside && (system.namedFormats || !refusals.length))
-    throw new Refusal(
-      `${label} is held back in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to. ${check.releaseAdvice(client)}`.trim(),
+    return new Refusal(
+      `${label} is held back in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to. ${advice}`.trim(),
     );
   const state =
     access === 'unknown'
@@ -92,9 +136,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
     system.namedFormats && new Set(refusals).size > 1
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
-  throw new Refusal(
-    [`${state}: ${reasons.join('; ')}.`, why, check.releaseAdvice(client)].filter(Boolean).join(' '),
-  );
+  return new Refusal([`${state}: ${reasons.join('; ')}.`, why, advice].filter(Boolean).join(' '));
 }
 
 export function allowFix(client: Client, plan: Plan): RequestFix {

@@ -1,15 +1,14 @@
 import { basename } from 'node:path';
-import { StaleEdit, writeEdit } from '../../disk/edit';
+import { resolveTarget, StaleEdit, writeEdit } from '../../disk/edit';
+import { asRefusal } from '../../disk/errors';
 import { isWithin } from '../../disk/paths';
 import { disk } from '../../disk/read';
-import { judgementOf } from '../../model/access';
 import { messageOf, Refusal, reversed, type FileEdit } from '../../model/change';
-import { clientLabel, type Client } from '../../model/client';
 import type { ConversionDeclaration } from '../../model/declarations';
 import { MARKER_LIMIT } from '../../systems/shared/findings';
 import { TEAM_FILE } from '../config/team';
-import type { Entry, Workspace } from '../workspace';
-import { accessCheckOf } from './allow';
+import type { Workspace } from '../workspace';
+import { confirmAccess } from './allow-nested';
 import type { Change } from './plan';
 
 const MAX_ATTEMPTS = 8;
@@ -36,6 +35,7 @@ export function checkAllowed(workspace: Workspace, { entry, plan }: Change): voi
       throw new Refusal(`${file} has unsaved changes. Save or revert it first.`);
     }
   }
+  edits.forEach(resolveTarget);
   const [client] = workspace.context(entry).clients;
   if (procedure && !procedure.standalone && client.stoppedBy)
     throw new Refusal(`Fix ${client.stoppedBy.file} first: the client stops there.`);
@@ -50,22 +50,12 @@ export async function applyChange(
   change: Change,
   options: ApplyOptions = {},
 ): Promise<string> {
-  const remark = await carryOut(workspace, change, options);
-  return [remark, change.allows && confirmAccess(workspace, change.entry, change.allows)]
-    .filter(Boolean)
-    .join(' ');
-}
-
-/** A sentence on the client that a change was meant to let in, or a Refusal if it did not. */
-function confirmAccess(workspace: Workspace, entry: Entry, client: Client): string {
-  const { access, reasons, caveats } = judgementOf(
-    accessCheckOf(entry.system, entry.root, workspace.context(entry)).barriers(client),
-  );
-  const label = clientLabel(client);
-  if (access === 'read-write')
-    return `${label} now opens it${caveats ? `, but ${caveats.join(', and ')}` : ''}.`;
-  if (access === 'unknown') return `Whether ${label} now opens it is not known: ${reasons.join('; ')}.`;
-  throw new Refusal(`The change was made, but ${label} is still held back: ${reasons.join('; ')}.`);
+  const { entry, allows } = change;
+  const remark = await carryOut(workspace, change, options).catch((error: unknown) => {
+    throw asRefusal(error, 'The change failed');
+  });
+  const access = allows && confirmAccess(entry.system, entry.root, allows, workspace.context(entry));
+  return [remark, access].filter(Boolean).join(' ');
 }
 
 async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {

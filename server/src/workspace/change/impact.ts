@@ -22,6 +22,8 @@ export interface Impact {
   costly?: boolean;
   /** A sentence on who gains access. */
   gains?: string;
+  /** It adds an error, if only on a part that another directory uses, such as an idle colocated branch. */
+  addsError?: boolean;
 }
 
 export const NO_IMPACT: Impact = { lockouts: [], sideEffects: [] };
@@ -80,6 +82,9 @@ function lockoutsBetween(before: ControlDir, after: ControlDir | undefined): Loc
   });
 }
 
+const countErrors = ({ findings }: ControlDir): number =>
+  findings.filter(({ severity }) => severity === 'error').length;
+
 function shortened(lines: string[]): string[] {
   return lines.length > MAX_NAMED
     ? [...lines.slice(0, MAX_NAMED), `The same holds for ${lines.length - MAX_NAMED} more.`]
@@ -124,5 +129,6 @@ export function previewImpact(workspace: Workspace, entry: Entry, plan: Plan): I
     lockouts,
     sideEffects: [...shortened(lostAccess), ...shortened(lostInterchange)],
     ...(after && accessChanges(entry.dir, after)),
+    addsError: after && countErrors(after) > countErrors(entry.dir),
   };
 }

@@ -1,6 +1,6 @@
+import { asRefusal } from '../../disk/errors';
 import { realPath } from '../../disk/paths';
 import type { Overlay } from '../../disk/read';
-import { isHeldBack } from '../../model/access';
 import {
   isSafe,
   Refusal,
@@ -16,7 +16,7 @@ import { doesNothing } from '../../systems/shared/sequence';
 import type { Plan } from '../../systems/system';
 import { resolveTarget, splitTarget } from '../clients/targets';
 import { candidateId, type Candidate, type Entry, type Workspace } from '../workspace';
-import { planAllow } from './allow';
+import { isHeldBackAnywhere, planAllowWithNested } from './allow-nested';
 import { NO_IMPACT, previewImpact, type Impact } from './impact';
 
 const MAX_FIX_ROUNDS = 50;
@@ -27,6 +27,8 @@ export interface Change extends Impact {
   plan: Plan;
   /** The client that it is meant to let in. */
   allows?: Client;
+  /** A sentence for each nested repository that will still keep that client out. */
+  remaining?: string[];
   /** The title of the change that it takes back, to stand in a sentence. */
   undoes?: string;
 }
@@ -64,22 +66,24 @@ function planBreakLock({ system, dir }: Entry, path: string): Plan {
 }
 
 /**
- * A tool that is detected here means the releases that the project may use. A bare name means the installed or
- * detected release if that one is held back, and else the newest. Nothing for a client of another system.
+ * A tool that is detected here means the releases that the project may use. A bare name means the first of the
+ * installed, detected and newest releases that is held back. Nothing for a client of another system.
  */
 export function clientNamed(workspace: Workspace, entry: Entry, spec: string): Client | undefined {
   const { system, root, folder, dir } = entry;
   const { clients } = workspace.configs.teamFor(root, folder);
+  const context = workspace.context(entry);
+  const [installed] = context.clients;
   const detected = dir.detected.find(({ client }) => specOf(client) === spec.toLowerCase())?.client;
-  if (detected && !clients.some(({ name }) => name === detected.name)) return detected;
+  const isOnlyDetected = ({ name, version }: Client): boolean =>
+    !clients.some((declared) => declared.name === name) && (version !== '' || name !== installed.name);
+  if (detected && isOnlyDetected(detected)) return detected;
   const named = resolveTarget(spec, clients).find((client) => client.system === system.id);
   if (!named || named.declared || splitTarget(spec)[1] !== undefined) return named;
-  const [installed] = workspace.context(entry).clients;
-  const inUse = [
-    ...dir.verdicts.slice(0, 1).map(({ access }) => ({ access, client: installed })),
-    ...dir.detected,
-  ];
-  return inUse.find((each) => each.client.name === named.name && isHeldBack(each))?.client ?? named;
+  const candidates = [installed, ...dir.detected.map(({ client }) => client), named].filter(
+    ({ name }) => name === named.name,
+  );
+  return candidates.find((client) => isHeldBackAnywhere(system, root, client, context)) ?? candidates[0];
 }
 
 /** Plans from the disk as it is now. */
@@ -90,23 +94,22 @@ export async function planRequest(
 ): Promise<Change> {
   await workspace.localClient(candidate.system);
   const entry = current(workspace, candidate);
-  if (request.kind === 'allow') {
+  const { system, dir } = entry;
+  const context = workspace.context(entry);
+  try {
+    if (request.kind === 'break-lock') return changeOf(workspace, entry, planBreakLock(entry, request.path));
+    if (request.kind !== 'allow') return changeOf(workspace, entry, system.plan(dir, request, context));
     const allows = clientNamed(workspace, entry, request.client);
-    if (!allows) throw new Refusal(`${request.client} does not open ${entry.system.title} directories.`);
-    return {
-      ...changeOf(workspace, entry, planAllow(entry.system, entry.dir, allows, workspace.context(entry))),
-      allows,
-    };
+    if (!allows) throw new Refusal(`${request.client} does not open ${system.title} directories.`);
+    const { plan, remaining } = planAllowWithNested(system, dir, allows, context);
+    return { ...changeOf(workspace, entry, plan), allows, remaining };
+  } catch (error) {
+    throw asRefusal(error, 'Nothing was changed');
   }
-  const plan =
-    request.kind === 'break-lock'
-      ? planBreakLock(entry, request.path)
-      : entry.system.plan(entry.dir, request, workspace.context(entry));
-  return changeOf(workspace, entry, plan);
 }
 
 /** Another directory of the same system, which may lie outside the workspace. */
-function neighbour(workspace: Workspace, entry: Entry, root: string): Candidate {
+export function neighbour(workspace: Workspace, entry: Entry, root: string): Candidate {
   const id = candidateId(entry.system, root);
   const candidate = workspace.candidates.get(id) ?? {
     ...entry,

@@ -1,0 +1,109 @@
+import { writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import {
+  addSubmodule,
+  featuresOf,
+  git,
+  GIT_VERSION,
+  gitHas,
+  makeRepo,
+  needsGit,
+  put,
+  realAccess,
+} from '../support/git';
+import { hg, repository } from '../support/mercurial';
+import { cli, must, run } from '../support/run';
+
+const LOCAL = ['-c', 'protocol.file.allow=always'];
+
+describe('nested repositories', () => {
+  test('are migrated with their superproject, at any depth', (context) => {
+    needsGit(context, '2.48');
+    const [origin, middle] = [makeRepo(), makeRepo()];
+    addSubmodule(middle);
+    git(origin, ...LOCAL, 'submodule', '-q', 'add', middle, 'middle');
+    git(origin, 'commit', '-qm', 'Nest');
+    const root = join(dirname(origin), 'clone');
+    git(origin, ...LOCAL, 'clone', '-q', '--ref-format=reftable', '--recurse-submodules', '.', root);
+    const { code, stdout } = cli(['allow', 'git@2.39', root]);
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/in middle\/sub[^]*git 2.39 now opens it/)]);
+    const formats = ['.', 'middle', 'middle/sub'].map((name) =>
+      git(join(root, name), 'rev-parse', '--show-ref-format'),
+    );
+    expect(formats).toEqual(Array(3).fill('files\n'));
+    expect(run('/usr/bin/git', ['-C', root, 'status', '--porcelain'])).toEqual({
+      code: 0,
+      stdout: '',
+      stderr: '',
+    });
+  });
+
+  test('count when the superproject itself opens, and a bare name means the installed release', (context) => {
+    context.skip(gitHas('2.48'), 'needs a Git older than 2.48');
+    const root = makeRepo();
+    const sub = addSubmodule(root);
+    git(root, 'update-index', '--split-index');
+    git(sub, 'config', 'core.repositoryformatversion', '1');
+    git(sub, 'config', 'extensions.relativeWorktrees', 'true');
+    expect(realAccess(root)).toBe('none');
+    expect(cli(['allow', 'git', root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`git ${GIT_VERSION} now opens it`),
+    });
+    expect(realAccess(root)).toBe('read-write');
+    expect(cli(['allow', 'git', root]).stdout).toContain(`git ${GIT_VERSION} already opens`);
+  });
+
+  test('that no change opens are named with their command, and the exit code is 1', () => {
+    const root = makeRepo();
+    const sub = addSubmodule(root);
+    git(root, 'update-index', '--split-index');
+    git(sub, 'update-index', '--split-index');
+    put(join(root, '.git/modules/sub/index.lock'), '');
+    const command = `repo-format allow libgit2@1.5 ${sub}`;
+    expect(cli(['allow', 'libgit2@1.5', '--dry-run', root])).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining(command),
+    });
+    const { code, stdout, stderr } = cli(['allow', 'libgit2@1.5', root]);
+    expect([code, stdout.includes('now opens'), stderr]).toEqual([
+      1,
+      false,
+      expect.stringContaining(command),
+    ]);
+    expect([featuresOf(root), cli(['allow', 'libgit2@1.5', root]).code]).toEqual([['Version 0'], 1]);
+  });
+
+  test('include Mercurial subrepositories', () => {
+    const root = repository();
+    const sub = repository([], join(root, 'sub'));
+    writeFileSync(join(root, '.hgsub'), 'sub = sub\n');
+    hg(root, ['commit', '-Am', 'Nest']);
+    expect(cli(['allow', 'hg@4.9', root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('now opens it'),
+    });
+    for (const each of [root, sub]) expect(hg(each, ['debugrequires'])).not.toMatch(/zstd|share-safe/);
+  });
+});
+
+test('a refusal names the entry that still needs index version 3', () => {
+  const root = makeRepo();
+  put(join(root, 'intended'), '');
+  git(root, 'add', '-N', 'intended');
+  git(root, 'update-index', '--index-version', '4');
+  const { code, stderr } = cli(['allow', 'gitpython@3.1.30', root]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/index version 3.*"intended" \(intent-to-add\)/)]);
+  expect(stderr).not.toContain('No release');
+});
+
+test.for(['dvc', 'libgit2@1.5'])('allow %s leaves the index with its checksum', (client, context) => {
+  needsGit(context, '2.40');
+  const root = makeRepo();
+  git(root, 'config', 'feature.manyFiles', 'true');
+  git(root, 'update-index', '--split-index');
+  expect(cli(['allow', client, root]).code).toBe(0);
+  must('git', ['-C', root, 'update-index', '--force-write-index']);
+  expect(featuresOf(root).filter((name) => /split-index|skip-hash/.test(name))).toEqual([]);
+});
