@@ -101,6 +101,11 @@ test('a checkout and a share lead to their source', async () => {
   append(join(source, '.hg/store/requires'), '\n');
   const dirs = await winStatus(win(base));
   expect(dirs.map(({ verdicts }) => verdicts[0].access)).toEqual(['none', 'none', 'none', 'none']);
+  const loud = await winStatus(win(base).toUpperCase());
+  expect(loud.flatMap(({ findings }) => findings.map(({ code }) => code))).toEqual([
+    'blank-line',
+    'blank-line',
+  ]);
   expect((await winCli(['status', win(base)])).stdout).toContain('4 control directories, 2 errors');
   expect((await winCli(['fix', win(light), win(share)])).code).toBe(0);
   expect([brz('status', trunk).code, run('hg', ['-R', source, 'status']).code]).toEqual([0, 0]);

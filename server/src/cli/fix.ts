@@ -1,4 +1,5 @@
 import { Refusal, UsageError } from '../model/change';
+import type { ControlDir } from '../model/control-dir';
 import { reportStatus, type Status } from '../model/report';
 import { nearest, quote } from '../model/text';
 import { applyChange } from '../workspace/change/apply';
@@ -6,7 +7,7 @@ import { fixAll, type FixAllOutcome } from '../workspace/change/fix-all';
 import { planFix, type Change } from '../workspace/change/plan';
 import { ALL_CODES } from '../workspace/codes';
 import type { Entry, Workspace } from '../workspace/workspace';
-import { fixesFor } from './fix-command';
+import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
 import { interruptibly, perform, type Consent } from './perform';
 import { exitCodeOf } from './status';
@@ -16,13 +17,21 @@ import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from '.
 interface FixOptions extends ScanOptions, Consent {
   code?: string;
   choice?: number;
+  id?: string;
+  all?: boolean;
 }
 
+const findById = (dir: ControlDir, code: string, id: string): OfferedFix | undefined =>
+  fixesFor(dir, code).find((offered) => stableId(dir, offered) === id);
+
 /** The directory that a path names, or else the only one that has such a fix. */
-function entryWithFix(workspace: Workspace, code: string): Entry | undefined {
-  const having = workspace.entries().filter(({ dir }) => fixesFor(dir, code).length);
+function entryWithFix(workspace: Workspace, code: string, id?: string): Entry | undefined {
+  const having = workspace
+    .entries()
+    .filter(({ dir }) => (id ? findById(dir, code, id) : fixesFor(dir, code).length));
   const named = having.filter(({ root }) => workspace.folders.some(({ path }) => path === root));
-  const [only, ...others] = named.length ? named : having;
+  // The same id can stand for another file in a nested directory.
+  const [only, ...others] = named.length || id ? named : having;
   if (!only || !others.length) return only;
   const roots = [only, ...others].slice(0, 5).map(({ root }) => shortPath(root));
   throw new UsageError(`Several directories have ${code}. Name one, such as: ${roots.join(', ')}.`);
@@ -33,22 +42,32 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
     const guess = nearest(code, Object.keys(ALL_CODES));
     throw new UsageError(`Unknown diagnostic code ${quote(code)}.${guess ? ` Did you mean ${guess}?` : ''}`);
   }
-  const { choice = 1 } = options;
+  const { choice = 1, id, all } = options;
+  const entry = entryWithFix(workspace, code, id);
   const fixed: FixAllOutcome['fixed'] = new Map();
-  const entry = entryWithFix(workspace, code);
-  let title: string | undefined;
-  const makeChange = async (): Promise<Change> => {
-    const fix = entry && fixesFor(workspace.refresh(entry) ?? entry.dir, code)[choice - 1];
-    if (!fix)
+  const chosen = entry && fixesFor(entry.dir, code)[choice - 1];
+  if (!entry || !chosen) {
+    if (!id && !all)
       throw new Refusal(`No ${code} finding here has ${choice === 1 ? 'a fix' : `a fix number ${choice}`}.`);
-    // After another writer got in between, the same number could be another fix.
-    if ((title ??= fix.title) !== fix.title)
-      throw new Refusal(`${entry.root} has changed since it was read, so it was left alone.`);
-    const change = await planFix(workspace, entry, fix);
-    for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
-    return change;
-  };
-  await perform(workspace, makeChange, { ...options, suggested: true }, '--force');
+    // Another of the printed commands may have dealt with it.
+    (options.json ? complain : say)('That fix is no longer offered here, so nothing was changed.');
+    return { fixed, refusals: [] };
+  }
+
+  const ids = (all ? firstFixes(entry.dir, code) : [chosen]).map((offered) => stableId(entry.dir, offered));
+  for (const wanted of id ? [id] : ids) {
+    const find = (): OfferedFix | undefined => findById(workspace.refresh(entry) ?? entry.dir, code, wanted);
+    // One fix can end several findings.
+    if (all && !find()) continue;
+    const makeChange = async (): Promise<Change> => {
+      const offered = find();
+      if (!offered) throw new Refusal(`${entry.root} has changed since it was read, so it was left alone.`);
+      const change = await planFix(workspace, entry, offered.fix);
+      for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
+      return change;
+    };
+    await perform(workspace, makeChange, { ...options, suggested: true }, '--force');
+  }
   return { fixed, refusals: [] };
 }
 
@@ -62,7 +81,8 @@ function statusAfter(workspace: Workspace, pretended: FixAllOutcome['fixed']): S
 
 export async function fix(paths: string[], options: FixOptions): Promise<ExitCode> {
   const { code, dryRun = false } = options;
-  if (code === undefined && options.choice !== undefined) throw new UsageError('--choice goes with --code.');
+  const picker = (['choice', 'id', 'all'] as const).find((name) => options[name] !== undefined);
+  if (code === undefined && picker) throw new UsageError(`--${picker} goes with --code.`);
   const workspace = await openPaths(paths, options);
   const apply = dryRun ? undefined : (change: Change) => applyChange(workspace, change);
   const { fixed, refusals } = await (code === undefined

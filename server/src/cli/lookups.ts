@@ -184,9 +184,9 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
     summary,
     details: details.map((line) => (typeof line === 'string' ? line : line.forTerminal)),
     applies,
-    actions: actions.map(({ entry, fix, code }) => ({
+    actions: actions.map(({ entry, fix, finding }) => ({
       title: fix.title.replace(/…$/, ''),
-      command: commandFor(entry.dir, fix, code),
+      command: commandFor(entry.dir, fix, finding),
     })),
   }));
   if (options.json) sayJson({ version: 1, explanations });

@@ -77,6 +77,12 @@ export function createProgram(): Command {
   scanning(program.command('fix').description('apply the safe fixes, then exit as status would'))
     .option('--code <code>', 'apply one fix for this code in one directory instead, safe or not')
     .option('--choice <number>', 'with --code: which of its fixes, counted from 1', wholeNumber)
+    .addOption(
+      new Option('--id <id>', 'with --code: the fix that status printed this id for').conflicts('choice'),
+    )
+    .addOption(
+      new Option('--all', 'with --code: the first fix of each such finding').conflicts(['choice', 'id']),
+    )
     .addOption(force())
     .addOption(dryRun())
     .addOption(json())

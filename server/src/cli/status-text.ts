@@ -1,4 +1,5 @@
 import { relative } from 'node:path';
+import { isAllow, isSafe, type Fix } from '../model/change';
 import { clientLabel, verdictLabel, type Access, type Judgement } from '../model/client';
 import type { Component, ControlDir } from '../model/control-dir';
 import { distinctFindings, isProblem, type Finding, type Severity } from '../model/finding';
@@ -7,7 +8,7 @@ import type { Status } from '../model/report';
 import { plural } from '../model/text';
 import { headline } from '../systems';
 import { verdictLine } from '../workspace/verdict-line';
-import { commandFor } from './fix-command';
+import { commandFor, commandForAll } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';
 import { fitsLine, wrapped } from './wrap';
@@ -38,15 +39,10 @@ function componentRows({ title, format, note, features, switches = [], details =
 }
 
 /** `said` holds the commands that need no repeating. A command is never wrapped, so that it can be copied. */
-function findingText(
-  { file, span, severity, code, message, fixes = [] }: Finding,
-  indent: string,
-  dir?: ControlDir,
-  said?: Set<string>,
-): string {
+function findingText(finding: Finding, indent: string, dir?: ControlDir, said?: Set<string>): string {
+  const { file, span, severity, code, message } = finding;
   const place = `${shortPath(file)}:${(span?.line ?? 0) + 1}:${(span?.start ?? 0) + 1}`;
-  const ways = (dir ? fixes : []).flatMap((fix) => {
-    const [title, command] = [fix.title.replace(/…$/, ''), dir ? commandFor(dir, fix, code) : ''];
+  const ways = (dir ? commandsFor(dir, finding) : []).flatMap(([title, command]) => {
     if (said?.has(command)) return [];
     said?.add(command);
     const whole = `${title}: ${command}`;
@@ -60,6 +56,23 @@ function findingText(
     ...ways,
   ].join('');
 }
+
+/** The last of several findings that each have a single fix also gets the command for them all. */
+function commandsFor(dir: ControlDir, finding: Finding): [title: string, command: string][] {
+  const { code, fixes = [] } = finding;
+  const commands = fixes.map((fix): [string, string] => [
+    fix.title.replace(/…$/, ''),
+    commandFor(dir, fix, finding),
+  ]);
+  const alike = dir.findings.filter((other) => other.code === code);
+  const hasOneFix = (other: Finding): boolean =>
+    other.fixes?.length === 1 && other.fixes.every(needsOwnCommand);
+  if (alike.length > 1 && alike.at(-1) === finding && alike.every(hasOneFix))
+    commands.push([`Fix all ${alike.length}`, commandForAll(dir, code)]);
+  return commands;
+}
+
+const needsOwnCommand = (fix: Fix): boolean => !isSafe(fix) && !isAllow(fix);
 
 function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string): Cell {
   const why = [...reasons, ...caveats, ...(note ? [note] : [])].join('; ');

@@ -14,7 +14,10 @@ export function exitCodeOf({ dirs, findings }: Status): ExitCode {
   const failing = [...dirs, { findings }].some((place) =>
     place.findings.some(({ severity }) => severity === 'error'),
   );
-  return failing ? EXIT.found : EXIT.done;
+  const locksOutTarget = dirs.some(({ verdicts }) =>
+    verdicts.some(({ origin, access }) => origin === 'target' && access === 'none'),
+  );
+  return failing || locksOutTarget ? EXIT.found : EXIT.done;
 }
 
 export async function status(paths: string[], options: StatusOptions): Promise<ExitCode> {

@@ -141,9 +141,9 @@ export function handleRequests(session: Session, changes: Changes): void {
       ({ summary, details, actions }) => ({
         summary: printable(summary),
         details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
-        actions: actions.map(({ entry: { id }, fix, code }) => ({
+        actions: actions.map(({ entry: { id }, fix, finding }) => ({
           title: shown(fix.title),
-          params: !code && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
+          params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
         })),
       }),
     ),

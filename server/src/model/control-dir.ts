@@ -13,6 +13,8 @@ export interface Feature extends Place {
   about?: string;
   /** Whether it gets a checkbox: removing it and adding it back are both safe. */
   toggle: boolean;
+  /** It is listed with a value that switches it off, as a Git key can be. */
+  off?: boolean;
 }
 
 /** A checkbox that is not a flag in force: a feature on offer, or a policy. `enable` and `disable` take its name. */

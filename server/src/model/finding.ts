@@ -66,3 +66,10 @@ export function distinctFindings(findings: Iterable<Finding>): Finding[] {
 }
 
 export const isProblem = ({ severity }: Finding): boolean => severity === 'error' || severity === 'warning';
+
+/** Whether two directories report one problem, even if each words it for its own layout. */
+export function isSameProblem(a: Finding, b: Finding): boolean {
+  const about = ({ file, span, code, severity, client }: Finding): string =>
+    JSON.stringify([file, span?.line, code, severity, client?.name, client?.version]);
+  return about(a) === about(b);
+}

@@ -14,14 +14,18 @@ const MAX_COMPARED = 8;
 
 function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
   const present = component.features.find((feature) => feature.name === name);
-  if (present && (!necessity || present.necessity === necessity)) return undefined;
+  if (present && !present.off && (!necessity || present.necessity === necessity)) return undefined;
   if (component.switches?.some((option) => option.name === name && option.on)) return undefined;
   const wanted = necessity ? `${quote(name)} as ${necessity}` : quote(name);
-  const title = present ? `Make ${quote(name)} ${necessity}` : `Add ${wanted}`;
+  const title = present?.off
+    ? `Switch on ${wanted}`
+    : present
+      ? `Make ${quote(name)} ${necessity}`
+      : `Add ${wanted}`;
   return {
     code: 'required-feature-absent',
     severity: 'error',
-    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and this one does not. Add it.`,
+    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${present?.off ? 'here it is switched off' : 'this one does not. Add it'}.`,
     file: present?.file ?? component.file,
     span: present?.span,
     fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }],

@@ -19,7 +19,7 @@ export interface CheckedExplanation extends Explanation {
   /** Whether that directory has what the error speaks of. Absent when that cannot be told. */
   applies?: boolean;
   /** `code` is that of the finding that a fix belongs to. */
-  actions: { entry: Entry; fix: Fix; code?: string }[];
+  actions: { entry: Entry; fix: Fix; finding?: Finding }[];
 }
 
 export function explainError(error: string, declarations: Declarations): Explanation[] {
@@ -120,7 +120,7 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   const errors = dir.findings.filter(
     (finding) => (!finding.client && concerns(finding)) || codes.includes(finding.code),
   );
-  const fixes = errors.flatMap(({ code, fixes: own = [] }) => own.map((fix) => ({ entry, fix, code })));
+  const fixes = errors.flatMap((finding) => (finding.fixes ?? []).map((fix) => ({ entry, fix, finding })));
   const found = errors.map(({ message }) => `In ${root}: ${message}`);
   // A fault that stops the installed client too has its own ways out.
   if (errors.length && (!client || fixes.length || errors.some(({ blocks }) => blocks)))

@@ -4,7 +4,7 @@ import { Disk, type Overlay, type Tracker } from '../disk/read';
 import type { Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
-import type { Finding } from '../model/finding';
+import { isSameProblem, type Finding } from '../model/finding';
 import type { Status } from '../model/report';
 import type { Context, System } from '../systems/system';
 import { offerAllow } from './change/allow';
@@ -273,9 +273,12 @@ export class Workspace {
 
   /** Leaves out what another listed directory owns and reports. */
   ownFindings({ system, dir }: Entry): Finding[] {
-    return dir.findings.filter(
-      ({ owner }) => !owner || owner === dir.root || !this.entry(candidateId(system, owner)),
-    );
+    return dir.findings.filter((finding) => {
+      const { owner } = finding;
+      const theirs = owner && owner !== dir.root ? this.entry(candidateId(system, owner))?.dir.findings : [];
+      // The owner may have other targets, or another severity for this code.
+      return !theirs?.some((other) => isSameProblem(finding, other));
+    });
   }
 
   teamFindings(): Finding[] {

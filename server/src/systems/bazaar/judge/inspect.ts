@@ -1,7 +1,7 @@
-import { child } from '../../../disk/paths';
+import { child, isWithin } from '../../../disk/paths';
 import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
-import { distinctFindings, type Finding } from '../../../model/finding';
+import { distinctFindings, type Finding, type Place } from '../../../model/finding';
 import { findingFor } from '../../../model/judge';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
@@ -167,6 +167,10 @@ export function inspect(root: string, context: Context): Inspection | undefined 
 
   const fromMaster =
     !conversion && resolved.branch ? masterBarriers(resolved.branch, resolver, context.clients) : undefined;
+  // What a lightweight checkout finds in its branch is the branch's to report.
+  const branchRoot = resolved.reference && resolved.branch?.part.dir.root;
+  const withOwner = <T extends Place>(found: T): T =>
+    branchRoot && !isWithin(found.file, dir.bzr) ? { ...found, owner: branchRoot } : found;
   return {
     root,
     format: formatOf(dir, resolved, resolver.catalogue),
@@ -174,12 +178,12 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     minimum: minimumOf(directory),
     components: members.map((member) => componentOf(member, dir, resolver.catalogue)),
     // Half-converted files have faults that nobody should fix one by one.
-    findings: conversion ? [conversion] : findingsOf(directory, context),
+    findings: conversion ? [conversion] : findingsOf(directory, context).map(withOwner),
     barriers(client) {
       if (conversion) return [];
       const barriers: Barrier[] = [];
       for (const part of resolved.parts) barriers.push(...partBarriers(part, client, resolver.catalogue));
-      return barriers.concat(layoutBarriers(directory, client), fromMaster?.(client) ?? []);
+      return barriers.concat(layoutBarriers(directory, client), fromMaster?.(client) ?? []).map(withOwner);
     },
     wouldLockOut: (name, { version }) => !POLICY_NAMES.includes(name) && !atLeast(version, FLAGS_SINCE),
     profile: conversion ? undefined : profileOf(directory),

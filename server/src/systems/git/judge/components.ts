@@ -43,6 +43,8 @@ function featureOf(repository: Repository, key: ExtensionKey, declarations: Decl
     necessity: necessityOf(format),
     about: about.filter(Boolean).join(' ') || undefined,
     toggle: removal?.kind === 'safe',
+    // With no format version, Git discards every extension.
+    off: off || format.version === undefined,
     ...placeOf(key),
   };
 }
