@@ -2,16 +2,16 @@
 import { toJsonSchema } from '@valibot/to-json-schema';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';
+import { targetExamples } from '../server/src/compat/catalogue';
 import { COMMON_CODES } from '../server/src/model/codes';
 import type { CodeInfo } from '../server/src/model/finding';
 import type { FormatEntry } from '../server/src/model/reference';
 import { SYSTEMS } from '../server/src/systems';
-import { targetExamples } from '../server/src/workspace/clients/catalogue';
 import { ALL_CODES } from '../server/src/workspace/codes';
-import { allFormats } from '../server/src/workspace/queries';
 import { SEVERITY_CHOICES } from '../server/src/workspace/config/settings';
 import { TEAM_FILE } from '../server/src/workspace/config/team';
 import { TEAM_SCHEMA } from '../server/src/workspace/config/team-schema';
+import { allFormats } from '../server/src/workspace/queries';
 
 const GENERATED = '<!-- Written by `npm run generate` from the source. Do not edit. -->';
 

@@ -1,6 +1,6 @@
 import { commands, window, workspace, type ExtensionContext } from 'vscode';
+import type { RepoFormatApi } from '../../server/src/api';
 import { StatusRequest } from '../../server/src/protocol';
-import type { RepoFormatApi } from './api';
 import { serveExplanations } from './code-help';
 import { setFeature } from './commands/features';
 import { Pickers } from './commands/pickers';

@@ -1,6 +1,6 @@
 import type { CancellationToken, LogOutputChannel } from 'vscode';
+import type { Converter, Feature, Format, Registration } from '../../server/src/api';
 import { messageOf, type Declarations } from '../../server/src/protocol';
-import type { Converter, Feature, Format, Registration } from './api';
 
 type Entry =
   { feature: Feature } | { format: Format } | { converter: Converter; converterId: string | undefined };

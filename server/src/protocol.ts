@@ -6,7 +6,7 @@ import type { ComponentKind } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
 import type { ConversionChoice } from './model/reference';
-import type { StatusReport } from './model/report';
+import type { StatusReport } from './present/json-report';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
 export type { ChangeRequest, ConversionChoice, Declarations, StatusReport };

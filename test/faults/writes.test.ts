@@ -11,8 +11,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { applyChange } from '../../server/src/workspace/change/apply';
-import { planRequest } from '../../server/src/workspace/change/plan';
+import { applyChange } from '../../server/src/changes/apply';
+import { planRequest } from '../../server/src/changes/plan';
 import { append, askBreezy, markerFile, read, snapshot, tree } from '../support/bazaar';
 import { needsRoot } from '../support/owner';
 import { CLI, cli, must, PROJECT, run, tempDir } from '../support/run';

@@ -4,7 +4,7 @@ import { afterAll, expect, test } from 'vitest';
 import { carriesFlags } from '../../server/src/systems/bazaar/catalogue/markers';
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
 import { stepObstacle } from '../../server/src/systems/bazaar/change/route';
-import { planRequest } from '../../server/src/workspace/change/plan';
+import { planRequest } from '../../server/src/changes/plan';
 import { append, brz, KINDS, markerFile, prepare, read, snapshot, tree, wrappedBrz } from '../support/bazaar';
 import { breezySession } from '../support/breezy-session';
 import { put } from '../support/git';

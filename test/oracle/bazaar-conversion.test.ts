@@ -15,8 +15,8 @@ import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
 
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
 import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/change/route';
-import { applyChange } from '../../server/src/workspace/change/apply';
-import { planRequest } from '../../server/src/workspace/change/plan';
+import { applyChange } from '../../server/src/changes/apply';
+import { planRequest } from '../../server/src/changes/plan';
 import {
   access,
   append,

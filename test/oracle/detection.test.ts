@@ -5,7 +5,7 @@ import { disk } from '../../server/src/disk/read';
 import { git as gitSystem } from '../../server/src/systems/git';
 import { mercurial } from '../../server/src/systems/mercurial';
 import type { System } from '../../server/src/systems/system';
-import { detectTools } from '../../server/src/workspace/detect';
+import { detectTools } from '../../server/src/compat/detect';
 import { git, makeReftable, makeRepo, put } from '../support/git';
 import { repository } from '../support/mercurial';
 import { cli, property, tempDir } from '../support/run';

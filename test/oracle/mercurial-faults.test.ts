@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { mercurial } from '../../server/src/systems/mercurial';
-import { applyChange } from '../../server/src/workspace/change/apply';
-import { planRequest } from '../../server/src/workspace/change/plan';
+import { applyChange } from '../../server/src/changes/apply';
+import { planRequest } from '../../server/src/changes/plan';
 import {
   HG,
   codes,

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { applyChange } from '../../server/src/workspace/change/apply';
-import { planRequest } from '../../server/src/workspace/change/plan';
+import { applyChange } from '../../server/src/changes/apply';
+import { planRequest } from '../../server/src/changes/plan';
 import {
   codes,
   config,

@@ -4,11 +4,11 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import type { Client } from '../../server/src/model/client';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
-import { judge } from '../../server/src/model/judge';
+import { judge } from '../../server/src/compat/judge';
 import { atLeast } from '../../server/src/model/version';
 import { git as system } from '../../server/src/systems/git';
 import { Disk } from '../../server/src/disk/read';
-import { clientCatalogueFor } from '../../server/src/workspace/clients/catalogue';
+import { clientCatalogueFor } from '../../server/src/compat/catalogue';
 import { must, run, tempDir } from './run';
 
 /** Newer releases start maintenance in the background, which would outlive the command. */

@@ -1,8 +1,8 @@
 // The product's own code, in this process: far quicker than the command line for many cases.
 import { expect } from 'vitest';
 import { outcomeOf } from '../../server/src/systems/shared/sequence';
-import { applyChange } from '../../server/src/workspace/change/apply';
-import { planRequest, planSafeFixes, planFix } from '../../server/src/workspace/change/plan';
+import { applyChange } from '../../server/src/changes/apply';
+import { planRequest, planSafeFixes, planFix } from '../../server/src/changes/plan';
 import { Workspace } from '../../server/src/workspace/workspace';
 
 export async function open(path: string, targets: string[] = []) {

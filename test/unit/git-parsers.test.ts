@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { COMMON_CODES } from '../../server/src/model/codes';
 import { git as system } from '../../server/src/systems/git';
-import { removeKey, setKey } from '../../server/src/systems/git/change/config-edit';
+import { removeKey, setKey } from '../../server/src/systems/git/read/config-edit';
 import { parseText } from '../../server/src/systems/git/read/config';
 import { Disk } from '../../server/src/disk/read';
 import { configs } from '../support/git-configs';

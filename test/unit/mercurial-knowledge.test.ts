@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
-import { judge } from '../../server/src/model/judge';
+import { judge } from '../../server/src/compat/judge';
 import { mercurial } from '../../server/src/systems/mercurial';
 import { disk } from '../../server/src/disk/read';
 import {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { COMMON_CODES } from '../../server/src/model/codes';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
-import { judge } from '../../server/src/model/judge';
+import { judge } from '../../server/src/compat/judge';
 import { mercurial } from '../../server/src/systems/mercurial';
 import { appendSettings, parseHgrc } from '../../server/src/systems/mercurial/read/config';
 import { parseHolder } from '../../server/src/systems/mercurial/client/lock';

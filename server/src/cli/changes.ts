@@ -1,7 +1,7 @@
+import { clientNamed, planRequest, type Change } from '../changes/plan';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
 import { quote } from '../model/text';
-import { clientNamed, planRequest, type Change } from '../workspace/change/plan';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { pathWord } from './fix-command';
 import { openPaths } from './open';

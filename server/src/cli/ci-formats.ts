@@ -2,8 +2,8 @@ import { isAbsolute, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../../package.json';
 import { distinctFindings, type Severity } from '../model/finding';
-import { reportFinding, type FindingReport, type Status } from '../model/report';
 import { printable } from '../model/text';
+import { reportFinding, type FindingReport, type Status } from '../present/json-report';
 import { ALL_CODES } from '../workspace/codes';
 import { shortPath, spellings } from './terminal';
 

@@ -1,5 +1,3 @@
-import { Refusal } from '../model/change';
-import { clientLabel } from '../model/client';
 import {
   describeUse,
   ENGINES,
@@ -8,9 +6,11 @@ import {
   newestOf,
   systemsOf,
   type Engine,
-} from '../workspace/clients/catalogue';
-import { splitTarget, UnknownClient } from '../workspace/clients/targets';
-import { TOOLS, type Tool } from '../workspace/clients/tools';
+} from '../compat/catalogue';
+import { splitTarget, UnknownClient } from '../compat/targets';
+import { TOOLS, type Tool } from '../compat/tools';
+import { Refusal } from '../model/change';
+import { clientLabel } from '../model/client';
 import { teamHere } from './lookups';
 import { table, type Cell } from './table';
 import { EXIT, say, sayJson, write, type ExitCode } from './terminal';

@@ -4,8 +4,8 @@ import { disk } from '../disk/read';
 import { isAllow, isSafe, type Fix } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import type { Finding } from '../model/finding';
+import { shellWord } from '../model/shell-word';
 import { detectEncoding, splitLines } from '../model/text';
-import { shellWord } from '../workspace/shell-word';
 import { shortPath } from './terminal';
 
 const ID_LENGTH = 6;

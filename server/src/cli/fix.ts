@@ -1,10 +1,10 @@
+import { applyChange } from '../changes/apply';
+import { fixAll, type FixAllOutcome } from '../changes/fix-all';
+import { planFix, type Change } from '../changes/plan';
 import { Refusal, UsageError } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
-import { reportStatus, type Status } from '../model/report';
 import { nearest, quote } from '../model/text';
-import { applyChange } from '../workspace/change/apply';
-import { fixAll, type FixAllOutcome } from '../workspace/change/fix-all';
-import { planFix, type Change } from '../workspace/change/plan';
+import { reportStatus, type Status } from '../present/json-report';
 import { ALL_CODES } from '../workspace/codes';
 import type { Entry, Workspace } from '../workspace/workspace';
 import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';

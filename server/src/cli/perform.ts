@@ -1,9 +1,9 @@
+import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
+import { withNeighbours } from '../changes/neighbours';
+import { isEmpty, type Change } from '../changes/plan';
 import { STOP_SIGNALS } from '../disk/process';
 import { Refusal } from '../model/change';
-import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
-import { isEmpty, type Change } from '../workspace/change/plan';
 import type { Workspace } from '../workspace/workspace';
-import { withNeighbours } from './neighbours';
 import { complain, confirm, say, shortPath, showProgress, type Style } from './terminal';
 
 export interface Consent {

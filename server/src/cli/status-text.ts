@@ -1,13 +1,13 @@
 import { relative } from 'node:path';
+import { lockedOutPhrases } from '../compat/known-clients';
 import { isAllow, isSafe, type Fix } from '../model/change';
 import { clientLabel, verdictLabel, type Access, type Judgement } from '../model/client';
 import type { Component, ControlDir } from '../model/control-dir';
 import { distinctFindings, isProblem, type Finding, type Severity } from '../model/finding';
-import { lockedOutPhrases } from '../model/known-clients';
-import type { Status } from '../model/report';
 import { plural } from '../model/text';
+import type { Status } from '../present/json-report';
+import { verdictLine } from '../present/verdict-line';
 import { headline } from '../systems';
-import { verdictLine } from '../workspace/verdict-line';
 import { commandFor, commandForAll } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';

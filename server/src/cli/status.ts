@@ -1,4 +1,4 @@
-import { reportStatus, type Status } from '../model/report';
+import { reportStatus, type Status } from '../present/json-report';
 import { openPaths, type ScanOptions } from './open';
 import { EXIT, sayJson, shortPath, spellings, write, type ExitCode } from './terminal';
 
@@ -30,7 +30,7 @@ export async function status(paths: string[], options: StatusOptions): Promise<E
       write((await import('./status-text')).statusText(result, options.verbose));
       break;
     case 'markdown':
-      write(spellings.text((await import('../workspace/markdown-report')).markdownReport(result, shortPath)));
+      write(spellings.text((await import('../present/markdown-report')).markdownReport(result, shortPath)));
       break;
     case 'sarif':
       sayJson((await import('./ci-formats')).sarif(result));

@@ -1,20 +1,20 @@
 import { dirname } from 'node:path';
+import { PartlyDone } from '../changes/allow';
+import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
+import { fixAll } from '../changes/fix-all';
+import { isEmpty, planFix, planRequest, type Change } from '../changes/plan';
+import { UndoStack } from '../changes/undo-stack';
 import { messageOf, Refusal, UsageError } from '../model/change';
 import { isProblem } from '../model/finding';
 import { codeInWords, inert, lowerFirst, plural, printable } from '../model/text';
+import { findFix } from '../present/fix-ids';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
-import { PartlyDone } from '../workspace/change/allow-nested';
-import { applyChange, checkAllowed, retryingStale } from '../workspace/change/apply';
-import { fixAll } from '../workspace/change/fix-all';
-import { isEmpty, planFix, planRequest, type Change } from '../workspace/change/plan';
 import { TEAM_FILE } from '../workspace/config/team';
 import type { Entry } from '../workspace/workspace';
-import { findFix } from './fix-ids';
 import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
 import { teamTargetChange } from './targets';
-import { UndoStack } from './undo-stack';
 
 const MAX_NAMED = 3;
 

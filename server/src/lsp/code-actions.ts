@@ -1,11 +1,11 @@
 import { CodeActionKind, Command, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
+import { planSafeFixes } from '../changes/plan';
 import type { Fix } from '../model/change';
 import { printable } from '../model/text';
+import { fixId } from '../present/fix-ids';
 import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
-import { planSafeFixes } from '../workspace/change/plan';
 import type { CommandParams } from './changes';
 import { diagnosticOf, textEditTo, workspaceEdit } from './convert';
-import { fixId } from './fix-ids';
 import type { Session } from './session';
 
 export const FIX_ALL_KIND = `${CodeActionKind.SourceFixAll}.repoFormat`;

@@ -1,8 +1,8 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
+import type { Change } from '../changes/plan';
 import { Refusal, type FileEdit } from '../model/change';
 import { inert } from '../model/text';
 import { ConfirmRequest } from '../protocol';
-import type { Change } from '../workspace/change/plan';
 import { textEditTo, workspaceEdit } from './convert';
 import type { Session } from './session';
 

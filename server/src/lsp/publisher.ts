@@ -1,11 +1,11 @@
 import { URI } from 'vscode-uri';
 import { distinctFindings, type Finding } from '../model/finding';
 import { printable } from '../model/text';
+import { summaryOf } from '../present/summary';
 import { StateNotification, type WorkspaceState } from '../protocol';
 import type { Candidate } from '../workspace/workspace';
 import { diagnosticOf } from './convert';
 import { Session } from './session';
-import { summaryOf } from './summary';
 
 /** While a scan runs, news is gathered for this long, so that the tree is not redrawn for every directory. */
 const SCAN_BATCH_MS = 100;

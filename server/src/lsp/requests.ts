@@ -1,16 +1,20 @@
 import { basename, dirname, relative } from 'node:path';
+import { accessCheckOf } from '../compat/allow-search';
+import { priceOf } from '../compat/blocked-clients';
 import { bestEffort } from '../disk/errors';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
 import type { Transfer } from '../model/reference';
-import { reportStatus } from '../model/report';
 import { printable } from '../model/text';
+import { fixId } from '../present/fix-ids';
+import { reportStatus } from '../present/json-report';
+import { markdownReport } from '../present/markdown-report';
+import { compatibilityOf } from '../present/page';
+import { rowsOf } from '../present/rows';
+import { usableMinimum } from '../present/verdict-line';
 import * as protocol from '../protocol';
-import { accessCheckOf } from '../workspace/change/allow';
 import { checkDeclarations } from '../workspace/config/declarations';
 import { answersFor, explainError } from '../workspace/explain';
-import { markdownReport } from '../workspace/markdown-report';
-import { priceOf } from '../workspace/prices';
 import {
   allFormats,
   describeTransfer,
@@ -20,12 +24,8 @@ import {
   type TransferEnd,
 } from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
-import { usableMinimum } from '../workspace/verdict-line';
 import { candidateId, type Entry } from '../workspace/workspace';
 import type { Changes } from './changes';
-import { compatibilityOf } from './compatibility';
-import { fixId } from './fix-ids';
-import { rowsOf } from './rows';
 import type { Session } from './session';
 import { targetChoices } from './targets';
 

@@ -1,12 +1,12 @@
+import { NO_IMPACT } from '../changes/impact';
+import type { Change } from '../changes/plan';
+import { clientCatalogueFor } from '../compat/catalogue';
+import { resolveTarget } from '../compat/targets';
 import { child, isWithin } from '../disk/paths';
 import { Disk } from '../disk/read';
 import { clientLabel, enginesOf, specOf } from '../model/client';
 import { printable } from '../model/text';
 import type { TargetChoices } from '../protocol';
-import { NO_IMPACT } from '../workspace/change/impact';
-import type { Change } from '../workspace/change/plan';
-import { clientCatalogueFor } from '../workspace/clients/catalogue';
-import { resolveTarget } from '../workspace/clients/targets';
 import { TEAM_FILE } from '../workspace/config/team';
 import { means, planTeamTarget } from '../workspace/config/team-edit';
 import type { Entry, Workspace } from '../workspace/workspace';

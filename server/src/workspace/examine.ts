@@ -1,14 +1,14 @@
+import { clientCatalogueFor } from '../compat/catalogue';
+import { detectTools } from '../compat/detect';
+import { judge } from '../compat/judge';
 import { isSafe, messageOf } from '../model/change';
 import type { Component, ControlDir, Inspection } from '../model/control-dir';
 import type { Requirement } from '../model/declarations';
 import type { Finding } from '../model/finding';
-import { judge } from '../model/judge';
 import { lowerFirst, quote } from '../model/text';
 import type { Context, System } from '../systems/system';
-import { clientCatalogueFor } from './clients/catalogue';
 import type { EffectiveConfig } from './config/effective-config';
 import { TEAM_FILE } from './config/team';
-import { detectTools } from './detect';
 
 const MAX_COMPARED = 8;
 

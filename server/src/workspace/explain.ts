@@ -1,4 +1,6 @@
-import type { AccessCheck } from '../model/access';
+import type { AccessCheck } from '../compat/access';
+import { accessCheckOf, allowFix, planAllow } from '../compat/allow-search';
+import { clientCatalogueFor } from '../compat/catalogue';
 import { Refusal, type Fix } from '../model/change';
 import { clientLabel, type Barrier, type Client } from '../model/client';
 import type { Declarations } from '../model/declarations';
@@ -7,8 +9,6 @@ import type { Detail, Explanation } from '../model/reference';
 import { SYSTEMS } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
-import { accessCheckOf, allowFix, planAllow } from './change/allow';
-import { clientCatalogueFor } from './clients/catalogue';
 import { declarationsFor } from './config/team';
 import type { Entry, Workspace } from './workspace';
 

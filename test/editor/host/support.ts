@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as vscode from 'vscode';
-import type { RepoFormatApi } from '../../../client/src/api';
+import type { RepoFormatApi } from '../../../server/src/api';
 import { BAZAAR_MARKERS, bazaarTree, writeFiles } from '../../../scripts/lib/empty-repositories.mjs';
 
 export const MARKERS = BAZAAR_MARKERS['2a'];

@@ -4,13 +4,18 @@ import { fromByteString } from '../../model/text';
 import type { Context, System } from '../system';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
-import { describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
+import {
+  APPEND_ONLY_KEY,
+  describeNecessity,
+  FLAGS_SINCE,
+  isProposed,
+  NECESSITIES,
+} from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
-import type { BranchConfig } from './change/config-edit';
 import { featuresOf } from './client/ask';
 import { providesFlag } from './judge/barriers';
 import { aboutFeature } from './judge/components';
-import { APPEND_ONLY_KEY } from './judge/config-findings';
+import type { BranchConfig } from './read/config-edit';
 import { lineSpan, type Part } from './read/part';
 import { readDirectory } from './read/repository';
 

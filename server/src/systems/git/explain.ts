@@ -5,8 +5,8 @@ import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/expl
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { EXTENSION_NAMES, findExtension } from './catalogue/features';
 import { REHASH } from './catalogue/migrations';
+import { firstRelease, providersOf } from './catalogue/support';
 import { TRAIT_NAMES, TRAITS, type Trait } from './catalogue/traits';
-import { firstRelease, providersOf } from './judge/support';
 
 const LONGEST = 20_000;
 const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';

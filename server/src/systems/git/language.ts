@@ -4,14 +4,14 @@ import { fromByteString, spanOf } from '../../model/text';
 import { MAX_FINDINGS } from '../shared/findings';
 import type { Context, System } from '../system';
 import { EXTENSIONS, findExtension } from './catalogue/features';
+import { providersOf } from './catalogue/support';
 import { TRAITS, type Trait } from './catalogue/traits';
 import { describeKey } from './judge/components';
-import { providersOf } from './judge/support';
-import { VERSION_KEY, VERSION_RULE } from './judge/value-findings';
 import { spanIn, type Config } from './read/config';
 import { necessityOf, type ExtensionKey, type Format } from './read/format';
 import { locate } from './read/locate';
 import { openRepository, type Repository } from './read/repository';
+import { VERSION_KEY, VERSION_RULE } from './read/value-errors';
 
 const VALUE_TRAITS = new Map<string | null, Trait>([
   ['sha256', 'sha256'],

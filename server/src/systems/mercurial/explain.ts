@@ -3,11 +3,11 @@ import type { Meaning } from '../../model/reference';
 import { quote } from '../../model/text';
 import { compareVersions } from '../../model/version';
 import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
-import { describeRequirement } from './catalogue/entries';
 import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
-import { isSwitchable, manualSteps } from './change/switching';
+import { isSwitchable, manualSteps } from './judge/switching';
 import { misspellingOf, unpadded } from './read/requires-file';
+import { describeRequirement } from './reference';
 
 const MAX_NAMES = 20;
 

@@ -1,5 +1,4 @@
 import type { System } from '../system';
-import { formats } from './catalogue/entries';
 import { CATALOGUE, MILESTONES } from './catalogue/features';
 import { NEWEST_RELEASE } from './catalogue/requirement';
 import { plan, waysPast } from './change/plan';
@@ -11,6 +10,7 @@ import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
 import { suggest, tokens } from './language';
 import { subrepositoryRoots } from './read/subrepositories';
+import { formats } from './reference';
 
 export const mercurial: System = {
   id: 'mercurial',

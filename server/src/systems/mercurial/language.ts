@@ -3,12 +3,12 @@ import type { Token } from '../../model/reference';
 import { detectEncoding, spanOf, splitLines } from '../../model/text';
 import { MARKER_LIMIT } from '../shared/findings';
 import type { System } from '../system';
-import { describeRequirement } from './catalogue/entries';
 import { CATALOGUE } from './catalogue/features';
 import { SHARE_SAFE } from './catalogue/requirement';
 import { knownNames } from './judge/inspect';
 import { readRepository } from './read/repository';
 import { readRequires } from './read/requires-file';
+import { describeRequirement } from './reference';
 
 export const tokens: System['tokens'] = (dir, file, context) => {
   const { files, declarations } = context;

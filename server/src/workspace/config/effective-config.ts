@@ -1,4 +1,5 @@
 import { dirname } from 'node:path';
+import { resolveTarget, UnknownClient } from '../../compat/targets';
 import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import { messageOf } from '../../model/change';
@@ -6,7 +7,6 @@ import { clientLabel, enginesOf, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { systemOf } from '../../systems';
 import type { System } from '../../systems/system';
-import { resolveTarget, UnknownClient } from '../clients/targets';
 import type { Folder } from '../scan';
 import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';
 import { readTeamFile } from './team-file';

@@ -1,5 +1,3 @@
-import { isUtf8 } from 'node:buffer';
-import { dirname } from 'node:path';
 import {
   applyEdits,
   createScanner,
@@ -9,13 +7,15 @@ import {
   type Node,
   type ParseError,
 } from 'jsonc-parser';
+import { isUtf8 } from 'node:buffer';
+import { dirname } from 'node:path';
+import { resolveTarget } from '../../compat/targets';
 import { bestEffort } from '../../disk/errors';
 import type { Files } from '../../disk/read';
 import { Refusal } from '../../model/change';
 import { specOf, type Client } from '../../model/client';
 import { detectEncoding } from '../../model/text';
 import type { Plan } from '../../systems/system';
-import { resolveTarget } from '../clients/targets';
 import { TEAM_FILE_LIMIT } from './effective-config';
 import { TEAM_FILE } from './team';
 import { TEAM_FILE_VERSION } from './team-schema';

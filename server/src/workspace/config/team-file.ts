@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import {
   findNodeAtLocation,
   getNodeValue,
@@ -7,14 +6,15 @@ import {
   type Node,
   type ParseError,
 } from 'jsonc-parser';
+import { isUtf8 } from 'node:buffer';
 import * as v from 'valibot';
+import { declaredClient, RESERVED_NAMES, resolveTarget, UnknownClient } from '../../compat/targets';
 import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
 import type { Declarations, Requirement } from '../../model/declarations';
 import type { Severity } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote, spanAt } from '../../model/text';
 import { systemOf, SYSTEMS } from '../../systems';
-import { declaredClient, RESERVED_NAMES, resolveTarget, UnknownClient } from '../clients/targets';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
 import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Section } from './team-schema';

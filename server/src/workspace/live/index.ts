@@ -1,12 +1,12 @@
 import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isProjectFile } from '../../compat/detect';
 import { ancestors, child, isUnderAny, isWithin } from '../../disk/paths';
 import { ANY_ENTRY, lstat, type Tracker } from '../../disk/read';
 import { Watcher } from '../../disk/watch';
 import { SYSTEMS } from '../../systems';
 import { DEFAULT_SETTINGS } from '../config/settings';
 import { TEAM_FILE } from '../config/team';
-import { isProjectFile } from '../detect';
 import type { Folder } from '../scan';
 import { candidatesIn, identifyFolder, isMarkerName, outsideControlDir } from '../scan/candidates';
 import { candidateId, Workspace, type Candidate, type Observer } from '../workspace';

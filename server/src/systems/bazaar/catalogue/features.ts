@@ -65,3 +65,14 @@ export function describeNecessity(necessity: string): string {
     ? `Proposed to mean that a client without the feature ${effect}. No release understands it, so it is treated as required.`
     : `A client without the feature ${effect}.`;
 }
+
+export const APPEND_ONLY = 'append-only';
+export const APPEND_ONLY_KEY = 'append_revisions_only';
+export const BOUND = 'bound';
+
+export const POLICY_KEYS = new Map([
+  [APPEND_ONLY, APPEND_ONLY_KEY],
+  [APPEND_ONLY_KEY, APPEND_ONLY_KEY],
+  [BOUND, BOUND],
+]);
+export const POLICY_NAMES = [...POLICY_KEYS.keys()];

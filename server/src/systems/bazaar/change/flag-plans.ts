@@ -2,26 +2,25 @@ import { join } from 'node:path';
 import { Refusal, UsageError, type ChangeRequest } from '../../../model/change';
 import { nearest, quote, toByteString } from '../../../model/text';
 import type { Plan } from '../../system';
-import { describeNecessity, FLAGS_SINCE, NECESSITIES, REBASE } from '../catalogue/features';
+import {
+  APPEND_ONLY,
+  BOUND,
+  describeNecessity,
+  FLAGS_SINCE,
+  NECESSITIES,
+  POLICY_KEYS,
+  REBASE,
+} from '../catalogue/features';
 import { carriesFlags, KIND_WORDS, markerTitle } from '../catalogue/markers';
-import { APPEND_ONLY, BOUND, type Member } from '../judge/components';
-import { APPEND_ONLY_KEY } from '../judge/config-findings';
 import { weakeningRisk } from '../judge/flag-fixes';
 import type { DirPart } from '../read/bzr-dir';
+import { configEdit, withValue } from '../read/config-edit';
+import { withFlag, withoutFlag } from '../read/flag-edit';
 import { effectiveFlags, type Flag } from '../read/format-file';
 import { editOf } from '../read/part';
-import type { Directory } from '../read/repository';
-import { configEdit, withValue } from './config-edit';
-import { withFlag, withoutFlag } from './flag-edit';
+import type { Directory, Member } from '../read/repository';
 
 type FlagRequest = Extract<ChangeRequest, { kind: 'enable' | 'disable' }>;
-
-const POLICY_KEYS = new Map([
-  [APPEND_ONLY, APPEND_ONLY_KEY],
-  [APPEND_ONLY_KEY, APPEND_ONLY_KEY],
-  [BOUND, BOUND],
-]);
-export const POLICY_NAMES = [...POLICY_KEYS.keys()];
 
 const FIRST_FLAG = {
   id: 'bazaar-first-flag',

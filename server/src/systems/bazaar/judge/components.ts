@@ -3,7 +3,7 @@ import type { RequestFix } from '../../../model/change';
 import type { Component, Detail, Feature, Switch } from '../../../model/control-dir';
 import { maskPasswords } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
-import { describeNecessity, NECESSITIES } from '../catalogue/features';
+import { APPEND_ONLY, APPEND_ONLY_KEY, BOUND, describeNecessity, NECESSITIES } from '../catalogue/features';
 import { carriesFlags, markerTitle } from '../catalogue/markers';
 import { DEFAULT_FORMAT } from '../catalogue/named-formats';
 import type { Branch } from '../read/branch-resolver';
@@ -11,10 +11,7 @@ import type { BzrDir, DirPart } from '../read/bzr-dir';
 import { settingOf } from '../read/config';
 import { effectiveFlags } from '../read/format-file';
 import type { Fact } from '../read/policy';
-import { APPEND_ONLY_KEY } from './config-findings';
-
-export const APPEND_ONLY = 'append-only';
-export const BOUND = 'bound';
+import type { Member } from '../read/repository';
 
 const TITLES = {
   'control-dir': 'Control directory',
@@ -23,16 +20,6 @@ const TITLES = {
   'working-tree': 'Working tree',
 };
 const NECESSITY_NAMES = [...NECESSITIES.keys()];
-
-/** One row of the tree: a format file and, for a branch, its policy. */
-export interface Member {
-  id: string;
-  part: DirPart;
-  title?: string;
-  branch?: Branch;
-  location?: Fact;
-  otherFiles?: string[];
-}
 
 /** Converting a shared repository converts its branches, so that is where an upgrade starts if it is old too. */
 export function upgradeFix(part: DirPart, repository?: DirPart): RequestFix {

@@ -4,11 +4,11 @@ import type { Finding, Span } from '../../../model/finding';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
+import { APPEND_ONLY_KEY } from '../catalogue/features';
 import { markerTitle, type Marker } from '../catalogue/markers';
-import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../change/config-edit';
 import { booleanOf, settingOf, type ConfigProblem, type Setting } from '../read/config';
+import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../read/config-edit';
 
-export const APPEND_ONLY_KEY = 'append_revisions_only';
 const BOOLEAN_KEYS = [APPEND_ONLY_KEY, 'bound'];
 
 const PROBLEMS: Record<ConfigProblem['kind'], string> = {

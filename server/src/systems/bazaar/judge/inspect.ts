@@ -1,15 +1,14 @@
+import { findingFor } from '../../../compat/judge';
 import { child, isWithin } from '../../../disk/paths';
 import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
 import { distinctFindings, type Finding, type Place } from '../../../model/finding';
-import { findingFor } from '../../../model/judge';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
 import { staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
-import { FLAGS_SINCE } from '../catalogue/features';
+import { FLAGS_SINCE, POLICY_NAMES } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
-import { POLICY_NAMES } from '../change/flag-plans';
 import { holderOf, lockPathOf } from '../client/lock';
 import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';

@@ -5,10 +5,10 @@ import type { Fix } from '../../../model/change';
 import type { Finding, Place } from '../../../model/finding';
 import { detectEncoding } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import { APPEND_ONLY_KEY } from '../catalogue/features';
 import { BRANCH, type Marker } from '../catalogue/markers';
-import type { BranchConfig } from '../change/config-edit';
-import { APPEND_ONLY_KEY } from '../judge/config-findings';
 import { booleanOf, parseConfigFile, settingOf } from './config';
+import type { BranchConfig } from './config-edit';
 import { locationOf } from './location';
 import { CONFIG_LIMIT, userConfig } from './user-config';
 

@@ -1,7 +1,17 @@
 import type { Context } from '../../system';
-import type { Member } from '../judge/components';
-import { BranchResolver, type ResolvedBranch } from './branch-resolver';
+import { BranchResolver, type Branch, type ResolvedBranch } from './branch-resolver';
 import { present, type BzrDir, type DirPart } from './bzr-dir';
+import type { Fact } from './policy';
+
+/** One row of the tree: a format file and, for a branch, its policy. */
+export interface Member {
+  id: string;
+  part: DirPart;
+  title?: string;
+  branch?: Branch;
+  location?: Fact;
+  otherFiles?: string[];
+}
 
 /** One control directory with all that it depends on. */
 export interface Directory {

@@ -1,7 +1,7 @@
 import type { FormatEntry } from '../../../model/reference';
-import { firstRelease, providersOf } from '../judge/support';
 import { CLIENTS } from './clients';
 import { EXTENSIONS } from './features';
+import { firstRelease, providersOf } from './support';
 import { TRAIT_NAMES, TRAITS } from './traits';
 
 export function formats(): FormatEntry[] {

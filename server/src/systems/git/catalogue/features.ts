@@ -1,5 +1,5 @@
 import type { FormatEntry } from '../../../model/reference';
-import { booleanRule, type ValueRule } from '../judge/value-findings';
+import { booleanRule, type ValueRule } from '../read/value-errors';
 
 export interface Extension {
   /** As Git's manual spells it. */

@@ -5,14 +5,14 @@ import type { Plan } from '../../system';
 import { findExtension } from '../catalogue/features';
 import { hasUnpromisedPacks, UNPROMISED } from '../judge/promisors';
 import type { Removal } from '../judge/removal';
-import { VERSION_KEY } from '../judge/value-findings';
 import { LAYOUT_KEYS, worktreeConfigsInUse } from '../judge/worktree-config';
 import type { Config } from '../read/config';
+import { editOf, removeKey, setKey } from '../read/config-edit';
 import { readConfig } from '../read/config-includes';
 import { isTrue, lastEntry } from '../read/config-values';
 import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
 import { contradictedKey, type Repository } from '../read/repository';
-import { editOf, removeKey, setKey } from './config-edit';
+import { VERSION_KEY } from '../read/value-errors';
 import type { Override } from './override';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.

@@ -1,9 +1,9 @@
 import { Refusal } from '../../../model/change';
 import type { Procedure } from '../../shared/sequence';
-import { VERSION_KEY } from '../judge/value-findings';
+import { setKey } from '../read/config-edit';
 import { riskOfRaising } from '../read/format';
 import type { Repository } from '../read/repository';
-import { setKey } from './config-edit';
+import { VERSION_KEY } from '../read/value-errors';
 
 // What the changes that move data, and then set or remove its key, have in common.
 

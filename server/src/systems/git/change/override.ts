@@ -4,9 +4,9 @@ import type { Client } from '../../../model/client';
 import { printable } from '../../../model/text';
 import type { Plan, ProcedureHost } from '../../system';
 import type { GitSession } from '../client/run';
+import { editOf, setKey } from '../read/config-edit';
 import { parseBoolean, parseInteger } from '../read/config-values';
 import type { Repository } from '../read/repository';
-import { editOf, setKey } from './config-edit';
 import { reopen } from './reopen';
 
 /** A setting with which Git would undo a change, and another that implies it. */

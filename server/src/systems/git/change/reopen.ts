@@ -1,9 +1,9 @@
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { ProcedureHost } from '../../system';
+import { editOf } from '../read/config-edit';
 import { locate } from '../read/locate';
 import { openRepository, type Repository } from '../read/repository';
-import { editOf } from './config-edit';
 
 /** The repository as it is now. Refuses one whose config cannot be trusted to mean what it says. */
 export function reopen(root: string, files: Files): Repository {

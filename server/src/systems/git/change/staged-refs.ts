@@ -7,9 +7,9 @@ import { createFile, inheritedPermissions, makeInheritingFolder, setPermissions 
 import { quote } from '../../../model/text';
 import { changedKeys, refuseHarm } from '../../shared/guard';
 import type { GitSession } from '../client/run';
+import { setKey } from '../read/config-edit';
 import type { Repository } from '../read/repository';
 import type { RefStorage } from '../read/root-refs';
-import { setKey } from './config-edit';
 import type { GitChange } from './guard';
 import { digestBytes, NEW_REFS } from './journal';
 import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';

@@ -5,18 +5,18 @@ import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import type { Support } from '../catalogue/clients';
+import { abilitiesOf, keepsSecondHash, type Abilities } from '../catalogue/support';
 import { TRAIT_NAMES, TRAITS } from '../catalogue/traits';
-import { editOf, setKey } from '../change/config-edit';
+import { editOf, setKey } from '../read/config-edit';
 import { placeOf } from '../read/config-includes';
 import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
 import { contradictedKey, lacksDeclaredReftable, type Repository } from '../read/repository';
 import { REFTABLE_HEAD } from '../read/stored-data';
+import { badValue, VERSION_KEY } from '../read/value-errors';
 import { raiseFix, respellFix } from './mismatches';
 import { needsOf, type Need } from './needs';
 import { removalFixes, removalOf } from './removal';
-import { abilitiesOf, keepsSecondHash, type Abilities } from './support';
-import { badValue, VERSION_KEY } from './value-findings';
 import { hiddenLayout } from './worktree-config';
 
 /** One client, facing one repository. */

@@ -5,7 +5,7 @@ import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, quote, spanOf } from '../../../model/text';
 import { blocking, damagedFile, MAX_FINDINGS, settingAside } from '../../shared/findings';
-import { editOf } from '../change/config-edit';
+import { editOf } from '../read/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
 import { mayBeHalfMade, pendingState } from '../read/pending-change';

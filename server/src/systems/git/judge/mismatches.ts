@@ -5,14 +5,14 @@ import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
 import { blocking, lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
 import { EXTENSION_NAMES } from '../catalogue/features';
-import { editOf, setKey, splice } from '../change/config-edit';
+import { abilitiesOf } from '../catalogue/support';
+import { editOf, setKey, splice } from '../read/config-edit';
 import { placeOf, type Setting } from '../read/config-includes';
 import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
 import { contradictedKey, type Repository } from '../read/repository';
 import { worktreeOf } from '../read/stored-data';
+import { VERSION_KEY } from '../read/value-errors';
 import { removalFixes, removalOf } from './removal';
-import { abilitiesOf } from './support';
-import { VERSION_KEY } from './value-findings';
 
 // Where a config that Git can read does not say what the repository is.
 

@@ -5,13 +5,13 @@ import type { Place } from '../../../model/finding';
 import { highest } from '../../../model/version';
 import { CLIENTS } from '../catalogue/clients';
 import { REFETCH } from '../catalogue/migrations';
+import { firstRelease } from '../catalogue/support';
 import { TRAITS, type Trait } from '../catalogue/traits';
 import { canRun } from '../client/run';
 import { placeOf } from '../read/config-includes';
 import { inForce, necessityOf, versionOneKeys, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
 import type { Repository } from '../read/repository';
-import { firstRelease } from './support';
 
 /** A trait that the repository has, so that a client must support it. */
 export interface Need {

@@ -1,7 +1,7 @@
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, maskPasswords, printable } from '../../../model/text';
-import { editOf, setKey } from '../change/config-edit';
+import { editOf, setKey } from '../read/config-edit';
 import type { Repository } from '../read/repository';
 
 const MAX_CHOICES = 5;

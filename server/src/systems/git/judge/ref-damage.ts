@@ -3,6 +3,7 @@ import type { Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { printable, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import { headFixes } from '../read/head-fixes';
 import {
   HOLDS_ID,
   isRefName,
@@ -14,7 +15,6 @@ import {
 } from '../read/refs';
 import type { Repository } from '../read/repository';
 import { REFTABLE_HEAD } from '../read/stored-data';
-import { headFixes } from './head-fixes';
 
 /** Valid in a ref's name, unlike the marks of other sync services. */
 const SYNCTHING_COPY = '.sync-conflict-';

@@ -11,9 +11,9 @@ import {
   REHASH,
   type Migration,
 } from '../catalogue/migrations';
-import { editOf, removeKey } from '../change/config-edit';
 import { canRun } from '../client/run';
 import type { Config } from '../read/config';
+import { editOf, removeKey } from '../read/config-edit';
 import { parseBoolean } from '../read/config-values';
 import type { ExtensionKey } from '../read/format';
 import type { Repository } from '../read/repository';

@@ -1,5 +1,5 @@
+import { userConfigBarrier } from '../../../compat/judge';
 import type { Barrier, Client } from '../../../model/client';
-import { userConfigBarrier } from '../../../model/judge';
 import { conditionHolds, includedPath, loadConfig } from '../read/config-includes';
 import type { Repository } from '../read/repository';
 

@@ -4,15 +4,15 @@ import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import { blocking } from '../../shared/findings';
-import { editOf, replaceValue } from '../change/config-edit';
 import type { Config, Entry } from '../read/config';
+import { editOf, replaceValue } from '../read/config-edit';
 import { placeOf, readConfig, type Setting } from '../read/config-includes';
 import { isTrue, lastEntry, parseBoolean } from '../read/config-values';
+import { takenBranches } from '../read/head-fixes';
 import { findEntries, type Index } from '../read/index-file';
 import { gitDirOf, pathFrom } from '../read/locate';
 import type { Repository } from '../read/repository';
 import { HASH_SIZE, linkedGitDirs } from '../read/stored-data';
-import { takenBranches } from './head-fixes';
 
 // What the config.worktree files hold, and what depends on their being read.
 

@@ -5,10 +5,10 @@ import type { Files, ReadFailure } from '../../../disk/read';
 import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
-import { fatal, syntaxFindings } from '../judge/config-findings';
-import { valueFindings } from '../judge/value-findings';
 import { parseConfig, spanIn, type Config, type Entry } from './config';
 import type { Location } from './locate';
+import { fatal, syntaxFindings } from './syntax-errors';
+import { valueFindings } from './value-errors';
 import { wildmatch } from './wildmatch';
 
 /** Room for some 40,000 branches with an upstream each. */

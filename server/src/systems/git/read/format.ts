@@ -1,8 +1,8 @@
 import { fromByteString } from '../../../model/text';
 import { findExtension, type Extension } from '../catalogue/features';
-import { VERSION_KEY } from '../judge/value-findings';
 import type { Setting } from './config-includes';
 import { isTrue, parseInteger } from './config-values';
+import { VERSION_KEY } from './value-errors';
 
 const PREFIX = 'extensions.';
 

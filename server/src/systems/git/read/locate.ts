@@ -5,8 +5,8 @@ import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
-import { headFixes } from '../judge/head-fixes';
 import { untilNul } from './config';
+import { headFixes } from './head-fixes';
 
 export interface Location {
   root: string;

@@ -9,6 +9,7 @@ import { CLONE_LEAVES, SHARE_SAFE, type RequirementInfo } from '../catalogue/req
 import { checkWorkable, outputOf, runHg } from '../client/run';
 import { knownNames } from '../judge/inspect';
 import { isOn, lookup, supportGap } from '../judge/support';
+import { clientObstacle, isSwitchable, obstacleTo } from '../judge/switching';
 import { appendSettings, readConfig } from '../read/config';
 import { readRepository, type Repository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
@@ -16,7 +17,6 @@ import { guardWork } from './guard';
 import { checkStore } from './preconditions';
 import { planRestore } from './restore';
 import { outdatesRollback } from './rollback';
-import { clientObstacle, isSwitchable, obstacleTo } from './switching';
 import { upgradeProcedure } from './upgrade';
 
 function refuseWhileBroken({ findings }: ControlDir): void {

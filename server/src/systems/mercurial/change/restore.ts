@@ -9,7 +9,7 @@ import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
 import { holderOf, withRepositoryLocks } from '../client/lock';
 import { isDirstateV2 } from '../judge/mismatches';
 import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
-import { formatRequires } from './requires-edit';
+import { formatRequires } from '../read/requires-edit';
 import { removeRollbackData } from './rollback';
 
 // Folders move here, which no file edit can express. Each step leaves a state that `findInterruption` knows.

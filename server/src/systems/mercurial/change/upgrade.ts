@@ -9,15 +9,15 @@ import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { describesDirstate, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { outputOf, runHg } from '../client/run';
+import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from '../judge/switching';
 import { BACKUP } from '../read/interruption';
 import { readRepository, type Repository } from '../read/repository';
+import { formatRequires } from '../read/requires-edit';
 import { BOOKKEEPING, guardWork, WITH_STORE, type FinishedRun, type HgChange } from './guard';
 import { refuseLinkedStore } from './preconditions';
-import { formatRequires } from './requires-edit';
 import { recover } from './restore';
 import { discardRollback, outdatesRollback } from './rollback';
 import { prepareCheck, readReport } from './state';
-import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from './switching';
 import { verifyAfter, verifyBefore } from './verify';
 
 const spelled = (names: Iterable<string>): string => [...names].sort().join(', ');

@@ -7,7 +7,7 @@ import { quote } from '../../../model/text';
 import { complaintOf } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { formatRequires } from '../change/requires-edit';
+import { formatRequires } from '../read/requires-edit';
 import { configArguments, QUIET_ENVIRONMENT } from './run';
 
 const DECIDING_SETTINGS =

@@ -7,12 +7,12 @@ import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
-import { replaceLine } from '../change/requires-edit';
-import { manualSteps, obstacleTo } from '../change/switching';
 import { appendSettings, type Settings } from '../read/config';
 import { neededBy, ownerOf, type Listing, type Repository } from '../read/repository';
+import { replaceLine } from '../read/requires-edit';
 import { misspellingOf } from '../read/requires-file';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
+import { manualSteps, obstacleTo } from './switching';
 
 interface Wording {
   code: string;

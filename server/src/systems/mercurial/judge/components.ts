@@ -3,8 +3,8 @@ import type { Component, Feature, Switch } from '../../../model/control-dir';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import { isSwitchable, obstacleTo } from '../change/switching';
 import type { Repository } from '../read/repository';
+import { isSwitchable, obstacleTo } from './switching';
 
 /** Experimental formats can be asked for by name, but are not put in anyone's way. */
 const ON_OFFER = [...CATALOGUE.values()].filter(

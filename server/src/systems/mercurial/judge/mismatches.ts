@@ -6,8 +6,8 @@ import type { Finding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import { addNames, editLines, replaceLine } from '../change/requires-edit';
 import { missingFromShare, ownerOf, type Repository } from '../read/repository';
+import { addNames, editLines, replaceLine } from '../read/requires-edit';
 import { misspellingOf, namesIn, type RequiresFile } from '../read/requires-file';
 
 // Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.

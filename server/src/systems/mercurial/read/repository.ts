@@ -5,7 +5,7 @@ import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import { requiresFindings } from '../judge/requires-findings';
+import { requiresFindings } from './requires-errors';
 import {
   namesIn,
   readRequires,

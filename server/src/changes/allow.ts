@@ -1,0 +1,140 @@
+import { isHeldBack, judgementOf } from '../compat/access';
+import { accessCheckOf, describeParts, partsOf, planAllow } from '../compat/allow-search';
+import { judge } from '../compat/judge';
+import { nameIn } from '../disk/paths';
+import { messageOf, Refusal } from '../model/change';
+import { clientLabel, specOf, type Client, type Judgement } from '../model/client';
+import type { ControlDir } from '../model/control-dir';
+import { shellWord } from '../model/shell-word';
+import { printable } from '../model/text';
+import { doesNothing, type Procedure } from '../systems/shared/sequence';
+import type { Context, Plan, System } from '../systems/system';
+
+// A client that opens a repository opens its submodules or subrepositories too, and stops at any that it cannot.
+
+/** The change was made, and did not do all that was asked. */
+export class PartlyDone extends Refusal {}
+
+/** The repositories nested in this one at any depth, outermost first. */
+function nestedRootsUnder(system: System, root: string, context: Context): string[] {
+  const roots = new Set([root]);
+  for (const outer of roots)
+    for (const inner of system.nestedRoots?.(outer, context.files) ?? []) roots.add(inner);
+  return [...roots].slice(1).filter((inner) => system.inspect(inner, context));
+}
+
+function judgeIn(system: System, root: string, client: Client, context: Context): Judgement {
+  const check = accessCheckOf(system, root, context);
+  return judgementOf([
+    ...check.inspection.findings.flatMap(({ blocks }) => blocks ?? []),
+    ...check.barriers(client),
+  ]);
+}
+
+export function isHeldBackAnywhere(system: System, root: string, client: Client, context: Context): boolean {
+  const roots = [root, ...nestedRootsUnder(system, root, context)];
+  return roots.some((each) => isHeldBack(judgeIn(system, each, client, context)));
+}
+
+const commandFor = (client: Client, root: string): string =>
+  printable(['repo-format', 'allow', specOf(client), root].map(shellWord).join(' '));
+
+/** One plan for a directory and all that is nested in it. `remaining` has a sentence for each that no plan opens. */
+export function planAllowWithNested(
+  system: System,
+  dir: ControlDir,
+  client: Client,
+  context: Context,
+): { plan: Plan; remaining: string[] } {
+  const outer = planAllow(system, dir, client, context);
+  const nested: Plan[] = [];
+  const remaining: string[] = [];
+  for (const root of nestedRootsUnder(system, dir.root, context)) {
+    try {
+      const innerDir = judge(system.id, accessCheckOf(system, root, context).inspection, [
+        context.clients[0],
+      ]);
+      const plan = planAllow(system, innerDir, client, context);
+      if (!doesNothing(plan)) nested.push({ ...plan, root });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (isHeldBack(judgeIn(system, root, client, context)))
+        remaining.push(`${root} remains. ${error.message} Afterwards, run: ${commandFor(client, root)}`);
+    }
+  }
+  if (nested.length) return { plan: joinAcrossDirectories(dir.root, client, outer, nested), remaining };
+  if (doesNothing(outer) && remaining.length) throw new Refusal(remaining.join(' '));
+  return { plan: outer, remaining };
+}
+
+function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested: Plan[]): Plan {
+  const plans = doesNothing(outer) ? nested : [outer, ...nested];
+  const where = (plan: Plan): string => (plan.root ? nameIn(root, plan.root) : '');
+  const locate = (plan: Plan, text: string): string => (plan.root ? `In ${where(plan)}: ${text}` : text);
+  const parts = plans.flatMap((plan) =>
+    partsOf(plan).map((part) => ({
+      ...part,
+      root: plan.root,
+      title: plan.root ? `${part.title}, in ${where(plan)}` : part.title,
+    })),
+  );
+  const procedures = plans.flatMap(({ procedure }) => procedure ?? []);
+  const run: Procedure['run'] = async (host) => {
+    const remarks: string[] = [];
+    for (const [index, plan] of plans.entries()) {
+      try {
+        remarks.push((await plan.procedure?.run(host)) ?? '');
+      } catch (error) {
+        const done = plans.slice(0, index).map((earlier) => earlier.root ?? root);
+        const stands = done.length ? ` The change stands in ${done.join(', ')}.` : '';
+        throw new Refusal(
+          `${locate(plan, messageOf(error))}${stands} To go on, run: ${commandFor(client, root)}`,
+        );
+      }
+    }
+    return remarks.filter(Boolean).join(' ');
+  };
+  const title = `Allow ${clientLabel(client)}`;
+  return {
+    title,
+    parts,
+    steps: describeParts({ title, parts }),
+    risks: plans.flatMap((plan) => plan.risks?.map((risk) => locate(plan, risk)) ?? []),
+    caution: plans.flatMap((plan) => (plan.caution ? locate(plan, plan.caution) : [])).join(' ') || undefined,
+    edits: plans.flatMap(({ edits = [] }) => edits),
+    procedure: procedures.length
+      ? {
+          run,
+          outcome: procedures.flatMap(({ outcome = [] }) => outcome),
+          touches: procedures.flatMap(({ touches = [] }) => touches),
+        }
+      : undefined,
+  };
+}
+
+/** Judges everything again after a change. Returns a sentence on the client, or throws if it is still held back. */
+export function confirmAccess(system: System, root: string, client: Client, context: Context): string {
+  const label = clientLabel(client);
+  const outer = judgeIn(system, root, client, context);
+  if (isHeldBack(outer))
+    throw new PartlyDone(
+      `The change was made, but ${label} is still held back: ${outer.reasons.join('; ')}.`,
+    );
+  const nested = nestedRootsUnder(system, root, context).map((inner) => ({
+    root: inner,
+    ...judgeIn(system, inner, client, context),
+  }));
+  const closed = nested.filter(isHeldBack);
+  if (closed.length) {
+    const each = closed.map(
+      (inner) => `${inner.root} (${inner.reasons.join('; ')}): ${commandFor(client, inner.root)}`,
+    );
+    throw new PartlyDone(`The change was made, but ${label} is still held back in ${each.join('; and in ')}`);
+  }
+  const doubts = [
+    ...outer.reasons,
+    ...nested.flatMap((inner) => inner.reasons.map((why) => `in ${inner.root}, ${why}`)),
+  ];
+  if (doubts.length) return `Whether ${label} now opens it is not known: ${doubts.join('; ')}.`;
+  return `${label} now opens it${outer.caveats ? `, but ${outer.caveats.join(', and ')}` : ''}.`;
+}

@@ -1,0 +1,113 @@
+import { basename } from 'node:path';
+import { resolveTarget, StaleEdit, writeEdit } from '../disk/edit';
+import { asRefusal } from '../disk/errors';
+import { isWithin } from '../disk/paths';
+import { disk } from '../disk/read';
+import { messageOf, Refusal, reversed, type FileEdit } from '../model/change';
+import type { ConversionDeclaration } from '../model/declarations';
+import { MARKER_LIMIT } from '../systems/shared/findings';
+import { TEAM_FILE } from '../workspace/config/team';
+import type { Workspace } from '../workspace/workspace';
+import { confirmAccess } from './allow';
+import type { Change } from './plan';
+
+const MAX_ATTEMPTS = 8;
+
+export interface ApplyOptions {
+  signal?: AbortSignal;
+  progress?(message: string): void;
+  runConverter?(conversion: ConversionDeclaration, root: string): Promise<void>;
+}
+
+/** Throws a Refusal if the change is ruled out before it starts, so that nobody is asked to confirm it in vain. */
+export function checkAllowed(workspace: Workspace, { entry, plan }: Change): void {
+  if (!workspace.options.trusted) {
+    throw new Refusal('Nothing is run or written in Restricted Mode. Trust this workspace to make changes.');
+  }
+  const { edits = [], procedure } = plan;
+  const touched = [...edits, ...(procedure?.outcome ?? [])]
+    .map(({ file }) => file)
+    .concat(procedure?.touches ?? []);
+  // A buffer may have been opened through a link.
+  const places = touched.flatMap((path) => [path, disk.realPath(path)]);
+  for (const file of workspace.unsaved.keys()) {
+    if (places.some((place) => isWithin(file, place) || isWithin(disk.realPath(file), place))) {
+      throw new Refusal(`${file} has unsaved changes. Save or revert it first.`);
+    }
+  }
+  edits.forEach(resolveTarget);
+  const [client] = workspace.context(entry).clients;
+  if (procedure && !procedure.standalone && client.stoppedBy)
+    throw new Refusal(`Fix ${client.stoppedBy.file} first: the client stops there.`);
+  if (procedure && !procedure.standalone && !client.executable) {
+    throw new Refusal(`This needs the ${entry.system.title} client, and ${client.note}.`);
+  }
+}
+
+/** Makes a change that has been consented to. Returns what there is to say besides that it is done, perhaps nothing. */
+export async function applyChange(
+  workspace: Workspace,
+  change: Change,
+  options: ApplyOptions = {},
+): Promise<string> {
+  const { entry, allows } = change;
+  const remark = await carryOut(workspace, change, options).catch((error: unknown) => {
+    throw asRefusal(error, 'The change failed');
+  });
+  const access = allows && confirmAccess(entry.system, entry.root, allows, workspace.context(entry));
+  return [remark, access].filter(Boolean).join(' ');
+}
+
+async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {
+  const { entry, plan } = change;
+  const { edits = [], procedure } = plan;
+  const write = (edit: FileEdit): Promise<void> =>
+    writeEdit(edit, basename(edit.file) === TEAM_FILE ? [] : entry.system.locksFor(edit));
+  checkAllowed(workspace, change);
+
+  const written: FileEdit[] = [];
+  const results = (): string =>
+    JSON.stringify(procedure?.outcome?.map(({ file }) => disk.read(file, MARKER_LIMIT)));
+  let untouched: string | undefined;
+  try {
+    for (const edit of edits) {
+      await write(edit);
+      written.unshift(edit);
+    }
+    if (!procedure) return;
+    untouched = results();
+    const { withRunner } = await import('../disk/run');
+    const {
+      signal = new AbortController().signal,
+      progress = () => undefined,
+      runConverter = () => Promise.reject(new Refusal('That converter belongs to an editor extension.')),
+    } = options;
+    const [{ executable }] = workspace.context(entry).clients;
+    return await withRunner(
+      executable,
+      (runner) => procedure.run({ ...runner, signal, progress, runConverter, write, files: disk }),
+      signal,
+    );
+  } catch (error) {
+    // A change never ends half made. But once the client's part stands, it needs the edits.
+    const left: string[] = [];
+    for (const edit of written) {
+      if (untouched !== undefined && results() !== untouched) left.push(edit.file);
+      else await write(reversed(edit)).catch(() => left.push(edit.file));
+    }
+    throw left.length ? new Refusal(`${messageOf(error)} Already written: ${left.join(', ')}.`) : error;
+  } finally {
+    workspace.refresh(entry);
+  }
+}
+
+/** Runs plan-and-apply again when another writer got in between the two, so that each gets its turn. */
+export async function retryingStale<T>(attempt: (again: boolean) => Promise<T>): Promise<T> {
+  for (let attempts = 1; ; attempts++) {
+    try {
+      return await attempt(attempts > 1);
+    } catch (error) {
+      if (!(error instanceof StaleEdit) || attempts === MAX_ATTEMPTS) throw error;
+    }
+  }
+}

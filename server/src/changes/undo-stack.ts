@@ -1,0 +1,96 @@
+import { StaleEdit } from '../disk/edit';
+import { Refusal, reversed, type ChangeRequest, type FileEdit } from '../model/change';
+import { lowerFirst } from '../model/text';
+import type { ChangeResult } from '../protocol';
+import type { Plan } from '../systems/system';
+import type { Entry, Workspace } from '../workspace/workspace';
+import { NO_IMPACT } from './impact';
+import { isEmpty, neighbour, planRequest, type Change } from './plan';
+
+const DEPTH = 100;
+
+type Reversal = { entry: Entry; undoes: string } & (
+  { edits: FileEdit[] } | { request: ChangeRequest; root?: string }
+);
+
+/** A change with no way back. It keeps Undo from silently taking an earlier one instead. */
+type Irreversible = { entry: Entry; title: string };
+
+/** None unless every part can be taken back. */
+function reversalsOf(entry: Entry, plan: Plan): Reversal[] {
+  const { edits = [], procedure, parts = [] } = plan;
+  const undoes = lowerFirst(plan.title);
+  if (!procedure) return [{ entry, undoes, edits: edits.map(reversed).reverse() }];
+  if (parts.length < 2 && !parts[0]?.root)
+    return procedure.undo ? [{ entry, undoes, request: procedure.undo, root: plan.root }] : [];
+  const each = parts.map((part) => reversalsOf(entry, part));
+  return each.every(({ length }) => length) ? each.flat() : [];
+}
+
+/** What it takes to undo each thing that the user did, last first. */
+export class UndoStack {
+  private readonly steps: Reversal[][] = [];
+  private readonly numbers = new WeakMap<Reversal[], number>();
+  private count = 0;
+  private irreversible?: Irreversible;
+
+  constructor(private readonly workspace: Workspace) {}
+
+  get canUndo(): boolean {
+    return this.steps.length > 0;
+  }
+
+  /** The changes are one step. Returns its number, if it can be undone. */
+  record(changes: Change[]): number | undefined {
+    const reversals = changes.flatMap(({ entry, plan }) => reversalsOf(entry, plan));
+    const [last] = changes.slice(-1);
+    if (last)
+      this.irreversible = reversals.length ? undefined : { entry: last.entry, title: last.plan.title };
+    if (!reversals.length) return undefined;
+    if (this.steps.push(reversals) > DEPTH) this.steps.shift();
+    this.numbers.set(reversals, ++this.count);
+    return this.count;
+  }
+
+  private async plan(reversal: Reversal): Promise<Change> {
+    const { entry, undoes } = reversal;
+    const title = `Undo: ${undoes}`;
+    if ('edits' in reversal) return { entry, plan: { title, edits: reversal.edits }, undoes, ...NO_IMPACT };
+    const place = reversal.root ? neighbour(this.workspace, entry, reversal.root) : entry;
+    const change = await planRequest(this.workspace, place, reversal.request);
+    // Going back to how things were has no price to ask about.
+    return isEmpty(change) ? change : { ...change, plan: { ...change.plan, title }, undoes, costly: false };
+  }
+
+  /** With `step`, only if that is the last one. */
+  async undo(perform: (change: Change) => Promise<ChangeResult>, step?: number): Promise<ChangeResult> {
+    if (step !== undefined && step !== this.numbers.get(this.steps.at(-1) ?? []))
+      throw new Refusal('That is no longer the last change. Undo Last Change goes back one at a time.');
+    if (step === undefined && this.irreversible) {
+      const { entry, title } = this.irreversible;
+      this.irreversible = undefined;
+      const earlier = this.canUndo ? ' Undo again to take back the change before it.' : '';
+      throw new Refusal(
+        `The last change, in ${entry.root}, cannot be undone: ${lowerFirst(title)}.${earlier}`,
+      );
+    }
+    const reversals = this.steps.pop() ?? [];
+    let result: ChangeResult = { status: 'unchanged', message: 'There is nothing to undo.' };
+    try {
+      // What can no longer be planned, or whose file has moved on, is dropped: it must not block earlier changes.
+      for (let last = reversals.pop(); last; last = reversals.pop()) {
+        const again = last;
+        result = await perform(await this.plan(last)).catch((error: unknown) => {
+          if (!(error instanceof StaleEdit)) reversals.push(again);
+          throw error;
+        });
+        if (result.status !== 'cancelled') continue;
+        reversals.push(last);
+        break;
+      }
+    } finally {
+      if (reversals.length) this.steps.push(reversals);
+    }
+    return result;
+  }
+}

@@ -1,0 +1,71 @@
+import { lockedOutPhrases } from '../compat/known-clients';
+import { clientLabel, verdictLabel } from '../model/client';
+import type { ControlDir } from '../model/control-dir';
+import { distinctFindings, isProblem } from '../model/finding';
+import { escapeMarkdown } from '../model/text';
+import { SYSTEMS } from '../systems';
+import type { Status } from './json-report';
+
+const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(' | ')} |`;
+
+function table(dirs: ControlDir[], shorten: (path: string) => string): string[] {
+  const verdicts = dirs.flatMap((dir) => dir.verdicts);
+  const clients = [...new Set(verdicts.map(verdictLabel))];
+  const header = ['Directory', 'Format', 'Layout', 'Needs', ...clients];
+  const notes = [
+    ...new Set(
+      verdicts.flatMap((verdict) => (verdict.note ? `${verdictLabel(verdict)}: ${verdict.note}` : [])),
+    ),
+    ...dirs.flatMap(({ root, verdicts }) =>
+      verdicts
+        .filter(({ reasons }) => reasons.length)
+        .map((verdict) => `${shorten(root)}, ${verdictLabel(verdict)}: ${verdict.reasons.join('; ')}`),
+    ),
+    ...dirs.flatMap(({ root, detected }) =>
+      detected.map(({ client, access }) => `${shorten(root)}, ${clientLabel(client)} (detected): ${access}`),
+    ),
+    ...dirs.flatMap(({ root, knownClients }) => {
+      const lockedOut = lockedOutPhrases(knownClients).join('; ');
+      return lockedOut ? `${shorten(root)} shuts out ${lockedOut}` : [];
+    }),
+  ];
+  return [
+    row(header),
+    row(header.map(() => '---')),
+    ...dirs.map(({ root, format, layout, minimum, verdicts }) =>
+      row([
+        shorten(root),
+        format,
+        layout,
+        minimum ? `${minimum.client} ${minimum.version}` : '',
+        ...clients.map(
+          (client) => verdicts.find((verdict) => verdictLabel(verdict) === client)?.access ?? '',
+        ),
+      ]),
+    ),
+    ...(notes.length ? ['', ...notes.map((note) => `- ${escapeMarkdown(note)}`)] : []),
+  ];
+}
+
+/** Control directories against clients, fit to paste into a bug report. `shorten` keeps home folders out of it. */
+export function markdownReport(
+  { dirs, findings, notices }: Status,
+  shorten: (path: string) => string,
+): string {
+  const lines = ['# Repository compatibility'];
+  if (!dirs.length) lines.push('', 'No control directory was found.');
+  for (const system of SYSTEMS) {
+    const own = dirs.filter((dir) => dir.system === system.id);
+    if (own.length) lines.push('', `## ${system.title}`, '', ...table(own, shorten));
+  }
+  const problems = distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)])
+    .filter(isProblem)
+    .map(
+      ({ file, span, severity, code, message }) =>
+        `${shorten(file)}:${(span?.line ?? 0) + 1}: ${severity} ${code}: ${message}`,
+    )
+    .concat(notices);
+  if (problems.length)
+    lines.push('', '## Problems', '', ...problems.map((problem) => `- ${escapeMarkdown(problem)}`));
+  return `${lines.join('\n')}\n`;
+}

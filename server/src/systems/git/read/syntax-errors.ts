@@ -1,0 +1,145 @@
+import { basename } from 'node:path';
+import type { EditFix } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { blocking, lazyFix } from '../../shared/findings';
+import { parseText, spanIn, type Config, type Range, type SyntaxFault } from './config';
+import { editOf, splice } from './config-edit';
+
+// Messages never quote a line: a config can hold passwords.
+
+/** A typo of an editor or a paste, whose repair is plain. */
+interface Typo {
+  code: string;
+  cause: string;
+  title: string;
+  correct(line: string): string;
+}
+
+const TYPOS: Typo[] = [
+  {
+    code: 'byte-order-mark',
+    cause: 'a byte-order mark is allowed only once, at the very start',
+    title: 'Remove the stray byte-order mark',
+    correct: (line) => line.replace(/^(\xef\xbb\xbf)+/, ''),
+  },
+  {
+    code: 'line-ending',
+    cause: 'a lone CR does not end a line',
+    title: 'Replace the lone CR with LF',
+    correct: (line) => line.replaceAll('\r', '\n'),
+  },
+  {
+    code: 'stray-whitespace',
+    cause: 'it has a space that is not allowed there, or one that only looks like a space',
+    title: 'Restore the spacing',
+    correct: (line) =>
+      line
+        .replace(/^(?:\xc2\xa0|\xe2\x80[\x80-\x8b]|[\f\v])+/, '\t')
+        .replace(/^([a-z][a-z\d-]*)[ \t]*\xc2\xa0[ \t]*=(?:\xc2\xa0)?/i, '$1 = ')
+        .replace(/^\[[ \t]*([a-z\d.-]+(?:[ \t]+"[^"\\]*")?)[ \t]*\]/i, '[$1]'),
+  },
+];
+
+const CAUSES: Record<SyntaxFault['kind'], string> = {
+  header: 'a section header has the form [name] or [name "subsection"]',
+  line: 'a line holds a [section], a comment, or a key that starts with a letter',
+  key: 'a key has only letters, digits and dashes, and is followed by = or the end of the line',
+  quote: 'a double quote is not closed',
+  escape: 'a backslash may stand only before n, t, b, a quote or another backslash',
+};
+
+/** The faulty line as the typo's repair leaves it, if that takes Git past the fault. */
+function corrected(text: string, fault: SyntaxFault, typo: Typo): string | undefined {
+  const line = text.slice(fault.start, fault.end);
+  const result = typo.correct(line);
+  if (result === line) return undefined;
+  const next = parseText(result).faults[0];
+  return !next || next.start > 0 ? result : undefined;
+}
+
+function correctAll({ text, faults }: Config, typo: Typo): string {
+  return faults.reduceRight((current, fault) => {
+    const line = corrected(text, fault, typo);
+    return line === undefined ? current : splice(current, fault, line);
+  }, text);
+}
+
+function guess(line: string, kind: SyntaxFault['kind']): [title: string, line: string] | undefined {
+  if (kind === 'escape') return ['Double the backslashes', line.replace(/\\\\?/g, '\\\\')];
+  if (kind === 'quote') return ['Close the quote', `${line}"`];
+  if (kind === 'header') return ['Close the section header', `${line.trimEnd()}]`];
+  if (kind === 'key')
+    return ['Write the value, true', line.replace(/^([a-z\d-]+)[ \t]*([#;])/i, '$1 = true $2')];
+  return undefined;
+}
+
+/** Whether the repository's format may hang on the line, so that it cannot just be dropped. */
+function mayMatter(line: string, { kind, header }: SyntaxFault): boolean {
+  if (kind === 'header' || !header || header.section === 'extensions') return true;
+  return /\[|format|version|promisor|worktree/i.test(line);
+}
+
+function otherFixes(config: Config, within: string, fault: SyntaxFault): EditFix[] {
+  const line = config.text.slice(fault.start, fault.end);
+  const fix = (title: string, safety: EditFix['safety'], replacement: string, risk?: string): EditFix =>
+    lazyFix(title, safety, () => editOf(config, within, splice(config.text, fault, replacement)), risk);
+  const fixes: EditFix[] = [];
+  const guessed = guess(line, fault.kind);
+  if (guessed && !parseText(guessed[1]).faults.length) fixes.push(fix(guessed[0], 'guess', guessed[1]));
+  if (!mayMatter(line, fault)) {
+    const risk = 'Whatever the line was meant to set stays unset.';
+    fixes.push(fix('Comment the line out', 'risky', line.replace(/^|(?<=\n)/g, '# '), risk));
+  }
+  return fixes;
+}
+
+/** An error for something in a config that stops every release of Git. */
+export function fatal(
+  config: Config,
+  range: Range,
+  code: string,
+  message: string,
+  fixes: EditFix[],
+): Finding {
+  const span = spanIn(config, range);
+  const reason = `cannot read line ${span.line + 1} of ${basename(config.file)}`;
+  return blocking({ file: config.file, span }, code, reason, message, fixes);
+}
+
+/** `within` is the control directory that fixes may write in. */
+export function syntaxFindings(config: Config, within: string): Finding[] {
+  const { text, file } = config;
+  if (config.utf16) {
+    const message = 'The file is saved as UTF-16, which Git cannot read. Save it as UTF-8.';
+    const fix: EditFix = { title: 'Convert to UTF-8', safety: 'safe', edit: editOf(config, within, text) };
+    return [fatal(config, { start: 0, end: text.length }, 'wrong-encoding', message, [fix])];
+  }
+  if (!config.faults.length) {
+    const orphan = config.entries[0];
+    if (!orphan || orphan.header) return [];
+    const message =
+      'This key comes before any [section], so Git prints an error and ignores it. Move it under its section.';
+    return [{ code: 'ignored-setting', severity: 'warning', message, file, span: spanIn(config, orphan) }];
+  }
+  const repairs = new Map<Typo, EditFix>();
+  return config.faults.map((fault) => {
+    const typo = TYPOS.find((candidate) => corrected(text, fault, candidate) !== undefined);
+    if (typo) {
+      const repair = repairs.get(typo) ?? {
+        title: typo.title,
+        safety: 'safe',
+        edit: editOf(config, within, correctAll(config, typo)),
+      };
+      repairs.set(typo, repair);
+      return fatal(config, fault, typo.code, `Git stops at this line: ${typo.cause}.`, [repair]);
+    }
+    if (/^([<=>|])\1{6}/.test(text.slice(fault.start, fault.end))) {
+      const message =
+        'Git stops at this conflict marker. Keep one side of the conflict and delete the markers.';
+      return fatal(config, fault, 'parse-error', message, []);
+    }
+    const cause = text[fault.at] === '\0' ? 'it holds NUL bytes, as after a crash' : CAUSES[fault.kind];
+    const message = `Git stops at this line: ${cause}.`;
+    return fatal(config, fault, 'parse-error', message, otherFixes(config, within, fault));
+  });
+}
