@@ -85,7 +85,7 @@ test.each(['succeeds', 'fails'])(
 );
 
 test.each(Object.keys(WORK))('%s alone keeps a failed conversion from being taken back', async (kind) => {
-  expect(await expectWorkToStand([kind], 4, 'fails')).toBe(true);
+  expect(await expectWorkToStand([kind], 3, 'fails')).toBe(true);
 });
 
 test('a commit stands when the client then dies while it copies the repository', async () => {

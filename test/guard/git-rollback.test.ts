@@ -65,12 +65,15 @@ describe('an index change', () => {
 
   test('accepts a sparse index with a change staged outside the cone', () => {
     const root = makeRepo();
-    put(join(root, 'e/c'), 'changed');
-    git(root, 'commit', '-qam', 'Outside');
+    for (const content of ['added', 'changed']) {
+      put(join(root, 'e/f/deep'), content);
+      git(root, 'add', '.');
+      git(root, 'commit', '-qm', 'Outside');
+    }
     git(root, 'sparse-checkout', 'set', '--sparse-index', 'd');
     git(root, 'reset', '--soft', 'HEAD~');
-    expect(cli(['disable', 'sparse-index', root])).toMatchObject({ code: 0, stderr: '' });
-    expect(git(root, 'diff', '--cached', '--name-only')).toBe('e/c\n');
+    expect(cli(['allow', 'libgit2@1.5', '--force', root])).toMatchObject({ code: 0, stderr: '' });
+    expect(git(root, 'diff', '--cached', '--name-only')).toBe('e/f/deep\n');
   });
 });
 
