@@ -87,7 +87,7 @@ function manifest(): unknown {
     (spec) => !spec.includes('@'),
   );
   current.repoFormat = {
-    documentGlobs: [...SYSTEMS.flatMap(({ documentGlobs }) => documentGlobs), `**/${TEAM_FILE}`],
+    documentGlobs: [...SYSTEMS.flatMap(({ language }) => language?.documentGlobs ?? []), `**/${TEAM_FILE}`],
     controlNames: SYSTEMS.flatMap(({ controlNames }) => controlNames),
   };
   return current;

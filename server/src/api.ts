@@ -1,4 +1,5 @@
-// The API that Repository Format offers to other extensions. This file imports nothing of ours: copy it.
+// The API that Repository Format offers to other extensions, and the shape of `status --json`. Fields are only ever
+// added. This file imports nothing of ours: copy it.
 import type { CancellationToken, Event } from 'vscode';
 
 export interface RepoFormatApi {
@@ -99,8 +100,11 @@ export interface Component {
   details?: Record<string, string>;
 }
 
+export type Access = 'read-write' | 'read-only' | 'none' | 'unknown';
+export type Severity = 'error' | 'warning' | 'information' | 'hint';
+
 export interface Judgement {
-  access: 'read-write' | 'read-only' | 'none' | 'unknown';
+  access: Access;
   reasons: string[];
   /** Operations that fail or misread although it opens the directory. */
   caveats?: string[];
@@ -134,7 +138,7 @@ export interface KnownClient extends Judgement {
 
 export interface Finding {
   code: string;
-  severity: 'error' | 'warning' | 'information' | 'hint';
+  severity: Severity;
   message: string;
   file: string;
   /** From 1. */

@@ -1,12 +1,12 @@
 // Every custom message between the extension and the server. All text in them is plain, never Markdown,
 // unless a field says so, and has its control characters spelled out. Paths are absolute file-system paths.
+import type { Status as StatusReport } from './api';
 import type { ChangeRequest } from './model/change';
-import type { Origin } from './model/client';
 import type { ComponentKind } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
 import type { ConversionChoice } from './model/reference';
-import type { StatusReport } from './present/json-report';
+import type { Role } from './model/verdict';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
 export type { ChangeRequest, ConversionChoice, Declarations, StatusReport };
@@ -89,7 +89,7 @@ export interface Row {
   /** On a component or feature: the necessities to pick from. Absent when flags cannot be named freely. */
   necessities?: readonly string[];
   /** On a client: its name for `allow` and as a target, why it is listed, and whether something holds it back. */
-  client?: { spec: string; role: Origin | 'detected' | 'known'; allowable: boolean };
+  client?: { spec: string; role: Role; allowable: boolean };
   /** Best first. */
   fixes: FixChoice[];
   /** Whether it should open expanded. */

@@ -102,7 +102,7 @@ test('a folder that vanishes during the scan is passed over', async () => {
   expect([found, notices]).toEqual([[kept], []]);
   const workspace = await open(base);
   rmSync(kept, { recursive: true });
-  expect([workspace.refresh(workspace.entries()[0]), workspace.entries()]).toEqual([undefined, []]);
+  expect([workspace.refresh(workspace.repositories()[0]), workspace.repositories()]).toEqual([undefined, []]);
 });
 
 test('a large scan finds what its rules allow, and nothing inside a bare repository', async () => {

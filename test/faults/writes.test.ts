@@ -138,7 +138,10 @@ test.for(['our own', 'another user’s'])(
 test('a file that changed since it was read is left alone', async () => {
   const root = tree();
   const workspace = await open(root);
-  const planned = await planRequest(workspace, workspace.entries()[0], { kind: 'enable', name: 'search' });
+  const planned = await planRequest(workspace, workspace.repositories()[0], {
+    kind: 'enable',
+    name: 'search',
+  });
   append(markerFile(root, 'repository'), 'required theirs\n');
   const before = snapshot(root);
   await expect(applyChange(workspace, planned)).rejects.toThrow('has changed since it was read');

@@ -18,7 +18,7 @@ afterAll(breezy.close);
 /** Our whole procedure runs, but its client is the one Breezy process. */
 async function convert(root: string, to: string) {
   const workspace = await open(root);
-  const planned = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to });
+  const planned = await planRequest(workspace, workspace.repositories()[0], { kind: 'convert', to });
   await carryOut(workspace, planned, () => planned.plan.procedure!.run(breezy.host));
 }
 

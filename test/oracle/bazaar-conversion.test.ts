@@ -236,7 +236,7 @@ describe('a shared repository', () => {
   test('stops, and restores nothing, when someone commits between two backups', async () => {
     const { root, branches } = shared();
     const workspace = await open(root);
-    const planned = await planRequest(workspace, workspace.entries()[0], { kind: 'convert', to: '2a' });
+    const planned = await planRequest(workspace, workspace.repositories()[0], { kind: 'convert', to: '2a' });
     const progress = (message: string) =>
       message === `Backing up ${branches[0]}` && brz('commit', '--unchanged', '-m', 'precious', branches[1]);
     await expect(applyChange(workspace, planned, { progress })).rejects.toThrow(

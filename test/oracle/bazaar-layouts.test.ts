@@ -53,7 +53,7 @@ test("the catalogue agrees with Breezy's registries", () => {
 });
 
 async function expectSameDescriptions(base: string, count: number) {
-  const dirs = (await open(base)).entries().map(({ dir }) => dir);
+  const dirs = (await open(base)).repositories().map(({ dir }) => dir);
   expect(dirs).toHaveLength(count);
   const lines = tellBreezy(dirs.map(({ root }) => ['describe', root]));
   expect(

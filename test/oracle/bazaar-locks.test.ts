@@ -34,7 +34,8 @@ describe.each(KINDS)('the %s', (kind) => {
     expect(
       (await inspect(theirs)).components
         .find((component) => component.kind === kind)
-        ?.features.map(({ name }) => name),
+        ?.features.filter(({ on }) => on)
+        .map(({ name }) => name),
     ).toEqual(names.toSorted());
   });
 

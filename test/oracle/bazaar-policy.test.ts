@@ -9,7 +9,7 @@ import { applyFix, change, fixAll, inspect } from '../support/workspace';
 const conf = (root: string) => join(root, '.bzr/branch/branch.conf');
 const branchOf = (dir) => dir.components.find(({ kind }) => kind === 'branch');
 const details = (dir) => Object.fromEntries(branchOf(dir).details.map(({ name, value }) => [name, value]));
-const option = (dir, wanted: string) => branchOf(dir).switches.find(({ name }) => name === wanted);
+const option = (dir, wanted: string) => branchOf(dir).features.find(({ name }) => name === wanted);
 
 function withConfig(text: string | Buffer, format = '2a') {
   const root = tree(format);

@@ -42,7 +42,7 @@ const statusOf = (path: string, options?) => {
 
 /** As a scan from the folder above finds it. */
 async function scanned(root: string) {
-  const { dir } = (await open(dirname(root))).entries().find((entry) => entry.root === root)!;
+  const { dir } = (await open(dirname(root))).repositories().find((entry) => entry.root === root)!;
   expect(dir.verdicts).toEqual((await inspect(root)).verdicts);
   return dir;
 }

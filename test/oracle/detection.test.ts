@@ -18,8 +18,8 @@ function holding(files: Record<string, string | Buffer>, root = tempDir()) {
 /** "tool version:line", with ? after one that is merely listed. */
 const detected = (files, system: System = gitSystem) =>
   detectTools(system, holding(files), disk).map(
-    ({ client, span, weak }) =>
-      `${`${client.name} ${client.version}`.trim()}:${(span?.line ?? 0) + 1}${weak ? '?' : ''}`,
+    ({ client, source: { span }, dependencyOnly }) =>
+      `${`${client.name} ${client.version}`.trim()}:${(span?.line ?? 0) + 1}${dependencyOnly ? '?' : ''}`,
   );
 
 const SDK = '{\n  // pinned\n  "sdk": { "version": "8.0.204" }\n}';

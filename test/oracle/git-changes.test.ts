@@ -1,3 +1,4 @@
+import { isListed } from '../../server/src/model/control-dir';
 import { appendFileSync, chmodSync, existsSync, readdirSync, rmSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -22,7 +23,7 @@ import {
   zeroChecksum,
 } from '../support/git';
 import { cli, run } from '../support/run';
-import { change } from '../support/workspace';
+import { change, risksIn, lockoutsIn } from '../support/workspace';
 
 const enable = (root: string, name: string, necessity?: string) =>
   change(root, { kind: 'enable', name, necessity });
@@ -66,7 +67,9 @@ describe('toggles', () => {
   it('keeps worktreeConfig while any config.worktree sets something', async () => {
     const root = makeRepo();
     git(addWorktree(root), 'sparse-checkout', 'set', 'd');
-    expect(look(root).components[0].features).toMatchObject([{ name: 'worktreeConfig', toggle: false }]);
+    expect(look(root).components[0].features.filter(isListed)).toMatchObject([
+      { name: 'worktreeConfig', toggle: false },
+    ]);
     await expect(disable(root, 'worktreeConfig')).rejects.toThrow('worktrees/linked/config.worktree');
   });
 
@@ -128,7 +131,7 @@ describe('the format version', () => {
     expectSound(root, ['Version 1', 'noop-v1']);
     await expect(disable(root, 'version-1')).rejects.toThrow('noop-v1 needs format version 1');
     await disable(root, 'noop-v1');
-    expect((await disable(root, 'version-1')).plan.risks).toBeUndefined();
+    expect(risksIn((await disable(root, 'version-1')).plan)).toEqual([]);
     expectSound(root, ['Version 0']);
   });
 
@@ -137,11 +140,12 @@ describe('the format version', () => {
     await enable(root, 'preciousObjects', 'required');
     await enable(root, 'worktreeConfig', 'optional');
     expectSound(root, ['Version 1', 'preciousObjects', 'worktreeConfig']);
-    expect((await enable(root, 'preciousObjects', 'optional')).plan.risks).toHaveLength(1);
-    expect(look(root).components[0].features.map(({ necessity }) => necessity)).toEqual([
-      'optional',
-      'optional',
-    ]);
+    expect(risksIn((await enable(root, 'preciousObjects', 'optional')).plan)).toHaveLength(1);
+    expect(
+      look(root)
+        .components[0].features.filter(isListed)
+        .map(({ necessity }) => necessity),
+    ).toEqual(['optional', 'optional']);
   });
 
   it('asks before an unknown key turns fatal, and before it is removed', () => {
@@ -183,9 +187,9 @@ describe('keys that data depends on', () => {
     const root = makeReftable();
     expect(deletions(root)).toEqual([]);
     await enable(root, 'preciousObjects');
-    expect((await disable(root, 'refStorage')).lockouts).toEqual([]);
+    expect(lockoutsIn((await disable(root, 'refStorage')).plan)).toEqual([]);
     expectSound(root, ['Version 1', 'preciousObjects']);
-    expect((await enable(root, 'reftable')).lockouts).toEqual([]);
+    expect(lockoutsIn((await enable(root, 'reftable')).plan)).toEqual([]);
     expectSound(root, ['Version 1', 'preciousObjects', 'refStorage']);
   });
 

@@ -18,7 +18,7 @@ import { change } from '../support/workspace';
 
 const PRECIOUS = { kind: 'enable', name: 'preciousObjects' };
 const locksOf = (file: string) =>
-  system.locksFor({ file, within: dirname(file), expected: null, content: null });
+  system.changes.locksFor({ file, within: dirname(file), expected: null, content: null });
 
 describe('config.lock', () => {
   it('keeps real Git out while we hold it', () => {
@@ -34,7 +34,7 @@ describe('config.lock', () => {
     const lock = `${configOf(root)}.lock`;
     put(lock, 'half a config');
     await expect(change(root, PRECIOUS)).rejects.toThrow(`${lock} is held by another Git process`);
-    expect(() => system.lockAt(lock).breakIfDead()).toThrow('does not say who holds it');
+    expect(() => system.changes.lockAt(lock).breakIfDead()).toThrow('does not say who holds it');
     expect([bytesOf(lock), featuresOf(root), look(root).findings]).toEqual([
       'half a config',
       ['Version 0'],

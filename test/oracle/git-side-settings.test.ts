@@ -1,3 +1,4 @@
+import { isListed } from '../../server/src/model/control-dir';
 import { appendFileSync, existsSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -16,7 +17,7 @@ import {
   realAccess,
 } from '../support/git';
 import { cli, run } from '../support/run';
-import { applyFix, change } from '../support/workspace';
+import { applyFix, change, risksIn } from '../support/workspace';
 
 const enable = (root: string, name: string) => change(root, { kind: 'enable', name });
 const disable = (root: string, name: string) => change(root, { kind: 'disable', name });
@@ -36,10 +37,10 @@ const MAINS = [
 describe('core.bare and core.worktree in config.worktree', () => {
   it('warns a submodule of git mv, and mends the path after one', async () => {
     const root = makeRepo();
-    expect((await enable(addSubmodule(root), 'worktreeConfig')).plan.risks).toEqual([
+    expect(risksIn((await enable(addSubmodule(root), 'worktreeConfig')).plan)).toEqual([
       expect.stringContaining('git mv'),
     ]);
-    expect((await enable(root, 'worktreeConfig')).plan.risks).toBeUndefined();
+    expect(risksIn((await enable(root, 'worktreeConfig')).plan)).toEqual([]);
     run('git', ['mv', 'sub', 'süb2'], { cwd: root });
     const moved = join(root, 'süb2');
     expect([realAccess(root), realAccess(moved), accessOf(moved)]).toEqual(['none', 'none', 'none']);
@@ -56,9 +57,9 @@ describe('core.bare and core.worktree in config.worktree', () => {
     const before = state();
     await enable(main, 'worktreeConfig');
     const own = bytesOf(join(gitDir, 'config.worktree'));
-    expect(look(main).components[0].features).toMatchObject([{ toggle: true }]);
+    expect(look(main).components[0].features.filter(isListed)).toMatchObject([{ toggle: true }]);
     const { plan } = await disable(linked, 'worktreeConfig');
-    expect([plan.risks, plan.edits![0].file]).toEqual([undefined, join(gitDir, 'config')]);
+    expect([risksIn(plan), plan.edits![0].file]).toEqual([[], join(gitDir, 'config')]);
     expect([state(), existsSync(join(gitDir, 'config.worktree'))]).toEqual([before, false]);
     expect(bytesOf(join(gitDir, 'config'))).not.toMatch(/worktreeConfig/i);
     // As after a crash between the two writes.
@@ -92,7 +93,7 @@ describe('what git sparse-checkout leaves', () => {
   it('lets worktreeConfig go with consent, and stays in place', () => {
     const root = leftovers();
     const own = bytesOf(join(root, '.git/config.worktree'));
-    expect(look(root).components[0].features).toMatchObject([{ toggle: false }]);
+    expect(look(root).components[0].features.filter(isListed)).toMatchObject([{ toggle: false }]);
     expect(cli(['disable', 'worktreeConfig', root]).code).toBe(1);
     expect(accessOf(root, 'go-git@5.19')).toBe('none');
     expect(cli(['disable', 'worktreeConfig', root, '--force']).code).toBe(0);
@@ -102,7 +103,7 @@ describe('what git sparse-checkout leaves', () => {
 
   it('does so in a submodule, whose core.worktree returns', async () => {
     const sub = leftovers(addSubmodule(makeRepo()));
-    expect((await disable(sub, 'worktreeConfig')).plan.risks).toHaveLength(1);
+    expect(risksIn((await disable(sub, 'worktreeConfig')).plan)).toHaveLength(1);
     expect(git(sub, 'config', '--local', 'core.worktree')).toBe('../../../sub\n');
   });
 

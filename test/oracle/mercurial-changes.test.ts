@@ -18,7 +18,7 @@ import {
   addRequirement,
 } from '../support/mercurial';
 import { cli, run, tempDir } from '../support/run';
-import { change, inspect } from '../support/workspace';
+import { change, inspect, risksIn } from '../support/workspace';
 
 const ZSTD = 'revlog-compression-zstd';
 const HINT = 'dirstate-tracked-key-v1';
@@ -40,10 +40,10 @@ describe('switching through hg', () => {
     const root = repository();
     const { components } = await inspect(root);
     const ticked = components.flatMap(({ features }) =>
-      features.filter(({ toggle }) => toggle).map(({ name }) => name),
+      features.filter(({ on, toggle }) => on && toggle).map(({ name }) => name),
     );
-    const unticked = components.flatMap(({ switches }) =>
-      switches.filter(({ unavailable }) => !unavailable).map(({ name }) => name),
+    const unticked = components.flatMap(({ features }) =>
+      features.filter(({ on, toggle }) => !on && toggle).map(({ name }) => name),
     );
     expect(ticked).toEqual([...(hgHas('7.1') ? ['dotencode'] : []), ZSTD, 'sparserevlog', 'share-safe']);
     expect(unticked).toEqual(['persistent-nodemap', 'dirstate-v2', HINT]);
@@ -67,7 +67,7 @@ describe('switching through hg', () => {
 
   test('an experimental format asks first, and can be left again', async () => {
     const root = repository();
-    expect((await flip(root, 'enable', 'exp-changelog-v2')).risks).toHaveLength(1);
+    expect(risksIn(await flip(root, 'enable', 'exp-changelog-v2'))).toHaveLength(1);
     await flip(root, 'disable', 'exp-changelog-v2');
   });
 
@@ -141,12 +141,7 @@ describe('what hg cannot switch', () => {
     ];
     for (const root of roots) {
       const { components } = await inspect(root);
-      expect(
-        components.flatMap(({ features, switches }) => [
-          ...features.filter(({ toggle }) => toggle),
-          ...switches.filter(({ unavailable }) => !unavailable),
-        ]),
-      ).toEqual([]);
+      expect(components.flatMap(({ features }) => features.filter(({ toggle }) => toggle))).toEqual([]);
       await expect(change(root, { kind: 'enable', name: HINT })).rejects.toThrow('hg cannot upgrade');
       expect(run('hg', ['debugupgraderepo'], { cwd: root }).stderr).toContain('cannot upgrade repository');
     }

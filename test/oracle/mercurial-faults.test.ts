@@ -40,7 +40,7 @@ describe('locks', () => {
   test('hg honours ours', () => {
     const root = repository();
     const hgFolder = join(root, '.hg');
-    const locks = mercurial.locksFor({
+    const locks = mercurial.changes.locksFor({
       file: join(hgFolder, 'requires'),
       within: hgFolder,
       expected: null,
@@ -65,7 +65,7 @@ describe('locks', () => {
     try {
       await once(holder.stdout, 'data');
       expect(codes(await inspect(root))).toEqual(['line-ending']);
-      expect(() => mercurial.lockAt(path).breakIfDead()).toThrow('may still be running');
+      expect(() => mercurial.changes.lockAt(path).breakIfDead()).toThrow('may still be running');
       await Promise.all([
         expect(change(root, { kind: 'enable', name: HINT })).rejects.toThrow(`:${holder.pid}`),
         // In a second repository, since the upgrade holds the first one's wlock while it waits.
@@ -100,11 +100,11 @@ describe('locks', () => {
     ]) {
       write(root, 'wlock', text);
       expect(codes(await inspect(root))).toEqual([]);
-      expect(() => mercurial.lockAt(path).breakIfDead()).toThrow('may still be running');
+      expect(() => mercurial.changes.lockAt(path).breakIfDead()).toThrow('may still be running');
     }
     write(root, 'wlock', dead);
     fs.symlinkSync(dead.replace(/\d+$/, `${process.pid}`), `${path}.break`);
-    expect(() => mercurial.lockAt(path).breakIfDead()).toThrow('wlock.break');
+    expect(() => mercurial.changes.lockAt(path).breakIfDead()).toThrow('wlock.break');
     write(remove(root, 'wlock.break'), 'wlock.break', dead);
     await applyFix(root, (await inspect(root)).findings[0].fixes[0]);
     expect(leftovers(root)).toEqual([]);

@@ -213,7 +213,7 @@ describe('files as people, editors and accidents leave them', () => {
         after.findings.filter(({ severity }) => severity !== 'information'),
         name,
       ).toEqual([]);
-      const kept = requirementsOf(dir).filter((each) => mercurial.featureNames.includes(each));
+      const kept = requirementsOf(dir).filter((each) => mercurial.reference.featureNames.includes(each));
       const dropped = kept.filter((each) => !requirementsOf(after).includes(each));
       expect(dropped, name).toEqual(
         { 'dirstate-v2 added by hand': ['dirstate-v2'], 'only the share is share-safe': ['share-safe'] }[
@@ -235,7 +235,7 @@ describe('files as people, editors and accidents leave them', () => {
       .map(({ real }) => real.stderr)
       .filter((text) => /^abort: .*(requires|share|sparse|implementation|00changelog)/.test(text));
     expect(refusals.length).toBeGreaterThan(50);
-    expect(refusals.filter((text) => !mercurial.explain(text, NO_DECLARATIONS).length)).toEqual([]);
+    expect(refusals.filter((text) => !mercurial.errors.explain(text, NO_DECLARATIONS).length)).toEqual([]);
   });
 });
 
@@ -247,7 +247,10 @@ test('every name in the catalogue is taken or refused as hg does', async () => {
     [`exp-${plain}`]: [`format.exp-use-${plain}=yes`, 'format.dotencode=no'],
   };
   const make = (name: string) => addRequirement(repository(settings[name]), name);
-  const names = [...mercurial.featureNames.filter((name) => !name.endsWith('shared')), 'exp-compression-bz2'];
+  const names = [
+    ...mercurial.reference.featureNames.filter((name) => !name.endsWith('shared')),
+    'exp-compression-bz2',
+  ];
   await expectAgreement(names.map(make), names);
 });
 
@@ -371,7 +374,7 @@ test("the user's own configuration counts, and a change to it is noticed", async
   );
   try {
     const { context } = await inEditor(roots[0]);
-    expect(mercurial.clients.provides(context.clients[0])).toEqual(
+    expect(mercurial.reference.provides(context.clients[0])).toEqual(
       expect.arrayContaining(['own-format', 'exp-sparse', 'dirstate-v2']),
     );
     expect(await access()).toEqual(['read-write', 'read-write', 'read-write', 'read-write', 'none', 'none']);

@@ -23,7 +23,7 @@ export function breezySession() {
     files: disk,
     signal: new AbortController().signal,
     progress: () => {},
-    write: (edit) => writeEdit(edit, bazaar.locksFor(edit)),
+    write: (edit) => writeEdit(edit, bazaar.changes.locksFor(edit)),
     run: (args: string[]) => ask('run_in', scratch, ...args),
   };
   return { ask, host, close: () => child.stdin.end() };

@@ -119,13 +119,14 @@ const INSTALLED: Client = {
   system: 'git',
   name: 'git',
   version: GIT_VERSION,
-  origin: 'installed',
-  answer: { git: { rust: must('git', ['version', '--build-options']).includes('rust: enabled') } },
+  kind: 'installed',
+  executable: 'git',
+  selfReport: { git: { rust: must('git', ['version', '--build-options']).includes('rust: enabled') } },
 };
 
 export function target(spec: string): Client {
   const [name, version] = spec.split('@');
-  return { system: 'git', name, version, origin: 'target' };
+  return { system: 'git', name, version, kind: 'release' };
 }
 
 export function contextOf({
@@ -154,8 +155,8 @@ export function featuresOf(root: string) {
   const { components } = look(root);
   return [
     components[0].format,
-    ...components.flatMap(({ features, switches = [] }) =>
-      [...features, ...switches.filter(({ on }) => on)].map(({ name }) => name),
+    ...components.flatMap(({ features }) =>
+      features.filter(({ on, necessity }) => on || necessity).map(({ name }) => name),
     ),
   ];
 }

@@ -223,6 +223,6 @@ export function killUpgrade(root: string, settings: string[], fault: string, ...
 /** The system, the directory and the context, for what an editor would ask. */
 export async function inEditor(root: string) {
   const workspace = await open(root);
-  const entry = workspace.entries().find(({ dir }) => dir.root === root)!;
+  const entry = workspace.repositories().find(({ dir }) => dir.root === root)!;
   return { workspace, entry, context: workspace.context(entry) };
 }

@@ -1,6 +1,6 @@
 // The product's own code, in this process: far quicker than the command line for many cases.
 import { expect } from 'vitest';
-import { outcomeOf } from '../../server/src/systems/shared/sequence';
+import { predictFiles } from '../../server/src/systems/shared/sequence';
 import { applyChange } from '../../server/src/changes/apply';
 import { planRequest, planSafeFixes, planFix } from '../../server/src/changes/plan';
 import { Workspace } from '../../server/src/workspace/workspace';
@@ -13,7 +13,7 @@ export async function open(path: string, targets: string[] = []) {
 
 async function entryAt(root: string, targets?: string[]) {
   const workspace = await open(root, targets);
-  const entry = workspace.entries().find((candidate) => candidate.dir.root === root);
+  const entry = workspace.repositories().find((candidate) => candidate.dir.root === root);
   if (!entry) throw new Error(`No control directory in ${root}`);
   return { workspace, entry };
 }
@@ -22,20 +22,20 @@ async function entryAt(root: string, targets?: string[]) {
 export const inspect = async (root: string, targets?: string[]) => (await entryAt(root, targets)).entry.dir;
 
 const whoOpens = ({ verdicts, knownClients }) => [
-  ...verdicts.map(({ client, access }) => `${client}: ${access}`),
-  ...knownClients.map(({ line, access }) => `newest ${line.title}: ${access}`),
+  ...verdicts.map(({ client, access }) => `${client.name}: ${access}`),
+  ...knownClients.map(({ product, access }) => `newest ${product.title}: ${access}`),
 ];
 
 /** A plan says who gains and who loses access, so every change in the tests checks that it came true. */
 export async function carryOut(workspace: Workspace, planned, work = () => applyChange(workspace, planned)) {
-  const outcome = outcomeOf(planned.plan);
-  const preview = outcome.size ? workspace.examine(planned.entry, outcome) : undefined;
+  const outcome = predictFiles(planned.plan);
+  const preview = outcome.size ? workspace.examine(planned.repository, outcome) : undefined;
   await work();
   // Soft, since some callers catch refusals.
   if (preview)
     expect
       .soft(whoOpens(preview), planned.plan.title)
-      .toEqual(whoOpens(workspace.examine(planned.entry, new Map())));
+      .toEqual(whoOpens(workspace.examine(planned.repository, new Map())));
 }
 
 /** Plans and makes a change, consenting to its risks. Returns the plan. */
@@ -55,3 +55,9 @@ export async function fixAll(root: string) {
   const { workspace, entry } = await entryAt(root);
   await carryOut(workspace, planSafeFixes(workspace, entry));
 }
+
+/** What a plan says can be lost. */
+export const risksIn = ({ warnings = [] }) =>
+  warnings.filter(({ consent, topic }) => consent === 'always' && !topic).map(({ text }) => text);
+
+export const lockoutsIn = ({ warnings = [] }) => warnings.filter(({ topic }) => topic === 'lockout');

@@ -101,7 +101,7 @@ function requirements(bytes: Buffer) {
 test('no bytes in any file make the inspection, a fix, a hover or a completion throw', async () => {
   const root = tree();
   const workspace = await open(root, ['bzr@2.1']);
-  const [entry] = workspace.entries();
+  const [entry] = workspace.repositories();
   const files = [
     'branch-format',
     'branch/format',
@@ -118,9 +118,9 @@ test('no bytes in any file make the inspection, a fix, a hover or a completion t
       expect(dir.findings.map(({ code }) => code)).not.toContain('internal-error');
       for (const fix of dir.findings.flatMap(({ fixes = [] }) => fixes))
         if ('edit' in fix && fix.edit.file === file) expect(fix.edit.expected).toEqual(bytes);
-      bazaar.tokens(dir, file, context);
-      bazaar.suggest(dir, file, 1, bytes.toString().slice(0, 9), context);
-      bazaar.explain(bytes.toString(), NO_DECLARATIONS);
+      bazaar.language.tokens(dir, file, context);
+      bazaar.language.suggest(dir, file, 1, bytes.toString().slice(0, 9), context);
+      bazaar.errors.explain(bytes.toString(), NO_DECLARATIONS);
       resolveLocation(bytes.toString(), root);
     }),
     property(600),
@@ -131,7 +131,7 @@ test('safe fixes are idempotent, and never drop a requirement or a setting', asy
   const root = tree();
   const workspace = await open(root);
   const fixed = (file: string, bytes: Buffer) =>
-    planSafeFixes(workspace, workspace.entries()[0], undefined, new Map([[file, bytes]])).plan.edits![0]
+    planSafeFixes(workspace, workspace.repositories()[0], undefined, new Map([[file, bytes]])).plan.edits![0]
       ?.content ?? bytes;
   fc.assert(
     fc.property(formatFiles, configFiles, (format, config) => {

@@ -28,7 +28,7 @@ function isSubsequence(part: string, whole: string) {
 describe('any bytes', () => {
   const linked = addWorktree(root);
   const own = (name: string) => join(root, '.git/worktrees/linked', name);
-  const targets = system.clients.releases.map(({ name, version }) => `${name}@${version}`);
+  const targets = system.products.map(({ name, newest }) => `${name}@${newest.version}`);
 
   it.each(
     [config, join(linked, '.git'), ...['index', 'HEAD', 'commondir', 'gitdir'].map(own)].map((file) => [
@@ -51,9 +51,9 @@ describe('any bytes', () => {
         }
         for (const { access, reasons } of dir.verdicts)
           expect(reasons.length > 0).toBe(access !== 'read-write');
-        system.tokens(dir, file, contextOf(options));
-        system.suggest(dir, file, 1, text, contextOf(options));
-        system.explain(text, contextOf().declarations);
+        system.language.tokens(dir, file, contextOf(options));
+        system.language.suggest(dir, file, 1, text, contextOf(options));
+        system.errors.explain(text, contextOf().declarations);
       }),
       property(120),
     );

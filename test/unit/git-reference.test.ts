@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { EXTENSION_NAMES } from '../../server/src/systems/git/catalogue/features';
-import { TRAIT_NAMES } from '../../server/src/systems/git/catalogue/traits';
+import { FEATURES } from '../../server/src/systems/git/catalogue/features';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { git as system } from '../../server/src/systems/git';
 import { configOf, contextOf, look, makeRepo, put, V0, V1 } from '../support/git';
@@ -8,12 +7,13 @@ import { run } from '../support/run';
 
 const root = makeRepo();
 const config = configOf(root);
-const explained = (error: string) => system.explain(error, NO_DECLARATIONS).map(({ summary }) => summary);
+const explained = (error: string) =>
+  system.errors.explain(error, NO_DECLARATIONS).map(({ summary }) => summary);
 
 describe('hover and outline', () => {
   it('cover the version and the extensions, and nothing else', () => {
     put(config, `\xef\xbb\xbf${V1}\tbare = false\r\n[x "\xc3\xa9"][extensions] worktreeconfig\n\tfoo = 1\n`);
-    const tokens = system.tokens(look(root), config, contextOf());
+    const tokens = system.language.tokens(look(root), config, contextOf());
     expect(tokens).toMatchObject([
       { title: 'Format version 1', span: { line: 1, start: 1, end: 28 }, symbol: { kind: 'format' } },
       { title: 'worktreeConfig', span: { line: 3, start: 20, end: 34 }, symbol: { detail: 'required' } },
@@ -86,10 +86,10 @@ describe('explain', () => {
 });
 
 it('lists every feature among the formats, with its first Git', () => {
-  const entries = system.formats(NO_DECLARATIONS).slice(1);
-  expect(entries.map(({ name }) => name)).toEqual([...EXTENSION_NAMES, ...TRAIT_NAMES]);
+  const entries = system.reference.formats(NO_DECLARATIONS).slice(1);
+  expect(entries.map(({ name }) => name)).toEqual(FEATURES.map(({ name }) => name));
   expect(entries.filter(({ since }) => since).map(({ name }) => name)).toEqual([
-    ...system.featureNames,
+    ...system.reference.featureNames,
     'midx-v2',
   ]);
 });

@@ -19,10 +19,10 @@ const target = (version: string, more = {}) => ({
   system: 'mercurial',
   name: 'hg',
   version,
-  origin: 'target',
+  kind: 'release',
   ...more,
 });
-const assumed = (more = {}) => target('7.2', { origin: 'assumed', note: 'hg is not installed', ...more });
+const assumed = (more = {}) => target('7.2', { kind: 'assumed', note: 'hg is not installed', ...more });
 
 function look(root: string, client = assumed(), declarations = NO_DECLARATIONS) {
   const context = { files: disk, clients: [client], declarations };
@@ -81,11 +81,13 @@ describe('releases', () => {
       formats: [],
     };
     const root = addRequirement(repository(), 'own-format\npersistent-nodemap');
-    expect(look(root, target('1', { name: 'ci', declared })).verdicts[0].access).toBe('read-write');
+    expect(look(root, target('1', { kind: 'declared', name: 'ci', ...declared })).verdicts[0].access).toBe(
+      'read-write',
+    );
   });
 
   test('a release provides what it opens unaided', () => {
-    expect(mercurial.clients.provides(target('1.7'))).toEqual([
+    expect(mercurial.reference.provides(target('1.7'))).toEqual([
       'dotencode',
       'fncache',
       'parentdelta',
@@ -98,7 +100,7 @@ describe('releases', () => {
 
 describe('messages', () => {
   test('with no hg to ask, an ordinary repository has no finding and an unusual one no error', () => {
-    for (const client of [assumed(), assumed({ unasked: true })]) {
+    for (const client of [assumed(), assumed({ mayBeInstalled: true })]) {
       expect(look(repository(), client)).toMatchObject({
         findings: [],
         verdicts: [{ access: 'read-write' }],
@@ -107,7 +109,7 @@ describe('messages', () => {
         { code: 'unverified-feature', severity: 'information' },
       ]);
     }
-    expect(look(oldWith('own-format'), assumed({ unasked: true })).verdicts[0].access).toBe('unknown');
+    expect(look(oldWith('own-format'), assumed({ mayBeInstalled: true })).verdicts[0].access).toBe('unknown');
   });
 
   // prettier-ignore
@@ -125,7 +127,7 @@ describe('messages', () => {
     const supported = ['revlogv1', 'store', 'persistent-nodemap'];
     const answer = { supported, withExtensions: ['narrowhg-experimental'], slow: ['persistent-nodemap'], bundled: [], settings: {} };
     const declarations = { ...NO_DECLARATIONS, features: [{ name: 'own-format', providedBy: 'our extension' }] };
-    const { findings } = look(oldWith(name), target('6.3.2', { origin: 'installed', answer: { mercurial: answer } }), declarations);
+    const { findings } = look(oldWith(name), target('6.3.2', { kind: 'installed', selfReport: { mercurial: answer } }), declarations);
     expect(findings).toMatchObject([{ code, severity: 'error', message: expect.stringContaining(words) }]);
   });
 
@@ -150,7 +152,7 @@ describe('messages', () => {
     ['abort: accessing `fileindex` repository without associated fast implementation.', ['storage.fileindex.slow-path=allow']],
     ['fatal: unknown repository extension found: refstorage', []],
   ])('explains %s', (error, summaries) => {
-    expect(mercurial.explain(error, NO_DECLARATIONS).map(({ summary }) => summary)).toEqual(summaries.map((words) => expect.stringContaining(words)));
+    expect(mercurial.errors.explain(error, NO_DECLARATIONS).map(({ summary }) => summary)).toEqual(summaries.map((words) => expect.stringContaining(words)));
   });
 });
 
@@ -158,7 +160,7 @@ describe('in the editor', () => {
   test('each name has a hover and a symbol', () => {
     const root = write(repository(), 'requires', '\ufeffshare-safe\r\n\r\nzéd\n');
     const dir = look(root);
-    expect(mercurial.tokens(dir, join(root, '.hg/requires'), dir.context)).toMatchObject([
+    expect(mercurial.language.tokens(dir, join(root, '.hg/requires'), dir.context)).toMatchObject([
       {
         title: 'share-safe',
         span: { line: 0, start: 0, end: 10 },
@@ -172,7 +174,7 @@ describe('in the editor', () => {
   test('sharedpath says where it leads', () => {
     const { source, root } = share([], '--relative');
     const dir = look(root);
-    expect(mercurial.tokens(dir, join(root, '.hg/sharedpath'), dir.context)[0].paragraphs).toContain(
+    expect(mercurial.language.tokens(dir, join(root, '.hg/sharedpath'), dir.context)[0].paragraphs).toContain(
       `It leads to ${source}/.hg.`,
     );
   });
@@ -181,7 +183,9 @@ describe('in the editor', () => {
     const root = repository();
     const dir = look(root);
     const offered = (name: string, line: number) =>
-      mercurial.suggest(dir, join(root, '.hg', name), line, 'd', dir.context).map(({ text }) => text);
+      mercurial.language
+        .suggest(dir, join(root, '.hg', name), line, 'd', dir.context)
+        .map(({ text }) => text);
     expect(offered('requires', 1).sort()).toEqual([
       'dirstate-tracked-key-v1',
       'dirstate-v2',
@@ -196,7 +200,7 @@ describe('in the editor', () => {
 
   test('the catalogue gives no first release that has no source', () => {
     const formats = Object.fromEntries(
-      mercurial.formats(NO_DECLARATIONS).map((entry) => [entry.name, entry]),
+      mercurial.reference.formats(NO_DECLARATIONS).map((entry) => [entry.name, entry]),
     );
     expect(formats.lfs).toMatchObject({ since: '4.5', providedBy: 'the lfs extension' });
     expect(formats['exp-sqlite-001']).toMatchObject({

@@ -11,7 +11,7 @@ import { Disk } from '../../server/src/disk/read';
 import { repository, share } from '../support/mercurial';
 import { property } from '../support/run';
 
-const client = { system: 'mercurial', name: 'hg', version: '6.3', origin: 'assumed' };
+const client = { system: 'mercurial', name: 'hg', version: '6.3', kind: 'assumed' };
 
 /** The directory as it would be with these bytes in one file. */
 function look(root: string, name: string, bytes: Buffer) {
@@ -93,7 +93,9 @@ test.each(['requires', 'store/requires', 'sharedpath', 'hgrc'])(
           expect({ ...COMMON_CODES, ...mercurial.codes }).toHaveProperty(code);
           expect(message).not.toMatch(/[\0-\x1f]/);
         }
-        expect(mercurial.tokens(dir, file, context).every(({ span }) => span.start <= span.end)).toBe(true);
+        expect(
+          mercurial.language.tokens(dir, file, context).every(({ span }) => span.start <= span.end),
+        ).toBe(true);
       }),
       property(),
     );
@@ -173,7 +175,7 @@ test('no text is a dead lock holder or an hg error by accident', () => {
   fc.assert(
     fc.property(fc.string({ unit: 'binary' }), (text) => {
       expect(parseHolder(text).state).toBe('unknown');
-      expect(mercurial.explain(text, NO_DECLARATIONS)).toEqual([]);
+      expect(mercurial.errors.explain(text, NO_DECLARATIONS)).toEqual([]);
     }),
     property(),
   );

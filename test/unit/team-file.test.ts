@@ -69,7 +69,7 @@ test.each([
     requirements: VERSION_1.require,
   });
   expect(names(team)).toEqual(['bzr@2.1', 'hg@4.5', 'ci@1']);
-  expect(team.clients[0].declared).toMatchObject({
+  expect(team.clients[0]).toMatchObject({
     base: { name: 'bzr', version: '2.7' },
     provides: ['a/b:3'],
     necessities: ['write-required'],

@@ -1,12 +1,13 @@
-import { isHeldBack, judgementOf } from '../compat/access';
 import { accessCheckOf, describeParts, partsOf, planAllow } from '../compat/allow-search';
 import { judge } from '../compat/judge';
 import { nameIn } from '../disk/paths';
-import { messageOf, Refusal } from '../model/change';
-import { clientLabel, specOf, type Client, type Judgement } from '../model/client';
+import { messageOf, Refusal, type Warning } from '../model/change';
+import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
+import { collectLimits } from '../model/finding';
 import { shellWord } from '../model/shell-word';
 import { printable } from '../model/text';
+import { isBlocked, summarizeLimits } from '../model/verdict';
 import { doesNothing, type Procedure } from '../systems/shared/sequence';
 import type { Context, Plan, System } from '../systems/system';
 
@@ -23,29 +24,26 @@ function nestedRootsUnder(system: System, root: string, context: Context): strin
   return [...roots].slice(1).filter((inner) => system.inspect(inner, context));
 }
 
-function judgeIn(system: System, root: string, client: Client, context: Context): Judgement {
+function judgeIn(
+  system: System,
+  root: string,
+  client: Client,
+  context: Context,
+): ReturnType<typeof summarizeLimits> {
   const check = accessCheckOf(system, root, context);
-  return judgementOf([
-    ...check.inspection.findings.flatMap(({ blocks }) => blocks ?? []),
-    ...check.barriers(client),
-  ]);
+  return summarizeLimits([...collectLimits(check.inspection.findings), ...check.limitsFor(client)]);
 }
 
-export function isHeldBackAnywhere(system: System, root: string, client: Client, context: Context): boolean {
+export function isBlockedAnywhere(system: System, root: string, client: Client, context: Context): boolean {
   const roots = [root, ...nestedRootsUnder(system, root, context)];
-  return roots.some((each) => isHeldBack(judgeIn(system, each, client, context)));
+  return roots.some((each) => isBlocked(judgeIn(system, each, client, context)));
 }
 
 const commandFor = (client: Client, root: string): string =>
-  printable(['repo-format', 'allow', specOf(client), root].map(shellWord).join(' '));
+  printable(['repo-format', 'allow', clientSpec(client), root].map(shellWord).join(' '));
 
-/** One plan for a directory and all that is nested in it. `remaining` has a sentence for each that no plan opens. */
-export function planAllowWithNested(
-  system: System,
-  dir: ControlDir,
-  client: Client,
-  context: Context,
-): { plan: Plan; remaining: string[] } {
+/** One plan for a directory and all that is nested in it. It warns of each that no plan opens. */
+export function planAllowWithNested(system: System, dir: ControlDir, client: Client, context: Context): Plan {
   const outer = planAllow(system, dir, client, context);
   const nested: Plan[] = [];
   const remaining: string[] = [];
@@ -58,13 +56,14 @@ export function planAllowWithNested(
       if (!doesNothing(plan)) nested.push({ ...plan, root });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (isHeldBack(judgeIn(system, root, client, context)))
+      if (isBlocked(judgeIn(system, root, client, context)))
         remaining.push(`${root} remains. ${error.message} Afterwards, run: ${commandFor(client, root)}`);
     }
   }
-  if (nested.length) return { plan: joinAcrossDirectories(dir.root, client, outer, nested), remaining };
-  if (doesNothing(outer) && remaining.length) throw new Refusal(remaining.join(' '));
-  return { plan: outer, remaining };
+  if (!nested.length && doesNothing(outer) && remaining.length) throw new Refusal(remaining.join(' '));
+  const plan = nested.length ? joinAcrossDirectories(dir.root, client, outer, nested) : outer;
+  const unfinished = remaining.map((text): Warning => ({ text, consent: 'if-present', topic: 'unfinished' }));
+  return { ...plan, warnings: [...(plan.warnings ?? []), ...unfinished] };
 }
 
 function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested: Plan[]): Plan {
@@ -99,8 +98,9 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
     title,
     parts,
     steps: describeParts({ title, parts }),
-    risks: plans.flatMap((plan) => plan.risks?.map((risk) => locate(plan, risk)) ?? []),
-    caution: plans.flatMap((plan) => (plan.caution ? locate(plan, plan.caution) : [])).join(' ') || undefined,
+    warnings: plans.flatMap(
+      (plan) => plan.warnings?.map((warning) => ({ ...warning, text: locate(plan, warning.text) })) ?? [],
+    ),
     edits: plans.flatMap(({ edits = [] }) => edits),
     procedure: procedures.length
       ? {
@@ -116,7 +116,7 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
 export function confirmAccess(system: System, root: string, client: Client, context: Context): string {
   const label = clientLabel(client);
   const outer = judgeIn(system, root, client, context);
-  if (isHeldBack(outer))
+  if (isBlocked(outer))
     throw new PartlyDone(
       `The change was made, but ${label} is still held back: ${outer.reasons.join('; ')}.`,
     );
@@ -124,7 +124,7 @@ export function confirmAccess(system: System, root: string, client: Client, cont
     root: inner,
     ...judgeIn(system, inner, client, context),
   }));
-  const closed = nested.filter(isHeldBack);
+  const closed = nested.filter(isBlocked);
   if (closed.length) {
     const each = closed.map(
       (inner) => `${inner.root} (${inner.reasons.join('; ')}): ${commandFor(client, inner.root)}`,

@@ -5,6 +5,7 @@ import { isWithin } from '../disk/paths';
 import { disk } from '../disk/read';
 import { messageOf, Refusal, reversed, type FileEdit } from '../model/change';
 import type { ConversionDeclaration } from '../model/declarations';
+import { requireChanges } from '../systems';
 import { MARKER_LIMIT } from '../systems/shared/findings';
 import { TEAM_FILE } from '../workspace/config/team';
 import type { Workspace } from '../workspace/workspace';
@@ -20,7 +21,7 @@ export interface ApplyOptions {
 }
 
 /** Throws a Refusal if the change is ruled out before it starts, so that nobody is asked to confirm it in vain. */
-export function checkAllowed(workspace: Workspace, { entry, plan }: Change): void {
+export function checkAllowed(workspace: Workspace, { repository, plan }: Change): void {
   if (!workspace.options.trusted) {
     throw new Refusal('Nothing is run or written in Restricted Mode. Trust this workspace to make changes.');
   }
@@ -36,12 +37,12 @@ export function checkAllowed(workspace: Workspace, { entry, plan }: Change): voi
     }
   }
   edits.forEach(resolveTarget);
-  const [client] = workspace.context(entry).clients;
-  if (procedure && !procedure.standalone && client.stoppedBy)
-    throw new Refusal(`Fix ${client.stoppedBy.file} first: the client stops there.`);
-  if (procedure && !procedure.standalone && !client.executable) {
-    throw new Refusal(`This needs the ${entry.system.title} client, and ${client.note}.`);
-  }
+  const [client] = workspace.context(repository).clients;
+  if (!procedure || procedure.standalone) return;
+  if (client.kind === 'assumed')
+    throw new Refusal(`This needs the ${repository.system.title} client, and ${client.note}.`);
+  if (client.brokenConfig)
+    throw new Refusal(`Fix ${client.brokenConfig.file} first: the client stops there.`);
 }
 
 /** Makes a change that has been consented to. Returns what there is to say besides that it is done, perhaps nothing. */
@@ -50,19 +51,23 @@ export async function applyChange(
   change: Change,
   options: ApplyOptions = {},
 ): Promise<string> {
-  const { entry, allows } = change;
+  const { repository, allows } = change;
   const remark = await carryOut(workspace, change, options).catch((error: unknown) => {
     throw asRefusal(error, 'The change failed');
   });
-  const access = allows && confirmAccess(entry.system, entry.root, allows, workspace.context(entry));
+  const access =
+    allows && confirmAccess(repository.system, repository.root, allows, workspace.context(repository));
   return [remark, access].filter(Boolean).join(' ');
 }
 
 async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {
-  const { entry, plan } = change;
+  const { repository, plan } = change;
   const { edits = [], procedure } = plan;
   const write = (edit: FileEdit): Promise<void> =>
-    writeEdit(edit, basename(edit.file) === TEAM_FILE ? [] : entry.system.locksFor(edit));
+    writeEdit(
+      edit,
+      basename(edit.file) === TEAM_FILE ? [] : requireChanges(repository.system).locksFor(edit),
+    );
   checkAllowed(workspace, change);
 
   const written: FileEdit[] = [];
@@ -82,7 +87,8 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       progress = () => undefined,
       runConverter = () => Promise.reject(new Refusal('That converter belongs to an editor extension.')),
     } = options;
-    const [{ executable }] = workspace.context(entry).clients;
+    const [client] = workspace.context(repository).clients;
+    const executable = client.kind === 'installed' ? client.executable : undefined;
     return await withRunner(
       executable,
       (runner) => procedure.run({ ...runner, signal, progress, runConverter, write, files: disk }),
@@ -97,7 +103,7 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
     }
     throw left.length ? new Refusal(`${messageOf(error)} Already written: ${left.join(', ')}.`) : error;
   } finally {
-    workspace.refresh(entry);
+    workspace.refresh(repository);
   }
 }
 

@@ -1,5 +1,5 @@
 import { Refusal } from '../model/change';
-import type { Entry, Workspace } from '../workspace/workspace';
+import type { Repository, Workspace } from '../workspace/workspace';
 import { retryingStale } from './apply';
 import { planSafeFixes, safeChange, safeFixes, type Change } from './plan';
 
@@ -20,17 +20,17 @@ export interface FixAllOptions {
 /** Applies every safe fix, file by file, so that one held lock does not keep the other files broken. */
 export async function fixAll(
   workspace: Workspace,
-  entries: Entry[],
+  repositories: Repository[],
   { apply, onlyFile, signal }: FixAllOptions,
 ): Promise<FixAllOutcome> {
   const fixed: FixAllOutcome['fixed'] = new Map();
   const refusals = new Set<string>();
   const tried = new Set<string>();
   const base = apply ? workspace.unsaved : fixed;
-  for (const entry of entries.filter(({ dir }) => safeFixes(dir).length)) {
+  for (const repository of repositories.filter(({ dir }) => safeFixes(dir).length)) {
     const planned = planSafeFixes(
       workspace,
-      entry,
+      repository,
       (file) => !tried.has(file) && (onlyFile ?? file) === file,
       base,
     );
@@ -41,8 +41,8 @@ export async function fixAll(
       try {
         await retryingStale(async (again) => {
           const change = again
-            ? planSafeFixes(workspace, entry, (other) => other === file, base)
-            : safeChange(entry, [edit]);
+            ? planSafeFixes(workspace, repository, (other) => other === file, base)
+            : safeChange(repository, [edit]);
           await apply?.(change);
           for (const { content } of change.plan.edits ?? []) fixed.set(file, content);
         });

@@ -1,134 +1,136 @@
-import { isWorse } from '../compat/access';
-import { clientLabel, verdictLabel, type Origin } from '../model/client';
+import type { Overlay } from '../disk/read';
+import type { Warning } from '../model/change';
+import { clientLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { outcomeOf } from '../systems/shared/sequence';
+import { isWorse, verdictLabel } from '../model/verdict';
+import { predictFiles } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
-import type { Entry, Workspace } from '../workspace/workspace';
+import type { Repository, Workspace } from '../workspace/workspace';
 
 const MAX_NAMED = 5;
 
-export interface Lockout {
-  origin: Origin;
-  message: string;
-}
+/** Judges the workspace as a plan would leave it, and names who gains and who loses by it. */
+export function previewImpact(workspace: Workspace, repository: Repository, plan: Plan): Warning[] {
+  const predicted = predictFiles(plan);
+  if (!predicted.size) return [];
+  const overlay = new Map([...workspace.unsaved, ...predicted]);
+  const after = workspace.examine(repository, overlay);
+  if (!after) return [];
 
-export interface Impact {
-  lockouts: Lockout[];
-  /** Sentences on other directories that would suffer. */
-  sideEffects: string[];
-  /** A sentence on the known clients and detected tools that lose access. */
-  losses?: string;
-  /** The newest release of a known client is among them, or a detected tool. */
-  costly?: boolean;
-  /** A sentence on who gains access. */
-  gains?: string;
-  /** It adds an error, if only on a part that another directory uses, such as an idle colocated branch. */
-  addsError?: boolean;
-}
-
-export const NO_IMPACT: Impact = { lockouts: [], sideEffects: [] };
-
-/** Who is locked out of `then` and not of `now`: known clients by their releases, and the project's tools. */
-function shutOut(now: ControlDir, then: ControlDir): { names: string[]; costly: boolean } {
-  const known = then.knownClients.flatMap((client, index) => {
-    const was = now.knownClients[index];
-    const newly = client.closed.filter((step) => !was?.closed.includes(step));
-    return client.lockedOut && newly.length
-      ? { name: client.lockedOut, costly: client.access === 'none' && was?.access !== 'none' }
-      : [];
-  });
-  const tools = then.detected.flatMap(({ client, access, weak }, index) =>
-    access === 'none' && !weak && now.detected[index]?.access !== 'none'
-      ? `this project’s ${clientLabel(client)}`
-      : [],
-  );
-  return {
-    names: [...tools, ...known.map(({ name }) => name)],
-    costly: tools.length > 0 || known.some(({ costly }) => costly),
-  };
-}
-
-/** The known clients that are locked out of `now`, and less so of `then`. */
-function letIn(now: ControlDir, then: ControlDir): string[] {
-  return now.knownClients.flatMap(({ line, access, lockedOut, closed }, index) => {
-    const left = then.knownClients[index];
-    if (!lockedOut || !left || left.closed.length >= closed.length) return [];
-    // Only a preview of the next release gets in.
-    if (left.access === 'none' && left.since) return `${line.title} ${left.since}`;
-    const who = access === 'none' && left.access !== 'none' ? line.title : `older ${line.title} releases`;
-    return left.lockedOut && left.since ? `${who} (back to ${left.since})` : who;
-  });
-}
-
-function accessChanges(before: ControlDir, after: ControlDir): Pick<Impact, 'losses' | 'costly' | 'gains'> {
-  const { names, costly } = shutOut(before, after);
-  const gained = letIn(before, after);
-  return {
-    losses: names.length ? `Shuts out ${names.join(', ')}.` : undefined,
-    costly,
-    gains: gained.length ? `Lets in ${gained.join(', ')}.` : undefined,
-  };
-}
-
-function lockoutsBetween(before: ControlDir, after: ControlDir | undefined): Lockout[] {
-  return (after?.verdicts ?? []).flatMap((verdict, index) => {
-    const was = before.verdicts[index];
-    if (!was || verdict.access === 'unknown' || !isWorse(verdict.access, was.access)) return [];
-    const loss = verdict.access === 'none' ? 'open' : 'write to';
-    return {
-      origin: verdict.origin,
-      message: `${verdictLabel(verdict)} will no longer ${loss} ${before.root}: ${verdict.reasons.join('; ')}.`,
-    };
-  });
-}
-
-const countErrors = ({ findings }: ControlDir): number =>
-  findings.filter(({ severity }) => severity === 'error').length;
-
-function shortened(lines: string[]): string[] {
-  return lines.length > MAX_NAMED
-    ? [...lines.slice(0, MAX_NAMED), `The same holds for ${lines.length - MAX_NAMED} more.`]
-    : lines;
-}
-
-/** Judges the workspace as a plan would leave it, to name who loses by it. */
-export function previewImpact(workspace: Workspace, entry: Entry, plan: Plan): Impact {
-  const outcome = outcomeOf(plan);
-  if (!outcome.size) return NO_IMPACT;
-  const overlay = new Map([...workspace.unsaved, ...outcome]);
-  const after = workspace.examine(entry, overlay);
-  const lockouts = lockoutsBetween(entry.dir, after);
-
-  const lostAccess: string[] = [];
-  const lostInterchange: string[] = [];
-  const transfer = plan.procedure && entry.system.transfer;
+  const lockouts = findLockouts(repository.dir, after);
+  const converts = plan.procedure !== undefined && repository.system.namedFormats !== undefined;
   // These two can reach a directory that shares no component with this one, such as a bound branch.
-  const reachesFar = Boolean(transfer) || lockouts.length > 0;
-
-  for (const other of workspace.entries()) {
-    if (other.system !== entry.system || other.root === entry.root) continue;
+  const reachesFar = converts || lockouts.length > 0;
+  const alsoLockedOut: string[] = [];
+  const lostInterchange: string[] = [];
+  for (const other of workspace.repositories()) {
+    if (other.system !== repository.system || other.root === repository.root) continue;
     if (!reachesFar && !other.dir.components.some(({ file }) => overlay.has(file))) continue;
-
     const otherAfter = workspace.examine(other, overlay);
-    const losses = lockoutsBetween(other.dir, otherAfter);
-    if (lockouts.length) lostAccess.push(...losses.map(({ message }) => message));
-    else lockouts.push(...losses);
-    if (!transfer || !after || !otherAfter) continue;
-    const [now, then] = [workspace.context(entry), workspace.context(entry, overlay)];
-    const directions = [
-      [entry.dir, other.dir, after, otherAfter],
-      [other.dir, entry.dir, otherAfter, after],
-    ] as const;
-    for (const [from, to, fromAfter, toAfter] of directions) {
-      if (transfer(from, to, now).possible && transfer(fromAfter, toAfter, then).possible === false) {
-        lostInterchange.push(`Revisions will no longer move from ${from.root} to ${to.root}.`);
-      }
-    }
+    if (!otherAfter) continue;
+    const theirs = findLockouts(other.dir, otherAfter);
+    // The first lockout decides whether to ask, and the others are only listed.
+    if (lockouts.length) alsoLockedOut.push(...theirs.map(({ text }) => text));
+    else lockouts.push(...theirs);
+    if (converts)
+      lostInterchange.push(
+        ...findLostInterchange(
+          workspace,
+          repository,
+          overlay,
+          [repository.dir, after],
+          [other.dir, otherAfter],
+        ),
+      );
   }
-  return {
-    lockouts,
-    sideEffects: [...shortened(lostAccess), ...shortened(lostInterchange)],
-    ...(after && accessChanges(entry.dir, after)),
-    addsError: after && countErrors(after) > countErrors(entry.dir),
-  };
+  const sideEffects = [...shorten(alsoLockedOut), ...shorten(lostInterchange)];
+  return [
+    ...describeGains(repository.dir, after),
+    ...describeLosses(repository.dir, after),
+    ...lockouts,
+    ...sideEffects.map((text): Warning => ({ text, consent: 'if-present', topic: 'lockout' })),
+  ];
+}
+
+/** Whoever asks for a required flag means to lock the installed client out. A team's target is another matter. */
+function findLockouts(before: ControlDir, after: ControlDir): Warning[] {
+  const lockouts: Warning[] = [];
+  for (const [index, verdict] of after.verdicts.entries()) {
+    const was = before.verdicts[index];
+    if (!was || verdict.access === 'unknown' || !isWorse(verdict.access, was.access)) continue;
+    const loss = verdict.access === 'none' ? 'open' : 'write to';
+    lockouts.push({
+      text: `${verdictLabel(verdict)} will no longer ${loss} ${before.root}: ${verdict.reasons.join('; ')}.`,
+      consent: verdict.role === 'target' ? 'always' : 'unless-named',
+      topic: 'lockout',
+    });
+  }
+  return lockouts;
+}
+
+type BeforeAndAfter = [before: ControlDir, after: ControlDir];
+
+function findLostInterchange(
+  workspace: Workspace,
+  repository: Repository,
+  overlay: Overlay,
+  ours: BeforeAndAfter,
+  theirs: BeforeAndAfter,
+): string[] {
+  const { namedFormats } = repository.system;
+  const lost: string[] = [];
+  for (const [from, to] of [
+    [ours, theirs],
+    [theirs, ours],
+  ] as const) {
+    const now = namedFormats?.transfer(from[0], to[0], workspace.context(repository));
+    const then = namedFormats?.transfer(from[1], to[1], workspace.context(repository, overlay));
+    if (now?.possible && then?.possible === false)
+      lost.push(`Revisions will no longer move from ${from[0].root} to ${to[0].root}.`);
+  }
+  return lost;
+}
+
+/** The project's tools and the known clients that can open the directory now, and could not afterwards. */
+function describeLosses(before: ControlDir, after: ControlDir): Warning[] {
+  const names: string[] = [];
+  let blocksCurrentRelease = false;
+  for (const [index, { client, access, dependencyOnly }] of after.detected.entries()) {
+    if (access !== 'none' || dependencyOnly || before.detected[index]?.access === 'none') continue;
+    names.push(`this project’s ${clientLabel(client)}`);
+    blocksCurrentRelease = true;
+  }
+  for (const [index, { access, lockedOut, blockedReleases }] of after.knownClients.entries()) {
+    const was = before.knownClients[index];
+    if (!lockedOut || blockedReleases.every((release) => was?.blockedReleases.includes(release))) continue;
+    names.push(lockedOut);
+    blocksCurrentRelease ||= access === 'none' && was?.access !== 'none';
+  }
+  if (!names.length) return [];
+  const consent = blocksCurrentRelease ? 'if-present' : 'never';
+  return [{ text: `Shuts out ${names.join(', ')}.`, consent, topic: 'lost-access' }];
+}
+
+function describeGains(before: ControlDir, after: ControlDir): Warning[] {
+  const names: string[] = [];
+  for (const [index, was] of before.knownClients.entries()) {
+    const now = after.knownClients[index];
+    if (!was.lockedOut || !now || now.blockedReleases.length >= was.blockedReleases.length) continue;
+    const { title } = was.product;
+    if (now.access === 'none' && now.since) {
+      // Only a preview of the next release gets in.
+      names.push(`${title} ${now.since}`);
+      continue;
+    }
+    const who = was.access === 'none' && now.access !== 'none' ? title : `older ${title} releases`;
+    names.push(now.lockedOut && now.since ? `${who} (back to ${now.since})` : who);
+  }
+  return names.length
+    ? [{ text: `Lets in ${names.join(', ')}.`, consent: 'never', topic: 'gained-access' }]
+    : [];
+}
+
+function shorten(lines: string[]): string[] {
+  if (lines.length <= MAX_NAMED) return lines;
+  return [...lines.slice(0, MAX_NAMED), `The same holds for ${lines.length - MAX_NAMED} more.`];
 }

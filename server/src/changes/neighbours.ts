@@ -1,6 +1,8 @@
 import { dirname } from 'node:path';
 import { isWithin, realPath } from '../disk/paths';
-import { outcomeOf } from '../systems/shared/sequence';
+import type { Warning } from '../model/change';
+import type { ControlDir } from '../model/control-dir';
+import { predictFiles } from '../systems/shared/sequence';
 import { Workspace } from '../workspace/workspace';
 import { previewImpact } from './impact';
 import type { Change } from './plan';
@@ -8,26 +10,35 @@ import type { Change } from './plan';
 /** How far around a directory a command looks for others that concern it. */
 export const NEIGHBOURHOOD = { maxDepth: 3, maxFolders: 20_000 };
 
-/**
- * Adds what a change does to the directories around it, which the command did not name. They are only told of, so
- * that what happens to lie nearby never makes a script need a flag.
- */
-export async function withNeighbours(change: Change): Promise<Change> {
-  const { entry, plan, lockouts, sideEffects, addsError } = change;
-  const files = [...outcomeOf(plan).keys()];
-  const converts = plan.procedure && entry.system.transfer && files.length > 0;
-  if (!converts && !lockouts.length && !addsError && files.every((file) => isWithin(file, entry.root)))
-    return change;
+const isLockout = ({ topic }: Warning): boolean => topic === 'lockout';
 
-  const [parent, here] = [dirname(entry.root), realPath('.')];
-  const settings = { ...entry.folder.settings, ...NEIGHBOURHOOD };
+/** Adds what a change does to the directories around it. These neighbours are listed, but never require `--force`. */
+export async function withNeighbours(workspace: Workspace, change: Change): Promise<Change> {
+  if (!mayReachOthers(workspace, change)) return change;
+  const { repository, plan } = change;
+  const [parent, here] = [dirname(repository.root), realPath('.')];
+  const settings = { ...repository.folder.settings, ...NEIGHBOURHOOD };
   const around = new Workspace({ trusted: true });
   await around.setFolders(
-    [entry.root, isWithin(parent, here) ? here : parent].map((path) => ({ path, settings })),
+    [repository.root, isWithin(parent, here) ? here : parent].map((path) => ({ path, settings })),
   );
-  const wider = previewImpact(around, around.entry(entry.id) ?? entry, plan);
-  const said = lockouts.map(({ message }) => message);
-  const further = wider.lockouts.map(({ message }) => message);
-  const all = new Set([...further, ...sideEffects, ...wider.sideEffects]);
-  return { ...change, sideEffects: [...all].filter((line) => !said.includes(line)) };
+
+  const { warnings = [] } = plan;
+  const further = previewImpact(around, around.repository(repository.id) ?? repository, plan)
+    .filter((warning) => isLockout(warning) && !warnings.some(({ text }) => text === warning.text))
+    .map((warning): Warning => ({ ...warning, consent: 'if-present' }));
+  return { ...change, plan: { ...plan, warnings: [...warnings, ...further] } };
+}
+
+function mayReachOthers(workspace: Workspace, { repository, plan }: Change): boolean {
+  const predicted = predictFiles(plan);
+  if (!predicted.size) return false;
+  if ((plan.procedure && repository.system.namedFormats) || plan.warnings?.some(isLockout)) return true;
+  if ([...predicted.keys()].some((file) => !isWithin(file, repository.root))) return true;
+  // An error on an idle colocated branch locks nobody out here, but it does in a checkout of that branch.
+  return countErrors(workspace.examine(repository, predicted)) > countErrors(repository.dir);
+}
+
+function countErrors(dir: ControlDir | undefined): number {
+  return dir?.findings.filter(({ severity }) => severity === 'error').length ?? 0;
 }

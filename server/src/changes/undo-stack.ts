@@ -1,29 +1,28 @@
 import { StaleEdit } from '../disk/edit';
-import { Refusal, reversed, type ChangeRequest, type FileEdit } from '../model/change';
+import { Refusal, reversed, type ChangeRequest, type FileEdit, type Warning } from '../model/change';
 import { lowerFirst } from '../model/text';
 import type { ChangeResult } from '../protocol';
 import type { Plan } from '../systems/system';
-import type { Entry, Workspace } from '../workspace/workspace';
-import { NO_IMPACT } from './impact';
+import type { Repository, Workspace } from '../workspace/workspace';
 import { isEmpty, neighbour, planRequest, type Change } from './plan';
 
 const DEPTH = 100;
 
-type Reversal = { entry: Entry; undoes: string } & (
+type Reversal = { repository: Repository; undoes: string } & (
   { edits: FileEdit[] } | { request: ChangeRequest; root?: string }
 );
 
 /** A change with no way back. It keeps Undo from silently taking an earlier one instead. */
-type Irreversible = { entry: Entry; title: string };
+type Irreversible = { repository: Repository; title: string };
 
 /** None unless every part can be taken back. */
-function reversalsOf(entry: Entry, plan: Plan): Reversal[] {
+function reversalsOf(repository: Repository, plan: Plan): Reversal[] {
   const { edits = [], procedure, parts = [] } = plan;
   const undoes = lowerFirst(plan.title);
-  if (!procedure) return [{ entry, undoes, edits: edits.map(reversed).reverse() }];
+  if (!procedure) return [{ repository, undoes, edits: edits.map(reversed).reverse() }];
   if (parts.length < 2 && !parts[0]?.root)
-    return procedure.undo ? [{ entry, undoes, request: procedure.undo, root: plan.root }] : [];
-  const each = parts.map((part) => reversalsOf(entry, part));
+    return procedure.undo ? [{ repository, undoes, request: procedure.undo, root: plan.root }] : [];
+  const each = parts.map((part) => reversalsOf(repository, part));
   return each.every(({ length }) => length) ? each.flat() : [];
 }
 
@@ -42,10 +41,12 @@ export class UndoStack {
 
   /** The changes are one step. Returns its number, if it can be undone. */
   record(changes: Change[]): number | undefined {
-    const reversals = changes.flatMap(({ entry, plan }) => reversalsOf(entry, plan));
+    const reversals = changes.flatMap(({ repository, plan }) => reversalsOf(repository, plan));
     const [last] = changes.slice(-1);
     if (last)
-      this.irreversible = reversals.length ? undefined : { entry: last.entry, title: last.plan.title };
+      this.irreversible = reversals.length
+        ? undefined
+        : { repository: last.repository, title: last.plan.title };
     if (!reversals.length) return undefined;
     if (this.steps.push(reversals) > DEPTH) this.steps.shift();
     this.numbers.set(reversals, ++this.count);
@@ -53,13 +54,18 @@ export class UndoStack {
   }
 
   private async plan(reversal: Reversal): Promise<Change> {
-    const { entry, undoes } = reversal;
+    const { repository, undoes } = reversal;
     const title = `Undo: ${undoes}`;
-    if ('edits' in reversal) return { entry, plan: { title, edits: reversal.edits }, undoes, ...NO_IMPACT };
-    const place = reversal.root ? neighbour(this.workspace, entry, reversal.root) : entry;
+    if ('edits' in reversal)
+      return { repository, plan: { title, edits: reversal.edits }, undoes, isNamed: true };
+    const place = reversal.root ? neighbour(this.workspace, repository, reversal.root) : repository;
     const change = await planRequest(this.workspace, place, reversal.request);
-    // Going back to how things were has no price to ask about.
-    return isEmpty(change) ? change : { ...change, plan: { ...change.plan, title }, undoes, costly: false };
+    if (isEmpty(change)) return change;
+    // Whoever loses access had none before the change, so that is nothing to ask about.
+    const warnings = change.plan.warnings?.map((warning): Warning =>
+      warning.topic === 'lost-access' ? { ...warning, consent: 'never' } : warning,
+    );
+    return { ...change, plan: { ...change.plan, title, warnings }, undoes };
   }
 
   /** With `step`, only if that is the last one. */
@@ -67,11 +73,11 @@ export class UndoStack {
     if (step !== undefined && step !== this.numbers.get(this.steps.at(-1) ?? []))
       throw new Refusal('That is no longer the last change. Undo Last Change goes back one at a time.');
     if (step === undefined && this.irreversible) {
-      const { entry, title } = this.irreversible;
+      const { repository, title } = this.irreversible;
       this.irreversible = undefined;
       const earlier = this.canUndo ? ' Undo again to take back the change before it.' : '';
       throw new Refusal(
-        `The last change, in ${entry.root}, cannot be undone: ${lowerFirst(title)}.${earlier}`,
+        `The last change, in ${repository.root}, cannot be undone: ${lowerFirst(title)}.${earlier}`,
       );
     }
     const reversals = this.steps.pop() ?? [];

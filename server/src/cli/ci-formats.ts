@@ -1,10 +1,12 @@
 import { isAbsolute, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../../package.json';
+import type { Finding as ReportedFinding } from '../api';
 import { distinctFindings, type Severity } from '../model/finding';
 import { printable } from '../model/text';
-import { reportFinding, type FindingReport, type Status } from '../present/json-report';
+import { reportFinding } from '../present/json-report';
 import { ALL_CODES } from '../workspace/codes';
+import type { Status } from '../workspace/workspace';
 import { shortPath, spellings } from './terminal';
 
 const SARIF_LEVEL: Record<Severity, string> = {
@@ -20,7 +22,7 @@ const GITHUB_LEVEL: Record<Severity, string> = {
   hint: 'notice',
 };
 
-function findingsOf({ dirs, findings }: Status): FindingReport[] {
+function findingsOf({ dirs, findings }: Status): ReportedFinding[] {
   return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map(reportFinding);
 }
 

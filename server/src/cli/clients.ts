@@ -1,16 +1,9 @@
-import {
-  describeUse,
-  ENGINES,
-  enginesIn,
-  findNamed,
-  newestOf,
-  systemsOf,
-  type Engine,
-} from '../compat/catalogue';
+import { findNamed } from '../compat/catalogue';
 import { splitTarget, UnknownClient } from '../compat/targets';
-import { TOOLS, type Tool } from '../compat/tools';
+import { describeLibrary, LIBRARIES, listSystems, newestVersion, TOOLS, type Tool } from '../compat/tools';
 import { Refusal } from '../model/change';
-import { clientLabel } from '../model/client';
+import { baseRelease, clientLabel } from '../model/client';
+import type { Product } from '../model/product';
 import { teamHere } from './lookups';
 import { table, type Cell } from './table';
 import { EXIT, say, sayJson, write, type ExitCode } from './terminal';
@@ -38,9 +31,18 @@ const HEADINGS = {
   declared: 'Declared in the team file',
 };
 
-function engineEntry({ name, title, aliases, system, version }: Engine, tools: ClientEntry[]): ClientEntry {
+function libraryEntry({ name, title, aliases, system, newest }: Product, tools: ClientEntry[]): ClientEntry {
   const usedBy = tools.flatMap((tool) => (tool.builtOn.includes(name) ? tool.name : []));
-  return { name, title, aliases, kind: 'client', systems: [system], newest: version, builtOn: [], usedBy };
+  return {
+    name,
+    title: title === name ? undefined : title,
+    aliases,
+    kind: 'client',
+    systems: [system],
+    newest: newest.version,
+    builtOn: [],
+    usedBy,
+  };
 }
 
 function toolEntry(tool: Tool): ClientEntry {
@@ -49,12 +51,12 @@ function toolEntry(tool: Tool): ClientEntry {
     name,
     title,
     aliases,
-    kind,
+    kind: kind === 'os' ? 'system' : kind,
     source,
-    systems: systemsOf(tool),
-    newest: newestOf(tool).replace(/^0$/, ''),
-    builtOn: [...new Set(releases.flatMap(enginesIn).map(({ engine }) => engine.name))],
-    releases: releases.map((release) => ({ from: release[0], builtOn: enginesIn(release).map(describeUse) })),
+    systems: listSystems(tool),
+    newest: newestVersion(tool).replace(/^0$/, ''),
+    builtOn: [...new Set(releases.flatMap(({ builtOn }) => builtOn.map((library) => library.name)))],
+    releases: releases.map(({ from, builtOn }) => ({ from, builtOn: builtOn.map(describeLibrary) })),
   };
 }
 
@@ -100,14 +102,14 @@ function list(entries: ClientEntry[]): void {
 export async function clients(query: string | undefined, { json }: { json?: boolean }): Promise<ExitCode> {
   const tools = TOOLS.map(toolEntry);
   const all: ClientEntry[] = [
-    ...teamHere().clients.map(({ name, version, system, declared }): ClientEntry => ({
-      name,
+    ...teamHere().clients.map((client): ClientEntry => ({
+      name: client.name,
       kind: 'declared',
-      systems: [system],
-      newest: version,
-      builtOn: declared ? [clientLabel(declared.base)] : [],
+      systems: [client.system],
+      newest: client.version,
+      builtOn: [clientLabel(baseRelease(client))],
     })),
-    ...ENGINES.map((engine) => engineEntry(engine, tools)),
+    ...LIBRARIES.map((library) => libraryEntry(library, tools)),
     ...tools,
   ];
   const name = query && splitTarget(query)[0];

@@ -4,17 +4,17 @@ import { planFix, type Change } from '../changes/plan';
 import { Refusal, UsageError } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { nearest, quote } from '../model/text';
-import { reportStatus, type Status } from '../present/json-report';
+import { reportStatus } from '../present/json-report';
 import { ALL_CODES } from '../workspace/codes';
-import type { Entry, Workspace } from '../workspace/workspace';
+import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
-import { interruptibly, perform, type Consent } from './perform';
+import { interruptibly, perform, type ChangeOptions } from './perform';
 import { exitCodeOf } from './status';
 import { problemsText, summaryText } from './status-text';
 import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
 
-interface FixOptions extends ScanOptions, Consent {
+interface FixOptions extends ScanOptions, ChangeOptions {
   code?: string;
   choice?: number;
   id?: string;
@@ -25,9 +25,9 @@ const findById = (dir: ControlDir, code: string, id: string): OfferedFix | undef
   fixesFor(dir, code).find((offered) => stableId(dir, offered) === id);
 
 /** The directory that a path names, or else the only one that has such a fix. */
-function entryWithFix(workspace: Workspace, code: string, id?: string): Entry | undefined {
+function repositoryWithFix(workspace: Workspace, code: string, id?: string): Repository | undefined {
   const having = workspace
-    .entries()
+    .repositories()
     .filter(({ dir }) => (id ? findById(dir, code, id) : fixesFor(dir, code).length));
   const named = having.filter(({ root }) => workspace.folders.some(({ path }) => path === root));
   // The same id can stand for another file in a nested directory.
@@ -43,10 +43,10 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
     throw new UsageError(`Unknown diagnostic code ${quote(code)}.${guess ? ` Did you mean ${guess}?` : ''}`);
   }
   const { choice = 1, id, all } = options;
-  const entry = entryWithFix(workspace, code, id);
+  const repository = repositoryWithFix(workspace, code, id);
   const fixed: FixAllOutcome['fixed'] = new Map();
-  const chosen = entry && fixesFor(entry.dir, code)[choice - 1];
-  if (!entry || !chosen) {
+  const chosen = repository && fixesFor(repository.dir, code)[choice - 1];
+  if (!repository || !chosen) {
     if (!id && !all)
       throw new Refusal(`No ${code} finding here has ${choice === 1 ? 'a fix' : `a fix number ${choice}`}.`);
     // Another of the printed commands may have dealt with it.
@@ -54,27 +54,31 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
     return { fixed, refusals: [] };
   }
 
-  const ids = (all ? firstFixes(entry.dir, code) : [chosen]).map((offered) => stableId(entry.dir, offered));
+  const ids = (all ? firstFixes(repository.dir, code) : [chosen]).map((offered) =>
+    stableId(repository.dir, offered),
+  );
   for (const wanted of id ? [id] : ids) {
-    const find = (): OfferedFix | undefined => findById(workspace.refresh(entry) ?? entry.dir, code, wanted);
+    const find = (): OfferedFix | undefined =>
+      findById(workspace.refresh(repository) ?? repository.dir, code, wanted);
     // One fix can end several findings.
     if (all && !find()) continue;
     const makeChange = async (): Promise<Change> => {
       const offered = find();
-      if (!offered) throw new Refusal(`${entry.root} has changed since it was read, so it was left alone.`);
-      const change = await planFix(workspace, entry, offered.fix);
+      if (!offered)
+        throw new Refusal(`${repository.root} has changed since it was read, so it was left alone.`);
+      const change = await planFix(workspace, repository, offered.fix);
       for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
       return change;
     };
-    await perform(workspace, makeChange, { ...options, suggested: true }, '--force');
+    await perform(workspace, makeChange, options, '--force');
   }
   return { fixed, refusals: [] };
 }
 
 function statusAfter(workspace: Workspace, pretended: FixAllOutcome['fixed']): Status {
-  for (const entry of workspace.entries()) {
-    if (pretended.size) entry.dir = workspace.examine(entry, pretended) ?? entry.dir;
-    else workspace.refresh(entry);
+  for (const repository of workspace.repositories()) {
+    if (pretended.size) repository.dir = workspace.examine(repository, pretended) ?? repository.dir;
+    else workspace.refresh(repository);
   }
   return workspace.status();
 }
@@ -86,7 +90,7 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
   const workspace = await openPaths(paths, options);
   const apply = dryRun ? undefined : (change: Change) => applyChange(workspace, change);
   const { fixed, refusals } = await (code === undefined
-    ? interruptibly((signal) => fixAll(workspace, workspace.entries(), { apply, signal }))
+    ? interruptibly((signal) => fixAll(workspace, workspace.repositories(), { apply, signal }))
     : fixByCode(workspace, code, options));
   refusals.forEach(complain);
   const after = statusAfter(workspace, dryRun ? fixed : new Map());

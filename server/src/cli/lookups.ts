@@ -6,11 +6,12 @@ import { resolveTarget } from '../compat/targets';
 import { realPath } from '../disk/paths';
 import { disk } from '../disk/read';
 import { Refusal, UsageError } from '../model/change';
-import { clientLabel, type Client } from '../model/client';
+import { clientLabel, couldNotBeAsked, type Client } from '../model/client';
 import { NO_DECLARATIONS } from '../model/declarations';
 import type { FormatEntry } from '../model/reference';
-import { nearest, quote } from '../model/text';
-import { systemOf, SYSTEMS } from '../systems';
+import { nearest, quote, withoutEllipsis } from '../model/text';
+import { assumedNote, mainRole } from '../model/verdict';
+import { featureNames, getSystem, SYSTEMS } from '../systems';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
 import { answersFor, explainError } from '../workspace/explain';
@@ -36,7 +37,7 @@ export function teamHere(): Team {
 }
 
 function showFormat(entry: FormatEntry): void {
-  say(`${entry.name}  (${systemOf(entry).title} ${entry.kind})`, 'bold');
+  say(`${entry.name}  (${getSystem(entry).title} ${entry.kind})`, 'bold');
   const rows: [string, string | undefined][] = [
     ['About', entry.description],
     ['Also called', entry.aliases?.join(', ')],
@@ -58,7 +59,7 @@ function showFormat(entry: FormatEntry): void {
 }
 
 function listFormats(entries: FormatEntry[]): void {
-  const heading = (entry: FormatEntry): string => `${systemOf(entry).title}: ${entry.kind}`;
+  const heading = (entry: FormatEntry): string => `${getSystem(entry).title}: ${entry.kind}`;
   for (const [index, group] of [...new Set(entries.map(heading))].entries()) {
     if (index) say('');
     say(group, 'bold');
@@ -94,7 +95,7 @@ export async function formats(query: string | undefined, options: Options): Prom
 /** With no client named: the installed one of the system that knows the name, or else of every system. */
 function localClients(name: string | undefined, options: Options): Promise<Client[]> {
   const chosen = SYSTEMS.filter(({ id }) => !options.system || id === options.system);
-  const owner = chosen.find(({ featureNames }) => name !== undefined && featureNames.includes(name));
+  const owner = chosen.find((system) => name !== undefined && featureNames(system).includes(name));
   return Promise.all((owner ? [owner] : chosen).map((system) => findLocalClient(system, { trusted: true })));
 }
 
@@ -107,8 +108,8 @@ export async function features(name: string | undefined, options: Options): Prom
     system: client.system,
     client: client.name,
     version: client.version,
-    origin: client.origin,
-    note: client.note,
+    origin: mainRole(client),
+    note: assumedNote({ client }),
     features: queries.providedBy(client),
     provides: name === undefined ? undefined : queries.provides(client, name),
   }));
@@ -127,7 +128,7 @@ export async function features(name: string | undefined, options: Options): Prom
     : answers.some(({ provides }) => provides);
   if (provided) return EXIT.done;
   // A client that could not be asked has not said no.
-  return clients.some(({ unasked }) => unasked) ? EXIT.failed : EXIT.found;
+  return clients.some(couldNotBeAsked) ? EXIT.failed : EXIT.found;
 }
 
 /** A folder wins over a format of the same name only if it is in a tree and is written as a path, or is a tree's root. */
@@ -135,8 +136,8 @@ async function transferEndOf(word: string, team: Team): Promise<queries.Transfer
   const isName = queries.findFormats(word, team.declarations).length > 0;
   if (disk.kind(resolve(word)) === 'missing') return word;
   const path = existingPath(word);
-  const entries = (await queries.openAt(path)).entries();
-  const entry = entries.find(({ system }) => system.transfer) ?? entries[0];
+  const entries = (await queries.openAt(path)).repositories();
+  const entry = entries.find(({ system }) => system.namedFormats) ?? entries[0];
   if (isName && entry?.root !== realPath(path)) return word;
   if (!entry) throw new UsageError(`${word} is not in a control directory's tree.`);
   return entry;
@@ -172,21 +173,21 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
   const error = words.length ? words.join(' ') : await text(process.stdin);
   const explained = explainError(error, teamHere().declarations);
   const workspace = await openPaths([], { maxDepth: 0 });
-  let answers = answersFor(workspace, workspace.entries(), explained);
+  let answers = answersFor(workspace, workspace.repositories(), explained);
   // The client also stops at what a submodule or subrepository has.
   if (answers.length && answers.every(({ applies }) => applies === false)) {
-    const roots = workspace.entries().map(({ root }) => root);
+    const roots = workspace.repositories().map(({ root }) => root);
     const below = await openPaths(roots, { maxFolders: NEIGHBOURHOOD.maxFolders });
-    answers = answersFor(below, below.entries(), explained);
+    answers = answersFor(below, below.repositories(), explained);
   }
   const explanations = answers.map(({ system, summary, details, applies, actions }) => ({
     system,
     summary,
     details: details.map((line) => (typeof line === 'string' ? line : line.forTerminal)),
     applies,
-    actions: actions.map(({ entry, fix, finding }) => ({
-      title: fix.title.replace(/…$/, ''),
-      command: commandFor(entry.dir, fix, finding),
+    actions: actions.map(({ repository, fix, finding }) => ({
+      title: withoutEllipsis(fix.title),
+      command: commandFor(repository.dir, fix, finding),
     })),
   }));
   if (options.json) sayJson({ version: 1, explanations });

@@ -1,17 +1,18 @@
 import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
+import { decideConsent, type Consent } from '../changes/consent';
 import { withNeighbours } from '../changes/neighbours';
 import { isEmpty, type Change } from '../changes/plan';
 import { STOP_SIGNALS } from '../disk/process';
-import { Refusal } from '../model/change';
+import { Refusal, type Warning } from '../model/change';
+import { splitWarnings } from '../present/plan';
+import type { Plan } from '../systems/system';
 import type { Workspace } from '../workspace/workspace';
 import { complain, confirm, say, shortPath, showProgress, type Style } from './terminal';
 
-export interface Consent {
+export interface ChangeOptions {
   dryRun?: boolean;
   force?: boolean;
   yes?: boolean;
-  /** The change was suggested by us, and not named by the user. */
-  suggested?: boolean;
   /** Standard output is taken; talk on standard error. */
   json?: boolean;
 }
@@ -29,14 +30,15 @@ export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>
   }
 }
 
-/** Shows a plan, gets consent where it is needed, and carries it out. `flag` is the option that gives consent. */
+/** Shows a plan, gets consent where it is needed, and carries it out. With `--yes` as the flag, consent is always needed. */
 export function perform(
   workspace: Workspace,
   makeChange: () => Promise<Change>,
-  consent: Consent,
+  options: ChangeOptions,
   flag: '--force' | '--yes',
 ): Promise<void> {
-  const tell = (text: string, style?: Style): void => (consent.json ? complain(text) : say(text, style));
+  const tell = (text: string, style?: Style): void => (options.json ? complain(text) : say(text, style));
+  // A change is planned again when another writer gets in first.
   const told = new Set<string>();
   const tellOnce = (text: string, style?: Style): void => {
     if (!told.has(text)) tell(text, style);
@@ -44,48 +46,45 @@ export function perform(
   };
 
   return retryingStale(async () => {
-    const change = await withNeighbours(await makeChange());
-    const { plan, lockouts, sideEffects, losses, costly, gains, remaining = [] } = change;
+    const change = await withNeighbours(workspace, await makeChange());
+    const { plan } = change;
     if (isEmpty(change)) return tell(`${plan.title}.`);
     checkAllowed(workspace, change);
 
-    tellOnce(plan.title, 'bold');
-    if (gains) tellOnce(`  ${gains}`, 'green');
-    if (losses) tellOnce(`  ${losses}`, 'yellow');
-    for (const step of plan.steps ?? []) tellOnce(`  ${step}`);
-    for (const { file } of plan.edits ?? []) tellOnce(`  Write ${shortPath(file)}`);
-    const risks = plan.risks ?? [];
-    if (plan.caution) tellOnce(`  ${plan.caution}`, 'yellow');
-    for (const warning of [...risks, ...lockouts.map(({ message }) => message), ...sideEffects, ...remaining])
-      tellOnce(`  ${warning}`, 'yellow');
-    if (plan.notice) tellOnce(`  ${plan.notice.message}`, 'dim');
-    if (consent.dryRun && remaining.length)
+    showPlan(plan, tellOnce);
+    if (options.dryRun && plan.warnings?.some(({ topic }) => topic === 'unfinished'))
       throw new Refusal('Dry run: nothing was changed, and the plan would not be enough.');
-    if (consent.dryRun) return tell('Dry run: nothing was changed.');
-
-    // Whoever asks for a required flag means to shut out the installed client; a team's target is another matter.
-    const weighty =
-      flag === '--yes' ||
-      risks.length > 0 ||
-      (change.allows && plan.caution) ||
-      lockouts.some(({ origin }) => origin === 'target' || consent.suggested);
-    const given = flag === '--yes' ? consent.yes : consent.force;
-    if (weighty && !given && !(await confirm('Go on?')))
-      throw new Refusal(`Nothing was changed. Pass ${flag} to go on.`);
-    // A script goes on: it has named this change, and is told the price.
-    if (
-      !weighty &&
-      (plan.steps?.length || plan.caution || costly) &&
-      process.stdin.isTTY &&
-      process.stderr.isTTY &&
-      !consent.yes &&
-      !consent.force
-    ) {
-      if (!(await confirm('Go on?'))) throw new Refusal('Nothing was changed.');
-    }
+    if (options.dryRun) return tell('Dry run: nothing was changed.');
+    await obtainConsent(flag === '--yes' ? 'required' : decideConsent(change), options, flag);
 
     const progress = process.stderr.isTTY ? showProgress : complain;
     const remark = await interruptibly((signal) => applyChange(workspace, change, { signal, progress }));
     tell(`${plan.procedure?.summary ?? 'Done.'} ${remark}`.trim());
   });
+}
+
+function showPlan(plan: Plan, tell: (text: string, style?: Style) => void): void {
+  const { access, others } = splitWarnings(plan);
+  const warn = ({ text, topic, id }: Warning): void =>
+    tell(`  ${text}`, topic === 'gained-access' ? 'green' : id ? 'dim' : 'yellow');
+  tell(plan.title, 'bold');
+  access.forEach(warn);
+  for (const step of plan.steps ?? []) tell(`  ${step}`);
+  for (const { file } of plan.edits ?? []) tell(`  Write ${shortPath(file)}`);
+  others.forEach(warn);
+}
+
+async function obtainConsent(
+  consent: Consent,
+  { force, yes }: ChangeOptions,
+  flag: '--force' | '--yes',
+): Promise<void> {
+  if (consent === 'required') {
+    const isGiven = flag === '--yes' ? yes : force;
+    if (!isGiven && !(await confirm('Go on?')))
+      throw new Refusal(`Nothing was changed. Pass ${flag} to go on.`);
+  }
+  const isPresent = process.stdin.isTTY && process.stderr.isTTY;
+  if (consent === 'if-present' && isPresent && !yes && !force && !(await confirm('Go on?')))
+    throw new Refusal('Nothing was changed.');
 }

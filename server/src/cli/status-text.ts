@@ -1,13 +1,13 @@
 import { relative } from 'node:path';
-import { lockedOutPhrases } from '../compat/known-clients';
 import { isAllow, isSafe, type Fix } from '../model/change';
-import { clientLabel, verdictLabel, type Access, type Judgement } from '../model/client';
-import type { Component, ControlDir } from '../model/control-dir';
-import { distinctFindings, isProblem, type Finding, type Severity } from '../model/finding';
-import { plural } from '../model/text';
-import type { Status } from '../present/json-report';
-import { verdictLine } from '../present/verdict-line';
-import { headline } from '../systems';
+import { clientLabel } from '../model/client';
+import { Component, isListed, type ControlDir } from '../model/control-dir';
+import { distinctFindings, isProblem, type Access, type Finding, type Severity } from '../model/finding';
+import { plural, withoutEllipsis } from '../model/text';
+import type { Outcome } from '../model/verdict';
+import { assumedNote, verdictLabel } from '../model/verdict';
+import { headline, lockedOutPhrases, verdictLine } from '../present/verdict-line';
+import type { Status } from '../workspace/workspace';
 import { commandFor, commandForAll } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';
@@ -26,11 +26,12 @@ const SEVERITY_STYLE: Record<Severity, Style> = {
   hint: 'dim',
 };
 
-function componentRows({ title, format, note, features, switches = [], details = [] }: Component): Cell[][] {
+function componentRows({ title, format, note, features, details = [] }: Component): Cell[][] {
   return [
     [title, note ? `${format} · ${note}` : format],
-    ...features.map(({ name, necessity }): Cell[] => [`  ${name}`, [necessity, 'dim']]),
-    ...switches.filter(({ on }) => on).map(({ name }): Cell[] => [`  ${name}`, ['on', 'dim']]),
+    ...features
+      .filter((feature) => feature.on || isListed(feature))
+      .map(({ name, necessity = 'on' }): Cell[] => [`  ${name}`, [necessity, 'dim']]),
     ...details.map(({ label, value }): Cell[] => [
       [`  ${label}`, 'dim'],
       [value, 'dim'],
@@ -61,7 +62,7 @@ function findingText(finding: Finding, indent: string, dir?: ControlDir, said?: 
 function commandsFor(dir: ControlDir, finding: Finding): [title: string, command: string][] {
   const { code, fixes = [] } = finding;
   const commands = fixes.map((fix): [string, string] => [
-    fix.title.replace(/…$/, ''),
+    withoutEllipsis(fix.title),
     commandFor(dir, fix, finding),
   ]);
   const alike = dir.findings.filter((other) => other.code === code);
@@ -74,7 +75,7 @@ function commandsFor(dir: ControlDir, finding: Finding): [title: string, command
 
 const needsOwnCommand = (fix: Fix): boolean => !isSafe(fix) && !isAllow(fix);
 
-function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string): Cell {
+function accessCell({ access, reasons, caveats = [] }: Outcome, note?: string): Cell {
   const why = [...reasons, ...caveats, ...(note ? [note] : [])].join('; ');
   return [why ? `${access}: ${why}` : access, caveats.length ? 'yellow' : ACCESS_STYLE[access]];
 }
@@ -82,10 +83,10 @@ function accessCell({ access, reasons, caveats = [] }: Judgement, note?: string)
 function dirText(dir: ControlDir, said?: Set<string>): string {
   const verdicts = dir.verdicts.map((verdict): Cell[] => [
     verdictLabel(verdict),
-    accessCell(verdict, verdict.note),
+    accessCell(verdict, assumedNote(verdict)),
   ]);
   const detected = dir.detected.map((tool): Cell[] => [
-    `${clientLabel(tool.client)} (${tool.weak ? 'listed in' : 'detected in'} ${relative(dir.root, tool.file)})`,
+    `${clientLabel(tool.client)} (${tool.dependencyOnly ? 'listed in' : 'detected in'} ${relative(dir.root, tool.source.file)})`,
     accessCell(tool),
   ]);
   const lockedOut = lockedOutPhrases(dir.knownClients).join('; ');

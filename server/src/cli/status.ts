@@ -1,4 +1,5 @@
-import { reportStatus, type Status } from '../present/json-report';
+import { reportStatus } from '../present/json-report';
+import type { Status } from '../workspace/workspace';
 import { openPaths, type ScanOptions } from './open';
 import { EXIT, sayJson, shortPath, spellings, write, type ExitCode } from './terminal';
 
@@ -15,7 +16,7 @@ export function exitCodeOf({ dirs, findings }: Status): ExitCode {
     place.findings.some(({ severity }) => severity === 'error'),
   );
   const locksOutTarget = dirs.some(({ verdicts }) =>
-    verdicts.some(({ origin, access }) => origin === 'target' && access === 'none'),
+    verdicts.some(({ role, access }) => role === 'target' && access === 'none'),
   );
   return failing || locksOutTarget ? EXIT.found : EXIT.done;
 }

@@ -1,126 +1,117 @@
-import {
-  clientLabel,
-  releaseOf,
-  type Access,
-  type Barrier,
-  type Client,
-  type Composition,
-  type Judgement,
-  type ReleaseLine,
-} from '../model/client';
+import { baseRelease, clientLabel, type BuiltOn, type Client } from '../model/client';
+import { doubt } from '../model/client-findings';
 import type { Inspection } from '../model/control-dir';
+import { collectLimits, type Access, type Limit, type LimitingFinding } from '../model/finding';
+import type { Product } from '../model/product';
+import { isWorse, worstAccess } from '../model/verdict';
 import { compareVersions } from '../model/version';
-
-const WORST_FIRST: Access[] = ['none', 'unknown', 'read-only', 'read-write'];
-
-export function isWorse(access: Access, than: Access): boolean {
-  return WORST_FIRST.indexOf(access) < WORST_FIRST.indexOf(than);
-}
-
-export const isHeldBack = ({ access }: Pick<Judgement, 'access'>): boolean =>
-  access === 'none' || access === 'read-only';
-
-type Limit = Pick<Barrier, 'access' | 'reason'>;
-
-export function accessOf(limits: readonly Limit[]): Access {
-  return limits.reduce<Access>(
-    (worst, { access }) => (isWorse(access, worst) ? access : worst),
-    'read-write',
-  );
-}
-
-export function judgementOf(limits: readonly Limit[]): Judgement {
-  if (!limits.length) return { access: 'read-write', reasons: [] };
-  const said = (caveats: boolean): string[] => [
-    ...new Set(limits.flatMap(({ access, reason }) => ((access === 'read-write') === caveats ? reason : []))),
-  ];
-  const [access, caveats] = [accessOf(limits), said(true)];
-  return { access, reasons: said(false), ...(caveats.length && access !== 'none' && { caveats }) };
-}
-
-/** What holds whichever alternative applies. Where they disagree, the access is not known. */
-function commonTo(alternatives: Barrier[][]): Barrier[] {
-  const last = alternatives.at(-1) ?? [];
-  const agreed = alternatives.every((barriers) => accessOf(barriers) === accessOf(last));
-  const everywhere = ({ feature }: Barrier): boolean =>
-    alternatives.every((barriers) => barriers.some((other) => other.feature === feature));
-  if (agreed) return last.filter((barrier) => barrier.access !== 'read-write' || everywhere(barrier));
-  const worst = alternatives.reduce((a, b) => (isWorse(accessOf(a), accessOf(b)) ? a : b));
-  return worst
-    .filter(({ access }) => access !== 'read-write')
-    .map((barrier) =>
-      barrier.access === 'unknown'
-        ? barrier
-        : { ...barrier, access: 'unknown', reason: `${barrier.reason}, in some releases` },
-    );
-}
 
 /** One directory, tried against any number of clients and tools. */
 export class AccessCheck {
-  private readonly found = new Map<Client, Barrier[]>();
+  private readonly found = new Map<Client, LimitingFinding[]>();
 
   constructor(
     readonly inspection: Inspection,
-    private readonly lines: ReadonlyMap<string, ReleaseLine> = new Map(),
+    private readonly products: ReadonlyMap<string, Product> = new Map(),
   ) {}
 
-  barriers(client: Client): Barrier[] {
-    let barriers = this.found.get(client);
-    if (!barriers) {
-      barriers = client.builtOn ? this.through(client.builtOn) : this.inspection.barriers(client);
-      this.found.set(client, barriers);
+  /** What limits this client, leaving out the faults that limit every client. */
+  findingsFor(client: Client): LimitingFinding[] {
+    let findings = this.found.get(client);
+    if (!findings) {
+      findings =
+        client.kind === 'tool' ? this.findThrough(client.builtOn) : this.inspection.findingsFor(client);
+      this.found.set(client, findings);
     }
-    return barriers;
+    return findings;
   }
 
-  private through(composition: Composition, label?: string): Barrier[] {
-    if ('unknown' in composition) {
-      const { unknown, newest } = composition;
-      const likely = newest ? this.barriers(newest).filter(({ access }) => access === 'none') : [];
-      return [
-        { file: this.inspection.root, reason: unknown },
-        ...likely.map((barrier) => ({
-          ...barrier,
-          reason: `the newest known ${newest?.name} ${barrier.reason}`,
-        })),
-      ].map((barrier) => ({ ...barrier, access: 'unknown' }));
-    }
-    if ('all' in composition) return composition.all.flatMap((part) => this.through(part));
-    if ('oneOf' in composition)
-      return commonTo(composition.oneOf.map((part) => this.through(part, composition.label)));
-    return this.barriers(composition).map((barrier) => ({
-      ...barrier,
-      reason: `its ${label ?? clientLabel(composition)} ${barrier.reason}`,
-      undated: true,
-    }));
+  limitsFor(client: Client): Limit[] {
+    return collectLimits(this.findingsFor(client));
   }
 
   access(client: Client): Access {
-    return accessOf(this.barriers(client));
+    return worstAccess(this.limitsFor(client));
   }
 
   /** Nothing for a declared client, whose other releases we do not know. */
-  lineOf(client: Client): ReleaseLine | undefined {
-    return client.declared ? undefined : this.lines.get(client.name);
+  findProduct(client: Client): Product | undefined {
+    return client.kind === 'declared' ? undefined : this.products.get(client.name);
   }
 
   /** The first later release that opens the whole directory. */
   firstOpening(client: Client): Client | undefined {
-    const { version } = releaseOf(client);
-    return this.lineOf(client)?.steps.find(
-      (step) => compareVersions(step.version, version) > 0 && this.access(step) === 'read-write',
+    const { version } = baseRelease(client);
+    return this.findProduct(client)?.releases.find(
+      (release) => compareVersions(release.version, version) > 0 && this.access(release) === 'read-write',
     );
   }
 
   /** A sentence on whether a newer release would help. */
   releaseAdvice(client: Client): string {
-    const [line, first] = [this.lineOf(client), this.firstOpening(client)];
-    if (!line?.newest.version) return '';
+    const product = this.findProduct(client);
+    if (!product?.newest.version) return '';
+    const first = this.firstOpening(client);
     // This release may open it too, so no other can be called the first.
     if (this.access(client) === 'unknown')
-      return first ? `${line.title} ${first.version} is known to open it.` : '';
-    if (first) return `The first ${line.title} that opens it is ${first.version}.`;
-    const older = line.steps.some((step) => this.access(step) === 'read-write');
-    return `No ${older ? 'newer ' : ''}release of ${line.title} is known to open it.`;
+      return first ? `${product.title} ${first.version} is known to open it.` : '';
+    if (first) return `The first ${product.title} that opens it is ${first.version}.`;
+    const olderOpens = product.releases.some((release) => this.access(release) === 'read-write');
+    return `No ${olderOpens ? 'newer ' : ''}release of ${product.title} is known to open it.`;
   }
+
+  /** What limits a tool through what it is built on. `label` names a range of releases. */
+  private findThrough(part: BuiltOn, label?: string): LimitingFinding[] {
+    switch (part.kind) {
+      case 'release':
+        return this.findingsFor(part).map((finding) =>
+          withLimit(finding, {
+            reason: `its ${label ?? clientLabel(part)} ${finding.limit.reason}`,
+            addMinimumVersion: true,
+          }),
+        );
+      case 'all':
+        return part.parts.flatMap((each) => this.findThrough(each));
+      case 'one-of':
+        return findCommon(part.parts.map((each) => this.findThrough(each, part.label)));
+      case 'unknown': {
+        const { reason, newest } = part;
+        const stopNewest = newest
+          ? this.findingsFor(newest).filter(({ limit }) => limit.access === 'none')
+          : [];
+        const likely = stopNewest.map((finding) =>
+          withLimit(finding, {
+            access: 'unknown',
+            reason: `the newest known ${newest?.name} ${finding.limit.reason}`,
+          }),
+        );
+        return [doubt({ file: this.inspection.root }, reason), ...likely];
+      }
+    }
+  }
+}
+
+function withLimit(finding: LimitingFinding, changes: Partial<Limit>): LimitingFinding {
+  return { ...finding, limit: { ...finding.limit, ...changes } };
+}
+
+const accessAfter = (findings: LimitingFinding[]): Access => worstAccess(collectLimits(findings));
+const isCaveat = ({ limit }: LimitingFinding): boolean => limit.access === 'read-write';
+
+/** What holds whichever alternative applies. Where they disagree, the access is not known. */
+function findCommon(alternatives: LimitingFinding[][]): LimitingFinding[] {
+  const newest = alternatives.at(-1) ?? [];
+  if (alternatives.every((findings) => accessAfter(findings) === accessAfter(newest))) {
+    const holdsForAll = ({ limit }: LimitingFinding): boolean =>
+      alternatives.every((findings) => findings.some((other) => other.limit.feature === limit.feature));
+    return newest.filter((finding) => !isCaveat(finding) || holdsForAll(finding));
+  }
+  const worst = alternatives.reduce((a, b) => (isWorse(accessAfter(a), accessAfter(b)) ? a : b));
+  return worst
+    .filter((finding) => !isCaveat(finding))
+    .map((finding) =>
+      finding.limit.access === 'unknown'
+        ? finding
+        : withLimit(finding, { access: 'unknown', reason: `${finding.limit.reason}, in some releases` }),
+    );
 }

@@ -6,7 +6,7 @@ import { makeFolder, replaceFile } from '../disk/write';
 import type { ClientAnswer, System } from '../systems/system';
 
 /** Raised when the shape of an answer changes. */
-const CACHE_VERSION = 4;
+const CACHE_VERSION = 5;
 const MAX_AGE_MS = 24 * 60 * 60 * 1000;
 
 interface Stored {
@@ -20,7 +20,7 @@ const cacheFile = ({ id }: System): string => join(cacheFolder(), `${id}.json`);
 /** Everything that the answer depends on. A key that no longer matches outdates it. */
 function keyFor(system: System, executable: string, dependsOn: string[]): string {
   const variables = Object.keys(process.env).filter(
-    (name) => /^(PATH|HOME)$/.test(name) || system.clients.environment.test(name),
+    (name) => /^(PATH|HOME)$/.test(name) || system.installed?.environment.test(name),
   );
   return JSON.stringify([
     CACHE_VERSION,

@@ -2,9 +2,11 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { findExecutable } from '../disk/executable';
 import { normalizeDrive } from '../disk/paths';
+import type { Runner } from '../disk/run';
 import { messageOf } from '../model/change';
-import type { Client } from '../model/client';
+import type { AssumedClient, InstalledClient, LocalClient } from '../model/client';
 import { printable } from '../model/text';
+import { BrokenUserConfig } from '../systems/shared/complaint';
 import type { ClientAnswer, System } from '../systems/system';
 import { cachedAnswer, storeAnswer } from './answer-cache';
 
@@ -16,53 +18,57 @@ export interface Lookup {
   afresh?: boolean;
 }
 
-type Asked = ClientAnswer & Pick<Client, 'stoppedBy'>;
-
-/** A client that stops at a config file of the user's is asked again without one, to learn which release it is. */
-async function ask(system: System, executable: string): Promise<Asked> {
-  const { withRunner } = await import('../disk/run');
-  const { userConfig } = system.clients;
-  try {
-    const answer = await withRunner(executable, (runner) => system.clients.ask(runner));
-    storeAnswer(system, executable, answer);
-    return answer;
-  } catch (error) {
-    const [complaint, named] = userConfig.complaint.exec(messageOf(error)) ?? [];
-    if (!complaint || !named) throw error;
-    const answer = await withRunner(executable, ({ scratch, run }) =>
-      system.clients.ask({
-        scratch,
-        executable,
-        run: (args, options) =>
-          run(args, { ...options, env: { ...options?.env, ...userConfig.without(scratch) } }),
-      }),
-    );
-    const file = normalizeDrive(named.startsWith('file:') ? fileURLToPath(named) : resolve(named));
-    return { ...answer, stoppedBy: { file, complaint } };
-  }
-}
+type Answer = ClientAnswer & Pick<InstalledClient, 'brokenConfig'>;
 
 /** The installed client of a system, or else the newest known release with the reason why it is assumed. */
-export async function findLocalClient(system: System, { trusted, path, afresh }: Lookup): Promise<Client> {
-  const { executables, releases } = system.clients;
-  const assumed = (note: string, unasked: boolean): Client => ({
-    system: system.id,
-    ...releases[0],
-    origin: 'assumed',
-    note,
-    unasked,
-  });
+export async function findLocalClient(
+  system: System,
+  { trusted, path, afresh }: Lookup,
+): Promise<LocalClient> {
+  const { id, installed, products } = system;
+  const assume = (note: string, mayBeInstalled: boolean): AssumedClient => {
+    const { name, version } = products[0].newest;
+    return { kind: 'assumed', system: id, name, version, note, mayBeInstalled };
+  };
+  if (!installed) return assume('it is not looked for', true);
 
-  const executable = findExecutable(path ? [path] : executables);
-  if (!executable && path) return assumed(`repoFormat.${system.id}.path names no program: ${path}`, true);
-  if (!executable) return assumed(`${executables[0]} is not installed`, false);
-  if (!trusted) return assumed(`${executable} is not run in Restricted Mode`, true);
+  const executable = findExecutable(path ? [path] : installed.executables);
+  if (!executable && path) return assume(`repoFormat.${id}.path names no program: ${path}`, true);
+  if (!executable) return assume(`${installed.executables[0]} is not installed`, false);
+  if (!trusted) return assume(`${executable} is not run in Restricted Mode`, true);
 
   try {
     const cached = afresh ? undefined : cachedAnswer(system, executable);
-    const { name, version, answer, stoppedBy }: Asked = cached ?? (await ask(system, executable));
-    return { system: system.id, name, version, origin: 'installed', executable, answer, stoppedBy };
+    const { name, version, selfReport, brokenConfig }: Answer =
+      cached ?? (await ask(system, installed, executable));
+    return { kind: 'installed', system: id, name, version, executable, selfReport, brokenConfig };
   } catch (error) {
-    return assumed(`${executable} cannot start: ${printable(messageOf(error).slice(0, 300))}`, true);
+    return assume(`${executable} cannot start: ${printable(messageOf(error).slice(0, 300))}`, true);
+  }
+}
+
+/** A client that stops at a config file of the user's is asked again without one, to learn which release it is. */
+async function ask(
+  system: System,
+  installed: NonNullable<System['installed']>,
+  executable: string,
+): Promise<Answer> {
+  const { withRunner } = await import('../disk/run');
+  try {
+    const answer = await withRunner(executable, installed.ask);
+    storeAnswer(system, executable, answer);
+    return answer;
+  } catch (error) {
+    if (!(error instanceof BrokenUserConfig)) throw error;
+    const answer = await withRunner(executable, (runner) => {
+      const bare = installed.withoutUserConfig(runner.scratch);
+      const run: Runner['run'] = (args, options) =>
+        runner.run(args, { ...options, env: { ...options?.env, ...bare } });
+      return installed.ask({ ...runner, run });
+    });
+    const file = normalizeDrive(
+      error.file.startsWith('file:') ? fileURLToPath(error.file) : resolve(error.file),
+    );
+    return { ...answer, brokenConfig: { file, complaint: error.message } };
   }
 }

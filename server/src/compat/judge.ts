@@ -1,150 +1,106 @@
-import {
-  clientLabel,
-  type Barrier,
-  type Client,
-  type Detection,
-  type Judgement,
-  type KnownClient,
-  type ReleaseLine,
-  type Verdict,
-} from '../model/client';
+import { clientLabel, type Client } from '../model/client';
+import { brokenUserConfig, presentFinding } from '../model/client-findings';
 import type { ControlDir, Inspection } from '../model/control-dir';
-import { bySeverity, type Finding } from '../model/finding';
-import { AccessCheck, accessOf, judgementOf } from './access';
-import { knownClientsOf } from './known-clients';
+import { bySeverity, collectLimits, type Finding, type Limit, type LimitingFinding } from '../model/finding';
+import { mainRole, summarizeLimits, worstAccess } from '../model/verdict';
+import { AccessCheck } from './access';
+import type { ClientCatalogue } from './catalogue';
+import type { Detection } from './detect';
+import { judgeKnownClients } from './known-clients';
 
-/** Who is judged besides the installed client and the targets. */
-export interface ClientCatalogue {
-  known: readonly ReleaseLine[];
-  /** The known clients and all tools, by name. */
-  lines: ReadonlyMap<string, ReleaseLine>;
-  detections?: Detection[];
-}
-
-const NOBODY: ClientCatalogue = { known: [], lines: new Map() };
-
-const TARGET_REPORTS = {
-  none: { code: 'target-locked-out', severity: 'error', message: 'is locked out' },
-  'read-only': { code: 'target-read-only', severity: 'warning', message: 'can only read' },
-  'read-write': { code: 'target-limited', severity: 'warning', message: 'opens it, with a limit' },
-} as const;
-
-/** `advice` says whether a newer release would help. */
-export function findingFor(client: Client, barrier: Barrier, advice = ''): Finding | undefined {
-  const { file, span, fixes, owner, access, reason, report, undated } = barrier;
-  if (client.origin !== 'target') {
-    const message = `${report?.message} ${undated ? advice : ''}`.trim();
-    return report && { ...report, message, file, span, fixes, owner };
-  }
-  if (access === 'unknown') return undefined;
-  const common = TARGET_REPORTS[access];
-  const message = `Target ${clientLabel(client)} ${common.message}: ${reason}. ${access === 'read-write' ? '' : advice}`;
-  return { ...common, message: message.trim(), file, span, fixes, owner, client };
-}
-
-function toolFinding(
-  detection: Detection,
-  root: string,
-  { file, span, reason }: Barrier,
-  advice: string,
-): Finding {
-  const { client } = detection;
-  const label = clientLabel(client);
-  const named = `${detection.file.slice(root.length + 1)}${detection.span ? `:${detection.span.line + 1}` : ''}`;
-  return {
-    code: 'tool-locked-out',
-    severity: 'warning',
-    message: `${label}, which this project uses (${named}), is locked out: ${reason}. ${advice}`.trim(),
-    file,
-    span,
-    client,
-    related: { file: detection.file, span: detection.span, message: `${label} is used here.` },
-  };
-}
-
-/** `detail` follows the file's name. */
-export function userConfigBarrier(client: Client, file: string, detail: string): Barrier {
-  const message = `${clientLabel(client)} stops at your own config file ${file}, ${detail}`;
-  const report = { code: 'broken-user-config', severity: 'error', message } as const;
-  return { access: 'none', reason: `stops at ${file}`, file, report };
-}
-
-function stoppedEverywhere(client: Client): Barrier[] {
-  if (!client.stoppedBy) return [];
-  const { file, complaint } = client.stoppedBy;
-  const detail = `in every repository: ${complaint}. Correct the file or move it aside, then refresh.`;
-  return [userConfigBarrier(client, file, detail)];
-}
-
-/** A feature that stops several engines of a tool is still one problem. */
-function onePerFeature(barriers: Barrier[]): Barrier[] {
-  return barriers.filter(
-    ({ feature, access }, index) =>
-      !feature ||
-      index === barriers.findIndex((other) => other.feature === feature && other.access === access),
-  );
-}
+const NOBODY: ClientCatalogue = { known: [], products: new Map(), examples: new Map() };
 
 /** Turns what a system read into verdicts and findings, in the same way for every system. */
 export function judge(
   system: string,
   inspection: Inspection,
   clients: readonly Client[],
-  { known, lines, detections = [] } = NOBODY,
+  catalogue = NOBODY,
+  detections: readonly Detection[] = [],
 ): ControlDir {
   const { root, format, layout, minimum, components } = inspection;
-  const check = new AccessCheck(inspection, lines);
+  const check = new AccessCheck(inspection, catalogue.products);
+  const faults = collectLimits(inspection.findings);
   const findings = [...inspection.findings];
-  const faults = findings.flatMap((finding) => finding.blocks ?? []);
 
-  const judged = (
-    client: Client,
-    report: (barrier: Barrier, advice: string) => Finding | undefined,
-  ): Judgement => {
-    const barriers = [...stoppedEverywhere(client), ...check.barriers(client)];
-    if (!barriers.length) return judgementOf(faults);
-    const [first, advice] = [check.firstOpening(client), check.releaseAdvice(client)];
-    const closed = accessOf(barriers) === 'none';
-    for (const barrier of client.builtOn ? onePerFeature(barriers) : barriers) {
-      // A caveat is nothing to a client that is locked out.
-      const finding = closed && barrier.access === 'read-write' ? undefined : report(barrier, advice);
+  const verdicts = clients.map((client) => {
+    const { limits, toReport, advice } = judgeClient(check, client);
+    for (const found of toReport) {
+      const finding = presentFinding(client, found, advice);
       if (finding) findings.push(finding);
     }
-    const dated = barriers.map(({ access, reason, undated }) => ({
-      access,
-      reason: first && undated && access === 'none' ? `${reason} (needs ${clientLabel(first)})` : reason,
-    }));
-    return judgementOf([...faults, ...dated]);
-  };
-
-  const verdicts = clients.map((client): Verdict => {
-    const { name, version, origin, note } = client;
-    return {
-      client: name,
-      version,
-      origin,
-      ...judged(client, (...what) => findingFor(client, ...what)),
-      note,
-    };
+    return { client, role: mainRole(client), ...summarizeLimits([...faults, ...limits]) };
   });
-  const targeted = new Set(clients.map(clientLabel));
-  const detected = detections.map((detection) => ({
-    ...detection,
-    ...judged(detection.client, (barrier, advice) =>
-      barrier.access === 'none' && !detection.weak && !targeted.has(clientLabel(detection.client))
-        ? toolFinding(detection, root, barrier, advice)
-        : undefined,
-    ),
-  }));
 
-  // A fault stops every client alike, and has its own error.
-  const withFaults = (each: KnownClient): KnownClient => ({
-    ...(accessOf(faults) === 'none' ? { line: each.line, closed: each.line.steps, tools: [] } : each),
-    ...judgementOf([...faults, ...check.barriers(each.line.newest)]),
+  const targets = new Set(clients.map(clientLabel));
+  const detected = detections.map((detection) => {
+    const { client, dependencyOnly } = detection;
+    const { limits, toReport, advice } = judgeClient(check, client);
+    if (!dependencyOnly && !targets.has(clientLabel(client)))
+      for (const found of toReport)
+        if (found.limit.access === 'none') findings.push(reportLockedOutTool(detection, root, found, advice));
+    return { ...detection, role: 'detected' as const, ...summarizeLimits([...faults, ...limits]) };
   });
-  const byFormat = knownClientsOf(check, known);
-  const knownClients = faults.length ? byFormat.map(withFaults) : byFormat;
 
+  const knownClients = judgeKnownClients(check, catalogue, faults);
   findings.sort(bySeverity);
   return { system, root, format, layout, minimum, components, verdicts, detected, knownClients, findings };
+}
+
+/** `advice` says whether a newer release would help. */
+function judgeClient(
+  check: AccessCheck,
+  client: Client,
+): { limits: Limit[]; toReport: LimitingFinding[]; advice: string } {
+  const found = [...findBrokenConfig(client), ...check.findingsFor(client)];
+  if (!found.length) return { limits: [], toReport: [], advice: '' };
+
+  const first = check.firstOpening(client);
+  const limits = collectLimits(found).map((limit) =>
+    first && limit.addMinimumVersion && limit.access === 'none'
+      ? { ...limit, reason: `${limit.reason} (needs ${clientLabel(first)})` }
+      : limit,
+  );
+  const isLockedOut = worstAccess(limits) === 'none';
+  // A caveat is nothing to a client that is locked out.
+  const relevant = found.filter(({ limit }) => !isLockedOut || limit.access !== 'read-write');
+  const toReport = client.kind === 'tool' ? onePerFeature(relevant) : relevant;
+  return { limits, toReport, advice: check.releaseAdvice(client) };
+}
+
+function findBrokenConfig(client: Client): LimitingFinding[] {
+  if (client.kind !== 'installed' || !client.brokenConfig) return [];
+  const { file, complaint } = client.brokenConfig;
+  const detail = `in every repository: ${complaint}. Correct the file or move it aside, then refresh.`;
+  return [brokenUserConfig(client, file, detail)];
+}
+
+/** A feature that stops several libraries of a tool is still one problem. */
+function onePerFeature(findings: LimitingFinding[]): LimitingFinding[] {
+  const seen = new Set<string>();
+  return findings.filter(({ limit: { feature, access } }) => {
+    const isRepeat = feature !== undefined && seen.has(`${access} ${feature}`);
+    seen.add(`${access} ${feature}`);
+    return !isRepeat;
+  });
+}
+
+function reportLockedOutTool(
+  { client, source }: Detection,
+  root: string,
+  { file, span, limit }: LimitingFinding,
+  advice: string,
+): Finding {
+  const label = clientLabel(client);
+  const place = `${source.file.slice(root.length + 1)}${source.span ? `:${source.span.line + 1}` : ''}`;
+  return {
+    code: 'tool-locked-out',
+    severity: 'warning',
+    message: `${label}, which this project uses (${place}), is locked out: ${limit.reason}. ${advice}`.trim(),
+    file,
+    span,
+    client,
+    cause: limit,
+    related: { ...source, message: `${label} is used here.` },
+  };
 }

@@ -1,57 +1,73 @@
-import type { Access, Client, KnownClient, ReleaseLine } from '../model/client';
+import type { Client } from '../model/client';
+import type { Access, Limit } from '../model/finding';
+import type { Product } from '../model/product';
+import { summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
 import { atLeast } from '../model/version';
-import { judgementOf, type AccessCheck } from './access';
+import type { AccessCheck } from './access';
+import type { ClientCatalogue } from './catalogue';
 
 const MAX_TOOLS = 3;
-const MAX_PROFILES = 1000;
+const MAX_CACHED = 1000;
 
-/** The releases of a line that are locked out, in words. Nothing when they are none, or too old to name. */
-export function lockedOutOf(
-  { title, steps, namedFrom }: ReleaseLine,
-  accessOf: (step: Client) => Access,
-): string | undefined {
-  const accesses = steps.map(accessOf);
-  const [first, last] = [accesses.indexOf('none'), accesses.lastIndexOf('none')];
-  const next = steps[last + 1]?.version;
-  if (first < 0 || (next && namedFrom && atLeast(namedFrom, next))) return undefined;
-  const start = first > 0 ? steps[first]?.version : undefined;
-  if (!next) return start ? `${title} ${start} and later` : title;
-  const from = start ? ` from ${start} to` : '';
-  return `${title}${from} before ${next}${accesses[last + 1] === 'unknown' ? ' (perhaps later too)' : ''}`;
+/** Most directories of a workspace are alike, and every release is tried on only the first of them. */
+const caches = new WeakMap<ClientCatalogue, Map<string, Verdict<'known'>[]>>();
+
+/** A verdict for each client of the catalogue. `faults` limit every client alike. */
+export function judgeKnownClients(
+  check: AccessCheck,
+  catalogue: ClientCatalogue,
+  faults: Limit[],
+): Verdict<'known'>[] {
+  const { cacheKey } = check.inspection;
+  const cache = caches.get(catalogue) ?? new Map<string, Verdict<'known'>[]>();
+  let verdicts = cacheKey === undefined ? undefined : cache.get(cacheKey);
+  if (!verdicts) {
+    verdicts = catalogue.known.map((product) =>
+      judgeProduct(check, product, catalogue.examples.get(product) ?? []),
+    );
+    if (cacheKey !== undefined && cache.size < MAX_CACHED)
+      caches.set(catalogue, cache.set(cacheKey, verdicts));
+  }
+  return faults.length ? verdicts.map((verdict) => addFaults(check, verdict, faults)) : verdicts;
 }
 
-function knownClient(check: AccessCheck, line: ReleaseLine): KnownClient {
-  const accessOf = (step: Client): Access => check.access(step);
-  const lastShort = line.steps.findLastIndex((step) => accessOf(step) !== 'read-write');
-  const lockedOut = lockedOutOf(line, accessOf);
-  const tools = lockedOut ? line.examples.flatMap((tool) => lockedOutOf(tool, accessOf) ?? []) : [];
+function judgeProduct(check: AccessCheck, product: Product, examples: Product[]): Verdict<'known'> {
+  const { releases, newest } = product;
+  const accessFor = (release: Client): Access => check.access(release);
+  const lastLimited = releases.findLastIndex((release) => accessFor(release) !== 'read-write');
+  const lockedOut = describeBlockedReleases(product, accessFor);
+  const tools = lockedOut ? examples.flatMap((tool) => describeBlockedReleases(tool, accessFor) ?? []) : [];
   return {
-    line,
-    ...judgementOf(check.barriers(line.newest)),
-    since: lastShort < 0 ? undefined : line.steps[lastShort + 1]?.version,
-    closed: line.steps.filter((step) => accessOf(step) === 'none'),
+    client: newest,
+    role: 'known',
+    product,
+    ...summarizeLimits(check.limitsFor(newest)),
+    since: lastLimited < 0 ? undefined : releases[lastLimited + 1]?.version,
+    blockedReleases: releases.filter((release) => accessFor(release) === 'none'),
     lockedOut,
-    tools: tools.slice(0, MAX_TOOLS),
+    lockedOutTools: tools.slice(0, MAX_TOOLS),
   };
 }
 
-/** Most directories of a workspace are alike, and every release is tried on only the first of them. */
-const byProfile = new WeakMap<readonly ReleaseLine[], Map<string, KnownClient[]>>();
-
-export function knownClientsOf(check: AccessCheck, lines: readonly ReleaseLine[]): KnownClient[] {
-  const { profile } = check.inspection;
-  const cache = byProfile.get(lines) ?? new Map<string, KnownClient[]>();
-  const known =
-    (profile !== undefined && cache.get(profile)) || lines.map((line) => knownClient(check, line));
-  if (profile !== undefined && cache.size < MAX_PROFILES) byProfile.set(lines, cache.set(profile, known));
-  return known;
+function addFaults(check: AccessCheck, verdict: Verdict<'known'>, faults: Limit[]): Verdict<'known'> {
+  const { client, role, product } = verdict;
+  const outcome = summarizeLimits([...faults, ...check.limitsFor(client)]);
+  if (worstAccess(faults) !== 'none') return { ...verdict, ...outcome };
+  // The fault has its own error, so nobody is named as locked out.
+  return { client, role, product, blockedReleases: product.releases, lockedOutTools: [], ...outcome };
 }
 
-/** "libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3", for each that is locked out. */
-export function lockedOutPhrases(known: readonly KnownClient[]): string[] {
-  return known.flatMap(({ line, lockedOut, tools }) => {
-    if (!lockedOut) return [];
-    const who = lockedOut === line.title && line.newest.version ? `every ${lockedOut} release` : lockedOut;
-    return tools.length ? `${who}: ${tools.join(', ')}` : who;
-  });
+/** The releases of a product that are locked out, in words. Nothing when there are none, or they are too old to name. */
+export function describeBlockedReleases(
+  { title, releases, oldestWorthListing }: Product,
+  accessFor: (release: Client) => Access,
+): string | undefined {
+  const accesses = releases.map(accessFor);
+  const [first, last] = [accesses.indexOf('none'), accesses.lastIndexOf('none')];
+  const next = releases[last + 1]?.version;
+  if (first < 0 || (next && oldestWorthListing && atLeast(oldestWorthListing, next))) return undefined;
+  const start = first > 0 ? releases[first]?.version : undefined;
+  if (!next) return start ? `${title} ${start} and later` : title;
+  const from = start ? ` from ${start} to` : '';
+  return `${title}${from} before ${next}${accesses[last + 1] === 'unknown' ? ' (perhaps later too)' : ''}`;
 }

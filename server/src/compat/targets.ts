@@ -1,10 +1,11 @@
 import { UsageError } from '../model/change';
-import { specOf, type Client } from '../model/client';
+import { clientSpec, type Client, type DeclaredClient } from '../model/client';
 import type { ClientDeclaration } from '../model/declarations';
+import { getRelease } from '../model/product';
 import { nearest, quote } from '../model/text';
 import { SYSTEMS } from '../systems';
-import { ENGINES, findNamed, newestOf, systemsOf, toolRelease } from './catalogue';
-import { TOOLS } from './tools';
+import { findNamed } from './catalogue';
+import { LIBRARIES, listSystems, newestVersion, toolRelease, TOOLS } from './tools';
 
 /** Names that a team file cannot declare. Any other may be, and the declaration then wins over the catalogue. */
 export const RESERVED_NAMES = [
@@ -22,7 +23,7 @@ export const RESERVED_NAMES = [
 
 export function splitTarget(spec: string): [name: string, version: string | undefined] {
   // A title may end in a word that is no version: "GitHub Desktop".
-  if (findNamed([...ENGINES, ...TOOLS], spec.trim())) return [spec.trim(), undefined];
+  if (findNamed([...LIBRARIES, ...TOOLS], spec.trim())) return [spec.trim(), undefined];
   const [, name = spec.trim(), version] = /^\s*(.*?\S)\s*(?:@(?=[^@]*$)|\s)\s*(\S*)\s*$/.exec(spec) ?? [];
   return [name, version];
 }
@@ -32,11 +33,11 @@ export class UnknownClient extends UsageError {
   readonly meant?: string;
 
   constructor(name: string, version?: string, otherNames: string[] = []) {
-    const guess = nearest(name, [...[...ENGINES, ...TOOLS].map((known) => known.name), ...otherNames]);
+    const guess = nearest(name, [...[...LIBRARIES, ...TOOLS].map((known) => known.name), ...otherNames]);
     super(
       `Unknown client ${quote(name)}. ${guess ? `Did you mean ${guess}?` : '"repo-format clients" lists the names.'}`,
     );
-    this.meant = guess && specOf({ name: guess, version: version ?? '' });
+    this.meant = guess && clientSpec({ name: guess, version: version ?? '' });
   }
 }
 
@@ -52,34 +53,25 @@ function checkedVersion(typed: string | undefined, name: string, newest: string)
 /** `bzr@2.1`, `libgit2 1.5`, or `cargo` for the newest known release. A tool gives one client for each system that it opens. */
 function knownRelease(spec: string, otherNames: string[] = []): Client[] {
   const [name, typed] = splitTarget(spec);
-  const engine = findNamed(ENGINES, name);
-  if (engine) {
-    const version = checkedVersion(typed, engine.name, engine.version);
-    return [{ system: engine.system, name: engine.name, version, origin: 'target' }];
-  }
+  const library = findNamed(LIBRARIES, name);
+  if (library) return [getRelease(library, checkedVersion(typed, library.name, library.newest.version))];
   const tool = findNamed(TOOLS, name);
   if (!tool) throw new UnknownClient(name, typed, otherNames);
-  const numbered = tool.releases.find(([, , codename]) => codename && codename === typed?.toLowerCase())?.[0];
-  const version = numbered ?? checkedVersion(typed, tool.name, newestOf(tool));
-  return systemsOf(tool).map((system) =>
+  const numbered = tool.releases.find(({ codename }) => codename && codename === typed?.toLowerCase())?.from;
+  const version = numbered ?? checkedVersion(typed, tool.name, newestVersion(tool));
+  return listSystems(tool).map((system) =>
     toolRelease(tool, system, typed === undefined && version === '0' ? '' : version),
   );
 }
 
-export function declaredClient(declaration: ClientDeclaration): Client {
+export function declaredClient(declaration: ClientDeclaration): DeclaredClient {
   const { name, version = '', basedOn, provides = [], necessities = [], formats = [] } = declaration;
-  const [base] = knownRelease(basedOn ?? SYSTEMS[0].clients.releases[0].name);
-  if (!base || base.builtOn)
+  const [base] = knownRelease(basedOn ?? SYSTEMS[0].products[0].name);
+  if (base?.kind !== 'release')
     throw new UsageError(
       `${quote(basedOn ?? '')} is a tool. Base the client on its engine, which "repo-format clients" shows.`,
     );
-  return {
-    system: base.system,
-    name,
-    version,
-    origin: 'target',
-    declared: { base, provides, necessities, formats },
-  };
+  return { kind: 'declared', system: base.system, name, version, base, provides, necessities, formats };
 }
 
 /** A target is a declared client, a known release or a tool. Throws a UsageError for anything else. */
@@ -87,7 +79,7 @@ export function resolveTarget(spec: string, declared: readonly Client[]): Client
   const [name, version] = splitTarget(spec);
   const exact = declared.filter((client) => client.name === name);
   const inAnyCase = (client: Client): boolean => client.name.toLowerCase() === name.toLowerCase();
-  const namesakes = exact.length || findNamed(ENGINES, name) ? exact : declared.filter(inAnyCase);
+  const namesakes = exact.length || findNamed(LIBRARIES, name) ? exact : declared.filter(inAnyCase);
   const match = namesakes.find((client) => version === undefined || client.version === version);
   if (match) return [match];
   if (namesakes.length)

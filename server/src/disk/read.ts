@@ -43,7 +43,7 @@ export interface Files {
   /** The same disk, for files that are too many to watch. */
   unwatched(): Files;
   /** A plan made from these is only advice, so no whole folder is walked for it. */
-  readonly advisory: boolean;
+  readonly skipSlowChecks: boolean;
 }
 
 /** Bytes that stand in for a file's; `null` means that it is gone. */
@@ -147,15 +147,15 @@ export class Disk implements Files {
   constructor(
     private readonly overlay?: Overlay,
     private readonly tracker?: Tracker,
-    readonly advisory = false,
+    readonly skipSlowChecks = false,
   ) {}
 
   assuming(changes: Overlay): Files {
-    return new Disk(new Map([...(this.overlay ?? []), ...changes]), this.tracker, this.advisory);
+    return new Disk(new Map([...(this.overlay ?? []), ...changes]), this.tracker, this.skipSlowChecks);
   }
 
   unwatched(): Files {
-    return new Disk(this.overlay, undefined, this.advisory);
+    return new Disk(this.overlay, undefined, this.skipSlowChecks);
   }
 
   read(path: string, limit: number): ReadResult {

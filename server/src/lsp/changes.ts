@@ -1,16 +1,16 @@
-import { dirname } from 'node:path';
 import { PartlyDone } from '../changes/allow';
 import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
 import { fixAll } from '../changes/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../changes/plan';
 import { UndoStack } from '../changes/undo-stack';
-import { messageOf, Refusal, UsageError } from '../model/change';
+import { messageOf, Refusal, UsageError, type FileEdit } from '../model/change';
 import { isProblem } from '../model/finding';
 import { codeInWords, inert, lowerFirst, plural, printable } from '../model/text';
 import { findFix } from '../present/fix-ids';
+import { describeResult } from '../present/plan';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
-import { TEAM_FILE } from '../workspace/config/team';
-import type { Entry } from '../workspace/workspace';
+import type { Plan } from '../systems/system';
+import type { Repository, Workspace } from '../workspace/workspace';
 import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
@@ -21,13 +21,10 @@ const MAX_NAMED = 3;
 /** What a code action asks for, besides what the tree does: the safe fixes of one file. */
 export type CommandParams = ChangeParams | { id: string; safeIn: string };
 
-/** What was done, and where. */
-function accountOf({ entry, plan, undoes }: Change): string {
-  const { title, parts = [{ title }], edits = [], procedure } = plan;
-  if (procedure?.summary) return procedure.summary;
-  const what = undoes ?? parts.map((part) => lowerFirst(part.title)).join('; ');
-  const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
-  return `${undoes ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : entry.root}: ${what}.`;
+/** A buffer can take a plan that rewrites its file and no other. A copy of the old bytes is needless, as they are still on disk. */
+function findBufferEdit({ unsaved }: Workspace, { edits = [], procedure }: Plan): FileEdit | undefined {
+  const [edit, ...others] = edits.filter(({ file, expected }) => expected !== null || unsaved.has(file));
+  return edit && !procedure && !others.length && unsaved.has(edit.file) ? edit : undefined;
 }
 
 /** Every change that the editor asks for, from its plan to its outcome. */
@@ -71,52 +68,63 @@ export class Changes {
     const { workspace } = session;
     if ('undo' in params) return this.undoStack.undo((change) => this.perform(change, []), params.step);
     if ('fixAll' in params)
-      return this.fixAll(params.id === undefined ? workspace.entries() : [session.entry(params.id)], written);
-    const entry = session.entry(params.id);
+      return this.fixAll(
+        params.id === undefined ? workspace.repositories() : [session.repository(params.id)],
+        written,
+      );
+    const repository = session.repository(params.id);
     if ('teamTarget' in params)
-      return this.perform(teamTargetChange(workspace, entry, params.teamTarget, params.add), written, true);
-    if ('safeIn' in params) return this.fixAll([entry], written, params.safeIn);
+      return this.perform(
+        teamTargetChange(workspace, repository, params.teamTarget, params.add),
+        written,
+        true,
+      );
+    if ('safeIn' in params) return this.fixAll([repository], written, params.safeIn);
     if ('request' in params) {
       const { request } = params;
       const result = await retryingStale(async () =>
-        this.perform(await planRequest(workspace, entry, request), written),
+        this.perform(await planRequest(workspace, repository, request), written),
       );
       if (request.kind === 'disable')
-        this.rememberUnticked(entry, request.name, written[0]?.plan.edits?.[0]?.file);
+        this.rememberUnticked(repository, request.name, written[0]?.plan.edits?.[0]?.file);
       return result;
     }
-    const dir = workspace.refresh(entry);
+    const dir = workspace.refresh(repository);
     const fix = dir && findFix(dir, params.fixId);
     if (!fix) throw new Refusal('The file has changed since that fix was offered, so it was left alone.');
-    return this.perform(await planFix(workspace, entry, fix), written, 'edit' in fix);
+    return this.perform(await planFix(workspace, repository, fix), written, true);
   }
 
-  private rememberUnticked(entry: Entry, name: string, file: string | undefined): void {
+  private rememberUnticked(repository: Repository, name: string, file: string | undefined): void {
     const component = this.session.workspace
-      .entry(entry.id)
+      .repository(repository.id)
       ?.dir.components.find((candidate) => candidate.file === file);
     if (!component) return;
-    const byComponent = this.unticked.get(entry.id) ?? new Map<string, Set<string>>();
+    const byComponent = this.unticked.get(repository.id) ?? new Map<string, Set<string>>();
     this.unticked.set(
-      entry.id,
+      repository.id,
       byComponent.set(component.id, new Set(byComponent.get(component.id)).add(name)),
     );
   }
 
-  private async fixAll(entries: Entry[], written: Change[], onlyFile?: string): Promise<ChangeResult> {
+  private async fixAll(
+    repositories: Repository[],
+    written: Change[],
+    onlyFile?: string,
+  ): Promise<ChangeResult> {
     const apply = (change: Change): Promise<unknown> => this.perform(change, written, true);
     const problems = (): string[] =>
-      entries.flatMap(({ dir }) => dir?.findings.map(({ code }) => lowerFirst(codeInWords(code))) ?? []);
+      repositories.flatMap(({ dir }) => dir?.findings.map(({ code }) => lowerFirst(codeInWords(code))) ?? []);
     const before = new Set(problems());
-    const { fixed, refusals } = await fixAll(this.session.workspace, entries, { apply, onlyFile });
+    const { fixed, refusals } = await fixAll(this.session.workspace, repositories, { apply, onlyFile });
     await this.session.live.flush();
-    const changed = [...new Set(written.map(({ entry }) => entry.root))];
+    const changed = [...new Set(written.map(({ repository }) => repository.root))];
     const where =
       changed.length > MAX_NAMED ? plural(changed.length, 'directory', 'directories') : changed.join(', ');
     const remaining = new Set(problems());
     const gone = [...before].filter((problem) => !remaining.has(problem));
     const what = gone.length && gone.length <= MAX_NAMED ? `: ${gone.join(', ')}` : '';
-    const left = onlyFile ? 0 : entries.filter(({ dir }) => dir?.findings.some(isProblem)).length;
+    const left = onlyFile ? 0 : repositories.filter(({ dir }) => dir?.findings.some(isProblem)).length;
     const message = [
       fixed.size
         ? `Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}${what}.`
@@ -138,10 +146,9 @@ export class Changes {
   private async perform(change: Change, written: Change[], textual = false): Promise<ChangeResult> {
     const { session } = this;
     const { workspace } = session;
-    const { title, edits = [], procedure, notice } = change.plan;
+    const { title, edits = [], procedure, warnings = [] } = change.plan;
     if (isEmpty(change)) return { status: 'unchanged', message: `${title}.` };
-    const buffered =
-      textual && workspace.options.trusted && edits.find(({ file }) => workspace.unsaved.has(file));
+    const buffered = textual && workspace.options.trusted && findBufferEdit(workspace, change.plan);
     if (!buffered) checkAllowed(workspace, change);
     if (!(await consents(session, change))) return { status: 'cancelled', message: 'Nothing was changed.' };
     if (buffered) {
@@ -157,11 +164,12 @@ export class Changes {
     for (const { file } of [...edits, ...(procedure?.outcome ?? [])]) session.live.notice(file, false);
     if (outcome instanceof Refusal) return { status: 'cancelled', message: outcome.message, lengthy: true };
     written.push(change);
+    const notice = warnings.find(({ id }) => id !== undefined);
     return {
       status: 'done',
-      message: `${accountOf(change)} ${outcome}`.trim(),
+      message: `${describeResult(change)} ${outcome}`.trim(),
       lengthy: procedure !== undefined,
-      notice,
+      notice: notice?.id === undefined ? undefined : { id: notice.id, message: notice.text },
     };
   }
 

@@ -68,15 +68,15 @@ export async function codeActions(
   { textDocument, range, context }: CodeActionParams,
 ): Promise<(CodeAction | Command)[]> {
   const file = session.documents.fileOf(textDocument.uri);
-  const entry = file && (await session.entryOf(file));
+  const repository = file && (await session.repositoryOf(file));
   if (!file) return [];
-  if (!entry) return corrections(session, file, { textDocument, range, context });
+  if (!repository) return corrections(session, file, { textDocument, range, context });
   const wanted = (kind: string): boolean =>
     !context.only || context.only.some((only) => `${kind}.`.startsWith(`${only}.`));
   const actions = new Map<string, CodeAction>();
   session.publisher.flush();
 
-  for (const { finding, candidate = entry } of wanted(CodeActionKind.QuickFix)
+  for (const { finding, candidate = repository } of wanted(CodeActionKind.QuickFix)
     ? session.publisher.findingsIn(file)
     : []) {
     const line = finding.span?.line ?? range.start.line;
@@ -97,11 +97,11 @@ export async function codeActions(
   }
   // It can run on save, where a refusal would only be noise.
   if (wanted(FIX_ALL_KIND) && session.workspace.options.trusted) {
-    const [edit] = planSafeFixes(session.workspace, entry, (other) => other === file).plan.edits ?? [];
+    const [edit] = planSafeFixes(session.workspace, repository, (other) => other === file).plan.edits ?? [];
     const fix: Fix | undefined = edit && { title: 'Apply all safe fixes', safety: 'safe', edit };
     if (fix)
       actions.set(FIX_ALL_KIND, {
-        ...actionFor(session, file, fix, { id: entry.id, safeIn: file }),
+        ...actionFor(session, file, fix, { id: repository.id, safeIn: file }),
         kind: FIX_ALL_KIND,
       });
   }

@@ -18,8 +18,10 @@ import type { Session } from './session';
 
 async function tokensOf(session: Session, uri: string): Promise<Token[]> {
   const file = session.documents.fileOf(uri);
-  const entry = file && (await session.entryOf(file));
-  return file && entry ? entry.system.tokens(entry.dir, file, session.workspace.context(entry)) : [];
+  const repository = file && (await session.repositoryOf(file));
+  return file && repository
+    ? (repository.system.language?.tokens(repository.dir, file, session.workspace.context(repository)) ?? [])
+    : [];
 }
 
 export async function hover(
@@ -49,21 +51,21 @@ export async function completions(
   { textDocument, position }: TextDocumentPositionParams,
 ): Promise<CompletionItem[]> {
   const file = session.documents.fileOf(textDocument.uri);
-  const entry = file && (await session.entryOf(file));
+  const repository = file && (await session.repositoryOf(file));
   const document = file && session.documents.get(file, textDocument.uri);
-  if (!file || !entry || !document) return [];
+  if (!file || !repository || !document) return [];
   const { line, character } = position;
   const before = document.getText(Range.create(line, 0, line, character));
-  return entry.system
-    .suggest(entry.dir, file, line, before, session.workspace.context(entry))
-    .map(({ text, from, detail, about }, index) => ({
-      label: printable(text.trim()),
-      kind: CompletionItemKind.Value,
-      detail,
-      documentation: about,
-      sortText: String(index).padStart(4, '0'),
-      textEdit: TextEdit.replace(Range.create(line, from, line, character), text),
-    }));
+  const context = session.workspace.context(repository);
+  const suggestions = repository.system.language?.suggest(repository.dir, file, line, before, context) ?? [];
+  return suggestions.map(({ text, from, detail, about }, index) => ({
+    label: printable(text.trim()),
+    kind: CompletionItemKind.Value,
+    detail,
+    documentation: about,
+    sortText: String(index).padStart(4, '0'),
+    textEdit: TextEdit.replace(Range.create(line, from, line, character), text),
+  }));
 }
 
 export async function symbols(

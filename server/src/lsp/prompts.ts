@@ -1,39 +1,27 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
+import { decideConsent } from '../changes/consent';
 import type { Change } from '../changes/plan';
-import { Refusal, type FileEdit } from '../model/change';
+import { Refusal, type FileEdit, type Warning } from '../model/change';
 import { inert } from '../model/text';
+import { buttonLabel, splitWarnings } from '../present/plan';
 import { ConfirmRequest } from '../protocol';
 import { textEditTo, workspaceEdit } from './convert';
 import type { Session } from './session';
 
 // What a change asks of the editor before it is made.
 
-const BUTTON_LENGTH = 34;
-
-/** A title is imperative, so it names the action: whole if it is short, or else up to its first detail. */
-function buttonFor(title: string): string {
-  const [lead = title] =
-    title.length <= BUTTON_LENGTH ? [title] : title.split(/[,;:]| (?:from|to|on|in|and|by) /);
-  return lead.length <= BUTTON_LENGTH ? lead : (title.split(' ')[0] ?? title);
-}
-
-/** True at once for a change that has neither steps to show nor anything to lose. */
+/** Asks the user, unless the change needs no consent. */
 export async function consents(session: Session, change: Change): Promise<boolean> {
-  const { entry, plan, lockouts, sideEffects, losses, costly, gains } = change;
-  const shown = (lines: (string | undefined)[]): string[] =>
-    lines.flatMap((line) => (line ? session.shorten(line) : []));
-  const risks = shown([
-    ...lockouts.map(({ message }) => message),
-    ...sideEffects,
-    ...(change.remaining ?? []),
-    ...(plan.risks ?? []),
-    plan.caution,
-  ]);
-  const [access, steps] = [shown([gains, losses]), shown(plan.steps ?? [])];
-  if (!steps.length && !risks.length && !costly) return true;
-  const [what = '', where = ''] = shown([plan.title, entry.root]);
-  const title = plan.title.includes(entry.root) ? `${what}?` : `${what} in ${where}?`;
-  const action = buttonFor(what);
+  if (decideConsent(change) === 'none') return true;
+  const { repository, plan } = change;
+  const show = ({ text }: Warning): string => session.shorten(text);
+  const warnings = splitWarnings(plan);
+  const access = warnings.access.map(show);
+  const risks = warnings.others.filter(({ id }) => id === undefined).map(show);
+  const steps = (plan.steps ?? []).map((step) => session.shorten(step));
+  const [what, where] = [session.shorten(plan.title), session.shorten(repository.root)];
+  const title = plan.title.includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
+  const action = buttonLabel({ title: what });
   if (session.options.extension)
     return session.request(ConfirmRequest, { title, access, steps, risks, action });
   const answer = await session.connection.sendRequest(ShowMessageRequest.type, {

@@ -15,7 +15,7 @@ const TEAM = 'team files';
 function inTextFiles({ system: { binaryFiles }, dir }: Candidate): Finding[] {
   const file = dir?.components[0]?.file ?? '';
   return (dir?.findings ?? []).map((finding) =>
-    binaryFiles.test(finding.file) && !binaryFiles.test(file)
+    binaryFiles?.test(finding.file) && !binaryFiles.test(file)
       ? { ...finding, file, span: undefined, message: `${finding.message} (In ${finding.file})` }
       : finding,
   );
@@ -142,9 +142,9 @@ export class Publisher {
     if (!this.session.options.extension) return;
     const ids = [...new Set(candidates.map(({ id }) => id))];
     const changed = ids
-      .flatMap((id) => workspace.entry(id) ?? [])
-      .map((entry) => summaryOf(entry, workspace.ownFindings(entry)));
-    const removed = ids.filter((id) => !workspace.entry(id));
+      .flatMap((id) => workspace.repository(id) ?? [])
+      .map((repository) => summaryOf(repository, workspace.ownFindings(repository)));
+    const removed = ids.filter((id) => !workspace.repository(id));
     this.session.notify(StateNotification, { ...general, changed, removed });
   }
 }

@@ -1,6 +1,6 @@
 import { basename, dirname, relative } from 'node:path';
 import { accessCheckOf } from '../compat/allow-search';
-import { priceOf } from '../compat/blocked-clients';
+import { clientsBlockedBy } from '../compat/blocked-clients';
 import { bestEffort } from '../disk/errors';
 import { messageOf, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
@@ -24,7 +24,7 @@ import {
   type TransferEnd,
 } from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
-import { candidateId, type Entry } from '../workspace/workspace';
+import { candidateId, type Repository } from '../workspace/workspace';
 import type { Changes } from './changes';
 import type { Session } from './session';
 import { targetChoices } from './targets';
@@ -46,14 +46,11 @@ export function handleRequests(session: Session, changes: Changes): void {
 
   /** Where revisions cannot move, the receiving directory can take the sender's format. */
   const conversionFor = (from: TransferEnd, to: TransferEnd, { possible }: Transfer): protocol.Action[] => {
-    const [format = ''] = typeof from === 'string' ? [from] : from.dir.format.split(' or ');
-    if (
-      possible !== false ||
-      typeof to === 'string' ||
-      !to.system.namedFormats ||
-      !findFormats(format, declarationsAt(to.root)).length
-    )
-      return [];
+    const format =
+      typeof from === 'string'
+        ? from
+        : from.system.namedFormats?.formatName(from.dir, workspace.context(from));
+    if (possible !== false || typeof to === 'string' || !to.system.namedFormats || !format) return [];
     return [
       {
         title: shown(`Convert ${to.root} to ${format}…`),
@@ -72,29 +69,34 @@ export function handleRequests(session: Session, changes: Changes): void {
   session.answer(protocol.ChangeDirRequest, (params) => changes.handle(params));
 
   session.answer(protocol.RowsRequest, ({ id }) => {
-    const entry = workspace.entry(id);
-    if (entry && !entry.detailed) {
-      entry.detailed = true;
-      workspace.refresh(entry);
+    const repository = workspace.repository(id);
+    if (repository && !repository.detailed) {
+      repository.detailed = true;
+      workspace.refresh(repository);
     }
-    if (!entry?.dir) return [];
-    const check = bestEffort(() => accessCheckOf(entry.system, entry.root, workspace.context(entry)));
-    return rowsOf(entry.dir, changes.unticked.get(id) ?? new Map(), (name, on) =>
-      check ? priceOf(entry.system, check, name, on) : [],
+    if (!repository?.dir) return [];
+    const check = bestEffort(() =>
+      accessCheckOf(repository.system, repository.root, workspace.context(repository)),
+    );
+    return rowsOf(repository.dir, changes.unticked.get(id) ?? new Map(), (name, on) =>
+      check ? clientsBlockedBy(repository.system, check, name, on) : [],
     );
   });
 
   session.answer(protocol.ConversionChoicesRequest, ({ id }) => {
-    const entry = session.entry(id);
-    const choices = entry.system.namedFormats?.conversionChoices(entry.dir, workspace.context(entry)) ?? [];
+    const repository = session.repository(id);
+    const choices =
+      repository.system.namedFormats?.conversionChoices(repository.dir, workspace.context(repository)) ?? [];
     return choices.map((choice) => ({ ...choice, obstacle: choice.obstacle && printable(choice.obstacle) }));
   });
 
   session.answer(protocol.CompareChoicesRequest, ({ id }) => {
-    const entry = session.entry(id);
-    const others = workspace.entries().filter((other) => other !== entry && other.system === entry.system);
-    const formats = allFormats(declarationsAt(entry.root)).filter(
-      ({ system, markers }) => system === entry.system.id && markers,
+    const repository = session.repository(id);
+    const others = workspace
+      .repositories()
+      .filter((other) => other !== repository && other.system === repository.system);
+    const formats = allFormats(declarationsAt(repository.root)).filter(
+      ({ system, markers }) => system === repository.system.id && markers,
     );
     return [
       ...others.map(({ root, dir }) => ({
@@ -107,19 +109,19 @@ export function handleRequests(session: Session, changes: Changes): void {
   });
 
   session.answer(protocol.CompareRequest, async ({ id, other }) => {
-    const entry = session.entry(id);
-    const declarations = declarationsAt(entry.root);
-    const locate = async (path: string): Promise<Entry | undefined> =>
-      workspace.entry(candidateId(entry.system, path)) ??
-      (await openAt(path, workspace.options.trusted)).entries()[0];
+    const repository = session.repository(id);
+    const declarations = declarationsAt(repository.root);
+    const locate = async (path: string): Promise<Repository | undefined> =>
+      workspace.repository(candidateId(repository.system, path)) ??
+      (await openAt(path, workspace.options.trusted)).repositories()[0];
     try {
       const place: TransferEnd | undefined = findFormats(other, declarations).length
         ? other
         : await locate(identifyFolder(other));
       if (!place) throw new UsageError(`${other} is not in a control directory's tree.`);
       const [there, back] = [
-        await transfer(workspace, entry, place, declarations),
-        await transfer(workspace, place, entry, declarations),
+        await transfer(workspace, repository, place, declarations),
+        await transfer(workspace, place, repository, declarations),
       ];
       const ways = [there, back].filter(({ possible }) => possible).length;
       const known = there.possible !== undefined && back.possible !== undefined;
@@ -127,8 +129,10 @@ export function handleRequests(session: Session, changes: Changes): void {
         summary: known
           ? `Revisions can move ${['neither way', 'one way only', 'both ways'][ways]}.`
           : 'Whether revisions can move is not known.',
-        details: [describeTransfer(entry, place, there), describeTransfer(place, entry, back)].map(shown),
-        actions: [...conversionFor(entry, place, there), ...conversionFor(place, entry, back)],
+        details: [describeTransfer(repository, place, there), describeTransfer(place, repository, back)].map(
+          shown,
+        ),
+        actions: [...conversionFor(repository, place, there), ...conversionFor(place, repository, back)],
       };
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
@@ -137,11 +141,11 @@ export function handleRequests(session: Session, changes: Changes): void {
   });
 
   session.answer(protocol.ExplainRequest, ({ error }) =>
-    answersFor(workspace, workspace.entries(), explainError(error, declarationsAt())).map(
+    answersFor(workspace, workspace.repositories(), explainError(error, declarationsAt())).map(
       ({ summary, details, actions }) => ({
         summary: printable(summary),
         details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
-        actions: actions.map(({ entry: { id }, fix, finding }) => ({
+        actions: actions.map(({ repository: { id }, fix, finding }) => ({
           title: shown(fix.title),
           params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
         })),
@@ -150,9 +154,9 @@ export function handleRequests(session: Session, changes: Changes): void {
   );
 
   session.answer(protocol.CompatibilityRequest, ({ id }) =>
-    compatibilityOf(workspace, id === undefined ? undefined : workspace.entry(id), shown),
+    compatibilityOf(workspace, id === undefined ? undefined : workspace.repository(id), shown),
   );
-  session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.entry(id)));
+  session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.repository(id)));
 
   session.answer(protocol.StatusRequest, () =>
     session.settled().then(() => reportStatus(workspace.status())),
@@ -160,7 +164,7 @@ export function handleRequests(session: Session, changes: Changes): void {
   session.answer(protocol.ReportRequest, async (params) => {
     await session.settled();
     const status = workspace.status();
-    const only = params?.id === undefined ? undefined : workspace.entry(params.id)?.dir;
+    const only = params?.id === undefined ? undefined : workspace.repository(params.id)?.dir;
     const dirs = (only ? [only] : status.dirs).map((dir) => ({ ...dir, minimum: usableMinimum(dir) }));
     return markdownReport({ ...status, dirs }, fromFolder);
   });

@@ -14,7 +14,7 @@ import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
 import { LiveWorkspace } from '../workspace/live';
-import { candidateId, type Entry, type Workspace } from '../workspace/workspace';
+import { candidateId, type Repository, type Workspace } from '../workspace/workspace';
 import { pathOf } from './convert';
 import type { Documents } from './documents';
 import { withProgress } from './progress';
@@ -78,7 +78,7 @@ export class Session {
   shorten(text: string): string {
     const enclosing = this.workspace.folders
       .flatMap(({ path }) => [...ancestors(path)].slice(1, -1))
-      .filter((root) => SYSTEMS.some((system) => this.workspace.entry(candidateId(system, root))))
+      .filter((root) => SYSTEMS.some((system) => this.workspace.repository(candidateId(system, root))))
       .map((root) => this.spellings.path(root));
     const shortened = [...this.folders, ...enclosing].reduce((short, folder, index) => {
       const pattern = new RegExp(
@@ -155,7 +155,7 @@ export class Session {
     for (const file of this.documents.files()) await live.adopt(file);
 
     connection.console.info(
-      `Found ${workspace.entries().length} control directories in ${live.scanned} folders, in ${Date.now() - started} ms.`,
+      `Found ${workspace.repositories().length} control directories in ${live.scanned} folders, in ${Date.now() - started} ms.`,
     );
     for (const notice of [
       ...workspace.notices,
@@ -174,15 +174,17 @@ export class Session {
     await this.live.flush();
   }
 
-  entry(id: string): Entry {
-    const entry = this.workspace.entry(id);
-    if (!entry) throw new Refusal('That control directory is no longer there.');
-    return entry;
+  repository(id: string): Repository {
+    const repository = this.workspace.repository(id);
+    if (!repository) throw new Refusal('That control directory is no longer there.');
+    return repository;
   }
 
   /** The directory that an open file belongs to. It does not wait for the scan. */
-  async entryOf(file: string): Promise<Entry | undefined> {
+  async repositoryOf(file: string): Promise<Repository | undefined> {
     await this.live.adopt(file);
-    return this.live.readersOf(file).find((candidate): candidate is Entry => candidate.dir !== undefined);
+    return this.live
+      .readersOf(file)
+      .find((candidate): candidate is Repository => candidate.dir !== undefined);
   }
 }

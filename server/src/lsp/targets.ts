@@ -1,31 +1,36 @@
-import { NO_IMPACT } from '../changes/impact';
 import type { Change } from '../changes/plan';
 import { clientCatalogueFor } from '../compat/catalogue';
 import { resolveTarget } from '../compat/targets';
 import { child, isWithin } from '../disk/paths';
 import { Disk } from '../disk/read';
-import { clientLabel, enginesOf, specOf } from '../model/client';
+import { clientLabel, clientSpec, underlyingClients } from '../model/client';
 import { printable } from '../model/text';
 import type { TargetChoices } from '../protocol';
 import { TEAM_FILE } from '../workspace/config/team';
 import { means, planTeamTarget } from '../workspace/config/team-edit';
-import type { Entry, Workspace } from '../workspace/workspace';
+import type { Repository, Workspace } from '../workspace/workspace';
 
-export function targetChoices(workspace: Workspace, { system, root, folder }: Entry): TargetChoices {
+export function targetChoices(workspace: Workspace, { system, root, folder }: Repository): TargetChoices {
   const team = workspace.configs.teamFor(root, folder);
-  const { known, lines } = clientCatalogueFor(system);
-  const tools = [...lines.values()]
-    .filter((line) => !known.includes(line))
+  const { known, products } = clientCatalogueFor(system);
+  const tools = [...products.values()]
+    .filter((product) => !known.includes(product))
     .sort((a, b) => a.name.localeCompare(b.name));
   return {
     available: [
       ...team.clients
         .filter((client) => client.system === system.id)
-        .map((client) => ({ name: specOf(client), description: 'declared in the team file', versions: [] })),
-      ...[...known, ...tools].map(({ name, title, steps, newest }) => {
+        .map((client) => ({
+          name: clientSpec(client),
+          description: 'declared in the team file',
+          versions: [],
+        })),
+      ...[...known, ...tools].map(({ name, title, releases, newest }) => {
         const engines = [
           ...new Set(
-            steps.flatMap((step) => (step.builtOn ? enginesOf(step) : [])).map((engine) => engine.name),
+            releases
+              .flatMap((release) => (release.kind === 'tool' ? underlyingClients(release) : []))
+              .map((engine) => engine.name),
           ),
         ];
         return {
@@ -36,26 +41,37 @@ export function targetChoices(workspace: Workspace, { system, root, folder }: En
           ]
             .filter(Boolean)
             .join(' · '),
-          versions: [...new Set([newest, ...steps.toReversed()].map(({ version }) => version))].filter(
+          versions: [...new Set([newest, ...releases.toReversed()].map(({ version }) => version))].filter(
             (version) => /[^0]/.test(version),
           ),
         };
       }),
     ],
     current: workspace.configs.of(system, root, folder).targets.map((client) => ({
-      spec: specOf(client),
+      spec: clientSpec(client),
       label: printable(clientLabel(client)),
-      inSettings: folder.settings.targets.filter((written) => means(written, specOf(client), team.clients)),
-      inTeamFile: team.targets.some((other) => specOf(other) === specOf(client)),
+      inSettings: folder.settings.targets.filter((written) =>
+        means(written, clientSpec(client), team.clients),
+      ),
+      inTeamFile: team.targets.some((other) => clientSpec(other) === clientSpec(client)),
     })),
   };
 }
 
 /** With no team file yet, one is made in the workspace folder, or in the directory around it, where CI will look. */
-export function teamTargetChange(workspace: Workspace, entry: Entry, spec: string, add: boolean): Change {
-  const { root, folder } = entry;
+export function teamTargetChange(
+  workspace: Workspace,
+  repository: Repository,
+  spec: string,
+  add: boolean,
+): Change {
+  const { root, folder } = repository;
   const home = isWithin(folder.path, root) ? root : folder.path;
   const { file = child(home, TEAM_FILE), clients } = workspace.configs.teamFor(root, folder);
   if (add) resolveTarget(spec, clients);
-  return { entry, plan: planTeamTarget(file, spec, add, clients, new Disk(workspace.unsaved)), ...NO_IMPACT };
+  return {
+    repository,
+    plan: planTeamTarget(file, spec, add, clients, new Disk(workspace.unsaved)),
+    isNamed: true,
+  };
 }

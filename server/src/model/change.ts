@@ -13,26 +13,44 @@ export interface Backup {
   name: string;
 }
 
-/** A way out that only one system understands. */
-export type Repair =
-  | { name: 'restore' | 'restore-upgrade' | 'match-share-source' }
-  | { name: 'discard-copy' | 'rebuild-index' | 'move-layout-keys' }
-  | { name: 'undo-conversion'; backups: Backup[] };
-
 /**
- * A change that someone asks of one control directory. `component` is a component's id or kind. `also` names further
+ * A change that someone asks of one control directory. `component` is a component's id, kind or file. `also` names further
  * Mercurial requirements for the same rewrite.
  */
 export type ChangeRequest =
   | { kind: 'enable'; name: string; component?: string; necessity?: string; also?: string[] }
   | { kind: 'disable'; name: string; component?: string; also?: string[] }
   | { kind: 'convert'; to: string }
-  | ({ kind: 'repair' } & Repair)
+  // A repair is a way out that only one system understands.
+  | { kind: 'repair'; name: 'restore' | 'restore-upgrade' | 'match-share-source' }
+  | { kind: 'repair'; name: 'discard-copy' | 'rebuild-index' | 'move-layout-keys' }
+  | { kind: 'repair'; name: 'undo-conversion'; backups: Backup[] }
   | { kind: 'break-lock'; path: string }
   | { kind: 'allow'; client: string };
 
 /** What a system plans by itself. */
 export type SystemRequest = Exclude<ChangeRequest, { kind: 'break-lock' | 'allow' }>;
+
+/** Something to know before a change is made. `changes/consent.ts` decides from these whether to ask. */
+export interface Warning {
+  text: string;
+  /**
+   * - `always`: data can be lost. A script needs `--force`.
+   * - `unless-named`: the same, unless the user named this very change with `enable` or `disable`.
+   * - `if-present`: a person is asked, and a script goes on.
+   * - `never`: it is only told.
+   */
+  consent: 'always' | 'unless-named' | 'if-present' | 'never';
+  /** For those that front ends treat in their own way. `unfinished` means that the plan does not do all that was asked. */
+  topic?: 'gained-access' | 'lost-access' | 'lockout' | 'unfinished';
+  /** An editor shows a warning with an id only once, and after the change. */
+  id?: string;
+}
+
+/** A warning for each text that is there, of something that can be lost. */
+export function risks(...texts: (string | false | undefined)[]): Warning[] {
+  return texts.flatMap((text) => (text ? { text, consent: 'always' } : []));
+}
 
 /** A way out of a finding: new bytes, or a request that is planned when it is chosen. */
 export type Fix = EditFix | RequestFix;
@@ -53,6 +71,8 @@ export interface RequestFix {
   request: ChangeRequest;
   /** The control directory to change, when it is not the one with the finding. */
   root?: string;
+  /** How `status --json` classes it, if not as `planned`. The plan alone decides whether it asks first. */
+  safety?: 'guess' | 'risky';
 }
 
 /** A change that was not made, for a reason that the user can act on. */
@@ -76,3 +96,5 @@ export const isAllow = (fix: Fix): boolean => 'request' in fix && fix.request.ki
 
 export const isSafe = (fix: Fix): fix is EditFix & { safety: 'safe' } =>
   'edit' in fix && fix.safety === 'safe';
+
+export const fixSafety = (fix: Fix): EditFix['safety'] | 'planned' => fix.safety ?? 'planned';

@@ -1,33 +1,36 @@
+import type { ComponentKind } from '../api';
 import type { RequestFix } from './change';
-import type { Barrier, Client, Detection, Judgement, KnownClient, Verdict } from './client';
-import type { Finding, Place } from './finding';
+import type { Client } from './client';
+import type { Finding, LimitingFinding, Place } from './finding';
+import type { Verdict } from './verdict';
 
-export const COMPONENT_KINDS = ['control-dir', 'repository', 'branch', 'working-tree'] as const;
-export type ComponentKind = (typeof COMPONENT_KINDS)[number];
+export type { ComponentKind };
+export const COMPONENT_KINDS: readonly ComponentKind[] = [
+  'control-dir',
+  'repository',
+  'branch',
+  'working-tree',
+];
 
-/** A flag that a component carries. */
-export interface Feature extends Place {
-  name: string;
-  necessity: string;
-  /** Plain text for a tooltip. */
-  about?: string;
-  /** Whether it gets a checkbox: removing it and adding it back are both safe. */
-  toggle: boolean;
-  /** It is listed with a value that switches it off, as a Git key can be. */
-  off?: boolean;
-}
-
-/** A checkbox that is not a flag in force: a feature on offer, or a policy. `enable` and `disable` take its name. */
-export interface Switch extends Partial<Place> {
+/** A flag, key or policy that a component has or could have. `enable` and `disable` take its name. */
+export interface Feature extends Partial<Place> {
   name: string;
   label?: string;
   on: boolean;
+  /** Present when a format file lists it. A Git key can be listed and yet be off. */
+  necessity?: string;
+  /** Plain text for a tooltip. */
   about?: string;
-  /** Why it cannot be switched here; the row then has no checkbox. */
+  /** Switching it and switching it back are both safe, so it gets a checkbox. */
+  toggle: boolean;
+  /** Why it cannot be switched here. */
   unavailable?: string;
   /** What would make it available. */
   remedy?: RequestFix;
 }
+
+export const isListed = (feature: Feature): feature is Feature & { necessity: string } =>
+  feature.necessity !== undefined;
 
 /** A fact shown under a component, such as a branch's parent. Never holds a password. */
 export interface Detail extends Partial<Place> {
@@ -50,7 +53,6 @@ export interface Component {
   /** Other files whose findings belong on this component's row. */
   otherFiles?: string[];
   features: Feature[];
-  switches?: Switch[];
   details?: Detail[];
   /** The necessities that a user may pick for a flag here. Absent when flags cannot be named freely. */
   necessities?: readonly string[];
@@ -67,18 +69,20 @@ interface Description {
   findings: Finding[];
 }
 
-/** What a system reads from disk, before any client is judged. `findings` hold for every client. */
+/** What a system reads from disk, before any client is judged. */
 export interface Inspection extends Description {
-  barriers(client: Client): Barrier[];
-  /** Whether a switch that is off would lock out this release once it is on. */
+  /** What limits this client in particular. `findings` hold for every client. */
+  findingsFor(client: Client): LimitingFinding[];
+  /** Whether a feature that is off would lock out this release once it is on. */
   wouldLockOut?(name: string, client: Client): boolean;
-  /** Directories with the same profile have the same barriers for every known release. Absent for unusual ones. */
-  profile?: string;
+  /** Directories with the same cacheKey are alike for every known release. Absent for unusual ones. */
+  cacheKey?: string;
 }
 
 export interface ControlDir extends Description {
   system: string;
-  verdicts: Verdict[];
-  detected: (Detection & Judgement)[];
-  knownClients: KnownClient[];
+  /** The installed or assumed client, then the targets. */
+  verdicts: Verdict<'installed' | 'assumed' | 'target'>[];
+  detected: Verdict<'detected'>[];
+  knownClients: Verdict<'known'>[];
 }

@@ -1,31 +1,8 @@
-import type { ComponentKind } from './control-dir';
+import type { ComponentKind, Feature as FeatureDeclaration, Format as FormatDeclaration } from '../api';
 
 // What a team file or another extension adds to the built-in catalogues. `system` defaults to the first one.
 
-export interface FeatureDeclaration {
-  /** No spaces; one namespace across components. */
-  name: string;
-  system?: string;
-  /** Where it is offered. */
-  component?: ComponentKind;
-  /** Its usual necessity; `optional` unless given. */
-  necessity?: string;
-  description?: string;
-  /** Follows "provided by": "the search plugin". */
-  providedBy?: string;
-}
-
-/** A named format that a plugin adds: `basedOn` with one component's marker replaced. */
-export interface FormatDeclaration {
-  name: string;
-  system?: string;
-  component: ComponentKind;
-  /** Without its final newline. */
-  marker: string;
-  basedOn?: string;
-  description?: string;
-  providedBy?: string;
-}
+export type { FeatureDeclaration, FormatDeclaration };
 
 /** Says that the client can convert one named format to another. */
 export interface ConversionDeclaration {

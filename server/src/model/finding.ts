@@ -1,7 +1,8 @@
+import type { Access, Severity } from '../api';
 import type { Fix } from './change';
 import type { Client } from './client';
 
-export type Severity = 'error' | 'warning' | 'information' | 'hint';
+export type { Access, Severity };
 
 /** Part of one line as an editor shows it: counted from 0, in UTF-16 units, without a byte-order mark. */
 export interface Span {
@@ -16,6 +17,23 @@ export interface Place {
   span?: Span;
 }
 
+/** What a finding does to a client's access. */
+export interface Limit {
+  /** With `read-write`, it is a caveat. */
+  access: Access;
+  /** Short, and follows the client's name: "does not provide nested-trees". */
+  reason: string;
+  /** The feature, flag or marker that is in the way. */
+  feature?: string;
+  /** Append the first release that opens the directory to the reason and the message. */
+  addMinimumVersion?: boolean;
+  /** The limit at another location, such as a checkout's master, that this one follows from. */
+  inheritedFrom?: Limit;
+}
+
+/** A finding that costs some access. All that a system finds for one client is of this kind. */
+export type LimitingFinding = Finding & { limit: Limit };
+
 export interface Finding extends Place {
   code: string;
   severity: Severity;
@@ -23,9 +41,11 @@ export interface Finding extends Place {
   message: string;
   /** Best first. */
   fixes?: Fix[];
-  /** Set when the fault decides every client's access. */
-  blocks?: { access: 'none' | 'read-only' | 'unknown'; reason: string };
-  /** Root of another control directory that owns the file. If it is listed too, only it reports this. */
+  /** Among a directory's findings, it holds for every client. */
+  limit?: Limit;
+  /** The limit that it reports, where that holds for only one client. */
+  cause?: Limit;
+  /** Root of another control directory that owns the file. If that one is listed and reports this, it is left out here. */
   owner?: string;
   /** The target or detected tool that it is about. */
   client?: Client;
@@ -73,3 +93,6 @@ export function isSameProblem(a: Finding, b: Finding): boolean {
     JSON.stringify([file, span?.line, code, severity, client?.name, client?.version]);
   return about(a) === about(b);
 }
+
+export const collectLimits = (findings: readonly Finding[]): Limit[] =>
+  findings.flatMap(({ limit }) => limit ?? []);

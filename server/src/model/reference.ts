@@ -24,13 +24,13 @@ export interface FormatEntry {
 }
 
 /** A sentence. One that names our command line is left out where there are buttons. */
-export type Detail = string | { forTerminal: string };
+export type Sentence = string | { forTerminal: string };
 
 export interface Explanation {
   system: string;
   /** One line: what is needed. */
   summary: string;
-  details: Detail[];
+  details: Sentence[];
   /** What is in the way, where the error tells: any one of `features`, or else whatever stops some release of `client`. */
   obstacle?: {
     client?: string;
@@ -71,6 +71,7 @@ export interface Transfer {
 export interface ConversionChoice {
   name: string;
   description: string;
+  isDefault: boolean;
   /** Why it cannot be reached; absent when it can. */
   obstacle?: string;
 }

@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import { distance } from 'fastest-levenshtein';
+import { isUtf8 } from 'node:buffer';
 import type { Span } from './finding';
 
 // Clients compare bytes, so parsers work on "byte strings": Latin-1 text with one character per byte.
@@ -147,4 +147,9 @@ export function lowerFirst(text: string): string {
 /** A diagnostic code as words: "Missing feature". */
 export function codeInWords(code: string): string {
   return code.charAt(0).toUpperCase() + code.slice(1).replaceAll('-', ' ');
+}
+
+/** A menu item ends in an ellipsis where a question follows. A heading or a line in a terminal does not. */
+export function withoutEllipsis(title: string): string {
+  return title.endsWith('…') ? title.slice(0, -1) : title;
 }

@@ -1,36 +1,37 @@
 import { basename, relative } from 'node:path';
-import { isHeldBack } from '../compat/access';
-import { lockedOutPhrases } from '../compat/known-clients';
-import { clientLabel, specOf, type Judgement, type KnownClient, type Verdict } from '../model/client';
+import { clientLabel, clientSpec } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
+import type { Outcome, Verdict } from '../model/verdict';
+import { assumedNote, isBlocked } from '../model/verdict';
 import type { Health, Row } from '../protocol';
 import { locationOf, row } from './row';
 import { ACCESS, worst } from './summary';
-import { usableMinimum } from './verdict-line';
+import { lockedOutPhrases, usableMinimum } from './verdict-line';
 
-const wordsOf = ({ access, caveats }: Judgement): string =>
+const wordsOf = ({ access, caveats }: Outcome): string =>
   caveats ? 'opens, with limits' : ACCESS[access].words;
-const whyOf = ({ reasons, caveats = [] }: Judgement): string[] => [...reasons, ...caveats];
+const whyOf = ({ reasons, caveats = [] }: Outcome): string[] => [...reasons, ...caveats];
 
 function verdictRow(verdict: Verdict): Row {
-  const { client: name, version, origin, access, caveats, note } = verdict;
-  const label = clientLabel({ name, version });
+  const { client, role, access, caveats } = verdict;
+  const [label, note] = [clientLabel(client), assumedNote(verdict)];
   return row({
-    id: `clients/${origin}/${label}`,
+    id: `clients/${role}/${label}`,
     kind: 'client',
     label,
-    description: [wordsOf(verdict), origin, whyOf(verdict).join('; '), note].filter(Boolean).join(' · '),
-    tooltip: [`${label} (${origin}): ${wordsOf(verdict)}`, ...whyOf(verdict), note],
+    description: [wordsOf(verdict), role, whyOf(verdict).join('; '), note].filter(Boolean).join(' · '),
+    tooltip: [`${label} (${role}): ${wordsOf(verdict)}`, ...whyOf(verdict), note],
     health: caveats && access === 'read-write' ? 'warning' : ACCESS[access].health,
-    client: { spec: specOf({ name, version }), role: origin, allowable: isHeldBack(verdict) },
+    client: { spec: clientSpec(client), role, allowable: isBlocked(verdict) },
   });
 }
 
 function detectedRow(root: string, tool: ControlDir['detected'][number], index: number): Row {
-  const { client, file, access, weak } = tool;
+  const { client, access, dependencyOnly } = tool;
+  const { file, span } = tool.source;
   const [label, source] = [clientLabel(client), relative(root, file)];
   const health: Health | undefined =
-    access === 'read-write' ? 'ok' : access === 'none' && !weak ? 'warning' : undefined;
+    access === 'read-write' ? 'ok' : access === 'none' && !dependencyOnly ? 'warning' : undefined;
   return row({
     id: `clients/detected/${index}/${label}`,
     kind: 'client',
@@ -39,45 +40,47 @@ function detectedRow(root: string, tool: ControlDir['detected'][number], index: 
     tooltip: [
       `${label}: ${wordsOf(tool)}`,
       ...whyOf(tool),
-      weak ? `It is only listed in ${source}, and may never open this repository.` : `Detected in ${source}.`,
+      dependencyOnly
+        ? `It is only listed in ${source}, and may never open this repository.`
+        : `Detected in ${source}.`,
     ],
     health,
-    location: tool.span && locationOf(tool),
-    client: { spec: specOf(client), role: 'detected', allowable: isHeldBack(tool) },
+    location: span && locationOf(tool.source),
+    client: { spec: clientSpec(client), role: 'detected', allowable: isBlocked(tool) },
   });
 }
 
-function knownRow(known: KnownClient): Row {
-  const { line, access, since, lockedOut, closed, tools } = known;
+function knownRow(known: Verdict<'known'>): Row {
+  const { product, access, since, lockedOut, blockedReleases, lockedOutTools: tools } = known;
   const partly =
     lockedOut && since ? `${access === 'none' ? 'cannot open before' : 'opens from'} ${since}` : undefined;
   // Letting in the last release that is locked out is the least that changes anything.
-  const wanted = access === 'none' ? line.newest : lockedOut ? closed.at(-1) : undefined;
+  const wanted = access === 'none' ? product.newest : lockedOut ? blockedReleases.at(-1) : undefined;
   return row({
-    id: `clients/known/${line.name}`,
+    id: `clients/known/${product.name}`,
     kind: 'client',
-    label: line.title,
+    label: product.title,
     description: [partly ?? wordsOf(known), tools.join(', ')].filter(Boolean).join(' · '),
     tooltip: [
-      `${clientLabel({ name: line.title, version: line.newest.version })}: ${wordsOf(known)}`,
+      `${clientLabel({ name: product.title, version: product.newest.version })}: ${wordsOf(known)}`,
       ...whyOf(known),
       lockedOut && `Locked out: ${[lockedOut, ...tools].join(', ')}.`,
     ],
     health: access === 'read-write' ? 'ok' : undefined,
-    client: { spec: specOf(wanted ?? line.newest), role: 'known', allowable: wanted !== undefined },
+    client: { spec: clientSpec(wanted ?? product.newest), role: 'known', allowable: wanted !== undefined },
   });
 }
 
 /** Information only, so it takes no part in the directory's health. */
 function otherClientsRow({ knownClients }: ControlDir): Row {
-  const closed = knownClients.filter(({ access }) => access === 'none').length;
+  const blocked = knownClients.filter(({ access }) => access === 'none').length;
   const older = knownClients.some(({ lockedOut }) => lockedOut);
   return row({
     id: 'clients/known',
     kind: 'clients',
     label: 'Other clients',
-    description: closed
-      ? `${closed} of ${knownClients.length} cannot open`
+    description: blocked
+      ? `${blocked} of ${knownClients.length} cannot open`
       : older
         ? 'some older releases cannot open'
         : '',

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Fix } from '../model/change';
+import { Fix, fixSafety } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { printable } from '../model/text';
 import type { FixChoice } from '../protocol';
@@ -29,11 +29,11 @@ export function fixChoices(fixes: Fix[]): FixChoice[] {
   return distinctFixes(fixes).map(([id, fix]) => ({
     id,
     title: printable(fix.title),
-    safety: 'edit' in fix ? fix.safety : 'planned',
+    safety: fixSafety(fix),
   }));
 }
 
 export function findFix({ findings, components }: ControlDir, id: string): Fix | undefined {
-  const remedies = components.flatMap(({ switches = [] }) => switches.flatMap(({ remedy }) => remedy ?? []));
+  const remedies = components.flatMap(({ features }) => features.flatMap(({ remedy }) => remedy ?? []));
   return [...findings.flatMap(({ fixes = [] }) => fixes), ...remedies].find((fix) => fixId(fix) === id);
 }

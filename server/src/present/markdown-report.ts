@@ -1,10 +1,11 @@
-import { lockedOutPhrases } from '../compat/known-clients';
-import { clientLabel, verdictLabel } from '../model/client';
+import { clientLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { distinctFindings, isProblem } from '../model/finding';
 import { escapeMarkdown } from '../model/text';
+import { assumedNote, verdictLabel } from '../model/verdict';
 import { SYSTEMS } from '../systems';
-import type { Status } from './json-report';
+import type { Status } from '../workspace/workspace';
+import { lockedOutPhrases } from './verdict-line';
 
 const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(' | ')} |`;
 
@@ -14,7 +15,9 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
   const header = ['Directory', 'Format', 'Layout', 'Needs', ...clients];
   const notes = [
     ...new Set(
-      verdicts.flatMap((verdict) => (verdict.note ? `${verdictLabel(verdict)}: ${verdict.note}` : [])),
+      verdicts.flatMap((verdict) =>
+        assumedNote(verdict) ? `${verdictLabel(verdict)}: ${assumedNote(verdict)}` : [],
+      ),
     ),
     ...dirs.flatMap(({ root, verdicts }) =>
       verdicts

@@ -1,22 +1,17 @@
-import { isHeldBack, judgementOf, type AccessCheck } from '../compat/access';
+import { type AccessCheck } from '../compat/access';
 import { accessCheckOf } from '../compat/allow-search';
 import { accessWith } from '../compat/blocked-clients';
-import { lockedOutOf } from '../compat/known-clients';
-import {
-  clientLabel,
-  specOf,
-  type Access,
-  type Client,
-  type Judgement,
-  type KnownClient,
-  type ReleaseLine,
-} from '../model/client';
-import type { ControlDir } from '../model/control-dir';
-import { isProblem, type Finding } from '../model/finding';
+import { describeBlockedReleases } from '../compat/known-clients';
+import { clientLabel, clientSpec, type Client } from '../model/client';
+import { ControlDir, isListed } from '../model/control-dir';
+import { isProblem, type Access, type Finding } from '../model/finding';
+import type { Product } from '../model/product';
 import { codeInWords, printable } from '../model/text';
+import type { Outcome, Verdict } from '../model/verdict';
+import { isBlocked, summarizeLimits } from '../model/verdict';
 import type { Answer, Cell, Compatibility, Table } from '../protocol';
 import { SYSTEMS } from '../systems';
-import type { Entry, Workspace } from '../workspace/workspace';
+import type { Repository, Workspace } from '../workspace/workspace';
 import { distinctFixes } from './fix-ids';
 import { verdictLine } from './verdict-line';
 
@@ -34,25 +29,31 @@ const LOOKS = {
   unknown: { text: 'Not known', state: 'unknown' },
 } as const;
 
-function cellOf({ access, reasons, caveats = [] }: Judgement, spec: string): Cell {
+function cellOf({ access, reasons, caveats = [] }: Outcome, spec: string): Cell {
   const look =
     access === 'read-write' && caveats.length
       ? ({ text: 'Limited', state: 'partly' } as const)
       : LOOKS[access];
-  const allow = isHeldBack({ access }) ? spec : undefined;
+  const allow = isBlocked({ access }) ? spec : undefined;
   return { ...look, why: [...reasons, ...caveats].map(printable), allow };
 }
 
-function knownCell(known: KnownClient): Cell {
-  const { line, since, lockedOut, closed, tools } = known;
-  const cell = { ...cellOf(known, specOf(line.newest)), target: specOf(line.newest) };
+function knownCell(known: Verdict<'known'>): Cell {
+  const { product: line, since, lockedOut, blockedReleases: closed, lockedOutTools: tools } = known;
+  const cell = { ...cellOf(known, clientSpec(line.newest)), target: clientSpec(line.newest) };
   if (lockedOut) cell.why.push(`Locked out: ${[lockedOut, ...tools].join(', ')}.`);
   const last = closed.at(-1);
   if (!lockedOut || !since || !last || known.access !== 'read-write') return cell;
-  return { ...cell, text: `From ${since}`, state: 'partly', allow: specOf(last), target: specOf(last) };
+  return {
+    ...cell,
+    text: `From ${since}`,
+    state: 'partly',
+    allow: clientSpec(last),
+    target: clientSpec(last),
+  };
 }
 
-const knownColumn = ({ title, newest }: ReleaseLine): Column => ({
+const knownColumn = ({ title, newest }: Product): Column => ({
   label: title,
   note: newest.version && `newest ${newest.version}`,
 });
@@ -60,20 +61,20 @@ const knownColumn = ({ title, newest }: ReleaseLine): Column => ({
 function judgedIn({ verdicts, detected, knownClients, findings }: ControlDir): Judged[] {
   const all = [
     ...verdicts.map((verdict): Judged => {
-      const client = { name: verdict.client, version: verdict.version };
+      const { client } = verdict;
       return [
-        { label: printable(clientLabel(client)), note: verdict.origin },
-        cellOf(verdict, specOf(client)),
+        { label: printable(clientLabel(client)), note: verdict.role },
+        cellOf(verdict, clientSpec(client)),
       ];
     }),
     ...detected.map((tool): Judged => [
       { label: clientLabel(tool.client), note: 'detected' },
-      { ...cellOf(tool, specOf(tool.client)), target: specOf(tool.client) },
+      { ...cellOf(tool, clientSpec(tool.client)), target: clientSpec(tool.client) },
     ]),
-    ...knownClients.map((known): Judged => [knownColumn(known.line), knownCell(known)]),
+    ...knownClients.map((known): Judged => [knownColumn(known.product), knownCell(known)]),
   ];
   // No client can be let in before a fault is fixed.
-  return findings.some(({ blocks }) => blocks)
+  return findings.some(({ limit }) => limit)
     ? all.map(([column, cell]) => [column, { ...cell, allow: undefined }])
     : all;
 }
@@ -81,7 +82,7 @@ function judgedIn({ verdicts, detected, knownClients, findings }: ControlDir): J
 /** Its result is printable. */
 type Shorten = (text: string) => string;
 
-function problemOf({ id }: Entry, { code, message, fixes = [] }: Finding, shorten: Shorten): Answer {
+function problemOf({ id }: Repository, { code, message, fixes = [] }: Finding, shorten: Shorten): Answer {
   return {
     summary: codeInWords(code),
     details: [shorten(message)],
@@ -94,24 +95,27 @@ function problemOf({ id }: Entry, { code, message, fixes = [] }: Finding, shorte
 
 const keyOf = ({ label, note }: Column): string => `${note} ${label}`;
 
-function directoriesTable(caption: string, all: Entry[], shorten: Shorten): Table {
-  const isSound = ({ dir }: Entry): number => +!dir.findings.some(({ severity }) => severity === 'error');
-  const entries = all.toSorted((a, b) => isSound(a) - isSound(b));
-  const judged = entries.map(({ dir }) => judgedIn(dir));
+function directoriesTable(caption: string, all: Repository[], shorten: Shorten): Table {
+  const isSound = ({ dir }: Repository): number =>
+    +!dir.findings.some(({ severity }) => severity === 'error');
+  const repositories = all.toSorted((a, b) => isSound(a) - isSound(b));
+  const judged = repositories.map(({ dir }) => judgedIn(dir));
   const rank = ({ note }: Column): number => ['detected', 'target', 'assumed', 'installed'].indexOf(note);
   const columns = [...new Map(judged.flat().map(([column]) => [keyOf(column), column])).values()].sort(
     (a, b) => rank(b) - rank(a),
   );
-  const rows = entries.map((entry, index) => {
-    const { id, root, dir } = entry;
-    const own = isSound(entry) ? [] : dir.findings.filter((finding) => !finding.client && isProblem(finding));
+  const rows = repositories.map((repository, index) => {
+    const { id, root, dir } = repository;
+    const own = isSound(repository)
+      ? []
+      : dir.findings.filter((finding) => !finding.client && isProblem(finding));
     const cells = new Map(judged[index]?.map(([column, cell]) => [keyOf(column), cell]));
     return {
       id,
       label: shorten(root),
       note: printable(verdictLine(dir)),
       cells: columns.map((column) => cells.get(keyOf(column)) ?? null),
-      problems: own.slice(0, PROBLEMS_PER_ROW).map((finding) => problemOf(entry, finding, shorten)),
+      problems: own.slice(0, PROBLEMS_PER_ROW).map((finding) => problemOf(repository, finding, shorten)),
     };
   });
   return { caption, columns, rows };
@@ -122,47 +126,46 @@ function featureCell(
   check: AccessCheck,
   name: string,
   client: Client,
-  line: ReleaseLine | undefined,
+  line: Product | undefined,
   whole: Cell,
 ): Cell {
-  const judgement = judgementOf(check.barriers(client).filter(({ feature }) => feature === name));
-  const cell = { ...cellOf(judgement, specOf(client)), target: whole.target };
+  const judgement = summarizeLimits(check.limitsFor(client).filter(({ feature }) => feature === name));
+  const cell = { ...cellOf(judgement, clientSpec(client)), target: whole.target };
   if (!line) return cell;
   const accessAt = (step: Client): Access => accessWith(check, name, true, step);
-  const lockedOut = lockedOutOf(line, accessAt);
-  const last = line.steps.findLastIndex((step) => accessAt(step) === 'none');
-  const [closed, next] = line.steps.slice(last);
+  const lockedOut = describeBlockedReleases(line, accessAt);
+  const last = line.releases.findLastIndex((step) => accessAt(step) === 'none');
+  const [closed, next] = line.releases.slice(last);
   if (lockedOut) cell.why.push(`Locked out: ${lockedOut}.`);
   if (cell.state !== 'yes' || !closed || !next) return cell;
   return {
     ...cell,
     text: `From ${next.version}`,
     state: 'partly',
-    allow: specOf(closed),
-    target: specOf(closed),
+    allow: clientSpec(closed),
+    target: clientSpec(closed),
   };
 }
 
-function featuresTable(workspace: Workspace, entry: Entry): Table {
-  const { id, system, root, folder, dir } = entry;
-  const context = workspace.context(entry);
+function featuresTable(workspace: Workspace, repository: Repository): Table {
+  const { id, system, root, folder, dir } = repository;
+  const context = workspace.context(repository);
   const check = accessCheckOf(system, root, context);
   const judged = judgedIn(dir);
-  const clients: [Client, ReleaseLine?][] = [
+  const clients: [Client, Product?][] = [
     ...[
       context.clients[0],
       ...workspace.configs.of(system, root, folder).targets,
       ...dir.detected.map(({ client }) => client),
     ].map((client): [Client] => [client]),
-    ...dir.knownClients.map(({ line }): [Client, ReleaseLine] => [line.newest, line]),
+    ...dir.knownClients.map(({ product: line }): [Client, Product] => [line.newest, line]),
   ];
-  const inUse = dir.components.flatMap(({ features, switches = [] }) => [
-    ...features,
-    ...switches.filter(({ on }) => on),
-  ]);
+  const inUse = dir.components.flatMap(({ features }) =>
+    features.filter((feature) => feature.on || isListed(feature)),
+  );
   const inTheWay = clients
-    .flatMap(([client, line]) => [client, ...(line?.steps ?? [])])
-    .flatMap((client) => check.barriers(client));
+    .flatMap(([client, line]) => [client, ...(line?.releases ?? [])])
+    .flatMap((client) => check.limitsFor(client));
   const names = [
     ...new Set([...inUse.map(({ name }) => name), ...inTheWay.flatMap(({ feature }) => feature ?? [])]),
   ];
@@ -192,21 +195,23 @@ function featuresTable(workspace: Workspace, entry: Entry): Table {
 
 export function compatibilityOf(
   workspace: Workspace,
-  entry: Entry | undefined,
+  repository: Repository | undefined,
   shorten: Shorten,
 ): Compatibility {
-  if (!entry) {
-    const all = workspace.entries();
+  if (!repository) {
+    const all = workspace.repositories();
     const tables = SYSTEMS.flatMap((system) => {
       const own = all.filter((each) => each.system === system);
       return own.length ? directoriesTable(system.title, own, shorten) : [];
     });
     return { title: 'Which clients can open each directory', tables, problems: [] };
   }
-  const problems = entry.dir.findings.filter(({ severity }) => severity !== 'hint').slice(0, MAX_PROBLEMS);
+  const problems = repository.dir.findings
+    .filter(({ severity }) => severity !== 'hint')
+    .slice(0, MAX_PROBLEMS);
   return {
-    title: `Which clients can open ${shorten(entry.root)}`,
-    tables: [featuresTable(workspace, entry)],
-    problems: problems.map((finding) => problemOf(entry, finding, shorten)),
+    title: `Which clients can open ${shorten(repository.root)}`,
+    tables: [featuresTable(workspace, repository)],
+    problems: problems.map((finding) => problemOf(repository, finding, shorten)),
   };
 }

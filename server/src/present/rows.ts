@@ -1,9 +1,9 @@
 import { clientLabel } from '../model/client';
-import type { Component, ControlDir, Detail, Feature, Switch } from '../model/control-dir';
+import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
 import type { Finding } from '../model/finding';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
-import { systemOf } from '../systems';
+import { getSystem } from '../systems';
 import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
 import { locationOf, row } from './row';
@@ -99,8 +99,8 @@ function featureRow(
   });
 }
 
-function switchRow({ id }: Component, option: Switch, price: Price): Row {
-  const { name, label = name, on, about, unavailable, remedy } = option;
+function switchRow({ id }: Component, option: Feature, price: Price): Row {
+  const { name, label = name, on, about, toggle, unavailable, remedy } = option;
   const [short = '', full] = priceWords(price, name, on);
   return row({
     id: `${id}/flag/${name}`,
@@ -111,7 +111,7 @@ function switchRow({ id }: Component, option: Switch, price: Price): Row {
     location: locationOf(option),
     component: id,
     name,
-    checked: unavailable ? undefined : on,
+    checked: toggle ? on : undefined,
     fixes: fixChoices(remedy ? [remedy] : []),
   });
 }
@@ -138,16 +138,18 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
     file,
     otherFiles = [],
     features,
-    switches = [],
     details = [],
     necessities,
   } = component;
-  const listed = new Set([...features, ...switches].map(({ name }) => name));
+  const listed = new Set(features.map(({ name }) => name));
   const remembered = [...(necessities ? (unticked.get(id) ?? []) : [])].filter((name) => !listed.has(name));
-  const options = [...switches, ...remembered.map((name): Switch => ({ name, on: false }))];
+  const options = [
+    ...features.filter((feature) => !isListed(feature)),
+    ...remembered.map((name): Feature => ({ name, on: false, toggle: true })),
+  ];
   // By name, so that a row stays where it is when it is ticked.
   const flags = [
-    ...features.map((feature) => featureRow(component, feature, pool, price)),
+    ...features.filter(isListed).map((feature) => featureRow(component, feature, pool, price)),
     ...options.map((option) => switchRow(component, option, price)),
   ];
   flags.sort((a, b) => a.label.localeCompare(b.label));
@@ -176,8 +178,8 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
 }
 
 /** A row whose file is not text leads to the directory's page instead. */
-function readable(each: Row, binaryFiles: RegExp): Row {
-  const isBinary = each.location !== undefined && binaryFiles.test(each.location.file);
+function readable(each: Row, binaryFiles: RegExp | undefined): Row {
+  const isBinary = each.location !== undefined && binaryFiles?.test(each.location.file);
   const children = each.children.map((child) => readable(child, binaryFiles));
   return isBinary ? { ...each, children, location: undefined, opensPage: true } : { ...each, children };
 }
@@ -196,5 +198,5 @@ export function rowsOf(dir: ControlDir, unticked: Unticked, price: Price): Row[]
     ...components,
     clientsRow(dir),
   ];
-  return rows.map((each) => readable(each, systemOf(dir).binaryFiles));
+  return rows.map((each) => readable(each, getSystem(dir).binaryFiles));
 }

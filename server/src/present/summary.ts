@@ -1,12 +1,13 @@
 import { safeFixes } from '../changes/plan';
-import { lockedOutPhrases } from '../compat/known-clients';
 import { isWithin } from '../disk/paths';
-import { verdictLabel, type Access, type Verdict } from '../model/client';
-import type { Finding } from '../model/finding';
+import { isListed } from '../model/control-dir';
+import type { Access, Finding } from '../model/finding';
 import { printable } from '../model/text';
+import type { Verdict } from '../model/verdict';
+import { verdictLabel } from '../model/verdict';
 import type { DirSummary, Health } from '../protocol';
-import type { Entry } from '../workspace/workspace';
-import { isDeprecated, troubleOf, usableMinimum, verdictLine } from './verdict-line';
+import type { Repository } from '../workspace/workspace';
+import { isDeprecated, lockedOutPhrases, troubleOf, usableMinimum, verdictLine } from './verdict-line';
 
 const WORST_FIRST: Health[] = ['error', 'warning', 'unknown', 'ok'];
 
@@ -32,7 +33,7 @@ function clientLine(verdict: Verdict): string {
 }
 
 /** `own` leaves out the findings that another directory in the list reports. */
-export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding[]): DirSummary {
+export function summaryOf({ id, root, folder, system, dir }: Repository, own: Finding[]): DirSummary {
   const { verdicts, components, findings, knownClients, format, layout } = dir;
   const minimum = usableMinimum(dir);
   const encloses = root !== folder.path && isWithin(folder.path, root);
@@ -61,8 +62,8 @@ export function summaryOf({ id, root, folder, system, dir }: Entry, own: Finding
     warnings: own.filter(({ severity }) => severity === 'warning').length,
     convertible: system.namedFormats !== undefined,
     extensible: components.some(
-      ({ necessities, switches }) =>
-        necessities ?? switches?.some(({ on, unavailable }) => !on && !unavailable),
+      ({ necessities, features }) =>
+        necessities ?? features.some((feature) => !isListed(feature) && !feature.on && feature.toggle),
     ),
     hasSafeFixes: safeFixes(dir).length > 0,
   };

@@ -1,13 +1,14 @@
-import { clientLabel, type Verdict } from '../model/client';
-import type { ControlDir } from '../model/control-dir';
+import { clientLabel } from '../model/client';
+import { ControlDir, isListed } from '../model/control-dir';
 import { isProblem, type Finding } from '../model/finding';
 import { codeInWords, lowerFirst, plural } from '../model/text';
-import { systemOf } from '../systems';
+import type { Verdict } from '../model/verdict';
+import { getSystem } from '../systems';
 
 /** The oldest release that opens the directory, unless something else keeps every release out. */
 export function usableMinimum({ minimum, knownClients }: ControlDir): ControlDir['minimum'] {
-  const own = knownClients.find(({ line }) => line.name === minimum?.client);
-  return own && own.closed.length < own.line.steps.length ? minimum : undefined;
+  const own = knownClients.find(({ product }) => product.name === minimum?.client);
+  return own && own.blockedReleases.length < own.product.releases.length ? minimum : undefined;
 }
 
 export function isDeprecated({ findings }: ControlDir): boolean {
@@ -23,12 +24,12 @@ function causeOf({ components }: ControlDir, problem: Finding, problems: Finding
   );
   const { code } = (problem.code === 'missing-feature' && typo) || problem;
   const feature = components
-    .flatMap(({ features }) => features)
+    .flatMap(({ features }) => features.filter(isListed))
     .find((each) => each.file === file && each.span?.line === span?.line);
   return feature && code === 'missing-feature' ? feature.name : lowerFirst(codeInWords(code));
 }
 
-const labelOf = ({ client, version }: Verdict): string => clientLabel({ name: client, version });
+const labelOf = ({ client }: Verdict): string => clientLabel(client);
 
 /** What is wrong, in a few words. Nothing for a healthy directory. */
 export function troubleOf(dir: ControlDir): string | undefined {
@@ -61,14 +62,29 @@ export function troubleOf(dir: ControlDir): string | undefined {
 
 /** The verdict first, as a narrow view shows only the start: "Cannot open: nested-trees · Bazaar 2a". */
 export function verdictLine(dir: ControlDir): string {
-  const system = systemOf(dir);
+  const system = getSystem(dir);
   const trouble = troubleOf(dir);
   const closed = dir.knownClients.filter(({ access }) => access === 'none').length;
   if (trouble) return `${trouble} · ${system.describeFormat(dir.format)}`;
   if (closed) return `${system.title} · shuts out ${plural(closed, 'client')}`;
   const worthSaying = dir.knownClients.some(
-    ({ line, lockedOut }) => lockedOut && line.name === dir.minimum?.client,
+    ({ product, lockedOut }) => lockedOut && product.name === dir.minimum?.client,
   );
   const minimum = worthSaying && usableMinimum(dir);
   return system.describeFormat(dir.format) + (minimum ? ` · needs ${minimum.client} ${minimum.version}` : '');
+}
+
+/** "Bazaar 2a · Repository branch · needs bzr 2.5". */
+export function headline(dir: ControlDir): string {
+  const needs = dir.minimum ? [`needs ${dir.minimum.client} ${dir.minimum.version}`] : [];
+  return [getSystem(dir).describeFormat(dir.format), dir.layout, ...needs].join(' · ');
+}
+
+export function lockedOutPhrases(known: readonly Verdict<'known'>[]): string[] {
+  return known.flatMap(({ product, blockedReleases, lockedOut, lockedOutTools }) => {
+    if (!lockedOut) return [];
+    const isEveryRelease = blockedReleases.length === product.releases.length && product.newest.version;
+    const who = isEveryRelease ? `every ${lockedOut} release` : lockedOut;
+    return lockedOutTools.length ? `${who}: ${lockedOutTools.join(', ')}` : who;
+  });
 }

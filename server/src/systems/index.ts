@@ -1,18 +1,24 @@
-import type { ControlDir } from '../model/control-dir';
+import { Refusal, UsageError } from '../model/change';
+import { quote } from '../model/text';
 import { bazaar } from './bazaar';
 import { git } from './git';
 import { mercurial } from './mercurial';
-import type { System } from './system';
+import type { Changes, System } from './system';
 
 /** The first is the one that a declaration means when it names none. */
 export const SYSTEMS: readonly [System, ...System[]] = [bazaar, mercurial, git];
 
-export function systemOf({ system }: { system?: string }): System {
-  return SYSTEMS.find(({ id }) => id === system) ?? SYSTEMS[0];
+export function getSystem({ system: id = SYSTEMS[0].id }: { system?: string }): System {
+  const system = SYSTEMS.find((each) => each.id === id);
+  if (system) return system;
+  throw new UsageError(
+    `Unknown system ${quote(id)}. Choose from: ${SYSTEMS.map((each) => each.id).join(', ')}.`,
+  );
 }
 
-/** "Bazaar 2a · Repository branch · needs bzr 2.5". */
-export function headline(dir: ControlDir): string {
-  const needs = dir.minimum ? [`needs ${dir.minimum.client} ${dir.minimum.version}`] : [];
-  return [systemOf(dir).describeFormat(dir.format), dir.layout, ...needs].join(' · ');
+export function requireChanges({ changes, title }: System): Changes {
+  if (changes) return changes;
+  throw new Refusal(`${title} directories are only read, and cannot be changed here.`);
 }
+
+export const featureNames = ({ reference }: System): readonly string[] => reference?.featureNames ?? [];

@@ -2,7 +2,7 @@ import { clientCatalogueFor } from '../compat/catalogue';
 import { detectTools } from '../compat/detect';
 import { judge } from '../compat/judge';
 import { isSafe, messageOf } from '../model/change';
-import type { Component, ControlDir, Inspection } from '../model/control-dir';
+import { Component, isListed, type ControlDir, type Inspection } from '../model/control-dir';
 import type { Requirement } from '../model/declarations';
 import type { Finding } from '../model/finding';
 import { lowerFirst, quote } from '../model/text';
@@ -13,21 +13,19 @@ import { TEAM_FILE } from './config/team';
 const MAX_COMPARED = 8;
 
 function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
-  const present = component.features.find((feature) => feature.name === name);
-  if (present && !present.off && (!necessity || present.necessity === necessity)) return undefined;
-  if (component.switches?.some((option) => option.name === name && option.on)) return undefined;
+  const feature = component.features.find((each) => each.name === name);
+  const listed = feature && isListed(feature) ? feature : undefined;
+  if (feature?.on && (!necessity || !listed || listed.necessity === necessity)) return undefined;
   const wanted = necessity ? `${quote(name)} as ${necessity}` : quote(name);
-  const title = present?.off
-    ? `Switch on ${wanted}`
-    : present
-      ? `Make ${quote(name)} ${necessity}`
-      : `Add ${wanted}`;
+  const isSwitchedOff = listed?.on === false;
+  let title = `Add ${wanted}`;
+  if (listed) title = isSwitchedOff ? `Switch on ${wanted}` : `Make ${quote(name)} ${necessity}`;
   return {
     code: 'required-feature-absent',
     severity: 'error',
-    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${present?.off ? 'here it is switched off' : 'this one does not. Add it'}.`,
-    file: present?.file ?? component.file,
-    span: present?.span,
+    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${isSwitchedOff ? 'here it is switched off' : 'this one does not. Add it'}.`,
+    file: listed?.file ?? component.file,
+    span: listed?.span,
     fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }],
   };
 }
@@ -55,7 +53,7 @@ function failed(root: string, error: unknown): Inspection {
     severity: 'error',
     message,
     file: root,
-    blocks: { access: 'unknown', reason },
+    limit: { access: 'unknown', reason },
   };
   return {
     root,
@@ -63,7 +61,7 @@ function failed(root: string, error: unknown): Inspection {
     layout: 'Unknown',
     components: [],
     findings: [finding],
-    barriers: () => [],
+    findingsFor: () => [],
   };
 }
 
@@ -85,7 +83,7 @@ export function examine(
     }
     nameSharedFixes(inspection.findings);
     const detections = detectTools(system, root, context.files, projectFiles);
-    return judge(system.id, inspection, clients, { ...clientCatalogueFor(system), detections });
+    return judge(system.id, inspection, clients, clientCatalogueFor(system), detections);
   } catch (error) {
     return judge(system.id, failed(root, error), clients);
   }

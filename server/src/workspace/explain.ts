@@ -1,16 +1,16 @@
 import type { AccessCheck } from '../compat/access';
-import { accessCheckOf, allowFix, planAllow } from '../compat/allow-search';
-import { clientCatalogueFor } from '../compat/catalogue';
+import { accessCheckOf, allowFix, NoWayIn, planAllow } from '../compat/allow-search';
 import { Refusal, type Fix } from '../model/change';
-import { clientLabel, type Barrier, type Client } from '../model/client';
+import { clientLabel, type Client } from '../model/client';
+import type { ControlDir } from '../model/control-dir';
 import type { Declarations } from '../model/declarations';
-import type { Finding } from '../model/finding';
-import type { Detail, Explanation } from '../model/reference';
-import { SYSTEMS } from '../systems';
+import type { Finding, Limit } from '../model/finding';
+import type { Explanation, Sentence } from '../model/reference';
+import { requireChanges, SYSTEMS } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
 import { declarationsFor } from './config/team';
-import type { Entry, Workspace } from './workspace';
+import type { Repository, Workspace } from './workspace';
 
 type Obstacle = NonNullable<Explanation['obstacle']>;
 
@@ -19,7 +19,7 @@ export interface CheckedExplanation extends Explanation {
   /** Whether that directory has what the error speaks of. Absent when that cannot be told. */
   applies?: boolean;
   /** `code` is that of the finding that a fix belongs to. */
-  actions: { entry: Entry; fix: Fix; finding?: Finding }[];
+  actions: { repository: Repository; fix: Fix; finding?: Finding }[];
 }
 
 export function explainError(error: string, declarations: Declarations): Explanation[] {
@@ -27,7 +27,7 @@ export function explainError(error: string, declarations: Declarations): Explana
   const text = error.slice(-16_384);
   const ask = (how: 'explain' | 'explainNames'): Explanation[] =>
     SYSTEMS.flatMap((system) =>
-      system[how](text, declarationsFor(system, declarations)).map((each) => ({
+      (system.errors?.[how](text, declarationsFor(system, declarations)) ?? []).map((each) => ({
         system: system.id,
         ...each,
       })),
@@ -37,96 +37,116 @@ export function explainError(error: string, declarations: Declarations): Explana
 }
 
 /** The newest release that would print the error here, and what it stumbles over. */
-function culprit(
+function findCulprit(
   check: AccessCheck,
-  entry: Entry,
+  { system }: Repository,
   { client, features }: Obstacle,
-): [Client, Barrier] | undefined {
-  for (const line of clientCatalogueFor(entry.system).known.filter(({ name }) => name === (client ?? name))) {
-    for (const step of line.steps.toReversed()) {
-      const barrier = check
-        .barriers(step)
-        .find(
-          ({ feature = '', access }) =>
-            access !== 'unknown' && (!features.length || features.includes(feature)),
-        );
-      if (barrier) return [step, barrier];
+): { release: Client; limit: Limit } | undefined {
+  const fits = ({ feature = '', access }: Limit): boolean =>
+    access !== 'unknown' && (!features.length || features.includes(feature));
+  for (const { name, releases } of system.products) {
+    if (client !== undefined && name !== client) continue;
+    for (const release of releases.toReversed()) {
+      const limit = check.limitsFor(release).find(fits);
+      if (limit) return { release, limit };
     }
   }
   return undefined;
 }
 
-function attempt(plan: () => Plan): Plan | string {
+function tryPlan(plan: () => Plan): Plan | Refusal {
   try {
     return plan();
   } catch (error) {
-    if (error instanceof Refusal) return error.message;
+    if (error instanceof Refusal) return error;
     throw error;
   }
 }
 
-/** What the planner offers against a barrier: a fix, or the reason why there is none. `client` is who it stops, if that is known. */
-function wayPast(
-  { system, dir }: Entry,
+/** What the planner offers against a limit: a fix, or the reason why there is none. `client` is who it stops, if that is known. */
+function suggestFix(
+  { system, dir }: Repository,
   context: Context,
-  { feature = '' }: Barrier,
+  { feature = '' }: Limit,
   client?: Client,
-): { said: Detail[]; fix?: Fix } {
-  const allow = client && attempt(() => planAllow(system, dir, client, context));
+): { sentences: Sentence[]; fix?: Fix } {
+  const allow = client && tryPlan(() => planAllow(system, dir, client, context));
   const assumed = client?.version
     ? [
         `The error names no release, so ${clientLabel(client)} is assumed, one of the last that this stops.`,
         { forTerminal: 'For another, name it to "repo-format allow".' },
       ]
     : [];
-  if (client && typeof allow === 'object' && !doesNothing(allow))
-    return { said: assumed, fix: allowFix(client, allow) };
+  if (client && allow && !(allow instanceof Refusal) && !doesNothing(allow))
+    return { sentences: assumed, fix: allowFix(client, allow) };
 
   const request = { kind: 'disable', name: feature } as const;
   // A named format is converted, and cannot be disabled.
   const disable =
     system.namedFormats && client?.name === 'bzr'
       ? undefined
-      : attempt(() => system.plan(dir, request, context));
-  if (typeof disable === 'string') return { said: [disable] };
+      : tryPlan(() => requireChanges(system).plan(dir, request, context));
+  if (disable instanceof Refusal) return { sentences: [disable.message] };
   // Where the client cannot be let in, dropping this one feature would be a loss for nothing.
-  if (typeof allow === 'string') return { said: [...assumed, allow] };
-  return { said: [], fix: disable && !doesNothing(disable) ? { title: disable.title, request } : undefined };
+  if (allow instanceof Refusal)
+    return { sentences: [...assumed, allow instanceof NoWayIn ? allow.obstacle : allow.message] };
+  return {
+    sentences: [],
+    fix: disable && !doesNothing(disable) ? { title: disable.title, request } : undefined,
+  };
 }
 
-function checked(workspace: Workspace, entry: Entry, explanation: Explanation): CheckedExplanation {
-  const { system, root, dir } = entry;
+/** Whether a finding is about one of these features: its limit names it, or it stands on the feature's line. */
+function isAbout({ components }: ControlDir, finding: Finding, names: string[]): boolean {
+  const limit = finding.cause ?? finding.limit;
+  const onLine = components
+    .flatMap(({ features }) => features)
+    .filter(({ file, span }) => span && file === finding.file && span.line === finding.span?.line);
+  const own = [limit?.feature, limit?.inheritedFrom?.feature, ...onLine.map(({ name }) => name)];
+  return names.some((name) => own.some((other) => other?.toLowerCase() === name.toLowerCase()));
+}
+
+function checked(workspace: Workspace, repository: Repository, explanation: Explanation): CheckedExplanation {
+  const { system, root, dir } = repository;
   const { obstacle, details, codes = [] } = explanation;
-  const context = workspace.context(entry);
+  const context = workspace.context(repository);
   const check = obstacle && accessCheckOf(system, root, context);
-  const [client, barrier] = (check && culprit(check, entry, obstacle)) ?? [];
-  const stopped = obstacle?.client && barrier?.access !== 'read-write' ? client : undefined;
+  const { release, limit } = (check && findCulprit(check, repository, obstacle)) ?? {};
+  const stopped = obstacle?.client && limit?.access !== 'read-write' ? release : undefined;
   const advice = (stopped && check?.releaseAdvice(stopped)) ?? '';
   const summary = advice && obstacle?.cause ? `${obstacle.cause} ${advice}` : explanation.summary;
   const answer = (
-    said: Detail[],
+    sentences: Sentence[],
     actions: CheckedExplanation['actions'],
     applies?: boolean,
-  ): CheckedExplanation => ({ ...explanation, summary, details: [...details, ...said], applies, actions });
+  ): CheckedExplanation => ({
+    ...explanation,
+    summary,
+    details: [...details, ...sentences],
+    applies,
+    actions,
+  });
 
   // An error that names a feature is not explained by a problem with another.
-  const names = ({ message }: Finding): boolean =>
-    Boolean(obstacle?.features.some((name) => message.toLowerCase().includes(name.toLowerCase())));
-  const concerns = (finding: Finding): boolean =>
-    finding.severity === 'error'
-      ? !obstacle?.features.length || Boolean(barrier && finding.blocks) || names(finding)
-      : // A checkout is only warned of what its master has.
-        !barrier?.feature && finding.severity === 'warning' && names(finding);
+  const features = obstacle?.features ?? [];
+  const explains = (finding: Finding): boolean => {
+    if (finding.severity === 'error')
+      return !features.length || Boolean(limit && finding.limit) || isAbout(dir, finding, features);
+    // A checkout is only warned of what its master has.
+    return !limit?.feature && finding.severity === 'warning' && isAbout(dir, finding, features);
+  };
   const errors = dir.findings.filter(
-    (finding) => (!finding.client && concerns(finding)) || codes.includes(finding.code),
+    (finding) => (!finding.client && explains(finding)) || codes.includes(finding.code),
   );
-  const fixes = errors.flatMap((finding) => (finding.fixes ?? []).map((fix) => ({ entry, fix, finding })));
+  const fixes = errors.flatMap((finding) =>
+    (finding.fixes ?? []).map((fix) => ({ repository, fix, finding })),
+  );
   const found = errors.map(({ message }) => `In ${root}: ${message}`);
   // A fault that stops the installed client too has its own ways out.
-  if (errors.length && (!client || fixes.length || errors.some(({ blocks }) => blocks)))
-    return answer(found, fixes, client && true);
+  if (errors.length && (!release || fixes.length || errors.some((finding) => finding.limit)))
+    return answer(found, fixes, release && true);
   if (!obstacle) return answer([], []);
-  if (!barrier) {
+  if (!limit) {
     const other = explanation.uncertain ? 'has another cause, or comes' : 'comes';
     return answer(
       [`${root} does not have that, so the error ${other} from another repository, or from before a change.`],
@@ -136,25 +156,27 @@ function checked(workspace: Workspace, entry: Entry, explanation: Explanation): 
   }
 
   // Version 0 stands for all that is older than the catalogue, and is no release to name.
-  const { said, fix } = wayPast(entry, context, barrier, stopped?.version === '0' ? undefined : stopped);
-  const lines = [
-    `${root} has it.`,
-    ...said.map((line) => (typeof line === 'string' ? line.replace(advice, '').trim() : line)),
-  ];
+  const { sentences, fix } = suggestFix(
+    repository,
+    context,
+    limit,
+    stopped?.version === '0' ? undefined : stopped,
+  );
+  const lines = [`${root} has it.`, ...sentences];
   if (advice && !obstacle.cause && !fix) lines.push(advice);
-  return answer(lines, fix ? [{ entry, fix }] : [], true);
+  return answer(lines, fix ? [{ repository, fix }] : [], true);
 }
 
 /** Explains an error, and checks each explanation against the directories that it may come from. */
 export function answersFor(
   workspace: Workspace,
-  entries: Entry[],
+  repositories: Repository[],
   explanations: Explanation[],
 ): CheckedExplanation[] {
   const all = explanations.map((explanation): CheckedExplanation => {
-    const answers = entries
+    const answers = repositories
       .filter(({ system }) => system.id === explanation.system)
-      .map((entry) => checked(workspace, entry, explanation));
+      .map((repository) => checked(workspace, repository, explanation));
     const { obstacle, details, elsewhere = [] } = explanation;
     const again = obstacle ? ['Ask again inside that repository, for the command that fits it.'] : [];
     return (

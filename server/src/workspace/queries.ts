@@ -1,18 +1,18 @@
 import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
-import { enginesOf, type Client } from '../model/client';
+import { declaredFeatures, underlyingClients, type Client } from '../model/client';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import type { FormatEntry, Transfer } from '../model/reference';
 import { quote } from '../model/text';
 import { satisfiesFeature } from '../model/version';
-import { systemOf, SYSTEMS } from '../systems';
+import { getSystem, SYSTEMS } from '../systems';
 import { declarationsFor } from './config/team';
-import { Workspace, type Entry } from './workspace';
+import { Workspace, type Repository } from './workspace';
 
 // Questions that both front ends ask, and that change nothing.
 
 export function allFormats(declarations: Declarations = NO_DECLARATIONS): FormatEntry[] {
-  return SYSTEMS.flatMap((system) => system.formats(declarationsFor(system, declarations)));
+  return SYSTEMS.flatMap((system) => system.reference?.formats(declarationsFor(system, declarations)) ?? []);
 }
 
 /** By name, alias or marker. A marker may be pasted with quotes, a written `\n` or its flags. */
@@ -29,18 +29,18 @@ export function findFormats(query: string, declarations: Declarations): FormatEn
 }
 
 export function providedBy(client: Client): string[] {
-  if (client.builtOn) {
-    const [first = [], ...others] = enginesOf(client).map(providedBy);
+  if (client.kind === 'tool') {
+    const [first = [], ...others] = underlyingClients(client).map(providedBy);
     return first.filter((name) => others.every((names) => names.includes(name)));
   }
   return [
-    ...new Set([...systemOf(client).clients.provides(client), ...(client.declared?.provides ?? [])]),
+    ...new Set([...(getSystem(client).reference?.provides(client) ?? []), ...declaredFeatures(client)]),
   ].sort();
 }
 
 /** Real clients compare names as bytes; only a declared one takes `name:3` to cover `name:2`. */
 export function provides(client: Client, feature: string): boolean {
-  return providedBy(client).includes(feature) || satisfiesFeature(client.declared?.provides ?? [], feature);
+  return providedBy(client).includes(feature) || satisfiesFeature(declaredFeatures(client), feature);
 }
 
 /** The control directories that the path is, or is in, with the workspace that holds them. */
@@ -50,7 +50,7 @@ export async function openAt(path: string, trusted = true): Promise<Workspace> {
   return workspace;
 }
 
-export type TransferEnd = Entry | string;
+export type TransferEnd = Repository | string;
 
 function endLabel(place: TransferEnd): string {
   return typeof place === 'string' ? place : `${place.root} (${place.dir.format})`;
@@ -64,21 +64,22 @@ export async function transfer(
 ): Promise<Transfer> {
   const [source, target] = [from, to].map((place) => {
     if (typeof place !== 'string') return place.system;
-    const entry = findFormats(place, declarations).find((format) => systemOf(format).transfer);
+    const entry = findFormats(place, declarations).find((format) => getSystem(format).namedFormats);
     if (!entry) throw new UsageError(`${quote(place)} is neither a control directory nor a named format.`);
-    return systemOf(entry);
+    return getSystem(entry);
   });
   if (!source || source !== target)
     return { possible: false, reason: 'they belong to different version-control systems' };
-  if (!source.transfer) throw new UsageError(`Interchange is not judged for ${source.title}.`);
+  if (!source.namedFormats) throw new UsageError(`Interchange is not judged for ${source.title}.`);
   const client = await workspace.localClient(source);
-  const end = (place: TransferEnd): Entry['dir'] | string => (typeof place === 'string' ? place : place.dir);
+  const end = (place: TransferEnd): Repository['dir'] | string =>
+    typeof place === 'string' ? place : place.dir;
   const context = {
     files: disk,
     clients: [client] as const,
     declarations: declarationsFor(source, declarations),
   };
-  return source.transfer(end(from), end(to), context);
+  return source.namedFormats.transfer(end(from), end(to), context);
 }
 
 export function describeTransfer(from: TransferEnd, to: TransferEnd, { possible, reason }: Transfer): string {

@@ -4,11 +4,10 @@ import { projectFilesAmong, projectFilesIn } from '../compat/detect';
 import { findLocalClient } from '../compat/installed';
 import { ancestors, isWithin, realPath } from '../disk/paths';
 import { Disk, type Overlay, type Tracker } from '../disk/read';
-import type { Client } from '../model/client';
+import type { LocalClient } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import { isSameProblem, type Finding } from '../model/finding';
-import type { Status } from '../present/json-report';
 import type { Context, System } from '../systems/system';
 import { ConfigResolver } from './config/effective-config';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
@@ -35,7 +34,15 @@ export function candidateId(system: System, root: string): string {
   return `${system.id}:${root}`;
 }
 
-export type Entry = Candidate & { dir: ControlDir };
+export type Repository = Candidate & { dir: ControlDir };
+
+/** All that a scan found. */
+export interface Status {
+  dirs: ControlDir[];
+  /** Those in team files. */
+  findings: Finding[];
+  notices: string[];
+}
 
 /** What a long-lived front end needs to hear. With an observer, scans give way to other work. */
 export interface Observer {
@@ -66,8 +73,8 @@ export class Workspace {
   private registered = NO_DECLARATIONS;
   private clientPaths: Record<string, string> = {};
   private askAfresh = false;
-  private readonly lookups = new Map<System, Promise<Client>>();
-  private readonly localClients = new Map<System, Client>();
+  private readonly lookups = new Map<System, Promise<LocalClient>>();
+  private readonly localClients = new Map<System, LocalClient>();
 
   constructor(readonly options: WorkspaceOptions) {
     this.configs = this.newConfigResolver();
@@ -154,7 +161,10 @@ export class Workspace {
     candidate.adopted = false;
     candidate.folder = this.folderOf(root) ?? folder;
     this.candidates.set(id, candidate);
-    if (this.localClients.has(system)) return void this.refresh(candidate);
+    if (this.localClients.has(system)) {
+      this.refresh(candidate);
+      return undefined;
+    }
     return this.localClient(system).then(async () => {
       if (this.options.observer) await nextTurn();
       this.refresh(candidate);
@@ -213,7 +223,7 @@ export class Workspace {
     return { ...this.context(candidate), files: new Disk(this.unsaved, undefined, true) };
   }
 
-  localClient(system: System): Promise<Client> {
+  localClient(system: System): Promise<LocalClient> {
     let lookup = this.lookups.get(system);
     if (!lookup) {
       const { trusted } = this.options;
@@ -259,23 +269,24 @@ export class Workspace {
     );
   }
 
-  entries(): Entry[] {
+  repositories(): Repository[] {
     const found = [...this.candidates.values()].filter(
-      (candidate): candidate is Entry => candidate.dir !== undefined,
+      (candidate): candidate is Repository => candidate.dir !== undefined,
     );
     return found.sort((a, b) => (a.root === b.root ? 0 : a.root < b.root ? -1 : 1));
   }
 
-  entry(id: string): Entry | undefined {
+  repository(id: string): Repository | undefined {
     const candidate = this.candidates.get(id);
-    return candidate?.dir && (candidate as Entry);
+    return candidate?.dir && (candidate as Repository);
   }
 
   /** Leaves out what another listed directory owns and reports. */
-  ownFindings({ system, dir }: Entry): Finding[] {
+  ownFindings({ system, dir }: Repository): Finding[] {
     return dir.findings.filter((finding) => {
       const { owner } = finding;
-      const theirs = owner && owner !== dir.root ? this.entry(candidateId(system, owner))?.dir.findings : [];
+      const theirs =
+        owner && owner !== dir.root ? this.repository(candidateId(system, owner))?.dir.findings : [];
       // The owner may have other targets, or another severity for this code.
       return !theirs?.some((other) => isSameProblem(finding, other));
     });
@@ -289,8 +300,10 @@ export class Workspace {
   }
 
   status(): Status {
-    const dirs = this.entries().map((entry) =>
-      entry.dir.findings.length ? { ...entry.dir, findings: this.ownFindings(entry) } : entry.dir,
+    const dirs = this.repositories().map((repository) =>
+      repository.dir.findings.length
+        ? { ...repository.dir, findings: this.ownFindings(repository) }
+        : repository.dir,
     );
     return { dirs, findings: this.teamFindings(), notices: this.notices };
   }

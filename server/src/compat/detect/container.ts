@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import { isWithin } from '../../disk/paths';
 import type { Place } from '../../model/finding';
-import { systemOf } from './image';
+import { identifyImage } from './image';
 import type { Detector, Mention, Project } from './project';
 import { clientSource } from './setup';
 
@@ -39,7 +39,7 @@ function detect(project: Project, trigger: string): Mention[] {
     typeof dockerfile === 'string'
       ? fromDockerfile(project, join(dirname(name), dockerfile))
       : { image, place };
-  const system = typeof base?.image === 'string' && systemOf(base.image);
+  const system = typeof base?.image === 'string' && identifyImage(base.image);
   if (!base || !system) return [];
 
   const source = clientSource(project.system, [
@@ -47,7 +47,9 @@ function detect(project: Project, trigger: string): Mention[] {
     JSON.stringify(at('features').value ?? {}),
     ...HOOKS.flatMap((hook) => scriptsOf(at(`${hook}Command`).value)),
   ]);
-  return source === 'elsewhere' ? [] : [{ ...system, weak: source ? undefined : system.weak, ...base.place }];
+  return source === 'elsewhere'
+    ? []
+    : [{ ...system, dependencyOnly: source ? undefined : system.dependencyOnly, ...base.place }];
 }
 
 export const CONTAINER: Detector = { trigger: /^\.devcontainer(\.json)?$/, detect };

@@ -7,7 +7,7 @@ const SHARED = /^Directory\.(Build|Packages)\.(props|targets)$/;
 const MAX_PROJECTS = 8;
 
 /** Packages that read the repository during a build, and one that is only a library. */
-const PACKAGES: [id: RegExp, tool: string, weak?: boolean][] = [
+const PACKAGES: [id: RegExp, tool: string, dependencyOnly?: boolean][] = [
   [/^GitVersion(\.MsBuild|Task)$/i, 'gitversion'],
   [/^Nerdbank\.GitVersioning$/i, 'nerdbank.gitversioning'],
   [/^Microsoft\.SourceLink\./i, 'sourcelink'],
@@ -68,10 +68,10 @@ function detect(project: Project): Mention[] {
       })),
   );
   const packages = items.flatMap(({ kind, id, version, place }): Mention[] => {
-    const [, tool, weak] = PACKAGES.find(([pattern]) => pattern.test(id)) ?? [];
+    const [, tool, dependencyOnly] = PACKAGES.find(([pattern]) => pattern.test(id)) ?? [];
     if (!tool || !kind.endsWith('PackageReference')) return [];
     const central = items.find((other) => other.kind === 'PackageVersion' && other.id === id);
-    return [{ tool, weak, off: isOff(tool), version: version ?? central?.version, ...place() }];
+    return [{ tool, dependencyOnly, off: isOff(tool), version: version ?? central?.version, ...place() }];
   });
 
   // A SourceLink package takes the place of the SDK's own.

@@ -53,10 +53,11 @@ function detect(project: Project, name: string): Mention[] {
     const tool = PLUGINS.get(plugin?.id ?? '');
     if (!tool) return [];
     const unapplied = /\bapply\b(?![ (]+true)/.test(rest);
-    const weak = unapplied || (tool === 'spotless-gradle' && !code.includes('ratchetFrom')) || undefined;
+    const dependencyOnly =
+      unapplied || (tool === 'spotless-gradle' && !code.includes('ratchetFrom')) || undefined;
     // The versions of jgitver's plugins are not those of its library.
     const version = tool === 'jgitver' ? undefined : plainVersion(plugin?.version);
-    return [{ tool, weak, version, ...file.placeAt(block.index + index) }];
+    return [{ tool, dependencyOnly, version, ...file.placeAt(block.index + index) }];
   });
 }
 

@@ -28,24 +28,28 @@ function defaultDebian(name: string, tag: string): string | undefined {
 }
 
 /** The operating system of an official image. Another registry's image may hold any client. */
-export function systemOf(image: string): Pick<Mention, 'tool' | 'version' | 'weak'> | undefined {
+export function identifyImage(
+  image: string,
+): Pick<Mention, 'tool' | 'version' | 'dependencyOnly'> | undefined {
   const [, name = '', tag = '', digest] =
     /^(?:docker\.io\/)?(?:library\/)?([a-z-]+):([\w.-]+)(@\S+)?$/.exec(image) ?? [];
   const words = tag.split('-');
   const base = findNamed(TOOLS, name);
-  const isBase = base?.kind === 'system';
+  const isBase = base?.kind === 'os';
   if (!isBase && !ON_DEBIAN.test(name)) return undefined;
   // These hold no client unless one is installed.
-  const weak = /slim|alpine/.test(`${name}:${tag}`) || undefined;
+  const dependencyOnly = /slim|alpine/.test(`${name}:${tag}`) || undefined;
   for (const { name: tool, releases } of TOOLS) {
-    const version = releases.find(([, , codename]) => codename && words.includes(codename))?.[0];
-    if (version) return { tool, version, weak };
+    const version = releases.find(({ codename }) => codename && words.includes(codename))?.from;
+    if (version) return { tool, version, dependencyOnly };
   }
   if (isBase)
-    return /^\d+(\.\d+)*$/.test(words[0] ?? '') ? { tool: base.name, version: words[0], weak } : undefined;
+    return /^\d+(\.\d+)*$/.test(words[0] ?? '')
+      ? { tool: base.name, version: words[0], dependencyOnly }
+      : undefined;
   const alpine = /alpine(\d+\.\d+)/.exec(tag)?.[1];
-  if (alpine) return { tool: 'alpine', version: alpine, weak };
+  if (alpine) return { tool: 'alpine', version: alpine, dependencyOnly };
   // A digest keeps the default of its day.
   const debian = !digest && defaultDebian(name, tag);
-  return debian ? { tool: 'debian', version: debian, weak } : undefined;
+  return debian ? { tool: 'debian', version: debian, dependencyOnly } : undefined;
 }

@@ -1,10 +1,12 @@
 import { bestEffort } from '../../disk/errors';
 import { disk, type Files } from '../../disk/read';
-import type { Client, Detection } from '../../model/client';
+import type { BuiltOn, Client } from '../../model/client';
+import { getRelease } from '../../model/product';
+import type { Verdict } from '../../model/verdict';
 import { atLeast } from '../../model/version';
 import type { System } from '../../systems/system';
-import { clientCatalogueFor, engineRelease, ENGINES, findNamed, systemsOf, toolRelease } from '../catalogue';
-import { TOOLS } from '../tools';
+import { findNamed } from '../catalogue';
+import { listSystems, toolRelease, TOOLS } from '../tools';
 import { CONTAINER } from './container';
 import { DOTNET } from './dotnet';
 import { GRADLE } from './gradle';
@@ -26,25 +28,26 @@ export function isProjectFile(name: string): boolean {
   return ANY_TRIGGER.test(name);
 }
 
-function clientOf({ tool: name, version = '', last }: Mention, system: System): Client | undefined {
+/** A tool that the project's own files name. */
+export type Detection = Pick<Verdict<'detected'>, 'client' | 'source' | 'dependencyOnly'>;
+
+function resolveMention({ tool: name, version = '', last }: Mention, system: System): Client | undefined {
   const tool = findNamed(TOOLS, name);
   if (tool) {
     // An SDK from before SourceLink came with it does not open the repository at all.
-    const idle = tool.name === 'dotnet' && version && !atLeast(version, tool.releases[0][0]);
-    return !idle && systemsOf(tool).includes(system.id)
+    const isIdle = tool.name === 'dotnet' && version && !atLeast(version, tool.releases[0]?.from ?? '0');
+    return !isIdle && listSystems(tool).includes(system.id)
       ? toolRelease(tool, system.id, version, last)
       : undefined;
   }
-  const engine = findNamed(ENGINES, name);
-  if (engine?.system !== system.id) return undefined;
-  const steps = clientCatalogueFor(system).lines.get(engine.name)?.steps ?? [];
-  const known = atLeast(version, steps[0]?.version ?? '0') ? engineRelease(engine, version, []) : undefined;
-  const builtOn = version
-    ? (known ?? { unknown: 'is older than any known release' })
-    : { oneOf: steps, label: engine.name };
-  return version && known
-    ? known
-    : { system: system.id, name: engine.name, version, origin: 'target', builtOn };
+  const library = findNamed(system.products, name);
+  if (!library) return undefined;
+  const releases = library.releases.map((release) => getRelease(library, release.version, []));
+  if (version && atLeast(version, releases[0]?.version ?? '0')) return getRelease(library, version, []);
+  const builtOn: BuiltOn = version
+    ? { kind: 'unknown', reason: 'is older than any known release' }
+    : { kind: 'one-of', parts: releases, label: library.name };
+  return { kind: 'tool', system: system.id, name: library.name, version, builtOn };
 }
 
 /** Those among a root's entries that a detector looks at. */
@@ -76,16 +79,18 @@ export function detectTools(
     mentions
       .slice(0, index)
       .some(
-        ({ tool, version, weak }) =>
-          tool === mention.tool && weak === mention.weak && (mention.version ?? version) === version,
+        ({ tool, version, dependencyOnly }) =>
+          tool === mention.tool &&
+          dependencyOnly === mention.dependencyOnly &&
+          (mention.version ?? version) === version,
       );
   return mentions
     .slice(0, 10 * MAX_DETECTED)
     .filter((each, index) => !each.off && !repeats(each, index))
     .flatMap((mention) => {
-      const { file, span, weak } = mention;
-      const client = clientOf(mention, system);
-      return client ? { client, file, span, weak } : [];
+      const { file, span, dependencyOnly } = mention;
+      const client = resolveMention(mention, system);
+      return client ? { client, source: { file, span }, dependencyOnly } : [];
     })
     .slice(0, MAX_DETECTED);
 }

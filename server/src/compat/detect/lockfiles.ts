@@ -1,7 +1,7 @@
 import { parse as parseToml } from 'smol-toml';
 import { plainVersion, type Detector, type ProjectFile } from './project';
 
-// A library in a lockfile may serve only other repositories, so all of these are weak.
+// A library in a lockfile may serve only other repositories, so all of these count as mere dependencies.
 
 const LIMIT = 4 << 20;
 const MAX_REMEMBERED = 16;
@@ -62,7 +62,7 @@ function lockfile(
       return found.map(({ tool, version, needle }) => ({
         tool,
         version: plainVersion(version),
-        weak: true,
+        dependencyOnly: true,
         ...file.placeOf(needle),
       }));
     },

@@ -68,13 +68,13 @@ function fromPom(project: Project): Mention[] {
     const gitDir = option('dotGitDirectory')?.replace(ROOT, '.');
     if (switches.some(mayBeOn) || phases?.every((phase) => phase === 'none')) return [];
     if (gitDir && !project.isOwnGitDir(gitDir)) return [];
-    const weak = (tool === 'spotless-maven' && !option('ratchetFrom')) || undefined;
+    const dependencyOnly = (tool === 'spotless-maven' && !option('ratchetFrom')) || undefined;
     const override = jgitIn(plugin) ?? (managed && jgitIn(managed));
     const version = plainVersion(valueAt(plugin, 'version') ?? valueAt(managed, 'version'));
-    return [{ ...(override ? jgit(override) : { tool, version, ...placeOf(plugin) }), weak }];
+    return [{ ...(override ? jgit(override) : { tool, version, ...placeOf(plugin) }), dependencyOnly }];
   });
   const library = jgitIn(pom);
-  return library ? [...plugins, { ...jgit(library), weak: true }] : plugins;
+  return library ? [...plugins, { ...jgit(library), dependencyOnly: true }] : plugins;
 }
 
 function fromExtensions(project: Project): Mention[] {

@@ -13,7 +13,7 @@ export interface Mention extends Place {
   version?: string;
   /** Later releases up to this one may be used instead; when empty, any later one. */
   last?: string;
-  weak?: boolean;
+  dependencyOnly?: boolean;
   /** It is switched off, so a later file that merely gives it away does not count either. */
   off?: boolean;
 }

@@ -1,16 +1,11 @@
-import { clientLabel } from '../../model/client';
+import { clientLabel, couldNotBeAsked } from '../../model/client';
 import type { Suggestion, Token } from '../../model/reference';
 import { fromByteString } from '../../model/text';
-import type { Context, System } from '../system';
+import { mainRole } from '../../model/verdict';
+import type { Context, Language } from '../system';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
-import {
-  APPEND_ONLY_KEY,
-  describeNecessity,
-  FLAGS_SINCE,
-  isProposed,
-  NECESSITIES,
-} from './catalogue/features';
+import { APPEND_ONLY, describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
 import { featuresOf } from './client/ask';
 import { providesFlag } from './judge/barriers';
@@ -20,7 +15,7 @@ import { lineSpan, type Part } from './read/part';
 import { readDirectory } from './read/repository';
 
 const SETTINGS = new Map([
-  [APPEND_ONLY_KEY, 'When True, history may only grow. Needs branch format 6 (bzr 0.15).'],
+  [APPEND_ONLY.key, 'When True, history may only grow. Needs branch format 6 (bzr 0.15).'],
   ['bound', 'When True, commits go to bound_location first.'],
   ['bound_location', 'The branch that this one is, or last was, bound to.'],
   ['parent_location', 'The default place to pull and merge from.'],
@@ -63,7 +58,7 @@ function aboutMarker(marker: Marker, catalogue: Catalogue): string[] {
   ].filter((paragraph): paragraph is string => Boolean(paragraph));
 }
 
-export const tokens: System['tokens'] = ({ root }, file, context) => {
+export const tokens: Language['tokens'] = ({ root }, file, context) => {
   const { catalogue, part, config } = find(root, file, context);
   if (config) {
     return config.settings.flatMap(({ key, keySpan, section }) => {
@@ -95,10 +90,10 @@ export const tokens: System['tokens'] = ({ root }, file, context) => {
       const providers = context.clients.map((client) => {
         const answer = providesFlag(client, flag)
           ? 'provides it'
-          : client.unasked
+          : couldNotBeAsked(client)
             ? 'could not be asked'
             : 'does not provide it';
-        return `${clientLabel(client)} (${client.origin}) ${answer}.`;
+        return `${clientLabel(client)} (${mainRole(client)}) ${answer}.`;
       });
       return [
         { span: flag.necessitySpan, title: necessity, paragraphs: [describeNecessity(necessity), ...since] },
@@ -121,7 +116,7 @@ function suggestSettings(config: BranchConfig, before: string): Suggestion[] {
   return unset.map(([key, about]) => ({ text: `${key} = `, from: before.search(/\S|$/), about }));
 }
 
-export const suggest: System['suggest'] = ({ root }, file, line, before, context) => {
+export const suggest: Language['suggest'] = ({ root }, file, line, before, context) => {
   const { catalogue, part, config } = find(root, file, context);
   if (config) return suggestSettings(config, before);
   if (!part) return [];

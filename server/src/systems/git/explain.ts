@@ -3,10 +3,20 @@ import type { Meaning } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
 import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
-import { EXTENSION_NAMES, findExtension } from './catalogue/features';
+import { manualSteps } from './catalogue/feature';
+import {
+  EXTENSION_NAMES,
+  FEATURES,
+  findDeclaration,
+  findExtension,
+  getFeature,
+  isExtension,
+  switchedThrough,
+  type FeatureName,
+  type GitFeature,
+} from './catalogue/features';
 import { REHASH } from './catalogue/migrations';
-import { firstRelease, providersOf } from './catalogue/support';
-import { TRAIT_NAMES, TRAITS, type Trait } from './catalogue/traits';
+import { firstRelease, listProviders, supportTimeline } from './catalogue/support';
 
 const LONGEST = 20_000;
 const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';
@@ -21,62 +31,52 @@ const NAMING: [client: string, pattern: RegExp][] = [
 ];
 
 /** A client stumbles over the key or over the data, depending on its release. */
-const SAME_OBSTACLE: Partial<Record<string, string[]>> = {
-  objectFormat: ['sha256'],
-  sha256: ['objectFormat'],
-  refStorage: ['reftable', 'ref-location'],
-  reftable: ['refStorage'],
-  partialClone: ['promisor-remote'],
-};
+function listRelated(feature: GitFeature): string[] {
+  const announced = FEATURES.filter((other) => switchedThrough(other) === feature);
+  return [...new Set([feature, switchedThrough(feature), ...announced])].map(({ name }) => name);
+}
 
 /** What a key is nearly always there for. A release that only accepts the key does not open the repository. */
-const DECLARES: Partial<Record<string, Trait>> = { objectFormat: 'sha256', refStorage: 'reftable' };
+function findUsualPurpose({ name }: GitFeature): GitFeature | undefined {
+  return FEATURES.find(
+    (other) => findDeclaration(other)?.extension === name && findDeclaration(other)?.value,
+  );
+}
 
 /** Follows "which". */
-function supportOf(facts: ClientFacts, name: string): string {
+function describeSupport(facts: ClientFacts, feature: GitFeature): string {
   const { title = facts.name } = facts;
-  const since = firstRelease(facts, name);
+  const since = firstRelease(facts, feature);
   if (!since) return `no release of ${title} is known to support`;
   if (since !== '0') return `needs ${title} ${since} or newer`;
-  const [, [fixedIn] = []] = facts.traits[name as Trait] ?? [];
+  const [, [fixedIn] = []] = supportTimeline(feature, facts);
   return `${title}${fixedIn ? ` before ${fixedIn}` : ''} cannot fully handle`;
 }
 
 /** `client` is absent when the error does not tell who printed it. */
-function needed(
-  client: string | undefined,
-  name: string,
-  label: string,
-  description: string,
-  uncertain?: boolean,
-): Meaning {
+function needs(client: string | undefined, name: FeatureName, uncertain?: boolean): Meaning {
+  const feature = getFeature(name);
+  const { label, description, turnOff } = feature;
   const facts = CLIENTS.find((candidate) => candidate.name === client);
-  const data = DECLARES[name];
-  const support = facts ? supportOf(facts, data ?? name) : 'the client that printed this does not support';
-  const what = data ? `${label}, usually for ${TRAITS[data].label}` : label;
-  const way = (data ?? name) === 'sha256' ? REHASH : TRAITS[name as Trait]?.way;
+  const purpose = findUsualPurpose(feature);
+  const needed = purpose ?? feature;
+  const support = facts ? describeSupport(facts, needed) : 'the client that printed this does not support';
+  const what = purpose ? `${label}, usually for ${purpose.label}` : label;
+  const steps = needed.name === 'sha256' ? REHASH : typeof turnOff === 'object' && manualSteps(turnOff);
   return {
     ...meaning(`The repository ${uncertain ? 'may use' : 'uses'} ${what}, which ${support}.`, description),
-    obstacle: {
-      client,
-      features: [name, ...(SAME_OBSTACLE[name] ?? [])],
-      cause: `The repository uses ${label}.`,
-    },
+    obstacle: { client, features: listRelated(feature), cause: `The repository uses ${label}.` },
     uncertain,
-    elsewhere: [`Supported by ${providersOf(data ?? name)}.`, ...(way ? [way] : [])],
+    elsewhere: [`Supported by ${listProviders(needed)}.`, ...(steps ? [steps] : [])],
   };
 }
 
-function trait(client: string | undefined, name: Trait, uncertain?: boolean): Meaning {
-  return needed(client, name, TRAITS[name].label, TRAITS[name].description, uncertain);
-}
-
-const anyOf = (client: string, ...names: Trait[]): Meaning[] =>
-  names.map((name) => trait(client, name, true));
+const anyOf = (client: string, ...names: FeatureName[]): Meaning[] =>
+  names.map((name) => needs(client, name, true));
 
 function extension(client: string | undefined, name: string, { features }: Declarations): Meaning {
   const known = findExtension(name);
-  if (known) return needed(client, known.name, `extensions.${known.name}`, known.description);
+  if (known) return needs(client, known.name);
   const obstacle = { client, features: [name.toLowerCase()] };
   const declared = features.find((feature) => feature.name.toLowerCase() === name.toLowerCase());
   if (declared?.providedBy)
@@ -90,7 +90,7 @@ function extension(client: string | undefined, name: string, { features }: Decla
 
 const indexExtension = (client: string, name = ''): Meaning =>
   name === 'link' || name === 'sdir'
-    ? trait(client, name === 'link' ? 'split-index' : 'sparse-index')
+    ? needs(client, name === 'link' ? 'split-index' : 'sparse-index')
     : meaning(
         `No known Git has the index extension ${quote(name)}.`,
         'A newer Git wrote the index, or it is damaged.',
@@ -98,7 +98,7 @@ const indexExtension = (client: string, name = ''): Meaning =>
 
 const version = (client: string, found = ''): Meaning =>
   found === '1'
-    ? trait(client, 'version-1')
+    ? needs(client, 'version-1')
     : meaning(
         `No known Git reads format version ${found}.`,
         'Only 0 and 1 exist. Check core.repositoryformatversion.',
@@ -106,7 +106,7 @@ const version = (client: string, found = ''): Meaning =>
 
 const indexVersion = (client: string, found = ''): Meaning =>
   found === '3' || found === '4'
-    ? trait(client, `index-v${found}`)
+    ? needs(client, `index-v${found}`)
     : meaning(
         `No known Git reads index version ${found}.`,
         'Only 2, 3 and 4 exist, so the index is probably damaged.',
@@ -129,10 +129,10 @@ const RULES: ErrorRule[] = [
         STATUS,
       ),
   ],
-  [/invalid value for 'extensions\.refstorage': 'reftable'/, () => trait('git', 'reftable')],
-  [/unknown object format 'sha256'/, () => trait('libgit2', 'sha256')],
-  [/Cannot handle objects formatted as "sha256"/, () => trait('gitoxide', 'sha256')],
-  [/Could not find refs\/heads\/\.invalid/, () => trait('isomorphic-git', 'reftable')],
+  [/invalid value for 'extensions\.refstorage': 'reftable'/, () => needs('git', 'reftable')],
+  [/unknown object format 'sha256'/, () => needs('libgit2', 'sha256')],
+  [/Cannot handle objects formatted as "sha256"/, () => needs('gitoxide', 'sha256')],
+  [/Could not find refs\/heads\/\.invalid/, () => needs('isomorphic-git', 'reftable')],
   [
     /(?:^|heads\/|[^\w.])\.invalid(?![\w-]|\.\w)/,
     () => ({
@@ -143,35 +143,35 @@ const RULES: ErrorRule[] = [
       obstacle: { client: 'head-readers', features: ['reftable'] },
     }),
   ],
-  [/Bare Repository has neither a working tree, nor an index/, () => trait('jgit', 'linked-worktree')],
+  [/Bare Repository has neither a working tree, nor an index/, () => needs('jgit', 'linked-worktree')],
   [/Unsupported git index version (\d+)/, (found) => indexVersion('gitpython', found)],
   [/assert version in \(1, 2\)/, () => anyOf('gitpython', 'index-v3', 'index-v4')],
   [/UnsupportedIndexFormat[:( ]+(\d+)/, (found) => indexVersion('dulwich', found)],
-  [/invalid data in index - incorrect header version/, () => trait('libgit2', 'index-v4')],
+  [/invalid data in index - incorrect header version/, () => needs('libgit2', 'index-v4')],
   [/invalid data in index - extension is truncated/, () => anyOf('libgit2', 'split-index', 'sparse-index')],
-  [/\bIsSparse\b|indices that contain sparse entries/, () => trait('gitoxide', 'sparse-index')],
+  [/\bIsSparse\b|indices that contain sparse entries/, () => needs('gitoxide', 'sparse-index')],
   [/index decoder: unknown extension/, () => anyOf('go-git', 'split-index', 'sparse-index')],
   [/index decoder: invalid checksum/, () => anyOf('go-git', 'skip-hash', 'untracked-cache')],
-  [/CorruptObjectException: Invalid path: ?$/m, () => trait('jgit', 'split-index')],
-  [/DIRC checksum mismatch/, () => trait('jgit', 'skip-hash')],
-  [/Checksum mismatch: Expected [\w']+, got (?:b')?0{40}/, () => trait('dulwich', 'skip-hash')],
-  [/multi-pack-index version 2 not recognized/, () => trait('git', 'midx-v2')],
-  [/'\^.*' is not a valid refspec/, () => trait('libgit2', 'negative-refspec')],
-  [/malformed refspec, separators are wrong/, () => trait('go-git', 'negative-refspec')],
-  [/branch config: invalid merge/, () => trait('go-git', 'non-branch-upstream')],
-  [/malformed idx file/i, () => trait('go-git', 'pack-index-v1')],
+  [/CorruptObjectException: Invalid path: ?$/m, () => needs('jgit', 'split-index')],
+  [/DIRC checksum mismatch/, () => needs('jgit', 'skip-hash')],
+  [/Checksum mismatch: Expected [\w']+, got (?:b')?0{40}/, () => needs('dulwich', 'skip-hash')],
+  [/multi-pack-index version 2 not recognized/, () => needs('git', 'midx-v2')],
+  [/'\^.*' is not a valid refspec/, () => needs('libgit2', 'negative-refspec')],
+  [/malformed refspec, separators are wrong/, () => needs('go-git', 'negative-refspec')],
+  [/branch config: invalid merge/, () => needs('go-git', 'non-branch-upstream')],
+  [/malformed idx file/i, () => needs('go-git', 'pack-index-v1')],
   [/index uses (\S{4}) extension/, (found) => indexExtension('git', found)],
   [/unsupported mandatory extension: '(.{4})'/, (found) => indexExtension('libgit2', found)],
   [/DIRC extension '?(\w{4})'? not supported/, (found) => indexExtension('jgit', found)],
   [/bad index version (\d+)/, (found) => indexVersion('git', found)],
   [/Unknown DIRC version (\d+)/, (found) => indexVersion('jgit', found)],
   [/Unsupported dircache version: (\d+)/, (found) => indexVersion('isomorphic-git', found)],
-  [/calculated checksum does not match expected/, () => trait('libgit2', 'skip-hash')],
-  [/Invalid checksum in GitIndex buffer/, () => trait('isomorphic-git', 'skip-hash')],
+  [/calculated checksum does not match expected/, () => needs('libgit2', 'skip-hash')],
+  [/Invalid checksum in GitIndex buffer/, () => needs('isomorphic-git', 'skip-hash')],
   [
     /bad index file sha1 signature/,
     'The index is damaged, or has no checksum, which "git fsck" accepts only from 2.40.',
-    TRAITS['skip-hash'].description,
+    getFeature('skip-hash').description,
   ],
   [
     /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value/,
@@ -266,8 +266,9 @@ export function explainNames(error: string, declarations: Declarations): Meaning
   const keys = mentionedIn(error, [...EXTENSION_NAMES, ...declared]).map((name) =>
     extension(undefined, name, declarations),
   );
-  const traits = TRAIT_NAMES.filter((name) => mentionedIn(error, [name]).length).map((name) =>
-    trait(undefined, name),
+  if (keys.length) return keys;
+  const others = FEATURES.filter(
+    (feature) => !isExtension(feature) && mentionedIn(error, [feature.name]).length,
   );
-  return keys.length ? keys : traits;
+  return others.map(({ name }) => needs(undefined, name));
 }

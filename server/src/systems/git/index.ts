@@ -1,24 +1,32 @@
 import { join } from 'node:path';
-import type { KnownReleases, System } from '../system';
-import { CLIENTS, milestonesOf, type ClientFacts } from './catalogue/clients';
+import { libraryProduct, type Product } from '../../model/product';
+import type { System } from '../system';
+import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { formats } from './catalogue/entries';
-import { EXTENSION_NAMES } from './catalogue/features';
-import { provides } from './catalogue/support';
-import { RESERVED_TRAIT_NAMES } from './catalogue/traits';
+import { FEATURES } from './catalogue/features';
+import { breakingVersions, provides } from './catalogue/support';
 import { plan } from './change/plan';
-import { waysPast } from './change/ways';
+import { plansToUnblock } from './change/unblock';
 import { ask } from './client/ask';
 import { lockAt, locksFor } from './client/lock';
 import { CODES } from './codes';
 import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
+import { submoduleRoots } from './judge/submodules';
 import { suggest, tokens } from './language';
 import { isBare } from './read/locate';
-import { submoduleRoots } from './read/submodules';
 
-function release(facts: ClientFacts): KnownReleases {
+function toProduct(facts: ClientFacts, oldestWorthListing?: string): Product {
   const { name, title, aliases, newest } = facts;
-  return { name, title, aliases, version: newest, milestones: milestonesOf(facts) };
+  return libraryProduct({
+    system: 'git',
+    name,
+    title,
+    aliases,
+    newest,
+    oldestWorthListing,
+    breakingVersions: breakingVersions(facts),
+  });
 }
 
 export const git: System = {
@@ -26,44 +34,40 @@ export const git: System = {
   title: 'Git',
   controlNames: ['.git'],
   bare: { trigger: 'HEAD', test: isBare },
-  documentGlobs: [
-    '**/.git',
-    '**/{.git,*.git,.bare}/{config,config.worktree}',
-    '**/.git/modules/**/{config,config.worktree}',
-    '**/worktrees/*/{config.worktree,commondir}',
-  ],
   binaryFiles: /[\\/](index|multi-pack-index|pack-\w+\.idx)$/,
   codes: CODES,
+  products: [toProduct(CLIENTS[0], '1.8'), ...CLIENTS.slice(1).map((facts) => toProduct(facts))],
   inspect,
-  clients: {
-    executables: ['git'],
-    releases: [{ ...release(CLIENTS[0]), namedFrom: '1.8' }, ...CLIENTS.slice(1).map(release)],
-    // DEVELOPER_DIR picks the Git behind macOS's /usr/bin/git.
-    environment: /^(DEVELOPER_DIR|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/,
-    userConfig: {
-      complaint:
-        /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/,
-      without: (scratch) => ({
-        HOME: scratch,
-        XDG_CONFIG_HOME: scratch,
-        GIT_CONFIG_GLOBAL: join(scratch, 'none'),
-        GIT_CONFIG_NOSYSTEM: '1',
-      }),
-    },
-    ask,
+  nestedRoots: submoduleRoots,
+  describeFormat: (format) => `Git · ${format}`,
+  reference: {
+    formats,
+    featureNames: FEATURES.filter(({ mayBeDeclared }) => !mayBeDeclared).map(({ name }) => name),
+    ignoresCase: true,
     provides,
   },
-  plan,
-  waysPast,
-  nestedRoots: submoduleRoots,
-  locksFor,
-  lockAt,
-  tokens,
-  suggest,
-  formats,
-  featureNames: [...EXTENSION_NAMES, ...RESERVED_TRAIT_NAMES],
-  ignoresCase: true,
-  explain,
-  explainNames,
-  describeFormat: (format) => `Git · ${format}`,
+  installed: {
+    executables: ['git'],
+    // DEVELOPER_DIR picks the Git behind macOS's /usr/bin/git.
+    environment: /^(DEVELOPER_DIR|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/,
+    ask,
+    withoutUserConfig: (scratch) => ({
+      HOME: scratch,
+      XDG_CONFIG_HOME: scratch,
+      GIT_CONFIG_GLOBAL: join(scratch, 'none'),
+      GIT_CONFIG_NOSYSTEM: '1',
+    }),
+  },
+  changes: { plan, plansToUnblock, locksFor, lockAt },
+  language: {
+    documentGlobs: [
+      '**/.git',
+      '**/{.git,*.git,.bare}/{config,config.worktree}',
+      '**/.git/modules/**/{config,config.worktree}',
+      '**/worktrees/*/{config.worktree,commondir}',
+    ],
+    tokens,
+    suggest,
+  },
+  errors: { explain, explainNames },
 };

@@ -2,64 +2,79 @@ import type { ControlDir } from '../../model/control-dir';
 import type { Token } from '../../model/reference';
 import { fromByteString, spanOf } from '../../model/text';
 import { MAX_FINDINGS } from '../shared/findings';
-import type { Context, System } from '../system';
-import { EXTENSIONS, findExtension } from './catalogue/features';
-import { providersOf } from './catalogue/support';
-import { TRAITS, type Trait } from './catalogue/traits';
+import type { Context, Language } from '../system';
+import { CLIENTS } from './catalogue/clients';
+import {
+  FEATURES,
+  findDeclaration,
+  findExtension,
+  findValueRule,
+  getFeature,
+  isExtension,
+  readStoredValue,
+  switchedThrough,
+  type GitFeature,
+} from './catalogue/features';
+import { needsVersionOne } from './catalogue/format-version';
+import { openRepository } from './catalogue/open';
+import { firstRelease, listProviders } from './catalogue/support';
 import { describeKey } from './judge/components';
 import { spanIn, type Config } from './read/config';
 import { necessityOf, type ExtensionKey, type Format } from './read/format';
 import { locate } from './read/locate';
-import { openRepository, type Repository } from './read/repository';
+import { type GitRepository } from './read/repository';
 import { VERSION_KEY, VERSION_RULE } from './read/value-errors';
 
-const VALUE_TRAITS = new Map<string | null, Trait>([
-  ['sha256', 'sha256'],
-  ['reftable', 'reftable'],
-]);
-
-function repositoryOf({ root }: ControlDir, { files }: Context): Repository | undefined {
+function repositoryOf({ root }: ControlDir, { files }: Context): GitRepository | undefined {
   const location = locate(root, files);
   return location && 'gitDir' in location ? openRepository(location, files) : undefined;
 }
 
-function aboutTrait(trait: Trait): string[] {
-  return [TRAITS[trait].description, `Supported by ${providersOf(trait)}.`];
+function describeFeature(feature: GitFeature): string[] {
+  return [feature.description, `Supported by ${listProviders(feature)}.`];
 }
 
-function standing(format: Format, { known }: ExtensionKey): string {
+function standing(format: Format, { name }: ExtensionKey): string {
   if (format.version === undefined) return 'There is no format version, so Git discards it.';
   if (necessityOf(format) === 'required')
     return 'Required: under format version 1, a Git that does not know it refuses the repository.';
-  return known?.versionOneOnly
+  return needsVersionOne(findExtension(name))
     ? 'It needs format version 1: under version 0, a Git that knows it refuses the repository.'
     : 'Optional: under format version 0, a Git that does not know it ignores it. go-git and dulwich refuse it all the same.';
 }
 
 function keyTokens(format: Format, key: ExtensionKey, context: Context): Token[] {
-  const { name, known } = key;
+  const { name } = key;
+  const known = findExtension(name);
   const paragraphs = [
     describeKey(key, context.declarations) ?? 'No known Git has this extension.',
     standing(format, key),
-    ...(known ? [`Known to ${providersOf(name)}.`] : []),
+    ...(known ? [`Known to ${listProviders(known)}.`] : []),
   ];
   return key.all.slice(-MAX_FINDINGS).flatMap(({ config, entry }): Token[] => {
     const span = spanIn(config, { start: entry.start, end: entry.keyEnd });
     const tokens: Token[] = [
       { span, title: name, paragraphs, symbol: { kind: 'feature', detail: necessityOf(format) } },
     ];
-    const trait = known && VALUE_TRAITS.get(entry.value);
+    const announced = FEATURES.find(
+      (each) => switchedThrough(each) === known && findDeclaration(each)?.value === entry.value,
+    );
     const value = { start: entry.valueStart, end: entry.end };
-    if (trait) tokens.push({ span: spanIn(config, value), title: trait, paragraphs: aboutTrait(trait) });
+    if (announced)
+      tokens.push({
+        span: spanIn(config, value),
+        title: announced.name,
+        paragraphs: describeFeature(announced),
+      });
     return tokens;
   });
 }
 
 /** Only the lines that bear on the format: the rest of a config is not our business. */
-export const tokens: System['tokens'] = (dir, file, context) => {
+export const tokens: Language['tokens'] = (dir, file, context) => {
   const repository = repositoryOf(dir, context);
   if (repository && file === repository.gitfile) {
-    const paragraphs = [TRAITS.gitfile.description, `The config is ${repository.config.file}.`];
+    const paragraphs = [getFeature('gitfile').description, `The config is ${repository.config.file}.`];
     return [{ span: spanOf(0, 'gitdir:'), title: repository.layout, paragraphs, symbol: { kind: 'format' } }];
   }
   if (file !== repository?.config.file) return [];
@@ -71,13 +86,13 @@ export const tokens: System['tokens'] = (dir, file, context) => {
     const { entry } = format.versionAt;
     const title = `Format version ${format.version ?? fromByteString(entry.value ?? '')}`;
     const paragraphs = [
-      TRAITS['version-1'].description,
-      `Version 1 is supported by ${providersOf('version-1')}.`,
+      getFeature('version-1').description,
+      `Version 1 is supported by ${listProviders(getFeature('version-1'))}.`,
     ];
     found.push({ span: spanIn(config, entry), title, paragraphs, symbol: { kind: 'format' } });
   }
   for (const { entry } of [...format.promisors.values()].slice(0, MAX_FINDINGS)) {
-    const paragraphs = aboutTrait('promisor-remote');
+    const paragraphs = describeFeature(getFeature('promisor-remote'));
     found.push({
       span: spanIn(config, entry),
       title: 'Partial clone',
@@ -92,10 +107,10 @@ function sectionAt(config: Config, line: number): string | undefined {
   return config.headers.findLast((header) => spanIn(config, header).line <= line)?.section;
 }
 
-export const suggest: System['suggest'] = (dir, file, line, before, context) => {
+export const suggest: Language['suggest'] = (dir, file, line, before, context) => {
   const repository = repositoryOf(dir, context);
   if (file !== repository?.config.file) return [];
-  const { config, format, hash, reftable } = repository;
+  const { config, format } = repository;
   const from = before.length - (/[\w-]*$/.exec(before.slice(-100))?.[0].length ?? 0);
   const lead = before.slice(0, from).trim();
   if (lead === '[')
@@ -104,19 +119,16 @@ export const suggest: System['suggest'] = (dir, file, line, before, context) => 
   const section = sectionAt(config, line);
   const key = /^([\w-]+)\s*=$/.exec(lead)?.[1]?.toLowerCase();
   if (key) {
-    // Any other value of these two would contradict the data.
-    const stored = new Map([
-      ['objectformat', [hash]],
-      ['refstorage', [reftable ? 'reftable' : 'files']],
-    ]);
-    const ofExtension =
-      section === 'extensions' ? (stored.get(key) ?? findExtension(key)?.rule?.words) : undefined;
+    const extension = section === 'extensions' ? findExtension(key) : undefined;
+    // Any other value would contradict the data.
+    const stored = readStoredValue(extension, repository);
+    const ofExtension = stored ? [stored] : findValueRule(extension)?.words;
     const words = `${section}.${key}` === VERSION_KEY ? VERSION_RULE.words : ofExtension;
     return (words ?? []).map((text) => ({ text, from }));
   }
   if (lead) return [];
   if (section === 'core' && !format.versionAt) {
-    return [{ text: 'repositoryformatversion', from, about: TRAITS['version-1'].description }];
+    return [{ text: 'repositoryformatversion', from, about: getFeature('version-1').description }];
   }
   if (section !== 'extensions') return [];
   const setElsewhere = (name: string): boolean => {
@@ -124,11 +136,11 @@ export const suggest: System['suggest'] = (dir, file, line, before, context) => 
     return other !== undefined && spanIn(config, other.entry).line !== line;
   };
   return [
-    ...EXTENSIONS.map(({ name, since, versionOneOnly, description }) => ({
-      text: name,
+    ...FEATURES.filter(isExtension).map((feature) => ({
+      text: feature.name,
       from,
-      detail: `git ${since}${versionOneOnly ? ', format version 1' : ''}`,
-      about: description,
+      detail: `git ${firstRelease(CLIENTS[0], feature)}${needsVersionOne(feature) ? ', format version 1' : ''}`,
+      about: feature.description,
     })),
     ...context.declarations.features.map(({ name, description }) => ({
       text: name,

@@ -1,7 +1,8 @@
+import { libraryProduct } from '../../model/product';
 import type { System } from '../system';
-import { CATALOGUE, MILESTONES } from './catalogue/features';
+import { BREAKING_VERSIONS, CATALOGUE } from './catalogue/features';
 import { NEWEST_RELEASE } from './catalogue/requirement';
-import { plan, waysPast } from './change/plan';
+import { plan, plansToUnblock } from './change/plan';
 import { ask } from './client/ask';
 import { lockAt, locksOf } from './client/lock';
 import { CODES } from './codes';
@@ -16,37 +17,34 @@ export const mercurial: System = {
   id: 'mercurial',
   title: 'Mercurial',
   controlNames: ['.hg'],
-  documentGlobs: ['**/.hg/requires', '**/.hg/store/requires', '**/.hg/sharedpath'],
   binaryFiles: /[\\/](dirstate|00\w+\.i|journal)$/,
   codes: CODES,
+  products: [
+    libraryProduct({
+      system: 'mercurial',
+      name: 'hg',
+      aliases: ['mercurial'],
+      newest: NEWEST_RELEASE,
+      breakingVersions: BREAKING_VERSIONS,
+      oldestWorthListing: '2.0',
+    }),
+  ],
   inspect,
-  clients: {
+  nestedRoots: subrepositoryRoots,
+  describeFormat: (format) => `Mercurial · ${format}`,
+  reference: { formats, featureNames: [...CATALOGUE.keys()], provides },
+  installed: {
     executables: ['hg'],
-    releases: [
-      {
-        name: 'hg',
-        aliases: ['mercurial'],
-        version: NEWEST_RELEASE,
-        milestones: MILESTONES,
-        namedFrom: '2.0',
-      },
-    ],
     environment:
       /^(HGRCPATH|HGMODULEPOLICY|HGWITHRUSTEXT|PYTHON(PATH|HOME)|HOME|USERPROFILE|XDG_CONFIG_HOME)$/,
-    userConfig: { complaint: /(?:config|parse) error at (.+?):\d+/, without: () => ({ HGRCPATH: '' }) },
     ask,
-    provides,
+    withoutUserConfig: () => ({ HGRCPATH: '' }),
   },
-  plan,
-  waysPast,
-  nestedRoots: subrepositoryRoots,
-  locksFor: (edit) => locksOf(edit.within),
-  lockAt,
-  tokens,
-  suggest,
-  formats,
-  featureNames: [...CATALOGUE.keys()],
-  explain,
-  explainNames,
-  describeFormat: (format) => `Mercurial · ${format}`,
+  changes: { plan, plansToUnblock, locksFor: (edit) => locksOf(edit.within), lockAt },
+  language: {
+    documentGlobs: ['**/.hg/requires', '**/.hg/store/requires', '**/.hg/sharedpath'],
+    tokens,
+    suggest,
+  },
+  errors: { explain, explainNames },
 };

@@ -2,7 +2,7 @@ import { basename, dirname } from 'node:path';
 import type { Token } from '../../model/reference';
 import { detectEncoding, spanOf, splitLines } from '../../model/text';
 import { MARKER_LIMIT } from '../shared/findings';
-import type { System } from '../system';
+import type { Language } from '../system';
 import { CATALOGUE } from './catalogue/features';
 import { SHARE_SAFE } from './catalogue/requirement';
 import { knownNames } from './judge/inspect';
@@ -10,7 +10,7 @@ import { readRepository } from './read/repository';
 import { readRequires } from './read/requires-file';
 import { describeRequirement } from './reference';
 
-export const tokens: System['tokens'] = (dir, file, context) => {
+export const tokens: Language['tokens'] = (dir, file, context) => {
   const { files, declarations } = context;
   if (basename(file) === 'sharedpath') {
     const read = files.read(file, MARKER_LIMIT);
@@ -40,7 +40,7 @@ export const tokens: System['tokens'] = (dir, file, context) => {
 };
 
 /** Completion is for fixing a file by hand, so it offers what belongs in this one and is not on another line. */
-export const suggest: System['suggest'] = (dir, file, line, before, context) => {
+export const suggest: Language['suggest'] = (dir, file, line, before, context) => {
   if (basename(file) !== 'requires' || !/^[\w.=-]*$/.test(before)) return [];
   const { own, requirements } = readRepository(dir.root, context.files, knownNames(context));
   const isElsewhere = (name: string): boolean => {

@@ -8,3 +8,19 @@ export function complaintOf({ code, stdout, stderr }: RunResult): string {
   const said = (errors.length ? errors : lines.slice(-1)).join(' ').replace(/^abort: |\.$/g, '');
   return printable(maskPasswords(said).slice(0, 600)) || `it exited with ${code} and printed nothing`;
 }
+
+/** The installed client stops at a config file of the user's. `file` is as the client names it. */
+export class BrokenUserConfig extends Error {
+  constructor(
+    readonly file: string,
+    complaint: string,
+  ) {
+    super(complaint);
+  }
+}
+
+/** Throws a BrokenUserConfig if the client's complaint matches, where the pattern captures the file. */
+export function checkUserConfig(said: string, pattern: RegExp): void {
+  const [complaint, file] = pattern.exec(said) ?? [];
+  if (complaint && file) throw new BrokenUserConfig(file, complaint);
+}

@@ -1,9 +1,10 @@
-import type { Detail, Meaning } from '../../model/reference';
+import type { Meaning, Sentence } from '../../model/reference';
 
 /** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
-export type ErrorRule = [RegExp, string, ...Detail[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
+export type ErrorRule =
+  [RegExp, string, ...Sentence[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
 
-export function meaning(summary: string, ...details: Detail[]): Meaning {
+export function meaning(summary: string, ...details: Sentence[]): Meaning {
   return { summary, details };
 }
 

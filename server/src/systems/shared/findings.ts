@@ -3,7 +3,7 @@ import type { Holder } from '../../disk/lock';
 import { nameIn } from '../../disk/paths';
 import type { ReadFailure } from '../../disk/read';
 import type { EditFix, FileEdit, Fix } from '../../model/change';
-import type { Finding, Place } from '../../model/finding';
+import type { Finding, LimitingFinding, Place } from '../../model/finding';
 import { freeName } from './free-name';
 
 /** More than anyone reads. What the client would refuse is always among them. */
@@ -16,8 +16,8 @@ export function blocking(
   reason: string,
   message: string,
   fixes?: Fix[],
-): Finding {
-  return { code, severity: 'error', message, file, span, fixes, blocks: { access: 'none', reason } };
+): LimitingFinding {
+  return { code, severity: 'error', message, file, span, fixes, limit: { access: 'none', reason } };
 }
 
 /** A damaged file that has no fix, and leaves every client this much access. */
@@ -25,9 +25,9 @@ export function damagedFile(
   file: string,
   reason: string,
   message: string,
-  access: NonNullable<Finding['blocks']>['access'],
+  access: NonNullable<Finding['limit']>['access'],
 ): Finding {
-  return { ...blocking({ file }, 'damaged-file', reason, message), blocks: { access, reason } };
+  return { ...blocking({ file }, 'damaged-file', reason, message), limit: { access, reason } };
 }
 
 /** A fix whose bytes are worked out only when asked for: a hundred fixes would each hold a copy of the file. */
@@ -86,6 +86,6 @@ export function unreadable(file: string, failure: ReadFailure): Finding {
     severity: 'error',
     message: `${reason}. ${advice}`,
     file,
-    blocks: { access, reason },
+    limit: { access, reason },
   };
 }

@@ -4,7 +4,7 @@ import type { Context, Plan } from '../system';
 
 export type Procedure = NonNullable<Plan['procedure']>;
 
-export interface Step {
+export interface PlannedRequest {
   request: SystemRequest;
   plan: Plan;
 }
@@ -14,7 +14,7 @@ export function doesNothing({ edits, procedure }: Plan): boolean {
 }
 
 /** The files as a plan would leave them. */
-export function outcomeOf({ edits = [], procedure }: Plan): Overlay {
+export function predictFiles({ edits = [], procedure }: Plan): Overlay {
   return new Map([...edits, ...(procedure?.outcome ?? [])].map(({ file, content }) => [file, content]));
 }
 
@@ -23,28 +23,34 @@ export function planInTurn(
   requests: SystemRequest[],
   context: Context,
   planOne: (request: SystemRequest, context: Context) => Plan,
-): Step[] {
+): PlannedRequest[] {
   let { files } = context;
   return requests.flatMap((request) => {
     const plan = planOne(request, { ...context, files });
-    files = files.assuming(outcomeOf(plan));
+    files = files.assuming(predictFiles(plan));
     return doesNothing(plan) ? [] : { request, plan };
   });
 }
 
 /** One plan for several steps. `runAll` is given those from the first that needs the client on, if they are several. */
-export function joined(steps: Step[], runAll?: (steps: Step[]) => Procedure['run']): Plan {
+export function joinPlans(
+  steps: PlannedRequest[],
+  runAll?: (steps: PlannedRequest[]) => Procedure['run'],
+): Plan {
   const parts = steps.map(({ plan }) => plan);
   const first = parts.findIndex(({ procedure }) => procedure);
   const rest = first < 0 ? [] : steps.slice(first);
   const edits = new Map<string, FileEdit>();
   for (const edit of parts.slice(0, first < 0 ? undefined : first + 1).flatMap((part) => part.edits ?? []))
     edits.set(edit.file, { ...(edits.get(edit.file) ?? edit), content: edit.content });
-  const outcome = new Map(rest.flatMap(({ plan }) => [...outcomeOf(plan)]));
+  const outcome = new Map(rest.flatMap(({ plan }) => [...predictFiles(plan)]));
   return {
     title: parts.map(({ title }) => title).join('; '),
-    risks: [...new Set(parts.flatMap(({ risks = [] }) => risks))],
-    caution: parts.flatMap(({ caution }) => caution ?? []).join(' ') || undefined,
+    warnings: [
+      ...new Map(
+        parts.flatMap(({ warnings = [] }) => warnings.map((each) => [each.text, each] as const)),
+      ).values(),
+    ],
     parts,
     edits: [...edits.values()],
     procedure:

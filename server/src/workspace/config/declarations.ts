@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { NO_DECLARATIONS, type Declarations } from '../../model/declarations';
 import { quote } from '../../model/text';
-import { systemOf, SYSTEMS } from '../../systems';
+import { featureNames, getSystem, SYSTEMS } from '../../systems';
 import { declarationsFor } from './team';
 import { ENTRY_SCHEMAS } from './team-schema';
 
@@ -33,7 +33,7 @@ export class DeclarationSet {
 
   addFeature(feature: Declarations['features'][number]): ValidationError | undefined {
     const { name } = feature;
-    const known = SYSTEMS.some((system) => system.featureNames.includes(name));
+    const known = SYSTEMS.some((system) => featureNames(system).includes(name));
     if (known || this.declarations.features.some((other) => other.name === name))
       return taken('feature', name, 'name');
     this.declarations.features.push(feature);
@@ -41,9 +41,9 @@ export class DeclarationSet {
   }
 
   addFormat(format: Declarations['formats'][number]): ValidationError | undefined {
-    const system = systemOf(format);
+    const system = getSystem(format);
     if (!system.namedFormats) return invalid(`${system.title} has no plugin formats`, 'system');
-    const entries = system.formats(declarationsFor(system, this.declarations));
+    const entries = system.reference?.formats(declarationsFor(system, this.declarations)) ?? [];
     const has = (name: string): boolean =>
       entries.some((entry) => entry.name === name || entry.aliases?.includes(name));
     if (has(format.name)) return taken('format', format.name, 'name');
@@ -57,7 +57,7 @@ export class DeclarationSet {
 
   addConversion(conversion: Declarations['conversions'][number]): ValidationError | undefined {
     const { from, to } = conversion;
-    const system = systemOf(conversion);
+    const system = getSystem(conversion);
     if (!system.namedFormats) return invalid(`${system.title} has no named formats to convert`, 'system');
     if (this.declarations.conversions.some((other) => other.from === from && other.to === to)) {
       return taken('conversion', `${from} to ${to}`, 'to');

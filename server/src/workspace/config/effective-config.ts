@@ -3,9 +3,9 @@ import { resolveTarget, UnknownClient } from '../../compat/targets';
 import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import { messageOf } from '../../model/change';
-import { clientLabel, enginesOf, type Client } from '../../model/client';
+import { clientLabel, underlyingClients, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
-import { systemOf } from '../../systems';
+import { getSystem } from '../../systems';
 import type { System } from '../../systems/system';
 import type { Folder } from '../scan';
 import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';
@@ -84,9 +84,9 @@ export class ConfigResolver {
       const targets = [...new Map(named.map((client) => [clientLabel(client), client])).values()];
       config = {
         targets,
-        engines: targets.flatMap(enginesOf),
+        engines: targets.flatMap(underlyingClients),
         declarations: declarationsFor(system, team.declarations),
-        requirements: team.requirements.filter((requirement) => systemOf(requirement) === system),
+        requirements: team.requirements.filter((requirement) => getSystem(requirement) === system),
       };
       this.resolved.set(key, config);
     }

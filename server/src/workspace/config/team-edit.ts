@@ -13,7 +13,7 @@ import { resolveTarget } from '../../compat/targets';
 import { bestEffort } from '../../disk/errors';
 import type { Files } from '../../disk/read';
 import { Refusal } from '../../model/change';
-import { specOf, type Client } from '../../model/client';
+import { clientSpec, type Client } from '../../model/client';
 import { detectEncoding } from '../../model/text';
 import type { Plan } from '../../systems/system';
 import { TEAM_FILE_LIMIT } from './effective-config';
@@ -24,7 +24,7 @@ import { TEAM_FILE_VERSION } from './team-schema';
 export function means(written: unknown, spec: string, declared: readonly Client[]): boolean {
   return (
     (typeof written === 'string' &&
-      bestEffort(() => resolveTarget(written, declared).some((client) => specOf(client) === spec))) ??
+      bestEffort(() => resolveTarget(written, declared).some((client) => clientSpec(client) === spec))) ??
     false
   );
 }

@@ -14,7 +14,7 @@ import { UsageError } from '../../model/change';
 import type { Declarations, Requirement } from '../../model/declarations';
 import type { Severity } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote, spanAt } from '../../model/text';
-import { systemOf, SYSTEMS } from '../../systems';
+import { featureNames, getSystem, SYSTEMS } from '../../systems';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
 import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Section } from './team-schema';
@@ -29,12 +29,13 @@ function withSystem(requirement: Requirement, { features }: Declarations): Requi
   if (component === 'branch' || component === 'control-dir') return requirement;
   const known = [
     ...features.map(({ name, system: id }) => ({ feature: name, system: id })),
-    ...SYSTEMS.flatMap(({ id, featureNames }) => featureNames.map((name) => ({ feature: name, system: id }))),
-  ].filter((other) => !system || systemOf(other).id === system);
+    ...SYSTEMS.flatMap((each) => featureNames(each).map((name) => ({ feature: name, system: each.id }))),
+  ].filter((other) => !system || getSystem(other).id === system);
   const match =
     known.find((other) => other.feature === feature) ??
     known.find(
-      (other) => systemOf(other).ignoresCase && other.feature.toLowerCase() === feature.toLowerCase(),
+      (other) =>
+        getSystem(other).reference?.ignoresCase && other.feature.toLowerCase() === feature.toLowerCase(),
     );
   return { ...requirement, ...match };
 }

@@ -1,7 +1,7 @@
 import type { Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import type { Finding } from '../../model/finding';
-import { systemOf } from '../../systems';
+import { getSystem } from '../../systems';
 import type { System } from '../../systems/system';
 
 export const TEAM_FILE = '.repo-format.json';
@@ -24,7 +24,7 @@ export function declarationsFor(
   system: System,
   { features, formats, conversions }: Declarations,
 ): Declarations {
-  const own = (entry: { system?: string }): boolean => systemOf(entry) === system;
+  const own = (entry: { system?: string }): boolean => getSystem(entry) === system;
   return {
     features: features.filter(own),
     formats: formats.filter(own),

@@ -161,7 +161,7 @@ export class LiveWorkspace implements Observer {
     // A root's entries are not watched, since most files there are no project files.
     const homes =
       replaced && (name === ANY_ENTRY || isProjectFile(name))
-        ? SYSTEMS.flatMap((system) => this.workspace.entry(candidateId(system, parent)) ?? [])
+        ? SYSTEMS.flatMap((system) => this.workspace.repository(candidateId(system, parent)) ?? [])
         : [];
     for (const home of homes) {
       home.projectFiles = undefined;

@@ -1,3 +1,4 @@
+import type { Warning } from '../../../model/change';
 import type { FeatureDeclaration } from '../../../model/declarations';
 
 export const FLAGS_SINCE = '2.5';
@@ -5,7 +6,13 @@ export const REBASE = 'rebase-v1';
 
 const RECORDS = 'The flag records that the data is there; it neither builds nor deletes it.';
 
-export const FEATURES: readonly FeatureDeclaration[] = [
+/** A flag is a line of its own, so every one is recognised, added and removed alike. */
+export interface FlagRecord extends FeatureDeclaration {
+  /** No plugin is known to provide it, so there is no need to ask a client. */
+  isUnprovided?: true;
+}
+
+export const FEATURES: readonly FlagRecord[] = [
   {
     name: 'search',
     component: 'repository',
@@ -29,6 +36,7 @@ export const FEATURES: readonly FeatureDeclaration[] = [
     necessity: 'required',
     description: 'Trees that hold references to other trees.',
     providedBy: 'no released client',
+    isUnprovided: true,
   },
   {
     name: REBASE,
@@ -39,9 +47,6 @@ export const FEATURES: readonly FeatureDeclaration[] = [
     providedBy: 'the rewrite plugin, which comes with Breezy',
   },
 ];
-
-/** Features that no plugin is known to provide, so that there is no need to ask a client. */
-export const UNPROVIDED = ['nested-trees'];
 
 export const RELEASED_NECESSITIES = ['optional', 'required'];
 
@@ -66,13 +71,42 @@ export function describeNecessity(necessity: string): string {
     : `A client without the feature ${effect}.`;
 }
 
-export const APPEND_ONLY = 'append-only';
-export const APPEND_ONLY_KEY = 'append_revisions_only';
-export const BOUND = 'bound';
+/** A true or false in `branch.conf` that `enable` and `disable` take, by its name or its key. */
+export interface PolicyRecord {
+  name: 'append-only' | 'bound';
+  key: string;
+  label: string;
+  /** Follows the name of a branch format from before `branch.conf` held it. */
+  inOldFormat: string;
+  turnOn: { title: string; warning: Warning | null };
+  turnOff: { title: string; warning: Warning | null };
+}
 
-export const POLICY_KEYS = new Map([
-  [APPEND_ONLY, APPEND_ONLY_KEY],
-  [APPEND_ONLY_KEY, APPEND_ONLY_KEY],
-  [BOUND, BOUND],
-]);
-export const POLICY_NAMES = [...POLICY_KEYS.keys()];
+export const APPEND_ONLY: PolicyRecord = {
+  name: 'append-only',
+  key: 'append_revisions_only',
+  label: 'Append-only history',
+  inOldFormat: 'cannot be append-only',
+  turnOn: { title: 'Turn append-only history on', warning: null },
+  turnOff: {
+    title: 'Turn append-only history off',
+    warning: {
+      text: 'A push or an uncommit can then rewrite the history of this branch.',
+      consent: 'unless-named',
+    },
+  },
+};
+
+export const BOUND: PolicyRecord = {
+  name: 'bound',
+  key: 'bound',
+  label: 'Bound',
+  inOldFormat: 'forgets its location when it is unbound',
+  turnOn: { title: 'Bind the branch', warning: null },
+  turnOff: { title: 'Unbind the branch', warning: null },
+};
+
+export const POLICIES = [APPEND_ONLY, BOUND];
+
+export const findPolicy = (typed: string): PolicyRecord | undefined =>
+  POLICIES.find(({ name, key }) => typed === name || typed === key);

@@ -1,4 +1,4 @@
-import type { Client } from '../../../model/client';
+import { Client, selfReport } from '../../../model/client';
 import type { ComponentKind } from '../../../model/control-dir';
 import type { Declarations, FeatureDeclaration } from '../../../model/declarations';
 import { fromByteString, toByteString } from '../../../model/text';
@@ -52,7 +52,7 @@ export class Catalogue {
       });
     }
     for (const marker of this.markers) this.index(marker);
-    for (const [kind, text] of (installed && installed.answer?.bazaar?.markers) ?? []) {
+    for (const [kind, text] of (installed && selfReport(installed).bazaar?.markers) ?? []) {
       if (this.marker(kind, text)) continue;
       const marker: Marker = {
         kind,
@@ -88,16 +88,16 @@ export class Catalogue {
     const key = `${shape['control-dir']?.name}\0${shape.repository?.name}\0${shape.branch?.name}\0${shape['working-tree']?.name}`;
     let name = this.names.get(key);
     if (name === undefined) {
-      const fitting = this.formats.filter((format) => fits(shape, format));
-      const common = fitting.filter((format) => format === DEFAULT_FORMAT);
-      name =
-        (common.length ? common : fitting)
-          .map((format) => format.name)
-          .sort()
-          .join(' or ') || 'unnamed';
+      name = this.namesFor(shape).join(' or ') || 'unnamed';
       this.names.set(key, name);
     }
     return name;
+  }
+
+  /** The named formats that have these markers. The default one stands for any others. */
+  namesFor(shape: Shape): string[] {
+    const fitting = this.formats.filter((format) => fits(shape, format));
+    return (fitting.includes(DEFAULT_FORMAT) ? [DEFAULT_FORMAT] : fitting).map(({ name }) => name).sort();
   }
 }
 

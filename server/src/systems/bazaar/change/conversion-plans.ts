@@ -1,7 +1,7 @@
 import { dirname, join, relative } from 'node:path';
 import { lstat } from '../../../disk/read';
-import { Refusal, UsageError } from '../../../model/change';
-import { clientLabel } from '../../../model/client';
+import { Refusal, risks, UsageError } from '../../../model/change';
+import { clientLabel, selfReport } from '../../../model/client';
 import { COMPONENT_KINDS, type ComponentKind, type ControlDir } from '../../../model/control-dir';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
@@ -19,7 +19,7 @@ import { freeBackupName } from './backup';
 import type { Expectation } from './carry';
 import { ownParts, shapesOf } from './members';
 import { ConversionCheck } from './preconditions';
-import { shapeAfter, type Step } from './route';
+import { shapeAfter, type ConversionStep } from './route';
 import { runConversion } from './upgrade';
 
 const MAX_LISTED = 8;
@@ -65,7 +65,7 @@ function expectations(dirs: BzrDir[], to: NamedFormat): Expectation[] {
 
 function describeSteps(
   dirs: BzrDir[],
-  steps: Step[],
+  steps: ConversionStep[],
   catalogue: Catalogue,
 ): { lines: string[]; oneWay: string[] } {
   const lines: string[] = [];
@@ -101,7 +101,7 @@ function describeSteps(
   return { lines, oneWay: [...oneWay] };
 }
 
-function convertedKinds(dirs: BzrDir[], steps: Step[]): Set<ComponentKind> {
+function convertedKinds(dirs: BzrDir[], steps: ConversionStep[]): Set<ComponentKind> {
   if (dirs.some(({ control }) => control.marker?.allInOne)) return new Set(COMPONENT_KINDS);
   const markers = dirs.flatMap(shapesOf).flatMap((shape) => Object.values(shape));
   const changing = markers.filter(
@@ -135,8 +135,8 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
 
   const [client] = context.clients;
   if (
-    client.origin === 'installed' &&
-    !client.answer?.bazaar &&
+    client.kind === 'installed' &&
+    !selfReport(client).bazaar &&
     !steps.every(({ declared }) => declared?.converterId)
   )
     throw new Refusal(
@@ -145,7 +145,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   for (const { bzr } of dirs)
     if (lstat(bzr)?.isSymbolicLink())
       throw new Refusal(`${bzr} is a link, so a backup would not cover what the client changes through it.`);
-  if (!context.files.advisory) checkScope({ folders: dirs.map(({ bzr }) => bzr), rewrites: /^/ });
+  if (!context.files.skipSlowChecks) checkScope({ folders: dirs.map(({ bzr }) => bzr), rewrites: /^/ });
   const { lines, oneWay } = describeSteps(dirs, steps, resolver.catalogue);
   const backups = dirs.map((dir) => ({ path: relative(root, dir.root), name: freeBackupName(dir.root) }));
   const branches = backups.slice(1).map(({ path }) => path);
@@ -173,14 +173,11 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
       `Keep a backup in ${join(root, backups[0]?.name ?? '')}${branches.length ? ', and one beside each branch' : ''}. A failure or cancel puts it back.`,
       'The client does not keep other writers out. If someone works meanwhile, that work stands, and a failure is not taken back.',
     ],
-    risks: [
-      ...(oneWay.length
-        ? [
-            `There is no conversion back for the ${new Intl.ListFormat('en-GB').format(oneWay)}. Only the backup keeps the old format.`,
-          ]
-        : []),
-      ...(isExperimental(target) ? [`${target.name} is experimental; a later release may not open it.`] : []),
-    ],
+    warnings: risks(
+      oneWay.length > 0 &&
+        `There is no conversion back for the ${new Intl.ListFormat('en-GB').format(oneWay)}. Only the backup keeps the old format.`,
+      isExperimental(target) && `${target.name} is experimental; a later release may not open it.`,
+    ),
     procedure: {
       summary: `Converted ${root} to ${target.name}.`,
       outcome: [...outcome, ...futureFiles(outcome, target, context)],
@@ -201,18 +198,14 @@ export function conversionChoices(root: string, context: Context): ConversionCho
     const description = [format.status, since && `bzr ${since}`, supports.join(', ')]
       .filter(Boolean)
       .join(' · ');
+    const choice = { name: format.name, description, isDefault: format.status === 'default' };
     try {
-      return {
-        name: format.name,
-        description,
-        obstacle: check.route(format).length ? undefined : 'This is its format now.',
-      };
+      return { ...choice, obstacle: check.route(format).length ? undefined : 'This is its format now.' };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      return { name: format.name, description, obstacle: error.message };
+      return { ...choice, obstacle: error.message };
     }
   });
-  const rank = ({ obstacle, description }: ConversionChoice): number =>
-    obstacle ? 2 : description.startsWith('default') ? 0 : 1;
+  const rank = ({ obstacle, isDefault }: ConversionChoice): number => (obstacle ? 2 : isDefault ? 0 : 1);
   return choices.sort((a, b) => rank(a) - rank(b));
 }

@@ -1,15 +1,17 @@
 import { join } from 'node:path';
-import { Refusal, UsageError, type ChangeRequest } from '../../../model/change';
+import { Refusal, risks, UsageError, type ChangeRequest, type Warning } from '../../../model/change';
 import { nearest, quote, toByteString } from '../../../model/text';
 import type { Plan } from '../../system';
 import {
   APPEND_ONLY,
   BOUND,
   describeNecessity,
+  findPolicy,
   FLAGS_SINCE,
+  isProposed,
   NECESSITIES,
-  POLICY_KEYS,
   REBASE,
+  type PolicyRecord,
 } from '../catalogue/features';
 import { carriesFlags, KIND_WORDS, markerTitle } from '../catalogue/markers';
 import { weakeningRisk } from '../judge/flag-fixes';
@@ -22,9 +24,10 @@ import type { Directory, Member } from '../read/repository';
 
 type FlagRequest = Extract<ChangeRequest, { kind: 'enable' | 'disable' }>;
 
-const FIRST_FLAG = {
+const FIRST_FLAG: Warning = {
+  consent: 'never',
   id: 'bazaar-first-flag',
-  message: `Any feature flag, even an optional one, locks out bzr older than ${FLAGS_SINCE}.`,
+  text: `Any feature flag, even an optional one, locks out bzr older than ${FLAGS_SINCE}.`,
 };
 
 function flagOn({ part }: Member, name: string): Flag | undefined {
@@ -34,6 +37,7 @@ function flagOn({ part }: Member, name: string): Flag | undefined {
 function memberNamed({ members, dir }: Directory, component: string): Member {
   const member =
     members.find(({ id }) => id === component) ??
+    members.find(({ part }) => part.file === component) ??
     members.find(({ part, branch }) => part.kind === component || (branch && component === 'branch'));
   // An all-in-one directory has every component, under one marker.
   const found = member ?? (dir.control.marker?.allInOne ? members[0] : undefined);
@@ -58,33 +62,37 @@ function memberFor(directory: Directory, { name, component }: FlagRequest): Memb
   );
 }
 
-function planPolicy(directory: Directory, { kind, component = 'branch' }: FlagRequest, key: string): Plan {
+function planPolicy(
+  directory: Directory,
+  { kind, component = 'branch' }: FlagRequest,
+  record: PolicyRecord,
+): Plan {
+  const { name, key } = record;
   const { branch } = memberNamed(directory, component);
   if (!branch?.part.marker)
     throw new Refusal(`${key} is a setting of a branch, and there is no local, readable one here.`);
   const { modern, config, master, bound, appendOnly, findings } = branch.policy;
   const on = kind === 'enable';
-  const label = key === BOUND ? 'bound' : 'append-only';
-  if ((key === BOUND ? bound : appendOnly) === on)
-    return { title: `The branch is ${on ? 'already' : 'not'} ${label}` };
-  if (!modern) {
-    const why = key === BOUND ? 'forgets its location when it is unbound' : 'cannot be append-only';
-    throw new Refusal(`The ${markerTitle(branch.part.marker)} ${why}. Convert it to 2a first.`);
-  }
+  if ((record === BOUND ? bound : appendOnly) === on)
+    return { title: `The branch is ${on ? 'already' : 'not'} ${name}` };
+  if (!modern)
+    throw new Refusal(
+      `The ${markerTitle(branch.part.marker)} ${record.inOldFormat}. Convert it to 2a first.`,
+    );
   if (
     config.encoding !== 'utf-8' ||
     config.problems.length ||
     findings.some(({ file }) => file === config.file)
-  ) {
+  )
     throw new Refusal(`${config.file} cannot be parsed. Fix it first.`);
-  }
-  if (key === BOUND && !master)
+  if (record === BOUND && !master)
     throw new Refusal('The branch has never been bound, so there is no location. Run brz bind with one.');
-  const title =
-    key === BOUND ? `${on ? 'Bind' : 'Unbind'} the branch` : `Turn append-only history ${on ? 'on' : 'off'}`;
-  const caution =
-    key === BOUND || on ? undefined : 'A push or an uncommit can then rewrite the history of this branch.';
-  return { title, caution, edits: [configEdit(config, withValue(config, key, on ? 'True' : 'False'))] };
+  const { title, warning } = on ? record.turnOn : record.turnOff;
+  return {
+    title,
+    warnings: warning ? [warning] : [],
+    edits: [configEdit(config, withValue(config, key, on ? 'True' : 'False'))],
+  };
 }
 
 function checkEditable(part: DirPart): void {
@@ -98,21 +106,27 @@ function checkEditable(part: DirPart): void {
 }
 
 /** Throws while the flag guards a rebase that has yet to finish. */
-function risksOfWeakening({ resolver }: Directory, part: DirPart, name: string): string[] {
+function risksOfWeakening({ resolver }: Directory, part: DirPart, name: string): Warning[] {
   const plan = name === REBASE ? resolver.files.readAt(join(part.folder, 'rebase-plan'), 0, 1) : undefined;
   if (plan?.status === 'ok' && plan.size > 0) {
     throw new Refusal(
       'A rebase is in progress. Finish it with brz rebase-continue or brz rebase-abort, which clear the flag.',
     );
   }
-  return [weakeningRisk(name).risk];
+  return risks(weakeningRisk(name).risk);
 }
 
 /** A flag can have any name, so this is no refusal. */
-function typoHint(name: string, known: string[]): string | undefined {
-  const names = [...known, APPEND_ONLY];
+function warnOfTypo({ resolver }: Directory, name: string): Warning[] {
+  const names = [...resolver.catalogue.features.map((known) => known.name), APPEND_ONLY.name];
   const meant = names.includes(name) ? undefined : nearest(name, names);
-  return meant && `No known feature is named ${quote(name)}. Did you mean ${quote(meant)}?`;
+  if (!meant) return [];
+  return [
+    {
+      text: `No known feature is named ${quote(name)}. Did you mean ${quote(meant)}?`,
+      consent: 'if-present',
+    },
+  ];
 }
 
 function planEnable(directory: Directory, member: Member, name: string, necessity = 'optional'): Plan {
@@ -131,24 +145,17 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
   if (part.flags.length !== part.lines.length - 1)
     throw new Refusal(`${part.file} has a line that the client cannot parse. Fix that first.`);
 
-  const weakens = existing && existing.necessity !== 'optional' && necessity !== 'required';
-  const first = [...directory.resolved.parts].every(({ flags }) => !flags.length);
-  const proposed =
-    necessity !== 'optional' && necessity !== 'required'
-      ? { id: `bazaar-${necessity}`, message: describeNecessity(necessity) }
-      : undefined;
+  const warnings = existing ? [] : warnOfTypo(directory, name);
+  if (existing && existing.necessity !== 'optional' && necessity !== 'required')
+    warnings.push(...risksOfWeakening(directory, part, name));
+  if ([...directory.resolved.parts].every(({ flags }) => !flags.length)) warnings.push(FIRST_FLAG);
+  else if (isProposed(necessity))
+    warnings.push({ id: `bazaar-${necessity}`, text: describeNecessity(necessity), consent: 'never' });
   return {
     title: existing
       ? `Make ${quote(name)} ${necessity} on the ${what}`
       : `Add ${necessity} ${quote(name)} to the ${what}`,
-    caution: existing
-      ? undefined
-      : typoHint(
-          name,
-          directory.resolver.catalogue.features.map((known) => known.name),
-        ),
-    risks: weakens ? risksOfWeakening(directory, part, name) : [],
-    notice: first ? FIRST_FLAG : proposed,
+    warnings,
     edits: [editOf(part, withFlag(part, existing?.rawName ?? toByteString(name), necessity))],
   };
 }
@@ -156,8 +163,8 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
 export function planFlag(directory: Directory, request: FlagRequest): Plan {
   const { name } = request;
   const isFlag = directory.members.some((member) => flagOn(member, name));
-  const key = isFlag ? undefined : POLICY_KEYS.get(name);
-  if (key) return planPolicy(directory, request, key);
+  const policy = isFlag ? undefined : findPolicy(name);
+  if (policy) return planPolicy(directory, request, policy);
   if (request.kind === 'disable' && !isFlag) {
     // A flag could be hiding in a file that we cannot read as the client would.
     for (const { part } of directory.members)
@@ -180,7 +187,7 @@ export function planFlag(directory: Directory, request: FlagRequest): Plan {
   );
   return {
     title: `Remove ${quote(name)} from the ${KIND_WORDS[part.kind]}`,
-    risks: required ? risksOfWeakening(directory, part, name) : [],
+    warnings: required ? risksOfWeakening(directory, part, name) : [],
     edits: [editOf(part, withoutFlag(part, flag.rawName))],
   };
 }

@@ -1,12 +1,12 @@
 import { Refusal } from '../../../model/change';
-import type { System } from '../../system';
+import type { Changes } from '../../system';
 import { readJournal } from '../read/journal';
 import { readDirectory } from '../read/repository';
 import { planConversion } from './conversion-plans';
 import { planFlag } from './flag-plans';
 import { planAfterUpgrade, planRestore, planUndo } from './restore';
 
-export const plan: System['plan'] = (dir, request, context) => {
+export const plan: Changes['plan'] = (dir, request, context) => {
   const { root } = dir;
   if (request.kind === 'convert') return planConversion(dir, request.to, context);
   if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);

@@ -1,20 +1,21 @@
 import { heldRefusal } from '../../../disk/lock';
 import { isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
+import { selfReport } from '../../../model/client';
 import { maskPasswords, quote } from '../../../model/text';
 import type { Context } from '../../system';
 import { canStack } from '../catalogue/interchange';
 import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
 import { holderOf, lockPathOf } from '../client/lock';
-import { partBarriers } from '../judge/barriers';
+import { findPartLimits } from '../judge/barriers';
 import { isRebase } from '../judge/flag-fixes';
 import { resolvedFindings } from '../judge/part-findings';
 import { BranchResolver, type ResolvedBranch } from '../read/branch-resolver';
 import { present, type BzrDir } from '../read/bzr-dir';
 import { readJournal } from '../read/journal';
 import { dependentsOf, ownParts, shapesOf } from './members';
-import { findRoute, stepObstacle, type Step } from './route';
+import { findRoute, stepObstacle, type ConversionStep } from './route';
 
 /** Decides whether a control directory can be converted, and by which steps. Each check throws a Refusal. */
 export class ConversionCheck {
@@ -45,7 +46,7 @@ export class ConversionCheck {
   }
 
   /** Empty when there is nothing to convert. */
-  route(target: NamedFormat): Step[] {
+  route(target: NamedFormat): ConversionStep[] {
     const unknown = this.dirs.flatMap(ownParts).find(({ marker }) => !marker);
     if (unknown) throw new Refusal(`The format in ${unknown.file} is not known. Fix that first.`);
     this.checkBorrowed(target);
@@ -87,8 +88,8 @@ export class ConversionCheck {
     }
   }
 
-  private checkStep({ to, declared }: Step): void {
-    const answer = this.context.clients[0].answer?.bazaar;
+  private checkStep({ to, declared }: ConversionStep): void {
+    const answer = selfReport(this.context.clients[0]).bazaar;
     if (answer && !declared?.converterId && !answer.formats.includes(to.name)) {
       throw new Refusal(
         `The installed client has no format ${quote(to.name)}.${to.providedBy ? ` It needs ${to.providedBy}.` : ''}`,
@@ -130,12 +131,12 @@ export class ConversionCheck {
         const parts = new Set([...resolved.parts, ...ownParts(dir)]);
         // Converting is the way out of these two.
         const fault = resolvedFindings({ ...resolved, parts }, resolver, context.clients).find(
-          ({ blocks, code }) => blocks && code !== 'incompatible-stacking',
+          ({ limit, code }) => limit && code !== 'incompatible-stacking',
         );
-        const barrier = [...parts]
+        const obstacle = [...parts]
           .filter(({ marker }) => marker !== DIR.format4)
-          .flatMap((part) => partBarriers(part, context.clients[0], resolver.catalogue))[0];
-        const reason = fault?.blocks?.reason ?? (barrier && `it ${barrier.reason}`);
+          .flatMap((part) => findPartLimits(part, context.clients[0], resolver.catalogue))[0];
+        const reason = fault?.limit?.reason ?? (obstacle && `it ${obstacle.limit.reason}`);
         if (reason) throw new Refusal(`The client cannot open ${dir.root}: ${reason}. Fix that first.`);
       }
     }

@@ -3,7 +3,7 @@ import { describeFailure } from '../../../disk/errors';
 import { heldRefusal } from '../../../disk/lock';
 import { lstat, type Files } from '../../../disk/read';
 import { remove, rename } from '../../../disk/write';
-import { Refusal, type Backup } from '../../../model/change';
+import { Refusal, risks, type Backup } from '../../../model/change';
 import { COMPONENT_KINDS } from '../../../model/control-dir';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
@@ -18,7 +18,7 @@ function planSwap(
   root: string,
   backups: Backup[],
   files: Files,
-  risks: string[],
+  otherRisks: string[],
   swap = true,
 ): Plan {
   const places = backups.map(({ path, name }) => ({ folder: join(root, path), name }));
@@ -34,11 +34,11 @@ function planSwap(
     steps: whole.length
       ? whole.map(({ folder, name }) => `Put ${join(folder, name)} in the place of ${CONTROL_NAME}.`)
       : ['Nothing had been converted yet, so only the journal is removed.'],
-    risks: whole.length
-      ? [
-          ...risks,
+    warnings: whole.length
+      ? risks(
+          ...otherRisks,
           `Work done since the backup stays behind in the present ${CONTROL_NAME}, which is kept as another backup.`,
-        ]
+        )
       : [],
     procedure: {
       summary: `Restored ${root}.`,
@@ -113,9 +113,9 @@ export function planAfterUpgrade(root: string, files: Files, restore: boolean): 
     steps: restore
       ? [`Keep the new repository as ${aside}.`, `Move ${old} back into its place.`]
       : [`Keep what is left of the old one as ${aside}.`],
-    risks: [
+    warnings: risks(
       `Make sure that brz upgrade no longer runs.${restore ? ' Commits made since it stopped are only in the repository that is set aside.' : ''}`,
-    ],
+    ),
     procedure: {
       summary: restore ? `Restored the repository in ${root}.` : undefined,
       standalone: true,

@@ -5,7 +5,7 @@ import { DIR, markerTitle, type Marker } from '../catalogue/markers';
 import { fits, type NamedFormat, type Shape } from '../catalogue/named-formats';
 
 /** One run of the client. */
-export interface Step {
+export interface ConversionStep {
   to: NamedFormat;
   declared?: ConversionDeclaration;
 }
@@ -46,7 +46,7 @@ export function stepObstacle(shape: Shape, to: NamedFormat): string | undefined 
   return to.declared && control?.allInOne ? `no conversion to ${to.name} is declared` : undefined;
 }
 
-function stepTo(shapes: Shape[], to: NamedFormat, catalogue: Catalogue): Step | undefined {
+function stepTo(shapes: Shape[], to: NamedFormat, catalogue: Catalogue): ConversionStep | undefined {
   const declared = catalogue.declarations.conversions.find((conversion) => {
     const from = catalogue.format(conversion.from);
     return catalogue.format(conversion.to) === to && from && shapes.every((shape) => fits(shape, from));
@@ -55,13 +55,17 @@ function stepTo(shapes: Shape[], to: NamedFormat, catalogue: Catalogue): Step | 
 }
 
 /** The fewest steps that take every shape to the format together; nothing if there is no way. */
-export function findRoute(shapes: Shape[], target: NamedFormat, catalogue: Catalogue): Step[] | undefined {
+export function findRoute(
+  shapes: Shape[],
+  target: NamedFormat,
+  catalogue: Catalogue,
+): ConversionStep[] | undefined {
   // On the way, the default format comes before any other.
   const formats = [...catalogue.formats].sort(
     (a, b) => Number(b.status === 'default') - Number(a.status === 'default'),
   );
   const reached = new Set<NamedFormat>();
-  const queue: { shapes: Shape[]; steps: Step[] }[] = [{ shapes, steps: [] }];
+  const queue: { shapes: Shape[]; steps: ConversionStep[] }[] = [{ shapes, steps: [] }];
   for (const state of queue) {
     const last = stepTo(state.shapes, target, catalogue);
     if (last) return [...state.steps, last];

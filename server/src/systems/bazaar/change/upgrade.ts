@@ -22,9 +22,9 @@ import {
   type Expectation,
 } from './carry';
 import { ConversionGuard, FORMAT_FILES } from './guard';
-import type { Step } from './route';
+import type { ConversionStep } from './route';
 
-type CheckedStep = Step & { expected: Expectation[] };
+type CheckedStep = ConversionStep & { expected: Expectation[] };
 
 export interface Conversion {
   root: string;

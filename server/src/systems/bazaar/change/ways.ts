@@ -1,20 +1,20 @@
 import type { SystemRequest } from '../../../model/change';
-import { joined, planInTurn } from '../../shared/sequence';
-import type { Plan, System } from '../../system';
+import { joinPlans, planInTurn } from '../../shared/sequence';
+import type { Changes, Plan } from '../../system';
 import { isExperimental, type NamedFormat } from '../catalogue/named-formats';
 import { effectiveFlags } from '../read/format-file';
 import { readDirectory } from '../read/repository';
 import { plan } from './plan';
 
 /** Flags are made optional or else dropped. For a marker in the way, the default format comes first, then the nearest. */
-export const waysPast: System['waysPast'] = (dir, barriers, context) => {
+export const plansToUnblock: Changes['plansToUnblock'] = (dir, obstacles, context) => {
   const { members, resolver } = readDirectory(dir.root, context);
   const flags = members.flatMap(({ id: component, part }) =>
     effectiveFlags(part)
-      .filter(({ name }) => barriers.some(({ file, feature }) => file === part.file && feature === name))
+      .filter(({ name }) => obstacles.some(({ file, limit }) => file === part.file && limit.feature === name))
       .map(({ name }) => ({ name, component })),
   );
-  const flagWays: SystemRequest[][] = [
+  const flagChoices: SystemRequest[][] = [
     ...(flags.length
       ? [flags.map((flag) => ({ kind: 'enable', ...flag, necessity: 'optional' }) as const)]
       : []),
@@ -28,12 +28,16 @@ export const waysPast: System['waysPast'] = (dir, barriers, context) => {
     .reverse()
     .sort((a, b) => +isExperimental(a) - +isExperimental(b) || distance(a) - distance(b));
   const conversions: SystemRequest[][] =
-    barriers.length > flags.length ? formats.map(({ name }) => [{ kind: 'convert', to: name }]) : [[]];
+    obstacles.length > flags.length ? formats.map(({ name }) => [{ kind: 'convert', to: name }]) : [[]];
 
   return conversions.flatMap((conversion) =>
-    flagWays.map(
-      (flagWay) => (): Plan =>
-        joined(planInTurn([...flagWay, ...conversion], context, (request, then) => plan(dir, request, then))),
+    flagChoices.map(
+      (flagRequests) => (): Plan =>
+        joinPlans(
+          planInTurn([...flagRequests, ...conversion], context, (request, assumed) =>
+            plan(dir, request, assumed),
+          ),
+        ),
     ),
   );
 };

@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
 import type { RequestFix } from '../../../model/change';
-import type { Component, Detail, Feature, Switch } from '../../../model/control-dir';
+import type { Component, ComponentKind, Detail, Feature } from '../../../model/control-dir';
 import { maskPasswords } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
-import { APPEND_ONLY, APPEND_ONLY_KEY, BOUND, describeNecessity, NECESSITIES } from '../catalogue/features';
+import { APPEND_ONLY, BOUND, describeNecessity, NECESSITIES, type PolicyRecord } from '../catalogue/features';
 import { carriesFlags, markerTitle } from '../catalogue/markers';
 import { DEFAULT_FORMAT } from '../catalogue/named-formats';
 import type { Branch } from '../read/branch-resolver';
@@ -38,46 +38,34 @@ export function aboutFeature(name: string, catalogue: Catalogue): string {
   return [description, providedBy && `Provided by ${providedBy}.`].filter(Boolean).join(' ');
 }
 
-function policySwitches({ part, policy, repository }: Branch): Switch[] {
+function policyFeatures({ part, policy, repository }: Branch): Feature[] {
   const { marker } = part;
   if (!marker || (!policy.modern && marker.providedBy)) return [];
   const { config, master, modern } = policy;
-  const option = (name: string, key: string, label: string, on: boolean, about: string): Switch => ({
+  const toFeature = ({ name, key, label }: PolicyRecord, on: boolean, about: string): Feature => ({
     name,
     label,
     on,
     about,
     file: config.bytes ? config.file : undefined,
     span: settingOf(config, key)?.keySpan,
+    toggle: modern,
     unavailable: modern ? undefined : `${markerTitle(marker)} is too old`,
     remedy: modern ? undefined : upgradeFix(part, repository),
   });
   const growing =
     'History may only grow: the client refuses uncommit, and a push that would reorder the mainline.';
-  const appendOnly = option(APPEND_ONLY, APPEND_ONLY_KEY, 'Append-only history', policy.appendOnly, growing);
+  const appendOnly = toFeature(APPEND_ONLY, policy.appendOnly, growing);
   if (!master) return [appendOnly];
   const about = `Commits go to ${maskPasswords(master.value)} first. Unbinding keeps the location.`;
-  return [appendOnly, option(BOUND, BOUND, 'Bound', policy.bound, about)];
+  return [appendOnly, toFeature(BOUND, policy.bound, about)];
 }
 
-/** The optional features that each kind of component can be given. The same for every directory. */
-const offers = new WeakMap<Catalogue, (Switch & { component?: string })[]>();
-
-function offersOf(catalogue: Catalogue): (Switch & { component?: string })[] {
-  let all = offers.get(catalogue);
-  if (!all) {
-    const optional = catalogue.features.filter(({ necessity = 'optional' }) => necessity === 'optional');
-    offers.set(
-      catalogue,
-      (all = optional.map(({ name, component }) => ({
-        name,
-        component,
-        on: false,
-        about: aboutFeature(name, catalogue),
-      }))),
-    );
-  }
-  return all;
+/** The optional features that a kind of component can be given. */
+function offeredFeatures(catalogue: Catalogue, kind: ComponentKind): Feature[] {
+  return catalogue.features
+    .filter(({ component, necessity = 'optional' }) => component === kind && necessity === 'optional')
+    .map(({ name }) => ({ name, on: false, toggle: true, about: aboutFeature(name, catalogue) }));
 }
 
 function detailsOf({ branch, location }: Member): Detail[] {
@@ -103,14 +91,15 @@ export function componentOf(member: Member, home: BzrDir, catalogue: Catalogue):
   const flaggable = marker !== undefined && carriesFlags(marker);
   const features = (flaggable ? effectiveFlags(part) : []).map(({ name, necessity, span }): Feature => ({
     name,
+    on: true,
     necessity,
     file,
     span,
     about: `${aboutFeature(name, catalogue)} ${describeNecessity(necessity)}`,
     toggle: necessity === 'optional',
   }));
-  const offered: Switch[] = (flaggable ? offersOf(catalogue) : []).filter(
-    ({ name, component }) => component === kind && !features.some((feature) => feature.name === name),
+  const offered: Feature[] = (flaggable ? offeredFeatures(catalogue, kind) : []).filter(
+    ({ name }) => !features.some((feature) => feature.name === name),
   );
   const notes = [];
   if (kind === 'repository' && dir.hasPolicyFile('shared-storage')) notes.push('shared');
@@ -123,8 +112,7 @@ export function componentOf(member: Member, home: BzrDir, catalogue: Catalogue):
     note: notes.join(', ') || undefined,
     file,
     otherFiles: branch ? [branch.policy.config.file].concat(member.otherFiles ?? []) : member.otherFiles,
-    features,
-    switches: branch ? offered.concat(policySwitches(branch)) : offered,
+    features: [...features, ...offered, ...(branch ? policyFeatures(branch) : [])],
     details: detailsOf(member),
     necessities: flaggable ? NECESSITY_NAMES : undefined,
   };

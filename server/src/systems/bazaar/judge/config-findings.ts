@@ -1,15 +1,15 @@
 import type { EditFix, Fix } from '../../../model/change';
-import { releaseOf, type Client } from '../../../model/client';
+import { baseRelease, type Client } from '../../../model/client';
 import type { Finding, Span } from '../../../model/finding';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
-import { APPEND_ONLY_KEY } from '../catalogue/features';
+import { APPEND_ONLY } from '../catalogue/features';
 import { markerTitle, type Marker } from '../catalogue/markers';
 import { booleanOf, settingOf, type ConfigProblem, type Setting } from '../read/config';
 import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../read/config-edit';
 
-const BOOLEAN_KEYS = [APPEND_ONLY_KEY, 'bound'];
+const BOOLEAN_KEYS = [APPEND_ONLY.key, 'bound'];
 
 const PROBLEMS: Record<ConfigProblem['kind'], string> = {
   'no-equals': 'This line is neither "key = value", a [section] nor a # comment',
@@ -98,7 +98,7 @@ function booleanFinding(
     };
   }
   const exact = meaning ? 'True' : 'False';
-  const old = clients.find((client) => !atLeast(releaseOf(client).version, '2.2'));
+  const old = clients.find((client) => !atLeast(baseRelease(client).version, '2.2'));
   if (!old || value === exact) return undefined;
   const message = `${old.name} ${old.version} understands only True and False here. Write ${exact}.`;
   return { code: 'bad-boolean', span, message, fixes: [{ ...set(exact), safety: 'safe' }] };
@@ -124,14 +124,14 @@ export function configFindings(
 
   const strict = get('strict_history');
   if (strict) {
-    const rename = fix(config, `Rename to ${APPEND_ONLY_KEY}`, 'guess', () =>
-      withKey(config, strict, APPEND_ONLY_KEY),
+    const rename = fix(config, `Rename to ${APPEND_ONLY.key}`, 'guess', () =>
+      withKey(config, strict, APPEND_ONLY.key),
     );
-    const fixes = [get(APPEND_ONLY_KEY) ? commentOut(config, 'Comment out the line', strict) : rename];
+    const fixes = [get(APPEND_ONLY.key) ? commentOut(config, 'Comment out the line', strict) : rename];
     warn({
       code: 'ignored-setting',
       span: strict.keySpan,
-      message: `Clients ignore strict_history. The setting is called ${APPEND_ONLY_KEY}.`,
+      message: `Clients ignore strict_history. The setting is called ${APPEND_ONLY.key}.`,
       fixes,
     });
   }

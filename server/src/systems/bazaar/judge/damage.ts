@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { Fix, Repair } from '../../../model/change';
+import type { ChangeRequest, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { blocking, damagedFile } from '../../shared/findings';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
@@ -61,8 +61,8 @@ export const isMidConversion = ({ kind, lines }: DirPart): boolean =>
 
 function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
   const { root, bzr, control } = part.dir;
-  const finding = (message: string, title: string, repair: Repair | undefined): Finding[] => {
-    const fixes: Fix[] = repair ? [{ title, request: { kind: 'repair', ...repair }, root }] : [];
+  const finding = (message: string, title: string, request: ChangeRequest | undefined): Finding[] => {
+    const fixes: Fix[] = request ? [{ title, request, root }] : [];
     const text = `brz upgrade was interrupted, or is still running. ${message}`;
     return [
       blocking({ file: control.file }, 'interrupted-upgrade', 'an upgrade has not finished', text, fixes),
@@ -73,7 +73,7 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
     return finding(
       `Put ${name ?? 'its backup'} in the place of .bzr.`,
       'Restore the backup…',
-      name ? { name: 'undo-conversion', backups: [{ path: '', name }] } : undefined,
+      name ? { kind: 'repair', name: 'undo-conversion', backups: [{ path: '', name }] } : undefined,
     );
   }
   const source = child(bzr, UPGRADE_SOURCE);
@@ -82,12 +82,12 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
     ? finding(
         `The history is in ${source}, and the repository beside it may be empty. Put that folder back.`,
         'Put the old repository back…',
-        { name: 'restore-upgrade' },
+        { kind: 'repair', name: 'restore-upgrade' },
       )
     : finding(
         `It had begun to delete the old repository, ${source}, which it does last. Move that folder away and run "brz check". If that fails, put the newest backup.bzr.~N~ in the place of .bzr.`,
         'Move the rest of the old repository aside…',
-        { name: 'discard-copy' },
+        { kind: 'repair', name: 'discard-copy' },
       );
 }
 

@@ -1,4 +1,5 @@
-import type { EditFix } from '../../../model/change';
+import { dirname } from 'node:path';
+import type { EditFix, RequestFix } from '../../../model/change';
 import { fromByteString, nearest, quote, type Line } from '../../../model/text';
 import { NECESSITIES, REBASE } from '../catalogue/features';
 import { isBlank, words, type Flag } from '../read/format-file';
@@ -144,22 +145,21 @@ export class FlagFixes {
   }
 
   /** Lets in clients that lack the feature. A rebase's flag is for the rebase commands to clear. */
-  loosenings(flag: Flag): EditFix[] {
-    if (isRebase(flag)) return [];
-    const { part } = this;
-    const same = new Set(
-      part.flags.filter(({ rawName }) => rawName === flag.rawName).map(({ index }) => index),
-    );
-    const optional = flag.necessity === 'optional';
-    const risk = optional && same.size === 1 ? 'guess' : weakeningRisk(flag.name);
-    const remove = fixOf(part, `Remove ${quote(flag.name)}`, risk, () =>
-      rewritten(part, (_, index) => (same.has(index) ? [] : undefined)),
-    );
-    return optional
-      ? [remove]
-      : [
-          lineFix(part, flag.index, `Make ${quote(flag.name)} optional`, risk, [`optional ${flag.rawName}`]),
-          remove,
-        ];
+  loosenings(flag: Flag): RequestFix[] {
+    const { exact, flags, lines, file, within } = this.part;
+    if (isRebase(flag) || !exact) return [];
+    const { name, rawName } = flag;
+    const [root, component] = [dirname(within), file];
+    const isRequired = flags.some((other) => other.rawName === rawName && other.necessity !== 'optional');
+    const remove: RequestFix = {
+      title: `Remove ${quote(name)}${isRequired ? '…' : ''}`,
+      safety: isRequired ? 'risky' : 'guess',
+      request: { kind: 'disable', name, component },
+      root,
+    };
+    const everyLineParses = flags.length === lines.length - 1;
+    if (flag.necessity === 'optional' || !everyLineParses) return [remove];
+    const request = { kind: 'enable', name, component, necessity: 'optional' } as const;
+    return [{ title: `Make ${quote(name)} optional…`, safety: 'risky', request, root }, remove];
   }
 }

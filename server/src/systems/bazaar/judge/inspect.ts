@@ -1,25 +1,25 @@
-import { findingFor } from '../../../compat/judge';
 import { child, isWithin } from '../../../disk/paths';
-import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
+import { baseRelease, clientLabel, type Client } from '../../../model/client';
+import { doubt, presentFinding } from '../../../model/client-findings';
 import type { Inspection } from '../../../model/control-dir';
-import { distinctFindings, type Finding, type Place } from '../../../model/finding';
+import { distinctFindings, type Finding, type LimitingFinding, type Place } from '../../../model/finding';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
-import { staleLock } from '../../shared/findings';
+import { blocking, staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
-import { FLAGS_SINCE, POLICY_NAMES } from '../catalogue/features';
+import { findPolicy, FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
 import { holderOf, lockPathOf } from '../client/lock';
 import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
 import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
-import { partBarriers } from './barriers';
+import { findPartLimits } from './barriers';
 import { componentOf, upgradeFix } from './components';
 import { journalFinding } from './interruption-findings';
 import { formatOf, layoutOf } from './layout';
 import { missingMarker, resolvedFindings } from './part-findings';
-import { masterBarriers, pushWarnings } from './related-branches';
+import { findMasterLimits, pushWarnings } from './related-branches';
 
 const COLOCATED_SINCE = '2.5';
 
@@ -58,7 +58,7 @@ function deprecation({ members, resolved }: Directory, { clients }: Context): Fi
       file: part.file,
       span: lineSpan(part, part.markerIndex),
       // 2a would only shut such a target out for good.
-      fixes: clients.some((client) => !atLeast(releaseOf(client).version, '1.16'))
+      fixes: clients.some((client) => !atLeast(baseRelease(client).version, '1.16'))
         ? []
         : [upgradeFix(part, part === resolved.branch?.part ? resolved.branch.repository : undefined)],
     },
@@ -93,40 +93,29 @@ function idleFindings({ others, resolved, resolver }: Directory, { clients }: Co
     const parts = new Set([...other.parts].filter((part) => !resolved.parts.has(part)));
     const limits = clients.flatMap((client) =>
       [...parts].flatMap((part) =>
-        partBarriers(part, client, resolver.catalogue).flatMap(
-          (barrier) => findingFor(client, barrier) ?? [],
+        findPartLimits(part, client, resolver.catalogue).flatMap(
+          (found) => presentFinding(client, found) ?? [],
         ),
       ),
     );
     return [...resolvedFindings({ ...other, parts }, resolver, clients), ...limits].map((finding) => ({
       ...finding,
-      blocks: undefined,
+      limit: undefined,
     }));
   });
 }
 
-function layoutBarriers({ dir, resolved }: Directory, client: Client): Barrier[] {
-  const barriers: Barrier[] = [];
-  if (usesColocated(resolved) && !atLeast(releaseOf(client).version, COLOCATED_SINCE)) {
+function findLayoutLimits({ dir, resolved }: Directory, client: Client): LimitingFinding[] {
+  const findings: LimitingFinding[] = [];
+  if (usesColocated(resolved) && !atLeast(baseRelease(client).version, COLOCATED_SINCE)) {
     const message = `${clientLabel(client)} does not know colocated branches. They need bzr ${COLOCATED_SINCE}.`;
-    const report = { code: 'unsupported-format', severity: 'error', message } as const;
-    barriers.push({
-      access: 'none',
-      reason: `colocated branches need ${COLOCATED_SINCE}`,
-      file: child(dir.bzr, 'branch-list'),
-      report,
-    });
+    const reason = `colocated branches need ${COLOCATED_SINCE}`;
+    findings.push(blocking({ file: child(dir.bzr, 'branch-list') }, 'unsupported-format', reason, message));
   }
-  if (resolved.remote) {
-    const { file, span, value } = resolved.remote;
-    barriers.push({
-      access: 'unknown',
-      reason: `depends on ${maskPasswords(value)}, which is not contacted`,
-      file,
-      span,
-    });
-  }
-  return barriers;
+  const { remote } = resolved;
+  if (remote)
+    findings.push(doubt(remote, `depends on ${maskPasswords(remote.value)}, which is not contacted`));
+  return findings;
 }
 
 function findingsOf(directory: Directory, context: Context): Finding[] {
@@ -147,15 +136,15 @@ function findingsOf(directory: Directory, context: Context): Finding[] {
   return findings.length > 1 ? distinctFindings(findings) : findings;
 }
 
-/** Where no flag, plugin or other location has a say, the barriers come from the markers alone. */
-function profileOf({ resolved }: Directory): string | undefined {
+/** Where no flag, plugin or other location has a say, the limits come from the markers alone. */
+function computeCacheKey({ resolved }: Directory): string | undefined {
   if (resolved.remote || resolved.branch?.policy.bound || usesColocated(resolved)) return undefined;
-  let profile = '';
+  let cacheKey = '';
   for (const { marker, flags } of resolved.parts) {
     if (flags.length || marker?.providedBy || marker?.declaredBy) return undefined;
-    profile += marker?.text;
+    cacheKey += marker?.text;
   }
-  return profile;
+  return cacheKey;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
@@ -165,7 +154,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   if (!conversion && !present(dir.control) && members.length === 1) return undefined;
 
   const fromMaster =
-    !conversion && resolved.branch ? masterBarriers(resolved.branch, resolver, context.clients) : undefined;
+    !conversion && resolved.branch ? findMasterLimits(resolved.branch, resolver, context.clients) : undefined;
   // What a lightweight checkout finds in its branch is the branch's to report.
   const branchRoot = resolved.reference && resolved.branch?.part.dir.root;
   const withOwner = <T extends Place>(found: T): T =>
@@ -178,13 +167,12 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     components: members.map((member) => componentOf(member, dir, resolver.catalogue)),
     // Half-converted files have faults that nobody should fix one by one.
     findings: conversion ? [conversion] : findingsOf(directory, context).map(withOwner),
-    barriers(client) {
+    findingsFor(client) {
       if (conversion) return [];
-      const barriers: Barrier[] = [];
-      for (const part of resolved.parts) barriers.push(...partBarriers(part, client, resolver.catalogue));
-      return barriers.concat(layoutBarriers(directory, client), fromMaster?.(client) ?? []).map(withOwner);
+      const inParts = [...resolved.parts].flatMap((part) => findPartLimits(part, client, resolver.catalogue));
+      return inParts.concat(findLayoutLimits(directory, client), fromMaster?.(client) ?? []).map(withOwner);
     },
-    wouldLockOut: (name, { version }) => !POLICY_NAMES.includes(name) && !atLeast(version, FLAGS_SINCE),
-    profile: conversion ? undefined : profileOf(directory),
+    wouldLockOut: (name, { version }) => !findPolicy(name) && !atLeast(version, FLAGS_SINCE),
+    cacheKey: conversion ? undefined : computeCacheKey(directory),
   };
 }

@@ -9,10 +9,10 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
   const own = readJournal(root, files);
   if (!own) return undefined;
   const file = child(root, JOURNAL_NAME);
-  const blocks = { access: 'unknown', reason: 'a conversion has not finished' } as const;
+  const limit = { access: 'unknown', reason: 'a conversion has not finished' } as const;
   if (own === 'damaged') {
     const message = `A conversion was cut off, and its journal cannot be read. If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`;
-    return { code: 'interrupted-conversion', severity: 'error', message, file, blocks };
+    return { code: 'interrupted-conversion', severity: 'error', message, file, limit };
   }
   const leader = resolve(root, own.leader);
   const leading = leader === root ? own : readJournal(leader, files);
@@ -24,7 +24,7 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
       severity: 'information',
       message: `Process ${Number(journal.pid)} is converting this directory. Wait for it to finish.`,
       file,
-      blocks,
+      limit,
     };
   }
   const where = state === 'dead' ? '' : ` (or still runs on ${printable(journal.host)})`;
@@ -34,7 +34,7 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
     severity: 'error',
     message,
     file,
-    blocks,
+    limit,
     fixes: [{ title: 'Restore the backup…', request: { kind: 'repair', name: 'restore' }, root: home }],
   };
 }

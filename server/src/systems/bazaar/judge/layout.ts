@@ -29,17 +29,23 @@ export function layoutOf(
 }
 
 /** The format's name as `brz info` gives it, except that flags do not make it `unnamed`. */
-export function formatOf(dir: BzrDir, { branch, reference }: ResolvedBranch, catalogue: Catalogue): string {
+export function formatOf(dir: BzrDir, resolved: ResolvedBranch, catalogue: Catalogue): string {
+  const shape = findShape(dir, resolved);
+  return shape ? catalogue.nameOf(shape) : 'unknown';
+}
+
+/** The markers that name the format. Nothing where one of them is not known. */
+export function findShape(dir: BzrDir, { branch, reference }: ResolvedBranch): Shape | undefined {
   // A checkout is named by its tree alone.
   const borrowed = reference && present(dir.tree);
-  if (!borrowed && branch && !branch.repository) return 'unknown';
+  if (!borrowed && branch && !branch.repository) return undefined;
   const shape: Shape = {};
   const parts = borrowed
     ? [dir.control, dir.tree]
     : [dir.control, present(dir.tree), branch?.part, branch?.repository ?? present(dir.repository)];
   for (const part of parts) {
-    if (part && !part.marker) return 'unknown';
+    if (part && !part.marker) return undefined;
     if (part) shape[part.kind] = part.marker;
   }
-  return catalogue.nameOf(shape);
+  return shape;
 }

@@ -97,7 +97,7 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
       message,
       file: part.file,
       span,
-      blocks: { access: 'unknown', reason: unknown },
+      limit: { access: 'unknown', reason: unknown },
     };
   }
   const fixes: Fix[] = [];

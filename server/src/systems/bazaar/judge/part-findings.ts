@@ -1,5 +1,5 @@
 import type { Files } from '../../../disk/read';
-import type { Client } from '../../../model/client';
+import { Client, couldNotBeAsked } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
 import { KIND_WORDS } from '../catalogue/markers';
@@ -30,7 +30,7 @@ export function missingMarker(part: DirPart, { catalogue, files }: BranchResolve
     message,
     restoringFixes(part, evidenceFor(part, files), catalogue),
   );
-  return fatal ? finding : { ...finding, severity: 'warning', blocks: undefined };
+  return fatal ? finding : { ...finding, severity: 'warning', limit: undefined };
 }
 
 function partFindings(part: DirPart, resolver: BranchResolver, local: Client): Finding[] {
@@ -47,7 +47,7 @@ function partFindings(part: DirPart, resolver: BranchResolver, local: Client): F
       part,
       () => evidenceFor(part, resolver.files),
       resolver.catalogue,
-      local.unasked ?? false,
+      couldNotBeAsked(local),
     ),
     ...flagFindings(part),
     ...rebaseInProgress(part, local),

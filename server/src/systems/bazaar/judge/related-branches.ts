@@ -1,11 +1,11 @@
-import type { Barrier, Client } from '../../../model/client';
-import type { Finding } from '../../../model/finding';
+import type { Client } from '../../../model/client';
+import { collectLimits, Finding, type LimitingFinding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { transferBetween } from '../catalogue/interchange';
 import { markerTitle } from '../catalogue/markers';
 import type { Branch, BranchResolver } from '../read/branch-resolver';
 import { resolveLocation } from '../read/location';
-import { partBarriers } from './barriers';
+import { findPartLimits } from './barriers';
 import { upgradeFix } from './components';
 import { resolvedFindings } from './part-findings';
 
@@ -38,34 +38,35 @@ export function pushWarnings({ base, policy, repository }: Branch, resolver: Bra
 }
 
 /** A bound branch still opens when its master does not, but every commit is refused. */
-export function masterBarriers(
+export function findMasterLimits(
   { part, policy, repository }: Branch,
   resolver: BranchResolver,
   clients: readonly [Client, ...Client[]],
-): (client: Client) => Barrier[] {
+): (client: Client) => LimitingFinding[] {
   const { master, bound } = policy;
   if (!bound || !master || resolveLocation(master.value, part.dir.root).kind === 'remote') return () => [];
   const resolved = resolver.resolveAt(master, part.dir.root);
   const name = `the bound branch ${quote(master.value)}`;
-  const barrier = (
+  const readOnly = (
     code: string,
     severity: 'error' | 'warning',
     reason: string,
     advice: string,
     effect = 'Commits here are refused',
-  ): Barrier => ({
-    access: 'read-only',
-    reason,
+  ): LimitingFinding => ({
+    code,
+    severity,
+    message: `${effect}: ${reason}. ${advice}`,
     file: master.file,
     span: master.span,
-    report: { code, severity, message: `${effect}: ${reason}. ${advice}` },
+    limit: { access: 'read-only', reason },
     fixes: policy.modern
       ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root }]
       : [],
   });
   if (!resolved || (!resolved.branch && !resolved.remote)) {
     return () => [
-      barrier(
+      readOnly(
         'dangling-reference',
         'error',
         `${name} is not there`,
@@ -76,7 +77,7 @@ export function masterBarriers(
   if (resolved.branch?.policy.bound && resolved.branch.policy.master) {
     const reason = `${name} is itself bound`;
     return () => [
-      barrier('incompatible-location', 'warning', reason, 'Bind to its master instead, or unbind.'),
+      readOnly('incompatible-location', 'warning', reason, 'Bind to its master instead, or unbind.'),
     ];
   }
   // A bound commit moves revisions both ways.
@@ -89,7 +90,7 @@ export function masterBarriers(
     ends.find(([to, from]) => transferBetween(from?.marker, to?.marker).possible === false) ?? [];
   if (older?.marker && newer?.marker) {
     const reason = `${name} cannot exchange revisions with this one (${markerTitle(older.marker)} cannot take those of ${markerTitle(newer.marker)})`;
-    const refused = barrier(
+    const refused = readOnly(
       'incompatible-location',
       'warning',
       reason,
@@ -102,22 +103,13 @@ export function masterBarriers(
     };
     return () => [{ ...refused, fixes: [convert, ...(refused.fixes ?? [])] }];
   }
-  const faults = resolvedFindings(resolved, resolver, clients).flatMap(({ blocks }) => blocks ?? []);
+  const faults = resolvedFindings(resolved, resolver, clients);
   return (client) => {
-    const limits = [
-      ...faults,
-      ...[...resolved.parts].flatMap((other) => partBarriers(other, client, resolver.catalogue)),
-    ];
-    const worst = limits.find(({ access }) => access !== 'unknown');
-    return worst
-      ? [
-          barrier(
-            'incompatible-location',
-            'warning',
-            `${name} is closed to this client (${worst.reason})`,
-            'Fix it there, or unbind.',
-          ),
-        ]
-      : [];
+    const own = [...resolved.parts].flatMap((other) => findPartLimits(other, client, resolver.catalogue));
+    const inMaster = collectLimits([...faults, ...own]).find(({ access }) => access !== 'unknown');
+    if (!inMaster) return [];
+    const reason = `${name} is closed to this client (${inMaster.reason})`;
+    const finding = readOnly('incompatible-location', 'warning', reason, 'Fix it there, or unbind.');
+    return [{ ...finding, limit: { ...finding.limit, inheritedFrom: inMaster } }];
   };
 }

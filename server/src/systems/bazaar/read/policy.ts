@@ -5,7 +5,7 @@ import type { Fix } from '../../../model/change';
 import type { Finding, Place } from '../../../model/finding';
 import { detectEncoding } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
-import { APPEND_ONLY_KEY } from '../catalogue/features';
+import { APPEND_ONLY } from '../catalogue/features';
 import { BRANCH, type Marker } from '../catalogue/markers';
 import { booleanOf, parseConfigFile, settingOf } from './config';
 import type { BranchConfig } from './config-edit';
@@ -128,6 +128,6 @@ export function readPolicy(
     master,
     bound: master !== undefined && booleanOf(settingOf(config, 'bound')) === true,
     stackedOn: marker.supports.includes('stacking') ? factOf(config, 'stacked_on_location') : undefined,
-    appendOnly: booleanOf(settingOf(config, APPEND_ONLY_KEY)) === true,
+    appendOnly: booleanOf(settingOf(config, APPEND_ONLY.key)) === true,
   };
 }

@@ -1,119 +1,86 @@
-import type { FormatEntry } from '../../../model/reference';
-import { booleanRule, type ValueRule } from '../read/value-errors';
+import type { Format } from '../read/format';
+import type { Index } from '../read/index-file';
+import type { GitRepository } from '../read/repository';
+import type { ValueRule } from '../read/value-errors';
+import { DATA_FEATURES } from './data-features';
+import { EXTENSIONS } from './extensions';
+import type { ByData, FeatureRecord, Found } from './feature';
+import { INDEX_FEATURES } from './index-features';
 
-export interface Extension {
-  /** As Git's manual spells it. */
-  name: string;
-  /** The first Git that knows it. */
-  since: string;
-  /** A Git that knows it refuses it under format version 0. */
-  versionOneOnly: boolean;
-  /** Absent when any value will do. */
-  rule?: ValueRule;
-  status: FormatEntry['status'];
-  replacement?: string;
-  description: string;
+const RECORDS = { ...EXTENSIONS, ...DATA_FEATURES, ...INDEX_FEATURES };
+
+export type FeatureName = keyof typeof RECORDS;
+export type GitFeature = FeatureRecord & { name: FeatureName };
+
+export const FEATURES: readonly GitFeature[] = Object.entries(RECORDS).map(([name, record]) => ({
+  ...record,
+  name: name as FeatureName,
+}));
+
+export const isExtension = ({ recognisedBy }: FeatureRecord): boolean => recognisedBy.by === 'key';
+
+export const EXTENSION_NAMES = FEATURES.filter(isExtension).map(({ name }) => name);
+
+const BY_NAME = new Map<string, GitFeature>(FEATURES.map((feature) => [feature.name, feature]));
+const BY_KEY = new Map(FEATURES.filter(isExtension).map((feature) => [feature.name.toLowerCase(), feature]));
+
+export const getFeature = (name: FeatureName): GitFeature => BY_NAME.get(name) as GitFeature;
+export const findFeature = (name: string): GitFeature | undefined => BY_NAME.get(name);
+
+/** Git takes a key in any letter case. */
+export const findExtension = (name: string): GitFeature | undefined => BY_KEY.get(name.toLowerCase());
+
+/** As Git's manual spells a key, or else as it was given. */
+export const spellExtension = (name: string): string => findExtension(name)?.name ?? name;
+
+/** What the user typed, in any letter case and with or without dashes. */
+export function findTyped(typed: string): GitFeature | undefined {
+  const fold = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+  return FEATURES.find(({ name, aliases = [] }) =>
+    [name, ...aliases].some((each) => fold(each) === fold(typed)),
+  );
 }
 
-const HASH_RULE: ValueRule = {
-  expected: 'sha1 or sha256',
-  words: ['sha1', 'sha256'],
-  accepts: (value) => value === 'sha1' || value === 'sha256',
-};
+/** What a key takes. Nothing for another kind of feature, or where any value will do. */
+export function findValueRule(feature: FeatureRecord | undefined): ValueRule | undefined {
+  const { recognisedBy } = feature ?? {};
+  return recognisedBy?.by === 'key' && recognisedBy.value !== 'any' ? recognisedBy.value : undefined;
+}
 
-export const EXTENSIONS: readonly Extension[] = [
-  {
-    name: 'noop',
-    since: '2.6.3',
-    versionOneOnly: false,
-    status: 'stable',
-    description: 'Does nothing. It exists to test clients.',
-  },
-  {
-    name: 'preciousObjects',
-    since: '2.6.3',
-    versionOneOnly: false,
-    rule: booleanRule(),
-    status: 'stable',
-    description: 'Git never deletes an object, so other repositories can safely borrow from this one.',
-  },
-  {
-    name: 'partialClone',
-    since: '2.17',
-    versionOneOnly: false,
-    rule: { expected: 'the name of a remote', words: [], accepts: (value) => value !== null },
-    status: 'deprecated',
-    replacement: 'remote.<name>.promisor',
-    description: 'Objects may be absent, and the named remote supplies them on demand.',
-  },
-  {
-    name: 'worktreeConfig',
-    since: '2.20',
-    versionOneOnly: false,
-    rule: booleanRule(),
-    status: 'stable',
-    description:
-      'Each worktree also reads its own config.worktree. git sparse-checkout turns this on and leaves it on.',
-  },
-  {
-    name: 'noop-v1',
-    since: '2.29',
-    versionOneOnly: true,
-    status: 'stable',
-    description: 'Does nothing, and needs format version 1. It exists to test clients.',
-  },
-  {
-    name: 'objectFormat',
-    since: '2.29',
-    versionOneOnly: true,
-    rule: HASH_RULE,
-    status: 'stable',
-    description: 'The hash that names objects: sha1 or sha256. It is fixed when the repository is made.',
-  },
-  {
-    name: 'refStorage',
-    since: '2.44',
-    versionOneOnly: true,
-    rule: {
-      expected: 'files or reftable',
-      words: ['files', 'reftable'],
-      accepts: (value) => /^(files|reftable)($|:\/\/)/.test(value ?? ''),
-    },
-    status: 'stable',
-    description:
-      'How branches and tags are stored: files, reftable (Git 2.45) or <format>://<path> (Git 2.54).',
-  },
-  {
-    name: 'compatObjectFormat',
-    since: '2.45',
-    versionOneOnly: true,
-    rule: HASH_RULE,
-    status: 'experimental',
-    description:
-      'A second hash kept beside the first. It is unfinished, and from Git 2.54 it needs a build with Rust.',
-  },
-  {
-    name: 'relativeWorktrees',
-    since: '2.48',
-    versionOneOnly: true,
-    rule: booleanRule(),
-    status: 'stable',
-    description: 'Linked worktrees may be recorded by relative paths, which an older Git would prune.',
-  },
-  {
-    name: 'submodulePathConfig',
-    since: '2.54',
-    versionOneOnly: true,
-    rule: booleanRule(),
-    status: 'stable',
-    description: 'submodule.<name>.gitdir says where each submodule keeps its git directory.',
-  },
-];
+/** For a key that describes the stored data, the value that the data has. */
+export function readStoredValue(
+  feature: FeatureRecord | undefined,
+  repository: GitRepository,
+): string | undefined {
+  const { recognisedBy } = feature ?? {};
+  return recognisedBy?.by === 'key' ? recognisedBy.stored?.read(repository) : undefined;
+}
 
-export const EXTENSION_NAMES = EXTENSIONS.map(({ name }) => name);
+export function findDeclaration({ recognisedBy }: FeatureRecord): ByData['declaredBy'] {
+  return recognisedBy.by === 'data' ? recognisedBy.declaredBy : undefined;
+}
 
-const BY_KEY = new Map(EXTENSIONS.map((extension) => [extension.name.toLowerCase(), extension]));
+/** The extension that announces a feature, or else the feature itself. */
+export function switchedThrough(feature: GitFeature): GitFeature {
+  return findExtension(findDeclaration(feature)?.extension ?? '') ?? feature;
+}
 
-export function findExtension(name: string): Extension | undefined {
-  return BY_KEY.get(name.toLowerCase());
+/**
+ * The features other than extensions that a repository has, as one client meets them. `format` is the config as that
+ * client reads it, and `knows` says which extensions it acts on.
+ */
+export function findFeaturesInUse(
+  repository: GitRepository,
+  index: Index | undefined,
+  format: Format = repository.format,
+  knows: (extension: string) => boolean = () => true,
+): (Found & { feature: GitFeature })[] {
+  const inUse: (Found & { feature: GitFeature })[] = [];
+  for (const feature of FEATURES) {
+    const found = feature.recognisedBy.by === 'data' && feature.recognisedBy.find(repository, format, knows);
+    if (found) inUse.push({ ...found, feature });
+  }
+  for (const name of index?.features ?? [])
+    inUse.push({ feature: getFeature(name), place: { file: index?.file ?? '' } });
+  return inUse;
 }

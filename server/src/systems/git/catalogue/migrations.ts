@@ -1,14 +1,37 @@
-export interface Migration {
-  title: string;
-  /** The first Git that can run it. */
-  since: string;
-}
+import type { Migration, Override } from './feature';
 
-export const REFS_MIGRATION: Migration = { title: 'Migrate the refs to files…', since: '2.46' };
-export const PATHS_MIGRATION: Migration = { title: 'Make the worktree paths absolute…', since: '2.48' };
-export const REFETCH: Migration = { title: 'Fetch every object and end the partial clone…', since: '2.36' };
+export const MIGRATE_REFS: Migration = {
+  by: 'migration',
+  of: 'refs',
+  title: 'Migrate the refs to files…',
+  since: '2.46',
+  steps:
+    'The refs are in a reftable store. With Git 2.46 or newer, run "git refs migrate --ref-format=files".',
+};
+
+export const REPAIR_WORKTREES: Migration = {
+  by: 'migration',
+  of: 'worktree-paths',
+  title: 'Make the worktree paths absolute…',
+  since: '2.48',
+  steps:
+    'An older Git would prune the worktrees that use relative paths. With Git 2.48 or newer, first run "git worktree repair --no-relative-paths" with the path of each.',
+};
+
+export const REFETCH: Migration = {
+  by: 'migration',
+  of: 'objects',
+  title: 'Fetch every object and end the partial clone…',
+  since: '2.36',
+  steps:
+    'Objects may be absent. With Git 2.36 or newer, run "git fetch --refetch --no-filter", check that "git rev-list --objects --all --missing=print" lists no "?", and only then remove the promisor settings.',
+};
+
+export const RELATIVE_PATHS: Override = {
+  setting: 'worktree.useRelativePaths',
+  undoing: 'true',
+  value: 'false',
+};
 
 export const REHASH =
   'The hash of a repository cannot be changed in place. Make a new one with "git init --object-format=<hash>" and pipe "git fast-export --all" into "git fast-import" there; every commit id changes.';
-export const REFETCH_WAY =
-  'Objects may be absent. With Git 2.36 or newer, run "git fetch --refetch --no-filter", check that "git rev-list --objects --all --missing=print" lists no "?", and only then remove the promisor settings.';

@@ -1,98 +1,121 @@
-import { releaseOf, type Client } from '../../../model/client';
+import { baseRelease, declaredFeatures, selfReport, type Client } from '../../../model/client';
 import { atLeast } from '../../../model/version';
-import { CLIENTS, type ByRelease, type ClientFacts, type Support } from './clients';
-import { EXTENSION_NAMES } from './features';
-import { TRAIT_NAMES, TRAITS, type Trait } from './traits';
+import { CLIENTS, stateIn, type ClientFacts, type Timeline } from './clients';
+import type { FeatureRecord, Support } from './feature';
+import { FEATURES, findDeclaration, findExtension, type GitFeature } from './features';
 
 /** The catalogue's facts for one client at its version. */
-export interface Abilities {
-  facts: ClientFacts;
-  isGit: boolean;
-  /** Newer than the catalogue, so what it seems to lack is not known. */
-  newerThanCatalogue: boolean;
+export class Abilities {
+  readonly facts: ClientFacts;
+  readonly isGit: boolean;
+  /** It is newer than the catalogue, so what it seems to lack is not known. */
+  readonly isNewerThanCatalogue: boolean;
+  private readonly version: string;
+  private readonly declared: Set<string>;
+  private readonly buildFeatures: string[];
 
-  reached(since: string | undefined): boolean;
-  stateOf<T>(history: ByRelease<T>): T;
-  /** Its declaration lists the name. */
-  declares(name: string): boolean;
-  knows(extension: string): boolean;
-  support(trait: Trait): Support;
-}
+  constructor(client: Client) {
+    const { name, version } = baseRelease(client);
+    const facts = CLIENTS.find((candidate) => candidate.name === name);
+    if (!facts) throw new Error(`${name} is no client of Git.`);
+    this.facts = facts;
+    this.version = version;
+    this.isGit = facts === CLIENTS[0];
+    this.isNewerThanCatalogue = this.hasReached(facts.unknownFrom);
+    this.declared = new Set(declaredFeatures(client).map((feature) => feature.toLowerCase()));
+    this.buildFeatures = (client.kind === 'release' && client.buildFeatures) || [];
+  }
 
-/** The extension that a declared client provides a trait with. */
-const IMPLIED_BY: Partial<Record<Trait, string>> = {
-  sha256: 'objectFormat',
-  reftable: 'refStorage',
-  'promisor-remote': 'partialClone',
-};
+  hasReached(since: string | undefined): boolean {
+    return since !== undefined && atLeast(this.version, since);
+  }
 
-function describe(client: Client): Abilities {
-  const { name, version } = releaseOf(client);
-  const facts = CLIENTS.find((candidate) => candidate.name === name) ?? CLIENTS[0];
-  const declared = new Set(client.declared?.provides.map((feature) => feature.toLowerCase()));
-  const declares = (feature: string): boolean => declared.has(feature.toLowerCase());
-  const reached = (since: string | undefined): boolean => since !== undefined && atLeast(version, since);
-  const stateOf = <T>([first, ...changes]: ByRelease<T>): T =>
-    changes.findLast(([since]) => reached(since))?.[1] ?? first;
-  const keys = new Set(EXTENSION_NAMES.filter((extension) => reached(facts.keys[extension])));
-  const traits = new Map(TRAIT_NAMES.map((trait) => [trait, stateOf(facts.traits[trait] ?? ['reads'])]));
-  const support = (trait: Trait): Support =>
-    declares(trait) || declares(IMPLIED_BY[trait] ?? trait) || client.build?.includes(trait)
-      ? 'reads'
-      : (traits.get(trait) ?? 'unknown');
-  return {
-    facts,
-    isGit: facts === CLIENTS[0],
-    newerThanCatalogue: reached(facts.unknownFrom),
+  stateIn<T>(timeline: Timeline<T>): T {
+    return stateIn(timeline, this.version);
+  }
 
-    reached,
-    stateOf,
-    declares,
-    knows: (extension) => keys.has(extension) || declares(extension),
-    support,
+  /** Whether its declaration in a team file lists the name. */
+  declares(name: string): boolean {
+    return this.declared.has(name.toLowerCase());
+  }
+
+  support(feature: GitFeature): Support {
+    const state = this.stateIn(supportTimeline(feature, this.facts));
+    const declaration = findDeclaration(feature);
+    const isAdded =
+      this.declares(feature.name) ||
+      this.buildFeatures.includes(feature.name) ||
+      (declaration?.isUsual && this.declares(declaration.extension));
+    return isAdded && state !== 'version-1-only' && state !== 'lower-case-only' ? 'reads' : state;
+  }
+
+  /** Whether it acts on the key. */
+  readonly knows = (extension: string): boolean => {
+    const feature = findExtension(extension);
+    const support = feature ? this.support(feature) : 'lacks';
+    return (support !== 'lacks' && support !== 'unknown') || this.declares(extension);
   };
 }
 
 const known = new WeakMap<Client, Abilities>();
 
-export function abilitiesOf(client: Client): Abilities {
-  const abilities = known.get(client) ?? describe(client);
+export function getAbilities(client: Client): Abilities {
+  const abilities = known.get(client) ?? new Abilities(client);
   known.set(client, abilities);
   return abilities;
 }
 
+export function supportTimeline({ support }: FeatureRecord, { name }: ClientFacts): Timeline<Support> {
+  return support[name] ?? [support.others];
+}
+
+const opens = (support: Support): boolean =>
+  support === 'reads' || support === 'version-1-only' || typeof support === 'object';
+
 /** From 2.54 only a Git built with Rust can keep a second hash. Nothing when that is not known. */
 export function keepsSecondHash(client: Client): boolean | undefined {
-  const abilities = abilitiesOf(client);
-  if (!abilities.reached('2.54') || abilities.declares('compatObjectFormat')) return true;
-  return client.answer?.git?.rust;
+  const abilities = getAbilities(client);
+  if (!abilities.hasReached('2.54') || abilities.declares('compatObjectFormat')) return true;
+  return selfReport(client).git?.rust;
 }
 
 export function provides(client: Client): string[] {
-  const release = { ...client, ...releaseOf(client), declared: undefined };
-  const { knows, support } = abilitiesOf(release);
-  return [
-    ...EXTENSION_NAMES.filter(
-      (name) => knows(name) && (name !== 'compatObjectFormat' || keepsSecondHash(release)),
-    ),
-    ...TRAIT_NAMES.filter((trait) => opens(support(trait))),
-  ];
+  const release = client.kind === 'declared' ? client.base : client;
+  const isProvided = (feature: GitFeature): boolean => {
+    const support = getAbilities(release).support(feature);
+    if (feature.name === 'compatObjectFormat' && !keepsSecondHash(release)) return false;
+    return opens(support) || support === 'lower-case-only';
+  };
+  return FEATURES.filter(isProvided).map(({ name }) => name);
 }
 
-const opens = (support: Support): boolean => support === 'reads' || typeof support === 'object';
-
-/** The first release that reads a trait or accepts an extension; `0` for all of them. */
-export function firstRelease({ traits, keys, anyCase }: ClientFacts, name: string): string | undefined {
-  if (!Object.hasOwn(TRAITS, name))
-    return Object.hasOwn(keys, name) ? (anyCase?.[name] ?? keys[name]) : undefined;
-  const [first, ...changes] = traits[name as Trait] ?? ['reads'];
+/** The first release of a client that opens a repository with the feature; `0` for all of them. */
+export function firstRelease(facts: ClientFacts, feature: FeatureRecord): string | undefined {
+  const [first, ...changes] = supportTimeline(feature, facts);
   return opens(first) ? '0' : changes.find(([, state]) => opens(state))?.[0];
 }
 
 /** Every client that supports it: "git 2.20, libgit2 1.8, gitoxide". */
-export function providersOf(name: string): string {
-  return CLIENTS.flatMap((facts) => {
-    const since = facts.newest ? firstRelease(facts, name) : undefined;
-    return since === undefined ? [] : since === '0' ? facts.name : `${facts.name} ${since}`;
-  }).join(', ');
+export function listProviders(feature: FeatureRecord): string {
+  const providers: string[] = [];
+  for (const facts of CLIENTS) {
+    const since = facts.newest ? firstRelease(facts, feature) : undefined;
+    if (since) providers.push(since === '0' ? facts.name : `${facts.name} ${since}`);
+  }
+  return providers.join(', ');
+}
+
+/** The oldest release, and each at which a fact changes. Where our knowledge ends, there may be no release yet. */
+export function breakingVersions(facts: ClientFacts): string[] {
+  const { oldest = '0', newest, futureVersions, refusesUnknownKeys, refusesFilesBackend = oldest } = facts;
+  const versions = [oldest, refusesFilesBackend];
+  const timelines = [
+    futureVersions,
+    refusesUnknownKeys,
+    ...FEATURES.map((feature) => supportTimeline(feature, facts)),
+  ];
+  for (const [, ...changes] of timelines)
+    for (const [since, state] of changes)
+      if (state !== 'unknown' || atLeast(newest, since)) versions.push(since);
+  return versions.filter((version) => atLeast(version, oldest));
 }

@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path';
-import { realPath } from '../../../disk/paths';
 import { bestEffort } from '../../../disk/errors';
+import { realPath } from '../../../disk/paths';
 import { disk, lstat, readFile, type Files } from '../../../disk/read';
 import { copyTree, makeFolder, remove, rename } from '../../../disk/write';
-import { Refusal } from '../../../model/change';
+import { Refusal, risks } from '../../../model/change';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { PENDING, pendingState, WHOLE_COPY } from '../read/pending-change';
@@ -24,9 +24,9 @@ export function planAfterKill(commonDir: string, files: Files, restore: boolean)
   const pending = new PendingChange(commonDir, readJournal(commonDir));
   return {
     title: RESTORE,
-    risks: [
+    warnings: risks(
       'The files that the change wrote go back to what they were, unless someone has written them since. A ref migration that had taken effect is finished instead.',
-    ],
+    ),
     procedure: { standalone: true, run: () => pending.rollBack() },
   };
 }
@@ -35,7 +35,7 @@ function planKeeping(commonDir: string): Plan {
   const aside = freeName(commonDir, 'repo-format-aside');
   return {
     title: 'Keep the repository as it is',
-    risks: [`The change may be half made. The copy is kept in ${aside}.`],
+    warnings: risks(`The change may be half made. The copy is kept in ${aside}.`),
     procedure: {
       standalone: true,
       async run() {
@@ -79,7 +79,9 @@ function planWholeRestore(commonDir: string): Plan {
   };
   return {
     title: RESTORE,
-    risks: [`Refs and staged changes go back to what they were. What that replaces is kept in ${aside}.`],
+    warnings: risks(
+      `Refs and staged changes go back to what they were. What that replaces is kept in ${aside}.`,
+    ),
     procedure: {
       standalone: true,
       async run() {

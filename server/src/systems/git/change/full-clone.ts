@@ -3,11 +3,11 @@ import type { Client } from '../../../model/client';
 import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { Plan } from '../../system';
-import { REFETCH, REFETCH_WAY } from '../catalogue/migrations';
+import { REFETCH } from '../catalogue/migrations';
 import { requireGit, type GitSession } from '../client/run';
 import { removeKey } from '../read/config-edit';
 import { inForce } from '../read/format';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 import { promisorMarkers } from '../read/stored-data';
 import { guardStep, type GitChange } from './guard';
 import { leaving } from './migration';
@@ -34,14 +34,14 @@ const ABSENT_OPTIONS = [
   ...['--ignore-missing', 'FETCH_HEAD', 'MERGE_HEAD', 'CHERRY_PICK_HEAD', '--'],
 ];
 
-function withoutPromisors({ config }: Repository): string {
+function withoutPromisors({ config }: GitRepository): string {
   const names = config.entries.map(({ name }) => name).filter((name) => PROMISOR_KEY.exec(name)?.index === 0);
   return [...new Set(names)].reduce(removeKey, config.text);
 }
 
-export function planFullClone(repository: Repository, installed: Client): Plan {
+export function planFullClone(repository: GitRepository, installed: Client): Plan {
   const { format, files } = repository;
-  requireGit(installed, REFETCH.since, REFETCH_WAY);
+  requireGit(installed, REFETCH.since, REFETCH.steps);
   const legacy = inForce(format, 'partialClone')?.entry.value;
   const remotes = [...new Set([...format.promisors.keys(), ...(legacy ? [fromByteString(legacy)] : [])])];
   const { outcome = [], touches } = leaving(repository, withoutPromisors(repository));
@@ -64,7 +64,11 @@ export function planFullClone(repository: Repository, installed: Client): Plan {
 }
 
 /** No ref is written, so whoever commits or pushes meanwhile is not disturbed. */
-async function endPartialClone(change: GitChange, repository: Repository, remotes: string[]): Promise<void> {
+async function endPartialClone(
+  change: GitChange,
+  repository: GitRepository,
+  remotes: string[],
+): Promise<void> {
   const { git, host } = change;
   await refuseFetchPrograms(git);
   const absent = await fetchEverything(change, remotes);
@@ -90,7 +94,7 @@ async function refuseFetchPrograms(git: GitSession): Promise<void> {
   );
   if (program) {
     throw new Refusal(
-      `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH_WAY}`,
+      `The repository sets ${printable(maskPasswords(program))}, which a fetch would run. Do it yourself if you trust that. ${REFETCH.steps}`,
     );
   }
 }

@@ -11,7 +11,7 @@ import { openSession, type GitSession } from '../client/run';
 import { lastEntry } from '../read/config-values';
 import { gitDirOf, pathFrom } from '../read/locate';
 import { PENDING } from '../read/pending-change';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 import { worktreeOf } from '../read/stored-data';
 import { PendingChange } from './pending-change';
 
@@ -37,7 +37,7 @@ const FETCHED_PACK = /^objects\/pack\//;
 const WORKTREE_FOLDER = /^worktrees(\/[^/]+)?$/;
 
 /** Refuses now what the guard would refuse, and returns what runs the step under it. */
-export function guardStep(repository: Repository, step: GitStep): Pick<GitProcedure, 'run' | 'step'> {
+export function guardStep(repository: GitRepository, step: GitStep): Pick<GitProcedure, 'run' | 'step'> {
   const { root, commonDir } = repository;
   const { rewrites } = step;
   const scope: Scope = {
@@ -50,7 +50,7 @@ export function guardStep(repository: Repository, step: GitStep): Pick<GitProced
   if (lstat(join(commonDir, PENDING)))
     throw new Refusal(`Another change of ${root} has not finished. The status says more.`);
   refuseBorrowedGitDir(repository);
-  if (!repository.files.advisory) checkScope(scope);
+  if (!repository.files.skipSlowChecks) checkScope(scope);
   const run: Procedure['run'] = async (host) => {
     const git = await openSession(host, root);
     const pending = new PendingChange(commonDir);
@@ -89,7 +89,7 @@ function createGuard(scope: Scope, { git, pending }: GitChange): Guard {
 }
 
 /** A copied worktree or submodule still leads to the git directory of the original. */
-function refuseBorrowedGitDir({ root, gitfile, gitDir, layout, config, own, files }: Repository): void {
+function refuseBorrowedGitDir({ root, gitfile, gitDir, layout, config, own, files }: GitRepository): void {
   if (!gitfile) return;
   const named = (own && lastEntry(own.config, 'core.worktree')) ?? lastEntry(config, 'core.worktree');
   const home =

@@ -1,19 +1,19 @@
 import { join, sep } from 'node:path';
-import { Refusal, type FileEdit } from '../../../model/change';
+import { Refusal, risks, type FileEdit } from '../../../model/change';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
-import { findExtension } from '../catalogue/features';
-import { hasUnpromisedPacks, UNPROMISED } from '../judge/promisors';
-import type { Removal } from '../judge/removal';
-import { LAYOUT_KEYS, worktreeConfigsInUse } from '../judge/worktree-config';
+import { UNPROMISED } from '../catalogue/extensions';
+import type { EditKey } from '../catalogue/feature';
+import { findExtension, findValueRule } from '../catalogue/features';
+import { needsVersionOne, obstacleToVersionZero, riskOfRaising } from '../catalogue/format-version';
 import type { Config } from '../read/config';
 import { editOf, removeKey, setKey } from '../read/config-edit';
 import { readConfig } from '../read/config-includes';
 import { isTrue, lastEntry } from '../read/config-values';
-import { necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
-import { contradictedKey, type Repository } from '../read/repository';
+import { necessityOf, type ExtensionKey } from '../read/format';
+import { contradictedKey, hasUnpromisedPacks, type GitRepository } from '../read/repository';
 import { VERSION_KEY } from '../read/value-errors';
-import type { Override } from './override';
+import { LAYOUT_KEYS, worktreeConfigsInUse } from '../read/worktree-config';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 
@@ -23,7 +23,7 @@ function listed(...items: (string | false | undefined)[]): string[] | undefined 
 }
 
 /** What setting the version can cost; throws where Git would then refuse or misread the repository. */
-function riskOfVersion(repository: Repository, version: 0 | 1, except?: string): string | undefined {
+function riskOfVersion(repository: GitRepository, version: 0 | 1, except?: string): string | undefined {
   const { format } = repository;
   if (version === format.version) return undefined;
   if ((format.version ?? 0) > 1)
@@ -39,11 +39,9 @@ function riskOfVersion(repository: Repository, version: 0 | 1, except?: string):
       `extensions.${untrue} does not match the data, and under version 1 Git would act on it. Disable it first.`,
     );
   if (version === 1) return riskOfRaising(format) ?? waking;
-  const [needs] = versionOneKeys(format);
-  if (needs) throw new Refusal(`extensions.${needs} needs format version 1. Disable it first.`);
+  const obstacle = obstacleToVersionZero(repository);
+  if (obstacle) throw new Refusal(obstacle);
   if (format.version !== 1) return waking;
-  if (repository.promisors.size)
-    throw new Refusal('A partial clone needs format version 1. Disable partialClone first.');
   const names = [...format.keys.keys()].map(printable).join(' or ');
   return listed(
     hasUnpromisedPacks(repository) && `${UNPROMISED} If it still is one, it needs format version 1.`,
@@ -51,18 +49,18 @@ function riskOfVersion(repository: Repository, version: 0 | 1, except?: string):
   )?.join(' ');
 }
 
-export function planVersion(repository: Repository, version: 0 | 1): Plan {
+export function planVersion(repository: GitRepository, version: 0 | 1): Plan {
   const { format, config, commonDir } = repository;
   if (format.version === version) return { title: `The format version is already ${version}` };
   return {
     title: `Set the format version to ${version}`,
-    risks: listed(riskOfVersion(repository, version)),
+    warnings: risks(riskOfVersion(repository, version)),
     edits: [editOf(config, commonDir, setKey(config.text, VERSION_KEY, String(version)))],
   };
 }
 
 /** With worktreeConfig on, these would apply to every worktree unless they move to the main one's own file. */
-function moveMainSettings({ config, commonDir, files }: Repository, text: string): FileEdit[] {
+function moveMainSettings({ config, commonDir, files }: GitRepository, text: string): FileEdit[] {
   const bare = lastEntry(config, 'core.bare');
   const moving = [isTrue(bare) ? bare : undefined, lastEntry(config, 'core.worktree')].filter(
     (entry) => !!entry,
@@ -87,16 +85,18 @@ function moveMainSettings({ config, commonDir, files }: Repository, text: string
   ];
 }
 
-export function planMoveLayoutKeys(repository: Repository): Plan {
+export function planMoveLayoutKeys(repository: GitRepository): Plan {
   return {
     title: 'Move core.bare and core.worktree to the main config.worktree',
-    risks: ['A client that ignores config.worktree then has to guess where the main working tree is.'],
+    warnings: risks(
+      'A client that ignores config.worktree then has to guess where the main working tree is.',
+    ),
     edits: moveMainSettings(repository, repository.config.text),
   };
 }
 
 /** The reverse. One write drops the key and restores the settings, so they are never out of force. */
-function restoreMainSettings({ config, commonDir }: Repository, text: string, own: Config): FileEdit[] {
+function restoreMainSettings({ config, commonDir }: GitRepository, text: string, own: Config): FileEdit[] {
   const moving = LAYOUT_KEYS.flatMap((name) => lastEntry(own, name) ?? []);
   const restored = moving.reduce((shared, { name, value }) => setKey(shared, name, value ?? 'true'), text);
   const rest = LAYOUT_KEYS.reduce(removeKey, own.text);
@@ -105,23 +105,29 @@ function restoreMainSettings({ config, commonDir }: Repository, text: string, ow
 }
 
 /** Git rewrites a submodule's core.worktree only in the shared config. */
-function riskToSubmodule({ commonDir, config }: Repository): string | undefined {
+function riskToSubmodule({ commonDir, config }: GitRepository): string | undefined {
   return commonDir.includes(`${sep}modules${sep}`) && lastEntry(config, 'core.worktree')
     ? 'This is a submodule, and "git mv" does not update core.worktree in config.worktree. After a move, "git status" fails here and in the superproject until that path is corrected.'
     : undefined;
 }
 
 /** Sets a key that needs no change to the data. One version covers all keys, so `necessity` sets it for all. */
-export function planAddKey(repository: Repository, name: string, necessity: string | undefined): Plan {
+export function planAddKey(
+  repository: GitRepository,
+  name: string,
+  method: EditKey,
+  necessity: string | undefined,
+): Plan {
   const { format, config, commonDir } = repository;
   const known = findExtension(name);
   const key = format.keys.get(known?.name ?? name.toLowerCase());
-  const on = key !== undefined && format.version !== undefined && (isTrue(key.entry) || !known?.rule);
-  if (necessity === 'optional' && known?.versionOneOnly) {
+  const on =
+    key !== undefined && format.version !== undefined && (isTrue(key.entry) || !findValueRule(known));
+  if (necessity === 'optional' && needsVersionOne(known)) {
     throw new Refusal(`${name} cannot be optional: Git accepts it only under format version 1.`);
   }
   const keepsOne = (format.version ?? 0) >= 1 && !(on && necessity === 'optional');
-  const version = keepsOne || necessity === 'required' || known?.versionOneOnly ? 1 : 0;
+  const version = keepsOne || necessity === 'required' || needsVersionOne(known) ? 1 : 0;
   if (on)
     return version === format.version
       ? { title: `${name} is already ${necessityOf(format)}` }
@@ -131,7 +137,7 @@ export function planAddKey(repository: Repository, name: string, necessity: stri
   const versioned =
     version === format.version ? config.text : setKey(config.text, VERSION_KEY, String(version));
   const text = setKey(versioned, `extensions.${name}`, 'true');
-  const perWorktree = name === 'worktreeConfig';
+  const perWorktree = method.movesLayoutKeys !== undefined;
   const [dormant] = perWorktree ? worktreeConfigsInUse(repository) : [];
   const edits = perWorktree ? moveMainSettings(repository, text) : [editOf(config, commonDir, text)];
   return {
@@ -139,38 +145,31 @@ export function planAddKey(repository: Repository, name: string, necessity: stri
     steps: listed(
       edits.length > 1 && 'Move core.bare and core.worktree, where set, to the main config.worktree',
     ),
-    risks: listed(
-      risk,
-      perWorktree && riskToSubmodule(repository),
-      dormant && `The settings left in ${dormant.file} will start to apply.`,
-    ),
+    warnings: [
+      ...(method.risk ? [method.risk] : []),
+      ...risks(
+        risk,
+        perWorktree && riskToSubmodule(repository),
+        dormant && `The settings left in ${dormant.file} will start to apply.`,
+      ),
+    ],
     edits,
   };
 }
 
-export function planRemoveKey(
-  repository: Repository,
-  key: ExtensionKey,
-  removal: Removal,
-  override?: Override,
-): Plan {
+export function planRemoveKey(repository: GitRepository, key: ExtensionKey, method: EditKey): Plan {
   const { config, commonDir } = repository;
-  const name = printable(key.name);
-  if (removal.kind === 'needed')
-    throw new Refusal(`extensions.${name} cannot simply be removed. ${removal.way}`);
-  const pruning =
-    'Without preciousObjects, Git may prune objects that other repositories borrow from this one.';
-  const { moveBack } = removal;
+  const { risk, override, movesLayoutKeys } = method;
+  const moveBack = typeof movesLayoutKeys === 'object' ? movesLayoutKeys : undefined;
   const rest = removeKey(config.text, key.entry.name);
   const text = override ? setKey(rest, override.setting, override.value) : rest;
   return {
-    title: `Remove extensions.${name}`,
+    title: `Remove extensions.${printable(key.name)}`,
     steps: listed(
       moveBack && 'Move core.bare and core.worktree, where set, back to the shared config',
       override && `Set ${override.setting} to ${override.value} here, so that the key does not come back`,
     ),
-    risks: listed(removal.kind === 'risky' && removal.risk),
-    caution: key.name === 'preciousObjects' && isTrue(key.entry) ? pruning : undefined,
+    warnings: risk ? [risk] : [],
     edits: moveBack ? restoreMainSettings(repository, text, moveBack) : [editOf(config, commonDir, text)],
   };
 }

@@ -1,28 +1,14 @@
 import { resolve } from 'node:path';
 import { Refusal, type FileEdit } from '../../../model/change';
-import type { Client } from '../../../model/client';
+import { Client, selfReport } from '../../../model/client';
 import { printable } from '../../../model/text';
 import type { Plan, ProcedureHost } from '../../system';
+import type { Override } from '../catalogue/feature';
 import type { GitSession } from '../client/run';
 import { editOf, setKey } from '../read/config-edit';
 import { parseBoolean, parseInteger } from '../read/config-values';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 import { reopen } from './reopen';
-
-/** A setting with which Git would undo a change, and another that implies it. */
-export interface Override {
-  setting: string;
-  /** What it must not be, and what to set instead. */
-  undoing: string;
-  value: string;
-  impliedBy?: string;
-}
-
-export const RELATIVE_PATHS: Override = {
-  setting: 'worktree.useRelativePaths',
-  undoing: 'true',
-  value: 'false',
-};
 
 /** `valueOf` takes a name in lower case, and gives null for a key with no value. */
 function undoes(
@@ -34,21 +20,24 @@ function undoes(
   return `${/^\d/.test(undoing) ? parseInteger(set) : parseBoolean(set)}` === undoing;
 }
 
-function overriding({ own, config: shared, commonDir }: Repository, { setting, value }: Override): FileEdit {
+function overriding(
+  { own, config: shared, commonDir }: GitRepository,
+  { setting, value }: Override,
+): FileEdit {
   const isOwn = own?.settings.some(({ entry }) => entry.name === setting.toLowerCase());
   const config = own && isOwn ? own.config : shared;
   return editOf(config, commonDir, setKey(config.text, setting, value));
 }
 
 /** For where Git is not run: goes by the repository's settings, and by what the installed Git said of the user's. */
-export function wouldUndo(repository: Repository, installed: Client, override: Override): boolean {
-  const values = new Map(Object.entries(installed.answer?.git?.settings ?? {}));
+export function wouldUndo(repository: GitRepository, installed: Client, override: Override): boolean {
+  const values = new Map(Object.entries(selfReport(installed).git?.settings ?? {}));
   for (const { entry } of repository.settings) values.set(entry.name, entry.value);
   return undoes(override, (name) => values.get(name));
 }
 
 export function planOverride(
-  repository: Repository,
+  repository: GitRepository,
   installed: Client,
   override: Override,
 ): Plan | undefined {

@@ -9,7 +9,7 @@ import { freeName } from '../../shared/free-name';
 import { changedKeys } from '../../shared/guard';
 import { lockAt } from '../client/lock';
 import { editOf, removeKey, setKey } from '../read/config-edit';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 import type { RefStorage } from '../read/root-refs';
 import { linkedGitDirs } from '../read/stored-data';
 import { VERSION_KEY } from '../read/value-errors';
@@ -19,13 +19,13 @@ import { withKey } from './migration';
 import { digestStore, rootRefsIn, TABLES_LOCK } from './ref-store';
 import { exchangeAll, finishSwap, reverseExchanges } from './ref-swap';
 import { reopen } from './reopen';
-import { makeRefHolder, stageRefs, type Migration } from './staged-refs';
+import { makeRefHolder, stageRefs, type RefMigration } from './staged-refs';
 
 const RACED =
   'Another Git wrote to the refs meanwhile. Its work stands, and the refs were not migrated. Try again.';
 
 /** The config that puts a ref store in force. As in Git, the last extension takes format version 1 with it. */
-export function configWithStorage(repository: Repository, storage: RefStorage): string {
+export function configWithStorage(repository: GitRepository, storage: RefStorage): string {
   const { config, format } = repository;
   if (storage === 'reftable') return withKey(repository, 'refstorage', storage);
   const text = removeKey(config.text, 'extensions.refstorage');
@@ -36,7 +36,7 @@ export function configWithStorage(repository: Repository, storage: RefStorage): 
  * One lock keeps every writer out of a reftable store. Loose refs have no such lock: HEAD's keeps commits out, and any
  * other write is noticed, and ends the migration.
  */
-export async function migrateRefs(change: GitChange, root: string, migration: Migration): Promise<string> {
+export async function migrateRefs(change: GitChange, root: string, migration: RefMigration): Promise<string> {
   const { host, pending } = change;
   const { commonDir } = pending;
   const { from, to } = migration;

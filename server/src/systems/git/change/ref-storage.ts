@@ -1,16 +1,16 @@
 import { join } from 'node:path';
 import { lstat } from '../../../disk/read';
-import { Refusal } from '../../../model/change';
+import { Refusal, risks } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { plural, printable, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
-import { REFS_MIGRATION } from '../catalogue/migrations';
+import { MIGRATE_REFS } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
 import { parseInteger } from '../read/config-values';
-import type { Repository } from '../read/repository';
 import { isRefName } from '../read/refs';
+import type { GitRepository } from '../read/repository';
 import { isReservedName, type RefStorage } from '../read/root-refs';
 import { linkedGitDirs } from '../read/stored-data';
 import { guardStep } from './guard';
@@ -30,7 +30,7 @@ const OTHER_WRITERS: Record<RefStorage, string> = {
     'Commits are kept out meanwhile, and any other write to a ref ends the migration. A Git that started before the switch and writes after it leaves a ref that is not seen; the status reports it.',
 };
 
-export function planRefStorage(repository: Repository, to: RefStorage, installed: Client): Plan {
+export function planRefStorage(repository: GitRepository, to: RefStorage, installed: Client): Plan {
   const { root, commonDir, files, format } = repository;
   const from = to === 'files' ? 'reftable' : 'files';
   const command = `git refs migrate --ref-format=${to}`;
@@ -48,13 +48,13 @@ export function planRefStorage(repository: Repository, to: RefStorage, installed
     rewrites: REWRITES,
     run: (change) => migrateRefs(change, root, { from, to, keepsReflogs }),
   });
-  const shortened = files.advisory ? [] : inspectStore(repository, from);
+  const shortened = files.skipSlowChecks ? [] : inspectStore(repository, from);
   requireGit(
     installed,
-    REFS_MIGRATION.since,
+    MIGRATE_REFS.since,
     `With one, run "${command}". Editing the key instead hides every ref.`,
   );
-  if (!files.advisory) checkRootRefs(commonDir, from);
+  if (!files.skipSlowChecks) checkRootRefs(commonDir, from);
 
   const { outcome = [], touches } = leaving(repository, configWithStorage(repository, to));
   // The data has to agree with the config, or the preview would call it a contradiction.
@@ -67,7 +67,7 @@ export function planRefStorage(repository: Repository, to: RefStorage, installed
       `Keep the old refs and reflogs in ${join(commonDir, 'repo-format-backup.refs.*')}.`,
       OTHER_WRITERS[to],
     ],
-    risks: keepsReflogs ? undefined : ['A Git older than 2.48 does not carry reflogs across.'],
+    warnings: risks(!keepsReflogs && 'A Git older than 2.48 does not carry reflogs across.'),
     procedure: {
       outcome: [
         ...outcome,
@@ -85,7 +85,7 @@ export function planRefStorage(repository: Repository, to: RefStorage, installed
 }
 
 /** Refuses a file that Git would drop. Returns a line for the plan if Git will shorten any reflog message. */
-function inspectStore({ commonDir, settings }: Repository, storage: RefStorage): string[] {
+function inspectStore({ commonDir, settings }: GitRepository, storage: RefStorage): string[] {
   const blockSize = settings.findLast(({ entry }) => entry.name === 'reftable.blocksize')?.entry.value;
   // A message may fill half a block.
   const limit = ((blockSize && parseInteger(blockSize)) || DEFAULT_BLOCK_SIZE) / 2;

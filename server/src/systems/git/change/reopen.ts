@@ -1,17 +1,18 @@
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { ProcedureHost } from '../../system';
+import { openRepository } from '../catalogue/open';
 import { editOf } from '../read/config-edit';
 import { locate } from '../read/locate';
-import { openRepository, type Repository } from '../read/repository';
+import { type GitRepository } from '../read/repository';
 
 /** The repository as it is now. Refuses one whose config cannot be trusted to mean what it says. */
-export function reopen(root: string, files: Files): Repository {
+export function reopen(root: string, files: Files): GitRepository {
   const location = locate(root, files);
   if (!location) throw new Refusal(`${root} is no longer a Git repository.`);
   if (!('gitDir' in location)) throw new Refusal(`Fix ${location.file} first. ${location.message}`);
   const repository = openRepository(location, files);
-  const fault = repository.sound ? undefined : repository.shared.findings.find(({ blocks }) => blocks);
+  const fault = repository.configIsValid ? undefined : repository.shared.findings.find(({ limit }) => limit);
   if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
   return repository;
 }
@@ -20,7 +21,7 @@ export function reopen(root: string, files: Files): Repository {
 export async function rewriteConfig(
   host: ProcedureHost,
   root: string,
-  rewrite: (repository: Repository) => string,
+  rewrite: (repository: GitRepository) => string,
 ): Promise<void> {
   const repository = reopen(root, host.files);
   const text = rewrite(repository);

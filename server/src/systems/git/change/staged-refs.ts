@@ -8,7 +8,7 @@ import { quote } from '../../../model/text';
 import { changedKeys, refuseHarm } from '../../shared/guard';
 import type { GitSession } from '../client/run';
 import { setKey } from '../read/config-edit';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 import type { RefStorage } from '../read/root-refs';
 import type { GitChange } from './guard';
 import { digestBytes, NEW_REFS } from './journal';
@@ -19,7 +19,7 @@ import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
 /** Git evens out the white space in a message and cuts a long one, so only this much of each is compared. */
 const MESSAGE_START = 64;
 
-export interface Migration {
+export interface RefMigration {
   from: RefStorage;
   to: RefStorage;
   keepsReflogs: boolean;
@@ -27,7 +27,7 @@ export interface Migration {
 
 /** Makes a git directory with no refs, which borrows the repository's objects from wherever it is moved to inside it. */
 export function makeRefHolder(
-  { commonDir, hash }: Repository,
+  { commonDir, hash }: GitRepository,
   gitDir: string,
   storage: RefStorage,
   depth: number,
@@ -52,8 +52,8 @@ export function makeRefHolder(
 /** Builds the new ref store, and checks it against the old. Returns a digest of each file that it was made from. */
 export async function stageRefs(
   { git, pending }: GitChange,
-  repository: Repository,
-  migration: Migration,
+  repository: GitRepository,
+  migration: RefMigration,
 ): Promise<Map<string, string>> {
   const { from, to } = migration;
   const gitDir = join(pending.commonDir, NEW_REFS);
@@ -82,7 +82,7 @@ export async function stageRefs(
 async function readRefFacts(
   git: GitSession,
   gitDir: string,
-  { keepsReflogs }: Migration,
+  { keepsReflogs }: RefMigration,
 ): Promise<Map<string, string>> {
   const facts = new Map<string, string>();
   const append = (key: string, value: string): void =>

@@ -9,16 +9,15 @@ import { plural, printable } from '../../../model/text';
 import { refuseHarm } from '../../shared/guard';
 import { checkScope } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
-import { PATHS_MIGRATION } from '../catalogue/migrations';
+import { RELATIVE_PATHS, REPAIR_WORKTREES } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
-import { relativeWorktrees } from '../judge/removal';
 import { removeKey } from '../read/config-edit';
 import { gitDirOf } from '../read/locate';
-import type { Repository } from '../read/repository';
-import { linkedGitDirs, worktreeOf } from '../read/stored-data';
+import type { GitRepository } from '../read/repository';
+import { linkedGitDirs, relativeWorktrees, worktreeOf } from '../read/stored-data';
 import { guardStep, type GitChange } from './guard';
 import { leaving, refuseUnknownKeys, withKey } from './migration';
-import { override, RELATIVE_PATHS } from './override';
+import { override } from './override';
 import { reopen, rewriteConfig } from './reopen';
 
 const REWRITES = /^(config|worktrees(\/[^/]+(\/gitdir)?)?)$/;
@@ -28,7 +27,7 @@ interface Worktree {
   gitDir: string;
 }
 
-export function planWorktreePaths(repository: Repository, relative: boolean, installed: Client): Plan {
+export function planWorktreePaths(repository: GitRepository, relative: boolean, installed: Client): Plan {
   const { root } = repository;
   const command = ['worktree', 'repair', relative ? '--relative-paths' : '--no-relative-paths'];
 
@@ -36,10 +35,10 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
   const { length: count } = checkWorktrees(repository);
   requireGit(
     installed,
-    PATHS_MIGRATION.since,
+    REPAIR_WORKTREES.since,
     `With one, run "git ${command.join(' ')}" with the path of each worktree.`,
   );
-  const rewrite = (current: Repository): string =>
+  const rewrite = (current: GitRepository): string =>
     relative
       ? withKey(current, 'relativeWorktrees', 'true')
       : removeKey(current.config.text, 'extensions.relativeworktrees');
@@ -70,7 +69,7 @@ export function planWorktreePaths(repository: Repository, relative: boolean, ins
 }
 
 /** The linked worktrees. Refuses if Git would lose one, or take over one of another repository. */
-function checkWorktrees(repository: Repository): Worktree[] {
+function checkWorktrees(repository: GitRepository): Worktree[] {
   const { files } = repository;
   return linkedGitDirs(repository, files).map((gitDir) => {
     const root = worktreeOf(gitDir, files)?.root;

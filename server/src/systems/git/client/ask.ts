@@ -2,12 +2,15 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import { printable } from '../../../model/text';
-import { complaintOf } from '../../shared/complaint';
+import { BrokenUserConfig, checkUserConfig, complaintOf } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
 
 const FEATURE_SETTING = /^((index|feature|worktree)\.\w+|core\.(splitindex|untrackedcache))$/;
+
+const CONFIG_COMPLAINT =
+  /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/;
 
 /** The files that Git reads for every repository, whether or not they exist yet. */
 function userConfigFiles(): string[] {
@@ -29,11 +32,12 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     git('config', '--list', '--show-origin', '-z'),
   ]);
   const version = /^git version (\d+(?:\.\d+){1,2})/.exec(result.stdout)?.[1];
+  if (!version) checkUserConfig(complaintOf(result), CONFIG_COMPLAINT);
   if (!version) throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
   const settings = [...origins.stdout.matchAll(/(?<=^|\0)file:([^\0]+)\0([^\0\n]*)(?:\n([^\0]*))?/g)];
   const [bad, value, key] = /bad \w+ config value '(.*)' for '(.*?)'/.exec(values.stderr) ?? [];
   const culprit = settings.find((setting) => setting[2] === key && setting[3] === value)?.[1];
-  if (culprit) throw new Error(`${printable(bad ?? '')} in file ${culprit}`);
+  if (culprit) throw new BrokenUserConfig(culprit, `${printable(bad ?? '')} in file ${culprit}`);
   const features = settings.flatMap(([, , name = '', value = null]) =>
     FEATURE_SETTING.test(name) ? [[name, value] as const] : [],
   );
@@ -46,7 +50,7 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   return {
     name: 'git',
     version,
-    answer: { git: { rust, settings: Object.fromEntries(features), conditionalIncludes } },
+    selfReport: { git: { rust, settings: Object.fromEntries(features), conditionalIncludes } },
     dependsOn,
   };
 }

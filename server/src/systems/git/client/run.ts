@@ -37,13 +37,13 @@ function safeSettings(): Record<string, string> {
 }
 
 export function canRun(client: Client, since: string): boolean {
-  return client.origin === 'installed' && atLeast(client.version, since);
+  return client.kind === 'installed' && atLeast(client.version, since);
 }
 
 /** Refuses unless the installed Git is new enough. `way` says what the user can do instead. */
 export function requireGit(client: Client, since: string, way = ''): void {
   if (canRun(client, since)) return;
-  const found = client.origin === 'installed' ? `${clientLabel(client)} is installed` : 'none could be run';
+  const found = client.kind === 'installed' ? `${clientLabel(client)} is installed` : 'none could be run';
   throw new Refusal(`This needs Git ${since} or newer, and ${found}. ${way}`.trim());
 }
 

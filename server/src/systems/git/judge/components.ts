@@ -1,63 +1,74 @@
 import { join, relative } from 'node:path';
-import type { Component, Detail, Feature, Switch } from '../../../model/control-dir';
+import type { Component, Detail, Feature } from '../../../model/control-dir';
 import type { Declarations } from '../../../model/declarations';
 import { fromByteString, maskPasswords } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
-import { findExtension } from '../catalogue/features';
-import { TRAITS, type IndexTrait } from '../catalogue/traits';
+import { manualSteps } from '../catalogue/feature';
+import {
+  FEATURES,
+  findExtension,
+  findValueRule,
+  isExtension,
+  readStoredValue,
+  type FeatureName,
+} from '../catalogue/features';
 import { placeOf } from '../read/config-includes';
 import { isTrue } from '../read/config-values';
 import { necessityOf, type ExtensionKey } from '../read/format';
 import type { Index } from '../read/index-file';
-import type { Repository } from '../read/repository';
-import { removalOf } from './removal';
+import type { GitRepository } from '../read/repository';
+import { methodToRemoveKey } from './removal';
 
-/** The extensions that get a checkbox. */
-const TOGGLES = ['preciousObjects', 'worktreeConfig'];
-
-const INDEX_SWITCHES: [name: IndexTrait, label: string, offered: boolean][] = [
-  ['index-v4', 'Index version 4', true],
-  ['split-index', 'Split index', true],
-  ['sparse-index', 'Sparse index', false],
-  ['skip-hash', 'No index checksum', false],
-  ['untracked-cache', 'Untracked cache', false],
-];
-
-export function describeKey({ name, known }: ExtensionKey, { features }: Declarations): string | undefined {
-  return known?.description ?? features.find((feature) => feature.name.toLowerCase() === name)?.description;
+export function describeKey({ name }: ExtensionKey, { features }: Declarations): string | undefined {
+  return (findExtension(name) ?? features.find((feature) => feature.name.toLowerCase() === name))
+    ?.description;
 }
 
-function featureOf(repository: Repository, key: ExtensionKey, declarations: Declarations): Feature {
-  const { format, sound } = repository;
+function listKey(repository: GitRepository, key: ExtensionKey, declarations: Declarations): Feature {
+  const { format, configIsValid } = repository;
+  const record = findExtension(key.name);
   const removal =
-    TOGGLES.includes(key.name) && sound && isTrue(key.entry) ? removalOf(repository, key) : undefined;
-  const off = key.known?.rule?.words.includes('true') && !isTrue(key.entry);
+    record?.checkbox && configIsValid && isTrue(key.entry) ? methodToRemoveKey(repository, key) : undefined;
+  const risk = removal?.by === 'key' && removal.risk?.consent === 'always' ? removal.risk.text : undefined;
+  const isOff = findValueRule(record)?.words.includes('true') && !isTrue(key.entry);
   const about = [
     describeKey(key, declarations),
-    off && 'It is switched off, but a client that does not know the key still trips over it.',
-    removal?.kind === 'needed' && removal.way,
-    removal?.kind === 'risky' && `"repo-format disable ${key.name} --force" removes it. ${removal.risk}`,
+    isOff && 'It is switched off, but a client that does not know the key still trips over it.',
+    removal && manualSteps(removal),
+    risk && `"repo-format disable ${key.name} --force" removes it. ${risk}`,
   ];
   return {
     name: key.name,
+    // With no format version, Git discards every extension.
+    on: !isOff && format.version !== undefined,
     necessity: necessityOf(format),
     about: about.filter(Boolean).join(' ') || undefined,
-    toggle: removal?.kind === 'safe',
-    // With no format version, Git discards every extension.
-    off: off || format.version === undefined,
+    toggle: removal?.by === 'key' && !risk,
     ...placeOf(key),
   };
 }
 
-function repositoryComponent(repository: Repository, declarations: Declarations): Component {
-  const { format, config, shared, sound, root, commonDir, layout, promisors } = repository;
+const OFFERED_KEYS = FEATURES.filter((feature) => isExtension(feature) && feature.checkbox?.offered);
+const INDEX_ROWS = FEATURES.filter(({ recognisedBy, checkbox }) => recognisedBy.by === 'index' && checkbox);
+
+function repositoryComponent(repository: GitRepository, declarations: Declarations): Component {
+  const { format, config, shared, configIsValid, root, commonDir, layout, promisors } = repository;
+  const keys = [...format.keys.values()].slice(0, MAX_FINDINGS);
+  const offered = OFFERED_KEYS.filter(({ name }) => !format.keys.has(name)).map(
+    ({ name, description }): Feature => ({
+      name,
+      on: false,
+      about: description,
+      toggle: configIsValid,
+      unavailable: configIsValid ? undefined : 'Git cannot read the config.',
+    }),
+  );
   const details: Detail[] = [];
-  for (const [name, label] of [
-    ['objectFormat', 'Object format'],
-    ['refStorage', 'Ref storage'],
-  ] as const) {
-    const key = format.keys.get(name);
-    if (key) details.push({ name, label, value: fromByteString(key.entry.value ?? ''), ...placeOf(key) });
+  for (const key of keys) {
+    const recognisedBy = findExtension(key.name)?.recognisedBy;
+    const label = recognisedBy?.by === 'key' && recognisedBy.stored?.label;
+    if (label)
+      details.push({ name: key.name, label, value: fromByteString(key.entry.value ?? ''), ...placeOf(key) });
   }
   const [promisor] = promisors.values();
   if (promisor) {
@@ -74,34 +85,35 @@ function repositoryComponent(repository: Repository, declarations: Declarations)
       `${layout === 'Linked worktree' ? 'shared, ' : ''}in ${relative(root, commonDir)}`,
     file: config.file,
     otherFiles: shared.included.map(({ file }) => file),
-    features: [...format.keys.values()]
-      .slice(0, MAX_FINDINGS)
-      .map((key) => featureOf(repository, key, declarations)),
-    switches: TOGGLES.filter((name) => !format.keys.has(name)).map((name) => ({
-      name,
-      on: false,
-      about: findExtension(name)?.description,
-      unavailable: sound ? undefined : 'Git cannot read the config.',
-    })),
+    features: [...keys.map((key) => listKey(repository, key, declarations)), ...offered],
     details,
   };
 }
 
-/** Why Git could not rewrite the index with this trait turned on. */
-export function indexObstacle({ version, traits, fault }: Index, trait: IndexTrait): string | undefined {
+/** Why Git could not rewrite the index with this feature turned on. */
+export function indexObstacle({ version, features, fault }: Index, name: FeatureName): string | undefined {
   if (fault) return 'The index cannot be read.';
   if (version === undefined) return 'There is no index until a file is added.';
-  return trait === 'split-index' && traits.includes('sparse-index')
+  return name === 'split-index' && features.includes('sparse-index')
     ? 'A sparse index cannot be split.'
     : undefined;
 }
 
-function workingTreeComponent({ gitDir, gitfile, own }: Repository, index: Index | undefined): Component {
-  const switches = INDEX_SWITCHES.flatMap(([name, label, offered]): Switch[] => {
-    const on = index?.traits.includes(name) ?? false;
-    if (!index || !(on || offered)) return [];
-    return [{ name, label, on, about: TRAITS[name].description, unavailable: indexObstacle(index, name) }];
-  });
+function workingTreeComponent({ gitDir, gitfile, own }: GitRepository, index: Index | undefined): Component {
+  const features: Feature[] = [];
+  for (const { name, checkbox, description } of INDEX_ROWS) {
+    const on = index?.features.some((each) => each === name) ?? false;
+    if (!index || !(on || checkbox?.offered)) continue;
+    const unavailable = indexObstacle(index, name);
+    features.push({
+      name,
+      label: checkbox?.label,
+      on,
+      about: description,
+      toggle: !unavailable,
+      unavailable,
+    });
+  }
   const unread = index?.fault ? 'Unreadable index' : 'No index yet';
   return {
     id: 'working-tree',
@@ -113,13 +125,12 @@ function workingTreeComponent({ gitDir, gitfile, own }: Repository, index: Index
       ...(gitfile ? [gitfile, join(gitDir, 'gitdir')] : []),
       ...(own ? [own.config, ...own.included].map(({ file }) => file) : []),
     ],
-    features: [],
-    switches,
+    features,
   };
 }
 
 export function componentsOf(
-  repository: Repository,
+  repository: GitRepository,
   index: Index | undefined,
   declarations: Declarations,
 ): Component[] {
@@ -129,10 +140,12 @@ export function componentsOf(
 }
 
 /** What sets the repository apart: "worktreeConfig", "sha256, reftable", or just its version. */
-export function formatName({ format }: Repository): string {
-  const names = [...format.keys.values()].slice(0, 4).map(({ name, known, entry }) => {
-    const named = name === 'objectFormat' || name === 'refStorage';
-    return named && entry.value && known?.rule?.words.includes(entry.value) ? entry.value : name;
+export function formatName(repository: GitRepository): string {
+  const { format } = repository;
+  const names = [...format.keys.values()].slice(0, 4).map(({ name, entry: { value } }) => {
+    const record = findExtension(name);
+    const describesData = readStoredValue(record, repository) !== undefined;
+    return describesData && value && findValueRule(record)?.words.includes(value) ? value : name;
   });
   if (format.keys.size > names.length) names.push('…');
   return names.join(', ') || `version ${format.version ?? 0}`;

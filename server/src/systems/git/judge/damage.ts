@@ -11,7 +11,7 @@ import { restoreCommonDir } from '../read/locate';
 import { mayBeHalfMade, pendingState } from '../read/pending-change';
 import { claimsSorted, packedNames, readEnds, type Ends } from '../read/refs';
 import { readReftableRootRefs } from '../read/reftable';
-import type { Repository } from '../read/repository';
+import { findSparseCheckout, GitRepository } from '../read/repository';
 import { hashOfObjects, linkedGitDirs } from '../read/stored-data';
 import { badLooseRefs, damagedHead, damagedTableList, looseRefsBesideReftable } from './ref-damage';
 
@@ -21,19 +21,18 @@ const ID = '(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
 const PACKED_HEADER = /^# pack-refs with:.*\r?\n/;
 const PACKED_LINE = new RegExp(`^(${ID} [^\\0- ]+|\\^${ID})\\n`);
 const SHALLOW_LINE = new RegExp(`^${ID}[^\\0]*$`);
-/** A rebuilt index would call their conflicts solved. */
-const OPERATIONS = {
-  MERGE_HEAD: 'merge',
-  CHERRY_PICK_HEAD: 'cherry-pick',
-  REVERT_HEAD: 'revert',
-  'rebase-merge': 'rebase',
-  'rebase-apply': 'rebase or "git am"',
-};
-/** `git reset` ends the other operations. */
-const ABORTS: Record<string, string> = {
-  [OPERATIONS['rebase-merge']]: 'Run "git rebase --abort". ',
-  [OPERATIONS['rebase-apply']]: 'Run "git rebase --abort" or "git am --abort". ',
-};
+/** A rebuilt index would call their conflicts solved. `git reset` ends those that have no `abort`. */
+const OPERATIONS = [
+  { sign: 'MERGE_HEAD', name: 'merge' },
+  { sign: 'CHERRY_PICK_HEAD', name: 'cherry-pick' },
+  { sign: 'REVERT_HEAD', name: 'revert' },
+  { sign: 'rebase-merge', name: 'rebase', abort: 'Run "git rebase --abort". ' },
+  {
+    sign: 'rebase-apply',
+    name: 'rebase or "git am"',
+    abort: 'Run "git rebase --abort" or "git am --abort". ',
+  },
+];
 const ALTERNATES_DEPTH = 5;
 const MAX_WORKTREES_READ = 50;
 /** A damaged list is read whole, for its fix, up to this size. */
@@ -50,7 +49,7 @@ function isSound({ start, end }: Ends, valid: RegExp): boolean {
 
 /** The finding for a list of lines, with the fix that keeps the valid ones. */
 function damagedList(
-  { commonDir, files }: Repository,
+  { commonDir, files }: GitRepository,
   file: string,
   valid: RegExp,
   advice: string,
@@ -69,7 +68,7 @@ function damagedList(
 }
 
 /** Its fix drops the header, whose promises a damaged file no longer keeps. Git needs none. */
-function damagedPackedRefs(repository: Repository): Finding[] {
+function damagedPackedRefs(repository: GitRepository): Finding[] {
   const packed = repository.refs?.packed;
   if (!packed?.start) return [];
   const names = claimsSorted(packed.start) ? packedNames(packed.start) : [];
@@ -81,7 +80,7 @@ function damagedPackedRefs(repository: Repository): Finding[] {
   return [damagedList(repository, packed.file, PACKED_LINE, advice, risk)];
 }
 
-function damagedShallow(repository: Repository): Finding[] {
+function damagedShallow(repository: GitRepository): Finding[] {
   const { shallow } = repository;
   if (isSound(shallow, SHALLOW_LINE)) return [];
   const advice = 'Restore it from a backup, or clone again.';
@@ -90,7 +89,7 @@ function damagedShallow(repository: Repository): Finding[] {
 }
 
 /** A power cut during a merge. Git reads each line as the name of a commit. */
-export function damagedMergeHead({ gitDir, files }: Repository): Finding[] {
+export function damagedMergeHead({ gitDir, files }: GitRepository): Finding[] {
   const { file, start } = readEnds(child(gitDir, 'MERGE_HEAD'), files);
   if (!start.includes('\0')) return [];
   const reason = 'MERGE_HEAD names no commit';
@@ -99,7 +98,7 @@ export function damagedMergeHead({ gitDir, files }: Repository): Finding[] {
 }
 
 /** Git dies at one of these whenever it lists the worktrees, from any of them. */
-function emptiedCommonDirs(repository: Repository): Finding[] {
+function emptiedCommonDirs(repository: GitRepository): Finding[] {
   const { commonDir, gitDir, files } = repository;
   if (files.kind(child(commonDir, 'worktrees')) !== 'directory') return [];
   const isEmptied = (other: string, from: Files): boolean => {
@@ -119,25 +118,24 @@ function emptiedCommonDirs(repository: Repository): Finding[] {
 }
 
 /** Why the index should not simply be rebuilt from HEAD, and what to do instead. */
-export function obstacleToRebuilding(repository: Repository): string | undefined {
-  const { gitDir, files, traits, reftable } = repository;
+export function obstacleToRebuilding(repository: GitRepository): string | undefined {
+  const { gitDir, files, reftable } = repository;
   if (damagedHead(repository).length || damagedPackedRefs(repository).length)
     return 'It can be rebuilt once HEAD leads to a commit again.';
   // In a reftable store, CHERRY_PICK_HEAD and REVERT_HEAD are no files.
   const rootRefs = reftable ? readReftableRootRefs(gitDir, files) : undefined;
   const exists = (name: string): boolean =>
     rootRefs?.has(name) || files.kind(join(gitDir, name)) !== 'missing';
-  const [, stopped] = Object.entries(OPERATIONS).find(([name]) => exists(name)) ?? [];
-  const abort = (stopped && ABORTS[stopped]) ?? '';
+  const { name: stopped, abort = '' } = OPERATIONS.find(({ sign }) => exists(sign)) ?? {};
   if (stopped)
     return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside, and run "git reset" and "git stash -u", which keeps your files in the stash. ${abort}Then start the ${stopped} again.`;
-  return traits().some(([trait]) => trait === 'sparse-checkout')
+  return findSparseCheckout(repository)
     ? 'This is a sparse checkout. Move it aside, then run "git reset" and "git sparse-checkout reapply".'
     : undefined;
 }
 
 /** The index's fault, with its way out. */
-export function damagedIndex(repository: Repository, { fault, rebuildable }: Index): Finding[] {
+export function damagedIndex(repository: GitRepository, { fault, rebuildable }: Index): Finding[] {
   if (!fault || !rebuildable) return fault ? [fault] : [];
   const obstacle = obstacleToRebuilding(repository);
   const advice = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
@@ -149,7 +147,7 @@ export function damagedIndex(repository: Repository, { fault, rebuildable }: Ind
 }
 
 /** A clone that borrowed all of its objects, and no longer says from where. */
-function emptiedAlternates(repository: Repository): Finding[] {
+function emptiedAlternates(repository: GitRepository): Finding[] {
   const { alternates, refs, files } = repository;
   if (alternates.size === undefined || /[^\s\0]/.test(alternates.start)) return [];
   if (!refs?.loose || hashOfObjects(repository, files)) return [];
@@ -159,7 +157,7 @@ function emptiedAlternates(repository: Repository): Finding[] {
 }
 
 function lostAlternates(
-  repository: Repository,
+  repository: GitRepository,
   objects = child(repository.commonDir, 'objects'),
   depth = 0,
 ): Finding[] {
@@ -192,14 +190,14 @@ function lostAlternates(
           message,
           file,
           span: spanOf(index, line),
-          blocks: { access, reason },
+          limit: { access, reason },
         },
       ];
     });
 }
 
 /** A config that is nothing but NUL bytes can be written anew from the data, though not with all that it had. */
-export function rebuiltConfigFix(repository: Repository): EditFix | undefined {
+export function rebuiltConfigFix(repository: GitRepository): EditFix | undefined {
   const { config, root, commonDir, hash, reftable, owner, files } = repository;
   if (!config.text.includes('\0') || /[^\0]/.test(config.text) || commonDir.includes(`${sep}modules${sep}`))
     return undefined;
@@ -237,7 +235,7 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
       severity: copied ? 'error' : 'warning',
       message: `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}. ${copied ? 'It may be half made. Restore the copy that was taken first.' : 'It had altered nothing yet.'}`,
       file: join(commonDir, 'config'),
-      blocks: copied ? { access: 'unknown', reason: 'a change has not finished' } : undefined,
+      limit: copied ? { access: 'unknown', reason: 'a change has not finished' } : undefined,
       fixes: [
         ...(copied ? [repair('Restore the copy…', 'restore')] : []),
         repair('Keep the repository as it is…', 'discard-copy'),
@@ -247,7 +245,7 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
 }
 
 /** In what all worktrees share. */
-export function sharedDamage(repository: Repository): Finding[] {
+export function sharedDamage(repository: GitRepository): Finding[] {
   return [
     ...damagedPackedRefs(repository),
     ...damagedShallow(repository),

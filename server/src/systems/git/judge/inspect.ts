@@ -3,20 +3,22 @@ import type { Files } from '../../../disk/read';
 import type { Inspection } from '../../../model/control-dir';
 import type { Finding } from '../../../model/finding';
 import type { Context } from '../../system';
+import { findFeaturesInUse } from '../catalogue/features';
+import { openRepository } from '../catalogue/open';
 import { staleLocks } from '../client/lock';
 import { readIndex, type Index } from '../read/index-file';
 import { locate } from '../read/locate';
-import { openRepository, type Repository } from '../read/repository';
+import { type GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { barriersFor, wouldLockOut } from './barriers';
+import { findClientLimits, wouldLockOut } from './client-limits';
 import { componentsOf, formatName } from './components';
 import { damagedIndex, damagedMergeHead, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
+import { contradictedLayout, lostWorktree } from './layout';
+import { findMinimum } from './minimum';
 import { mismatches, unguardedWorktree } from './mismatches';
-import { minimumOf, needsOf } from './needs';
 import { lostPromisor } from './promisors';
 import { damagedHead, damagedTableList } from './ref-damage';
 import { brokenUserInclude } from './user-includes';
-import { contradictedLayout, lostWorktree } from './worktree-config';
 
 function unopened(root: string, fault: Finding, files: Files): Inspection {
   return {
@@ -37,17 +39,16 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
       ...interruptedChange(dirname(fault.file), files),
       { ...fault, message: fault.message.replace(/^the /, 'The ') },
     ],
-    barriers: () => [],
+    findingsFor: () => [],
   };
 }
 
-/** With no key and no include, the barriers come from the format version and the traits alone. */
-function profileOf(repository: Repository, index: Index | undefined): string | undefined {
+/** With no key and no include, what limits a client follows from the format version and the features alone. */
+function computeCacheKey(repository: GitRepository, index: Index | undefined): string | undefined {
   const { format, shared } = repository;
   if (format.keys.size || shared.included.length) return undefined;
-  return `${format.version} ${needsOf(repository, format, index, () => true)
-    .map(({ trait }) => trait)
-    .join()}`;
+  const names = findFeaturesInUse(repository, index).map(({ feature }) => feature.name);
+  return `${format.version} ${names.join()}`;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
@@ -66,7 +67,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     root,
     format: formatName(repository),
     layout,
-    minimum: minimumOf(repository, index),
+    minimum: findMinimum(repository, index),
     components: componentsOf(repository, index, declarations),
     findings: [
       ...[
@@ -88,11 +89,11 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...damagedMergeHead(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],
-    barriers: (client) => [
+    findingsFor: (client) => [
       ...brokenUserInclude(repository, client),
-      ...barriersFor(repository, index, context, client),
+      ...findClientLimits(repository, index, context, client),
     ],
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
-    profile: profileOf(repository, index),
+    cacheKey: computeCacheKey(repository, index),
   };
 }

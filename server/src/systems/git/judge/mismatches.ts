@@ -4,21 +4,22 @@ import type { Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
 import { blocking, lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
-import { EXTENSION_NAMES } from '../catalogue/features';
-import { abilitiesOf } from '../catalogue/support';
+import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
+import { riskOfRaising, versionOneKeys } from '../catalogue/format-version';
+import { getAbilities } from '../catalogue/support';
 import { editOf, setKey, splice } from '../read/config-edit';
 import { placeOf, type Setting } from '../read/config-includes';
-import { inForce, necessityOf, riskOfRaising, versionOneKeys, type ExtensionKey } from '../read/format';
-import { contradictedKey, type Repository } from '../read/repository';
+import { inForce, necessityOf, type ExtensionKey } from '../read/format';
+import { contradictedKey, type GitRepository } from '../read/repository';
 import { worktreeOf } from '../read/stored-data';
 import { VERSION_KEY } from '../read/value-errors';
-import { removalFixes, removalOf } from './removal';
+import { fixesToRemoveKey } from './removal';
 
 // Where a config that Git can read does not say what the repository is.
 
 /** Version 1, with `extensions.<name>` set if one is given. */
 export function raiseFix(
-  repository: Repository,
+  repository: GitRepository,
   safety: EditFix['safety'],
   name?: string,
   value = 'true',
@@ -34,10 +35,18 @@ export function raiseFix(
   };
 }
 
+/** For a key that needs format version 1. */
+export function fixesToRaiseVersion(repository: GitRepository): Fix[] {
+  if (!repository.configIsValid || contradictedKey(repository)) return [];
+  const safety = riskOfRaising(repository.format) ? 'risky' : 'guess';
+  return [{ title: 'Set the format version to 1', request: { kind: 'enable', name: 'version-1' }, safety }];
+}
+
 /** Renames a key to the extension that it is a typo for. */
-export function respellFix(repository: Repository, key: ExtensionKey): EditFix | undefined {
+export function respellFix(repository: GitRepository, key: ExtensionKey): EditFix | undefined {
   const { config, commonDir, format } = repository;
-  if (key.known || key.config !== config || key.entry.header?.section !== 'extensions') return undefined;
+  if (findExtension(key.name) || key.config !== config || key.entry.header?.section !== 'extensions')
+    return undefined;
   const meant = nearest(key.name, EXTENSION_NAMES, key.name.length > 8 ? 2 : 1);
   if (!meant || format.keys.has(meant) || key.all.length > MAX_FINDINGS) return undefined;
   const rename = (text: string, { entry }: Setting): string =>
@@ -47,7 +56,7 @@ export function respellFix(repository: Repository, key: ExtensionKey): EditFix |
   );
 }
 
-function contradictions(repository: Repository, installed: Client): Finding[] {
+function contradictions(repository: GitRepository, installed: Client): Finding[] {
   const { format, config, hash, declaredHash, reftable } = repository;
   const findings: Finding[] = [];
   const report = (name: string, reason: string, effect: string, value?: string): void => {
@@ -57,7 +66,7 @@ function contradictions(repository: Repository, installed: Client): Finding[] {
     const fixes: Fix[] = value
       ? [raiseFix(repository, key && key.entry.value !== value ? 'guess' : 'safe', name, value)]
       : key
-        ? removalFixes(repository, key, removalOf(repository, key), installed)
+        ? fixesToRemoveKey(repository, key, installed)
         : [];
     const place = at ? placeOf(at) : { file: config.file };
     const message = `The config does not match the data: ${reason}. ${effect}`;
@@ -82,7 +91,7 @@ function contradictions(repository: Repository, installed: Client): Finding[] {
   return findings;
 }
 
-function ignoredKeys(repository: Repository): Finding[] {
+function ignoredKeys(repository: GitRepository): Finding[] {
   const { format, config, commonDir, shared } = repository;
   const findings: Finding[] = [];
   const warn = (at: Setting, message: string, fix?: EditFix): void => {
@@ -120,15 +129,15 @@ function ignoredKeys(repository: Repository): Finding[] {
 }
 
 /** Findings in the shared config. */
-export function mismatches(repository: Repository, installed: Client): Finding[] {
-  if (!repository.sound) return [];
+export function mismatches(repository: GitRepository, installed: Client): Finding[] {
+  if (!repository.configIsValid) return [];
   return [...contradictions(repository, installed), ...ignoredKeys(repository)];
 }
 
 /** Git opens such a worktree, but without the key nothing keeps out a Git that would prune it. */
-export function unguardedWorktree(repository: Repository, installed: Client): Finding[] {
-  const { layout, sound, format, root, gitDir, commonDir, files } = repository;
-  if (layout !== 'Linked worktree' || !sound) return [];
+export function unguardedWorktree(repository: GitRepository, installed: Client): Finding[] {
+  const { layout, configIsValid, format, root, gitDir, commonDir, files } = repository;
+  if (layout !== 'Linked worktree' || !configIsValid) return [];
   const worktree = worktreeOf(gitDir, files);
   if (worktree && !worktree.foreign && !(worktree.relative && !inForce(format, 'relativeWorktrees')))
     return [];
@@ -136,7 +145,7 @@ export function unguardedWorktree(repository: Repository, installed: Client): Fi
   const read = files.read(file, MARKER_LIMIT);
   const content = Buffer.from(`${join(root, '.git').replaceAll(sep, '/')}\n`);
   const edit = { file, within: commonDir, expected: read.status === 'ok' ? read.bytes : null, content };
-  const keepsRelative = worktree?.relative && abilitiesOf(installed).knows('relativeWorktrees');
+  const keepsRelative = worktree?.relative && getAbilities(installed).knows('relativeWorktrees');
   const message = !worktree
     ? 'The repository has lost the path of this worktree, so Git takes it for deleted and prunes its HEAD and index. Write the path.'
     : worktree.foreign

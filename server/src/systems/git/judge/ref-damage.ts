@@ -13,7 +13,7 @@ import {
   readEnds,
   sampleRefs,
 } from '../read/refs';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 import { REFTABLE_HEAD } from '../read/stored-data';
 
 /** Valid in a ref's name, unlike the marks of other sync services. */
@@ -24,7 +24,7 @@ const TABLE = /^0x([\da-f]{12})-0x([\da-f]{12})-[\da-f]+\.(ref|log)$/;
 
 /** Advice and fix for a ref that holds no id. Nothing if it has no reflog. */
 function fromReflog(
-  { commonDir, files }: Repository,
+  { commonDir, files }: GitRepository,
   name: string,
   expected: Buffer | null,
 ): [advice: string, fixes: Fix[]] | undefined {
@@ -41,7 +41,7 @@ function fromReflog(
 }
 
 /** HEAD, and the ref that it leads to. */
-export function damagedHead(repository: Repository): Finding[] {
+export function damagedHead(repository: GitRepository): Finding[] {
   const { refs, head, gitDir, commonDir, files } = repository;
   if (!refs || head === REFTABLE_HEAD || HOLDS_ID.test(refs.loose?.toString('latin1') ?? head)) return [];
   const { branch, loose, packed } = refs;
@@ -66,7 +66,7 @@ export function damagedHead(repository: Repository): Finding[] {
 }
 
 /** The other files under `refs`. Git works on beside a bad one, until it fetches or packs. */
-export function badLooseRefs(repository: Repository): Finding[] {
+export function badLooseRefs(repository: GitRepository): Finding[] {
   const { commonDir, refs, files } = repository;
   const isMisnamed = (name: string): boolean => !isRefName(name) || name.includes(SYNCTHING_COPY);
   const isDamaged = (name: string): boolean => {
@@ -101,7 +101,7 @@ export function badLooseRefs(repository: Repository): Finding[] {
 }
 
 /** A Git that had started before a migration, or a tool that knows no reftable, writes refs where Git no longer looks. */
-export function looseRefsBesideReftable({ reftable, commonDir, files }: Repository): Finding[] {
+export function looseRefsBesideReftable({ reftable, commonDir, files }: GitRepository): Finding[] {
   const names = reftable ? sampleRefs(commonDir, 'refs', files).slice(0, MAX_REFS_READ) : [];
   return names.flatMap((name): Finding[] => {
     const file = join(commonDir, name);
@@ -116,7 +116,10 @@ export function looseRefsBesideReftable({ reftable, commonDir, files }: Reposito
 }
 
 /** The list of a reftable store, of which a linked worktree has its own. A table's name says which updates it holds, and so where it belongs. */
-export function damagedTableList({ reftable, commonDir, files }: Repository, gitDir = commonDir): Finding[] {
+export function damagedTableList(
+  { reftable, commonDir, files }: GitRepository,
+  gitDir = commonDir,
+): Finding[] {
   if (!reftable) return [];
   const folder = join(gitDir, 'reftable');
   const { file, start, size } = readEnds(join(folder, 'tables.list'), files);

@@ -1,18 +1,21 @@
-import { userConfigBarrier } from '../../../compat/judge';
-import type { Barrier, Client } from '../../../model/client';
+import { Client, selfReport } from '../../../model/client';
+import { brokenUserConfig } from '../../../model/client-findings';
+import type { LimitingFinding } from '../../../model/finding';
 import { conditionHolds, includedPath, loadConfig } from '../read/config-includes';
-import type { Repository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 
 /** A broken file that the user's own config includes for this repository. Asking the client cannot show it. */
-export function brokenUserInclude(repository: Repository, client: Client): Barrier[] {
+export function brokenUserInclude(repository: GitRepository, client: Client): LimitingFinding[] {
   const { config, files } = repository;
-  const fault = client.answer?.git?.conditionalIncludes
-    ?.filter(({ file, condition }) => conditionHolds(condition, file, config, repository))
+  const fault = selfReport(client)
+    .git?.conditionalIncludes?.filter(({ file, condition }) =>
+      conditionHolds(condition, file, config, repository),
+    )
     .flatMap(
       ({ file, path }) => loadConfig(includedPath(file, path, files), repository, files, false).findings,
     )
-    .find(({ blocks }) => blocks?.access === 'none');
+    .find(({ limit }) => limit?.access === 'none');
   if (!fault) return [];
   const { file, span, message } = fault;
-  return [{ ...userConfigBarrier(client, file, `which it includes for this repository. ${message}`), span }];
+  return [{ ...brokenUserConfig(client, file, `which it includes for this repository. ${message}`), span }];
 }

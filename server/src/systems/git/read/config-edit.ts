@@ -1,5 +1,5 @@
 import type { FileEdit } from '../../../model/change';
-import { lineEnd, lineStart, nextLine, parseText, type Config, type Entry, type Range } from './config';
+import { lineEnd, lineStart, nextLine, parseText, type Config, type ConfigEntry, type Range } from './config';
 
 // Each function takes a config's text and returns it with one change. No other byte moves.
 
@@ -12,7 +12,7 @@ function encodeValue(value: string): string {
   return /^ | $|[#;\r]/.test(value) ? `"${escaped}"` : escaped;
 }
 
-export function replaceValue(text: string, entry: Entry, value: string): string {
+export function replaceValue(text: string, entry: ConfigEntry, value: string): string {
   const lead = entry.value === null ? ' = ' : '';
   return splice(text, { start: entry.valueStart, end: entry.end }, lead + encodeValue(value));
 }

@@ -5,7 +5,7 @@ import type { Files, ReadFailure } from '../../../disk/read';
 import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
-import { parseConfig, spanIn, type Config, type Entry } from './config';
+import { parseConfig, spanIn, type Config, type ConfigEntry } from './config';
 import type { Location } from './locate';
 import { fatal, syntaxFindings } from './syntax-errors';
 import { valueFindings } from './value-errors';
@@ -21,7 +21,7 @@ export const CONDITIONAL_INCLUDE = /^includeif\.(.*)\.path$/s;
 
 export interface Setting {
   config: Config;
-  entry: Entry;
+  entry: ConfigEntry;
 }
 
 export function placeOf({ config, entry }: Setting): Place {
@@ -101,8 +101,8 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
     message: string,
     access: 'none' | 'unknown',
   ): void => {
-    const blocks = { access, reason: `cannot include ${quote(fromByteString(entry.value ?? ''))}` };
-    loaded.findings.push({ ...fatal(config, entry, code, message, []), blocks });
+    const limit = { access, reason: `cannot include ${quote(fromByteString(entry.value ?? ''))}` };
+    loaded.findings.push({ ...fatal(config, entry, code, message, []), limit });
     stopped = true;
   };
   const pastLimit = (setting: Setting): void => {

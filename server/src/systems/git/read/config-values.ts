@@ -1,4 +1,4 @@
-import type { Config, Entry } from './config';
+import type { Config, ConfigEntry } from './config';
 
 const INTEGER = /^[ \t-\r]*([+-]?)(?:0x([\da-f]+)|(0[0-7]*)|([1-9]\d*))([kmg]?)$/i;
 const INT_MAX = 2 ** 31 - 1;
@@ -22,10 +22,10 @@ export function parseBoolean(value: string | null): boolean | undefined {
 }
 
 /** The entry that counts: the last one. `name` is in lower case. */
-export function lastEntry(config: Config, name: string): Entry | undefined {
+export function lastEntry(config: Config, name: string): ConfigEntry | undefined {
   return config.entries.findLast((entry) => entry.name === name);
 }
 
-export function isTrue(entry: Entry | undefined): boolean {
+export function isTrue(entry: ConfigEntry | undefined): boolean {
   return entry !== undefined && parseBoolean(entry.value) === true;
 }

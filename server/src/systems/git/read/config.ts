@@ -12,7 +12,7 @@ export interface Header extends Range {
 }
 
 /** Runs from the key to the end of the value, without any comment. */
-export interface Entry extends Range {
+export interface ConfigEntry extends Range {
   /** As Git reports it: `extensions.worktreeconfig`. */
   name: string;
   /** `null` for a key with no `=`. */
@@ -38,7 +38,7 @@ export interface Config {
   text: string;
   utf16: boolean;
   headers: Header[];
-  entries: Entry[];
+  entries: ConfigEntry[];
   faults: SyntaxFault[];
 }
 
@@ -148,7 +148,7 @@ function opensAsItIs(bytes: Buffer | null): boolean {
 
 export function parseText(text: string): Pick<Config, 'headers' | 'entries' | 'faults'> {
   const headers: Header[] = [];
-  const entries: Entry[] = [];
+  const entries: ConfigEntry[] = [];
   const faults: SyntaxFault[] = [];
   let header: Header | undefined;
   const fail = (kind: SyntaxFault['kind'], start: number, at = start): number => {

@@ -1,5 +1,4 @@
 import { fromByteString } from '../../../model/text';
-import { findExtension, type Extension } from '../catalogue/features';
 import type { Setting } from './config-includes';
 import { isTrue, parseInteger } from './config-values';
 import { VERSION_KEY } from './value-errors';
@@ -10,7 +9,6 @@ const PREFIX = 'extensions.';
 export interface ExtensionKey extends Setting {
   /** The documented spelling, or else Git's own. */
   name: string;
-  known?: Extension;
   all: Setting[];
 }
 
@@ -23,8 +21,9 @@ export interface Format {
   promisors: Map<string, Setting>;
 }
 
-export function readFormat(settings: readonly Setting[]): Format {
-  const format: Format = { keys: new Map(), promisors: new Map() };
+/** `spell` gives the documented spelling of a key's name, which Git takes in any letter case. */
+export function readFormat(settings: readonly Setting[], spell: (name: string) => string): Format {
+  const format: Format = { keys: new Map(), promisors: readPromisors(settings) };
   for (const setting of settings) {
     const { name, value } = setting.entry;
     if (name === VERSION_KEY) {
@@ -32,22 +31,27 @@ export function readFormat(settings: readonly Setting[]): Format {
       format.version = version === -1 ? undefined : version;
       format.versionAt = setting;
     } else if (name.startsWith(PREFIX)) {
-      const written = fromByteString(name.slice(PREFIX.length));
-      const known = findExtension(written);
-      const shown = known?.name ?? written;
-      const all = format.keys.get(shown)?.all ?? [];
+      const spelled = spell(fromByteString(name.slice(PREFIX.length)));
+      const all = format.keys.get(spelled)?.all ?? [];
       all.push(setting);
-      format.keys.set(shown, { ...setting, name: shown, known, all });
-    } else if (name.startsWith('remote.')) {
-      // For Git a filter alone makes the remote a promisor.
-      const [, remote, key] = /^remote\.(.*)\.(promisor|partialclonefilter)$/s.exec(name) ?? [];
-      if (remote === undefined) continue;
-      const shown = fromByteString(remote);
-      if (key === 'promisor' ? isTrue(setting.entry) : !format.promisors.has(shown))
-        format.promisors.set(shown, setting);
+      format.keys.set(spelled, { ...setting, name: spelled, all });
     }
   }
   return format;
+}
+
+export function readPromisors(settings: readonly Setting[]): Format['promisors'] {
+  const promisors = new Map<string, Setting>();
+  for (const setting of settings) {
+    const { name } = setting.entry;
+    if (!name.startsWith('remote.')) continue;
+    // For Git a filter alone makes the remote a promisor.
+    const [, written, key] = /^remote\.(.*)\.(promisor|partialclonefilter)$/s.exec(name) ?? [];
+    if (written === undefined) continue;
+    const remote = fromByteString(written);
+    if (key === 'promisor' ? isTrue(setting.entry) : !promisors.has(remote)) promisors.set(remote, setting);
+  }
+  return promisors;
 }
 
 /** The key, if Git heeds it. */
@@ -57,15 +61,4 @@ export function inForce(format: Format, name: string): ExtensionKey | undefined 
 
 export function necessityOf({ version = 0 }: Format): 'optional' | 'required' {
   return version >= 1 ? 'required' : 'optional';
-}
-
-export function versionOneKeys({ keys }: Format): string[] {
-  return [...keys.values()].filter(({ known }) => known?.versionOneOnly).map(({ name }) => name);
-}
-
-/** What raising the version to 1 can cost, if anything. */
-export function riskOfRaising(format: Format): string | undefined {
-  const unknown = [...format.keys.values()].filter(({ known }) => !known).map(({ name }) => name);
-  if (!unknown.length || necessityOf(format) === 'required') return undefined;
-  return `Under format version 1 Git refuses the extensions that it does not know: ${unknown.slice(0, 10).join(', ')}.`;
 }

@@ -3,13 +3,15 @@ import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
-import type { IndexTrait } from '../catalogue/traits';
+
+export type IndexFeatureName =
+  'index-v3' | 'index-v4' | 'split-index' | 'sparse-index' | 'skip-hash' | 'untracked-cache';
 
 export interface Index {
   file: string;
   /** Absent when there is no index yet, or it cannot be read. */
   version?: number;
-  traits: IndexTrait[];
+  features: IndexFeatureName[];
   /** Holds most entries of a split index. */
   sharedFile?: string;
   fault?: Finding;
@@ -101,13 +103,13 @@ export function readIndex(
 ): Index {
   const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = ''): Index => {
     const message = `The index ${reason}. ${advice}`.trim();
-    const blocks = { access, reason: `the index ${reason}` };
-    const fault: Finding = { code: 'bad-index', severity: 'error', message, file, blocks, fixes: [] };
-    return { file, traits: [], fault, rebuildable: !advice };
+    const limit = { access, reason: `the index ${reason}` };
+    const fault: Finding = { code: 'bad-index', severity: 'error', message, file, limit, fixes: [] };
+    return { file, features: [], fault, rebuildable: !advice };
   };
   const head = files.readAt(file, 0, FIRST_READ);
   if (head.status !== 'ok') {
-    return { file, traits: [], fault: head.status === 'missing' ? undefined : unreadable(file, head) };
+    return { file, features: [], fault: head.status === 'missing' ? undefined : unreadable(file, head) };
   }
   const { size, bytes } = head;
   if (bytes.length < HEADER + hashSize) return fail('is empty or cut short');
@@ -122,15 +124,15 @@ export function readIndex(
   const read = reader(file, files, bytes, size);
   const end = size - hashSize;
   const tail = read(Math.max(0, size - 128), 128);
-  const traits: IndexTrait[] = version === 2 ? [] : [version === 3 ? 'index-v3' : 'index-v4'];
-  if (tail.subarray(-hashSize).every((byte) => byte === 0)) traits.push('skip-hash');
+  const features: IndexFeatureName[] = version === 2 ? [] : [version === 3 ? 'index-v3' : 'index-v4'];
+  if (tail.subarray(-hashSize).every((byte) => byte === 0)) features.push('skip-hash');
 
   let at = recordedEnd(tail, hashSize);
   if (at === undefined || at < HEADER || at > end) {
     // `sdir` is written last, and `link` needs a shared file; without either sign a large index is left unread.
     const hinted = (): boolean =>
       tail.includes('sdir\0\0\0\0') || files.list(gitDir).some((name) => name.startsWith('sharedindex.'));
-    if (size > SMALL && !hinted()) return { file, version, traits };
+    if (size > SMALL && !hinted()) return { file, version, features };
     at = skipEntries(read, version, bytes.readUInt32BE(8), hashSize, end);
     if (at === undefined) return fail('ends before its last entry', 'unknown');
   }
@@ -141,10 +143,10 @@ export function readIndex(
     if (extension.length < EXTENSION_HEADER + hashSize)
       return fail('changed while it was read', 'unknown', 'Refresh.');
     const name = extension.toString('latin1', 0, 4);
-    if (name === 'sdir') traits.push('sparse-index');
-    else if (name === 'UNTR') traits.push('untracked-cache');
+    if (name === 'sdir') features.push('sparse-index');
+    else if (name === 'UNTR') features.push('untracked-cache');
     else if (name === 'link') {
-      traits.push('split-index');
+      features.push('split-index');
       const id = extension.toString('hex', EXTENSION_HEADER, EXTENSION_HEADER + hashSize);
       if (/[^0]/.test(id)) {
         sharedFile = join(gitDir, `sharedindex.${id}`);
@@ -157,7 +159,7 @@ export function readIndex(
     }
     at += EXTENSION_HEADER + extension.readUInt32BE(4);
   }
-  return { file, version, traits, sharedFile };
+  return { file, version, features, sharedFile };
 }
 
 /** The first `limit` entries that are wanted. For mere advice, a large index is not gone through. */
@@ -169,7 +171,7 @@ export function findEntries(
   limit = Infinity,
 ): IndexEntry[] {
   const head = files.readAt(file, 0, FIRST_READ);
-  if (head.status !== 'ok' || head.size < HEADER + hashSize || (files.advisory && head.size > SMALL))
+  if (head.status !== 'ok' || head.size < HEADER + hashSize || (files.skipSlowChecks && head.size > SMALL))
     return [];
   const { bytes, size } = head;
   const found: IndexEntry[] = [];
@@ -199,14 +201,14 @@ export function flaggedEntries(
   );
 }
 
-/** An index with no entries that has just these traits, to ask who could read the real one. */
-export function sketchIndex(traits: readonly IndexTrait[], hashSize: number): Buffer {
-  const version = traits.includes('index-v4') ? 4 : traits.includes('index-v3') ? 3 : 2;
+/** An index with no entries that has just these features, to ask who could read the real one. */
+export function sketchIndex(features: readonly IndexFeatureName[], hashSize: number): Buffer {
+  const version = features.includes('index-v4') ? 4 : features.includes('index-v3') ? 3 : 2;
   const number = (value: number): string => `\0\0\0${String.fromCharCode(value)}`;
   const parts = ['DIRC', number(version), number(0)];
-  if (traits.includes('split-index')) parts.push('link', number(hashSize), '\0'.repeat(hashSize));
-  if (traits.includes('sparse-index')) parts.push('sdir', number(0));
-  if (traits.includes('untracked-cache')) parts.push('UNTR', number(0));
-  parts.push((traits.includes('skip-hash') ? '\0' : '\x01').repeat(hashSize));
+  if (features.includes('split-index')) parts.push('link', number(hashSize), '\0'.repeat(hashSize));
+  if (features.includes('sparse-index')) parts.push('sdir', number(0));
+  if (features.includes('untracked-cache')) parts.push('UNTR', number(0));
+  parts.push((features.includes('skip-hash') ? '\0' : '\x01').repeat(hashSize));
   return Buffer.from(parts.join(''), 'latin1');
 }

@@ -187,7 +187,7 @@ function followGitfile(root: string, file: string, files: Files): Location | Fin
     code: 'wrong-encoding',
     severity: 'warning',
     message,
-    blocks: { access: 'unknown', reason },
+    limit: { access: 'unknown', reason },
   };
 }
 

@@ -1,20 +1,18 @@
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { child } from '../../../disk/paths';
-import type { Files } from '../../../disk/read';
-import type { Place } from '../../../model/finding';
+import { Disk, Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
-import type { Trait } from '../catalogue/traits';
 import type { Config } from './config';
 import { loadConfig, type LoadedConfig, type Setting } from './config-includes';
 import { isTrue, lastEntry } from './config-values';
-import { inForce, readFormat, type Format } from './format';
+import { inForce, readFormat, readPromisors, type Format } from './format';
+import { flaggedEntries, MAX_FLAGGED, readIndex } from './index-file';
 import type { Location } from './locate';
 import { readEnds, readRefs, type Ends, type Refs } from './refs';
-import { hashOfHead, hashOfObjects, hasReftable, type Hash } from './stored-data';
-import { storedTraits } from './traits';
+import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, readPackFormats, type Hash } from './stored-data';
 
 /** Everything but the index that decides who can open a repository. */
-export interface Repository extends Location {
+export interface GitRepository extends Location {
   files: Files;
   config: Config;
   /** The shared config with its includes and their faults. */
@@ -28,7 +26,7 @@ export interface Repository extends Location {
   /** Unlike the extensions, these count in included files and in config.worktree too. */
   promisors: Format['promisors'];
   /** Git can read the shared config, so what it says can be trusted and edited. */
-  sound: boolean;
+  configIsValid: boolean;
   layout: 'Working tree' | 'Bare repository' | 'Linked worktree' | 'Submodule' | 'Separate git directory';
   /** The other control directory that the shared config belongs to. */
   owner?: string;
@@ -43,7 +41,7 @@ export interface Repository extends Location {
   alternates: Ends;
   /** The names in objects/pack. */
   packs: () => string[];
-  traits: () => [Trait, Place][];
+  packFormats: () => ReturnType<typeof readPackFormats>;
   /** Some pack came from a promisor remote, so objects may be absent. */
   partial: () => boolean;
 }
@@ -53,7 +51,7 @@ function once<T>(compute: () => T): () => T {
   return () => (value ??= compute());
 }
 
-function layoutOf({ root, gitDir, commonDir, gitfile }: Location, bare: boolean): Repository['layout'] {
+function layoutOf({ root, gitDir, commonDir, gitfile }: Location, bare: boolean): GitRepository['layout'] {
   if (gitDir !== commonDir) return 'Linked worktree';
   if (bare || root === gitDir) return 'Bare repository';
   if (!gitfile) return 'Working tree';
@@ -71,11 +69,17 @@ function ownerOf({ root, commonDir }: Location, config: Config): string | undefi
   return owner === root ? undefined : owner;
 }
 
-export function openRepository(location: Location, files: Files): Repository {
+/** `spell` gives the documented spelling of an extension. */
+export function readRepository(
+  location: Location,
+  files: Files,
+  spell: (name: string) => string,
+): GitRepository {
   const shared = loadConfig(join(location.commonDir, 'config'), location, files, true);
   const { config, settings, included } = shared;
   const format = readFormat(
     included.length ? settings.filter((setting) => setting.config === config) : settings,
+    spell,
   );
   const own =
     isTrue(inForce(format, 'worktreeConfig')?.entry) && (format.version ?? 0) >= 0
@@ -95,7 +99,7 @@ export function openRepository(location: Location, files: Files): Repository {
   const packs = once(() => files.list(join(location.commonDir, 'objects', 'pack')));
   // Spreading the location would make each of these a slow object of its own shape.
   const { root, gitDir, commonDir, gitfile, head } = location;
-  const repository: Repository = {
+  const repository: GitRepository = {
     root,
     gitDir,
     commonDir,
@@ -107,8 +111,8 @@ export function openRepository(location: Location, files: Files): Repository {
     own,
     settings: applied,
     format,
-    promisors: (included.length || own ? readFormat(applied) : format).promisors,
-    sound: !shared.findings.some(({ blocks, file }) => blocks && file === config.file),
+    promisors: included.length || own ? readPromisors(applied) : format.promisors,
+    configIsValid: !shared.findings.some(({ limit, file }) => limit && file === config.file),
     layout: layoutOf(location, bare),
     owner: ownerOf(location, config),
     hash,
@@ -118,7 +122,7 @@ export function openRepository(location: Location, files: Files): Repository {
     shallow: readEnds(child(location.commonDir, 'shallow'), files),
     alternates: readEnds(join(location.commonDir, 'objects', 'info', 'alternates'), files),
     packs,
-    traits: once(() => storedTraits(repository)),
+    packFormats: once(() => readPackFormats(commonDir, packs(), files)),
     // A listing does not show that a plan removes them.
     partial: () =>
       packs().some(
@@ -130,17 +134,41 @@ export function openRepository(location: Location, files: Files): Repository {
 }
 
 /** The config says that the refs are in this git directory's reftable store. */
-export function declaresReftable({ format }: Repository): boolean {
+export function declaresReftable({ format }: GitRepository): boolean {
   return inForce(format, 'refStorage')?.entry.value === 'reftable';
 }
 
-export function lacksDeclaredReftable({ format, reftable }: Repository): boolean {
+export function lacksDeclaredReftable({ format, reftable }: GitRepository): boolean {
   return format.keys.get('refStorage')?.entry.value === 'reftable' && !reftable;
 }
 
 /** A key, heeded yet or not, that is untrue of the data. Under version 1 Git would act on it and misread. */
-export function contradictedKey(repository: Repository): string | undefined {
+export function contradictedKey(repository: GitRepository): string | undefined {
   if (lacksDeclaredReftable(repository)) return 'refStorage';
   const sha256 = repository.format.keys.get('objectFormat')?.entry.value === 'sha256';
   return sha256 && hashOfObjects(repository, repository.files) === 'sha1' ? 'objectFormat' : undefined;
+}
+
+/** The packs say "partial clone" and the config does not. Costs a listing of objects/pack. */
+export function hasUnpromisedPacks({ promisors, format, partial }: GitRepository): boolean {
+  return !promisors.size && !format.keys.has('partialClone') && partial();
+}
+
+/** The setting that makes this working tree a sparse checkout, if it is one. */
+export function findSparseCheckout({ settings, layout }: GitRepository): Setting | undefined {
+  const setting = settings.findLast(({ entry }) => entry.name === 'core.sparsecheckout');
+  return layout !== 'Bare repository' && isTrue(setting?.entry) ? setting : undefined;
+}
+
+/** Reads the index on disk: after an earlier step of a plan, `files` holds only a sketch with no entries. */
+export function entriesNeedingVersionThree({
+  gitDir,
+  hash,
+  files,
+}: GitRepository): ReturnType<typeof flaggedEntries> {
+  const realFiles = new Disk(undefined, undefined, files.skipSlowChecks);
+  const { file, sharedFile } = readIndex(gitDir, HASH_SIZE[hash], realFiles);
+  return (sharedFile ? [file, sharedFile] : [file])
+    .flatMap((index) => flaggedEntries(index, HASH_SIZE[hash], realFiles))
+    .slice(0, MAX_FLAGGED);
 }

@@ -91,3 +91,37 @@ export function worktreeOf(
     foreign,
   };
 }
+
+/** The roots of the linked worktrees that are recorded by a relative path. */
+export function relativeWorktrees(location: Pick<Location, 'commonDir'> & { files: Files }): string[] {
+  const worktrees = linkedGitDirs(location, location.files).map((gitDir) =>
+    worktreeOf(gitDir, location.files),
+  );
+  return worktrees.flatMap((worktree) => (worktree?.relative ? worktree.root : []));
+}
+
+const MULTI_PACK_INDEX = 'multi-pack-index';
+const PACK_INDEXES_READ = 4;
+const PACK_INDEX_SIGNATURE = '\xfftOc';
+
+/** The files among `packs`, the names in objects/pack, that are in a format which not every client reads. */
+export function readPackFormats(
+  commonDir: string,
+  packs: string[],
+  files: Files,
+): { multiPackIndexV2?: string; indexV1?: string } {
+  const pathOf = (name: string): string => join(commonDir, 'objects', 'pack', name);
+  const readHeader = (name: string): string | undefined => {
+    const read = files.readAt(pathOf(name), 0, 5);
+    return read.status === 'ok' ? read.bytes.toString('latin1') : undefined;
+  };
+  const isVersionTwo = packs.includes(MULTI_PACK_INDEX) && readHeader(MULTI_PACK_INDEX) === 'MIDX\x02';
+  const old = packs
+    .filter((name) => /^pack-.*\.idx$/.test(name))
+    .slice(0, PACK_INDEXES_READ)
+    .find((name) => readHeader(name)?.startsWith(PACK_INDEX_SIGNATURE) === false);
+  return {
+    multiPackIndexV2: isVersionTwo ? pathOf(MULTI_PACK_INDEX) : undefined,
+    indexV1: old && pathOf(old),
+  };
+}

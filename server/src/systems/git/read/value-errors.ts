@@ -2,7 +2,7 @@ import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, quote } from '../../../model/text';
 import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
-import { lineEnd, lineStart, spanIn, type Config, type Entry } from './config';
+import { lineEnd, lineStart, spanIn, type Config, type ConfigEntry } from './config';
 import { editOf, replaceValue, splice } from './config-edit';
 import { parseBoolean, parseInteger } from './config-values';
 import { fatal } from './syntax-errors';
@@ -92,7 +92,7 @@ export interface BadValue {
 export function badValue(
   config: Config,
   within: string,
-  entry: Entry,
+  entry: ConfigEntry,
   rule: ValueRule,
   choices = rule.words,
 ): BadValue {
@@ -137,7 +137,7 @@ export function valueFindings(config: Config, within: string, isMain: boolean): 
       rule === VERSION_RULE && config.entries.some(({ name }) => name.startsWith('extensions.'));
     const { code, message, fixes } = badValue(config, within, entry, rule, extended ? ['1'] : rule.words);
     const reason = `cannot read ${entry.name} on line ${spanIn(config, entry).line + 1}`;
-    findings.push({ ...fatal(config, entry, code, message, fixes), blocks: { access: 'none', reason } });
+    findings.push({ ...fatal(config, entry, code, message, fixes), limit: { access: 'none', reason } });
     if (findings.length === MAX_FINDINGS) break;
   }
   return findings;

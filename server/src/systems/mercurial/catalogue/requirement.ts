@@ -1,17 +1,18 @@
 import type { FormatEntry } from '../../../model/reference';
 
-/** What is known of one name in a `requires` file. */
-export interface RequirementInfo {
-  name: string;
+/** All that is known of one name in a `requires` file. */
+export interface RequirementRecord<Name extends string = string> {
   status: FormatEntry['status'];
   meaning: string;
+  turnOn: Method;
+  turnOff: Method;
   /** The first release that reads it; absent when no source says. */
   since?: string;
   /** A release that no longer reads it. */
   goneIn?: string;
   /** Releases, from the first and before the second, of which no source says whether they read it. */
   unsure?: readonly [from: string, before?: string];
-  replacement?: string;
+  replacement?: Name;
   /** It stays in `.hg/requires` when share-safe moves the others to the store. */
   workingCopy?: true;
   /** The bundled extension that provides it. */
@@ -25,22 +26,39 @@ export interface RequirementInfo {
   setting?: readonly [name: string, value?: string];
   /** A Rust build gives it to a new repository unasked. */
   defaultWithRust?: true;
-  /** Which ways `hg debugupgraderepo` switches it. */
-  upgrade?: 'add' | 'both';
   /** `hg debugupgraderepo` keeps it, though it cannot switch it. */
   survivesUpgrade?: true;
   /** The release from which it does so. */
   survivesUpgradeFrom?: string;
-  /** The release from which `hg debugupgraderepo` can remove it too. */
-  removableFrom?: string;
-  /** Switching it rewrites every history file. */
-  rewritesHistory?: true;
-  needs?: string;
+  needs?: Name;
   /** Requirements that go when it comes, and come back when it goes. */
-  displaces?: readonly string[];
-  /** How to get it or be rid of it, where that is not a clone with `setting`. */
-  way?: { add?: string; remove?: string };
+  displaces?: readonly Name[];
 }
+
+export type RequirementInfo = RequirementRecord & { name: string };
+
+/** How a requirement is added or removed. Only an upgrade is ours to run; the others are refused, with the steps. */
+type Method =
+  /** `hg debugupgraderepo` does it, from release `since` if not always. */
+  | { by: 'upgrade'; rewritesHistory: boolean; since?: string }
+  /** It takes a new clone, with the record's `setting`. */
+  | { by: 'clone' }
+  | { by: 'hand'; steps: string };
+
+export const UPGRADE = { by: 'upgrade', rewritesHistory: false } as const;
+export const REWRITE = { by: 'upgrade', rewritesHistory: true } as const;
+export const CLONE = { by: 'clone' } as const;
+export const byHand = (steps: string): Method => ({ by: 'hand', steps });
+
+export const upgradesBothWays = ({ turnOff }: RequirementRecord): boolean =>
+  turnOff.by === 'upgrade' && !turnOff.since;
+
+/** Whether switching it rewrites every history file. */
+export const rewritesHistory = (record: RequirementRecord | undefined): boolean =>
+  record?.turnOn.by === 'upgrade' && record.turnOn.rewritesHistory;
+
+/** For names that 6.3 reads, or refuses, and whose earlier history has no source. */
+export const BEFORE_6_3 = ['0', '6.3'] as const;
 
 export const SHARE_SAFE = 'share-safe';
 export const UPGRADE_MARKER = 'upgradeinprogress';

@@ -11,7 +11,7 @@ import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { withRepositoryLocks } from '../client/lock';
-import { readRepository, type Repository } from '../read/repository';
+import { readRepository, type HgRepository } from '../read/repository';
 import { isWrittenSince, putDirstateBack, revertRewrite } from './restore';
 import { findHarm, readLog, type UpgradeReport } from './state';
 
@@ -25,7 +25,7 @@ const LARGE_FILES = /^(largefiles|store\/lfs)$/;
 /** A run of `hg debugupgraderepo` that succeeded, and what it takes to go back. */
 export interface FinishedRun {
   /** The requirements from before it. */
-  original: Repository;
+  original: HgRepository;
   /** Those that it left. */
   requirements: Set<string>;
   report: UpgradeReport | undefined;
@@ -43,8 +43,8 @@ export interface HgChange {
 
 /** Refuses now what the guard would refuse, and returns what runs the work under it. */
 export function guardWork(
-  { hg }: Repository,
-  { advisory }: Files,
+  { hg }: HgRepository,
+  { skipSlowChecks }: Files,
   reachesStore: boolean,
   work: (change: HgChange) => Promise<string | void>,
 ): Procedure['run'] {
@@ -54,7 +54,7 @@ export function guardWork(
     creates: new RegExp(`${BOOKKEEPING.source}|${WITH_STORE.source}`),
     skips: (name) => LARGE_FILES.test(name),
   };
-  if (!advisory) checkScope(scope);
+  if (!skipSlowChecks) checkScope(scope);
   return (host) => {
     const finishedRuns: FinishedRun[] = [];
     const guard = {

@@ -1,17 +1,17 @@
 import { join } from 'node:path';
-import { Refusal } from '../../../model/change';
-import type { Client } from '../../../model/client';
+import { Refusal, risks } from '../../../model/change';
+import { selfReport, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { quote } from '../../../model/text';
-import type { Context, Plan, System } from '../../system';
+import type { Changes, Context, Plan } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { CLONE_LEAVES, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import { CLONE_LEAVES, rewritesHistory, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
 import { checkWorkable, outputOf, runHg } from '../client/run';
 import { knownNames } from '../judge/inspect';
 import { isOn, lookup, supportGap } from '../judge/support';
 import { clientObstacle, isSwitchable, obstacleTo } from '../judge/switching';
 import { appendSettings, readConfig } from '../read/config';
-import { readRepository, type Repository } from '../read/repository';
+import { readRepository, type HgRepository } from '../read/repository';
 import { misspellingOf } from '../read/requires-file';
 import { guardWork } from './guard';
 import { checkStore } from './preconditions';
@@ -21,18 +21,18 @@ import { upgradeProcedure } from './upgrade';
 
 function refuseWhileBroken({ findings }: ControlDir): void {
   const fault = findings.find(
-    ({ blocks, code }) => blocks ?? ['interrupted-upgrade', 'contradicted-requirement'].includes(code),
+    ({ limit, code }) => limit ?? ['interrupted-upgrade', 'contradicted-requirement'].includes(code),
   );
   if (fault) throw new Refusal(`Fix ${fault.file} first: ${fault.message}`);
 }
 
 function stepsFor(
-  { requirements }: Repository,
+  { requirements }: HgRepository,
   info: RequirementInfo,
   on: boolean,
   client: Client,
 ): string[] {
-  const { name, displaces, rewritesHistory, workingCopy } = info;
+  const { name, displaces, workingCopy } = info;
   const steps = [
     'Run hg debugupgraderepo with every other format setting pinned, after a dry run that must show only this change.',
     'No hook or extension that the repository configures is run.',
@@ -40,7 +40,7 @@ function stepsFor(
   ];
   if (displaces)
     steps.push(`hg also ${on ? 'removes' : 'adds'} ${displaces.join(' and ')}, which ${name} stands in for.`);
-  if (rewritesHistory)
+  if (rewritesHistory(info))
     steps.push(
       'All history is verified, rewritten and verified again, which takes time and as much space again. The old store is kept in .hg/upgradebackup.*.',
     );
@@ -56,7 +56,7 @@ function stepsFor(
   return steps;
 }
 
-function infoOf(repository: Repository, name: string): RequirementInfo {
+function infoOf(repository: HgRepository, name: string): RequirementInfo {
   const info = CATALOGUE.get(name);
   if (info) return info;
   if (repository.requirements.has(name)) {
@@ -73,7 +73,7 @@ function infoOf(repository: Repository, name: string): RequirementInfo {
 /** Adds the settings without which hg could not use a requirement, or would switch it back. */
 function withSettings(
   plan: Plan,
-  repository: Repository,
+  repository: HgRepository,
   infos: RequirementInfo[],
   on: boolean,
   { files, clients }: Context,
@@ -83,12 +83,14 @@ function withSettings(
   for (const { name, slowPath, setting } of infos) {
     if (on && slowPath && supportGap(name, clients[0], settings)?.cause === 'rust') {
       added.push([slowPath, 'allow']);
-      plan.risks?.push(
-        `This hg is built without Rust, so it gains no speed and needs ${slowPath}=allow, which is added to the repository's hgrc.`,
+      plan.warnings?.push(
+        ...risks(
+          `This hg is built without Rust, so it gains no speed and needs ${slowPath}=allow, which is added to the repository's hgrc.`,
+        ),
       );
     }
     const automatic = `${setting?.[0]}.automatic-upgrade-of-mismatching-repositories`;
-    if (setting && isOn(lookup(automatic, settings, clients[0].answer?.mercurial))) {
+    if (setting && isOn(lookup(automatic, settings, selfReport(clients[0]).mercurial))) {
       added.push([automatic, 'no']);
       plan.steps?.push(`Set ${automatic}=no in the repository's hgrc, or hg would switch it back.`);
     }
@@ -102,7 +104,7 @@ function withSettings(
 
 function planSwitch(
   dir: ControlDir,
-  repository: Repository,
+  repository: HgRepository,
   names: string[],
   on: boolean,
   context: Context,
@@ -134,15 +136,15 @@ function planSwitch(
   const plan = {
     title: `${on ? 'Add' : 'Remove'} the requirement${infos.length > 1 ? 's' : ''} ${infos.map(({ name }) => name).join(', ')}`,
     steps: [...new Set(infos.flatMap((info) => stepsFor(repository, info, on, clients[0])))],
-    risks: infos.flatMap(({ name, status }) =>
-      on && status === 'experimental' ? `${name} is experimental: a later hg may not read it.` : [],
+    warnings: infos.flatMap(({ name, status }) =>
+      risks(on && status === 'experimental' && `${name} is experimental: a later hg may not read it.`),
     ),
     procedure: upgradeProcedure(repository, infos, on, files),
   };
   return withSettings(plan, repository, infos, on, context);
 }
 
-function planMatchSource(dir: ControlDir, repository: Repository, { clients, files }: Context): Plan {
+function planMatchSource(dir: ControlDir, repository: HgRepository, { clients, files }: Context): Plan {
   const { root, hg, mismatch, requirements } = repository;
   if (!mismatch) return { title: 'The share already matches its source' };
   refuseWhileBroken(dir);
@@ -165,7 +167,7 @@ function planMatchSource(dir: ControlDir, repository: Repository, { clients, fil
   };
 }
 
-export const plan: System['plan'] = (dir, request, context) => {
+export const plan: Changes['plan'] = (dir, request, context) => {
   const repository = readRepository(dir.root, context.files, knownNames(context));
   if (request.kind === 'convert') {
     throw new Refusal('Mercurial has no named formats. Change its requirements with enable and disable.');
@@ -188,7 +190,7 @@ export const plan: System['plan'] = (dir, request, context) => {
 };
 
 /** One rewrite drops every requirement in the way. */
-export const waysPast: System['waysPast'] = (dir, barriers, context) => {
-  const [name, ...also] = new Set(barriers.flatMap(({ feature }) => feature ?? []));
+export const plansToUnblock: Changes['plansToUnblock'] = (dir, obstacles, context) => {
+  const [name, ...also] = new Set(obstacles.flatMap(({ limit }) => limit.feature ?? []));
   return name === undefined ? [] : [() => plan(dir, { kind: 'disable', name, also }, context)];
 };

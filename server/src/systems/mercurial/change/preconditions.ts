@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { RequirementInfo } from '../catalogue/requirement';
-import type { Repository } from '../read/repository';
+import type { HgRepository } from '../read/repository';
 
 // States of the store that `hg debugupgraderepo` does not check for, and then fails on or makes worse.
 
-export function refuseLinkedStore({ hg }: Repository, files: Files): void {
+export function refuseLinkedStore({ hg }: HgRepository, files: Files): void {
   const store = join(hg, 'store');
   if (files.readLink(store) === undefined) return;
   throw new Refusal(
@@ -14,7 +14,7 @@ export function refuseLinkedStore({ hg }: Repository, files: Files): void {
   );
 }
 
-export function checkStore(repository: Repository, info: RequirementInfo, on: boolean, files: Files): void {
+export function checkStore(repository: HgRepository, info: RequirementInfo, on: boolean, files: Files): void {
   const store = join(repository.base ?? repository.hg, 'store');
 
   if (!info.workingCopy) refuseLinkedStore(repository, files);

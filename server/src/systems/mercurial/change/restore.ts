@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import { writeEdit } from '../../../disk/edit';
 import { lstat, readFile, type Files } from '../../../disk/read';
 import { remove, rename, replaceFile } from '../../../disk/write';
-import { Refusal } from '../../../model/change';
+import { Refusal, risks } from '../../../model/change';
 import { joinLines, splitLines } from '../../../model/text';
 import type { Plan } from '../../system';
 import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
@@ -127,9 +127,9 @@ export function planRestore(files: Files, hg: string): Plan {
   return {
     title: 'Undo the interrupted upgrade',
     steps: stepsFor(planned),
-    risks: exposed
-      ? ['Commits made or pulled since the interruption are only in the store that is set aside.']
-      : [],
+    warnings: risks(
+      exposed && 'Commits made or pulled since the interruption are only in the store that is set aside.',
+    ),
     procedure: {
       standalone: true,
       touches: [join(hg, 'requires'), join(hg, 'store')],

@@ -4,7 +4,7 @@ import { remove } from '../../../disk/write';
 import { messageOf, Refusal } from '../../../model/change';
 import type { RequirementInfo } from '../catalogue/requirement';
 import { withRepositoryLocks } from '../client/lock';
-import type { Repository } from '../read/repository';
+import type { HgRepository } from '../read/repository';
 
 // After a rewrite, the store's undo file describes the copying, so `hg rollback` would erase all history.
 // After a change of dirstate, it would bring back a dirstate in the other format.
@@ -23,7 +23,7 @@ export function removeRollbackData(files: Files, hg: string, base: string): void
 }
 
 /** For an hg that was killed before it could do this itself. Waits a little for the locks, cancelled or not, since another hg may have been queueing for them. */
-export async function discardRollback(files: Files, { hg, base = hg }: Repository): Promise<void> {
+export async function discardRollback(files: Files, { hg, base = hg }: HgRepository): Promise<void> {
   try {
     await withRepositoryLocks(hg, base, () => removeRollbackData(files, hg, base));
   } catch (error) {

@@ -5,7 +5,7 @@ import { remove } from '../../../disk/write';
 import { changedKeys } from '../../shared/guard';
 import type { ProcedureHost } from '../../system';
 import { openingArguments, runHg, type UpgradeCheck } from '../client/run';
-import type { Repository } from '../read/repository';
+import type { HgRepository } from '../read/repository';
 
 /** One line for each head, and a last one for the working copy. */
 const TEMPLATE =
@@ -28,7 +28,7 @@ export interface UpgradeReport {
 
 export function prepareCheck(
   host: ProcedureHost,
-  repository: Repository,
+  repository: HgRepository,
   dropsRollback: boolean,
 ): UpgradeCheck {
   const report = join(host.scratch, 'upgrade.json');
@@ -44,7 +44,7 @@ export function readReport({ report }: UpgradeCheck): UpgradeReport | undefined 
   return bestEffort(() => JSON.parse(readFile(report).toString()) as UpgradeReport);
 }
 
-export async function readLog(host: ProcedureHost, repository: Repository): Promise<State['log']> {
+export async function readLog(host: ProcedureHost, repository: HgRepository): Promise<State['log']> {
   const { code, stdout } = await runHg(host, repository, LOG, { despiteCancel: true });
   return code === 0 ? stdout : null;
 }

@@ -7,11 +7,16 @@ import { carryForeignFiles } from '../../shared/guard/foreign-files';
 import type { Procedure } from '../../shared/sequence';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { describesDirstate, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import {
+  describesDirstate,
+  rewritesHistory,
+  SHARE_SAFE,
+  type RequirementInfo,
+} from '../catalogue/requirement';
 import { outputOf, runHg } from '../client/run';
 import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from '../judge/switching';
 import { BACKUP } from '../read/interruption';
-import { readRepository, type Repository } from '../read/repository';
+import { readRepository, type HgRepository } from '../read/repository';
 import { formatRequires } from '../read/requires-edit';
 import { BOOKKEEPING, guardWork, WITH_STORE, type FinishedRun, type HgChange } from './guard';
 import { refuseLinkedStore } from './preconditions';
@@ -38,7 +43,7 @@ function storeRequires(names: Iterable<string>): Buffer {
 }
 
 function filesAfter(
-  { hg, base = hg }: Repository,
+  { hg, base = hg }: HgRepository,
   target: Set<string>,
   names: string[],
 ): Procedure['outcome'] {
@@ -57,7 +62,7 @@ function filesAfter(
  * To add share-safe, hg cuts `.hg/requires` down and then writes the store's file; a kill in between would lose
  * the store's requirements. Written beforehand, that file is ignored until it is needed.
  */
-function seedStoreRequires({ hg }: Repository, target: Set<string>, files: Files): FileEdit {
+function seedStoreRequires({ hg }: HgRepository, target: Set<string>, files: Files): FileEdit {
   const file = join(hg, 'store/requires');
   const read = files.read(file, MARKER_LIMIT);
   return {
@@ -69,7 +74,7 @@ function seedStoreRequires({ hg }: Repository, target: Set<string>, files: Files
 }
 
 /** Whether hg would touch the history. Refuses unless it would make just the change that is wanted. */
-async function dryRun(host: ProcedureHost, repository: Repository, target: Set<string>): Promise<boolean> {
+async function dryRun(host: ProcedureHost, repository: HgRepository, target: Set<string>): Promise<boolean> {
   host.progress('Asking hg what it would change');
   const output = outputOf(
     await runHg(host, repository, ['debugupgraderepo'], { settings: pinnedSettings(target) }),
@@ -90,7 +95,7 @@ async function dryRun(host: ProcedureHost, repository: Repository, target: Set<s
 /** Has hg make the switch, and clears up if it fails. */
 async function runUpgrade(
   host: ProcedureHost,
-  repository: Repository,
+  repository: HgRepository,
   target: Set<string>,
   dropsRollback: boolean,
 ): Promise<FinishedRun> {
@@ -130,14 +135,13 @@ async function runUpgrade(
 
 async function upgrade(
   { host, permissions, finishedRuns }: HgChange,
-  repository: Repository,
+  repository: HgRepository,
   infos: RequirementInfo[],
   target: Set<string>,
   seed: FileEdit | undefined,
 ): Promise<string> {
   const { root, hg } = repository;
-  const rewrites =
-    (await dryRun(host, repository, target)) || infos.some(({ rewritesHistory }) => rewritesHistory);
+  const rewrites = (await dryRun(host, repository, target)) || infos.some(rewritesHistory);
   if (rewrites && target.has('lfs'))
     throw new Refusal(`${LFS_HAZARD} It would do so here, so nothing was done.`);
   if (rewrites) {
@@ -177,13 +181,13 @@ function runsFor(infos: RequirementInfo[]): RequirementInfo[][] {
 
 /** Switches requirements through `hg debugupgraderepo`, with one rewrite at most. */
 export function upgradeProcedure(
-  repository: Repository,
+  repository: HgRepository,
   infos: RequirementInfo[],
   on: boolean,
   files: Files,
 ): Procedure {
   const names = infos.map(({ name }) => name);
-  const after = ({ requirements }: Repository, run: RequirementInfo[]): Set<string> =>
+  const after = ({ requirements }: HgRepository, run: RequirementInfo[]): Set<string> =>
     run.reduce((now, info) => switched(now, info, on), new Set(requirements.keys()));
   const target = after(repository, infos);
   const seed = on && names.includes(SHARE_SAFE) ? seedStoreRequires(repository, target, files) : undefined;

@@ -5,13 +5,13 @@ import { listNames } from '../../shared/guard';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { outputOf, runHg } from '../client/run';
-import { readRepository, type Repository } from '../read/repository';
+import { readRepository, type HgRepository } from '../read/repository';
 
 const lacksFncacheEntry = ({ stderr }: RunResult): boolean => stderr.includes('debugrebuildfncache');
 const isDamaged = ({ stderr }: RunResult): boolean => stderr.includes('integrity error');
 
 /** Refuses a store that a rewrite would make worse. */
-export async function verifyBefore(host: ProcedureHost, repository: Repository): Promise<void> {
+export async function verifyBefore(host: ProcedureHost, repository: HgRepository): Promise<void> {
   host.progress('Verifying the store');
   const result = await runHg(host, repository, ['verify']);
   // With censor.policy = ignore, the user's own `hg verify` passes.

@@ -2,9 +2,9 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { disk } from '../../../disk/read';
 import type { Runner, RunResult } from '../../../disk/run';
 import { createFile, makeFolder } from '../../../disk/write';
-import type { MercurialAnswer } from '../../../model/answers';
+import type { MercurialSelfReport } from '../../../model/self-report';
 import { quote } from '../../../model/text';
-import { complaintOf } from '../../shared/complaint';
+import { checkUserConfig, complaintOf } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { formatRequires } from '../read/requires-edit';
@@ -12,6 +12,8 @@ import { configArguments, QUIET_ENVIRONMENT } from './run';
 
 const DECIDING_SETTINGS =
   /^(extensions\.|storage\..*slow-path$|share\.safe-mismatch\.|format\..*\.automatic-upgrade-of-mismatching-repositories$)/;
+
+const CONFIG_COMPLAINT = /(?:config|parse) error at (.+?):\d+/;
 
 /** No command lists the requirements that hg knows, third-party ones included; an extension can. */
 const LISTING_EXTENSION = `
@@ -35,6 +37,7 @@ function records(result: RunResult): Record<string, unknown>[] {
   } catch {
     // Reported below, in hg's own words.
   }
+  checkUserConfig(complaintOf(result), CONFIG_COMPLAINT);
   throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
 }
 
@@ -95,7 +98,7 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     source: `${source}`,
   }));
   const library = typeof modules === 'string' ? [modules, join(dirname(modules), 'hgext')] : [];
-  const answer: MercurialAnswer = {
+  const answer: MercurialSelfReport = {
     supported,
     withExtensions: captures(extended.stdout, /^supports (.+)$/gm).sort(),
     slow: slow.flat(),
@@ -114,5 +117,5 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     ...items.map(({ source }) => source.replace(/:\d+$/, '')),
     ...items.filter(({ name }) => name.startsWith('extensions.')).map(({ value }) => value),
   ].filter((path) => isAbsolute(path));
-  return { name: 'hg', version, answer: { mercurial: answer }, dependsOn: [...new Set(dependsOn)] };
+  return { name: 'hg', version, selfReport: { mercurial: answer }, dependsOn: [...new Set(dependsOn)] };
 }

@@ -6,7 +6,7 @@ import { printable } from '../../../model/text';
 import { complaintOf } from '../../shared/complaint';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import type { Repository } from '../read/repository';
+import type { HgRepository } from '../read/repository';
 import { GUARD_EXTENSION } from './guard-extension';
 
 const LOCK_WAIT_SECONDS = 3;
@@ -17,7 +17,7 @@ export function configArguments(settings: Iterable<readonly [string, string]>): 
 }
 
 /** Throws a Refusal for a repository that hg must not be set to work on. */
-export function checkWorkable({ root, hg, base = hg }: Repository): void {
+export function checkWorkable({ root, hg, base = hg }: HgRepository): void {
   // hg expands variables in the path of its staging folder, and would then work somewhere else.
   const pattern = process.platform === 'win32' ? /\$\{?(\w+)|%(\w+)%/g : /\$\{?(\w+)/g;
   for (const [whole, dollar, percent] of root.matchAll(pattern)) {
@@ -48,7 +48,7 @@ interface HgOptions {
 }
 
 /** The arguments with which hg opens the repository with no configuration of its own. */
-export function openingArguments({ root, requirements }: Repository): string[] {
+export function openingArguments({ root, requirements }: HgRepository): string[] {
   const settings = new Map<string, string>();
   for (const { name, slowPath, extension } of CATALOGUE.values()) {
     if (slowPath) settings.set(slowPath, 'allow');
@@ -64,7 +64,7 @@ export function openingArguments({ root, requirements }: Repository): string[] {
  */
 export async function runHg(
   host: ProcedureHost,
-  repository: Repository,
+  repository: HgRepository,
   command: string[],
   { settings = [], despiteCancel, check }: HgOptions = {},
 ): Promise<RunResult> {

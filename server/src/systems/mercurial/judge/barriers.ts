@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Fix } from '../../../model/change';
-import { clientLabel, releaseOf, type Barrier, type Client } from '../../../model/client';
+import { baseRelease, clientLabel, selfReport, type Client } from '../../../model/client';
+import type { LimitingFinding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { MAX_FINDINGS } from '../../shared/findings';
@@ -8,7 +9,7 @@ import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { appendSettings, type Settings } from '../read/config';
-import { neededBy, ownerOf, type Listing, type Repository } from '../read/repository';
+import { neededBy, ownerOf, type HgRepository, type Listing } from '../read/repository';
 import { replaceLine } from '../read/requires-edit';
 import { misspellingOf } from '../read/requires-file';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
@@ -84,7 +85,7 @@ function wording(name: string, { cause, certain }: SupportGap, { declarations }:
 }
 
 function fixesFor(
-  repository: Repository,
+  repository: HgRepository,
   name: string,
   { requires, line }: Listing,
   { cause }: SupportGap,
@@ -99,7 +100,7 @@ function fixesFor(
   if (!info) return fixes;
 
   const configure = (title: string, key: string, value: string): void => {
-    const edit = client.answer?.mercurial && appendSettings(repository, context.files, [[key, value]]);
+    const edit = selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]]);
     if (edit) fixes.push({ title, safety: 'guess', edit });
   };
   if (cause === 'extension-off')
@@ -116,21 +117,21 @@ function fixesFor(
   return fixes;
 }
 
-function mismatchBarrier(
-  { mismatch, own, source, requirements }: Repository,
+function findShareMismatch(
+  { mismatch, own, source, requirements }: HgRepository,
   client: Client,
-): Barrier | undefined {
+): LimitingFinding | undefined {
   // Older releases never look at the source's requirements.
   if (
     !mismatch ||
     !own ||
     !source ||
-    !atLeast(releaseOf(client).version, CATALOGUE.get(SHARE_SAFE)?.since ?? '')
+    !atLeast(baseRelease(client).version, CATALOGUE.get(SHARE_SAFE)?.since ?? '')
   )
     return undefined;
   const sourceIsSafe = mismatch === 'source-safe';
   const direction = sourceIsSafe ? 'upgrade' : 'downgrade';
-  const choice = client.answer?.mercurial?.settings[`share.safe-mismatch.${mismatch}`];
+  const choice = selfReport(client).mercurial?.settings[`share.safe-mismatch.${mismatch}`];
   if (choice && ['allow', `${direction}-allow`, `${direction}-abort`].includes(choice)) return undefined;
 
   const state = sourceIsSafe
@@ -140,73 +141,67 @@ function mismatchBarrier(
   const sourceIsWhole = sourceIsSafe || requirements.has('store');
   const advice = sourceIsWhole ? 'Match the share to its source.' : `Fix ${source.file} first.`;
   return {
-    access: 'none',
-    reason: `refuses the share: ${state}`,
+    code: 'share-safe-mismatch',
+    severity: 'error',
+    message: `hg refuses this share, because ${state}. ${advice}`,
     file: own.file,
     span: requirements.get(SHARE_SAFE)?.line.span,
-    report: {
-      code: 'share-safe-mismatch',
-      severity: 'error',
-      message: `hg refuses this share, because ${state}. ${advice}`,
-    },
+    limit: { access: 'none', reason: `refuses the share: ${state}` },
     fixes: sourceIsWhole
       ? [{ title: 'Match the share to its source…', request: { kind: 'repair', name: 'match-share-source' } }]
       : undefined,
   };
 }
 
-function extensionBarrier({ hg }: Repository, settings: Settings, client: Client): Barrier | undefined {
+function findRequiredExtension(
+  { hg }: HgRepository,
+  settings: Settings,
+  client: Client,
+): LimitingFinding | undefined {
   const name = requiredOwnExtension(client, settings);
   if (!name) return undefined;
   const reason = `stops unless it can load the extension ${quote(name)}, which the repository's configuration requires`;
   return {
-    access: 'unknown',
-    reason,
+    code: 'unverified-feature',
+    severity: 'information',
+    message: `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
     file: join(hg, 'requires'),
-    report: {
-      code: 'unverified-feature',
-      severity: 'information',
-      message: `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
-    },
+    limit: { access: 'unknown', reason },
   };
 }
 
-export function barriersFor(
-  repository: Repository,
+export function findClientLimits(
+  repository: HgRepository,
   settings: Settings,
   client: Client,
   context: Context,
-): Barrier[] {
+): LimitingFinding[] {
   const { requirements } = repository;
-  const barriers = [
-    mismatchBarrier(repository, client),
-    extensionBarrier(repository, settings, client),
-  ].filter((barrier) => !!barrier);
+  const findings = [
+    findShareMismatch(repository, client),
+    findRequiredExtension(repository, settings, client),
+  ].filter((finding) => finding !== undefined);
   // hg checks for a fast implementation only while it sets up versioned revlogs.
   const hasRevlogVersion = requirements.has('revlogv1') || requirements.has('exp-revlogv2.2');
 
   for (const [name, listing] of neededBy(repository)) {
     const gap = name === UPGRADE_MARKER ? undefined : supportGap(name, client, settings);
     if (!gap || (gap.cause === 'rust' && !hasRevlogVersion)) continue;
-    if (barriers.length >= MAX_FINDINGS && (!gap.certain || barriers.at(-1)?.access === 'none')) continue;
+    if (findings.length >= MAX_FINDINGS && (!gap.certain || findings.at(-1)?.limit.access === 'none'))
+      continue;
     const { code, reason, advice } = wording(name, gap, context);
-    const message = `${clientLabel(client)} ${reason}. ${advice}`;
-    barriers.push({
-      access: gap.certain ? 'none' : 'unknown',
-      reason,
-      feature: name,
+    // What the share's own settings decide is the share's to report.
+    const isSetting = gap.cause === 'rust' || gap.cause === 'extension-off';
+    findings.push({
+      code: gap.certain ? code : 'unverified-feature',
+      severity: gap.certain ? 'error' : 'information',
+      message: `${clientLabel(client)} ${reason}. ${advice}`,
       file: listing.requires.file,
       span: listing.line.span,
-      // What the share's own settings decide is the share's to report.
-      owner:
-        gap.cause === 'rust' || gap.cause === 'extension-off'
-          ? undefined
-          : ownerOf(repository, listing.requires.within),
-      report: gap.certain
-        ? { code, severity: 'error', message }
-        : { code: 'unverified-feature', severity: 'information', message },
+      owner: isSetting ? undefined : ownerOf(repository, listing.requires.within),
+      limit: { access: gap.certain ? 'none' : 'unknown', reason, feature: name },
       fixes: fixesFor(repository, name, listing, gap, client, context),
     });
   }
-  return barriers;
+  return findings;
 }

@@ -1,17 +1,18 @@
 import { join } from 'node:path';
-import type { Component, Feature, Switch } from '../../../model/control-dir';
+import { selfReport } from '../../../model/client';
+import type { Component, Feature } from '../../../model/control-dir';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import type { Repository } from '../read/repository';
+import type { HgRepository } from '../read/repository';
 import { isSwitchable, obstacleTo } from './switching';
 
 /** Experimental formats can be asked for by name, but are not put in anyone's way. */
 const ON_OFFER = [...CATALOGUE.values()].filter(
-  ({ upgrade, status }) => upgrade && status !== 'experimental',
+  ({ turnOn, status }) => turnOn.by === 'upgrade' && status !== 'experimental',
 );
 
-export function describeFormat({ own, base, requirements }: Repository): string {
+export function describeFormat({ own, base, requirements }: HgRepository): string {
   if (!own || !base) return 'unknown';
   const version = requirements.has('exp-revlogv2.2') ? 2 : requirements.has('revlogv1') ? 1 : undefined;
   if (!version) return requirements.size || own.bytes ? 'unknown' : 'no requirements';
@@ -20,7 +21,7 @@ export function describeFormat({ own, base, requirements }: Repository): string 
 }
 
 export function componentsOf(
-  repository: Repository,
+  repository: HgRepository,
   { clients: [client], declarations }: Context,
 ): Component[] {
   const { hg, base, isShare, own, store, source, requirements } = repository;
@@ -29,6 +30,7 @@ export function componentsOf(
     const info = CATALOGUE.get(name);
     return {
       name,
+      on: true,
       necessity: 'required',
       file: requires.file,
       span: line.span,
@@ -36,15 +38,13 @@ export function componentsOf(
       toggle: !!info && isSwitchable(info, false, client) && !obstacleTo(repository, info, false, client),
     };
   });
-  const supported = client.answer?.mercurial?.supported;
-  const switches: Switch[] = ON_OFFER.filter(
+  const supported = selfReport(client).mercurial?.supported;
+  const offered: Feature[] = ON_OFFER.filter(
     ({ name }) => base && !requirements.has(name) && (supported?.includes(name) ?? true),
-  ).map((info) => ({
-    name: info.name,
-    on: false,
-    about: info.meaning,
-    unavailable: obstacleTo(repository, info, true, client),
-  }));
+  ).map((info) => {
+    const unavailable = obstacleTo(repository, info, true, client);
+    return { name: info.name, on: false, about: info.meaning, toggle: !unavailable, unavailable };
+  });
 
   const format = describeFormat(repository);
   const sharedPath = isShare ? [join(hg, 'sharedpath')] : [];
@@ -64,16 +64,18 @@ export function componentsOf(
         ? source?.file
         : join(base, 'store/requires')
       : undefined);
-  if (!storeFile) return [{ ...history, ...common, features, switches }];
+  if (!storeFile) return [{ ...history, ...common, features: [...features, ...offered] }];
 
-  const inWorkingCopy = ({ name }: Switch): boolean => !!CATALOGUE.get(name)?.workingCopy;
+  const inWorkingCopy = ({ name }: Feature): boolean => !!CATALOGUE.get(name)?.workingCopy;
   return [
     {
       ...history,
       note: isShare ? 'in the source' : undefined,
       file: storeFile,
-      features: features.filter(({ file }) => file !== ownFile),
-      switches: switches.filter((each) => !inWorkingCopy(each)),
+      features: [
+        ...features.filter(({ file }) => file !== ownFile),
+        ...offered.filter((each) => !inWorkingCopy(each)),
+      ],
     },
     {
       id: 'working-tree',
@@ -81,8 +83,7 @@ export function componentsOf(
       title: 'Working copy',
       format: requirements.has('dirstate-v2') ? 'dirstate v2' : 'dirstate v1',
       ...common,
-      features: features.filter(({ file }) => file === ownFile),
-      switches: switches.filter(inWorkingCopy),
+      features: [...features.filter(({ file }) => file === ownFile), ...offered.filter(inWorkingCopy)],
     },
   ];
 }

@@ -5,7 +5,7 @@ import type { Finding } from '../../../model/finding';
 import { damagedFile } from '../../shared/findings';
 import { holderOf } from '../client/lock';
 import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
-import { ownerOf, type Repository } from '../read/repository';
+import { ownerOf, type HgRepository } from '../read/repository';
 import { DIRSTATE_V2_HEADER } from './mismatches';
 
 // The small files that say where things are. No revision is read, and no list further than its ends.
@@ -107,7 +107,7 @@ function isWholeVersionTwo(file: string, bytes: Buffer, files: Files): boolean {
   return /^\w+$/.test(id) && files.kind(`${file}.${id}`) !== 'missing';
 }
 
-export function damageIn(repository: Repository, files: Files): Finding[] {
+export function damageIn(repository: HgRepository, files: Files): Finding[] {
   const { hg, base, requirements } = repository;
   const file = child(hg, 'dirstate');
   const read = files.readAt(file, 0, DIRSTATE_READ);

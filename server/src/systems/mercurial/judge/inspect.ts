@@ -1,18 +1,18 @@
 import { child } from '../../../disk/paths';
+import { baseRelease, declaredFeatures, selfReport } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
-import { releaseOf } from '../../../model/client';
 import { atLeast, compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { READS_EITHER_DIRSTATE } from '../catalogue/requirement';
 import { readConfig } from '../read/config';
-import { neededBy, readRepository, type Repository } from '../read/repository';
+import { neededBy, readRepository, type HgRepository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
-import { barriersFor } from './barriers';
+import { findClientLimits } from './barriers';
 import { componentsOf, describeFormat } from './components';
 import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
-import { contradictions, oldDirstateBarrier } from './mismatches';
+import { contradictions, findOldDirstate } from './mismatches';
 import { supportGap } from './support';
 
 /** Names that are spelled right: the catalogue's, the team's and the clients'. */
@@ -22,7 +22,7 @@ export function knownNames({ clients, declarations }: Context): KnownNames {
       CATALOGUE.has(name) ||
       declarations.features.some((feature) => feature.name === name) ||
       clients.some((client) =>
-        (client.answer?.mercurial?.supported ?? client.declared?.provides)?.includes(name),
+        (selfReport(client).mercurial?.supported ?? declaredFeatures(client)).includes(name),
       ),
   };
 }
@@ -41,7 +41,7 @@ const LIMITS = new Map(
 );
 
 /** Absent when a name has no release to its credit, since any number would then be a guess. */
-function minimumOf(repository: Repository): Inspection['minimum'] {
+function minimumOf(repository: HgRepository): Inspection['minimum'] {
   const requirements = neededBy(repository);
   if (!repository.base || [...requirements.keys()].some((name) => !LIMITS.has(name))) return undefined;
   for (const [name, limit] of LIMITS) if (requirements.has(name)) return limit;
@@ -55,7 +55,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const config = readConfig(repository, files);
   const activity = activityFindings(repository, files);
   // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
-  const midSwap = activity.some(({ blocks }) => blocks);
+  const midSwap = activity.some(({ limit }) => limit);
   const found = [
     ...activity,
     ...repository.findings,
@@ -63,8 +63,8 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     ...(midSwap ? [] : contradictions(repository, files)),
   ];
   // What counts as damage depends on the format, so that must be beyond doubt.
-  const certain = !found.some(({ blocks, code }) => blocks ?? code === 'interrupted-upgrade');
-  const oldDirstate = oldDirstateBarrier(repository, files);
+  const certain = !found.some(({ limit, code }) => limit ?? code === 'interrupted-upgrade');
+  const oldDirstate = findOldDirstate(repository, files);
   return {
     root,
     format: describeFormat(repository),
@@ -72,12 +72,12 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     minimum: minimumOf(repository),
     components: componentsOf(repository, context),
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
-    barriers: (client) => [
-      ...(oldDirstate && !atLeast(releaseOf(client).version, READS_EITHER_DIRSTATE) ? [oldDirstate] : []),
-      ...barriersFor(repository, config.settings, client, context),
+    findingsFor: (client) => [
+      ...(oldDirstate && !atLeast(baseRelease(client).version, READS_EITHER_DIRSTATE) ? [oldDirstate] : []),
+      ...findClientLimits(repository, config.settings, client, context),
     ],
     wouldLockOut: (name, client) => supportGap(name, client, config.settings)?.certain ?? false,
-    profile:
+    cacheKey:
       (repository.mismatch ?? oldDirstate)
         ? undefined
         : JSON.stringify([...neededBy(repository).keys(), ...config.settings]),

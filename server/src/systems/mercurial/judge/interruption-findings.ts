@@ -5,20 +5,20 @@ import { staleLock } from '../../shared/findings';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { holderOf } from '../client/lock';
 import { findInterruption, type Interruption } from '../read/interruption';
-import { ownerOf, type Repository } from '../read/repository';
+import { ownerOf, type HgRepository } from '../read/repository';
 
 function consequence(interruption: Interruption): {
   severity: Finding['severity'];
   text: string;
-  blocks: boolean;
+  limit: boolean;
 } {
-  const error = (text: string): ReturnType<typeof consequence> => ({ severity: 'error', text, blocks: true });
+  const error = (text: string): ReturnType<typeof consequence> => ({ severity: 'error', text, limit: true });
   switch (interruption.stage) {
     case 'staging':
       return {
         severity: 'warning',
         text: 'It left its working copy of the data in .hg/upgrade.*, which can be removed.',
-        blocks: false,
+        limit: false,
       };
     case 'marked':
       return error('The store was not yet replaced, so the marker can be taken out.');
@@ -29,7 +29,7 @@ function consequence(interruption: Interruption): {
         : {
             severity: 'warning',
             text: `The new store is in place but its requirements are the old ones. ${text}`,
-            blocks: false,
+            limit: false,
           };
     }
     case 'untraceable':
@@ -44,13 +44,13 @@ function consequence(interruption: Interruption): {
       return {
         severity: 'error',
         text: 'Its transaction changed no history but is still open, so hg will not commit.',
-        blocks: false,
+        limit: false,
       };
   }
 }
 
 /** Dead lock holders and unfinished upgrades. */
-export function activityFindings(repository: Repository, files: Files): Finding[] {
+export function activityFindings(repository: HgRepository, files: Files): Finding[] {
   const { hg, base = hg, entries, requirements } = repository;
   const marker = requirements.get(UPGRADE_MARKER);
   const place = { file: marker?.requires.file ?? join(hg, 'requires'), span: marker?.line.span };
@@ -81,14 +81,14 @@ export function activityFindings(repository: Repository, files: Files): Finding[
         severity: 'warning',
         message,
         ...place,
-        blocks: markerBlocks,
+        limit: markerBlocks,
       });
     return findings;
   }
   const within = marker?.requires.within ?? hg;
   const interruption = findInterruption(files, within) ?? (marker && { stage: 'untraceable' });
   if (!interruption) return findings;
-  const { severity, text, blocks } = consequence(interruption);
+  const { severity, text, limit } = consequence(interruption);
   const owner = ownerOf(repository, within);
   const title =
     interruption.stage === 'staging' ? 'Remove what the upgrade left…' : 'Go back to before the upgrade…';
@@ -98,7 +98,7 @@ export function activityFindings(repository: Repository, files: Files): Finding[
     message: `An upgrade by hg debugupgraderepo was interrupted. ${text}`,
     ...place,
     owner,
-    blocks: blocks || marker ? markerBlocks : undefined,
+    limit: limit || marker ? markerBlocks : undefined,
     fixes:
       interruption.stage === 'untraceable'
         ? undefined

@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { Barrier } from '../../../model/client';
-import type { Finding } from '../../../model/finding';
+import type { Finding, LimitingFinding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
-import { SHARE_SAFE } from '../catalogue/requirement';
-import { missingFromShare, ownerOf, type Repository } from '../read/repository';
+import { SHARE_SAFE, upgradesBothWays } from '../catalogue/requirement';
+import { missingFromShare, ownerOf, type HgRepository } from '../read/repository';
 import { addNames, editLines, replaceLine } from '../read/requires-edit';
 import { misspellingOf, namesIn, type RequiresFile } from '../read/requires-file';
 
@@ -27,21 +26,21 @@ function hasDecoy(files: Files, base: string): boolean {
   return read.status === 'ok' && read.size >= 4 && DECOY_VERSIONS.includes(read.bytes.readUInt16BE());
 }
 
-function lost(repository: Repository, requires: RequiresFile, name: string, evidence: string): Finding {
+function lost(repository: HgRepository, requires: RequiresFile, name: string, evidence: string): Finding {
   return {
     code: 'lost-requirement',
     severity: 'error',
     message: `${evidence}, but ${name} is not listed, so hg misreads the repository. Put the line back.`,
     file: requires.file,
     owner: ownerOf(repository, requires.within),
-    blocks: { access: 'none', reason: `the requirement ${name} has been lost` },
+    limit: { access: 'none', reason: `the requirement ${name} has been lost` },
     fixes: [{ title: `Restore ${name}`, safety: 'guess', edit: addNames(requires, [name]) }],
   };
 }
 
 /** Whether hg looks for the history in the wrong place. */
 function misplacedHistory(
-  repository: Repository,
+  repository: HgRepository,
   own: RequiresFile,
   base: string,
   files: Files,
@@ -76,7 +75,7 @@ function misplacedHistory(
 }
 
 function storeContradictions(
-  repository: Repository,
+  repository: HgRepository,
   listed: RequiresFile,
   base: string,
   files: Files,
@@ -107,40 +106,40 @@ function storeContradictions(
       severity: 'warning',
       message:
         'The store has bookmarks, but bookmarksinstore is not listed, so hg does not see them. Put the line back.',
-      blocks: undefined,
+      limit: undefined,
     });
   }
   return findings;
 }
 
-function lostDirstateVersion(repository: Repository, own: RequiresFile, files: Files): Finding[] {
+function lostDirstateVersion(repository: HgRepository, own: RequiresFile, files: Files): Finding[] {
   return !repository.requirements.has('dirstate-v2') && isDirstateV2(files, repository.hg)
     ? [lost(repository, own, 'dirstate-v2', 'The dirstate file is in version 2')]
     : [];
 }
 
 /** What stops an hg before `READS_EITHER_DIRSTATE`, if dirstate-v2 is listed and the file is in version 1. */
-export function oldDirstateBarrier({ hg, requirements }: Repository, files: Files): Barrier | undefined {
+export function findOldDirstate(
+  { hg, requirements }: HgRepository,
+  files: Files,
+): LimitingFinding | undefined {
   const listing = requirements.get('dirstate-v2');
   if (!listing || isDirstateV2(files, hg) !== false) return undefined;
   const { requires, line } = listing;
   const risk = 'If the dirstate file is a damaged version 2 file, hg will misread it.';
   return {
-    access: 'none',
-    reason: 'fails on a dirstate in version 1 while dirstate-v2 is listed',
+    code: 'contradicted-requirement',
+    severity: 'error',
+    message:
+      'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
     file: requires.file,
     span: line.span,
-    report: {
-      code: 'contradicted-requirement',
-      severity: 'error',
-      message:
-        'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
-    },
+    limit: { access: 'none', reason: 'fails on a dirstate in version 1 while dirstate-v2 is listed' },
     fixes: [{ title: 'Remove dirstate-v2', safety: 'risky', risk, edit: replaceLine(requires, line, []) }],
   };
 }
 
-function outdatedCopy(repository: Repository, own: RequiresFile): Finding[] {
+function outdatedCopy(repository: HgRepository, own: RequiresFile): Finding[] {
   const absent = [...missingFromShare(repository).keys()];
   if (!absent.length) return [];
   const names = absent.join(', ');
@@ -156,12 +155,12 @@ function outdatedCopy(repository: Repository, own: RequiresFile): Finding[] {
 }
 
 /** Only what an upgrade can take from the source counts: a commit in the share may itself add `lfs`, say. */
-function surplusInCopy({ source, mismatch, requirements }: Repository, own: RequiresFile): Finding[] {
+function surplusInCopy({ source, mismatch, requirements }: HgRepository, own: RequiresFile): Finding[] {
   if (!source?.bytes || mismatch || requirements.has(SHARE_SAFE)) return [];
   const theirs = namesIn(source);
   const surplus = [...requirements.keys()].filter((name) => {
     const info = CATALOGUE.get(name);
-    return info?.upgrade === 'both' && !info.workingCopy && !theirs.includes(name);
+    return info && upgradesBothWays(info) && !info.workingCopy && !theirs.includes(name);
   });
   if (!surplus.length) return [];
   const names = surplus.join(', ');
@@ -178,7 +177,7 @@ function surplusInCopy({ source, mismatch, requirements }: Repository, own: Requ
   ];
 }
 
-export function contradictions(repository: Repository, files: Files): Finding[] {
+export function contradictions(repository: HgRepository, files: Files): Finding[] {
   const { own, store, base, requirements, mismatch, findings } = repository;
   if (!own || !base || mismatch) return [];
   // An unreadable file or a damaged line may well be where the requirement is.

@@ -1,5 +1,11 @@
-import type { MercurialAnswer } from '../../../model/answers';
-import { releaseOf, type Client } from '../../../model/client';
+import {
+  baseRelease,
+  couldNotBeAsked,
+  declaredFeatures,
+  selfReport,
+  type Client,
+} from '../../../model/client';
+import type { MercurialSelfReport } from '../../../model/self-report';
 import { atLeast, compareVersions, satisfiesFeature } from '../../../model/version';
 import { CATALOGUE } from '../catalogue/features';
 import { NEWEST_RELEASE, UPGRADE_MARKER, type RequirementInfo } from '../catalogue/requirement';
@@ -29,7 +35,7 @@ const perhaps = (cause: SupportGap['cause']): SupportGap => ({ cause, certain: f
 export function lookup(
   key: string,
   local: Settings,
-  answer: MercurialAnswer | undefined,
+  answer: MercurialSelfReport | undefined,
 ): string | undefined {
   return local.has(key) ? local.get(key) : answer?.settings[key];
 }
@@ -44,7 +50,7 @@ function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string):
 }
 
 /** The extensions that the repository enables, and that we would have to run to learn anything of. */
-function ownExtensions(local: Settings, answer: MercurialAnswer): string[] {
+function ownExtensions(local: Settings, answer: MercurialSelfReport): string[] {
   return [...local].flatMap(([key, value]) => {
     const name = /^extensions\.(?:hgext[./])?([^:]+)$/.exec(key)?.[1];
     if (!name || value === undefined || value.startsWith('!') || value === answer.settings[key]) return [];
@@ -52,13 +58,13 @@ function ownExtensions(local: Settings, answer: MercurialAnswer): string[] {
   });
 }
 
-function enablesOwnExtension(local: Settings, answer: MercurialAnswer): boolean {
+function enablesOwnExtension(local: Settings, answer: MercurialSelfReport): boolean {
   return ownExtensions(local, answer).length > 0;
 }
 
 /** The name of such an extension that hg will not go on without. */
 export function requiredOwnExtension(client: Client, local: Settings): string | undefined {
-  const answer = client.answer?.mercurial;
+  const answer = selfReport(client).mercurial;
   if (!answer) return undefined;
   const required = (key: string): string | undefined => lookup(`${key}:required`, local, answer);
   return ownExtensions(local, answer)
@@ -68,11 +74,11 @@ export function requiredOwnExtension(client: Client, local: Settings): string | 
 
 function extensionGap(info: RequirementInfo, client: Client, local: Settings): SupportGap | undefined {
   const { name, extension, loadsItselfFrom } = info;
-  const answer = client.answer?.mercurial;
+  const answer = selfReport(client).mercurial;
   const keys = [`extensions.${extension}`, `extensions.hgext.${extension}`];
   const values = keys.map((key) => lookup(key, local, answer));
   const loadsItself =
-    values[0] === undefined && loadsItselfFrom && atLeast(releaseOf(client).version, loadsItselfFrom);
+    values[0] === undefined && loadsItselfFrom && atLeast(baseRelease(client).version, loadsItselfFrom);
   const on = loadsItself || values.some((value) => value !== undefined && !value.startsWith('!'));
   const setHere = keys.some((key) => local.get(key) !== undefined);
 
@@ -95,9 +101,9 @@ function slowPathGap(
   client: Client,
   local: Settings,
 ): SupportGap | undefined {
-  const answer = client.answer?.mercurial;
+  const answer = selfReport(client).mercurial;
   if (!slowPath || (answer && !answer.slow.includes(name))) return undefined;
-  const general = atLeast(releaseOf(client).version, '7.2')
+  const general = atLeast(baseRelease(client).version, '7.2')
     ? lookup('storage.all-slow-path', local, answer)
     : undefined;
   const choice = lookup(slowPath, local, answer) ?? general;
@@ -107,25 +113,25 @@ function slowPathGap(
 
 function unlistedGap(name: string, client: Client, local: Settings): SupportGap {
   if (misspellingOf(name)) return surely('misspelt');
-  const answer = client.answer?.mercurial;
+  const answer = selfReport(client).mercurial;
   if (answer)
     return enablesOwnExtension(local, answer) ? perhaps('repository-extension') : surely('unheard-of');
-  const release = releaseOf(client).version.split('.', 2).join('.');
-  return client.unasked || compareVersions(release, NEWEST_RELEASE) > 0
+  const release = baseRelease(client).version.split('.', 2).join('.');
+  return couldNotBeAsked(client) || compareVersions(release, NEWEST_RELEASE) > 0
     ? perhaps('unheard-of')
     : surely('unheard-of');
 }
 
 /** Nothing when the client takes the requirement, given the repository's own settings. */
 export function supportGap(name: string, client: Client, local: Settings): SupportGap | undefined {
-  if (client.declared && satisfiesFeature(client.declared.provides, name)) return undefined;
-  const answer = client.answer?.mercurial;
+  if (satisfiesFeature(declaredFeatures(client), name)) return undefined;
+  const answer = selfReport(client).mercurial;
   const info = CATALOGUE.get(name);
   const knowsName = answer?.supported.includes(name);
   if (!info) return knowsName ? undefined : unlistedGap(name, client, local);
 
-  const dated = knowsName ? undefined : byRelease(info, releaseOf(client).version);
-  if (!answer && dated) return client.unasked ? { ...dated, certain: false } : dated;
+  const dated = knowsName ? undefined : byRelease(info, baseRelease(client).version);
+  if (!answer && dated) return couldNotBeAsked(client) ? { ...dated, certain: false } : dated;
   if (info.extension && !dated?.certain) return extensionGap(info, client, local);
   if (!answer || knowsName) return slowPathGap(info, client, local);
   if (info.status === 'retired' && enablesOwnExtension(local, answer)) return perhaps('repository-extension');
@@ -135,7 +141,7 @@ export function supportGap(name: string, client: Client, local: Settings): Suppo
 
 /** The requirements that a client opens with no setting in the repository. */
 export function provides(client: Client): string[] {
-  const release = { ...client, ...releaseOf(client), declared: undefined };
-  const names = new Set([...CATALOGUE.keys(), ...(client.answer?.mercurial?.supported ?? [])]);
+  const release = client.kind === 'declared' ? client.base : client;
+  const names = new Set([...CATALOGUE.keys(), ...(selfReport(client).mercurial?.supported ?? [])]);
   return [...names].filter((name) => name !== UPGRADE_MARKER && !supportGap(name, release, new Map())).sort();
 }

@@ -1,11 +1,12 @@
-import { clientLabel, type Client } from '../../../model/client';
+import { clientLabel, selfReport, type Client } from '../../../model/client';
 import { quote } from '../../../model/text';
+import { assumedNote } from '../../../model/verdict';
 import { atLeast } from '../../../model/version';
 import { CATALOGUE, goesWith } from '../catalogue/features';
-import { CLONE_LEAVES, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
-import type { Repository } from '../read/repository';
+import { CLONE_LEAVES, rewritesHistory, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
+import type { HgRepository } from '../read/repository';
 
-// What `hg debugupgraderepo` can switch, and the way for all else.
+// What `hg debugupgraderepo` can switch, and the manual steps for all else.
 
 const COMPRESSION = 'format.revlog-compression';
 
@@ -34,8 +35,8 @@ export function manualSteps(
   on: boolean,
   present: Iterable<string> = DEFAULTS,
 ): string {
-  const way = on ? info.way?.add : info.way?.remove;
-  if (way) return way;
+  const method = on ? info.turnOn : info.turnOff;
+  if (method.by === 'hand') return method.steps;
   if (info.status === 'retired') {
     return on
       ? 'No current hg writes it.'
@@ -60,12 +61,9 @@ export function manualSteps(
 const reached = (client: Client | undefined, since?: string): boolean =>
   !!client && !!since && atLeast(client.version, since);
 
-export function isSwitchable(
-  { upgrade, removableFrom }: RequirementInfo,
-  on: boolean,
-  client?: Client,
-): boolean {
-  return upgrade === 'both' || reached(client, removableFrom) || (on && upgrade === 'add');
+export function isSwitchable({ turnOn, turnOff }: RequirementInfo, on: boolean, client?: Client): boolean {
+  const method = on ? turnOn : turnOff;
+  return method.by === 'upgrade' && (!method.since || reached(client, method.since));
 }
 
 /** The requirements after the switch. */
@@ -91,7 +89,7 @@ export function pinnedSettings(names: ReadonlySet<string>): Map<string, string> 
 }
 
 /** Why hg will upgrade nothing in this repository, if it will not. */
-function repositoryObstacle({ requirements, isShare }: Repository, client: Client): string | undefined {
+function repositoryObstacle({ requirements, isShare }: HgRepository, client: Client): string | undefined {
   if (!requirements.has('store')) return 'hg cannot upgrade a repository that has no store.';
   if (!requirements.has('revlogv1') && !requirements.has('exp-revlogv2.2')) {
     return 'hg cannot upgrade a repository that lists no revlog version.';
@@ -99,7 +97,11 @@ function repositoryObstacle({ requirements, isShare }: Repository, client: Clien
   if (isShare && !requirements.has(SHARE_SAFE)) return 'hg cannot upgrade a share that is not share-safe.';
   for (const name of requirements.keys()) {
     const info = CATALOGUE.get(name);
-    if (!info?.upgrade && !info?.survivesUpgrade && !reached(client, info?.survivesUpgradeFrom))
+    if (
+      info?.turnOn.by !== 'upgrade' &&
+      !info?.survivesUpgrade &&
+      !reached(client, info?.survivesUpgradeFrom)
+    )
       return `hg cannot upgrade a repository that has ${quote(name)}.`;
   }
   return undefined;
@@ -107,20 +109,21 @@ function repositoryObstacle({ requirements, isShare }: Repository, client: Clien
 
 /** Why the installed client cannot make this switch here; nothing if it can. */
 export function obstacleTo(
-  repository: Repository,
+  repository: HgRepository,
   info: RequirementInfo,
   on: boolean,
   client: Client,
 ): string | undefined {
   const { name, needs, workingCopy } = info;
   const { requirements, isShare } = repository;
-  const way = (): string => manualSteps(info, on, requirements.keys());
-  if (!isSwitchable(info, on, client)) return `hg cannot ${on ? 'add' : 'remove'} ${name} in place. ${way()}`;
+  const steps = (): string => manualSteps(info, on, requirements.keys());
+  if (!isSwitchable(info, on, client))
+    return `hg cannot ${on ? 'add' : 'remove'} ${name} in place. ${steps()}`;
   if (isShare && (!workingCopy || name === SHARE_SAFE))
     return `This is a share: change ${name} in its source.`;
   const obstacle = repositoryObstacle(repository, client);
-  if (obstacle) return `${obstacle} ${way()}`;
-  if (info.rewritesHistory && requirements.has('lfs')) return `${LFS_HAZARD} ${way()}`;
+  if (obstacle) return `${obstacle} ${steps()}`;
+  if (rewritesHistory(info) && requirements.has('lfs')) return `${LFS_HAZARD} ${steps()}`;
   if (on && needs && !requirements.has(needs)) return `${name} needs ${needs}. Enable that first.`;
   const dependant = on
     ? undefined
@@ -130,8 +133,9 @@ export function obstacleTo(
 }
 
 export function clientObstacle(client: Client, name: string): string | undefined {
-  const answer = client.answer?.mercurial;
-  if (!answer) return `Only hg can make this change, and ${client.note ?? 'it is not installed'}.`;
+  const answer = selfReport(client).mercurial;
+  if (!answer)
+    return `Only hg can make this change, and ${assumedNote({ client }) ?? 'it is not installed'}.`;
   if (!answer.supported.includes(name)) return `${clientLabel(client)} does not provide ${name}.`;
   return answer.skipsRepositoryConfig
     ? undefined

@@ -7,7 +7,7 @@ import type { Finding } from '../../../model/finding';
 import { fromByteString, printable, spanOf, splitLines } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import { ownerOf, type Repository } from './repository';
+import { ownerOf, type HgRepository } from './repository';
 
 // A repository's configuration is read as data, for the few settings that decide whether hg opens it.
 
@@ -89,7 +89,7 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
         message: `hg stops at this line of its configuration: ${cause}.`,
         file,
         span: spanOf(statement.line, statement.text),
-        blocks: { access: 'none', reason: 'the configuration of the repository cannot be parsed' },
+        limit: { access: 'none', reason: 'the configuration of the repository cannot be parsed' },
       });
       if (statement.kind === 'invalid')
         return stop('it expects [section], name = value or a comment, in UTF-8 and not indented');
@@ -120,7 +120,7 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
 }
 
 export function readConfig(
-  repository: Repository,
+  repository: HgRepository,
   files: Files,
 ): { settings: Settings; findings: Finding[] } {
   const { hg, base, entries, isShare, requirements } = repository;
@@ -137,7 +137,7 @@ export function readConfig(
 
 /** Appends settings to the last file that hg reads, so that they win. */
 export function appendSettings(
-  { hg, entries }: Repository,
+  { hg, entries }: HgRepository,
   files: Files,
   settings: [key: string, value: string][],
 ): FileEdit | undefined {

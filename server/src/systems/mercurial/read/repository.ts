@@ -4,7 +4,7 @@ import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
-import { SHARE_SAFE } from '../catalogue/requirement';
+import { rewritesHistory, SHARE_SAFE } from '../catalogue/requirement';
 import { requiresFindings } from './requires-errors';
 import {
   namesIn,
@@ -26,7 +26,7 @@ export interface Listing {
 }
 
 /** The marker files of one `.hg` folder, combined as hg combines them. */
-export interface Repository {
+export interface HgRepository {
   root: string;
   hg: string;
   /** The names in `hg`. */
@@ -46,7 +46,7 @@ export interface Repository {
 }
 
 /** What the source requires and a share without share-safe does not: it has a copy of the list, which nothing keeps current. */
-export function missingFromShare({ source, mismatch, requirements }: Repository): Map<string, Listing> {
+export function missingFromShare({ source, mismatch, requirements }: HgRepository): Map<string, Listing> {
   if (!source || mismatch || requirements.has(SHARE_SAFE)) return new Map();
   return new Map(
     source.lines.flatMap((line) => {
@@ -58,19 +58,19 @@ export function missingFromShare({ source, mismatch, requirements }: Repository)
 }
 
 /** What a client must support: the requirements, and any way of storing history that a share has not been told of. */
-export function neededBy(repository: Repository): Map<string, Listing> {
-  const unlisted = [...missingFromShare(repository)].filter(([name]) => CATALOGUE.get(name)?.rewritesHistory);
+export function neededBy(repository: HgRepository): Map<string, Listing> {
+  const unlisted = [...missingFromShare(repository)].filter(([name]) => rewritesHistory(CATALOGUE.get(name)));
   return unlisted.length ? new Map([...repository.requirements, ...unlisted]) : repository.requirements;
 }
 
 /** The root of the source, when the folder `within` is the source's. */
-export function ownerOf(repository: Repository, within: string): string | undefined {
+export function ownerOf(repository: HgRepository, within: string): string | undefined {
   return within === repository.hg ? undefined : dirname(within);
 }
 
 class Reader {
   constructor(
-    private readonly repository: Repository,
+    private readonly repository: HgRepository,
     private readonly files: Files,
     private readonly known: KnownNames,
   ) {}
@@ -117,7 +117,7 @@ class Reader {
         severity: 'error',
         message: `The source ${quote(source)} is itself a share, and hg follows only one step. Write the path of the .hg folder that holds the history.`,
         file: join(repository.hg, 'sharedpath'),
-        blocks: { access: 'none', reason: 'sharedpath leads to another share' },
+        limit: { access: 'none', reason: 'sharedpath leads to another share' },
       });
       return false;
     }
@@ -138,10 +138,10 @@ class Reader {
   }
 }
 
-export function readRepository(root: string, files: Files, known: KnownNames): Repository {
+export function readRepository(root: string, files: Files, known: KnownNames): HgRepository {
   const hg = join(root, '.hg');
   const requirements = new Map<string, Listing>();
-  const repository: Repository = {
+  const repository: HgRepository = {
     root,
     hg,
     entries: files.list(hg),

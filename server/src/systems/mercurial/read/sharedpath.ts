@@ -88,8 +88,8 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   if (!isUtf8(detectEncoding(bytes).bytes)) {
     const message =
       'The path is not in UTF-8, so it cannot be followed. If hg cannot open the share either, write the path again in UTF-8.';
-    const blocks = { access: 'unknown', reason: 'sharedpath is not in UTF-8' } as const;
-    return { findings: [{ code: 'wrong-encoding', severity: 'warning', message, file, span, blocks }] };
+    const limit = { access: 'unknown', reason: 'sharedpath is not in UTF-8' } as const;
+    return { findings: [{ code: 'wrong-encoding', severity: 'warning', message, file, span, limit }] };
   }
 
   const written = tidy?.path ?? path;

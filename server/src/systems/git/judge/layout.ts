@@ -4,71 +4,26 @@ import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import { blocking } from '../../shared/findings';
-import type { Config, Entry } from '../read/config';
+import type { ConfigEntry } from '../read/config';
 import { editOf, replaceValue } from '../read/config-edit';
-import { placeOf, readConfig, type Setting } from '../read/config-includes';
-import { isTrue, lastEntry, parseBoolean } from '../read/config-values';
+import { placeOf, type Setting } from '../read/config-includes';
+import { isTrue, lastEntry } from '../read/config-values';
 import { takenBranches } from '../read/head-fixes';
 import { findEntries, type Index } from '../read/index-file';
 import { gitDirOf, pathFrom } from '../read/locate';
-import type { Repository } from '../read/repository';
-import { HASH_SIZE, linkedGitDirs } from '../read/stored-data';
+import type { GitRepository } from '../read/repository';
+import { HASH_SIZE } from '../read/stored-data';
+import { LAYOUT_KEYS, leadsToFolder } from '../read/worktree-config';
 
-// What the config.worktree files hold, and what depends on their being read.
-
-/** They say where the main working tree is, or that there is none. */
-export const LAYOUT_KEYS = ['core.bare', 'core.worktree'];
-/** "git sparse-checkout disable" leaves these behind, set to false. */
-export const SPARSE_KEYS = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'index.sparse'];
+// Where core.bare and core.worktree send Git, or a client that does not read config.worktree.
 
 const MAX_PATHS_TRIED = 100;
 
-/** Each config.worktree that sets something. One that cannot be read has no `config`. */
-export function worktreeConfigsInUse(repository: Repository): { file: string; config?: Config }[] {
-  const { commonDir, files } = repository;
-  return [commonDir, ...linkedGitDirs(repository, files)].flatMap((gitDir) => {
-    const file = join(gitDir, 'config.worktree');
-    const config = readConfig(file, files);
-    if ('status' in config || config.faults.length || config.utf16) return { file };
-    return config.entries.length ? { file, config } : [];
-  });
-}
-
-function leadsToFolder(gitDir: string, { value }: Entry, { files }: Repository): boolean {
-  return !!value && files.kind(pathFrom(gitDir, value)) === 'directory';
-}
-
-/** What must be done about one file before Git can stop reading it, if anything. */
-export function obstacleIn(repository: Repository, config: Config, isMain: boolean): string | undefined {
-  const { file } = config;
-  if (isTrue(lastEntry(config, 'core.sparsecheckout')))
-    return `${file} turns on a sparse checkout. Run "git sparse-checkout disable" in that worktree first.`;
-  const worktree = isMain ? lastEntry(config, 'core.worktree') : undefined;
-  if (worktree && !leadsToFolder(repository.commonDir, worktree, repository))
-    return `core.worktree in ${file} names no folder. Correct it first.`;
-  const staying = config.entries.filter(({ name }) => !(isMain && LAYOUT_KEYS.includes(name)));
-  const others = staying.filter(
-    ({ name, value }) => !SPARSE_KEYS.includes(name) || parseBoolean(value) !== false,
-  );
-  if (others.length) {
-    const names = [...new Set(others.map(({ name }) => printable(fromByteString(name))))];
-    const listed = names.slice(0, 5).join(', ') + (names.length > 5 ? ' and more' : '');
-    return `${file} sets ${listed}, which would stop applying. First take that out of the file, and put in the shared config what suits every worktree.`;
-  }
-  const overridden = repository.shared.settings.find(
-    ({ entry }) => SPARSE_KEYS.includes(entry.name) && isTrue(entry) && lastEntry(config, entry.name),
-  );
-  return (
-    overridden &&
-    `${file} turns off ${overridden.entry.name}, which ${overridden.config.file} turns on. Remove it from the latter first.`
-  );
-}
-
 /** A core.bare or core.worktree that a client misses unless it reads this worktree's config.worktree. */
-export function hiddenLayout({ own, config, gitDir, commonDir }: Repository): Setting | undefined {
+export function hiddenLayout({ own, config, gitDir, commonDir }: GitRepository): Setting | undefined {
   if (!own) return undefined;
   // Without the extension, the shared values do not apply to a linked worktree.
-  const seen = (name: string): Entry | undefined =>
+  const seen = (name: string): ConfigEntry | undefined =>
     gitDir === commonDir ? lastEntry(config, name) : undefined;
   const bare = lastEntry(own.config, 'core.bare');
   if (bare && isTrue(bare) !== isTrue(seen('core.bare'))) return { config: own.config, entry: bare };
@@ -79,9 +34,9 @@ export function hiddenLayout({ own, config, gitDir, commonDir }: Repository): Se
 }
 
 /** The core.worktree in force, if it names no folder. */
-export function lostWorktree(repository: Repository): Finding[] {
-  const { format, root, gitfile, gitDir, commonDir, layout, own, sound } = repository;
-  if (!sound || format.version === undefined || layout === 'Bare repository') return [];
+export function lostWorktree(repository: GitRepository): Finding[] {
+  const { format, root, gitfile, gitDir, commonDir, layout, own, configIsValid } = repository;
+  if (!configIsValid || format.version === undefined || layout === 'Bare repository') return [];
   const inOwn = own && lastEntry(own.config, 'core.worktree');
   const config = inOwn ? own.config : repository.config;
   const entry = inOwn ?? (gitDir === commonDir ? lastEntry(config, 'core.worktree') : undefined);
@@ -101,7 +56,7 @@ export function lostWorktree(repository: Repository): Finding[] {
 }
 
 /** Looks for a few of the index's paths that begin with a name in the folder. */
-function hasTrackedFiles({ root, hash, files }: Repository, { file, sharedFile = file }: Index): boolean {
+function hasTrackedFiles({ root, hash, files }: GitRepository, { file, sharedFile = file }: Index): boolean {
   const names = new Set(files.sample(root, MAX_PATHS_TRIED).map(({ name }) => toByteString(name)));
   const isNear = ({ path }: { path: string }): boolean => names.has(path.split('/', 1)[0] ?? '');
   return findEntries(sharedFile, HASH_SIZE[hash], files, isNear, MAX_PATHS_TRIED).some(
@@ -110,9 +65,9 @@ function hasTrackedFiles({ root, hash, files }: Repository, { file, sharedFile =
 }
 
 /** A core.bare or core.worktree that sends Git somewhere else than the folder that it is run in. */
-export function contradictedLayout(repository: Repository, index: () => Index): Finding[] {
-  const { sound, layout, root, gitDir, commonDir, head, config, own, files } = repository;
-  if (!sound || root === gitDir) return [];
+export function contradictedLayout(repository: GitRepository, index: () => Index): Finding[] {
+  const { configIsValid, layout, root, gitDir, commonDir, head, config, own, files } = repository;
+  if (!configIsValid || root === gitDir) return [];
   const code = 'config-contradicts-data';
   const inEffect = (name: string): Setting | undefined => {
     const inOwn = own && lastEntry(own.config, name);

@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import { isWithin } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
-import { findEntries, readIndex } from './index-file';
-import { locate } from './locate';
-import { openRepository } from './repository';
-import { HASH_SIZE } from './stored-data';
+import { openRepository } from '../catalogue/open';
+import { findEntries, readIndex } from '../read/index-file';
+import { locate } from '../read/locate';
+import { HASH_SIZE } from '../read/stored-data';
 
 const GITLINK_MODE = 0o160000;
 

@@ -2,13 +2,13 @@ import type { ComponentKind } from './control-dir';
 
 // What an installed client says of itself, beyond its name and version.
 
-export interface Answer {
-  bazaar?: BazaarAnswer;
-  mercurial?: MercurialAnswer;
-  git?: GitAnswer;
+export interface SelfReport {
+  bazaar?: BazaarSelfReport;
+  mercurial?: MercurialSelfReport;
+  git?: GitSelfReport;
 }
 
-export interface GitAnswer {
+export interface GitSelfReport {
   rust: boolean;
   /** The user's settings that turn a feature on. A key with no value has null. */
   settings?: Record<string, string | null>;
@@ -17,13 +17,13 @@ export interface GitAnswer {
 }
 
 /** Features and markers are byte strings. */
-export interface BazaarAnswer {
+export interface BazaarSelfReport {
   features: string[];
   markers: [ComponentKind, string][];
   formats: string[];
 }
 
-export interface MercurialAnswer {
+export interface MercurialSelfReport {
   /** The requirements that it knows under the user's configuration. */
   supported: string[];
   /** Those that it knows once its bundled extensions are enabled too. */

@@ -1,0 +1,151 @@
+import type { Warning } from '../../../model/change';
+import type { Place } from '../../../model/finding';
+import type { FormatEntry } from '../../../model/reference';
+import type { Config } from '../read/config';
+import type { ExtensionKey, Format } from '../read/format';
+import type { GitRepository } from '../read/repository';
+import type { ValueRule } from '../read/value-errors';
+import type { ClientName, Timeline } from './clients';
+
+/** All that is known of one thing that a Git repository can have, and that some client may be unable to handle. */
+export interface FeatureRecord {
+  kind: 'extension' | 'format version' | 'storage' | 'layout' | 'index feature' | 'setting';
+  /** Fits after "does not support". */
+  label: string;
+  description: string;
+  status: FormatEntry['status'];
+  /** Which releases of each client support it. */
+  support: { git: Timeline<Support>; others: Support } & Partial<Record<ClientName, Timeline<Support>>>;
+  recognisedBy: ByKey | ByIndex | ByData;
+  turnOn: Method | ((repository: GitRepository) => Method);
+  turnOff: Method | ((repository: GitRepository) => Method);
+
+  aliases?: string[];
+  replacement?: string;
+  /** Gives it a row with a checkbox. Unless it is `offered`, the row is there only while it is on. */
+  checkbox?: { label?: string; offered: boolean };
+  /** A team file may declare a feature of this name, because released ones could. */
+  mayBeDeclared?: true;
+}
+
+/**
+ * - `lacks`: it refuses the repository. For an extension, it does not know the key, and may ignore that.
+ * - `misreads`: it opens the repository and shows wrong data.
+ * - `by-build`: a standard build lacks it. `optional`: that depends on the application.
+ * - `version-1-only` and `lower-case-only`: it knows the key, and refuses it in any other form.
+ * - A `caveat` follows the client's name, and says which operations go wrong.
+ */
+export type Support =
+  | 'reads'
+  | 'lacks'
+  | 'misreads'
+  | 'by-build'
+  | 'optional'
+  | 'version-1-only'
+  | 'lower-case-only'
+  | 'unknown'
+  | { caveat: string };
+
+/** It is the key `extensions.<name>`. */
+interface ByKey {
+  by: 'key';
+  value: ValueRule | 'any';
+  /** For a key that describes the stored data: the value that the data has. */
+  stored?: { label: string; read(repository: GitRepository): string };
+  /** Whether it is in use although the key is absent. */
+  isAlsoOn?(repository: GitRepository): boolean;
+}
+
+/** `read/index-file.ts` reports it by this name. */
+interface ByIndex {
+  by: 'index';
+}
+
+export interface ByData {
+  by: 'data';
+  /** `format` is the config as one client reads it, and `knows` says which extensions that client acts on. */
+  find(repository: GitRepository, format: Format, knows: (extension: string) => boolean): Found | undefined;
+  /** All worktrees have it or lack it together. */
+  isShared: boolean;
+  /** The extension that announces it, with the value that does so. `isUsual` says that the key is mostly there for this. */
+  declaredBy?: { extension: string; value?: string; isUsual: boolean };
+}
+
+export interface Found {
+  place: Place;
+  /** The key that announces it. */
+  key?: ExtensionKey;
+}
+
+/** How a feature is turned on or off. */
+export type Method =
+  | EditKey
+  | UpdateIndex
+  | Migration
+  | { by: 'version' }
+  /** The extension that announces it is switched instead. */
+  | { by: 'extension' }
+  /** The file where it was found is only a cache. */
+  | { by: 'deleting'; what: string }
+  /** It is refused, with the steps that the user can take. */
+  | { by: 'hand'; steps: string | (() => string) }
+  | { by: 'nothing'; because: string };
+
+/** The key's line is added or deleted, and no data changes. */
+export interface EditKey {
+  by: 'key';
+  /** What can be lost. `null` says that nothing can. */
+  risk: Warning | null;
+  /** It moves core.bare and core.worktree to or from the main worktree's own config. */
+  movesLayoutKeys?: true | Config;
+  override?: Override;
+  /** Only Git can tell whether a setting would bring the key back, so this is run where it can be. */
+  preferred?: Migration;
+}
+
+export interface UpdateIndex {
+  by: 'update-index';
+  options: string[];
+  /** The first Git that can do it. */
+  since: string;
+  override?: Override;
+}
+
+/** Git moves the data, and then the key follows. `steps` is for a user whose Git is older than `since`. */
+export interface Migration {
+  by: 'migration';
+  of: 'worktree-paths' | 'objects' | 'refs';
+  title: string;
+  since: string;
+  steps: string;
+}
+
+/** A setting with which Git would undo a change, and another that implies it. */
+export interface Override {
+  setting: string;
+  /** What it must not be, and what to set instead. */
+  undoing: string;
+  value: string;
+  impliedBy?: string;
+}
+
+export const since = (version: string, before: Support = 'lacks'): Timeline<Support> => [
+  before,
+  [version, 'reads'],
+];
+
+export const byHand = (steps: string | (() => string)): Method => ({ by: 'hand', steps });
+
+/** For a key that no data depends on. */
+export const EDIT_KEY: EditKey = { by: 'key', risk: null };
+
+export function chooseMethod(feature: FeatureRecord, on: boolean, repository: GitRepository): Method {
+  const method = on ? feature.turnOn : feature.turnOff;
+  return typeof method === 'function' ? method(repository) : method;
+}
+
+/** What the user can do instead, where a method is not ours to carry out, or needs a newer Git. */
+export function manualSteps(method: Method): string | undefined {
+  if (method.by !== 'hand' && method.by !== 'migration') return undefined;
+  return typeof method.steps === 'string' ? method.steps : method.steps();
+}

@@ -1,0 +1,31 @@
+import type { Format } from '../read/format';
+import { necessityOf } from '../read/format';
+import type { GitRepository } from '../read/repository';
+import { stateIn } from './clients';
+import type { FeatureRecord } from './feature';
+import { findExtension } from './features';
+
+/** Whether a Git that knows the extension refuses it under format version 0. */
+export function needsVersionOne(feature: FeatureRecord | undefined): boolean {
+  return feature !== undefined && stateIn(feature.support.git, 'newest') === 'version-1-only';
+}
+
+export function versionOneKeys({ keys }: Format): string[] {
+  return [...keys.keys()].filter((name) => needsVersionOne(findExtension(name)));
+}
+
+/** What raising the version to 1 can cost, if anything. */
+export function riskOfRaising(format: Format): string | undefined {
+  const unknown = [...format.keys.keys()].filter((name) => !findExtension(name));
+  if (!unknown.length || necessityOf(format) === 'required') return undefined;
+  return `Under format version 1 Git refuses the extensions that it does not know: ${unknown.slice(0, 10).join(', ')}.`;
+}
+
+/** Why the version cannot be set to 0, if it cannot. */
+export function obstacleToVersionZero({ format, promisors }: GitRepository): string | undefined {
+  const [key] = versionOneKeys(format);
+  if (key) return `extensions.${key} needs format version 1. Disable it first.`;
+  if (format.version === 1 && promisors.size)
+    return 'A partial clone needs format version 1. Disable partialClone first.';
+  return undefined;
+}

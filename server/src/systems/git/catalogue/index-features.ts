@@ -1,0 +1,175 @@
+import { fromByteString, quote } from '../../../model/text';
+import { MAX_FLAGGED, type IndexFeatureName } from '../read/index-file';
+import { entriesNeedingVersionThree, findSparseCheckout, type GitRepository } from '../read/repository';
+import { END_SPARSE_CHECKOUT } from './data-features';
+import { byHand, since, type FeatureRecord, type Override } from './feature';
+
+const MANY_FILES = 'feature.manyFiles';
+
+/** For a setting that is true or false. */
+function keep(setting: string, on: boolean, impliedBy?: string): Override {
+  return { setting, undoing: String(!on), value: String(on), impliedBy };
+}
+
+export const KEEP_CHECKSUM = keep('index.skipHash', false, MANY_FILES);
+
+/** A plan that turns off several goes in this order: a split index is joined before it is rewritten for the others. */
+export const INDEX_FEATURES = {
+  'split-index': {
+    kind: 'index feature',
+    label: 'the split index',
+    aliases: ['link', 'core.splitIndex'],
+    description: 'Most entries are kept in a shared file, so that less is written for each change.',
+    status: 'stable',
+    support: {
+      git: since('2.1'),
+      libgit2: ['lacks'],
+      jgit: ['lacks'],
+      'go-git': ['lacks'],
+      dulwich: ['misreads', ['1.2.17', 'lacks']],
+      'isomorphic-git': ['misreads'],
+      gitpython: ['misreads'],
+      others: 'reads',
+    },
+    recognisedBy: { by: 'index' },
+    turnOn: {
+      by: 'update-index',
+      options: ['--split-index'],
+      since: '2.9',
+      override: keep('core.splitIndex', true),
+    },
+    turnOff: {
+      by: 'update-index',
+      options: ['--no-split-index'],
+      since: '2.9',
+      override: keep('core.splitIndex', false),
+    },
+    checkbox: { label: 'Split index', offered: true },
+  },
+  'sparse-index': {
+    kind: 'index feature',
+    label: 'the sparse index',
+    aliases: ['sdir', 'index.sparse'],
+    description: 'One entry stands for each folder outside the sparse checkout.',
+    status: 'stable',
+    support: {
+      git: since('2.32'),
+      libgit2: ['lacks'],
+      jgit: ['lacks'],
+      'go-git': ['lacks'],
+      gitoxide: [{ caveat: 'fails to give the status of a sparse index' }],
+      dulwich: ['misreads', ['0.24.7', 'unknown'], ['1.2.17', 'lacks']],
+      'isomorphic-git': ['misreads'],
+      gitpython: ['lacks'],
+      others: 'reads',
+    },
+    recognisedBy: { by: 'index' },
+    turnOn: byHand('Run "git sparse-checkout set --cone --sparse-index" with the folders that you want.'),
+    turnOff: {
+      by: 'update-index',
+      options: ['--force-write-index'],
+      since: '2.34',
+      override: keep('index.sparse', false),
+    },
+    checkbox: { label: 'Sparse index', offered: false },
+  },
+  'index-v4': {
+    kind: 'index feature',
+    label: 'index version 4',
+    aliases: ['index-version-4'],
+    description: 'Paths are compressed, which makes a large index smaller. feature.manyFiles selects it.',
+    status: 'stable',
+    support: {
+      git: since('1.7.11'),
+      libgit2: since('0.25'),
+      jgit: since('5.9'),
+      dulwich: since('0.23'),
+      'isomorphic-git': ['lacks'],
+      gitpython: ['lacks'],
+      others: 'reads',
+    },
+    recognisedBy: { by: 'index' },
+    turnOn: { by: 'update-index', options: ['--index-version', '4'], since: '2.9' },
+    turnOff: {
+      by: 'update-index',
+      options: ['--index-version', '2'],
+      since: '2.9',
+      override: { setting: 'index.version', undoing: '4', value: '2', impliedBy: MANY_FILES },
+    },
+    checkbox: { label: 'Index version 4', offered: true },
+  },
+  'index-v3': {
+    kind: 'index feature',
+    label: 'index version 3',
+    aliases: ['index-version-3'],
+    description: 'Git uses it while an entry needs extra flags, as in a sparse checkout or after git add -N.',
+    status: 'stable',
+    support: {
+      git: since('1.6.1'),
+      'isomorphic-git': since('1.45.7', 'unknown'),
+      gitpython: since('3.1.46'),
+      others: 'reads',
+    },
+    recognisedBy: { by: 'index' },
+    turnOn: byHand('Index version 3 cannot be chosen. Git uses it while an entry needs extra flags.'),
+    turnOff: (repository) => byHand(() => explainVersionThree(repository)),
+  },
+  'skip-hash': {
+    kind: 'index feature',
+    label: 'an index with no checksum',
+    aliases: ['index.skipHash', 'zero-hash'],
+    description:
+      'The index ends in zeros instead of a checksum. Git 2.40 writes it under index.skipHash or feature.manyFiles.',
+    status: 'stable',
+    support: {
+      git: since('2.13'),
+      libgit2: since('1.8'),
+      jgit: since('6.6'),
+      'go-git': since('6.0.0-alpha.5'),
+      gitoxide: since('0.53', 'unknown'),
+      dulwich: since('0.22.8'),
+      'isomorphic-git': ['lacks'],
+      others: 'reads',
+    },
+    recognisedBy: { by: 'index' },
+    turnOn: byHand('Set index.skipHash to true; Git 2.40 and newer then leave the checksum out.'),
+    turnOff: { by: 'update-index', options: ['--force-write-index'], since: '2.17', override: KEEP_CHECKSUM },
+    checkbox: { label: 'No index checksum', offered: false },
+  },
+  'untracked-cache': {
+    kind: 'index feature',
+    label: 'the untracked cache',
+    aliases: ['UNTR', 'core.untrackedCache'],
+    description: 'The index remembers which folders have no new files, which makes "git status" faster.',
+    status: 'stable',
+    support: {
+      git: ['reads'],
+      'go-git': since('5.13', { caveat: 'fails to give the status when the index has an untracked cache' }),
+      others: 'reads',
+    },
+    recognisedBy: { by: 'index' },
+    turnOn: {
+      by: 'update-index',
+      options: ['--untracked-cache'],
+      since: '2.9',
+      override: keep('core.untrackedCache', true, MANY_FILES),
+    },
+    turnOff: {
+      by: 'update-index',
+      options: ['--no-untracked-cache'],
+      since: '2.9',
+      override: keep('core.untrackedCache', false, MANY_FILES),
+    },
+    mayBeDeclared: true,
+    checkbox: { label: 'Untracked cache', offered: false },
+  },
+} satisfies Record<IndexFeatureName, FeatureRecord>;
+
+function explainVersionThree(repository: GitRepository): string {
+  const entries = entriesNeedingVersionThree(repository);
+  const named = entries.map(({ path, flag }) => `${quote(fromByteString(path))} (${flag})`).join(', ');
+  const steps = findSparseCheckout(repository)
+    ? END_SPARSE_CHECKOUT
+    : 'Stage an intent-to-add file with "git add", and clear skip-worktree with "git update-index --no-skip-worktree".';
+  return `Git keeps index version 3 while an entry has an extra flag${named && `: ${named}`}${entries.length === MAX_FLAGGED ? ', and more' : ''}. ${steps}`;
+}
