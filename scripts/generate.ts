@@ -2,7 +2,9 @@
 import { toJsonSchema } from '@valibot/to-json-schema';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';
+import * as v from 'valibot';
 import { targetExamples } from '../server/src/compat/catalogue';
+import { TOOLS_SCHEMA } from '../server/src/compat/tools/schema';
 import { COMMON_CODES } from '../server/src/model/codes';
 import type { CodeInfo } from '../server/src/model/finding';
 import type { FormatEntry } from '../server/src/model/reference';
@@ -12,6 +14,7 @@ import { SEVERITY_CHOICES } from '../server/src/workspace/config/settings';
 import { TEAM_FILE } from '../server/src/workspace/config/team';
 import { TEAM_SCHEMA } from '../server/src/workspace/config/team-schema';
 import { allFormats } from '../server/src/workspace/queries';
+import { gitSupportTable } from './lib/git-support-table';
 
 const GENERATED = '<!-- Written by `npm run generate` from the source. Do not edit. -->';
 
@@ -35,9 +38,18 @@ function diagnosticsPage(): string {
   ].join('\n\n');
 }
 
+const row = (cells: (string | undefined)[]): string =>
+  `| ${cells.map((cell = '') => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+
+/** The page as it is, with a new table after its marker. */
+function gitPage(): string {
+  const [header = [], ...rows] = gitSupportTable();
+  const table = [header, header.map(() => '---'), ...rows].map(row).join('\n');
+  const [before, rest = ''] = readFileSync('docs/git.md', 'utf8').split(`${GENERATED}\n\n`);
+  return `${before}${GENERATED}\n\n${table}${rest.slice(rest.indexOf('\n\n'))}`;
+}
+
 function formatsPage(): string {
-  const row = (cells: (string | undefined)[]): string =>
-    `| ${cells.map((cell = '') => cell.replaceAll('|', '\\|')).join(' | ')} |`;
   const line = ({
     name,
     marker = name,
@@ -100,7 +112,16 @@ async function json(file: string, value: unknown): Promise<[string, string]> {
   ];
 }
 
+function checkTools(): void {
+  const file = 'server/src/compat/tools/tools.json';
+  const { issues } = v.safeParse(TOOLS_SCHEMA, JSON.parse(readFileSync(file, 'utf8')));
+  if (!issues) return;
+  console.error(`${file} is not valid:\n${v.summarize(issues)}`);
+  process.exit(1);
+}
+
 async function main(): Promise<void> {
+  checkTools();
   const plain = toJsonSchema(TEAM_SCHEMA);
   const targets = plain.properties?.targets;
   if (typeof targets === 'object') Object.assign(targets.items ?? {}, { examples: targetExamples() });
@@ -114,6 +135,8 @@ async function main(): Promise<void> {
     ['docs/diagnostics.md', `${diagnosticsPage()}\n`],
     ['docs/formats.md', `${formatsPage()}\n`],
     await json('schemas/team-file.schema.json', teamSchema),
+    ['docs/git.md', gitPage()],
+    await json('schemas/tools.schema.json', toJsonSchema(TOOLS_SCHEMA)),
     await json('package.json', manifest()),
   ];
   for (const [file, content] of outputs) {

@@ -11,6 +11,7 @@ import { NO_DECLARATIONS } from '../model/declarations';
 import type { FormatEntry } from '../model/reference';
 import { nearest, quote, withoutEllipsis } from '../model/text';
 import { assumedNote, mainRole } from '../model/verdict';
+import { describeTransfer } from '../present/transfer';
 import { featureNames, getSystem, SYSTEMS } from '../systems';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
@@ -161,8 +162,8 @@ export async function interchange(fromWord: string, toWord: string, options: Opt
       reverse,
     });
   } else {
-    say(queries.describeTransfer(from, to, forward), forward.possible ? 'green' : 'red');
-    say(queries.describeTransfer(to, from, backward), 'dim');
+    say(describeTransfer(from, to, forward), forward.possible ? 'green' : 'red');
+    say(describeTransfer(to, from, backward), 'dim');
   }
   return forward.possible ? EXIT.done : EXIT.found;
 }

@@ -2,21 +2,19 @@ import { PartlyDone } from '../changes/allow';
 import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
 import { fixAll } from '../changes/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../changes/plan';
+import { teamTargetChange } from '../changes/team-target';
 import { UndoStack } from '../changes/undo-stack';
 import { messageOf, Refusal, UsageError, type FileEdit } from '../model/change';
 import { isProblem } from '../model/finding';
-import { codeInWords, inert, lowerFirst, plural, printable } from '../model/text';
+import { inert, printable } from '../model/text';
 import { findFix } from '../present/fix-ids';
-import { describeResult } from '../present/plan';
+import { describeFixAll, describeResult } from '../present/plan';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
 import type { Plan } from '../systems/system';
 import type { Repository, Workspace } from '../workspace/workspace';
 import { withProgress } from './progress';
 import { consents, editBuffer } from './prompts';
 import type { Session } from './session';
-import { teamTargetChange } from './targets';
-
-const MAX_NAMED = 3;
 
 /** What a code action asks for, besides what the tree does: the safe fixes of one file. */
 export type CommandParams = ChangeParams | { id: string; safeIn: string };
@@ -113,33 +111,22 @@ export class Changes {
     onlyFile?: string,
   ): Promise<ChangeResult> {
     const apply = (change: Change): Promise<unknown> => this.perform(change, written, true);
-    const problems = (): string[] =>
-      repositories.flatMap(({ dir }) => dir?.findings.map(({ code }) => lowerFirst(codeInWords(code))) ?? []);
-    const before = new Set(problems());
-    const { fixed, refusals } = await fixAll(this.session.workspace, repositories, { apply, onlyFile });
+    const listCodes = (): string[] =>
+      repositories.flatMap(({ dir }) => dir?.findings.map(({ code }) => code) ?? []);
+    const before = listCodes();
+    const outcome = await fixAll(this.session.workspace, repositories, { apply, onlyFile });
     await this.session.live.flush();
-    const changed = [...new Set(written.map(({ repository }) => repository.root))];
-    const where =
-      changed.length > MAX_NAMED ? plural(changed.length, 'directory', 'directories') : changed.join(', ');
-    const remaining = new Set(problems());
-    const gone = [...before].filter((problem) => !remaining.has(problem));
-    const what = gone.length && gone.length <= MAX_NAMED ? `: ${gone.join(', ')}` : '';
-    const left = onlyFile ? 0 : repositories.filter(({ dir }) => dir?.findings.some(isProblem)).length;
-    const message = [
-      fixed.size
-        ? `Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}${what}.`
-        : !refusals.length && 'There is nothing that can be fixed safely.',
-      ...refusals.slice(0, MAX_NAMED),
-      left &&
-        `${plural(left, 'directory', 'directories')} still ${left === 1 ? 'has' : 'have'} a problem for you to decide on.`,
-    ]
-      .filter(Boolean)
-      .join(' ');
-    return {
-      status: refusals.length ? 'refused' : fixed.size ? 'done' : 'unchanged',
-      message,
-      problemsLeft: left > 0,
-    };
+    const after = new Set(listCodes());
+    const stillTroubled = onlyFile
+      ? 0
+      : repositories.filter(({ dir }) => dir?.findings.some(isProblem)).length;
+    const message = describeFixAll(outcome, {
+      roots: [...new Set(written.map(({ repository }) => repository.root))],
+      fixedCodes: [...new Set(before)].filter((code) => !after.has(code)),
+      stillTroubled,
+    });
+    const status = outcome.fixed.size ? 'done' : 'unchanged';
+    return { status: outcome.refusals.length ? 'refused' : status, message, problemsLeft: stillTroubled > 0 };
   }
 
   /** `textual`: it is a fix, so a buffer with unsaved changes takes it as a text edit. */

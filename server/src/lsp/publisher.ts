@@ -1,11 +1,19 @@
+import type { Connection } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
+import type { Spellings } from '../disk/spellings';
 import { distinctFindings, type Finding } from '../model/finding';
 import { printable } from '../model/text';
 import { summaryOf } from '../present/summary';
-import { StateNotification, type WorkspaceState } from '../protocol';
+import {
+  StateNotification,
+  type InitializationOptions,
+  type Message,
+  type WorkspaceState,
+} from '../protocol';
+import type { LiveWorkspace } from '../workspace/live';
 import type { Candidate } from '../workspace/workspace';
 import { diagnosticOf } from './convert';
-import { Session } from './session';
+import type { Documents } from './documents';
 
 /** While a scan runs, news is gathered for this long, so that the tree is not redrawn for every directory. */
 const SCAN_BATCH_MS = 100;
@@ -21,6 +29,16 @@ function inTextFiles({ system: { binaryFiles }, dir }: Candidate): Finding[] {
   );
 }
 
+/** The part of a session that the publisher needs. */
+interface Editor {
+  connection: Connection;
+  documents: Documents;
+  spellings: Spellings;
+  live: LiveWorkspace;
+  options: InitializationOptions;
+  notify<P>(message: Message<P>, params: P): void;
+}
+
 /** Sends diagnostics and the tree's state, each only when it has changed. */
 export class Publisher {
   scanning = true;
@@ -33,7 +51,7 @@ export class Publisher {
   private sentState = '';
   private cancelScheduled?: () => void;
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: Editor) {}
 
   schedule(candidate?: Candidate): void {
     if (candidate) this.pending.add(candidate);

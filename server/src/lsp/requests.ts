@@ -11,23 +11,17 @@ import { reportStatus } from '../present/json-report';
 import { markdownReport } from '../present/markdown-report';
 import { compatibilityOf } from '../present/page';
 import { rowsOf } from '../present/rows';
+import { targetChoices } from '../present/target-choices';
+import { describeTransfer, summarizeBothWays } from '../present/transfer';
 import { usableMinimum } from '../present/verdict-line';
 import * as protocol from '../protocol';
 import { checkDeclarations } from '../workspace/config/declarations';
 import { answersFor, explainError } from '../workspace/explain';
-import {
-  allFormats,
-  describeTransfer,
-  findFormats,
-  openAt,
-  transfer,
-  type TransferEnd,
-} from '../workspace/queries';
+import { allFormats, findFormats, openAt, transfer, type TransferEnd } from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Repository } from '../workspace/workspace';
 import type { Changes } from './changes';
 import type { Session } from './session';
-import { targetChoices } from './targets';
 
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
@@ -123,12 +117,8 @@ export function handleRequests(session: Session, changes: Changes): void {
         await transfer(workspace, repository, place, declarations),
         await transfer(workspace, place, repository, declarations),
       ];
-      const ways = [there, back].filter(({ possible }) => possible).length;
-      const known = there.possible !== undefined && back.possible !== undefined;
       return {
-        summary: known
-          ? `Revisions can move ${['neither way', 'one way only', 'both ways'][ways]}.`
-          : 'Whether revisions can move is not known.',
+        summary: summarizeBothWays(there, back),
         details: [describeTransfer(repository, place, there), describeTransfer(place, repository, back)].map(
           shown,
         ),

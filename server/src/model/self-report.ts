@@ -1,4 +1,4 @@
-import type { ComponentKind } from './control-dir';
+import type { ComponentKind } from '../api';
 
 // What an installed client says of itself, beyond its name and version.
 

@@ -1,11 +1,13 @@
 import { dirname } from 'node:path';
+import type { FixAllOutcome } from '../changes/fix-all';
 import type { Change } from '../changes/plan';
 import type { Warning } from '../model/change';
-import { lowerFirst } from '../model/text';
+import { codeInWords, lowerFirst, plural } from '../model/text';
 import type { Plan } from '../systems/system';
 import { TEAM_FILE } from '../workspace/config/team';
 
 const BUTTON_LENGTH = 34;
+const MAX_NAMED = 3;
 
 /** Who gains and who loses access is shown above a plan's steps, and the other warnings below them. */
 export function splitWarnings({ warnings = [] }: Plan): { access: Warning[]; others: Warning[] } {
@@ -25,4 +27,25 @@ export function describeResult({ repository, plan, undoes }: Change): string {
   const what = undoes ?? parts.map((part) => lowerFirst(part.title)).join('; ');
   const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
   return `${undoes ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : repository.root}: ${what}.`;
+}
+
+/** `stillTroubled` counts the directories that keep a problem. */
+export function describeFixAll(
+  { fixed, refusals }: FixAllOutcome,
+  { roots, fixedCodes, stillTroubled }: { roots: string[]; fixedCodes: string[]; stillTroubled: number },
+): string {
+  const directories = (count: number): string => plural(count, 'directory', 'directories');
+  const sentences: string[] = [];
+  if (fixed.size) {
+    const where = roots.length > MAX_NAMED ? directories(roots.length) : roots.join(', ');
+    const what =
+      fixedCodes.length > MAX_NAMED ? '' : fixedCodes.map((code) => lowerFirst(codeInWords(code))).join(', ');
+    sentences.push(`Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}${what && `: ${what}`}.`);
+  } else if (!refusals.length) sentences.push('There is nothing that can be fixed safely.');
+  sentences.push(...refusals.slice(0, MAX_NAMED));
+  if (stillTroubled)
+    sentences.push(
+      `${directories(stillTroubled)} still ${stillTroubled === 1 ? 'has' : 'have'} a problem for you to decide on.`,
+    );
+  return sentences.join(' ');
 }

@@ -52,10 +52,6 @@ export async function openAt(path: string, trusted = true): Promise<Workspace> {
 
 export type TransferEnd = Repository | string;
 
-function endLabel(place: TransferEnd): string {
-  return typeof place === 'string' ? place : `${place.root} (${place.dir.format})`;
-}
-
 export async function transfer(
   workspace: Workspace,
   from: TransferEnd,
@@ -80,9 +76,4 @@ export async function transfer(
     declarations: declarationsFor(source, declarations),
   };
   return source.namedFormats.transfer(end(from), end(to), context);
-}
-
-export function describeTransfer(from: TransferEnd, to: TransferEnd, { possible, reason }: Transfer): string {
-  const answer = possible === undefined ? 'may or may not' : possible ? 'can' : 'cannot';
-  return `Revisions ${answer} move from ${endLabel(from)} to ${endLabel(to)}: ${reason}.`;
 }

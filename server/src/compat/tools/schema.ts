@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { SYSTEMS } from '../../systems';
 
-// The shape of tools.json. The build checks the file against it, and `npm run generate` writes it out for editors.
+// The shape of tools.json. `npm run generate` and `npm test` check the file against it, and the first writes it out for editors.
 
 const described = <S extends v.GenericSchema>(schema: S, text: string): S =>
   v.pipe(schema, v.description(text)) as unknown as S;

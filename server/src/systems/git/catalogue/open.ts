@@ -1,5 +1,5 @@
 import type { Files } from '../../../disk/read';
-import type { Location } from '../read/locate';
+import type { Location } from '../read/location';
 import { readRepository, type GitRepository } from '../read/repository';
 import { spellExtension } from './features';
 

@@ -6,7 +6,7 @@ import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { parseConfig, spanIn, type Config, type ConfigEntry } from './config';
-import type { Location } from './locate';
+import type { Location } from './location';
 import { fatal, syntaxFindings } from './syntax-errors';
 import { valueFindings } from './value-errors';
 import { wildmatch } from './wildmatch';

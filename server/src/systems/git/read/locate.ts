@@ -7,18 +7,7 @@ import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
 import { headFixes } from './head-fixes';
-
-export interface Location {
-  root: string;
-  /** The `.git` file, when `.git` is one. */
-  gitfile?: string;
-  /** Holds HEAD, the index and config.worktree. */
-  gitDir: string;
-  /** Holds config, refs and objects. The same as `gitDir`, except in a linked worktree. */
-  commonDir: string;
-  /** The ref or object id in HEAD. */
-  head: string;
-}
+import { isForeignPath, type Location } from './location';
 
 /** Git's own limit. */
 const GITFILE_LIMIT = 1024 * 1024;
@@ -60,13 +49,6 @@ function withoutEnds(text: string, ends = '\r\n'): string {
   let end = text.length;
   while (end && ends.includes(text.charAt(end - 1))) end--;
   return text.slice(0, end);
-}
-
-/** An absolute path as the other kind of system writes it, which is neither absolute nor relative here. */
-export function isForeignPath(path: string): boolean {
-  return process.platform === 'win32'
-    ? /^\/(mnt\/[a-z]|home|Users)\//.test(path)
-    : /^([a-z]:[\\/]|\\\\)/i.test(path);
 }
 
 /** Not normalised: the system resolves `..` after links, and Git leaves it to the system. */

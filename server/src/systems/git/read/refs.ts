@@ -3,7 +3,7 @@ import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { toByteString } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
-import type { Location } from './locate';
+import type { Location } from './location';
 
 const START = 32 * 1024;
 const END = 4 * 1024;

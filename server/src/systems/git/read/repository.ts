@@ -7,7 +7,7 @@ import { loadConfig, type LoadedConfig, type Setting } from './config-includes';
 import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, readPromisors, type Format } from './format';
 import { flaggedEntries, MAX_FLAGGED, readIndex } from './index-file';
-import type { Location } from './locate';
+import type { Location } from './location';
 import { readEnds, readRefs, type Ends, type Refs } from './refs';
 import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, readPackFormats, type Hash } from './stored-data';
 

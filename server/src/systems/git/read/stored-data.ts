@@ -2,7 +2,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
-import { isForeignPath, type Location } from './locate';
+import { isForeignPath, type Location } from './location';
 import type { Refs } from './refs';
 
 // What the repository really holds, whatever its config says.

@@ -1,13 +1,8 @@
-import type { Change } from '../changes/plan';
 import { clientCatalogueFor } from '../compat/catalogue';
-import { resolveTarget } from '../compat/targets';
-import { child, isWithin } from '../disk/paths';
-import { Disk } from '../disk/read';
 import { clientLabel, clientSpec, underlyingClients } from '../model/client';
 import { printable } from '../model/text';
 import type { TargetChoices } from '../protocol';
-import { TEAM_FILE } from '../workspace/config/team';
-import { means, planTeamTarget } from '../workspace/config/team-edit';
+import { means } from '../workspace/config/team-edit';
 import type { Repository, Workspace } from '../workspace/workspace';
 
 export function targetChoices(workspace: Workspace, { system, root, folder }: Repository): TargetChoices {
@@ -55,23 +50,5 @@ export function targetChoices(workspace: Workspace, { system, root, folder }: Re
       ),
       inTeamFile: team.targets.some((other) => clientSpec(other) === clientSpec(client)),
     })),
-  };
-}
-
-/** With no team file yet, one is made in the workspace folder, or in the directory around it, where CI will look. */
-export function teamTargetChange(
-  workspace: Workspace,
-  repository: Repository,
-  spec: string,
-  add: boolean,
-): Change {
-  const { root, folder } = repository;
-  const home = isWithin(folder.path, root) ? root : folder.path;
-  const { file = child(home, TEAM_FILE), clients } = workspace.configs.teamFor(root, folder);
-  if (add) resolveTarget(spec, clients);
-  return {
-    repository,
-    plan: planTeamTarget(file, spec, add, clients, new Disk(workspace.unsaved)),
-    isNamed: true,
   };
 }

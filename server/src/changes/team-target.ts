@@ -1,0 +1,25 @@
+import { resolveTarget } from '../compat/targets';
+import { child, isWithin } from '../disk/paths';
+import { Disk } from '../disk/read';
+import { TEAM_FILE } from '../workspace/config/team';
+import { planTeamTarget } from '../workspace/config/team-edit';
+import type { Repository, Workspace } from '../workspace/workspace';
+import type { Change } from './plan';
+
+/** With no team file yet, one is made in the workspace folder, or in the directory around it, where CI will look. */
+export function teamTargetChange(
+  workspace: Workspace,
+  repository: Repository,
+  spec: string,
+  add: boolean,
+): Change {
+  const { root, folder } = repository;
+  const home = isWithin(folder.path, root) ? root : folder.path;
+  const { file = child(home, TEAM_FILE), clients } = workspace.configs.teamFor(root, folder);
+  if (add) resolveTarget(spec, clients);
+  return {
+    repository,
+    plan: planTeamTarget(file, spec, add, clients, new Disk(workspace.unsaved)),
+    isNamed: true,
+  };
+}
