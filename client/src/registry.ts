@@ -5,7 +5,7 @@ import { messageOf, type Declarations } from '../../server/src/protocol';
 type Entry =
   { feature: Feature } | { format: Format } | { converter: Converter; converterId: string | undefined };
 
-function declarationsOf(entries: Entry[]): Declarations {
+function toDeclarations(entries: Entry[]): Declarations {
   const declarations: Declarations = { features: [], formats: [], conversions: [] };
   for (const entry of entries) {
     if ('feature' in entry) declarations.features.push(entry.feature);
@@ -32,7 +32,7 @@ export class Registry {
   ) {}
 
   declarations(): Declarations {
-    return declarationsOf(this.entries);
+    return toDeclarations(this.entries);
   }
 
   addFeature(feature: Feature): Promise<Registration> {
@@ -74,7 +74,7 @@ export class Registry {
   private update(next: () => Entry[]): Promise<void> {
     const done = this.queue.then(async () => {
       const entries = next();
-      const errors = await this.declare(declarationsOf(entries));
+      const errors = await this.declare(toDeclarations(entries));
       if (errors.length) throw new Error(errors.join('\n'));
       this.entries = entries;
     });

@@ -37,7 +37,7 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-function watchersOf(pid: number | undefined): number {
+function countWatchers(pid: number | undefined): number {
   const descriptors = readdirSync(`/proc/${pid}/fdinfo`).map((name) =>
     readFileSync(`/proc/${pid}/fdinfo/${name}`, 'utf8'),
   );
@@ -64,9 +64,9 @@ export async function measureServer(workspace: string, editorWatches: boolean): 
   });
   connection.onRequest('client/registerCapability', () => null);
   connection.listen();
-  const markerOf = (index: number): string => join(treeAt(workspace, index), '.bzr/repository/format');
-  const uri = pathToFileURL(markerOf(0)).href;
-  const text = readFileSync(markerOf(0), 'utf8');
+  const markerPath = (index: number): string => join(treeAt(workspace, index), '.bzr/repository/format');
+  const uri = pathToFileURL(markerPath(0)).href;
+  const text = readFileSync(markerPath(0), 'utf8');
 
   try {
     const rootUri = pathToFileURL(workspace).href;
@@ -108,7 +108,7 @@ export async function measureServer(workspace: string, editorWatches: boolean): 
     directoriesRead = 0;
     const diskChanges: number[] = [];
     for (let count = 0; count < DISK_CHANGES; count++) {
-      const file = markerOf(1 + Math.floor(count / 2) * 31);
+      const file = markerPath(1 + Math.floor(count / 2) * 31);
       const arrival = once(published, pathToFileURL(file).href);
       diskChanges.push(await timed(() => (writeFileSync(file, count % 2 ? text : `${text}\n`), arrival)));
     }
@@ -127,7 +127,7 @@ export async function measureServer(workspace: string, editorWatches: boolean): 
       diskChangeMs: percentile(diskChanges, 0.95),
       directoriesReadPerChange,
       idleCpuMs: cpuMs(child.pid) - busy,
-      watchers: watchersOf(child.pid),
+      watchers: countWatchers(child.pid),
       megabytes:
         (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6,
     };

@@ -11,7 +11,7 @@ import type { Role } from './model/verdict';
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
 export type { ChangeRequest, ConversionChoice, Declarations, StatusReport };
 
-export { messageOf } from './model/change';
+export { errorMessage as messageOf } from './model/change';
 export { inert, plural, printable } from './model/text';
 
 /** A request, or a notification. It needs no library, which the extension loads only after activation. */

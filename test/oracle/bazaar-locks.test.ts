@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync 
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { LockDir, lockPathOf } from '../../server/src/systems/bazaar/client/lock';
+import { LockDir, lockPathFor } from '../../server/src/systems/bazaar/client/lock';
 import { disk } from '../../server/src/disk/read';
 import {
   append,
@@ -43,7 +43,7 @@ describe.each(KINDS)('the %s', (kind) => {
     const root = tree();
     const file = markerFile(root, kind);
     const before = read(file);
-    const holder = await heldByBreezy(lockPathOf(file));
+    const holder = await heldByBreezy(lockPathFor(file));
     const request = { kind: 'enable', name: 'x', component: kind };
     await expect(change(root, request)).rejects.toThrow(
       `Test <test@example.com> on ${hostname()} (process ${holder.pid})`,

@@ -4,7 +4,7 @@ import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { detectEncoding, joinLines } from '../../server/src/model/text';
 import { bazaar } from '../../server/src/systems/bazaar';
 import { configEdit, withValue } from '../../server/src/systems/bazaar/read/config-edit';
-import { parseConfigFile, settingOf } from '../../server/src/systems/bazaar/read/config';
+import { parseConfigFile, findSetting } from '../../server/src/systems/bazaar/read/config';
 import { resolveLocation } from '../../server/src/systems/bazaar/read/location';
 import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
 import { withFlag, withoutFlag } from '../../server/src/systems/bazaar/read/flag-edit';
@@ -166,7 +166,7 @@ test('bytes that an edit does not mean survive it', () => {
         settings
           .filter(({ key, section }) => key !== 'bound' || section)
           .map(({ key, value }) => [key, value]);
-      expect([settingOf(changed, 'bound')?.value, changed.problems, others(changed)]).toEqual([
+      expect([findSetting(changed, 'bound')?.value, changed.problems, others(changed)]).toEqual([
         'False',
         [],
         others(config),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pathOf } from '../../server/src/lsp/convert';
+import { uriToPath } from '../../server/src/lsp/convert';
 import { child, isWithin, normalizeDrive } from '../../server/src/disk/paths';
 import { resolveLocation } from '../../server/src/systems/bazaar/read/location';
 import { findExecutable } from '../../server/src/disk/executable';
@@ -12,8 +12,8 @@ test('paths compare without case, and a drive has one spelling', () => {
 });
 
 test("an editor's URIs give one path however they are spelt", () => {
-  expect(new Set(['file:///C:/a%20b/', 'file:///c%3A/a%20b', 'file:///c:/a b'].map(pathOf)).size).toBe(1);
-  expect([pathOf('file:///a/100%25%20%231'), pathOf('untitled:x')]).toEqual(['/a/100% #1', undefined]);
+  expect(new Set(['file:///C:/a%20b/', 'file:///c%3A/a%20b', 'file:///c:/a b'].map(uriToPath)).size).toBe(1);
+  expect([uriToPath('file:///a/100%25%20%231'), uriToPath('untitled:x')]).toEqual(['/a/100% #1', undefined]);
 });
 
 test.each([

@@ -1,6 +1,6 @@
 import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { descendants, nameOf, pick } from './pickers';
+import { descendants, describeDirectory, pick } from './pickers';
 import { change, type Services } from './services';
 
 export async function allow(services: Services, node?: TreeNode): Promise<void> {
@@ -10,8 +10,14 @@ export async function allow(services: Services, node?: TreeNode): Promise<void> 
   const choices = descendants(own ? [] : await services.pickers.rowsUnder(node, dir)).flatMap(
     ({ label, description, client }) => (client?.allowable ? { label, description, value: client.spec } : []),
   );
-  if (!own && !choices.length) return notify('information', `${nameOf(dir)} shuts out no known client.`);
+  if (!own && !choices.length)
+    return notify('information', `${describeDirectory(dir)} shuts out no known client.`);
   const client =
-    own ?? (await pick(`Allow into ${nameOf(dir)}`, 'Pick a client; you will see the plan first', choices));
+    own ??
+    (await pick(
+      `Allow into ${describeDirectory(dir)}`,
+      'Pick a client; you will see the plan first',
+      choices,
+    ));
   if (client) await change(services, { id: dir.id, request: { kind: 'allow', client } });
 }

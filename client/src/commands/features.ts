@@ -2,7 +2,7 @@ import { window } from 'vscode';
 import { inert, type Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { RowNode, TreeNode } from '../view/nodes';
-import { nameOf, pick, type Choice } from './pickers';
+import { describeDirectory, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const isFeatureInForce = (row: Row): boolean => row.kind === 'feature' && row.checked !== false;
@@ -78,7 +78,7 @@ export async function addFeature(services: Services, node?: TreeNode): Promise<v
   const components = await services.pickers.rowsUnder(node, dir);
   const choices = offers(components);
   if (!choices.length) return notify('information', none);
-  const picked = await pick(`${title} to ${nameOf(dir)}`, 'Pick a feature', choices);
+  const picked = await pick(`${title} to ${describeDirectory(dir)}`, 'Pick a feature', choices);
   if (picked !== ANOTHER) return picked && setFeature(services, { kind: 'row', dir, row: picked }, true);
 
   const homes = components
@@ -87,7 +87,7 @@ export async function addFeature(services: Services, node?: TreeNode): Promise<v
   const row =
     homes.length === 1
       ? homes[0]?.value
-      : await pick(`${title} to ${nameOf(dir)}`, 'Pick the component that carries it', homes);
+      : await pick(`${title} to ${describeDirectory(dir)}`, 'Pick the component that carries it', homes);
   if (!row) return;
 
   const typed = await window.showInputBox({

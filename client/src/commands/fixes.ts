@@ -2,7 +2,7 @@ import type { ChangeParams, DirSummary, FixChoice } from '../../../server/src/pr
 import { notify } from '../messages';
 import { needsAttention } from '../state';
 import type { TreeNode } from '../view/nodes';
-import { descendants, nameOf, pick } from './pickers';
+import { descendants, describeDirectory, pick } from './pickers';
 import { change, type Services } from './services';
 import { correctTarget } from './targets';
 
@@ -59,7 +59,7 @@ export async function fix(services: Services, node?: TreeNode): Promise<void> {
   }));
   const params =
     all.length > 1 || first.safety === 'guess'
-      ? await pick(`Fix ${nameOf(dir)}`, 'Pick a fix', choices)
+      ? await pick(`Fix ${describeDirectory(dir)}`, 'Pick a fix', choices)
       : first.params;
   if (params) await change(services, params);
 }

@@ -8,7 +8,7 @@ import {
 } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { nameOf, pick, type Choice } from './pickers';
+import { describeDirectory, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const BROWSE = Symbol('browse');
@@ -25,7 +25,7 @@ export async function convert(services: Services, node?: TreeNode): Promise<void
     detail: obstacle,
     value: name,
   }));
-  const to = await pick(`Convert ${nameOf(dir)}`, 'Pick a format; you will see the plan first', [
+  const to = await pick(`Convert ${describeDirectory(dir)}`, 'Pick a format; you will see the plan first', [
     ...choices.filter(({ detail }) => !detail),
     { label: 'cannot be reached', kind: QuickPickItemKind.Separator },
     ...choices.filter(({ detail }) => detail),
@@ -49,10 +49,14 @@ export async function compare({ pickers, server, page }: Services, node?: TreeNo
     ...(await server.request(CompareChoicesRequest, { id: dir.id })),
     { label: 'Another folder…', value: BROWSE },
   ];
-  const picked = await pick(`Compare ${nameOf(dir)} With`, 'Can revisions move to and from…', choices);
+  const picked = await pick(
+    `Compare ${describeDirectory(dir)} With`,
+    'Can revisions move to and from…',
+    choices,
+  );
   const other = picked === BROWSE ? await browse() : picked;
   if (!other) return;
-  page.showAnswers(`Compare ${nameOf(dir)}`, async () => [
+  page.showAnswers(`Compare ${describeDirectory(dir)}`, async () => [
     await server.request(CompareRequest, { id: dir.id, other }),
   ]);
 }

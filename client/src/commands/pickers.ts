@@ -33,7 +33,7 @@ export interface Wanted<T> {
 }
 
 /** A picker skips the choice of directory when there is only one, so later titles name it. */
-export function nameOf(dir: DirSummary): string {
+export function describeDirectory(dir: DirSummary): string {
   return namedDirs([dir])[0]?.names.join('/') ?? '';
 }
 
@@ -88,7 +88,7 @@ export class Pickers {
         })),
     );
     if (!choices.length) return void notify('information', wanted.none);
-    const row = await pick(`${wanted.title} in ${nameOf(dir)}`, 'Pick a feature', choices);
+    const row = await pick(`${wanted.title} in ${describeDirectory(dir)}`, 'Pick a feature', choices);
     return row && { kind: 'row', dir, row };
   }
 }

@@ -2,7 +2,7 @@ import { ConfigurationTarget, QuickPickItemKind, Uri, window, workspace } from '
 import { TargetChoicesRequest, type DirSummary } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { nameOf, pick } from './pickers';
+import { describeDirectory, pick } from './pickers';
 import { change, mayWrite, offerUndo, type Services } from './services';
 
 const ANOTHER = Symbol('another');
@@ -62,7 +62,7 @@ async function pickRelease({ server }: Services, dir: DirSummary): Promise<strin
   }));
   const client = await pick(
     'Add Target',
-    `Which client or tool must be able to open ${nameOf(dir)}?`,
+    `Which client or tool must be able to open ${describeDirectory(dir)}?`,
     choices,
   );
   if (!client?.versions.length) return client?.name;
@@ -118,7 +118,7 @@ export async function removeTarget(services: Services, node?: TreeNode): Promise
   const dir = await services.pickers.dir(node, { title: 'Remove Target', ...ANY_DIR });
   if (!dir) return;
   const { current } = await services.server.request(TargetChoicesRequest, { id: dir.id });
-  if (!current.length) return notify('information', `${nameOf(dir)} has no target.`);
+  if (!current.length) return notify('information', `${describeDirectory(dir)} has no target.`);
   const own = node?.kind === 'row' ? current.find(({ spec }) => spec === node.row.client?.spec) : undefined;
   const target =
     own ??

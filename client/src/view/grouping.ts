@@ -14,7 +14,7 @@ export interface NamedDir {
 /** The names of the workspace folders, by path. */
 export type FolderNames = ReadonlyMap<string, string>;
 
-function namesOf({ root, folder }: DirSummary, folders: FolderNames): string[] {
+function splitNames({ root, folder }: DirSummary, folders: FolderNames): string[] {
   const folderName = folders.get(folder) ?? basename(folder);
   const path = relative(folder, root);
   const names = path.split(sep);
@@ -31,7 +31,7 @@ export function nameDirs(dirs: DirSummary[], folders: FolderNames): NamedDir[] {
   const leads = ({ root, folder }: DirSummary): number =>
     Number(folders.size <= 1 && root.length <= folder.length);
   return dirs
-    .map((dir) => ({ dir, names: namesOf(dir, folders).map(printable) }))
+    .map((dir) => ({ dir, names: splitNames(dir, folders).map(printable) }))
     .sort((a, b) => {
       collator ??= new Intl.Collator(undefined, { numeric: true });
       return leads(b.dir) - leads(a.dir) || collator.compare(a.names.join('/'), b.names.join('/'));

@@ -69,7 +69,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
     if (!node) return this.topNodes();
     if (node.kind === 'group') return node.children;
     if (node.kind !== 'dir' && node.kind !== 'row') return [];
-    const rows = node.kind === 'row' ? node.row.children : await this.rowsOf(node.dir.id);
+    const rows = node.kind === 'row' ? node.row.children : await this.fetchRows(node.dir.id);
     return rows.map((row) => ({ kind: 'row', dir: node.dir, row }));
   }
 
@@ -106,11 +106,11 @@ export class Tree implements TreeDataProvider<TreeNode> {
     const known = this.rows.get(id);
     if (!known) return false;
     this.rows.delete(id);
-    const [before, after] = await Promise.all([known.catch(() => []), this.rowsOf(id)]);
+    const [before, after] = await Promise.all([known.catch(() => []), this.fetchRows(id)]);
     return JSON.stringify(before) !== JSON.stringify(after);
   }
 
-  private async rowsOf(id: string): Promise<Row[]> {
+  private async fetchRows(id: string): Promise<Row[]> {
     if (!this.state.dirs.has(id)) return [];
     const rows = this.rows.get(id) ?? this.server.request(RowsRequest, { id });
     this.rows.set(id, rows);

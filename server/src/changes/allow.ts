@@ -1,7 +1,7 @@
-import { accessCheckOf, describeParts, partsOf, planAllow } from '../compat/allow-search';
+import { checkAccess, describeParts, listParts, planAllow } from '../compat/allow-search';
 import { judge } from '../compat/judge';
 import { nameIn } from '../disk/paths';
-import { messageOf, Refusal, type Warning } from '../model/change';
+import { errorMessage, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits } from '../model/finding';
@@ -30,7 +30,7 @@ function judgeIn(
   client: Client,
   context: Context,
 ): ReturnType<typeof summarizeLimits> {
-  const check = accessCheckOf(system, root, context);
+  const check = checkAccess(system, root, context);
   return summarizeLimits([...collectLimits(check.inspection.findings), ...check.limitsFor(client)]);
 }
 
@@ -49,9 +49,7 @@ export function planAllowWithNested(system: System, dir: ControlDir, client: Cli
   const remaining: string[] = [];
   for (const root of nestedRootsUnder(system, dir.root, context)) {
     try {
-      const innerDir = judge(system.id, accessCheckOf(system, root, context).inspection, [
-        context.clients[0],
-      ]);
+      const innerDir = judge(system.id, checkAccess(system, root, context).inspection, [context.clients[0]]);
       const plan = planAllow(system, innerDir, client, context);
       if (!doesNothing(plan)) nested.push({ ...plan, root });
     } catch (error) {
@@ -71,7 +69,7 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
   const where = (plan: Plan): string => (plan.root ? nameIn(root, plan.root) : '');
   const locate = (plan: Plan, text: string): string => (plan.root ? `In ${where(plan)}: ${text}` : text);
   const parts = plans.flatMap((plan) =>
-    partsOf(plan).map((part) => ({
+    listParts(plan).map((part) => ({
       ...part,
       root: plan.root,
       title: plan.root ? `${part.title}, in ${where(plan)}` : part.title,
@@ -87,7 +85,7 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
         const done = plans.slice(0, index).map((earlier) => earlier.root ?? root);
         const stands = done.length ? ` The change stands in ${done.join(', ')}.` : '';
         throw new Refusal(
-          `${locate(plan, messageOf(error))}${stands} To go on, run: ${commandFor(client, root)}`,
+          `${locate(plan, errorMessage(error))}${stands} To go on, run: ${commandFor(client, root)}`,
         );
       }
     }
@@ -124,9 +122,9 @@ export function confirmAccess(system: System, root: string, client: Client, cont
     root: inner,
     ...judgeIn(system, inner, client, context),
   }));
-  const closed = nested.filter(isBlocked);
-  if (closed.length) {
-    const each = closed.map(
+  const stillBlocked = nested.filter(isBlocked);
+  if (stillBlocked.length) {
+    const each = stillBlocked.map(
       (inner) => `${inner.root} (${inner.reasons.join('; ')}): ${commandFor(client, inner.root)}`,
     );
     throw new PartlyDone(`The change was made, but ${label} is still held back in ${each.join('; and in ')}`);

@@ -3,7 +3,7 @@ import { resolveTarget, StaleEdit, writeEdit } from '../disk/edit';
 import { asRefusal } from '../disk/errors';
 import { isWithin } from '../disk/paths';
 import { disk } from '../disk/read';
-import { messageOf, Refusal, reversed, type FileEdit } from '../model/change';
+import { errorMessage, Refusal, reversed, type FileEdit } from '../model/change';
 import type { ConversionDeclaration } from '../model/declarations';
 import { requireChanges } from '../systems';
 import { MARKER_LIMIT } from '../systems/shared/findings';
@@ -96,12 +96,14 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
     );
   } catch (error) {
     // A change never ends half made. But once the client's part stands, it needs the edits.
-    const left: string[] = [];
+    const notUndone: string[] = [];
     for (const edit of written) {
-      if (untouched !== undefined && results() !== untouched) left.push(edit.file);
-      else await write(reversed(edit)).catch(() => left.push(edit.file));
+      if (untouched !== undefined && results() !== untouched) notUndone.push(edit.file);
+      else await write(reversed(edit)).catch(() => notUndone.push(edit.file));
     }
-    throw left.length ? new Refusal(`${messageOf(error)} Already written: ${left.join(', ')}.`) : error;
+    throw notUndone.length
+      ? new Refusal(`${errorMessage(error)} Already written: ${notUndone.join(', ')}.`)
+      : error;
   } finally {
     workspace.refresh(repository);
   }

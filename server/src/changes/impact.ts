@@ -84,8 +84,8 @@ function findLostInterchange(
     [theirs, ours],
   ] as const) {
     const now = namedFormats?.transfer(from[0], to[0], workspace.context(repository));
-    const then = namedFormats?.transfer(from[1], to[1], workspace.context(repository, overlay));
-    if (now?.possible && then?.possible === false)
+    const afterwards = namedFormats?.transfer(from[1], to[1], workspace.context(repository, overlay));
+    if (now?.possible && afterwards?.possible === false)
       lost.push(`Revisions will no longer move from ${from[0].root} to ${to[0].root}.`);
   }
   return lost;

@@ -16,13 +16,13 @@ type Reversal = { repository: Repository; undoes: string } & (
 type Irreversible = { repository: Repository; title: string };
 
 /** None unless every part can be taken back. */
-function reversalsOf(repository: Repository, plan: Plan): Reversal[] {
+function listReversals(repository: Repository, plan: Plan): Reversal[] {
   const { edits = [], procedure, parts = [] } = plan;
   const undoes = lowerFirst(plan.title);
   if (!procedure) return [{ repository, undoes, edits: edits.map(reversed).reverse() }];
   if (parts.length < 2 && !parts[0]?.root)
     return procedure.undo ? [{ repository, undoes, request: procedure.undo, root: plan.root }] : [];
-  const each = parts.map((part) => reversalsOf(repository, part));
+  const each = parts.map((part) => listReversals(repository, part));
   return each.every(({ length }) => length) ? each.flat() : [];
 }
 
@@ -41,7 +41,7 @@ export class UndoStack {
 
   /** The changes are one step. Returns its number, if it can be undone. */
   record(changes: Change[]): number | undefined {
-    const reversals = changes.flatMap(({ repository, plan }) => reversalsOf(repository, plan));
+    const reversals = changes.flatMap(({ repository, plan }) => listReversals(repository, plan));
     const [last] = changes.slice(-1);
     if (last)
       this.irreversible = reversals.length

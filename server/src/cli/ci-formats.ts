@@ -22,7 +22,7 @@ const GITHUB_LEVEL: Record<Severity, string> = {
   hint: 'notice',
 };
 
-function findingsOf({ dirs, findings }: Status): ReportedFinding[] {
+function collectFindings({ dirs, findings }: Status): ReportedFinding[] {
   return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map(reportFinding);
 }
 
@@ -38,7 +38,7 @@ const plain = (text: string): { text: string } => ({
 
 /** SARIF 2.1.0. */
 export function sarif(status: Status): object {
-  const findings = findingsOf(status);
+  const findings = collectFindings(status);
   const rules = [...new Set(findings.map(({ code }) => code))].map((id) => ({
     id,
     shortDescription: plain(ALL_CODES[id]?.summary ?? id),
@@ -91,7 +91,7 @@ export function githubAnnotations(status: Status): string {
     printable(spellings.text(text).replace(/[%\r\n]/g, encodeURIComponent));
   const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
   return [
-    ...findingsOf(status).map(({ code, severity, message, file, line, column, endColumn }) => {
+    ...collectFindings(status).map(({ code, severity, message, file, line, column, endColumn }) => {
       const place = `file=${property(shortPath(file).replaceAll(sep, '/'))},line=${line},col=${column},endColumn=${endColumn}`;
       return `::${GITHUB_LEVEL[severity]} ${place},title=${code}::${data(message)}\n`;
     }),

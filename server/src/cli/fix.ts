@@ -10,7 +10,7 @@ import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
 import { interruptibly, perform, type ChangeOptions } from './perform';
-import { exitCodeOf } from './status';
+import { chooseExitCode } from './status';
 import { problemsText, summaryText } from './status-text';
 import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
 
@@ -106,5 +106,5 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
     if (dryRun && fixed.size) say('As it would be afterwards:');
     write(problemsText(after) + summaryText(after));
   }
-  return refusals.length ? EXIT.found : exitCodeOf(after);
+  return refusals.length ? EXIT.found : chooseExitCode(after);
 }

@@ -133,7 +133,7 @@ export async function features(name: string | undefined, options: Options): Prom
 }
 
 /** A folder wins over a format of the same name only if it is in a tree and is written as a path, or is a tree's root. */
-async function transferEndOf(word: string, team: Team): Promise<queries.TransferEnd> {
+async function resolveTransferEnd(word: string, team: Team): Promise<queries.TransferEnd> {
   const isName = queries.findFormats(word, team.declarations).length > 0;
   if (disk.kind(resolve(word)) === 'missing') return word;
   const path = existingPath(word);
@@ -146,7 +146,7 @@ async function transferEndOf(word: string, team: Team): Promise<queries.Transfer
 
 export async function interchange(fromWord: string, toWord: string, options: Options): Promise<ExitCode> {
   const team = teamHere();
-  const [from, to] = [await transferEndOf(fromWord, team), await transferEndOf(toWord, team)];
+  const [from, to] = [await resolveTransferEnd(fromWord, team), await resolveTransferEnd(toWord, team)];
   const workspace = new Workspace({ trusted: true });
   const forward = await queries.transfer(workspace, from, to, team.declarations);
   const backward = await queries.transfer(workspace, to, from, team.declarations);

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { messageOf, Refusal } from '../model/change';
+import { errorMessage, Refusal } from '../model/change';
 import { createProgram } from './program';
 import { complain, EXIT } from './terminal';
 
@@ -11,6 +11,6 @@ createProgram()
       process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.failed;
       return;
     }
-    complain(messageOf(error));
+    complain(errorMessage(error));
     process.exitCode = error instanceof Refusal ? EXIT.found : EXIT.failed;
   });

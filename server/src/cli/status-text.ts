@@ -40,12 +40,12 @@ function componentRows({ title, format, note, features, details = [] }: Componen
 }
 
 /** `said` holds the commands that need no repeating. A command is never wrapped, so that it can be copied. */
-function findingText(finding: Finding, indent: string, dir?: ControlDir, said?: Set<string>): string {
+function findingText(finding: Finding, indent: string, dir?: ControlDir, printed?: Set<string>): string {
   const { file, span, severity, code, message } = finding;
   const place = `${shortPath(file)}:${(span?.line ?? 0) + 1}:${(span?.start ?? 0) + 1}`;
-  const ways = (dir ? commandsFor(dir, finding) : []).flatMap(([title, command]) => {
-    if (said?.has(command)) return [];
-    said?.add(command);
+  const commandLines = (dir ? commandsFor(dir, finding) : []).flatMap(([title, command]) => {
+    if (printed?.has(command)) return [];
+    printed?.add(command);
     const whole = `${title}: ${command}`;
     return fitsLine(`${indent}  ${whole}`)
       ? `${indent}  ${styled(whole, 'dim')}\n`
@@ -54,7 +54,7 @@ function findingText(finding: Finding, indent: string, dir?: ControlDir, said?: 
   return [
     wrapped(`${styled(place)}: ${styled(severity, SEVERITY_STYLE[severity])} ${styled(code, 'dim')}`, indent),
     wrapped(styled(message), `${indent}  `),
-    ...ways,
+    ...commandLines,
   ].join('');
 }
 
@@ -80,7 +80,7 @@ function accessCell({ access, reasons, caveats = [] }: Outcome, note?: string): 
   return [why ? `${access}: ${why}` : access, caveats.length ? 'yellow' : ACCESS_STYLE[access]];
 }
 
-function dirText(dir: ControlDir, said?: Set<string>): string {
+function dirText(dir: ControlDir, printed?: Set<string>): string {
   const verdicts = dir.verdicts.map((verdict): Cell[] => [
     verdictLabel(verdict),
     accessCell(verdict, assumedNote(verdict)),
@@ -95,7 +95,7 @@ function dirText(dir: ControlDir, said?: Set<string>): string {
     table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
     table(detected, '  '),
     lockedOut && wrapped(styled(`Shuts out ${lockedOut}`, 'blue'), '  ', '    '),
-    ...dir.findings.map((finding) => findingText(finding, '  ', dir, said)),
+    ...dir.findings.map((finding) => findingText(finding, '  ', dir, printed)),
   ].join('');
 }
 
@@ -108,7 +108,7 @@ export function summaryText({ dirs, findings }: Status): string {
 }
 
 /** Each finding once, with the first directory that has it. */
-function homesOf(dirs: ControlDir[]): [Finding, ControlDir | undefined][] {
+function pairWithDirectories(dirs: ControlDir[]): [Finding, ControlDir | undefined][] {
   const homes = new Map(dirs.flatMap((dir) => dir.findings.map((finding) => [finding, dir] as const)));
   return distinctFindings(homes.keys()).map((finding) => [finding, homes.get(finding)]);
 }
@@ -116,12 +116,12 @@ function homesOf(dirs: ControlDir[]): [Finding, ControlDir | undefined][] {
 export function problemsText({ dirs, findings }: Status): string {
   return [
     ...distinctFindings(findings).map((finding) => findingText(finding, '')),
-    ...homesOf(dirs).map(([finding, dir]) => findingText(finding, '', dir)),
+    ...pairWithDirectories(dirs).map(([finding, dir]) => findingText(finding, '', dir)),
   ].join('');
 }
 
 /** One line for each directory, then the problems. */
-function briefText({ dirs }: Status, said: Set<string>): string {
+function briefText({ dirs }: Status, printed: Set<string>): string {
   const lines = dirs.map((dir): Cell[] => {
     const worst = dir.findings.find(isProblem)?.severity;
     const closed = dir.verdicts.some(({ access }) => access === 'none');
@@ -130,18 +130,18 @@ function briefText({ dirs }: Status, said: Set<string>): string {
       [verdictLine(dir), closed ? ACCESS_STYLE.none : worst && SEVERITY_STYLE[worst]],
     ];
   });
-  const problems = homesOf(dirs).flatMap(([finding, dir]) =>
-    isProblem(finding) ? findingText(finding, '', dir, said) : [],
+  const problems = pairWithDirectories(dirs).flatMap(([finding, dir]) =>
+    isProblem(finding) ? findingText(finding, '', dir, printed) : [],
   );
   return [table(lines), problems.join('')].filter(Boolean).join('\n');
 }
 
 /** A terminal gets less, unless `verbose`. What is piped stays the same for the scripts that read it. */
 export function statusText(status: Status, verbose = false): string {
-  const said = process.stdout.isTTY && !verbose ? new Set<string>() : undefined;
-  const brief = said && status.dirs.length > 1;
+  const printed = process.stdout.isTTY && !verbose ? new Set<string>() : undefined;
+  const brief = printed && status.dirs.length > 1;
   return [
-    ...(brief ? [briefText(status, said)] : status.dirs.map((dir) => dirText(dir, said))),
+    ...(brief ? [briefText(status, printed)] : status.dirs.map((dir) => dirText(dir, printed))),
     ...status.findings.map((finding) => findingText(finding, '')),
     ...status.notices.map((notice) => wrapped(styled(notice, 'yellow'))),
     summaryText(status) +

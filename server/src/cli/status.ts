@@ -11,7 +11,7 @@ interface StatusOptions extends ScanOptions {
   format?: (typeof OUTPUT_FORMATS)[number];
 }
 
-export function exitCodeOf({ dirs, findings }: Status): ExitCode {
+export function chooseExitCode({ dirs, findings }: Status): ExitCode {
   const failing = [...dirs, { findings }].some((place) =>
     place.findings.some(({ severity }) => severity === 'error'),
   );
@@ -39,5 +39,5 @@ export async function status(paths: string[], options: StatusOptions): Promise<E
     case 'github':
       write((await import('./ci-formats')).githubAnnotations(result));
   }
-  return exitCodeOf(result);
+  return chooseExitCode(result);
 }

@@ -11,17 +11,17 @@ import type { Context, Plan, System } from '../systems/system';
 import { AccessCheck } from './access';
 import { clientCatalogueFor } from './catalogue';
 
-export function accessCheckOf(system: System, root: string, context: Context): AccessCheck {
+export function checkAccess(system: System, root: string, context: Context): AccessCheck {
   const inspection = system.inspect(root, context);
   if (!inspection) throw new Refusal(`There is no longer a ${system.title} control directory in ${root}.`);
   return new AccessCheck(inspection, clientCatalogueFor(system).products);
 }
 
-export const partsOf = (plan: Plan): Plan[] => plan.parts ?? [plan];
+export const listParts = (plan: Plan): Plan[] => plan.parts ?? [plan];
 
 /** The lines that show a plan as one part of a larger one. */
 export function describeParts(plan: Plan): string[] {
-  return partsOf(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map((step) => `  ${step}`)]);
+  return listParts(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map((step) => `  ${step}`)]);
 }
 
 /** No change lets the client in. `advice` says whether a newer release would. */
@@ -50,7 +50,7 @@ interface Search {
 /** The least change that lets a client in. Throws a Refusal that says why there is none, and which release would do. */
 export function planAllow(system: System, dir: ControlDir, client: Client, context: Context): Plan {
   const label = clientLabel(client);
-  const check = accessCheckOf(system, dir.root, context);
+  const check = checkAccess(system, dir.root, context);
   const fault = check.inspection.findings.find(({ limit }) => limit);
   if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
   if (!obstaclesFor(check, client).length) {
@@ -65,7 +65,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const search: Search = { system, dir, client, context, check, refusals: [] };
   const best = findPlan(search, isSuspected) ?? findPlan(search, isCertain);
   if (!best) throw explainFailure(search);
-  return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: partsOf(best) };
+  return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: listParts(best) };
 }
 
 function obstaclesFor(check: AccessCheck, client: Client): LimitingFinding[] {
@@ -78,13 +78,14 @@ function findPlan(search: Search, mustGo: (obstacle: LimitingFinding) => boolean
   for (let count = 0; obstacles.length > count;) {
     count = obstacles.length;
     const attempts = tryPlans(search, [...obstacles]);
-    const working = attempts.filter(({ left }) => !left.some(mustGo)).map(({ plan }) => plan);
-    if (working.length) return working.reduce((best, plan) => (costOf(plan) < costOf(best) ? plan : best));
-    const left = attempts[0]?.left.filter(mustGo);
-    if (!left) break;
+    const working = attempts.filter(({ remaining: left }) => !left.some(mustGo)).map(({ plan }) => plan);
+    if (working.length)
+      return working.reduce((best, plan) => (estimateCost(plan) < estimateCost(best) ? plan : best));
+    const remaining = attempts[0]?.remaining.filter(mustGo);
+    if (!remaining) break;
     // A conversion is tried for every format, and what one of them leaves says nothing.
-    if (!search.system.namedFormats) search.remaining = left;
-    obstacles.push(...left.filter((each) => isNewFeature(each, obstacles)));
+    if (!search.system.namedFormats) search.remaining = remaining;
+    obstacles.push(...remaining.filter((each) => isNewFeature(each, obstacles)));
   }
   return undefined;
 }
@@ -94,16 +95,19 @@ function isNewFeature({ limit: { feature } }: LimitingFinding, known: LimitingFi
 }
 
 /** Each plan that can be made and keeps the directory sound, with what would still stop the client after it. */
-function tryPlans(search: Search, obstacles: LimitingFinding[]): { plan: Plan; left: LimitingFinding[] }[] {
+function tryPlans(
+  search: Search,
+  obstacles: LimitingFinding[],
+): { plan: Plan; remaining: LimitingFinding[] }[] {
   const { system, dir, client, context, check } = search;
   const [installed] = context.clients;
-  const attempts: { plan: Plan; left: LimitingFinding[] }[] = [];
+  const attempts: { plan: Plan; remaining: LimitingFinding[] }[] = [];
   const refusals: string[] = [];
   for (const makePlan of requireChanges(system).plansToUnblock(dir, obstacles, context)) {
     try {
       const plan = makePlan();
       if (doesNothing(plan)) continue;
-      const after = accessCheckOf(system, dir.root, {
+      const after = checkAccess(system, dir.root, {
         ...context,
         files: context.files.assuming(predictFiles(plan)),
       });
@@ -113,7 +117,7 @@ function tryPlans(search: Search, obstacles: LimitingFinding[]): { plan: Plan; l
         isWorse(after.access(installed), check.access(installed))
       )
         continue;
-      attempts.push({ plan, left: obstaclesFor(after, client) });
+      attempts.push({ plan, remaining: obstaclesFor(after, client) });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       refusals.push(error.message);
@@ -124,10 +128,10 @@ function tryPlans(search: Search, obstacles: LimitingFinding[]): { plan: Plan; l
 }
 
 /** Losing nothing counts for more than any number of steps. */
-function costOf(plan: Plan): number {
+function estimateCost(plan: Plan): number {
   const count = (consent: Warning['consent']): number =>
     plan.warnings?.filter((each) => each.consent === consent).length ?? 0;
-  return 1000 * count('always') + 100 * count('unless-named') + partsOf(plan).length;
+  return 1000 * count('always') + 100 * count('unless-named') + listParts(plan).length;
 }
 
 function explainFailure({ system, dir, client, check, refusals, remaining }: Search): Refusal {
@@ -159,7 +163,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
 }
 
 export function allowFix(client: Client, plan: Plan): RequestFix {
-  const what = partsOf(plan).map(({ title }) => lowerFirst(title));
+  const what = listParts(plan).map(({ title }) => lowerFirst(title));
   return {
     title: `${plan.title}: ${what.join('; ')}…`,
     request: { kind: 'allow', client: clientSpec(client) },

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { bestEffort } from '../disk/errors';
 import { cacheFolder } from '../disk/paths';
-import { readFile, stampOf } from '../disk/read';
+import { readFile, readStamp } from '../disk/read';
 import { makeFolder, replaceFile } from '../disk/write';
 import type { ClientAnswer, System } from '../systems/system';
 
@@ -25,7 +25,7 @@ function keyFor(system: System, executable: string, dependsOn: string[]): string
   return JSON.stringify([
     CACHE_VERSION,
     executable,
-    [executable, ...dependsOn].map(stampOf),
+    [executable, ...dependsOn].map(readStamp),
     variables.sort().map((name) => [name, process.env[name]]),
   ]);
 }

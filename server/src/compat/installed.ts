@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { findExecutable } from '../disk/executable';
 import { normalizeDrive } from '../disk/paths';
 import type { Runner } from '../disk/run';
-import { messageOf } from '../model/change';
+import { errorMessage } from '../model/change';
 import type { AssumedClient, InstalledClient, LocalClient } from '../model/client';
 import { printable } from '../model/text';
 import { BrokenUserConfig } from '../systems/shared/complaint';
@@ -43,7 +43,7 @@ export async function findLocalClient(
       cached ?? (await ask(system, installed, executable));
     return { kind: 'installed', system: id, name, version, executable, selfReport, brokenConfig };
   } catch (error) {
-    return assume(`${executable} cannot start: ${printable(messageOf(error).slice(0, 300))}`, true);
+    return assume(`${executable} cannot start: ${printable(errorMessage(error).slice(0, 300))}`, true);
   }
 }
 

@@ -1,4 +1,4 @@
-import { messageOf, Refusal } from '../model/change';
+import { errorMessage, Refusal } from '../model/change';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
@@ -16,14 +16,14 @@ export function errorCode(error: unknown): string {
   return (error as NodeJS.ErrnoException | undefined)?.code ?? '';
 }
 
-export function causeOf(error: unknown): string {
-  return CAUSES[errorCode(error)] ?? messageOf(error);
+export function describeCause(error: unknown): string {
+  return CAUSES[errorCode(error)] ?? errorMessage(error);
 }
 
 /** The cause, and the path that the system call failed on. */
 export function describeFailure(error: unknown): string {
   const path = (error as NodeJS.ErrnoException | undefined)?.path;
-  return path && errorCode(error) in CAUSES ? `${causeOf(error)} at ${path}` : causeOf(error);
+  return path && errorCode(error) in CAUSES ? `${describeCause(error)} at ${path}` : describeCause(error);
 }
 
 /** Turns a failed system call into a Refusal that names its path. Any other error is returned as it is. */

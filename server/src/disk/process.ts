@@ -22,13 +22,13 @@ const OUTERMOST = { pid: 'effffffc', uts: 'effffffe' };
 const TICKS_PER_SECOND = 100;
 const STAT = { state: 0, threads: 17, startTicks: 19 };
 
-const namespaceOf = (kind: 'pid' | 'uts'): string =>
+const readNamespace = (kind: 'pid' | 'uts'): string =>
   (process.platform === 'linux' && bestEffort(() => statSync(`/proc/self/ns/${kind}`).ino.toString(16))) ||
   '';
 const procFile = (path: string): string => bestEffort(() => readFileSync(`/proc/${path}`, 'utf8')) ?? '';
 
 export function thisProcess(): ProcessRecord {
-  return { host: hostname(), pid: process.pid, namespace: namespaceOf('pid') };
+  return { host: hostname(), pid: process.pid, namespace: readNamespace('pid') };
 }
 
 /** The fields of a process's `stat` file that follow its name. */
@@ -51,11 +51,11 @@ function mayBeForeign({ pid, time = Infinity }: ProcessRecord): boolean {
   const innerId = new RegExp(`^NSpid:.*\\d\\t${pid}$`, 'm');
   const visible = bestEffort(() => readdirSync('/proc')) ?? [];
   if (visible.some((name) => /^\d/.test(name) && innerId.test(procFile(`${name}/status`)))) return true;
-  if (namespaceOf('pid') === OUTERMOST.pid) return false;
+  if (readNamespace('pid') === OUTERMOST.pid) return false;
   // From inside a container the host is hidden. The name may be the host's, or the record older than the container.
   const startTicks = Number(statFields(1)[STAT.startTicks]);
   const started = Date.now() / 1000 - uptime() + startTicks / TICKS_PER_SECOND;
-  return namespaceOf('uts') === OUTERMOST.uts || !(time + 1 >= started);
+  return readNamespace('uts') === OUTERMOST.uts || !(time + 1 >= started);
 }
 
 /** The one test of whether a holder is dead. */

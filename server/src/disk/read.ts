@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { bestEffort, causeOf, errorCode } from './errors';
+import { bestEffort, describeCause, errorCode } from './errors';
 import { child, realPath } from './paths';
 import { processState, type ProcessRecord, type ProcessState } from './process';
 
@@ -78,7 +78,7 @@ export const readFile = (path: string): Buffer => fs.readFileSync(path);
 export const readFolder = (path: string): fs.Dirent[] => fs.readdirSync(path, { withFileTypes: true });
 
 /** Differs once the file has been written or replaced. Empty when there is none. */
-export function stampOf(path: string): string {
+export function readStamp(path: string): string {
   const stats = stat(path);
   return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : '';
 }
@@ -95,7 +95,7 @@ export function walk(folder: string, visit: (path: string, stats: Stats) => bool
 function failure(error: unknown): ReadFailure {
   const code = errorCode(error);
   if (code === 'ENOENT' || code === 'ENOTDIR') return MISSING;
-  return { status: 'unreadable', cause: `cannot be read: ${causeOf(error)}` };
+  return { status: 'unreadable', cause: `cannot be read: ${describeCause(error)}` };
 }
 
 function tooLarge(limit: number): ReadFailure {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import spawn from 'cross-spawn';
 import { NoAnswer, Refusal } from '../model/change';
-import { bestEffort, causeOf } from './errors';
+import { bestEffort, describeCause } from './errors';
 import { searchPath } from './executable';
 import { STOP_SIGNALS } from './process';
 import { remove } from './write';
@@ -128,7 +128,7 @@ function run(
     }
     client.on(
       'error',
-      (error) => (failure ??= new Refusal(`${executable} cannot be run: ${causeOf(error)}.`)),
+      (error) => (failure ??= new Refusal(`${executable} cannot be run: ${describeCause(error)}.`)),
     );
     client.on('close', (code, killedBy) => {
       clearTimeout(timer);
@@ -142,7 +142,7 @@ function run(
     try {
       if (client.pid !== undefined) options.onStart?.(client.pid);
     } catch (error) {
-      stop(`${name} was stopped: ${causeOf(error)}.`);
+      stop(`${name} was stopped: ${describeCause(error)}.`);
     }
   });
 }

@@ -4,7 +4,7 @@ import { errorCode } from './errors';
 
 // Small files in bulk. Names are byte strings written with `/`, since a ref's name need not be UTF-8.
 
-function pathOf(folder: string, name: string): Buffer {
+function fullPath(folder: string, name: string): Buffer {
   return Buffer.concat([Buffer.from(folder + sep), Buffer.from(name, 'latin1')]);
 }
 
@@ -26,7 +26,7 @@ function unlessMissing<T>(read: () => T): T | undefined {
 
 /** The file `name` in `folder`, or every file under it. What vanishes meanwhile is left out. */
 export function* readTree(folder: string, name: string): Generator<TreeFile> {
-  const path = pathOf(folder, name);
+  const path = fullPath(folder, name);
   const own = unlessMissing(() => fs.lstatSync(path));
   const link = own?.isSymbolicLink() ? fs.readlinkSync(path, 'latin1') : undefined;
   const stats = link === undefined ? own : unlessMissing(() => fs.statSync(path));
@@ -41,6 +41,6 @@ export function* readTree(folder: string, name: string): Generator<TreeFile> {
 
 /** Writes into a folder that nobody else uses yet, so nothing is locked or flushed. */
 export function writeTreeFile(folder: string, { name, bytes }: TreeFile): void {
-  fs.mkdirSync(pathOf(folder, dirname(name)), { recursive: true });
-  fs.writeFileSync(pathOf(folder, name), bytes);
+  fs.mkdirSync(fullPath(folder, dirname(name)), { recursive: true });
+  fs.writeFileSync(fullPath(folder, name), bytes);
 }

@@ -2,7 +2,7 @@ import { watch, type FSWatcher } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
 import { errorCode } from './errors';
 import { ancestors, child, isUnderAny, realPath } from './paths';
-import { ANY_ENTRY, stampOf, stat, type Stats } from './read';
+import { ANY_ENTRY, readStamp, stat, type Stats } from './read';
 
 const POLL_MS = 1000;
 const POLLS_PER_TURN = 4000;
@@ -106,14 +106,14 @@ export class Watcher {
   }
 
   poll(path: string): void {
-    if (!this.polled.has(path)) this.polled.set(path, stampOf(path));
+    if (!this.polled.has(path)) this.polled.set(path, readStamp(path));
     this.timer ??= setInterval(() => this.check(), POLL_MS).unref();
   }
 
   private check(): void {
     const inode = (stamp: string): string | undefined => stamp.split(':', 1)[0];
     for (const [path, before] of [...this.polled].slice(0, POLLS_PER_TURN)) {
-      const now = stampOf(path);
+      const now = readStamp(path);
       this.polled.delete(path);
       this.polled.set(path, now);
       if (now === before) continue;

@@ -4,7 +4,7 @@ import { fixAll } from '../changes/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../changes/plan';
 import { teamTargetChange } from '../changes/team-target';
 import { UndoStack } from '../changes/undo-stack';
-import { messageOf, Refusal, UsageError, type FileEdit } from '../model/change';
+import { errorMessage, Refusal, UsageError, type FileEdit } from '../model/change';
 import { isProblem } from '../model/finding';
 import { inert, printable } from '../model/text';
 import { findFix } from '../present/fix-ids';
@@ -41,7 +41,7 @@ export class Changes {
     const written: Change[] = [];
     const result = await this.dispatch(params, written).catch((error: unknown): ChangeResult => {
       if (!(error instanceof Refusal || error instanceof UsageError)) session.logError(error);
-      return { status: 'refused', message: messageOf(error) };
+      return { status: 'refused', message: errorMessage(error) };
     });
     const undoStep = this.undoStack.record(written);
     await session.live.flush();

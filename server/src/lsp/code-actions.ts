@@ -5,7 +5,7 @@ import { printable } from '../model/text';
 import { fixId } from '../present/fix-ids';
 import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
 import type { CommandParams } from './changes';
-import { diagnosticOf, textEditTo, workspaceEdit } from './convert';
+import { toDiagnostic, textEditTo, workspaceEdit } from './convert';
 import type { Session } from './session';
 
 export const FIX_ALL_KIND = `${CodeActionKind.SourceFixAll}.repoFormat`;
@@ -47,7 +47,7 @@ function corrections(
       span.line > range.end.line
     )
       return [];
-    const diagnostic = diagnosticOf(finding, session.spellings);
+    const diagnostic = toDiagnostic(finding, session.spellings);
     const edit = workspaceEdit(
       document,
       { range: diagnostic.range, newText: replacement },
@@ -67,8 +67,8 @@ export async function codeActions(
   session: Session,
   { textDocument, range, context }: CodeActionParams,
 ): Promise<(CodeAction | Command)[]> {
-  const file = session.documents.fileOf(textDocument.uri);
-  const repository = file && (await session.repositoryOf(file));
+  const file = session.documents.findFile(textDocument.uri);
+  const repository = file && (await session.findRepository(file));
   if (!file) return [];
   if (!repository) return corrections(session, file, { textDocument, range, context });
   const wanted = (kind: string): boolean =>
@@ -91,7 +91,7 @@ export async function codeActions(
       };
       actions.set(id, {
         ...action,
-        diagnostics: [...(action.diagnostics ?? []), diagnosticOf(finding, session.spellings)],
+        diagnostics: [...(action.diagnostics ?? []), toDiagnostic(finding, session.spellings)],
       });
     }
   }

@@ -22,18 +22,18 @@ const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
 };
 
 /** As the editor spells it. Nothing for a document that is not a local file. */
-export function pathOf(uri: string): string | undefined {
+export function uriToPath(uri: string): string | undefined {
   const parsed = URI.parse(uri);
   return parsed.scheme === 'file'
     ? normalizeDrive(parsed.fsPath).replace(/(?<=[^:\\/])[\\/]+$/, '')
     : undefined;
 }
 
-export function rangeOf({ line, start, end }: Span = { line: 0, start: 0, end: 0 }): Range {
+export function toRange({ line, start, end }: Span = { line: 0, start: 0, end: 0 }): Range {
   return Range.create(line, start, line, end);
 }
 
-export function diagnosticOf(
+export function toDiagnostic(
   { code, severity, message, span, related }: Finding,
   spellings: Spellings,
 ): Diagnostic {
@@ -42,19 +42,19 @@ export function diagnosticOf(
     code,
     severity: SEVERITIES[severity],
     message: spellings.text(printable(message)),
-    range: rangeOf(span),
+    range: toRange(span),
     relatedInformation: related && [
       {
         message: printable(related.message),
-        location: { uri: URI.file(spellings.path(related.file)).toString(), range: rangeOf(related.span) },
+        location: { uri: URI.file(spellings.path(related.file)).toString(), range: toRange(related.span) },
       },
     ],
   };
 }
 
 /** The one name of the file at a URI. */
-export function fileOf(uri: string): string | undefined {
-  const path = pathOf(uri);
+export function uriToFile(uri: string): string | undefined {
+  const path = uriToPath(uri);
   return path && identifyFile(path);
 }
 

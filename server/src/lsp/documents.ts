@@ -1,7 +1,7 @@
 import { TextDocuments, type Connection } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { matchesDisk } from '../workspace/live/buffers';
-import { fileOf } from './convert';
+import { uriToFile } from './convert';
 
 export interface DocumentListener {
   opened(file: string): void;
@@ -25,7 +25,7 @@ export class Documents {
     // Opening a document also counts as a change of its content.
     this.synced.onDidChangeContent(({ document }) => {
       const { uri } = document;
-      const file = this.fileOf(uri);
+      const file = this.findFile(uri);
       if (file === undefined) return;
       const edited = this.open.delete(uri);
       const dirty = this.reported ? this.reported.has(uri) : !matchesDisk(file, document.getText(), edited);
@@ -45,18 +45,18 @@ export class Documents {
     this.synced.listen(connection);
   }
 
-  fileOf(uri: string): string | undefined {
-    return this.open.get(uri)?.file ?? fileOf(uri);
+  findFile(uri: string): string | undefined {
+    return this.open.get(uri)?.file ?? uriToFile(uri);
   }
 
-  urisOf(file: string): string[] {
+  findUris(file: string): string[] {
     return [...this.open].flatMap(([uri, document]) => (document.file === file ? uri : []));
   }
 
   /** The document at the URI, or else the one whose unsaved changes are judged. */
   get(
     file: string,
-    uri = this.urisOf(file).findLast((each) => this.open.get(each)?.dirty),
+    uri = this.findUris(file).findLast((each) => this.open.get(each)?.dirty),
   ): TextDocument | undefined {
     return this.synced.get(uri ?? '');
   }

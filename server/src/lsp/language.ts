@@ -13,12 +13,12 @@ import {
 } from 'vscode-languageserver';
 import type { Token } from '../model/reference';
 import { escapeMarkdown, printable } from '../model/text';
-import { rangeOf } from './convert';
+import { toRange } from './convert';
 import type { Session } from './session';
 
-async function tokensOf(session: Session, uri: string): Promise<Token[]> {
-  const file = session.documents.fileOf(uri);
-  const repository = file && (await session.repositoryOf(file));
+async function readTokens(session: Session, uri: string): Promise<Token[]> {
+  const file = session.documents.findFile(uri);
+  const repository = file && (await session.findRepository(file));
   return file && repository
     ? (repository.system.language?.tokens(repository.dir, file, session.workspace.context(repository)) ?? [])
     : [];
@@ -29,7 +29,7 @@ export async function hover(
   { textDocument, position }: TextDocumentPositionParams,
 ): Promise<Hover | null> {
   const { line, character } = position;
-  const token = (await tokensOf(session, textDocument.uri)).find(
+  const token = (await readTokens(session, textDocument.uri)).find(
     ({ span }) => span.line === line && span.start <= character && character <= span.end,
   );
   if (!token) return null;
@@ -43,15 +43,15 @@ export async function hover(
         ),
       }
     : { kind: MarkupKind.PlainText, value: [title, ...paragraphs].map(printable).join('\n\n') };
-  return { contents, range: rangeOf(span) };
+  return { contents, range: toRange(span) };
 }
 
 export async function completions(
   session: Session,
   { textDocument, position }: TextDocumentPositionParams,
 ): Promise<CompletionItem[]> {
-  const file = session.documents.fileOf(textDocument.uri);
-  const repository = file && (await session.repositoryOf(file));
+  const file = session.documents.findFile(textDocument.uri);
+  const repository = file && (await session.findRepository(file));
   const document = file && session.documents.get(file, textDocument.uri);
   if (!file || !repository || !document) return [];
   const { line, character } = position;
@@ -72,15 +72,15 @@ export async function symbols(
   session: Session,
   { textDocument: { uri } }: DocumentSymbolParams,
 ): Promise<DocumentSymbol[] | SymbolInformation[]> {
-  const found = (await tokensOf(session, uri)).flatMap(({ title, span, symbol }) => {
+  const found = (await readTokens(session, uri)).flatMap(({ title, span, symbol }) => {
     if (!symbol || !title.trim()) return [];
     const kind = symbol.kind === 'format' ? SymbolKind.Module : SymbolKind.Property;
     return {
       name: printable(title),
       detail: symbol.detail && printable(symbol.detail),
       kind,
-      range: rangeOf(span),
-      selectionRange: rangeOf(span),
+      range: toRange(span),
+      selectionRange: toRange(span),
     };
   });
   if (session.capabilities.textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport) return found;

@@ -3,7 +3,7 @@ import { URI } from 'vscode-uri';
 import type { Spellings } from '../disk/spellings';
 import { distinctFindings, type Finding } from '../model/finding';
 import { printable } from '../model/text';
-import { summaryOf } from '../present/summary';
+import { summarizeRepository } from '../present/summary';
 import {
   StateNotification,
   type InitializationOptions,
@@ -12,7 +12,7 @@ import {
 } from '../protocol';
 import type { LiveWorkspace } from '../workspace/live';
 import type { Candidate } from '../workspace/workspace';
-import { diagnosticOf } from './convert';
+import { toDiagnostic } from './convert';
 import type { Documents } from './documents';
 
 /** While a scan runs, news is gathered for this long, so that the tree is not redrawn for every directory. */
@@ -119,9 +119,9 @@ export class Publisher {
 
   private sendDiagnostics(file: string): void {
     const { connection, documents, spellings } = this.session;
-    const diagnostics = this.findingsIn(file).map(({ finding }) => diagnosticOf(finding, spellings));
+    const diagnostics = this.findingsIn(file).map(({ finding }) => toDiagnostic(finding, spellings));
     // An open document keeps the spelling that the editor gave it.
-    const open = documents.urisOf(file);
+    const open = documents.findUris(file);
     const uris = open.length ? open : [URI.file(spellings.path(file)).toString()];
     const text = JSON.stringify([diagnostics, uris]);
     const sent = this.sentDiagnostics.get(file);
@@ -161,7 +161,7 @@ export class Publisher {
     const ids = [...new Set(candidates.map(({ id }) => id))];
     const changed = ids
       .flatMap((id) => workspace.repository(id) ?? [])
-      .map((repository) => summaryOf(repository, workspace.ownFindings(repository)));
+      .map((repository) => summarizeRepository(repository, workspace.ownFindings(repository)));
     const removed = ids.filter((id) => !workspace.repository(id));
     this.session.notify(StateNotification, { ...general, changed, removed });
   }

@@ -1,16 +1,16 @@
 import { basename, dirname, relative } from 'node:path';
-import { accessCheckOf } from '../compat/allow-search';
+import { checkAccess } from '../compat/allow-search';
 import { clientsBlockedBy } from '../compat/blocked-clients';
 import { bestEffort } from '../disk/errors';
-import { messageOf, UsageError } from '../model/change';
+import { errorMessage, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
 import type { Transfer } from '../model/reference';
 import { printable } from '../model/text';
 import { fixId } from '../present/fix-ids';
 import { reportStatus } from '../present/json-report';
 import { markdownReport } from '../present/markdown-report';
-import { compatibilityOf } from '../present/page';
-import { rowsOf } from '../present/rows';
+import { buildPage } from '../present/page';
+import { buildRows } from '../present/rows';
 import { targetChoices } from '../present/target-choices';
 import { describeTransfer, summarizeBothWays } from '../present/transfer';
 import { usableMinimum } from '../present/verdict-line';
@@ -30,7 +30,7 @@ export function handleRequests(session: Session, changes: Changes): void {
   const declarationsAt = (path = workspace.folders[0]?.path ?? '/'): Declarations =>
     workspace.configs.teamAt(path).declarations;
   const fromFolder = (path: string): string => {
-    const folder = workspace.folderOf(path);
+    const folder = workspace.findFolder(path);
     return folder
       ? relative(dirname(spellings.path(folder.path)), spellings.path(path))
       : spellings.path(path);
@@ -70,9 +70,9 @@ export function handleRequests(session: Session, changes: Changes): void {
     }
     if (!repository?.dir) return [];
     const check = bestEffort(() =>
-      accessCheckOf(repository.system, repository.root, workspace.context(repository)),
+      checkAccess(repository.system, repository.root, workspace.context(repository)),
     );
-    return rowsOf(repository.dir, changes.unticked.get(id) ?? new Map(), (name, on) =>
+    return buildRows(repository.dir, changes.unticked.get(id) ?? new Map(), (name, on) =>
       check ? clientsBlockedBy(repository.system, check, name, on) : [],
     );
   });
@@ -126,7 +126,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       };
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      return { summary: 'These cannot be compared.', details: [shown(messageOf(error))], actions: [] };
+      return { summary: 'These cannot be compared.', details: [shown(errorMessage(error))], actions: [] };
     }
   });
 
@@ -144,7 +144,7 @@ export function handleRequests(session: Session, changes: Changes): void {
   );
 
   session.answer(protocol.CompatibilityRequest, ({ id }) =>
-    compatibilityOf(workspace, id === undefined ? undefined : workspace.repository(id), shown),
+    buildPage(workspace, id === undefined ? undefined : workspace.repository(id), shown),
   );
   session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.repository(id)));
 

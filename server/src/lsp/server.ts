@@ -15,7 +15,7 @@ import { APPLY_FIX_COMMAND, OutcomeNotification } from '../protocol';
 import { checkDeclarations } from '../workspace/config/declarations';
 import { Changes, type CommandParams } from './changes';
 import { codeActions, FIX_ALL_KIND } from './code-actions';
-import { fileOf, pathOf } from './convert';
+import { uriToFile, uriToPath } from './convert';
 import { Documents } from './documents';
 import { completions, hover, symbols } from './language';
 import { handleRequests } from './requests';
@@ -44,7 +44,8 @@ function followEditor(session: Session): void {
   connection.onNotification(
     'workspace/didChangeWorkspaceFolders',
     ({ event }: { event: Record<'added' | 'removed', { uri: string }[]> }) => {
-      const paths = (folders: { uri: string }[]): string[] => folders.flatMap(({ uri }) => pathOf(uri) ?? []);
+      const paths = (folders: { uri: string }[]): string[] =>
+        folders.flatMap(({ uri }) => uriToPath(uri) ?? []);
       session.folders = [
         ...session.folders.filter((path) => !paths(event.removed).includes(path)),
         ...paths(event.added),
@@ -54,7 +55,7 @@ function followEditor(session: Session): void {
   );
   connection.onDidChangeWatchedFiles(({ changes }) => {
     for (const { uri, type } of changes) {
-      const path = fileOf(uri);
+      const path = uriToFile(uri);
       if (!path || live.coverage.watcher.covers(dirname(path))) continue;
       // A folder that is swapped for another is reported as changed.
       const isSwapped = live.coverage.searched.has(path) && !live.coverage.watcher.covers(path);
@@ -100,7 +101,7 @@ export function serve(connection: Connection): void {
   let session: Session;
   const announce = (file: string): void => {
     // "No problems" is no answer while the file's directory has yet to be read.
-    if (session.live.readersOf(file).length) session.publisher.force(file);
+    if (session.live.findReaders(file).length) session.publisher.force(file);
     session.publisher.flush();
   };
   const documents = new Documents(() => session.workspace.unsaved, {

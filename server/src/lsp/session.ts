@@ -8,14 +8,14 @@ import {
 import { URI } from 'vscode-uri';
 import { ancestors } from '../disk/paths';
 import { Spellings } from '../disk/spellings';
-import { messageOf, Refusal } from '../model/change';
+import { errorMessage, Refusal } from '../model/change';
 import { escapeRegExp, inert, printable } from '../model/text';
 import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
 import { LiveWorkspace } from '../workspace/live';
 import { candidateId, type Repository, type Workspace } from '../workspace/workspace';
-import { pathOf } from './convert';
+import { uriToPath } from './convert';
 import type { Documents } from './documents';
 import { withProgress } from './progress';
 import { Publisher } from './publisher';
@@ -35,7 +35,7 @@ export class Session {
   /** Settles when the latest scan has. */
   scan = Promise.resolve();
   private controller = new AbortController();
-  private readonly said = new Set<string>();
+  private readonly shownMessages = new Set<string>();
 
   constructor(
     readonly connection: Connection,
@@ -47,7 +47,7 @@ export class Session {
     this.pushedSettings = this.options.settings;
     const root = params.rootUri ?? (params.rootPath && URI.file(params.rootPath).toString());
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? (root ? [root] : []);
-    this.folders = uris.flatMap((uri) => pathOf(uri) ?? []);
+    this.folders = uris.flatMap((uri) => uriToPath(uri) ?? []);
     this.live = new LiveWorkspace(this.options.trusted ?? true, {
       updated: (candidate) => {
         this.publisher.schedule(candidate);
@@ -93,13 +93,15 @@ export class Session {
   }
 
   logError(error: unknown): void {
-    this.connection.console.error(error instanceof Error ? (error.stack ?? error.message) : messageOf(error));
+    this.connection.console.error(
+      error instanceof Error ? (error.stack ?? error.message) : errorMessage(error),
+    );
   }
 
   /** The extension shows these things in its view. */
   private sayOnce(message: string): void {
-    if (this.options.extension || this.said.has(message)) return;
-    this.said.add(message);
+    if (this.options.extension || this.shownMessages.has(message)) return;
+    this.shownMessages.add(message);
     void this.connection.sendNotification('window/showMessage', {
       type: 2,
       message: inert(this.spellings.text(message)),
@@ -181,10 +183,10 @@ export class Session {
   }
 
   /** The directory that an open file belongs to. It does not wait for the scan. */
-  async repositoryOf(file: string): Promise<Repository | undefined> {
+  async findRepository(file: string): Promise<Repository | undefined> {
     await this.live.adopt(file);
     return this.live
-      .readersOf(file)
+      .findReaders(file)
       .find((candidate): candidate is Repository => candidate.dir !== undefined);
   }
 }

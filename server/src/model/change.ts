@@ -84,7 +84,7 @@ export class NoAnswer extends Refusal {}
 /** A question that cannot be understood, such as a client or format that nobody knows. */
 export class UsageError extends Error {}
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 

@@ -20,7 +20,7 @@ export function fromByteString(bytes: string): string {
 }
 
 /** Where the bytes `start` to `end` of a line's byte string show in an editor. */
-export function spanOf(line: number, bytes: string, start = 0, end = bytes.length): Span {
+export function byteSpan(line: number, bytes: string, start = 0, end = bytes.length): Span {
   if (!NON_ASCII.test(bytes)) return { line, start, end };
   const column = (offset: number): number => Buffer.from(bytes.slice(0, offset), 'latin1').toString().length;
   return { line, start: column(start), end: column(end) };

@@ -11,7 +11,7 @@ function parts(version: string): number[] {
 const STAGES = ['alpha', 'beta', 'rc'];
 
 /** NaN for what is no preview. */
-function previewOf(version: string): number {
+function parsePreview(version: string): number {
   const [, stage = '', number] = /-(alpha|beta|rc)[.-]?(\d+)/.exec(version) ?? [];
   return 1000 * STAGES.indexOf(stage) + Number(number);
 }
@@ -24,7 +24,7 @@ export function compareVersions(a: string, b: string): number {
     const difference = (left[index] ?? 0) - (right[index] ?? 0);
     if (difference) return difference;
   }
-  return (a.includes('-') && previewOf(a) - previewOf(b)) || 0;
+  return (a.includes('-') && parsePreview(a) - parsePreview(b)) || 0;
 }
 
 /** Whether a version is no later than `last` and its patches: 1.7.2 is up to 1.7. */

@@ -4,13 +4,13 @@ import type { ControlDir } from '../model/control-dir';
 import type { Outcome, Verdict } from '../model/verdict';
 import { assumedNote, isBlocked } from '../model/verdict';
 import type { Health, Row } from '../protocol';
-import { locationOf, row } from './row';
+import { toLocation, row } from './row';
 import { ACCESS, worst } from './summary';
 import { lockedOutPhrases, usableMinimum } from './verdict-line';
 
-const wordsOf = ({ access, caveats }: Outcome): string =>
+const describeAccess = ({ access, caveats }: Outcome): string =>
   caveats ? 'opens, with limits' : ACCESS[access].words;
-const whyOf = ({ reasons, caveats = [] }: Outcome): string[] => [...reasons, ...caveats];
+const listReasons = ({ reasons, caveats = [] }: Outcome): string[] => [...reasons, ...caveats];
 
 function verdictRow(verdict: Verdict): Row {
   const { client, role, access, caveats } = verdict;
@@ -19,8 +19,10 @@ function verdictRow(verdict: Verdict): Row {
     id: `clients/${role}/${label}`,
     kind: 'client',
     label,
-    description: [wordsOf(verdict), role, whyOf(verdict).join('; '), note].filter(Boolean).join(' · '),
-    tooltip: [`${label} (${role}): ${wordsOf(verdict)}`, ...whyOf(verdict), note],
+    description: [describeAccess(verdict), role, listReasons(verdict).join('; '), note]
+      .filter(Boolean)
+      .join(' · '),
+    tooltip: [`${label} (${role}): ${describeAccess(verdict)}`, ...listReasons(verdict), note],
     health: caveats && access === 'read-write' ? 'warning' : ACCESS[access].health,
     client: { spec: clientSpec(client), role, allowable: isBlocked(verdict) },
   });
@@ -36,16 +38,16 @@ function detectedRow(root: string, tool: ControlDir['detected'][number], index: 
     id: `clients/detected/${index}/${label}`,
     kind: 'client',
     label,
-    description: `${wordsOf(tool)} · ${basename(file)}`,
+    description: `${describeAccess(tool)} · ${basename(file)}`,
     tooltip: [
-      `${label}: ${wordsOf(tool)}`,
-      ...whyOf(tool),
+      `${label}: ${describeAccess(tool)}`,
+      ...listReasons(tool),
       dependencyOnly
         ? `It is only listed in ${source}, and may never open this repository.`
         : `Detected in ${source}.`,
     ],
     health,
-    location: span && locationOf(tool.source),
+    location: span && toLocation(tool.source),
     client: { spec: clientSpec(client), role: 'detected', allowable: isBlocked(tool) },
   });
 }
@@ -60,10 +62,10 @@ function knownRow(known: Verdict<'known'>): Row {
     id: `clients/known/${product.name}`,
     kind: 'client',
     label: product.title,
-    description: [partly ?? wordsOf(known), tools.join(', ')].filter(Boolean).join(' · '),
+    description: [partly ?? describeAccess(known), tools.join(', ')].filter(Boolean).join(' · '),
     tooltip: [
-      `${clientLabel({ name: product.title, version: product.newest.version })}: ${wordsOf(known)}`,
-      ...whyOf(known),
+      `${clientLabel({ name: product.title, version: product.newest.version })}: ${describeAccess(known)}`,
+      ...listReasons(known),
       lockedOut && `Locked out: ${[lockedOut, ...tools].join(', ')}.`,
     ],
     health: access === 'read-write' ? 'ok' : undefined,

@@ -1,5 +1,5 @@
 import { type AccessCheck } from '../compat/access';
-import { accessCheckOf } from '../compat/allow-search';
+import { checkAccess } from '../compat/allow-search';
 import { accessWith } from '../compat/blocked-clients';
 import { describeBlockedReleases } from '../compat/known-clients';
 import { clientLabel, clientSpec, type Client } from '../model/client';
@@ -29,7 +29,7 @@ const LOOKS = {
   unknown: { text: 'Not known', state: 'unknown' },
 } as const;
 
-function cellOf({ access, reasons, caveats = [] }: Outcome, spec: string): Cell {
+function buildCell({ access, reasons, caveats = [] }: Outcome, spec: string): Cell {
   const look =
     access === 'read-write' && caveats.length
       ? ({ text: 'Limited', state: 'partly' } as const)
@@ -40,7 +40,7 @@ function cellOf({ access, reasons, caveats = [] }: Outcome, spec: string): Cell 
 
 function knownCell(known: Verdict<'known'>): Cell {
   const { product: line, since, lockedOut, blockedReleases: closed, lockedOutTools: tools } = known;
-  const cell = { ...cellOf(known, clientSpec(line.newest)), target: clientSpec(line.newest) };
+  const cell = { ...buildCell(known, clientSpec(line.newest)), target: clientSpec(line.newest) };
   if (lockedOut) cell.why.push(`Locked out: ${[lockedOut, ...tools].join(', ')}.`);
   const last = closed.at(-1);
   if (!lockedOut || !since || !last || known.access !== 'read-write') return cell;
@@ -64,12 +64,12 @@ function judgedIn({ verdicts, detected, knownClients, findings }: ControlDir): J
       const { client } = verdict;
       return [
         { label: printable(clientLabel(client)), note: verdict.role },
-        cellOf(verdict, clientSpec(client)),
+        buildCell(verdict, clientSpec(client)),
       ];
     }),
     ...detected.map((tool): Judged => [
       { label: clientLabel(tool.client), note: 'detected' },
-      { ...cellOf(tool, clientSpec(tool.client)), target: clientSpec(tool.client) },
+      { ...buildCell(tool, clientSpec(tool.client)), target: clientSpec(tool.client) },
     ]),
     ...knownClients.map((known): Judged => [knownColumn(known.product), knownCell(known)]),
   ];
@@ -82,7 +82,11 @@ function judgedIn({ verdicts, detected, knownClients, findings }: ControlDir): J
 /** Its result is printable. */
 type Shorten = (text: string) => string;
 
-function problemOf({ id }: Repository, { code, message, fixes = [] }: Finding, shorten: Shorten): Answer {
+function describeProblem(
+  { id }: Repository,
+  { code, message, fixes = [] }: Finding,
+  shorten: Shorten,
+): Answer {
   return {
     summary: codeInWords(code),
     details: [shorten(message)],
@@ -93,7 +97,7 @@ function problemOf({ id }: Repository, { code, message, fixes = [] }: Finding, s
   };
 }
 
-const keyOf = ({ label, note }: Column): string => `${note} ${label}`;
+const columnKey = ({ label, note }: Column): string => `${note} ${label}`;
 
 function directoriesTable(caption: string, all: Repository[], shorten: Shorten): Table {
   const isSound = ({ dir }: Repository): number =>
@@ -101,7 +105,7 @@ function directoriesTable(caption: string, all: Repository[], shorten: Shorten):
   const repositories = all.toSorted((a, b) => isSound(a) - isSound(b));
   const judged = repositories.map(({ dir }) => judgedIn(dir));
   const rank = ({ note }: Column): number => ['detected', 'target', 'assumed', 'installed'].indexOf(note);
-  const columns = [...new Map(judged.flat().map(([column]) => [keyOf(column), column])).values()].sort(
+  const columns = [...new Map(judged.flat().map(([column]) => [columnKey(column), column])).values()].sort(
     (a, b) => rank(b) - rank(a),
   );
   const rows = repositories.map((repository, index) => {
@@ -109,13 +113,15 @@ function directoriesTable(caption: string, all: Repository[], shorten: Shorten):
     const own = isSound(repository)
       ? []
       : dir.findings.filter((finding) => !finding.client && isProblem(finding));
-    const cells = new Map(judged[index]?.map(([column, cell]) => [keyOf(column), cell]));
+    const cells = new Map(judged[index]?.map(([column, cell]) => [columnKey(column), cell]));
     return {
       id,
       label: shorten(root),
       note: printable(verdictLine(dir)),
-      cells: columns.map((column) => cells.get(keyOf(column)) ?? null),
-      problems: own.slice(0, PROBLEMS_PER_ROW).map((finding) => problemOf(repository, finding, shorten)),
+      cells: columns.map((column) => cells.get(columnKey(column)) ?? null),
+      problems: own
+        .slice(0, PROBLEMS_PER_ROW)
+        .map((finding) => describeProblem(repository, finding, shorten)),
     };
   });
   return { caption, columns, rows };
@@ -130,7 +136,7 @@ function featureCell(
   whole: Cell,
 ): Cell {
   const judgement = summarizeLimits(check.limitsFor(client).filter(({ feature }) => feature === name));
-  const cell = { ...cellOf(judgement, clientSpec(client)), target: whole.target };
+  const cell = { ...buildCell(judgement, clientSpec(client)), target: whole.target };
   if (!line) return cell;
   const accessAt = (step: Client): Access => accessWith(check, name, true, step);
   const lockedOut = describeBlockedReleases(line, accessAt);
@@ -150,12 +156,12 @@ function featureCell(
 function featuresTable(workspace: Workspace, repository: Repository): Table {
   const { id, system, root, folder, dir } = repository;
   const context = workspace.context(repository);
-  const check = accessCheckOf(system, root, context);
+  const check = checkAccess(system, root, context);
   const judged = judgedIn(dir);
   const clients: [Client, Product?][] = [
     ...[
       context.clients[0],
-      ...workspace.configs.of(system, root, folder).targets,
+      ...workspace.configs.resolve(system, root, folder).targets,
       ...dir.detected.map(({ client }) => client),
     ].map((client): [Client] => [client]),
     ...dir.knownClients.map(({ product: line }): [Client, Product] => [line.newest, line]),
@@ -193,7 +199,7 @@ function featuresTable(workspace: Workspace, repository: Repository): Table {
   };
 }
 
-export function compatibilityOf(
+export function buildPage(
   workspace: Workspace,
   repository: Repository | undefined,
   shorten: Shorten,
@@ -212,6 +218,6 @@ export function compatibilityOf(
   return {
     title: `Which clients can open ${shorten(repository.root)}`,
     tables: [featuresTable(workspace, repository)],
-    problems: problems.map((finding) => problemOf(repository, finding, shorten)),
+    problems: problems.map((finding) => describeProblem(repository, finding, shorten)),
   };
 }

@@ -18,6 +18,6 @@ export function row({ label, description, tooltip, fixes = [], children = [], ..
   };
 }
 
-export function locationOf({ file, span }: Partial<Place>): Row['location'] {
+export function toLocation({ file, span }: Partial<Place>): Row['location'] {
   return file === undefined ? undefined : { file, line: span?.line ?? 0 };
 }

@@ -6,29 +6,29 @@ import type { Row } from '../protocol';
 import { getSystem } from '../systems';
 import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
-import { locationOf, row } from './row';
-import { healthOf, worst } from './summary';
+import { toLocation, row } from './row';
+import { rateFindings, worst } from './summary';
 
 /** Names that were unticked in this session, by component id. They stay listed so that they can be ticked again. */
 export type Unticked = ReadonlyMap<string, ReadonlySet<string>>;
 
 /** The known clients that a feature shuts out, or would if it were on. */
-export type Price = (name: string, on: boolean) => string[];
+export type ClientsBlockedBy = (name: string, on: boolean) => string[];
 
 /** For a row and for its tooltip. A row that is off has its price in the tooltip alone. */
-function priceWords(
-  price: Price,
+function describeBlocked(
+  clientsBlockedBy: ClientsBlockedBy,
   name: string,
   on: boolean,
 ): [short: string | undefined, full: string | undefined] {
-  const names = price(name, on).join(', ');
+  const names = clientsBlockedBy(name, on).join(', ');
   return names
     ? [on ? `shuts out ${names}` : undefined, `${on ? 'Shuts out' : 'Would shut out'} ${names}.`]
     : [undefined, undefined];
 }
 
 const firstSentence = (message: string): string => message.replace(/\.(\s.*)?$/s, '');
-const fixesOf = (findings: Finding[]): Row['fixes'] =>
+const listFixChoices = (findings: Finding[]): Row['fixes'] =>
   fixChoices(findings.flatMap(({ fixes = [] }) => fixes));
 
 /** Hands out each finding once: to its feature, else to its component, else to the directory. */
@@ -43,7 +43,7 @@ class FindingPool {
 }
 
 /** A sidebar is narrow. The code says most in the fewest letters, unless it is about one client. */
-function headlineOf({ code, message, client }: Finding): { label: string; description: string } {
+function summarizeFinding({ code, message, client }: Finding): { label: string; description: string } {
   const sentence = firstSentence(message);
   if (!client) return { label: codeInWords(code), description: sentence };
   const label = `${code.endsWith('locked-out') ? 'Locks out' : 'Limits'} ${clientLabel(client)}`;
@@ -56,11 +56,11 @@ function problemRows(parent: string, findings: Finding[]): Row[] {
     row({
       id: `${parent}/problem/${finding.code}/${index}`,
       kind: 'problem',
-      ...headlineOf(finding),
+      ...summarizeFinding(finding),
       tooltip: [finding.message, finding.code],
-      health: finding.severity === 'information' ? undefined : healthOf([finding]),
-      location: locationOf(finding),
-      fixes: fixesOf([finding]),
+      health: finding.severity === 'information' ? undefined : rateFindings([finding]),
+      location: toLocation(finding),
+      fixes: listFixChoices([finding]),
     }),
   );
 }
@@ -69,7 +69,7 @@ function featureRow(
   { id, necessities, details = [] }: Component,
   feature: Feature,
   pool: FindingPool,
-  price: Price,
+  clientsBlockedBy: ClientsBlockedBy,
 ): Row {
   const { name, necessity, about, toggle, file, span } = feature;
   const findings = pool.take(
@@ -80,7 +80,7 @@ function featureRow(
     firstSentence(findings[0].message)
       .replace(/, which .*/s, '')
       .replace(`"${name}"`, 'it');
-  const [, shutsOut] = priceWords(price, name, true);
+  const [, shutsOut] = describeBlocked(clientsBlockedBy, name, true);
   const value = details.find((detail) => detail.name === name)?.value;
   return row({
     id: `${id}/flag/${name}`,
@@ -88,27 +88,27 @@ function featureRow(
     label: name,
     description: [value, necessity, trouble].filter(Boolean).join(' · '),
     tooltip: [...findings.map(({ message }) => message), about, shutsOut],
-    health: healthOf(findings),
-    location: locationOf(feature),
+    health: rateFindings(findings),
+    location: toLocation(feature),
     component: id,
     name,
     checked: toggle ? true : undefined,
     necessity,
     necessities,
-    fixes: fixesOf(findings),
+    fixes: listFixChoices(findings),
   });
 }
 
-function switchRow({ id }: Component, option: Feature, price: Price): Row {
+function switchRow({ id }: Component, option: Feature, clientsBlockedBy: ClientsBlockedBy): Row {
   const { name, label = name, on, about, toggle, unavailable, remedy } = option;
-  const [short = '', full] = priceWords(price, name, on);
+  const [short = '', full] = describeBlocked(clientsBlockedBy, name, on);
   return row({
     id: `${id}/flag/${name}`,
     kind: 'switch',
     label,
     description: unavailable ? `${on ? 'on' : 'off'} · ${unavailable}` : short,
     tooltip: [about, full, unavailable],
-    location: locationOf(option),
+    location: toLocation(option),
     component: id,
     name,
     checked: toggle ? on : undefined,
@@ -124,11 +124,16 @@ function detailRow({ id }: Component, detail: Detail): Row {
     label,
     description: value,
     tooltip: [value],
-    location: locationOf(detail),
+    location: toLocation(detail),
   });
 }
 
-function componentRow(component: Component, pool: FindingPool, unticked: Unticked, price: Price): Row {
+function componentRow(
+  component: Component,
+  pool: FindingPool,
+  unticked: Unticked,
+  clientsBlockedBy: ClientsBlockedBy,
+): Row {
   const {
     id,
     kind,
@@ -149,8 +154,8 @@ function componentRow(component: Component, pool: FindingPool, unticked: Unticke
   ];
   // By name, so that a row stays where it is when it is ticked.
   const flags = [
-    ...features.filter(isListed).map((feature) => featureRow(component, feature, pool, price)),
-    ...options.map((option) => switchRow(component, option, price)),
+    ...features.filter(isListed).map((feature) => featureRow(component, feature, pool, clientsBlockedBy)),
+    ...options.map((option) => switchRow(component, option, clientsBlockedBy)),
   ];
   flags.sort((a, b) => a.label.localeCompare(b.label));
   const problems = problemRows(
@@ -184,9 +189,11 @@ function readable(each: Row, binaryFiles: RegExp | undefined): Row {
   return isBinary ? { ...each, children, location: undefined, opensPage: true } : { ...each, children };
 }
 
-export function rowsOf(dir: ControlDir, unticked: Unticked, price: Price): Row[] {
+export function buildRows(dir: ControlDir, unticked: Unticked, clientsBlockedBy: ClientsBlockedBy): Row[] {
   const pool = new FindingPool(dir.findings.filter(({ severity }) => severity !== 'hint'));
-  const components = dir.components.map((component) => componentRow(component, pool, unticked, price));
+  const components = dir.components.map((component) =>
+    componentRow(component, pool, unticked, clientsBlockedBy),
+  );
   // What has nothing wrong stays folded while something else has an error.
   if (components.some(({ health }) => health === 'error'))
     for (const component of components) component.expanded = component.health !== 'ok';

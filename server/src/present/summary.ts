@@ -7,7 +7,7 @@ import type { Verdict } from '../model/verdict';
 import { verdictLabel } from '../model/verdict';
 import type { DirSummary, Health } from '../protocol';
 import type { Repository } from '../workspace/workspace';
-import { isDeprecated, lockedOutPhrases, troubleOf, usableMinimum, verdictLine } from './verdict-line';
+import { isDeprecated, lockedOutPhrases, summarizeProblem, usableMinimum, verdictLine } from './verdict-line';
 
 const WORST_FIRST: Health[] = ['error', 'warning', 'unknown', 'ok'];
 
@@ -22,7 +22,7 @@ export function worst(healths: (Health | undefined)[]): Health {
   return WORST_FIRST.find((health) => healths.includes(health)) ?? 'ok';
 }
 
-export function healthOf(findings: Finding[]): Health {
+export function rateFindings(findings: Finding[]): Health {
   return worst(
     findings.map(({ severity }) => (severity === 'error' || severity === 'warning' ? severity : 'ok')),
   );
@@ -33,7 +33,10 @@ function clientLine(verdict: Verdict): string {
 }
 
 /** `own` leaves out the findings that another directory in the list reports. */
-export function summaryOf({ id, root, folder, system, dir }: Repository, own: Finding[]): DirSummary {
+export function summarizeRepository(
+  { id, root, folder, system, dir }: Repository,
+  own: Finding[],
+): DirSummary {
   const { verdicts, components, findings, knownClients, format, layout } = dir;
   const minimum = usableMinimum(dir);
   const encloses = root !== folder.path && isWithin(folder.path, root);
@@ -44,7 +47,7 @@ export function summaryOf({ id, root, folder, system, dir }: Repository, own: Fi
     root,
     folder: folder.path,
     description: printable(
-      encloses && !troubleOf(dir)
+      encloses && !summarizeProblem(dir)
         ? `Encloses the workspace · ${verdictLine(dir)}`
         : `${verdictLine(dir)}${encloses ? ' · encloses the workspace' : ''}`,
     ),
@@ -57,7 +60,7 @@ export function summaryOf({ id, root, folder, system, dir }: Repository, own: Fi
     ].map(printable),
     encloses,
     deprecated: isDeprecated(dir),
-    health: worst([healthOf(findings), ...verdicts.map(({ access }) => ACCESS[access].health)]),
+    health: worst([rateFindings(findings), ...verdicts.map(({ access }) => ACCESS[access].health)]),
     errors: own.filter(({ severity }) => severity === 'error').length,
     warnings: own.filter(({ severity }) => severity === 'warning').length,
     convertible: system.namedFormats !== undefined,

@@ -42,7 +42,7 @@ export function targetChoices(workspace: Workspace, { system, root, folder }: Re
         };
       }),
     ],
-    current: workspace.configs.of(system, root, folder).targets.map((client) => ({
+    current: workspace.configs.resolve(system, root, folder).targets.map((client) => ({
       spec: clientSpec(client),
       label: printable(clientLabel(client)),
       inSettings: folder.settings.targets.filter((written) =>

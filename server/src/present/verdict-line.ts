@@ -16,7 +16,7 @@ export function isDeprecated({ findings }: ControlDir): boolean {
 }
 
 /** In the fewest words: the feature that is missing, or else the kind of fault. */
-function causeOf({ components }: ControlDir, problem: Finding, problems: Finding[]): string {
+function nameCause({ components }: ControlDir, problem: Finding, problems: Finding[]): string {
   const { file, span } = problem;
   // Where a typo makes a feature seem missing, the typo is the cause.
   const typo = problems.find(
@@ -32,14 +32,14 @@ function causeOf({ components }: ControlDir, problem: Finding, problems: Finding
 const labelOf = ({ client }: Verdict): string => clientLabel(client);
 
 /** What is wrong, in a few words. Nothing for a healthy directory. */
-export function troubleOf(dir: ControlDir): string | undefined {
+export function summarizeProblem(dir: ControlDir): string | undefined {
   const {
     verdicts: [installed, ...targets],
     findings,
   } = dir;
   const problems = findings.filter(isProblem);
   const own = problems.filter(({ client }) => !client);
-  const cause = own[0] ? `: ${causeOf(dir, own[0], own)}` : '';
+  const cause = own[0] ? `: ${nameCause(dir, own[0], own)}` : '';
   if (installed?.access === 'none') return `Cannot open${cause}`;
   if (installed?.access === 'read-only') return `Read-only${cause}`;
   const [first] = problems;
@@ -63,7 +63,7 @@ export function troubleOf(dir: ControlDir): string | undefined {
 /** The verdict first, as a narrow view shows only the start: "Cannot open: nested-trees · Bazaar 2a". */
 export function verdictLine(dir: ControlDir): string {
   const system = getSystem(dir);
-  const trouble = troubleOf(dir);
+  const trouble = summarizeProblem(dir);
   const closed = dir.knownClients.filter(({ access }) => access === 'none').length;
   if (trouble) return `${trouble} · ${system.describeFormat(dir.format)}`;
   if (closed) return `${system.title} · shuts out ${plural(closed, 'client')}`;

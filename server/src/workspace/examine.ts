@@ -1,7 +1,7 @@
 import { clientCatalogueFor } from '../compat/catalogue';
 import { detectTools } from '../compat/detect';
 import { judge } from '../compat/judge';
-import { isSafe, messageOf } from '../model/change';
+import { isSafe, errorMessage } from '../model/change';
 import { Component, isListed, type ControlDir, type Inspection } from '../model/control-dir';
 import type { Requirement } from '../model/declarations';
 import type { Finding } from '../model/finding';
@@ -46,8 +46,8 @@ function nameSharedFixes(findings: Finding[]): void {
 }
 
 function failed(root: string, error: unknown): Inspection {
-  const reason = `could not be read: ${messageOf(error)}`;
-  const message = `Repository Format failed here, through no fault of the repository: ${messageOf(error)}`;
+  const reason = `could not be read: ${errorMessage(error)}`;
+  const message = `Repository Format failed here, through no fault of the repository: ${errorMessage(error)}`;
   const finding: Finding = {
     code: 'internal-error',
     severity: 'error',

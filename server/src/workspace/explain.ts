@@ -1,5 +1,5 @@
 import type { AccessCheck } from '../compat/access';
-import { accessCheckOf, allowFix, NoWayIn, planAllow } from '../compat/allow-search';
+import { checkAccess, allowFix, NoWayIn, planAllow } from '../compat/allow-search';
 import { Refusal, type Fix } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
@@ -110,7 +110,7 @@ function checked(workspace: Workspace, repository: Repository, explanation: Expl
   const { system, root, dir } = repository;
   const { obstacle, details, codes = [] } = explanation;
   const context = workspace.context(repository);
-  const check = obstacle && accessCheckOf(system, root, context);
+  const check = obstacle && checkAccess(system, root, context);
   const { release, limit } = (check && findCulprit(check, repository, obstacle)) ?? {};
   const stopped = obstacle?.client && limit?.access !== 'read-write' ? release : undefined;
   const advice = (stopped && check?.releaseAdvice(stopped)) ?? '';

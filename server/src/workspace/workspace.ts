@@ -102,7 +102,7 @@ export class Workspace {
     this.notices = signal?.aborted ? [...notices, 'The scan was cancelled; refresh to finish it.'] : notices;
     for (const candidate of earlier) {
       if (seen.has(candidate)) continue;
-      const home = signal?.aborted && this.folderOf(candidate.root);
+      const home = signal?.aborted && this.findFolder(candidate.root);
       if (home) await this.register(candidate.system, candidate.root, home, seen);
       else this.drop(candidate);
     }
@@ -159,7 +159,7 @@ export class Workspace {
     if (seen.has(candidate)) return undefined;
     seen.add(candidate);
     candidate.adopted = false;
-    candidate.folder = this.folderOf(root) ?? folder;
+    candidate.folder = this.findFolder(root) ?? folder;
     this.candidates.set(id, candidate);
     if (this.localClients.has(system)) {
       this.refresh(candidate);
@@ -172,7 +172,7 @@ export class Workspace {
   }
 
   /** The innermost workspace folder that holds the path. */
-  folderOf(path: string): Folder | undefined {
+  findFolder(path: string): Folder | undefined {
     let best: Folder | undefined;
     for (const folder of this.folders) {
       if (isWithin(path, folder.path) && folder.path.length > (best?.path.length ?? -1)) best = folder;
@@ -207,13 +207,17 @@ export class Workspace {
     const { system, root, folder } = candidate;
     const context = this.context(candidate, overlay, tracker);
     const projectFiles = folder.settings.detectTools ? (candidate.projectFiles ??= projectFilesIn(root)) : [];
-    return examine(system, root, context, this.configs.of(system, root, folder), projectFiles);
+    return examine(system, root, context, this.configs.resolve(system, root, folder), projectFiles);
   }
 
   context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {
     const local = this.localClients.get(candidate.system);
     if (!local) throw new Error(`The ${candidate.system.title} client has not been looked up yet.`);
-    const { engines, declarations } = this.configs.of(candidate.system, candidate.root, candidate.folder);
+    const { engines, declarations } = this.configs.resolve(
+      candidate.system,
+      candidate.root,
+      candidate.folder,
+    );
     const files = new Disk(overlay.size ? overlay : undefined, tracker);
     return { files, clients: [local, ...engines], declarations };
   }
@@ -294,7 +298,7 @@ export class Workspace {
 
   teamFindings(): Finding[] {
     return this.configs.teams().flatMap(({ file, findings }) => {
-      const folder = (file && this.folderOf(file)) || this.folders[0];
+      const folder = (file && this.findFolder(file)) || this.folders[0];
       return folder ? withChosenSeverity(findings, folder.settings) : findings;
     });
   }

@@ -20,9 +20,9 @@ function fromDockerfile(project: Project, name: string): Base | undefined {
 }
 
 /** A hook is a line for the shell, the words of one command, or several of either by name. */
-function scriptsOf(hook: unknown): string[] {
+function listScripts(hook: unknown): string[] {
   if (typeof hook === 'string') return [hook];
-  return Array.isArray(hook) ? [hook.join(' ')] : Object.values(hook ?? {}).flatMap(scriptsOf);
+  return Array.isArray(hook) ? [hook.join(' ')] : Object.values(hook ?? {}).flatMap(listScripts);
 }
 
 function detect(project: Project, trigger: string): Mention[] {
@@ -45,7 +45,7 @@ function detect(project: Project, trigger: string): Mention[] {
   const source = clientSource(project.system, [
     base.script ?? '',
     JSON.stringify(at('features').value ?? {}),
-    ...HOOKS.flatMap((hook) => scriptsOf(at(`${hook}Command`).value)),
+    ...HOOKS.flatMap((hook) => listScripts(at(`${hook}Command`).value)),
   ]);
   return source === 'elsewhere'
     ? []

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { plainVersion, type Detector, type Mention, type Project } from './project';
-import { select, textAt, xmlOf, type XmlElement } from './xml';
+import { select, textAt, readXml, type XmlElement } from './xml';
 
 const PROJECT = /\.(cs|fs|vb)proj$/;
 const SHARED = /^Directory\.(Build|Packages)\.(props|targets)$/;
@@ -44,7 +44,7 @@ function detect(project: Project): Mention[] {
     ...names.filter((name) => SHARED.test(name)),
   ]
     .flatMap((name) => project.read(name) ?? [])
-    .map((file) => ({ file, root: xmlOf(file) }));
+    .map((file) => ({ file, root: readXml(file) }));
   const applies = ({ attributes: { Condition } }: XmlElement): boolean =>
     !Condition ||
     (Condition.trim() === NO_PACKAGES_CONFIG &&

@@ -16,7 +16,7 @@ const REQUEST = /\b(?:id[ (]+['"]([\w.-]+)['"]|alias[ (]+libs\.plugins\.([\w.]+)
 type Plugin = { id?: string; version?: unknown };
 
 /** The plugins of the default version catalog, by the names that a build script has for them. */
-function catalogOf(project: Project): Map<string, Plugin> {
+function readVersionCatalog(project: Project): Map<string, Plugin> {
   const { plugins = {}, versions = {} } = parseToml(
     project.read('gradle/libs.versions.toml')?.text ?? '',
   ) as {
@@ -45,7 +45,9 @@ function detect(project: Project, name: string): Mention[] {
   );
   const block = code && /^plugins\s*\{[^{}]*\}/m.exec(code);
   if (!file || !block) return [];
-  const catalog = block[0].includes('libs.plugins.') ? bestEffort(() => catalogOf(project)) : undefined;
+  const catalog = block[0].includes('libs.plugins.')
+    ? bestEffort(() => readVersionCatalog(project))
+    : undefined;
   return [...block[0].matchAll(REQUEST)].flatMap(({ 1: id, 2: alias, 3: rest = '', index }): Mention[] => {
     const plugin = alias
       ? catalog?.get(alias)

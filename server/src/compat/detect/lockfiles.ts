@@ -63,7 +63,7 @@ function lockfile(
         tool,
         version: plainVersion(version),
         dependencyOnly: true,
-        ...file.placeOf(needle),
+        ...file.locate(needle),
       }));
     },
   };

@@ -1,5 +1,5 @@
 import { plainVersion, type Detector, type Mention, type Project } from './project';
-import { select, textAt, xmlOf, type XmlElement } from './xml';
+import { select, textAt, readXml, type XmlElement } from './xml';
 
 const PLUGINS = new Map([
   ['git-commit-id-maven-plugin', 'git-commit-id'],
@@ -28,14 +28,14 @@ function definedIn(project: Project): Map<string, string> {
 
 function fromPom(project: Project): Mention[] {
   const file = project.read('pom.xml');
-  const pom = file && xmlOf(file);
+  const pom = file && readXml(file);
   if (!file || !pom) return [];
   const defined = definedIn(project);
   const property = (name: string): string | undefined =>
     defined.get(name) ?? textAt(pom, `properties/${name}`);
   const valueAt = (from: XmlElement | undefined, path: string): string | undefined =>
     textAt(from, path)?.replace(/^\$\{([\w.-]+)\}$/, (_, name: string) => property(name) ?? '?');
-  const placeOf = (element: XmlElement): Omit<Mention, 'tool'> =>
+  const locateElement = (element: XmlElement): Omit<Mention, 'tool'> =>
     file.placeAt(select(element, 'artifactId')[0]?.start ?? 0);
   const jgitIn = (element: XmlElement): XmlElement | undefined =>
     select(element, 'dependencies/dependency').find(
@@ -44,7 +44,7 @@ function fromPom(project: Project): Mention[] {
   const jgit = (dependency: XmlElement): Mention => ({
     tool: 'jgit',
     version: /^\d+\.\d+/.exec(valueAt(dependency, 'version') ?? '')?.[0],
-    ...placeOf(dependency),
+    ...locateElement(dependency),
   });
 
   // A plugin that is only managed, or only in a profile, may never run.
@@ -71,7 +71,7 @@ function fromPom(project: Project): Mention[] {
     const dependencyOnly = (tool === 'spotless-maven' && !option('ratchetFrom')) || undefined;
     const override = jgitIn(plugin) ?? (managed && jgitIn(managed));
     const version = plainVersion(valueAt(plugin, 'version') ?? valueAt(managed, 'version'));
-    return [{ ...(override ? jgit(override) : { tool, version, ...placeOf(plugin) }), dependencyOnly }];
+    return [{ ...(override ? jgit(override) : { tool, version, ...locateElement(plugin) }), dependencyOnly }];
   });
   const library = jgitIn(pom);
   return library ? [...plugins, { ...jgit(library), dependencyOnly: true }] : plugins;
@@ -79,7 +79,7 @@ function fromPom(project: Project): Mention[] {
 
 function fromExtensions(project: Project): Mention[] {
   const file = project.read('.mvn/extensions.xml');
-  const id = select(file && xmlOf(file), 'extension/artifactId').find(
+  const id = select(file && readXml(file), 'extension/artifactId').find(
     ({ text }) => text.trim() === 'jgitver-maven-plugin',
   );
   if (!file || !id || mayBeOn(definedIn(project).get('jgitver.skip'))) return [];

@@ -36,7 +36,7 @@ export class ProjectFile {
     return { file: this.file, span: spanAt(this.text, { offset: Math.max(0, offset) }) };
   }
 
-  placeOf(needle: string): Place {
+  locate(needle: string): Place {
     return this.placeAt(this.text.indexOf(needle));
   }
 

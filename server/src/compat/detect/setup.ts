@@ -12,7 +12,7 @@ const PRINTS = /^(echo|printf) [^>|]*$/;
 /** What comes before a command's program. */
 const PREFIX = /^((RUN|sudo|then|do|-\S+|\w+=\S*) )+/i;
 
-function commandsOf(script: string): string[] {
+function splitCommands(script: string): string[] {
   return script
     .replace(/^[ \t]*#.*\r?\n?/gm, '')
     .replace(/\\[ \t]*\r?\n/g, ' ')
@@ -37,7 +37,7 @@ export function clientSource(system: string, scripts: string[]): 'package' | 'el
   // Not in repo.git, git+https or git-lfs.
   const mention = new RegExp(`(?<![\\w.])(${names})(?![\\w+]|-[a-z])`);
   let source: 'package' | undefined;
-  for (const command of scripts.flatMap(commandsOf)) {
+  for (const command of scripts.flatMap(splitCommands)) {
     if (PRINTS.test(command)) continue;
     const installs = INSTALLS.test(command);
     const rest = command.replace(installs ? word : run, '');

@@ -4,7 +4,7 @@ import type { ProjectFile } from './project';
 export type { XmlElement };
 
 /** The parser expands no entities and loads nothing. */
-export function xmlOf({ text }: ProjectFile): XmlElement | undefined {
+export function readXml({ text }: ProjectFile): XmlElement | undefined {
   return parseXml(text, { includeOffsets: true, ignoreUndefinedEntities: true }).root ?? undefined;
 }
 

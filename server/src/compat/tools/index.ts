@@ -55,13 +55,13 @@ export function toolRelease(tool: Tool, system: string, version: string, last = 
 /** The entries that may apply to a version, or to any from it up to `last`. With no version, all of them. */
 function selectVersions({ kind, releases }: Tool, version: string, last: string): ToolVersion[] {
   if (!version) return releases;
-  const own = releases.findLast(({ from }) =>
+  const matching = releases.findLast(({ from }) =>
     kind === 'os' ? `${version}.`.startsWith(`${from}.`) : atLeast(version, from),
   );
-  if (!own) return [];
-  if (last === version) return [own];
+  if (!matching) return [];
+  if (last === version) return [matching];
   const isInRange = ({ from }: ToolVersion): boolean => atLeast(from, version) && (!last || upTo(from, last));
-  return releases.filter((each) => each === own || isInRange(each));
+  return releases.filter((each) => each === matching || isInRange(each));
 }
 
 /** Nothing for a library of another system. */

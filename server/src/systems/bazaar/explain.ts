@@ -1,6 +1,6 @@
 import type { Meaning } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
-import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
+import { meaning, matchMeanings, mentionedIn, type ErrorRule } from '../shared/explain';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
@@ -151,7 +151,7 @@ export function explainNames(error: string, catalogue: Catalogue): Meaning[] {
 export function explain(text: string, catalogue: Catalogue): Meaning[] {
   // Terminals and mail programs wrap long lines.
   const error = toByteString(text).replace(/[ \t]*\r?\n[ \t>]*/g, ' ');
-  const answers = meaningsOf(error, RULES);
+  const answers = matchMeanings(error, RULES);
   const feature = /Missing feature (?:b'(.*?)'|b"(.*?)"|(.+?)) not provided/
     .exec(error)
     ?.slice(1)

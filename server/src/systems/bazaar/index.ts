@@ -9,12 +9,12 @@ import { catalogueEntries } from './catalogue/entries';
 import { FEATURES, FLAGS_SINCE, POLICIES } from './catalogue/features';
 import { transferBetween } from './catalogue/interchange';
 import type { Marker } from './catalogue/markers';
-import { storageOf } from './catalogue/named-formats';
+import { findRepositoryMarker } from './catalogue/named-formats';
 import { conversionChoices, formatNamed } from './change/conversion-plans';
 import { plan } from './change/plan';
 import { validationError } from './change/route';
 import { plansToUnblock } from './change/ways';
-import { ask, featuresOf } from './client/ask';
+import { ask, listProvidedFlags } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
 import { CODES } from './codes';
 import { explain, explainNames } from './explain';
@@ -35,7 +35,9 @@ const BREAKING_VERSIONS = [
 
 function storageAt(end: ControlDir | string, context: Context): Marker | undefined {
   if (typeof end === 'string')
-    return storageOf(formatNamed(end, catalogueFor(context.declarations, context.clients[0])).shape);
+    return findRepositoryMarker(
+      formatNamed(end, catalogueFor(context.declarations, context.clients[0])).shape,
+    );
   const { resolved, dir } = readDirectory(end.root, context);
   return (resolved.branch?.repository ?? dir.repository)?.marker;
 }
@@ -69,7 +71,7 @@ export const bazaar: System = {
   reference: {
     formats: (declarations) => catalogueEntries(new Catalogue(declarations)),
     featureNames: [...FEATURES.map(({ name }) => name), ...POLICIES.flatMap(({ name, key }) => [name, key])],
-    provides: (client) => featuresOf(client).map(fromByteString),
+    provides: (client) => listProvidedFlags(client).map(fromByteString),
   },
   installed: {
     executables: ['brz', 'bzr'],

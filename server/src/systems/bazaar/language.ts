@@ -7,7 +7,7 @@ import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { APPEND_ONLY, describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
-import { featuresOf } from './client/ask';
+import { listProvidedFlags } from './client/ask';
 import { providesFlag } from './judge/barriers';
 import { aboutFeature } from './judge/components';
 import type { BranchConfig } from './read/config-edit';
@@ -144,7 +144,7 @@ export const suggest: Language['suggest'] = ({ root }, file, line, before, conte
   const used = part.flags.filter(({ index }) => index !== line).map(({ name }) => name);
   const names = new Set([
     ...catalogue.features.map(({ name }) => name),
-    ...featuresOf(context.clients[0]).map(fromByteString),
+    ...listProvidedFlags(context.clients[0]).map(fromByteString),
   ]);
   return [...names]
     .filter((name) => !used.includes(name))

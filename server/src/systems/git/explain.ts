@@ -1,7 +1,7 @@
 import type { Declarations } from '../../model/declarations';
 import type { Meaning } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
-import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
+import { meaning, matchMeanings, mentionedIn, type ErrorRule } from '../shared/explain';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { manualSteps } from './catalogue/feature';
 import {
@@ -258,7 +258,7 @@ export function explain(pasted: string, declarations: Declarations): Meaning[] {
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
   const rule = RULES.filter(([pattern]) => pattern.test(error)).slice(0, 1);
-  return answers.length ? answers : meaningsOf(error, rule);
+  return answers.length ? answers : matchMeanings(error, rule);
 }
 
 export function explainNames(error: string, declarations: Declarations): Meaning[] {

@@ -1,6 +1,6 @@
 import type { ControlDir } from '../../model/control-dir';
 import type { Token } from '../../model/reference';
-import { fromByteString, spanOf } from '../../model/text';
+import { fromByteString, byteSpan } from '../../model/text';
 import { MAX_FINDINGS } from '../shared/findings';
 import type { Context, Language } from '../system';
 import { CLIENTS } from './catalogue/clients';
@@ -20,12 +20,12 @@ import { openRepository } from './catalogue/open';
 import { firstRelease, listProviders } from './catalogue/support';
 import { describeKey } from './judge/components';
 import { spanIn, type Config } from './read/config';
-import { necessityOf, type ExtensionKey, type Format } from './read/format';
+import { extensionNecessity, type ExtensionKey, type Format } from './read/format';
 import { locate } from './read/locate';
 import { type GitRepository } from './read/repository';
 import { VERSION_KEY, VERSION_RULE } from './read/value-errors';
 
-function repositoryOf({ root }: ControlDir, { files }: Context): GitRepository | undefined {
+function reopenRepository({ root }: ControlDir, { files }: Context): GitRepository | undefined {
   const location = locate(root, files);
   return location && 'gitDir' in location ? openRepository(location, files) : undefined;
 }
@@ -36,7 +36,7 @@ function describeFeature(feature: GitFeature): string[] {
 
 function standing(format: Format, { name }: ExtensionKey): string {
   if (format.version === undefined) return 'There is no format version, so Git discards it.';
-  if (necessityOf(format) === 'required')
+  if (extensionNecessity(format) === 'required')
     return 'Required: under format version 1, a Git that does not know it refuses the repository.';
   return needsVersionOne(findExtension(name))
     ? 'It needs format version 1: under version 0, a Git that knows it refuses the repository.'
@@ -54,7 +54,7 @@ function keyTokens(format: Format, key: ExtensionKey, context: Context): Token[]
   return key.all.slice(-MAX_FINDINGS).flatMap(({ config, entry }): Token[] => {
     const span = spanIn(config, { start: entry.start, end: entry.keyEnd });
     const tokens: Token[] = [
-      { span, title: name, paragraphs, symbol: { kind: 'feature', detail: necessityOf(format) } },
+      { span, title: name, paragraphs, symbol: { kind: 'feature', detail: extensionNecessity(format) } },
     ];
     const announced = FEATURES.find(
       (each) => switchedThrough(each) === known && findDeclaration(each)?.value === entry.value,
@@ -72,10 +72,12 @@ function keyTokens(format: Format, key: ExtensionKey, context: Context): Token[]
 
 /** Only the lines that bear on the format: the rest of a config is not our business. */
 export const tokens: Language['tokens'] = (dir, file, context) => {
-  const repository = repositoryOf(dir, context);
+  const repository = reopenRepository(dir, context);
   if (repository && file === repository.gitfile) {
     const paragraphs = [getFeature('gitfile').description, `The config is ${repository.config.file}.`];
-    return [{ span: spanOf(0, 'gitdir:'), title: repository.layout, paragraphs, symbol: { kind: 'format' } }];
+    return [
+      { span: byteSpan(0, 'gitdir:'), title: repository.layout, paragraphs, symbol: { kind: 'format' } },
+    ];
   }
   if (file !== repository?.config.file) return [];
   const { format, config } = repository;
@@ -108,7 +110,7 @@ function sectionAt(config: Config, line: number): string | undefined {
 }
 
 export const suggest: Language['suggest'] = (dir, file, line, before, context) => {
-  const repository = repositoryOf(dir, context);
+  const repository = reopenRepository(dir, context);
   if (file !== repository?.config.file) return [];
   const { config, format } = repository;
   const from = before.length - (/[\w-]*$/.exec(before.slice(-100))?.[0].length ?? 0);

@@ -2,11 +2,11 @@ import type { Declarations } from '../../model/declarations';
 import type { Meaning } from '../../model/reference';
 import { quote } from '../../model/text';
 import { compareVersions } from '../../model/version';
-import { meaning, meaningsOf, mentionedIn, type ErrorRule } from '../shared/explain';
+import { meaning, matchMeanings, mentionedIn, type ErrorRule } from '../shared/explain';
 import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
 import { isSwitchable, manualSteps } from './judge/switching';
-import { misspellingOf, unpadded } from './read/requires-file';
+import { findIntendedName, unpadded } from './read/requires-file';
 import { describeRequirement } from './reference';
 
 const MAX_NAMES = 20;
@@ -47,13 +47,13 @@ const RULES: ErrorRule[] = [
     'Where that takes a new clone, they print the command.'],
 ];
 
-function needOf(name: string, { features }: Declarations): string {
+function describeNeed(name: string, { features }: Declarations): string {
   const info = CATALOGUE.get(name);
   if (name === UPGRADE_MARKER) return 'An upgrade by hg debugupgraderepo is running, or was interrupted.';
   if (!info) {
     const provider = features.find((feature) => feature.name === name)?.providedBy;
     if (provider) return `${quote(name)} needs ${provider}.`;
-    const meant = misspellingOf(name);
+    const meant = findIntendedName(name);
     return meant
       ? `${quote(name)} looks like a misspelling of ${meant}.`
       : `${quote(name)} needs a newer hg, or an extension.`;
@@ -66,7 +66,7 @@ function needOf(name: string, { features }: Declarations): string {
 
 function aboutName(name: string, declarations: Declarations): Meaning {
   const info = CATALOGUE.get(name);
-  const found = meaning(needOf(name, declarations), ...describeRequirement(name, declarations, false));
+  const found = meaning(describeNeed(name, declarations), ...describeRequirement(name, declarations, false));
   if (name === UPGRADE_MARKER) return found;
   if (info) found.details.push('If this hg should know the name, look for a space at the end of its line.');
   const byRelease = info && !info.goneIn && !info.extension && !info.needsZstd;
@@ -113,5 +113,5 @@ export function explain(error: string, declarations: Declarations): Meaning[] {
     const summary = `${info.name} needs a Rust build of hg, or the setting ${info.slowPath}=allow.`;
     meanings.push(meaning(summary, ...describeRequirement(info.name, declarations, false)));
   }
-  return [...meanings, ...meaningsOf(error, RULES)];
+  return [...meanings, ...matchMeanings(error, RULES)];
 }

@@ -4,7 +4,7 @@ import { BREAKING_VERSIONS, CATALOGUE } from './catalogue/features';
 import { NEWEST_RELEASE } from './catalogue/requirement';
 import { plan, plansToUnblock } from './change/plan';
 import { ask } from './client/ask';
-import { lockAt, locksOf } from './client/lock';
+import { lockAt, listLocks } from './client/lock';
 import { CODES } from './codes';
 import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
@@ -40,7 +40,7 @@ export const mercurial: System = {
     ask,
     withoutUserConfig: () => ({ HGRCPATH: '' }),
   },
-  changes: { plan, plansToUnblock, locksFor: (edit) => locksOf(edit.within), lockAt },
+  changes: { plan, plansToUnblock, locksFor: (edit) => listLocks(edit.within), lockAt },
   language: {
     documentGlobs: ['**/.hg/requires', '**/.hg/store/requires', '**/.hg/sharedpath'],
     tokens,

@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
 import type { Token } from '../../model/reference';
-import { detectEncoding, spanOf, splitLines } from '../../model/text';
+import { detectEncoding, byteSpan, splitLines } from '../../model/text';
 import { MARKER_LIMIT } from '../shared/findings';
 import type { Language } from '../system';
 import { CATALOGUE } from './catalogue/features';
@@ -26,7 +26,9 @@ export const tokens: Language['tokens'] = (dir, file, context) => {
           ? `It leads to ${base}.`
           : 'It leads to no repository.',
     ];
-    return [{ span: spanOf(0, first), title: 'Source of the share', paragraphs, symbol: { kind: 'format' } }];
+    return [
+      { span: byteSpan(0, first), title: 'Source of the share', paragraphs, symbol: { kind: 'format' } },
+    ];
   }
   if (basename(file) !== 'requires') return [];
   const requires = readRequires(files, file, dirname(file), knownNames(context));

@@ -4,13 +4,13 @@ import { CATALOGUE } from './catalogue/features';
 import type { RequirementInfo } from './catalogue/requirement';
 import { isSwitchable, manualSteps } from './judge/switching';
 
-function providerOf({ extension, needsZstd, slowPath }: RequirementInfo): string | undefined {
+function describeProvider({ extension, needsZstd, slowPath }: RequirementInfo): string | undefined {
   if (extension) return `the ${extension} extension`;
   if (slowPath) return `a Rust build of hg, or any build with ${slowPath}=allow`;
   return needsZstd ? 'a build of hg that has zstd' : undefined;
 }
 
-function releasesOf({ since, goneIn, unsure }: RequirementInfo): string | undefined {
+function describeReleases({ since, goneIn, unsure }: RequirementInfo): string | undefined {
   if (goneIn) return since ? `Read from hg ${since}, and gone in ${goneIn}.` : `Gone by hg ${goneIn}.`;
   if (since) return `Needs hg ${since} or newer.`;
   return unsure && `hg ${unsure[1]} reads it; its first release is not known.`;
@@ -29,10 +29,10 @@ export function describeRequirement(name: string, { features }: Declarations, wh
   const declared = features.find((feature) => feature.name === name);
   if (!info && !declared)
     return ['Not a requirement of any known hg. A newer one, or an extension, may have written it.'];
-  const provider = info ? providerOf(info) : declared?.providedBy;
+  const provider = info ? describeProvider(info) : declared?.providedBy;
   return [
     info ? info.meaning : (declared?.description ?? 'A declared requirement.'),
-    whole && info && releasesOf(info),
+    whole && info && describeReleases(info),
     provider && `Provided by ${provider}.`,
     info?.status === 'experimental' && 'Experimental.',
     info?.replacement && `Its successor is ${info.replacement}.`,
@@ -45,7 +45,7 @@ export function formats({ features }: Declarations): FormatEntry[] {
   return [
     ...[...CATALOGUE.values()].map((info): FormatEntry => {
       const { name, since, status, replacement, meaning, goneIn } = info;
-      const description = [meaning, (goneIn ?? !since) && releasesOf(info), changing(info)]
+      const description = [meaning, (goneIn ?? !since) && describeReleases(info), changing(info)]
         .filter(Boolean)
         .join(' ');
       return {
@@ -55,7 +55,7 @@ export function formats({ features }: Declarations): FormatEntry[] {
         since,
         status,
         replacement,
-        providedBy: providerOf(info),
+        providedBy: describeProvider(info),
         description,
       };
     }),

@@ -2,11 +2,11 @@ import type { RunResult } from '../../disk/run';
 import { maskPasswords, printable } from '../../model/text';
 
 /** What a client said went wrong, in one line that is safe to show: its error lines, or else its last one. */
-export function complaintOf({ code, stdout, stderr }: RunResult): string {
+export function extractComplaint({ code, stdout, stderr }: RunResult): string {
   const lines = (stderr.trim() || stdout.trim()).split(/\s*[\r\n]\s*/);
   const errors = lines.filter((line) => /^(abort|fatal): |\berror:/i.test(line));
-  const said = (errors.length ? errors : lines.slice(-1)).join(' ').replace(/^abort: |\.$/g, '');
-  return printable(maskPasswords(said).slice(0, 600)) || `it exited with ${code} and printed nothing`;
+  const complaint = (errors.length ? errors : lines.slice(-1)).join(' ').replace(/^abort: |\.$/g, '');
+  return printable(maskPasswords(complaint).slice(0, 600)) || `it exited with ${code} and printed nothing`;
 }
 
 /** The installed client stops at a config file of the user's. `file` is as the client names it. */
@@ -20,7 +20,7 @@ export class BrokenUserConfig extends Error {
 }
 
 /** Throws a BrokenUserConfig if the client's complaint matches, where the pattern captures the file. */
-export function checkUserConfig(said: string, pattern: RegExp): void {
-  const [complaint, file] = pattern.exec(said) ?? [];
+export function checkUserConfig(output: string, pattern: RegExp): void {
+  const [complaint, file] = pattern.exec(output) ?? [];
   if (complaint && file) throw new BrokenUserConfig(file, complaint);
 }

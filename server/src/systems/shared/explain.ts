@@ -8,7 +8,7 @@ export function meaning(summary: string, ...details: Sentence[]): Meaning {
   return { summary, details };
 }
 
-export function meaningsOf(error: string, rules: readonly ErrorRule[]): Meaning[] {
+export function matchMeanings(error: string, rules: readonly ErrorRule[]): Meaning[] {
   return rules.flatMap(([pattern, first, ...details]): Meaning[] => {
     const match = pattern.exec(error);
     return match ? [typeof first === 'string' ? meaning(first, ...details) : first(match[1])].flat() : [];

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { resolveTarget, UnknownClient } from '../../compat/targets';
 import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
-import { messageOf } from '../../model/change';
+import { errorMessage } from '../../model/change';
 import { clientLabel, underlyingClients, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { getSystem } from '../../systems';
@@ -73,7 +73,7 @@ export class ConfigResolver {
     return team;
   }
 
-  of(system: System, root: string, folder: Folder): EffectiveConfig {
+  resolve(system: System, root: string, folder: Folder): EffectiveConfig {
     const team = this.teamFor(root, folder);
     const key = `${system.id}\0${team.file}\0${folder.path}`;
     let config = this.resolved.get(key);
@@ -102,7 +102,7 @@ export class ConfigResolver {
       } catch (error) {
         if (!this.settingErrors.has(spec))
           this.settingErrors.set(spec, {
-            message: messageOf(error),
+            message: errorMessage(error),
             correction: error instanceof UnknownClient && error.meant ? [spec, error.meant] : undefined,
           });
         return [];

@@ -92,7 +92,7 @@ export class Coverage {
   /** Lets go of what was released and has not been asked for again. */
   prune(): void {
     for (const target of this.unused)
-      if (!this.targets.ownersOf(target) && !this.searched.has(target)) this.watcher.remove(target);
+      if (!this.targets.findOwners(target) && !this.searched.has(target)) this.watcher.remove(target);
     this.unused.clear();
   }
 }

@@ -29,7 +29,7 @@ export interface LiveListener {
 }
 
 /** Stands for the folder as a whole: replacing it affects whoever read anything under it. */
-const wholeOf = (folder: string): string => child(folder, '');
+const wholeFolderKey = (folder: string): string => child(folder, '');
 const isFolder = (path: string): boolean => lstat(path)?.isDirectory() ?? false;
 
 /** Keeps a workspace current: remembers what each directory read, and reads again only what a change affects. */
@@ -78,11 +78,12 @@ export class LiveWorkspace implements Observer {
 
   reading(candidate: Candidate | undefined): Tracker {
     const cover = this.coverage.begin(candidate);
-    if (!candidate) return { reads: cover, misses: (path) => this.workspace.folderOf(path) && cover(path) };
+    if (!candidate) return { reads: cover, misses: (path) => this.workspace.findFolder(path) && cover(path) };
     this.forget(candidate);
     const reads = (path: string): void => {
       if (!this.readers.add(candidate, path)) return;
-      for (const folder of ancestors(dirname(path))) if (!this.readers.add(candidate, wholeOf(folder))) break;
+      for (const folder of ancestors(dirname(path)))
+        if (!this.readers.add(candidate, wholeFolderKey(folder))) break;
       cover(path);
     };
     return {
@@ -108,8 +109,8 @@ export class LiveWorkspace implements Observer {
   }
 
   /** The directories that read the file, the one that holds it first. */
-  readersOf(file: string): Candidate[] {
-    const readers = [...(this.readers.ownersOf(file) ?? [])];
+  findReaders(file: string): Candidate[] {
+    const readers = [...(this.readers.findOwners(file) ?? [])];
     const home = outsideControlDir(file);
     const holder =
       readers.find(({ root }) => root === home) ?? readers.find(({ root }) => isWithin(file, root));
@@ -119,8 +120,8 @@ export class LiveWorkspace implements Observer {
   /** Takes in the control directory of a file that is open but that no scan has reached. */
   async adopt(file: string): Promise<void> {
     const root = outsideControlDir(file);
-    if (this.readers.ownersOf(file) || root === file) return;
-    const folder = this.workspace.folderOf(root) ?? { path: root, settings: DEFAULT_SETTINGS };
+    if (this.readers.findOwners(file) || root === file) return;
+    const folder = this.workspace.findFolder(root) ?? { path: root, settings: DEFAULT_SETTINGS };
     for (const system of candidatesIn(root)) {
       const id = candidateId(system, root);
       const known = this.workspace.candidates.get(id);
@@ -142,7 +143,7 @@ export class LiveWorkspace implements Observer {
   /** A buffer changed. Its own directory is judged at once; those that only depend on it can wait. */
   bufferChanged(file: string): void {
     if (basename(file) === TEAM_FILE) return this.notice(file, false);
-    const [first, ...others] = this.readersOf(file);
+    const [first, ...others] = this.findReaders(file);
     for (const candidate of others) this.outdated.add(candidate);
     if (first) this.workspace.refresh(first);
     if (others.length) this.schedule();
@@ -152,7 +153,7 @@ export class LiveWorkspace implements Observer {
     const [parent, name] = [dirname(path), basename(path)];
     const { searched } = this.coverage;
     const isRoot = this.workspace.folders.some((folder) => folder.path === path);
-    const moved = replaced && (isRoot || searched.has(path) || this.readers.ownersOf(wholeOf(path)));
+    const moved = replaced && (isRoot || searched.has(path) || this.readers.findOwners(wholeFolderKey(path)));
     const grown =
       replaced && searched.has(parent) && (name === ANY_ENTRY || isMarkerName(name) || isFolder(path));
     if (moved) this.replaced.add(path);
@@ -173,8 +174,12 @@ export class LiveWorkspace implements Observer {
   }
 
   private readersAt(path: string): Candidate[] {
-    const keys = [path, child(dirname(path), ANY_ENTRY), ...(this.replaced.has(path) ? [wholeOf(path)] : [])];
-    return keys.flatMap((key) => [...(this.readers.ownersOf(key) ?? [])]);
+    const keys = [
+      path,
+      child(dirname(path), ANY_ENTRY),
+      ...(this.replaced.has(path) ? [wholeFolderKey(path)] : []),
+    ];
+    return keys.flatMap((key) => [...(this.readers.findOwners(key) ?? [])]);
   }
 
   private schedule(): void {
@@ -205,7 +210,7 @@ export class LiveWorkspace implements Observer {
     if (teamMoved || [...changed].some((path) => basename(path) === TEAM_FILE)) await workspace.reloadTeams();
 
     for (const start of grown) {
-      const folder = workspace.folderOf(start);
+      const folder = workspace.findFolder(start);
       // Known directories have watchers of their own, and only new folders are entered.
       const known = new Set([...workspace.candidates.values()].filter(({ adopted }) => !adopted));
       this.coverage.searched.delete(start);

@@ -3,7 +3,7 @@ export class Relation<Owner> {
   private readonly owners = new Map<string, Set<Owner>>();
   private readonly paths = new Map<Owner, string[]>();
 
-  ownersOf(path: string): ReadonlySet<Owner> | undefined {
+  findOwners(path: string): ReadonlySet<Owner> | undefined {
     return this.owners.get(path);
   }
 

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { causeOf, errorCode } from '../../disk/errors';
+import { describeCause, errorCode } from '../../disk/errors';
 import { ancestors, child, nameIn } from '../../disk/paths';
 import { lstat, readFolder } from '../../disk/read';
 import { plural } from '../../model/text';
@@ -28,7 +28,7 @@ const SLICE_MS = 4;
 const CACHE_TAG = 'CACHEDIR.TAG';
 const BACKUPS = SYSTEMS.flatMap((system) => system.backups ?? []);
 
-async function excludesOf(globs: string[]): Promise<RegExp[]> {
+async function compileExcludes(globs: string[]): Promise<RegExp[]> {
   if (!globs.length) return [];
   const { default: picomatch } = await import('picomatch');
   // As in an ignore file, a pattern with no slash matches at any depth.
@@ -45,7 +45,7 @@ export async function scan(
   start = base,
 ): Promise<string[]> {
   const { maxDepth, maxFolders } = settings;
-  const excludes = await excludesOf(settings.exclude);
+  const excludes = await compileExcludes(settings.exclude);
   const isSkipped = (path: string, name: string): boolean =>
     name === 'node_modules' ||
     OWNERS.has(name) ||
@@ -62,7 +62,8 @@ export async function scan(
       entries = readFolder(path);
     } catch (error) {
       return void (
-        ['ENOENT', 'ENOTDIR'].includes(errorCode(error)) || unreadable.push(`${path} (${causeOf(error)})`)
+        ['ENOENT', 'ENOTDIR'].includes(errorCode(error)) ||
+        unreadable.push(`${path} (${describeCause(error)})`)
       );
     }
     if (depth && entries.some(({ name }) => name === CACHE_TAG)) return;

@@ -84,7 +84,7 @@ export class Catalogue {
   }
 
   /** As `brz info` names it: every format that fits, leaving out the obscure ones if a common one fits. */
-  nameOf(shape: Shape): string {
+  nameShape(shape: Shape): string {
     const key = `${shape['control-dir']?.name}\0${shape.repository?.name}\0${shape.branch?.name}\0${shape['working-tree']?.name}`;
     let name = this.names.get(key);
     if (name === undefined) {

@@ -76,6 +76,6 @@ export function fits(shape: Shape, format: NamedFormat): boolean {
 }
 
 /** The marker that says how revisions are stored. */
-export function storageOf(shape: Shape): Marker | undefined {
+export function findRepositoryMarker(shape: Shape): Marker | undefined {
   return shape['control-dir']?.allInOne ? shape['control-dir'] : shape.repository;
 }

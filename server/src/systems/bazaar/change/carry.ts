@@ -4,7 +4,7 @@ import { remove, rename } from '../../../disk/write';
 import { joinLines, splitLines } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { ProcedureHost } from '../../system';
-import { parseConfigFile, settingOf } from '../read/config';
+import { parseConfigFile, findSetting } from '../read/config';
 import { CONFIG_LIMIT } from '../read/user-config';
 
 // What `brz upgrade` drops or spoils, and how it gets across all the same.
@@ -18,7 +18,7 @@ export interface Expectation {
   content: Buffer;
 }
 
-export function textOf(files: Files, file: string, limit = MARKER_LIMIT): string {
+export function readText(files: Files, file: string, limit = MARKER_LIMIT): string {
   const result = files.read(file, limit);
   return result.status === 'ok' ? result.bytes.toString('latin1') : '';
 }
@@ -28,7 +28,7 @@ export async function carryFlags(
   host: ProcedureHost,
   { file, within, marker, content }: Expectation,
 ): Promise<void> {
-  const now = textOf(host.files, file);
+  const now = readText(host.files, file);
   const flags = (text: string): string[] => splitLines(text.slice(marker.length)).map((line) => line.text);
   const dropped = flags(content.toString('latin1')).filter((flag) => !flags(now).includes(flag));
   if (!dropped.length) return;
@@ -50,22 +50,25 @@ export async function carryFlags(
  */
 export async function carrySettings(host: ProcedureHost, within: string, backup: string): Promise<void> {
   const [file, stranded] = [join(within, 'branch', 'branch.conf'), join(within, 'branch.conf')];
-  const [now, old] = [file, stranded].map((each) => textOf(host.files, each, CONFIG_LIMIT)) as [
+  const [now, old] = [file, stranded].map((each) => readText(host.files, each, CONFIG_LIMIT)) as [
     string,
     string,
   ];
-  const own = lstat(join(backup, 'revision-history')) ? old.replace(/^\xef\xbb\xbf/, '') : '';
+  const carried = lstat(join(backup, 'revision-history')) ? old.replace(/^\xef\xbb\xbf/, '') : '';
   const earlier = parseConfigFile(
-    Buffer.from(own || textOf(host.files, join(backup, 'branch', 'branch.conf'), CONFIG_LIMIT), 'latin1'),
+    Buffer.from(
+      carried || readText(host.files, join(backup, 'branch', 'branch.conf'), CONFIG_LIMIT),
+      'latin1',
+    ),
   );
   const kept = splitLines(now).filter(({ text }) => {
     const [, key = '', value] = /^(\w+) = (.*)/.exec(text) ?? [];
-    return settingOf(earlier, key) ? !own : !(key === 'push_location' && value === '""');
+    return findSetting(earlier, key) ? !carried : !(key === 'push_location' && value === '""');
   });
-  const content = Buffer.concat([joinLines(kept), Buffer.from(own, 'latin1')]);
+  const content = Buffer.concat([joinLines(kept), Buffer.from(carried, 'latin1')]);
   if (content.toString('latin1') !== now)
     await host.write({ file, within, expected: lstat(file) ? Buffer.from(now, 'latin1') : null, content });
-  if (own) remove(stranded);
+  if (carried) remove(stranded);
 }
 
 /** The client reads a parent from the first of these that is there, and converts only `parent`. */

@@ -12,12 +12,12 @@ import { hasArc } from '../catalogue/conversions';
 import { catalogueEntries } from '../catalogue/entries';
 import { BRANCH, KIND_WORDS, type Marker } from '../catalogue/markers';
 import { isExperimental, type NamedFormat } from '../catalogue/named-formats';
-import { blankFilesOf } from '../judge/damage';
+import { predictBlankFiles } from '../judge/damage';
 import { markerPath, type BzrDir } from '../read/bzr-dir';
 import { effectiveFlags } from '../read/format-file';
 import { freeBackupName } from './backup';
 import type { Expectation } from './carry';
-import { ownParts, shapesOf } from './members';
+import { ownParts, listShapes } from './members';
 import { ConversionCheck } from './preconditions';
 import { shapeAfter, type ConversionStep } from './route';
 import { runConversion } from './upgrade';
@@ -70,7 +70,7 @@ function describeSteps(
 ): { lines: string[]; oneWay: string[] } {
   const lines: string[] = [];
   const oneWay = new Set<string>();
-  let shapes = dirs.flatMap(shapesOf);
+  let shapes = dirs.flatMap(listShapes);
   for (const [index, { to, declared }] of steps.entries()) {
     const how = declared?.converterId
       ? `An extension converts it to ${to.name}.`
@@ -103,7 +103,7 @@ function describeSteps(
 
 function convertedKinds(dirs: BzrDir[], steps: ConversionStep[]): Set<ComponentKind> {
   if (dirs.some(({ control }) => control.marker?.allInOne)) return new Set(COMPONENT_KINDS);
-  const markers = dirs.flatMap(shapesOf).flatMap((shape) => Object.values(shape));
+  const markers = dirs.flatMap(listShapes).flatMap((shape) => Object.values(shape));
   const changing = markers.filter(
     (marker) => marker && steps.some(({ to }) => to.shape[marker.kind] !== marker),
   );
@@ -119,7 +119,7 @@ function futureFiles(
   return Object.values(shape)
     .flatMap((marker) =>
       outcome.flatMap(({ file, marker: text }) =>
-        text === marker.text ? blankFilesOf(marker, dirname(file)) : [],
+        text === marker.text ? predictBlankFiles(marker, dirname(file)) : [],
       ),
     )
     .filter(({ file }) => files.kind(file) === 'missing');

@@ -19,7 +19,7 @@ import type { DirPart } from '../read/bzr-dir';
 import { configEdit, withValue } from '../read/config-edit';
 import { withFlag, withoutFlag } from '../read/flag-edit';
 import { effectiveFlags, type Flag } from '../read/format-file';
-import { editOf } from '../read/part';
+import { makeEdit } from '../read/part';
 import type { Directory, Member } from '../read/repository';
 
 type FlagRequest = Extract<ChangeRequest, { kind: 'enable' | 'disable' }>;
@@ -156,7 +156,7 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
       ? `Make ${quote(name)} ${necessity} on the ${what}`
       : `Add ${necessity} ${quote(name)} to the ${what}`,
     warnings,
-    edits: [editOf(part, withFlag(part, existing?.rawName ?? toByteString(name), necessity))],
+    edits: [makeEdit(part, withFlag(part, existing?.rawName ?? toByteString(name), necessity))],
   };
 }
 
@@ -188,6 +188,6 @@ export function planFlag(directory: Directory, request: FlagRequest): Plan {
   return {
     title: `Remove ${quote(name)} from the ${KIND_WORDS[part.kind]}`,
     warnings: required ? risksOfWeakening(directory, part, name) : [],
-    edits: [editOf(part, withoutFlag(part, flag.rawName))],
+    edits: [makeEdit(part, withoutFlag(part, flag.rawName))],
   };
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { bestEffort, describeFailure } from '../../../disk/errors';
 import { lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
-import { messageOf, Refusal } from '../../../model/change';
+import { errorMessage, Refusal } from '../../../model/change';
 import { COMPONENT_KINDS, type ComponentKind } from '../../../model/control-dir';
 import { freeName } from '../../shared/free-name';
 import { changedKeys, listNames, type Guard } from '../../shared/guard';
@@ -10,11 +10,11 @@ import { digestForeignFiles } from '../../shared/guard/foreign-files';
 import type { Scope } from '../../shared/guard/scope';
 import type { ProcedureHost } from '../../system';
 import type { Fingerprint, HistoryRecord } from '../client/history';
-import { LockDir, lockPathOf } from '../client/lock';
+import { LockDir, lockPathFor } from '../client/lock';
 import { isUpgradeSourceWhole, UPGRADE_SOURCE } from '../judge/damage';
 import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
 import type { BackupSet } from './backup-set';
-import { textOf } from './carry';
+import { readText } from './carry';
 
 const ALL_IN_ONE =
   'revision-history|branch-name|parent|(x-)?pull|merge-hashes|branch\\.conf|(basis-)?inventory.*|pending-merges|stat-cache|ancestry\\.weave|(weaves|revision-store|text-store|shelf)(/.*)?';
@@ -53,7 +53,7 @@ interface Comparison {
 
 const NO_FINGERPRINT: Fingerprint = { facts: [], work: [] };
 
-const factsOf = ({ facts }: Fingerprint): Map<string, string> =>
+const collectFacts = ({ facts }: Fingerprint): Map<string, string> =>
   new Map(facts.map(({ key, value }) => [key, value]));
 
 /**
@@ -87,7 +87,9 @@ export class ConversionGuard implements Guard {
     await backupSet.backUp();
     // Backups are made one after another. Work in between would leave a tip in one whose revision is not in the other.
     const meanwhile = roots.length > 1 ? await this.compare() : undefined;
-    const edited = planned.find(({ file, bytes }) => textOf(host.files, file) !== bytes?.toString('latin1'));
+    const edited = planned.find(
+      ({ file, bytes }) => readText(host.files, file) !== bytes?.toString('latin1'),
+    );
     if (edited || meanwhile?.holdsNewWork || meanwhile?.changed.length)
       throw new Refusal(`${edited?.file ?? roots[0]} has changed since the plan was made. Try again.`);
     backupSet.start();
@@ -117,7 +119,7 @@ export class ConversionGuard implements Guard {
     if (!backupSet.started || !(await this.isWorthKeeping())) return backupSet.rollBack(history);
     const carried = await carryAcross().then(
       () => '',
-      (error: unknown) => ` Flags or settings may be missing: ${messageOf(error)}`,
+      (error: unknown) => ` Flags or settings may be missing: ${errorMessage(error)}`,
     );
     backupSet.finish(true);
     return `Someone worked here meanwhile, so the backup was not put back. All the history is there, and the conversion can be run again. The backup is ${backupSet.leadingBackup}.${carried}`;
@@ -128,7 +130,7 @@ export class ConversionGuard implements Guard {
     const { host, roots } = this.conversion;
     if (this.outcome) return this.outcome.holdsNewWork;
     for (const file of roots.flatMap((root) => COMPONENT_KINDS.map((kind) => markerPath(root, kind)))) {
-      const lock = lockPathOf(file);
+      const lock = lockPathFor(file);
       if (lstat(join(lock, 'held'))) bestEffort(() => new LockDir(lock, host.files).breakIfDead());
     }
     const putUnfinishedCopyBack = bestEffort(() => this.setUnfinishedCopyAside());
@@ -160,11 +162,11 @@ export class ConversionGuard implements Guard {
     try {
       now = (await history?.readAgain()) ?? NO_FINGERPRINT;
     } catch (error) {
-      const changed = [`whether the client can read it (${messageOf(error)})`];
+      const changed = [`whether the client can read it (${errorMessage(error)})`];
       return { changed, gone: changed, holdsNewWork: false };
     }
-    const after = new Map([...factsOf(now), ...digestForeignFiles(this.scope)]);
-    const changed = changedKeys(new Map([...factsOf(this.baseline), ...this.foreignFiles]), after);
+    const after = new Map([...collectFacts(now), ...digestForeignFiles(this.scope)]);
+    const changed = changedKeys(new Map([...collectFacts(this.baseline), ...this.foreignFiles]), after);
     const changedKinds = this.baseline.facts
       .filter(({ key }) => changed.includes(key))
       .map(({ component }) => component);

@@ -18,7 +18,7 @@ export function ownParts(dir: BzrDir): DirPart[] {
 }
 
 /** One shape for each branch, since colocated branches can differ. A reference is not converted. */
-export function shapesOf(dir: BzrDir): Shape[] {
+export function listShapes(dir: BzrDir): Shape[] {
   const branches = ownParts(dir).filter(
     ({ kind, marker }) => kind === 'branch' && marker !== BRANCH.reference,
   );
@@ -32,7 +32,7 @@ export function shapesOf(dir: BzrDir): Shape[] {
  * The control directories under a shared repository that use it. The client looks everywhere for them,
  * through links as well, and converts all that it finds; so no exclusion of the workspace scan applies.
  */
-export function dependentsOf(leader: BzrDir, resolver: BranchResolver): BzrDir[] {
+export function findDependents(leader: BzrDir, resolver: BranchResolver): BzrDir[] {
   if (!present(leader.repository) || !leader.hasPolicyFile('shared-storage')) return [];
   const { files } = resolver;
   const realRoot = leader.root;

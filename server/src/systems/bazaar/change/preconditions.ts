@@ -7,14 +7,14 @@ import type { Context } from '../../system';
 import { canStack } from '../catalogue/interchange';
 import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
-import { holderOf, lockPathOf } from '../client/lock';
+import { readHolder, lockPathFor } from '../client/lock';
 import { findPartLimits } from '../judge/barriers';
 import { isRebase } from '../judge/flag-fixes';
 import { resolvedFindings } from '../judge/part-findings';
 import { BranchResolver, type ResolvedBranch } from '../read/branch-resolver';
 import { present, type BzrDir } from '../read/bzr-dir';
 import { readJournal } from '../read/journal';
-import { dependentsOf, ownParts, shapesOf } from './members';
+import { findDependents, ownParts, listShapes } from './members';
 import { findRoute, stepObstacle, type ConversionStep } from './route';
 
 /** Decides whether a control directory can be converted, and by which steps. Each check throws a Refusal. */
@@ -33,8 +33,8 @@ export class ConversionCheck {
   ) {
     this.resolver = new BranchResolver(context);
     this.leader = this.resolver.dir(root);
-    const dependents = dependentsOf(this.leader, this.resolver);
-    const hasBranch = (dir: BzrDir): boolean => shapesOf(dir).some(({ branch }) => branch);
+    const dependents = findDependents(this.leader, this.resolver);
+    const hasBranch = (dir: BzrDir): boolean => listShapes(dir).some(({ branch }) => branch);
     this.dirs = [this.leader, ...dependents.filter(hasBranch)];
     this.bystanders = dependents.filter((dir) => !hasBranch(dir));
     for (const dir of [this.leader, ...dependents]) {
@@ -50,7 +50,7 @@ export class ConversionCheck {
     const unknown = this.dirs.flatMap(ownParts).find(({ marker }) => !marker);
     if (unknown) throw new Refusal(`The format in ${unknown.file} is not known. Fix that first.`);
     this.checkBorrowed(target);
-    const shapes = this.dirs.flatMap(shapesOf);
+    const shapes = this.dirs.flatMap(listShapes);
     if (shapes.every((shape) => fits(shape, target))) return [];
     const steps = findRoute(shapes, target, this.resolver.catalogue);
     if (!steps)
@@ -79,7 +79,7 @@ export class ConversionCheck {
         // The client would go on to convert the whole of the directory that such a checkout points to.
         const outside =
           dir !== this.leader && branch && !this.dirs.includes(branch.part.dir) ? branch.part.dir : undefined;
-        if (outside && !shapesOf(outside).every((shape) => fits(shape, target))) {
+        if (outside && !listShapes(outside).every((shape) => fits(shape, target))) {
           throw new Refusal(
             `${dir.root} is a checkout of ${outside.root}, which the client would convert too. Convert that directory first.`,
           );
@@ -146,8 +146,8 @@ export class ConversionCheck {
       if (readOnly) throw new Refusal(`${readOnly} is read-only, so it cannot be converted.`);
       if (present(dir.tree)?.flags.some(isRebase))
         throw new Refusal(`A rebase is in progress in ${dir.root}. Finish it first.`);
-      for (const path of parts.map(({ file }) => lockPathOf(file))) {
-        const holder = holderOf(resolver.files, path);
+      for (const path of parts.map(({ file }) => lockPathFor(file))) {
+        const holder = readHolder(resolver.files, path);
         if (holder) throw heldRefusal(path, holder);
       }
     }

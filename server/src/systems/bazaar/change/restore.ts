@@ -7,10 +7,10 @@ import { Refusal, risks, type Backup } from '../../../model/change';
 import { COMPONENT_KINDS } from '../../../model/control-dir';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
-import { holderOf, lockPathOf } from '../client/lock';
+import { readHolder, lockPathFor } from '../client/lock';
 import { isUpgradeSourceWhole, UPGRADE_SOURCE } from '../judge/damage';
 import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
-import { JOURNAL_NAME, readJournal, stateOf, validBackups } from '../read/journal';
+import { JOURNAL_NAME, readJournal, findProcessState, validBackups } from '../read/journal';
 import { restoreBackup } from './backup';
 
 function planSwap(
@@ -23,9 +23,9 @@ function planSwap(
 ): Plan {
   const places = backups.map(({ path, name }) => ({ folder: join(root, path), name }));
   for (const lock of places.flatMap(({ folder }) =>
-    COMPONENT_KINDS.map((kind) => lockPathOf(markerPath(folder, kind))),
+    COMPONENT_KINDS.map((kind) => lockPathFor(markerPath(folder, kind))),
   )) {
-    const holder = holderOf(files, lock);
+    const holder = readHolder(files, lock);
     if (holder?.state === 'running') throw heldRefusal(lock, holder);
   }
   const whole = places.filter(({ folder, name }) => swap && files.kind(join(folder, name)) === 'directory');
@@ -67,13 +67,15 @@ function planSwap(
 export function planRestore(root: string, files: Files): Plan {
   const journal = readJournal(root, files);
   if (typeof journal !== 'object') throw new Refusal(`No interrupted conversion is recorded in ${root}.`);
-  const running = [journal.pid, journal.clientPid].find((pid) => stateOf(journal, pid, files) === 'running');
+  const running = [journal.pid, journal.clientPid].find(
+    (pid) => findProcessState(journal, pid, files) === 'running',
+  );
   if (running)
     throw new Refusal(
       `Process ${running} of that conversion still runs. Wait for it, or end it, and try again.`,
     );
   const elsewhere =
-    stateOf(journal, journal.pid, files) === 'dead'
+    findProcessState(journal, journal.pid, files) === 'dead'
       ? []
       : [
           'The conversion began on another machine or in a container. Make sure that it no longer runs there.',
@@ -83,10 +85,10 @@ export function planRestore(root: string, files: Files): Plan {
 
 export function planUndo(root: string, backups: Backup[], files: Files): Plan {
   if (!validBackups(root, backups, files)) throw new Refusal('That is not a list of backups.');
-  const gone = backups.find(({ path, name }) => files.kind(join(root, path, name)) !== 'directory');
-  if (gone)
+  const missing = backups.find(({ path, name }) => files.kind(join(root, path, name)) !== 'directory');
+  if (missing)
     throw new Refusal(
-      `The backup ${join(root, gone.path, gone.name)} is gone, so the conversion cannot be undone.`,
+      `The backup ${join(root, missing.path, missing.name)} is gone, so the conversion cannot be undone.`,
     );
   return planSwap('Undo the conversion', root, backups, files, []);
 }
@@ -103,7 +105,7 @@ export function planAfterUpgrade(root: string, files: Files, restore: boolean): 
     if (!lstat(old)?.isDirectory()) throw new Refusal(`${old} is not a folder.`);
     if (restore && !isUpgradeSourceWhole(root, bzr, files)) throw new Refusal(`${old} is no longer whole.`);
     for (const lock of [join(fresh, 'lock'), join(bzr, 'branch-lock')]) {
-      const holder = holderOf(files, lock);
+      const holder = readHolder(files, lock);
       if (holder && holder.state !== 'dead') throw heldRefusal(lock, holder);
     }
   };

@@ -3,7 +3,7 @@ import { nameIn } from '../../../disk/paths';
 import { lstat } from '../../../disk/read';
 import { Refusal, type Backup } from '../../../model/change';
 import type { ComponentKind } from '../../../model/control-dir';
-import { complaintOf } from '../../shared/complaint';
+import { extractComplaint } from '../../shared/complaint';
 import { runGuarded } from '../../shared/guard';
 import { carryForeignFiles } from '../../shared/guard/foreign-files';
 import type { ProcedureHost } from '../../system';
@@ -11,14 +11,14 @@ import { DIR } from '../catalogue/markers';
 import { HistoryRecord } from '../client/history';
 import { pluginEnvironment, runClient } from '../client/run';
 import { CONTROL_NAME } from '../read/bzr-dir';
-import { locationOf } from '../read/location';
+import { toLocationUrl } from '../read/location';
 import { BackupSet } from './backup-set';
 import {
   carryFlags,
   carrySettings,
   carryTreeState,
   renameOldParent,
-  textOf,
+  readText,
   type Expectation,
 } from './carry';
 import { ConversionGuard, FORMAT_FILES } from './guard';
@@ -43,7 +43,8 @@ async function takeStep(
   roots: string[],
   { to, declared, expected }: CheckedStep,
 ): Promise<void> {
-  const isPending = ({ file, marker }: Expectation): boolean => !textOf(host.files, file).startsWith(marker);
+  const isPending = ({ file, marker }: Expectation): boolean =>
+    !readText(host.files, file).startsWith(marker);
   host.progress(`Converting to ${to.name}`);
   // The client converts a shared repository's branches by itself; this catches any that it passes over.
   for (const root of roots) {
@@ -52,13 +53,13 @@ async function takeStep(
       await host.runConverter(declared, root);
       continue;
     }
-    const result = await runClient(host, ['upgrade', `--format=${to.name}`, locationOf(root)], {
+    const result = await runClient(host, ['upgrade', `--format=${to.name}`, toLocationUrl(root)], {
       env: { ...pluginEnvironment(host), REPO_FORMAT_UPGRADE: '1' },
       timeoutMs: 0,
       onStart: (pid) => backupSet.start(pid),
       onLine: (line) => /^(Upgrading|starting repository)/.test(line) && host.progress(line),
     });
-    if (result.code !== 0) throw new Refusal(`The client failed: ${complaintOf(result)}.`);
+    if (result.code !== 0) throw new Refusal(`The client failed: ${extractComplaint(result)}.`);
   }
   const unconverted = expected.find(isPending);
   if (unconverted)
@@ -85,7 +86,7 @@ export async function runConversion(
   const carryAcross = async (): Promise<void> => {
     if (isAllInOne()) return;
     for (const expectation of steps.flatMap(({ expected }) => expected))
-      if (textOf(host.files, expectation.file).startsWith(expectation.marker))
+      if (readText(host.files, expectation.file).startsWith(expectation.marker))
         await carryFlags(host, expectation);
     for (const { path, name } of backups) {
       const [within, backup] = [join(root, path, CONTROL_NAME), join(root, path, name)];

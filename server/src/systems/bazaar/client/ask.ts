@@ -1,5 +1,5 @@
 import type { Runner } from '../../../disk/run';
-import { messageOf, NoAnswer } from '../../../model/change';
+import { errorMessage, NoAnswer } from '../../../model/change';
 import { baseRelease, selfReport, type Client } from '../../../model/client';
 import type { BazaarSelfReport } from '../../../model/self-report';
 import { atLeast } from '../../../model/version';
@@ -11,7 +11,7 @@ import { askPlugin, runClient } from './run';
 const CONFIG_COMPLAINT =
   /(?:parsing config file|Config file|'filename':) '?(file:\/\/[^\s']+?\.conf)(?![\w/])/;
 
-export function featuresOf(client: Client): string[] {
+export function listProvidedFlags(client: Client): string[] {
   const { name, version } = baseRelease(client);
   return selfReport(client).bazaar?.features ?? (name === 'brz' && atLeast(version, '3.1') ? [REBASE] : []);
 }
@@ -21,11 +21,11 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   try {
     return await describe(runner);
   } catch (error) {
-    checkUserConfig(messageOf(error), CONFIG_COMPLAINT);
+    checkUserConfig(errorMessage(error), CONFIG_COMPLAINT);
     // One that hangs would only hang again.
-    const said =
+    const result =
       error instanceof NoAnswer ? undefined : await runClient(runner, ['--version']).catch(() => undefined);
-    const version = /^(?:Bazaar \(bzr\)|bzr \(bazaar-ng\)) (\d[\w.]*)/m.exec(said?.stdout ?? '')?.[1];
+    const version = /^(?:Bazaar \(bzr\)|bzr \(bazaar-ng\)) (\d[\w.]*)/m.exec(result?.stdout ?? '')?.[1];
     if (!version || atLeast(version, FLAGS_SINCE)) throw error;
     return { name: 'bzr', version, selfReport: {}, dependsOn: [] };
   }

@@ -3,7 +3,7 @@ import type { Runner } from '../../../disk/run';
 import { createLink, makeFolder } from '../../../disk/write';
 import type { ComponentKind } from '../../../model/control-dir';
 import { CONTROL_NAME } from '../read/bzr-dir';
-import { locationOf } from '../read/location';
+import { toLocationUrl } from '../read/location';
 import { askPlugin } from './run';
 
 export interface Fingerprint {
@@ -22,7 +22,7 @@ export class HistoryRecord {
     private readonly runner: Runner,
     roots: string[],
   ) {
-    this.places = roots.map((root) => [locationOf(root), roots.length > 1 ? ` in ${root}` : '']);
+    this.places = roots.map((root) => [toLocationUrl(root), roots.length > 1 ? ` in ${root}` : '']);
   }
 
   private ask(action: string, places = this.places): Promise<unknown> {
@@ -51,7 +51,8 @@ export class HistoryRecord {
     makeFolder(root);
     if (!createLink(join(root, CONTROL_NAME), displaced)) return false;
     return (
-      (await this.ask('compare-repository', [...this.places.slice(0, 1), [locationOf(root), '']])) === false
+      (await this.ask('compare-repository', [...this.places.slice(0, 1), [toLocationUrl(root), '']])) ===
+      false
     );
   }
 }

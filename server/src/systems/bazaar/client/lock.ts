@@ -11,7 +11,7 @@ import { MARKER_LIMIT } from '../../shared/findings';
 import { userNames } from '../read/user-config';
 
 /** The lock that guards a component's file. */
-export function lockPathOf(file: string, folder = dirname(file)): string {
+export function lockPathFor(file: string, folder = dirname(file)): string {
   return child(folder, file.endsWith('branch-format') ? 'branch-lock' : 'lock');
 }
 
@@ -71,7 +71,7 @@ function holderFrom(info: Map<string, string>, files: Files): Holder {
 }
 
 /** Who holds the lock, if anyone does. */
-export function holderOf(files: Files, path: string): Holder | undefined {
+export function readHolder(files: Files, path: string): Holder | undefined {
   const held = child(path, 'held');
   return files.existsUnwatched(held) ? holderFrom(readInfo(files, held), files) : undefined;
 }
@@ -114,7 +114,7 @@ export class LockDir implements Lock {
   tryAcquire(): ReturnType<Lock['tryAcquire']> {
     this.ensureFolder();
     // A rename would replace an empty `held`, which still counts as held.
-    const holder = holderOf(this.files, this.path);
+    const holder = readHolder(this.files, this.path);
     if (holder) return { holder };
     const nonce = randomName();
     const pending = join(this.path, `${nonce}.tmp`);
@@ -160,5 +160,5 @@ export function locksFor({ file, within }: FileEdit, files: Files): Lock[] {
   const allInOne =
     files.kind(join(within, 'branch-lock')) === 'file' ||
     files.kind(join(within, 'revision-history')) === 'file';
-  return allInOne && dirname(file) === within ? [] : [new LockDir(lockPathOf(file), files)];
+  return allInOne && dirname(file) === within ? [] : [new LockDir(lockPathFor(file), files)];
 }

@@ -2,7 +2,7 @@ import { delimiter, join } from 'node:path';
 import type { Runner, RunOptions, RunResult } from '../../../disk/run';
 import { createFile, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
-import { complaintOf } from '../../shared/complaint';
+import { extractComplaint } from '../../shared/complaint';
 import { PLUGIN_SOURCE, REPLY_PREFIX } from './plugin';
 
 /** Breezy reads `BRZ_*`, Bazaar `BZR_*`. The user's aliases and log file stay out of it. */
@@ -44,5 +44,5 @@ export async function askPlugin(
   const hint = /import breezy/.test(result.stderr)
     ? '. It takes its library from the first python3 on PATH.'
     : '';
-  throw new Refusal(complaintOf(result) + hint);
+  throw new Refusal(extractComplaint(result) + hint);
 }

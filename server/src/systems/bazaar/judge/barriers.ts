@@ -17,7 +17,7 @@ import { MAX_FINDINGS } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import { FEATURES, FLAGS_SINCE, isProposed, REBASE } from '../catalogue/features';
 import { carriesFlags, DIR, markerLine, markerTitle, type Marker } from '../catalogue/markers';
-import { featuresOf } from '../client/ask';
+import { listProvidedFlags } from '../client/ask';
 import { effectiveFlags, type Flag } from '../read/format-file';
 import { lineSpan, type Part } from '../read/part';
 import { FlagFixes, isRebase } from './flag-fixes';
@@ -26,7 +26,7 @@ import { FlagFixes, isRebase } from './flag-fixes';
 type Problem = Omit<LimitingFinding, 'file' | 'span'>;
 
 export function providesFlag(client: Client, { rawName, name }: Flag): boolean {
-  return featuresOf(client).includes(rawName) || satisfiesFeature(declaredFeatures(client), name);
+  return listProvidedFlags(client).includes(rawName) || satisfiesFeature(declaredFeatures(client), name);
 }
 
 /** `reason` is for the verdict, where `what` would be too vague. */

@@ -8,7 +8,7 @@ import { carriesFlags, markerTitle } from '../catalogue/markers';
 import { DEFAULT_FORMAT } from '../catalogue/named-formats';
 import type { Branch } from '../read/branch-resolver';
 import type { BzrDir, DirPart } from '../read/bzr-dir';
-import { settingOf } from '../read/config';
+import { findSetting } from '../read/config';
 import { effectiveFlags } from '../read/format-file';
 import type { Fact } from '../read/policy';
 import type { Member } from '../read/repository';
@@ -48,7 +48,7 @@ function policyFeatures({ part, policy, repository }: Branch): Feature[] {
     on,
     about,
     file: config.bytes ? config.file : undefined,
-    span: settingOf(config, key)?.keySpan,
+    span: findSetting(config, key)?.keySpan,
     toggle: modern,
     unavailable: modern ? undefined : `${markerTitle(marker)} is too old`,
     remedy: modern ? undefined : upgradeFix(part, repository),
@@ -68,7 +68,7 @@ function offeredFeatures(catalogue: Catalogue, kind: ComponentKind): Feature[] {
     .map(({ name }) => ({ name, on: false, toggle: true, about: aboutFeature(name, catalogue) }));
 }
 
-function detailsOf({ branch, location }: Member): Detail[] {
+function listDetails({ branch, location }: Member): Detail[] {
   const details: Detail[] = [];
   const add = (name: string, label: string, fact: Fact | undefined): void => {
     if (fact)
@@ -85,7 +85,7 @@ function detailsOf({ branch, location }: Member): Detail[] {
   return details;
 }
 
-export function componentOf(member: Member, home: BzrDir, catalogue: Catalogue): Component {
+export function buildComponent(member: Member, home: BzrDir, catalogue: Catalogue): Component {
   const { id, part, branch, title = TITLES[part.kind] } = member;
   const { kind, file, marker, dir } = part;
   const flaggable = marker !== undefined && carriesFlags(marker);
@@ -113,7 +113,7 @@ export function componentOf(member: Member, home: BzrDir, catalogue: Catalogue):
     file,
     otherFiles: branch ? [branch.policy.config.file].concat(member.otherFiles ?? []) : member.otherFiles,
     features: [...features, ...offered, ...(branch ? policyFeatures(branch) : [])],
-    details: detailsOf(member),
+    details: listDetails(member),
     necessities: flaggable ? NECESSITY_NAMES : undefined,
   };
 }

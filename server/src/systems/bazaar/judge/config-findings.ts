@@ -6,7 +6,7 @@ import { atLeast } from '../../../model/version';
 import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { APPEND_ONLY } from '../catalogue/features';
 import { markerTitle, type Marker } from '../catalogue/markers';
-import { booleanOf, settingOf, type ConfigProblem, type Setting } from '../read/config';
+import { parseBoolean, findSetting, type ConfigProblem, type Setting } from '../read/config';
 import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../read/config-edit';
 
 const BOOLEAN_KEYS = [APPEND_ONLY.key, 'bound'];
@@ -85,7 +85,7 @@ function booleanFinding(
   const { key, value, valueSpan: span } = setting;
   // It refers to a setting in another file.
   if (/\{.+\}/.test(value)) return undefined;
-  const meaning = booleanOf(setting);
+  const meaning = parseBoolean(setting);
   const set = (word: string): EditFix =>
     fix(config, `Change to ${word}`, 'guess', () => withValue(config, key, word));
   if (meaning === undefined) {
@@ -117,7 +117,7 @@ export function configFindings(
   const warn = (finding: Omit<Finding, 'file' | 'severity'> | undefined): void => {
     if (finding) findings.push({ ...finding, file: config.file, severity: 'warning' });
   };
-  const get = (key: string): Setting | undefined => settingOf(config, key);
+  const get = (key: string): Setting | undefined => findSetting(config, key);
 
   for (const setting of BOOLEAN_KEYS.flatMap((key) => get(key) ?? []))
     warn(booleanFinding(config, setting, clients));
@@ -140,7 +140,7 @@ export function configFindings(
   if (!marker || (marker.providedBy && !marker.supports.length)) return findings;
   const modern = marker.supports.includes('append-only');
   const bound = get('bound');
-  if (modern && bound && booleanOf(bound) && !get('bound_location')?.value) {
+  if (modern && bound && parseBoolean(bound) && !get('bound_location')?.value) {
     const message =
       'bound is on but there is no bound_location, so commits stay local. Run brz bind with a location, or turn it off.';
     warn({
@@ -151,7 +151,7 @@ export function configFindings(
     });
   }
   const unhonoured = [
-    ...(modern ? [] : [...BOOLEAN_KEYS.map(get).filter(booleanOf), get('parent_location')]),
+    ...(modern ? [] : [...BOOLEAN_KEYS.map(get).filter(parseBoolean), get('parent_location')]),
     ...(marker.supports.includes('stacking') ? [] : [get('stacked_on_location')]),
   ];
   for (const setting of unhonoured) {

@@ -7,8 +7,8 @@ import { blocking, damagedFile } from '../../shared/findings';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
-import { storageIn, storageOf } from '../read/storage';
-import { keyFilesOf, PAGE, type KeyFile } from './key-files';
+import { storageIn, expectedStorage } from '../read/storage';
+import { listKeyFiles, PAGE, type KeyFile } from './key-files';
 
 export const UPGRADE_SOURCE = 'repository.backup';
 const END = 64;
@@ -100,14 +100,14 @@ function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
 }
 
 const hasPacks = (marker: Marker): boolean =>
-  marker.kind === 'repository' && storageOf(marker).endsWith('index');
+  marker.kind === 'repository' && expectedStorage(marker).endsWith('index');
 
 /** `onlyRead`: the part belongs to a branch that is merely stacked on. */
 export function damageIn(part: DirPart, files: Files, onlyRead: boolean): Finding[] {
   const { kind, marker, exact } = part;
   const interrupted = kind === 'control-dir' ? interruptedUpgrade(part, files) : [];
   if (interrupted.length || !marker || !exact) return interrupted;
-  const keys = keyFilesOf(marker).filter(({ incidental }) => !(incidental && onlyRead));
+  const keys = listKeyFiles(marker).filter(({ incidental }) => !(incidental && onlyRead));
   const faults = keys.flatMap((key) => keyFileFinding(part, key, files));
   return keys.length && !faults.length && !onlyRead && hasPacks(marker)
     ? lostUploadFolder(part, files)
@@ -115,9 +115,9 @@ export function damageIn(part: DirPart, files: Files, onlyRead: boolean): Findin
 }
 
 /** Stand-ins for what the client will make beside a format file, whose absence a preview would take for damage. */
-export function blankFilesOf(marker: Marker, folder: string): { file: string; content: Buffer }[] {
+export function predictBlankFiles(marker: Marker, folder: string): { file: string; content: Buffer }[] {
   const blanks = [
-    ...keyFilesOf(marker),
+    ...listKeyFiles(marker),
     ...(hasPacks(marker) ? [{ name: 'upload', blank: '' }] : []),
     ...(marker.supports.includes('append-only') ? [{ name: 'last-revision', blank: '0 null:\n' }] : []),
   ];

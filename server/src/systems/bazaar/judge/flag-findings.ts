@@ -13,8 +13,8 @@ const SYNTAX = 'A flag is a necessity, one space and a name, as in "optional sea
 
 function unparsable(part: Part, index: number, fixes: FlagFixes): Finding {
   const line = part.lines[index] ?? { text: '', end: '' };
-  const stop = (code: string, message: string, ...ways: Fix[]): Finding =>
-    fault(part, code, lineSpan(part, index), `cannot be parsed at line ${index + 1}`, message, ways);
+  const stop = (code: string, message: string, ...offered: Fix[]): Finding =>
+    fault(part, code, lineSpan(part, index), `cannot be parsed at line ${index + 1}`, message, offered);
   if (isBlank(line))
     return stop('blank-line', 'The client stops at a blank line. Remove it.', fixes.blankLines());
   const draft = fixes.draft(index);
@@ -30,13 +30,13 @@ function unparsable(part: Part, index: number, fixes: FlagFixes): Finding {
 function wording(part: Part, flag: Flag, fixes: FlagFixes): Finding[] {
   const { index, necessity, name } = flag;
   const text = part.lines[index]?.text ?? '';
-  const warn = (code: string, span: Span, message: string, ways: Fix[]): Finding => ({
+  const warn = (code: string, span: Span, message: string, offered: Fix[]): Finding => ({
     code,
     severity: 'warning',
     message,
     file: part.file,
     span,
-    fixes: ways,
+    fixes: offered,
   });
   const readAs = `the client reads the necessity as ${quote(necessity)} and the name as ${quote(name)}`;
   const findings: Finding[] = [];
@@ -77,10 +77,10 @@ function wording(part: Part, flag: Flag, fixes: FlagFixes): Finding[] {
       : necessity.startsWith('#')
         ? `Format files have no comments: ${quote(necessity)} is an unknown necessity and is treated as required. Remove the line.`
         : `Unknown necessity ${quote(necessity)} is treated as required. Write "optional" or "required".`;
-    const ways = corrections.length
+    const offered = corrections.length
       ? corrections
       : [fixes.change(index, `required ${flag.rawName}`), ...fixes.loosenings(flag)];
-    findings.push(warn('unknown-necessity', flag.necessitySpan, message, ways));
+    findings.push(warn('unknown-necessity', flag.necessitySpan, message, offered));
   }
   return findings;
 }
@@ -91,14 +91,14 @@ function duplicate(part: Part, flag: Flag, last: Flag, fixes: FlagFixes): Findin
     ? 'Drop one.'
     : `That line wins, so the feature is ${quote(last.necessity)}. Keep the one that you mean.`;
   const message = `${quote(flag.name)} is listed again on line ${last.index + 1}. ${advice}`;
-  const ways = same ? [fixes.repeats()] : [fixes.keepOnly(last), fixes.keepOnly(flag)];
+  const offered = same ? [fixes.repeats()] : [fixes.keepOnly(last), fixes.keepOnly(flag)];
   return {
     code: 'duplicate-feature',
     severity: 'warning',
     message,
     file: part.file,
     span: flag.span,
-    fixes: ways,
+    fixes: offered,
   };
 }
 

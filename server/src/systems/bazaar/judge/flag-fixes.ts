@@ -3,7 +3,7 @@ import type { EditFix, RequestFix } from '../../../model/change';
 import { fromByteString, nearest, quote, type Line } from '../../../model/text';
 import { NECESSITIES, REBASE } from '../catalogue/features';
 import { isBlank, words, type Flag } from '../read/format-file';
-import { fixOf, lineFix, rewritten, type Part } from '../read/part';
+import { makeFix, lineFix, rewritten, type Part } from '../read/part';
 
 /** The line with its spacing and its necessity's letter case restored. Nothing for fewer than two words. */
 function tidied(text: string): { necessity: string; name: string; text: string } | undefined {
@@ -57,7 +57,7 @@ export class FlagFixes {
     replace: (line: Line, index: number) => string[] | undefined,
   ): EditFix {
     const { part } = this;
-    return fixOf(part, title, safety, () =>
+    return makeFix(part, title, safety, () =>
       rewritten(part, (line, index) => (index > part.markerIndex ? replace(line, index) : undefined)),
     );
   }
@@ -68,7 +68,7 @@ export class FlagFixes {
 
   lineEnds(title: string): EditFix {
     const { part } = this;
-    return fixOf(part, title, 'safe', () => part.lines.map(({ text }) => ({ text, end: '\n' })));
+    return makeFix(part, title, 'safe', () => part.lines.map(({ text }) => ({ text, end: '\n' })));
   }
 
   /** Nothing when the line is already tidy. */
@@ -106,7 +106,7 @@ export class FlagFixes {
     );
     const title = `Keep only ${quote(`${kept.necessity} ${kept.name}`)}`;
     const safety = kept.necessity === 'optional' ? weakeningRisk(kept.name) : 'guess';
-    return fixOf(this.part, title, safety, () =>
+    return makeFix(this.part, title, safety, () =>
       rewritten(this.part, (_, index) => (others.has(index) ? [] : undefined)),
     );
   }

@@ -9,15 +9,15 @@ import { blocking, staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
 import { findPolicy, FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
-import { holderOf, lockPathOf } from '../client/lock';
+import { readHolder, lockPathFor } from '../client/lock';
 import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
 import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
 import { findPartLimits } from './barriers';
-import { componentOf, upgradeFix } from './components';
+import { buildComponent, upgradeFix } from './components';
 import { journalFinding } from './interruption-findings';
-import { formatOf, layoutOf } from './layout';
+import { describeFormat, describeLayout } from './layout';
 import { missingMarker, resolvedFindings } from './part-findings';
 import { findMasterLimits, pushWarnings } from './related-branches';
 
@@ -26,7 +26,7 @@ const COLOCATED_SINCE = '2.5';
 /** An older client opens a directory whose colocated branches are not in use. */
 const usesColocated = ({ branches }: ResolvedBranch): boolean => branches.some(({ name }) => name);
 
-function minimumOf({ resolved }: Directory): Inspection['minimum'] {
+function findMinimum({ resolved }: Directory): Inspection['minimum'] {
   let version = '0';
   let reason = (): string => '';
   const need = (since: string, why: () => string): void => {
@@ -80,8 +80,8 @@ function missingMarkers({ dir, resolved, members, resolver }: Directory): Findin
 function staleLocks({ members, resolver }: Directory): Finding[] {
   const findings: Finding[] = [];
   for (const { part } of members) {
-    const path = lockPathOf(part.file, part.folder);
-    const holder = holderOf(resolver.files, path);
+    const path = lockPathFor(part.file, part.folder);
+    const holder = readHolder(resolver.files, path);
     if (holder?.state === 'dead') findings.push(staleLock(part.file, path, holder));
   }
   return findings;
@@ -118,7 +118,7 @@ function findLayoutLimits({ dir, resolved }: Directory, client: Client): Limitin
   return findings;
 }
 
-function findingsOf(directory: Directory, context: Context): Finding[] {
+function collectFindings(directory: Directory, context: Context): Finding[] {
   const { resolver, dir, resolved } = directory;
   const { branch } = resolved;
   const missing = missingMarkers(directory);
@@ -161,12 +161,12 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     branchRoot && !isWithin(found.file, dir.bzr) ? { ...found, owner: branchRoot } : found;
   return {
     root,
-    format: formatOf(dir, resolved, resolver.catalogue),
-    layout: layoutOf(dir, resolved, hasColocated),
-    minimum: minimumOf(directory),
-    components: members.map((member) => componentOf(member, dir, resolver.catalogue)),
+    format: describeFormat(dir, resolved, resolver.catalogue),
+    layout: describeLayout(dir, resolved, hasColocated),
+    minimum: findMinimum(directory),
+    components: members.map((member) => buildComponent(member, dir, resolver.catalogue)),
     // Half-converted files have faults that nobody should fix one by one.
-    findings: conversion ? [conversion] : findingsOf(directory, context).map(withOwner),
+    findings: conversion ? [conversion] : collectFindings(directory, context).map(withOwner),
     findingsFor(client) {
       if (conversion) return [];
       const inParts = [...resolved.parts].flatMap((part) => findPartLimits(part, client, resolver.catalogue));

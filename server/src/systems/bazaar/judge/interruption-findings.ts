@@ -3,21 +3,21 @@ import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { printable } from '../../../model/text';
-import { JOURNAL_NAME, readJournal, stateOf } from '../read/journal';
+import { JOURNAL_NAME, readJournal, findProcessState } from '../read/journal';
 
 export function journalFinding(root: string, files: Files): Finding | undefined {
-  const own = readJournal(root, files);
-  if (!own) return undefined;
+  const journalHere = readJournal(root, files);
+  if (!journalHere) return undefined;
   const file = child(root, JOURNAL_NAME);
   const limit = { access: 'unknown', reason: 'a conversion has not finished' } as const;
-  if (own === 'damaged') {
+  if (journalHere === 'damaged') {
     const message = `A conversion was cut off, and its journal cannot be read. If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`;
     return { code: 'interrupted-conversion', severity: 'error', message, file, limit };
   }
-  const leader = resolve(root, own.leader);
-  const leading = leader === root ? own : readJournal(leader, files);
-  const [journal, home] = typeof leading === 'object' ? [leading, leader] : [own, root];
-  const state = stateOf(journal, journal.pid, files);
+  const leader = resolve(root, journalHere.leader);
+  const leading = leader === root ? journalHere : readJournal(leader, files);
+  const [journal, home] = typeof leading === 'object' ? [leading, leader] : [journalHere, root];
+  const state = findProcessState(journal, journal.pid, files);
   if (state === 'running') {
     return {
       code: 'conversion-running',

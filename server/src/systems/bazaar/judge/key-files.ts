@@ -1,6 +1,6 @@
 import { inflateSync } from 'node:zlib';
 import { BRANCH, DIR, TREE, type Marker } from '../catalogue/markers';
-import { storageOf } from '../read/storage';
+import { expectedStorage } from '../read/storage';
 
 /** A small file of a component that says where the rest is. Patterns apply to byte strings. */
 export interface KeyFile {
@@ -100,7 +100,7 @@ const WEAVE: KeyFile = {
   advice: RESTORE,
 };
 
-export function keyFilesOf(marker: Marker): KeyFile[] {
+export function listKeyFiles(marker: Marker): KeyFile[] {
   if (marker.providedBy || marker.status === 'retired') return [];
   switch (marker.kind) {
     case 'control-dir':
@@ -109,7 +109,7 @@ export function keyFilesOf(marker: Marker): KeyFile[] {
         ? [REVISION_HISTORY, WEAVE, { ...INVENTORY, blank: undefined }, PENDING_MERGES]
         : [];
     case 'repository':
-      return marker.weave ? [WEAVE] : storageOf(marker) === 'knit' ? KNIT_INDEXES : [PACK_NAMES];
+      return marker.weave ? [WEAVE] : expectedStorage(marker) === 'knit' ? KNIT_INDEXES : [PACK_NAMES];
     case 'branch':
       return marker === BRANCH.format5 ? [REVISION_HISTORY] : marker.supports.includes('tags') ? [TAGS] : [];
     case 'working-tree':

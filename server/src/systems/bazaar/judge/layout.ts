@@ -4,7 +4,7 @@ import type { ResolvedBranch } from '../read/branch-resolver';
 import { present, type BzrDir } from '../read/bzr-dir';
 
 /** The layout in the words of `brz info`. */
-export function layoutOf(
+export function describeLayout(
   dir: BzrDir,
   { branch, reference, remote }: ResolvedBranch,
   hasColocated: boolean,
@@ -29,9 +29,9 @@ export function layoutOf(
 }
 
 /** The format's name as `brz info` gives it, except that flags do not make it `unnamed`. */
-export function formatOf(dir: BzrDir, resolved: ResolvedBranch, catalogue: Catalogue): string {
+export function describeFormat(dir: BzrDir, resolved: ResolvedBranch, catalogue: Catalogue): string {
   const shape = findShape(dir, resolved);
-  return shape ? catalogue.nameOf(shape) : 'unknown';
+  return shape ? catalogue.nameShape(shape) : 'unknown';
 }
 
 /** The markers that name the format. Nothing where one of them is not known. */

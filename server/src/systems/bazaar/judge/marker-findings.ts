@@ -1,13 +1,13 @@
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding, Span } from '../../../model/finding';
-import { fromByteString, nearest, quote, spanOf, splitLines, type Line } from '../../../model/text';
+import { fromByteString, nearest, quote, byteSpan, splitLines, type Line } from '../../../model/text';
 import { blocking } from '../../shared/findings';
 import type { Catalogue } from '../catalogue';
 import { carriesFlags, KIND_WORDS, markerLine, markerTitle, type Marker } from '../catalogue/markers';
 import { fits, type Shape } from '../catalogue/named-formats';
 import { isBlank, loosely, words } from '../read/format-file';
-import { fixOf, lineSpan, type Part } from '../read/part';
-import { storageOf, type Storage } from '../read/storage';
+import { makeFix, lineSpan, type Part } from '../read/part';
+import { expectedStorage, type Storage } from '../read/storage';
 
 const WRONG_MARKER_RISK =
   'If the data is in another format, the client will misread it and can damage it. Copy the directory first.';
@@ -47,7 +47,7 @@ function withMarker(part: Part, marker: Marker): Line[] {
 export function restoringFixes(part: Part, { shape, storage }: Evidence, catalogue: Catalogue): EditFix[] {
   const fitting = catalogue.formats.filter((format) => {
     const { repository } = format.shape;
-    return repository && fits(shape, format) && (!storage || storageOf(repository) === storage);
+    return repository && fits(shape, format) && (!storage || expectedStorage(repository) === storage);
   });
   const usual = fitting.filter(({ status }) => status === 'default');
   const markers = new Set(
@@ -56,7 +56,7 @@ export function restoringFixes(part: Part, { shape, storage }: Evidence, catalog
   return [...markers]
     .slice(0, 3)
     .map((marker) =>
-      fixOf(part, `Write the marker of ${markerTitle(marker)}`, { risk: WRONG_MARKER_RISK }, () =>
+      makeFix(part, `Write the marker of ${markerTitle(marker)}`, { risk: WRONG_MARKER_RISK }, () =>
         withMarker(part, marker),
       ),
     );
@@ -105,7 +105,7 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
     // Other digits may well be a real format that is newer than we are.
     const typo = text.replace(/\D/g, '') === marker.text.replace(/\D/g, '');
     fixes.push(
-      fixOf(part, `Change to "${guess}"`, typo ? 'guess' : { risk: WRONG_MARKER_RISK }, () =>
+      makeFix(part, `Change to "${guess}"`, typo ? 'guess' : { risk: WRONG_MARKER_RISK }, () =>
         withMarker(part, marker),
       ),
     );
@@ -125,11 +125,11 @@ function strandedFlags(part: Part, marker: Marker): Finding | undefined {
   const index = part.lines.findIndex((line, at) => at > part.markerIndex && !isBlank(line));
   if (carriesFlags(marker) || (index < 0 && !part.glued)) return undefined;
   const span = part.glued
-    ? spanOf(part.markerIndex, marker.text + part.glued, marker.text.length)
+    ? byteSpan(part.markerIndex, marker.text + part.glued, marker.text.length)
     : lineSpan(part, index);
   const risk =
     'The flags are lost, and clients that lack a required one are let in. Upgrade afterwards to set them again.';
-  const fix = fixOf(part, 'Remove everything after the marker', { risk }, () => splitLines(marker.text));
+  const fix = makeFix(part, 'Remove everything after the marker', { risk }, () => splitLines(marker.text));
   const message = `The ${markerTitle(marker)} cannot carry feature flags, so the client no longer recognises it. Remove them, and upgrade before you set one.`;
   return fault(part, 'flags-unsupported', span, 'has flags that its format cannot carry', message, [fix]);
 }
@@ -141,7 +141,7 @@ function damage(part: Part, marker: Marker | undefined): Finding[] {
   const findings: Finding[] = [];
   // One click fixes all of it: a file saved on Windows often has several of these at once.
   const add = (code: string, where: Span, reason: string, effect: string, title: string): void => {
-    const fix = fixOf(part, title, 'safe', () => (marker ? withMarker(part, marker) : part.lines));
+    const fix = makeFix(part, title, 'safe', () => (marker ? withMarker(part, marker) : part.lines));
     findings.push(fault(part, code, where, reason, `This file ${reason}, ${effect}. ${title}.`, [fix]));
   };
   const refused = 'so the client does not recognise the marker';

@@ -1,6 +1,6 @@
 import type { FileEdit } from '../../../model/change';
 import type { Line } from '../../../model/text';
-import { settingOf, type ConfigFile, type Setting } from './config';
+import { findSetting, type ConfigFile, type Setting } from './config';
 
 /** A branch's `branch.conf`, as read. */
 export interface BranchConfig extends ConfigFile {
@@ -34,7 +34,7 @@ export function withKey(config: ConfigFile, setting: Setting, key: string): Line
 /** Sets a top-level key to a plain word, keeping comments, order and line ends. */
 export function withValue(config: ConfigFile, key: string, value: string): Line[] {
   const { lines } = config;
-  const setting = settingOf(config, key);
+  const setting = findSetting(config, key);
   if (setting) {
     const padding = lines[setting.index]?.text[setting.valueAt[0]] === '#' ? ' ' : '';
     return spliced(config, setting, setting.valueAt, value + padding).filter(

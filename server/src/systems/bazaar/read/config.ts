@@ -216,7 +216,7 @@ export function parseConfigFile(raw: Buffer): ConfigFile {
   return config;
 }
 
-export function settingOf(config: ConfigFile, key: string, section = ''): Setting | undefined {
+export function findSetting(config: ConfigFile, key: string, section = ''): Setting | undefined {
   const find = (name: string): Setting | undefined =>
     config.settings.find((setting) => setting.key === name && setting.section === section);
   const setting = find(key);
@@ -232,7 +232,7 @@ export function settingOf(config: ConfigFile, key: string, section = ''): Settin
 }
 
 /** Anything else counts as unset. */
-export function booleanOf(setting: Setting | undefined): boolean | undefined {
+export function parseBoolean(setting: Setting | undefined): boolean | undefined {
   const value = setting?.value ?? '';
   return /^(true|yes|y|on|1)$/i.test(value) ? true : /^(false|no|n|off|0)$/i.test(value) ? false : undefined;
 }

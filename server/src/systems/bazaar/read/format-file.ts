@@ -3,7 +3,7 @@ import type { Span } from '../../../model/finding';
 import {
   detectEncoding,
   fromByteString,
-  spanOf,
+  byteSpan,
   splitLines,
   type Encoding,
   type Line,
@@ -66,9 +66,9 @@ function readFlag({ text }: Line, index: number): Flag | undefined {
     rawName,
     necessity: fromByteString(rawNecessity),
     name: fromByteString(rawName),
-    necessitySpan: spanOf(index, text, 0, gap),
-    nameSpan: spanOf(index, text, gap + 1),
-    span: spanOf(index, text),
+    necessitySpan: byteSpan(index, text, 0, gap),
+    nameSpan: byteSpan(index, text, gap + 1),
+    span: byteSpan(index, text),
   };
 }
 

@@ -44,16 +44,20 @@ export function readJournal(root: string, files: Files): Journal | 'damaged' | u
     return result.status === 'missing' || result.status === 'unreadable' ? undefined : 'damaged';
   try {
     const journal = JSON.parse(result.bytes.toString()) as Journal;
-    const sound =
+    const isValid =
       typeof journal.host === 'string' &&
       isWithin(root, resolve(root, journal.leader)) &&
       validBackups(root, journal.backups, files);
-    return sound ? journal : 'damaged';
+    return isValid ? journal : 'damaged';
   } catch {
     return 'damaged';
   }
 }
 
-export function stateOf({ host, namespace }: Journal, pid: number | undefined, files: Files): ProcessState {
+export function findProcessState(
+  { host, namespace }: Journal,
+  pid: number | undefined,
+  files: Files,
+): ProcessState {
   return pid ? files.processState({ host, namespace, pid }) : 'dead';
 }

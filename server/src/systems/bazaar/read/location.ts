@@ -41,6 +41,6 @@ export function resolveLocation(
 }
 
 /** A folder as a client's argument. As a URL it can be taken for no option, and a comma for no parameter. */
-export function locationOf(root: string): string {
+export function toLocationUrl(root: string): string {
   return pathToFileURL(root).href.replaceAll(',', '%2C');
 }

@@ -1,7 +1,7 @@
 import type { EditFix, FileEdit } from '../../../model/change';
 import type { ComponentKind } from '../../../model/control-dir';
 import type { Span } from '../../../model/finding';
-import { joinLines, spanOf, type Line } from '../../../model/text';
+import { joinLines, byteSpan, type Line } from '../../../model/text';
 import { lazyFix } from '../../shared/findings';
 import type { FormatFile } from './format-file';
 
@@ -16,10 +16,10 @@ export interface Part extends FormatFile {
 }
 
 export function lineSpan({ lines }: Part, index: number): Span {
-  return spanOf(index, lines[index]?.text ?? '');
+  return byteSpan(index, lines[index]?.text ?? '');
 }
 
-export function editOf({ file, within, bytes }: Part, lines: readonly Line[]): FileEdit {
+export function makeEdit({ file, within, bytes }: Part, lines: readonly Line[]): FileEdit {
   return { file, within, expected: bytes, content: joinLines(lines) };
 }
 
@@ -36,13 +36,13 @@ export function rewritten(
   });
 }
 
-export function fixOf(
+export function makeFix(
   part: Part,
   title: string,
   safety: 'safe' | 'guess' | { risk: string },
   lines: () => readonly Line[],
 ): EditFix {
-  const edit = (): FileEdit => editOf(part, lines());
+  const edit = (): FileEdit => makeEdit(part, lines());
   return typeof safety === 'string'
     ? lazyFix(title, safety, edit)
     : lazyFix(`${title}…`, 'risky', edit, safety.risk);
@@ -52,8 +52,10 @@ export function lineFix(
   part: Part,
   at: number,
   title: string,
-  safety: Parameters<typeof fixOf>[2],
+  safety: Parameters<typeof makeFix>[2],
   texts: string[],
 ): EditFix {
-  return fixOf(part, title, safety, () => rewritten(part, (_, index) => (index === at ? texts : undefined)));
+  return makeFix(part, title, safety, () =>
+    rewritten(part, (_, index) => (index === at ? texts : undefined)),
+  );
 }

@@ -7,9 +7,9 @@ import { detectEncoding } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { APPEND_ONLY } from '../catalogue/features';
 import { BRANCH, type Marker } from '../catalogue/markers';
-import { booleanOf, parseConfigFile, settingOf } from './config';
+import { parseBoolean, parseConfigFile, findSetting } from './config';
 import type { BranchConfig } from './config-edit';
-import { locationOf } from './location';
+import { toLocationUrl } from './location';
 import { CONFIG_LIMIT, userConfig } from './user-config';
 
 const HISTORY_LIMIT = 64 << 20;
@@ -42,12 +42,12 @@ function readConfig(files: Files, folder: string, within: string, findings: Find
   return { file, within, bytes, ...(bytes?.length ? parseConfigFile(bytes) : EMPTY_CONFIG) };
 }
 
-function factOf(
-  config: Pick<BranchConfig, 'file'> & Parameters<typeof settingOf>[0],
+function readFact(
+  config: Pick<BranchConfig, 'file'> & Parameters<typeof findSetting>[0],
   key: string,
   section?: string,
 ): Fact | undefined {
-  const setting = settingOf(config, key, section);
+  const setting = findSetting(config, key, section);
   return setting?.value ? { value: setting.value, file: config.file, span: setting.valueSpan } : undefined;
 }
 
@@ -87,7 +87,7 @@ function oldPolicy(files: Files, folder: string, root: string, config: BranchCon
   const revisions =
     history.status === 'ok' ? history.bytes.toString().split('\n').filter(Boolean) : undefined;
   const locations = userConfig(files, 'locations.conf');
-  const sections = [root, `${root}/`, locationOf(root), `${locationOf(root)}/`];
+  const sections = [root, `${root}/`, toLocationUrl(root), `${toLocationUrl(root)}/`];
   const master = firstLine('bound');
   return {
     tip: revisions && {
@@ -96,8 +96,8 @@ function oldPolicy(files: Files, folder: string, root: string, config: BranchCon
     },
     parent: firstLine('parent') ?? firstLine('pull') ?? firstLine('x-pull'),
     push:
-      sections.map((section) => locations && factOf(locations, 'push_location', section)).find(Boolean) ??
-      factOf(config, 'push_location'),
+      sections.map((section) => locations && readFact(locations, 'push_location', section)).find(Boolean) ??
+      readFact(config, 'push_location'),
     master,
     bound: master !== undefined,
   };
@@ -117,17 +117,17 @@ export function readPolicy(
   if (marker === BRANCH.format5 || marker === BRANCH.loom1 || marker?.allInOne)
     return { ...base, ...oldPolicy(files, folder, root, config) };
   if (!marker?.supports.includes('append-only')) return base;
-  const master = factOf(config, 'bound_location');
+  const master = readFact(config, 'bound_location');
   return {
     config,
     findings,
     modern: true,
     tip: lastRevision(files, folder, within, findings),
-    parent: factOf(config, 'parent_location'),
-    push: factOf(config, 'push_location'),
+    parent: readFact(config, 'parent_location'),
+    push: readFact(config, 'push_location'),
     master,
-    bound: master !== undefined && booleanOf(settingOf(config, 'bound')) === true,
-    stackedOn: marker.supports.includes('stacking') ? factOf(config, 'stacked_on_location') : undefined,
-    appendOnly: booleanOf(settingOf(config, APPEND_ONLY.key)) === true,
+    bound: master !== undefined && parseBoolean(findSetting(config, 'bound')) === true,
+    stackedOn: marker.supports.includes('stacking') ? readFact(config, 'stacked_on_location') : undefined,
+    appendOnly: parseBoolean(findSetting(config, APPEND_ONLY.key)) === true,
   };
 }

@@ -8,7 +8,7 @@ export type Storage = 'weave' | 'knit' | 'text index' | 'b-tree index';
 const PACK_NAMES_HEADER = 'B+Tree Graph Index 2\n';
 const OLD_PACK_NAMES_HEADER = 'Bazaar Graph Index 1\n';
 
-export function storageOf(marker: Marker): Storage {
+export function expectedStorage(marker: Marker): Storage {
   if (marker.weave) return 'weave';
   if (marker.name.startsWith('Knit')) return 'knit';
   return /^Pack [15]/.test(marker.name) ? 'text index' : 'b-tree index';

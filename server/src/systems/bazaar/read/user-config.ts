@@ -1,7 +1,7 @@
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
-import { parseConfigFile, settingOf, type ConfigFile } from './config';
+import { parseConfigFile, findSetting, type ConfigFile } from './config';
 
 export const CONFIG_LIMIT = 1 << 20;
 
@@ -33,7 +33,8 @@ function accountName(): string {
 export function userNames(files: Files): string[] {
   const { BRZ_EMAIL, BZR_EMAIL, EMAIL } = process.env;
   const config = userConfig(files, 'breezy.conf', 'bazaar.conf');
-  const configured = config && (settingOf(config, 'email', 'DEFAULT') ?? settingOf(config, 'email'))?.value;
+  const configured =
+    config && (findSetting(config, 'email', 'DEFAULT') ?? findSetting(config, 'email'))?.value;
   return [BRZ_EMAIL, BZR_EMAIL, configured, EMAIL, accountName()].filter((name): name is string =>
     Boolean(name),
   );

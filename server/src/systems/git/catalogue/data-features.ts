@@ -1,5 +1,5 @@
-import { placeOf, type Setting } from '../read/config-includes';
-import { inForce, necessityOf, type ExtensionKey, type Format } from '../read/format';
+import { locateEntry, type Setting } from '../read/config-includes';
+import { inForce, extensionNecessity, type ExtensionKey, type Format } from '../read/format';
 import { findSparseCheckout, type GitRepository } from '../read/repository';
 import type { Timeline } from './clients';
 import { byHand, since, type FeatureRecord, type Found, type Support } from './feature';
@@ -348,11 +348,11 @@ export const DATA_FEATURES = {
 } satisfies Record<string, FeatureRecord>;
 
 function foundAt(setting: Setting | undefined): Found | undefined {
-  return setting && { place: placeOf(setting) };
+  return setting && { place: locateEntry(setting) };
 }
 
 function foundIn(key: ExtensionKey): Found {
-  return { place: placeOf(key), key };
+  return { place: locateEntry(key), key };
 }
 
 function foundFile(file: string | false | undefined): Found | undefined {
@@ -365,5 +365,5 @@ function findSetting({ settings }: GitRepository, value: RegExp, name: RegExp): 
 
 /** Under format version 0, a client passes over the keys that it does not know. */
 function isHeeded(extension: string, format: Format, knows: (extension: string) => boolean): boolean {
-  return necessityOf(format) === 'required' || knows(extension);
+  return extensionNecessity(format) === 'required' || knows(extension);
 }

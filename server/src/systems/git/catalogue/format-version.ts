@@ -1,5 +1,5 @@
 import type { Format } from '../read/format';
-import { necessityOf } from '../read/format';
+import { extensionNecessity } from '../read/format';
 import type { GitRepository } from '../read/repository';
 import { stateIn } from './clients';
 import type { FeatureRecord } from './feature';
@@ -17,7 +17,7 @@ export function versionOneKeys({ keys }: Format): string[] {
 /** What raising the version to 1 can cost, if anything. */
 export function riskOfRaising(format: Format): string | undefined {
   const unknown = [...format.keys.keys()].filter((name) => !findExtension(name));
-  if (!unknown.length || necessityOf(format) === 'required') return undefined;
+  if (!unknown.length || extensionNecessity(format) === 'required') return undefined;
   return `Under format version 1 Git refuses the extensions that it does not know: ${unknown.slice(0, 10).join(', ')}.`;
 }
 

@@ -2,17 +2,17 @@ import { join } from 'node:path';
 import { describeFailure } from '../../../disk/errors';
 import { realPath } from '../../../disk/paths';
 import { lstat } from '../../../disk/read';
-import { messageOf, Refusal } from '../../../model/change';
+import { errorMessage, Refusal } from '../../../model/change';
 import { runGuarded, type Guard } from '../../shared/guard';
 import { checkScope, type Scope } from '../../shared/guard/scope';
 import type { Procedure } from '../../shared/sequence';
 import type { ProcedureHost } from '../../system';
 import { openSession, type GitSession } from '../client/run';
 import { lastEntry } from '../read/config-values';
-import { gitDirOf, pathFrom } from '../read/locate';
+import { findGitDir, pathFrom } from '../read/locate';
 import { PENDING } from '../read/pending-change';
 import type { GitRepository } from '../read/repository';
-import { worktreeOf } from '../read/stored-data';
+import { findWorktree } from '../read/stored-data';
 import { PendingChange } from './pending-change';
 
 /** What a step of a change works with. The host's writes are recorded in `pending`. */
@@ -73,7 +73,7 @@ function createGuard(scope: Scope, { git, pending }: GitChange): Guard {
     findHarm: () =>
       open().then(
         () => [],
-        (error: unknown) => [`whether Git can open it (${messageOf(error)})`],
+        (error: unknown) => [`whether Git can open it (${errorMessage(error)})`],
       ),
     async rollBack() {
       if (!claimed) return 'Nothing was done.';
@@ -94,9 +94,9 @@ function refuseBorrowedGitDir({ root, gitfile, gitDir, layout, config, own, file
   const named = (own && lastEntry(own.config, 'core.worktree')) ?? lastEntry(config, 'core.worktree');
   const home =
     layout === 'Linked worktree'
-      ? worktreeOf(gitDir, files)?.root
+      ? findWorktree(gitDir, files)?.root
       : named?.value && pathFrom(gitDir, named.value);
-  if (home && realPath(home) !== realPath(root) && gitDirOf(home, files) === realPath(gitDir))
+  if (home && realPath(home) !== realPath(root) && findGitDir(home, files) === realPath(gitDir))
     throw new Refusal(
       `${gitDir} belongs to ${realPath(home)} and does not point back to ${root}, so the change would reach that tree. This one seems to be a copy: clone it anew.`,
     );

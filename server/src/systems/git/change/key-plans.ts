@@ -7,10 +7,10 @@ import type { EditKey } from '../catalogue/feature';
 import { findExtension, findValueRule } from '../catalogue/features';
 import { needsVersionOne, obstacleToVersionZero, riskOfRaising } from '../catalogue/format-version';
 import type { Config } from '../read/config';
-import { editOf, removeKey, setKey } from '../read/config-edit';
+import { makeEdit, removeKey, setKey } from '../read/config-edit';
 import { readConfig } from '../read/config-includes';
 import { isTrue, lastEntry } from '../read/config-values';
-import { necessityOf, type ExtensionKey } from '../read/format';
+import { extensionNecessity, type ExtensionKey } from '../read/format';
 import { contradictedKey, hasUnpromisedPacks, type GitRepository } from '../read/repository';
 import { VERSION_KEY } from '../read/value-errors';
 import { LAYOUT_KEYS, worktreeConfigsInUse } from '../read/worktree-config';
@@ -55,7 +55,7 @@ export function planVersion(repository: GitRepository, version: 0 | 1): Plan {
   return {
     title: `Set the format version to ${version}`,
     warnings: risks(riskOfVersion(repository, version)),
-    edits: [editOf(config, commonDir, setKey(config.text, VERSION_KEY, String(version)))],
+    edits: [makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, String(version)))],
   };
 }
 
@@ -65,19 +65,19 @@ function moveMainSettings({ config, commonDir, files }: GitRepository, text: str
   const moving = [isTrue(bare) ? bare : undefined, lastEntry(config, 'core.worktree')].filter(
     (entry) => !!entry,
   );
-  if (!moving.length) return [editOf(config, commonDir, text)];
+  if (!moving.length) return [makeEdit(config, commonDir, text)];
   const file = join(commonDir, 'config.worktree');
   const target = readConfig(file, files);
   if ('status' in target || target.faults.length || target.utf16)
     throw new Refusal(`Fix ${file} first: Git cannot read it.`);
   // In this order, a crash between the two leaves only a file that Git does not read yet.
   return [
-    editOf(
+    makeEdit(
       target,
       commonDir,
       moving.reduce((own, { name, value }) => setKey(own, name, value ?? 'true'), target.text),
     ),
-    editOf(
+    makeEdit(
       config,
       commonDir,
       moving.reduce((shared, { name }) => removeKey(shared, name), text),
@@ -100,8 +100,8 @@ function restoreMainSettings({ config, commonDir }: GitRepository, text: string,
   const moving = LAYOUT_KEYS.flatMap((name) => lastEntry(own, name) ?? []);
   const restored = moving.reduce((shared, { name, value }) => setKey(shared, name, value ?? 'true'), text);
   const rest = LAYOUT_KEYS.reduce(removeKey, own.text);
-  const emptied = editOf(own, commonDir, rest);
-  return [editOf(config, commonDir, restored), rest.trim() ? emptied : { ...emptied, content: null }];
+  const emptied = makeEdit(own, commonDir, rest);
+  return [makeEdit(config, commonDir, restored), rest.trim() ? emptied : { ...emptied, content: null }];
 }
 
 /** Git rewrites a submodule's core.worktree only in the shared config. */
@@ -130,7 +130,7 @@ export function planAddKey(
   const version = keepsOne || necessity === 'required' || needsVersionOne(known) ? 1 : 0;
   if (on)
     return version === format.version
-      ? { title: `${name} is already ${necessityOf(format)}` }
+      ? { title: `${name} is already ${extensionNecessity(format)}` }
       : planVersion(repository, version);
 
   const risk = riskOfVersion(repository, version, key?.name);
@@ -139,7 +139,7 @@ export function planAddKey(
   const text = setKey(versioned, `extensions.${name}`, 'true');
   const perWorktree = method.movesLayoutKeys !== undefined;
   const [dormant] = perWorktree ? worktreeConfigsInUse(repository) : [];
-  const edits = perWorktree ? moveMainSettings(repository, text) : [editOf(config, commonDir, text)];
+  const edits = perWorktree ? moveMainSettings(repository, text) : [makeEdit(config, commonDir, text)];
   return {
     title: `Set extensions.${name}${version ? ', required under format version 1' : ''}`,
     steps: listed(
@@ -170,6 +170,6 @@ export function planRemoveKey(repository: GitRepository, key: ExtensionKey, meth
       override && `Set ${override.setting} to ${override.value} here, so that the key does not come back`,
     ),
     warnings: risk ? [risk] : [],
-    edits: moveBack ? restoreMainSettings(repository, text, moveBack) : [editOf(config, commonDir, text)],
+    edits: moveBack ? restoreMainSettings(repository, text, moveBack) : [makeEdit(config, commonDir, text)],
   };
 }

@@ -5,7 +5,7 @@ import { printable } from '../../../model/text';
 import type { Plan, ProcedureHost } from '../../system';
 import type { Override } from '../catalogue/feature';
 import type { GitSession } from '../client/run';
-import { editOf, setKey } from '../read/config-edit';
+import { makeEdit, setKey } from '../read/config-edit';
 import { parseBoolean, parseInteger } from '../read/config-values';
 import type { GitRepository } from '../read/repository';
 import { reopen } from './reopen';
@@ -26,7 +26,7 @@ function overriding(
 ): FileEdit {
   const isOwn = own?.settings.some(({ entry }) => entry.name === setting.toLowerCase());
   const config = own && isOwn ? own.config : shared;
-  return editOf(config, commonDir, setKey(config.text, setting, value));
+  return makeEdit(config, commonDir, setKey(config.text, setting, value));
 }
 
 /** For where Git is not run: goes by the repository's settings, and by what the installed Git said of the user's. */

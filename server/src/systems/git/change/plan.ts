@@ -15,7 +15,7 @@ import { riskOfRaising } from '../catalogue/format-version';
 import { canRun } from '../client/run';
 import { methodToRemoveKey } from '../judge/removal';
 import { inForce, type ExtensionKey } from '../read/format';
-import { commonDirOf } from '../read/locate';
+import { findCommonDir } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { planAfterKill } from './after-kill';
 import { planFullClone } from './full-clone';
@@ -65,7 +65,7 @@ export function plan(dir: ControlDir, request: SystemRequest, context: Context):
 function planRepair(root: string, name: string, { files, clients }: Context): Plan {
   // A change that was cut off can leave a repository that does not open.
   if (name === 'restore' || name === 'discard-copy')
-    return planAfterKill(commonDirOf(root, files), files, name === 'restore');
+    return planAfterKill(findCommonDir(root, files), files, name === 'restore');
   if (name === 'rebuild-index') return planRebuildIndex(reopen(root, files), clients[0]);
   if (name === 'move-layout-keys') return planMoveLayoutKeys(reopen(root, files));
   throw new Refusal(`Git has no repair named ${quote(name)}.`);

@@ -8,7 +8,7 @@ import { Refusal, reversed } from '../../../model/change';
 import { freeName } from '../../shared/free-name';
 import { changedKeys } from '../../shared/guard';
 import { lockAt } from '../client/lock';
-import { editOf, removeKey, setKey } from '../read/config-edit';
+import { makeEdit, removeKey, setKey } from '../read/config-edit';
 import type { GitRepository } from '../read/repository';
 import type { RefStorage } from '../read/root-refs';
 import { linkedGitDirs } from '../read/stored-data';
@@ -62,7 +62,7 @@ export async function migrateRefs(change: GitChange, root: string, migration: Re
 
   pending.record(swap);
   exchangeAll(commonDir, swap.beforeConfig);
-  const edit = editOf(repository.config, repository.commonDir, configWithStorage(repository, to));
+  const edit = makeEdit(repository.config, repository.commonDir, configWithStorage(repository, to));
   await writeEdit(edit, []);
   if (to === 'reftable') {
     try {

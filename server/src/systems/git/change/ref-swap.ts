@@ -16,7 +16,7 @@ export function hasSwitched(commonDir: string, { to }: RefSwap): boolean {
 
 export function exchangeAll(commonDir: string, exchanges: Exchange[]): void {
   for (const { name, hasOld, hasNew } of exchanges) {
-    const [live, old, fresh] = pathsOf(commonDir, name);
+    const [live, old, fresh] = listStorePaths(commonDir, name);
     if (hasOld && !lstat(old)) moveOut(live, old, fresh);
     if (hasNew && lstat(fresh)) move(fresh, live);
   }
@@ -24,7 +24,7 @@ export function exchangeAll(commonDir: string, exchanges: Exchange[]): void {
 
 export function reverseExchanges(commonDir: string, exchanges: Exchange[]): void {
   for (const { name, hasOld, hasNew } of exchanges.toReversed()) {
-    const [live, old, fresh] = pathsOf(commonDir, name);
+    const [live, old, fresh] = listStorePaths(commonDir, name);
     const hadArrived = hasNew && !lstat(fresh);
     if (hadArrived) moveOut(live, fresh, old);
     if (hasNew && isFile(live) && isFile(old)) rename(old, live);
@@ -45,7 +45,7 @@ export function undoSwap(commonDir: string, { beforeConfig, afterConfig }: RefSw
   reverseExchanges(commonDir, [...beforeConfig, ...afterConfig]);
 }
 
-function pathsOf(commonDir: string, name: string): [live: string, old: string, fresh: string] {
+function listStorePaths(commonDir: string, name: string): [live: string, old: string, fresh: string] {
   return [join(commonDir, name), join(commonDir, OLD_REFS, name), join(commonDir, NEW_REFS, name)];
 }
 

@@ -2,7 +2,7 @@ import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { ProcedureHost } from '../../system';
 import { openRepository } from '../catalogue/open';
-import { editOf } from '../read/config-edit';
+import { makeEdit } from '../read/config-edit';
 import { locate } from '../read/locate';
 import { type GitRepository } from '../read/repository';
 
@@ -26,5 +26,5 @@ export async function rewriteConfig(
   const repository = reopen(root, host.files);
   const text = rewrite(repository);
   if (text !== repository.config.text)
-    await host.write(editOf(repository.config, repository.commonDir, text));
+    await host.write(makeEdit(repository.config, repository.commonDir, text));
 }

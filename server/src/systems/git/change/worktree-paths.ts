@@ -12,9 +12,9 @@ import type { Plan } from '../../system';
 import { RELATIVE_PATHS, REPAIR_WORKTREES } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
 import { removeKey } from '../read/config-edit';
-import { gitDirOf } from '../read/locate';
+import { findGitDir } from '../read/locate';
 import type { GitRepository } from '../read/repository';
-import { linkedGitDirs, relativeWorktrees, worktreeOf } from '../read/stored-data';
+import { linkedGitDirs, relativeWorktrees, findWorktree } from '../read/stored-data';
 import { guardStep, type GitChange } from './guard';
 import { leaving, refuseUnknownKeys, withKey } from './migration';
 import { override } from './override';
@@ -72,12 +72,12 @@ export function planWorktreePaths(repository: GitRepository, relative: boolean, 
 function checkWorktrees(repository: GitRepository): Worktree[] {
   const { files } = repository;
   return linkedGitDirs(repository, files).map((gitDir) => {
-    const root = worktreeOf(gitDir, files)?.root;
+    const root = findWorktree(gitDir, files)?.root;
     if (!root || files.kind(join(root, '.git')) === 'missing')
       throw new Refusal(
         `The worktree ${printable(root ?? basename(gitDir))} is not there. If it was moved, run "git worktree repair" with its new path. Only if it was deleted, run ${files.kind(join(gitDir, 'locked')) === 'file' ? '"git worktree unlock" and ' : ''}"git worktree prune".`,
       );
-    if (gitDirOf(root, files) !== realPath(gitDir))
+    if (findGitDir(root, files) !== realPath(gitDir))
       throw new Refusal(
         `The worktree ${printable(root)} does not point back to this repository, which may be a copy, and Git would take it over. If this one was moved, run "git worktree repair" first.`,
       );
@@ -94,7 +94,7 @@ function pointerFiles({ root, gitDir }: Worktree): [toWorktree: string, toGitDir
 
 /** Whether someone has moved or removed the worktree since it was listed. */
 function hasMoved({ root, gitDir }: Worktree, files: Files): boolean {
-  const now = worktreeOf(gitDir, files)?.root;
+  const now = findWorktree(gitDir, files)?.root;
   return (
     !lstat(gitDir) || (now !== undefined && realPath(now) !== realPath(root) && !lstat(join(root, '.git')))
   );
@@ -135,6 +135,6 @@ async function repairWorktrees(
 }
 
 function isLinked({ root, gitDir }: Worktree, files: Files): boolean {
-  const recorded = worktreeOf(gitDir, files)?.root;
-  return !!recorded && realPath(recorded) === realPath(root) && gitDirOf(root, files) === realPath(gitDir);
+  const recorded = findWorktree(gitDir, files)?.root;
+  return !!recorded && realPath(recorded) === realPath(root) && findGitDir(root, files) === realPath(gitDir);
 }

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import { printable } from '../../../model/text';
-import { BrokenUserConfig, checkUserConfig, complaintOf } from '../../shared/complaint';
+import { BrokenUserConfig, checkUserConfig, extractComplaint } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
@@ -32,8 +32,8 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     git('config', '--list', '--show-origin', '-z'),
   ]);
   const version = /^git version (\d+(?:\.\d+){1,2})/.exec(result.stdout)?.[1];
-  if (!version) checkUserConfig(complaintOf(result), CONFIG_COMPLAINT);
-  if (!version) throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
+  if (!version) checkUserConfig(extractComplaint(result), CONFIG_COMPLAINT);
+  if (!version) throw new Error(`it gave no usable answer: ${extractComplaint(result)}`);
   const settings = [...origins.stdout.matchAll(/(?<=^|\0)file:([^\0]+)\0([^\0\n]*)(?:\n([^\0]*))?/g)];
   const [bad, value, key] = /bad \w+ config value '(.*)' for '(.*?)'/.exec(values.stderr) ?? [];
   const culprit = settings.find((setting) => setting[2] === key && setting[3] === value)?.[1];

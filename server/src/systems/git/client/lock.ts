@@ -14,7 +14,7 @@ const SIGNATURE = /^# repo-format (\d+) (.*?)(?:\/(\w*))?\n$/;
 const SIGNATURE_LIMIT = 1024;
 const UNSIGNED = 'another Git process (it does not say who holds it; if none is running, delete that file)';
 
-function holderOf(path: string, files: Files = disk): (Holder & { pid?: number }) | undefined {
+function readHolder(path: string, files: Files = disk): (Holder & { pid?: number }) | undefined {
   if (!files.existsUnwatched(path)) return undefined;
   const result = files.read(path, SIGNATURE_LIMIT);
   const [, pid, host, namespace] = (result.status === 'ok' && SIGNATURE.exec(result.bytes.toString())) || [];
@@ -29,12 +29,12 @@ function holderOf(path: string, files: Files = disk): (Holder & { pid?: number }
 export function lockAt(path: string): Lock {
   const { pid, host, namespace } = thisProcess();
   const signature = `# repo-format ${pid} ${host}/${namespace}\n`;
-  return fileLock(path, (file) => createFile(file, signature), holderOf);
+  return fileLock(path, (file) => createFile(file, signature), readHolder);
 }
 
 /** Removes a lock that this process holds, or that a dead one of ours has left. Any other stays. */
 export function releaseOwnLock(path: string): void {
-  const holder = holderOf(path);
+  const holder = readHolder(path);
   if (holder?.state === 'dead') lockAt(path).breakIfDead();
   else if (holder?.state === 'running' && holder.pid === process.pid) remove(path);
 }
@@ -45,6 +45,6 @@ export function locksFor({ file }: FileEdit): Lock[] {
 }
 
 export function staleLocks(file: string, files: Files): Finding[] {
-  const holder = holderOf(`${file}.lock`, files);
+  const holder = readHolder(`${file}.lock`, files);
   return holder?.state === 'dead' ? [staleLock(file, `${file}.lock`, holder)] : [];
 }

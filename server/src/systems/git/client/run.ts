@@ -3,7 +3,7 @@ import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
 import { atLeast } from '../../../model/version';
-import { complaintOf } from '../../shared/complaint';
+import { extractComplaint } from '../../shared/complaint';
 
 /** These only say how the user reaches a remote, and where their config is. Any other could point Git elsewhere. */
 const HARMLESS = /^GIT_(SSH|SSL_|ASKPASS$|PROXY_|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM)$)/;
@@ -102,7 +102,7 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
     });
   const run: GitSession['run'] = async (args, options) => {
     const result = await attempt(args, options);
-    if (result.code !== 0) throw new Refusal(`Git failed in ${root}: ${complaintOf(result)}.`);
+    if (result.code !== 0) throw new Refusal(`Git failed in ${root}: ${extractComplaint(result)}.`);
     return result.stdout;
   };
   const names = await run(['config', '--list', '--name-only', '-z']);

@@ -17,9 +17,9 @@ import {
   type GitFeature,
 } from '../catalogue/features';
 import { getAbilities, keepsSecondHash, type Abilities } from '../catalogue/support';
-import { editOf, setKey } from '../read/config-edit';
-import { placeOf } from '../read/config-includes';
-import { necessityOf, readFormat, type ExtensionKey, type Format } from '../read/format';
+import { makeEdit, setKey } from '../read/config-edit';
+import { locateEntry } from '../read/config-includes';
+import { extensionNecessity, readFormat, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
 import { lacksDeclaredReftable, type GitRepository } from '../read/repository';
 import { REFTABLE_HEAD } from '../read/stored-data';
@@ -49,7 +49,7 @@ export function wouldLockOut({ format }: GitRepository, name: string, client: Cl
 
 function checksKeys(abilities: Abilities, format: Format): boolean {
   const policy = abilities.stateIn(abilities.facts.refusesUnknownKeys);
-  return policy === 'always' || (policy === 'version-1' && necessityOf(format) === 'required');
+  return policy === 'always' || (policy === 'version-1' && extensionNecessity(format) === 'required');
 }
 
 function withLimit(finding: LimitingFinding, more: Partial<Limit>): LimitingFinding {
@@ -118,12 +118,12 @@ class ClientCheck {
     const finding = this.reportUnsupported(
       support,
       `format version ${format.version}`,
-      placeOf(format.versionAt),
+      locateEntry(format.versionAt),
     );
     if (finding.limit.access !== 'none') return finding;
     const message = `The format version is ${format.version}, and no known Git reads more than 1. If the number was typed by mistake, set it to 1.`;
     const risk = 'If a future Git wrote this version, today’s clients may misread or damage the repository.';
-    const edit = editOf(config, commonDir, setKey(config.text, VERSION_KEY, '1'));
+    const edit = makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, '1'));
     const fixes: Fix[] =
       format.versionAt.config === config
         ? [{ title: 'Set the format version to 1', safety: 'risky', risk, edit }]
@@ -134,10 +134,10 @@ class ClientCheck {
   private checkKey(key: ExtensionKey): LimitingFinding | undefined {
     const { repository, abilities, format } = this;
     const { name, entry } = key;
-    const place = placeOf(key);
+    const place = locateEntry(key);
     const isChecked = checksKeys(abilities, format);
     const refusesFiles =
-      (isChecked || necessityOf(format) === 'required') &&
+      (isChecked || extensionNecessity(format) === 'required') &&
       abilities.hasReached(abilities.facts.refusesFilesBackend);
     if (name === 'refStorage' && entry.value === 'files' && refusesFiles)
       return this.reportMissing(
@@ -188,7 +188,7 @@ class ClientCheck {
     const bad = rule && key.all.find(({ entry }) => !rule.accepts(entry.value));
     if (bad) {
       if (!abilities.isGit)
-        return this.reportUnverified(placeOf(bad), `may not accept this value of ${key.name}`);
+        return this.reportUnverified(locateEntry(bad), `may not accept this value of ${key.name}`);
       // Even a change of letter case must not make Git misread the data.
       const stored = readStoredValue(feature, repository);
       const words = stored ? [stored] : key.name === 'compatObjectFormat' ? [] : undefined;
@@ -199,13 +199,13 @@ class ClientCheck {
         words ? { ...rule, words } : rule,
         words ?? rule.words.slice(0, 1),
       );
-      return refusal(placeOf(bad), code, `cannot read the value of ${key.name}`, message, fixes);
+      return refusal(locateEntry(bad), code, `cannot read the value of ${key.name}`, message, fixes);
     }
     if (key.name !== 'compatObjectFormat' || !abilities.isGit) return undefined;
     const isMainHash = format.version !== undefined && key.entry.value === repository.declaredHash;
     if (key.all.length === 1 && !isMainHash) return undefined;
     const reason = 'needs compatObjectFormat to be set once, to a hash other than the main one';
-    return refusal(placeOf(key), 'bad-value', reason, `${this.label} ${reason}.`);
+    return refusal(locateEntry(key), 'bad-value', reason, `${this.label} ${reason}.`);
   }
 
   private checkReftable(key: ExtensionKey): LimitingFinding | undefined {
@@ -215,20 +215,20 @@ class ClientCheck {
     if (repository.head === REFTABLE_HEAD) {
       const message =
         'The refs are in a reftable store, and its list of tables, reftable/tables.list, is missing. Restore it from a backup; do not remove the key.';
-      return refusal(placeOf(key), 'damaged-file', 'finds no reftable/tables.list', message);
+      return refusal(locateEntry(key), 'damaged-file', 'finds no reftable/tables.list', message);
     }
     const reason = 'misreads the repository: the config declares a reftable store, and the refs are in files';
     const message = `${this.label} ${reason}. Remove the key; "git refs migrate" is what changes the storage.`;
-    return refusal(placeOf(key), 'config-contradicts-data', reason, message, this.removalFixes(key));
+    return refusal(locateEntry(key), 'config-contradicts-data', reason, message, this.removalFixes(key));
   }
 
   private checkSecondHash(key: ExtensionKey): LimitingFinding | undefined {
     const keeps = keepsSecondHash(this.client);
     if (keeps) return undefined;
     return keeps === undefined
-      ? this.reportUnverified(placeOf(key), `provides ${key.name} only if it was built with Rust`)
+      ? this.reportUnverified(locateEntry(key), `provides ${key.name} only if it was built with Rust`)
       : this.reportMissing(
-          placeOf(key),
+          locateEntry(key),
           `was built without Rust, which ${key.name} needs`,
           'Use a build with Rust.',
         );
@@ -240,7 +240,7 @@ class ClientCheck {
     const key = format.keys.get('worktreeConfig');
     const hidden = key && !abilities.knows(key.name) && hiddenLayout(repository);
     if (!hidden) return undefined;
-    const place = placeOf(hidden);
+    const place = locateEntry(hidden);
     if (abilities.isNewerThanCatalogue)
       return this.reportUnverified(place, `is not known to read ${hidden.entry.name} from config.worktree`);
     const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}`;
@@ -264,7 +264,7 @@ class ClientCheck {
     const { abilities, context, repository } = this;
     const name = printable(key.name);
     if (abilities.isNewerThanCatalogue)
-      return this.reportUnverified(placeOf(key), `is too new for us to know if it provides ${name}`);
+      return this.reportUnverified(locateEntry(key), `is too new for us to know if it provides ${name}`);
 
     const isKnown = findExtension(key.name) !== undefined;
     const provider = context.declarations.features.find(
@@ -280,7 +280,7 @@ class ClientCheck {
         : 'Remove the key, or use a release that knows it; setting it to false is not enough.';
     const fixes = [...(respell ? [respell] : []), ...this.removalFixes(key)];
     const finding = this.reportMissing(
-      placeOf(key),
+      locateEntry(key),
       `does not provide ${name}`,
       `${advice} ${steps}`.trim(),
       fixes,

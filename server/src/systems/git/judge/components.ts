@@ -12,9 +12,9 @@ import {
   readStoredValue,
   type FeatureName,
 } from '../catalogue/features';
-import { placeOf } from '../read/config-includes';
+import { locateEntry } from '../read/config-includes';
 import { isTrue } from '../read/config-values';
-import { necessityOf, type ExtensionKey } from '../read/format';
+import { extensionNecessity, type ExtensionKey } from '../read/format';
 import type { Index } from '../read/index-file';
 import type { GitRepository } from '../read/repository';
 import { methodToRemoveKey } from './removal';
@@ -41,10 +41,10 @@ function listKey(repository: GitRepository, key: ExtensionKey, declarations: Dec
     name: key.name,
     // With no format version, Git discards every extension.
     on: !isOff && format.version !== undefined,
-    necessity: necessityOf(format),
+    necessity: extensionNecessity(format),
     about: about.filter(Boolean).join(' ') || undefined,
     toggle: removal?.by === 'key' && !risk,
-    ...placeOf(key),
+    ...locateEntry(key),
   };
 }
 
@@ -68,12 +68,17 @@ function repositoryComponent(repository: GitRepository, declarations: Declaratio
     const recognisedBy = findExtension(key.name)?.recognisedBy;
     const label = recognisedBy?.by === 'key' && recognisedBy.stored?.label;
     if (label)
-      details.push({ name: key.name, label, value: fromByteString(key.entry.value ?? ''), ...placeOf(key) });
+      details.push({
+        name: key.name,
+        label,
+        value: fromByteString(key.entry.value ?? ''),
+        ...locateEntry(key),
+      });
   }
   const [promisor] = promisors.values();
   if (promisor) {
     const value = maskPasswords([...promisors.keys()].join(', '));
-    details.push({ name: 'promisor-remote', label: 'Partial clone of', value, ...placeOf(promisor) });
+    details.push({ name: 'promisor-remote', label: 'Partial clone of', value, ...locateEntry(promisor) });
   }
   return {
     id: 'repository',
@@ -129,7 +134,7 @@ function workingTreeComponent({ gitDir, gitfile, own }: GitRepository, index: In
   };
 }
 
-export function componentsOf(
+export function buildComponents(
   repository: GitRepository,
   index: Index | undefined,
   declarations: Declarations,

@@ -3,9 +3,9 @@ import { child, realPath } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { fromByteString, quote, spanOf } from '../../../model/text';
+import { fromByteString, quote, byteSpan } from '../../../model/text';
 import { blocking, damagedFile, MAX_FINDINGS, settingAside } from '../../shared/findings';
-import { editOf } from '../read/config-edit';
+import { makeEdit } from '../read/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
 import { mayBeHalfMade, pendingState } from '../read/pending-change';
@@ -38,12 +38,14 @@ const MAX_WORKTREES_READ = 50;
 /** A damaged list is read whole, for its fix, up to this size. */
 const WHOLE_LIMIT = 16 << 20;
 
-const linesOf = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+const sampleLines = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 
 function isSound({ start, end }: Ends, valid: RegExp): boolean {
   // Where a long file was cut, a line is not whole.
   const lines =
-    end === undefined ? linesOf(start) : [...linesOf(start).slice(0, -1), ...linesOf(end).slice(1)];
+    end === undefined
+      ? sampleLines(start)
+      : [...sampleLines(start).slice(0, -1), ...sampleLines(end).slice(1)];
   return lines.every((line) => valid.test(line)) && !`${start}${end}`.includes('\0');
 }
 
@@ -179,8 +181,10 @@ function lostAlternates(
           ? lostAlternates(repository, realPath(target), depth + 1)
           : [];
       const reason = `objects are borrowed from ${quote(written)}, which is ${isGitDir ? 'no objects folder' : 'not there'}`;
-      const way = isGitDir ? 'Add "/objects" to the path' : 'Put that folder back, or write where it is now';
-      const message = `The repository's ${reason}. ${way}. Remove the line only if "git fsck" then finds nothing missing.`;
+      const advice = isGitDir
+        ? 'Add "/objects" to the path'
+        : 'Put that folder back, or write where it is now';
+      const message = `The repository's ${reason}. ${advice}. Remove the line only if "git fsck" then finds nothing missing.`;
       // Objects of its own may be all that it needs.
       const access = hashOfObjects(repository, files) ? 'unknown' : 'none';
       return [
@@ -189,7 +193,7 @@ function lostAlternates(
           severity: 'error',
           message,
           file,
-          span: spanOf(index, line),
+          span: byteSpan(index, line),
           limit: { access, reason },
         },
       ];
@@ -216,7 +220,7 @@ export function rebuiltConfigFix(repository: GitRepository): EditFix | undefined
   const risk = 'Remotes, upstream branches and all other settings are lost, and must be set again.';
   return settingAside(
     'Write a new config that matches the data',
-    editOf(config, commonDir, `${lines.join('\n')}\n`),
+    makeEdit(config, commonDir, `${lines.join('\n')}\n`),
     risk,
   );
 }

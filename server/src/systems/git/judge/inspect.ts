@@ -11,7 +11,7 @@ import { locate } from '../read/locate';
 import { type GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { findClientLimits, wouldLockOut } from './client-limits';
-import { componentsOf, formatName } from './components';
+import { buildComponents, formatName } from './components';
 import { damagedIndex, damagedMergeHead, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
 import { contradictedLayout, lostWorktree } from './layout';
 import { findMinimum } from './minimum';
@@ -68,7 +68,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     format: formatName(repository),
     layout,
     minimum: findMinimum(repository, index),
-    components: componentsOf(repository, index, declarations),
+    components: buildComponents(repository, index, declarations),
     findings: [
       ...[
         ...shared.findings.map((finding) => (rebuild ? { ...finding, fixes: [rebuild] } : finding)),

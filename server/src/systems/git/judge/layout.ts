@@ -5,12 +5,12 @@ import type { Finding } from '../../../model/finding';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import { blocking } from '../../shared/findings';
 import type { ConfigEntry } from '../read/config';
-import { editOf, replaceValue } from '../read/config-edit';
-import { placeOf, type Setting } from '../read/config-includes';
+import { makeEdit, replaceValue } from '../read/config-edit';
+import { locateEntry, type Setting } from '../read/config-includes';
 import { isTrue, lastEntry } from '../read/config-values';
 import { takenBranches } from '../read/head-fixes';
 import { findEntries, type Index } from '../read/index-file';
-import { gitDirOf, pathFrom } from '../read/locate';
+import { findGitDir, pathFrom } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { LAYOUT_KEYS, leadsToFolder } from '../read/worktree-config';
@@ -49,10 +49,12 @@ export function lostWorktree(repository: GitRepository): Finding[] {
   const fix: EditFix = {
     title: 'Point core.worktree at the folder that holds .git',
     safety: 'guess',
-    edit: editOf(config, commonDir, text),
+    edit: makeEdit(config, commonDir, text),
   };
   const message = `${reason}, so Git stops. Correct the path.${parent}`;
-  return [blocking(placeOf({ config, entry }), 'dangling-reference', reason, message, gitfile ? [fix] : [])];
+  return [
+    blocking(locateEntry({ config, entry }), 'dangling-reference', reason, message, gitfile ? [fix] : []),
+  ];
 }
 
 /** Looks for a few of the index's paths that begin with a name in the folder. */
@@ -87,7 +89,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
     };
     return [
       blocking(
-        placeOf(misplaced),
+        locateEntry(misplaced),
         code,
         reason,
         `Under worktreeConfig, ${reason}, so Git does not work here. Move it to the main config.worktree.`,
@@ -100,7 +102,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
       title: `Set ${entry.name} to ${printable(value)}…`,
       safety: 'risky',
       risk,
-      edit: editOf(holder, commonDir, replaceValue(holder.text, entry, toByteString(value))),
+      edit: makeEdit(holder, commonDir, replaceValue(holder.text, entry, toByteString(value))),
     },
   ];
   if (bare && isTrue(bare.entry)) {
@@ -110,7 +112,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
     const reason = 'core.bare is true, although this is a working tree';
     return [
       blocking(
-        placeOf(bare),
+        locateEntry(bare),
         code,
         reason,
         `${reason}, so "git status" and "git commit" fail. Set it to false.`,
@@ -120,7 +122,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
   }
   const target = worktree?.entry.value && realPath(pathFrom(gitDir, worktree.entry.value));
   if (!worktree || !target || target === realPath(root)) return [];
-  const theirs = gitDirOf(target, files);
+  const theirs = findGitDir(target, files);
   if (!theirs) return [];
   const reason = `core.worktree names ${printable(target)}, another working tree`;
   const here = nameIn(gitDir, realPath(root));
@@ -131,7 +133,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
       : setTo(worktree, here, 'Git will then take the files in this folder for the working tree.');
   return [
     blocking(
-      placeOf(worktree),
+      locateEntry(worktree),
       code,
       reason,
       `${reason}, so Git reads and changes the files there instead of these. This one may be a copy: correct the path, or clone it anew.`,

@@ -3,14 +3,14 @@ import { highest } from '../../../model/version';
 import { CLIENTS } from '../catalogue/clients';
 import { findExtension, findFeaturesInUse } from '../catalogue/features';
 import { firstRelease } from '../catalogue/support';
-import { inForce, necessityOf } from '../read/format';
+import { inForce, extensionNecessity } from '../read/format';
 import type { Index } from '../read/index-file';
 import type { GitRepository } from '../read/repository';
 
 /** The oldest Git that opens the repository. Nothing when any will do, or none. */
 export function findMinimum(repository: GitRepository, index: Index | undefined): Inspection['minimum'] {
   const { format } = repository;
-  const keys = necessityOf(format) === 'required' ? [...format.keys.keys()] : [];
+  const keys = extensionNecessity(format) === 'required' ? [...format.keys.keys()] : [];
   if (inForce(format, 'partialClone') && repository.partial()) keys.push('partialClone');
   const extensions = keys.flatMap((name) => findExtension(name) ?? []);
   if ((format.version ?? 0) > 1 || extensions.length < keys.length) return undefined;

@@ -7,11 +7,11 @@ import { blocking, lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/find
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
 import { riskOfRaising, versionOneKeys } from '../catalogue/format-version';
 import { getAbilities } from '../catalogue/support';
-import { editOf, setKey, splice } from '../read/config-edit';
-import { placeOf, type Setting } from '../read/config-includes';
-import { inForce, necessityOf, type ExtensionKey } from '../read/format';
+import { makeEdit, setKey, splice } from '../read/config-edit';
+import { locateEntry, type Setting } from '../read/config-includes';
+import { inForce, extensionNecessity, type ExtensionKey } from '../read/format';
 import { contradictedKey, type GitRepository } from '../read/repository';
-import { worktreeOf } from '../read/stored-data';
+import { findWorktree } from '../read/stored-data';
 import { VERSION_KEY } from '../read/value-errors';
 import { fixesToRemoveKey } from './removal';
 
@@ -25,13 +25,14 @@ export function raiseFix(
   value = 'true',
 ): EditFix {
   const { config, commonDir, format } = repository;
-  const raised = necessityOf(format) === 'required' ? config.text : setKey(config.text, VERSION_KEY, '1');
+  const raised =
+    extensionNecessity(format) === 'required' ? config.text : setKey(config.text, VERSION_KEY, '1');
   const risk = riskOfRaising(format);
   return {
     title: name ? `Restore extensions.${name} = ${value}` : 'Set the format version to 1',
     safety: risk ? 'risky' : safety,
     risk,
-    edit: editOf(config, commonDir, name ? setKey(raised, `extensions.${name}`, value) : raised),
+    edit: makeEdit(config, commonDir, name ? setKey(raised, `extensions.${name}`, value) : raised),
   };
 }
 
@@ -52,7 +53,7 @@ export function respellFix(repository: GitRepository, key: ExtensionKey): EditFi
   const rename = (text: string, { entry }: Setting): string =>
     splice(text, { start: entry.start, end: entry.keyEnd }, meant);
   return lazyFix(`Change to ${meant}`, 'guess', () =>
-    editOf(config, commonDir, key.all.reduceRight(rename, config.text)),
+    makeEdit(config, commonDir, key.all.reduceRight(rename, config.text)),
   );
 }
 
@@ -68,7 +69,7 @@ function contradictions(repository: GitRepository, installed: Client): Finding[]
       : key
         ? fixesToRemoveKey(repository, key, installed)
         : [];
-    const place = at ? placeOf(at) : { file: config.file };
+    const place = at ? locateEntry(at) : { file: config.file };
     const message = `The config does not match the data: ${reason}. ${effect}`;
     findings.push(
       blocking(place, 'config-contradicts-data', `misreads the repository: ${reason}`, message, fixes),
@@ -99,14 +100,14 @@ function ignoredKeys(repository: GitRepository): Finding[] {
       code: 'ignored-setting',
       severity: 'warning',
       message,
-      ...placeOf(at),
+      ...locateEntry(at),
       fixes: fix && [fix],
     });
   };
   const [first] = format.keys.values();
   if (first && (format.version ?? -1) < 0) {
     const message = `Without a ${VERSION_KEY} of 0 or 1, Git does not heed the extensions.`;
-    const edit = editOf(config, commonDir, setKey(config.text, VERSION_KEY, '0'));
+    const edit = makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, '0'));
     const setZero: EditFix = { title: 'Set the format version to 0', safety: 'guess', edit };
     const fix = versionOneKeys(format).length ? raiseFix(repository, 'guess') : setZero;
     warn(first, message, contradictedKey(repository) ? undefined : fix);
@@ -138,7 +139,7 @@ export function mismatches(repository: GitRepository, installed: Client): Findin
 export function unguardedWorktree(repository: GitRepository, installed: Client): Finding[] {
   const { layout, configIsValid, format, root, gitDir, commonDir, files } = repository;
   if (layout !== 'Linked worktree' || !configIsValid) return [];
-  const worktree = worktreeOf(gitDir, files);
+  const worktree = findWorktree(gitDir, files);
   if (worktree && !worktree.foreign && !(worktree.relative && !inForce(format, 'relativeWorktrees')))
     return [];
   const file = join(gitDir, 'gitdir');

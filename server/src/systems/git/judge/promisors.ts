@@ -2,7 +2,7 @@ import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, maskPasswords, printable } from '../../../model/text';
 import { UNPROMISED, UNPROMISED_STEPS } from '../catalogue/extensions';
-import { editOf, setKey } from '../read/config-edit';
+import { makeEdit, setKey } from '../read/config-edit';
 import { GitRepository, hasUnpromisedPacks } from '../read/repository';
 
 const MAX_CHOICES = 5;
@@ -14,7 +14,7 @@ export function lostPromisor(repository: GitRepository): Finding[] {
   const restore = (remote: string): EditFix => ({
     title: `Set remote.${printable(maskPasswords(fromByteString(remote)))}.promisor = true`,
     safety: 'guess',
-    edit: editOf(config, commonDir, setKey(config.text, `remote.${remote}.promisor`, 'true')),
+    edit: makeEdit(config, commonDir, setKey(config.text, `remote.${remote}.promisor`, 'true')),
   });
   return [
     {

@@ -54,11 +54,11 @@ export function damagedHead(repository: GitRepository): Finding[] {
     return [blocking({ file: join(gitDir, 'HEAD') }, 'damaged-file', reason, message, fixes)];
   }
   if (!loose && mayBePacked(packed, branch)) return [];
-  const way = fromReflog(repository, branch, loose ?? null);
+  const recovery = fromReflog(repository, branch, loose ?? null);
   // A branch that has no commit yet has no reflog either.
-  if (!loose && !way) return [];
+  if (!loose && !recovery) return [];
   const reason = `${printable(branch)}, which HEAD names, ${loose ? 'holds no commit id' : 'is gone'}`;
-  const [advice, fixes] = way ?? [
+  const [advice, fixes] = recovery ?? [
     'Find its last commit with "git fsck --lost-found" or in another clone, and write that id.',
     [],
   ];
@@ -88,15 +88,15 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
     const read = files.read(file, MARKER_LIMIT);
     if (read.status !== 'ok') return [];
     const what = isMisnamed(name) ? 'looks like a copy that a sync service left' : 'holds no commit id';
-    const way = isMisnamed(name) ? undefined : fromReflog(repository, name, read.bytes);
+    const recovery = isMisnamed(name) ? undefined : fromReflog(repository, name, read.bytes);
     const edit = { file, within: commonDir, expected: read.bytes, content: null };
     const risk = 'If only this file names some commits, make a branch of them before Git prunes them.';
-    const [advice, fixes] = way ?? [
+    const [advice, fixes] = recovery ?? [
       'Move it out of refs.',
       [settingAside(`Move ${quote(name)} out of refs`, edit, risk)],
     ];
     const message = `${quote(name)} ${what}, and "git fetch" and "git gc" can fail on it. ${advice}`;
-    return [{ code: way ? 'damaged-file' : 'stray-ref', severity: 'warning', message, file, fixes }];
+    return [{ code: recovery ? 'damaged-file' : 'stray-ref', severity: 'warning', message, file, fixes }];
   });
 }
 

@@ -52,6 +52,6 @@ export function removeKey(text: string, name: string): string {
   }, text);
 }
 
-export function editOf(config: Config, within: string, text: string): FileEdit {
+export function makeEdit(config: Config, within: string, text: string): FileEdit {
   return { file: config.file, within, expected: config.bytes, content: Buffer.from(text, 'latin1') };
 }

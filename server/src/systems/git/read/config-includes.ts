@@ -24,7 +24,7 @@ export interface Setting {
   entry: ConfigEntry;
 }
 
-export function placeOf({ config, entry }: Setting): Place {
+export function locateEntry({ config, entry }: Setting): Place {
   return { file: config.file, span: spanIn(config, entry) };
 }
 

@@ -1,5 +1,5 @@
 import type { Span } from '../../../model/finding';
-import { detectEncoding, spanOf } from '../../../model/text';
+import { detectEncoding, byteSpan } from '../../../model/text';
 
 export interface Range {
   start: number;
@@ -205,5 +205,5 @@ export function spanIn(config: Config, { start, end }: Range): Span {
   }
   const from = starts[line] ?? 0;
   const shown = text.slice(from, Math.min(end, starts[line + 1] ?? end)).replace(/\r?\n?$/, '');
-  return spanOf(line, shown, Math.min(start - from, shown.length));
+  return byteSpan(line, shown, Math.min(start - from, shown.length));
 }

@@ -3,7 +3,7 @@ import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { detectEncoding, fromByteString, printable, quote, spanOf } from '../../../model/text';
+import { detectEncoding, fromByteString, printable, quote, byteSpan } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
 import { headFixes } from './head-fixes';
@@ -16,7 +16,7 @@ const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\0]*)|([\da-fA-F]{40,}))/;
 
 function broken(file: string, code: string, reason: string, advice: string, bytes?: Buffer): Finding {
   const span =
-    bytes && spanOf(0, /^[^\r\n]*/.exec(detectEncoding(bytes).bytes.toString('latin1'))?.[0] ?? '');
+    bytes && byteSpan(0, /^[^\r\n]*/.exec(detectEncoding(bytes).bytes.toString('latin1'))?.[0] ?? '');
   return blocking({ file, span }, code, reason, `${reason}. ${advice}`);
 }
 
@@ -205,13 +205,13 @@ export function locate(root: string, files: Files): Location | Finding | undefin
 }
 
 /** The git directory that a working tree leads to. */
-export function gitDirOf(root: string, files: Files): string | undefined {
+export function findGitDir(root: string, files: Files): string | undefined {
   const location = locate(root, files);
   return location && 'gitDir' in location ? files.realPath(location.gitDir) : undefined;
 }
 
 /** Also of a repository that does not open, as far as it can be told. */
-export function commonDirOf(root: string, files: Files): string {
+export function findCommonDir(root: string, files: Files): string {
   const location = locate(root, files);
   if (location && 'gitDir' in location) return location.commonDir;
   return location ? dirname(location.file) : root;

@@ -49,13 +49,13 @@ export function readEnds(file: string, files: Files): Ends {
 const isUnderRefs = (name: string): boolean => name.startsWith('refs/') && isRefName(name);
 
 /** The ref that a symbolic one names. */
-function targetOf(loose: Buffer | undefined): string | undefined {
+function parseTarget(loose: Buffer | undefined): string | undefined {
   const name = loose && /^ref:[\t-\r ]*([^\0- ]+)[\t-\r ]*$/.exec(loose.toString())?.[1];
   return name && isRefName(name) ? name : undefined;
 }
 
 export const isSoundRef = (loose: Buffer): boolean =>
-  HOLDS_ID.test(loose.toString('latin1')) || targetOf(loose) !== undefined;
+  HOLDS_ID.test(loose.toString('latin1')) || parseTarget(loose) !== undefined;
 
 export function readRefs({ head, commonDir }: Location, files: Files): Refs {
   const refs: Refs = { packed: readEnds(child(commonDir, 'packed-refs'), files) };
@@ -64,7 +64,7 @@ export function readRefs({ head, commonDir }: Location, files: Files): Refs {
     const read = files.read(join(commonDir, name), MARKER_LIMIT);
     refs.branch = name;
     refs.loose = read.status === 'ok' ? read.bytes : undefined;
-    name = targetOf(refs.loose);
+    name = parseTarget(refs.loose);
   }
   return refs;
 }

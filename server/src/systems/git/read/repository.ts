@@ -51,14 +51,17 @@ function once<T>(compute: () => T): () => T {
   return () => (value ??= compute());
 }
 
-function layoutOf({ root, gitDir, commonDir, gitfile }: Location, bare: boolean): GitRepository['layout'] {
+function describeLayout(
+  { root, gitDir, commonDir, gitfile }: Location,
+  bare: boolean,
+): GitRepository['layout'] {
   if (gitDir !== commonDir) return 'Linked worktree';
   if (bare || root === gitDir) return 'Bare repository';
   if (!gitfile) return 'Working tree';
   return gitDir.includes(`${sep}modules${sep}`) ? 'Submodule' : 'Separate git directory';
 }
 
-function ownerOf({ root, commonDir }: Location, config: Config): string | undefined {
+function findOwner({ root, commonDir }: Location, config: Config): string | undefined {
   const worktree = lastEntry(config, 'core.worktree')?.value;
   const owner =
     basename(commonDir) === '.git'
@@ -113,8 +116,8 @@ export function readRepository(
     format,
     promisors: included.length || own ? readPromisors(applied) : format.promisors,
     configIsValid: !shared.findings.some(({ limit, file }) => limit && file === config.file),
-    layout: layoutOf(location, bare),
-    owner: ownerOf(location, config),
+    layout: describeLayout(location, bare),
+    owner: findOwner(location, config),
     hash,
     declaredHash,
     reftable,

@@ -77,7 +77,7 @@ export function linkedGitDirs({ commonDir }: Pick<Location, 'commonDir'>, files:
 }
 
 /** The linked worktree that a git directory points back to, and whether it does so by a relative path. */
-export function worktreeOf(
+export function findWorktree(
   gitDir: string,
   files: Files,
 ): { root: string; relative: boolean; foreign: boolean } | undefined {
@@ -95,7 +95,7 @@ export function worktreeOf(
 /** The roots of the linked worktrees that are recorded by a relative path. */
 export function relativeWorktrees(location: Pick<Location, 'commonDir'> & { files: Files }): string[] {
   const worktrees = linkedGitDirs(location, location.files).map((gitDir) =>
-    worktreeOf(gitDir, location.files),
+    findWorktree(gitDir, location.files),
   );
   return worktrees.flatMap((worktree) => (worktree?.relative ? worktree.root : []));
 }
@@ -110,9 +110,9 @@ export function readPackFormats(
   packs: string[],
   files: Files,
 ): { multiPackIndexV2?: string; indexV1?: string } {
-  const pathOf = (name: string): string => join(commonDir, 'objects', 'pack', name);
+  const packPath = (name: string): string => join(commonDir, 'objects', 'pack', name);
   const readHeader = (name: string): string | undefined => {
-    const read = files.readAt(pathOf(name), 0, 5);
+    const read = files.readAt(packPath(name), 0, 5);
     return read.status === 'ok' ? read.bytes.toString('latin1') : undefined;
   };
   const isVersionTwo = packs.includes(MULTI_PACK_INDEX) && readHeader(MULTI_PACK_INDEX) === 'MIDX\x02';
@@ -121,7 +121,7 @@ export function readPackFormats(
     .slice(0, PACK_INDEXES_READ)
     .find((name) => readHeader(name)?.startsWith(PACK_INDEX_SIGNATURE) === false);
   return {
-    multiPackIndexV2: isVersionTwo ? pathOf(MULTI_PACK_INDEX) : undefined,
-    indexV1: old && pathOf(old),
+    multiPackIndexV2: isVersionTwo ? packPath(MULTI_PACK_INDEX) : undefined,
+    indexV1: old && packPath(old),
   };
 }

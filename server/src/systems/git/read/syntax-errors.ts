@@ -3,7 +3,7 @@ import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { blocking, lazyFix } from '../../shared/findings';
 import { parseText, spanIn, type Config, type Range, type SyntaxFault } from './config';
-import { editOf, splice } from './config-edit';
+import { makeEdit, splice } from './config-edit';
 
 // Messages never quote a line: a config can hold passwords.
 
@@ -82,7 +82,7 @@ function mayMatter(line: string, { kind, header }: SyntaxFault): boolean {
 function otherFixes(config: Config, within: string, fault: SyntaxFault): EditFix[] {
   const line = config.text.slice(fault.start, fault.end);
   const fix = (title: string, safety: EditFix['safety'], replacement: string, risk?: string): EditFix =>
-    lazyFix(title, safety, () => editOf(config, within, splice(config.text, fault, replacement)), risk);
+    lazyFix(title, safety, () => makeEdit(config, within, splice(config.text, fault, replacement)), risk);
   const fixes: EditFix[] = [];
   const guessed = guess(line, fault.kind);
   if (guessed && !parseText(guessed[1]).faults.length) fixes.push(fix(guessed[0], 'guess', guessed[1]));
@@ -111,7 +111,7 @@ export function syntaxFindings(config: Config, within: string): Finding[] {
   const { text, file } = config;
   if (config.utf16) {
     const message = 'The file is saved as UTF-16, which Git cannot read. Save it as UTF-8.';
-    const fix: EditFix = { title: 'Convert to UTF-8', safety: 'safe', edit: editOf(config, within, text) };
+    const fix: EditFix = { title: 'Convert to UTF-8', safety: 'safe', edit: makeEdit(config, within, text) };
     return [fatal(config, { start: 0, end: text.length }, 'wrong-encoding', message, [fix])];
   }
   if (!config.faults.length) {
@@ -128,7 +128,7 @@ export function syntaxFindings(config: Config, within: string): Finding[] {
       const repair = repairs.get(typo) ?? {
         title: typo.title,
         safety: 'safe',
-        edit: editOf(config, within, correctAll(config, typo)),
+        edit: makeEdit(config, within, correctAll(config, typo)),
       };
       repairs.set(typo, repair);
       return fatal(config, fault, typo.code, `Git stops at this line: ${typo.cause}.`, [repair]);

@@ -3,7 +3,7 @@ import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, quote } from '../../../model/text';
 import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { lineEnd, lineStart, spanIn, type Config, type ConfigEntry } from './config';
-import { editOf, replaceValue, splice } from './config-edit';
+import { makeEdit, replaceValue, splice } from './config-edit';
 import { parseBoolean, parseInteger } from './config-values';
 import { fatal } from './syntax-errors';
 
@@ -97,7 +97,7 @@ export function badValue(
   choices = rule.words,
 ): BadValue {
   const fix = (title: string, safety: EditFix['safety'], text: () => string): EditFix =>
-    lazyFix(title, safety, () => editOf(config, within, text()));
+    lazyFix(title, safety, () => makeEdit(config, within, text()));
   if (/\r(?!\n)/.test(config.text.slice(entry.start, entry.end))) {
     const line = { start: lineStart(config.text, entry.start), end: lineEnd(config.text, entry.end) };
     const raw = config.text.slice(line.start, line.end);

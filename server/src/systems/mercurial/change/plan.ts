@@ -6,13 +6,13 @@ import { quote } from '../../../model/text';
 import type { Changes, Context, Plan } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { CLONE_LEAVES, rewritesHistory, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
-import { checkWorkable, outputOf, runHg } from '../client/run';
+import { checkWorkable, requireOutput, runHg } from '../client/run';
 import { knownNames } from '../judge/inspect';
 import { isOn, lookup, supportGap } from '../judge/support';
 import { clientObstacle, isSwitchable, obstacleTo } from '../judge/switching';
 import { appendSettings, readConfig } from '../read/config';
 import { readRepository, type HgRepository } from '../read/repository';
-import { misspellingOf } from '../read/requires-file';
+import { findIntendedName } from '../read/requires-file';
 import { guardWork } from './guard';
 import { checkStore } from './preconditions';
 import { planRestore } from './restore';
@@ -56,7 +56,7 @@ function stepsFor(
   return steps;
 }
 
-function infoOf(repository: HgRepository, name: string): RequirementInfo {
+function requireRecord(repository: HgRepository, name: string): RequirementInfo {
   const info = CATALOGUE.get(name);
   if (info) return info;
   if (repository.requirements.has(name)) {
@@ -64,7 +64,7 @@ function infoOf(repository: HgRepository, name: string): RequirementInfo {
       `Deleting ${quote(name)} would let hg misread the data. With the hg or extension that wrote it, make a new copy: \`hg clone --pull OLD NEW\`. ${CLONE_LEAVES}`,
     );
   }
-  const meant = misspellingOf(name);
+  const meant = findIntendedName(name);
   throw new Refusal(
     `${quote(name)} is not a requirement that hg can switch.${meant ? ` Did you mean ${meant}?` : ''}`,
   );
@@ -113,7 +113,7 @@ function planSwitch(
   const { requirements } = repository;
   const infos = names
     .filter((name) => !(on && requirements.has(name)))
-    .map((name) => infoOf(repository, name))
+    .map((name) => requireRecord(repository, name))
     .filter(({ name }) => requirements.has(name) !== on);
   if (infos.length || !on) refuseWhileBroken(dir);
   if (!infos.length)
@@ -159,7 +159,7 @@ function planMatchSource(dir: ControlDir, repository: HgRepository, { clients, f
     procedure: {
       touches: [join(hg, 'requires')],
       run: guardWork(repository, files, false, async ({ host }) => {
-        outputOf(await runHg(host, repository, ['root'], { settings: [setting] }));
+        requireOutput(await runHg(host, repository, ['root'], { settings: [setting] }));
         if (readRepository(root, host.files, CATALOGUE).mismatch)
           throw new Refusal('hg finished, but the share still does not match its source.');
       }),

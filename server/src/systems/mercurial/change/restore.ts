@@ -6,9 +6,9 @@ import { Refusal, risks } from '../../../model/change';
 import { joinLines, splitLines } from '../../../model/text';
 import type { Plan } from '../../system';
 import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
-import { holderOf, withRepositoryLocks } from '../client/lock';
+import { readHolder, withRepositoryLocks } from '../client/lock';
 import { isDirstateV2 } from '../judge/mismatches';
-import { BACKUP, findInterruption, linesOf, STAGING, type Interruption } from '../read/interruption';
+import { BACKUP, findInterruption, readLines, STAGING, type Interruption } from '../read/interruption';
 import { formatRequires } from '../read/requires-edit';
 import { removeRollbackData } from './rollback';
 
@@ -25,7 +25,7 @@ function refuseLinks(...paths: string[]): void {
 /** Takes the marker out of a requires file. The caller holds the locks. */
 async function unmark(files: Files, hg: string): Promise<void> {
   for (const file of [join(hg, 'store/requires'), join(hg, 'requires')]) {
-    if (!linesOf(files, file)?.includes(UPGRADE_MARKER)) continue;
+    if (!readLines(files, file)?.includes(UPGRADE_MARKER)) continue;
     const expected = readFile(file);
     const lines = splitLines(expected.toString('latin1')).filter(({ text }) => text !== UPGRADE_MARKER);
     await writeEdit({ file, within: hg, expected, content: joinLines(lines) }, []);
@@ -47,7 +47,7 @@ export async function putDirstateBack(files: Files, hg: string, backup: string):
   const [saved, file] = [join(backup, 'dirstate'), join(hg, 'requires')];
   refuseLinks(backup, saved);
   const permissions = lstat(saved);
-  const [old, now] = [join(backup, 'requires'), file].map((each) => linesOf(files, each));
+  const [old, now] = [join(backup, 'requires'), file].map((each) => readLines(files, each));
   if (!permissions?.isFile() || !old || !now)
     throw new Refusal(`${backup} is incomplete, so the upgrade has to be undone by hand.`);
   const content = formatRequires([
@@ -170,7 +170,7 @@ export async function recover(
   before: readonly string[],
 ): Promise<void> {
   const created = (): string[] => files.list(hg).filter((name) => !before.includes(name));
-  const leftLocked = holderOf(files, join(hg, 'wlock'))?.state === 'dead';
+  const leftLocked = readHolder(files, join(hg, 'wlock'))?.state === 'dead';
   if (!leftLocked && !created().some((name) => STAGING.test(name) || BACKUP.test(name))) return;
   await withRepositoryLocks(hg, base, async () => {
     const backups = created()
@@ -178,7 +178,7 @@ export async function recover(
       .map((name) => join(hg, name));
     // hg may have written only one of the dirstate and the requirement that says how to read it.
     const saved = backups.findLast((backup) => files.kind(join(backup, 'dirstate')) === 'file');
-    const listed = !!linesOf(files, join(hg, 'requires'))?.includes('dirstate-v2');
+    const listed = !!readLines(files, join(hg, 'requires'))?.includes('dirstate-v2');
     if (saved && isDirstateV2(files, hg) !== listed) await putDirstateBack(files, hg, saved);
     const interruption = findInterruption(files, hg);
     // Nobody has agreed to go back to a backup from some earlier upgrade.

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { remove } from '../../../disk/write';
-import { messageOf, Refusal } from '../../../model/change';
+import { errorMessage, Refusal } from '../../../model/change';
 import type { RequirementInfo } from '../catalogue/requirement';
 import { withRepositoryLocks } from '../client/lock';
 import type { HgRepository } from '../read/repository';
@@ -28,7 +28,7 @@ export async function discardRollback(files: Files, { hg, base = hg }: HgReposit
     await withRepositoryLocks(hg, base, () => removeRollbackData(files, hg, base));
   } catch (error) {
     throw new Refusal(
-      `The requirement was switched, but \`hg rollback\` would now do damage. Delete ${join(base, 'store/undo')}* and ${join(hg, 'undo')}.*, then run \`hg verify\`. They could not be removed: ${messageOf(error)}`,
+      `The requirement was switched, but \`hg rollback\` would now do damage. Delete ${join(base, 'store/undo')}* and ${join(hg, 'undo')}.*, then run \`hg verify\`. They could not be removed: ${errorMessage(error)}`,
     );
   }
 }

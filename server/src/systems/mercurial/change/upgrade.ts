@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import { lstat, type Files } from '../../../disk/read';
-import { messageOf, Refusal, type FileEdit } from '../../../model/change';
+import { errorMessage, Refusal, type FileEdit } from '../../../model/change';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { carryForeignFiles } from '../../shared/guard/foreign-files';
 import type { Procedure } from '../../shared/sequence';
@@ -13,7 +13,7 @@ import {
   SHARE_SAFE,
   type RequirementInfo,
 } from '../catalogue/requirement';
-import { outputOf, runHg } from '../client/run';
+import { requireOutput, runHg } from '../client/run';
 import { isSwitchable, LFS_HAZARD, pinnedSettings, switched } from '../judge/switching';
 import { BACKUP } from '../read/interruption';
 import { readRepository, type HgRepository } from '../read/repository';
@@ -76,7 +76,7 @@ function seedStoreRequires({ hg }: HgRepository, target: Set<string>, files: Fil
 /** Whether hg would touch the history. Refuses unless it would make just the change that is wanted. */
 async function dryRun(host: ProcedureHost, repository: HgRepository, target: Set<string>): Promise<boolean> {
   host.progress('Asking hg what it would change');
-  const output = outputOf(
+  const output = requireOutput(
     await runHg(host, repository, ['debugupgraderepo'], { settings: pinnedSettings(target) }),
   );
   const [foreseen, wanted] = [spelled(parseDryRun(output)), spelled(target)];
@@ -106,19 +106,19 @@ async function runUpgrade(
   const check = prepareCheck(host, repository, dropsRollback);
   try {
     const settings = pinnedSettings(target);
-    outputOf(await runHg(host, repository, ['debugupgraderepo', '--run'], { settings, check }));
+    requireOutput(await runHg(host, repository, ['debugupgraderepo', '--run'], { settings, check }));
   } catch (error) {
     try {
       await recover(files, hg, base, before);
     } catch (second) {
       throw new Refusal(
-        `${messageOf(error)} Nothing was cleared up: ${messageOf(second)} The status shows what is left. Do not run \`hg rollback\`.`,
+        `${errorMessage(error)} Nothing was cleared up: ${errorMessage(second)} The status shows what is left. Do not run \`hg rollback\`.`,
       );
     }
     const now = requirementsNow(root, files);
     if (dropsRollback && now !== original) await discardRollback(files, repository);
     const state = now === original ? 'are unchanged' : `had already been changed, to ${now}`;
-    throw new Refusal(`${messageOf(error)} The requirements ${state}.`);
+    throw new Refusal(`${errorMessage(error)} The requirements ${state}.`);
   }
   const backups = files
     .list(hg)

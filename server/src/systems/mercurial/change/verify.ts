@@ -1,10 +1,10 @@
 import type { RunResult } from '../../../disk/run';
 import { Refusal } from '../../../model/change';
-import { complaintOf } from '../../shared/complaint';
+import { extractComplaint } from '../../shared/complaint';
 import { listNames } from '../../shared/guard';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { outputOf, runHg } from '../client/run';
+import { requireOutput, runHg } from '../client/run';
 import { readRepository, type HgRepository } from '../read/repository';
 
 const lacksFncacheEntry = ({ stderr }: RunResult): boolean => stderr.includes('debugrebuildfncache');
@@ -24,7 +24,7 @@ export async function verifyBefore(host: ProcedureHost, repository: HgRepository
   }
   if (isDamaged(result)) {
     throw new Refusal(
-      `\`hg verify\` finds damage, so nothing was done. Run it, and fix what it lists first. It ends: ${complaintOf(result)}`,
+      `\`hg verify\` finds damage, so nothing was done. Run it, and fix what it lists first. It ends: ${extractComplaint(result)}`,
     );
   }
   if (lacksFncacheEntry(result)) {
@@ -32,7 +32,7 @@ export async function verifyBefore(host: ProcedureHost, repository: HgRepository
       "The store's fncache is incomplete, and a rewrite drops the history of files that it omits, so nothing was done. Run `hg debugrebuildfncache` first.",
     );
   }
-  outputOf(result);
+  requireOutput(result);
 }
 
 /** A sentence on whether the rewritten history is sound. The change is made, so a cancel is no failure. */

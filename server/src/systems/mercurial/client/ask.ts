@@ -4,7 +4,7 @@ import type { Runner, RunResult } from '../../../disk/run';
 import { createFile, makeFolder } from '../../../disk/write';
 import type { MercurialSelfReport } from '../../../model/self-report';
 import { quote } from '../../../model/text';
-import { checkUserConfig, complaintOf } from '../../shared/complaint';
+import { checkUserConfig, extractComplaint } from '../../shared/complaint';
 import type { ClientAnswer } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { formatRequires } from '../read/requires-edit';
@@ -37,8 +37,8 @@ function records(result: RunResult): Record<string, unknown>[] {
   } catch {
     // Reported below, in hg's own words.
   }
-  checkUserConfig(complaintOf(result), CONFIG_COMPLAINT);
-  throw new Error(`it gave no usable answer: ${complaintOf(result)}`);
+  checkUserConfig(extractComplaint(result), CONFIG_COMPLAINT);
+  throw new Error(`it gave no usable answer: ${extractComplaint(result)}`);
 }
 
 function captures(text: string, pattern: RegExp): string[] {
@@ -80,7 +80,9 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   const { hgver: version, hgmodules: modules } = records(install)[0] ?? {};
   const supported = captures(plain.stdout, /^supports (.+)$/gm).sort();
   if (typeof version !== 'string' || !/^\d/.test(version) || !supported.length) {
-    throw new Error(`it gave no usable answer: ${quote(complaintOf(supported.length ? install : plain))}`);
+    throw new Error(
+      `it gave no usable answer: ${quote(extractComplaint(supported.length ? install : plain))}`,
+    );
   }
 
   const slow = await Promise.all(

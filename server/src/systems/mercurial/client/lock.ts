@@ -17,7 +17,7 @@ export function parseHolder(text: string, files: Files = disk): Holder & { pid?:
   return { pid: Number(pid), description: `process ${pid} on ${where}`, state };
 }
 
-export function holderOf(files: Files, path: string): Holder | undefined {
+export function readHolder(files: Files, path: string): Holder | undefined {
   if (!files.existsUnwatched(path)) return undefined;
   const link = files.readLink(path);
   if (link !== undefined) return parseHolder(link, files);
@@ -31,11 +31,11 @@ export function lockAt(path: string): Lock {
   // hg on Windows reads only the plain file.
   const create = (file: string): boolean =>
     (process.platform !== 'win32' && createLink(file, text)) || createFile(file, text);
-  return fileLock(path, create, (file) => holderOf(disk, file));
+  return fileLock(path, create, (file) => readHolder(disk, file));
 }
 
 /** The locks of the folder `hg`, in hg's order: the working copy's, then the history's if it is here. */
-export function locksOf(hg: string): Lock[] {
+export function listLocks(hg: string): Lock[] {
   const has = (name: string): boolean => !!stat(join(hg, name));
   const history = has('store/') ? ['store/lock'] : has('00changelog.i') ? ['lock'] : [];
   return ['wlock', ...history].map((name) => lockAt(join(hg, name)));
@@ -43,5 +43,5 @@ export function locksOf(hg: string): Lock[] {
 
 /** Runs `work` under them, with the history's lock taken in the source for a share. Like hg, it takes over from dead holders. */
 export function withRepositoryLocks<T>(hg: string, base: string, work: () => T | Promise<T>): Promise<T> {
-  return withLocks([...locksOf(hg), ...(base === hg ? [] : locksOf(base).slice(1))], work, true);
+  return withLocks([...listLocks(hg), ...(base === hg ? [] : listLocks(base).slice(1))], work, true);
 }

@@ -3,7 +3,7 @@ import type { RunResult } from '../../../disk/run';
 import { createFile, isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { printable } from '../../../model/text';
-import { complaintOf } from '../../shared/complaint';
+import { extractComplaint } from '../../shared/complaint';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import type { HgRepository } from '../read/repository';
@@ -90,7 +90,7 @@ export async function runHg(
 }
 
 /** What a run printed; a Refusal in hg's words if it failed. */
-export function outputOf(result: RunResult): string {
-  if (result.code !== 0) throw new Refusal(`hg stopped: ${complaintOf(result)}.`);
+export function requireOutput(result: RunResult): string {
+  if (result.code !== 0) throw new Refusal(`hg stopped: ${extractComplaint(result)}.`);
   return result.stdout;
 }

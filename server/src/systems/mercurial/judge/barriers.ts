@@ -9,9 +9,9 @@ import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { appendSettings, type Settings } from '../read/config';
-import { neededBy, ownerOf, type HgRepository, type Listing } from '../read/repository';
+import { neededBy, findOwner, type HgRepository, type Listing } from '../read/repository';
 import { replaceLine } from '../read/requires-edit';
-import { misspellingOf } from '../read/requires-file';
+import { findIntendedName } from '../read/requires-file';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
 import { manualSteps, obstacleTo } from './switching';
 
@@ -38,7 +38,7 @@ function wording(name: string, { cause, certain }: SupportGap, { declarations }:
         reason: `no longer provides ${shown}, gone by hg ${info?.goneIn}`,
         advice: info ? manualSteps(info, false) : '',
       };
-    case 'undated':
+    case 'release-unknown':
       return missing(
         `may not provide ${shown}: no source says which releases do`,
         'Try it with that release.',
@@ -72,7 +72,7 @@ function wording(name: string, { cause, certain }: SupportGap, { declarations }:
       return {
         code: 'misspelled-requirement',
         reason: `does not know ${shown}`,
-        advice: `Did you mean ${misspellingOf(name)}?`,
+        advice: `Did you mean ${findIntendedName(name)}?`,
       };
     case 'unheard-of': {
       const provider = declarations.features.find((feature) => feature.name === name)?.providedBy;
@@ -94,7 +94,7 @@ function fixesFor(
 ): Fix[] {
   const info = CATALOGUE.get(name);
   const fixes: Fix[] = [];
-  const meant = cause === 'misspelt' && misspellingOf(name);
+  const meant = cause === 'misspelt' && findIntendedName(name);
   if (meant)
     fixes.push({ title: `Change to ${meant}`, safety: 'guess', edit: replaceLine(requires, line, [meant]) });
   if (!info) return fixes;
@@ -198,7 +198,7 @@ export function findClientLimits(
       message: `${clientLabel(client)} ${reason}. ${advice}`,
       file: listing.requires.file,
       span: listing.line.span,
-      owner: isSetting ? undefined : ownerOf(repository, listing.requires.within),
+      owner: isSetting ? undefined : findOwner(repository, listing.requires.within),
       limit: { access: gap.certain ? 'none' : 'unknown', reason, feature: name },
       fixes: fixesFor(repository, name, listing, gap, client, context),
     });

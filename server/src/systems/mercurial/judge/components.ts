@@ -20,7 +20,7 @@ export function describeFormat({ own, base, requirements }: HgRepository): strin
   return `revlog v${version}${zstd ? ', zstd' : ''}`;
 }
 
-export function componentsOf(
+export function buildComponents(
   repository: HgRepository,
   { clients: [client], declarations }: Context,
 ): Component[] {

@@ -3,9 +3,9 @@ import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { damagedFile } from '../../shared/findings';
-import { holderOf } from '../client/lock';
+import { readHolder } from '../client/lock';
 import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
-import { ownerOf, type HgRepository } from '../read/repository';
+import { findOwner, type HgRepository } from '../read/repository';
 import { DIRSTATE_V2_HEADER } from './mismatches';
 
 // The small files that say where things are. No revision is read, and no list further than its ends.
@@ -22,7 +22,7 @@ function damaged(file: string, what: string, advice: string, access: 'none' | 'r
   return damagedFile(file, reason, `${reason}. ${advice}`, access);
 }
 
-function startOf(file: string, length: number, files: Files): Start | undefined {
+function readStart(file: string, length: number, files: Files): Start | undefined {
   const read = files.readAt(file, 0, length);
   return read.status === 'ok' ? read : undefined;
 }
@@ -37,7 +37,7 @@ function hasSoundPhases({ bytes, size }: Start): boolean {
 function storeDamage(store: string, hasParent: boolean, files: Files): Finding[] {
   const findings: Finding[] = [];
   const start = (name: string, length = STORE_READ): Start | undefined =>
-    startOf(child(store, name), length, files);
+    readStart(child(store, name), length, files);
   const [changelog, manifest] = REVLOGS.map((name) => start(name));
   const [markers, phases] = [start('obsstore'), start('phaseroots', 4096)];
   const size = start('fncache', 1)?.size;
@@ -79,7 +79,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
         'read-only',
       ),
     );
-  if (inTransaction && (holderOf(files, child(store, 'lock'))?.state ?? 'dead') === 'dead')
+  if (inTransaction && (readHolder(files, child(store, 'lock'))?.state ?? 'dead') === 'dead')
     findings.push(
       damaged(
         child(store, 'journal'),
@@ -98,7 +98,7 @@ function mergeDamage(hg: string, files: Files): Finding[] {
   const advice = `Move ${folder} aside. No file is lost, but hg forgets the conflicts: look for their markers before you commit.`;
   return ['state', 'state2']
     .map((name) => child(folder, name))
-    .filter((file) => startOf(file, 1, files)?.bytes[0] === 0)
+    .filter((file) => readStart(file, 1, files)?.bytes[0] === 0)
     .map((file) => damaged(file, 'has lost its content', advice));
 }
 
@@ -131,7 +131,7 @@ export function damageIn(repository: HgRepository, files: Files): Finding[] {
   if (!base || !requirements.has('store') || !requirements.has('revlogv1') || requirements.has('git'))
     return findings;
   const hasParent = whole && /[^\0]/.test(text.substr(isV2 ? DIRSTATE_V2_HEADER.length : 0, 20));
-  const owner = ownerOf(repository, base);
+  const owner = findOwner(repository, base);
   return [
     ...findings,
     ...storeDamage(child(base, 'store'), hasParent, files).map((finding) => ({ ...finding, owner })),

@@ -9,7 +9,7 @@ import { readConfig } from '../read/config';
 import { neededBy, readRepository, type HgRepository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
 import { findClientLimits } from './barriers';
-import { componentsOf, describeFormat } from './components';
+import { buildComponents, describeFormat } from './components';
 import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
 import { contradictions, findOldDirstate } from './mismatches';
@@ -41,7 +41,7 @@ const LIMITS = new Map(
 );
 
 /** Absent when a name has no release to its credit, since any number would then be a guess. */
-function minimumOf(repository: HgRepository): Inspection['minimum'] {
+function findMinimum(repository: HgRepository): Inspection['minimum'] {
   const requirements = neededBy(repository);
   if (!repository.base || [...requirements.keys()].some((name) => !LIMITS.has(name))) return undefined;
   for (const [name, limit] of LIMITS) if (requirements.has(name)) return limit;
@@ -69,8 +69,8 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     root,
     format: describeFormat(repository),
     layout: repository.isShare ? 'Share' : 'Standalone repository',
-    minimum: minimumOf(repository),
-    components: componentsOf(repository, context),
+    minimum: findMinimum(repository),
+    components: buildComponents(repository, context),
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
     findingsFor: (client) => [
       ...(oldDirstate && !atLeast(baseRelease(client).version, READS_EITHER_DIRSTATE) ? [oldDirstate] : []),

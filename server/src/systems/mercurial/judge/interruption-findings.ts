@@ -3,9 +3,9 @@ import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { staleLock } from '../../shared/findings';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
-import { holderOf } from '../client/lock';
+import { readHolder } from '../client/lock';
 import { findInterruption, type Interruption } from '../read/interruption';
-import { ownerOf, type HgRepository } from '../read/repository';
+import { findOwner, type HgRepository } from '../read/repository';
 
 function consequence(interruption: Interruption): {
   severity: Finding['severity'];
@@ -59,7 +59,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
     { path: join(hg, 'wlock'), within: hg },
     { path: historyLock, within: base },
   ].flatMap(({ path, within }) => {
-    const holder = holderOf(files, path);
+    const holder = readHolder(files, path);
     return holder ? { path, within, holder } : [];
   });
   const findings = locks
@@ -67,7 +67,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
     .map(({ path, within, holder }): Finding => ({
       ...staleLock(join(within, 'requires'), path, holder),
       message: `The lock ${path} is held by ${holder.description}, which no longer runs. hg breaks it at its next write, or you can now.`,
-      owner: ownerOf(repository, within),
+      owner: findOwner(repository, within),
     }));
   if (!marker && !entries.some((name) => name.startsWith('upgrade'))) return findings;
 
@@ -89,7 +89,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
   const interruption = findInterruption(files, within) ?? (marker && { stage: 'untraceable' });
   if (!interruption) return findings;
   const { severity, text, limit } = consequence(interruption);
-  const owner = ownerOf(repository, within);
+  const owner = findOwner(repository, within);
   const title =
     interruption.stage === 'staging' ? 'Remove what the upgrade left…' : 'Go back to before the upgrade…';
   findings.unshift({

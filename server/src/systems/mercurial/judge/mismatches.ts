@@ -5,9 +5,9 @@ import type { Finding, LimitingFinding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, upgradesBothWays } from '../catalogue/requirement';
-import { missingFromShare, ownerOf, type HgRepository } from '../read/repository';
+import { missingFromShare, findOwner, type HgRepository } from '../read/repository';
 import { addNames, editLines, replaceLine } from '../read/requires-edit';
-import { misspellingOf, namesIn, type RequiresFile } from '../read/requires-file';
+import { findIntendedName, namesIn, type RequiresFile } from '../read/requires-file';
 
 // Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.
 
@@ -32,7 +32,7 @@ function lost(repository: HgRepository, requires: RequiresFile, name: string, ev
     severity: 'error',
     message: `${evidence}, but ${name} is not listed, so hg misreads the repository. Put the line back.`,
     file: requires.file,
-    owner: ownerOf(repository, requires.within),
+    owner: findOwner(repository, requires.within),
     limit: { access: 'none', reason: `the requirement ${name} has been lost` },
     fixes: [{ title: `Restore ${name}`, safety: 'guess', edit: addNames(requires, [name]) }],
   };
@@ -54,7 +54,7 @@ function misplacedHistory(
   if (store && !store.bytes) {
     return {
       ...unreadable(store.file, { status: 'missing', cause: 'is missing from the store' }),
-      owner: ownerOf(repository, base),
+      owner: findOwner(repository, base),
     };
   }
   if (requirements.has('store') || !hasDecoy(files, base)) return undefined;
@@ -183,7 +183,7 @@ export function contradictions(repository: HgRepository, files: Files): Finding[
   // An unreadable file or a damaged line may well be where the requirement is.
   if (findings.some(({ code }) => code === 'unreadable-file' || code === 'corrupt-requires')) return [];
   for (const name of requirements.keys()) {
-    const meant = CATALOGUE.has(name) ? undefined : misspellingOf(name);
+    const meant = CATALOGUE.has(name) ? undefined : findIntendedName(name);
     if (meant && !requirements.has(meant)) return [];
   }
   const misplaced = misplacedHistory(repository, own, base, files);

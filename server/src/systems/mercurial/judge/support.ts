@@ -10,7 +10,7 @@ import { atLeast, compareVersions, satisfiesFeature } from '../../../model/versi
 import { CATALOGUE } from '../catalogue/features';
 import { NEWEST_RELEASE, UPGRADE_MARKER, type RequirementInfo } from '../catalogue/requirement';
 import type { Settings } from '../read/config';
-import { misspellingOf } from '../read/requires-file';
+import { findIntendedName } from '../read/requires-file';
 
 /** Why a client does not take one requirement; with `certain` false, why it may not. */
 export interface SupportGap {
@@ -18,7 +18,7 @@ export interface SupportGap {
   cause:
     | 'too-old'
     | 'removed'
-    | 'undated'
+    | 'release-unknown'
     | 'extension-off'
     | 'extension-absent'
     | 'zstd'
@@ -44,7 +44,7 @@ export const isOn = (value = ''): boolean => /^(1|yes|true|on|always)$/i.test(va
 
 function byRelease({ since, goneIn, unsure }: RequirementInfo, version: string): SupportGap | undefined {
   if (unsure && atLeast(version, unsure[0]) && !(unsure[1] && atLeast(version, unsure[1])))
-    return perhaps('undated');
+    return perhaps('release-unknown');
   if (goneIn && atLeast(version, goneIn)) return surely('removed');
   return atLeast(version, since ?? unsure?.[0] ?? '0') ? undefined : surely('too-old');
 }
@@ -112,7 +112,7 @@ function slowPathGap(
 }
 
 function unlistedGap(name: string, client: Client, local: Settings): SupportGap {
-  if (misspellingOf(name)) return surely('misspelt');
+  if (findIntendedName(name)) return surely('misspelt');
   const answer = selfReport(client).mercurial;
   if (answer)
     return enablesOwnExtension(local, answer) ? perhaps('repository-extension') : surely('unheard-of');

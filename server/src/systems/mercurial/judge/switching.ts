@@ -73,7 +73,7 @@ export function switched(
   on: boolean,
 ): Set<string> {
   const result = new Set(names);
-  for (const gone of on ? displaces : [name]) result.delete(gone);
+  for (const removed of on ? displaces : [name]) result.delete(removed);
   for (const added of on ? [name] : displaces) result.add(added);
   return result;
 }

@@ -4,10 +4,10 @@ import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { FileEdit } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { fromByteString, printable, spanOf, splitLines } from '../../../model/text';
+import { fromByteString, printable, byteSpan, splitLines } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
-import { ownerOf, type HgRepository } from './repository';
+import { findOwner, type HgRepository } from './repository';
 
 // A repository's configuration is read as data, for the few settings that decide whether hg opens it.
 
@@ -88,7 +88,7 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
         severity: 'error',
         message: `hg stops at this line of its configuration: ${cause}.`,
         file,
-        span: spanOf(statement.line, statement.text),
+        span: byteSpan(statement.line, statement.text),
         limit: { access: 'none', reason: 'the configuration of the repository cannot be parsed' },
       });
       if (statement.kind === 'invalid')
@@ -130,7 +130,7 @@ export function readConfig(
   const settings: Settings = new Map();
   const findings = paths.flatMap((path) => {
     const fault = load(files, path, settings);
-    return fault ? { ...fault, owner: ownerOf(repository, dirname(path)) } : [];
+    return fault ? { ...fault, owner: findOwner(repository, dirname(path)) } : [];
   });
   return { settings, findings };
 }

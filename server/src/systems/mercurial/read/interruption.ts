@@ -26,14 +26,14 @@ export type Interruption =
 export const STAGING = /^upgrade\.\w+$/;
 export const BACKUP = /^upgradebackup\.\w+$/;
 
-export function linesOf(files: Files, file: string): string[] | undefined {
+export function readLines(files: Files, file: string): string[] | undefined {
   const read = files.read(file, MARKER_LIMIT);
   return read.status === 'ok' ? splitLines(read.bytes.toString('latin1')).map(({ text }) => text) : undefined;
 }
 
 function sameRequirements(files: Files, a: string, b: string): boolean {
   const [left, right] = [a, b].map((file) =>
-    linesOf(files, file)
+    readLines(files, file)
       ?.filter((name) => name !== UPGRADE_MARKER)
       .sort()
       .join(),
@@ -44,9 +44,9 @@ function sameRequirements(files: Files, a: string, b: string): boolean {
 export function findInterruption(files: Files, hg: string): Interruption | undefined {
   const entries = files.list(hg);
   const backups = entries.filter((name) => BACKUP.test(name)).map((name) => join(hg, name));
-  const own = linesOf(files, join(hg, 'requires')) ?? [];
+  const own = readLines(files, join(hg, 'requires')) ?? [];
   const inForce = own.includes(SHARE_SAFE) ? 'store/requires' : 'requires';
-  const marked = !!linesOf(files, join(hg, inForce))?.includes(UPGRADE_MARKER);
+  const marked = !!readLines(files, join(hg, inForce))?.includes(UPGRADE_MARKER);
   const storeGone = !entries.includes('store');
   const holds = (backup: string, name: string): boolean => files.existsUnwatched(join(backup, name));
   const matches = (backup: string, name: string): boolean =>
@@ -79,8 +79,8 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
     const [backup] = backups.filter(savedAt).sort((a, b) => savedAt(b) - savedAt(a));
     if (backup) return { stage: 'dirstate', backup };
   }
-  const journal = linesOf(files, join(hg, 'store/journal'));
-  if (journal?.length === 0 && linesOf(files, join(hg, 'journal.desc'))?.[1] === 'upgrade')
+  const journal = readLines(files, join(hg, 'store/journal'));
+  if (journal?.length === 0 && readLines(files, join(hg, 'journal.desc'))?.[1] === 'upgrade')
     return { stage: 'nodemap' };
   return staged ? { stage: 'staging' } : undefined;
 }

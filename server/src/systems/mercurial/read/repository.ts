@@ -64,7 +64,7 @@ export function neededBy(repository: HgRepository): Map<string, Listing> {
 }
 
 /** The root of the source, when the folder `within` is the source's. */
-export function ownerOf(repository: HgRepository, within: string): string | undefined {
+export function findOwner(repository: HgRepository, within: string): string | undefined {
   return within === repository.hg ? undefined : dirname(within);
 }
 
@@ -76,7 +76,7 @@ class Reader {
   ) {}
 
   report(within: string, findings: Finding[]): void {
-    const owner = ownerOf(this.repository, within);
+    const owner = findOwner(this.repository, within);
     for (const finding of findings) this.repository.findings.push(owner ? { ...finding, owner } : finding);
   }
 

@@ -4,7 +4,7 @@ import {
   detectEncoding,
   fromByteString,
   nearest,
-  spanOf,
+  byteSpan,
   splitLines,
   type Encoding,
   type Line,
@@ -71,7 +71,7 @@ function parseRequires(bytes: Buffer, known: KnownNames): Pick<RequiresFile, 'en
   const lines = splitLines(decoded.bytes.toString('latin1')).map(({ text, end }, index): RequiresLine => ({
     text,
     end,
-    span: spanOf(index, text),
+    span: byteSpan(index, text),
     ...interpret(text, known),
   }));
   return { encoding: decoded.encoding, lines };
@@ -102,7 +102,7 @@ export function statesExactly({ bytes }: RequiresFile, name: string): boolean {
 }
 
 /** The requirement that an unknown name is plausibly a typo for. */
-export function misspellingOf(name: string): string | undefined {
+export function findIntendedName(name: string): string | undefined {
   for (const info of CATALOGUE.values()) {
     if (info.setting && !info.setting[1] && info.setting[0].endsWith(`.${name}`)) return info.name;
   }

@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { detectEncoding, fromByteString, quote, spanOf, splitLines } from '../../../model/text';
+import { detectEncoding, fromByteString, quote, byteSpan, splitLines } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { unpadded } from './requires-file';
 
@@ -43,7 +43,7 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   if (read.status !== 'ok') return { findings: [unreadable(file, read)] };
   const { bytes } = read;
 
-  const span = spanOf(0, splitLines(detectEncoding(bytes).bytes.toString('latin1'))[0]?.text ?? '');
+  const span = byteSpan(0, splitLines(detectEncoding(bytes).bytes.toString('latin1'))[0]?.text ?? '');
   const rewrite = (title: string, safety: EditFix['safety'], path: string): EditFix[] => [
     { title, safety, edit: { file, within: hg, expected: bytes, content: Buffer.from(path) } },
   ];

@@ -4,7 +4,7 @@ import { forEachEntry, type Scope, type ScopeEntry } from './scope';
 
 const FILE_TYPE_SHIFT = 12;
 
-const identityOf = ({ ino, birthtimeMs }: Stats): string => `${ino}:${birthtimeMs}`;
+const readIdentity = ({ ino, birthtimeMs }: Stats): string => `${ino}:${birthtimeMs}`;
 
 /**
  * A client gives what it writes the umask and the identity of whoever runs it. This notes the owners and modes in a
@@ -19,7 +19,7 @@ export class PermissionRecord {
     forEachEntry(scope, ({ path, stats }) => {
       const { mode, uid, gid } = stats;
       this.byPath.set(path, { mode, uid, gid });
-      this.byIdentity.set(identityOf(stats), { mode, uid, gid });
+      this.byIdentity.set(readIdentity(stats), { mode, uid, gid });
     });
   }
 
@@ -35,7 +35,7 @@ export class PermissionRecord {
   private restoreEntry({ path, stats, name }: ScopeEntry): boolean {
     // A file with two names is not one that the client has just written.
     if (stats.isFile() ? stats.nlink > 1 : !stats.isDirectory()) return true;
-    const unmoved = this.byIdentity.get(identityOf(stats));
+    const unmoved = this.byIdentity.get(readIdentity(stats));
     const isClients = this.scope.rewrites.test(name) || this.scope.creates?.test(name);
     // If such a file has another mode now, a person has set it.
     if (!isClients && unmoved) return true;
