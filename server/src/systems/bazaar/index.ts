@@ -13,7 +13,7 @@ import { findRepositoryMarker } from './catalogue/named-formats';
 import { conversionChoices, formatNamed } from './change/conversion-plans';
 import { plan } from './change/plan';
 import { validationError } from './change/route';
-import { plansToUnblock } from './change/ways';
+import { plansToUnblock } from './change/unblock';
 import { ask, listProvidedFlags } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
 import { CODES } from './codes';

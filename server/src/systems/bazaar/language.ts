@@ -8,7 +8,7 @@ import { markerEntry } from './catalogue/entries';
 import { APPEND_ONLY, describeNecessity, FLAGS_SINCE, isProposed, NECESSITIES } from './catalogue/features';
 import { carriesFlags, markerLine, markerTitle, type Marker } from './catalogue/markers';
 import { listProvidedFlags } from './client/ask';
-import { providesFlag } from './judge/barriers';
+import { providesFlag } from './judge/client-limits';
 import { aboutFeature } from './judge/components';
 import type { BranchConfig } from './read/config-edit';
 import { lineSpan, type Part } from './read/part';

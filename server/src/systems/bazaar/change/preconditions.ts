@@ -8,7 +8,7 @@ import { canStack } from '../catalogue/interchange';
 import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
 import { readHolder, lockPathFor } from '../client/lock';
-import { findPartLimits } from '../judge/barriers';
+import { findPartLimits } from '../judge/client-limits';
 import { isRebase } from '../judge/flag-fixes';
 import { resolvedFindings } from '../judge/part-findings';
 import { BranchResolver, type ResolvedBranch } from '../read/branch-resolver';

@@ -14,7 +14,7 @@ import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
 import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
-import { findPartLimits } from './barriers';
+import { findPartLimits } from './client-limits';
 import { buildComponent, upgradeFix } from './components';
 import { journalFinding } from './interruption-findings';
 import { describeFormat, describeLayout } from './layout';

@@ -6,7 +6,7 @@ import { KIND_WORDS } from '../catalogue/markers';
 import type { BranchResolver, ResolvedBranch } from '../read/branch-resolver';
 import type { DirPart } from '../read/bzr-dir';
 import { storageIn } from '../read/storage';
-import { rebaseInProgress } from './barriers';
+import { rebaseInProgress } from './client-limits';
 import { upgradeFix } from './components';
 import { configFindings } from './config-findings';
 import { damageIn, isMidConversion } from './damage';

@@ -5,7 +5,7 @@ import { transferBetween } from '../catalogue/interchange';
 import { markerTitle } from '../catalogue/markers';
 import type { Branch, BranchResolver } from '../read/branch-resolver';
 import { resolveLocation } from '../read/location';
-import { findPartLimits } from './barriers';
+import { findPartLimits } from './client-limits';
 import { upgradeFix } from './components';
 import { resolvedFindings } from './part-findings';
 

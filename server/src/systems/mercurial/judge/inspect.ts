@@ -8,7 +8,7 @@ import { READS_EITHER_DIRSTATE } from '../catalogue/requirement';
 import { readConfig } from '../read/config';
 import { neededBy, readRepository, type HgRepository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
-import { findClientLimits } from './barriers';
+import { findClientLimits } from './client-limits';
 import { buildComponents, describeFormat } from './components';
 import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
