@@ -46,7 +46,12 @@ describe.each([
     for (const command of commands) git(root, ...command);
     const { components, findings } = look(root);
     expect([components[1].format, findings]).toEqual([`Index version ${version}`, []]);
-    expect(components[1].features.filter((row) => row.on).map(({ name }) => name)).toEqual(on);
+    expect(
+      components[1].features
+        .filter((row) => row.on)
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(on.toSorted());
   });
 });
 

@@ -172,7 +172,9 @@ describe('targets', () => {
       necessities: [],
       formats: [],
     };
-    const { verdicts } = look(keyed(V1, 'myFlag')(), { targets: [{ ...target('ours@1'), declared }] });
+    const { verdicts } = look(keyed(V1, 'myFlag')(), {
+      targets: [{ ...target('ours@1'), kind: 'declared', ...declared }],
+    });
     expect(verdicts.map(({ access }) => access)).toEqual(['none', 'read-write']);
   });
 });

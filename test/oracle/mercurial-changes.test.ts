@@ -22,7 +22,8 @@ import { change, inspect, risksIn } from '../support/workspace';
 
 const ZSTD = 'revlog-compression-zstd';
 const HINT = 'dirstate-tracked-key-v1';
-const namesOf = (dir) => dir.components.flatMap(({ features }) => features.map(({ name }) => name)).sort();
+const namesOf = (dir) =>
+  dir.components.flatMap(({ features }) => features.filter(({ on }) => on).map(({ name }) => name)).sort();
 
 /** Switches one requirement; hg must verify the result and see no other change. */
 async function flip(root: string, kind: 'enable' | 'disable', name: string) {

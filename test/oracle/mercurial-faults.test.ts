@@ -33,7 +33,8 @@ import { applyFix, change, fixAll, inspect } from '../support/workspace';
 
 const ZSTD = 'revlog-compression-zstd';
 const HINT = 'dirstate-tracked-key-v1';
-const namesOf = (dir) => dir.components.flatMap(({ features }) => features.map(({ name }) => name)).sort();
+const namesOf = (dir) =>
+  dir.components.flatMap(({ features }) => features.filter(({ on }) => on).map(({ name }) => name)).sort();
 const withCrlf = (root: string) => edit(root, 'store/requires', (text) => text.replaceAll('\n', '\r\n'));
 
 describe('locks', () => {

@@ -169,7 +169,7 @@ const ROWS: Row[] = [
 ];
 
 const requirementsOf = (dir) =>
-  dir.components.flatMap(({ features }) => features.map(({ name }) => name)).sort();
+  dir.components.flatMap(({ features }) => features.filter(({ on }) => on).map(({ name }) => name)).sort();
 
 async function expectAgreement(roots: string[], labels: string[]) {
   const ours = [];
@@ -194,8 +194,8 @@ describe('files as people, editors and accidents leave them', () => {
   test.each(ROWS)('%s', (name, _make, code) => {
     const { dir, real } = seen.get(name);
     expect(dir.verdicts[0], real.stderr).toMatchObject({
-      client: 'hg',
-      origin: 'installed',
+      client: { name: 'hg' },
+      role: 'installed',
       access: real.access,
     });
     expect([...new Set(codes(dir))].slice(0, 1)).toEqual(code ? [code] : []);

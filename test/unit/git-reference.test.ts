@@ -26,7 +26,7 @@ describe('hover and outline', () => {
 describe('completion', () => {
   const offered = (line: number, before: string) => {
     put(config, `${V0}[extensions]\n\tnoop\n\n[user]\n\n`);
-    return system
+    return system.language
       .suggest(look(root), config, line, before, contextOf())
       .map(({ text, from }) => `${from}:${text}`);
   };
@@ -88,8 +88,6 @@ describe('explain', () => {
 it('lists every feature among the formats, with its first Git', () => {
   const entries = system.reference.formats(NO_DECLARATIONS).slice(1);
   expect(entries.map(({ name }) => name)).toEqual(FEATURES.map(({ name }) => name));
-  expect(entries.filter(({ since }) => since).map(({ name }) => name)).toEqual([
-    ...system.reference.featureNames,
-    'midx-v2',
-  ]);
+  const dated = entries.filter(({ since }) => since).map(({ name }) => name);
+  expect(dated.sort()).toEqual([...system.reference.featureNames, 'midx-v2'].sort());
 });

@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { decideConsent } from '../../server/src/changes/consent';
+
+const decide = (consents: string[], isNamed: boolean, steps = []) =>
+  decideConsent({
+    isNamed,
+    plan: { title: '', steps, warnings: consents.map((consent) => ({ text: '', consent })) },
+  });
+
+test.each([
+  [[], 'none', 'none'],
+  [['never'], 'none', 'none'],
+  [['if-present'], 'if-present', 'if-present'],
+  [['unless-named'], 'if-present', 'required'],
+  [['always'], 'required', 'required'],
+  [['never', 'always', 'if-present'], 'required', 'required'],
+])(
+  'warnings %j need consent %s when the user named the change, and %s when we chose it',
+  (consents, named, chosen) => {
+    expect([decide(consents, true), decide(consents, false)]).toEqual([named, chosen]);
+  },
+);
+
+test('a plan with steps is shown to a person, and does not stop a script', () => {
+  expect(decide([], true, ['Run the client.'])).toBe('if-present');
+});
