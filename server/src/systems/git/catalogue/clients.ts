@@ -4,7 +4,7 @@ import { atLeast } from '../../../model/version';
 export type Timeline<T> = readonly [T, ...(readonly [since: string, state: T])[]];
 
 export function stateIn<T>([first, ...changes]: Timeline<T>, version: string): T {
-  return changes.findLast(([since]) => version === 'newest' || atLeast(version, since))?.[1] ?? first;
+  return changes.findLast(([since]) => atLeast(version, since))?.[1] ?? first;
 }
 
 /** How a client treats a config. What it does with each feature is in that feature's record. */

@@ -28,7 +28,7 @@ export const EXTENSIONS = {
       sourcelink: since('8'),
       others: 'lacks',
     },
-    recognisedBy: { by: 'key', value: 'any' },
+    recognisedBy: { by: 'key', underVersionZero: true, value: 'any' },
     turnOn: EDIT_KEY,
     turnOff: EDIT_KEY,
   },
@@ -38,7 +38,7 @@ export const EXTENSIONS = {
     description: 'Git never deletes an object, so other repositories can safely borrow from this one.',
     status: 'stable',
     support: { git: since('2.6.3'), libgit2: since('1.9'), sourcelink: since('8'), others: 'lacks' },
-    recognisedBy: { by: 'key', value: booleanRule() },
+    recognisedBy: { by: 'key', underVersionZero: true, value: booleanRule() },
     turnOn: EDIT_KEY,
     turnOff: (repository) =>
       isSwitchedOn(repository, 'preciousObjects')
@@ -68,6 +68,7 @@ export const EXTENSIONS = {
     },
     recognisedBy: {
       by: 'key',
+      underVersionZero: true,
       value: { expected: 'the name of a remote', words: [], accepts: (value) => value !== null },
       isAlsoOn: (repository) => repository.promisors.size > 0 || repository.partial(),
     },
@@ -92,7 +93,7 @@ export const EXTENSIONS = {
       'head-readers': ['reads'],
       others: 'lacks',
     },
-    recognisedBy: { by: 'key', value: booleanRule() },
+    recognisedBy: { by: 'key', underVersionZero: true, value: booleanRule() },
     turnOn: { by: 'key', risk: null, movesLayoutKeys: true },
     turnOff: (repository) =>
       isSwitchedOff(repository, 'worktreeConfig') ? EDIT_KEY : endWorktreeConfig(repository),

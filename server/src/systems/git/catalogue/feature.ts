@@ -50,6 +50,8 @@ export type Support =
 interface ByKey {
   by: 'key';
   value: ValueRule | 'any';
+  /** Git obeys it under format version 0 too. Only its four oldest extensions have that. */
+  underVersionZero?: true;
   /** For a key that describes the stored data: the value that the data has. */
   stored?: { label: string; read(repository: GitRepository): string };
   /** Whether it is in use although the key is absent. */

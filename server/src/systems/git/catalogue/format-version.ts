@@ -1,13 +1,12 @@
 import type { Format } from '../read/format';
 import { extensionNecessity } from '../read/format';
 import type { GitRepository } from '../read/repository';
-import { stateIn } from './clients';
 import type { FeatureRecord } from './feature';
 import { findExtension } from './features';
 
-/** Whether a Git that knows the extension refuses it under format version 0. */
+/** Under version 0 a client may pass over a key, so only a record that says so can do without version 1. */
 export function needsVersionOne(feature: FeatureRecord | undefined): boolean {
-  return feature !== undefined && stateIn(feature.support.git, 'newest') === 'version-1-only';
+  return feature?.recognisedBy.by === 'key' && !feature.recognisedBy.underVersionZero;
 }
 
 export function versionOneKeys({ keys }: Format): string[] {
