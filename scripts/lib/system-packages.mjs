@@ -9,6 +9,7 @@ export const CLIENTS = { brz: 'brz', hg: 'mercurial', git: 'git' };
 export const EVERYTHING = {
   ...CLIENTS,
   chromium: 'chromium',
+  'git-lfs': 'git-lfs',
   nvim: 'neovim',
   ps: 'procps',
   script: 'bsdutils',

@@ -95,7 +95,7 @@ export interface Component {
   kind: ComponentKind;
   file: string;
   format: string;
-  features: { name: string; necessity: string }[];
+  features: { name: string; necessity: string; providedBy?: string }[];
   switches?: Record<string, boolean>;
   details?: Record<string, string>;
 }
@@ -115,6 +115,10 @@ export interface Verdict extends Judgement {
   version: string;
   origin: 'installed' | 'assumed' | 'target';
   note?: string;
+  /** Whether the client itself was asked to open the directory. Absent for a target. */
+  probed?: boolean;
+  /** Why it could not be. */
+  probeNote?: string;
 }
 
 export interface DetectedTool extends Judgement {

@@ -250,7 +250,7 @@ export const TargetChoicesRequest = message<{ id: string }, TargetChoices>('repo
 /** `other` is a choice's value or any folder's path. Answers with a line for each direction. */
 export const CompareRequest = message<{ id: string; other: string }, Answer>('repoFormat/compare');
 
-/** Checked against the workspace's directories. Empty when no system knows the error. */
+/** Checked against the workspace's directories. Empty when the error is no matter of ours. */
 export const ExplainRequest = message<{ error: string }, Answer[]>('repoFormat/explain');
 
 /** The same as `status --json`, once the scan is done. */

@@ -15,12 +15,14 @@ import {
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { plural, withoutEllipsis } from '../model/text';
+import { isBlocked } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
-import type { Plan } from '../systems/system';
+import type { Context, Plan } from '../systems/system';
 import { candidateId, type Candidate, type Repository, type Workspace } from '../workspace/workspace';
 import { isBlockedAnywhere, planAllowWithNested } from './allow';
 import { previewImpact } from './impact';
+import { planBreakLock, planSetAside } from './leftovers';
 
 const MAX_FIX_ROUNDS = 50;
 
@@ -59,22 +61,6 @@ function current(workspace: Workspace, candidate: Candidate): Repository {
   return candidate as Repository;
 }
 
-function planBreakLock({ system, dir }: Repository, path: string): Plan {
-  const finding = dir.findings.find(({ fixes }) =>
-    fixes?.some((fix) => 'request' in fix && fix.request.kind === 'break-lock' && fix.request.path === path),
-  );
-  if (!finding)
-    throw new Refusal(`The holder of ${path} is not known to be dead, so the lock is left alone.`);
-  return {
-    title: 'Break the lock',
-    steps: [finding.message],
-    warnings: risks(
-      'The process may have stopped part-way through a change. Check the repository with its own client afterwards.',
-    ),
-    procedure: { standalone: true, run: async () => requireChanges(system).lockAt(path).breakIfDead() },
-  };
-}
-
 /**
  * A tool that is detected here means the releases that the project may use. A bare name means the first of the
  * installed, detected and newest releases that is held back. Nothing for a client of another system.
@@ -96,6 +82,16 @@ export function clientNamed(workspace: Workspace, repository: Repository, spec: 
   return candidates.find((client) => isBlockedAnywhere(system, root, client, context)) ?? candidates[0];
 }
 
+/** No change of format ends these, and their own fixes are never part of `allow`. */
+function refuseMachineProblem({ system, root, probe }: Repository, context: Context): void {
+  const local = [
+    ...(probe?.probed ? probe.findings : []),
+    ...(system.inspect(root, context)?.findOnThisMachine?.() ?? []),
+  ];
+  const problem = local.find(({ limit, nestedRoot }) => limit && isBlocked(limit) && !nestedRoot);
+  if (problem) throw new Refusal(`No change of format helps in ${root}. ${problem.message}`);
+}
+
 /** Plans from the disk as it is now. */
 export async function planRequest(
   workspace: Workspace,
@@ -109,10 +105,13 @@ export async function planRequest(
   try {
     if (request.kind === 'break-lock')
       return withImpact(workspace, repository, planBreakLock(repository, request.path), true);
+    if (request.kind === 'set-aside')
+      return withImpact(workspace, repository, planSetAside(repository, request), true);
     if (request.kind !== 'allow')
       return withImpact(workspace, repository, requireChanges(system).plan(dir, request, context), true);
     const allows = clientNamed(workspace, repository, request.client);
     if (!allows) throw new Refusal(`${request.client} does not open ${system.title} directories.`);
+    if (allows.kind === 'installed') refuseMachineProblem(repository, context);
     return {
       ...withImpact(workspace, repository, planAllowWithNested(system, dir, allows, context), false),
       allows,
@@ -131,6 +130,7 @@ export function neighbour(workspace: Workspace, repository: Repository, root: st
     root,
     dir: undefined,
     projectFiles: undefined,
+    probe: undefined,
   };
   candidate.dir ??= workspace.examine(candidate, workspace.unsaved);
   return candidate;

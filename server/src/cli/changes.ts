@@ -1,6 +1,7 @@
 import { clientNamed, planRequest, type Change } from '../changes/plan';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
+import type { ProbeMode } from '../model/probe';
 import { quote } from '../model/text';
 import { featureNames } from '../systems';
 import type { Repository, Workspace } from '../workspace/workspace';
@@ -17,8 +18,9 @@ interface Target {
 async function repositoriesAt(
   path = '.',
   { client, system }: Target,
+  probe: ProbeMode = 'off',
 ): Promise<{ workspace: Workspace; repositories: [Repository, ...Repository[]] }> {
-  const workspace = await openPaths([path], { client, maxDepth: 0 });
+  const workspace = await openPaths([path], { client, maxDepth: 0, probe });
   const [first, ...others] = workspace
     .repositories()
     .filter((repository) => !system || repository.system.id === system);
@@ -77,7 +79,7 @@ export async function allow(
   path: string | undefined,
   options: Target & ChangeOptions,
 ): Promise<ExitCode> {
-  const { workspace, repositories } = await repositoriesAt(path, options);
+  const { workspace, repositories } = await repositoriesAt(path, options, 'auto');
   const meant = repositories.filter((repository) => clientNamed(workspace, repository, spec));
   // With none, the first repository gives the refusal.
   for (const repository of meant.length ? meant : [repositories[0]]) {

@@ -6,6 +6,7 @@ import type { ControlDir } from '../model/control-dir';
 import { nearest, quote } from '../model/text';
 import { reportStatus } from '../present/json-report';
 import { ALL_CODES } from '../workspace/codes';
+import { probeAll } from '../workspace/probe';
 import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
@@ -60,6 +61,8 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
   for (const wanted of id ? [id] : ids) {
     const find = (): OfferedFix | undefined =>
       findById(workspace.refresh(repository) ?? repository.dir, code, wanted);
+    // A fix that a probe offered holds bytes that the one before may have changed.
+    if (fixed.size && repository.probe) await probeAll(workspace, [repository]);
     // One fix can end several findings.
     if (all && !find()) continue;
     const makeChange = async (): Promise<Change> => {
@@ -93,6 +96,11 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
     ? interruptibly((signal) => fixAll(workspace, workspace.repositories(), { apply, signal }))
     : fixByCode(workspace, code, options));
   refusals.forEach(complain);
+  if (!dryRun && (fixed.size || code !== undefined))
+    await probeAll(
+      workspace,
+      workspace.repositories().filter(({ probe }) => probe),
+    );
   const after = statusAfter(workspace, dryRun ? fixed : new Map());
 
   if (options.json) {

@@ -15,7 +15,7 @@ import { describeTransfer } from '../present/transfer';
 import { featureNames, getSystem, SYSTEMS } from '../systems';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
-import { answersFor, explainError } from '../workspace/explain';
+import { answerError, explainSilence } from '../workspace/explain';
 import * as queries from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { Workspace } from '../workspace/workspace';
@@ -172,14 +172,14 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
   if (!words.length && process.stdin.isTTY)
     throw new UsageError('Give the error as an argument, or pipe it in.');
   const error = words.length ? words.join(' ') : await text(process.stdin);
-  const explained = explainError(error, teamHere().declarations);
+  const { declarations } = teamHere();
   const workspace = await openPaths([], { maxDepth: 0 });
-  let answers = answersFor(workspace, workspace.repositories(), explained);
+  let answers = answerError(workspace, error, declarations);
   // The client also stops at what a submodule or subrepository has.
-  if (answers.length && answers.every(({ applies }) => applies === false)) {
-    const roots = workspace.repositories().map(({ root }) => root);
+  const roots = workspace.repositories().map(({ root }) => root);
+  if (roots.length && answers.length && answers.every(({ applies }) => applies === false)) {
     const below = await openPaths(roots, { maxFolders: NEIGHBOURHOOD.maxFolders });
-    answers = answersFor(below, below.repositories(), explained);
+    answers = answerError(below, error, declarations);
   }
   const explanations = answers.map(({ system, summary, details, applies, actions }) => ({
     system,
@@ -197,7 +197,6 @@ export async function explain(words: string[], options: Options): Promise<ExitCo
     for (const detail of details) say(`  ${detail}`);
     for (const { title, command } of actions) say(`  ${title}: ${command}`, 'green');
   }
-  if (!explanations.length)
-    throw new Refusal('This is not a format error that is known here. Try status in the repository.');
+  if (!explanations.length) throw new Refusal(explainSilence(workspace, error));
   return EXIT.done;
 }

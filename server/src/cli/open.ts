@@ -2,7 +2,9 @@ import { resolve } from 'node:path';
 import { normalizeDrive, realPath } from '../disk/paths';
 import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
+import type { ProbeMode } from '../model/probe';
 import { DEFAULT_SETTINGS } from '../workspace/config/settings';
+import { isWorthProbing, probeAll } from '../workspace/probe';
 import { Workspace } from '../workspace/workspace';
 import { givenTargets } from './fix-command';
 import { showProgress, spellings } from './terminal';
@@ -13,6 +15,7 @@ export interface ScanOptions {
   maxDepth?: number;
   maxFolders?: number;
   detect?: boolean;
+  probe?: ProbeMode;
 }
 
 const PROGRESS_AFTER_MS = 500;
@@ -42,18 +45,31 @@ function scanProgress(): (count: number) => void {
 
 /** Scans the paths. Throws a UsageError for a path or a client that does not exist. */
 export async function openPaths(given: string[], options: ScanOptions): Promise<Workspace> {
-  const { client: targets = [], exclude = [], detect: detectTools = true } = options;
+  const { client: targets = [], exclude = [], detect: detectTools = true, probe = 'auto' } = options;
   givenTargets.splice(0, Infinity, ...targets);
   const { maxDepth = DEFAULT_SETTINGS.maxDepth, maxFolders = DEFAULT_SETTINGS.maxFolders } = options;
-  const settings = { targets, exclude, detectTools, maxDepth, maxFolders };
+  const settings = { targets, exclude, detectTools, probe, maxDepth, maxFolders };
 
   const started = Date.now();
   const workspace = new Workspace({ trusted: true, progress: scanProgress() });
   await workspace.setFolders(
     (given.length ? given : ['.']).map((path) => ({ path: existingPath(path), settings })),
   );
-  if (Date.now() - started >= PROGRESS_AFTER_MS) showProgress('');
   const [error] = workspace.configs.targetErrors();
   if (error) throw new UsageError(error.message);
+  await probeScanned(workspace);
+  if (Date.now() - started >= PROGRESS_AFTER_MS) showProgress('');
   return workspace;
+}
+
+async function probeScanned(workspace: Workspace): Promise<void> {
+  const all = workspace.repositories();
+  const chosen = all.filter((repository) => isWorthProbing(workspace, repository));
+  await probeAll(workspace, chosen);
+  if (chosen.length === all.length) return;
+  const advice =
+    workspace.folders[0]?.settings.probe === 'off' ? 'leave out --probe off' : 'name one or pass --probe all';
+  workspace.notices.push(
+    `${all.length - chosen.length} of ${all.length} directories were not probed, and are judged by their files alone. To have the installed client open them, ${advice}.`,
+  );
 }

@@ -1,7 +1,8 @@
-import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { createRequire } from 'node:module';
 import { version } from '../../../package.json';
 import { COMPONENT_KINDS } from '../model/control-dir';
+import { PROBE_MODES } from '../model/probe';
 import { printable } from '../model/text';
 import { SYSTEMS } from '../systems';
 import { OUTPUT_FORMATS, status } from './status';
@@ -41,6 +42,12 @@ function scanning(command: Command): Command {
     .addOption(client())
     .option('--exclude <glob>', 'folders to skip; repeatable', collect)
     .option('--no-detect', "do not look for tools in the project's own files")
+    .addOption(
+      new Option(
+        '--probe <when>',
+        'have the installed client open each directory; auto does in a scan of up to 25',
+      ).choices(PROBE_MODES),
+    )
     .option('--max-depth <levels>', 'how deep to look', wholeNumber)
     .option('--max-folders <count>', 'how many folders to look in', wholeNumber);
 }

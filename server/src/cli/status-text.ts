@@ -31,7 +31,10 @@ function componentRows({ title, format, note, features, details = [] }: Componen
     [title, note ? `${format} · ${note}` : format],
     ...features
       .filter((feature) => feature.on || isListed(feature))
-      .map(({ name, necessity = 'on' }): Cell[] => [`  ${name}`, [necessity, 'dim']]),
+      .map(({ name, necessity = 'on', providedBy }): Cell[] => [
+        `  ${name}`,
+        [providedBy ? `${necessity}, provided by ${providedBy}` : necessity, 'dim'],
+      ]),
     ...details.map(({ label, value }): Cell[] => [
       [`  ${label}`, 'dim'],
       [value, 'dim'],
@@ -83,7 +86,7 @@ function accessCell({ access, reasons, caveats = [] }: Outcome, note?: string): 
 function dirText(dir: ControlDir, printed?: Set<string>): string {
   const verdicts = dir.verdicts.map((verdict): Cell[] => [
     verdictLabel(verdict),
-    accessCell(verdict, assumedNote(verdict)),
+    accessCell(verdict, assumedNote(verdict) ?? (verdict.probeNote && `not probed: ${verdict.probeNote}`)),
   ]);
   const detected = dir.detected.map((tool): Cell[] => [
     `${clientLabel(tool.client)} (${tool.dependencyOnly ? 'listed in' : 'detected in'} ${relative(dir.root, tool.source.file)})`,

@@ -2,6 +2,7 @@ import { clientLabel, type Client } from '../model/client';
 import { brokenUserConfig, presentFinding } from '../model/client-findings';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import { bySeverity, collectLimits, type Finding, type Limit, type LimitingFinding } from '../model/finding';
+import type { Probe } from '../model/probe';
 import { mainRole, summarizeLimits, worstAccess } from '../model/verdict';
 import { AccessCheck } from './access';
 import type { ClientCatalogue } from './catalogue';
@@ -10,26 +11,44 @@ import { judgeKnownClients } from './known-clients';
 
 const NOBODY: ClientCatalogue = { known: [], products: new Map(), examples: new Map() };
 
+/** What is known of a directory besides what its system read. */
+interface Evidence {
+  detections?: readonly Detection[];
+  probe?: Probe;
+}
+
 /** Turns what a system read into verdicts and findings, in the same way for every system. */
 export function judge(
   system: string,
   inspection: Inspection,
   clients: readonly Client[],
   catalogue = NOBODY,
-  detections: readonly Detection[] = [],
+  { detections = [], probe }: Evidence = {},
 ): ControlDir {
   const { root, format, layout, minimum, components } = inspection;
   const check = new AccessCheck(inspection, catalogue.products);
   const faults = collectLimits(inspection.findings);
   const findings = [...inspection.findings];
 
-  const verdicts = clients.map((client) => {
+  const verdicts = clients.map((client): ControlDir['verdicts'][number] => {
+    const role = mainRole(client);
     const { limits, toReport, advice } = judgeClient(check, client);
     for (const found of toReport) {
       const finding = presentFinding(client, found, advice);
       if (finding) findings.push(finding);
     }
-    return { client, role: mainRole(client), ...summarizeLimits([...faults, ...limits]) };
+    if (role === 'target') return { client, role, ...summarizeLimits([...faults, ...limits]) };
+
+    const local = [...(probe?.probed ? probe.findings : []), ...(inspection.findOnThisMachine?.() ?? [])];
+    for (const { limit, ...finding } of local) findings.push({ ...finding, cause: limit });
+    const outcome = summarizeLimits([...faults, ...limits, ...collectLimits(local)]);
+    return {
+      client,
+      role,
+      ...outcome,
+      probed: probe?.probed ?? false,
+      probeNote: probe?.probed === false ? probe.reason : undefined,
+    };
   });
 
   const targets = new Set(clients.map(clientLabel));

@@ -24,6 +24,21 @@ export function searchPath({ windows, env }: Platform = THIS_MACHINE): string[] 
     .filter((entry) => paths.isAbsolute(entry) && !/node_modules[\\/]\.bin[\\/]?$/.test(entry));
 }
 
+/** Whether a shell in `cwd` would find the program, with `extraFolders` on its PATH. Nothing is run. */
+export function isOnPath(
+  name: string,
+  cwd: string,
+  extraFolders: string[],
+  platform = THIS_MACHINE,
+): boolean {
+  const paths = platform.windows ? win32 : posix;
+  const entries = (platform.env.PATH ?? platform.env.Path ?? '').split(paths.delimiter);
+  const folders = paths.basename(name) === name ? [...extraFolders, ...entries] : [''];
+  const candidates = folders.map((folder) => paths.resolve(cwd, folder.replace(/^"(.*)"$/, '$1'), name));
+  // Git for Windows runs scripts that have no suffix, too.
+  return findExecutable(candidates, platform) !== undefined || candidates.some(platform.isProgram);
+}
+
 /** Each name is an absolute path or a bare name to look for on PATH. The first that is found wins. */
 export function findExecutable(
   names: readonly string[],

@@ -30,6 +30,8 @@ export interface Files {
   kind(path: string): PathKind;
   /** Whether anything is there, even a dangling link. Cheap to watch, and meant for locks: its appearing may go unnoticed. */
   existsUnwatched(path: string): boolean;
+  /** Whether it was last written at least this long ago. Its growing that old counts as a change. */
+  isOlderThan(path: string, ageMs: number): boolean;
   /** While the process runs, its end counts as a change. */
   processState(record: ProcessRecord): ProcessState;
   /** Empty when the folder cannot be listed. */
@@ -55,6 +57,8 @@ export interface Tracker {
   /** Nothing is there, and that is not worth a watcher of its own. */
   misses?(path: string): void;
   awaitsEndOf?(pid: number): void;
+  /** What was read holds only for this long. */
+  expiresIn?(ms: number): void;
 }
 
 /** Stands for every entry of a listed folder. No real name holds a NUL. */
@@ -76,6 +80,22 @@ export const lstat = (path: string): Stats | undefined => bestEffort(() => fs.ls
 // Unlike the methods of `Files`, these two throw.
 export const readFile = (path: string): Buffer => fs.readFileSync(path);
 export const readFolder = (path: string): fs.Dirent[] => fs.readdirSync(path, { withFileTypes: true });
+
+/** The error code with which this user would fail to write there. Nothing if writing works, or the path does not exist. */
+export function findWriteError(path: string): string | undefined {
+  try {
+    fs.accessSync(path, fs.constants.W_OK);
+    return undefined;
+  } catch (error) {
+    return ['EACCES', 'EPERM', 'EROFS'].find((code) => code === errorCode(error));
+  }
+}
+
+/** Always false on Windows, where Node reports no owner. */
+export function belongsToOthers(path: string): boolean {
+  const [owner, user] = [lstat(path)?.uid, process.geteuid?.()];
+  return owner !== undefined && user !== undefined && owner !== user;
+}
 
 /** Differs once the file has been written or replaced. Empty when there is none. */
 export function readStamp(path: string): string {
@@ -215,6 +235,14 @@ export class Disk implements Files {
     if (there) this.tracker?.reads(path);
     else this.tracker?.misses?.(path);
     return there;
+  }
+
+  isOlderThan(path: string, ageMs: number): boolean {
+    const stats = lstat(path);
+    if (!stats) return false;
+    const remainingMs = stats.mtimeMs + ageMs - Date.now();
+    if (remainingMs > 0) this.tracker?.expiresIn?.(Math.min(remainingMs, ageMs));
+    return remainingMs <= 0;
   }
 
   processState(record: ProcessRecord): ProcessState {

@@ -1,9 +1,9 @@
+import spawn from 'cross-spawn';
 import type { ChildProcess } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
-import spawn from 'cross-spawn';
-import { NoAnswer, Refusal } from '../model/change';
+import { Crash, NoAnswer, Refusal } from '../model/change';
 import { bestEffort, describeCause } from './errors';
 import { searchPath } from './executable';
 import { STOP_SIGNALS } from './process';
@@ -37,6 +37,7 @@ export interface Runner {
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
+const CRASH_SIGNALS = ['SIGSEGV', 'SIGBUS', 'SIGABRT', 'SIGFPE'];
 const GRACE_MS = 3000;
 const OUTPUT_LIMIT = 8 << 20;
 /** The clients that are running, by their scratch folder. */
@@ -136,7 +137,8 @@ function run(
       if (failure) kill(client);
       signal?.removeEventListener('abort', cancel);
       running.get(cwd)?.delete(client);
-      if (failure || code === null) reject(failure ?? new Refusal(`${name} was ended by ${killedBy}.`));
+      const Kind = CRASH_SIGNALS.includes(killedBy ?? '') ? Crash : Refusal;
+      if (failure || code === null) reject(failure ?? new Kind(`${name} was ended by ${killedBy}.`));
       else resolve({ code, ...output });
     });
     try {

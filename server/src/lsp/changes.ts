@@ -149,6 +149,7 @@ export class Changes {
     });
     // Directories that share these files must not wait for a watcher.
     for (const { file } of [...edits, ...(procedure?.outcome ?? [])]) session.live.notice(file, false);
+    await this.probeAgain(change);
     if (outcome instanceof Refusal) return { status: 'cancelled', message: outcome.message, lengthy: true };
     written.push(change);
     const notice = warnings.find(({ id }) => id !== undefined);
@@ -158,6 +159,14 @@ export class Changes {
       lengthy: procedure !== undefined,
       notice: notice?.id === undefined ? undefined : { id: notice.id, message: notice.text },
     };
+  }
+
+  /** A change may have ended what a probe found, or have changed the user's config, which no watcher sees. */
+  private async probeAgain({ repository, plan }: Change): Promise<void> {
+    const { probe } = repository;
+    if (!probe?.probed || !(probe.findings.length || plan.procedure)) return;
+    this.session.live.probes.add([repository]);
+    await this.session.live.probes.flush();
   }
 
   /** Returns the procedure's own account of a cancellation. */

@@ -16,7 +16,7 @@ import { describeTransfer, summarizeBothWays } from '../present/transfer';
 import { usableMinimum } from '../present/verdict-line';
 import * as protocol from '../protocol';
 import { checkDeclarations } from '../workspace/config/declarations';
-import { answersFor, explainError } from '../workspace/explain';
+import { answerError } from '../workspace/explain';
 import { allFormats, findFormats, openAt, transfer, type TransferEnd } from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Repository } from '../workspace/workspace';
@@ -67,6 +67,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     if (repository && !repository.detailed) {
       repository.detailed = true;
       workspace.refresh(repository);
+      if (!repository.probe) session.live.probes.add([repository], 0);
     }
     if (!repository?.dir) return [];
     const check = bestEffort(() =>
@@ -130,18 +131,17 @@ export function handleRequests(session: Session, changes: Changes): void {
     }
   });
 
-  session.answer(protocol.ExplainRequest, ({ error }) =>
-    answersFor(workspace, workspace.repositories(), explainError(error, declarationsAt())).map(
-      ({ summary, details, actions }) => ({
-        summary: printable(summary),
-        details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
-        actions: actions.map(({ repository: { id }, fix, finding }) => ({
-          title: shown(fix.title),
-          params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
-        })),
-      }),
-    ),
-  );
+  session.answer(protocol.ExplainRequest, async ({ error }) => {
+    await session.settled();
+    return answerError(workspace, error, declarationsAt()).map(({ summary, details, actions }) => ({
+      summary: shown(summary),
+      details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
+      actions: actions.map(({ repository: { id }, fix, finding }) => ({
+        title: shown(fix.title),
+        params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
+      })),
+    }));
+  });
 
   session.answer(protocol.CompatibilityRequest, ({ id }) =>
     buildPage(workspace, id === undefined ? undefined : workspace.repository(id), shown),

@@ -130,6 +130,7 @@ export class Session {
         if (this.controller !== controller) return;
         this.publisher.scanning = false;
         this.publisher.flush();
+        this.live.probes.add(this.workspace.repositories(), 0);
       });
     return this.scan;
   }
@@ -170,10 +171,12 @@ export class Session {
     this.controller.abort();
   }
 
-  /** Waits for a scan that a later one replaces, too. */
+  /** Waits for the scan, or a later one that replaces it, and for the probes. */
   async settled(): Promise<void> {
     for (let awaited; awaited !== this.scan;) await (awaited = this.scan);
     await this.live.flush();
+    await this.live.probes.flush();
+    this.publisher.flush();
   }
 
   repository(id: string): Repository {

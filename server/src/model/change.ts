@@ -25,11 +25,15 @@ export type ChangeRequest =
   | { kind: 'repair'; name: 'restore' | 'restore-upgrade' | 'match-share-source' }
   | { kind: 'repair'; name: 'discard-copy' | 'rebuild-index' | 'move-layout-keys' }
   | { kind: 'repair'; name: 'undo-conversion'; backups: Backup[] }
+  | { kind: 'repair'; name: 'trust-owner' | 'distrust-owner' }
+  | { kind: 'repair'; name: 'recover-tip'; commit: string }
   | { kind: 'break-lock'; path: string }
+  // It is moved to a new name in the control directory `within`.
+  | { kind: 'set-aside'; path: string; within: string }
   | { kind: 'allow'; client: string };
 
 /** What a system plans by itself. */
-export type SystemRequest = Exclude<ChangeRequest, { kind: 'break-lock' | 'allow' }>;
+export type SystemRequest = Exclude<ChangeRequest, { kind: 'break-lock' | 'set-aside' | 'allow' }>;
 
 /** Something to know before a change is made. `changes/consent.ts` decides from these whether to ask. */
 export interface Warning {
@@ -80,6 +84,9 @@ export class Refusal extends Error {}
 
 /** A client ran out of time. */
 export class NoAnswer extends Refusal {}
+
+/** A client ended with a fault of its own, such as a segmentation fault. */
+export class Crash extends Refusal {}
 
 /** A question that cannot be understood, such as a client or format that nobody knows. */
 export class UsageError extends Error {}

@@ -94,6 +94,24 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     explanation:
       'It is a directory, a pipe or a device, is past the size limit, or is not open to your user. The message gives the cause. Other control directories are unaffected.',
   },
+  'client-refuses': {
+    severity: 'error',
+    summary: 'The installed client was asked to open the repository, and failed.',
+    explanation:
+      "Nothing more exact explains the failure, so the message gives the client's own words, and the command that looks further. Copy the control directory before you try a repair.",
+  },
+  'not-writable': {
+    severity: 'warning',
+    summary: 'You may not write to a place that a commit or a fetch needs.',
+    explanation:
+      'A command that ran under `sudo` or in Docker often leaves folders that belong to root. The message prints the command that takes them back, and never runs it. Where nothing at all is writable, as on a read-only mount, this is only information.',
+  },
+  'leftover-lock': {
+    severity: 'warning',
+    summary: 'A lock is more than ten minutes old, and it cannot be known whether its holder still runs.',
+    explanation:
+      'Age proves nothing: `git commit` keeps its lock for as long as the editor is open, and a holder on another machine cannot be seen. So the fix asks first, and moves the lock aside instead of deleting it.',
+  },
   'stale-lock': {
     severity: 'warning',
     summary: 'A lock is held by a process that no longer runs.',

@@ -19,6 +19,8 @@ export interface Feature extends Partial<Place> {
   on: boolean;
   /** Present when a format file lists it. A Git key can be listed and yet be off. */
   necessity?: string;
+  /** The program that a client needs for it. */
+  providedBy?: string;
   /** Plain text for a tooltip. */
   about?: string;
   /** Switching it and switching it back are both safe, so it gets a checkbox. */
@@ -73,6 +75,8 @@ interface Description {
 export interface Inspection extends Description {
   /** What limits this client in particular. `findings` hold for every client. */
   findingsFor(client: Client): LimitingFinding[];
+  /** Facts of this machine, such as permissions, locks and missing programs. They limit only what is installed here. */
+  findOnThisMachine?(): Finding[];
   /** Whether a feature that is off would lock out this release once it is on. */
   wouldLockOut?(name: string, client: Client): boolean;
   /** Directories with the same cacheKey are alike for every known release. Absent for unusual ones. */

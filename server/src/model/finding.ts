@@ -47,6 +47,8 @@ export interface Finding extends Place {
   cause?: Limit;
   /** Root of another control directory that owns the file. If that one is listed and reports this, it is left out here. */
   owner?: string;
+  /** The submodule whose own problem this follows from. */
+  nestedRoot?: string;
   /** The target or detected tool that it is about. */
   client?: Client;
   /** For a team file, which has no fixes of a directory: the text that should stand in the span. */

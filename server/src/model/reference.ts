@@ -40,7 +40,9 @@ export interface Explanation {
   };
   /** The error has other causes too. This one is left out where another is found. */
   uncertain?: boolean;
-  /** Findings, other than errors, whose fixes would end it. */
+  /** It speaks of a fault that shows among the findings for as long as it lasts. */
+  isFault?: boolean;
+  /** The findings that it most exactly stands for, or whose fixes would end it. */
   codes?: string[];
   /** Further details, for when the repository is not at hand to judge and to plan for. */
   elsewhere?: string[];

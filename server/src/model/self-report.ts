@@ -10,8 +10,10 @@ export interface SelfReport {
 
 export interface GitSelfReport {
   rust: boolean;
-  /** The user's settings that turn a feature on. A key with no value has null. */
+  /** The user's settings that turn a feature on or define a filter. A key with no value has null. */
   settings?: Record<string, string | null>;
+  /** The folder of Git's own programs, which it puts on the PATH of a filter. */
+  execPath?: string;
   /** The `includeIf` entries of the user's config files, which Git follows only in a repository. */
   conditionalIncludes?: { file: string; condition: string; path: string }[];
 }
@@ -34,6 +36,8 @@ export interface MercurialSelfReport {
   bundled: string[];
   /** The user's settings that decide whether a repository opens. */
   settings: Record<string, string>;
+  /** The ids whose configuration files it reads. Absent when it trusts everybody. */
+  trusted?: { users: number[]; groups: number[] };
   /** It obeys HGRCSKIPREPO, so it can work on a repository without running what that configures. */
   skipsRepositoryConfig: boolean;
 }

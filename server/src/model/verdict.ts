@@ -4,9 +4,10 @@ import type { Product } from './product';
 
 /** Why a client is judged, and what the verdict then has besides. */
 interface Roles {
-  installed: unknown;
-  assumed: unknown;
-  target: unknown;
+  /** `probeNote` says why the client itself was not asked, where that is not simply because nobody has yet. */
+  installed: { probed?: boolean; probeNote?: string };
+  assumed: Roles['installed'];
+  target: Roles['installed'];
   /** The project's own files name it. A mere dependency may never open this repository. */
   detected: { source: Place; dependencyOnly?: boolean };
   /** It is the newest release of a client in the catalogue. */

@@ -24,7 +24,7 @@ function reportControlDir(dir: ControlDir): api.ControlDirStatus {
     minimumVersion: dir.minimum?.version ?? null,
     minimumVersionReason: dir.minimum?.reason ?? null,
     components: dir.components.map(reportComponent),
-    verdicts: dir.verdicts.map(({ client, role, access, reasons, caveats }) => ({
+    verdicts: dir.verdicts.map(({ client, role, access, reasons, caveats, probed, probeNote }) => ({
       client: client.name,
       version: client.version,
       origin: role,
@@ -32,6 +32,8 @@ function reportControlDir(dir: ControlDir): api.ControlDirStatus {
       reasons,
       caveats,
       note: assumedNote({ client }),
+      probed,
+      probeNote: role === 'installed' ? probeNote : undefined,
     })),
     detected: dir.detected.map(({ client, source, access, reasons, caveats, dependencyOnly }) => ({
       tool: client.name,
@@ -66,7 +68,9 @@ function reportComponent({ id, kind, file, format, features, details = [] }: Com
     kind,
     file,
     format,
-    features: features.filter(isListed).map(({ name, necessity }) => ({ name, necessity })),
+    features: features
+      .filter(isListed)
+      .map(({ name, necessity, providedBy }) => ({ name, necessity, providedBy })),
     switches: switches.length ? Object.fromEntries(switches.map(({ name, on }) => [name, on])) : undefined,
     details: details.length ? Object.fromEntries(details.map(({ name, value }) => [name, value])) : undefined,
   };

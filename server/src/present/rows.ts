@@ -6,7 +6,7 @@ import type { Row } from '../protocol';
 import { getSystem } from '../systems';
 import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
-import { toLocation, row } from './row';
+import { row, toLocation } from './row';
 import { rateFindings, worst } from './summary';
 
 /** Names that were unticked in this session, by component id. They stay listed so that they can be ticked again. */
@@ -86,7 +86,9 @@ function featureRow(
     id: `${id}/flag/${name}`,
     kind: 'feature',
     label: name,
-    description: [value, necessity, trouble].filter(Boolean).join(' · '),
+    description: [value, necessity, trouble ?? (feature.providedBy && `provided by ${feature.providedBy}`)]
+      .filter(Boolean)
+      .join(' · '),
     tooltip: [...findings.map(({ message }) => message), about, shutsOut],
     health: rateFindings(findings),
     location: toLocation(feature),

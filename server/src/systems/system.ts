@@ -6,6 +6,7 @@ import type { Client, LocalClient } from '../model/client';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import type { ConversionDeclaration, Declarations } from '../model/declarations';
 import type { CodeInfo, LimitingFinding } from '../model/finding';
+import type { Probe } from '../model/probe';
 import type { Product } from '../model/product';
 import type { ConversionChoice, FormatEntry, Meaning, Suggestion, Token, Transfer } from '../model/reference';
 import type { SelfReport } from '../model/self-report';
@@ -76,6 +77,8 @@ export interface System {
   controlNames: readonly string[];
   /** For repositories with no such entry: `trigger` is a name that they all hold. The scan enters none that passes. */
   bare?: { trigger: string; test(folder: string, files: Files): boolean };
+  /** Folders in its control directory, from the root, where bridges keep repositories of other systems. */
+  bridgeFolders?: readonly string[];
   /** Other folder names that a scan never enters. */
   backups?: RegExp;
   /** Files with findings that no editor can show as text. */
@@ -110,6 +113,11 @@ export interface System {
     environment: RegExp;
     /** Throws, with the cause, when the client gives no usable answer: a `BrokenUserConfig` if that is why. */
     ask(runner: Runner): Promise<ClientAnswer>;
+    /**
+     * Has the client read the directory's tip and its record of the working tree. It runs nothing that the directory
+     * configures, writes nothing, takes no lock and contacts nobody. Where that cannot be promised, it does not run.
+     */
+    probe(dir: ControlDir, runner: Runner, context: Context): Promise<Probe>;
     /** An environment in which the client reads no config file of the user's. */
     withoutUserConfig(scratch: string): Record<string, string>;
   };

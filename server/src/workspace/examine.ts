@@ -1,10 +1,12 @@
 import { clientCatalogueFor } from '../compat/catalogue';
 import { detectTools } from '../compat/detect';
 import { judge } from '../compat/judge';
-import { isSafe, errorMessage } from '../model/change';
+import type { Files } from '../disk/read';
+import { errorMessage, isSafe } from '../model/change';
 import { Component, isListed, type ControlDir, type Inspection } from '../model/control-dir';
 import type { Requirement } from '../model/declarations';
 import type { Finding } from '../model/finding';
+import type { Probe } from '../model/probe';
 import { lowerFirst, quote } from '../model/text';
 import type { Context, System } from '../systems/system';
 import type { EffectiveConfig } from './config/effective-config';
@@ -45,6 +47,11 @@ function nameSharedFixes(findings: Finding[]): void {
   fixes.forEach((fix, index) => (fix.title = titles[index] || fix.title));
 }
 
+/** Asking for a file has it watched, so that the client is probed again once the cause is gone. */
+function watchCauses({ findings, dependsOn = [] }: Probe & { probed: true }, files: Files): void {
+  for (const path of [...findings.map(({ file }) => file), ...dependsOn]) files.kind(path);
+}
+
 function failed(root: string, error: unknown): Inspection {
   const reason = `could not be read: ${errorMessage(error)}`;
   const message = `Repository Format failed here, through no fault of the repository: ${errorMessage(error)}`;
@@ -71,7 +78,7 @@ export function examine(
   root: string,
   context: Context,
   { requirements, targets }: EffectiveConfig,
-  projectFiles: string[],
+  { projectFiles, probe }: { projectFiles: string[]; probe?: Probe },
 ): ControlDir | undefined {
   const clients = [context.clients[0], ...targets];
   try {
@@ -82,8 +89,9 @@ export function examine(
       inspection.findings.push(...components.flatMap((component) => unmet(requirement, component) ?? []));
     }
     nameSharedFixes(inspection.findings);
+    if (probe?.probed) watchCauses(probe, context.files);
     const detections = detectTools(system, root, context.files, projectFiles);
-    return judge(system.id, inspection, clients, clientCatalogueFor(system), detections);
+    return judge(system.id, inspection, clients, clientCatalogueFor(system), { detections, probe });
   } catch (error) {
     return judge(system.id, failed(root, error), clients);
   }

@@ -1,16 +1,21 @@
 import type { AccessCheck } from '../compat/access';
-import { checkAccess, allowFix, NoWayIn, planAllow } from '../compat/allow-search';
+import { allowFix, checkAccess, NoWayIn, planAllow } from '../compat/allow-search';
 import { Refusal, type Fix } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import type { Declarations } from '../model/declarations';
-import type { Finding, Limit } from '../model/finding';
+import { Finding, isProblem, type Limit } from '../model/finding';
 import type { Explanation, Sentence } from '../model/reference';
+import { isBlocked } from '../model/verdict';
 import { requireChanges, SYSTEMS } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
 import { declarationsFor } from './config/team';
+import { findOtherSubject } from './other-errors';
 import type { Repository, Workspace } from './workspace';
+
+const MAX_DIRECTORIES = 5;
+const MAX_PROBLEMS = 10;
 
 type Obstacle = NonNullable<Explanation['obstacle']>;
 
@@ -18,22 +23,73 @@ type Obstacle = NonNullable<Explanation['obstacle']>;
 export interface CheckedExplanation extends Explanation {
   /** Whether that directory has what the error speaks of. Absent when that cannot be told. */
   applies?: boolean;
-  /** `code` is that of the finding that a fix belongs to. */
   actions: { repository: Repository; fix: Fix; finding?: Finding }[];
 }
 
-export function explainError(error: string, declarations: Declarations): Explanation[] {
-  // An error is a few lines; the rest of a pasted log would only slow the patterns down.
-  const text = error.slice(-16_384);
-  const ask = (how: 'explain' | 'explainNames'): Explanation[] =>
-    SYSTEMS.flatMap((system) =>
+/** An error is a few lines; the rest of a pasted log would only slow the patterns down. */
+const ERROR_LIMIT = 16_384;
+
+/** What an error means, checked against the workspace's directories. Empty if it is not about a repository's format or state. */
+export function answerError(
+  workspace: Workspace,
+  error: string,
+  declarations: Declarations,
+): CheckedExplanation[] {
+  const text = error.slice(-ERROR_LIMIT);
+  const repositories = workspace.repositories();
+  const ask = (how: 'explain' | 'explainNames'): CheckedExplanation[] => {
+    const explanations = SYSTEMS.flatMap((system) =>
       (system.errors?.[how](text, declarationsFor(system, declarations)) ?? []).map((each) => ({
         system: system.id,
         ...each,
       })),
     );
-  const exact = ask('explain');
-  return exact.length ? exact : ask('explainNames');
+    return checkAll(workspace, repositories, explanations);
+  };
+  const byWording = ask('explain');
+  if (byWording.length || findOtherSubject(text)) return byWording;
+  const byNames = ask('explainNames');
+  if (byNames.some(({ applies }) => applies)) return byNames;
+  const found = repositories
+    .flatMap((repository) => describeWhatWasFound(repository) ?? [])
+    .slice(0, MAX_DIRECTORIES);
+  return found.length ? found : byNames;
+}
+
+/** One line, for when `answerError` has nothing. */
+export function explainSilence(workspace: Workspace, error: string): string {
+  const subject = findOtherSubject(error.slice(-ERROR_LIMIT));
+  if (subject) return `This error is about ${subject}, and not about a repository's format or state.`;
+  const [only, ...others] = workspace.repositories();
+  if (!only)
+    return 'This is not a format error that is known here. Ask again inside the repository, so that it can be looked at.';
+  return `This is not a format error that is known here, and nothing wrong was found in ${others.length ? 'these directories' : only.root}.`;
+}
+
+/** For an error in unknown words: the directory's problems or, failing that, the clients that cannot open it. */
+function describeWhatWasFound(repository: Repository): CheckedExplanation | undefined {
+  const { system, root, dir } = repository;
+  const problems = dir.findings.filter(
+    (finding) => isProblem(finding) || (finding.cause && isBlocked(finding.cause)),
+  );
+  const blocked = dir.knownClients.filter(isBlocked);
+  const details = problems.length
+    ? problems.slice(0, MAX_PROBLEMS).map(({ message }) => message)
+    : blocked.map(({ product, reasons }) => `${product.title}: ${reasons.join('; ')}.`);
+  if (!details.length) return undefined;
+  const summary = problems.length
+    ? `The error's words are not known, but this was found in ${root}.`
+    : `The error's words are not known. ${root} is in order, but these clients cannot open it.`;
+  return {
+    system: system.id,
+    summary,
+    details,
+    actions: listActions(repository, problems.slice(0, MAX_PROBLEMS)),
+  };
+}
+
+function listActions(repository: Repository, findings: Finding[]): CheckedExplanation['actions'] {
+  return findings.flatMap((finding) => (finding.fixes ?? []).map((fix) => ({ repository, fix, finding })));
 }
 
 /** The newest release that would print the error here, and what it stumbles over. */
@@ -108,7 +164,7 @@ function isAbout({ components }: ControlDir, finding: Finding, names: string[]):
 
 function checked(workspace: Workspace, repository: Repository, explanation: Explanation): CheckedExplanation {
   const { system, root, dir } = repository;
-  const { obstacle, details, codes = [] } = explanation;
+  const { obstacle, details, isFault, codes = [] } = explanation;
   const context = workspace.context(repository);
   const check = obstacle && checkAccess(system, root, context);
   const { release, limit } = (check && findCulprit(check, repository, obstacle)) ?? {};
@@ -135,17 +191,16 @@ function checked(workspace: Workspace, repository: Repository, explanation: Expl
     // A checkout is only warned of what its master has.
     return !limit?.feature && finding.severity === 'warning' && isAbout(dir, finding, features);
   };
-  const errors = dir.findings.filter(
-    (finding) => (!finding.client && explains(finding)) || codes.includes(finding.code),
-  );
-  const fixes = errors.flatMap((finding) =>
-    (finding.fixes ?? []).map((fix) => ({ repository, fix, finding })),
-  );
+  const exact = dir.findings.filter(({ code }) => codes.includes(code));
+  const errors = exact.length
+    ? exact
+    : dir.findings.filter((finding) => !finding.client && explains(finding));
+  const fixes = listActions(repository, errors);
   const found = errors.map(({ message }) => `In ${root}: ${message}`);
   // A fault that stops the installed client too has its own ways out.
   if (errors.length && (!release || fixes.length || errors.some((finding) => finding.limit)))
-    return answer(found, fixes, release && true);
-  if (!obstacle) return answer([], []);
+    return answer(found, fixes, release || isFault || exact.length ? true : undefined);
+  if (!obstacle && !isFault) return answer([], []);
   if (!limit) {
     const other = explanation.uncertain ? 'has another cause, or comes' : 'comes';
     return answer(
@@ -162,13 +217,15 @@ function checked(workspace: Workspace, repository: Repository, explanation: Expl
     limit,
     stopped?.version === '0' ? undefined : stopped,
   );
-  const lines = [`${root} has it.`, ...sentences];
-  if (advice && !obstacle.cause && !fix) lines.push(advice);
+  const lead =
+    features.length || !release ? `${root} has it.` : `In ${root}, ${clientLabel(release)} ${limit.reason}.`;
+  const lines = [lead, ...sentences];
+  if (advice && !obstacle?.cause && !fix) lines.push(advice);
   return answer(lines, fix ? [{ repository, fix }] : [], true);
 }
 
 /** Explains an error, and checks each explanation against the directories that it may come from. */
-export function answersFor(
+function checkAll(
   workspace: Workspace,
   repositories: Repository[],
   explanations: Explanation[],
@@ -177,8 +234,9 @@ export function answersFor(
     const answers = repositories
       .filter(({ system }) => system.id === explanation.system)
       .map((repository) => checked(workspace, repository, explanation));
-    const { obstacle, details, elsewhere = [] } = explanation;
-    const again = obstacle ? ['Ask again inside that repository, for the command that fits it.'] : [];
+    const { obstacle, isFault, details, elsewhere = [] } = explanation;
+    const again =
+      obstacle || isFault ? ['Ask again inside that repository, for the command that fits it.'] : [];
     return (
       answers.find(({ applies, actions }) => applies || actions.length) ??
       answers[0] ?? { ...explanation, details: [...details, ...elsewhere, ...again], actions: [] }

@@ -8,6 +8,7 @@ import type { LocalClient } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import { isSameProblem, type Finding } from '../model/finding';
+import type { Probe } from '../model/probe';
 import type { Context, System } from '../systems/system';
 import { ConfigResolver } from './config/effective-config';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
@@ -27,6 +28,8 @@ export interface Candidate {
   adopted?: boolean;
   /** The entries of its root that can name a tool. They are listed again only when one comes or goes. */
   projectFiles?: string[];
+  /** What the installed client last made of it. */
+  probe?: Probe;
   dir?: ControlDir;
 }
 
@@ -207,7 +210,10 @@ export class Workspace {
     const { system, root, folder } = candidate;
     const context = this.context(candidate, overlay, tracker);
     const projectFiles = folder.settings.detectTools ? (candidate.projectFiles ??= projectFilesIn(root)) : [];
-    return examine(system, root, context, this.configs.resolve(system, root, folder), projectFiles);
+    return examine(system, root, context, this.configs.resolve(system, root, folder), {
+      projectFiles,
+      probe: candidate.probe,
+    });
   }
 
   context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {

@@ -122,4 +122,16 @@ export const CODES: Record<string, CodeInfo> = {
     'A conversion was cut off.',
     'The directory may be half converted. The fix puts back the backup that was made first, for a shared repository and all its branches, and keeps the half-converted state beside it.',
   ),
+  'no-branch': {
+    severity: 'error',
+    summary: 'The control directory has no branch, and is no shared repository.',
+    explanation:
+      'The client answers "Not a branch". If a branch was lost, its revisions may still be in the repository.',
+  },
+  'leftover-files': {
+    severity: 'warning',
+    summary: 'An interrupted command left files in `.bzr/checkout/limbo` or `pending-deletion`.',
+    explanation:
+      'Commands that change the working tree, such as `pull` and `revert`, fail until the folder is gone. It may hold the only copy of a file, so the fix moves it aside.',
+  },
 };

@@ -1,13 +1,11 @@
 import type { Meaning } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
-import { meaning, matchMeanings, mentionedIn, type ErrorRule } from '../shared/explain';
+import { fault, matchMeanings, meaning, mentionedIn, type ErrorRule } from '../shared/explain';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
 import { KIND_WORDS, markerLine, markerTitle, type Marker } from './catalogue/markers';
 import { aboutFeature } from './judge/components';
-
-const RUN_FIX = 'Open the directory here, or run repo-format fix.';
 
 function curedByConversion(summary: string, ...details: string[]): Meaning {
   return { summary, details, codes: ['deprecated-format', 'incompatible-location'] };
@@ -16,13 +14,11 @@ function curedByConversion(summary: string, ...details: string[]): Meaning {
 const RULES: ErrorRule[] = [
   [
     /Line ending corrupted/,
-    'The format file has CRLF line ends.',
-    `A copy or an editor changed them. ${RUN_FIX}`,
+    fault('The format file has CRLF line ends.', 'A copy or an editor changed them.'),
   ],
   [
     /Parse error on line \d+ of /,
-    'A line after the marker is not "<necessity> <name>".',
-    `Blank lines and tabs cause this. ${RUN_FIX}`,
+    fault('A line after the marker is not "<necessity> <name>".', 'Blank lines and tabs cause this.'),
   ],
   [
     /different rich-root support|[Rr]epository \w+(?:\(.*?\))? is not compatible with repository/,
@@ -37,6 +33,21 @@ const RULES: ErrorRule[] = [
     /Further revision history missing|No repository present|Converting to format 6/,
     'The history is not where the branch expects it.',
     'An upgrade was interrupted, or the branch was moved out of its shared repository.',
+  ],
+  [
+    /Could not acquire lock|Unable to obtain lock/,
+    {
+      ...meaning('Another client holds the lock, or one was killed.'),
+      codes: ['leftover-lock', 'stale-lock'],
+    },
+  ],
+  [
+    /Cannot lock LockDir/,
+    { ...fault('You may not write to a part of the control directory.'), codes: ['not-writable'] },
+  ],
+  [
+    /left-over files from a failed operation/,
+    { ...fault('An interrupted command left files behind.'), codes: ['leftover-files'] },
   ],
   [
     /different serializers/,
@@ -95,7 +106,7 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
     ],
   ];
   const damaged = damage.find(([found]) => found)?.[1];
-  if (damaged) return meaning(damaged, identity, `No other version is needed. ${RUN_FIX}`);
+  if (damaged) return fault(damaged, identity, 'No other version is needed.');
   const asked = /Unknown (repository|branch|working tree|bzrdir) format/.exec(error)?.[1];
   if (
     asked &&
@@ -166,7 +177,7 @@ export function explain(text: string, catalogue: Catalogue): Meaning[] {
     if (/format: b?(''|"")/.test(error))
       answers.push(meaning('The format file is empty.', 'Restore it from a backup or another copy.'));
     else if (/format: b?['"](\\xff\\xfe|\\xfe\\xff|B\\x00)/.test(error))
-      answers.push(meaning('The format file is saved as UTF-16.', RUN_FIX));
+      answers.push(fault('The format file is saved as UTF-16.'));
     else
       answers.push(
         meaning(

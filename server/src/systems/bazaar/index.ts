@@ -16,6 +16,7 @@ import { validationError } from './change/route';
 import { plansToUnblock } from './change/unblock';
 import { ask, listProvidedFlags } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
+import { probe } from './client/probe';
 import { CODES } from './codes';
 import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
@@ -77,6 +78,7 @@ export const bazaar: System = {
     executables: ['brz', 'bzr'],
     environment: /^(BRZ_|BZR_)(PLUGIN|DISABLE|HOME)|^PYTHON|^XDG_CONFIG_HOME$|^APPDATA$/,
     ask,
+    probe,
     withoutUserConfig: (scratch) => ({ BRZ_HOME: scratch, BZR_HOME: scratch }),
   },
   changes: {

@@ -55,4 +55,28 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'History is unharmed, but every command that looks at the working tree fails. The fix keeps the index aside and rebuilds it from `HEAD`. It asks first, because what was staged must be staged again.',
   },
+  'untrusted-owner': {
+    severity: 'error',
+    summary: 'Git refuses the repository, because it belongs to another user.',
+    explanation:
+      "A repository's config and hooks name programs, so its owner could have Git run them as you. This is common in containers and on shared drives. If you trust the owner, the fix adds exactly this path to your global `safe.directory`. Tools that use libgit2 refuse it too, and may say only that no repository was found.",
+  },
+  'bare-repository-refused': {
+    severity: 'error',
+    summary: 'With `safe.bareRepository = explicit`, Git opens a bare repository only when it is named.',
+    explanation:
+      'Pass `--git-dir` or set `GIT_DIR`, or change the setting in the file that the message names.',
+  },
+  'broken-ref': {
+    severity: 'warning',
+    summary: 'A ref names a commit that is gone or damaged.',
+    explanation:
+      'Most commands work, but `git fetch` and `git gc` fail. Move the ref out, and fetch it again if a remote has it.',
+  },
+  'unusable-filter': {
+    severity: 'warning',
+    summary: 'The attributes name a filter that Git silently leaves out.',
+    explanation:
+      'A clone gets `.gitattributes`, but neither the definition of a filter nor its program. Without Git LFS the large files are only pointers, and without git-crypt new secrets are staged in plain text.',
+  },
 };

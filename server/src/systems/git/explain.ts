@@ -1,7 +1,7 @@
 import type { Declarations } from '../../model/declarations';
 import type { Meaning } from '../../model/reference';
 import { nearest, quote } from '../../model/text';
-import { meaning, matchMeanings, mentionedIn, type ErrorRule } from '../shared/explain';
+import { fault, matchMeanings, meaning, mentionedIn, type ErrorRule } from '../shared/explain';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { manualSteps } from './catalogue/feature';
 import {
@@ -112,8 +112,6 @@ const indexVersion = (client: string, found = ''): Meaning =>
         'Only 2, 3 and 4 exist, so the index is probably damaged.',
       );
 
-const STATUS = { forTerminal: 'Run "repo-format status" there for the cause and its fixes.' };
-
 const RULES: ErrorRule[] = [
   [/Expected git repo version <= \d, found (\d+)/, (found) => version('git', found)],
   [/unsupported repository version (\d+)/, (found) => version('libgit2', found)],
@@ -124,9 +122,8 @@ const RULES: ErrorRule[] = [
   [
     /v1-only extensions? found:\s*([\w-]+)/,
     (found = '') =>
-      meaning(
+      fault(
         `extensions.${findExtension(found)?.name ?? found} needs format version 1, and the config says 0.`,
-        STATUS,
       ),
   ],
   [/invalid value for 'extensions\.refstorage': 'reftable'/, () => needs('git', 'reftable')],
@@ -151,7 +148,6 @@ const RULES: ErrorRule[] = [
   [/invalid data in index - extension is truncated/, () => anyOf('libgit2', 'split-index', 'sparse-index')],
   [/\bIsSparse\b|indices that contain sparse entries/, () => needs('gitoxide', 'sparse-index')],
   [/index decoder: unknown extension/, () => anyOf('go-git', 'split-index', 'sparse-index')],
-  [/index decoder: invalid checksum/, () => anyOf('go-git', 'skip-hash', 'untracked-cache')],
   [/CorruptObjectException: Invalid path: ?$/m, () => needs('jgit', 'split-index')],
   [/DIRC checksum mismatch/, () => needs('jgit', 'skip-hash')],
   [/Checksum mismatch: Expected [\w']+, got (?:b')?0{40}/, () => needs('dulwich', 'skip-hash')],
@@ -174,53 +170,68 @@ const RULES: ErrorRule[] = [
     getFeature('skip-hash').description,
   ],
   [
-    /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value/,
-    (found) => meaning(`${found ?? 'A key in the config'} has a value that Git cannot read.`, STATUS),
+    /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value|bad config variable|unknown value for config/,
+    (found) => fault(`${found ?? 'A key in the config'} has a value that Git cannot read.`),
   ],
   [
     /bad config line (\d+) in file/,
-    (found) => meaning(`Git stops at line ${found} of the config file that it names.`, STATUS),
+    (found) => fault(`Git stops at line ${found} of the config file that it names.`),
   ],
-  [/exceeded maximum include depth/, 'Config files include each other in a cycle.', STATUS],
+  [/unknown style 'zdiff3'/, () => needs('git', 'zdiff3')],
+  [/exceeded maximum include depth/, fault('Config files include each other in a cycle.')],
   [
     /invalid gitfile format|no path in gitfile|too large to be a \.git file/,
-    'The .git file must be one line: "gitdir: " and a path.',
-    STATUS,
+    fault('The .git file must be one line: "gitdir: " and a path.'),
   ],
   [
-    /fatal: not a git repository: |gitfile does not point to a valid repository/,
-    'A .git or commondir file leads nowhere.',
-    STATUS,
+    /detected dubious ownership|unsafe repository \(|is not owned by current user/,
+    {
+      ...fault('Git refuses the repository, because it belongs to another user.'),
+      codes: ['untrusted-owner'],
+      elsewhere: ['If you trust its owner, run: git config --global --add safe.directory PATH'],
+    },
   ],
   [
-    /your current branch appears to be broken/,
-    'HEAD is damaged, or the refs are in a reftable store that this Git does not read.',
-    STATUS,
-  ],
-  [
-    /bad signature 0x|index file corrupt|index file smaller than expected|sharedindex\.\w+: index file open failed/,
-    'The index is damaged.',
-    STATUS,
-  ],
-  [
-    /reference broken|bad object (HEAD|refs\/)|ignoring (broken ref|ref with broken name)|line in \S*packed-refs/,
-    () => ({
-      ...meaning(
-        'A ref is damaged or is a sync service’s copy, or the commit that it names is not there.',
-        STATUS,
-      ),
-      codes: ['stray-ref', 'damaged-file'],
-    }),
+    /cannot use bare repository/,
+    fault('safe.bareRepository is "explicit", so a bare repository must be named with --git-dir.'),
   ],
   [
     /objects\/info\/alternates|alternate object path/,
-    'Objects are borrowed from a folder that is not there.',
-    STATUS,
+    fault('Objects are borrowed from a folder that is not there.'),
   ],
   [
-    /must be run in a work tree/,
-    'Git takes this for a bare repository, rightly or through core.bare.',
-    STATUS,
+    /object file .* is empty|loose object .* is corrupt/,
+    {
+      ...meaning('An object is empty or damaged, as after a crash.', '"git fsck" names every such object.'),
+      codes: ['damaged-file', 'broken-ref'],
+    },
+  ],
+  [
+    /(git-lfs|git-crypt)"?: (?:command )?not found|'(?:lfs|crypt)' is not a git command|'git-lfs' was not found|(?:clean|smudge) filter '?[\w-]+'? failed|external filter .* failed/,
+    (found) => ({
+      ...meaning(
+        `A filter that the repository uses could not be run${found ? `, because ${found} is not on the PATH` : ''}.`,
+        'An editor may have another PATH than your shell.',
+      ),
+      codes: ['missing-feature', 'unusable-filter'],
+    }),
+  ],
+  [
+    /insufficient permission for adding|(?:\.git\/|\.lock').*: Permission denied|Read-only file system/,
+    {
+      ...fault('You may not write to a part of the repository, as happens after sudo or Docker.'),
+      codes: ['not-writable'],
+    },
+  ],
+  [
+    /could not lock config file .*File exists|\.lock'?: File exists|Another git process seems to be running|the index is locked|cannot lock references/,
+    {
+      ...meaning(
+        'Another Git process holds the lock, or one was killed.',
+        'Move the .lock file away only once no Git is running.',
+      ),
+      codes: ['leftover-lock', 'stale-lock'],
+    },
   ],
   [
     /in a precious-objects repo/,
@@ -236,17 +247,52 @@ const RULES: ErrorRule[] = [
     'Git cannot migrate refs while linked worktrees exist.',
     'Remove them, migrate, and add them again.',
   ],
+];
+
+/** These follow from many causes, so they count only where no line names one. */
+const SYMPTOMS: ErrorRule[] = [
   [
-    /could not lock config file .*File exists|index\.lock': File exists/,
-    'Another Git process holds the lock, or one was killed.',
-    'Delete the .lock file only once no Git is running.',
+    /fatal: not a git repository: |gitfile does not point to a valid repository/,
+    fault('A .git or commondir file leads nowhere.'),
   ],
   [
-    /detected dubious ownership/,
-    'The repository belongs to another user; its format is not the cause.',
-    'If you trust it, add it to safe.directory.',
+    /not a git repository \(or any/,
+    fault(
+      'Git found no repository there.',
+      'It also passes over a .git folder that lacks HEAD, refs or objects.',
+    ),
+  ],
+  [
+    /your current branch appears to be broken/,
+    fault('HEAD is damaged, or the refs are in a reftable store that this Git does not read.'),
+  ],
+  [
+    /bad signature 0x|index file corrupt|index file smaller than expected|sharedindex\.\w+: index file open failed/,
+    fault('The index is damaged.'),
+  ],
+  [
+    /reference broken|bad object (HEAD|refs\/)|ignoring (broken ref|ref with broken name)|line in \S*packed-refs/,
+    {
+      ...fault('A ref is damaged or is a sync service’s copy, or the commit that it names is not there.'),
+      codes: ['stray-ref', 'damaged-file', 'broken-ref'],
+    },
+  ],
+  [
+    /must be run in a work tree/,
+    fault('Git takes this for a bare repository, rightly or through core.bare.'),
   ],
   [/object not found - no match for id/, () => anyOf('libgit2', 'shallow', 'promisor-remote')],
+  [/\binvalid checksum\b/, () => anyOf('go-git', 'skip-hash', 'untracked-cache')],
+  [
+    /no VCS found for this package/,
+    {
+      ...meaning(
+        'cargo found no repository that it can open.',
+        'It says the same of any format that its libgit2 refuses.',
+      ),
+      obstacle: { client: 'libgit2', features: [] },
+    },
+  ],
 ];
 
 export function explain(pasted: string, declarations: Declarations): Meaning[] {
@@ -257,7 +303,7 @@ export function explain(pasted: string, declarations: Declarations): Meaning[] {
     ),
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
-  const rule = RULES.filter(([pattern]) => pattern.test(error)).slice(0, 1);
+  const rule = [...RULES, ...SYMPTOMS].filter(([pattern]) => pattern.test(error)).slice(0, 1);
   return answers.length ? answers : matchMeanings(error, rule);
 }
 

@@ -14,6 +14,7 @@ import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
 import { submoduleRoots } from './judge/submodules';
 import { suggest, tokens } from './language';
+import { probe } from './probe';
 import { isBare } from './read/locate';
 
 function toProduct(facts: ClientFacts, oldestWorthListing?: string): Product {
@@ -33,6 +34,7 @@ export const git: System = {
   id: 'git',
   title: 'Git',
   controlNames: ['.git'],
+  bridgeFolders: ['.git/hg', '.git/bzr'],
   bare: { trigger: 'HEAD', test: isBare },
   binaryFiles: /[\\/](index|multi-pack-index|pack-\w+\.idx)$/,
   codes: CODES,
@@ -51,6 +53,7 @@ export const git: System = {
     // DEVELOPER_DIR picks the Git behind macOS's /usr/bin/git.
     environment: /^(DEVELOPER_DIR|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/,
     ask,
+    probe,
     withoutUserConfig: (scratch) => ({
       HOME: scratch,
       XDG_CONFIG_HOME: scratch,

@@ -51,4 +51,10 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'hg counts the path from the folder that it is run in, so the share opens from its root and nowhere else. The fix writes the absolute path.',
   },
+  'untrusted-config': {
+    severity: 'information',
+    summary: 'hg passes over a configuration file that belongs to another user.',
+    explanation:
+      'Its settings do not count, and that includes extensions. If you trust its owner, add the name to `trusted.users` in your own hgrc.',
+  },
 };

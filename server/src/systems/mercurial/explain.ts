@@ -2,7 +2,7 @@ import type { Declarations } from '../../model/declarations';
 import type { Meaning } from '../../model/reference';
 import { quote } from '../../model/text';
 import { compareVersions } from '../../model/version';
-import { meaning, matchMeanings, mentionedIn, type ErrorRule } from '../shared/explain';
+import { fault, matchMeanings, meaning, mentionedIn, type ErrorRule } from '../shared/explain';
 import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
 import { isSwitchable, manualSteps } from './judge/switching';
@@ -19,32 +19,94 @@ const UNKNOWN_NAMES = [
   /requirement '([^\r\n]+)' not supported/,
 ];
 
-const MATCH_SHARE = 'The status of the share offers to match it to its source.';
-
-// prettier-ignore
 const RULES: ErrorRule[] = [
-  [/\.hg\/requires file is corrupt/, 'A requires file has a line that is empty or does not start with a letter or digit.',
-    'The usual causes are a blank line, a byte-order mark, UTF-16, indentation or a comment.',
-    'hg names .hg/requires even when the fault is in .hg/store/requires. The status shows the line.'],
-  [/unknown version \((65535|2)\) in revlog 00changelog/, 'The requirements have been lost, so hg takes the repository for the oldest layout.',
-    'A requires file is missing or empty, or lacks the line store or share-safe. The status says which.'],
-  [/No such file or directory: .*\.hg[\\/]store[\\/]requires/, 'The repository is share-safe, but its store has no requires file.',
-    'An upgrade may have been interrupted. If not, restore the file from a backup.'],
-  [/No such file or directory: .*\.hg[\\/]sharedpath/, 'The share has lost its .hg/sharedpath.',
-    'Write the path of the .hg folder of its source into that file.'],
-  [/Is a directory: .*\.hg[\\/]((store[\\/])?requires|sharedpath)/, 'There is a directory where a file of .hg belongs.', 'Restore the file from a backup.'],
-  [/sharedpath points to nonexistent directory/, 'The source of this share is not where .hg/sharedpath says.',
-    'It was moved, or an editor added CRLF, a space or a byte-order mark to the file.'],
-  [/share source does not support share-safe requirement/, 'The share is share-safe and its source is not.', MATCH_SHARE,
-    'hg says the same when .hg/sharedpath is empty, or names the root of the source instead of its .hg folder.'],
-  [/source uses share-safe functionality while the current share does not/, 'The source is share-safe and the share is not.', MATCH_SHARE],
-  [/using sparse feature but sparse is not enabled/, 'exp-sparse needs the sparse extension enabled.', 'Add "sparse =" under [extensions] in .hg/hgrc.'],
-  [/ignoring unknown working parent 646972737461/, 'The dirstate is in version 2, but the requirement dirstate-v2 has been lost.',
-    'Put the line back in .hg/requires.'],
+  [
+    /\.hg\/requires file is corrupt/,
+    fault(
+      'A requires file has a line that is empty or does not start with a letter or digit.',
+      'The usual causes are a blank line, a byte-order mark, UTF-16, indentation or a comment.',
+      'hg names .hg/requires even when the fault is in .hg/store/requires.',
+    ),
+  ],
+  [
+    /unknown version \((65535|2)\) in revlog 00changelog/,
+    fault(
+      'The requirements have been lost, so hg takes the repository for the oldest layout.',
+      'A requires file is missing or empty, or lacks the line store or share-safe.',
+    ),
+  ],
+  [
+    /No such file or directory: .*\.hg[\\/]store[\\/]requires/,
+    fault(
+      'The repository is share-safe, but its store has no requires file.',
+      'An upgrade may have been interrupted. If not, restore the file from a backup.',
+    ),
+  ],
+  [
+    /No such file or directory: .*\.hg[\\/]sharedpath/,
+    fault(
+      'The share has lost its .hg/sharedpath.',
+      'Write the path of the .hg folder of its source into that file.',
+    ),
+  ],
+  [
+    /Is a directory: .*\.hg[\\/]((store[\\/])?requires|sharedpath)/,
+    fault('There is a directory where a file of .hg belongs.', 'Restore the file from a backup.'),
+  ],
+  [
+    /sharedpath points to nonexistent directory/,
+    fault(
+      'The source of this share is not where .hg/sharedpath says.',
+      'It was moved, or an editor added CRLF, a space or a byte-order mark to the file.',
+    ),
+  ],
+  [
+    /share source does not support share-safe requirement/,
+    fault(
+      'The share is share-safe and its source is not.',
+      'hg says the same when .hg/sharedpath is empty, or names the root of the source instead of its .hg folder.',
+    ),
+  ],
+  [
+    /source uses share-safe functionality while the current share does not/,
+    fault('The source is share-safe and the share is not.'),
+  ],
+  [
+    /using sparse feature but sparse is not enabled/,
+    'exp-sparse needs the sparse extension enabled.',
+    'Add "sparse =" under [extensions] in .hg/hgrc.',
+  ],
+  [
+    /ignoring unknown working parent 646972737461/,
+    'The dirstate is in version 2, but the requirement dirstate-v2 has been lost.',
+    'Put the line back in .hg/requires.',
+  ],
+  [
+    /working directory state appears damaged/,
+    fault('The dirstate file, which records the working copy, is damaged.'),
+  ],
+  [
+    /not trusting file /,
+    {
+      ...meaning('hg passes over a configuration file that belongs to another user.'),
+      codes: ['untrusted-config'],
+    },
+  ],
+  [
+    /waiting for lock (on|held by)/,
+    { ...meaning('Another hg holds the lock, or one was killed.'), codes: ['leftover-lock', 'stale-lock'] },
+  ],
+  [
+    /could not lock (working directory|repository)/,
+    { ...fault('You may not write to a part of the repository.'), codes: ['not-writable'] },
+  ],
   [/abandoned transaction found/, 'A commit or pull was cut off.', 'Run "hg recover".'],
-  [/cannot upgrade repository; /, 'hg debugupgraderepo cannot make this change in place.',
+  [
+    /cannot upgrade repository; /,
+    'hg debugupgraderepo cannot make this change in place.',
     'It moves every feature to its configured value, so an unrelated setting can be the cause; enable and disable pin the others.',
-    'Where that takes a new clone, they print the command.'],
+    'Where that takes a new clone, they print the command.',
+  ],
 ];
 
 function describeNeed(name: string, { features }: Declarations): string {

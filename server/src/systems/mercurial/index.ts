@@ -4,7 +4,8 @@ import { BREAKING_VERSIONS, CATALOGUE } from './catalogue/features';
 import { NEWEST_RELEASE } from './catalogue/requirement';
 import { plan, plansToUnblock } from './change/plan';
 import { ask } from './client/ask';
-import { lockAt, listLocks } from './client/lock';
+import { listLocks, lockAt } from './client/lock';
+import { probe } from './client/probe';
 import { CODES } from './codes';
 import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
@@ -38,6 +39,7 @@ export const mercurial: System = {
     environment:
       /^(HGRCPATH|HGMODULEPOLICY|HGWITHRUSTEXT|PYTHON(PATH|HOME)|HOME|USERPROFILE|XDG_CONFIG_HOME)$/,
     ask,
+    probe,
     withoutUserConfig: () => ({ HGRCPATH: '' }),
   },
   changes: { plan, plansToUnblock, locksFor: (edit) => listLocks(edit.within), lockAt },

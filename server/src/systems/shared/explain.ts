@@ -2,16 +2,23 @@ import type { Meaning, Sentence } from '../../model/reference';
 
 /** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
 export type ErrorRule =
-  [RegExp, string, ...Sentence[]] | [RegExp, (captured?: string) => Meaning | Meaning[]];
+  [RegExp, string, ...Sentence[]] | [RegExp, Meaning | ((captured?: string) => Meaning | Meaning[])];
 
 export function meaning(summary: string, ...details: Sentence[]): Meaning {
   return { summary, details };
 }
 
+/** The meaning of an error whose cause the repository's findings will show. */
+export function fault(summary: string, ...details: Sentence[]): Meaning {
+  return { summary, details, isFault: true };
+}
+
 export function matchMeanings(error: string, rules: readonly ErrorRule[]): Meaning[] {
-  return rules.flatMap(([pattern, first, ...details]): Meaning[] => {
+  return rules.flatMap(([pattern, first, ...details]): Meaning | Meaning[] => {
     const match = pattern.exec(error);
-    return match ? [typeof first === 'string' ? meaning(first, ...details) : first(match[1])].flat() : [];
+    if (!match) return [];
+    if (typeof first === 'string') return meaning(first, ...details);
+    return typeof first === 'function' ? first(match[1]) : first;
   });
 }
 

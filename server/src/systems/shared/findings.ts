@@ -1,10 +1,9 @@
 import { basename } from 'node:path';
 import type { Holder } from '../../disk/lock';
-import { nameIn } from '../../disk/paths';
 import type { ReadFailure } from '../../disk/read';
 import type { EditFix, FileEdit, Fix } from '../../model/change';
 import type { Finding, LimitingFinding, Place } from '../../model/finding';
-import { freeName } from './free-name';
+import { asideName } from './free-name';
 
 /** More than anyone reads. What the client would refuse is always among them. */
 export const MAX_FINDINGS = 100;
@@ -50,10 +49,7 @@ export function lazyFix(
 
 /** A fix that asks first, and keeps the damaged bytes in a new file of the control directory. */
 export function settingAside(title: string, edit: FileEdit, risk: string): EditFix {
-  const stem = `repo-format-aside.${nameIn(edit.within, edit.file)
-    .replace(/[^\w.-]+/g, '-')
-    .slice(0, 100)}`;
-  const aside = freeName(edit.within, stem);
+  const aside = asideName(edit.within, edit.file);
   const kept = edit.expected ? ` The old file is kept as ${aside}.` : '';
   return { title: `${title}…`, safety: 'risky', risk: risk + kept, edit, aside };
 }

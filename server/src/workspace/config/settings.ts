@@ -1,10 +1,12 @@
 import type { Finding, Severity } from '../../model/finding';
+import { PROBE_MODES, type ProbeMode } from '../../model/probe';
 
 /** The settings that can differ between workspace folders. */
 export interface FolderSettings {
   targets: string[];
   exclude: string[];
   detectTools: boolean;
+  probe: ProbeMode;
   maxDepth: number;
   maxFolders: number;
   severity: Record<string, Severity | 'off'>;
@@ -14,6 +16,7 @@ export const DEFAULT_SETTINGS: FolderSettings = {
   targets: [],
   exclude: [],
   detectTools: true,
+  probe: 'auto',
   maxDepth: 32,
   maxFolders: 500_000,
   severity: {},
@@ -35,7 +38,7 @@ function count(value: unknown, fallback: number): number {
 
 /** Reads the `repoFormat` section as an editor sends it. A value of the wrong type counts as unset. */
 export function readFolderSettings(section: unknown): FolderSettings {
-  const { targets, exclude, detectTools, scan, severity } = fields(section);
+  const { targets, exclude, detectTools, probe, scan, severity } = fields(section);
   const chosen = Object.entries(fields(severity)).filter(([, level]) =>
     SEVERITY_CHOICES.includes(level as string),
   );
@@ -43,6 +46,7 @@ export function readFolderSettings(section: unknown): FolderSettings {
     targets: strings(targets),
     exclude: strings(exclude),
     detectTools: detectTools !== false,
+    probe: PROBE_MODES.find((mode) => mode === probe) ?? DEFAULT_SETTINGS.probe,
     maxDepth: count(fields(scan).maxDepth, DEFAULT_SETTINGS.maxDepth),
     maxFolders: count(fields(scan).maxFolders, DEFAULT_SETTINGS.maxFolders),
     severity: Object.fromEntries(chosen) as FolderSettings['severity'],

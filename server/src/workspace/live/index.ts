@@ -11,6 +11,7 @@ import type { Folder } from '../scan';
 import { candidatesIn, identifyFolder, isMarkerName, outsideControlDir } from '../scan/candidates';
 import { candidateId, Workspace, type Candidate, type Observer } from '../workspace';
 import { Coverage } from './coverage';
+import { ProbeQueue } from './probe-queue';
 import { ProcessWatch } from './process-watch';
 import { Relation } from './relation';
 
@@ -36,14 +37,13 @@ const isFolder = (path: string): boolean => lstat(path)?.isDirectory() ?? false;
 export class LiveWorkspace implements Observer {
   readonly workspace: Workspace;
   readonly coverage: Coverage;
+  readonly probes: ProbeQueue;
   scanned = 0;
   /** Candidates that a change affects and that have yet to be examined again. */
   readonly outdated = new Set<Candidate>();
   private readonly readers = new Relation<Candidate>();
-  private readonly processes = new ProcessWatch<Candidate>((candidate) => {
-    this.outdated.add(candidate);
-    this.schedule();
-  });
+  private readonly processes = new ProcessWatch<Candidate>((candidate) => this.outdate(candidate));
+  private readonly expiries = new Map<Candidate, NodeJS.Timeout[]>();
   private changed = new Set<string>();
   private replaced = new Set<string>();
   /** Folders that may have gained a control directory or a folder. */
@@ -63,6 +63,7 @@ export class LiveWorkspace implements Observer {
     });
     this.coverage = new Coverage(watcher);
     this.workspace = new Workspace({ trusted, observer: this });
+    this.probes = new ProbeQueue(this.workspace, (error) => listener.failed(error));
   }
 
   async rescan(folders: Folder[], signal: AbortSignal): Promise<void> {
@@ -90,6 +91,10 @@ export class LiveWorkspace implements Observer {
       reads,
       misses: (path) => (candidate.detailed || this.coverage.watcher.covers(dirname(path))) && reads(path),
       awaitsEndOf: (pid) => this.processes.add(candidate, pid),
+      expiresIn: (ms) => {
+        const timer = setTimeout(() => this.outdate(candidate), ms).unref();
+        this.expiries.set(candidate, [...(this.expiries.get(candidate) ?? []), timer]);
+      },
     };
   }
 
@@ -106,6 +111,13 @@ export class LiveWorkspace implements Observer {
   private forget(candidate: Candidate): void {
     this.readers.delete(candidate);
     this.processes.delete(candidate);
+    this.expiries.get(candidate)?.forEach(clearTimeout);
+    this.expiries.delete(candidate);
+  }
+
+  private outdate(candidate: Candidate): void {
+    this.outdated.add(candidate);
+    this.schedule();
   }
 
   /** The directories that read the file, the one that holds it first. */
@@ -201,7 +213,14 @@ export class LiveWorkspace implements Observer {
 
   private async catchUp(): Promise<void> {
     const { changed, replaced, grown, workspace, outdated } = this;
-    for (const path of changed) for (const candidate of this.readersAt(path)) outdated.add(candidate);
+    const changedOnDisk = new Set<Candidate>();
+    for (const path of changed) {
+      for (const candidate of this.readersAt(path)) {
+        outdated.add(candidate);
+        // A lock comes and goes with each `git status` of the editor's, and changes nothing that a probe reads.
+        if (!path.endsWith('.lock')) changedOnDisk.add(candidate);
+      }
+    }
     [this.changed, this.replaced, this.grown] = [new Set(), new Set(), new Set()];
     this.listener.diskChanged(changed);
     this.coverage.forgetUnder(replaced);
@@ -214,18 +233,22 @@ export class LiveWorkspace implements Observer {
       // Known directories have watchers of their own, and only new folders are entered.
       const known = new Set([...workspace.candidates.values()].filter(({ adopted }) => !adopted));
       this.coverage.searched.delete(start);
+      const before = new Set(known);
       if (folder && isFolder(start)) await workspace.scanFrom(folder, start, known);
+      for (const candidate of known) if (!before.has(candidate)) changedOnDisk.add(candidate);
     }
 
     for (const [index, candidate] of [...outdated].entries()) {
       if (outdated.delete(candidate)) workspace.refresh(candidate);
       if (index % READS_PER_TURN === READS_PER_TURN - 1) await nextTurn();
     }
+    this.probes.add([...changedOnDisk]);
     this.listener.updated();
   }
 
   dispose(): void {
     clearTimeout(this.timer);
+    this.probes.dispose();
     this.coverage.reset([]);
   }
 }

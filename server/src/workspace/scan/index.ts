@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { describeCause, errorCode } from '../../disk/errors';
 import { ancestors, child, nameIn } from '../../disk/paths';
 import { lstat, readFolder } from '../../disk/read';
@@ -72,6 +72,9 @@ export async function scan(
       const system = OWNERS.get(name) ?? BARE.get(name);
       if (system && (OWNERS.has(name) || (isBare = holdsBare(system, path))))
         hooks.found(system, path, entries);
+      for (const bridge of (OWNERS.has(name) && system?.bridgeFolders) || [])
+        if (lstat(join(path, bridge))?.isDirectory())
+          queue.push({ path: join(path, bridge), depth: depth + 1 });
     }
     for (const entry of isBare ? [] : entries) {
       const inner = entry.isDirectory() && child(path, entry.name);

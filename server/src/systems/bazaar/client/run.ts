@@ -4,6 +4,7 @@ import { createFile, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { extractComplaint } from '../../shared/complaint';
 import { PLUGIN_SOURCE, REPLY_PREFIX } from './plugin';
+import { PROBE_COMMAND } from './probe-command';
 
 /** Breezy reads `BRZ_*`, Bazaar `BZR_*`. The user's aliases and log file stay out of it. */
 export function runClient(runner: Runner, args: string[], options: RunOptions = {}): Promise<RunResult> {
@@ -21,7 +22,7 @@ export function runClient(runner: Runner, args: string[], options: RunOptions = 
 /** The environment in which the client loads our own plugin, which exists only in the scratch folder. */
 export function pluginEnvironment({ scratch }: Runner): Record<string, string> {
   const plugin = join(scratch, 'repo_format.py');
-  createFile(plugin, PLUGIN_SOURCE);
+  createFile(plugin, PLUGIN_SOURCE + PROBE_COMMAND);
   const withPlugin = (name: string): [string, string] => [
     name,
     [process.env[name], `repo_format@${plugin}`].filter(Boolean).join(delimiter),

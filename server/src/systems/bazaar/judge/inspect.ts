@@ -9,7 +9,7 @@ import { blocking, staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
 import { findPolicy, FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
-import { readHolder, lockPathFor } from '../client/lock';
+import { lockPathFor, readHolder } from '../client/lock';
 import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
 import { lineSpan } from '../read/part';
@@ -18,6 +18,7 @@ import { findPartLimits } from './client-limits';
 import { buildComponent, upgradeFix } from './components';
 import { journalFinding } from './interruption-findings';
 import { describeFormat, describeLayout } from './layout';
+import { findOnThisMachine } from './machine';
 import { missingMarker, resolvedFindings } from './part-findings';
 import { findMasterLimits, pushWarnings } from './related-branches';
 
@@ -172,6 +173,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       const inParts = [...resolved.parts].flatMap((part) => findPartLimits(part, client, resolver.catalogue));
       return inParts.concat(findLayoutLimits(directory, client), fromMaster?.(client) ?? []).map(withOwner);
     },
+    findOnThisMachine: () => (conversion ? [] : findOnThisMachine(directory)),
     wouldLockOut: (name, { version }) => !findPolicy(name) && !atLeast(version, FLAGS_SINCE),
     cacheKey: conversion ? undefined : computeCacheKey(directory),
   };

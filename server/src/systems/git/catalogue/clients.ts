@@ -21,6 +21,8 @@ export interface ClientFacts {
   futureVersions: Timeline<'reads' | 'lacks' | 'unknown'>;
   /** Under which format versions it refuses a key that it does not know. */
   refusesUnknownKeys: Timeline<'never' | 'version-1' | 'always'>;
+  /** What it does with a clean or smudge filter. One that never stages a file has no use for any. */
+  filters: Timeline<'runs' | 'ignores' | 'never-stages'>;
   /** The release from which it refuses `refStorage = files`. */
   refusesFilesBackend?: string;
   /** It takes the version and the extensions from included files too. */
@@ -48,6 +50,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '2.57',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
+    filters: ['runs'],
   },
   {
     name: 'libgit2',
@@ -55,6 +58,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '1.9.8',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
+    filters: ['ignores'],
     followsIncludes: true,
   },
   {
@@ -65,6 +69,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '7.8',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['never'],
+    filters: ['ignores', ['4.2', 'runs']],
     refusesFilesBackend: '4.2',
   },
   {
@@ -73,6 +78,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '6.0.1',
     futureVersions: ['reads', ['5.17', 'unknown'], ['6', 'lacks']],
     refusesUnknownKeys: ['never', ['5.17', 'always']],
+    filters: ['ignores'],
   },
   {
     name: 'gitoxide',
@@ -81,6 +87,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '0.88',
     futureVersions: ['reads', ['0.85', 'lacks']],
     refusesUnknownKeys: ['never'],
+    filters: ['runs'],
   },
   {
     name: 'dulwich',
@@ -88,6 +95,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '1.2.18',
     futureVersions: ['reads', ['0.20.7', 'lacks']],
     refusesUnknownKeys: ['never', ['0.20.49', 'always']],
+    filters: ['ignores', ['0.23.2', 'runs']],
     refusesFilesBackend: '0.23.2',
   },
   {
@@ -96,6 +104,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '1.46',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
+    filters: ['ignores'],
   },
   {
     name: 'gitpython',
@@ -105,6 +114,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '3.2.2',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
+    filters: ['runs'],
   },
   {
     // From 8 on it comes with the .NET SDK, and has that version here.
@@ -115,6 +125,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '10.0.300',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
+    filters: ['never-stages'],
   },
   {
     name: 'nerdbank.gitversioning',
@@ -125,6 +136,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '3.9',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
+    filters: ['never-stages'],
   },
   {
     name: 'head-readers',
@@ -132,5 +144,6 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     newest: '',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
+    filters: ['never-stages'],
   },
 ];

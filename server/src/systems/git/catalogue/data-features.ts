@@ -1,5 +1,5 @@
 import { locateEntry, type Setting } from '../read/config-includes';
-import { inForce, extensionNecessity, type ExtensionKey, type Format } from '../read/format';
+import { extensionNecessity, inForce, type ExtensionKey, type Format } from '../read/format';
 import { findSparseCheckout, type GitRepository } from '../read/repository';
 import type { Timeline } from './clients';
 import { byHand, since, type FeatureRecord, type Found, type Support } from './feature';
@@ -246,6 +246,25 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: byHand('Remove that line from the config; the next fetch then takes those refs too.'),
+    mayBeDeclared: true,
+  },
+  zdiff3: {
+    kind: 'setting',
+    label: 'the conflict style zdiff3',
+    description: 'merge.conflictStyle names a style at which older releases stop, in checkout and merge.',
+    status: 'stable',
+    support: {
+      git: since('2.35'),
+      libgit2: since('1.4', { caveat: 'cannot check out with the conflict style zdiff3' }),
+      others: 'reads',
+    },
+    recognisedBy: {
+      by: 'data',
+      isShared: true,
+      find: (repository) => findSetting(repository, /^zdiff3$/, /^merge\.conflictstyle$/),
+    },
+    turnOn: byHand('Run "git config merge.conflictStyle zdiff3".'),
+    turnOff: { by: 'setting', key: 'merge.conflictStyle', value: 'diff3' },
     mayBeDeclared: true,
   },
   'non-branch-upstream': {

@@ -87,6 +87,8 @@ export type Method =
   | { by: 'version' }
   /** The extension that announces it is switched instead. */
   | { by: 'extension' }
+  /** A plain setting gets another value, and no data changes. */
+  | { by: 'setting'; key: string; value: string }
   /** The file where it was found is only a cache. */
   | { by: 'deleting'; what: string }
   /** It is refused, with the steps that the user can take. */

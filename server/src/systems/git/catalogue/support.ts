@@ -112,6 +112,7 @@ export function breakingVersions(facts: ClientFacts): string[] {
   const timelines = [
     futureVersions,
     refusesUnknownKeys,
+    facts.filters,
     ...FEATURES.map((feature) => supportTimeline(feature, facts)),
   ];
   for (const [, ...changes] of timelines)

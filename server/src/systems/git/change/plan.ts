@@ -14,6 +14,8 @@ import {
 import { riskOfRaising } from '../catalogue/format-version';
 import { canRun } from '../client/run';
 import { methodToRemoveKey } from '../judge/removal';
+import { makeEdit, setKey } from '../read/config-edit';
+import { readFilters } from '../read/filters';
 import { inForce, type ExtensionKey } from '../read/format';
 import { findCommonDir } from '../read/locate';
 import type { GitRepository } from '../read/repository';
@@ -22,8 +24,10 @@ import { planFullClone } from './full-clone';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
 import { wouldUndo } from './override';
+import { planRecoverTip } from './recover-tip';
 import { planRefStorage } from './ref-storage';
 import { reopen } from './reopen';
+import { planDistrust, planTrust } from './trust';
 import { planWorktreePaths } from './worktree-paths';
 
 const CACHE_LIMIT = 64 << 20;
@@ -38,7 +42,7 @@ interface Switching {
 }
 
 export function plan(dir: ControlDir, request: SystemRequest, context: Context): Plan {
-  if (request.kind === 'repair') return planRepair(dir.root, request.name, context);
+  if (request.kind === 'repair') return planRepair(dir, request, context);
   if (request.kind === 'convert')
     throw new Refusal(
       'Git has no named formats to convert between. Use enable or disable with a feature, such as reftable.',
@@ -58,11 +62,24 @@ export function plan(dir: ControlDir, request: SystemRequest, context: Context):
   const home = feature?.recognisedBy.by === 'index' ? 'working-tree' : 'repository';
   if (request.component && request.component !== home)
     throw new Refusal(`In Git, ${printable(feature?.name ?? typed)} belongs to the ${home} component.`);
+  if (!feature && readFilters(repository, context.clients[0]).some((filter) => filter.name === typed))
+    throw new Refusal(
+      `${printable(typed)} is a filter, and the stored files depend on it. Only its own program can add or remove it.`,
+    );
   const switching = { repository, dir, context, on, necessity };
   return feature ? planFeature(switching, switchedThrough(feature)) : planUnknownKey(switching, typed);
 }
 
-function planRepair(root: string, name: string, { files, clients }: Context): Plan {
+function planRepair(
+  dir: ControlDir,
+  request: SystemRequest & { kind: 'repair' },
+  { files, clients }: Context,
+): Plan {
+  const { root } = dir;
+  const { name } = request;
+  if (name === 'trust-owner') return planTrust(dir);
+  if (name === 'distrust-owner') return planDistrust(dir);
+  if (request.name === 'recover-tip') return planRecoverTip(reopen(root, files), request.commit, clients[0]);
   // A change that was cut off can leave a repository that does not open.
   if (name === 'restore' || name === 'discard-copy')
     return planAfterKill(findCommonDir(root, files), files, name === 'restore');
@@ -126,6 +143,13 @@ function planDataFeature({ repository, on }: Switching, feature: GitFeature): Pl
   if (Boolean(found) === on) return { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
   if (!found)
     throw new Refusal(`Repository Format does not turn on ${label}. ${manualSteps(method)} ${description}`);
+  if (method.by === 'setting') {
+    const { config } = repository;
+    if (found.place.file !== config.file)
+      throw new Refusal(`That is set in ${found.place.file}. Change it to ${method.value} there.`);
+    const edit = makeEdit(config, commonDir, setKey(config.text, method.key, method.value));
+    return { title: `Set ${method.key} to ${method.value}`, edits: [edit] };
+  }
   if (method.by !== 'deleting')
     throw new Refusal(`Repository Format does not remove ${label}. ${manualSteps(method) ?? ''}`.trim());
 

@@ -7,13 +7,13 @@ import type { ClientAnswer } from '../../system';
 import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
 
-const FEATURE_SETTING = /^((index|feature|worktree)\.\w+|core\.(splitindex|untrackedcache))$/;
+const FEATURE_SETTING = /^((index|feature|worktree)\.\w+|core\.(splitindex|untrackedcache)|filter\..*)$/s;
 
 const CONFIG_COMPLAINT =
   /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/;
 
 /** The files that Git reads for every repository, whether or not they exist yet. */
-function userConfigFiles(): string[] {
+export function userConfigFiles(): string[] {
   const { GIT_CONFIG_GLOBAL, GIT_CONFIG_SYSTEM = '/etc/gitconfig', XDG_CONFIG_HOME } = process.env;
   const own = [
     join(homedir(), '.gitconfig'),
@@ -25,11 +25,12 @@ function userConfigFiles(): string[] {
 export async function ask(runner: Runner): Promise<ClientAnswer> {
   const env = { ...cleanEnvironment(), GIT_CEILING_DIRECTORIES: dirname(runner.scratch) };
   const git = (...args: string[]): Promise<RunResult> => runner.run(args, { env });
-  const [result, values, origins] = await Promise.all([
+  const [result, values, origins, execPath] = await Promise.all([
     git('version', '--build-options'),
     // Unlike the others, this one stops at a bad value, as commands in a repository do.
     git('var', '-l'),
     git('config', '--list', '--show-origin', '-z'),
+    git('--exec-path'),
   ]);
   const version = /^git version (\d+(?:\.\d+){1,2})/.exec(result.stdout)?.[1];
   if (!version) checkUserConfig(extractComplaint(result), CONFIG_COMPLAINT);
@@ -50,7 +51,14 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   return {
     name: 'git',
     version,
-    selfReport: { git: { rust, settings: Object.fromEntries(features), conditionalIncludes } },
+    selfReport: {
+      git: {
+        rust,
+        settings: Object.fromEntries(features),
+        conditionalIncludes,
+        execPath: execPath.stdout.trim(),
+      },
+    },
     dependsOn,
   };
 }

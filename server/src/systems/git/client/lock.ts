@@ -14,7 +14,7 @@ const SIGNATURE = /^# repo-format (\d+) (.*?)(?:\/(\w*))?\n$/;
 const SIGNATURE_LIMIT = 1024;
 const UNSIGNED = 'another Git process (it does not say who holds it; if none is running, delete that file)';
 
-function readHolder(path: string, files: Files = disk): (Holder & { pid?: number }) | undefined {
+export function readHolder(path: string, files: Files = disk): (Holder & { pid?: number }) | undefined {
   if (!files.existsUnwatched(path)) return undefined;
   const result = files.read(path, SIGNATURE_LIMIT);
   const [, pid, host, namespace] = (result.status === 'ok' && SIGNATURE.exec(result.bytes.toString())) || [];

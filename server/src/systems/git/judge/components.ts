@@ -14,9 +14,11 @@ import {
 } from '../catalogue/features';
 import { locateEntry } from '../read/config-includes';
 import { isTrue } from '../read/config-values';
+import type { Filter } from '../read/filters';
 import { extensionNecessity, type ExtensionKey } from '../read/format';
 import type { Index } from '../read/index-file';
 import type { GitRepository } from '../read/repository';
+import { describeFilter } from './filters';
 import { methodToRemoveKey } from './removal';
 
 export function describeKey({ name }: ExtensionKey, { features }: Declarations): string | undefined {
@@ -51,7 +53,11 @@ function listKey(repository: GitRepository, key: ExtensionKey, declarations: Dec
 const OFFERED_KEYS = FEATURES.filter((feature) => isExtension(feature) && feature.checkbox?.offered);
 const INDEX_ROWS = FEATURES.filter(({ recognisedBy, checkbox }) => recognisedBy.by === 'index' && checkbox);
 
-function repositoryComponent(repository: GitRepository, declarations: Declarations): Component {
+function repositoryComponent(
+  repository: GitRepository,
+  filters: Filter[],
+  declarations: Declarations,
+): Component {
   const { format, config, shared, configIsValid, root, commonDir, layout, promisors } = repository;
   const keys = [...format.keys.values()].slice(0, MAX_FINDINGS);
   const offered = OFFERED_KEYS.filter(({ name }) => !format.keys.has(name)).map(
@@ -80,6 +86,14 @@ function repositoryComponent(repository: GitRepository, declarations: Declaratio
     const value = maskPasswords([...promisors.keys()].join(', '));
     details.push({ name: 'promisor-remote', label: 'Partial clone of', value, ...locateEntry(promisor) });
   }
+  const { shallow } = repository;
+  if (shallow.start)
+    details.push({
+      name: 'shallow',
+      label: 'Shallow clone',
+      value: 'git fetch --unshallow gets the rest',
+      file: shallow.file,
+    });
   return {
     id: 'repository',
     kind: 'repository',
@@ -90,7 +104,11 @@ function repositoryComponent(repository: GitRepository, declarations: Declaratio
       `${layout === 'Linked worktree' ? 'shared, ' : ''}in ${relative(root, commonDir)}`,
     file: config.file,
     otherFiles: shared.included.map(({ file }) => file),
-    features: [...keys.map((key) => listKey(repository, key, declarations)), ...offered],
+    features: [
+      ...keys.map((key) => listKey(repository, key, declarations)),
+      ...filters.map(describeFilter),
+      ...offered,
+    ],
     details,
   };
 }
@@ -137,9 +155,10 @@ function workingTreeComponent({ gitDir, gitfile, own }: GitRepository, index: In
 export function buildComponents(
   repository: GitRepository,
   index: Index | undefined,
+  filters: Filter[],
   declarations: Declarations,
 ): Component[] {
-  const components = [repositoryComponent(repository, declarations)];
+  const components = [repositoryComponent(repository, filters, declarations)];
   if (repository.layout !== 'Bare repository') components.push(workingTreeComponent(repository, index));
   return components;
 }

@@ -6,6 +6,7 @@ import type { Context } from '../../system';
 import { findFeaturesInUse } from '../catalogue/features';
 import { openRepository } from '../catalogue/open';
 import { staleLocks } from '../client/lock';
+import { readFilters, type Filter } from '../read/filters';
 import { readIndex, type Index } from '../read/index-file';
 import { locate } from '../read/locate';
 import { type GitRepository } from '../read/repository';
@@ -13,11 +14,14 @@ import { HASH_SIZE } from '../read/stored-data';
 import { findClientLimits, wouldLockOut } from './client-limits';
 import { buildComponents, formatName } from './components';
 import { damagedIndex, damagedMergeHead, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
+import { findFilterCaveats } from './filters';
 import { contradictedLayout, lostWorktree } from './layout';
+import { findOnThisMachine } from './machine';
 import { findMinimum } from './minimum';
 import { mismatches, unguardedWorktree } from './mismatches';
 import { lostPromisor } from './promisors';
 import { damagedHead, damagedTableList } from './ref-damage';
+import { findLostSubmodules } from './submodules';
 import { brokenUserInclude } from './user-includes';
 
 function unopened(root: string, fault: Finding, files: Files): Inspection {
@@ -44,11 +48,15 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
 }
 
 /** With no key and no include, what limits a client follows from the format version and the features alone. */
-function computeCacheKey(repository: GitRepository, index: Index | undefined): string | undefined {
+function computeCacheKey(
+  repository: GitRepository,
+  index: Index | undefined,
+  filters: Filter[],
+): string | undefined {
   const { format, shared } = repository;
   if (format.keys.size || shared.included.length) return undefined;
   const names = findFeaturesInUse(repository, index).map(({ feature }) => feature.name);
-  return `${format.version} ${names.join()}`;
+  return `${format.version} ${names.join()} ${filters.map(({ name }) => name).join(' ')}`;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
@@ -62,13 +70,14 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const ownIndex = (): Index => readIndex(location.gitDir, HASH_SIZE[repository.hash], files);
   const index = layout === 'Bare repository' ? undefined : ownIndex();
   const rebuild = rebuiltConfigFix(repository);
+  const filters = readFilters(repository, clients[0]);
 
   return {
     root,
     format: formatName(repository),
     layout,
     minimum: findMinimum(repository, index),
-    components: buildComponents(repository, index, declarations),
+    components: buildComponents(repository, index, filters, declarations),
     findings: [
       ...[
         ...shared.findings.map((finding) => (rebuild ? { ...finding, fixes: [rebuild] } : finding)),
@@ -87,13 +96,16 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...damagedHead(repository),
       ...(layout === 'Linked worktree' ? damagedTableList(repository, location.gitDir) : []),
       ...damagedMergeHead(repository),
+      ...findLostSubmodules(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],
     findingsFor: (client) => [
       ...brokenUserInclude(repository, client),
       ...findClientLimits(repository, index, context, client),
+      ...findFilterCaveats(filters, client),
     ],
+    findOnThisMachine: () => findOnThisMachine(repository, filters, clients[0]),
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
-    cacheKey: computeCacheKey(repository, index),
+    cacheKey: computeCacheKey(repository, index, filters),
   };
 }

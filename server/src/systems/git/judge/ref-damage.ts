@@ -4,15 +4,7 @@ import type { Finding } from '../../../model/finding';
 import { printable, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { headFixes } from '../read/head-fixes';
-import {
-  HOLDS_ID,
-  isRefName,
-  isSoundRef,
-  lastLoggedId,
-  mayBePacked,
-  readEnds,
-  sampleRefs,
-} from '../read/refs';
+import { HOLDS_ID, isRefName, isSoundRef, lastLoggedId, mayBePacked, readEnds } from '../read/refs';
 import type { GitRepository } from '../read/repository';
 import { REFTABLE_HEAD } from '../read/stored-data';
 
@@ -74,7 +66,7 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
     return read.status === 'ok' && !isSoundRef(read.bytes);
   };
   // Git itself passes over hidden files and locks.
-  const names = (refs ? sampleRefs(commonDir, 'refs', files) : []).filter(
+  const names = (refs ? repository.looseRefNames() : []).filter(
     (name) => name !== refs?.branch && !/\/\.|\.lock$/.test(name),
   );
   // Tags can be many, and are seldom written.
@@ -101,8 +93,13 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
 }
 
 /** A Git that had started before a migration, or a tool that knows no reftable, writes refs where Git no longer looks. */
-export function looseRefsBesideReftable({ reftable, commonDir, files }: GitRepository): Finding[] {
-  const names = reftable ? sampleRefs(commonDir, 'refs', files).slice(0, MAX_REFS_READ) : [];
+export function looseRefsBesideReftable({
+  reftable,
+  commonDir,
+  looseRefNames,
+  files,
+}: GitRepository): Finding[] {
+  const names = reftable ? looseRefNames().slice(0, MAX_REFS_READ) : [];
   return names.flatMap((name): Finding[] => {
     const file = join(commonDir, name);
     const read = files.read(file, MARKER_LIMIT);

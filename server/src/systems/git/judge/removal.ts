@@ -44,6 +44,8 @@ export function fixesToTurnOff(repository: GitRepository, feature: GitFeature, i
       return canRun(installed, method.since) ? disable(method.title) : [];
     case 'update-index':
       return disable(`Stop using ${feature.label}…`);
+    case 'setting':
+      return disable(`Set ${method.key} to ${method.value}`);
     case 'deleting':
       return disable(`Remove ${method.what}…`);
     default:

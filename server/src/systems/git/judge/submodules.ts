@@ -1,20 +1,30 @@
 import { join } from 'node:path';
-import { isWithin } from '../../../disk/paths';
+import { child, isWithin, nameIn } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import { fromByteString } from '../../../model/text';
+import type { Fix } from '../../../model/change';
+import type { Finding } from '../../../model/finding';
+import { fromByteString, lowerFirst, quote } from '../../../model/text';
+import { blocking, MARKER_LIMIT } from '../../shared/findings';
 import { openRepository } from '../catalogue/open';
+import { readConfig } from '../read/config-includes';
 import { findEntries, readIndex } from '../read/index-file';
 import { locate } from '../read/locate';
+import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 
 const GITLINK_MODE = 0o160000;
+const MAX_DECLARED = 1000;
 
 /** Git goes by the index, not by .gitmodules: `git status` opens every gitlink that is checked out. */
 export function submoduleRoots(root: string, files: Files): string[] {
   const location = locate(root, files);
   if (!location || !('gitDir' in location)) return [];
-  const hashSize = HASH_SIZE[openRepository(location, files).hash];
-  const { file, sharedFile } = readIndex(location.gitDir, hashSize, files);
+  return listCheckedOut(openRepository(location, files));
+}
+
+function listCheckedOut({ root, gitDir, hash, files }: GitRepository): string[] {
+  const hashSize = HASH_SIZE[hash];
+  const { file, sharedFile } = readIndex(gitDir, hashSize, files);
   const gitlinks = (sharedFile ? [file, sharedFile] : [file]).flatMap((index) =>
     findEntries(index, hashSize, files, ({ mode, path }) => mode === GITLINK_MODE && path !== ''),
   );
@@ -22,4 +32,66 @@ export function submoduleRoots(root: string, files: Files): string[] {
   return [...roots].filter(
     (inner) => inner !== root && isWithin(inner, root) && files.kind(join(inner, '.git')) !== 'missing',
   );
+}
+
+/** The submodules that `.gitmodules` lists. That is far cheaper to read than a large index. */
+function listDeclared(repository: GitRepository): { name: string; root: string; isIgnored: boolean }[] {
+  const { root, layout, settings, files } = repository;
+  const file = child(root, '.gitmodules');
+  const declared =
+    layout !== 'Bare repository' && files.existsUnwatched(file) ? readConfig(file, files) : undefined;
+  if (!declared || 'status' in declared) return [];
+  const entries = [...declared.entries, ...settings.map(({ entry }) => entry)];
+  const values = new Map(entries.map(({ name, value }) => [name, value]));
+  return declared.entries.slice(0, MAX_DECLARED).flatMap(({ name: key, value }) => {
+    const name = /^submodule\.(.*)\.path$/s.exec(key)?.[1];
+    const inner = join(root, fromByteString(value ?? ''));
+    if (name === undefined || inner === root || !isWithin(inner, root)) return [];
+    const ignore = values.get(`submodule.${name}.ignore`) ?? values.get('diff.ignoresubmodules');
+    return { name: fromByteString(name), root: inner, isIgnored: ignore === 'all' || ignore === 'dirty' };
+  });
+}
+
+export function submodulesThatStatusOpens(repository: GitRepository): string[] {
+  const wanted = listDeclared(repository).filter(({ isIgnored }) => !isIgnored);
+  const checkedOut = wanted.length ? listCheckedOut(repository) : [];
+  return checkedOut.filter((inner) => wanted.some(({ root }) => root === inner));
+}
+
+/** A submodule whose `.git` file leads nowhere, as after a move, makes `git status` die in the superproject. */
+export function findLostSubmodules(repository: GitRepository): Finding[] {
+  const { root: outer, gitDir, files } = repository;
+  const findings: Finding[] = [];
+  for (const { name, root, isIgnored } of listDeclared(repository)) {
+    const file = child(root, '.git');
+    const fault =
+      !isIgnored && files.unwatched().kind(file) === 'file' ? locate(root, files.unwatched()) : undefined;
+    if (
+      !fault ||
+      'gitDir' in fault ||
+      fault.limit?.access !== 'none' ||
+      !listCheckedOut(repository).includes(root)
+    )
+      continue;
+    const reason = `the submodule ${quote(nameIn(outer, root))} cannot be opened`;
+    const message = `"git status" fails in ${outer}, because ${reason}: ${lowerFirst(fault.message)}`;
+    const repoint = fault.file === file ? repointFix(root, join(gitDir, 'modules', name), files) : [];
+    const fixes = fault.fixes?.length ? fault.fixes : repoint;
+    findings.push({
+      ...blocking({ file: repository.config.file }, fault.code, reason, message, fixes),
+      nestedRoot: root,
+    });
+    files.kind(fault.file);
+  }
+  return findings;
+}
+
+/** Git keeps a submodule's git directory under its name, so that is where it will be after a move. */
+function repointFix(root: string, moduleDir: string, files: Files): Fix[] {
+  const file = child(root, '.git');
+  const old = files.read(file, MARKER_LIMIT);
+  if (old.status !== 'ok' || files.kind(child(moduleDir, 'HEAD')) !== 'file') return [];
+  const path = nameIn(root, moduleDir);
+  const edit = { file, within: file, expected: old.bytes, content: Buffer.from(`gitdir: ${path}\n`) };
+  return [{ title: `Point the submodule at ${quote(path)}`, safety: 'guess', edit }];
 }

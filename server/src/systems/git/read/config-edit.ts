@@ -36,7 +36,7 @@ export function setKey(text: string, name: string, value: string): string {
   return splice(text, { start: at, end: at }, lead + (sibling ? '' : `[${section}]${newline}`) + line);
 }
 
-function cut(text: string, range: Range): string {
+export function removeEntry(text: string, range: Range): string {
   const start = lineStart(text, range.start);
   const around = text.slice(start, range.start) + text.slice(range.end, lineEnd(text, range.end));
   return splice(text, /^[ \t\r]*$/.test(around) ? { start, end: nextLine(text, range.end) } : range, '');
@@ -46,9 +46,9 @@ function cut(text: string, range: Range): string {
 export function removeKey(text: string, name: string): string {
   const doomed = parseText(text).entries.filter((entry) => entry.name === name);
   return doomed.reduceRight((current, entry) => {
-    const rest = cut(current, entry);
+    const rest = removeEntry(current, entry);
     const emptied = entry.header && /^[ \t\r\n]*(\[|$)/.test(rest.slice(entry.header.end));
-    return emptied && entry.header ? cut(rest, entry.header) : rest;
+    return emptied && entry.header ? removeEntry(rest, entry.header) : rest;
   }, text);
 }
 

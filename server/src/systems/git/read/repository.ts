@@ -8,7 +8,7 @@ import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, readPromisors, type Format } from './format';
 import { flaggedEntries, MAX_FLAGGED, readIndex } from './index-file';
 import type { Location } from './location';
-import { readEnds, readRefs, type Ends, type Refs } from './refs';
+import { readEnds, readRefs, sampleRefs, type Ends, type Refs } from './refs';
 import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, readPackFormats, type Hash } from './stored-data';
 
 /** Everything but the index that decides who can open a repository. */
@@ -37,6 +37,8 @@ export interface GitRepository extends Location {
   reftable: boolean;
   /** Absent unless the refs are files in the git directory. */
   refs?: Refs;
+  /** The names of the files under `refs`, up to a bound. */
+  looseRefNames: () => string[];
   shallow: Ends;
   alternates: Ends;
   /** The names in objects/pack. */
@@ -122,6 +124,7 @@ export function readRepository(
     declaredHash,
     reftable,
     refs: storage && storage !== 'files' ? undefined : refs,
+    looseRefNames: once(() => sampleRefs(commonDir, 'refs', files)),
     shallow: readEnds(child(location.commonDir, 'shallow'), files),
     alternates: readEnds(join(location.commonDir, 'objects', 'info', 'alternates'), files),
     packs,

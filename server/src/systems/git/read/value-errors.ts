@@ -66,6 +66,17 @@ const COMPRESSION_RULE: ValueRule = {
   },
 };
 
+const SHARING_RULE: ValueRule = {
+  expected: 'umask, group, all or a mode such as 0660',
+  words: ['umask', 'group', 'all'],
+  accepts(value) {
+    if (value === null || /^(umask|group|all|world|everybody)$/.test(value)) return true;
+    if (!/^[0-7]+$/.test(value)) return parseBoolean(value) !== undefined;
+    const mode = parseInt(value, 8);
+    return mode <= 2 || (mode & 0o600) === 0o600;
+  },
+};
+
 /** Settings that Git reads before it does anything, from every config file. */
 const STARTUP_RULES = new Map<string, ValueRule>([
   ...PLAIN_BOOLEANS.map((key) => [`core.${key}`, booleanRule()] as const),
@@ -73,6 +84,7 @@ const STARTUP_RULES = new Map<string, ValueRule>([
   ['core.autocrlf', booleanRule('input')],
   ['core.safecrlf', booleanRule('warn')],
   ['core.abbrev', ABBREV_RULE],
+  ['core.sharedrepository', SHARING_RULE],
   ['core.commentchar', COMMENT_RULE],
   ['core.compression', COMPRESSION_RULE],
   ['core.loosecompression', COMPRESSION_RULE],

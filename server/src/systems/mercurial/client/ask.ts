@@ -17,6 +17,21 @@ const CONFIG_COMPLAINT = /(?:config|parse) error at (.+?):\d+/;
 
 /** No command lists the requirements that hg knows, third-party ones included; an extension can. */
 const LISTING_EXTENSION = `
+import os
+
+def list_trusted(ui):
+    users, groups = [[name.decode() for name in ui.configlist(b'trusted', kind)] for kind in (b'users', b'groups')]
+    if os.name == 'nt' or '*' in users + groups:
+        return
+    import grp, pwd
+    ui.write(b'trusts user %d\\n' % os.getuid())
+    for kind, names, look_up in ((b'user', users, pwd.getpwnam), (b'group', groups, grp.getgrnam)):
+        for name in names:
+            try:
+                ui.write(b'trusts %s %d\\n' % (kind, int(name) if name.isdigit() else look_up(name)[2]))
+            except KeyError:
+                pass
+
 def reposetup(ui, repo):
     names = set(getattr(repo, 'supported', ()))
     try:
@@ -26,6 +41,7 @@ def reposetup(ui, repo):
         names.discard(b'git')
     for name in names:
         ui.write(b'supports ' + name + b'\\n')
+    list_trusted(ui)
     if ui.config(b'repo-format', b'read'):
         ui.write(b'read the repository configuration\\n')
 `;
@@ -100,8 +116,11 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     source: `${source}`,
   }));
   const library = typeof modules === 'string' ? [modules, join(dirname(modules), 'hgext')] : [];
+  const users = captures(plain.stdout, /^trusts user (\d+)$/gm).map(Number);
+  const groups = captures(plain.stdout, /^trusts group (\d+)$/gm).map(Number);
   const answer: MercurialSelfReport = {
     supported,
+    trusted: users.length ? { users, groups } : undefined,
     withExtensions: captures(extended.stdout, /^supports (.+)$/gm).sort(),
     slow: slow.flat(),
     // A frozen build has no such folder; its extensions then count as third-party ones.

@@ -9,7 +9,7 @@ import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
 import { appendSettings, type Settings } from '../read/config';
-import { neededBy, findOwner, type HgRepository, type Listing } from '../read/repository';
+import { findOwner, neededBy, type HgRepository, type Listing } from '../read/repository';
 import { replaceLine } from '../read/requires-edit';
 import { findIntendedName } from '../read/requires-file';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
@@ -100,7 +100,8 @@ function fixesFor(
   if (!info) return fixes;
 
   const configure = (title: string, key: string, value: string): void => {
-    const edit = selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]]);
+    const edit =
+      selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]], client);
     if (edit) fixes.push({ title, safety: 'guess', edit });
   };
   if (cause === 'extension-off')

@@ -12,6 +12,7 @@ import { findClientLimits } from './client-limits';
 import { buildComponents, describeFormat } from './components';
 import { damageIn } from './damage';
 import { activityFindings } from './interruption-findings';
+import { findOnThisMachine } from './machine';
 import { contradictions, findOldDirstate } from './mismatches';
 import { supportGap } from './support';
 
@@ -52,7 +53,10 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const { files } = context;
   if (files.kind(child(root, '.hg')) !== 'directory') return undefined;
   const repository = readRepository(root, files, knownNames(context));
-  const config = readConfig(repository, files);
+  const [installed] = context.clients;
+  const config = readConfig(repository, files, installed);
+  // Whom hg trusts is a fact of this machine, so for other clients every file counts.
+  const settings = config.untrusted.length ? readConfig(repository, files).settings : config.settings;
   const activity = activityFindings(repository, files);
   // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
   const midSwap = activity.some(({ limit }) => limit);
@@ -74,12 +78,13 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
     findingsFor: (client) => [
       ...(oldDirstate && !atLeast(baseRelease(client).version, READS_EITHER_DIRSTATE) ? [oldDirstate] : []),
-      ...findClientLimits(repository, config.settings, client, context),
+      ...findClientLimits(repository, client === installed ? config.settings : settings, client, context),
     ],
-    wouldLockOut: (name, client) => supportGap(name, client, config.settings)?.certain ?? false,
+    findOnThisMachine: () => findOnThisMachine(repository, config.untrusted, files),
+    wouldLockOut: (name, client) => supportGap(name, client, settings)?.certain ?? false,
     cacheKey:
       (repository.mismatch ?? oldDirstate)
         ? undefined
-        : JSON.stringify([...neededBy(repository).keys(), ...config.settings]),
+        : JSON.stringify([...neededBy(repository).keys(), ...settings]),
   };
 }

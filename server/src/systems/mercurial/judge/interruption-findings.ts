@@ -1,4 +1,5 @@
 import { basename, join } from 'node:path';
+import type { Holder } from '../../../disk/lock';
 import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { staleLock } from '../../shared/findings';
@@ -49,19 +50,26 @@ function consequence(interruption: Interruption): {
   }
 }
 
-/** Dead lock holders and unfinished upgrades. */
-export function activityFindings(repository: HgRepository, files: Files): Finding[] {
-  const { hg, base = hg, entries, requirements } = repository;
-  const marker = requirements.get(UPGRADE_MARKER);
-  const place = { file: marker?.requires.file ?? join(hg, 'requires'), span: marker?.line.span };
+export function listHeldLocks(
+  { hg, base = hg, requirements }: HgRepository,
+  files: Files,
+): { path: string; within: string; holder: Holder }[] {
   const historyLock = join(base, requirements.has('store') ? 'store/lock' : 'lock');
-  const locks = [
+  return [
     { path: join(hg, 'wlock'), within: hg },
     { path: historyLock, within: base },
   ].flatMap(({ path, within }) => {
     const holder = readHolder(files, path);
     return holder ? { path, within, holder } : [];
   });
+}
+
+/** Dead lock holders and unfinished upgrades. */
+export function activityFindings(repository: HgRepository, files: Files): Finding[] {
+  const { hg, entries, requirements } = repository;
+  const marker = requirements.get(UPGRADE_MARKER);
+  const place = { file: marker?.requires.file ?? join(hg, 'requires'), span: marker?.line.span };
+  const locks = listHeldLocks(repository, files);
   const findings = locks
     .filter(({ holder }) => holder.state === 'dead')
     .map(({ path, within, holder }): Finding => ({

@@ -1,10 +1,11 @@
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { child } from '../../../disk/paths';
-import type { Files } from '../../../disk/read';
+import { stat, type Files } from '../../../disk/read';
 import type { FileEdit } from '../../../model/change';
+import { selfReport, type Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
-import { fromByteString, printable, byteSpan, splitLines } from '../../../model/text';
+import { byteSpan, fromByteString, printable, splitLines } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
 import { findOwner, type HgRepository } from './repository';
@@ -119,20 +120,35 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
   return read.status === 'special' || read.status === 'too-large' ? unreadable(top, read) : undefined;
 }
 
-export function readConfig(
-  repository: HgRepository,
-  files: Files,
-): { settings: Settings; findings: Finding[] } {
+export interface HgConfig {
+  settings: Settings;
+  findings: Finding[];
+  /** The files that the client passes over, because of their owner. */
+  untrusted: string[];
+}
+
+/** The configuration as this client reads it. Without one, every file counts. */
+export function readConfig(repository: HgRepository, files: Files, client?: Client): HgConfig {
   const { hg, base, entries, isShare, requirements } = repository;
   const paths = [child(hg, 'hgrc')];
   if (entries.includes('hgrc-not-shared')) paths.push(child(hg, 'hgrc-not-shared'));
   if (isShare && base && requirements.has(SHARE_SAFE)) paths.unshift(join(base, 'hgrc'));
-  const settings: Settings = new Map();
-  const findings = paths.flatMap((path) => {
-    const fault = load(files, path, settings);
-    return fault ? { ...fault, owner: findOwner(repository, dirname(path)) } : [];
-  });
-  return { settings, findings };
+  const config: HgConfig = { settings: new Map(), findings: [], untrusted: [] };
+  for (const path of paths) {
+    if (client && !isTrusted(path, client)) {
+      config.untrusted.push(path);
+      continue;
+    }
+    const fault = load(files, path, config.settings);
+    if (fault) config.findings.push({ ...fault, owner: findOwner(repository, dirname(path)) });
+  }
+  return config;
+}
+
+function isTrusted(file: string, client: Client): boolean {
+  const trusted = selfReport(client).mercurial?.trusted;
+  const stats = trusted && stat(file);
+  return !stats || trusted.users.includes(stats.uid) || trusted.groups.includes(stats.gid);
 }
 
 /** Appends settings to the last file that hg reads, so that they win. */
@@ -140,10 +156,11 @@ export function appendSettings(
   { hg, entries }: HgRepository,
   files: Files,
   settings: [key: string, value: string][],
+  client: Client,
 ): FileEdit | undefined {
   const file = join(hg, entries.includes('hgrc-not-shared') ? 'hgrc-not-shared' : 'hgrc');
   const read = files.read(file, HGRC_LIMIT);
-  if (read.status !== 'ok' && read.status !== 'missing') return undefined;
+  if ((read.status !== 'ok' && read.status !== 'missing') || !isTrusted(file, client)) return undefined;
   const expected = read.status === 'ok' ? read.bytes : null;
   const before = expected?.toString('latin1') ?? '';
   const end = before.includes('\r\n') ? '\r\n' : '\n';

@@ -1,0 +1,60 @@
+import { dirname } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { isWithin, nameIn, realPath } from '../disk/paths';
+import { lstat } from '../disk/read';
+import { rename } from '../disk/write';
+import { Refusal, risks, type ChangeRequest } from '../model/change';
+import type { ControlDir } from '../model/control-dir';
+import type { Finding } from '../model/finding';
+import { requireChanges } from '../systems';
+import { asideName } from '../systems/shared/free-name';
+import type { Plan } from '../systems/system';
+import type { Repository } from '../workspace/workspace';
+
+type PathRequest = Extract<ChangeRequest, { path: string }>;
+
+/** These requests name a path, so only one that a finding offers is planned. */
+function findOffering({ findings }: ControlDir, request: PathRequest): Finding | undefined {
+  return findings.find(({ fixes }) =>
+    fixes?.some((fix) => 'request' in fix && isDeepStrictEqual(fix.request, request)),
+  );
+}
+
+export function planBreakLock({ system, dir }: Repository, path: string): Plan {
+  const finding = findOffering(dir, { kind: 'break-lock', path });
+  if (!finding)
+    throw new Refusal(`The holder of ${path} is not known to be dead, so the lock is left alone.`);
+  return {
+    title: 'Break the lock',
+    steps: [finding.message],
+    warnings: risks(
+      'The process may have stopped part-way through a change. Check the repository with its own client afterwards.',
+    ),
+    procedure: { standalone: true, run: async () => requireChanges(system).lockAt(path).breakIfDead() },
+  };
+}
+
+export function planSetAside({ dir }: Repository, request: PathRequest & { kind: 'set-aside' }): Plan {
+  const { path, within } = request;
+  if (!findOffering(dir, request)) throw new Refusal(`${path} is no longer a leftover, so it is left alone.`);
+  if (!isWithin(realPath(dirname(path)), realPath(within)))
+    throw new Refusal(`${path} lies behind a link, outside the control directory, so it is left alone.`);
+  const identify = (): string => `${lstat(path)?.ino} ${lstat(path)?.mtimeMs}`;
+  const planned = identify();
+  return {
+    title: `Set ${nameIn(within, path)} aside`,
+    warnings: risks(
+      'Its age does not prove that nobody is using it: a command may be waiting in an editor, or running on another machine. Two writers at once can lose work.',
+    ),
+    procedure: {
+      standalone: true,
+      async run() {
+        if (identify() !== planned)
+          throw new Refusal(`${path} has changed since it was read, so it was left alone.`);
+        const aside = asideName(within, path);
+        rename(path, aside);
+        return `It is kept as ${aside}.`;
+      },
+    },
+  };
+}

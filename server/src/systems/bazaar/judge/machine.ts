@@ -1,0 +1,80 @@
+import { child } from '../../../disk/paths';
+import type { Finding } from '../../../model/finding';
+import { blocking } from '../../shared/findings';
+import { findLeftoverLock, setAsideFix } from '../../shared/leftovers';
+import { findUnwritable } from '../../shared/unwritable';
+import { lockPathFor, readHolder } from '../client/lock';
+import { present, type DirPart } from '../read/bzr-dir';
+import type { Directory } from '../read/repository';
+
+/** Besides its own folder and its lock, what a commit writes to in each component. */
+const WRITTEN = {
+  'control-dir': [],
+  repository: ['upload', 'packs', 'indices'],
+  branch: [],
+  'working-tree': ['dirstate'],
+};
+
+/** What stands in the way of the client of this machine, though every format file is in order. */
+export function findOnThisMachine(directory: Directory): Finding[] {
+  const { dir, members } = directory;
+  const parts = members.flatMap(({ part }) => present(part) ?? []);
+  const written = parts
+    .filter(({ kind }) => kind !== 'control-dir')
+    .flatMap(({ kind, folder }) => [
+      folder,
+      ...['lock', ...WRITTEN[kind]].map((name) => child(folder, name)),
+    ]);
+  return [
+    ...findMissingBranch(directory),
+    ...parts.flatMap((part) => findLeftovers(directory, part)),
+    ...findUnwritable(
+      written.length ? written : [dir.bzr],
+      [dir.bzr, ...parts.map(({ within }) => within)],
+      dir.control.file,
+    ),
+  ];
+}
+
+function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPart): Finding[] {
+  const { file, folder, within, kind } = part;
+  const lockPath = lockPathFor(file, folder);
+  const holder = readHolder(files, lockPath);
+  if (holder) {
+    const stopsCommits = kind !== 'control-dir' && resolved.parts.has(part);
+    const lock = {
+      path: child(lockPath, 'held'),
+      within,
+      file,
+      holder,
+      stopsCommits,
+      effect: 'the client waits and then gives up on writing',
+    };
+    const locks = findLeftoverLock(lock, files).map((finding) => ({ ...finding, owner: part.dir.root }));
+    // Whoever holds the tree's lock may be using its limbo.
+    if (holder.state !== 'dead') return locks;
+  }
+  if (kind !== 'working-tree') return [];
+  return ['limbo', 'pending-deletion']
+    .map((name) => child(folder, name))
+    .filter((path) => files.existsUnwatched(path) && files.list(path).length > 0)
+    .map((path) => ({
+      code: 'leftover-files',
+      severity: 'warning',
+      message: `An interrupted command left files in ${path}, so "brz pull", "brz merge" and "brz revert" fail. Take out any that you want to keep, and move the folder aside.`,
+      file,
+      limit: { access: 'read-write', reason: 'cannot pull or revert, because of leftover files' },
+      fixes: [setAsideFix(path, within)],
+    }));
+}
+
+/** Only a shared repository is of use without a branch. */
+function findMissingBranch({ dir, resolved, hasColocated }: Directory): Finding[] {
+  const { branch, reference, remote, findings } = resolved;
+  const isUnshared = present(dir.repository) && !dir.hasPolicyFile('shared-storage');
+  if (!isUnshared || branch || reference || remote || hasColocated || findings.length || present(dir.tree))
+    return [];
+  const message =
+    'There is no branch here, and the repository is not a shared one, so the client says "Not a branch". To start an empty branch, run "brz init". If one was lost, restore .bzr/branch from a backup.';
+  return [blocking({ file: dir.control.file }, 'no-branch', 'finds no branch', message)];
+}

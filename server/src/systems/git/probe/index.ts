@@ -1,0 +1,122 @@
+import { join } from 'node:path';
+import { nameIn } from '../../../disk/paths';
+import type { Runner, RunResult } from '../../../disk/run';
+import { clientLabel, type Client } from '../../../model/client';
+import type { ControlDir } from '../../../model/control-dir';
+import type { Finding } from '../../../model/finding';
+import { notProbed, type Probe } from '../../../model/probe';
+import { quote } from '../../../model/text';
+import { atLeast } from '../../../model/version';
+import { extractComplaint } from '../../shared/complaint';
+import { blocking } from '../../shared/findings';
+import { clientRefuses } from '../../shared/probe';
+import type { Context } from '../../system';
+import { openRepository } from '../catalogue/open';
+import { userConfigFiles } from '../client/ask';
+import { submodulesThatStatusOpens } from '../judge/submodules';
+import { readIndex } from '../read/index-file';
+import { locate } from '../read/locate';
+import type { GitRepository } from '../read/repository';
+import { HASH_SIZE } from '../read/stored-data';
+import { findBadSetting } from './bad-setting';
+import { findBrokenRefs, findDamagedTip } from './broken-refs';
+import { findRefusedBare, findUntrustedOwner } from './safety-checks';
+import { readOnlyGit, refusesOwner, type RunGit } from './session';
+
+const OPTIONAL_LOCKS_SINCE = '2.15';
+/** GIT_NO_LAZY_FETCH came with 2.45, and with these fixes to older lines. */
+const NO_LAZY_FETCH_SINCE = ['2.39.4', '2.40.2', '2.41.1', '2.42.2', '2.43.4', '2.44.1'];
+const MAX_SUBMODULES = 20;
+
+/** No file matches the path, so Git reads HEAD and the index, but compares nothing and so runs no filter. */
+const STATUS = ['status', '--porcelain', '-uno', '--ignore-submodules=all', '--', '.git/none'];
+const READ_TIP = ['rev-list', '-1', '--format=%s', 'HEAD', '--'];
+const NO_COMMIT_YET = /^fatal: bad revision 'HEAD'\s*$/;
+const OBJECT_IS_ABSENT = /lazy fetch|promisor|bad tree object|unable to read|could not (fetch|read)/i;
+
+export async function probe(
+  dir: ControlDir,
+  runner: Runner,
+  { files, clients: [client] }: Context,
+): Promise<Probe> {
+  const git = readOnlyGit(runner, dir.root);
+  const location = locate(dir.root, files);
+  const repository = location && 'gitDir' in location ? openRepository(location, files) : undefined;
+  const obstacle = findObstacle(repository, client);
+  if (obstacle) return notProbed(obstacle);
+
+  const [failure, brokenRefs] = await Promise.all([
+    findFailure(repository, git, runner),
+    repository ? findBrokenRefs(repository, git) : [],
+  ]);
+  if (!failure) {
+    const inSubmodules = repository ? await probeSubmodules(repository, runner, client) : [];
+    return { probed: true, findings: [...inSubmodules, ...brokenRefs] };
+  }
+  if (repository && isCausedByUs(repository, failure)) return notProbed('Git would have to fetch objects');
+
+  const exact =
+    findUntrustedOwner(dir, failure) ??
+    (await findRefusedBare(dir, failure, runner)) ??
+    (repository &&
+      (findBadSetting(repository, failure, client) ?? (await findDamagedTip(repository, failure, git))));
+  const finding =
+    exact ?? clientRefuses(dir, client, extractComplaint(failure), 'To look further, run "git fsck" there.');
+  return { probed: true, findings: [finding], dependsOn: userConfigFiles() };
+}
+
+const isPartialClone = ({ promisors, format }: GitRepository): boolean =>
+  promisors.size > 0 || format.keys.has('partialClone');
+
+/** Why this Git cannot be kept from writing or fetching here. */
+function findObstacle(repository: GitRepository | undefined, client: Client): string | undefined {
+  const { version } = client;
+  if (!atLeast(version, OPTIONAL_LOCKS_SINCE))
+    return `${clientLabel(client)} cannot look without taking a lock`;
+  const line = version.split('.', 2).join('.');
+  const since = NO_LAZY_FETCH_SINCE.find((release) => release.startsWith(`${line}.`)) ?? '2.45';
+  if (repository && isPartialClone(repository) && !atLeast(version, since))
+    return `${clientLabel(client)} might try to fetch in a partial clone`;
+  return undefined;
+}
+
+function isCausedByUs(repository: GitRepository, { stderr }: RunResult): boolean {
+  return isPartialClone(repository) && OBJECT_IS_ABSENT.test(stderr) && !/is (empty|corrupt)/.test(stderr);
+}
+
+async function findFailure(
+  repository: GitRepository | undefined,
+  git: RunGit,
+  { scratch }: Runner,
+): Promise<RunResult | undefined> {
+  const runs = [git(READ_TIP)];
+  if (repository && repository.layout !== 'Bare repository') {
+    const { sharedFile } = readIndex(repository.gitDir, HASH_SIZE[repository.hash], repository.files);
+    // Git touches a shared index whenever it reads one, so it is not shown that.
+    runs.unshift(git(STATUS, sharedFile ? { GIT_INDEX_FILE: join(scratch, 'no-index') } : {}));
+  }
+  return (await Promise.all(runs)).find(({ code, stderr }) => code !== 0 && !NO_COMMIT_YET.test(stderr));
+}
+
+/** `git status` runs itself in each submodule, and fails if one of those runs does. */
+async function probeSubmodules(outer: GitRepository, runner: Runner, client: Client): Promise<Finding[]> {
+  const { files } = outer;
+  for (const root of submodulesThatStatusOpens(outer).slice(0, MAX_SUBMODULES)) {
+    const location = locate(root, files);
+    const inner = location && 'gitDir' in location ? openRepository(location, files) : undefined;
+    if (!inner || findObstacle(inner, client)) continue;
+    // Git names a submodule's git directory outright, and so does not check who owns it.
+    const failure = await findFailure(inner, readOnlyGit(runner, root), runner);
+    if (!failure || isCausedByUs(inner, failure) || refusesOwner(failure)) continue;
+    const name = quote(nameIn(outer.root, root));
+    const message = `"git status" fails here, because ${clientLabel(client)} cannot open the submodule ${name}. It says: ${extractComplaint(failure)}.`;
+    const finding = blocking(
+      { file: outer.config.file },
+      'client-refuses',
+      `cannot open the submodule ${name}`,
+      message,
+    );
+    return [{ ...finding, nestedRoot: root }];
+  }
+  return [];
+}

@@ -1,0 +1,46 @@
+import { dirname } from 'node:path';
+import type { Runner, RunResult } from '../../../disk/run';
+import type { ControlDir } from '../../../model/control-dir';
+import type { Finding } from '../../../model/finding';
+import { shellWord } from '../../../model/shell-word';
+import { printable } from '../../../model/text';
+import { blocking } from '../../shared/findings';
+import { cleanEnvironment } from '../client/run';
+import { refusesOwner, safeDirectoryEntry } from './session';
+
+// Git's own guards. Distributions backport them, so only Git's answer counts.
+
+export function findUntrustedOwner(
+  { root, components }: ControlDir,
+  failure: RunResult,
+): Finding | undefined {
+  if (!refusesOwner(failure)) return undefined;
+  const command = `git config --global --add safe.directory ${printable(shellWord(safeDirectoryEntry(root)))}`;
+  return blocking(
+    { file: components[0]?.file ?? root },
+    'untrusted-owner',
+    'refuses a repository of another user',
+    `Git refuses this repository, because it belongs to another user. Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
+    [{ title: 'Trust this repository…', request: { kind: 'repair', name: 'trust-owner' } }],
+  );
+}
+
+export async function findRefusedBare(
+  { root, components }: ControlDir,
+  failure: RunResult,
+  runner: Runner,
+): Promise<Finding | undefined> {
+  if (!/^fatal: cannot use bare repository/m.test(failure.stderr)) return undefined;
+  const env = { ...cleanEnvironment(), GIT_CEILING_DIRECTORIES: dirname(runner.scratch) };
+  const { stdout } = await runner.run(['config', '--show-origin', '-z', '--get', 'safe.bareRepository'], {
+    env,
+  });
+  const file = /^file:([^\0]+)/.exec(stdout)?.[1];
+  const where = file ? `in ${printable(file)}` : stdout ? 'in your environment' : 'by default';
+  return blocking(
+    { file: components[0]?.file ?? root },
+    'bare-repository-refused',
+    'opens a bare repository only when it is named with --git-dir',
+    `Git will not open this bare repository by itself, because safe.bareRepository is "explicit" ${where}. Name it with --git-dir or GIT_DIR, or set that to "all".`,
+  );
+}

@@ -1,0 +1,91 @@
+import { join } from 'node:path';
+import type { Runner } from '../../../disk/run';
+import { createFile } from '../../../disk/write';
+import { clientLabel, selfReport } from '../../../model/client';
+import type { ControlDir } from '../../../model/control-dir';
+import { notProbed, type Probe } from '../../../model/probe';
+import { quote } from '../../../model/text';
+import { extractComplaint } from '../../shared/complaint';
+import { clientRefuses, IS_OWN_FAULT } from '../../shared/probe';
+import type { Context } from '../../system';
+import { CATALOGUE } from '../catalogue/features';
+import { readRepository, type HgRepository } from '../read/repository';
+import { configArguments, openingArguments, QUIET_ENVIRONMENT } from './run';
+
+/** The other bundled extensions keep databases, or talk to a server, even while they only read. */
+const HARMLESS_EXTENSIONS = ['largefiles', 'lfs', 'sparse', 'narrow'];
+
+/** `hg log` and `hg status` write caches under a lock, so the probe has a command of its own. */
+const PROBE_EXTENSION = `
+import sys
+from mercurial import registrar
+
+cmdtable = {}
+command = registrar.command(cmdtable)
+${IS_OWN_FAULT}
+def uisetup(ui):
+    ui.write(b'probe loaded\\n')
+
+@command(b'repoformatprobe')
+def probe(ui, repo):
+    try:
+        list(repo.dirstate)
+        for changeset in (repo[b'tip'], repo[b'.']):
+            changeset.description()
+            changeset.phase()
+            changeset.bookmarks()
+            # After a crash, the damage is in the files that were written last.
+            manifest, is_present = changeset.manifestctx().read(), repo.narrowmatch()
+            for name in changeset.files()[:100]:
+                if is_present(name) and name in manifest:
+                    changeset[name].filerev()
+    except Exception:
+        if not is_own_fault():
+            raise
+        ui.write(b'probe unsupported\\n')
+`;
+
+export async function probe(
+  dir: ControlDir,
+  runner: Runner,
+  { files, clients: [client] }: Context,
+): Promise<Probe> {
+  if (!selfReport(client).mercurial?.skipsRepositoryConfig)
+    return notProbed(`${clientLabel(client)} would run the repository’s hooks and extensions`);
+  const repository = readRepository(dir.root, files, CATALOGUE);
+  const obstacle = findObstacle(repository);
+  if (obstacle) return notProbed(obstacle);
+
+  const extension = join(runner.scratch, 'probe.py');
+  createFile(extension, PROBE_EXTENSION);
+  const args = [
+    ...openingArguments(repository),
+    ...configArguments([['extensions.repoformatprobe', extension]]),
+    'repoformatprobe',
+  ];
+  const result = await runner.run(args, { env: { ...QUIET_ENVIRONMENT, HGRCPATH: '' } });
+  if (!result.stdout.includes('probe loaded') || result.stdout.includes('probe unsupported'))
+    return notProbed(`the probe does not work with ${clientLabel(client)}`);
+  if (result.code === 0) return { probed: true, findings: [] };
+  return {
+    probed: true,
+    findings: [
+      clientRefuses(dir, client, extractComplaint(result), 'To look further, run "hg verify" there.'),
+    ],
+  };
+}
+
+/** With no configuration, hg would fail here through our own doing, or do more than read. */
+function findObstacle({ requirements, mismatch }: HgRepository): string | undefined {
+  if (mismatch) return 'whether hg opens this share depends on its configuration';
+  for (const name of requirements.keys()) {
+    const info = CATALOGUE.get(name);
+    if (
+      !info ||
+      info.status === 'retired' ||
+      (info.extension && !HARMLESS_EXTENSIONS.includes(info.extension))
+    )
+      return `${quote(name)} would need an extension to be run`;
+  }
+  return undefined;
+}

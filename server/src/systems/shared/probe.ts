@@ -1,0 +1,28 @@
+import { clientLabel, type Client } from '../../model/client';
+import type { ControlDir } from '../../model/control-dir';
+import type { Finding } from '../../model/finding';
+import { maskPasswords, printable } from '../../model/text';
+import { blocking } from './findings';
+
+const MAX_WORDS_LENGTH = 400;
+
+/** The finding for a failed probe that nothing more exact explains. `advice` names the command that looks further. */
+export function clientRefuses(
+  { root, components }: ControlDir,
+  client: Client,
+  complaint: string,
+  advice: string,
+): Finding {
+  const words = printable(maskPasswords(complaint).slice(0, MAX_WORDS_LENGTH));
+  const message = `${clientLabel(client)} cannot open this repository. It says: ${words}. ${advice}`;
+  return blocking({ file: components[0]?.file ?? root }, 'client-refuses', `fails with: ${words}`, message);
+}
+
+/** Python for a probe's plugin. It tells a fault of ours, such as a renamed function, from one in the repository. */
+export const IS_OWN_FAULT = `
+def is_own_fault():
+    kind, _, trace = sys.exc_info()
+    while trace.tb_next:
+        trace = trace.tb_next
+    return issubclass(kind, (AttributeError, ImportError, TypeError)) and trace.tb_frame.f_globals is globals()
+`;

@@ -1,0 +1,79 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { git, makeRepo, put } from '../support/git';
+import { must, run, tempDir } from '../support/run';
+import { status } from '../support/status';
+
+/** A user with no system config, which on Debian defines the LFS filter, and only these programs. */
+function userWith(...programs: string[]) {
+  const [HOME, PATH] = [tempDir(), tempDir()];
+  for (const name of ['git', 'cat', ...programs])
+    symlinkSync(must('sh', ['-c', `command -v ${name}`]).trim(), join(PATH, name));
+  return { HOME, PATH, GIT_CONFIG_NOSYSTEM: '1' };
+}
+
+function withFilter(name: string, file = '.gitattributes') {
+  const root = makeRepo();
+  put(join(root, file), `# filter=commented\n*.txt text\na filter=${name} -text\n`);
+  put(join(root, 'a'), 'b\n');
+  return root;
+}
+
+const gitWorks = (root: string, env) => run('git', ['status'], { cwd: root, env }).code === 0;
+
+test('Git LFS is a feature row; it is silent when it works, and an error when git-lfs is not on PATH', () => {
+  const [root, env] = [withFilter('lfs'), userWith('git-lfs')];
+  const before = status(root, { env });
+  expect(before).toMatchObject({
+    code: 0,
+    codes: ['unusable-filter'],
+    finding: { severity: 'warning', line: 3 },
+  });
+  must('git', /run "git (.*)"/.exec(before.finding.message)![1].split(' '), { cwd: root, env });
+
+  const { dir, codes } = status(root, { env });
+  expect([codes, gitWorks(root, env)]).toEqual([[], true]);
+  expect(dir.components[0].features).toEqual([{ name: 'lfs', necessity: 'required', providedBy: 'git-lfs' }]);
+
+  const without = { ...env, PATH: userWith().PATH };
+  const { code, finding, dir: judged } = status(root, { env: without, args: ['--client', 'git@2.39'] });
+  expect([gitWorks(root, without), code, finding.code]).toEqual([false, 1, 'missing-feature']);
+  expect(finding.message).toContain(`"git-lfs", which is not on the PATH in use (${without.PATH})`);
+  expect(judged.verdicts.map(({ access }) => access)).toEqual(['none', 'read-write']);
+});
+
+test.each([
+  ['git-crypt', {}, ['unusable-filter']],
+  ['own', {}, []],
+  ['own', { required: 'true' }, ['missing-feature']],
+  ['own', { clean: 'absent --flag' }, ['unusable-filter']],
+  ['own', { clean: '"/absent folder/strip" %f', required: 'true' }, ['missing-feature']],
+  ['own', { clean: 'cat', smudge: 'cat', required: 'true' }, []],
+  ['own', { clean: 'LC_ALL=C cat', required: 'true' }, []],
+  ['own', { clean: 'f() { cat; }; f', required: 'true' }, []],
+  ['own', { clean: '"$(echo cat)"', required: 'true' }, []],
+])('the filter %s with %j gives %j, as Git does', (name, settings, codes) => {
+  const [root, env] = [withFilter(name, '.git/info/attributes'), userWith()];
+  for (const [key, value] of Object.entries(settings)) git(root, 'config', `filter.${name}.${key}`, value);
+  expect([status(root, { env }).codes, gitWorks(root, env)]).toEqual([
+    codes,
+    !codes.includes('missing-feature'),
+  ]);
+});
+
+test('libraries that ignore filters get a caveat, and really stage the raw content', () => {
+  const root = withFilter('upper');
+  git(root, 'config', 'filter.upper.clean', 'tr a-z A-Z');
+  const caveats = Object.fromEntries(
+    status(root).dir.knownClients.map(({ client, caveats }) => [client, caveats]),
+  );
+  expect([caveats.libgit2, caveats.git]).toEqual([
+    [expect.stringContaining('ignores the filter upper')],
+    undefined,
+  ]);
+  must('/usr/bin/python3', ['-c', 'import pygit2; i = pygit2.Repository(".").index; i.add("a"); i.write()'], {
+    cwd: root,
+  });
+  expect(git(root, 'show', ':a')).toBe('b\n');
+});
