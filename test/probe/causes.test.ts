@@ -35,8 +35,8 @@ describe('after a crash', () => {
     const whole = git(root, 'rev-parse', 'HEAD').trim();
     put(join(root, 'a'), 'new work\n');
     git(root, 'commit', '-qam', 'Second');
-    for (const file of names.map((name) => objectFile(root, name)))
-      (must('chmod', ['u+w', file]), damage(file));
+    must('chmod', ['-R', 'u+w', root]);
+    for (const file of names.map((name) => objectFile(root, name))) damage(file);
     expect(status(root)).toMatchObject({
       code: 1,
       access: 'none',

@@ -32,17 +32,16 @@ def read_history(control):
     try:
         repository = branch.repository if branch else control.open_repository()
     except errors.NoRepositoryPresent:
-        return
+        return None, b'null:'
     # A read lock on these leaves nothing on disk.
     (branch or repository).lock_read()
     tip = branch.last_revision() if branch else b'null:'
     if tip != b'null:':
         repository.get_revision(tip)
-        repository.revision_tree(tip).path2id('')
         if branch.supports_tags():
             branch.tags.get_tag_dict()
     read_packs(repository, ['revision_index'])
-    return repository
+    return repository, tip
 
 def read_dirstate(path):
     # The client locks a dirstate while it reads it, which would stop a writer. So it gets a copy.
@@ -64,10 +63,12 @@ class cmd_repo_format_probe(commands.Command):
         try:
             transport = load('.transport').get_transport_from_path(root)
             prober = getattr(load('.bzr', '.bzrdir'), 'BzrProber')
-            repository = read_history(prober.probe_transport(transport).open(transport, _found=True))
+            repository, tip = read_history(prober.probe_transport(transport).open(transport, _found=True))
             read_dirstate(os.path.join(root, '.bzr', 'checkout', 'dirstate'))
             stage = 'damage'
             read_packs(repository, ['inventory_index', 'text_index', 'signature_index', 'chk_index'])
+            if tip != b'null:':
+                repository.revision_tree(tip).path2id('')
             reply({})
         except WouldReachOut:
             reply({'skipped': 'it leads to another machine or program'})

@@ -24,8 +24,8 @@ export async function probe(dir: ControlDir, runner: Runner, context: Context): 
   const advice = `To look further, run "${client.name} check" there.`;
   const finding = clientRefuses(dir, client, words, advice);
   if (failure) return { probed: true, findings: [finding] };
-  const message = `The tip can be read, but an index of the repository is damaged, so some commands fail. ${client.name} says: ${quote(words)}. ${advice}`;
-  const limit = { access: 'unknown', reason: 'fails on a damaged index' } as const;
+  const message = `The tip can be read, but a part of the repository is damaged, so some commands fail. ${client.name} says: ${quote(words)}. ${advice}`;
+  const limit = { access: 'unknown', reason: 'fails on a damaged part of the repository' } as const;
   return {
     probed: true,
     findings: [{ ...finding, code: 'damaged-file', severity: 'warning', message, limit }],

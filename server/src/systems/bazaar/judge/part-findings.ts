@@ -30,7 +30,10 @@ export function missingMarker(part: DirPart, { catalogue, files }: BranchResolve
     message,
     restoringFixes(part, evidenceFor(part, files), catalogue),
   );
-  return fatal ? finding : { ...finding, severity: 'warning', limit: undefined };
+  if (fatal) return finding;
+  // The branch still opens, but nothing can be committed from a tree that the client does not see.
+  const limit = { access: 'read-only', reason: 'sees no working tree' } as const;
+  return { ...finding, severity: 'warning', limit: part.kind === 'working-tree' ? limit : undefined };
 }
 
 function partFindings(part: DirPart, resolver: BranchResolver, local: Client): Finding[] {
