@@ -86,6 +86,8 @@ export interface ControlDirStatus {
   verdicts: Verdict[];
   /** Tools that the project's own files name. */
   detected: DetectedTool[];
+  /** The catalogue's programs that are on PATH. */
+  installedTools: InstalledTool[];
   knownClients: KnownClient[];
   findings: Finding[];
 }
@@ -128,6 +130,14 @@ export interface DetectedTool extends Judgement {
   line: number;
   /** It is merely a dependency, and may never open this repository. */
   weak?: boolean;
+}
+
+export interface InstalledTool extends Judgement {
+  tool: string;
+  version?: string;
+  path: string;
+  /** The libraries that were found in it: `libgit2@1.9.1`. */
+  engines: string[];
 }
 
 export interface KnownClient extends Judgement {

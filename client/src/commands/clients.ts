@@ -1,6 +1,5 @@
-import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { descendants, describeDirectory, pick } from './pickers';
+import { BROWSE, BROWSE_CHOICE, browseForProgram, descendants, describeDirectory, pick } from './pickers';
 import { change, type Services } from './services';
 
 export async function allow(services: Services, node?: TreeNode): Promise<void> {
@@ -10,14 +9,15 @@ export async function allow(services: Services, node?: TreeNode): Promise<void> 
   const choices = descendants(own ? [] : await services.pickers.rowsUnder(node, dir)).flatMap(
     ({ label, description, client }) => (client?.allowable ? { label, description, value: client.spec } : []),
   );
-  if (!own && !choices.length)
-    return notify('information', `${describeDirectory(dir)} shuts out no known client.`);
-  const client =
+  const prompt = choices.length
+    ? 'Pick a client; you will see the plan first'
+    : 'Every known client can open it';
+  const picked =
     own ??
-    (await pick(
-      `Allow into ${describeDirectory(dir)}`,
-      'Pick a client; you will see the plan first',
-      choices,
-    ));
+    (await pick<string | typeof BROWSE>(`Allow into ${describeDirectory(dir)}`, prompt, [
+      ...choices,
+      BROWSE_CHOICE,
+    ]));
+  const client = picked === BROWSE ? await browseForProgram() : picked;
   if (client) await change(services, { id: dir.id, request: { kind: 'allow', client } });
 }

@@ -8,10 +8,8 @@ import {
 } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { describeDirectory, pick, type Choice } from './pickers';
+import { BROWSE, describeDirectory, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
-
-const BROWSE = Symbol('browse');
 
 export async function convert(services: Services, node?: TreeNode): Promise<void> {
   const none = 'There is no format to convert to.';

@@ -24,6 +24,15 @@ export async function pick<T>(
   return (await window.showQuickPick(items, options))?.value;
 }
 
+export const BROWSE = Symbol('browse');
+export const BROWSE_CHOICE = { label: 'Browse for a program…', alwaysShow: true, value: BROWSE } as const;
+
+export async function browseForProgram(): Promise<string | undefined> {
+  const title = 'Pick a program; it is read, and never run';
+  const [uri] = (await window.showOpenDialog({ title, openLabel: 'Pick', canSelectMany: false })) ?? [];
+  return uri?.fsPath;
+}
+
 export interface Wanted<T> {
   /** The picker's title. */
   title: string;

@@ -1,8 +1,9 @@
+import { isAbsolute } from 'node:path';
 import { ConfigurationTarget, QuickPickItemKind, Uri, window, workspace } from 'vscode';
 import { TargetChoicesRequest, type DirSummary } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { TreeNode } from '../view/nodes';
-import { describeDirectory, pick } from './pickers';
+import { BROWSE, BROWSE_CHOICE, browseForProgram, describeDirectory, pick } from './pickers';
 import { change, mayWrite, offerUndo, type Services } from './services';
 
 const ANOTHER = Symbol('another');
@@ -60,11 +61,12 @@ async function pickRelease({ server }: Services, dir: DirSummary): Promise<strin
     description: client.description,
     value: client,
   }));
-  const client = await pick(
+  const client = await pick<(typeof available)[number] | typeof BROWSE>(
     'Add Target',
     `Which client or tool must be able to open ${describeDirectory(dir)}?`,
-    choices,
+    [...choices, BROWSE_CHOICE],
   );
+  if (client === BROWSE) return browseForProgram();
   if (!client?.versions.length) return client?.name;
   const { name, versions } = client;
   const picked = await pick<string | typeof ANOTHER>(
@@ -95,10 +97,17 @@ async function pickRelease({ server }: Services, dir: DirSummary): Promise<strin
 /** Asks whose target it is, and saves it there. */
 export async function saveTarget(services: Services, dir: DirSummary, spec: string): Promise<void> {
   const inForce = targetSettings(dir.folder).slice(0, 1);
-  const scope = await pick(`Add Target: ${spec}`, 'Who is it for?', [
-    { label: 'Personal', description: `in ${inForce[0]?.place}`, value: 'personal' },
-    { label: 'Team', description: 'in .repo-format.json, which the command line reads too', value: 'team' },
-  ]);
+  // A path holds only on this machine, so a team file cannot name one.
+  const scope = isAbsolute(spec)
+    ? 'personal'
+    : await pick(`Add Target: ${spec}`, 'Who is it for?', [
+        { label: 'Personal', description: `in ${inForce[0]?.place}`, value: 'personal' },
+        {
+          label: 'Team',
+          description: 'in .repo-format.json, which the command line reads too',
+          value: 'team',
+        },
+      ]);
   if (scope === 'team' && mayWrite()) return change(services, { id: dir.id, teamTarget: spec, add: true });
   if (scope === 'personal')
     await editTargets(services, inForce, `add the target ${spec} to`, (specs) => [

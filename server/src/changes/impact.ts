@@ -47,6 +47,7 @@ export function previewImpact(workspace: Workspace, repository: Repository, plan
   return [
     ...describeGains(repository.dir, after),
     ...describeLosses(repository.dir, after),
+    ...describeReturn(repository.dir, after),
     ...lockouts,
     ...sideEffects.map((text): Warning => ({ text, consent: 'if-present', topic: 'lockout' })),
   ];
@@ -100,6 +101,12 @@ function describeLosses(before: ControlDir, after: ControlDir): Warning[] {
     names.push(`this project’s ${clientLabel(client)}`);
     blocksCurrentRelease = true;
   }
+  for (const [index, { client, access }] of after.installedTools.entries()) {
+    const isNamed = after.detected.some((tool) => tool.client === client && !tool.dependencyOnly);
+    if (access !== 'none' || isNamed || before.installedTools[index]?.access === 'none') continue;
+    names.push(`your installed ${clientLabel(client)}`);
+    blocksCurrentRelease = true;
+  }
   for (const [index, { access, lockedOut, blockedReleases }] of after.knownClients.entries()) {
     const was = before.knownClients[index];
     if (!lockedOut || blockedReleases.every((release) => was?.blockedReleases.includes(release))) continue;
@@ -109,6 +116,16 @@ function describeLosses(before: ControlDir, after: ControlDir): Warning[] {
   if (!names.length) return [];
   const consent = blocksCurrentRelease ? 'if-present' : 'never';
   return [{ text: `Shuts out ${names.join(', ')}.`, consent, topic: 'lost-access' }];
+}
+
+/** A feature that the user's own defaults brought will be back in the next clone. */
+function describeReturn(before: ControlDir, after: ControlDir): Warning[] {
+  return before.findings
+    .filter(
+      ({ code, message }) =>
+        code === 'user-default' && !after.findings.some((other) => other.message === message),
+    )
+    .map(({ message }) => ({ text: message, consent: 'never' }));
 }
 
 function describeGains(before: ControlDir, after: ControlDir): Warning[] {

@@ -1,4 +1,4 @@
-import { resolveTarget, splitTarget } from '../compat/targets';
+import { isProgramPath, resolveTarget, splitTarget } from '../compat/targets';
 import { asRefusal } from '../disk/errors';
 import { realPath } from '../disk/paths';
 import type { Overlay } from '../disk/read';
@@ -62,7 +62,7 @@ function current(workspace: Workspace, candidate: Candidate): Repository {
 }
 
 /**
- * A tool that is detected here means the releases that the project may use. A bare name means the first of the
+ * A tool that is installed or detected here means that one. A bare name means the first of the
  * installed, detected and newest releases that is held back. Nothing for a client of another system.
  */
 export function clientNamed(workspace: Workspace, repository: Repository, spec: string): Client | undefined {
@@ -70,15 +70,20 @@ export function clientNamed(workspace: Workspace, repository: Repository, spec: 
   const { clients } = workspace.configs.teamFor(root, folder);
   const context = workspace.context(repository);
   const [installed] = context.clients;
-  const detected = dir.detected.find(({ client }) => clientSpec(client) === spec.toLowerCase())?.client;
-  const isOnlyDetected = ({ name, version }: Client): boolean =>
+  const here = [...dir.installedTools, ...dir.detected].map(({ client }) => client);
+  const exact = here.find((client) => clientSpec(client) === spec.toLowerCase());
+  const isOnlyHere = ({ name, version }: Client): boolean =>
     !clients.some((declared) => declared.name === name) && (version !== '' || name !== installed.name);
-  if (detected && isOnlyDetected(detected)) return detected;
-  const named = resolveTarget(spec, clients).find((client) => client.system === system.id);
-  if (!named || named.kind === 'declared' || splitTarget(spec)[1] !== undefined) return named;
-  const candidates = [installed, ...dir.detected.map(({ client }) => client), named].filter(
-    ({ name }) => name === named.name,
-  );
+  if (exact && isOnlyHere(exact)) return exact;
+  const named = resolveTarget(spec, clients, folder.path).find((client) => client.system === system.id);
+  if (
+    !named ||
+    named.kind === 'declared' ||
+    isProgramPath(spec, clients) ||
+    splitTarget(spec)[1] !== undefined
+  )
+    return named;
+  const candidates = [installed, ...here, named].filter(({ name }) => name === named.name);
   return candidates.find((client) => isBlockedAnywhere(system, root, client, context)) ?? candidates[0];
 }
 

@@ -6,7 +6,7 @@ import { quote } from '../model/text';
 import { featureNames } from '../systems';
 import type { Repository, Workspace } from '../workspace/workspace';
 import { pathWord } from './fix-command';
-import { openPaths } from './open';
+import { fromCurrentFolder, openPaths } from './open';
 import { perform, type ChangeOptions } from './perform';
 import { EXIT, shortPath, type ExitCode } from './terminal';
 
@@ -75,10 +75,11 @@ async function namingSystem({ system }: Repository, plan: () => Promise<Change>)
 }
 
 export async function allow(
-  spec: string,
+  typed: string,
   path: string | undefined,
   options: Target & ChangeOptions,
 ): Promise<ExitCode> {
+  const spec = fromCurrentFolder(typed);
   const { workspace, repositories } = await repositoriesAt(path, options, 'auto');
   const meant = repositories.filter((repository) => clientNamed(workspace, repository, spec));
   // With none, the first repository gives the refusal.

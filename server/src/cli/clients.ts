@@ -1,8 +1,11 @@
+import { resolve } from 'node:path';
 import { findNamed } from '../compat/catalogue';
-import { splitTarget, UnknownClient } from '../compat/targets';
+import type { InstalledProgram } from '../compat/programs';
+import { resolveProgram } from '../compat/programs';
+import { isProgramPath, splitTarget, UnknownClient } from '../compat/targets';
 import { describeLibrary, LIBRARIES, listSystems, newestVersion, TOOLS, type Tool } from '../compat/tools';
 import { Refusal } from '../model/change';
-import { baseRelease, clientLabel } from '../model/client';
+import { baseRelease, clientLabel, underlyingClients } from '../model/client';
 import type { Product } from '../model/product';
 import { teamHere } from './lookups';
 import { table, type Cell } from './table';
@@ -21,6 +24,9 @@ interface ClientEntry {
   usedBy?: string[];
   releases?: { from: string; builtOn: string[] }[];
   source?: string;
+  /** For a program of this machine. */
+  path?: string;
+  engines?: string[];
 }
 
 const HEADINGS = {
@@ -28,6 +34,7 @@ const HEADINGS = {
   tool: 'Tools',
   wrapper: 'Wrappers',
   system: 'Operating systems',
+  program: 'Programs',
   declared: 'Declared in the team file',
 };
 
@@ -60,6 +67,20 @@ function toolEntry(tool: Tool): ClientEntry {
   };
 }
 
+function programEntry(client: InstalledProgram): ClientEntry {
+  const { name, system, version, program } = client;
+  const builtOn = [...new Set(underlyingClients(client).map((library) => library.name))];
+  return {
+    name,
+    kind: 'program',
+    systems: [system],
+    newest: version,
+    builtOn,
+    path: program.path,
+    engines: program.engines,
+  };
+}
+
 function show(entry: ClientEntry): void {
   const { name, title, aliases, kind, systems, newest, builtOn, usedBy, releases, source } = entry;
   say(`${name}  (${kind}; ${systems.join(', ')})`, 'bold');
@@ -73,6 +94,11 @@ function show(entry: ClientEntry): void {
       label(each.from),
       each.builtOn.join(', ') || 'the installed git alone',
     ]) ?? [['Built on', builtOn.join(', ')]]),
+    [
+      'Installed',
+      entry.path &&
+        `${entry.path}, with ${entry.engines?.join(', ') || 'no library that can be read from it'}`,
+    ],
     ['Used by', usedBy?.join(', ')],
     ['Source', source],
   ];
@@ -100,9 +126,16 @@ function list(entries: ClientEntry[]): void {
 }
 
 export async function clients(query: string | undefined, { json }: { json?: boolean }): Promise<ExitCode> {
+  const declared = teamHere().clients;
+  if (query && isProgramPath(query, declared)) {
+    const entry = programEntry(resolveProgram(resolve(query)));
+    if (json) sayJson({ version: 1, clients: [entry] });
+    else show(entry);
+    return EXIT.done;
+  }
   const tools = TOOLS.map(toolEntry);
   const all: ClientEntry[] = [
-    ...teamHere().clients.map((client): ClientEntry => ({
+    ...declared.map((client): ClientEntry => ({
       name: client.name,
       kind: 'declared',
       systems: [client.system],

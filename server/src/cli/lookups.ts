@@ -103,7 +103,7 @@ function localClients(name: string | undefined, options: Options): Promise<Clien
 export async function features(name: string | undefined, options: Options): Promise<ExitCode> {
   const team = teamHere();
   const clients =
-    options.client?.flatMap((spec) => resolveTarget(spec, team.clients)) ??
+    options.client?.flatMap((spec) => resolveTarget(spec, team.clients, process.cwd())) ??
     (await localClients(name, options));
   const answers = clients.map((client) => ({
     system: client.system,

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { isProgramPath } from '../compat/targets';
 import { normalizeDrive, realPath } from '../disk/paths';
 import { disk } from '../disk/read';
 import { UsageError } from '../model/change';
@@ -34,6 +35,12 @@ export function existingPath(given = '.'): string {
   return realPath(spelled) === real ? spelled : real;
 }
 
+/** A program's path on the command line counts from the current folder, and not from the one that is scanned. */
+export function fromCurrentFolder(spec: string): string {
+  const isPath = /^\.\.?[\\/]/.test(spec) || (isProgramPath(spec, []) && disk.kind(spec) !== 'missing');
+  return isPath ? resolve(spec) : spec;
+}
+
 function scanProgress(): (count: number) => void {
   let next = Date.now() + PROGRESS_AFTER_MS;
   return (count) => {
@@ -45,8 +52,9 @@ function scanProgress(): (count: number) => void {
 
 /** Scans the paths. Throws a UsageError for a path or a client that does not exist. */
 export async function openPaths(given: string[], options: ScanOptions): Promise<Workspace> {
-  const { client: targets = [], exclude = [], detect: detectTools = true, probe = 'auto' } = options;
-  givenTargets.splice(0, Infinity, ...targets);
+  const { client = [], exclude = [], detect: detectTools = true, probe = 'auto' } = options;
+  givenTargets.splice(0, Infinity, ...client);
+  const targets = client.map(fromCurrentFolder);
   const { maxDepth = DEFAULT_SETTINGS.maxDepth, maxFolders = DEFAULT_SETTINGS.maxFolders } = options;
   const settings = { targets, exclude, detectTools, probe, maxDepth, maxFolders };
 

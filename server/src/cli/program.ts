@@ -31,7 +31,7 @@ const yes = (): Option => new Option('-y, --yes', 'do not ask before a plan that
 const client = (): Option =>
   new Option(
     '--client <name@version>',
-    'a target such as bzr@2.1, cargo@1.80 or debian@12; repeatable; also --target',
+    'a target such as bzr@2.1, cargo@1.80, debian@12 or ./program; repeatable; also --target',
   ).argParser(collect);
 const system = (): Option =>
   new Option('--system <system>', 'only this version-control system').choices(SYSTEMS.map(({ id }) => id));
@@ -41,7 +41,7 @@ function scanning(command: Command): Command {
     .argument('[path...]', 'folders to look at and under (default: the current one)')
     .addOption(client())
     .option('--exclude <glob>', 'folders to skip; repeatable', collect)
-    .option('--no-detect', "do not look for tools in the project's own files")
+    .option('--no-detect', "do not look for tools in the project's own files or on PATH")
     .addOption(
       new Option(
         '--probe <when>',
@@ -108,7 +108,10 @@ export function createProgram(): Command {
   program
     .command('allow')
     .description('make the least change that lets a client in')
-    .argument('<client>', 'a client, tool or system, such as libgit2@1.5 or cargo@1.80')
+    .argument(
+      '<client>',
+      'a client, tool or system, such as libgit2@1.5 or cargo@1.80, or the path of a program',
+    )
     .argument('[path]', 'a folder in the tree (default: the current one)')
     .addOption(client())
     .addOption(system())
@@ -120,7 +123,7 @@ export function createProgram(): Command {
   program
     .command('clients')
     .description('list the names that --client takes, or show what one is built on')
-    .argument('[name]')
+    .argument('[name-or-path]')
     .addOption(json())
     .action(async (name, options) => exitWith((await import('./clients')).clients(name, options)));
 

@@ -1,5 +1,5 @@
-import { baseRelease, clientLabel, type BuiltOn, type Client } from '../model/client';
-import { doubt } from '../model/client-findings';
+import { baseRelease, clientLabel, type BuiltOn, type Client, type ToolRelease } from '../model/client';
+import { asLastKnown, doubt } from '../model/client-findings';
 import type { Inspection } from '../model/control-dir';
 import { collectLimits, type Access, type Limit, type LimitingFinding } from '../model/finding';
 import type { Product } from '../model/product';
@@ -19,8 +19,7 @@ export class AccessCheck {
   findingsFor(client: Client): LimitingFinding[] {
     let findings = this.found.get(client);
     if (!findings) {
-      findings =
-        client.kind === 'tool' ? this.findThrough(client.builtOn) : this.inspection.findingsFor(client);
+      findings = client.kind === 'tool' ? this.findForTool(client) : this.inspection.findingsFor(client);
       this.found.set(client, findings);
     }
     return findings;
@@ -42,6 +41,7 @@ export class AccessCheck {
   /** The first later release that opens the whole directory. */
   firstOpening(client: Client): Client | undefined {
     const { version } = baseRelease(client);
+    if (client.kind === 'tool' && client.program && !version) return undefined;
     return this.findProduct(client)?.releases.find(
       (release) => compareVersions(release.version, version) > 0 && this.access(release) === 'read-write',
     );
@@ -56,28 +56,53 @@ export class AccessCheck {
     if (this.access(client) === 'unknown')
       return first ? `${product.title} ${first.version} is known to open it.` : '';
     if (first) return `The first ${product.title} that opens it is ${first.version}.`;
+    if (
+      !client.version &&
+      client.kind === 'tool' &&
+      client.program &&
+      this.access(product.newest) === 'read-write'
+    )
+      return `${product.title} ${product.newest.version} opens it.`;
     const olderOpens = product.releases.some((release) => this.access(release) === 'read-write');
     return `No ${olderOpens ? 'newer ' : ''}release of ${product.title} is known to open it.`;
   }
 
+  private findForTool(tool: ToolRelease): LimitingFinding[] {
+    const findings = this.findThrough(tool.builtOn, tool);
+    for (const { feature, text } of tool.caveats ?? []) {
+      const place = this.inspection.locateFeature?.(feature);
+      const limit = { access: 'read-write', reason: text, feature } as const;
+      const message = `${clientLabel(tool)} ${text}.`;
+      if (place) findings.push({ ...place, code: 'missing-feature', severity: 'warning', message, limit });
+    }
+    return findings;
+  }
+
   /** What limits a tool through what it is built on. `label` names a range of releases. */
-  private findThrough(part: BuiltOn, label?: string): LimitingFinding[] {
+  private findThrough(part: BuiltOn, tool: ToolRelease, label?: string): LimitingFinding[] {
     switch (part.kind) {
       case 'release':
-        return this.findingsFor(part).map((finding) =>
-          withLimit(finding, {
-            reason: `its ${label ?? clientLabel(part)} ${finding.limit.reason}`,
-            addMinimumVersion: true,
-          }),
-        );
+        return this.findingsFor(part)
+          .filter(({ limit }) => meets(tool, limit))
+          .map((finding) =>
+            withLimit(finding, {
+              reason: `its ${label ?? clientLabel(part)} ${finding.limit.reason}`,
+              addMinimumVersion: true,
+              library: part.name,
+            }),
+          );
       case 'all':
-        return part.parts.flatMap((each) => this.findThrough(each));
+        return part.parts.flatMap((each) => this.findThrough(each, tool));
+      case 'last-known':
+        return part.parts
+          .flatMap((each) => this.findThrough(each, tool))
+          .map((finding) => withLimit(finding, asLastKnown(finding.limit, part.version)));
       case 'one-of':
-        return findCommon(part.parts.map((each) => this.findThrough(each, part.label)));
+        return findCommon(part.parts.map((each) => this.findThrough(each, tool, part.label)));
       case 'unknown': {
         const { reason, newest } = part;
         const stopNewest = newest
-          ? this.findingsFor(newest).filter(({ limit }) => limit.access === 'none')
+          ? this.findingsFor(newest).filter(({ limit }) => limit.access === 'none' && meets(tool, limit))
           : [];
         const likely = stopNewest.map((finding) =>
           withLimit(finding, {
@@ -89,6 +114,11 @@ export class AccessCheck {
       }
     }
   }
+}
+
+/** Whether a client gets as far as this limit. A tool that reads only the config is not stopped by the index. */
+export function meets(client: Client, { part }: Limit): boolean {
+  return client.kind !== 'tool' || !part || !client.uses || client.uses.includes(part);
 }
 
 function withLimit(finding: LimitingFinding, changes: Partial<Limit>): LimitingFinding {

@@ -2,7 +2,7 @@ import { isWithin } from '../disk/paths';
 import { Refusal, type RequestFix, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { collectLimits, type LimitingFinding } from '../model/finding';
+import { collectLimits, type Finding, type LimitingFinding } from '../model/finding';
 import { lowerFirst } from '../model/text';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
@@ -65,7 +65,17 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const search: Search = { system, dir, client, context, check, refusals: [] };
   const best = findPlan(search, isSuspected) ?? findPlan(search, isCertain);
   if (!best) throw explainFailure(search);
-  return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: listParts(best) };
+  const after = checkAccess(system, dir.root, {
+    ...context,
+    files: context.files.assuming(predictFiles(best)),
+  });
+  // A refusal is safe. What the client does once it is let in may not be.
+  const caveats = (summarizeLimits(after.limitsFor(client)).caveats ?? []).map((caveat): Warning => ({
+    text: `${label} will open it, but ${caveat}.`,
+    consent: 'if-present',
+  }));
+  const warnings = [...(best.warnings ?? []), ...caveats];
+  return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: listParts(best), warnings };
 }
 
 function obstaclesFor(check: AccessCheck, client: Client): LimitingFinding[] {
@@ -170,9 +180,15 @@ export function allowFix(client: Client, plan: Plan): RequestFix {
   };
 }
 
+/** A target or a tool of the project cannot open the directory. A tool that is merely installed is no problem. */
+export const isLockout = ({ client, cause, code, severity }: Finding): boolean =>
+  client !== undefined &&
+  cause?.access !== 'read-write' &&
+  (code !== 'tool-locked-out' || severity !== 'information');
+
 /** Puts Allow first among the fixes of each lock-out that it can end. */
 export function offerAllow(system: System, dir: ControlDir, context: Context): void {
-  const lockouts = dir.findings.filter(({ client, code }) => client && code !== 'target-limited');
+  const lockouts = dir.findings.filter(isLockout);
   for (const client of new Set(lockouts.flatMap((finding) => finding.client ?? []))) {
     let plan: Plan;
     try {

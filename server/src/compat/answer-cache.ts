@@ -6,7 +6,7 @@ import { makeFolder, replaceFile } from '../disk/write';
 import type { ClientAnswer, System } from '../systems/system';
 
 /** Raised when the shape of an answer changes. */
-const CACHE_VERSION = 6;
+const CACHE_VERSION = 7;
 const MAX_AGE_MS = 24 * 60 * 60 * 1000;
 
 interface Stored {

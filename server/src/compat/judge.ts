@@ -3,17 +3,20 @@ import { brokenUserConfig, presentFinding } from '../model/client-findings';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import { bySeverity, collectLimits, type Finding, type Limit, type LimitingFinding } from '../model/finding';
 import type { Probe } from '../model/probe';
-import { mainRole, summarizeLimits, worstAccess } from '../model/verdict';
-import { AccessCheck } from './access';
+import { mainRole, summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
+import { AccessCheck, meets } from './access';
 import type { ClientCatalogue } from './catalogue';
 import type { Detection } from './detect';
+import { judgeInstalledTool, reportInstalledTool } from './installed-tools';
 import { judgeKnownClients } from './known-clients';
+import type { InstalledProgram } from './programs';
 
 const NOBODY: ClientCatalogue = { known: [], products: new Map(), examples: new Map() };
 
 /** What is known of a directory besides what its system read. */
 interface Evidence {
-  detections?: readonly Detection[];
+  detection?: { tools: readonly Detection[]; notices: string[] };
+  programs?: readonly InstalledProgram[];
   probe?: Probe;
 }
 
@@ -23,11 +26,13 @@ export function judge(
   inspection: Inspection,
   clients: readonly Client[],
   catalogue = NOBODY,
-  { detections = [], probe }: Evidence = {},
+  { detection, programs = [], probe }: Evidence = {},
 ): ControlDir {
   const { root, format, layout, minimum, components } = inspection;
   const check = new AccessCheck(inspection, catalogue.products);
   const faults = collectLimits(inspection.findings);
+  const local = [...(probe?.probed ? probe.findings : []), ...(inspection.findOnThisMachine?.() ?? [])];
+  const localLimits = collectLimits(local);
   const findings = [...inspection.findings];
 
   const verdicts = clients.map((client): ControlDir['verdicts'][number] => {
@@ -37,33 +42,57 @@ export function judge(
       const finding = presentFinding(client, found, advice);
       if (finding) findings.push(finding);
     }
-    if (role === 'target') return { client, role, ...summarizeLimits([...faults, ...limits]) };
-
-    const local = [...(probe?.probed ? probe.findings : []), ...(inspection.findOnThisMachine?.() ?? [])];
-    for (const { limit, ...finding } of local) findings.push({ ...finding, cause: limit });
-    const outcome = summarizeLimits([...faults, ...limits, ...collectLimits(local)]);
+    const shared = faults.filter((limit) => meets(client, limit));
+    if (role === 'target') return { client, role, ...summarizeLimits([...shared, ...limits]) };
+    const probeNote = probe?.probed === false ? probe.reason : undefined;
     return {
       client,
       role,
-      ...outcome,
+      ...summarizeLimits([...shared, ...limits, ...localLimits]),
       probed: probe?.probed ?? false,
-      probeNote: probe?.probed === false ? probe.reason : undefined,
+      probeNote,
     };
   });
+  for (const { limit, ...finding } of local) findings.push({ ...finding, cause: limit });
 
-  const targets = new Set(clients.map(clientLabel));
-  const detected = detections.map((detection) => {
-    const { client, dependencyOnly } = detection;
-    const { limits, toReport, advice } = judgeClient(check, client);
-    if (!dependencyOnly && !targets.has(clientLabel(client)))
+  const reported = new Set(clients.map(clientLabel));
+  const detected = (detection?.tools ?? []).map((mention): Verdict<'detected'> => {
+    // Unless the project pins a release, it will use the one that is installed.
+    const installed = programs.find(({ name }) => name === mention.client.name && !mention.client.version);
+    const tool = { ...mention, client: installed ?? mention.client };
+    const { limits, toReport, advice } = judgeClient(check, tool.client);
+    if (!tool.dependencyOnly && !reported.has(clientLabel(tool.client))) {
+      reported.add(clientLabel(tool.client));
       for (const found of toReport)
-        if (found.limit.access === 'none') findings.push(reportLockedOutTool(detection, root, found, advice));
-    return { ...detection, role: 'detected' as const, ...summarizeLimits([...faults, ...limits]) };
+        if (found.limit.access === 'none' || found.limit.failedInNewestKnown)
+          findings.push(reportLockedOutTool(tool, root, found, advice));
+    }
+    return { ...tool, role: 'detected', ...summarizeLimits([...faults, ...limits]) };
+  });
+
+  const installedTools = programs.map((client) => {
+    const finding = reported.has(clientLabel(client)) ? undefined : reportInstalledTool(check, client);
+    if (finding) findings.push(finding);
+    return judgeInstalledTool(check, client, faults, localLimits);
   });
 
   const knownClients = judgeKnownClients(check, catalogue, faults);
+  const notices = detection?.notices ?? [];
   findings.sort(bySeverity);
-  return { system, root, format, layout, minimum, components, verdicts, detected, knownClients, findings };
+  return {
+    system,
+    root,
+    format,
+    layout,
+    minimum,
+    components,
+    verdicts,
+    detected,
+    installedTools,
+    knownClients,
+    findings,
+    notices,
+  };
 }
 
 /** `advice` says whether a newer release would help. */
@@ -83,7 +112,7 @@ function judgeClient(
   const isLockedOut = worstAccess(limits) === 'none';
   // A caveat is nothing to a client that is locked out.
   const relevant = found.filter(({ limit }) => !isLockedOut || limit.access !== 'read-write');
-  const toReport = client.kind === 'tool' ? onePerFeature(relevant) : relevant;
+  const toReport = client.kind === 'tool' ? onePerCause(relevant) : relevant;
   return { limits, toReport, advice: check.releaseAdvice(client) };
 }
 
@@ -94,12 +123,14 @@ function findBrokenConfig(client: Client): LimitingFinding[] {
   return [brokenUserConfig(client, file, detail)];
 }
 
-/** A feature that stops several libraries of a tool is still one problem. */
-function onePerFeature(findings: LimitingFinding[]): LimitingFinding[] {
+/** One line that stops several libraries of a tool is still one problem, even if one trips over a key and another over its data. */
+function onePerCause(findings: LimitingFinding[]): LimitingFinding[] {
   const seen = new Set<string>();
-  return findings.filter(({ limit: { feature, access } }) => {
-    const isRepeat = feature !== undefined && seen.has(`${access} ${feature}`);
-    seen.add(`${access} ${feature}`);
+  return findings.filter(({ file, span, limit: { feature, access } }) => {
+    if (feature === undefined) return true;
+    const cause = `${access} ${span ? `${file}:${span.line}` : feature}`;
+    const isRepeat = seen.has(cause);
+    seen.add(cause);
     return !isRepeat;
   });
 }
@@ -115,7 +146,8 @@ function reportLockedOutTool(
   return {
     code: 'tool-locked-out',
     severity: 'warning',
-    message: `${label}, which this project uses (${place}), is locked out: ${limit.reason}. ${advice}`.trim(),
+    message:
+      `${label}, which this project uses (${place}), is ${limit.failedInNewestKnown ? 'probably ' : ''}locked out: ${limit.reason}. ${advice}`.trim(),
     file,
     span,
     client,

@@ -36,7 +36,12 @@ function judgeProduct(check: AccessCheck, product: Product, examples: Product[])
   const accessFor = (release: Client): Access => check.access(release);
   const lastLimited = releases.findLastIndex((release) => accessFor(release) !== 'read-write');
   const lockedOut = describeBlockedReleases(product, accessFor);
-  const tools = lockedOut ? examples.flatMap((tool) => describeBlockedReleases(tool, accessFor) ?? []) : [];
+  // A tool is named only under the library that stops it.
+  const accessThroughIt = (tool: Client): Access =>
+    worstAccess(check.limitsFor(tool).filter(({ library }) => library === product.name));
+  const tools = lockedOut
+    ? examples.flatMap((tool) => describeBlockedReleases(tool, accessThroughIt) ?? [])
+    : [];
   return {
     client: newest,
     role: 'known',

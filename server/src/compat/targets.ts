@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { UsageError } from '../model/change';
 import { clientSpec, type Client, type DeclaredClient } from '../model/client';
 import type { ClientDeclaration } from '../model/declarations';
@@ -5,6 +6,7 @@ import { getRelease } from '../model/product';
 import { nearest, quote } from '../model/text';
 import { SYSTEMS } from '../systems';
 import { findNamed } from './catalogue';
+import { resolveProgram } from './programs';
 import { LIBRARIES, listSystems, newestVersion, toolRelease, TOOLS } from './tools';
 
 /** Names that a team file cannot declare. Any other may be, and the declaration then wins over the catalogue. */
@@ -74,8 +76,27 @@ export function declaredClient(declaration: ClientDeclaration): DeclaredClient {
   return { kind: 'declared', system: base.system, name, version, base, provides, necessities, formats };
 }
 
-/** A target is a declared client, a known release or a tool. Throws a UsageError for anything else. */
-export function resolveTarget(spec: string, declared: readonly Client[]): Client[] {
+/** A name with a separator is a path, unless a client has that very name, as `@napi-rs/simple-git` does. */
+export function isProgramPath(spec: string, declared: readonly Client[]): boolean {
+  const [name] = splitTarget(spec);
+  return (
+    /[\\/]/.test(spec) &&
+    !findNamed(TOOLS, name) &&
+    !declared.some((client) => client.name.toLowerCase() === name.toLowerCase())
+  );
+}
+
+/**
+ * A target is a declared client, a known release, a tool or, where there is a `base` folder to count from, the path of a
+ * program. Throws a UsageError for anything else.
+ */
+export function resolveTarget(spec: string, declared: readonly Client[], base?: string): Client[] {
+  if (isProgramPath(spec, declared)) {
+    if (base !== undefined) return [resolveProgram(resolve(base, spec))];
+    throw new UsageError(
+      `${quote(spec)} is a path, which a team file cannot name. Name the tool, or its library, with a version.`,
+    );
+  }
   const [name, version] = splitTarget(spec);
   const exact = declared.filter((client) => client.name === name);
   const inAnyCase = (client: Client): boolean => client.name.toLowerCase() === name.toLowerCase();

@@ -138,7 +138,7 @@ export class Publisher {
     const general: Omit<WorkspaceState, 'changed' | 'removed'> = {
       scanning: this.scanning,
       scanned: this.scanning ? scanned : 0,
-      notices: workspace.notices.map(printable),
+      notices: (this.scanning ? workspace.notices : workspace.allNotices()).map(printable),
       problems: [
         ...workspace.configs.targetErrors().map(({ message, correction }) => ({
           message: `repoFormat.targets: ${message}`,

@@ -1,5 +1,5 @@
 import { clientLabel, type Client } from './client';
-import type { Finding, LimitingFinding, Place } from './finding';
+import type { Finding, Limit, LimitingFinding, Place } from './finding';
 import { mainRole } from './verdict';
 
 const FOR_TARGETS = {
@@ -24,7 +24,11 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
       severity: limit.access === 'none' ? 'error' : finding.severity,
     };
   }
-  if (limit.access === 'unknown') return undefined;
+  if (limit.access === 'unknown') {
+    if (!limit.failedInNewestKnown) return undefined;
+    const message = `Target ${clientLabel(client)} is probably locked out: ${limit.reason}.`;
+    return { ...finding, code: 'target-unverified', severity: 'warning', message, cause: limit, client };
+  }
   const { code, severity, state } = FOR_TARGETS[limit.access];
   const message = `Target ${clientLabel(client)} ${state}: ${limit.reason}. ${limit.access === 'read-write' ? '' : advice}`;
   return { ...finding, code, severity, message: message.trim(), cause: limit, client };
@@ -52,4 +56,12 @@ export function brokenUserConfig(client: Client, file: string, detail: string): 
     file,
     limit: { access: 'none', reason: `stops at ${file}` },
   };
+}
+
+/** A limit of the newest known release, as it stands for a later one. */
+export function asLastKnown(limit: Limit, version: string): Limit {
+  if (limit.access === 'unknown') return limit;
+  if (limit.access === 'read-write') return { ...limit, reason: `${limit.reason}, as of ${version}` };
+  const reason = `failed in ${version}, the newest known: ${limit.reason}`;
+  return { ...limit, access: 'unknown', reason, failedInNewestKnown: true, addMinimumVersion: false };
 }

@@ -44,7 +44,25 @@ export interface Release extends Named {
 export interface ToolRelease extends Named {
   kind: 'tool';
   builtOn: BuiltOn;
+  /** The parts that it works with, if not all. */
+  uses?: readonly RepositoryPart[];
+  /** What it gets wrong by itself where a feature is in use, whichever library it holds. */
+  caveats?: readonly { feature: string; text: string }[];
+  /** Present when it is a program of this machine. */
+  program?: Program;
 }
+
+export interface Program {
+  path: string;
+  /** The libraries that were found in it: `libgit2@1.9.1`. */
+  engines: string[];
+  /** The user gave its path, and it has no other name that `--client` would take. */
+  isNamedByPath: boolean;
+}
+
+/** What a tool may do besides opening a repository and reading its config. */
+export const REPOSITORY_PARTS = ['history', 'index', 'staging'] as const;
+export type RepositoryPart = (typeof REPOSITORY_PARTS)[number];
 
 /** A client that a team file describes by what it adds to a known release. */
 export interface DeclaredClient extends Named {
@@ -61,6 +79,8 @@ export type BuiltOn =
   | { kind: 'all'; parts: BuiltOn[] }
   /** Which of these applies is not known. */
   | { kind: 'one-of'; parts: BuiltOn[]; label?: string }
+  /** The tool is newer than the catalogue, and this is what its release `version` had. */
+  | { kind: 'last-known'; version: string; parts: BuiltOn[] }
   /** `newest` is the newest release of a library whose version is not known. */
   | { kind: 'unknown'; reason: string; newest?: Release };
 
@@ -69,7 +89,12 @@ export function clientLabel({ name, version }: Pick<Named, 'name' | 'version'>):
 }
 
 /** The client as `--client` takes it. */
-export function clientSpec({ name, version }: Pick<Named, 'name' | 'version'>): string {
+export function clientSpec({
+  name,
+  version,
+  program,
+}: Pick<ToolRelease, 'name' | 'version' | 'program'>): string {
+  if (program?.isNamedByPath) return program.path;
   return version ? `${name}@${version}` : name;
 }
 
@@ -84,6 +109,7 @@ export function underlyingClients(client: Client | BuiltOn): Client[] {
     case 'tool':
       return underlyingClients(client.builtOn);
     case 'all':
+    case 'last-known':
     case 'one-of':
       return client.parts.flatMap(underlyingClients);
     case 'unknown':

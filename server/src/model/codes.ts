@@ -20,6 +20,12 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     explanation:
       'Targets come from `repoFormat.targets`, `.repo-format.json` or `--client`. The diagnostic is on the line that locks the target out, and names the first release that would work. Let the target in with Allow or `repo-format allow`, upgrade it, or stop naming it.',
   },
+  'target-unverified': {
+    severity: 'warning',
+    summary: 'A target is newer than the catalogue, and its newest known release cannot open the repository.',
+    explanation:
+      'The verdict is `unknown`, since the later release may have gained the feature. If it has, declare a client that provides it in `.repo-format.json`.',
+  },
   'target-limited': {
     severity: 'warning',
     summary: 'A target client opens the repository, but fails or misreads in some operations.',
@@ -27,9 +33,9 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
   },
   'tool-locked-out': {
     severity: 'warning',
-    summary: 'A tool that this project uses cannot open the working copy.',
+    summary: 'A tool that this project uses, or that is installed, cannot open the working copy.',
     explanation:
-      'The message names the feature in the way, and the line of the project that names the tool. Upgrade the tool, or let it in with `repo-format allow`. The setting `repoFormat.detectTools` and the option `--no-detect` turn detection off.',
+      'The message names the feature in the way, and the line of the project that names the tool. For a tool that is only installed, this is information. Upgrade the tool, or let it in with `repo-format allow`. The setting `repoFormat.detectTools` and the option `--no-detect` turn detection off.',
   },
   'target-read-only': {
     severity: 'warning',

@@ -75,6 +75,8 @@ interface Description {
 export interface Inspection extends Description {
   /** What limits this client in particular. `findings` hold for every client. */
   findingsFor(client: Client): LimitingFinding[];
+  /** Where a feature is set, if it is in use. */
+  locateFeature?(name: string): Place | undefined;
   /** Facts of this machine, such as permissions, locks and missing programs. They limit only what is installed here. */
   findOnThisMachine?(): Finding[];
   /** Whether a feature that is off would lock out this release once it is on. */
@@ -88,5 +90,8 @@ export interface ControlDir extends Description {
   /** The installed or assumed client, then the targets. */
   verdicts: Verdict<'installed' | 'assumed' | 'target'>[];
   detected: Verdict<'detected'>[];
+  installedTools: Verdict<'program'>[];
+  /** Project files that were passed over, and why. */
+  notices: string[];
   knownClients: Verdict<'known'>[];
 }

@@ -1,6 +1,6 @@
 import type { Access, Severity } from '../api';
 import type { Fix } from './change';
-import type { Client } from './client';
+import type { Client, RepositoryPart } from './client';
 
 export type { Access, Severity };
 
@@ -27,6 +27,14 @@ export interface Limit {
   feature?: string;
   /** Append the first release that opens the directory to the reason and the message. */
   addMinimumVersion?: boolean;
+  /** It is met only by a client that reads this part. Without it, every client meets it. */
+  part?: RepositoryPart;
+  /** For a tool, the library that it comes from. */
+  library?: string;
+  /** The access is not known for this release, but the newest known one is locked out. */
+  failedInNewestKnown?: boolean;
+  /** For a limit of the installed client, the libraries that have it too. */
+  sharedWith?: string[];
   /** The limit at another location, such as a checkout's master, that this one follows from. */
   inheritedFrom?: Limit;
 }

@@ -12,6 +12,8 @@ export interface GitSelfReport {
   rust: boolean;
   /** The user's settings that turn a feature on or define a filter. A key with no value has null. */
   settings?: Record<string, string | null>;
+  /** The file that each of them comes from. */
+  settingFiles?: Record<string, string>;
   /** The folder of Git's own programs, which it puts on the PATH of a filter. */
   execPath?: string;
   /** The `includeIf` entries of the user's config files, which Git follows only in a repository. */

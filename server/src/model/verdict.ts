@@ -1,4 +1,4 @@
-import { clientLabel, type Client } from './client';
+import { clientLabel, type Client, type Program, type ToolRelease } from './client';
 import type { Access, Limit, Place } from './finding';
 import type { Product } from './product';
 
@@ -10,6 +10,8 @@ interface Roles {
   target: Roles['installed'];
   /** The project's own files name it. A mere dependency may never open this repository. */
   detected: { source: Place; dependencyOnly?: boolean };
+  /** It is a tool on this machine's PATH. */
+  program: { client: ToolRelease & { program: Program } };
   /** It is the newest release of a client in the catalogue. */
   known: {
     product: Product;

@@ -54,3 +54,10 @@ export function satisfiesFeature(provided: readonly string[], wanted: string): b
     .map(split)
     .some(([otherName, otherVersion]) => otherName === name && otherVersion >= version);
 }
+
+/** A Go module's version. An untagged commit before a major release counts as its first preview. Empty for a local copy. */
+export function parseGoVersion(text: string): string {
+  const [, version = '', suffix = ''] = /^v(\d+\.\d+\.\d+)(.*)/.exec(text) ?? [];
+  if (/^-\d{14}-/.test(suffix)) return `${version}-alpha.0`;
+  return version + (/^-(alpha|beta|rc)\.\d+/.exec(suffix)?.[0] ?? '');
+}

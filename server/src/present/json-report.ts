@@ -45,6 +45,15 @@ function reportControlDir(dir: ControlDir): api.ControlDirStatus {
       caveats,
       weak: dependencyOnly,
     })),
+    installedTools: dir.installedTools.map(({ client, access, reasons, caveats }) => ({
+      tool: client.name,
+      version: client.version || undefined,
+      path: client.program.path,
+      engines: client.program.engines,
+      access,
+      reasons,
+      caveats,
+    })),
     knownClients: dir.knownClients.map(
       ({ client, access, since, reasons, caveats, lockedOut, lockedOutTools }) => ({
         client: client.name,

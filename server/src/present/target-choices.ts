@@ -46,7 +46,7 @@ export function targetChoices(workspace: Workspace, { system, root, folder }: Re
       spec: clientSpec(client),
       label: printable(clientLabel(client)),
       inSettings: folder.settings.targets.filter((written) =>
-        means(written, clientSpec(client), team.clients),
+        means(written, clientSpec(client), team.clients, folder.path),
       ),
       inTeamFile: team.targets.some((other) => clientSpec(other) === clientSpec(client)),
     })),

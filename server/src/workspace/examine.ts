@@ -1,6 +1,7 @@
 import { clientCatalogueFor } from '../compat/catalogue';
 import { detectTools } from '../compat/detect';
 import { judge } from '../compat/judge';
+import type { InstalledProgram } from '../compat/programs';
 import type { Files } from '../disk/read';
 import { errorMessage, isSafe } from '../model/change';
 import { Component, isListed, type ControlDir, type Inspection } from '../model/control-dir';
@@ -78,7 +79,11 @@ export function examine(
   root: string,
   context: Context,
   { requirements, targets }: EffectiveConfig,
-  { projectFiles, probe }: { projectFiles: string[]; probe?: Probe },
+  {
+    projectFiles,
+    programs,
+    probe,
+  }: { projectFiles: string[]; programs: readonly InstalledProgram[]; probe?: Probe },
 ): ControlDir | undefined {
   const clients = [context.clients[0], ...targets];
   try {
@@ -90,8 +95,8 @@ export function examine(
     }
     nameSharedFixes(inspection.findings);
     if (probe?.probed) watchCauses(probe, context.files);
-    const detections = detectTools(system, root, context.files, projectFiles);
-    return judge(system.id, inspection, clients, clientCatalogueFor(system), { detections, probe });
+    const detection = detectTools(system, root, context.files, projectFiles);
+    return judge(system.id, inspection, clients, clientCatalogueFor(system), { detection, programs, probe });
   } catch (error) {
     return judge(system.id, failed(root, error), clients);
   }

@@ -201,6 +201,14 @@ function checked(workspace: Workspace, repository: Repository, explanation: Expl
   if (errors.length && (!release || fixes.length || errors.some((finding) => finding.limit)))
     return answer(found, fixes, release || isFault || exact.length ? true : undefined);
   if (!obstacle && !isFault) return answer([], []);
+  if (!obstacle)
+    return answer(
+      [
+        `That was not found in ${root}, where history is not checked. The error may also come from another repository, or from before a change.`,
+      ],
+      [],
+      false,
+    );
   if (!limit) {
     const other = explanation.uncertain ? 'has another cause, or comes' : 'comes';
     return answer(

@@ -1,7 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { offerAllow } from '../compat/allow-search';
+import { isLockout, offerAllow } from '../compat/allow-search';
 import { projectFilesAmong, projectFilesIn } from '../compat/detect';
 import { findLocalClient } from '../compat/installed';
+import type { InstalledProgram } from '../compat/programs';
+import { findInstalledTools } from '../compat/programs';
 import { ancestors, isWithin, realPath } from '../disk/paths';
 import { Disk, type Overlay, type Tracker } from '../disk/read';
 import type { LocalClient } from '../model/client';
@@ -15,6 +17,8 @@ import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './con
 import { examine } from './examine';
 import { scan, type Folder } from './scan';
 import { candidatesIn, identifyFolder } from './scan/candidates';
+
+const MAX_FILE_NOTICES = 20;
 
 /** A place where a system may have a control directory. It has no `dir` while one is being made or removed. */
 export interface Candidate {
@@ -77,6 +81,7 @@ export class Workspace {
   private clientPaths: Record<string, string> = {};
   private askAfresh = false;
   private readonly lookups = new Map<System, Promise<LocalClient>>();
+  private readonly programs = new Map<System, InstalledProgram[]>();
   private readonly localClients = new Map<System, LocalClient>();
 
   constructor(readonly options: WorkspaceOptions) {
@@ -170,6 +175,8 @@ export class Workspace {
     }
     return this.localClient(system).then(async () => {
       if (this.options.observer) await nextTurn();
+      else if (folder.settings.detectTools && !this.programs.has(system))
+        this.programs.set(system, [...findInstalledTools(system.id)]);
       this.refresh(candidate);
     });
   }
@@ -190,8 +197,7 @@ export class Workspace {
     const dir = this.examine(candidate, this.unsaved, this.options.observer?.reading(candidate));
     if (dir) {
       dir.findings = withChosenSeverity(dir.findings, candidate.folder.settings);
-      if (dir.findings.some(({ client }) => client))
-        offerAllow(candidate.system, dir, this.adviceContext(candidate));
+      if (dir.findings.some(isLockout)) offerAllow(candidate.system, dir, this.adviceContext(candidate));
     }
     candidate.dir = dir;
     if (!dir && !candidatesIn(candidate.root).includes(candidate.system)) this.drop(candidate);
@@ -212,6 +218,7 @@ export class Workspace {
     const projectFiles = folder.settings.detectTools ? (candidate.projectFiles ??= projectFilesIn(root)) : [];
     return examine(system, root, context, this.configs.resolve(system, root, folder), {
       projectFiles,
+      programs: (folder.settings.detectTools && this.programs.get(system)) || [],
       probe: candidate.probe,
     });
   }
@@ -249,6 +256,27 @@ export class Workspace {
       this.lookups.set(system, lookup);
     }
     return lookup;
+  }
+
+  /** Reads the tools on PATH and judges again where they have changed. With an observer, a scan leaves that for later. */
+  async reloadPrograms(): Promise<void> {
+    const wanted = this.repositories().filter(({ folder }) => folder.settings.detectTools);
+    for (const system of new Set(wanted.map((repository) => repository.system))) {
+      const found: InstalledProgram[] = [];
+      for (const program of findInstalledTools(system.id)) {
+        found.push(program);
+        await nextTurn();
+      }
+      const describe = (tools: InstalledProgram[] = []): string =>
+        JSON.stringify(tools.map(({ program, version }) => [program, version]));
+      const isSame = describe(found) === describe(this.programs.get(system));
+      if (isSame) continue;
+      this.programs.set(system, found);
+      for (const repository of wanted.filter((each) => each.system === system)) {
+        this.refresh(repository);
+        await nextTurn();
+      }
+    }
   }
 
   /** Looks the clients up again. Their old answers serve until the new ones are in. */
@@ -309,12 +337,22 @@ export class Workspace {
     });
   }
 
+  /** Why the list, or what is said of a directory, may be incomplete. */
+  allNotices(): string[] {
+    return [
+      ...this.notices,
+      ...this.repositories()
+        .flatMap(({ dir }) => dir.notices)
+        .slice(0, MAX_FILE_NOTICES),
+    ];
+  }
+
   status(): Status {
     const dirs = this.repositories().map((repository) =>
       repository.dir.findings.length
         ? { ...repository.dir, findings: this.ownFindings(repository) }
         : repository.dir,
     );
-    return { dirs, findings: this.teamFindings(), notices: this.notices };
+    return { dirs, findings: this.teamFindings(), notices: this.allNotices() };
   }
 }

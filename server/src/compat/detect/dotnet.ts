@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { plainVersion, type Detector, type Mention, type Project } from './project';
-import { select, textAt, readXml, type XmlElement } from './xml';
+import { readXml, select, textAt, type XmlElement } from './xml';
 
 const PROJECT = /\.(cs|fs|vb)proj$/;
 const SHARED = /^Directory\.(Build|Packages)\.(props|targets)$/;
@@ -30,7 +30,9 @@ function lastSdk(version: string, rollForward: unknown): string | undefined {
 }
 
 function pinnedSdk(project: Project): Mention | undefined {
-  const at = project.names.includes('global.json') ? project.read('global.json')?.json() : undefined;
+  const at = project.names.includes('global.json')
+    ? project.parsing('global.json', () => project.read('global.json')?.json())
+    : undefined;
   const pin = at?.('sdk', 'version');
   const version = plainVersion(pin?.value);
   if (!at || !pin || !version) return undefined;
@@ -42,9 +44,10 @@ function detect(project: Project): Mention[] {
   const documents = [
     ...names.filter((name) => PROJECT.test(name)).slice(0, MAX_PROJECTS),
     ...names.filter((name) => SHARED.test(name)),
-  ]
-    .flatMap((name) => project.read(name) ?? [])
-    .map((file) => ({ file, root: readXml(file) }));
+  ].flatMap((name) => {
+    const file = project.read(name);
+    return (file && project.parsing(name, () => ({ file, root: readXml(file) }))) ?? [];
+  });
   const applies = ({ attributes: { Condition } }: XmlElement): boolean =>
     !Condition ||
     (Condition.trim() === NO_PACKAGES_CONFIG &&
@@ -62,16 +65,27 @@ function detect(project: Project): Mention[] {
       .filter(applies)
       .map((item) => ({
         kind: item.name,
-        id: item.attributes.Include ?? '',
+        id: item.attributes.Include?.toLowerCase() ?? '',
         version: plainVersion(item.attributes.Version ?? textAt(item, 'Version')),
         place: () => file.placeAt(item.start),
       })),
   );
+  const centralVersions = new Map(
+    items.filter(({ kind }) => kind === 'PackageVersion').map(({ id, version }) => [id, version]),
+  );
+  const switchedOff = Object.keys(SWITCHES).filter(isOff);
   const packages = items.flatMap(({ kind, id, version, place }): Mention[] => {
     const [, tool, dependencyOnly] = PACKAGES.find(([pattern]) => pattern.test(id)) ?? [];
     if (!tool || !kind.endsWith('PackageReference')) return [];
-    const central = items.find((other) => other.kind === 'PackageVersion' && other.id === id);
-    return [{ tool, dependencyOnly, off: isOff(tool), version: version ?? central?.version, ...place() }];
+    return [
+      {
+        tool,
+        dependencyOnly,
+        off: switchedOff.includes(tool),
+        version: version ?? centralVersions.get(id),
+        ...place(),
+      },
+    ];
   });
 
   // A SourceLink package takes the place of the SDK's own.

@@ -1,5 +1,4 @@
 import { parse as parseToml } from 'smol-toml';
-import { bestEffort } from '../../disk/errors';
 import { plainVersion, type Detector, type Mention, type Project } from './project';
 
 const PLUGINS = new Map([
@@ -11,15 +10,15 @@ const PLUGINS = new Map([
 ]);
 
 /** A plugin by its id or its alias, then the rest of the statement, which goes on while lines start with a dot. */
-const REQUEST = /\b(?:id[ (]+['"]([\w.-]+)['"]|alias[ (]+libs\.plugins\.([\w.]+))((?:[^\n;]|\n\s*\.)*)/g;
+const REQUEST = /\b(?:id[ \t(]+['"]([\w.-]+)['"]|alias[ \t(]+libs\.plugins\.([\w.]+))((?:[^\n;]|\n\s*\.)*)/g;
+
+const CATALOG = 'gradle/libs.versions.toml';
 
 type Plugin = { id?: string; version?: unknown };
 
 /** The plugins of the default version catalog, by the names that a build script has for them. */
 function readVersionCatalog(project: Project): Map<string, Plugin> {
-  const { plugins = {}, versions = {} } = parseToml(
-    project.read('gradle/libs.versions.toml')?.text ?? '',
-  ) as {
+  const { plugins = {}, versions = {} } = parseToml(project.read(CATALOG)?.text ?? '') as {
     plugins?: Record<string, string | { id?: string; version?: string | { ref?: string } }>;
     versions?: Record<string, unknown>;
   };
@@ -46,17 +45,17 @@ function detect(project: Project, name: string): Mention[] {
   const block = code && /^plugins\s*\{[^{}]*\}/m.exec(code);
   if (!file || !block) return [];
   const catalog = block[0].includes('libs.plugins.')
-    ? bestEffort(() => readVersionCatalog(project))
+    ? project.parsing(CATALOG, () => readVersionCatalog(project))
     : undefined;
+  const ratchets = code.includes('ratchetFrom');
   return [...block[0].matchAll(REQUEST)].flatMap(({ 1: id, 2: alias, 3: rest = '', index }): Mention[] => {
     const plugin = alias
       ? catalog?.get(alias)
-      : { id, version: /\bversion[ (]+['"]([^'"]*)/.exec(rest)?.[1] };
+      : { id, version: /\bversion[ \t(]+['"]([^'"]*)/.exec(rest)?.[1] };
     const tool = PLUGINS.get(plugin?.id ?? '');
     if (!tool) return [];
-    const unapplied = /\bapply\b(?![ (]+true)/.test(rest);
-    const dependencyOnly =
-      unapplied || (tool === 'spotless-gradle' && !code.includes('ratchetFrom')) || undefined;
+    const unapplied = /\bapply\b(?![ \t(]+true)/.test(rest);
+    const dependencyOnly = unapplied || (tool === 'spotless-gradle' && !ratchets) || undefined;
     // The versions of jgitver's plugins are not those of its library.
     const version = tool === 'jgitver' ? undefined : plainVersion(plugin?.version);
     return [{ tool, dependencyOnly, version, ...file.placeAt(block.index + index) }];

@@ -1,4 +1,3 @@
-import { bestEffort } from '../../disk/errors';
 import { disk, type Files } from '../../disk/read';
 import type { BuiltOn, Client } from '../../model/client';
 import { getRelease } from '../../model/product';
@@ -68,29 +67,29 @@ export function detectTools(
   root: string,
   files: Files,
   names = projectFilesIn(root),
-): Detection[] {
-  if (!names.length) return [];
+): { tools: Detection[]; notices: string[] } {
+  if (!names.length) return { tools: [], notices: [] };
   const project = new Project(system.id, root, names, files);
-  const mentions = DETECTORS.flatMap(({ trigger, detect }) => {
+  const mentions: Mention[] = [];
+  for (const { trigger, detect } of DETECTORS) {
     const name = names.find((each) => trigger.test(each));
-    return (name && bestEffort(() => detect(project, name))) || [];
+    const found = name === undefined ? undefined : project.parsing(name, () => detect(project, name));
+    for (const mention of found ?? [])
+      if (mentions.length < MAX_DETECTED && !isRepeat(mention, mentions)) mentions.push(mention);
+  }
+  const tools = mentions.flatMap((mention) => {
+    const { file, span, dependencyOnly, off } = mention;
+    const client = off ? undefined : resolveMention(mention, system);
+    return client ? { client, source: { file, span }, dependencyOnly } : [];
   });
-  const repeats = (mention: Mention, index: number): boolean =>
-    mentions
-      .slice(0, index)
-      .some(
-        ({ tool, version, dependencyOnly }) =>
-          tool === mention.tool &&
-          dependencyOnly === mention.dependencyOnly &&
-          (mention.version ?? version) === version,
-      );
-  return mentions
-    .slice(0, 10 * MAX_DETECTED)
-    .filter((each, index) => !each.off && !repeats(each, index))
-    .flatMap((mention) => {
-      const { file, span, dependencyOnly } = mention;
-      const client = resolveMention(mention, system);
-      return client ? { client, source: { file, span }, dependencyOnly } : [];
-    })
-    .slice(0, MAX_DETECTED);
+  return { tools, notices: [...project.notices] };
+}
+
+function isRepeat({ tool, version, dependencyOnly }: Mention, earlier: Mention[]): boolean {
+  return earlier.some(
+    (other) =>
+      other.tool === tool &&
+      other.dependencyOnly === dependencyOnly &&
+      (version ?? other.version) === other.version,
+  );
 }

@@ -1,10 +1,13 @@
+import { FAILSAFE_SCHEMA, loadAll } from 'js-yaml';
 import { parse as parseToml } from 'smol-toml';
-import { plainVersion, type Detector, type ProjectFile } from './project';
+import { parseGoVersion } from '../../model/version';
+import { plainVersion, type Detector, type Mention, type ProjectFile } from './project';
 
 // A library in a lockfile may serve only other repositories, so all of these count as mere dependencies.
 
 const LIMIT = 4 << 20;
 const MAX_REMEMBERED = 16;
+const MAX_FOUND = 20;
 
 /** `needle` is text on the line that names it. */
 type Found = { tool: string; version?: string; needle: string };
@@ -28,21 +31,114 @@ function tomlPackages({ text }: ProjectFile, names: string[]): Found[] {
 }
 
 function npmPackages({ text }: ProjectFile, names: string[]): Found[] {
-  const { packages } = JSON.parse(text) as { packages: Record<string, { version?: string }> };
+  type Packages = Record<string, { version?: string } | undefined>;
+  // The first version of the format has only `dependencies`.
+  const { packages = {}, dependencies = {} } = JSON.parse(text) as Record<string, Packages | undefined>;
   return names.flatMap((tool) => {
-    const entry = packages[`node_modules/${tool}`];
-    return entry ? { tool, version: entry.version, needle: `"node_modules/${tool}"` } : [];
+    const [entry, old] = [packages[`node_modules/${tool}`], dependencies[tool]];
+    if (entry) return { tool, version: entry.version, needle: `"node_modules/${tool}"` };
+    return old ? { tool, version: old.version, needle: `"${tool}": {` } : [];
   });
 }
 
-/** For formats with one dependency to a line. The pattern captures its name and version. */
-const byLine =
-  (pattern: RegExp) =>
-  ({ text }: ProjectFile): Found[] =>
-    [...text.matchAll(pattern)].map(([needle, tool = '', version]) => ({ tool, version, needle }));
+/** A key is `name@version`. Older formats put a slash before it, or in the place of the `@`. */
+function pnpmPackages({ text }: ProjectFile, names: string[]): Found[] {
+  const documents = loadAll(text, { schema: FAILSAFE_SCHEMA }) as ({ packages?: object } | null)[];
+  return documents
+    .flatMap((document) => Object.keys(document?.packages ?? {}))
+    .flatMap((needle) => {
+      const [, tool = '', version] = /^\/?((?:@[^/@]+\/)?[^/@]+)[@/]([^(_]+)/.exec(needle) ?? [];
+      return names.includes(tool) ? { tool, version, needle } : [];
+    });
+}
+
+/** One requirement as pip writes it: `dulwich[https] == 0.21.2 ; marker`. Only `==` gives a version. */
+function pythonRequirement(line: unknown): Found[] {
+  const pattern = /^[ \t]*([\w.-]+)[ \t]*(?:\[[^\]]*\])?[ \t(]*(?:===?[ \t]*([^\s;#,)\\]+))?/;
+  const [needle = '', name = '', version] = (typeof line === 'string' && pattern.exec(line)) || [];
+  return PYTHON.includes(name.toLowerCase()) ? [{ tool: name, version, needle: needle.trim() }] : [];
+}
+
+interface PyProject {
+  project?: { dependencies?: unknown[]; 'optional-dependencies'?: Record<string, unknown[]> };
+  'dependency-groups'?: Record<string, unknown[]>;
+  tool?: {
+    poetry?: PoetryGroup & {
+      'dev-dependencies'?: PoetryGroup['dependencies'];
+      group?: Record<string, PoetryGroup>;
+    };
+  };
+}
+type PoetryGroup = { dependencies?: Record<string, string | { version?: string }> };
+
+function pyproject({ text }: ProjectFile): Found[] {
+  const {
+    project = {},
+    'dependency-groups': groups = {},
+    tool: { poetry = {} } = {},
+  } = parseToml(text) as PyProject;
+  const lists = [
+    project.dependencies ?? [],
+    ...Object.values(project['optional-dependencies'] ?? {}),
+    ...Object.values(groups),
+  ];
+  const tables = [
+    poetry.dependencies,
+    poetry['dev-dependencies'],
+    ...Object.values(poetry.group ?? {}).map((group) => group.dependencies),
+  ];
+  const inPoetry = tables
+    .flatMap((table) => Object.entries(table ?? {}))
+    .filter(([name]) => PYTHON.includes(name.toLowerCase()))
+    .map(([tool, wanted]) => {
+      const version = typeof wanted === 'string' ? wanted : wanted.version;
+      return { tool, version: version?.replace(/^==/, ''), needle: tool };
+    });
+  return [...lists.flat().flatMap(pythonRequirement), ...inPoetry];
+}
+
+function gems({ text }: ProjectFile): Found[] {
+  return [...text.matchAll(/^ {4}(rugged) \((.+)\)/gm)].map(([needle, tool = '', version]) => ({
+    tool,
+    version,
+    needle,
+  }));
+}
+
+/** A `replace` line decides which release is built, and an `exclude` line names none. */
+function goModules({ text }: ProjectFile): Found[] {
+  const required = new Map<string, Found>();
+  const replacements: { module: string; only?: string; by: Found }[] = [];
+  let block = '';
+  for (const line of text.split('\n')) {
+    const words = line
+      .replace(/\/\/.*/, '')
+      .replaceAll('"', '')
+      .replace('(', ' (')
+      .trim()
+      .split(/\s+/);
+    if (words[1] === '(' || words[0] === ')') block = words[0] === ')' ? '' : (words[0] ?? '');
+    const [verb, module = '', version, ...rest] = block ? [block, ...words] : words;
+    if (!/^(github\.com\/go-git|gopkg\.in\/src-d)\/go-git[./]v\d+$/.test(module)) continue;
+    const found = (written = ''): Found => ({
+      tool: 'go-git',
+      version: parseGoVersion(written),
+      needle: line.trim(),
+    });
+    if (verb === 'require') required.set(module, found(version));
+    if (verb === 'replace')
+      replacements.push({ module, only: version === '=>' ? undefined : version, by: found(rest.at(-1)) });
+  }
+  return [...required].map(([module, found]) => {
+    const applies = replacements.filter(
+      (each) => each.module === module && (!each.only || parseGoVersion(each.only) === found.version),
+    );
+    return (applies.find(({ only }) => only) ?? applies[0])?.by ?? found;
+  });
+}
 
 /** A lockfile can be large, and a directory is examined again whenever its index changes. */
-const remembered = new Map<string, { text: string; found: Found[] }>();
+const remembered = new Map<string, { text: string; mentions: Mention[] }>();
 
 function lockfile(
   trigger: RegExp,
@@ -53,35 +149,38 @@ function lockfile(
   return {
     trigger,
     detect(project, name) {
-      const file = project.read(name, LIMIT);
+      const bytes = project.readBytes(name, LIMIT);
+      const file = bytes && project.read(name, bytes);
       if (!file || !mention.test(file.text)) return [];
       const earlier = remembered.get(file.file);
-      const found = earlier?.text === file.text ? earlier.found : parse(file, names);
-      if (remembered.size === MAX_REMEMBERED) remembered.clear();
-      remembered.set(file.file, { text: file.text, found });
-      return found.map(({ tool, version, needle }) => ({
-        tool,
+      if (earlier?.text === file.text) return earlier.mentions;
+
+      const distinct = new Map<string, Found>();
+      for (const found of parse(file, names)) {
+        const key = `${found.tool} ${found.version}`;
+        if (!distinct.has(key) && distinct.size < MAX_FOUND) distinct.set(key, found);
+      }
+      const mentions = [...distinct.values()].map(({ tool, version, needle }) => ({
+        tool: tool.toLowerCase(),
         version: plainVersion(version),
         dependencyOnly: true,
         ...file.locate(needle),
       }));
+      if (remembered.size === MAX_REMEMBERED) remembered.clear();
+      remembered.set(file.file, { text: file.text, mentions });
+      return mentions;
     },
   };
 }
 
 export const LOCKFILES: Detector[] = [
   lockfile(/^Cargo\.lock$/, RUST, tomlPackages),
-  lockfile(/^(poetry|uv)\.lock$/, PYTHON, tomlPackages),
+  lockfile(/^poetry\.lock$/, PYTHON, tomlPackages),
+  lockfile(/^uv\.lock$/, PYTHON, tomlPackages),
   lockfile(/^package-lock\.json$/, NODE, npmPackages),
-  lockfile(
-    /^requirements\.txt$/,
-    PYTHON,
-    byLine(/^(pygit2|dulwich|gitpython)(?![\w.-])(?: *== *([^\s;#]+))?/gim),
-  ),
-  lockfile(/^Gemfile\.lock$/, ['rugged'], byLine(/^ {4}(rugged) \((.+)\)/gm)),
-  lockfile(
-    /^go\.mod$/,
-    ['go-git'],
-    byLine(/^(?:require)?[ \t]+(?:github\.com\/go-git|gopkg\.in\/src-d)\/(go-git)[./]v\d+ (\S+)/gm),
-  ),
+  lockfile(/^pnpm-lock\.yaml$/, NODE, pnpmPackages),
+  lockfile(/^requirements\.txt$/, PYTHON, ({ text }) => text.split('\n').flatMap(pythonRequirement)),
+  lockfile(/^pyproject\.toml$/, PYTHON, pyproject),
+  lockfile(/^Gemfile\.lock$/, ['rugged'], gems),
+  lockfile(/^go\.mod$/, ['go-git'], goModules),
 ];

@@ -33,6 +33,7 @@ function jj(project: Project): Mention[] {
 
 export const MARKERS: Detector[] = [
   marker(/^\.?GitVersion\.ya?ml$/i, 'gitversion'),
+  marker(/^Cargo\.toml$/, 'cargo'),
   marker(/^flake\.nix$/, 'nix'),
   { trigger: /^\.dvc$/, detect: dvc },
   { trigger: /^\.jj$/, detect: jj },

@@ -1,5 +1,5 @@
 import { plainVersion, type Detector, type Mention, type Project } from './project';
-import { select, textAt, readXml, type XmlElement } from './xml';
+import { readXml, select, textAt, type XmlElement } from './xml';
 
 const PLUGINS = new Map([
   ['git-commit-id-maven-plugin', 'git-commit-id'],
@@ -12,6 +12,8 @@ const SWITCHES: Record<string, string[]> = {
   'git-commit-id': ['maven.gitcommitid.skip', 'maven.gitcommitid.nativegit'],
   'spotless-maven': ['spotless.skip', 'spotless.check.skip'],
 };
+
+const MAX_PLUGINS = 20;
 
 const ROOT = /^\$\{((project\.)?basedir|project\.rootDirectory|maven\.multiModuleProjectDirectory)\}/;
 
@@ -48,31 +50,36 @@ function fromPom(project: Project): Mention[] {
   });
 
   // A plugin that is only managed, or only in a profile, may never run.
-  const plugins = select(pom, 'build/plugins/plugin').flatMap((plugin): Mention[] => {
-    const id = textAt(plugin, 'artifactId') ?? '';
-    const tool = PLUGINS.get(id);
-    if (!tool) return [];
-    const managed = select(pom, 'build/pluginManagement/plugins/plugin').find(
-      (each) => textAt(each, 'artifactId') === id,
-    );
-    const option = (name: string): string | undefined =>
-      [plugin, managed]
-        .flatMap((each) =>
-          ['', 'executions/execution/'].map((at) => valueAt(each, `${at}configuration/${name}`)),
-        )
-        .find(Boolean);
-    const switches = [option('skip'), option('useNativeGit'), ...(SWITCHES[tool] ?? []).map(property)];
-    const phases = [plugin, managed]
-      .map((each) => select(each, 'executions/execution').map((run) => valueAt(run, 'phase')))
-      .find(({ length }) => length);
-    const gitDir = option('dotGitDirectory')?.replace(ROOT, '.');
-    if (switches.some(mayBeOn) || phases?.every((phase) => phase === 'none')) return [];
-    if (gitDir && !project.isOwnGitDir(gitDir)) return [];
-    const dependencyOnly = (tool === 'spotless-maven' && !option('ratchetFrom')) || undefined;
-    const override = jgitIn(plugin) ?? (managed && jgitIn(managed));
-    const version = plainVersion(valueAt(plugin, 'version') ?? valueAt(managed, 'version'));
-    return [{ ...(override ? jgit(override) : { tool, version, ...locateElement(plugin) }), dependencyOnly }];
-  });
+  const plugins = select(pom, 'build/plugins/plugin')
+    .filter((plugin) => PLUGINS.has(textAt(plugin, 'artifactId') ?? ''))
+    .slice(0, MAX_PLUGINS)
+    .flatMap((plugin): Mention[] => {
+      const id = textAt(plugin, 'artifactId') ?? '';
+      const tool = PLUGINS.get(id);
+      if (!tool) return [];
+      const managed = select(pom, 'build/pluginManagement/plugins/plugin').find(
+        (each) => textAt(each, 'artifactId') === id,
+      );
+      const option = (name: string): string | undefined =>
+        [plugin, managed]
+          .flatMap((each) =>
+            ['', 'executions/execution/'].map((at) => valueAt(each, `${at}configuration/${name}`)),
+          )
+          .find(Boolean);
+      const switches = [option('skip'), option('useNativeGit'), ...(SWITCHES[tool] ?? []).map(property)];
+      const phases = [plugin, managed]
+        .map((each) => select(each, 'executions/execution').map((run) => valueAt(run, 'phase')))
+        .find(({ length }) => length);
+      const gitDir = option('dotGitDirectory')?.replace(ROOT, '.');
+      if (switches.some(mayBeOn) || phases?.every((phase) => phase === 'none')) return [];
+      if (gitDir && !project.isOwnGitDir(gitDir)) return [];
+      const dependencyOnly = (tool === 'spotless-maven' && !option('ratchetFrom')) || undefined;
+      const override = jgitIn(plugin) ?? (managed && jgitIn(managed));
+      const version = plainVersion(valueAt(plugin, 'version') ?? valueAt(managed, 'version'));
+      return [
+        { ...(override ? jgit(override) : { tool, version, ...locateElement(plugin) }), dependencyOnly },
+      ];
+    });
   const library = jgitIn(pom);
   return library ? [...plugins, { ...jgit(library), dependencyOnly: true }] : plugins;
 }

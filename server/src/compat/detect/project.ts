@@ -2,7 +2,7 @@ import { findNodeAtLocation, getNodeValue, parseTree, type JSONPath, type ParseE
 import { join, relative, resolve } from 'node:path';
 import type { Files } from '../../disk/read';
 import type { Place } from '../../model/finding';
-import { spanAt } from '../../model/text';
+import { printable } from '../../model/text';
 
 const LIMIT = 1 << 20;
 
@@ -18,7 +18,7 @@ export interface Mention extends Place {
   off?: boolean;
 }
 
-/** Looks for one family of tools. It may throw on a malformed file, which then means that nothing is detected. */
+/** Looks for one family of tools. It may throw on a malformed file, which then gets a notice. */
 export interface Detector {
   /** The entries of the root that make it worth running. */
   trigger: RegExp;
@@ -26,14 +26,32 @@ export interface Detector {
 }
 
 export class ProjectFile {
+  private lineStarts?: number[];
+
   constructor(
     readonly file: string,
     readonly text: string,
   ) {}
 
-  /** From an offset to the end of its line. */
+  /** From an offset to the end of its line. A file may name a tool thousands of times, so this does not scan it anew. */
   placeAt(offset: number): Place {
-    return { file: this.file, span: spanAt(this.text, { offset: Math.max(0, offset) }) };
+    const starts = (this.lineStarts ??= [
+      0,
+      ...[...this.text.matchAll(/\r\n|\n|\r/g)].map((end) => end.index + end[0].length),
+    ]);
+    let [line, beyond] = [0, starts.length];
+    while (beyond - line > 1) {
+      const middle = (line + beyond) >> 1;
+      if ((starts[middle] ?? 0) <= offset) line = middle;
+      else beyond = middle;
+    }
+    const [lineStart = 0, next = this.text.length] = [starts[line], starts[line + 1]];
+    const lineEnd =
+      next - (/[\r\n]*$/.exec(this.text.slice(Math.max(lineStart, next - 2), next))?.[0].length ?? 0);
+    return {
+      file: this.file,
+      span: { line, start: Math.max(0, offset - lineStart), end: lineEnd - lineStart },
+    };
   }
 
   locate(needle: string): Place {
@@ -54,6 +72,9 @@ export class ProjectFile {
 
 /** The files at the root of a working copy. */
 export class Project {
+  /** The files that were passed over, and why. */
+  readonly notices = new Set<string>();
+
   constructor(
     /** The id of the working copy's system. */
     readonly system: string,
@@ -62,17 +83,38 @@ export class Project {
     readonly files: Files,
   ) {}
 
-  /** Nothing if it is absent or too large. Throws if it is not text. */
-  read(name: string, limit = LIMIT): ProjectFile | undefined {
-    const file = join(this.root, name);
-    const read = this.files.read(file, limit);
-    if (read.status !== 'ok') return undefined;
-    const [first] = read.bytes;
+  /** Nothing if it is absent or cannot be read. */
+  readBytes(name: string, limit = LIMIT): Buffer | undefined {
+    const read = this.files.read(join(this.root, name), limit);
+    if (read.status === 'ok') return read.bytes;
+    if (read.status !== 'missing' && read.status !== 'directory') this.skip(name, read.cause);
+    return undefined;
+  }
+
+  /** Nothing if it is not text, either. */
+  read(name: string, bytes = this.readBytes(name)): ProjectFile | undefined {
+    if (!bytes) return undefined;
+    const [first] = bytes;
     const text = new TextDecoder(first === 0xff ? 'utf-16le' : first === 0xfe ? 'utf-16be' : 'utf-8').decode(
-      read.bytes,
+      bytes,
     );
-    if (text.includes('\0')) throw new SyntaxError(`${file} is not text.`);
-    return new ProjectFile(file, text);
+    if (!text.includes('\0')) return new ProjectFile(join(this.root, name), text);
+    this.skip(name, 'is not text');
+    return undefined;
+  }
+
+  /** Runs work that throws if this one file is malformed, so that it hides no other. */
+  parsing<T>(name: string, work: () => T): T | undefined {
+    try {
+      return work();
+    } catch {
+      this.skip(name, 'cannot be parsed');
+      return undefined;
+    }
+  }
+
+  private skip(name: string, cause: string): void {
+    this.notices.add(printable(`${join(this.root, name)} ${cause}, so no tools were detected in it.`));
   }
 
   /** Whether a path, absolute or from the root, leads to this working copy's `.git`. */

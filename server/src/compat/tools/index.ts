@@ -1,4 +1,4 @@
-import type { BuiltOn, ToolRelease } from '../../model/client';
+import type { BuiltOn, Release, ToolRelease } from '../../model/client';
 import { getRelease, type Product } from '../../model/product';
 import { atLeast, upTo } from '../../model/version';
 import { SYSTEMS } from '../../systems';
@@ -25,6 +25,7 @@ export const newestVersion = ({ newest, releases }: Tool): string => newest ?? r
 
 export function describeLibrary({ name, version, oldest, newest }: Library): string {
   if (version) return `${name} ${version}`;
+  if (findLibrary({ name })?.newest.version === '') return name;
   if (!oldest) return `${name} of an unverified version`;
   if (!newest) return `${name} ${oldest} or later`;
   if (newest === oldest) return `${name} ${oldest}`;
@@ -38,8 +39,11 @@ export function toolRelease(tool: Tool, system: string, version: string, last = 
     parts: builtOn.flatMap((library) => resolveLibrary(library, system)),
   }));
   const nothing: BuiltOn = { kind: 'all', parts: [] };
-  // A release that is newer than the source may have got past anything.
-  if (version && parts.length && !upTo(version, newestVersion(tool))) parts.unshift(nothing);
+  const newest = newestVersion(tool);
+  const listed: BuiltOn =
+    version && !upTo(version, newest)
+      ? { kind: 'last-known', version: newest, parts }
+      : { kind: 'one-of', parts };
   const unlisted: BuiltOn = tool.usesInstalledClientBefore
     ? nothing
     : { kind: 'unknown', reason: 'no source says what this release is built on' };
@@ -48,12 +52,14 @@ export function toolRelease(tool: Tool, system: string, version: string, last = 
     system,
     name: tool.name,
     version,
-    builtOn: parts.length ? { kind: 'one-of', parts } : unlisted,
+    builtOn: parts.length ? listed : unlisted,
+    uses: tool.uses,
+    caveats: tool.caveats,
   };
 }
 
 /** The entries that may apply to a version, or to any from it up to `last`. With no version, all of them. */
-function selectVersions({ kind, releases }: Tool, version: string, last: string): ToolVersion[] {
+export function selectVersions({ kind, releases }: Tool, version: string, last: string): ToolVersion[] {
   if (!version) return releases;
   const matching = releases.findLast(({ from }) =>
     kind === 'os' ? `${version}.`.startsWith(`${from}.`) : atLeast(version, from),
@@ -65,12 +71,13 @@ function selectVersions({ kind, releases }: Tool, version: string, last: string)
 }
 
 /** Nothing for a library of another system. */
-function resolveLibrary(library: Library, system: string): BuiltOn[] {
+export function resolveLibrary(library: Library, system: string): BuiltOn[] {
   const product = findLibrary(library);
   const { version, oldest, newest, buildFeatures = [] } = library;
   const reason = `uses ${describeLibrary(library)}`;
   if (!product) return [{ kind: 'unknown', reason }];
   if (product.system !== system) return [];
+  if (!product.newest.version) return [product.newest as Release];
   if (version) return [getRelease(product, version, buildFeatures)];
   if (!oldest) return [{ kind: 'unknown', reason, newest: getRelease(product, product.newest.version, []) }];
   const later = product.releases

@@ -1,4 +1,6 @@
 import * as v from 'valibot';
+import { REPOSITORY_PARTS } from '../../model/client';
+import { NO_DECLARATIONS } from '../../model/declarations';
 import { SYSTEMS } from '../../systems';
 
 // The shape of tools.json. `npm run generate` and `npm test` check the file against it, and the first writes it out for editors.
@@ -8,6 +10,10 @@ const described = <S extends v.GenericSchema>(schema: S, text: string): S =>
 
 const Version = v.pipe(v.string(), v.regex(/^\d+(\.\d+)*(-[a-z]+[.\d]*)?$/));
 const LibraryName = v.picklist(SYSTEMS.flatMap(({ products }) => products.map(({ name }) => name)));
+
+const FeatureName = v.picklist(
+  SYSTEMS.flatMap(({ reference }) => reference?.formats(NO_DECLARATIONS).map(({ name }) => name) ?? []),
+);
 
 const Library = v.strictObject({
   name: LibraryName,
@@ -47,6 +53,24 @@ const Tool = v.strictObject({
   ),
   usesInstalledClientBefore: v.optional(
     described(v.boolean(), 'Releases before the first entry leave the repository to the installed client.'),
+  ),
+  executables: v.optional(
+    described(v.array(v.string()), 'Its names on PATH. With these it is judged wherever it is installed.'),
+  ),
+  isLauncher: v.optional(
+    described(v.boolean(), 'Its executable never holds the library, so only this entry can tell.'),
+  ),
+  uses: v.optional(
+    described(
+      v.array(v.picklist(REPOSITORY_PARTS)),
+      'What it does besides reading the config. Without this, it does everything.',
+    ),
+  ),
+  caveats: v.optional(
+    described(
+      v.array(v.strictObject({ feature: FeatureName, text: v.string() })),
+      'What it gets wrong by itself where a feature is in use. The text follows its name.',
+    ),
   ),
   releases: v.pipe(v.array(ToolVersion), v.nonEmpty()),
 });

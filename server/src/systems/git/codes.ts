@@ -79,4 +79,10 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'A clone gets `.gitattributes`, but neither the definition of a filter nor its program. Without Git LFS the large files are only pointers, and without git-crypt new secrets are staged in plain text.',
   },
+  'user-default': {
+    severity: 'information',
+    summary: 'A feature that some clients cannot open comes from your own Git settings.',
+    explanation:
+      'Changing this repository does not change the next clone. The message names the setting and its file, and prints the command that ends it.',
+  },
 };

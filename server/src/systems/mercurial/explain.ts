@@ -100,6 +100,11 @@ const RULES: ErrorRule[] = [
     /could not lock (working directory|repository)/,
     { ...fault('You may not write to a part of the repository.'), codes: ['not-writable'] },
   ],
+  [
+    /no match found|integrity check failed|revlog .* is corrupted|index .* is corrupted/,
+    'A part of the history is damaged or missing.',
+    'Run "hg verify" to see which, and restore it from another clone.',
+  ],
   [/abandoned transaction found/, 'A commit or pull was cut off.', 'Run "hg recover".'],
   [
     /cannot upgrade repository; /,

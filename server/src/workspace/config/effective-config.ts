@@ -3,7 +3,7 @@ import { resolveTarget, UnknownClient } from '../../compat/targets';
 import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import { errorMessage } from '../../model/change';
-import { clientLabel, underlyingClients, type Client } from '../../model/client';
+import { clientSpec, underlyingClients, type Client } from '../../model/client';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { getSystem } from '../../systems';
 import type { System } from '../../systems/system';
@@ -81,7 +81,7 @@ export class ConfigResolver {
       const named = [...team.targets, ...this.settingTargets(folder, team)].filter(
         (client) => client.system === system.id,
       );
-      const targets = [...new Map(named.map((client) => [clientLabel(client), client])).values()];
+      const targets = [...new Map(named.map((client) => [clientSpec(client), client])).values()];
       config = {
         targets,
         engines: targets.flatMap(underlyingClients),
@@ -96,7 +96,7 @@ export class ConfigResolver {
   settingTargets(folder: Folder, team = this.teamFor(folder.path, folder)): Client[] {
     return folder.settings.targets.flatMap((spec) => {
       try {
-        const clients = resolveTarget(spec, team.clients);
+        const clients = resolveTarget(spec, team.clients, folder.path);
         this.settingErrors.set(spec, undefined);
         return clients;
       } catch (error) {

@@ -21,10 +21,12 @@ import { TEAM_FILE } from './team';
 import { TEAM_FILE_VERSION } from './team-schema';
 
 /** Whether a target, however it is spelled, means this release. */
-export function means(written: unknown, spec: string, declared: readonly Client[]): boolean {
+export function means(written: unknown, spec: string, declared: readonly Client[], base?: string): boolean {
   return (
     (typeof written === 'string' &&
-      bestEffort(() => resolveTarget(written, declared).some((client) => clientSpec(client) === spec))) ??
+      bestEffort(() =>
+        resolveTarget(written, declared, base).some((client) => clientSpec(client) === spec),
+      )) ??
     false
   );
 }

@@ -4,7 +4,7 @@ import type { Candidate, Repository, Workspace } from '../workspace';
 /** A client's command takes many steps, and is not to be judged half-way. */
 const SETTLE_MS = 500;
 
-/** Probes directories in the background, once what changed in them has settled. */
+/** Does what is too slow for a first answer: it probes directories once their changes have settled, and reads the installed tools. */
 export class ProbeQueue {
   private readonly waiting = new Set<Candidate>();
   private readonly controller = new AbortController();
@@ -41,8 +41,10 @@ export class ProbeQueue {
         workspace.refresh(repository);
       }
     }
+    const hasWork = this.waiting.size > 0;
     this.waiting.clear();
     await probeAll(workspace, chosen, this.controller.signal);
+    if (hasWork) await workspace.reloadPrograms();
   }
 
   dispose(): void {

@@ -25,6 +25,8 @@ export interface ClientFacts {
   filters: Timeline<'runs' | 'ignores' | 'never-stages'>;
   /** The release from which it refuses `refStorage = files`. */
   refusesFilesBackend?: string;
+  /** The only values that it takes for a true-or-false extension, if that is fewer than Git does. */
+  booleanWords?: string[];
   /** It takes the version and the extensions from included files too. */
   followsIncludes?: boolean;
 }
@@ -76,7 +78,8 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     name: 'go-git',
     newest: '5.19.2',
     unknownFrom: '6.0.1',
-    futureVersions: ['reads', ['5.17', 'unknown'], ['6', 'lacks']],
+    futureVersions: ['reads'],
+    booleanWords: ['true', 'false'],
     refusesUnknownKeys: ['never', ['5.17', 'always']],
     filters: ['ignores'],
   },
@@ -121,8 +124,8 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     name: 'sourcelink',
     title: 'SourceLink',
     oldest: '1.0',
-    newest: '10.0.200',
-    unknownFrom: '10.0.300',
+    newest: '10.0.401',
+    unknownFrom: '10.0.500',
     futureVersions: ['lacks'],
     refusesUnknownKeys: ['version-1'],
     filters: ['never-stages'],
@@ -132,8 +135,8 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     title: 'Nerdbank.GitVersioning',
     aliases: ['nbgv'],
     oldest: '3.4',
-    newest: '3.8.118',
-    unknownFrom: '3.9',
+    newest: '3.10.94',
+    unknownFrom: '3.11',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
     filters: ['never-stages'],

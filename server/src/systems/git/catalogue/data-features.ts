@@ -5,7 +5,9 @@ import type { Timeline } from './clients';
 import { byHand, since, type FeatureRecord, type Found, type Support } from './feature';
 
 const NO_LAZY_FETCH = { caveat: 'does not fetch the objects that a partial clone lacks' };
-const SHOWS_DELETED = { caveat: 'shows the files outside a sparse checkout as deleted, and can stage that' };
+const SHOWS_DELETED = {
+  caveat: 'shows the files outside a sparse checkout as deleted, and can commit their deletion',
+};
 const LOG_FAILS = { caveat: 'fails to show the log of a shallow clone' };
 const NO_SHA256_INDEX = { caveat: 'reads the history of a SHA-256 repository, but fails on its index' };
 /** Only these releases of go-git were checked. */
@@ -69,6 +71,10 @@ export const DATA_FEATURES = {
     },
     turnOn: { by: 'extension' },
     turnOff: { by: 'extension' },
+    userDefaults: [
+      { name: 'GIT_DEFAULT_HASH', value: 'sha256', since: '2.29', reaches: 'repository' },
+      { name: 'init.defaultObjectFormat', value: 'sha256', since: '2.47', reaches: 'repository' },
+    ],
   },
   reftable: {
     kind: 'storage',
@@ -102,6 +108,11 @@ export const DATA_FEATURES = {
     },
     turnOn: { by: 'extension' },
     turnOff: { by: 'extension' },
+    userDefaults: [
+      { name: 'GIT_DEFAULT_REF_FORMAT', value: 'reftable', since: '2.45', reaches: 'clone' },
+      { name: 'init.defaultRefFormat', value: 'reftable', since: '2.47', reaches: 'clone' },
+      { name: 'feature.experimental', value: 'true', since: '2.51', reaches: 'clone' },
+    ],
   },
   'ref-location': {
     kind: 'storage',
@@ -168,6 +179,7 @@ export const DATA_FEATURES = {
     },
     turnOn: { by: 'extension' },
     turnOff: { by: 'extension' },
+    neededFor: 'history',
   },
   gitfile: {
     kind: 'layout',
@@ -216,6 +228,7 @@ export const DATA_FEATURES = {
       git: ['reads'],
       libgit2: [SHOWS_DELETED],
       'go-git': since('5.5', SHOWS_DELETED),
+      dulwich: [SHOWS_DELETED],
       'isomorphic-git': [SHOWS_DELETED],
       others: 'reads',
     },
@@ -227,6 +240,7 @@ export const DATA_FEATURES = {
     turnOn: ONLY_GIT,
     turnOff: byHand(END_SPARSE_CHECKOUT),
     mayBeDeclared: true,
+    neededFor: 'index',
   },
   'negative-refspec': {
     kind: 'setting',
@@ -266,6 +280,7 @@ export const DATA_FEATURES = {
     turnOn: byHand('Run "git config merge.conflictStyle zdiff3".'),
     turnOff: { by: 'setting', key: 'merge.conflictStyle', value: 'diff3' },
     mayBeDeclared: true,
+    neededFor: 'staging',
   },
   'non-branch-upstream': {
     kind: 'setting',
@@ -302,6 +317,7 @@ export const DATA_FEATURES = {
     turnOn: ONLY_GIT,
     turnOff: byHand('Run "git fetch --unshallow", which downloads the rest.'),
     mayBeDeclared: true,
+    neededFor: 'history',
   },
   alternates: {
     kind: 'storage',
@@ -319,6 +335,7 @@ export const DATA_FEATURES = {
       'Run "git repack -a -d" to copy the objects in, then move objects/info/alternates aside and check with "git fsck".',
     ),
     mayBeDeclared: true,
+    neededFor: 'history',
   },
   'midx-v2': {
     kind: 'storage',
@@ -341,6 +358,7 @@ export const DATA_FEATURES = {
     turnOn: ONLY_GIT,
     turnOff: { by: 'deleting', what: 'the multi-pack-index' },
     mayBeDeclared: true,
+    neededFor: 'history',
   },
   'pack-index-v1': {
     kind: 'storage',
@@ -363,6 +381,7 @@ export const DATA_FEATURES = {
     turnOn: ONLY_GIT,
     turnOff: byHand('Unset pack.indexVersion, and run "git -c pack.indexVersion=2 repack -a -d".'),
     mayBeDeclared: true,
+    neededFor: 'history',
   },
 } satisfies Record<string, FeatureRecord>;
 

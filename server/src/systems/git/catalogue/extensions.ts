@@ -204,6 +204,7 @@ export const EXTENSIONS = {
       relativeWorktrees(repository).length
         ? REPAIR_WORKTREES
         : { by: 'key', risk: null, override: RELATIVE_PATHS, preferred: REPAIR_WORKTREES },
+    userDefaults: [{ name: 'worktree.useRelativePaths', value: 'true', since: '2.48', reaches: 'worktree' }],
   },
   submodulePathConfig: {
     kind: 'extension',
@@ -219,6 +220,9 @@ export const EXTENSIONS = {
             'A submodule keeps its git directory outside modules/<name> and would not be found. Move it there first.',
           )
         : EDIT_KEY,
+    userDefaults: [
+      { name: 'init.defaultSubmodulePathConfig', value: 'true', since: '2.54', reaches: 'clone' },
+    ],
   },
 } satisfies Record<string, FeatureRecord>;
 

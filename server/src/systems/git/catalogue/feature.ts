@@ -1,4 +1,5 @@
 import type { Warning } from '../../../model/change';
+import type { RepositoryPart } from '../../../model/client';
 import type { Place } from '../../../model/finding';
 import type { FormatEntry } from '../../../model/reference';
 import type { Config } from '../read/config';
@@ -20,6 +21,10 @@ export interface FeatureRecord {
   turnOn: Method | ((repository: GitRepository) => Method);
   turnOff: Method | ((repository: GitRepository) => Method);
 
+  /** Only a tool that uses this part meets it. Without it, the feature counts for every tool. */
+  neededFor?: RepositoryPart;
+  /** What makes Git give it to new repositories, the one that wins first. */
+  userDefaults?: UserDefault[];
   aliases?: string[];
   replacement?: string;
   /** Gives it a row with a checkbox. Unless it is `offered`, the row is there only while it is on. */
@@ -122,6 +127,17 @@ export interface Migration {
   title: string;
   since: string;
   steps: string;
+}
+
+/** A setting of the user's or, in capitals, an environment variable. */
+export interface UserDefault {
+  name: string;
+  /** The value that turns the feature on. */
+  value: string;
+  /** The first Git that obeys it. */
+  since: string;
+  /** Follows "each new". */
+  reaches: 'clone' | 'repository' | 'worktree';
 }
 
 /** A setting with which Git would undo a change, and another that implies it. */

@@ -45,6 +45,8 @@ export const INDEX_FEATURES = {
       override: keep('core.splitIndex', false),
     },
     checkbox: { label: 'Split index', offered: true },
+    neededFor: 'index',
+    userDefaults: [{ name: 'core.splitIndex', value: 'true', since: '2.13', reaches: 'clone' }],
   },
   'sparse-index': {
     kind: 'index feature',
@@ -72,6 +74,7 @@ export const INDEX_FEATURES = {
       override: keep('index.sparse', false),
     },
     checkbox: { label: 'Sparse index', offered: false },
+    neededFor: 'index',
   },
   'index-v4': {
     kind: 'index feature',
@@ -97,6 +100,12 @@ export const INDEX_FEATURES = {
       override: { setting: 'index.version', undoing: '4', value: '2', impliedBy: MANY_FILES },
     },
     checkbox: { label: 'Index version 4', offered: true },
+    neededFor: 'index',
+    userDefaults: [
+      { name: 'GIT_INDEX_VERSION', value: '4', since: '2.0', reaches: 'clone' },
+      { name: 'index.version', value: '4', since: '2.0', reaches: 'clone' },
+      { name: 'feature.manyFiles', value: 'true', since: '2.24', reaches: 'clone' },
+    ],
   },
   'index-v3': {
     kind: 'index feature',
@@ -113,6 +122,7 @@ export const INDEX_FEATURES = {
     recognisedBy: { by: 'index' },
     turnOn: byHand('Index version 3 cannot be chosen. Git uses it while an entry needs extra flags.'),
     turnOff: (repository) => byHand(() => explainVersionThree(repository)),
+    neededFor: 'index',
   },
   'skip-hash': {
     kind: 'index feature',
@@ -135,6 +145,11 @@ export const INDEX_FEATURES = {
     turnOn: byHand('Set index.skipHash to true; Git 2.40 and newer then leave the checksum out.'),
     turnOff: { by: 'update-index', options: ['--force-write-index'], since: '2.17', override: KEEP_CHECKSUM },
     checkbox: { label: 'No index checksum', offered: false },
+    neededFor: 'index',
+    userDefaults: [
+      { name: 'index.skipHash', value: 'true', since: '2.40', reaches: 'clone' },
+      { name: 'feature.manyFiles', value: 'true', since: '2.40', reaches: 'clone' },
+    ],
   },
   'untracked-cache': {
     kind: 'index feature',
@@ -162,6 +177,7 @@ export const INDEX_FEATURES = {
     },
     mayBeDeclared: true,
     checkbox: { label: 'Untracked cache', offered: false },
+    neededFor: 'index',
   },
 } satisfies Record<IndexFeatureName, FeatureRecord>;
 

@@ -1,5 +1,5 @@
 import { baseRelease, declaredFeatures, selfReport, type Client } from '../../../model/client';
-import { atLeast } from '../../../model/version';
+import { atLeast, compareVersions } from '../../../model/version';
 import { CLIENTS, stateIn, type ClientFacts, type Timeline } from './clients';
 import type { FeatureRecord, Support } from './feature';
 import { FEATURES, findDeclaration, findExtension, type GitFeature } from './features';
@@ -119,4 +119,9 @@ export function breakingVersions(facts: ClientFacts): string[] {
     for (const [since, state] of changes)
       if (state !== 'unknown' || atLeast(newest, since)) versions.push(since);
   return versions.filter((version) => atLeast(version, oldest));
+}
+
+/** The last release, previews included, of which something is known. */
+export function newestKnownVersion(facts: ClientFacts): string {
+  return [...breakingVersions(facts), facts.newest].sort(compareVersions).at(-1) ?? facts.newest;
 }

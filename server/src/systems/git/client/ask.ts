@@ -7,7 +7,8 @@ import type { ClientAnswer } from '../../system';
 import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
 
-const FEATURE_SETTING = /^((index|feature|worktree)\.\w+|core\.(splitindex|untrackedcache)|filter\..*)$/s;
+const FEATURE_SETTING =
+  /^((index|feature|worktree|init)\.\w+|core\.(splitindex|untrackedcache)|filter\..*)$/s;
 
 const CONFIG_COMPLAINT =
   /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/;
@@ -42,6 +43,9 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
   const features = settings.flatMap(([, , name = '', value = null]) =>
     FEATURE_SETTING.test(name) ? [[name, value] as const] : [],
   );
+  const settingFiles = Object.fromEntries(
+    settings.flatMap(([, file = '', name = '']) => (FEATURE_SETTING.test(name) ? [[name, file]] : [])),
+  );
   const conditionalIncludes = settings.flatMap(([, file = '', name = '', path]) => {
     const condition = CONDITIONAL_INCLUDE.exec(name)?.[1];
     return condition && path ? { file, condition, path } : [];
@@ -55,6 +59,7 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
       git: {
         rust,
         settings: Object.fromEntries(features),
+        settingFiles,
         conditionalIncludes,
         execPath: execPath.stdout.trim(),
       },

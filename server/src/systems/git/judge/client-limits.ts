@@ -1,5 +1,6 @@
 import type { Fix } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
+import { asLastKnown } from '../../../model/client-findings';
 import type { Limit, LimitingFinding, Place } from '../../../model/finding';
 import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
@@ -16,9 +17,10 @@ import {
   spellExtension,
   type GitFeature,
 } from '../catalogue/features';
-import { getAbilities, keepsSecondHash, type Abilities } from '../catalogue/support';
-import { makeEdit, setKey } from '../read/config-edit';
+import { getAbilities, keepsSecondHash, newestKnownVersion, type Abilities } from '../catalogue/support';
+import { makeEdit, replaceValue, setKey } from '../read/config-edit';
 import { locateEntry } from '../read/config-includes';
+import { isTrue } from '../read/config-values';
 import { extensionNecessity, readFormat, type ExtensionKey, type Format } from '../read/format';
 import type { Index } from '../read/index-file';
 import { lacksDeclaredReftable, type GitRepository } from '../read/repository';
@@ -106,7 +108,15 @@ class ClientCheck {
       if (!isReported && abilities.support(found.feature) !== 'reads')
         findings.push(this.reportFeature(found));
     }
-    return findings;
+    return abilities.isNewerThanCatalogue ? findings.map((finding) => this.markLastKnown(finding)) : findings;
+  }
+
+  /** A later release may have gained what the newest known one lacks. What is wrong with the config stays wrong. */
+  private markLastKnown(finding: LimitingFinding): LimitingFinding {
+    if (finding.code !== 'missing-feature' && finding.code !== 'unknown-version') return finding;
+    const limit = asLastKnown(finding.limit, newestKnownVersion(this.abilities.facts));
+    if (limit.access === 'read-write') return { ...finding, limit };
+    return { ...this.reportUnverified(finding, limit.reason), limit, owner: finding.owner };
   }
 
   private checkVersion(): LimitingFinding | undefined {
@@ -201,6 +211,21 @@ class ClientCheck {
       );
       return refusal(locateEntry(bad), code, `cannot read the value of ${key.name}`, message, fixes);
     }
+    const { booleanWords } = abilities.facts;
+    if (
+      booleanWords &&
+      rule?.words.includes('true') &&
+      !booleanWords.includes(key.entry.value?.toLowerCase() ?? '')
+    ) {
+      const reason = `takes only ${booleanWords.join(' or ')} for ${key.name}`;
+      const edit = makeEdit(
+        key.config,
+        repository.commonDir,
+        replaceValue(key.config.text, key.entry, `${isTrue(key.entry)}`),
+      );
+      const fix: Fix = { title: `Write the value as ${isTrue(key.entry)}`, safety: 'guess', edit };
+      return this.reportMissing(locateEntry(key), reason, '', key.config === repository.config ? [fix] : []);
+    }
     if (key.name !== 'compatObjectFormat' || !abilities.isGit) return undefined;
     const isMainHash = format.version !== undefined && key.entry.value === repository.declaredHash;
     if (key.all.length === 1 && !isMainHash) return undefined;
@@ -241,8 +266,6 @@ class ClientCheck {
     const hidden = key && !abilities.knows(key.name) && hiddenLayout(repository);
     if (!hidden) return undefined;
     const place = locateEntry(hidden);
-    if (abilities.isNewerThanCatalogue)
-      return this.reportUnverified(place, `is not known to read ${hidden.entry.name} from config.worktree`);
     const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}`;
     const advice = `Use another client, or disable worktreeConfig. ${this.removalSteps(key)}`.trim();
     const finding = this.reportMissing(place, reason, advice, this.removalFixes(key));
@@ -254,18 +277,15 @@ class ClientCheck {
     const finding = this.reportUnsupported(abilities.support(feature), feature.label, place);
     const isShared = feature.recognisedBy.by === 'data' && feature.recognisedBy.isShared;
     return {
-      ...withLimit(finding, { feature: feature.name }),
+      ...withLimit(finding, { feature: feature.name, part: feature.neededFor }),
       fixes: key ? this.removalFixes(key) : fixesToTurnOff(repository, feature, context.clients[0]),
       owner: isShared ? repository.owner : undefined,
     };
   }
 
   private reportUnknownKey(key: ExtensionKey): LimitingFinding {
-    const { abilities, context, repository } = this;
+    const { context, repository } = this;
     const name = printable(key.name);
-    if (abilities.isNewerThanCatalogue)
-      return this.reportUnverified(locateEntry(key), `is too new for us to know if it provides ${name}`);
-
     const isKnown = findExtension(key.name) !== undefined;
     const provider = context.declarations.features.find(
       (each) => each.name.toLowerCase() === key.name,
@@ -289,7 +309,7 @@ class ClientCheck {
   }
 
   private reportUnsupported(support: Support, label: string, place: Place): LimitingFinding {
-    const { client, abilities } = this;
+    const { client } = this;
     if (typeof support === 'object') {
       const limit = { access: 'read-write', reason: support.caveat } as const;
       return {
@@ -303,8 +323,7 @@ class ClientCheck {
     const hasKnownBuild = client.kind === 'release' && client.buildFeatures !== undefined;
     if (support === 'optional' || (support === 'by-build' && !hasKnownBuild))
       return this.reportUnverified(place, `supports ${label} only if its build or application enables that`);
-    if (support === 'unknown' || abilities.isNewerThanCatalogue)
-      return this.reportUnverified(place, `is not known to support ${label}`);
+    if (support === 'unknown') return this.reportUnverified(place, `is not known to support ${label}`);
     const reason =
       support === 'misreads' ? `opens the repository but misreads ${label}` : `does not support ${label}`;
     return withLimit(this.reportMissing(place, reason, ''), { addMinimumVersion: true });

@@ -3,13 +3,13 @@ import { child, realPath } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { fromByteString, quote, byteSpan } from '../../../model/text';
-import { blocking, damagedFile, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import { byteSpan, fromByteString, quote } from '../../../model/text';
+import { blocking, damagedFile, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { makeEdit } from '../read/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
 import { mayBeHalfMade, pendingState } from '../read/pending-change';
-import { claimsSorted, packedNames, readEnds, type Ends } from '../read/refs';
+import { claimsSorted, isSoundRef, packedNames, readEnds, type Ends } from '../read/refs';
 import { readReftableRootRefs } from '../read/reftable';
 import { findSparseCheckout, GitRepository } from '../read/repository';
 import { hashOfObjects, linkedGitDirs } from '../read/stored-data';
@@ -99,6 +99,27 @@ export function damagedMergeHead({ gitDir, files }: GitRepository): Finding[] {
   return [damagedFile(file, reason, message, 'read-only')];
 }
 
+/** Git writes these beside HEAD as it works, and cannot replace one that holds no id. */
+export function damagedScratchRefs({ gitDir, refs, files }: GitRepository): Finding[] {
+  return (refs ? ['ORIG_HEAD', 'AUTO_MERGE', 'REBASE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD'] : []).flatMap(
+    (name): Finding[] => {
+      const file = child(gitDir, name);
+      const read = files.existsUnwatched(file) ? files.read(file, MARKER_LIMIT) : undefined;
+      if (read?.status !== 'ok' || isSoundRef(read.bytes)) return [];
+      const edit = { file, within: gitDir, expected: read.bytes, content: null };
+      const message = `${name} holds no commit id, so "git pull", "git merge" and "git rebase" can fail. Move it aside; Git writes it anew.`;
+      const fixes = [
+        settingAside(
+          `Move ${name} aside`,
+          edit,
+          'A merge or rebase that was under way may have to be started again.',
+        ),
+      ];
+      return [{ code: 'damaged-file', severity: 'warning', message, file, fixes }];
+    },
+  );
+}
+
 /** Git dies at one of these whenever it lists the worktrees, from any of them. */
 function emptiedCommonDirs(repository: GitRepository): Finding[] {
   const { commonDir, gitDir, files } = repository;
@@ -137,8 +158,10 @@ export function obstacleToRebuilding(repository: GitRepository): string | undefi
 }
 
 /** The index's fault, with its way out. */
-export function damagedIndex(repository: GitRepository, { fault, rebuildable }: Index): Finding[] {
-  if (!fault || !rebuildable) return fault ? [fault] : [];
+export function damagedIndex(repository: GitRepository, { fault: found, rebuildable }: Index): Finding[] {
+  if (!found) return [];
+  const fault: Finding = { ...found, limit: found.limit && { ...found.limit, part: 'index' } };
+  if (!rebuildable) return [fault];
   const obstacle = obstacleToRebuilding(repository);
   const advice = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
   const rebuild: Fix = {

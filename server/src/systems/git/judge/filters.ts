@@ -120,7 +120,7 @@ export function findFilterCaveats(filters: Filter[], client: Client): LimitingFi
     .filter(({ name }) => !abilities.declares(name))
     .map(({ name, file, span }) => {
       const reason = `ignores the filter ${printable(name)}, and stages files unfiltered`;
-      const limit = { access: 'read-write', reason, feature: name } as const;
+      const limit = { access: 'read-write', reason, feature: name, part: 'staging' } as const;
       return {
         code: 'unusable-filter',
         severity: 'warning',

@@ -1,11 +1,12 @@
 import { dirname } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { Inspection } from '../../../model/control-dir';
-import type { Finding } from '../../../model/finding';
+import type { Finding, Place } from '../../../model/finding';
 import type { Context } from '../../system';
 import { findFeaturesInUse } from '../catalogue/features';
 import { openRepository } from '../catalogue/open';
 import { staleLocks } from '../client/lock';
+import { locateEntry } from '../read/config-includes';
 import { readFilters, type Filter } from '../read/filters';
 import { readIndex, type Index } from '../read/index-file';
 import { locate } from '../read/locate';
@@ -13,7 +14,14 @@ import { type GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { findClientLimits, wouldLockOut } from './client-limits';
 import { buildComponents, formatName } from './components';
-import { damagedIndex, damagedMergeHead, interruptedChange, rebuiltConfigFix, sharedDamage } from './damage';
+import {
+  damagedIndex,
+  damagedMergeHead,
+  damagedScratchRefs,
+  interruptedChange,
+  rebuiltConfigFix,
+  sharedDamage,
+} from './damage';
 import { findFilterCaveats } from './filters';
 import { contradictedLayout, lostWorktree } from './layout';
 import { findOnThisMachine } from './machine';
@@ -22,6 +30,7 @@ import { mismatches, unguardedWorktree } from './mismatches';
 import { lostPromisor } from './promisors';
 import { damagedHead, damagedTableList } from './ref-damage';
 import { findLostSubmodules } from './submodules';
+import { findUserDefaults } from './user-defaults';
 import { brokenUserInclude } from './user-includes';
 
 function unopened(root: string, fault: Finding, files: Files): Inspection {
@@ -71,6 +80,12 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const index = layout === 'Bare repository' ? undefined : ownIndex();
   const rebuild = rebuiltConfigFix(repository);
   const filters = readFilters(repository, clients[0]);
+  const locateFeature = (name: string): Place | undefined => {
+    const key = repository.format.keys.get(name);
+    return key
+      ? locateEntry(key)
+      : findFeaturesInUse(repository, index).find(({ feature }) => feature.name === name)?.place;
+  };
 
   return {
     root,
@@ -96,6 +111,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...damagedHead(repository),
       ...(layout === 'Linked worktree' ? damagedTableList(repository, location.gitDir) : []),
       ...damagedMergeHead(repository),
+      ...damagedScratchRefs(repository),
       ...findLostSubmodules(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],
@@ -104,7 +120,11 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...findClientLimits(repository, index, context, client),
       ...findFilterCaveats(filters, client),
     ],
-    findOnThisMachine: () => findOnThisMachine(repository, filters, clients[0]),
+    locateFeature,
+    findOnThisMachine: () => [
+      ...findOnThisMachine(repository, filters, clients[0]),
+      ...findUserDefaults(clients[0], locateFeature),
+    ],
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
     cacheKey: computeCacheKey(repository, index, filters),
   };

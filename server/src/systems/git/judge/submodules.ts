@@ -74,7 +74,7 @@ export function findLostSubmodules(repository: GitRepository): Finding[] {
     )
       continue;
     const reason = `the submodule ${quote(nameIn(outer, root))} cannot be opened`;
-    const message = `"git status" fails in ${outer}, because ${reason}: ${lowerFirst(fault.message)}`;
+    const message = `"git status" fails in ${outer}, because ${reason}: ${lowerFirst(fault.message)} Failing that, move the submodule's folder and its folder under .git/modules aside, and run "git submodule update --init".`;
     const repoint = fault.file === file ? repointFix(root, join(gitDir, 'modules', name), files) : [];
     const fixes = fault.fixes?.length ? fault.fixes : repoint;
     findings.push({

@@ -16,13 +16,14 @@ export function findUntrustedOwner(
 ): Finding | undefined {
   if (!refusesOwner(failure)) return undefined;
   const command = `git config --global --add safe.directory ${printable(shellWord(safeDirectoryEntry(root)))}`;
-  return blocking(
+  const finding = blocking(
     { file: components[0]?.file ?? root },
     'untrusted-owner',
     'refuses a repository of another user',
     `Git refuses this repository, because it belongs to another user. Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
     [{ title: 'Trust this repository…', request: { kind: 'repair', name: 'trust-owner' } }],
   );
+  return { ...finding, limit: { ...finding.limit, sharedWith: ['libgit2'] } };
 }
 
 export async function findRefusedBare(
