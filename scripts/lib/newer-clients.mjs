@@ -1,11 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CACHE } from './project.mjs';
 import { isInstalled } from './system-packages.mjs';
 
 /** Each range ends with the newest release that the catalogue knows, since the tests hold the two against each other. */
 const PACKAGES = { git: 'git>=2.48,<2.57', hg: 'mercurial>=6.6,<7.2' };
+
+/** One program each for libgit2, gitoxide and go-git, and one that reads only the config. About 25 MB in all. */
+const TOOLS = ['bat=0.26.1', 'git-delta=0.19.2', 'jujutsu=0.40.0', 'chezmoi=2.70.0'];
 
 /**
  * Installs packages from conda-forge, and from no other channel, into a folder of their own.
@@ -39,4 +42,15 @@ export function installNewerClients() {
     else console.error(`micromamba could not install ${spec}.`);
   }
   return links;
+}
+
+/** Installs the tools that verdicts are held against into `.cache/tools`. Without micromamba, their tests are skipped. */
+export function installRealTools() {
+  const prefix = join(CACHE, 'tools');
+  const record = join(prefix, 'installed.txt');
+  if (!isInstalled('micromamba') || (existsSync(record) && readFileSync(record, 'utf8') === TOOLS.join()))
+    return;
+  console.log(`Installing ${TOOLS.join(', ')} from conda-forge…`);
+  if (installFromCondaForge(prefix, ...TOOLS)) writeFileSync(record, TOOLS.join());
+  else console.error('micromamba could not install them.');
 }

@@ -15,6 +15,10 @@ const HOW_TO_GET = [
       'With micromamba on PATH, npm test installs a newer Git and Mercurial from conda-forge. Or set TEST_CLIENTS to a folder that holds links to your own.',
   },
   {
+    reason: /^needs real tools/,
+    advice: 'With micromamba on PATH, npm test installs bat, delta, jj and chezmoi from conda-forge.',
+  },
+  {
     reason: /^needs root/,
     advice: 'Tests that give files to another user run only as root, as in a container.',
   },

@@ -198,6 +198,8 @@ export interface Action {
 /** An answer to a question, or a problem, and what can be done about it. */
 export interface Answer {
   summary: string;
+  /** For a problem. */
+  severity?: Severity;
   details: string[];
   actions: Action[];
 }
@@ -206,36 +208,48 @@ export interface Cell {
   /** A word or two. */
   text: string;
   state: 'yes' | 'partly' | 'no' | 'unknown';
+  /** For a tooltip. */
   why: string[];
-  /** The release to let in, where one is held back. */
+}
+
+export interface TableRow {
+  /** The id of the row's directory. */
+  id: string;
+  label: string;
+  /** Follows the label: "installed". */
+  origin?: string;
+  /** The answer and its reason, in a few words. */
+  note: string;
+  state: Cell['state'];
+  /** One for each column. A client that is not judged there has none. */
+  cells: (Cell | null)[];
+  /** A heading for this row and those after it. */
+  heading?: string;
+  /** The release to let in, and the one that could be made a target. */
   allow?: string;
-  /** The release that could be made a target. */
   target?: string;
 }
 
-/** Directories against clients, or the features of one directory against clients. */
+/** Directories against clients, or the clients of one directory against its features. */
 export interface Table {
   caption: string;
   columns: { label: string; note: string }[];
-  /** `id` is the row's directory. A client that is not judged there has no cell. */
-  rows: {
-    id: string;
-    label: string;
-    note: string;
-    cells: (Cell | null)[];
-    /** Where it has an error: its own problems, which a client's cell may not tell. */
-    problems?: Answer[];
-  }[];
+  rows: TableRow[];
+  footnote?: string;
 }
 
 export interface Compatibility {
+  /** Present when it is about one directory. */
+  id?: string;
   title: string;
-  tables: Table[];
-  /** For one directory. */
+  subtitle?: string;
+  /** The workspace has other directories than this one. */
+  hasOthers: boolean;
   problems: Answer[];
+  tables: Table[];
 }
 
-/** Of one directory, or else of all. */
+/** Of one directory, or else of all. Where there is only one, it is about that. */
 export const CompatibilityRequest = message<{ id?: string }, Compatibility>('repoFormat/compatibility');
 
 export interface TargetChoices {

@@ -83,7 +83,12 @@ test('what the user may not read is reported, and the rest is judged', () => {
   expect(report.notices).toEqual([expect.stringContaining('secret (permission denied)')]);
   expect(report.controlDirs).toMatchObject([
     {
-      findings: [{ code: 'unreadable-file', message: expect.stringContaining('permission denied') }],
+      findings: expect.arrayContaining([
+        expect.objectContaining({
+          code: 'unreadable-file',
+          message: expect.stringContaining('permission denied'),
+        }),
+      ]),
       verdicts: [{ access: 'unknown' }],
     },
     { root: healthy, verdicts: [{ access: 'read-write' }] },

@@ -23,7 +23,7 @@ const withBadIndex = () => [makeRepo()].map((root) => (put(join(root, '.git/inde
 /** Each change: its repository, its words, the run of Git that can be made to fail, and the Git that it needs. */
 const CHANGES = {
   'an index change': [makeRepo, 'enable split-index', '*update-index*', '2.9'],
-  'rebuilding the index': [withBadIndex, 'fix --code bad-index --force', '*read-tree*', '2.9'],
+  'rebuilding the index': [withBadIndex, 'fix --probe off --code bad-index --force', '*read-tree*', '2.9'],
   'ending a partial clone': [
     () => cloneOf(makeRepo(), '--filter=blob:none'),
     'disable partialClone',

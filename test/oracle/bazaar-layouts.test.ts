@@ -138,7 +138,8 @@ describe('layouts', () => {
   test('are named as brz info names them', async () => {
     const dirs = await expectSameDescriptions(base, 18);
     expect(new Set(dirs.map(({ layout }) => layout)).size).toBeGreaterThanOrEqual(12);
-    expect(new Set(dirs.map(access))).toEqual(new Set(['read-write']));
+    const unusable = dirs.filter((dir) => access(dir) !== 'read-write');
+    expect(unusable.map(({ layout }) => layout)).toEqual([expect.stringMatching(/^Unshared repository/)]);
   });
 
   test('a shared repository closes all that depend on it, even from outside the workspace', async () => {

@@ -1,8 +1,9 @@
-import { commands, workspace, type ExtensionContext } from 'vscode';
+import { workspace, type ExtensionContext } from 'vscode';
 import { ChangeDirRequest, type ChangeParams } from '../../../server/src/protocol';
 import { notify, showOutcome } from '../messages';
 import type { Page } from '../page/panel';
 import type { Server } from '../server/server';
+import { undoState } from '../undo-state';
 import type { Pickers } from './pickers';
 
 /** What commands work with. */
@@ -41,6 +42,6 @@ export function offerUndo(services: Services, message: string, undo: () => Promi
     return undo();
   };
   services.undoSetting = undoSetting;
-  void commands.executeCommand('setContext', 'repoFormat.canUndo', true);
+  undoState.set(true);
   notify('information', message, { Undo: undoSetting });
 }

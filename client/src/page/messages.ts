@@ -1,10 +1,12 @@
 import type { Answer, ChangeParams, Compatibility } from '../../../server/src/protocol';
 
-/** From the extension to the page. `key` differs when another thing is shown, and not when the same one has changed. */
-export type PageContent = { key: string } & (
-  | ({ kind: 'compatibility'; single: boolean } & Compatibility)
-  | { kind: 'answers'; title: string; answers: Answer[] }
+/** `key` differs when another thing is shown, and not when the same one has changed. */
+export type Shown = { key: string } & (
+  ({ kind: 'compatibility' } & Compatibility) | { kind: 'answers'; title: string; answers: Answer[] }
 );
+
+/** From the extension to the page. */
+export type PageContent = Shown & { canUndo: boolean };
 
 /** What a button on the page asks for that can write something. */
 export type WriteRequest =

@@ -1,4 +1,4 @@
-import { env, Uri, ViewColumn, window, type Disposable, type Webview, type WebviewPanel } from 'vscode';
+import { Disposable, env, Uri, ViewColumn, window, type Webview, type WebviewPanel } from 'vscode';
 import {
   CompatibilityRequest,
   inert,
@@ -6,9 +6,11 @@ import {
   ReportRequest,
   type Answer,
 } from '../../../server/src/protocol';
+import { notify } from '../messages';
 import type { Server } from '../server/server';
 import type { State } from '../state';
-import type { PageContent, PageRequest, WriteRequest } from './messages';
+import { undoState } from '../undo-state';
+import type { PageRequest, Shown, WriteRequest } from './messages';
 
 const REFRESH_MS = 200;
 const COPIED_MS = 4000;
@@ -26,7 +28,7 @@ function htmlFor(webview: Webview, extension: Uri): string {
 /** The one editor tab that shows compatibility tables and answers, and keeps them current. */
 export class Page {
   private panel?: WebviewPanel;
-  private load?: () => Promise<PageContent>;
+  private load?: () => Promise<Shown>;
   private timer?: ReturnType<typeof setTimeout>;
   private questions = 0;
   private readonly listener: Disposable;
@@ -37,15 +39,19 @@ export class Page {
     state: State,
     private readonly write: (request: WriteRequest) => Promise<void>,
   ) {
-    this.listener = state.onDidChange(({ content }) => {
-      if (content && this.panel?.visible) this.timer ??= setTimeout(() => void this.refresh(), REFRESH_MS);
-    });
+    const refreshSoon = (): void => {
+      if (this.panel?.visible) this.timer ??= setTimeout(() => void this.refresh(), REFRESH_MS);
+    };
+    this.listener = Disposable.from(
+      state.onDidChange(({ content }) => content && refreshSoon()),
+      undoState.onDidChange(refreshSoon),
+    );
   }
 
   showCompatibility(id?: string): void {
     this.show('Compatibility', async () => {
       const compatibility = await this.server.request(CompatibilityRequest, { id });
-      return { kind: 'compatibility', key: id ?? '', single: id !== undefined, ...compatibility };
+      return { kind: 'compatibility', key: compatibility.id ?? '', ...compatibility };
     });
   }
 
@@ -61,7 +67,7 @@ export class Page {
     this.panel?.dispose();
   }
 
-  private show(title: string, load: () => Promise<PageContent>): void {
+  private show(title: string, load: () => Promise<Shown>): void {
     this.load = load;
     if (this.panel) {
       this.panel.title = inert(title);
@@ -89,18 +95,22 @@ export class Page {
       if (this.panel?.active) this.panel.reveal();
       return;
     }
-    await env.clipboard.writeText(await this.server.request(ReportRequest, { id: request.id }));
-    window.setStatusBarMessage('Copied the compatibility report as Markdown.', COPIED_MS);
+    try {
+      await env.clipboard.writeText(await this.server.request(ReportRequest, { id: request.id }));
+      window.setStatusBarMessage('Copied the compatibility report as Markdown.', COPIED_MS);
+    } catch (error) {
+      notify('warning', `The report could not be copied: ${messageOf(error)}`);
+    }
   }
 
   private async refresh(): Promise<void> {
     clearTimeout(this.timer);
     this.timer = undefined;
     const { load } = this;
-    const content = await load?.().catch((error: unknown): PageContent => {
+    const content = await load?.().catch((error: unknown): Shown => {
       const answers = [{ summary: messageOf(error), details: [], actions: [] }];
       return { kind: 'answers', key: 'error', title: 'This cannot be shown', answers };
     });
-    if (load === this.load) await this.panel?.webview.postMessage(content);
+    if (load === this.load) await this.panel?.webview.postMessage({ ...content, canUndo: undoState.canUndo });
   }
 }

@@ -136,7 +136,7 @@ function rowItem(node: RowNode): TreeItem {
       allowable: row.client?.allowable,
       clients: row.id === 'clients',
       target: row.client?.role === 'target',
-      targetable: row.client?.role === 'detected' || row.client?.role === 'known',
+      targetable: row.client && ['detected', 'program', 'known'].includes(row.client.role),
       checkbox: checked !== undefined,
       removable: isFeature && checked === undefined,
       necessity: isFeature && checked !== false && row.necessities,

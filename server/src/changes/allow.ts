@@ -110,13 +110,13 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
   };
 }
 
-/** Judges everything again after a change. Returns a sentence on the client, or throws if it is still held back. */
+/** Judges everything again after a change. Returns a sentence on the client, or throws if it still cannot open it. */
 export function confirmAccess(system: System, root: string, client: Client, context: Context): string {
   const label = clientLabel(client);
   const outer = judgeIn(system, root, client, context);
   if (isBlocked(outer))
     throw new PartlyDone(
-      `The change was made, but ${label} is still held back: ${outer.reasons.join('; ')}.`,
+      `The change was made, but ${label} still cannot work there: ${outer.reasons.join('; ')}.`,
     );
   const nested = nestedRootsUnder(system, root, context).map((inner) => ({
     root: inner,
@@ -127,7 +127,7 @@ export function confirmAccess(system: System, root: string, client: Client, cont
     const each = stillBlocked.map(
       (inner) => `${inner.root} (${inner.reasons.join('; ')}): ${commandFor(client, inner.root)}`,
     );
-    throw new PartlyDone(`The change was made, but ${label} is still held back in ${each.join('; and in ')}`);
+    throw new PartlyDone(`The change was made, but ${label} still cannot open ${each.join('; and in ')}`);
   }
   const doubts = [
     ...outer.reasons,

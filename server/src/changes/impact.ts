@@ -44,9 +44,10 @@ export function previewImpact(workspace: Workspace, repository: Repository, plan
       );
   }
   const sideEffects = [...shorten(alsoLockedOut), ...shorten(lostInterchange)];
+  const losses = describeLosses(repository.dir, after);
   return [
-    ...describeGains(repository.dir, after),
-    ...describeLosses(repository.dir, after),
+    // Beside a loss, a gain is only a side effect, and would read as the point of the change.
+    ...(losses.length ? losses : describeGains(repository.dir, after)),
     ...describeReturn(repository.dir, after),
     ...lockouts,
     ...sideEffects.map((text): Warning => ({ text, consent: 'if-present', topic: 'lockout' })),
@@ -115,7 +116,7 @@ function describeLosses(before: ControlDir, after: ControlDir): Warning[] {
   }
   if (!names.length) return [];
   const consent = blocksCurrentRelease ? 'if-present' : 'never';
-  return [{ text: `Shuts out ${names.join(', ')}.`, consent, topic: 'lost-access' }];
+  return [{ text: `Afterwards, these cannot open it: ${names.join(', ')}.`, consent, topic: 'lost-access' }];
 }
 
 /** A feature that the user's own defaults brought will be back in the next clone. */

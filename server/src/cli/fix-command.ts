@@ -66,6 +66,9 @@ export function commandFor(dir: ControlDir, fix: Fix, finding?: Finding): string
   return commandLine(wordsFor(dir, fix, finding));
 }
 
+export const allowCommand = (client: string, root: string): string =>
+  commandLine(['allow', client, pathArgument(root)]);
+
 /** The first fix of each finding with this code, which is what `--all` applies. */
 export function firstFixes(dir: ControlDir, code: string): OfferedFix[] {
   const offered = fixesFor(dir, code).filter(({ fix }) => !isAllow(fix));

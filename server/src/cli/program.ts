@@ -26,7 +26,7 @@ async function exitWith(code: Promise<ExitCode>): Promise<void> {
 const json = (): Option => new Option('--json', 'print JSON');
 const dryRun = (): Option => new Option('--dry-run', 'say what would change, and change nothing');
 const force = (): Option =>
-  new Option('--force', 'go on although something can be lost, or a target is locked out');
+  new Option('--force', 'go on although something can be lost, or a target could then not open it');
 const yes = (): Option => new Option('-y, --yes', 'do not ask before a plan that loses nothing');
 const client = (): Option =>
   new Option(
@@ -76,7 +76,7 @@ export function createProgram(): Command {
     );
 
   scanning(program.command('status').description('show every control directory at or under each path'))
-    .option('-v, --verbose', 'in a terminal, show all of every directory')
+    .option('-v, --verbose', 'list every client, with its reasons in full, and all of every directory')
     .addOption(json().conflicts('format'))
     .addOption(new Option('--format <format>', 'what to print').choices(OUTPUT_FORMATS))
     .action((paths, options) => exitWith(status(paths, options)));

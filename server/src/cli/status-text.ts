@@ -1,24 +1,16 @@
-import { relative } from 'node:path';
 import { isAllow, isSafe, type Fix } from '../model/change';
-import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir } from '../model/control-dir';
-import { distinctFindings, isProblem, type Access, type Finding, type Severity } from '../model/finding';
+import { distinctFindings, isProblem, type Finding, type Severity } from '../model/finding';
 import { plural, withoutEllipsis } from '../model/text';
-import type { Outcome } from '../model/verdict';
-import { assumedNote, verdictLabel } from '../model/verdict';
-import { headline, lockedOutPhrases, verdictLine } from '../present/verdict-line';
-import type { Status } from '../workspace/workspace';
+import { isAboutInstalledTool } from '../present/client-list';
+import { headline, verdictLine } from '../present/verdict-line';
+import type { Repository, Status, Workspace } from '../workspace/workspace';
+import { clientsText } from './client-text';
 import { commandFor, commandForAll } from './fix-command';
 import { table, type Cell } from './table';
 import { shortPath, styled, type Style } from './terminal';
 import { fitsLine, wrapped } from './wrap';
 
-const ACCESS_STYLE: Record<Access, Style> = {
-  'read-write': 'green',
-  'read-only': 'yellow',
-  none: 'red',
-  unknown: 'yellow',
-};
 const SEVERITY_STYLE: Record<Severity, Style> = {
   error: 'red',
   warning: 'yellow',
@@ -78,28 +70,23 @@ function commandsFor(dir: ControlDir, finding: Finding): [title: string, command
 
 const needsOwnCommand = (fix: Fix): boolean => !isSafe(fix) && !isAllow(fix);
 
-function accessCell({ access, reasons, caveats = [] }: Outcome, note?: string): Cell {
-  const why = [...reasons, ...caveats, ...(note ? [note] : [])].join('; ');
-  return [why ? `${access}: ${why}` : access, caveats.length ? 'yellow' : ACCESS_STYLE[access]];
-}
-
-function dirText(dir: ControlDir, printed?: Set<string>): string {
-  const verdicts = dir.verdicts.map((verdict): Cell[] => [
-    verdictLabel(verdict),
-    accessCell(verdict, assumedNote(verdict) ?? (verdict.probeNote && `not probed: ${verdict.probeNote}`)),
-  ]);
-  const detected = dir.detected.map((tool): Cell[] => [
-    `${clientLabel(tool.client)} (${tool.dependencyOnly ? 'listed in' : 'detected in'} ${relative(dir.root, tool.source.file)})`,
-    accessCell(tool),
-  ]);
-  const lockedOut = lockedOutPhrases(dir.knownClients).join('; ');
+/** `printed` holds the commands that need no repeating, where there is a person to read them. */
+function dirText(
+  workspace: Workspace,
+  repository: Repository,
+  dir: ControlDir,
+  verbose: boolean,
+  printed = new Set<string>(),
+): string {
+  const clients = clientsText(workspace, repository, verbose, printed);
+  const findings = dir.findings.filter((finding) => verbose || !isAboutInstalledTool(finding));
   return [
-    wrapped(`${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir))}`, '', '  '),
-    table([...dir.components.flatMap(componentRows), ...verdicts], '  '),
-    table(detected, '  '),
-    lockedOut && wrapped(styled(`Shuts out ${lockedOut}`, 'blue'), '  ', '    '),
-    ...dir.findings.map((finding) => findingText(finding, '  ', dir, printed)),
-  ].join('');
+    wrapped(`${styled(shortPath(dir.root), 'bold')}  ${styled(headline(dir))}`, '', '  ') + clients,
+    table(dir.components.flatMap(componentRows), '  '),
+    findings.map((finding) => findingText(finding, '  ', dir, printed)).join(''),
+  ]
+    .filter(Boolean)
+    .join('\n');
 }
 
 export function summaryText({ dirs, findings }: Status): string {
@@ -127,10 +114,10 @@ export function problemsText({ dirs, findings }: Status): string {
 function briefText({ dirs }: Status, printed: Set<string>): string {
   const lines = dirs.map((dir): Cell[] => {
     const worst = dir.findings.find(isProblem)?.severity;
-    const closed = dir.verdicts.some(({ access }) => access === 'none');
+    const isBlocked = dir.verdicts.some(({ access }) => access === 'none');
     return [
       [shortPath(dir.root), 'bold'],
-      [verdictLine(dir), closed ? ACCESS_STYLE.none : worst && SEVERITY_STYLE[worst]],
+      [verdictLine(dir), isBlocked ? 'red' : worst && SEVERITY_STYLE[worst]],
     ];
   });
   const problems = pairWithDirectories(dirs).flatMap(([finding, dir]) =>
@@ -139,12 +126,18 @@ function briefText({ dirs }: Status, printed: Set<string>): string {
   return [table(lines), problems.join('')].filter(Boolean).join('\n');
 }
 
-/** A terminal gets less, unless `verbose`. What is piped stays the same for the scripts that read it. */
-export function statusText(status: Status, verbose = false): string {
+/** For several directories, a terminal gets one line each unless `verbose`. A pipe gets the same as for one. */
+export function statusText(workspace: Workspace, verbose = false): string {
+  const status = workspace.status();
+  const repositories = workspace.repositories();
   const printed = process.stdout.isTTY && !verbose ? new Set<string>() : undefined;
   const brief = printed && status.dirs.length > 1;
   return [
-    ...(brief ? [briefText(status, printed)] : status.dirs.map((dir) => dirText(dir, printed))),
+    ...(brief
+      ? [briefText(status, printed)]
+      : repositories.map((repository, index) =>
+          dirText(workspace, repository, status.dirs[index] ?? repository.dir, verbose, printed),
+        )),
     ...status.findings.map((finding) => findingText(finding, '')),
     ...status.notices.map((notice) => wrapped(styled(notice, 'yellow'))),
     summaryText(status) +

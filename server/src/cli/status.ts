@@ -22,13 +22,14 @@ export function chooseExitCode({ dirs, findings }: Status): ExitCode {
 }
 
 export async function status(paths: string[], options: StatusOptions): Promise<ExitCode> {
-  const result = (await openPaths(paths, options)).status();
+  const workspace = await openPaths(paths, options);
+  const result = workspace.status();
   switch (options.json ? 'json' : (options.format ?? 'text')) {
     case 'json':
       sayJson(reportStatus(result));
       break;
     case 'text':
-      write((await import('./status-text')).statusText(result, options.verbose));
+      write((await import('./status-text')).statusText(workspace, options.verbose));
       break;
     case 'markdown':
       write(spellings.text((await import('../present/markdown-report')).markdownReport(result, shortPath)));

@@ -14,14 +14,15 @@ export function table(rows: Cell[][], indent = ''): string {
     }),
   );
   const widths: number[] = [];
-  for (const row of cells)
+  // A row of one cell is a heading, and spans the columns.
+  for (const row of cells.filter(({ length }) => length > 1))
     row.forEach(({ width }, column) => (widths[column] = Math.max(widths[column] ?? 0, width)));
   const pad = ({ text, style, width }: (typeof cells)[number][number], column: number): string =>
-    styled(text, style) + ' '.repeat((widths[column] ?? 0) - width);
+    styled(text, style) + ' '.repeat(Math.max(0, (widths[column] ?? 0) - width));
   return cells
     .map((row) => {
       const padded = row.map(pad);
-      const line = `${indent}${padded.join('  ').trimEnd()}`;
+      const line = `${indent}${padded.join('  ')}`.trimEnd();
       if (fitsLine(line)) return `${line}\n`;
       // The last column wraps under itself.
       const lead = `${indent}${padded.slice(0, -1).join('  ')}  `;

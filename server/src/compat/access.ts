@@ -1,7 +1,14 @@
 import { baseRelease, clientLabel, type BuiltOn, type Client, type ToolRelease } from '../model/client';
 import { asLastKnown, doubt } from '../model/client-findings';
 import type { Inspection } from '../model/control-dir';
-import { collectLimits, type Access, type Limit, type LimitingFinding } from '../model/finding';
+import {
+  collectLimits,
+  nameObstacle,
+  type Access,
+  type Limit,
+  type LimitingFinding,
+  type Place,
+} from '../model/finding';
 import type { Product } from '../model/product';
 import { isWorse, worstAccess } from '../model/verdict';
 import { compareVersions } from '../model/version';
@@ -31,6 +38,17 @@ export class AccessCheck {
 
   access(client: Client): Access {
     return worstAccess(this.limitsFor(client));
+  }
+
+  /** The same directory, as if it had only this feature. */
+  withOnly(name: string): AccessCheck {
+    const { inspection } = this;
+    const findingsFor = (client: Client): LimitingFinding[] =>
+      inspection.findingsForFeature?.(name, client) ??
+      inspection.findingsFor(client).filter(({ limit }) => nameObstacle(limit) === name);
+    const locateFeature = (other: string): Place | undefined =>
+      other === name ? inspection.locateFeature?.(name) : undefined;
+    return new AccessCheck({ ...inspection, findingsFor, locateFeature }, this.products);
   }
 
   /** Nothing for a declared client, whose other releases we do not know. */
@@ -73,7 +91,7 @@ export class AccessCheck {
       const place = this.inspection.locateFeature?.(feature);
       const limit = { access: 'read-write', reason: text, feature } as const;
       const message = `${clientLabel(tool)} ${text}.`;
-      if (place) findings.push({ ...place, code: 'missing-feature', severity: 'warning', message, limit });
+      if (place) findings.unshift({ ...place, code: 'missing-feature', severity: 'warning', message, limit });
     }
     return findings;
   }
@@ -86,7 +104,10 @@ export class AccessCheck {
           .filter(({ limit }) => meets(tool, limit))
           .map((finding) =>
             withLimit(finding, {
-              reason: `its ${label ?? clientLabel(part)} ${finding.limit.reason}`,
+              // A kind of reader, which has no releases, is no library to be named.
+              reason: part.version
+                ? `its ${label ?? clientLabel(part)} ${finding.limit.reason}`
+                : finding.limit.reason,
               addMinimumVersion: true,
               library: part.name,
             }),

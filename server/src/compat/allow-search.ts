@@ -29,6 +29,8 @@ export class NoWayIn extends Refusal {
   constructor(
     readonly obstacle: string,
     advice: string,
+    /** Why the plan that would have worked cannot be made, with what the user can do instead. */
+    readonly manualSteps?: string,
   ) {
     super(`${obstacle} ${advice}`.trim());
   }
@@ -150,7 +152,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
   const { access, reasons } = summarizeLimits(collectLimits(remaining ?? obstacles));
   // An obstacle in a master, a base or a shared store has its own ways out.
   const elsewhere = obstacles.find(({ limit, fixes }) => !limit.feature && fixes?.length);
-  if (elsewhere) return new Refusal(`${label} is held back in ${dir.root}. ${elsewhere.message}`);
+  if (elsewhere) return new Refusal(`${label} cannot work in ${dir.root}. ${elsewhere.message}`);
   // The advice is about the directory as it is, which is not what stands in the way once the rest has gone.
   const advice = remaining?.some((each) => isNewFeature(each, obstacles)) ? '' : check.releaseAdvice(client);
   const outside = obstacles.find(
@@ -158,7 +160,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
   );
   if (outside && (system.namedFormats || !refusals.length))
     return new NoWayIn(
-      `${label} is held back in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to.`,
+      `${label} cannot work in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to.`,
       advice,
     );
   const state =
@@ -169,7 +171,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
     system.namedFormats && new Set(refusals).size > 1
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
-  return new NoWayIn([`${state}: ${reasons.join('; ')}.`, why].filter(Boolean).join(' '), advice);
+  return new NoWayIn([`${state}: ${reasons.join('; ')}.`, why].filter(Boolean).join(' '), advice, why);
 }
 
 export function allowFix(client: Client, plan: Plan): RequestFix {

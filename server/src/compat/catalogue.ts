@@ -40,7 +40,15 @@ function toolProduct(tool: Tool, system: string): Product {
     ...tool.releases.map(({ from }) => from),
   ];
   const releases = versions.map((version) => toolRelease(tool, system, version));
-  return { system, name, title, aliases, releases, newest: toolRelease(tool, system, newestVersion(tool)) };
+  return {
+    system,
+    name,
+    title,
+    aliases,
+    isOs: tool.kind === 'os',
+    releases,
+    newest: toolRelease(tool, system, newestVersion(tool)),
+  };
 }
 
 /** By name, title or alias, in any letter case. */

@@ -147,7 +147,7 @@ function reportLockedOutTool(
     code: 'tool-locked-out',
     severity: 'warning',
     message:
-      `${label}, which this project uses (${place}), is ${limit.failedInNewestKnown ? 'probably ' : ''}locked out: ${limit.reason}. ${advice}`.trim(),
+      `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${limit.reason}. ${advice}`.trim(),
     file,
     span,
     client,

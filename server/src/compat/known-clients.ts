@@ -35,6 +35,8 @@ function judgeProduct(check: AccessCheck, product: Product, examples: Product[])
   const { releases, newest } = product;
   const accessFor = (release: Client): Access => check.access(release);
   const lastLimited = releases.findLastIndex((release) => accessFor(release) !== 'read-write');
+  const blockedReleases = releases.filter((release) => accessFor(release) === 'none');
+  const lastBlocked = blockedReleases.at(-1);
   const lockedOut = describeBlockedReleases(product, accessFor);
   // A tool is named only under the library that stops it.
   const accessThroughIt = (tool: Client): Access =>
@@ -48,10 +50,22 @@ function judgeProduct(check: AccessCheck, product: Product, examples: Product[])
     product,
     ...summarizeLimits(check.limitsFor(newest)),
     since: lastLimited < 0 ? undefined : releases[lastLimited + 1]?.version,
-    blockedReleases: releases.filter((release) => accessFor(release) === 'none'),
+    blockedReleases,
+    blockedFor: lastBlocked && summarizeLimits(check.limitsFor(lastBlocked)),
     lockedOut,
     lockedOutTools: tools.slice(0, MAX_TOOLS),
+    examples: lockedOut
+      ? examples.flatMap((tool) => nameExample(tool, accessThroughIt) ?? []).slice(0, MAX_TOOLS)
+      : [],
   };
+}
+
+/** A tool whose newest release is locked out, or the last such release of an operating system. */
+function nameExample(tool: Product, accessFor: (release: Client) => Access): string | undefined {
+  const last = tool.releases.findLast((release) => accessFor(release) === 'none');
+  if (!last) return undefined;
+  if (tool.isOs) return `${tool.title} ${last.version}`;
+  return last === tool.releases.at(-1) ? tool.title : undefined;
 }
 
 function addFaults(check: AccessCheck, verdict: Verdict<'known'>, faults: Limit[]): Verdict<'known'> {
@@ -59,7 +73,15 @@ function addFaults(check: AccessCheck, verdict: Verdict<'known'>, faults: Limit[
   const outcome = summarizeLimits([...faults, ...check.limitsFor(client)]);
   if (worstAccess(faults) !== 'none') return { ...verdict, ...outcome };
   // The fault has its own error, so nobody is named as locked out.
-  return { client, role, product, blockedReleases: product.releases, lockedOutTools: [], ...outcome };
+  return {
+    client,
+    role,
+    product,
+    blockedReleases: product.releases,
+    lockedOutTools: [],
+    examples: [],
+    ...outcome,
+  };
 }
 
 /** The releases of a product that are locked out, in words. Nothing when there are none, or they are too old to name. */

@@ -1,11 +1,17 @@
-import { CodeActionKind, Command, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
+import {
+  CodeActionKind,
+  Command,
+  Range,
+  type CodeAction,
+  type CodeActionParams,
+} from 'vscode-languageserver';
 import { planSafeFixes } from '../changes/plan';
 import type { Fix } from '../model/change';
 import { printable } from '../model/text';
 import { fixId } from '../present/fix-ids';
-import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND } from '../protocol';
+import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND, type ChangeResult } from '../protocol';
 import type { CommandParams } from './changes';
-import { toDiagnostic, textEditTo, workspaceEdit } from './convert';
+import { textEditTo, toDiagnostic, workspaceEdit } from './convert';
 import type { Session } from './session';
 
 export const FIX_ALL_KIND = `${CodeActionKind.SourceFixAll}.repoFormat`;
@@ -29,15 +35,21 @@ function actionFor(session: Session, file: string, fix: Fix, params: CommandPara
   };
 }
 
+export interface Correction {
+  uri: string;
+  line: number;
+  replacement: string;
+}
+
 /** Quick fixes in a team file. */
 function corrections(
   session: Session,
   file: string,
   { textDocument, range, context }: CodeActionParams,
-): CodeAction[] {
+): { action: CodeAction; correction: Correction }[] {
   const document = session.documents.get(file, textDocument.uri);
   if (!document || context.only?.includes(CodeActionKind.QuickFix) === false) return [];
-  return session.workspace.teamFindings().flatMap((finding): CodeAction | [] => {
+  return session.workspace.teamFindings().flatMap((finding) => {
     const { span, replacement } = finding;
     if (
       finding.file !== file ||
@@ -53,14 +65,36 @@ function corrections(
       { range: diagnostic.range, newText: replacement },
       session.capabilities,
     );
-    return {
+    const action = {
       title: `Change to ${replacement}`,
       kind: CodeActionKind.QuickFix,
       isPreferred: true,
       diagnostics: [diagnostic],
       edit,
     };
+    return { action, correction: { uri: textDocument.uri, line: span.line, replacement } };
   });
+}
+
+/** For a client that takes only commands: makes the edit that the quick fix would have held, if it is still offered. */
+export async function applyCorrection(
+  session: Session,
+  { uri, line, replacement }: Correction,
+): Promise<ChangeResult> {
+  const file = session.documents.findFile(uri);
+  const params = {
+    textDocument: { uri },
+    range: Range.create(line, 0, line, 0),
+    context: { diagnostics: [] },
+  };
+  const { edit, title } =
+    (file ? corrections(session, file, params) : []).find(
+      ({ correction }) => correction.replacement === replacement,
+    )?.action ?? {};
+  const isApplied = edit && (await session.connection.workspace.applyEdit(edit)).applied;
+  return isApplied
+    ? { status: 'done', message: `${title}.` }
+    : { status: 'refused', message: 'That correction no longer applies.' };
 }
 
 export async function codeActions(
@@ -70,7 +104,11 @@ export async function codeActions(
   const file = session.documents.findFile(textDocument.uri);
   const repository = file && (await session.findRepository(file));
   if (!file) return [];
-  if (!repository) return corrections(session, file, { textDocument, range, context });
+  const literals = session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport;
+  if (!repository)
+    return corrections(session, file, { textDocument, range, context }).map(({ action, correction }) =>
+      literals ? action : Command.create(action.title, APPLY_FIX_COMMAND, correction),
+    );
   const wanted = (kind: string): boolean =>
     !context.only || context.only.some((only) => `${kind}.`.startsWith(`${only}.`));
   const actions = new Map<string, CodeAction>();
@@ -105,6 +143,5 @@ export async function codeActions(
         kind: FIX_ALL_KIND,
       });
   }
-  const literals = session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport;
   return [...actions.values()].flatMap((action) => (literals ? action : (action.command ?? [])));
 }

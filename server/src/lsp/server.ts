@@ -1,11 +1,13 @@
 import { dirname } from 'node:path';
 import {
   CodeActionKind,
+  DidChangeConfigurationNotification,
   DidChangeWatchedFilesNotification,
   FileChangeType,
   MessageType,
   ShowMessageNotification,
   TextDocumentSyncKind,
+  type ClientCapabilities,
   type Connection,
   type InitializeResult,
 } from 'vscode-languageserver';
@@ -13,26 +15,30 @@ import { version } from '../../../package.json';
 import { inert } from '../model/text';
 import { APPLY_FIX_COMMAND, OutcomeNotification } from '../protocol';
 import { checkDeclarations } from '../workspace/config/declarations';
-import { Changes, type CommandParams } from './changes';
-import { codeActions, FIX_ALL_KIND } from './code-actions';
+import { Changes } from './changes';
+import { applyCorrection, codeActions, FIX_ALL_KIND } from './code-actions';
+import { parseCommand } from './command';
 import { uriToFile, uriToPath } from './convert';
 import { Documents } from './documents';
 import { completions, hover, symbols } from './language';
 import { handleRequests } from './requests';
 import { Session } from './session';
 
-const INITIALIZE_RESULT: InitializeResult = {
-  serverInfo: { name: 'repo-format', version },
-  capabilities: {
-    textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
-    hoverProvider: true,
-    completionProvider: { triggerCharacters: [' '] },
-    documentSymbolProvider: true,
-    codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL_KIND] },
-    executeCommandProvider: { commands: [APPLY_FIX_COMMAND] },
-    workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
-  },
-};
+function describeServer({ textDocument }: ClientCapabilities): InitializeResult {
+  const kinds = { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL_KIND] };
+  return {
+    serverInfo: { name: 'repo-format', version },
+    capabilities: {
+      textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+      hoverProvider: true,
+      completionProvider: { triggerCharacters: [' '] },
+      documentSymbolProvider: true,
+      codeActionProvider: textDocument?.codeAction?.codeActionLiteralSupport ? kinds : true,
+      executeCommandProvider: { commands: [APPLY_FIX_COMMAND] },
+      workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+    },
+  };
+}
 
 function followEditor(session: Session): void {
   const { connection, capabilities, live } = session;
@@ -40,6 +46,10 @@ function followEditor(session: Session): void {
     session.pushedSettings = settings?.repoFormat ?? session.pushedSettings;
     void session.rescan();
   });
+  if (capabilities.workspace?.didChangeConfiguration?.dynamicRegistration)
+    connection.client
+      .register(DidChangeConfigurationNotification.type, { section: 'repoFormat' })
+      .catch((error: unknown) => session.logError(error));
   // Handled directly: the library's own event is there only for clients that declare the capability.
   connection.onNotification(
     'workspace/didChangeWorkspaceFolders',
@@ -80,10 +90,10 @@ function handleLanguage(session: Session, changes: Changes): void {
   connection.onCompletion((params) => completions(session, params));
   connection.onDocumentSymbol((params) => symbols(session, params));
   connection.onCodeAction((params) => codeActions(session, params));
-  connection.onExecuteCommand(async ({ arguments: [params] = [] }) => {
-    if (typeof params !== 'object' || !params)
-      throw new Error(`${APPLY_FIX_COMMAND} takes the argument that its code action gave.`);
-    const result = await changes.handle(params as CommandParams);
+  connection.onExecuteCommand(async ({ command, arguments: args }) => {
+    const params = parseCommand(command, args);
+    if ('replacement' in params) return applyCorrection(session, params);
+    const result = await changes.handle(params);
     if (session.options.extension) session.notify(OutcomeNotification, result);
     else if (result.status === 'refused' || result.lengthy) {
       const type = result.status === 'refused' ? MessageType.Error : MessageType.Info;
@@ -134,7 +144,7 @@ export function serve(connection: Connection): void {
       await changes.stop();
       session.live.dispose();
     });
-    return INITIALIZE_RESULT;
+    return describeServer(session.capabilities);
   });
   connection.listen();
 }

@@ -3,7 +3,7 @@ import type { Finding, Limit, LimitingFinding, Place } from './finding';
 import { mainRole } from './verdict';
 
 const FOR_TARGETS = {
-  none: { code: 'target-locked-out', severity: 'error', state: 'is locked out' },
+  none: { code: 'target-locked-out', severity: 'error', state: 'cannot open it' },
   'read-only': { code: 'target-read-only', severity: 'warning', state: 'can only read' },
   'read-write': { code: 'target-limited', severity: 'warning', state: 'opens it, with a limit' },
 } as const;
@@ -26,7 +26,7 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
   }
   if (limit.access === 'unknown') {
     if (!limit.failedInNewestKnown) return undefined;
-    const message = `Target ${clientLabel(client)} is probably locked out: ${limit.reason}.`;
+    const message = `Target ${clientLabel(client)} probably cannot open it: ${limit.reason}.`;
     return { ...finding, code: 'target-unverified', severity: 'warning', message, cause: limit, client };
   }
   const { code, severity, state } = FOR_TARGETS[limit.access];

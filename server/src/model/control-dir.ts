@@ -75,6 +75,8 @@ interface Description {
 export interface Inspection extends Description {
   /** What limits this client in particular. `findings` hold for every client. */
   findingsFor(client: Client): LimitingFinding[];
+  /** The same for one feature as if it stood alone. Without this, `findingsFor` lists every limit, and hides none behind another. */
+  findingsForFeature?(name: string, client: Client): LimitingFinding[];
   /** Where a feature is set, if it is in use. */
   locateFeature?(name: string): Place | undefined;
   /** Facts of this machine, such as permissions, locks and missing programs. They limit only what is installed here. */

@@ -25,6 +25,8 @@ export interface Limit {
   reason: string;
   /** The feature, flag or marker that is in the way. */
   feature?: string;
+  /** What the client has no support for, in a word or two, where `reason` says no more than that: "reftable". */
+  lacks?: string;
   /** Append the first release that opens the directory to the reason and the message. */
   addMinimumVersion?: boolean;
   /** It is met only by a client that reads this part. Without it, every client meets it. */
@@ -106,3 +108,6 @@ export function isSameProblem(a: Finding, b: Finding): boolean {
 
 export const collectLimits = (findings: readonly Finding[]): Limit[] =>
   findings.flatMap(({ limit }) => limit ?? []);
+
+/** The feature that is in the way, by the name that people know. */
+export const nameObstacle = ({ lacks, feature }: Limit): string | undefined => lacks ?? feature;

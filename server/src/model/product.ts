@@ -10,6 +10,8 @@ export interface Product {
   /** Each release that may have changed what it opens, oldest first. */
   releases: Client[];
   newest: Client;
+  /** Its releases are all in use side by side, as an operating system's are. */
+  isOs?: boolean;
   /** Releases before this one are too rare to be named. */
   oldestWorthListing?: string;
 }

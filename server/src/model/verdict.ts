@@ -18,26 +18,30 @@ interface Roles {
     /** The first release from which it opens the directory, unless all do. */
     since?: string;
     blockedReleases: Client[];
+    /** Why the last of those cannot open it. */
+    blockedFor?: Outcome;
     /** Those in words: "libgit2 before 1.8". Absent when there are none, or they are too old to name. */
     lockedOut?: string;
     /** The same for a few tools that are built on it. */
     lockedOutTools: string[];
+    /** Each of those by one release: "Debian 12". */
+    examples: string[];
   };
 }
 
 export type Role = keyof Roles;
 
 /** How one client fares in one directory. */
-export type Verdict<R extends Role = Role> = Roles[R] & {
-  client: Client;
-  role: R;
+export type Verdict<R extends Role = Role> = Roles[R] & Outcome & { client: Client; role: R };
+
+export interface Outcome {
   access: Access;
   reasons: string[];
   /** Operations that fail or misread although it opens the directory. */
   caveats?: string[];
-};
-
-export type Outcome = Pick<Verdict, 'access' | 'reasons' | 'caveats'>;
+  /** What the reasons and caveats come from. */
+  limits: readonly Limit[];
+}
 
 const WORST_FIRST: Access[] = ['none', 'unknown', 'read-only', 'read-write'];
 
@@ -61,7 +65,7 @@ export function summarizeLimits(limits: readonly Limit[]): Outcome {
   const reasons = new Set<string>();
   const caveats = new Set<string>();
   for (const { access, reason } of limits) (access === 'read-write' ? caveats : reasons).add(reason);
-  const outcome: Outcome = { access: worstAccess(limits), reasons: [...reasons] };
+  const outcome: Outcome = { access: worstAccess(limits), reasons: [...reasons], limits };
   // A caveat is nothing to a client that is locked out.
   if (caveats.size && outcome.access !== 'none') outcome.caveats = [...caveats];
   return outcome;

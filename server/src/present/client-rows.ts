@@ -1,117 +1,96 @@
-import { basename, relative } from 'node:path';
-import { clientLabel, clientSpec } from '../model/client';
+import { relative } from 'node:path';
+import { clientSpec } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import type { Outcome, Verdict } from '../model/verdict';
-import { assumedNote, isBlocked } from '../model/verdict';
+import { plural } from '../model/text';
 import type { Health, Row } from '../protocol';
-import { toLocation, row } from './row';
-import { ACCESS, worst } from './summary';
-import { lockedOutPhrases, usableMinimum } from './verdict-line';
+import { labelLine, listClients, type ClientLine, type Group } from './client-list';
+import { row, toLocation } from './row';
+import { worst } from './summary';
+import { usableMinimum } from './verdict-line';
 
-const describeAccess = ({ access, caveats }: Outcome): string =>
-  caveats ? 'opens, with limits' : ACCESS[access].words;
-const listReasons = ({ reasons, caveats = [] }: Outcome): string[] => [...reasons, ...caveats];
+const HEALTH: Record<Group, Health> = {
+  blocked: 'error',
+  limited: 'warning',
+  unknown: 'unknown',
+  open: 'ok',
+};
+const WORST_FIRST = Object.keys(HEALTH);
 
-function verdictRow(verdict: Verdict): Row {
-  const { client, role, access, caveats } = verdict;
-  const [label, note] = [clientLabel(client), assumedNote(verdict)];
+export function clientsRow(dir: ControlDir): Row {
+  const minimum = usableMinimum(dir);
+  const [own, ...others] = listClients(dir);
+  const lines = [
+    ...(own ? [own] : []),
+    ...others.sort((a, b) => WORST_FIRST.indexOf(a.group) - WORST_FIRST.indexOf(b.group)),
+  ];
+  const used = lines.filter(({ product }) => !product);
+  const rows = used.map((line, index) => clientRow(dir, line, index));
+  const blocked = used.filter(({ group }) => group === 'blocked').length;
+  const needs = minimum ? `needs ${minimum.client} ${minimum.version}` : '';
   return row({
-    id: `clients/${role}/${label}`,
-    kind: 'client',
-    label,
-    description: [describeAccess(verdict), role, listReasons(verdict).join('; '), note]
-      .filter(Boolean)
-      .join(' · '),
-    tooltip: [`${label} (${role}): ${describeAccess(verdict)}`, ...listReasons(verdict), note],
-    health: caveats && access === 'read-write' ? 'warning' : ACCESS[access].health,
-    client: { spec: clientSpec(client), role, allowable: isBlocked(verdict) },
-  });
-}
-
-function detectedRow(root: string, tool: ControlDir['detected'][number], index: number): Row {
-  const { client, access, dependencyOnly } = tool;
-  const { file, span } = tool.source;
-  const [label, source] = [clientLabel(client), relative(root, file)];
-  const health: Health | undefined =
-    access === 'read-write' ? 'ok' : access === 'none' && !dependencyOnly ? 'warning' : undefined;
-  return row({
-    id: `clients/detected/${index}/${label}`,
-    kind: 'client',
-    label,
-    description: `${describeAccess(tool)} · ${basename(file)}`,
-    tooltip: [
-      `${label}: ${describeAccess(tool)}`,
-      ...listReasons(tool),
-      dependencyOnly
-        ? `It is only listed in ${source}, and may never open this repository.`
-        : `Detected in ${source}.`,
+    id: 'clients',
+    kind: 'clients',
+    label: 'Clients',
+    description: blocked ? `${blocked} cannot open` : needs,
+    tooltip: ['Which clients can open this directory.', minimum && `It ${needs} for ${minimum.reason}.`],
+    health: worst(rows.map(({ health }) => health)),
+    expanded: true,
+    children: [
+      ...rows,
+      otherClientsRow(
+        dir,
+        lines.filter(({ product }) => product),
+      ),
     ],
-    health,
-    location: span && toLocation(tool.source),
-    client: { spec: clientSpec(client), role: 'detected', allowable: isBlocked(tool) },
-  });
-}
-
-function knownRow(known: Verdict<'known'>): Row {
-  const { product, access, since, lockedOut, blockedReleases, lockedOutTools: tools } = known;
-  const partly =
-    lockedOut && since ? `${access === 'none' ? 'cannot open before' : 'opens from'} ${since}` : undefined;
-  // Letting in the last release that is locked out is the least that changes anything.
-  const wanted = access === 'none' ? product.newest : lockedOut ? blockedReleases.at(-1) : undefined;
-  return row({
-    id: `clients/known/${product.name}`,
-    kind: 'client',
-    label: product.title,
-    description: [partly ?? describeAccess(known), tools.join(', ')].filter(Boolean).join(' · '),
-    tooltip: [
-      `${clientLabel({ name: product.title, version: product.newest.version })}: ${describeAccess(known)}`,
-      ...listReasons(known),
-      lockedOut && `Locked out: ${[lockedOut, ...tools].join(', ')}.`,
-    ],
-    health: access === 'read-write' ? 'ok' : undefined,
-    client: { spec: clientSpec(wanted ?? product.newest), role: 'known', allowable: wanted !== undefined },
   });
 }
 
 /** Information only, so it takes no part in the directory's health. */
-function otherClientsRow({ knownClients }: ControlDir): Row {
-  const blocked = knownClients.filter(({ access }) => access === 'none').length;
-  const older = knownClients.some(({ lockedOut }) => lockedOut);
+function otherClientsRow(dir: ControlDir, lines: ClientLine[]): Row {
+  const blocked = dir.knownClients.filter(({ access }) => access === 'none').length;
+  const older = lines.filter(({ group }) => group === 'blocked').length;
   return row({
     id: 'clients/known',
     kind: 'clients',
     label: 'Other clients',
     description: blocked
-      ? `${blocked} of ${knownClients.length} cannot open`
+      ? `${blocked} of ${plural(lines.length, 'client')} cannot open`
       : older
-        ? 'some older releases cannot open'
+        ? 'old releases cannot open'
         : '',
-    tooltip: [
-      'The clients that the catalogue knows, whether or not you use them.',
-      ...lockedOutPhrases(knownClients),
-    ],
-    children: knownClients.map(knownRow),
+    tooltip: ['The clients that the catalogue knows, whether or not you use them.'],
+    children: lines.map((line, index) => clientRow(dir, line, index)),
   });
 }
 
-export function clientsRow(dir: ControlDir): Row {
-  const { root, verdicts, detected } = dir;
-  const minimum = usableMinimum(dir);
-  const judged = [
-    ...verdicts.map(verdictRow),
-    ...detected.map((tool, index) => detectedRow(root, tool, index)),
-  ];
+function clientRow(dir: ControlDir, line: ClientLine, index: number): Row {
+  const { role, client, product, name, origin, answer, reason, details, allow } = line;
+  const mention = role === 'detected' ? dir.detected.find((tool) => tool.client === client) : undefined;
+  const source = mention && relative(dir.root, mention.source.file);
+  const program = client.kind === 'tool' ? client.program : undefined;
   return row({
-    id: 'clients',
-    kind: 'clients',
-    label: 'Clients',
-    description: minimum ? `needs ${minimum.client} ${minimum.version}` : '',
+    id: product ? `clients/known/${product.name}` : `clients/${role}/${index}/${name}`,
+    kind: 'client',
+    label: name,
+    description: [answer, reason, origin].filter(Boolean).join(' · '),
     tooltip: [
-      'Which clients can open this directory.',
-      minimum && `It needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`,
+      `${labelLine(line)}: ${answer}`,
+      ...details,
+      program && [program.path, ...program.engines].join(', '),
+      source &&
+        (mention.dependencyOnly
+          ? `It is only listed in ${source}, and may never open this repository.`
+          : `Detected in ${source}.`),
     ],
-    health: worst(judged.map(({ health }) => health)),
-    expanded: true,
-    children: [...judged, otherClientsRow(dir)],
+    health: rateClient(line, mention?.dependencyOnly),
+    location: mention?.source.span && toLocation(mention.source),
+    client: { spec: allow ?? clientSpec(client), role, allowable: allow !== undefined },
   });
+}
+
+/** Only a client that somebody has asked for, or that the project uses, can make a directory look unhealthy. */
+function rateClient({ role, group }: ClientLine, dependencyOnly = false): Health | undefined {
+  if (group === 'open' || role === 'installed' || role === 'assumed' || role === 'target')
+    return HEALTH[group];
+  return role === 'detected' && group === 'blocked' && !dependencyOnly ? 'warning' : undefined;
 }

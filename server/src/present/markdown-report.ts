@@ -5,7 +5,7 @@ import { escapeMarkdown } from '../model/text';
 import { assumedNote, verdictLabel } from '../model/verdict';
 import { SYSTEMS } from '../systems';
 import type { Status } from '../workspace/workspace';
-import { lockedOutPhrases } from './verdict-line';
+import { labelLine, listClients } from './client-list';
 
 const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(' | ')} |`;
 
@@ -27,10 +27,11 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
     ...dirs.flatMap(({ root, detected }) =>
       detected.map(({ client, access }) => `${shorten(root)}, ${clientLabel(client)} (detected): ${access}`),
     ),
-    ...dirs.flatMap(({ root, knownClients }) => {
-      const lockedOut = lockedOutPhrases(knownClients).join('; ');
-      return lockedOut ? `${shorten(root)} shuts out ${lockedOut}` : [];
-    }),
+    ...dirs.flatMap((dir) =>
+      listClients(dir)
+        .filter(({ role, group }) => (role === 'known' || role === 'program') && group === 'blocked')
+        .map((line) => `${shorten(dir.root)}, ${labelLine(line)}: ${line.answer}: ${line.reason}`),
+    ),
   ];
   return [
     row(header),

@@ -4,6 +4,7 @@ import type { Finding } from '../model/finding';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
+import { isAboutInstalledTool } from './client-list';
 import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
 import { row, toLocation } from './row';
@@ -12,10 +13,10 @@ import { rateFindings, worst } from './summary';
 /** Names that were unticked in this session, by component id. They stay listed so that they can be ticked again. */
 export type Unticked = ReadonlyMap<string, ReadonlySet<string>>;
 
-/** The known clients that a feature shuts out, or would if it were on. */
+/** The known clients that cannot open a directory with this feature. */
 export type ClientsBlockedBy = (name: string, on: boolean) => string[];
 
-/** For a row and for its tooltip. A row that is off has its price in the tooltip alone. */
+/** For a row and for its tooltip. A row that is off has it in the tooltip alone. */
 function describeBlocked(
   clientsBlockedBy: ClientsBlockedBy,
   name: string,
@@ -23,7 +24,7 @@ function describeBlocked(
 ): [short: string | undefined, full: string | undefined] {
   const names = clientsBlockedBy(name, on).join(', ');
   return names
-    ? [on ? `shuts out ${names}` : undefined, `${on ? 'Shuts out' : 'Would shut out'} ${names}.`]
+    ? [on ? `${names} cannot open` : undefined, `With it, these cannot open the directory: ${names}.`]
     : [undefined, undefined];
 }
 
@@ -43,11 +44,19 @@ class FindingPool {
 }
 
 /** A sidebar is narrow. The code says most in the fewest letters, unless it is about one client. */
-function summarizeFinding({ code, message, client }: Finding): { label: string; description: string } {
-  const sentence = firstSentence(message);
-  if (!client) return { label: codeInWords(code), description: sentence };
-  const label = `${code.endsWith('locked-out') ? 'Locks out' : 'Limits'} ${clientLabel(client)}`;
-  return { label, description: sentence.slice(sentence.indexOf(': ') + 2) };
+export function nameFinding({ code, client, cause }: Finding): string {
+  if (!client) return codeInWords(code);
+  const label = clientLabel(client);
+  if (cause?.access === 'none') return `${label} cannot open`;
+  return cause?.access === 'unknown' ? `${label} probably cannot open` : `Limits ${label}`;
+}
+
+function summarizeFinding(finding: Finding): { label: string; description: string } {
+  const { client, cause, message } = finding;
+  return {
+    label: nameFinding(finding),
+    description: client && cause ? cause.reason : firstSentence(message),
+  };
 }
 
 function problemRows(parent: string, findings: Finding[]): Row[] {
@@ -80,7 +89,7 @@ function featureRow(
     firstSentence(findings[0].message)
       .replace(/, which .*/s, '')
       .replace(`"${name}"`, 'it');
-  const [, shutsOut] = describeBlocked(clientsBlockedBy, name, true);
+  const [, blocked] = describeBlocked(clientsBlockedBy, name, true);
   const value = details.find((detail) => detail.name === name)?.value;
   return row({
     id: `${id}/flag/${name}`,
@@ -89,7 +98,7 @@ function featureRow(
     description: [value, necessity, trouble ?? (feature.providedBy && `provided by ${feature.providedBy}`)]
       .filter(Boolean)
       .join(' · '),
-    tooltip: [...findings.map(({ message }) => message), about, shutsOut],
+    tooltip: [...findings.map(({ message }) => message), about, blocked],
     health: rateFindings(findings),
     location: toLocation(feature),
     component: id,
@@ -128,6 +137,14 @@ function detailRow({ id }: Component, detail: Detail): Row {
     tooltip: [value],
     location: toLocation(detail),
   });
+}
+
+/** So that a folded row still shows what is set. Where every flag is required, the word would only be noise. */
+function summarizeFlags({ features, necessities }: Component): string {
+  return features
+    .filter(({ on }) => on)
+    .map(({ name, necessity }) => (necessities && necessity ? `${necessity} ${name}` : name))
+    .join(', ');
 }
 
 function componentRow(
@@ -173,7 +190,7 @@ function componentRow(
     id,
     kind,
     label: title,
-    description: [format, note].filter(Boolean).join(' · '),
+    description: [format, note, summarizeFlags(component)].filter(Boolean).join(' · '),
     tooltip: [`${title}: ${format}`, file],
     health: worst(children.map(({ health }) => health)),
     location: { file, line: 0 },
@@ -192,7 +209,9 @@ function readable(each: Row, binaryFiles: RegExp | undefined): Row {
 }
 
 export function buildRows(dir: ControlDir, unticked: Unticked, clientsBlockedBy: ClientsBlockedBy): Row[] {
-  const pool = new FindingPool(dir.findings.filter(({ severity }) => severity !== 'hint'));
+  const pool = new FindingPool(
+    dir.findings.filter((finding) => finding.severity !== 'hint' && !isAboutInstalledTool(finding)),
+  );
   const components = dir.components.map((component) =>
     componentRow(component, pool, unticked, clientsBlockedBy),
   );

@@ -2,7 +2,7 @@ import { clientLabel } from '../model/client';
 import { ControlDir, isListed } from '../model/control-dir';
 import { isProblem, type Finding } from '../model/finding';
 import { codeInWords, lowerFirst, plural } from '../model/text';
-import type { Verdict } from '../model/verdict';
+import type { Outcome, Verdict } from '../model/verdict';
 import { getSystem } from '../systems';
 
 /** The oldest release that opens the directory, unless something else keeps every release out. */
@@ -52,7 +52,7 @@ export function summarizeProblem(dir: ControlDir): string | undefined {
   ]);
   const limited = targets.find(({ access, caveats }) => access === 'read-only' || caveats);
   const fault = first && !first.client && first.code !== 'deprecated-format' ? first : undefined;
-  if (lockedOut.size && fault?.severity !== 'error') return `Locks out ${[...lockedOut].join(', ')}`;
+  if (lockedOut.size && fault?.severity !== 'error') return `${[...lockedOut].join(', ')} cannot open`;
   if (fault) return codeInWords(fault.code);
   if (limited) return `Limits ${labelOf(limited)}`;
   const unsure = dir.verdicts.find(({ access }) => access === 'unknown');
@@ -60,31 +60,26 @@ export function summarizeProblem(dir: ControlDir): string | undefined {
   return isDeprecated(dir) ? 'Deprecated' : undefined;
 }
 
-/** The verdict first, as a narrow view shows only the start: "Cannot open: nested-trees · Bazaar 2a". */
+/** The answer first, as a narrow view shows only the start: "Cannot open: nested-trees · Bazaar 2a". */
 export function verdictLine(dir: ControlDir): string {
-  const system = getSystem(dir);
-  const trouble = summarizeProblem(dir);
-  const closed = dir.knownClients.filter(({ access }) => access === 'none').length;
-  if (trouble) return `${trouble} · ${system.describeFormat(dir.format)}`;
-  if (closed) return `${system.title} · shuts out ${plural(closed, 'client')}`;
+  const format = getSystem(dir).describeFormat(dir.format);
+  const problem = summarizeProblem(dir);
+  if (problem) return `${problem} · ${format}`;
+  const countBlocked = (verdicts: Outcome[]): number =>
+    verdicts.filter(({ access }) => access === 'none').length;
+  const [tools, known] = [countBlocked(dir.installedTools), countBlocked(dir.knownClients)];
+  if (tools || known)
+    return `${tools ? plural(tools, 'installed tool') : plural(known, 'client')} cannot open · ${format}`;
   const worthSaying = dir.knownClients.some(
     ({ product, lockedOut }) => lockedOut && product.name === dir.minimum?.client,
   );
   const minimum = worthSaying && usableMinimum(dir);
-  return system.describeFormat(dir.format) + (minimum ? ` · needs ${minimum.client} ${minimum.version}` : '');
+  return `Opens · ${format}${minimum ? ` · needs ${minimum.client} ${minimum.version}` : ''}`;
 }
 
 /** "Bazaar 2a · Repository branch · needs bzr 2.5". */
 export function headline(dir: ControlDir): string {
-  const needs = dir.minimum ? [`needs ${dir.minimum.client} ${dir.minimum.version}`] : [];
+  const minimum = usableMinimum(dir);
+  const needs = minimum ? [`needs ${minimum.client} ${minimum.version}`] : [];
   return [getSystem(dir).describeFormat(dir.format), dir.layout, ...needs].join(' · ');
-}
-
-export function lockedOutPhrases(known: readonly Verdict<'known'>[]): string[] {
-  return known.flatMap(({ product, blockedReleases, lockedOut, lockedOutTools }) => {
-    if (!lockedOut) return [];
-    const isEveryRelease = blockedReleases.length === product.releases.length && product.newest.version;
-    const who = isEveryRelease ? `every ${lockedOut} release` : lockedOut;
-    return lockedOutTools.length ? `${who}: ${lockedOutTools.join(', ')}` : who;
-  });
 }

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { isDeepStrictEqual } from 'node:util';
 import { child, isWithin } from '../disk/paths';
 import { belongsToOthers, disk } from '../disk/read';
 import { Crash, errorMessage } from '../model/change';
@@ -36,8 +37,9 @@ export async function probeAll(
     for (const repository of waiting) {
       const probe = await probeOne(workspace, repository, signal);
       if (signal?.aborted) return;
+      const isNews = !isDeepStrictEqual(probe, repository.probe);
       repository.probe = probe;
-      workspace.refresh(repository);
+      if (isNews) workspace.refresh(repository);
     }
   };
   await Promise.all(Array.from({ length: Math.min(availableParallelism(), MAX_PARALLEL) }, work));
@@ -82,7 +84,8 @@ function findHazard({ findings }: ControlDir): string | undefined {
 /** The files often tell the cause more exactly than the client does, and it is then not reported twice. */
 function dropExplained(probe: Probe, { verdicts, findings }: ControlDir): Probe {
   if (!probe.probed) return probe;
-  const isExplained = verdicts[0]?.access === 'none';
+  const isExplained =
+    verdicts[0]?.access === 'none' || findings.some(({ code }) => code === 'unreadable-file');
   const reported = new Set(findings.filter(isProblem).map(({ file }) => file));
   return {
     ...probe,

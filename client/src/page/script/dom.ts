@@ -20,9 +20,18 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-/** `data-key` lets the focus find the same control after a redraw. */
-export function button(title: string, action: PageRequest | (() => void), style = ''): HTMLButtonElement {
-  const made = element('button', { type: 'button', class: style, 'data-key': title }, title);
+/** `name` tells it from others with the same title: for a screen reader, and for the focus after a redraw. */
+export function button(
+  title: string,
+  action: PageRequest | (() => void),
+  style = '',
+  name = title,
+): HTMLButtonElement {
+  const made = element(
+    'button',
+    { type: 'button', class: style, 'data-key': name, 'aria-label': name },
+    title,
+  );
   made.onclick = typeof action === 'function' ? action : () => editor.postMessage(action);
   return made;
 }

@@ -2,18 +2,16 @@
 import type { Answer, Table } from '../../../../server/src/protocol';
 import type { PageContent } from '../messages';
 import { button, editor, element } from './dom';
-import { cellKey, grid, type TableRow } from './grid';
+import { drawTable, mark } from './table';
 
 /** A table draws this many rows at a time, so that a thousand stay quick. */
 const ROWS_AT_ONCE = 100;
 
 let content: PageContent | undefined;
-let selected: string | undefined;
 let shownRows = ROWS_AT_ONCE;
 
 const header = element('header', {});
 const main = element('main', {});
-const details = element('aside', { 'aria-live': 'polite', 'aria-label': 'The selected cell' });
 const filter = element('input', {
   type: 'search',
   placeholder: 'Filter by name or verdict',
@@ -22,80 +20,25 @@ const filter = element('input', {
 });
 filter.oninput = drawMain;
 
-const tablesNow = (): Table[] => (content?.kind === 'compatibility' ? content.tables : []);
-
-function drawDetails(): void {
-  for (const { columns, rows } of tablesNow()) {
-    const row = rows.find((each) => selected?.startsWith(JSON.stringify([each.id, each.label]).slice(0, -1)));
-    const index = row ? columns.findIndex((column) => cellKey(row, column) === selected) : -1;
-    const cell = row?.cells[index];
-    if (!row || !cell) continue;
-    const { id, problems = [] } = row;
-    const faults = cell.state === 'yes' ? [] : problems;
-    const { text, why, allow, target } = cell;
-    const spoken = (spec: string): string => spec.replace(/(?<=.)@/, ' ');
-    return details.replaceChildren(
-      element('strong', {}, `${row.label}, ${columns[index]?.label}: ${text}`),
-      element(
-        'ul',
-        {},
-        ...[...why, ...faults.flatMap(({ details: lines }) => lines)].map((reason) =>
-          element('li', {}, reason),
-        ),
-      ),
-      element(
-        'div',
-        { class: 'buttons' },
-        allow &&
-          button(`Allow ${spoken(allow)}…`, {
-            kind: 'change',
-            params: { id, request: { kind: 'allow', client: allow } },
-          }),
-        ...[
-          ...new Map(
-            faults.flatMap(({ actions }) => actions.slice(0, 1)).map(({ title, params }) => [title, params]),
-          ),
-        ].map(([title, params]) => button(title, { kind: 'change', params }, allow && 'secondary')),
-        target &&
-          button(`Add Target ${spoken(target)}…`, { kind: 'addTarget', id, spec: target }, 'secondary'),
-      ),
-    );
-  }
-  details.replaceChildren(tablesNow().length ? 'Select a cell for its reason and what you can do.' : '');
-}
-
-function select(key: string): void {
-  selected = key;
-  for (const cell of main.querySelectorAll('td[data-key]'))
-    cell.setAttribute('aria-selected', `${cell.getAttribute('data-key') === key}`);
-  drawDetails();
-}
-
-function answerSection({ summary, details: lines, actions }: Answer): HTMLElement {
+function drawAnswer({ summary, severity, details, actions }: Answer): HTMLElement {
   const buttons = actions.map(({ title, params }, index) =>
     button(title, { kind: 'change', params }, index ? 'secondary' : ''),
   );
+  const icon = severity === 'error' ? mark('no') : severity === 'warning' && mark('partly');
   return element(
     'section',
     { class: 'answer' },
-    element('h2', {}, summary),
-    ...lines.map((line) => element('p', {}, line)),
+    element('h2', {}, icon, summary),
+    ...details.map((line) => element('p', {}, line)),
     element('div', { class: 'buttons' }, ...buttons),
   );
 }
 
-function tableSection(table: Table, opensRows: boolean): HTMLElement[] {
-  const wanted = opensRows ? filter.value.trim().toLowerCase() : '';
-  const rows = table.rows.filter(({ label, note }: TableRow) =>
-    `${label} ${note}`.toLowerCase().includes(wanted),
-  );
+function drawFiltered(table: Table, isOverview: boolean): HTMLElement[] {
+  const wanted = isOverview ? filter.value.trim().toLowerCase() : '';
+  const rows = table.rows.filter(({ label, note }) => `${label} ${note}`.toLowerCase().includes(wanted));
   if (!rows.length) return [];
-  const section = grid(table, rows.slice(0, shownRows), {
-    opensRows,
-    selected,
-    select,
-    activate: () => details.querySelector('button')?.focus(),
-  });
+  const section = drawTable(table, rows.slice(0, shownRows), isOverview);
   const showMore = (): void => {
     shownRows += ROWS_AT_ONCE;
     keepingFocus(drawMain);
@@ -109,26 +52,38 @@ function tableSection(table: Table, opensRows: boolean): HTMLElement[] {
 
 function drawMain(): void {
   if (content?.kind !== 'compatibility')
-    return main.replaceChildren(...(content?.answers.map(answerSection) ?? []));
-  const { tables, problems, single } = content;
+    return main.replaceChildren(...(content?.answers.map(drawAnswer) ?? []));
+  const { id, problems, tables } = content;
   const sections = [
-    ...tables.flatMap((table) => tableSection(table, !single)),
-    ...problems.map(answerSection),
+    ...problems.map(drawAnswer),
+    ...tables.flatMap((table) => drawFiltered(table, id === undefined)),
   ];
   main.replaceChildren(
     ...(sections.length ? sections : [element('p', {}, 'There is no directory to show.')]),
   );
 }
 
-function withKey(key: string | null | undefined): HTMLElement | undefined {
-  return [...document.querySelectorAll<HTMLElement>('[data-key]')].find(({ dataset }) => dataset.key === key);
+function drawHeader(shown: PageContent): void {
+  const page = shown.kind === 'compatibility' ? shown : undefined;
+  header.replaceChildren(
+    element('h1', {}, shown.title, page?.subtitle && element('small', {}, page.subtitle)),
+    element(
+      'div',
+      { class: 'buttons' },
+      page && page.id === undefined && filter,
+      (!page || page.hasOthers) && button('All Directories', { kind: 'open' }, 'secondary'),
+      page && button('Copy as Markdown', { kind: 'copy', id: page.id }, 'secondary'),
+      shown.canUndo && button('Undo Last Change', { kind: 'change', params: { undo: true } }, 'secondary'),
+    ),
+  );
 }
 
-/** The control with this key, or else the selected cell, or else the first. */
+/** The control with this key, or else the first. */
 function focusOn(key?: string | null): void {
-  (withKey(key) ?? withKey(selected) ?? main.querySelector<HTMLElement>('[tabindex="0"], button'))?.focus({
-    preventScroll: true,
-  });
+  const same = [...document.querySelectorAll<HTMLElement>('[data-key]')].find(
+    ({ dataset }) => dataset.key === key,
+  );
+  (same ?? document.querySelector<HTMLElement>('main button, button'))?.focus({ preventScroll: true });
 }
 
 function keepingFocus(draw: () => void): void {
@@ -139,33 +94,18 @@ function keepingFocus(draw: () => void): void {
 
 function show(next: PageContent): void {
   if (JSON.stringify(next) === JSON.stringify(content)) return;
-  if (next.key !== content?.key) [selected, shownRows] = [undefined, ROWS_AT_ONCE];
+  if (next.key !== content?.key) [shownRows, main.scrollTop] = [ROWS_AT_ONCE, 0];
   content = next;
-  const isOverview = next.kind === 'compatibility' && !next.single;
   keepingFocus(() => {
-    header.replaceChildren(
-      element('h1', {}, next.title),
-      element(
-        'div',
-        { class: 'buttons' },
-        isOverview ? filter : button('All Directories', { kind: 'open' }, 'secondary'),
-        next.kind === 'compatibility' &&
-          button('Copy as Markdown', { kind: 'copy', id: next.single ? next.key : undefined }, 'secondary'),
-        button('Undo Last Change', { kind: 'change', params: { undo: true } }, 'secondary'),
-      ),
-    );
+    drawHeader(next);
     drawMain();
-    drawDetails();
   });
 }
 
-details.onkeydown = (event) => {
-  if (event.key === 'Escape') focusOn();
-};
 // The button that opened a dialog may be gone when the dialog closes.
 window.addEventListener('focus', () => document.activeElement === document.body && focusOn());
 
-document.body.append(header, main, details);
+document.body.append(header, main);
 window.addEventListener(
   'message',
   ({ data }: MessageEvent<PageContent | undefined>) => data?.kind && show(data),

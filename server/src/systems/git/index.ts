@@ -41,7 +41,7 @@ export const git: System = {
   products: [toProduct(CLIENTS[0], '1.8'), ...CLIENTS.slice(1).map((facts) => toProduct(facts))],
   inspect,
   nestedRoots: submoduleRoots,
-  describeFormat: (format) => `Git · ${format}`,
+  describeFormat: (format) => `Git, ${format}`,
   reference: {
     formats,
     featureNames: FEATURES.filter(({ mayBeDeclared }) => !mayBeDeclared).map(({ name }) => name),

@@ -32,7 +32,7 @@ export const mercurial: System = {
   ],
   inspect,
   nestedRoots: subrepositoryRoots,
-  describeFormat: (format) => `Mercurial · ${format}`,
+  describeFormat: (format) => `Mercurial, ${format}`,
   reference: { formats, featureNames: [...CATALOGUE.keys()], provides },
   installed: {
     executables: ['hg'],

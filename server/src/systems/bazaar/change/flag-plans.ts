@@ -27,7 +27,7 @@ type FlagRequest = Extract<ChangeRequest, { kind: 'enable' | 'disable' }>;
 const FIRST_FLAG: Warning = {
   consent: 'never',
   id: 'bazaar-first-flag',
-  text: `Any feature flag, even an optional one, locks out bzr older than ${FLAGS_SINCE}.`,
+  text: `bzr before ${FLAGS_SINCE} cannot open a directory with any feature flag, even an optional one.`,
 };
 
 function flagOn({ part }: Member, name: string): Flag | undefined {

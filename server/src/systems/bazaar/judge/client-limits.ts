@@ -144,7 +144,13 @@ export function findPartLimits(part: Part, client: Client, catalogue: Catalogue)
     findings.push({ ...problem, file, span, limit: { ...problem.limit, feature } });
   };
   const withMarker = markerLimit(marker, client);
-  if (withMarker) add(withMarker, markerLine(marker), lineSpan(part, part.markerIndex));
+  const lacks = withMarker?.limit.access === 'none' ? markerTitle(marker) : undefined;
+  if (withMarker)
+    add(
+      { ...withMarker, limit: { ...withMarker.limit, lacks } },
+      markerLine(marker),
+      lineSpan(part, part.markerIndex),
+    );
   if (!part.flags.length || !carriesFlags(marker)) return findings;
 
   const isTooOld = !atLeast(baseRelease(client).version, FLAGS_SINCE);

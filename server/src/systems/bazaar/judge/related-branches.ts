@@ -108,7 +108,7 @@ export function findMasterLimits(
     const own = [...resolved.parts].flatMap((other) => findPartLimits(other, client, resolver.catalogue));
     const inMaster = collectLimits([...faults, ...own]).find(({ access }) => access !== 'unknown');
     if (!inMaster) return [];
-    const reason = `${name} is closed to this client (${inMaster.reason})`;
+    const reason = `this client cannot open ${name} (${inMaster.reason})`;
     const finding = readOnly('incompatible-location', 'warning', reason, 'Fix it there, or unbind.');
     return [{ ...finding, limit: { ...finding.limit, inheritedFrom: inMaster } }];
   };

@@ -7,6 +7,7 @@ import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import { manualSteps, type Found, type Support } from '../catalogue/feature';
 import {
+  findDeclaration,
   findExtension,
   findFeature,
   findFeaturesInUse,
@@ -38,6 +39,17 @@ export function findClientLimits(
   client: Client,
 ): LimitingFinding[] {
   return new ClientCheck(repository, context, client).findAll(index);
+}
+
+/** What the catalogue says of one client and one feature, whatever else the repository has. */
+export function findSupportLimits(
+  repository: GitRepository,
+  context: Context,
+  name: string,
+  client: Client,
+): LimitingFinding[] | undefined {
+  const feature = findFeature(name);
+  return feature && new ClientCheck(repository, context, client).checkSupport(feature);
 }
 
 /** Whether turning a feature on would lock the client out. */
@@ -109,6 +121,19 @@ class ClientCheck {
         findings.push(this.reportFeature(found));
     }
     return abilities.isNewerThanCatalogue ? findings.map((finding) => this.markLastKnown(finding)) : findings;
+  }
+
+  checkSupport(feature: GitFeature): LimitingFinding[] {
+    const { abilities, format } = this;
+    const support = abilities.support(feature);
+    if (support === 'reads' || support === 'version-1-only' || support === 'lower-case-only') return [];
+    const finding = this.reportUnsupported(support, feature.label, { file: this.repository.config.file });
+    const isIgnored = support === 'lacks' && isExtension(feature) && !checksKeys(abilities, format);
+    const limit: Partial<Limit> = isIgnored
+      ? { access: 'read-write', reason: `ignores ${feature.name}`, lacks: feature.name }
+      : {};
+    const found = withLimit(finding, { feature: feature.name, part: feature.neededFor, ...limit });
+    return [abilities.isNewerThanCatalogue ? this.markLastKnown(found) : found];
   }
 
   /** A later release may have gained what the newest known one lacks. What is wrong with the config stays wrong. */
@@ -275,9 +300,10 @@ class ClientCheck {
   private reportFeature({ feature, place, key }: Found & { feature: GitFeature }): LimitingFinding {
     const { repository, abilities, context } = this;
     const finding = this.reportUnsupported(abilities.support(feature), feature.label, place);
+    const lacks = finding.limit.access === 'none' ? feature.name : undefined;
     const isShared = feature.recognisedBy.by === 'data' && feature.recognisedBy.isShared;
     return {
-      ...withLimit(finding, { feature: feature.name, part: feature.neededFor }),
+      ...withLimit(finding, { feature: feature.name, part: feature.neededFor, lacks }),
       fixes: key ? this.removalFixes(key) : fixesToTurnOff(repository, feature, context.clients[0]),
       owner: isShared ? repository.owner : undefined,
     };
@@ -305,7 +331,11 @@ class ClientCheck {
       `${advice} ${steps}`.trim(),
       fixes,
     );
-    return withLimit(finding, { addMinimumVersion: isKnown });
+    // Nobody knows refStorage by that name, but by the reftable that it announces.
+    const announced = findFeaturesInUse(repository, undefined).find(
+      (found) => found.key?.name === key.name && findDeclaration(found.feature)?.value,
+    );
+    return withLimit(finding, { addMinimumVersion: isKnown, lacks: announced?.feature.name ?? name });
   }
 
   private reportUnsupported(support: Support, label: string, place: Place): LimitingFinding {

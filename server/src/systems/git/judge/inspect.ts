@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
 import type { Files } from '../../../disk/read';
+import type { Client } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
-import type { Finding, Place } from '../../../model/finding';
+import type { Finding, LimitingFinding, Place } from '../../../model/finding';
 import type { Context } from '../../system';
 import { findFeaturesInUse } from '../catalogue/features';
 import { openRepository } from '../catalogue/open';
@@ -12,7 +13,7 @@ import { readIndex, type Index } from '../read/index-file';
 import { locate } from '../read/locate';
 import { type GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { findClientLimits, wouldLockOut } from './client-limits';
+import { findClientLimits, findSupportLimits, wouldLockOut } from './client-limits';
 import { buildComponents, formatName } from './components';
 import {
   damagedIndex,
@@ -80,6 +81,11 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const index = layout === 'Bare repository' ? undefined : ownIndex();
   const rebuild = rebuiltConfigFix(repository);
   const filters = readFilters(repository, clients[0]);
+  const findingsFor = (client: Client): LimitingFinding[] => [
+    ...brokenUserInclude(repository, client),
+    ...findClientLimits(repository, index, context, client),
+    ...findFilterCaveats(filters, client),
+  ];
   const locateFeature = (name: string): Place | undefined => {
     const key = repository.format.keys.get(name);
     return key
@@ -115,11 +121,10 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...findLostSubmodules(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],
-    findingsFor: (client) => [
-      ...brokenUserInclude(repository, client),
-      ...findClientLimits(repository, index, context, client),
-      ...findFilterCaveats(filters, client),
-    ],
+    findingsFor,
+    findingsForFeature: (name, client) =>
+      findSupportLimits(repository, context, name, client) ??
+      findingsFor(client).filter(({ limit }) => limit.feature === name),
     locateFeature,
     findOnThisMachine: () => [
       ...findOnThisMachine(repository, filters, clients[0]),

@@ -78,7 +78,7 @@ function withSettings(
   on: boolean,
   { files, clients }: Context,
 ): Plan {
-  const { settings } = readConfig(repository, files, clients[0]);
+  const { settings } = readConfig(repository, files);
   const added: [key: string, value: string][] = [];
   for (const { name, slowPath, setting } of infos) {
     if (on && slowPath && supportGap(name, clients[0], settings)?.cause === 'rust') {
@@ -96,11 +96,9 @@ function withSettings(
     }
   }
   if (!added.length) return plan;
-  const edit = appendSettings(repository, files, added, clients[0]);
+  const edit = appendSettings(repository, files, added);
   if (!edit)
-    throw new Refusal(
-      `This needs ${added[0]?.join('=')} in the repository's hgrc, which cannot be read or is not trusted.`,
-    );
+    throw new Refusal(`This needs ${added[0]?.join('=')} in the repository's hgrc, which cannot be read.`);
   return { ...plan, edits: [edit] };
 }
 

@@ -8,7 +8,7 @@ import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
-import { appendSettings, type Settings } from '../read/config';
+import { appendSettings, isTrusted, type Settings } from '../read/config';
 import { findOwner, neededBy, type HgRepository, type Listing } from '../read/repository';
 import { replaceLine } from '../read/requires-edit';
 import { findIntendedName } from '../read/requires-file';
@@ -100,9 +100,9 @@ function fixesFor(
   if (!info) return fixes;
 
   const configure = (title: string, key: string, value: string): void => {
-    const edit =
-      selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]], client);
-    if (edit) fixes.push({ title, safety: 'guess', edit });
+    const edit = selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]]);
+    if (edit && isTrusted(edit.file, client, context.files.assuming(new Map([[edit.file, edit.content]]))))
+      fixes.push({ title, safety: 'guess', edit });
   };
   if (cause === 'extension-off')
     configure(
@@ -200,7 +200,12 @@ export function findClientLimits(
       file: listing.requires.file,
       span: listing.line.span,
       owner: isSetting ? undefined : findOwner(repository, listing.requires.within),
-      limit: { access: gap.certain ? 'none' : 'unknown', reason, feature: name },
+      limit: {
+        access: gap.certain ? 'none' : 'unknown',
+        reason,
+        feature: name,
+        lacks: gap.cause === 'too-old' ? name : undefined,
+      },
       fixes: fixesFor(repository, name, listing, gap, client, context),
     });
   }

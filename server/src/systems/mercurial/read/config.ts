@@ -135,7 +135,7 @@ export function readConfig(repository: HgRepository, files: Files, client?: Clie
   if (isShare && base && requirements.has(SHARE_SAFE)) paths.unshift(join(base, 'hgrc'));
   const config: HgConfig = { settings: new Map(), findings: [], untrusted: [] };
   for (const path of paths) {
-    if (client && !isTrusted(path, client)) {
+    if (client && !isTrusted(path, client, files)) {
       config.untrusted.push(path);
       continue;
     }
@@ -145,9 +145,11 @@ export function readConfig(repository: HgRepository, files: Files, client?: Clie
   return config;
 }
 
-function isTrusted(file: string, client: Client): boolean {
+export function isTrusted(file: string, client: Client, files: Files): boolean {
   const trusted = selfReport(client).mercurial?.trusted;
-  const stats = trusted && stat(file);
+  if (!trusted || files.kind(file) === 'missing') return true;
+  // A file that is only planned will get its folder's owner, if we are root.
+  const stats = stat(file) ?? (process.geteuid?.() === 0 ? stat(dirname(file)) : undefined);
   return !stats || trusted.users.includes(stats.uid) || trusted.groups.includes(stats.gid);
 }
 
@@ -156,11 +158,10 @@ export function appendSettings(
   { hg, entries }: HgRepository,
   files: Files,
   settings: [key: string, value: string][],
-  client: Client,
 ): FileEdit | undefined {
   const file = join(hg, entries.includes('hgrc-not-shared') ? 'hgrc-not-shared' : 'hgrc');
   const read = files.read(file, HGRC_LIMIT);
-  if ((read.status !== 'ok' && read.status !== 'missing') || !isTrusted(file, client)) return undefined;
+  if (read.status !== 'ok' && read.status !== 'missing') return undefined;
   const expected = read.status === 'ok' ? read.bytes : null;
   const before = expected?.toString('latin1') ?? '';
   const end = before.includes('\r\n') ? '\r\n' : '\n';

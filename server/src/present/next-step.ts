@@ -1,0 +1,38 @@
+import { planAllowWithNested } from '../changes/allow';
+import { clientNamed } from '../changes/plan';
+import { NoWayIn } from '../compat/allow-search';
+import { Refusal } from '../model/change';
+import { doesNothing } from '../systems/shared/sequence';
+import type { Repository, Workspace } from '../workspace/workspace';
+import type { ClientLine } from './client-list';
+
+const MAX_TRIED = 3;
+
+/** Either the client to name to `allow`, or what the user has to do by hand. */
+export type NextStep = { line: ClientLine } & ({ allow: string } | { manualSteps: string });
+
+/** The first client in the list that a change would let in. Old releases that nobody here uses are not worth a change. */
+export function findNextStep(
+  workspace: Workspace,
+  repository: Repository,
+  lines: ClientLine[],
+): NextStep | undefined {
+  const { system, dir } = repository;
+  const isCurrent = ({ product }: ClientLine): boolean =>
+    !product || dir.knownClients.some((known) => known.product === product && known.access === 'none');
+  let byHand: NextStep | undefined;
+  for (const line of lines.filter((each) => each.allow && isCurrent(each)).slice(0, MAX_TRIED)) {
+    // A bare name means the release that is here, and is quicker to type.
+    const allow = line.role === 'target' ? (line.allow ?? '') : line.client.name;
+    try {
+      const client = clientNamed(workspace, repository, allow);
+      const plan = client && planAllowWithNested(system, dir, client, workspace.adviceContext(repository));
+      if (plan && !doesNothing(plan)) return { line, allow };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error instanceof NoWayIn && error.manualSteps && !line.product)
+        byHand ??= { line, manualSteps: error.manualSteps };
+    }
+  }
+  return byHand;
+}
