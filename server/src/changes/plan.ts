@@ -177,8 +177,11 @@ export function planSafeFixes(
     if (!fix) break;
     const { file, content } = fix.edit;
     const next = workspace.examine(repository, new Map(overlay).set(file, content));
-    // A fix that shuts out the installed client is no safe one.
-    if (next?.verdicts[0]?.access === 'none' && dir?.verdicts[0]?.access.startsWith('read')) {
+    // A fix after which the installed client or a target cannot open the directory is no safe one.
+    const losesAccess = dir?.verdicts.some(
+      ({ access }, index) => access.startsWith('read') && next?.verdicts[index]?.access === 'none',
+    );
+    if (losesAccess) {
       rejected.add(fix.title);
       continue;
     }
