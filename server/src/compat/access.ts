@@ -13,6 +13,9 @@ import type { Product } from '../model/product';
 import { isWorse, worstAccess } from '../model/verdict';
 import { compareVersions } from '../model/version';
 
+/** For each tool, the cache keys of the directories in which nothing limits it. Most of a workspace is alike in that. */
+const unlimitedIn = new WeakMap<ToolRelease, Set<string>>();
+
 /** One directory, tried against any number of clients and tools. */
 export class AccessCheck {
   private readonly found = new Map<Client, LimitingFinding[]>();
@@ -48,7 +51,7 @@ export class AccessCheck {
       inspection.findingsFor(client).filter(({ limit }) => nameObstacle(limit) === name);
     const locateFeature = (other: string): Place | undefined =>
       other === name ? inspection.locateFeature?.(name) : undefined;
-    return new AccessCheck({ ...inspection, findingsFor, locateFeature }, this.products);
+    return new AccessCheck({ ...inspection, findingsFor, locateFeature, cacheKey: undefined }, this.products);
   }
 
   /** Nothing for a declared client, whose other releases we do not know. */
@@ -86,6 +89,8 @@ export class AccessCheck {
   }
 
   private findForTool(tool: ToolRelease): LimitingFinding[] {
+    const { cacheKey } = this.inspection;
+    if (cacheKey !== undefined && unlimitedIn.get(tool)?.has(cacheKey)) return [];
     const findings = this.findThrough(tool.builtOn, tool);
     for (const { feature, text } of tool.caveats ?? []) {
       const place = this.inspection.locateFeature?.(feature);
@@ -93,6 +98,8 @@ export class AccessCheck {
       const message = `${clientLabel(tool)} ${text}.`;
       if (place) findings.unshift({ ...place, code: 'missing-feature', severity: 'warning', message, limit });
     }
+    if (cacheKey !== undefined && !findings.length)
+      unlimitedIn.set(tool, (unlimitedIn.get(tool) ?? new Set<string>()).add(cacheKey));
     return findings;
   }
 
@@ -163,6 +170,9 @@ function findCommon(alternatives: LimitingFinding[][]): LimitingFinding[] {
     .map((finding) =>
       finding.limit.access === 'unknown'
         ? finding
-        : withLimit(finding, { access: 'unknown', reason: `${finding.limit.reason}, in some releases` }),
+        : withLimit(finding, {
+            access: 'unknown',
+            reason: `depends on the release: ${finding.limit.reason}`,
+          }),
     );
 }

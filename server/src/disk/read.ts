@@ -67,7 +67,7 @@ export const ANY_ENTRY = '\0';
 const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
 // Without O_NONBLOCK, opening a pipe waits for a writer.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
-const SHORT = Buffer.allocUnsafeSlow(4096);
+const SHORT = Buffer.allocUnsafeSlow(64 * 1024);
 const SMALL_FOLDER = 16 * 1024;
 const QUIET = { throwIfNoEntry: false } as const;
 
@@ -205,6 +205,9 @@ export class Disk implements Files {
     if (standIn === null) return MISSING;
     if (standIn)
       return { status: 'ok', bytes: standIn.subarray(position, position + length), size: standIn.length };
+    const short = position === 0 ? readShort(path) : undefined;
+    if (short && 'status' in short) return short;
+    if (short) return { status: 'ok', bytes: short.subarray(0, length), size: short.length };
     try {
       const size = regularFileSize(path);
       if (typeof size !== 'number') return size;

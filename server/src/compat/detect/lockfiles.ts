@@ -15,6 +15,8 @@ type Found = { tool: string; version?: string; needle: string };
 const RUST = ['libgit2-sys', 'gix'];
 const PYTHON = ['pygit2', 'dulwich', 'gitpython'];
 const NODE = ['nodegit', 'isomorphic-git', 'dugite', 'es-git', 'wasm-git', '@napi-rs/simple-git'];
+/** Each of those holds one of these. Fewer searches are quicker, and a Node lockfile is often large. */
+const NODE_HINTS = ['-git', 'nodegit', 'dugite'];
 
 function tomlPackages({ text }: ProjectFile, names: string[]): Found[] {
   return (parseToml(text).package as { name: string; version?: string }[])
@@ -140,17 +142,21 @@ function goModules({ text }: ProjectFile): Found[] {
 /** A lockfile can be large, and a directory is examined again whenever its index changes. */
 const remembered = new Map<string, { text: string; mentions: Mention[] }>();
 
+/** `hints` are texts, in exact case, without which a file names none of the libraries and need not be decoded. */
 function lockfile(
   trigger: RegExp,
   names: string[],
   parse: (file: ProjectFile, names: string[]) => Found[],
+  hints?: string[],
 ): Detector {
   const mention = new RegExp(names.join('|'), 'i');
   return {
     trigger,
     detect(project, name) {
       const bytes = project.readBytes(name, LIMIT);
-      const file = bytes && project.read(name, bytes);
+      // A NUL means UTF-16 or no text at all, and only decoding tells which.
+      if (!bytes || (hints && !bytes.includes(0) && !hints.some((hint) => bytes.includes(hint)))) return [];
+      const file = project.read(name, bytes);
       if (!file || !mention.test(file.text)) return [];
       const earlier = remembered.get(file.file);
       if (earlier?.text === file.text) return earlier.mentions;
@@ -174,11 +180,11 @@ function lockfile(
 }
 
 export const LOCKFILES: Detector[] = [
-  lockfile(/^Cargo\.lock$/, RUST, tomlPackages),
+  lockfile(/^Cargo\.lock$/, RUST, tomlPackages, RUST),
   lockfile(/^poetry\.lock$/, PYTHON, tomlPackages),
   lockfile(/^uv\.lock$/, PYTHON, tomlPackages),
-  lockfile(/^package-lock\.json$/, NODE, npmPackages),
-  lockfile(/^pnpm-lock\.yaml$/, NODE, pnpmPackages),
+  lockfile(/^package-lock\.json$/, NODE, npmPackages, NODE_HINTS),
+  lockfile(/^pnpm-lock\.yaml$/, NODE, pnpmPackages, NODE_HINTS),
   lockfile(/^requirements\.txt$/, PYTHON, ({ text }) => text.split('\n').flatMap(pythonRequirement)),
   lockfile(/^pyproject\.toml$/, PYTHON, pyproject),
   lockfile(/^Gemfile\.lock$/, ['rugged'], gems),

@@ -59,13 +59,11 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
 
 /** With no key and no include, what limits a client follows from the format version and the features alone. */
 function computeCacheKey(
-  repository: GitRepository,
-  index: Index | undefined,
+  { format, shared }: GitRepository,
+  names: string[],
   filters: Filter[],
 ): string | undefined {
-  const { format, shared } = repository;
   if (format.keys.size || shared.included.length) return undefined;
-  const names = findFeaturesInUse(repository, index).map(({ feature }) => feature.name);
   return `${format.version} ${names.join()} ${filters.map(({ name }) => name).join(' ')}`;
 }
 
@@ -81,6 +79,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const index = layout === 'Bare repository' ? undefined : ownIndex();
   const rebuild = rebuiltConfigFix(repository);
   const filters = readFilters(repository, clients[0]);
+  const inUse = findFeaturesInUse(repository, index);
   const findingsFor = (client: Client): LimitingFinding[] => [
     ...brokenUserInclude(repository, client),
     ...findClientLimits(repository, index, context, client),
@@ -88,9 +87,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   ];
   const locateFeature = (name: string): Place | undefined => {
     const key = repository.format.keys.get(name);
-    return key
-      ? locateEntry(key)
-      : findFeaturesInUse(repository, index).find(({ feature }) => feature.name === name)?.place;
+    return key ? locateEntry(key) : inUse.find(({ feature }) => feature.name === name)?.place;
   };
 
   return {
@@ -131,6 +128,10 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...findUserDefaults(clients[0], locateFeature),
     ],
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
-    cacheKey: computeCacheKey(repository, index, filters),
+    cacheKey: computeCacheKey(
+      repository,
+      inUse.map(({ feature }) => feature.name),
+      filters,
+    ),
   };
 }

@@ -61,17 +61,18 @@ function listWrittenPlaces({ gitDir, commonDir, refs, reftable, files }: GitRepo
   const objectFolders = files
     .sample(objects, MAX_OBJECT_FOLDERS)
     .filter((entry) => entry.isDirectory() && entry.name !== 'info');
-  const writtenInPlace = [
-    child(gitDir, 'FETCH_HEAD'),
-    child(gitDir, 'COMMIT_EDITMSG'),
+  const notes = ['FETCH_HEAD', 'COMMIT_EDITMSG'].map((name) => child(gitDir, name));
+  const logs = [
     join(gitDir, 'logs', 'HEAD'),
+    ...(refs?.branch ? [join(commonDir, 'logs', refs.branch)] : []),
   ];
-  if (refs?.branch) writtenInPlace.push(join(commonDir, 'logs', refs.branch));
   return [
     ...new Set([gitDir, commonDir]),
     objects,
     ...objectFolders.map(({ name }) => child(objects, name)),
     reftable ? child(commonDir, 'reftable') : dirname(join(commonDir, refs?.branch ?? 'refs/heads/any')),
-    ...writtenInPlace.filter((path) => files.unwatched().existsUnwatched(path)),
+    // These are often absent, which is quicker to ask than to try.
+    ...notes.filter((path) => files.unwatched().existsUnwatched(path)),
+    ...logs,
   ];
 }

@@ -12,7 +12,17 @@ import type { GitRepository } from '../read/repository';
 
 // Every fix here is a request for the plan that `disable` makes.
 
-export function methodToRemoveKey(repository: GitRepository, { name, all }: ExtensionKey): Method {
+/** Choosing a method may read files, and every release that a key stops asks for it. */
+const chosen = new WeakMap<GitRepository, Map<ExtensionKey, Method>>();
+
+export function methodToRemoveKey(repository: GitRepository, key: ExtensionKey): Method {
+  const methods = chosen.get(repository) ?? new Map<ExtensionKey, Method>();
+  const method = methods.get(key) ?? chooseRemoval(repository, key);
+  chosen.set(repository, methods.set(key, method));
+  return method;
+}
+
+function chooseRemoval(repository: GitRepository, { name, all }: ExtensionKey): Method {
   if (all.length > MAX_FINDINGS)
     return byHand(`It is set ${all.length} times; remove the repeats by hand first.`);
   const feature = findExtension(name);

@@ -34,8 +34,9 @@ const OBJECT_ID = '(?!0{40})(?:[\\da-fA-F]{40}|[\\da-fA-F]{64})';
 export const HOLDS_ID = new RegExp(`^${OBJECT_ID}(\\s|$)`);
 
 export function readEnds(file: string, files: Files): Ends {
-  const first = files.readAt(file, 0, START);
-  if (first.status !== 'ok') return { file, start: '' };
+  // These files are often absent, and a failed open costs several times as much as asking first.
+  const first = files.kind(file) === 'missing' ? undefined : files.readAt(file, 0, START);
+  if (first?.status !== 'ok') return { file, start: '' };
   const { size } = first;
   const last = size > START ? files.readAt(file, size - END, END) : undefined;
   return {
