@@ -1,8 +1,9 @@
-// Measures the command line and the server against their goals. Needs Linux, brz, git and 3 GB in the temporary folder.
+// Measures the command line and the server against their goals. Needs Linux, brz, git, pygit2 and 3 GB in the temporary folder.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
-import { makeWorkspace } from './fixture';
+import { delimiter, join, resolve } from 'node:path';
+import type { Status } from '../../server/src/api';
+import { makeWorkspace, treeAt } from './fixture';
 import { COMMANDS, peakMegabytes, race, run } from './processes';
 import { measureServer } from './server';
 
@@ -23,29 +24,55 @@ async function measure(base: string): Promise<void> {
     BRZ_HOME: base,
     BRZ_EMAIL: 'Bench <bench@example.com>',
     // Debian's brz takes its library from the first python3 on PATH.
-    PATH: ['/usr/bin', process.env.PATH].join(delimiter),
+    PATH: ['/usr/bin', resolve('.cache/tools/bin'), process.env.PATH].join(delimiter),
   });
-  console.error(`Making the workspaces in ${base}…`);
-  const [small, large] = [makeWorkspace(base, TREES), makeWorkspace(base, 10 * TREES)];
-  const repositories = makeWorkspace(base, TREES, 'git');
-  run(['sync']);
-  for (const workspace of [small, repositories]) {
-    const found = JSON.parse(run(COMMANDS.status(workspace)).stdout.toString()).controlDirs;
-    if (found.length !== TREES || found[0].verdicts[0].origin !== 'installed')
-      throw new Error(`status did not judge every tree in ${workspace} with the installed client.`);
-  }
+  measureCommandLine(base);
+  await measureLanguageServer(makeWorkspace(base, TREES));
+}
 
-  const { status, find, prunedFind, bareNode, breezy, statusLarge, ...git } = race(
+function ratioRow(what: string, ours: number, theirs: number, goal: number): void {
+  row(
+    `… against ${what} (${ms(theirs)})`,
+    times(ours / theirs),
+    `at most ${goal.toFixed(1)}×`,
+    ours <= goal * theirs,
+  );
+}
+
+/** A figure counts only if `status` did all its work. */
+function checkWork(workspace: string, count: number): void {
+  const { controlDirs } = JSON.parse(run(COMMANDS.status(workspace)).stdout.toString()) as Status;
+  const [{ verdicts: [verdict] = [], installedTools = [] } = {}] = controlDirs;
+  if (controlDirs.length !== count || verdict?.origin !== 'installed')
+    throw new Error(`status did not judge every tree in ${workspace} with the installed client.`);
+  if (count === 1 && !(verdict.probed && installedTools.length))
+    throw new Error(
+      `status did not probe ${workspace}, or found no tool. npm test installs some, given micromamba.`,
+    );
+}
+
+function measureCommandLine(base: string): void {
+  console.error(`Making the workspaces in ${base}…`);
+  const [bazaar, large] = [makeWorkspace(base, TREES), makeWorkspace(base, 10 * TREES)];
+  const [git, mixed] = [makeWorkspace(base, TREES, 'git'), makeWorkspace(base, TREES, 'mixed')];
+  const one = treeAt(git, 0);
+  run(['sync']);
+  for (const workspace of [bazaar, git, mixed]) checkWork(workspace, TREES);
+  checkWork(one, 1);
+
+  const time = race(
     {
-      status: COMMANDS.status(small),
-      find: COMMANDS.find(small, 'bazaar'),
-      prunedFind: COMMANDS.prunedFind(small, 'bazaar'),
-      bareNode: COMMANDS.bareNode(small),
-      breezy: COMMANDS.breezy(small),
-      statusLarge: COMMANDS.status(large),
-      statusGit: COMMANDS.status(repositories),
-      findGit: COMMANDS.find(repositories, 'git'),
-      prunedFindGit: COMMANDS.prunedFind(repositories, 'git'),
+      bazaar: COMMANDS.status(bazaar),
+      bazaarBaseline: COMMANDS.baseline(bazaar, 'bazaar'),
+      breezy: COMMANDS.breezy(bazaar),
+      large: COMMANDS.status(large),
+      git: COMMANDS.status(git),
+      gitBaseline: COMMANDS.baseline(git, 'git'),
+      pygit2: COMMANDS.pygit2(git),
+      mixed: COMMANDS.status(mixed),
+      mixedBaseline: COMMANDS.baseline(mixed, 'git', true),
+      one: COMMANDS.status(one),
+      bareStart: COMMANDS.bareStart(),
     },
     ROUNDS,
   );
@@ -53,35 +80,31 @@ async function measure(base: string): Promise<void> {
   console.log(
     `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}\n\n| What | Measured | Goal |\n| --- | --- | --- |`,
   );
-  row('`status --json`, 1,000 Bazaar trees', ms(status));
+  row('`status --json`, 1,000 Bazaar trees', ms(time.bazaar));
+  ratioRow('the baseline', time.bazaar, time.bazaarBaseline, 1.5);
+  row(`… against Breezy opening each (${ms(time.breezy)})`, times(time.bazaar / time.breezy));
   row(
-    `… against \`find\` plus \`cat\` (${ms(find)})`,
-    times(status / find),
-    'at most 2×',
-    status <= 2 * find,
-  );
-  row(`… against a \`find\` that does not enter \`.bzr\` (${ms(prunedFind)})`, times(status / prunedFind));
-  row(`… against a bare Node loop (${ms(bareNode)})`, times(status / bareNode));
-  row(`… against Breezy in one process (${ms(breezy)})`, `${times(breezy / status)} faster`);
-  row(
-    `Ten times the workspace (${ms(statusLarge)})`,
-    times(statusLarge / status),
+    `Ten times the workspace (${ms(time.large)})`,
+    times(time.large / time.bazaar),
     'at most 11×',
-    statusLarge <= 11 * status,
+    time.large <= 11 * time.bazaar,
   );
   row('… peak memory', `${peak.toFixed(0)} MB`, 'under 300 MB', peak < 300);
-  row('`status --json`, 1,000 Git repositories', ms(git.statusGit));
+  row('1,000 Git repositories', ms(time.git));
+  ratioRow('the baseline', time.git, time.gitBaseline, 1.5);
+  ratioRow('pygit2 opening each and reading its index', time.git, time.pygit2, 1);
+  row('The mixed workspace', ms(time.mixed));
+  ratioRow('the baseline', time.mixed, time.mixedBaseline, 2);
+  const extra = time.one - time.bareStart;
   row(
-    `… against \`find\` plus \`cat\` (${ms(git.findGit)})`,
-    times(git.statusGit / git.findGit),
-    'at most 2×',
-    git.statusGit <= 2 * git.findGit,
+    `One Git repository, with the probe and installed tools, over a bare start of Node (${ms(time.bareStart)})`,
+    ms(extra),
+    'at most 150 ms',
+    extra <= 150,
   );
-  row(
-    `… against a \`find\` that does not enter \`.git\` (${ms(git.prunedFindGit)})`,
-    times(git.statusGit / git.prunedFindGit),
-  );
+}
 
+async function measureLanguageServer(small: string): Promise<void> {
   const server = await measureServer(small, true);
   row('Server start to first directory', ms(server.firstDirectoryMs));
   row('Server start to end of scan, while hovering', ms(server.scanMs));

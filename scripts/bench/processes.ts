@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import type { SystemId } from './fixture';
+import { join } from 'node:path';
+import { LOCKFILE, type SystemId } from './fixture';
 import { median } from './statistics';
 
 type Command = [program: string, ...args: string[]];
@@ -17,16 +17,14 @@ with breezy.initialize():
             workingtree.WorkingTree.open(root).branch.repository
             print(root)`;
 
-/** The least that any Node program must do: list every folder and read the four markers. */
-const BARE_NODE = `
-const fs = require('fs');
-for (const folders = [process.argv[1]]; folders.length; ) {
-  const folder = folders.pop();
-  for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
-    if (entry.name === '.bzr') for (const name of ['branch-format', 'repository/format', 'branch/format', 'checkout/format']) fs.readFileSync(folder + '/.bzr/' + name, 'utf8');
-    else if (entry.isDirectory()) folders.push(folder + '/' + entry.name);
-  }
-}`;
+const PYGIT2 = `
+import os, sys, pygit2
+for root, folders, _ in os.walk(sys.argv[1]):
+    if '.git' in folders:
+        folders.remove('.git')
+        print(root, len(pygit2.Repository(root).index))`;
+
+const PYTHON = process.env.BREEZY_PYTHON ?? '/usr/bin/python3';
 
 /** The control directory of each tree, and the files in it that `status` reads. */
 const READ: Record<SystemId, [control: string, files: string[]]> = {
@@ -51,28 +49,21 @@ const READ: Record<SystemId, [control: string, files: string[]]> = {
 
 export const COMMANDS = {
   status: (workspace: string): Command => [process.execPath, 'dist/cli.js', 'status', '--json', workspace],
-  find(workspace: string, system: SystemId): Command {
+  /** A `find` that does not enter control directories, plus `cat` of the files that `status` reads. */
+  baseline(workspace: string, system: SystemId, withLockfiles = false): Command {
     const [control, files] = READ[system];
-    const names = [...new Set(files.map((file) => `-name ${basename(file)}`))].join(' -o ');
+    const paths = files.map((file) => `%p/${file}\\0`).join('');
+    const lockfiles = withLockfiles ? `-o -name ${LOCKFILE} -print0` : '';
     return [
       'sh',
       '-c',
-      `find "$0" \\( ${names} \\) -path '*/${control}/*' ! -path '*/logs/*' -exec cat {} +`,
+      `find "$0" -name ${control} -prune -printf '${paths}' ${lockfiles} | xargs -0 cat >/dev/null`,
       workspace,
     ];
   },
-  prunedFind(workspace: string, system: SystemId): Command {
-    const [control, files] = READ[system];
-    const paths = files.map((file) => `%p/${file}\\0`).join('');
-    return ['sh', '-c', `find "$0" -name ${control} -prune -printf '${paths}' | xargs -0 cat`, workspace];
-  },
-  bareNode: (workspace: string): Command => [process.execPath, '-e', BARE_NODE, workspace],
-  breezy: (workspace: string): Command => [
-    process.env.BREEZY_PYTHON ?? '/usr/bin/python3',
-    '-c',
-    BREEZY,
-    workspace,
-  ],
+  bareStart: (): Command => [process.execPath, '-e', ''],
+  breezy: (workspace: string): Command => [PYTHON, '-c', BREEZY, workspace],
+  pygit2: (workspace: string): Command => [PYTHON, '-c', PYGIT2, workspace],
 };
 
 export function run([program, ...args]: Command, env = {}): { stdout: Buffer; milliseconds: number } {
