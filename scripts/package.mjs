@@ -7,7 +7,10 @@ import { ROOT, VSIX, runScript, runSibling } from './lib/project.mjs';
 
 const SIZE_LIMIT = 500_000;
 
-/** The npm package's files without the command line, which the extension does not use. */
+/**
+ * The npm package's files, without the command line, which the extension does not use, and without the screenshot,
+ * as VS Code shows no local image in an extension's README.
+ */
 const FILES = [
   'dist/extension.js',
   'dist/language-client.js',
@@ -15,7 +18,10 @@ const FILES = [
   'dist/server.js',
   'dist/third-party-notices.txt',
   'docs',
-  'media',
+  'media/icon.png',
+  'media/page.css',
+  'media/view.svg',
+  'media/walkthrough',
   'schemas',
   'syntaxes',
   'LICENSE',

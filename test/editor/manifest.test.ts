@@ -19,7 +19,6 @@ test('the package holds every file that the manifest and the client refer to', (
     'dist/page.js',
     'media/page.css',
     'docs/diagnostics.md',
-    'media/screenshot.png',
   ];
   // A zip file holds its names uncompressed.
   const packed = readFileSync(VSIX);
@@ -44,6 +43,7 @@ test('settings have the same defaults as the server', () => {
     targets: of('targets'),
     exclude: of('exclude'),
     detectTools: of('detectTools'),
+    probe: of('probe'),
     severity: of('severity'),
     maxDepth: of('scan.maxDepth'),
     maxFolders: of('scan.maxFolders'),
