@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, utimesSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import {
@@ -18,6 +18,7 @@ const { repository, branch } = BAZAAR_MARKERS['2a'];
 
 /** What real clients open. */
 export const HEALTHY = {
+  'git-locked': { ...gitRepository(), '.git/index.lock': '' },
   'git-tools': {
     ...gitRepository(
       '[core]\n\trepositoryformatversion = 1\n\tbare = false\n[extensions]\n\tworktreeConfig = true\n',
@@ -54,7 +55,8 @@ The view on the left says which clients can open each folder here. The sample is
 | \`website\` | Untick and tick \`search\`, then run Undo Last Change |
 | \`legacy\` | Right-click, Convert…, 2a (needs \`brz\`) |
 | \`project/trunk\` | Right-click, Compare With…, \`legacy\` |
-| \`git-tools\` | Its GitVersion is locked out: under Clients, press the padlock to allow it |
+| \`git-tools\` | Click its problem to see who cannot open it, and allow GitVersion on that page |
+| \`git-locked\` | A crash left a lock behind: set it aside with the wrench |
 | \`hg-library\` | Press + on Clients, and add Debian 11 as a target |
 | All of them | Press the table icon above the view |
 `;
@@ -68,6 +70,8 @@ export function writeSample(folder) {
   for (const name of readdirSync(folder)) rmSync(join(folder, name), { recursive: true, force: true });
   for (const [name, files] of Object.entries({ ...HEALTHY, ...BROKEN }))
     writeFiles(join(folder, name), files);
+  const yesterday = new Date(Date.now() - 24 * 60 * 60 * 1000);
+  utimesSync(join(folder, 'git-locked/.git/index.lock'), yesterday, yesterday);
   writeFiles(folder, {
     'README.md': README,
     '.vscode/settings.json': '{ "repoFormat.showViewOnStartup": true }\n',
