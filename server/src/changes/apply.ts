@@ -23,7 +23,7 @@ export interface ApplyOptions {
 /** Throws a Refusal if the change is ruled out before it starts, so that nobody is asked to confirm it in vain. */
 export function checkAllowed(workspace: Workspace, { repository, plan }: Change): void {
   if (!workspace.options.trusted) {
-    throw new Refusal('Nothing is run or written in Restricted Mode. Trust this workspace to make changes.');
+    throw new Refusal('No repository is changed in Restricted Mode. Trust this workspace to make changes.');
   }
   const { edits = [], procedure } = plan;
   const touched = [...edits, ...(procedure?.outcome ?? [])]

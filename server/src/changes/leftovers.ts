@@ -36,7 +36,8 @@ export function planBreakLock({ system, dir }: Repository, path: string): Plan {
 
 export function planSetAside({ dir }: Repository, request: PathRequest & { kind: 'set-aside' }): Plan {
   const { path, within } = request;
-  if (!findOffering(dir, request)) throw new Refusal(`${path} is no longer a leftover, so it is left alone.`);
+  const finding = findOffering(dir, request);
+  if (!finding) throw new Refusal(`${path} is no longer a leftover, so it is left alone.`);
   if (!isWithin(realPath(dirname(path)), realPath(within)))
     throw new Refusal(`${path} lies behind a link, outside the control directory, so it is left alone.`);
   const identify = (): string => `${lstat(path)?.ino} ${lstat(path)?.mtimeMs}`;
@@ -44,7 +45,9 @@ export function planSetAside({ dir }: Repository, request: PathRequest & { kind:
   return {
     title: `Set ${nameIn(within, path)} aside`,
     warnings: risks(
-      'Its age does not prove that nobody is using it: a command may be waiting in an editor, or running on another machine. Two writers at once can lose work.',
+      finding.code === 'leftover-lock'
+        ? 'Its age does not prove that nobody is using it: a command may be waiting in an editor, or running on another machine. Two writers at once can lose work.'
+        : 'It may hold the only copy of files that the interrupted command was moving. Look through it before you delete it.',
     ),
     procedure: {
       standalone: true,

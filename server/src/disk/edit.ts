@@ -25,7 +25,7 @@ export function resolveTarget({ file, within }: FileEdit): string {
   return target;
 }
 
-/** The one way that a repository's file is changed: lock as the client does, check the bytes, replace, unlock. */
+/** Edits one file of a repository: lock as the client does, check the bytes, replace, unlock. */
 export async function writeEdit(edit: FileEdit, locks: readonly Lock[]): Promise<void> {
   const { file, expected, content } = edit;
   try {

@@ -103,12 +103,13 @@ function toLine(verdict: Verdict, name: string, origin: string): ClientLine {
 }
 
 function toKnownLine(verdict: Verdict<'known'>): ClientLine & { isNewestBlocked: boolean } {
-  const { product, lockedOut, blockedReleases, blockedFor, examples, access } = verdict;
+  const { product, lockedOut, lockedOutTools, blockedReleases, blockedFor, access } = verdict;
   const line = { ...toLine(verdict, product.title, ''), product, isNewestBlocked: access === 'none' };
   const lastBlocked = blockedReleases.at(-1);
   if (!lockedOut || !lastBlocked) return line;
-  const asIn = examples.length ? `as in ${examples.join(', ')}` : '';
   const isEveryRelease = blockedReleases.length === product.releases.length && product.newest.version !== '';
+  const examples = verdict.examples.length || isEveryRelease ? verdict.examples : lockedOutTools;
+  const asIn = examples.length ? `as in ${examples.join(', ')}` : '';
   const cause = access === 'none' || !blockedFor ? line.reason : summarizeReason(blockedFor);
   const scope = asIn || (isEveryRelease ? 'in any release' : '');
   return {

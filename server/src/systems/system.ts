@@ -32,7 +32,7 @@ export interface ProcedureHost extends Runner {
   progress(message: string): void;
   /** The disk as it is now. */
   files: Files;
-  /** The one write path. */
+  /** Edits one file under the client's lock, as a plan's `edits` are. */
   write(edit: FileEdit): Promise<void>;
   /** Has the extension that registered the conversion do it. */
   runConverter(conversion: ConversionDeclaration, root: string): Promise<void>;

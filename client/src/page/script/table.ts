@@ -16,7 +16,12 @@ export function drawTable(
   const headings = [
     element('td', {}),
     ...columns.map(({ label, note }) =>
-      element('th', { scope: 'col', class: 'cell' }, label, note && element('small', {}, note)),
+      element(
+        'th',
+        { scope: 'col', class: 'cell' },
+        ...breakAtWords(label),
+        note && element('small', {}, note),
+      ),
     ),
     ...(opensRows ? [] : [element('td', { class: 'actions' })]),
   ];
@@ -42,6 +47,11 @@ export function drawTable(
     ),
     footnote && element('p', { class: 'note' }, footnote),
   );
+}
+
+/** Lets a name such as `worktreeConfig` wrap between its words, and not in the middle of one. */
+function breakAtWords(label: string): (Node | string)[] {
+  return label.split(/(?<=[a-z])(?=[A-Z])/).flatMap((word) => [word, element('wbr', {})]);
 }
 
 function drawName({ id, label, origin, note, state }: TableRow, opensRows: boolean): HTMLElement {

@@ -61,7 +61,7 @@ function wording(part: Part, flag: Flag, fixes: FlagFixes): Finding[] {
       warn(
         'stray-whitespace',
         flag.span,
-        `The client trims nothing, so ${readAs}. Remove the stray spacing.`,
+        `Spaces count as part of a word here, so ${readAs}. Remove the stray spacing.`,
         corrections,
       ),
     );

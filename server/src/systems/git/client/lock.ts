@@ -12,7 +12,8 @@ import { staleLock } from '../../shared/findings';
 // lock, so ours can: it can then be known dead after a kill.
 const SIGNATURE = /^# repo-format (\d+) (.*?)(?:\/(\w*))?\n$/;
 const SIGNATURE_LIMIT = 1024;
-const UNSIGNED = 'another Git process (it does not say who holds it; if none is running, delete that file)';
+const UNSIGNED =
+  'another Git process (the file does not say who holds it, and outlasts a Git that was killed)';
 
 export function readHolder(path: string, files: Files = disk): (Holder & { pid?: number }) | undefined {
   if (!files.existsUnwatched(path)) return undefined;

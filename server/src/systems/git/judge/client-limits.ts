@@ -300,7 +300,9 @@ class ClientCheck {
   private reportFeature({ feature, place, key }: Found & { feature: GitFeature }): LimitingFinding {
     const { repository, abilities, context } = this;
     const finding = this.reportUnsupported(abilities.support(feature), feature.label, place);
-    const lacks = finding.limit.access === 'none' ? feature.name : undefined;
+    // "Has no version-1" would say less than the reason does.
+    const lacks =
+      finding.limit.access === 'none' && feature.kind !== 'format version' ? feature.name : undefined;
     const isShared = feature.recognisedBy.by === 'data' && feature.recognisedBy.isShared;
     return {
       ...withLimit(finding, { feature: feature.name, part: feature.neededFor, lacks }),
