@@ -10,12 +10,17 @@ import { dirOf, flagged, inTerminal, requires, split, withKeys } from '../suppor
 describe('advice', () => {
   test.each([
     [makeSha256, 'libgit2@1.5', /No release of libgit2/, /1\.6/],
-    [() => withKeys('worktreeConfig'), 'dulwich@0.21.2', /needs dulwich 0\.22\.1/, /0\.21\.3/],
+    [
+      () => withKeys('worktreeConfig'),
+      'dulwich@0.21.2',
+      /first dulwich that opens it is 0\.22\.1/,
+      /0\.21\.3/,
+    ],
     [split, 'libgit2@1.9', /No release of libgit2/, /upgrade that client|newer client/],
   ])('names the first release that opens the whole directory, or none', (make, spec, right, wrong) => {
     const { stdout } = cli(['status', make(), '--client', spec]);
     expect(stdout).toMatch(right);
-    expect(stdout.replace(/.*Shuts out.*/, '')).not.toMatch(wrong);
+    expect(stdout).not.toMatch(wrong);
   });
 
   const withFlake = () => [split()].map((root) => (put(join(root, 'flake.nix'), '{}'), root))[0];

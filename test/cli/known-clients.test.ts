@@ -9,7 +9,7 @@ import { dirOf, flagged, split, withKeys } from '../support/advice';
 
 describe('known clients', () => {
   test('a plain repository gives nothing to read', () => {
-    for (const root of [makeRepo(), tree()]) expect(cli(['status', root]).stdout).not.toContain('Shuts out');
+    for (const root of [makeRepo(), tree()]) expect(cli(['status', root]).stdout).not.toMatch(/cannot open/i);
     expect(
       dirOf(makeRepo()).knownClients.filter(({ access, since }) => access !== 'read-write' || since),
     ).toEqual([]);
@@ -20,7 +20,9 @@ describe('known clients', () => {
     const { code, stdout } = cli(['status', root]);
     expect([code, stdout]).toEqual([
       0,
-      expect.stringContaining('libgit2 before 1.8: cargo before 1.81, GitVersion before 6.3'),
+      expect.stringMatching(
+        /libgit2 before 1\.8 +has no worktreeConfig, as in cargo before 1\.81, GitVersion before 6\.3/,
+      ),
     ]);
     const { knownClients, findings, verdicts } = dirOf(root);
     expect([findings, verdicts.length]).toEqual([[], 1]);
@@ -37,10 +39,12 @@ describe('known clients', () => {
   });
 
   test('hold for Bazaar and Mercurial too', () => {
-    expect(cli(['status', flagged('optional search')]).stdout).toContain('Shuts out bzr before 2.5');
-    expect(cli(['status', repository()]).stdout).toContain('Shuts out hg before 5.7: Debian before 12');
-    expect(cli(['status', flagged('required search')]).stdout).toContain(
-      'Shuts out every brz release: Debian 11 and later; every bzr release',
+    expect(cli(['status', flagged('optional search')]).stdout).toMatch(/Cannot open it\n +bzr before 2\.5 /);
+    expect(cli(['status', repository()]).stdout).toMatch(
+      /Cannot open it\n +hg before 5\.7 +has no share-safe, as in Debian 11\n/,
+    );
+    expect(cli(['status', flagged('required search')]).stdout).toMatch(
+      /Cannot open it\n +brz +does not provide search, as in Debian.*\n +bzr +does not provide search/,
     );
   });
 

@@ -12,7 +12,7 @@ describe('a switch', () => {
     const root = makeRepo();
     expect(cli(['enable', 'split-index', root])).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/Shuts out .*libgit2, JGit/),
+      stdout: expect.stringMatching(/these cannot open it: .*libgit2, JGit/),
     });
     expect(cli(['disable', 'preciousObjects', withKeys('preciousObjects')])).toMatchObject({
       code: 0,
@@ -78,7 +78,7 @@ describe('allow', () => {
   test('gives the limit of a tool that already opens it', () => {
     const root = makeRepo();
     git(root, 'sparse-checkout', 'set', '--sparse-index', 'd');
-    expect(cli(['allow', 'jj', root]).stdout).toContain(', but its gitoxide 0.84 or later fails');
+    expect(cli(['allow', 'jj', root]).stdout).toContain(', and its gitoxide 0.84 or later fails');
   });
 
   test('drops several hg requirements in one rewrite', () => {

@@ -22,7 +22,7 @@ test('nine directories with one error fit in 30 lines of 80 columns, and a pipe 
   const lines = inTerminal('status', top);
   expect([lines.length <= 30, lines.filter(({ length }) => length > 80)]).toEqual([true, []]);
   expect(lines.filter((line) => /^tree-[34] /.test(line))).toEqual([
-    'tree-3  Bazaar 2a',
+    'tree-3  Opens · Bazaar 2a',
     'tree-4  Cannot open: nested-trees · Bazaar 2a',
   ]);
   for (const all of [inTerminal('status --verbose', top), cli(['status'], { cwd: top }).stdout.split('\n')])
@@ -47,7 +47,7 @@ test('a linked worktree is not shown as healthy when its repository locks out a 
   git(root, 'config', 'extensions.worktreeConfig', 'true');
   git(root, 'worktree', 'add', '-q', 'linked');
   const lines = inTerminal('status --client dulwich@0.21.2', root);
-  expect(lines.filter((line) => line.includes('Locks out dulwich 0.21.2'))).toHaveLength(2);
+  expect(lines.filter((line) => line.includes('dulwich 0.21.2 cannot open'))).toHaveLength(2);
 });
 
 test('a fix that several findings share is printed once, and says all that it does', () => {

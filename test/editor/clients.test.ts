@@ -45,27 +45,31 @@ test('adds a team target, sees it locked out, allows it on the page, and undoes 
   git(root, 'config', 'core.repositoryformatversion', '1');
   git(root, 'config', 'extensions.preciousObjects', 'true');
   const locked = bytesOf(config);
-  await ui.spoken(/^myapp, Locks out cargo 1\.74/).waitFor();
+  await ui.spoken(/^myapp, cargo 1\.74 cannot open/).waitFor();
 
+  // A lone directory has the page to itself.
   await ui.command('Repository Format: Show Compatibility Report');
-  await ui.webview.getByRole('rowheader', { name: 'myapp' }).click();
-  await ui.webview.getByRole('gridcell', { name: 'preciousObjects, libgit2: From 1.9' }).waitFor();
-  await ui.webview.locator('[role=grid] :focus').waitFor();
-  await ui.webview.getByRole('rowheader', { name: 'preciousObjects', exact: true }).click();
-  for (const key of ['ArrowRight', 'ArrowRight', 'Enter']) await ui.page.keyboard.press(key);
-  await ui.webview.getByRole('listitem').getByText('does not provide preciousObjects').waitFor();
-  await ui.page.keyboard.press('Enter');
+  await ui
+    .pageRow(/libgit2/)
+    .getByRole('cell', { name: 'From 1.9' })
+    .waitFor();
+  await ui.webview.getByRole('button', { name: 'Allow cargo 1.74', exact: true }).press('Enter');
   expect(await ui.answer(/^Allow cargo/)).toMatch(/Lets in .*libgit2.*Set the format version to 0/s);
   await expectFile(config).toBe(`${plain}[extensions]\n\tpreciousObjects = true\n`);
-  await ui.webview.getByRole('gridcell', { name: 'The whole directory, cargo 1.74: Yes' }).waitFor();
-  await ui.webview.locator('[role=grid] :focus').waitFor();
+  await ui.webview
+    .getByRole('button', { name: 'Allow cargo 1.74', exact: true })
+    .waitFor({ state: 'detached' });
+  await ui.webview.locator('button:focus').waitFor();
 
   await ui
     .notification(/Done in myapp: set the format version to 0/)
     .getByRole('button', { name: 'Undo' })
     .click();
   await expectFile(config).toBe(locked);
-  await ui.webview.getByRole('gridcell', { name: 'The whole directory, cargo 1.74: No' }).waitFor();
+  await ui
+    .pageRow(/cargo 1\.74 \(target\)/)
+    .getByRole('cell', { name: 'No', exact: true })
+    .waitFor();
 
   await ui.spoken(/^cargo 1\.74, cannot open/).waitFor();
   await ui.inlineFix('cargo 1.74', 'Remove Target');
@@ -77,22 +81,24 @@ test('adds a team target, sees it locked out, allows it on the page, and undoes 
 
 test('asks before a switch shuts clients out, warns of a detected tool, and allows it from its row', async () => {
   await ui.checkbox('Split index', false).click();
-  expect(await ui.answer(/^Use the split index/)).toMatch(/in myapp\?.*Shuts out .*libgit2, JGit/s);
-  await ui.spoken(/^myapp, Git · shuts out 6 clients/).waitFor();
+  expect(await ui.answer(/^Use the split index/)).toMatch(
+    /in myapp\?.*these cannot open it: .*libgit2, JGit/s,
+  );
+  await ui.spoken(/^myapp, 6 clients cannot open · Git/).waitFor();
 
   put(join(root, 'flake.nix'), '{}\n');
-  await ui.spoken(/^myapp, Locks out nix/).waitFor();
-  await ui.row('Locks out nix').click();
-  await ui.webview.getByRole('button', { name: /^Allow nix/ }).waitFor();
-  await ui.inlineFix('nix', 'Allow Client');
+  await ui.spoken(/^myapp, nix cannot open/).waitFor();
+  await ui.row('nix cannot open').click();
+  await ui.webview.getByRole('button', { name: 'Allow Nix', exact: true }).waitFor();
+  await ui.inlineFix('Nix', 'Allow Client');
   await ui.answer(/^Allow nix/);
   await ui.checkbox('Split index', false).waitFor();
-  await ui.spoken(/^nix, .*reads and writes/).waitFor();
+  await ui.spoken(/^Nix, reads and writes/).waitFor();
   expect(git(root, 'rev-parse', '--shared-index-path')).toBe('');
 });
 
 test('makes a detected tool a personal target, and removes it', async () => {
-  await ui.contextMenu('nix', 'Make This a Target…');
+  await ui.contextMenu('Nix', 'Make This a Target…');
   await ui.pick('Personal');
   await expect.poll(settings, PATIENTLY).toEqual(['nix']);
   await ui.inlineFix('nix 2.35', 'Remove Target');

@@ -64,9 +64,9 @@ afterEach(async ({ task }) => {
 afterAll(() => editor?.stop());
 
 test('shows all three systems and what is wrong, without a notification', async () => {
-  await ui.spoken(/^flags, Bazaar 2a · needs bzr 2\.5$/).waitFor();
-  await ui.spoken(/^mercurial, Mercurial/).waitFor();
-  await ui.spoken(/^git, Git/).waitFor();
+  await ui.spoken(/^flags, Opens · Bazaar 2a · needs bzr 2\.5$/).waitFor();
+  await ui.spoken(/^mercurial, Opens · Mercurial/).waitFor();
+  await ui.spoken(/^git, Opens · Git/).waitFor();
   await ui.spoken(/^plugin, Cannot open: nested-trees.*1 error$/).waitFor();
   expect(await ui.status.innerText()).toMatch(/Repo format: \d to fix/);
   expect(await ui.notifications.count()).toBe(0);
@@ -169,7 +169,7 @@ test('changes the necessity of a feature, and removes it', async () => {
   await ui.expand('windows', 'Working tree');
   await ui.contextMenu('rebase-v1', 'Change Necessity…');
   await ui.pick('required');
-  expect(await ui.answer(/^Make/)).toContain('Shuts out');
+  expect(await ui.answer(/^Make/)).toContain('these cannot open it');
   await expectFile(file, `${plain}required rebase-v1\n`);
   await ui.spoken(/^rebase-v1, required/).waitFor();
   await ui.contextMenu('rebase-v1', 'Remove Feature…');
@@ -198,7 +198,7 @@ test('converts from the view, after showing the plan', async () => {
   await ui.pick('2a');
   expect(await ui.answer(/^Convert/)).toMatch(/one-way.*backup/s);
   await ui.notification(/Converted old/).waitFor();
-  await ui.spoken(/^old, Bazaar 2a/).waitFor();
+  await ui.spoken(/^old, Opens · Bazaar 2a/).waitFor();
   expect(read('old/.bzr/repository/format')).toBe(marker);
   expect(brz('log', 'old')).toContain('First');
 });
@@ -206,7 +206,7 @@ test('converts from the view, after showing the plan', async () => {
 test('turns on a Git extension', async () => {
   await ui.expand('git', 'Repository');
   await ui.checkbox('preciousObjects', false).click();
-  expect(await ui.answer(/^(?!Cancel|Close)./)).toMatch(/Shuts out .*dulwich/);
+  expect(await ui.answer(/^(?!Cancel|Close)./)).toMatch(/these cannot open it: .*dulwich/);
   const value = () =>
     run('git', ['config', 'extensions.preciousObjects'], { cwd: join(folder, 'git') }).stdout;
   await expect.poll(value, PATIENTLY).toBe('true\n');
@@ -227,7 +227,7 @@ test('follows changes made outside the editor', async () => {
   brz('init', '--format=1.9', 'fresh');
   await ui.spoken(/^fresh, Deprecated · Bazaar 1\.9/).waitFor();
   brz('upgrade', 'fresh');
-  await ui.spoken(/^fresh, Bazaar 2a/).waitFor();
+  await ui.spoken(/^fresh, Opens · Bazaar 2a/).waitFor();
 
   append('mercurial/.hg/store/requires', 'time-travel\n');
   await ui.showProblems();

@@ -91,7 +91,8 @@ test('what the user may not read is reported, and the rest is judged', () => {
       ]),
       verdicts: [{ access: 'unknown' }],
     },
-    { root: healthy, verdicts: [{ access: 'read-write' }] },
+    // The ordinary user may not write to root's tree.
+    { root: healthy, verdicts: [{ access: user.length ? 'read-only' : 'read-write' }] },
   ]);
 });
 

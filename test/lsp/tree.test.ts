@@ -42,8 +42,8 @@ test('rows show flags, offers and verdicts; an unticked flag stays; every write 
     description: expect.stringMatching(/^required · brz \S+ does not provide it$/),
   });
   expect(await under('Clients')).toMatchObject([
-    { health: 'error', description: 'cannot open · installed · does not provide nested-trees' },
-    { label: 'Other clients', description: '2 of 2 cannot open' },
+    { health: 'error', description: 'cannot open · does not provide nested-trees · installed' },
+    { label: 'Other clients', description: '2 of 2 clients cannot open' },
   ]);
 
   await change({ request: { kind: 'disable', name: 'mine', component: 'repository' } });
@@ -105,7 +105,7 @@ test('a team target for the directory around the workspace is saved at its root,
     expect.stringContaining('cargo@1.74'),
   ]);
   git(root, 'update-index', '--split-index');
-  await eventually(() => editor.dirs.get(`git:${root}`).description).toContain('Locks out cargo 1.74');
+  await eventually(() => editor.dirs.get(`git:${root}`).description).toContain('cargo 1.74 cannot open');
 });
 
 test('the page puts broken directories first with their fixes, and explains no error by another feature', async () => {
@@ -114,10 +114,9 @@ test('the page puts broken directories first with their fixes, and explains no e
   append(markerFile(broken, 'repository'), 'required nested-trees\n');
   const { editor } = await setUp(base);
   const { tables } = await editor.request('repoFormat/compatibility', {});
-  expect(tables[0].rows.map(({ label, problems }) => [label, problems.length])).toEqual([
-    ['b', 1],
-    ['a', 0],
-  ]);
+  expect(tables[0].rows.map(({ label }) => label)).toEqual(['b', 'a']);
+  const { problems } = await editor.request('repoFormat/compatibility', { id: `bazaar:${broken}` });
+  expect(problems.map(({ actions }) => actions.length)).toEqual([2]);
   const actionsFor = async (name: string) =>
     (await editor.request('repoFormat/explain', { error: `Missing feature b'${name}' not provided` }))[0]
       .actions.length;
@@ -213,7 +212,7 @@ test('what extensions register shares one namespace with the catalogue', async (
   expect(await under('Working tree')).toEqual([]);
 });
 
-test('a checkbox says who it would shut out, and a problem in the binary index is shown in a text file', async () => {
+test('a checkbox says who could not open the directory with it, and a problem in the binary index is shown in a text file', async () => {
   const root = makeRepo();
   const editor = await settledServer([root], { capabilities: RICH, options: { extension: true } });
   const workingTree = async () =>
@@ -222,7 +221,7 @@ test('a checkbox says who it would shut out, and a problem in the binary index i
     );
   expect((await workingTree()).children.find(({ label }) => label === 'Split index').tooltip).toEqual([
     expect.stringContaining('shared file'),
-    expect.stringMatching(/^Would shut out .*libgit2, JGit/),
+    expect.stringMatching(/^With it, these cannot open the directory: .*libgit2, JGit/),
   ]);
 
   writeFileSync(join(root, '.git/index'), '');

@@ -21,7 +21,7 @@ test('follows brz init, brz upgrade, a move and rm -r', async () => {
   );
   must('brz', ['upgrade', root]);
   await eventually(() => [...editor.dirs.values()].map(({ description }) => description)).toEqual([
-    'Bazaar 2a',
+    'Opens · Bazaar 2a',
   ]);
   // The upgrade replaced this folder, so it needs a new watcher.
   append(markerFile(root, 'repository'), 'required x\n');

@@ -71,12 +71,12 @@ function plant(cases: { kind: string; make: (marker: string) => Buffer; format?:
   });
 }
 
-async function expectSameVerdicts(roots: string[], label: (index: number) => string) {
+async function expectSameVerdicts(roots: string[], label: (index: number) => string, opens = 'read-write') {
   const answers = askBreezy(roots.map((root) => ['flags', root]));
   for (const [index, root] of roots.entries()) {
     const dir = await inspect(root);
     const refused = 'error' in answers[index];
-    expect.soft(access(dir), label(index)).toBe(refused ? 'none' : 'read-write');
+    expect.soft(access(dir), label(index)).toBe(refused ? 'none' : opens);
     expect
       .soft(
         dir.findings.some(({ severity }) => severity === 'error'),
@@ -188,7 +188,8 @@ test.each(KINDS)('a missing %s marker is reported, and its fix brings the compon
   const root = tree();
   const original = readFileSync(markerFile(root, kind));
   rmSync(markerFile(root, kind));
-  await expectSameVerdicts([root], () => kind);
+  // Without its working tree the branch still opens, but nothing can be committed.
+  await expectSameVerdicts([root], () => kind, kind === 'working-tree' ? 'read-only' : 'read-write');
   const { findings } = await inspect(root);
   expect(findings).toMatchObject([{ code: 'missing-marker', fixes: [{ safety: 'risky' }] }]);
   await applyFix(root, findings[0].fixes![0]);

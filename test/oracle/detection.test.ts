@@ -17,7 +17,7 @@ function holding(files: Record<string, string | Buffer>, root = tempDir()) {
 
 /** "tool version:line", with ? after one that is merely listed. */
 const detected = (files, system: System = gitSystem) =>
-  detectTools(system, holding(files), disk).map(
+  detectTools(system, holding(files), disk).tools.map(
     ({ client, source: { span }, dependencyOnly }) =>
       `${`${client.name} ${client.version}`.trim()}:${(span?.line ?? 0) + 1}${dependencyOnly ? '?' : ''}`,
   );

@@ -240,3 +240,13 @@ test.each([
   must(client, args, { cwd: root });
   expect(status(root)).toMatchObject({ code: 0, access: 'read-write', codes: [], verdict: { probed: true } });
 });
+
+test('a broken ORIG_HEAD, which stops a merge, is a warning, and merging works once it is set aside', () => {
+  const root = makeRepo();
+  git(root, 'branch', 'other');
+  put(join(root, '.git/ORIG_HEAD'), '\0'.repeat(41));
+  expect(works(root, 'git merge other')).toBe(false);
+  expect(status(root)).toMatchObject({ code: 0, codes: ['damaged-file'], finding: { severity: 'warning' } });
+  expect(runPrintedFix(root).code).toBe(0);
+  expect([works(root, 'git merge other'), status(root).codes]).toEqual([true, []]);
+});

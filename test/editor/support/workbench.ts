@@ -158,6 +158,11 @@ export class Workbench {
     return this.page.frameLocator('iframe.webview').frameLocator('#active-frame');
   }
 
+  /** A row of a table on the page. */
+  pageRow(name: RegExp) {
+    return this.webview.getByRole('row').filter({ has: this.webview.getByRole('rowheader', { name }) });
+  }
+
   async showProblems() {
     await this.command('Problems: Focus on Problems View');
   }
