@@ -13,7 +13,7 @@ import {
   realAccess,
 } from '../support/git';
 import { hg, repository } from '../support/mercurial';
-import { cli, must, run } from '../support/run';
+import { CLI, cli, must, run } from '../support/run';
 
 const LOCAL = ['-c', 'protocol.file.allow=always'];
 
@@ -106,4 +106,18 @@ test.for(['dvc', 'libgit2@1.5'])('allow %s leaves the index with its checksum', 
   expect(cli(['allow', client, root]).code).toBe(0);
   must('git', ['-C', root, 'update-index', '--force-write-index']);
   expect(featuresOf(root).filter((name) => /split-index|skip-hash/.test(name))).toEqual([]);
+});
+
+test('names a linked worktree that the client still cannot open, with a command that works whatever its name', () => {
+  const root = makeRepo();
+  const linked = join(root, '../a\tworktree');
+  git(root, 'worktree', 'add', '-q', '-b', 'linked', linked);
+  for (const tree of [root, linked]) git(tree, 'update-index', '--split-index');
+  const { code, stdout } = cli(['allow', 'libgit2@1.8', root]);
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringContaining('now opens it. It still cannot open the worktree'),
+  ]);
+  must('bash', ['-c', /run: repo-format (.*)/.exec(stdout)![1].replace(/^/, `node ${CLI} `)]);
+  expect(git(linked, 'rev-parse', '--shared-index-path')).toBe('');
 });

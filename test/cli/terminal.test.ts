@@ -47,7 +47,7 @@ test('a linked worktree is not shown as healthy when its repository locks out a 
   git(root, 'config', 'extensions.worktreeConfig', 'true');
   git(root, 'worktree', 'add', '-q', 'linked');
   const lines = inTerminal('status --client dulwich@0.21.2', root);
-  expect(lines.filter((line) => line.includes('dulwich 0.21.2 cannot open'))).toHaveLength(2);
+  expect(lines.filter((line) => line.includes('dulwich 0.21.2 cannot open · '))).toHaveLength(2);
 });
 
 test('a fix that several findings share is printed once, and says all that it does', () => {

@@ -134,5 +134,16 @@ export function confirmAccess(system: System, root: string, client: Client, cont
     ...nested.flatMap((inner) => inner.reasons.map((why) => `in ${inner.root}, ${why}`)),
   ];
   if (doubts.length) return `Whether ${label} now opens it is not known: ${doubts.join('; ')}.`;
-  return `${label} now opens it${outer.caveats ? `, but ${outer.caveats.join(', and ')}` : ''}.`;
+  const opens = `${label} now opens it${outer.caveats ? `, but ${outer.caveats.join(', and ')}` : ''}.`;
+  return [opens, ...describeBlockedSiblings(system, root, client, context)].join(' ');
+}
+
+/** The client need not open these to open `root`, so they are only named. */
+function describeBlockedSiblings(system: System, root: string, client: Client, context: Context): string[] {
+  return (system.siblingRoots?.(root, context.files) ?? [])
+    .filter((other) => system.inspect(other, context) && isBlocked(judgeIn(system, other, client, context)))
+    .map(
+      (other) =>
+        `It still cannot open the worktree ${printable(other)}; for that, run: ${commandFor(client, other)}`,
+    );
 }

@@ -91,6 +91,8 @@ export interface System {
   inspect(root: string, context: Context): Inspection | undefined;
   /** The roots of the submodules or subrepositories that are checked out, which a client opens along with this one. */
   nestedRoots?(root: string, files: Files): string[];
+  /** The other working trees of the same repository. Each has some features of its own, which a change here leaves. */
+  siblingRoots?(root: string, files: Files): string[];
   /** The system and a directory's format, as a headline begins. */
   describeFormat(format: string): string;
 

@@ -15,7 +15,7 @@ import { inspect } from './judge/inspect';
 import { submoduleRoots } from './judge/submodules';
 import { suggest, tokens } from './language';
 import { probe } from './probe';
-import { isBare } from './read/locate';
+import { isBare, otherWorktreeRoots } from './read/locate';
 
 function toProduct(facts: ClientFacts, oldestWorthListing?: string): Product {
   const { name, title, aliases, newest } = facts;
@@ -41,6 +41,7 @@ export const git: System = {
   products: [toProduct(CLIENTS[0], '1.8'), ...CLIENTS.slice(1).map((facts) => toProduct(facts))],
   inspect,
   nestedRoots: submoduleRoots,
+  siblingRoots: otherWorktreeRoots,
   describeFormat: (format) => `Git, ${format}`,
   reference: {
     formats,

@@ -3,11 +3,12 @@ import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { detectEncoding, fromByteString, printable, quote, byteSpan } from '../../../model/text';
+import { byteSpan, detectEncoding, fromByteString, printable, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
 import { headFixes } from './head-fixes';
 import { isForeignPath, type Location } from './location';
+import { findWorktree, linkedGitDirs } from './stored-data';
 
 /** Git's own limit. */
 const GITFILE_LIMIT = 1024 * 1024;
@@ -215,4 +216,13 @@ export function findCommonDir(root: string, files: Files): string {
   const location = locate(root, files);
   if (location && 'gitDir' in location) return location.commonDir;
   return location ? dirname(location.file) : root;
+}
+
+export function otherWorktreeRoots(root: string, files: Files): string[] {
+  const commonDir = findCommonDir(root, files);
+  const linked = linkedGitDirs({ commonDir }, files).flatMap(
+    (gitDir) => findWorktree(gitDir, files)?.root ?? [],
+  );
+  const main = basename(commonDir) === '.git' ? [dirname(commonDir)] : [];
+  return [...main, ...linked].map((each) => files.realPath(each)).filter((each) => each !== root);
 }
