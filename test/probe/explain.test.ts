@@ -88,3 +88,36 @@ test.each([
   const { code, stdout, stderr } = explain(oldLock(), error);
   expect([code, stdout, stderr.trim().split('\n')]).toEqual([1, '', [expect.stringContaining(subject)]]);
 });
+
+test.each([
+  ['git init -q --bare --object-format=sha256 ../o && git push ../o main', 'SHA-256'],
+  [
+    'git commit -q --allow-empty -m 2 && git clone -q --depth 1 "file://$PWD" ../s && git init -q --bare ../o && git -C ../s push ../o main',
+    'git fetch --unshallow',
+  ],
+  ['git describe', 'git fetch --unshallow --tags'],
+  ['git sparse-checkout set d && mkdir e && touch e/n && git add e/n', 'git sparse-checkout add'],
+  ['git config commit.cleanup bogus && git commit --allow-empty -m 2', '--show-origin'],
+  [
+    'git config commit.gpgSign no && git config gpg.format bogus && git commit --allow-empty -m 2',
+    /gpg\.format.* at line/,
+  ],
+  [
+    'echo new >n && git add n && rm -f .git/objects/$(git rev-parse :n | sed "s|..|&/|") && git commit -m 2',
+    "staged for 'n'",
+  ],
+  ['echo junk >.git/MERGE_HEAD && git commit --allow-empty -m 2', 'git merge --abort'],
+  ['git clone -q --bare . ../b && git -C ../b status', 'has no working files'],
+  ['hg init h && hg -R h status --config ui.verbose=maybe', 'ui.verbose'],
+  [
+    'hg init h && hg -R h status --config extensions.absent= --config extensions.absent:required=true',
+    'extension absent',
+  ],
+  ['brz init -q --no-tree b && brz status b/x; brz add b', 'brz checkout'],
+])('the real error of %j is explained', (script, expected) => {
+  const cwd = makeRepo();
+  const { stderr } = run('sh', ['-c', script], { cwd });
+  const { stdout } = explain(cwd, stderr);
+  expect(stdout).toMatch(expected);
+  expect(stdout).not.toContain('was not found');
+});

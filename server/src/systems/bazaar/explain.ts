@@ -73,6 +73,11 @@ const RULES: ErrorRule[] = [
     'Merge into it instead, or turn append-only off.',
   ],
   [
+    /No WorkingTree exists/,
+    'This is a branch with no working tree.',
+    'To get one, run "brz checkout" there.',
+  ],
+  [
     /is deprecated - please use|Tags not supported by/,
     () => curedByConversion('The format is too old.', 'Convert the directory to 2a, which needs bzr 1.16.'),
   ],

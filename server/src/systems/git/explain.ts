@@ -170,6 +170,23 @@ const RULES: ErrorRule[] = [
     getFeature('skip-hash').description,
   ],
   [
+    /bad config variable ('[^']+' in file '.+' at line \d+)/,
+    (found) => ({
+      ...meaning(`Git cannot read the value of ${found}.`, 'Correct the value, or remove the line.'),
+      codes: ['bad-value', 'broken-user-config'],
+    }),
+  ],
+  [
+    /unknown date format|invalid --pretty format|Invalid cleanup mode/,
+    {
+      ...meaning(
+        'An option or a setting has a value that this Git does not know.',
+        'If you did not type it, "git config --show-origin --list" shows where it is set.',
+      ),
+      codes: ['bad-value', 'broken-user-config'],
+    },
+  ],
+  [
     /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value|bad config variable|unknown value for config/,
     (found) => fault(`${found ?? 'A key in the config'} has a value that Git cannot read.`),
   ],
@@ -234,6 +251,44 @@ const RULES: ErrorRule[] = [
     },
   ],
   [
+    /invalid object \d{6} \w+ for ('.*')/,
+    (found) =>
+      meaning(
+        `What was staged for ${found} is no longer in the object store, as after a crash.`,
+        'Remove it from the index with "git rm --cached", and add it again.',
+      ),
+  ],
+  [
+    /Corrupt MERGE_HEAD file/,
+    'MERGE_HEAD names no commit.',
+    'Write in it the id of the commit that is being merged, or run "git merge --abort".',
+  ],
+  [
+    /does not support this repository's hash algorithm|mismatched algorithms/,
+    'One repository uses SHA-1 and the other SHA-256, and Git cannot move commits between the two.',
+    REHASH,
+  ],
+  [
+    /shallow update not allowed/,
+    'This is a shallow clone, and the remote lacks the history that it leaves out.',
+    'Run "git fetch --unshallow", and push again.',
+  ],
+  [
+    /No names found, cannot describe|No (annotated )?tags can describe/,
+    'No tag was found in the history that is here.',
+    'A shallow clone, as CI makes, leaves the older tags out. There, run "git fetch --unshallow --tags".',
+  ],
+  [
+    /could not fetch \w+ from promisor remote/,
+    'This is a partial clone, and its remote did not supply an object that it left out.',
+    'Check that the remote can be reached, or correct it with "git remote set-url".',
+  ],
+  [
+    /outside of your sparse-checkout definition/,
+    'This is a sparse checkout, and those paths lie outside it.',
+    'Bring them in with "git sparse-checkout add", or pass --sparse.',
+  ],
+  [
     /in a precious-objects repo/,
     'extensions.preciousObjects forbids deleting objects.',
     'If no repository borrows them, run "repo-format disable preciousObjects".',
@@ -279,7 +334,10 @@ const SYMPTOMS: ErrorRule[] = [
   ],
   [
     /must be run in a work tree/,
-    fault('Git takes this for a bare repository, rightly or through core.bare.'),
+    meaning(
+      'Git takes this for a bare repository, which has no working files.',
+      'If it should have them, check core.bare in its config.',
+    ),
   ],
   [/object not found - no match for id/, () => anyOf('libgit2', 'shallow', 'promisor-remote')],
   [/\binvalid checksum\b/, () => anyOf('go-git', 'skip-hash', 'untracked-cache')],

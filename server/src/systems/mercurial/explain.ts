@@ -105,6 +105,32 @@ const RULES: ErrorRule[] = [
     'A part of the history is damaged or missing.',
     'Run "hg verify" to see which, and restore it from another clone.',
   ],
+  [
+    /(\S+) is not a (?:boolean|valid \w+) \(/,
+    (found) =>
+      meaning(
+        `The setting ${found} has a value that hg cannot read.`,
+        '"hg config --debug" shows where it is set.',
+      ),
+  ],
+  [
+    /\.hgignore: invalid pattern/,
+    {
+      ...meaning(
+        'A line of .hgignore is no regular expression.',
+        'If it is a glob such as *.o, put "syntax: glob" above it.',
+      ),
+      codes: ['client-refuses'],
+    },
+  ],
+  [
+    /failed to import extension "?([\w.-]+)/,
+    (found) =>
+      meaning(
+        `The configuration enables the extension ${found}, which this hg cannot load.`,
+        'Install it, or remove its lines under [extensions].',
+      ),
+  ],
   [/abandoned transaction found/, 'A commit or pull was cut off.', 'Run "hg recover".'],
   [
     /cannot upgrade repository; /,
