@@ -250,3 +250,89 @@ test('a broken ORIG_HEAD, which stops a merge, is a warning, and merging works o
   expect(runPrintedFix(root).code).toBe(0);
   expect([works(root, 'git merge other'), status(root).codes]).toEqual([true, []]);
 });
+
+describe('after a crash has emptied the commit of another ref', () => {
+  const emptyTip = (root: string, name: string) => {
+    const file = objectFile(root, name);
+    rmSync(file);
+    put(file, '');
+  };
+
+  test('the older stashes stay, and git gc works again', () => {
+    const root = makeRepo();
+    for (const text of ['older', 'newer']) {
+      put(join(root, 'a'), text);
+      git(root, 'stash', '-m', text);
+    }
+    emptyTip(root, 'stash');
+    expect([runPrintedFix(root).code, status(root).codes, works(root, 'git gc')]).toEqual([0, [], true]);
+    expect(git(root, 'stash', 'list')).toBe('stash@{0}: On main: older\n');
+    git(root, 'stash', 'pop');
+    expect(bytesOf(join(root, 'a'))).toBe('older');
+  });
+
+  test.each([
+    ['goes back to its last whole commit', '1', true],
+    ['can be moved out, and does not come back from packed-refs', '2', false],
+  ])('a branch %s', (_, choice, stays) => {
+    const root = makeRepo();
+    const commitOn = (parent: string) =>
+      git(root, 'commit-tree', '-p', parent, '-m', 'More', 'HEAD^{tree}').trim();
+    git(root, 'branch', 'topic');
+    git(root, 'pack-refs', '--all');
+    const whole = commitOn('topic');
+    git(root, 'branch', '-f', 'topic', whole);
+    git(root, 'branch', '-f', 'topic', commitOn('topic'));
+    emptyTip(root, 'topic');
+    const fix = ['fix', root, '--code', 'broken-ref', '--choice', choice];
+    expect([cli(fix).code, cli([...fix, '--force']).code, works(root, 'git gc')]).toEqual([1, 0, true]);
+    expect(git(root, 'branch', '--list', '--format=%(objectname)', 'topic')).toBe(stays ? `${whole}\n` : '');
+  });
+});
+
+test.each([
+  ['log', 'date = bogus'],
+  ['gpg', 'format = bogus'],
+])('[%s] %s, which stops git log and not git status, is a warning on that line', (section, line) => {
+  const root = makeRepo();
+  append(configOf(root), `[${section}]\n\t${line}\n`);
+  expect([works(root, 'git status'), works(root, 'git log --show-signature')]).toEqual([true, false]);
+  expect(status(root)).toMatchObject({
+    code: 0,
+    codes: ['bad-value'],
+    finding: { severity: 'warning', line: bytesOf(configOf(root)).split('\n').length - 1 },
+  });
+  expect([runPrintedFix(root).code, works(root, 'git log')]).toEqual([0, true]);
+});
+
+test('conflict markers in .gitmodules are an error once the merge no longer has it in conflict', () => {
+  const root = makeRepo();
+  addSubmodule(root);
+  git(root, 'branch', 'other');
+  for (const branch of ['other', 'main']) {
+    git(root, 'checkout', '-q', branch);
+    append(join(root, '.gitmodules'), `\tbranch = ${branch}\n`);
+    git(root, 'commit', '-qam', branch);
+  }
+  expect([works(root, 'git merge other'), works(root, 'git status'), status(root).codes]).toEqual([
+    false,
+    true,
+    [],
+  ]);
+  git(root, 'add', '.gitmodules');
+  expect([works(root, 'git status'), status(root)]).toMatchObject([
+    false,
+    { code: 1, access: 'none', finding: { file: join(root, '.gitmodules'), line: 4 } },
+  ]);
+});
+
+test('a glob in .hgignore that hg takes for a regular expression is an error in hg’s words', () => {
+  const root = repository();
+  put(join(root, '.hgignore'), '*.o\n');
+  expect([works(root, 'hg status'), status(root)]).toMatchObject([
+    false,
+    { access: 'none', finding: { message: expect.stringContaining('.hgignore: invalid pattern') } },
+  ]);
+  put(join(root, '.hgignore'), 'syntax: glob\n*.o\n');
+  expect(status(root).codes).toEqual([]);
+});

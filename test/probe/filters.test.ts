@@ -77,3 +77,18 @@ test('libraries that ignore filters get a caveat, and really stage the raw conte
   });
   expect(git(root, 'show', ':a')).toBe('b\n');
 });
+
+test('a filter that only a subfolder names is judged too', () => {
+  const root = makeRepo();
+  put(join(root, 'd/.gitattributes'), '*.bin filter=lfs\n');
+  put(join(root, 'd/x.bin'), 'x');
+  const env = userWith('git-lfs');
+  must('sh', ['-c', 'git lfs install && git add d'], { cwd: root, env: { ...env, PATH: process.env.PATH } });
+  expect(status(root, { env }).codes).toEqual([]);
+  const without = { ...env, PATH: userWith().PATH };
+  put(join(root, 'd/x.bin'), 'y');
+  expect([gitWorks(root, without), status(root, { env: without })]).toMatchObject([
+    false,
+    { code: 1, finding: { code: 'missing-feature', file: join(root, 'd/.gitattributes') } },
+  ]);
+});

@@ -188,3 +188,22 @@ test('a large scan probes only what is named, and says so', () => {
   expect(probed(broken, '--probe', 'off')).toEqual([0, 0, [expect.stringContaining('--probe off')]]);
   expect(run('git', ['status'], { cwd: broken }).code).not.toBe(0);
 });
+
+test('Git checks no signature, whatever the config asks of git log', () => {
+  const { program, hasRun } = marker();
+  const root = makeRepo();
+  const signature = 'gpgsig -----BEGIN PGP SIGNATURE-----\n \n x\n -----END PGP SIGNATURE-----';
+  const input = git(root, 'cat-file', 'commit', 'HEAD').replace('\n\n', `\n${signature}\n\n`);
+  const signed = must('git', ['hash-object', '-t', 'commit', '-w', '--stdin'], { cwd: root, input }).trim();
+  git(root, 'update-ref', 'HEAD', signed);
+  for (const [key, value] of [
+    ['gpg.program', program],
+    ['log.showSignature', 'true'],
+    ['format.pretty', '%G?'],
+  ])
+    git(root, 'config', key, value);
+  expectHarmless(root);
+  expect(hasRun()).toBe(false);
+  git(root, 'log');
+  expect(hasRun()).toBe(true);
+});

@@ -70,7 +70,8 @@ function showPlan(plan: Plan, tell: (text: string, style?: Style) => void): void
   tell(plan.title, 'bold');
   access.forEach(warn);
   for (const step of plan.steps ?? []) tell(`  ${step}`);
-  for (const { file } of plan.edits ?? []) tell(`  Write ${shortPath(file)}`);
+  for (const { file, content } of plan.edits ?? [])
+    tell(`  ${content ? 'Write' : 'Delete'} ${shortPath(file)}`);
   others.forEach(warn);
 }
 

@@ -27,6 +27,8 @@ export type ChangeRequest =
   | { kind: 'repair'; name: 'undo-conversion'; backups: Backup[] }
   | { kind: 'repair'; name: 'trust-owner' | 'distrust-owner' }
   | { kind: 'repair'; name: 'recover-tip'; commit: string }
+  // Without a commit to go back to, the ref is moved out.
+  | { kind: 'repair'; name: 'mend-ref'; ref: string; commit?: string }
   | { kind: 'break-lock'; path: string }
   // It is moved to a new name in the control directory `within`.
   | { kind: 'set-aside'; path: string; within: string }

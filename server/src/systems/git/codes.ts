@@ -5,7 +5,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'A key in a Git config has a value that Git cannot read.',
     explanation:
-      'Git stops at a bad format version, extension value or start-up setting, even when a later line overrides it. For `objectFormat` and `refStorage` the fix offers only the value that the stored data has.',
+      'Git stops at a bad format version, extension value or start-up setting, even when a later line overrides it. A value that stops `git log` but not `git status` is a warning. For `objectFormat` and `refStorage` the fix offers only the value that the stored data has.',
   },
   'unknown-version': {
     severity: 'error',
@@ -71,7 +71,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'warning',
     summary: 'A ref names a commit that is gone or damaged.',
     explanation:
-      'Most commands work, but `git fetch` and `git gc` fail. Move the ref out, and fetch it again if a remote has it.',
+      'Most commands work, but `git fetch` and `git gc` fail. Go back to the last whole commit in its reflog, or move the ref out. Then fetch it again if a remote has it.',
   },
   'unusable-filter': {
     severity: 'warning',

@@ -7,7 +7,7 @@ import { blocking, damagedFile } from '../../shared/findings';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
-import { storageIn, expectedStorage } from '../read/storage';
+import { expectedStorage, storageIn } from '../read/storage';
 import { listKeyFiles, PAGE, type KeyFile } from './key-files';
 
 export const UPGRADE_SOURCE = 'repository.backup';
@@ -28,7 +28,7 @@ function keyFileFinding({ folder, kind }: DirPart, key: KeyFile, files: Files): 
   const fault = faultIn(file, key, files);
   if (!fault) return [];
   const reason = `${key.name} is ${fault}`;
-  const message = `The ${KIND_WORDS[kind]}'s ${reason}, so the client cannot use it. ${key.advice}`;
+  const message = `The ${KIND_WORDS[kind]}'s file ${reason}, so the client cannot use it. ${key.advice}`;
   return [damagedFile(file, reason, message, key.incidental ? 'unknown' : 'none')];
 }
 

@@ -23,8 +23,8 @@ import { planAfterKill } from './after-kill';
 import { planFullClone } from './full-clone';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
+import { planMendRef, planRecoverTip } from './lost-commits';
 import { wouldUndo } from './override';
-import { planRecoverTip } from './recover-tip';
 import { planRefStorage } from './ref-storage';
 import { reopen } from './reopen';
 import { planDistrust, planTrust } from './trust';
@@ -80,6 +80,7 @@ function planRepair(
   if (name === 'trust-owner') return planTrust(dir);
   if (name === 'distrust-owner') return planDistrust(dir);
   if (request.name === 'recover-tip') return planRecoverTip(reopen(root, files), request.commit, clients[0]);
+  if (request.name === 'mend-ref') return planMendRef(reopen(root, files), request.ref, request.commit);
   // A change that was cut off can leave a repository that does not open.
   if (name === 'restore' || name === 'discard-copy')
     return planAfterKill(findCommonDir(root, files), files, name === 'restore');

@@ -8,6 +8,7 @@ import { readHolder } from '../client/lock';
 import type { Filter } from '../read/filters';
 import type { GitRepository } from '../read/repository';
 import { findFilterProblem } from './filters';
+import { findBrokenGitmodules } from './submodules';
 
 const MAX_OBJECT_FOLDERS = 300;
 
@@ -20,6 +21,7 @@ export function findOnThisMachine(
   const { root, gitDir, commonDir, config } = repository;
   return [
     ...filters.flatMap((filter) => findFilterProblem(filter, root, installed) ?? []),
+    ...findBrokenGitmodules(repository),
     ...findLeftoverLocks(repository),
     ...findUnwritable(listWrittenPlaces(repository), [gitDir, commonDir], config.file),
   ];
@@ -36,7 +38,7 @@ function findLeftoverLocks(repository: GitRepository): Finding[] {
       path,
       within: commonDir,
       file: config.file,
-      holder: { ...holder, description: 'a process that it does not name' },
+      holder: { ...holder, description: 'an unnamed process' },
       effect,
       stopsCommits,
     };

@@ -11,6 +11,7 @@ import { findEntries, readIndex } from '../read/index-file';
 import { locate } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
+import { syntaxFindings } from '../read/syntax-errors';
 
 const GITLINK_MODE = 0o160000;
 const MAX_DECLARED = 1000;
@@ -94,4 +95,19 @@ function repointFix(root: string, moduleDir: string, files: Files): Fix[] {
   const path = nameIn(root, moduleDir);
   const edit = { file, within: file, expected: old.bytes, content: Buffer.from(`gitdir: ${path}\n`) };
   return [{ title: `Point the submodule at ${quote(path)}`, safety: 'guess', edit }];
+}
+
+/** Git reads `.gitmodules` as soon as it meets a submodule, unless a merge has that file in conflict. */
+export function findBrokenGitmodules(repository: GitRepository): Finding[] {
+  const { root, gitDir, hash, layout, files } = repository;
+  const file = child(root, '.gitmodules');
+  const config = layout !== 'Bare repository' && files.existsUnwatched(file) && readConfig(file, files);
+  const fault = config && !('status' in config) && syntaxFindings(config, root).find(({ limit }) => limit);
+  if (!fault) return [];
+  const inIndex = (wanted: Parameters<typeof findEntries>[3]): number =>
+    findEntries(join(gitDir, 'index'), HASH_SIZE[hash], files, wanted).length;
+  if (inIndex(({ path }) => path === '.gitmodules') > 1 || !inIndex(({ mode }) => mode === GITLINK_MODE))
+    return [];
+  // It is a working file, and those are never edited here.
+  return [{ ...fault, fixes: [] }];
 }

@@ -12,6 +12,7 @@ import { userConfigFiles } from '../client/ask';
 import { makeEdit, removeEntry } from '../read/config-edit';
 import { loadConfig, locateEntry, type Setting } from '../read/config-includes';
 import type { GitRepository } from '../read/repository';
+import type { RunGit } from './session';
 
 /** The line of a config file that Git's complaint is about, if it is about one. */
 export function findBadSetting(
@@ -46,6 +47,32 @@ export function findBadSetting(
   );
 }
 
+/** Our own format and these options keep `git log` from running a program or reading anything but the commit. */
+const LOG = [
+  'log',
+  '-1',
+  '--format=%s',
+  '--no-show-signature',
+  '--no-use-mailmap',
+  '--no-decorate',
+  'HEAD',
+  '--',
+];
+
+/** Some values are checked only by the commands that use them, so the rest of Git goes on working. */
+export async function findSettingThatStopsLog(
+  repository: GitRepository,
+  git: RunGit,
+  client: Client,
+): Promise<Finding[]> {
+  const result = await git(LOG);
+  const finding = result.code === 0 ? undefined : findBadSetting(repository, result, client);
+  if (!finding) return [];
+  const message = `"git log" stops at this line, and other commands may. It says: ${extractComplaint(result)}. Correct the value, or remove the line.`;
+  const limit = { access: 'read-write', reason: 'cannot show the log, because of a bad setting' } as const;
+  return [{ ...finding, severity: 'warning', message, limit }];
+}
+
 /** Git names a bad setting by its file and line, by its key, or only by its value. */
 function findNamedSetting(settings: Setting[], stderr: string, root: string): Setting | undefined {
   const { file, line } =
@@ -64,7 +91,7 @@ function findNamedSetting(settings: Setting[], stderr: string, root: string): Se
     ({ entry }) => entry.name.includes('.') && text.toLowerCase().includes(entry.name.toLowerCase()),
   );
   const quotesValue = ({ entry }: Setting): boolean =>
-    Boolean(entry.value) && text.includes(`'${entry.value}'`);
+    Boolean(entry.value) && (text.includes(`'${entry.value}'`) || text.includes(` ${entry.value}\n`));
   const isAboutValue =
     /\b(invalid|unknown|bad|malformed|unrecognized)\b.* (value|mode|style|format|option)\b/i.test(text);
   return named.find(quotesValue) ?? named.at(-1) ?? (isAboutValue ? settings.find(quotesValue) : undefined);

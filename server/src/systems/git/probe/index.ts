@@ -18,8 +18,9 @@ import { readIndex } from '../read/index-file';
 import { locate } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { findBadSetting } from './bad-setting';
+import { findBadSetting, findSettingThatStopsLog } from './bad-setting';
 import { findBrokenRefs, findDamagedTip } from './broken-refs';
+import { findNestedFilterProblems } from './nested-filters';
 import { findRefusedBare, findUntrustedOwner } from './safety-checks';
 import { readOnlyGit, refusesOwner, type RunGit } from './session';
 
@@ -45,13 +46,15 @@ export async function probe(
   const obstacle = findObstacle(repository, client);
   if (obstacle) return notProbed(obstacle);
 
-  const [failure, brokenRefs] = await Promise.all([
+  const [failure, ...others] = await Promise.all([
     findFailure(repository, git, runner),
     repository ? findBrokenRefs(repository, git) : [],
+    repository ? findSettingThatStopsLog(repository, git, client) : [],
+    repository ? findNestedFilterProblems(repository, git, client) : [],
   ]);
   if (!failure) {
     const inSubmodules = repository ? await probeSubmodules(repository, runner, client) : [];
-    return { probed: true, findings: [...inSubmodules, ...brokenRefs] };
+    return { probed: true, findings: [...inSubmodules, ...others.flat()] };
   }
   if (repository && isCausedByUs(repository, failure)) return notProbed('Git would have to fetch objects');
 
@@ -61,7 +64,13 @@ export async function probe(
     (repository &&
       (findBadSetting(repository, failure, client) ?? (await findDamagedTip(repository, failure, git))));
   const finding =
-    exact ?? clientRefuses(dir, client, extractComplaint(failure), 'To look further, run "git fsck" there.');
+    exact ??
+    clientRefuses(
+      dir,
+      client,
+      extractComplaint(failure),
+      'If that does not name the cause, run "git fsck" there.',
+    );
   return { probed: true, findings: [finding], dependsOn: userConfigFiles() };
 }
 

@@ -18,8 +18,17 @@ export interface Filter extends Place {
   commands: string[];
 }
 
-export function readFilters(repository: GitRepository, installed: Client): Filter[] {
-  const named = findNamedFilters(repository);
+/** By default, only the two attribute files that hold for the whole tree are read, since finding the others takes Git. */
+export function readFilters(
+  repository: GitRepository,
+  installed: Client,
+  attributeFiles?: string[],
+): Filter[] {
+  const { root, commonDir } = repository;
+  const named = findNamedFilters(
+    repository,
+    attributeFiles ?? [child(root, '.gitattributes'), join(commonDir, 'info', 'attributes')],
+  );
   if (!named.size) return [];
   const settings = collectSettings(repository, installed);
   return [...named].map(([name, place]) => {
@@ -38,11 +47,10 @@ export function readFilters(repository: GitRepository, installed: Client): Filte
   });
 }
 
-/** Only the two files that hold for the whole tree are read, since finding the others would mean walking it. */
-function findNamedFilters({ root, commonDir, layout, files }: GitRepository): Map<string, Place> {
+function findNamedFilters({ layout, files }: GitRepository, attributeFiles: string[]): Map<string, Place> {
   const named = new Map<string, Place>();
   if (layout === 'Bare repository') return named;
-  for (const file of [child(root, '.gitattributes'), join(commonDir, 'info', 'attributes')]) {
+  for (const file of attributeFiles) {
     const read = files.existsUnwatched(file) ? files.read(file, ATTRIBUTES_LIMIT) : undefined;
     if (read?.status !== 'ok' || !read.bytes.includes('filter=')) continue;
     for (const [index, line] of read.bytes.toString('latin1').split('\n').entries()) {

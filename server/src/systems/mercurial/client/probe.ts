@@ -30,6 +30,8 @@ def uisetup(ui):
 def probe(ui, repo):
     try:
         list(repo.dirstate)
+        # This compiles .hgignore, where a glob without its "syntax: glob" line stops hg status.
+        getattr(repo.dirstate, '_ignore', None)
         for changeset in (repo[b'tip'], repo[b'.']):
             changeset.description()
             changeset.phase()
@@ -70,7 +72,12 @@ export async function probe(
   return {
     probed: true,
     findings: [
-      clientRefuses(dir, client, extractComplaint(result), 'To look further, run "hg verify" there.'),
+      clientRefuses(
+        dir,
+        client,
+        extractComplaint(result),
+        'If that does not name the cause, run "hg verify" there.',
+      ),
     ],
   };
 }
