@@ -12,7 +12,6 @@ import { userConfigFiles } from '../client/ask';
 import { makeEdit, removeEntry } from '../read/config-edit';
 import { loadConfig, locateEntry, type Setting } from '../read/config-includes';
 import type { GitRepository } from '../read/repository';
-import type { RunGit } from './session';
 
 /** The line of a config file that Git's complaint is about, if it is about one. */
 export function findBadSetting(
@@ -47,25 +46,12 @@ export function findBadSetting(
   );
 }
 
-/** Our own format and these options keep `git log` from running a program or reading anything but the commit. */
-const LOG = [
-  'log',
-  '-1',
-  '--format=%s',
-  '--no-show-signature',
-  '--no-use-mailmap',
-  '--no-decorate',
-  'HEAD',
-  '--',
-];
-
 /** Some values are checked only by the commands that use them, so the rest of Git goes on working. */
-export async function findSettingThatStopsLog(
+export function findSettingThatStopsLog(
   repository: GitRepository,
-  git: RunGit,
+  result: RunResult,
   client: Client,
-): Promise<Finding[]> {
-  const result = await git(LOG);
+): Finding[] {
   const finding = result.code === 0 ? undefined : findBadSetting(repository, result, client);
   if (!finding) return [];
   const message = `"git log" stops at this line, and other commands may. It says: ${extractComplaint(result)}. Correct the value, or remove the line.`;

@@ -31,6 +31,17 @@ const MAX_SUBMODULES = 20;
 
 /** No file matches the path, so Git reads HEAD and the index, but compares nothing and so runs no filter. */
 const STATUS = ['status', '--porcelain', '-uno', '--ignore-submodules=all', '--', '.git/none'];
+/** Our own format and these options keep `git log` from running a program or reading anything but the commit. */
+const LOG = [
+  'log',
+  '-1',
+  '--format=%s',
+  '--no-show-signature',
+  '--no-use-mailmap',
+  '--no-decorate',
+  'HEAD',
+  '--',
+];
 const READ_TIP = ['rev-list', '-1', '--format=%s', 'HEAD', '--'];
 const NO_COMMIT_YET = /^fatal: bad revision 'HEAD'\s*$/;
 const OBJECT_IS_ABSENT = /lazy fetch|promisor|bad tree object|unable to read|could not (fetch|read)/i;
@@ -46,15 +57,19 @@ export async function probe(
   const obstacle = findObstacle(repository, client);
   if (obstacle) return notProbed(obstacle);
 
-  const [failure, ...others] = await Promise.all([
-    findFailure(repository, git, runner),
+  const [{ failure, log }, brokenRefs] = await Promise.all([
+    tryToRead(repository, git, runner),
     repository ? findBrokenRefs(repository, git) : [],
-    repository ? findSettingThatStopsLog(repository, git, client) : [],
-    repository ? findNestedFilterProblems(repository, git, client) : [],
   ]);
   if (!failure) {
-    const inSubmodules = repository ? await probeSubmodules(repository, runner, client) : [];
-    return { probed: true, findings: [...inSubmodules, ...others.flat()] };
+    if (!repository) return { probed: true, findings: [] };
+    const findings = [
+      ...(await probeSubmodules(repository, runner, client)),
+      ...brokenRefs,
+      ...findSettingThatStopsLog(repository, log, client),
+      ...findNestedFilterProblems(repository, client),
+    ];
+    return { probed: true, findings };
   }
   if (repository && isCausedByUs(repository, failure)) return notProbed('Git would have to fetch objects');
 
@@ -93,18 +108,24 @@ function isCausedByUs(repository: GitRepository, { stderr }: RunResult): boolean
   return isPartialClone(repository) && OBJECT_IS_ABSENT.test(stderr) && !/is (empty|corrupt)/.test(stderr);
 }
 
-async function findFailure(
+/** `failure` is a run that could not read the tip or the index. `log` can fail without that, as it reads more settings. */
+async function tryToRead(
   repository: GitRepository | undefined,
   git: RunGit,
   { scratch }: Runner,
-): Promise<RunResult | undefined> {
-  const runs = [git(READ_TIP)];
-  if (repository && repository.layout !== 'Bare repository') {
+): Promise<{ failure?: RunResult; log: RunResult }> {
+  const readStatus = (): Promise<RunResult> | undefined => {
+    if (!repository || repository.layout === 'Bare repository') return undefined;
     const { sharedFile } = readIndex(repository.gitDir, HASH_SIZE[repository.hash], repository.files);
     // Git touches a shared index whenever it reads one, so it is not shown that.
-    runs.unshift(git(STATUS, sharedFile ? { GIT_INDEX_FILE: join(scratch, 'no-index') } : {}));
-  }
-  return (await Promise.all(runs)).find(({ code, stderr }) => code !== 0 && !NO_COMMIT_YET.test(stderr));
+    return git(STATUS, sharedFile ? { GIT_INDEX_FILE: join(scratch, 'no-index') } : {});
+  };
+  const [status, log] = await Promise.all([readStatus(), git(LOG)]);
+  const tip = log.code === 0 ? log : await git(READ_TIP);
+  return {
+    failure: [status, tip].find((run) => run && run.code !== 0 && !NO_COMMIT_YET.test(run.stderr)),
+    log,
+  };
 }
 
 /** `git status` runs itself in each submodule, and fails if one of those runs does. */
@@ -115,7 +136,7 @@ async function probeSubmodules(outer: GitRepository, runner: Runner, client: Cli
     const inner = location && 'gitDir' in location ? openRepository(location, files) : undefined;
     if (!inner || findObstacle(inner, client)) continue;
     // Git names a submodule's git directory outright, and so does not check who owns it.
-    const failure = await findFailure(inner, readOnlyGit(runner, root), runner);
+    const { failure } = await tryToRead(inner, readOnlyGit(runner, root), runner);
     if (!failure || isCausedByUs(inner, failure) || refusesOwner(failure)) continue;
     const name = quote(nameIn(outer.root, root));
     const message = `"git status" fails here, because ${clientLabel(client)} cannot open the submodule ${name}. It says: ${extractComplaint(failure)}.`;

@@ -18,7 +18,7 @@ export interface Filter extends Place {
   commands: string[];
 }
 
-/** By default, only the two attribute files that hold for the whole tree are read, since finding the others takes Git. */
+/** By default, only the two attribute files that hold for the whole tree are read, since finding the others is slow. */
 export function readFilters(
   repository: GitRepository,
   installed: Client,

@@ -1,0 +1,7 @@
+import type * as crypto from 'node:crypto';
+import { createRequire } from 'node:module';
+
+/** Loads Node's crypto module at first use, since that takes several milliseconds and most commands hash nothing. */
+export function createSha256(): crypto.Hash {
+  return (createRequire(process.execPath)('node:crypto') as typeof crypto).createHash('sha256');
+}
