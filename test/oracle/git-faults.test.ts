@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import {
   existsSync,
   lstatSync,
@@ -10,6 +11,7 @@ import {
   truncateSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { git as system } from '../../server/src/systems/git';
 import { addWorktree, bytesOf, configOf, featuresOf, git, look, makeRepo, put, V0 } from '../support/git';
@@ -42,23 +44,24 @@ describe('config.lock', () => {
     ]);
   });
 
-  it('loses no acknowledged change when writers race each other and Git', async () => {
+  it('loses no change when writers race each other and Git', async () => {
     const root = makeRepo();
-    const succeeds = (command: string, args: string[]) =>
-      new Promise((resolve) => execFile(command, args, { cwd: root }, (error) => resolve(!error)));
+    const start = promisify(execFile);
     const names = ['preciousObjects', 'worktreeConfig', 'noop'];
-    let racing = true;
-    const ours = Promise.all(names.map((name) => succeeds(process.execPath, [CLI, 'enable', name]))).finally(
-      () => (racing = false),
-    );
+    const ours = names.map((name) => start(process.execPath, [CLI, 'enable', name], { cwd: root }));
+    // Git joins in once a plan is printed. It writes fewer times than a change is tried, so each of ours must get through.
+    await Promise.race(ours.map(({ child }) => once(child.stdout, 'data')));
     const written = [];
-    for (let n = 0; racing; n++)
-      if (await succeeds('git', ['config', `race.k${n}`, '1'])) written.push(`race.k${n}`);
-    const acknowledged = await ours;
+    for (let n = 0; n < 40; n++) {
+      await start('git', ['config', `race.k${n}`, '1'], { cwd: root }).then(
+        () => written.push(`race.k${n}`),
+        ({ stderr }) => expect(stderr).toContain('could not lock config file'),
+      );
+    }
+    await Promise.all(ours);
     const keys = git(root, 'config', '--local', '--list', '--name-only').split('\n');
     expect(keys.filter((key) => key.startsWith('race.'))).toEqual(written);
-    expect(names.map((name) => keys.includes(`extensions.${name.toLowerCase()}`))).toEqual(acknowledged);
-    expect(acknowledged).toContain(true);
+    expect(keys).toEqual(expect.arrayContaining(names.map((name) => `extensions.${name.toLowerCase()}`)));
     expect(readdirSync(join(root, '.git')).filter((name) => name.startsWith('config.'))).toEqual([]);
   });
 

@@ -12,7 +12,8 @@ import type { Workspace } from '../workspace/workspace';
 import { confirmAccess } from './allow';
 import type { Change } from './plan';
 
-const MAX_ATTEMPTS = 8;
+// A script that sets keys in a loop changes the file faster than a first plan is made. Each attempt takes milliseconds.
+const MAX_ATTEMPTS = 50;
 
 export interface ApplyOptions {
   signal?: AbortSignal;
