@@ -32,18 +32,11 @@ const MAX_SUBMODULES = 20;
 /** No file matches the path, so Git reads HEAD and the index, but compares nothing and so runs no filter. */
 const STATUS = ['status', '--porcelain', '-uno', '--ignore-submodules=all', '--', '.git/none'];
 /** Our own format and these options keep `git log` from running a program or reading anything but the commit. */
-const LOG = [
-  'log',
-  '-1',
-  '--format=%s',
-  '--no-show-signature',
-  '--no-use-mailmap',
-  '--no-decorate',
-  'HEAD',
-  '--',
-];
+const LOG = ['log', '-1', '--format=%s', '--no-show-signature', '--no-use-mailmap', '--no-decorate', '--'];
 const READ_TIP = ['rev-list', '-1', '--format=%s', 'HEAD', '--'];
 const NO_COMMIT_YET = /^fatal: bad revision 'HEAD'\s*$/;
+/** Only a `git log` that names no revision tells a HEAD that cannot be read from a branch with no commit. */
+const BROKEN_HEAD = /^fatal: your current branch appears to be broken/m;
 const OBJECT_IS_ABSENT = /lazy fetch|promisor|bad tree object|unable to read|could not (fetch|read)/i;
 
 export async function probe(
@@ -121,7 +114,7 @@ async function tryToRead(
     return git(STATUS, sharedFile ? { GIT_INDEX_FILE: join(scratch, 'no-index') } : {});
   };
   const [status, log] = await Promise.all([readStatus(), git(LOG)]);
-  const tip = log.code === 0 ? log : await git(READ_TIP);
+  const tip = log.code === 0 || BROKEN_HEAD.test(log.stderr) ? log : await git(READ_TIP);
   return {
     failure: [status, tip].find((run) => run && run.code !== 0 && !NO_COMMIT_YET.test(run.stderr)),
     log,
