@@ -292,11 +292,11 @@ describe('after a crash has emptied the commit of another ref', () => {
 
 test.each([
   ['log', 'date = bogus'],
-  ['gpg', 'format = bogus'],
+  ['log', 'showRoot = maybe'],
 ])('[%s] %s, which stops git log and not git status, is a warning on that line', (section, line) => {
   const root = makeRepo();
   append(configOf(root), `[${section}]\n\t${line}\n`);
-  expect([works(root, 'git status'), works(root, 'git log --show-signature')]).toEqual([true, false]);
+  expect([works(root, 'git status'), works(root, 'git log')]).toEqual([true, false]);
   expect(status(root)).toMatchObject({
     code: 0,
     codes: ['bad-value'],

@@ -98,10 +98,7 @@ test.each([
   ['git describe', 'git fetch --unshallow --tags'],
   ['git sparse-checkout set d && mkdir e && touch e/n && git add e/n', 'git sparse-checkout add'],
   ['git config commit.cleanup bogus && git commit --allow-empty -m 2', '--show-origin'],
-  [
-    'git config commit.gpgSign no && git config gpg.format bogus && git commit --allow-empty -m 2',
-    /gpg\.format.* at line/,
-  ],
+  ['git config gpg.format bogus && git commit -S --allow-empty -m 2', /gpg\.format.* at line/],
   [
     'echo new >n && git add n && rm -f .git/objects/$(git rev-parse :n | sed "s|..|&/|") && git commit -m 2',
     "staged for 'n'",
