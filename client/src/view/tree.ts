@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { EventEmitter, workspace, type LogOutputChannel, type TreeDataProvider } from 'vscode';
 import { messageOf, RowsRequest, type DirSummary, type Row } from '../../../server/src/protocol';
 import type { Server } from '../server/server';
@@ -5,6 +6,9 @@ import { needsAttention, type State } from '../state';
 import { FLAT_LIMIT, groupDirs, nameDirs, type NamedDir } from './grouping';
 import { treeItem } from './items';
 import type { DirNode, GroupNode, TreeNode } from './nodes';
+
+/** The editor is given this long to take in a directory's rows and to ask for the rows under them. */
+const HANDOVER_MS = 100;
 
 export function namedDirs(dirs: DirSummary[]): NamedDir[] {
   const folders = workspace.workspaceFolders ?? [];
@@ -20,6 +24,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
   private drawnOutline = '';
   private drawCount = 0;
   private syncing = Promise.resolve();
+  private readonly handovers = new Set<Promise<void>>();
   private readonly changes = new EventEmitter<TreeNode[] | undefined>();
   readonly onDidChangeTreeData = this.changes.event;
   readonly getTreeItem = treeItem;
@@ -43,6 +48,8 @@ export class Tree implements TreeDataProvider<TreeNode> {
   sync(changedDirs: string[]): void {
     this.syncing = this.syncing.then(async () => {
       const rowsChanged = await Promise.all(changedDirs.map((id) => this.reloadRows(id)));
+      // A redraw that overtakes rows on their way to the editor leaves them there for good, open but empty.
+      while (this.handovers.size) await Promise.all(this.handovers);
       const outline = this.outline();
       const changed = changedDirs.filter((id, index) => {
         const [node, dir] = [this.dirNodes.get(id), this.state.dirs.get(id)];
@@ -69,7 +76,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
     if (!node) return this.topNodes();
     if (node.kind === 'group') return node.children;
     if (node.kind !== 'dir' && node.kind !== 'row') return [];
-    const rows = node.kind === 'row' ? node.row.children : await this.fetchRows(node.dir.id);
+    const rows = node.kind === 'row' ? node.row.children : await this.handOverRows(node.dir.id);
     return rows.map((row) => ({ kind: 'row', dir: node.dir, row }));
   }
 
@@ -99,6 +106,13 @@ export class Tree implements TreeDataProvider<TreeNode> {
     }
     this.drawnOutline = this.outline();
     return [...this.state.problems.map((problem) => ({ kind: 'problem' as const, problem })), ...nodes];
+  }
+
+  private handOverRows(id: string): Promise<Row[]> {
+    const rows = this.fetchRows(id);
+    const handover = rows.then(() => sleep(HANDOVER_MS)).finally(() => this.handovers.delete(handover));
+    this.handovers.add(handover);
+    return rows;
   }
 
   /** Says whether rows that the editor has been given are now different. */
