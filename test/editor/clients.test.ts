@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { CACHE, VSIX } from '../../scripts/lib/project.mjs';
+import { VSIX } from '../../scripts/lib/project.mjs';
 import { bytesOf, git, makeRepo, put } from '../support/git';
 import { tempDir } from '../support/run';
 import { startEditor } from './support/editor';
@@ -24,8 +24,7 @@ beforeAll(async () => {
   await ui.showView();
 });
 afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await ui.page.screenshot({ path: join(CACHE, `failed ${task.name}.png`) });
+  await ui.screenshotIfFailed(task);
   await ui.page.keyboard.press('Escape');
   await ui.sidebar.click({ position: { x: 100, y: 900 } });
   await ui.command('Notifications: Clear All Notifications');

@@ -2,7 +2,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { CACHE, VSIX } from '../../scripts/lib/project.mjs';
+import { VSIX } from '../../scripts/lib/project.mjs';
 import { tree } from '../support/bazaar';
 import { empty } from '../support/damage';
 import { git, makeRepo, put } from '../support/git';
@@ -39,8 +39,7 @@ beforeAll(async () => {
   await ui.showView();
 });
 afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await ui.page.screenshot({ path: join(CACHE, `failed ${task.name}.png`) });
+  await ui.screenshotIfFailed(task);
   await ui.tidy();
 });
 afterAll(() => editor?.stop());

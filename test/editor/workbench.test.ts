@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { writeFiles } from '../../scripts/lib/empty-repositories.mjs';
-import { CACHE, VSIX } from '../../scripts/lib/project.mjs';
+import { VSIX } from '../../scripts/lib/project.mjs';
 import { must, run, tempDir } from '../support/run';
 import { startEditor } from './support/editor';
 import type { Workbench } from './support/workbench';
@@ -57,8 +57,7 @@ beforeAll(async () => {
   await ui.showView();
 });
 afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await ui.page.screenshot({ path: join(CACHE, `failed ${task.name}.png`) });
+  await ui.screenshotIfFailed(task);
   await ui.tidy();
 });
 afterAll(() => editor?.stop());

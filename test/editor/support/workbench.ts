@@ -1,5 +1,8 @@
 // What a user does in VS Code. Every step waits for what it needs; none sleeps.
+import { join } from 'node:path';
 import type { Locator, Page } from 'playwright-core';
+import type { TestContext } from 'vitest';
+import { CACHE } from '../../../scripts/lib/project.mjs';
 
 const escape = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 const exactly = (text: string | RegExp) =>
@@ -66,6 +69,10 @@ export class Workbench {
         await row.and(this.page.locator('[aria-expanded="true"]')).waitFor(BRIEFLY);
       });
     }
+  }
+
+  async screenshotIfFailed({ name, result }: TestContext['task']) {
+    if (result?.state === 'fail') await this.page.screenshot({ path: join(CACHE, `failed ${name}.png`) });
   }
 
   /** Leaves the window as the next test expects it. */
