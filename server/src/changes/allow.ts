@@ -5,9 +5,9 @@ import { errorMessage, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits } from '../model/finding';
-import { shellWord } from '../model/shell-word';
+import { shellCommand } from '../model/shell-word';
 import { printable } from '../model/text';
-import { isBlocked, summarizeLimits } from '../model/verdict';
+import { isBlocked, summarizeLimits, type Outcome } from '../model/verdict';
 import { doesNothing, type Procedure } from '../systems/shared/sequence';
 import type { Context, Plan, System } from '../systems/system';
 
@@ -24,12 +24,7 @@ function nestedRootsUnder(system: System, root: string, context: Context): strin
   return [...roots].slice(1).filter((inner) => system.inspect(inner, context));
 }
 
-function judgeIn(
-  system: System,
-  root: string,
-  client: Client,
-  context: Context,
-): ReturnType<typeof summarizeLimits> {
+function judgeIn(system: System, root: string, client: Client, context: Context): Outcome {
   const check = checkAccess(system, root, context);
   return summarizeLimits([...collectLimits(check.inspection.findings), ...check.limitsFor(client)]);
 }
@@ -40,7 +35,7 @@ export function isBlockedAnywhere(system: System, root: string, client: Client, 
 }
 
 const commandFor = (client: Client, root: string): string =>
-  printable(['repo-format', 'allow', clientSpec(client), root].map(shellWord).join(' '));
+  shellCommand(['repo-format', 'allow', clientSpec(client), root]);
 
 /** One plan for a directory and all that is nested in it. It warns of each that no plan opens. */
 export function planAllowWithNested(system: System, dir: ControlDir, client: Client, context: Context): Plan {

@@ -1,4 +1,4 @@
-import { createSha256 } from '../disk/hash';
+import { digestBytes } from '../disk/hash';
 import { nameIn } from '../disk/paths';
 import { disk } from '../disk/read';
 import { isAllow, isSafe, type Fix } from '../model/change';
@@ -37,10 +37,7 @@ export function stableId({ root }: ControlDir, { finding, fix }: OfferedFix): st
     read?.status === 'ok' ? splitLines(detectEncoding(read.bytes).bytes.toString('latin1')) : undefined;
   // A safe fix may yet correct the line's spacing or letter case.
   const line = span && (lines?.[span.line]?.text.replace(/\s+/g, '').toLowerCase() ?? span.line);
-  return createSha256()
-    .update(JSON.stringify([code, nameIn(root, file), line, fix.title]))
-    .digest('hex')
-    .slice(0, ID_LENGTH);
+  return digestBytes(JSON.stringify([code, nameIn(root, file), line, fix.title])).slice(0, ID_LENGTH);
 }
 
 const pathArgument = (root: string): string => shortPath(root).replace(/^-/, './-');

@@ -1,8 +1,13 @@
 import { isAllow, isSafe, type Fix } from '../model/change';
 import { Component, isListed, type ControlDir } from '../model/control-dir';
-import { distinctFindings, isProblem, type Finding, type Severity } from '../model/finding';
+import {
+  distinctFindings,
+  isAboutInstalledTool,
+  isProblem,
+  type Finding,
+  type Severity,
+} from '../model/finding';
 import { plural, withoutEllipsis } from '../model/text';
-import { isAboutInstalledTool } from '../present/client-list';
 import { headline, verdictLine } from '../present/verdict-line';
 import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { clientsText } from './client-text';

@@ -4,6 +4,7 @@ import type { Inspection } from '../model/control-dir';
 import {
   collectLimits,
   nameObstacle,
+  withLimit,
   type Access,
   type Limit,
   type LimitingFinding,
@@ -147,10 +148,6 @@ export class AccessCheck {
 /** Whether a client gets as far as this limit. A tool that reads only the config is not stopped by the index. */
 export function meets(client: Client, { part }: Limit): boolean {
   return client.kind !== 'tool' || !part || !client.uses || client.uses.includes(part);
-}
-
-function withLimit(finding: LimitingFinding, changes: Partial<Limit>): LimitingFinding {
-  return { ...finding, limit: { ...finding.limit, ...changes } };
 }
 
 const accessAfter = (findings: LimitingFinding[]): Access => worstAccess(collectLimits(findings));

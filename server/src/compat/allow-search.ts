@@ -2,7 +2,7 @@ import { isWithin } from '../disk/paths';
 import { Refusal, type RequestFix, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { collectLimits, type Finding, type LimitingFinding } from '../model/finding';
+import { collectLimits, isAboutInstalledTool, type Finding, type LimitingFinding } from '../model/finding';
 import { lowerFirst } from '../model/text';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
@@ -67,10 +67,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const search: Search = { system, dir, client, context, check, refusals: [] };
   const best = findPlan(search, isSuspected) ?? findPlan(search, isCertain);
   if (!best) throw explainFailure(search);
-  const after = checkAccess(system, dir.root, {
-    ...context,
-    files: context.files.assuming(predictFiles(best)),
-  });
+  const after = checkAccessAfter(best, search);
   // A refusal is safe. What the client does once it is let in may not be.
   const caveats = (summarizeLimits(after.limitsFor(client)).caveats ?? []).map((caveat): Warning => ({
     text: `${label} will open it, but ${caveat}.`,
@@ -78,6 +75,10 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   }));
   const warnings = [...(best.warnings ?? []), ...caveats];
   return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: listParts(best), warnings };
+}
+
+function checkAccessAfter(plan: Plan, { system, dir, context }: Search): AccessCheck {
+  return checkAccess(system, dir.root, { ...context, files: context.files.assuming(predictFiles(plan)) });
 }
 
 function obstaclesFor(check: AccessCheck, client: Client): LimitingFinding[] {
@@ -119,10 +120,7 @@ function tryPlans(
     try {
       const plan = makePlan();
       if (doesNothing(plan)) continue;
-      const after = checkAccess(system, dir.root, {
-        ...context,
-        files: context.files.assuming(predictFiles(plan)),
-      });
+      const after = checkAccessAfter(plan, search);
       const faults = collectLimits(after.inspection.findings);
       if (
         isWorse(worstAccess(faults), 'unknown') ||
@@ -183,10 +181,8 @@ export function allowFix(client: Client, plan: Plan): RequestFix {
 }
 
 /** A target or a tool of the project cannot open the directory. A tool that is merely installed is no problem. */
-export const isLockout = ({ client, cause, code, severity }: Finding): boolean =>
-  client !== undefined &&
-  cause?.access !== 'read-write' &&
-  (code !== 'tool-locked-out' || severity !== 'information');
+export const isLockout = (finding: Finding): boolean =>
+  finding.client !== undefined && finding.cause?.access !== 'read-write' && !isAboutInstalledTool(finding);
 
 /** Puts Allow first among the fixes of each lock-out that it can end. */
 export function offerAllow(system: System, dir: ControlDir, context: Context): void {

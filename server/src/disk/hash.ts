@@ -5,3 +5,5 @@ import { createRequire } from 'node:module';
 export function createSha256(): crypto.Hash {
   return (createRequire(process.execPath)('node:crypto') as typeof crypto).createHash('sha256');
 }
+
+export const digestBytes = (bytes: Buffer | string): string => createSha256().update(bytes).digest('hex');

@@ -111,3 +111,11 @@ export const collectLimits = (findings: readonly Finding[]): Limit[] =>
 
 /** The feature that is in the way, by the name that people know. */
 export const nameObstacle = ({ lacks, feature }: Limit): string | undefined => lacks ?? feature;
+
+export function withLimit(finding: LimitingFinding, changes: Partial<Limit>): LimitingFinding {
+  return { ...finding, limit: { ...finding.limit, ...changes } };
+}
+
+/** Such a finding says no more than the tool's own line does. */
+export const isAboutInstalledTool = ({ code, severity }: Finding): boolean =>
+  code === 'tool-locked-out' && severity === 'information';

@@ -3,7 +3,7 @@ import { LIBRARIES } from '../compat/tools';
 import { nameIn } from '../disk/paths';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { nameObstacle, type Finding, type Limit } from '../model/finding';
+import { nameObstacle, type Limit } from '../model/finding';
 import type { Product } from '../model/product';
 import { assumedNote, isBlocked, type Outcome, type Role, type Verdict } from '../model/verdict';
 import { getSystem } from '../systems';
@@ -138,7 +138,3 @@ function shorten({ access, reason, lacks, library, failedInNewestKnown }: Limit)
   const who = LIBRARIES.some(({ name, newest }) => name === library && newest.version) ? `${library} ` : '';
   return failedInNewestKnown ? `${who}had no ${lacks} in the newest known release` : `${who}has no ${lacks}`;
 }
-
-/** Such a finding says no more than the tool's own line does. */
-export const isAboutInstalledTool = ({ code, severity }: Finding): boolean =>
-  code === 'tool-locked-out' && severity === 'information';

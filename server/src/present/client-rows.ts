@@ -3,7 +3,7 @@ import { clientSpec } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { plural } from '../model/text';
 import type { Health, Row } from '../protocol';
-import { labelLine, listClients, type ClientLine, type Group } from './client-list';
+import { groupClients, labelLine, listClients, type ClientLine, type Group } from './client-list';
 import { row, toLocation } from './row';
 import { worst } from './summary';
 import { usableMinimum } from './verdict-line';
@@ -14,15 +14,11 @@ const HEALTH: Record<Group, Health> = {
   unknown: 'unknown',
   open: 'ok',
 };
-const WORST_FIRST = Object.keys(HEALTH);
 
 export function clientsRow(dir: ControlDir): Row {
   const minimum = usableMinimum(dir);
   const [own, ...others] = listClients(dir);
-  const lines = [
-    ...(own ? [own] : []),
-    ...others.sort((a, b) => WORST_FIRST.indexOf(a.group) - WORST_FIRST.indexOf(b.group)),
-  ];
+  const lines = [...(own ? [own] : []), ...groupClients(others).flatMap((group) => group.lines)];
   const used = lines.filter(({ product }) => !product);
   const rows = used.map((line, index) => clientRow(dir, line, index));
   const blocked = used.filter(({ group }) => group === 'blocked').length;

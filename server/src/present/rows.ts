@@ -1,10 +1,9 @@
 import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
-import type { Finding } from '../model/finding';
+import { isAboutInstalledTool, type Finding } from '../model/finding';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
-import { isAboutInstalledTool } from './client-list';
 import { clientsRow } from './client-rows';
 import { fixChoices } from './fix-ids';
 import { row, toLocation } from './row';

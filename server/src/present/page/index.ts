@@ -1,9 +1,8 @@
-import type { Finding } from '../../model/finding';
+import { isAboutInstalledTool, type Finding } from '../../model/finding';
 import { printable } from '../../model/text';
 import type { Answer, Compatibility } from '../../protocol';
 import { SYSTEMS } from '../../systems';
 import type { Repository, Workspace } from '../../workspace/workspace';
-import { isAboutInstalledTool } from '../client-list';
 import { distinctFixes } from '../fix-ids';
 import { nameFinding } from '../rows';
 import { headline } from '../verdict-line';

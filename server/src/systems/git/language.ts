@@ -1,6 +1,6 @@
 import type { ControlDir } from '../../model/control-dir';
 import type { Token } from '../../model/reference';
-import { fromByteString, byteSpan } from '../../model/text';
+import { byteSpan, fromByteString } from '../../model/text';
 import { MAX_FINDINGS } from '../shared/findings';
 import type { Context, Language } from '../system';
 import { CLIENTS } from './catalogue/clients';
@@ -16,18 +16,16 @@ import {
   type GitFeature,
 } from './catalogue/features';
 import { needsVersionOne } from './catalogue/format-version';
-import { openRepository } from './catalogue/open';
+import { openRepositoryAt } from './catalogue/open';
 import { firstRelease, listProviders } from './catalogue/support';
 import { describeKey } from './judge/components';
 import { spanIn, type Config } from './read/config';
 import { extensionNecessity, type ExtensionKey, type Format } from './read/format';
-import { locate } from './read/locate';
 import { type GitRepository } from './read/repository';
 import { VERSION_KEY, VERSION_RULE } from './read/value-errors';
 
 function reopenRepository({ root }: ControlDir, { files }: Context): GitRepository | undefined {
-  const location = locate(root, files);
-  return location && 'gitDir' in location ? openRepository(location, files) : undefined;
+  return openRepositoryAt(root, files);
 }
 
 function describeFeature(feature: GitFeature): string[] {

@@ -2,7 +2,7 @@ import { userInfo } from 'node:os';
 import { bestEffort } from '../../disk/errors';
 import { belongsToOthers, findWriteError, lstat } from '../../disk/read';
 import type { Finding } from '../../model/finding';
-import { shellWord } from '../../model/shell-word';
+import { shellCommand } from '../../model/shell-word';
 import { printable } from '../../model/text';
 
 const MAX_NAMED = 3;
@@ -35,7 +35,7 @@ export function findUnwritable(places: string[], homes: string[], file: string):
 function advise(path: string, homes: string[]): string {
   if (findWriteError(path) === 'EROFS') return 'It is on a read-only file system.';
   if (process.platform === 'win32') return 'Clear its read-only attribute.';
-  const command = (...words: string[]): string => printable([...words, ...homes].map(shellWord).join(' '));
+  const command = (...words: string[]): string => shellCommand([...words, ...homes]);
   if (!belongsToOthers(path)) return `To make it writable, run: ${command('chmod', '-R', 'u+w')}`;
   const user = bestEffort(() => userInfo().username) ?? `${process.geteuid?.()}`;
   return `Another user owns it, as after sudo or Docker. If it should be yours, run: ${command('sudo', 'chown', '-R', user)}`;

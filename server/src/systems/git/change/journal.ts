@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import * as v from 'valibot';
 import { bestEffort } from '../../../disk/errors';
-import { createSha256 } from '../../../disk/hash';
+import { digestBytes } from '../../../disk/hash';
 import { isWithin, realPath } from '../../../disk/paths';
 import { disk, lstat, readFile } from '../../../disk/read';
 import { replaceFile } from '../../../disk/write';
@@ -32,7 +32,6 @@ export type RefSwap = Extract<JournalRecord, { kind: 'refs' }>;
 /** One entry of the git directory that leaves with the old ref store, arrives with the new one, or both. */
 export type Exchange = v.InferOutput<typeof Exchange>;
 
-export const digestBytes = (bytes: Buffer | string): string => createSha256().update(bytes).digest('hex');
 export const digestFile = (file: string): string | null => (lstat(file) ? digestBytes(readFile(file)) : null);
 
 export function writeRecord(commonDir: string, number: number, record: JournalRecord): void {

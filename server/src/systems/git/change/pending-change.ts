@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { resolveTarget, writeEdit } from '../../../disk/edit';
 import { bestEffort } from '../../../disk/errors';
+import { digestBytes } from '../../../disk/hash';
 import { acquire, withLocks, type Lock } from '../../../disk/lock';
 import { nameIn, realPath } from '../../../disk/paths';
 import { thisProcess } from '../../../disk/process';
@@ -19,7 +20,7 @@ import { Refusal, type FileEdit } from '../../../model/change';
 import { AS_IT_WAS } from '../../shared/guard';
 import { lockAt, releaseOwnLock } from '../client/lock';
 import { PENDING } from '../read/pending-change';
-import { digestBytes, digestFile, writeRecord, type FileRecord, type JournalRecord } from './journal';
+import { digestFile, writeRecord, type FileRecord, type JournalRecord } from './journal';
 import { finishSwap, hasSwitched, undoSwap } from './ref-swap';
 
 /**

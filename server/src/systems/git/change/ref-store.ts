@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { digestBytes } from '../../../disk/hash';
 import { disk } from '../../../disk/read';
 import { readTree, type TreeFile } from '../../../disk/tree';
 import { Refusal } from '../../../model/change';
 import { fromByteString, printable, toByteString } from '../../../model/text';
 import { isRefName, isSoundRef } from '../read/refs';
 import { readRootRefs, type RefStorage } from '../read/root-refs';
-import { digestBytes } from './journal';
 
 // The files that make up a ref store.
 

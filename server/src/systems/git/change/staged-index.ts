@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { digestBytes } from '../../../disk/hash';
 import { realPath } from '../../../disk/paths';
 import { disk, lstat } from '../../../disk/read';
 import { copyTree, remove } from '../../../disk/write';
 import { changedKeys, refuseHarm } from '../../shared/guard';
 import type { GitSession } from '../client/run';
 import type { GitChange } from './guard';
-import { digestBytes } from './journal';
 
 /** Git would otherwise delete old shared indexes, among them the one that the real index still needs. */
 const KEEP_SHARED_INDEXES = ['-c', 'splitIndex.sharedIndexExpire=never'];

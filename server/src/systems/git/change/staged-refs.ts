@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { bestEffort } from '../../../disk/errors';
+import { digestBytes } from '../../../disk/hash';
 import { nameIn } from '../../../disk/paths';
 import { readFile, walk } from '../../../disk/read';
 import { writeTreeFile } from '../../../disk/tree';
@@ -11,7 +12,7 @@ import { setKey } from '../read/config-edit';
 import type { GitRepository } from '../read/repository';
 import type { RefStorage } from '../read/root-refs';
 import type { GitChange } from './guard';
-import { digestBytes, NEW_REFS } from './journal';
+import { NEW_REFS } from './journal';
 import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
 
 // `git refs migrate` takes no lock and keeps no copy. So it is run on a copy of the refs, in a git directory of its own.

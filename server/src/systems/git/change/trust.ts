@@ -2,8 +2,7 @@ import { dirname } from 'node:path';
 import type { Runner } from '../../../disk/run';
 import { Refusal, risks } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
-import { shellWord } from '../../../model/shell-word';
-import { printable } from '../../../model/text';
+import { shellCommand } from '../../../model/shell-word';
 import { extractComplaint } from '../../shared/complaint';
 import type { Plan } from '../../system';
 import { cleanEnvironment } from '../client/run';
@@ -20,7 +19,7 @@ export function planTrust({ root, findings }: ControlDir): Plan {
     throw new Refusal(
       `Git would take ${root} for a pattern, and trust every repository beside it. Rename the folder.`,
     );
-  const undoCommand = printable(['git', 'config', '--global', ...REMOVE, entry].map(shellWord).join(' '));
+  const undoCommand = shellCommand(['git', 'config', '--global', ...REMOVE, entry]);
   return {
     title: 'Trust this repository',
     steps: [`Add ${entry} to safe.directory in your global Git config.`],

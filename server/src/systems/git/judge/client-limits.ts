@@ -1,7 +1,7 @@
 import type { Fix } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
 import { asLastKnown } from '../../../model/client-findings';
-import type { Limit, LimitingFinding, Place } from '../../../model/finding';
+import { withLimit, type Limit, type LimitingFinding, type Place } from '../../../model/finding';
 import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
@@ -64,10 +64,6 @@ export function wouldLockOut({ format }: GitRepository, name: string, client: Cl
 function checksKeys(abilities: Abilities, format: Format): boolean {
   const policy = abilities.stateIn(abilities.facts.refusesUnknownKeys);
   return policy === 'always' || (policy === 'version-1' && extensionNecessity(format) === 'required');
-}
-
-function withLimit(finding: LimitingFinding, more: Partial<Limit>): LimitingFinding {
-  return { ...finding, limit: { ...finding.limit, ...more } };
 }
 
 function refusal(

@@ -5,7 +5,8 @@ import type { Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, lowerFirst, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT } from '../../shared/findings';
-import { openRepository } from '../catalogue/open';
+import { openRepositoryAt } from '../catalogue/open';
+import type { Config } from '../read/config';
 import { readConfig } from '../read/config-includes';
 import { findEntries, readIndex } from '../read/index-file';
 import { locate } from '../read/locate';
@@ -18,9 +19,8 @@ const MAX_DECLARED = 1000;
 
 /** Git goes by the index, not by .gitmodules: `git status` opens every gitlink that is checked out. */
 export function submoduleRoots(root: string, files: Files): string[] {
-  const location = locate(root, files);
-  if (!location || !('gitDir' in location)) return [];
-  return listCheckedOut(openRepository(location, files));
+  const repository = openRepositoryAt(root, files);
+  return repository ? listCheckedOut(repository) : [];
 }
 
 function listCheckedOut({ root, gitDir, hash, files }: GitRepository): string[] {
@@ -35,13 +35,18 @@ function listCheckedOut({ root, gitDir, hash, files }: GitRepository): string[] 
   );
 }
 
+function readGitmodules({ root, layout, files }: GitRepository): Config | undefined {
+  const file = child(root, '.gitmodules');
+  if (layout === 'Bare repository' || !files.existsUnwatched(file)) return undefined;
+  const config = readConfig(file, files);
+  return 'status' in config ? undefined : config;
+}
+
 /** The submodules that `.gitmodules` lists. That is far cheaper to read than a large index. */
 function listDeclared(repository: GitRepository): { name: string; root: string; isIgnored: boolean }[] {
-  const { root, layout, settings, files } = repository;
-  const file = child(root, '.gitmodules');
-  const declared =
-    layout !== 'Bare repository' && files.existsUnwatched(file) ? readConfig(file, files) : undefined;
-  if (!declared || 'status' in declared) return [];
+  const { root, settings } = repository;
+  const declared = readGitmodules(repository);
+  if (!declared) return [];
   const entries = [...declared.entries, ...settings.map(({ entry }) => entry)];
   const values = new Map(entries.map(({ name, value }) => [name, value]));
   return declared.entries.slice(0, MAX_DECLARED).flatMap(({ name: key, value }) => {
@@ -99,10 +104,9 @@ function repointFix(root: string, moduleDir: string, files: Files): Fix[] {
 
 /** Git reads `.gitmodules` as soon as it meets a submodule, unless a merge has that file in conflict. */
 export function findBrokenGitmodules(repository: GitRepository): Finding[] {
-  const { root, gitDir, hash, layout, files } = repository;
-  const file = child(root, '.gitmodules');
-  const config = layout !== 'Bare repository' && files.existsUnwatched(file) && readConfig(file, files);
-  const fault = config && !('status' in config) && syntaxFindings(config, root).find(({ limit }) => limit);
+  const { root, gitDir, hash, files } = repository;
+  const config = readGitmodules(repository);
+  const fault = config && syntaxFindings(config, root).find(({ limit }) => limit);
   if (!fault) return [];
   const inIndex = (wanted: Parameters<typeof findEntries>[3]): number =>
     findEntries(join(gitDir, 'index'), HASH_SIZE[hash], files, wanted).length;

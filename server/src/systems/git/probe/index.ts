@@ -11,11 +11,10 @@ import { extractComplaint } from '../../shared/complaint';
 import { blocking } from '../../shared/findings';
 import { clientRefuses } from '../../shared/probe';
 import type { Context } from '../../system';
-import { openRepository } from '../catalogue/open';
+import { openRepositoryAt } from '../catalogue/open';
 import { userConfigFiles } from '../client/ask';
 import { submodulesThatStatusOpens } from '../judge/submodules';
 import { readIndex } from '../read/index-file';
-import { locate } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { findBadSetting, findSettingThatStopsLog } from './bad-setting';
@@ -45,8 +44,7 @@ export async function probe(
   { files, clients: [client] }: Context,
 ): Promise<Probe> {
   const git = readOnlyGit(runner, dir.root);
-  const location = locate(dir.root, files);
-  const repository = location && 'gitDir' in location ? openRepository(location, files) : undefined;
+  const repository = openRepositoryAt(dir.root, files);
   const obstacle = findObstacle(repository, client);
   if (obstacle) return notProbed(obstacle);
 
@@ -125,8 +123,7 @@ async function tryToRead(
 async function probeSubmodules(outer: GitRepository, runner: Runner, client: Client): Promise<Finding[]> {
   const { files } = outer;
   for (const root of submodulesThatStatusOpens(outer).slice(0, MAX_SUBMODULES)) {
-    const location = locate(root, files);
-    const inner = location && 'gitDir' in location ? openRepository(location, files) : undefined;
+    const inner = openRepositoryAt(root, files);
     if (!inner || findObstacle(inner, client)) continue;
     // Git names a submodule's git directory outright, and so does not check who owns it.
     const { failure } = await tryToRead(inner, readOnlyGit(runner, root), runner);

@@ -1,6 +1,6 @@
 import { dirname, join, relative } from 'node:path';
 import { bestEffort } from '../../../disk/errors';
-import { createSha256 } from '../../../disk/hash';
+import { digestBytes } from '../../../disk/hash';
 import { disk, lstat, readFile, walk, type Stats } from '../../../disk/read';
 import { copyTree, makeFolder } from '../../../disk/write';
 import { forEachEntry, type Scope } from './scope';
@@ -24,7 +24,7 @@ function digestFile(path: string, stats: Stats): string | undefined {
   if (stats.isSymbolicLink()) return disk.readLink(path);
   if (!stats.isFile()) return undefined;
   const bytes = stats.size <= HASH_LIMIT && bestEffort(() => readFile(path));
-  return bytes ? createSha256().update(bytes).digest('hex') : `${stats.size}`;
+  return bytes ? digestBytes(bytes) : `${stats.size}`;
 }
 
 /** Copies the foreign files that a client left behind in `oldFolder` when it made `newFolder` to replace it. */
