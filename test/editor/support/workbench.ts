@@ -84,10 +84,13 @@ export class Workbench {
     if (await collapse.count()) await collapse.click();
   }
 
-  async inlineFix(label: string, action = 'Fix') {
+  /** The editor drops a click that comes during a redraw, so it is repeated until what it `opens` is there. */
+  async inlineFix(label: string, action = 'Fix', opens?: Locator) {
     await retry(async () => {
+      if (await opens?.isVisible()) return;
       await this.row(label).hover(BRIEFLY);
       await this.row(label).getByRole('button', { name: action }).click(BRIEFLY);
+      await opens?.waitFor(BRIEFLY);
     });
   }
 
