@@ -1,6 +1,4 @@
 import { resolve } from 'node:path';
-import { text } from 'node:stream/consumers';
-import { NEIGHBOURHOOD } from '../changes/neighbours';
 import { findLocalClient } from '../compat/installed';
 import { resolveTarget } from '../compat/targets';
 import { realPath } from '../disk/paths';
@@ -9,18 +7,16 @@ import { Refusal, UsageError } from '../model/change';
 import { clientLabel, couldNotBeAsked, type Client } from '../model/client';
 import { NO_DECLARATIONS } from '../model/declarations';
 import type { FormatEntry } from '../model/reference';
-import { nearest, quote, withoutEllipsis } from '../model/text';
+import { nearest, quote } from '../model/text';
 import { assumedNote, mainRole } from '../model/verdict';
 import { describeTransfer } from '../present/transfer';
 import { featureNames, getSystem, SYSTEMS } from '../systems';
 import { ConfigResolver } from '../workspace/config/effective-config';
 import type { Team } from '../workspace/config/team';
-import { answerError, explainSilence } from '../workspace/explain';
 import * as queries from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { Workspace } from '../workspace/workspace';
-import { commandFor } from './fix-command';
-import { existingPath, openPaths } from './open';
+import { existingPath } from './open';
 import { table, type Cell } from './table';
 import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
 
@@ -166,37 +162,4 @@ export async function interchange(fromWord: string, toWord: string, options: Opt
     say(describeTransfer(to, from, backward), 'dim');
   }
   return forward.possible ? EXIT.done : EXIT.found;
-}
-
-export async function explain(words: string[], options: Options): Promise<ExitCode> {
-  if (!words.length && process.stdin.isTTY)
-    throw new UsageError('Give the error as an argument, or pipe it in.');
-  const error = words.length ? words.join(' ') : await text(process.stdin);
-  const { declarations } = teamHere();
-  const workspace = await openPaths([], { maxDepth: 0 });
-  let answers = answerError(workspace, error, declarations);
-  // The client also stops at what a submodule or subrepository has.
-  const roots = workspace.repositories().map(({ root }) => root);
-  if (roots.length && answers.length && answers.every(({ applies }) => applies === false)) {
-    const below = await openPaths(roots, { maxFolders: NEIGHBOURHOOD.maxFolders });
-    answers = answerError(below, error, declarations);
-  }
-  const explanations = answers.map(({ system, summary, details, applies, actions }) => ({
-    system,
-    summary,
-    details: details.map((line) => (typeof line === 'string' ? line : line.forTerminal)),
-    applies,
-    actions: actions.map(({ repository, fix, finding }) => ({
-      title: withoutEllipsis(fix.title),
-      command: commandFor(repository.dir, fix, finding),
-    })),
-  }));
-  if (options.json) sayJson({ version: 1, explanations });
-  for (const { summary, details, actions } of options.json ? [] : explanations) {
-    say(summary, 'bold');
-    for (const detail of details) say(`  ${detail}`);
-    for (const { title, command } of actions) say(`  ${title}: ${command}`, 'green');
-  }
-  if (!explanations.length) throw new Refusal(explainSilence(workspace, error));
-  return EXIT.done;
 }

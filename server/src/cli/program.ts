@@ -167,7 +167,7 @@ export function createProgram(): Command {
     .description("say what a client's error means, and what to do about it here")
     .argument('[error...]', 'the error (default: standard input)')
     .addOption(json())
-    .action(async (words, options) => exitWith((await lookups()).explain(words, options)));
+    .action(async (words, options) => exitWith((await import('./explain')).explain(words, options)));
 
   program
     .command('lsp')
