@@ -34,6 +34,13 @@ export function planBreakLock({ system, dir }: Repository, path: string): Plan {
   };
 }
 
+function describeRisk({ code }: Finding): string | undefined {
+  if (code === 'damaged-cache') return undefined;
+  return code === 'leftover-lock'
+    ? 'Its age does not prove that nobody is using it: a command may be waiting in an editor, or running on another machine. Two writers at once can lose work.'
+    : 'It may hold the only copy of files that the interrupted command was moving. Look through it before you delete it.';
+}
+
 export function planSetAside({ dir }: Repository, request: PathRequest & { kind: 'set-aside' }): Plan {
   const { path, within } = request;
   const finding = findOffering(dir, request);
@@ -44,11 +51,7 @@ export function planSetAside({ dir }: Repository, request: PathRequest & { kind:
   const planned = identify();
   return {
     title: `Set ${nameIn(within, path)} aside`,
-    warnings: risks(
-      finding.code === 'leftover-lock'
-        ? 'Its age does not prove that nobody is using it: a command may be waiting in an editor, or running on another machine. Two writers at once can lose work.'
-        : 'It may hold the only copy of files that the interrupted command was moving. Look through it before you delete it.',
-    ),
+    warnings: risks(describeRisk(finding)),
     procedure: {
       standalone: true,
       async run() {

@@ -17,6 +17,8 @@ export interface ScanOptions {
   maxFolders?: number;
   detect?: boolean;
   probe?: ProbeMode;
+  /** The diagnostic code that is asked about. */
+  code?: string;
 }
 
 const PROGRESS_AFTER_MS = 500;
@@ -65,6 +67,8 @@ export async function openPaths(given: string[], options: ScanOptions): Promise<
   );
   const [error] = workspace.configs.targetErrors();
   if (error) throw new UsageError(error.message);
+  if (options.code)
+    for (const repository of workspace.repositories()) repository.suspectedCodes = [options.code];
   await probeScanned(workspace);
   if (Date.now() - started >= PROGRESS_AFTER_MS) showProgress('');
   return workspace;

@@ -17,6 +17,8 @@ export interface Context {
   clients: readonly [LocalClient, ...Client[]];
   /** Only this system's. The same object for as long as nothing in it changes. */
   declarations: Declarations;
+  /** Diagnostic codes that the user asks about. The probe runs their checks that are too slow for every scan. */
+  suspectedCodes?: readonly string[];
 }
 
 export interface ClientAnswer {

@@ -34,6 +34,8 @@ export interface Candidate {
   projectFiles?: string[];
   /** What the installed client last made of it. */
   probe?: Probe;
+  /** Passed on to each probe; see `Context`. */
+  suspectedCodes?: readonly string[];
   dir?: ControlDir;
 }
 
@@ -232,7 +234,7 @@ export class Workspace {
       candidate.folder,
     );
     const files = new Disk(overlay.size ? overlay : undefined, tracker);
-    return { files, clients: [local, ...engines], declarations };
+    return { files, clients: [local, ...engines], declarations, suspectedCodes: candidate.suspectedCodes };
   }
 
   /** For plans that are only shown. */

@@ -73,6 +73,12 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'Most commands work, but `git fetch` and `git gc` fail. Go back to the last whole commit in its reflog, or move the ref out. Then fetch it again if a remote has it.',
   },
+  'damaged-cache': {
+    severity: 'error',
+    summary: 'The commit graph or the multi-pack index is damaged.',
+    explanation:
+      'Both are caches, which Git can do without and can rebuild, so the fix sets the damaged one aside. It is a warning where Git only complains, or where only some commands fail. Damage that the probe does not meet is looked for by `explain` and by `fix --code damaged-cache`, which have Git verify the whole cache.',
+  },
   'unusable-filter': {
     severity: 'warning',
     summary: 'The attributes name a filter that Git silently leaves out.',

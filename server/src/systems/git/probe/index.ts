@@ -19,6 +19,7 @@ import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { findBadSetting, findSettingThatStopsLog } from './bad-setting';
 import { findBrokenRefs, findDamagedTip } from './broken-refs';
+import { withCacheCheck } from './damaged-caches';
 import { findNestedFilterProblems } from './nested-filters';
 import { findRefusedBare, findUntrustedOwner } from './safety-checks';
 import { readOnlyGit, refusesOwner, type RunGit } from './session';
@@ -38,12 +39,17 @@ const NO_COMMIT_YET = /^fatal: bad revision 'HEAD'\s*$/;
 const BROKEN_HEAD = /^fatal: your current branch appears to be broken/m;
 const OBJECT_IS_ABSENT = /lazy fetch|promisor|bad tree object|unable to read|could not (fetch|read)/i;
 
-export async function probe(
+export function probe(dir: ControlDir, runner: Runner, context: Context): Promise<Probe> {
+  const git = readOnlyGit(runner, dir.root);
+  return withCacheCheck(dir.root, context, git, (checked) => probeWith(checked, dir, runner, context));
+}
+
+async function probeWith(
+  git: RunGit,
   dir: ControlDir,
   runner: Runner,
   { files, clients: [client] }: Context,
 ): Promise<Probe> {
-  const git = readOnlyGit(runner, dir.root);
   const repository = openRepositoryAt(dir.root, files);
   const obstacle = findObstacle(repository, client);
   if (obstacle) return notProbed(obstacle);
