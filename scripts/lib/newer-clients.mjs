@@ -44,13 +44,23 @@ export function installNewerClients() {
   return links;
 }
 
-/** Installs the tools that verdicts are held against into `.cache/tools`. Without micromamba, their tests are skipped. */
-export function installRealTools() {
-  const prefix = join(CACHE, 'tools');
+/**
+ * Installs exact releases into a folder of the project's cache, unless they are there. Does nothing without micromamba.
+ * @param {string} folder
+ * @param {string[]} packages
+ */
+function installPinned(folder, packages) {
+  const prefix = join(CACHE, folder);
   const record = join(prefix, 'installed.txt');
-  if (!isInstalled('micromamba') || (existsSync(record) && readFileSync(record, 'utf8') === TOOLS.join()))
-    return;
-  console.log(`Installing ${TOOLS.join(', ')} from conda-forge…`);
-  if (installFromCondaForge(prefix, ...TOOLS)) writeFileSync(record, TOOLS.join());
+  const isCurrent = existsSync(record) && readFileSync(record, 'utf8') === packages.join();
+  if (isCurrent || !isInstalled('micromamba')) return;
+  console.log(`Installing ${packages.join(', ')} from conda-forge…`);
+  if (installFromCondaForge(prefix, ...packages)) writeFileSync(record, packages.join());
   else console.error('micromamba could not install them.');
+}
+
+/** Installs the tools that verdicts are held against, and a Git whose ref migration spoils reflogs. */
+export function installRealTools() {
+  installPinned('tools', TOOLS);
+  installPinned('git-2.49', ['git=2.49.0']);
 }

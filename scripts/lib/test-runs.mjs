@@ -16,7 +16,7 @@ const HOW_TO_GET = [
   },
   {
     reason: /^needs real tools/,
-    advice: 'With micromamba on PATH, npm test installs bat, delta, jj and chezmoi from conda-forge.',
+    advice: 'With micromamba on PATH, npm test installs Git 2.49 and the tools from conda-forge.',
   },
   {
     reason: /^needs root/,

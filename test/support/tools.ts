@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROJECT, tempDir } from './run';
 
@@ -8,6 +8,16 @@ export const REAL_TOOLS = join(PROJECT, '.cache/tools/bin');
 export function withRealTools(context) {
   context.skip(!existsSync(join(REAL_TOOLS, '../installed.txt')), 'needs real tools from conda-forge');
   return { PATH: `${process.env.PATH}:${REAL_TOOLS}` };
+}
+
+export const GIT_2_49 = join(PROJECT, '.cache/git-2.49/bin/git');
+
+/** An environment whose `git` is release 2.49.0. Has the test show as skipped where that is not installed. */
+export function withGit249(context) {
+  context.skip(!existsSync(GIT_2_49), 'needs real tools from conda-forge: Git 2.49');
+  const bin = tempDir();
+  symlinkSync(GIT_2_49, join(bin, 'git'));
+  return { PATH: `${bin}:${process.env.PATH}` };
 }
 
 /** A file that holds what the reader looks for. It tests the reader's edge cases, and proves nothing of any real tool. */
