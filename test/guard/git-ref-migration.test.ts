@@ -2,10 +2,12 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { disk } from '../../server/src/disk/read';
+import { readReflogs } from '../../server/src/systems/git/read/reflogs';
 import { readReftableRootRefs } from '../../server/src/systems/git/read/reftable';
 import { snapshot } from '../support/bazaar';
 import {
   busy,
+  cloneOf,
   codesOf,
   featuresOf,
   git,
@@ -17,6 +19,7 @@ import {
   view,
 } from '../support/git';
 import { CLI, cli, must, PROJECT, run, tempDir, wrapped } from '../support/run';
+import { GIT_2_49, withGit249 } from '../support/tools';
 import { change } from '../support/workspace';
 
 beforeEach((context) => needsGit(context, '2.48'));
@@ -178,5 +181,80 @@ test('no index rebuild is offered during a cherry-pick that only the reftable kn
   put(join(root, '.git/index'), 'torn');
   expect(look(root).findings).toMatchObject([
     { code: 'bad-index', fixes: [], message: expect.stringContaining('cherry-pick') },
+  ]);
+});
+
+describe.each(DIRECTIONS)('%s reftable under Git 2.49, which spoils reflogs', (kind, from) => {
+  test('is refused, and the older stash is still the older one', (context) => {
+    const env = withGit249(context);
+    const root = busy(repoIn(from));
+    const before = snapshot(root);
+    expect(cli([kind, 'reftable', root, '--force'], { env })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('needs Git 2.51.1'),
+    });
+    expect([snapshot(root), git(root, 'show', 'stash@{1}:a')]).toEqual([before, 'one']);
+  });
+
+  test('is caught by the check when that Git claims to be newer', (context) => {
+    withGit249(context);
+    const root = busy(repoIn(from));
+    const before = snapshot(root);
+    const script = `test "$1" = version && exec $REAL "$@"; exec ${GIT_2_49} "$@"`;
+    expect(cli([kind, 'reftable', root], { env: wrapped('git', script) })).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/more than was planned: .*the stash/),
+    });
+    expect(snapshot(root)).toEqual(before);
+  });
+
+  test('works where there is no reflog', (context) => {
+    const env = withGit249(context);
+    const root = cloneOf(makeRepo(), '--bare', `--ref-format=${from}`);
+    expect(cli([kind, 'reftable', root], { env }).code).toBe(0);
+    expect(featuresOf(root).includes('refStorage')).toBe(kind === 'enable');
+  });
+});
+
+test.each([
+  ['its old id', `s/^[0-9a-f]*/${'0'.repeat(40)}/`],
+  ['its name', 's/ Test </ Other </'],
+  ['its address', 's/<test@/<other@/'],
+  ['its time', 's/> [0-9]* /> 1234567890 /'],
+  ['its zone', 's/ [+-][0-9]*\\t/ +0530\\t/'],
+])('a migration that changes only %s in a reflog entry is taken back', (_, edit) => {
+  const root = busy(repoIn('reftable'));
+  const script = `$REAL "$@" || exit\ncase "$*" in *"refs migrate"*) sed -i '${edit}' $GIT_DIR/logs/refs/stash;; esac`;
+  expect(cli(['disable', 'reftable', root], { env: wrapped('git', script) })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('more than was planned: the stash'),
+  });
+});
+
+test.each(['sha1', 'sha256'])('a long %s reflog reads the same from files and from tables', async (hash) => {
+  const root = busy(makeRepo({ init: [`--object-format=${hash}`] }));
+  const script =
+    'for n in $(seq 150); do git update-ref -m "Step $n" refs/heads/x "stash@{$((n % 2))}"; done';
+  must('sh', ['-ec', script], { cwd: root });
+  const inFiles = readReflogs(join(root, '.git'), 'files', disk)!;
+  await change(root, { kind: 'enable', name: 'reftable' });
+  const inTables = readReflogs(join(root, '.git'), 'reftable', disk)!;
+  for (const entry of [...inTables.values()].flat()) entry.message = entry.message.trimEnd();
+  expect([inTables, inFiles.get('refs/heads/x')!.length]).toEqual([inFiles, 150]);
+});
+
+test('a kill while the journal is deleted leaves a finished migration', () => {
+  const root = busy();
+  const before = view(root);
+  const env = { NODE_OPTIONS: `--require ${PROJECT}/test/support/kill-while-removing.cjs` };
+  expect(cli(['enable', 'reftable', root], { env }).code).toBe(null);
+  expect([view(root), codesOf(root), featuresOf(root)]).toEqual([
+    before,
+    [],
+    expect.arrayContaining(['refStorage']),
+  ]);
+  expect([cli(['disable', 'reftable', root]).code, readdirSync(join(root, '.git')).join()]).toEqual([
+    0,
+    expect.not.stringContaining('repo-format.'),
   ]);
 });

@@ -1,12 +1,14 @@
 import type { Migration, Override } from './feature';
 
+/** Before 2.48 a migration drops reflogs. From then until this release, it zeroes their old ids and garbles their names. */
+export const KEEPS_REFLOGS_SINCE = '2.51.1';
+
 export const MIGRATE_REFS: Migration = {
   by: 'migration',
   of: 'refs',
   title: 'Migrate the refs to files…',
   since: '2.46',
-  steps:
-    'The refs are in a reftable store. With Git 2.46 or newer, run "git refs migrate --ref-format=files".',
+  steps: `The refs are in a reftable store. With Git ${KEEPS_REFLOGS_SINCE} or newer, run "git refs migrate --ref-format=files".`,
 };
 
 export const REPAIR_WORKTREES: Migration = {

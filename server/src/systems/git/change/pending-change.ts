@@ -19,7 +19,7 @@ import {
 import { Refusal, type FileEdit } from '../../../model/change';
 import { AS_IT_WAS } from '../../shared/guard';
 import { lockAt, releaseOwnLock } from '../client/lock';
-import { PENDING } from '../read/pending-change';
+import { ENDED, PENDING } from '../read/pending-change';
 import { digestFile, writeRecord, type FileRecord, type JournalRecord } from './journal';
 import { finishSwap, hasSwitched, undoSwap } from './ref-swap';
 
@@ -111,7 +111,11 @@ export class PendingChange {
 
   end(): void {
     this.releaseLocks();
-    remove(this.folder);
+    if (!lstat(this.folder)) return;
+    const ended = join(this.commonDir, ENDED);
+    remove(ended);
+    rename(this.folder, ended);
+    remove(ended);
   }
 
   releaseLocks(): void {

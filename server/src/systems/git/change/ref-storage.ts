@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { lstat } from '../../../disk/read';
-import { Refusal, risks } from '../../../model/change';
-import type { Client } from '../../../model/client';
+import { Refusal } from '../../../model/change';
+import { clientLabel, type Client } from '../../../model/client';
 import { plural, printable, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
-import { MIGRATE_REFS } from '../catalogue/migrations';
+import { KEEPS_REFLOGS_SINCE, MIGRATE_REFS } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
 import { parseInteger } from '../read/config-values';
 import { isRefName } from '../read/refs';
@@ -16,7 +16,7 @@ import { linkedGitDirs } from '../read/stored-data';
 import { guardStep } from './guard';
 import { leaving, refuseUnknownKeys } from './migration';
 import { configWithStorage, migrateRefs } from './ref-migration';
-import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
+import { reflogsIn, refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
 
 const REWRITES =
   /^(config|(?!FETCH_HEAD|MERGE_HEAD)[A-Z_]*HEAD|AUTO_MERGE|BISECT_EXPECTED_REV|MERGE_AUTOSTASH|NOTES_MERGE_(PARTIAL|REF)|packed-refs|(refs|logs|reftable)(\/.*)?)$/;
@@ -43,17 +43,20 @@ export function planRefStorage(repository: GitRepository, to: RefStorage, instal
   if (format.keys.get('refStorage')?.entry.value?.includes('://'))
     throw new Refusal('The refs are kept at another path, which a migration here does not reach.');
   refuseUnknownKeys(repository);
-  const keepsReflogs = atLeast(installed.version, '2.48');
   const procedure = guardStep(repository, {
     rewrites: REWRITES,
-    run: (change) => migrateRefs(change, root, { from, to, keepsReflogs }),
+    run: (change) => migrateRefs(change, root, { from, to }),
   });
   const shortened = files.skipSlowChecks ? [] : inspectStore(repository, from);
   requireGit(
     installed,
     MIGRATE_REFS.since,
-    `With one, run "${command}". Editing the key instead hides every ref.`,
+    `With Git ${KEEPS_REFLOGS_SINCE} or newer, run "${command}"; an older one spoils reflogs and the stash. Editing the key instead hides every ref.`,
   );
+  if (!atLeast(installed.version, KEEPS_REFLOGS_SINCE) && reflogsIn(commonDir, from).size)
+    throw new Refusal(
+      `${clientLabel(installed)} would spoil the reflogs of ${root}, and the stash is one of them. This needs Git ${KEEPS_REFLOGS_SINCE} or newer.`,
+    );
   if (!files.skipSlowChecks) checkRootRefs(commonDir, from);
 
   const { outcome = [], touches } = leaving(repository, configWithStorage(repository, to));
@@ -67,7 +70,6 @@ export function planRefStorage(repository: GitRepository, to: RefStorage, instal
       `Keep the old refs and reflogs in ${join(commonDir, 'repo-format-backup.refs.*')}.`,
       OTHER_WRITERS[to],
     ],
-    warnings: risks(!keepsReflogs && 'A Git older than 2.48 does not carry reflogs across.'),
     procedure: {
       outcome: [
         ...outcome,

@@ -4,7 +4,9 @@ import { disk } from '../../../disk/read';
 import { readTree, type TreeFile } from '../../../disk/tree';
 import { Refusal } from '../../../model/change';
 import { fromByteString, printable, toByteString } from '../../../model/text';
+import { readReflogs } from '../read/reflogs';
 import { isRefName, isSoundRef } from '../read/refs';
+import type { ReflogEntry } from '../read/reftable';
 import { readRootRefs, type RefStorage } from '../read/root-refs';
 
 // The files that make up a ref store.
@@ -12,8 +14,14 @@ import { readRootRefs, type RefStorage } from '../read/root-refs';
 export const TABLES_LOCK = 'reftable/tables.list.lock';
 
 export function rootRefsIn(gitDir: string, storage: RefStorage): Map<string, string> {
-  const refs = readRootRefs(gitDir, storage, disk);
-  if (refs) return refs;
+  return readRootRefs(gitDir, storage, disk) ?? refuseUnreadableTable(gitDir);
+}
+
+export function reflogsIn(gitDir: string, storage: RefStorage): Map<string, ReflogEntry[]> {
+  return readReflogs(gitDir, storage, disk) ?? refuseUnreadableTable(gitDir);
+}
+
+function refuseUnreadableTable(gitDir: string): never {
   throw new Refusal(`A table in ${join(gitDir, 'reftable')} cannot be read, so the refs are left alone.`);
 }
 

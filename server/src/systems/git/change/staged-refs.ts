@@ -5,7 +5,7 @@ import { nameIn } from '../../../disk/paths';
 import { readFile, walk } from '../../../disk/read';
 import { writeTreeFile } from '../../../disk/tree';
 import { createFile, inheritedPermissions, makeInheritingFolder, setPermissions } from '../../../disk/write';
-import { quote } from '../../../model/text';
+import { fromByteString, quote } from '../../../model/text';
 import { changedKeys, refuseHarm } from '../../shared/guard';
 import type { GitSession } from '../client/run';
 import { setKey } from '../read/config-edit';
@@ -13,7 +13,7 @@ import type { GitRepository } from '../read/repository';
 import type { RefStorage } from '../read/root-refs';
 import type { GitChange } from './guard';
 import { NEW_REFS } from './journal';
-import { refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
+import { reflogsIn, refuseWhatIsNoRef, rootRefsIn, storeFiles } from './ref-store';
 
 // `git refs migrate` takes no lock and keeps no copy. So it is run on a copy of the refs, in a git directory of its own.
 
@@ -23,7 +23,6 @@ const MESSAGE_START = 64;
 export interface RefMigration {
   from: RefStorage;
   to: RefStorage;
-  keepsReflogs: boolean;
 }
 
 /** Makes a git directory with no refs, which borrows the repository's objects from wherever it is moved to inside it. */
@@ -54,9 +53,8 @@ export function makeRefHolder(
 export async function stageRefs(
   { git, pending }: GitChange,
   repository: GitRepository,
-  migration: RefMigration,
+  { from, to }: RefMigration,
 ): Promise<Map<string, string>> {
-  const { from, to } = migration;
   const gitDir = join(pending.commonDir, NEW_REFS);
   makeRefHolder(repository, gitDir, from, 2);
   const snapshot = new Map<string, string>();
@@ -66,10 +64,10 @@ export async function stageRefs(
     snapshot.set(file.name, digestBytes(file.bytes));
   }
 
-  const before = await readRefFacts(git, gitDir, migration);
+  const before = await readRefFacts(git, gitDir, from);
   const rootRefs = await readLiveRootRefs(git, gitDir, from);
   await git.run(['refs', 'migrate', `--ref-format=${to}`], { gitDir });
-  refuseHarm(changedKeys(before, await readRefFacts(git, gitDir, migration)));
+  refuseHarm(changedKeys(before, await readRefFacts(git, gitDir, to)));
   await carryRootRefs(git, gitDir, to, rootRefs);
 
   // The files are in use from the moment that they are moved into place.
@@ -80,29 +78,36 @@ export async function stageRefs(
   return snapshot;
 }
 
+/** Every ref, and every field of every reflog entry. */
 async function readRefFacts(
   git: GitSession,
   gitDir: string,
-  { keepsReflogs }: RefMigration,
+  storage: RefStorage,
 ): Promise<Map<string, string>> {
   const facts = new Map<string, string>();
-  const append = (key: string, value: string): void =>
-    void facts.set(key, `${facts.get(key) ?? ''}${value}\n`);
+  const append = (key: string, value: string): void => {
+    facts.set(key, `${facts.get(key) ?? ''}${value}\n`);
+  };
+  const nameLog = (name: string): string => (name === 'refs/stash' ? 'the stash' : `the reflog of ${name}`);
   const refs = await git.run(['for-each-ref', '--format=%(refname) %(objectname) %(symref)'], { gitDir });
   for (const [, name, value = ''] of refs.matchAll(/([^ \n]+) ([^\n]*)/g)) append(`the ref ${name}`, value);
   facts.set('the number of refs', `${facts.size}`);
 
-  // The stash is a reflog, which an older Git would drop with the rest.
-  const head = (await git.resolve('HEAD', { gitDir })) ? ['HEAD'] : [];
-  const stash = facts.has('the ref refs/stash') ? ['refs/stash'] : [];
-  const logged = keepsReflogs ? ['--glob=refs/*', ...head] : stash;
-  if (!logged.length) return facts;
-  const format = ['--no-show-signature', '--format=%gD %H %gs'];
-  const entries = await git.query(['log', '--walk-reflogs', ...format, ...logged, '--'], { gitDir });
-  for (const [, name, id, message = ''] of entries?.matchAll(/([^ \n]+)@\{\d+\} (\w+) ([^\n]*)/g) ?? []) {
-    const start = message.replace(/[\t\r ]+/g, '').slice(0, MESSAGE_START);
-    append(name === 'refs/stash' ? 'the stash' : `the reflog of ${name}`, `${id} ${start}`);
+  // Git shows no entry's old id, although that is where it looks up stash@{1}.
+  for (const [name, entries] of reflogsIn(gitDir, storage)) {
+    for (const { oldId, newId, message } of entries) {
+      const start = message.replace(/[\t-\r ]+/g, '').slice(0, MESSAGE_START);
+      append(nameLog(fromByteString(name)), `${oldId} ${newId} ${start}`);
+    }
   }
+
+  const head = (await git.resolve('HEAD', { gitDir })) ? ['HEAD'] : [];
+  const format = ['--no-show-signature', '--date=raw', '--format=%gD %gn <%ge>'];
+  const log = await git.query(['log', '--walk-reflogs', ...format, '--glob=refs/*', ...head, '--'], {
+    gitDir,
+  });
+  for (const [, name = '', whoAndWhen = ''] of log?.matchAll(/([^ \n]+)@(\{[^\n]*)/g) ?? [])
+    append(nameLog(name), whoAndWhen);
   return facts;
 }
 

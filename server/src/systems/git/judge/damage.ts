@@ -260,7 +260,7 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
     {
       code: 'interrupted-change',
       severity: copied ? 'error' : 'warning',
-      message: `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}. ${copied ? 'It may be half made. Restore the copy that was taken first.' : 'It had altered nothing yet.'}`,
+      message: `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}. ${copied ? 'It may be half made. Restore the copy that was taken first.' : 'It left nothing half made.'}`,
       file: join(commonDir, 'config'),
       limit: copied ? { access: 'unknown', reason: 'a change has not finished' } : undefined,
       fixes: [
