@@ -2,9 +2,20 @@ import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync } from 'n
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { snapshot } from '../support/bazaar';
-import { busy, bytesOf, codesOf, configOf, featuresOf, git, makeRepo, put, view } from '../support/git';
+import {
+  busy,
+  bytesOf,
+  codesOf,
+  configOf,
+  featuresOf,
+  git,
+  makeRepo,
+  needsGit,
+  put,
+  view,
+} from '../support/git';
 import { giveAway, needsRoot } from '../support/owner';
-import { cli, wrapped } from '../support/run';
+import { cli, must, wrapped } from '../support/run';
 
 /** The script runs right after Git has rewritten the staged index, and still works on that one. */
 const afterRewrite = (root: string, script: string) => ({
@@ -80,16 +91,52 @@ describe('an index change', () => {
 describe('what a killed change left', () => {
   const pendingIn = (root: string) => join(root, '.git/repo-format.pending');
 
-  test('is restored when it is the whole copy that release ff0c0d7 took', () => {
-    const root = busy();
-    const before = view(root);
+  function takeWholeCopy(root: string) {
     const copy = join(dirname(root), 'copy');
     cpSync(join(root, '.git'), copy, { recursive: true, filter: (path) => !path.endsWith('/objects') });
     cpSync(copy, join(pendingIn(root), 'before'), { recursive: true });
     put(join(pendingIn(root), 'process'), '{}');
-    git(root, 'tag', '-d', 'v1');
-    expect([codesOf(root), restore(root).code]).toEqual([['interrupted-change'], 0]);
+  }
+
+  test.each([
+    ['a ref is gone', 'git tag -d v1'],
+    ['a setting has changed', 'git config branch.main.description Other'],
+    ['the refs were being replaced', 'cd .git; rm -r refs/* logs; echo "ref: refs/heads/.invalid" >HEAD'],
+  ])('is restored from the whole copy that release ff0c0d7 took, where %s', (_, script) => {
+    const root = busy();
+    const before = view(root);
+    takeWholeCopy(root);
+    must('sh', ['-ec', script], { cwd: root });
+    expect([codesOf(root), restore(root).code]).toEqual([expect.arrayContaining(['interrupted-change']), 0]);
     expect([view(root), codesOf(root)]).toEqual([before, []]);
+  });
+
+  test.for([
+    ['a commit', 'git commit -qm Later'],
+    ['a commit, packed since', 'git commit -qm Later; git gc -q'],
+    [
+      'a new branch, a stash and a staged file',
+      'git switch -qc new; git add .; git stash -q; echo x >a; git add a',
+    ],
+    ['a finished migration and a commit', 'git refs migrate --ref-format=reftable; git commit -qm Later'],
+  ])('does not take %s back to that copy', ([, script], context) => {
+    if (script.includes('migrate')) needsGit(context, '2.51.1');
+    const root = busy();
+    takeWholeCopy(root);
+    must('sh', ['-ec', script], { cwd: root });
+    const before = view(root);
+    expect([restore(root).code, view(root), codesOf(root)]).toEqual([0, before, []]);
+  });
+
+  test('is not half made when release 2a570e3 had begun to delete its journal', () => {
+    const root = makeRepo();
+    put(join(pendingIn(root), 'process'), '{}');
+    put(join(pendingIn(root), '1.json'), JSON.stringify({ kind: 'lock', name: 'HEAD.lock' }));
+    expect(cli(['status', root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('nothing half made'),
+    });
+    expect([restore(root).code, codesOf(root)]).toEqual([0, []]);
   });
 
   test.each(['../a', '/etc/hostname', 'worktrees/../../a'])('cannot lead a restore to %s', (name) => {

@@ -1,14 +1,14 @@
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { bestEffort } from '../../../disk/errors';
-import { realPath } from '../../../disk/paths';
-import { disk, lstat, readFile, type Files } from '../../../disk/read';
-import { copyTree, makeFolder, remove, rename } from '../../../disk/write';
+import { lstat, type Files } from '../../../disk/read';
+import { rename } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
-import { PENDING, pendingState, WHOLE_COPY } from '../read/pending-change';
+import { mayBeHalfMade, PENDING, pendingState, WHOLE_COPY } from '../read/pending-change';
 import { readJournal } from './journal';
 import { PendingChange } from './pending-change';
+import { planWholeRestore } from './whole-copy';
 
 const RESTORE = 'Restore the copy from before the change';
 
@@ -19,8 +19,9 @@ export function planAfterKill(commonDir: string, files: Files, restore: boolean)
   if (!state) return { title: 'No change was interrupted here' };
   if (state === 'running') throw new Refusal('That change is still running.');
   if (!lstat(folder)?.isDirectory()) throw new Refusal(`${folder} holds no whole copy.`);
-  if (!restore) return planKeeping(commonDir);
-  if (lstat(join(folder, WHOLE_COPY))?.isDirectory()) return planWholeRestore(commonDir);
+  if (!restore || !mayBeHalfMade(commonDir, files)) return planKeeping(commonDir, files);
+  if (lstat(join(folder, WHOLE_COPY))?.isDirectory())
+    return { title: RESTORE, ...planWholeRestore(commonDir) };
   const pending = new PendingChange(commonDir, readJournal(commonDir));
   return {
     title: RESTORE,
@@ -31,11 +32,12 @@ export function planAfterKill(commonDir: string, files: Files, restore: boolean)
   };
 }
 
-function planKeeping(commonDir: string): Plan {
+function planKeeping(commonDir: string, files: Files): Plan {
+  const state = mayBeHalfMade(commonDir, files) ? 'The change may be half made. ' : '';
   const aside = freeName(commonDir, 'repo-format-aside');
   return {
     title: 'Keep the repository as it is',
-    warnings: risks(`The change may be half made. The copy is kept in ${aside}.`),
+    warnings: risks(`${state}The copy is kept in ${aside}.`),
     procedure: {
       standalone: true,
       async run() {
@@ -45,48 +47,6 @@ function planKeeping(commonDir: string): Plan {
         );
         pending.releaseLocks();
         rename(pending.folder, aside);
-      },
-    },
-  };
-}
-
-/** What an earlier release left out of its copy of the git directory. */
-const NOT_COPIED = /^(objects|modules|lfs|annex|repo-format[.-].*)$|\.lock$/;
-
-/** That release did not record what it wrote, so all that differs from its copy goes back. */
-function planWholeRestore(commonDir: string): Plan {
-  const aside = freeName(commonDir, 'repo-format-aside');
-  const putBack = async (name: string): Promise<void> => {
-    if (NOT_COPIED.test(name)) return;
-    const [saved, live] = [join(commonDir, PENDING, WHOLE_COPY, name), join(realPath(commonDir), name)];
-    const [was, is] = [lstat(saved), lstat(live)];
-    if (was?.isDirectory() && is?.isDirectory()) {
-      for (const entry of new Set([...disk.list(saved), ...disk.list(live)]))
-        await putBack(name ? `${name}/${entry}` : entry);
-      return;
-    }
-    const isSame =
-      was?.isFile() && is?.isFile()
-        ? readFile(saved).equals(readFile(live))
-        : was?.isSymbolicLink() && disk.readLink(saved) === disk.readLink(live);
-    const isSpecial = is && !is.isFile() && !is.isDirectory() && !is.isSymbolicLink();
-    if (isSame || isSpecial) return;
-    if (is) {
-      makeFolder(dirname(join(aside, name)));
-      rename(live, join(aside, name));
-    }
-    if (was) await copyTree(saved, live);
-  };
-  return {
-    title: RESTORE,
-    warnings: risks(
-      `Refs and staged changes go back to what they were. What that replaces is kept in ${aside}.`,
-    ),
-    procedure: {
-      standalone: true,
-      async run() {
-        await putBack('');
-        remove(join(commonDir, PENDING));
       },
     },
   };
