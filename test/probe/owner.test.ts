@@ -6,7 +6,7 @@ import { bytesOf, cloneOf, makeRepo, put } from '../support/git';
 import { settledServer } from '../support/lsp';
 import { hg, repository, write } from '../support/mercurial';
 import { needsRoot } from '../support/owner';
-import { CLI, cli, must, run, tempDir } from '../support/run';
+import { CLI, cli, must, run, tempDir, wrapped } from '../support/run';
 import { asOrdinaryUser, NOBODY, runPrintedFix, status } from '../support/status';
 
 const giveToNobody = (root: string) => (must('chown', ['-R', NOBODY, root]), root);
@@ -40,6 +40,22 @@ describe('a repository of another user', () => {
       expect(status(root, { env }).codes).toEqual([]);
     },
   );
+
+  test('keeps the user’s own line when trusting it does not help', (context) => {
+    needsRoot(context);
+    const root = giveToNobody(makeRepo());
+    // This Git is as old as 2.29 in one respect.
+    const old = wrapped('git', 'case "$*" in *--fixed-value*) exit 129;; esac; exec $REAL "$@"');
+    const env = { ...old, HOME: tempDir() };
+    const text = `[safe]\n\tdirectory = ${root}\n[include]\n\tpath = later\n`;
+    put(join(env.HOME, '.gitconfig'), text);
+    put(join(env.HOME, 'later'), '[safe]\n\tdirectory =\n');
+    expect(runPrintedFix(root, { env })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('cancels'),
+    });
+    expect(bytesOf(join(env.HOME, '.gitconfig'))).toBe(text);
+  });
 
   test('named * is not trusted, since that would trust its neighbours', (context) => {
     needsRoot(context);

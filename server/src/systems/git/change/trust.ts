@@ -1,15 +1,24 @@
 import { dirname } from 'node:path';
-import type { Runner } from '../../../disk/run';
+import { writeEdit } from '../../../disk/edit';
+import { realPath } from '../../../disk/paths';
+import { readFile } from '../../../disk/read';
+import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal, risks } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
 import { shellCommand } from '../../../model/shell-word';
+import { toByteString } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import type { Plan } from '../../system';
+import { lockAt } from '../client/lock';
 import { cleanEnvironment } from '../client/run';
 import { readOnlyGit, refusesOwner, safeDirectoryEntry } from '../probe/session';
+import { parseConfig } from '../read/config';
+import { makeEdit, removeEntryAndEmptySection } from '../read/config-edit';
 
-const ADD = ['--add', 'safe.directory'];
-const REMOVE = ['--fixed-value', '--unset-all', 'safe.directory'];
+const KEY = 'safe.directory';
+
+/** A POSIX pattern for just this value. `--fixed-value` would need Git 2.30. */
+const exactPattern = (value: string): string => `^${value.replace(/[.[\\()*+?{|^$]/g, '\\$&')}$`;
 
 export function planTrust({ root, findings }: ControlDir): Plan {
   if (!findings.some(({ code }) => code === 'untrusted-owner'))
@@ -19,7 +28,6 @@ export function planTrust({ root, findings }: ControlDir): Plan {
     throw new Refusal(
       `Git would take ${root} for a pattern, and trust every repository beside it. Rename the folder.`,
     );
-  const undoCommand = shellCommand(['git', 'config', '--global', ...REMOVE, entry]);
   return {
     title: 'Trust this repository',
     steps: [`Add ${entry} to safe.directory in your global Git config.`],
@@ -29,10 +37,15 @@ export function planTrust({ root, findings }: ControlDir): Plan {
     procedure: {
       undo: { kind: 'repair', name: 'distrust-owner' },
       async run(host) {
-        await editGlobalConfig(host, [...ADD, entry]);
+        const hadOwnEntry = (await findFileWithEntry(host, entry)) !== undefined;
+        const added = await runGlobalConfig(host, ['--add', KEY, entry]);
+        if (added.code !== 0)
+          throw new Refusal(`Git could not change your global config: ${extractComplaint(added)}.`);
         if (!refusesOwner(await readOnlyGit(host, root)(['rev-parse', '--git-dir'])))
-          return `To take it back, run: ${undoCommand}`;
-        await editGlobalConfig(host, [...REMOVE, entry]);
+          return hadOwnEntry
+            ? `To take it back, delete the last ${KEY} line that names it from your global Git config.`
+            : `To take it back, run: ${shellCommand(['git', 'config', '--global', '--unset', KEY, exactPattern(entry)])}`;
+        await removeLastEntry(host, entry);
         throw new Refusal(
           `Git still refused ${root}, so the entry was taken out again. An empty safe.directory that Git reads later cancels it.`,
         );
@@ -46,15 +59,31 @@ export function planDistrust({ root }: ControlDir): Plan {
     title: 'Stop trusting this repository',
     procedure: {
       undo: { kind: 'repair', name: 'trust-owner' },
-      run: (host) => editGlobalConfig(host, [...REMOVE, safeDirectoryEntry(root)]),
+      run: (host) => removeLastEntry(host, safeDirectoryEntry(root)),
     },
   };
 }
 
-/** Git edits the file under its own lock, and outside every repository. */
-async function editGlobalConfig(runner: Runner, args: string[]): Promise<void> {
+/** Runs outside every repository. */
+function runGlobalConfig(runner: Runner, args: string[]): Promise<RunResult> {
   const env = { ...cleanEnvironment(), GIT_CEILING_DIRECTORIES: dirname(runner.scratch) };
-  const result = await runner.run(['config', '--global', ...args], { env });
-  if (result.code !== 0)
-    throw new Refusal(`Git could not change your global config: ${extractComplaint(result)}.`);
+  return runner.run(['config', '--global', ...args], { env });
+}
+
+/** Git chooses among several files for the global config, so it is asked which one has the entry. */
+async function findFileWithEntry(runner: Runner, value: string): Promise<string | undefined> {
+  const { stdout } = await runGlobalConfig(runner, ['--show-origin', '--null', '--get-all', KEY]);
+  return [...stdout.matchAll(/file:([^\0]*)\0([^\0]*)\0/g)].findLast((match) => match[2] === value)?.[1];
+}
+
+/** Git can only remove every line with a value, and an earlier one is the user's own. */
+async function removeLastEntry(runner: Runner, value: string): Promise<void> {
+  const file = await findFileWithEntry(runner, value);
+  if (!file) throw new Refusal(`Your global Git config has no ${KEY} entry for ${value}.`);
+  const target = realPath(file);
+  const config = parseConfig(target, readFile(target));
+  const ours = config.entries.findLast((entry) => entry.name === KEY && entry.value === toByteString(value));
+  if (!ours) throw new Refusal(`${file} has changed since it was read, so it was left alone.`);
+  const text = removeEntryAndEmptySection(config.text, ours);
+  await writeEdit(makeEdit(config, dirname(target), text), [lockAt(`${target}.lock`)]);
 }

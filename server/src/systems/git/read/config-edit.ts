@@ -42,14 +42,16 @@ export function removeEntry(text: string, range: Range): string {
   return splice(text, /^[ \t\r]*$/.test(around) ? { start, end: nextLine(text, range.end) } : range, '');
 }
 
-/** Removes every entry of that name, and a section header left with nothing under it. Comments stay. */
+/** Removes an entry, and its section header if nothing is left under it. Comments stay. */
+export function removeEntryAndEmptySection(text: string, entry: ConfigEntry): string {
+  const rest = removeEntry(text, entry);
+  const emptied = entry.header && /^[ \t\r\n]*(\[|$)/.test(rest.slice(entry.header.end));
+  return emptied && entry.header ? removeEntry(rest, entry.header) : rest;
+}
+
 export function removeKey(text: string, name: string): string {
   const doomed = parseText(text).entries.filter((entry) => entry.name === name);
-  return doomed.reduceRight((current, entry) => {
-    const rest = removeEntry(current, entry);
-    const emptied = entry.header && /^[ \t\r\n]*(\[|$)/.test(rest.slice(entry.header.end));
-    return emptied && entry.header ? removeEntry(rest, entry.header) : rest;
-  }, text);
+  return doomed.reduceRight((current, entry) => removeEntryAndEmptySection(current, entry), text);
 }
 
 export function makeEdit(config: Config, within: string, text: string): FileEdit {
