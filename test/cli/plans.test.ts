@@ -1,9 +1,12 @@
 // What a plan or a refusal says is true, whichever command or path it comes from.
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { decideConsent } from '../../server/src/changes/consent';
+import { planRequest } from '../../server/src/changes/plan';
+import { Workspace } from '../../server/src/workspace/workspace';
 import { append, brz, markerFile, tellBreezy, tree } from '../support/bazaar';
 import { addSubmodule, addWorktree, configOf, git, makeRepo, put, V1 } from '../support/git';
-import { hg, repository } from '../support/mercurial';
+import { hg, repository, share } from '../support/mercurial';
 import { cli, must, run, tempDir } from '../support/run';
 
 const said = (...args: string[]) => {
@@ -36,15 +39,86 @@ describe('neighbours', () => {
     expect(brz('commit', '--unchanged', '-m', 'x', checkout).code).toBe(3);
   });
 
-  test("a worktree's switch names the main tree's target, and needs no flag for it", () => {
+  const target = (root: string, spec: string) =>
+    put(join(root, '.repo-format.json'), JSON.stringify({ targets: [spec] }));
+
+  function expectToNeedForce(args: string[], paths: string[], loss: string) {
+    for (const path of paths)
+      expect(cli([...args, path]), path).toMatchObject({
+        code: 1,
+        stdout: expect.stringContaining(loss),
+        stderr: expect.stringContaining('--force'),
+      });
+    expect(cli([...args, paths[0], '--force']).code).toBe(0);
+  }
+
+  test("a worktree's target holds in every worktree, however far away", () => {
     const root = makeRepo();
     const linked = addWorktree(root);
-    put(join(root, '.repo-format.json'), '{ "targets": ["cargo@1.80"] }');
-    expect(cli(['enable', 'worktreeConfig', linked, '--necessity', 'required'])).toMatchObject({
-      code: 0,
-      stdout: expect.stringMatching(new RegExp(`cargo 1.80.* will no longer open ${root}:`)),
-    });
+    const far = join(tempDir(), 'a/b/c/d/far');
+    git(root, 'worktree', 'add', '-q', '--detach', far);
+    target(far, 'cargo@1.80');
+    expectToNeedForce(
+      ['enable', 'worktreeConfig', '--necessity', 'required'],
+      [root, linked, far],
+      `will no longer open ${far}:`,
+    );
   });
+
+  test("a branch's target holds for its shared repository, whichever path is named", () => {
+    const shared = join(tempDir(), 'shared');
+    const [deep, other] = [join(shared, 'a/b/c/d/old'), join(shared, 'other')];
+    const light = join(tempDir(), 'light');
+    tellBreezy([
+      ['brz', 'init-shared-repo', shared],
+      ['brz', 'init', '--create-prefix', deep],
+      ['brz', 'init', other],
+      ['brz', 'checkout', '--lightweight', other, light],
+    ]);
+    target(deep, 'bzr@2.4');
+    expectToNeedForce(
+      ['enable', 'search'],
+      [shared, other, light, deep],
+      `bzr 2.4 (target) will no longer open ${deep}:`,
+    );
+  });
+
+  test("a bound checkout's target holds for its master", () => {
+    const [master, checkout] = pair('2a', 'checkout');
+    target(checkout, 'bzr@2.4');
+    expectToNeedForce(['enable', 'search'], [master], `will no longer write to ${checkout}:`);
+  });
+
+  test("a share's target holds for its source", () => {
+    const { source, root } = share(['format.use-share-safe=no', 'format.revlog-compression=zlib']);
+    target(root, 'hg@4.9');
+    expectToNeedForce(['enable', 'revlog-compression-zstd'], [source], `will no longer open ${root}:`);
+  });
+
+  test("the settings of the editor's other folders hold too", async () => {
+    const root = makeRepo();
+    const linked = addWorktree(root);
+    const workspace = new Workspace({ trusted: true });
+    await workspace.setFolders([{ path: root }, { path: linked, settings: { targets: ['cargo@1.80'] } }]);
+    const request = { kind: 'enable', name: 'worktreeConfig', necessity: 'required' } as const;
+    const change = await planRequest(workspace, workspace.repository(`git:${root}`)!, request);
+    expect(decideConsent(change)).toBe('required');
+  });
+
+  test('a target that the change does not reach needs no flag', () => {
+    const [first, second] = pair('2a', 'branch');
+    target(second, 'bzr@2.4');
+    expect(cli(['enable', 'search', first]).code).toBe(0);
+  });
+
+  test.each(['libgit2@1.9', 'libgit2@99.0', 'cargo@99.0'])(
+    'the target %s is held to what its newest known release does',
+    (spec) => {
+      const root = makeRepo();
+      target(root, spec);
+      expectToNeedForce(['enable', 'split-index'], [root], `no longer open ${root}:`);
+    },
+  );
 });
 
 describe('allow', () => {

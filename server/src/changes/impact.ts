@@ -2,56 +2,58 @@ import type { Overlay } from '../disk/read';
 import type { Warning } from '../model/change';
 import { clientLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { isWorse, verdictLabel } from '../model/verdict';
+import type { Access } from '../model/finding';
+import { isWorse, verdictLabel, type Outcome } from '../model/verdict';
 import { predictFiles } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
 import type { Repository, Workspace } from '../workspace/workspace';
+import { findNeighbours } from './neighbours';
 
 const MAX_NAMED = 5;
 
-/** Judges the workspace as a plan would leave it, and names who gains and who loses by it. */
-export function previewImpact(workspace: Workspace, repository: Repository, plan: Plan): Warning[] {
+/** Judges every directory that a plan reaches as the plan would leave it, and names who gains and who loses by it. */
+export async function previewImpact(
+  workspace: Workspace,
+  repository: Repository,
+  plan: Plan,
+): Promise<Warning[]> {
   const predicted = predictFiles(plan);
   if (!predicted.size) return [];
   const overlay = new Map([...workspace.unsaved, ...predicted]);
+  const before = repository.dir;
   const after = workspace.examine(repository, overlay);
   if (!after) return [];
 
-  const lockouts = findLockouts(repository.dir, after);
   const converts = plan.procedure !== undefined && repository.system.namedFormats !== undefined;
-  // These two can reach a directory that shares no component with this one, such as a bound branch.
-  const reachesFar = converts || lockouts.length > 0;
-  const alsoLockedOut: string[] = [];
-  const lostInterchange: string[] = [];
-  for (const other of workspace.repositories()) {
-    if (other.system !== repository.system || other.root === repository.root) continue;
-    if (!reachesFar && !other.dir.components.some(({ file }) => overlay.has(file))) continue;
-    const otherAfter = workspace.examine(other, overlay);
-    if (!otherAfter) continue;
-    const theirs = findLockouts(other.dir, otherAfter);
-    // The first lockout decides whether to ask, and the others are only listed.
-    if (lockouts.length) alsoLockedOut.push(...theirs.map(({ text }) => text));
-    else lockouts.push(...theirs);
+  const elsewhere: Warning[] = [];
+  const lostInterchange: Warning[] = [];
+  const around = workspace.detached();
+  for (const other of await findNeighbours(workspace, repository, predicted.keys())) {
+    const otherAfter = around.examine(other, overlay);
+    if (!otherAfter || (!converts && otherAfter.verdicts.every(({ access }) => access === 'read-write')))
+      continue;
+    const otherBefore = around.examine(other, workspace.unsaved);
+    if (!otherBefore) continue;
+    elsewhere.push(...findLockouts(otherBefore, otherAfter));
     if (converts)
       lostInterchange.push(
-        ...findLostInterchange(
-          workspace,
-          repository,
-          overlay,
-          [repository.dir, after],
-          [other.dir, otherAfter],
-        ),
+        ...findLostInterchange(workspace, repository, overlay, [before, after], [otherBefore, otherAfter]),
       );
   }
-  const sideEffects = [...shorten(alsoLockedOut), ...shorten(lostInterchange)];
-  const losses = describeLosses(repository.dir, after);
+  const losses = describeLosses(before, after);
   return [
     // Beside a loss, a gain is only a side effect, and would read as the point of the change.
-    ...(losses.length ? losses : describeGains(repository.dir, after)),
-    ...describeReturn(repository.dir, after),
-    ...lockouts,
-    ...sideEffects.map((text): Warning => ({ text, consent: 'if-present', topic: 'lockout' })),
+    ...(losses.length ? losses : describeGains(before, after)),
+    ...describeReturn(before, after),
+    ...findLockouts(before, after),
+    ...shorten(elsewhere),
+    ...shorten(lostInterchange),
   ];
+}
+
+/** A release that is newer than the catalogue is expected to fail where the newest known one does. */
+export function expectedAccess({ access, limits }: Outcome): Access {
+  return limits.some(({ failedInNewestKnown }) => failedInNewestKnown) ? 'none' : access;
 }
 
 /** Whoever asks for a required flag means to lock the installed client out. A team's target is another matter. */
@@ -59,13 +61,21 @@ function findLockouts(before: ControlDir, after: ControlDir): Warning[] {
   const lockouts: Warning[] = [];
   for (const [index, verdict] of after.verdicts.entries()) {
     const was = before.verdicts[index];
-    if (!was || verdict.access === 'unknown' || !isWorse(verdict.access, was.access)) continue;
-    const loss = verdict.access === 'none' ? 'open' : 'write to';
-    lockouts.push({
-      text: `${verdictLabel(verdict)} will no longer ${loss} ${before.root}: ${verdict.reasons.join('; ')}.`,
-      consent: verdict.role === 'target' ? 'always' : 'unless-named',
-      topic: 'lockout',
-    });
+    if (!was) continue;
+    const { access, role, reasons } = verdict;
+    const warn = (loss: string, consent: Warning['consent']): void => {
+      const text = `${verdictLabel(verdict)} ${loss} ${before.root}: ${reasons.join('; ')}.`;
+      lockouts.push({ text, consent, topic: 'lockout' });
+    };
+    const consent = role === 'target' ? 'always' : 'unless-named';
+    if (access !== 'unknown') {
+      if (isWorse(access, was.access))
+        warn(`will no longer ${access === 'none' ? 'open' : 'write to'}`, consent);
+    } else if (expectedAccess(verdict) === 'none') {
+      if (expectedAccess(was) !== 'none') warn('will probably no longer open', consent);
+    } else if (role === 'target' && isWorse(access, was.access)) {
+      warn('may no longer open', 'if-present');
+    }
   }
   return lockouts;
 }
@@ -78,9 +88,9 @@ function findLostInterchange(
   overlay: Overlay,
   ours: BeforeAndAfter,
   theirs: BeforeAndAfter,
-): string[] {
+): Warning[] {
   const { namedFormats } = repository.system;
-  const lost: string[] = [];
+  const lost: Warning[] = [];
   for (const [from, to] of [
     [ours, theirs],
     [theirs, ours],
@@ -88,7 +98,11 @@ function findLostInterchange(
     const now = namedFormats?.transfer(from[0], to[0], workspace.context(repository));
     const afterwards = namedFormats?.transfer(from[1], to[1], workspace.context(repository, overlay));
     if (now?.possible && afterwards?.possible === false)
-      lost.push(`Revisions will no longer move from ${from[0].root} to ${to[0].root}.`);
+      lost.push({
+        text: `Revisions will no longer move from ${from[0].root} to ${to[0].root}.`,
+        consent: 'if-present',
+        topic: 'lockout',
+      });
   }
   return lost;
 }
@@ -97,14 +111,17 @@ function findLostInterchange(
 function describeLosses(before: ControlDir, after: ControlDir): Warning[] {
   const names: string[] = [];
   let blocksCurrentRelease = false;
-  for (const [index, { client, access, dependencyOnly }] of after.detected.entries()) {
-    if (access !== 'none' || dependencyOnly || before.detected[index]?.access === 'none') continue;
+  const isOut = (outcome?: Outcome): boolean => outcome !== undefined && expectedAccess(outcome) === 'none';
+  for (const [index, verdict] of after.detected.entries()) {
+    const { client, dependencyOnly } = verdict;
+    if (!isOut(verdict) || dependencyOnly || isOut(before.detected[index])) continue;
     names.push(`this project’s ${clientLabel(client)}`);
     blocksCurrentRelease = true;
   }
-  for (const [index, { client, access }] of after.installedTools.entries()) {
+  for (const [index, verdict] of after.installedTools.entries()) {
+    const { client } = verdict;
     const isNamed = after.detected.some((tool) => tool.client === client && !tool.dependencyOnly);
-    if (access !== 'none' || isNamed || before.installedTools[index]?.access === 'none') continue;
+    if (!isOut(verdict) || isNamed || isOut(before.installedTools[index])) continue;
     names.push(`your installed ${clientLabel(client)}`);
     blocksCurrentRelease = true;
   }
@@ -148,7 +165,11 @@ function describeGains(before: ControlDir, after: ControlDir): Warning[] {
     : [];
 }
 
-function shorten(lines: string[]): string[] {
-  if (lines.length <= MAX_NAMED) return lines;
-  return [...lines.slice(0, MAX_NAMED), `The same holds for ${lines.length - MAX_NAMED} more.`];
+/** Those that need the most consent come first, so that leaving out the rest does not change whether to ask. */
+function shorten(warnings: Warning[]): Warning[] {
+  const rank = ({ consent }: Warning): number => ['always', 'unless-named', 'if-present'].indexOf(consent);
+  const sorted = warnings.toSorted((a, b) => rank(a) - rank(b));
+  if (sorted.length <= MAX_NAMED) return sorted;
+  const text = `The same holds for ${sorted.length - MAX_NAMED} more.`;
+  return [...sorted.slice(0, MAX_NAMED), { text, consent: 'if-present', topic: 'lockout' }];
 }

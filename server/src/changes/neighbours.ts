@@ -1,44 +1,81 @@
 import { dirname } from 'node:path';
-import { isWithin, realPath } from '../disk/paths';
-import type { Warning } from '../model/change';
-import type { ControlDir } from '../model/control-dir';
-import { predictFiles } from '../systems/shared/sequence';
-import { Workspace } from '../workspace/workspace';
-import { previewImpact } from './impact';
-import type { Change } from './plan';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { ancestors, isWithin, realPath } from '../disk/paths';
+import { disk } from '../disk/read';
+import type { System } from '../systems/system';
+import { DEFAULT_SETTINGS, type FolderSettings } from '../workspace/config/settings';
+import { scan } from '../workspace/scan';
+import { candidatesIn } from '../workspace/scan/candidates';
+import { candidateId, type Candidate, type Repository, type Workspace } from '../workspace/workspace';
 
 /** How far around a directory a command looks for others that concern it. */
 export const NEIGHBOURHOOD = { maxDepth: 3, maxFolders: 20_000 };
 
-const isLockout = ({ topic }: Warning): boolean => topic === 'lockout';
+/**
+ * The other directories that may read these files. The search starts where the files are, so it finds the same
+ * directories whichever of them the change was asked in.
+ */
+export async function findNeighbours(
+  workspace: Workspace,
+  repository: Repository,
+  written: Iterable<string>,
+): Promise<Candidate[]> {
+  const { system, root } = repository;
+  const homes = new Set([...written].flatMap((file) => findHome(system, file) ?? []));
+  const roots = new Set(homes);
+  if (system.siblingRoots) {
+    for (const sibling of system.siblingRoots(root, disk)) roots.add(sibling);
+    // A submodule's files are kept in its superproject.
+    for (const home of homes)
+      if (home !== root) for (const inner of system.nestedRoots?.(home, disk) ?? []) roots.add(inner);
+  } else {
+    // Nothing records who uses a shared repository or the source of a share, so they are searched for.
+    for (const other of workspace.repositories()) if (other.system === system) roots.add(other.root);
+    for (const [path, limits] of listPlacesToSearch(homes))
+      for (const found of await search(system, path, limits)) roots.add(found);
+  }
+  roots.delete(root);
+  return [...roots].sort().map((other) => {
+    const { path, linked, settings } = workspace.findFolder(other) ?? {
+      path: other,
+      settings: repository.folder.settings,
+    };
+    const folder = { path, linked, settings: { ...settings, detectTools: false } };
+    return { id: candidateId(system, other), system, root: other, folder };
+  });
+}
 
-/** Adds what a change does to the directories around it. These neighbours are listed, but never require `--force`. */
-export async function withNeighbours(workspace: Workspace, change: Change): Promise<Change> {
-  if (!mayReachOthers(workspace, change)) return change;
-  const { repository, plan } = change;
-  const [parent, here] = [dirname(repository.root), realPath('.')];
-  const settings = { ...repository.folder.settings, ...NEIGHBOURHOOD };
-  const around = new Workspace({ trusted: true });
-  await around.setFolders(
-    [repository.root, isWithin(parent, here) ? here : parent].map((path) => ({ path, settings })),
+/** The directory that a file belongs to. */
+function findHome(system: System, file: string): string | undefined {
+  for (const folder of ancestors(dirname(file))) if (candidatesIn(folder).includes(system)) return folder;
+  return undefined;
+}
+
+/** All that is under each home, what is beside it, and the current folder if that is above it. */
+function listPlacesToSearch(homes: Set<string>): Map<string, Partial<FolderSettings>> {
+  const here = realPath('.');
+  const outermost = [...homes].filter(
+    (home) => ![...homes].some((other) => other !== home && isWithin(home, other)),
   );
-
-  const { warnings = [] } = plan;
-  const further = previewImpact(around, around.repository(repository.id) ?? repository, plan)
-    .filter((warning) => isLockout(warning) && !warnings.some(({ text }) => text === warning.text))
-    .map((warning): Warning => ({ ...warning, consent: 'if-present' }));
-  return { ...change, plan: { ...plan, warnings: [...warnings, ...further] } };
+  const places = new Map<string, Partial<FolderSettings>>();
+  for (const home of outermost) {
+    places.set(dirname(home), NEIGHBOURHOOD);
+    if (isWithin(home, here)) places.set(here, NEIGHBOURHOOD);
+    places.set(home, {});
+  }
+  return places;
 }
 
-function mayReachOthers(workspace: Workspace, { repository, plan }: Change): boolean {
-  const predicted = predictFiles(plan);
-  if (!predicted.size) return false;
-  if ((plan.procedure && repository.system.namedFormats) || plan.warnings?.some(isLockout)) return true;
-  if ([...predicted.keys()].some((file) => !isWithin(file, repository.root))) return true;
-  // An error on an idle colocated branch locks nobody out here, but it does in a checkout of that branch.
-  return countErrors(workspace.examine(repository, predicted)) > countErrors(repository.dir);
-}
-
-function countErrors(dir: ControlDir | undefined): number {
-  return dir?.findings.filter(({ severity }) => severity === 'error').length ?? 0;
+async function search(system: System, path: string, limits: Partial<FolderSettings>): Promise<string[]> {
+  const roots: string[] = [];
+  await scan(
+    { path, settings: { ...DEFAULT_SETTINGS, ...limits } },
+    {
+      found(owner, root) {
+        if (owner === system) roots.push(root);
+      },
+      pause: () => nextTurn(true),
+    },
+  );
+  return roots;
 }

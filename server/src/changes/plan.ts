@@ -21,7 +21,7 @@ import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
 import { candidateId, type Candidate, type Repository, type Workspace } from '../workspace/workspace';
 import { isBlockedAnywhere, planAllowWithNested } from './allow';
-import { previewImpact } from './impact';
+import { expectedAccess, previewImpact } from './impact';
 import { planBreakLock, planSetAside } from './leftovers';
 
 const MAX_FIX_ROUNDS = 50;
@@ -42,8 +42,13 @@ export function isEmpty({ plan }: Change): boolean {
   return doesNothing(plan);
 }
 
-function withImpact(workspace: Workspace, repository: Repository, plan: Plan, isNamed: boolean): Change {
-  const impact = previewImpact(workspace, repository, plan);
+async function withImpact(
+  workspace: Workspace,
+  repository: Repository,
+  plan: Plan,
+  isNamed: boolean,
+): Promise<Change> {
+  const impact = await previewImpact(workspace, repository, plan);
   const isAboutAccess = ({ topic }: Warning): boolean => topic !== 'lockout';
   const warnings = [
     ...impact.filter(isAboutAccess),
@@ -109,16 +114,21 @@ export async function planRequest(
   const context = workspace.context(repository);
   try {
     if (request.kind === 'break-lock')
-      return withImpact(workspace, repository, planBreakLock(repository, request.path), true);
+      return await withImpact(workspace, repository, planBreakLock(repository, request.path), true);
     if (request.kind === 'set-aside')
-      return withImpact(workspace, repository, planSetAside(repository, request), true);
+      return await withImpact(workspace, repository, planSetAside(repository, request), true);
     if (request.kind !== 'allow')
-      return withImpact(workspace, repository, requireChanges(system).plan(dir, request, context), true);
+      return await withImpact(
+        workspace,
+        repository,
+        requireChanges(system).plan(dir, request, context),
+        true,
+      );
     const allows = clientNamed(workspace, repository, request.client);
     if (!allows) throw new Refusal(`${request.client} does not open ${system.title} directories.`);
     if (allows.kind === 'installed') refuseMachineProblem(repository, context);
     return {
-      ...withImpact(workspace, repository, planAllowWithNested(system, dir, allows, context), false),
+      ...(await withImpact(workspace, repository, planAllowWithNested(system, dir, allows, context), false)),
       allows,
     };
   } catch (error) {
@@ -178,9 +188,10 @@ export function planSafeFixes(
     const { file, content } = fix.edit;
     const next = workspace.examine(repository, new Map(overlay).set(file, content));
     // A fix after which the installed client or a target cannot open the directory is no safe one.
-    const losesAccess = dir?.verdicts.some(
-      ({ access }, index) => access.startsWith('read') && next?.verdicts[index]?.access === 'none',
-    );
+    const losesAccess = dir?.verdicts.some(({ access }, index) => {
+      const then = next?.verdicts[index];
+      return access.startsWith('read') && then && expectedAccess(then) === 'none';
+    });
     if (losesAccess) {
       rejected.add(fix.title);
       continue;

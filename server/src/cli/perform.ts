@@ -1,6 +1,5 @@
 import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
 import { decideConsent, type Consent } from '../changes/consent';
-import { withNeighbours } from '../changes/neighbours';
 import { isEmpty, type Change } from '../changes/plan';
 import { STOP_SIGNALS } from '../disk/process';
 import { Refusal, type Warning } from '../model/change';
@@ -46,7 +45,7 @@ export function perform(
   };
 
   return retryingStale(async () => {
-    const change = await withNeighbours(workspace, await makeChange());
+    const change = await makeChange();
     const { plan } = change;
     if (isEmpty(change)) return tell(`${plan.title}.`);
     checkAllowed(workspace, change);

@@ -237,6 +237,16 @@ export class Workspace {
     return { files, clients: [local, ...engines], declarations, suspectedCodes: candidate.suspectedCodes };
   }
 
+  /** A workspace with the same clients and buffers. It reads team files afresh, and nothing that it reads is watched or reported. */
+  detached(): Workspace {
+    const copy = new Workspace({ trusted: this.options.trusted });
+    for (const [file, bytes] of this.unsaved) copy.unsaved.set(file, bytes);
+    for (const [system, client] of this.localClients) copy.localClients.set(system, client);
+    copy.registered = this.registered;
+    copy.configs = copy.newConfigResolver();
+    return copy;
+  }
+
   /** For plans that are only shown. */
   adviceContext(candidate: Candidate): Context {
     return { ...this.context(candidate), files: new Disk(this.unsaved, undefined, true) };
