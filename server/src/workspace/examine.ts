@@ -4,34 +4,15 @@ import { judge } from '../compat/judge';
 import type { InstalledProgram } from '../compat/programs';
 import type { Files } from '../disk/read';
 import { errorMessage, isSafe } from '../model/change';
-import { Component, isListed, type ControlDir, type Inspection } from '../model/control-dir';
-import type { Requirement } from '../model/declarations';
+import type { ControlDir, Inspection } from '../model/control-dir';
 import type { Finding } from '../model/finding';
 import type { Probe } from '../model/probe';
-import { lowerFirst, quote } from '../model/text';
+import { lowerFirst } from '../model/text';
 import type { Context, System } from '../systems/system';
 import type { EffectiveConfig } from './config/effective-config';
-import { TEAM_FILE } from './config/team';
+import { findUnmet } from './config/requirements';
 
 const MAX_COMPARED = 8;
-
-function unmet({ feature: name, necessity }: Requirement, component: Component): Finding | undefined {
-  const feature = component.features.find((each) => each.name === name);
-  const listed = feature && isListed(feature) ? feature : undefined;
-  if (feature?.on && (!necessity || !listed || listed.necessity === necessity)) return undefined;
-  const wanted = necessity ? `${quote(name)} as ${necessity}` : quote(name);
-  const isSwitchedOff = listed?.on === false;
-  let title = `Add ${wanted}`;
-  if (listed) title = isSwitchedOff ? `Switch on ${wanted}` : `Make ${quote(name)} ${necessity}`;
-  return {
-    code: 'required-feature-absent',
-    severity: 'error',
-    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${isSwitchedOff ? 'here it is switched off' : 'this one does not. Add it'}.`,
-    file: listed?.file ?? component.file,
-    span: listed?.span,
-    fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }],
-  };
-}
 
 /** Several findings can have the very same safe fix, whose title must then say all that it does. */
 function nameSharedFixes(findings: Finding[]): void {
@@ -89,10 +70,8 @@ export function examine(
   try {
     const inspection = system.inspect(root, context);
     if (!inspection) return undefined;
-    for (const requirement of requirements) {
-      const components = inspection.components.filter(({ kind }) => kind === requirement.component);
-      inspection.findings.push(...components.flatMap((component) => unmet(requirement, component) ?? []));
-    }
+    for (const requirement of requirements)
+      inspection.findings.push(...findUnmet(requirement, inspection.components, context.clients[0]));
     nameSharedFixes(inspection.findings);
     if (probe?.probed) watchCauses(probe, context.files);
     const detection = detectTools(system, root, context.files, projectFiles);

@@ -13,6 +13,7 @@ import { isSameProblem, type Finding } from '../model/finding';
 import type { Probe } from '../model/probe';
 import type { Context, System } from '../systems/system';
 import { ConfigResolver } from './config/effective-config';
+import { findUnknownFeatures } from './config/requirements';
 import { DEFAULT_SETTINGS, withChosenSeverity, type FolderSettings } from './config/settings';
 import { examine } from './examine';
 import { scan, type Folder } from './scan';
@@ -343,7 +344,13 @@ export class Workspace {
   }
 
   teamFindings(): Finding[] {
-    return this.configs.teams().flatMap(({ file, findings }) => {
+    return this.configs.teams().flatMap((team) => {
+      const { file } = team;
+      const listDirs = (): ControlDir[] =>
+        this.repositories()
+          .filter((repository) => this.configs.teamFor(repository.root, repository.folder) === team)
+          .map(({ dir }) => dir);
+      const findings = [...team.findings, ...findUnknownFeatures(team, listDirs)];
       const folder = (file && this.findFolder(file)) || this.folders[0];
       return folder ? withChosenSeverity(findings, folder.settings) : findings;
     });

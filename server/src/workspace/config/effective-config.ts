@@ -4,11 +4,11 @@ import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import { errorMessage } from '../../model/change';
 import { clientSpec, underlyingClients, type Client } from '../../model/client';
-import type { Declarations, Requirement } from '../../model/declarations';
+import type { Declarations } from '../../model/declarations';
 import { getSystem } from '../../systems';
 import type { System } from '../../systems/system';
 import type { Folder } from '../scan';
-import { declarationsFor, emptyTeam, TEAM_FILE, type Team } from './team';
+import { declarationsFor, emptyTeam, TEAM_FILE, type Team, type TeamRequirement } from './team';
 import { readTeamFile } from './team-file';
 
 export const TEAM_FILE_LIMIT = 1 << 20;
@@ -19,7 +19,7 @@ export interface EffectiveConfig {
   /** The plain releases that they come down to. */
   engines: Client[];
   declarations: Declarations;
-  requirements: Requirement[];
+  requirements: TeamRequirement[];
 }
 
 export interface TargetError {

@@ -11,34 +11,16 @@ import * as v from 'valibot';
 import { declaredClient, RESERVED_NAMES, resolveTarget, UnknownClient } from '../../compat/targets';
 import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
-import type { Declarations, Requirement } from '../../model/declarations';
+import type { Declarations } from '../../model/declarations';
 import type { Severity } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote, spanAt } from '../../model/text';
-import { featureNames, getSystem, SYSTEMS } from '../../systems';
 import { DeclarationSet, type ValidationError } from './declarations';
+import { describeUnknown, withSystem } from './requirements';
 import { emptyTeam, TEAM_FILE, type Team } from './team';
 import { ENTRY_SCHEMAS, TEAM_FILE_VERSION, TEAM_SCHEMA, type EntryOf, type Section } from './team-schema';
 
 const MAX_FINDINGS = 100;
 type Extent = { offset: number; length: number };
-
-/** A requirement that names no system belongs to the first one that knows its feature, in that one's spelling. */
-function withSystem(requirement: Requirement, { features }: Declarations): Requirement {
-  const { feature, system, component } = requirement;
-  // Only Bazaar, the default, has these.
-  if (component === 'branch' || component === 'control-dir') return requirement;
-  const known = [
-    ...features.map(({ name, system: id }) => ({ feature: name, system: id })),
-    ...SYSTEMS.flatMap((each) => featureNames(each).map((name) => ({ feature: name, system: each.id }))),
-  ].filter((other) => !system || getSystem(other).id === system);
-  const match =
-    known.find((other) => other.feature === feature) ??
-    known.find(
-      (other) =>
-        getSystem(other).reference?.ignoresCase && other.feature.toLowerCase() === feature.toLowerCase(),
-    );
-  return { ...requirement, ...match };
-}
 
 /** Reads the file entry by entry, so that one mistake costs one entry. */
 class TeamFileReader {
@@ -118,7 +100,19 @@ class TeamFileReader {
     this.each(root, 'conversions', (entry) => declared.addConversion(entry));
     this.each(root, 'clients', (entry) => this.addClient(entry));
     this.each(root, 'targets', (entry) => void team.targets.push(...resolveTarget(entry, team.clients)));
-    this.each(root, 'require', (entry) => void team.requirements.push(withSystem(entry, team.declarations)));
+    this.each(root, 'require', (entry, node) => void this.addRequirement(entry, node));
+  }
+
+  private addRequirement(entry: EntryOf<'require'>, node: Node): void {
+    const { team, file, text } = this;
+    const requirement = withSystem(entry, team.declarations);
+    const message = describeUnknown(requirement, team);
+    const span = spanAt(text, findNodeAtLocation(node, ['feature']) ?? node);
+    team.requirements.push(
+      message
+        ? { ...requirement, ifUnknown: { code: 'team-file-invalid', severity: 'error', message, file, span } }
+        : requirement,
+    );
   }
 
   private addClient(entry: EntryOf<'clients'>): ValidationError | undefined {
@@ -140,7 +134,7 @@ class TeamFileReader {
   private each<S extends Section>(
     root: Node,
     section: S,
-    add: (entry: EntryOf<S>) => ValidationError | undefined,
+    add: (entry: EntryOf<S>, node: Node) => ValidationError | undefined,
   ): void {
     const list = findNodeAtLocation(root, [section]);
     if (!list) return;
@@ -167,7 +161,7 @@ class TeamFileReader {
         continue;
       }
       try {
-        const validationError = add(parsed.output);
+        const validationError = add(parsed.output, node);
         if (validationError)
           refuse([validationError.key], validationError.code, `${validationError.message}.`);
       } catch (error) {

@@ -6,13 +6,18 @@ import type { System } from '../../systems/system';
 
 export const TEAM_FILE = '.repo-format.json';
 
+export interface TeamRequirement extends Requirement {
+  /** Present when its feature is not known. This is the error to report, unless a plugin turns out to bring it. */
+  ifUnknown?: Finding;
+}
+
 /** What a team file says, on top of what other extensions registered. */
 export interface Team {
   file?: string;
   declarations: Declarations;
   clients: Client[];
   targets: Client[];
-  requirements: Requirement[];
+  requirements: TeamRequirement[];
   findings: Finding[];
 }
 
