@@ -23,7 +23,10 @@ import {
   WITH_RUST,
   write,
 } from '../support/mercurial';
-import { property, tempDir } from '../support/run';
+import { put } from '../support/git';
+import { needsRoot } from '../support/owner';
+import { must, property, run, tempDir } from '../support/run';
+import { status } from '../support/status';
 import { applyFix, fixAll, inspect } from '../support/workspace';
 
 /** `fix` says which fix must make hg verify the repository again, with the requirements that it had. */
@@ -382,4 +385,22 @@ test("the user's own configuration counts, and a change to it is noticed", async
   } finally {
     fs.rmSync(hgrc);
   }
+});
+
+test.for([
+  ['users = 65534', '65534:65534', false],
+  ['groups = 65534', '65534:65534', false],
+  ['users = nobody', '65534:65534', true],
+  ['users = 4321', '4321:4322', true],
+  ['groups = 4322', '4321:4322', true],
+] as const)('hg compares names: trusted.%s, and an hgrc of %s', ([setting, owner, isTrusted], context) => {
+  needsRoot(context);
+  const root = write(repository(), 'hgrc', '[ours]\nread = yes\n');
+  must('chown', [owner, join(root, '.hg/hgrc')]);
+  const env = { HOME: tempDir() };
+  put(join(env.HOME, '.hgrc'), `[trusted]\n${setting}\n`);
+  expect([
+    run('hg', ['config', 'ours.read'], { cwd: root, env }).stdout === 'yes\n',
+    !status(root, { env }).codes.includes('untrusted-config'),
+  ]).toEqual([isTrusted, isTrusted]);
 });

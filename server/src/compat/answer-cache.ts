@@ -5,8 +5,8 @@ import { readFile, readStamp } from '../disk/read';
 import { makeFolder, replaceFile } from '../disk/write';
 import type { ClientAnswer, System } from '../systems/system';
 
-/** Raised when the shape of an answer changes. */
-const CACHE_VERSION = 7;
+/** Raised when the shape or the meaning of an answer changes. */
+const CACHE_VERSION = 8;
 const MAX_AGE_MS = 24 * 60 * 60 * 1000;
 
 interface Stored {

@@ -18,19 +18,24 @@ const CONFIG_COMPLAINT = /(?:config|parse) error at (.+?):\d+/;
 /** No command lists the requirements that hg knows, third-party ones included; an extension can. */
 const LISTING_EXTENSION = `
 import os
+from mercurial import util
 
 def list_trusted(ui):
-    users, groups = [[name.decode() for name in ui.configlist(b'trusted', kind)] for kind in (b'users', b'groups')]
+    users, groups = [[os.fsdecode(name) for name in ui.configlist(b'trusted', kind)] for kind in (b'users', b'groups')]
     if os.name == 'nt' or '*' in users + groups:
         return
     import grp, pwd
     ui.write(b'trusts user %d\\n' % os.getuid())
-    for kind, names, look_up in ((b'user', users, pwd.getpwnam), (b'group', groups, grp.getgrnam)):
+    kinds = ((b'user', users, pwd.getpwnam, util.username), (b'group', groups, grp.getgrnam, util.groupname))
+    for kind, names, look_up, name_of in kinds:
         for name in names:
-            try:
-                ui.write(b'trusts %s %d\\n' % (kind, int(name) if name.isdigit() else look_up(name)[2]))
-            except KeyError:
-                pass
+            # hg compares names. A number stands for an owner only if that owner has no name.
+            for find_id in (int, lambda text: look_up(text)[2]):
+                try:
+                    if name_of(find_id(name)) == os.fsencode(name):
+                        ui.write(b'trusts %s %d\\n' % (kind, find_id(name)))
+                except (KeyError, ValueError, OverflowError):
+                    pass
 
 def reposetup(ui, repo):
     names = set(getattr(repo, 'supported', ()))
