@@ -39,6 +39,29 @@ describe('nested repositories', () => {
     });
   });
 
+  test('that are not checked out are named, with a way that works', (context) => {
+    needsGit(context, '2.48');
+    const [origin, middle] = [makeRepo(), makeRepo()];
+    addSubmodule(middle);
+    git(origin, ...LOCAL, 'submodule', '-q', 'add', middle, 'libs/middle');
+    git(origin, 'commit', '-qm', 'Nest');
+    const root = join(dirname(origin), 'clone');
+    git(origin, ...LOCAL, 'clone', '-q', '--ref-format=reftable', '--recurse-submodules', '.', root);
+    git(root, 'submodule', '-q', 'deinit', '--all');
+    // The plan, the change, and the answer once there is nothing left to change.
+    for (const flags of [['--dry-run'], [], []]) {
+      const { code, stdout } = cli(['allow', 'git@2.39', root, ...flags]);
+      expect([code, stdout]).toEqual([
+        0,
+        expect.stringMatching(/"libs\/middle", which is not checked out[^]*"libs\/middle\/sub"/),
+      ]);
+      expect(stdout).not.toMatch(/(now|already) opens it/);
+    }
+    git(root, ...LOCAL, 'submodule', '-q', 'update', '--init', '--recursive');
+    expect(cli(['allow', 'git@2.39', root]).stdout).toContain('git 2.39 now opens it');
+    expect(run('/usr/bin/git', ['-C', root, 'status', '--porcelain']).code).toBe(0);
+  });
+
   test('count when the superproject itself opens, and a bare name means the installed release', (context) => {
     context.skip(gitHas('2.48'), 'needs a Git older than 2.48');
     const root = makeRepo();
@@ -120,4 +143,34 @@ test('names a linked worktree that the client still cannot open, with a command 
   ]);
   must('bash', ['-c', /run: repo-format (.*)/.exec(stdout)![1].replace(/^/, `node ${CLI} `)]);
   expect(git(linked, 'rev-parse', '--shared-index-path')).toBe('');
+});
+
+describe('a Mercurial extension that is switched off', () => {
+  function withLargefilesOff() {
+    const root = repository();
+    const on = ['--config', 'extensions.largefiles='];
+    put(join(root, 'big'), 'big');
+    hg(root, ['add', '--large', 'big', ...on], ['commit', '-m', 'Big', ...on]);
+    put(join(root, '.hg/hgrc'), '[extensions]\nlargefiles = !\n');
+    expect(run('hg', ['status'], { cwd: root }).code).not.toBe(0);
+    return root;
+  }
+
+  test('is enabled, and that is the first advice', () => {
+    const root = withLargefilesOff();
+    const { stdout } = cli(['status', root]);
+    expect([stdout.includes('lfconvert'), stdout.includes('repo-format allow hg')]).toEqual([false, true]);
+    expect(cli(['allow', 'hg', root])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Enable the largefiles extension'),
+    });
+    expect(run('hg', ['status'], { cwd: root }).code).toBe(0);
+  });
+
+  test('is enabled by the command that makes a copy without it', () => {
+    const root = withLargefilesOff();
+    const [, command] = /`(hg .*?)`/.exec(cli(['disable', 'largefiles', root]).stderr)!;
+    must('sh', ['-c', command.replace('OLD NEW', 'repo copy')], { cwd: dirname(root) });
+    expect(hg(join(root, '../copy'), ['cat', '-r', 'tip', 'big'])).toBe('big');
+  });
 });

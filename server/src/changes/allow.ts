@@ -37,6 +37,21 @@ export function isBlockedAnywhere(system: System, root: string, client: Client, 
 const commandFor = (client: Client, root: string): string =>
   shellCommand(['repo-format', 'allow', clientSpec(client), root]);
 
+/** The client does not meet these until someone checks them out, and no change is made without a working tree. So they are named. */
+function describeBlockedStored(system: System, root: string, client: Client, context: Context): string[] {
+  const { files } = context;
+  const stored = [root, ...nestedRootsUnder(system, root, context)].flatMap(
+    (each) => system.storedNested?.(each, files) ?? [],
+  );
+  return stored.flatMap(({ label, root: inner, standIns, checkOut }) => {
+    const check = checkAccess(system, inner, { ...context, files: files.assuming(standIns) });
+    const outcome = summarizeLimits(check.limitsFor(client));
+    return isBlocked(outcome)
+      ? `${clientLabel(client)} cannot open ${label}, which is not checked out: ${outcome.reasons.join('; ')}. Run "${checkOut}" with a client that can, and then allow ${clientLabel(client)} again.`
+      : [];
+  });
+}
+
 /** One plan for a directory and all that is nested in it. It warns of each that no plan opens. */
 export function planAllowWithNested(system: System, dir: ControlDir, client: Client, context: Context): Plan {
   const outer = planAllow(system, dir, client, context);
@@ -56,7 +71,15 @@ export function planAllowWithNested(system: System, dir: ControlDir, client: Cli
   if (!nested.length && doesNothing(outer) && remaining.length) throw new Refusal(remaining.join(' '));
   const plan = nested.length ? joinAcrossDirectories(dir.root, client, outer, nested) : outer;
   const unfinished = remaining.map((text): Warning => ({ text, consent: 'if-present', topic: 'unfinished' }));
-  return { ...plan, warnings: [...(plan.warnings ?? []), ...unfinished] };
+  const stored = context.files.skipSlowChecks ? [] : describeBlockedStored(system, dir.root, client, context);
+  if (doesNothing(plan) && stored.length)
+    return {
+      title: [`${clientLabel(client)} opens what is checked out in ${dir.root}.`, ...stored]
+        .join(' ')
+        .replace(/\.$/, ''),
+    };
+  const named = stored.map((text): Warning => ({ text, consent: 'never' }));
+  return { ...plan, warnings: [...(plan.warnings ?? []), ...unfinished, ...named] };
 }
 
 function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested: Plan[]): Plan {
@@ -129,8 +152,9 @@ export function confirmAccess(system: System, root: string, client: Client, cont
     ...nested.flatMap((inner) => inner.reasons.map((why) => `in ${inner.root}, ${why}`)),
   ];
   if (doubts.length) return `Whether ${label} now opens it is not known: ${doubts.join('; ')}.`;
-  const opens = `${label} now opens it${outer.caveats ? `, but ${outer.caveats.join(', and ')}` : ''}.`;
-  return [opens, ...describeBlockedSiblings(system, root, client, context)].join(' ');
+  const stored = describeBlockedStored(system, root, client, context);
+  const opens = `${label} now opens ${stored.length ? 'what is checked out' : 'it'}${outer.caveats ? `, but ${outer.caveats.join(', and ')}` : ''}.`;
+  return [opens, ...stored, ...describeBlockedSiblings(system, root, client, context)].join(' ');
 }
 
 /** The client need not open these to open `root`, so they are only named. */

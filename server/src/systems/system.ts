@@ -1,5 +1,5 @@
 import type { Lock } from '../disk/lock';
-import type { Files } from '../disk/read';
+import type { Files, Overlay } from '../disk/read';
 import type { Runner } from '../disk/run';
 import type { ChangeRequest, FileEdit, SystemRequest, Warning } from '../model/change';
 import type { Client, LocalClient } from '../model/client';
@@ -68,6 +68,16 @@ export interface Plan {
   };
 }
 
+/** A nested repository with no working tree. With `standIns` in place, it can be inspected at `root`. */
+export interface StoredNested {
+  /** It stands in a sentence: 'the submodule "lib"'. */
+  label: string;
+  root: string;
+  standIns: Overlay;
+  /** The command that checks it out. */
+  checkOut: string;
+}
+
 /**
  * A version-control system. Everything that the rest of the program knows of one is here. A system that is only
  * looked at needs none of the optional groups.
@@ -93,6 +103,8 @@ export interface System {
   inspect(root: string, context: Context): Inspection | undefined;
   /** The roots of the submodules or subrepositories that are checked out, which a client opens along with this one. */
   nestedRoots?(root: string, files: Files): string[];
+  /** The nested repositories that are stored here and not checked out. */
+  storedNested?(root: string, files: Files): StoredNested[];
   /** The other working trees of the same repository. Each has some features of its own, which a change here leaves. */
   siblingRoots?(root: string, files: Files): string[];
   /** The system and a directory's format, as a headline begins. */

@@ -12,7 +12,7 @@ import { lockAt, locksFor } from './client/lock';
 import { CODES } from './codes';
 import { explain, explainNames } from './explain';
 import { inspect } from './judge/inspect';
-import { submoduleRoots } from './judge/submodules';
+import { listStoredSubmodules, submoduleRoots } from './judge/submodules';
 import { suggest, tokens } from './language';
 import { probe } from './probe';
 import { isBare, otherWorktreeRoots } from './read/locate';
@@ -41,6 +41,7 @@ export const git: System = {
   products: [toProduct(CLIENTS[0], '1.8'), ...CLIENTS.slice(1).map((facts) => toProduct(facts))],
   inspect,
   nestedRoots: submoduleRoots,
+  storedNested: listStoredSubmodules,
   siblingRoots: otherWorktreeRoots,
   describeFormat: (format) => `Git, ${format}`,
   reference: {

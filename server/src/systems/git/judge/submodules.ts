@@ -5,22 +5,50 @@ import type { Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, lowerFirst, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT } from '../../shared/findings';
+import type { StoredNested } from '../../system';
 import { openRepositoryAt } from '../catalogue/open';
 import type { Config } from '../read/config';
 import { readConfig } from '../read/config-includes';
 import { findEntries, readIndex } from '../read/index-file';
-import { locate } from '../read/locate';
+import { findGitDir, locate } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { syntaxFindings } from '../read/syntax-errors';
 
 const GITLINK_MODE = 0o160000;
 const MAX_DECLARED = 1000;
+const MAX_STORED = 10_000;
 
 /** Git goes by the index, not by .gitmodules: `git status` opens every gitlink that is checked out. */
 export function submoduleRoots(root: string, files: Files): string[] {
   const repository = openRepositoryAt(root, files);
   return repository ? listCheckedOut(repository) : [];
+}
+
+/** The submodules whose git directory is kept under `modules` while they are not checked out, as after `deinit`. */
+export function listStoredSubmodules(root: string, files: Files): StoredNested[] {
+  const repository = openRepositoryAt(root, files);
+  const modules = repository && child(repository.gitDir, 'modules');
+  if (!modules || files.kind(modules) !== 'directory') return [];
+  const inUse = listCheckedOut(repository).map((inner) => findGitDir(inner, files));
+  const stored: StoredNested[] = [];
+  const queue = [modules];
+  for (const folder of queue) {
+    if (inUse.includes(files.realPath(folder))) continue;
+    if (files.kind(child(folder, 'HEAD')) !== 'file') {
+      // A submodule's name may hold slashes.
+      if (queue.length < MAX_STORED) queue.push(...files.list(folder).map((name) => child(folder, name)));
+      continue;
+    }
+    stored.push({
+      label: `the submodule ${quote(nameIn(modules, folder).replaceAll('/modules/', '/'))}`,
+      root: folder,
+      standIns: new Map([[child(folder, '.git'), Buffer.from('gitdir: .\n')]]),
+      checkOut: 'git submodule update --init --recursive',
+    });
+    queue.push(child(folder, 'modules'));
+  }
+  return stored;
 }
 
 function listCheckedOut({ root, gitDir, hash, files }: GitRepository): string[] {

@@ -154,7 +154,9 @@ export const STABLE = {
     meaning: 'Big files are kept outside the history, with stand-ins under .hglf.',
     since: '2.0',
     turnOn: byHand('Enable the largefiles extension and commit a file added with `hg add --large`.'),
-    turnOff: byHand('Make a new copy with `hg lfconvert --to-normal OLD NEW`.'),
+    turnOff: byHand(
+      'Make a new copy with `hg --config extensions.largefiles= lfconvert --to-normal OLD NEW`.',
+    ),
     extension: 'largefiles',
     loadsItselfFrom: '4.8',
     survivesUpgrade: true,

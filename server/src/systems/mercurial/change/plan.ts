@@ -3,6 +3,7 @@ import { Refusal, risks } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { quote } from '../../../model/text';
+import { joinPlans, predictFiles } from '../../shared/sequence';
 import type { Changes, Context, Plan } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { CLONE_LEAVES, rewritesHistory, SHARE_SAFE, type RequirementInfo } from '../catalogue/requirement';
@@ -189,8 +190,33 @@ export const plan: Changes['plan'] = (dir, request, context) => {
   );
 };
 
-/** One rewrite drops every requirement in the way. */
+/** Enables the extensions that some requirements need, and drops the other requirements. */
+function planEnablingExtensions(dir: ControlDir, names: string[], context: Context): Plan {
+  const { files } = context;
+  const extensions = [...new Set(names.flatMap((name) => CATALOGUE.get(name)?.extension ?? []))];
+  const repository = readRepository(dir.root, files, knownNames(context));
+  const edit = appendSettings(
+    repository,
+    files,
+    extensions.map((extension) => [`extensions.${extension}`, '']),
+  );
+  if (!edit) throw new Refusal(`The hgrc in ${repository.hg} cannot be read.`);
+  const title = `Enable the ${extensions.join(' and ')} extension${extensions.length > 1 ? 's' : ''} in this repository`;
+  const enabling: Plan = { title, edits: [edit] };
+  const [name, ...also] = names.filter((each) => !CATALOGUE.get(each)?.extension);
+  if (name === undefined) return enabling;
+  const request = { kind: 'disable', name, also } as const;
+  const dropping = plan(dir, request, { ...context, files: files.assuming(predictFiles(enabling)) });
+  return joinPlans([enabling, dropping].map((part) => ({ request, plan: part })));
+}
+
+/** One rewrite drops every requirement in the way. One that needs an extension may only have that switched off. */
 export const plansToUnblock: Changes['plansToUnblock'] = (dir, obstacles, context) => {
-  const [name, ...also] = new Set(obstacles.flatMap(({ limit }) => limit.feature ?? []));
-  return name === undefined ? [] : [() => plan(dir, { kind: 'disable', name, also }, context)];
+  const names = [...new Set(obstacles.flatMap(({ limit }) => limit.feature ?? []))];
+  const [name, ...also] = names;
+  if (name === undefined) return [];
+  const dropAll = (): Plan => plan(dir, { kind: 'disable', name, also }, context);
+  return names.some((each) => CATALOGUE.get(each)?.extension)
+    ? [dropAll, () => planEnablingExtensions(dir, names, context)]
+    : [dropAll];
 };
