@@ -173,6 +173,37 @@ test('SARIF names its schema, has help for each rule, and doubles braces', () =>
   expect(runs[0].results[0].message.text).toContain('"{{0}}"');
 });
 
+test('on a GitHub runner, paths count from its workspace', () => {
+  const workspace = tempDir();
+  const cwd = tree('2a', join(workspace, 'sub/tree'));
+  append(markerFile(cwd, 'branch'), 'required x\n');
+  const link = join(tempDir(), 'link');
+  must('ln', ['-s', workspace, link]);
+  const inside = 'sub/tree/.bzr/branch/format';
+  for (const [GITHUB_WORKSPACE, file, uri] of [
+    [workspace, inside, inside],
+    [`${link}/`, inside, inside],
+    [tempDir(), join(workspace, inside), `file://${join(workspace, inside)}`],
+  ]) {
+    const output = (format: string) =>
+      cli(['status', '--format', format], { cwd, env: { GITHUB_WORKSPACE } }).stdout;
+    expect(output('github')).toContain(`::error file=${file},`);
+    expect(output('sarif')).toContain(`"uri":"${uri}"`);
+  }
+});
+
+test.each([
+  ['sha256', 'debian@12', 0, 'provides'],
+  ['share-safe', 'debian@12', 0, 'provides'],
+  ['reftable', 'debian@12', 1, 'does not provide'],
+  ['nonesuch', 'debian@12', 1, 'does not provide'],
+])('features %s has one answer for %s, which holds a client of each system', (name, client, code, answer) => {
+  expect(cli(['features', name, '--client', client])).toMatchObject({
+    code,
+    stdout: `debian 12 (target) ${answer} ${name}\n`,
+  });
+});
+
 test('SARIF, GitHub annotations and Markdown carry the findings', () => {
   const { cwd } = mixedWorkspace('a, b: 100% |x|');
   const output = (format: string) => cli(['status', '--format', format], { cwd }).stdout;

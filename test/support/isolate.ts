@@ -10,7 +10,8 @@ const home = join(sandbox, 'home');
 mkdirSync(home);
 
 for (const name of Object.keys(process.env)) {
-  if (/^(BRZ_|BZR_|GIT_|HG|XDG_|NO_COLOR$|FORCE_COLOR$)/.test(name)) delete process.env[name];
+  if (/^(BRZ_|BZR_|GIT_|HG|XDG_|GITHUB_WORKSPACE$|NO_COLOR$|FORCE_COLOR$)/.test(name))
+    delete process.env[name];
 }
 // Tools that happen to be installed would show in every result.
 const programs = tools.flatMap(({ executables = [] }) => executables);

@@ -1,7 +1,8 @@
-import { isAbsolute, sep } from 'node:path';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../../package.json';
 import type { Finding as ReportedFinding } from '../api';
+import { isWithin, realPath } from '../disk/paths';
 import { distinctFindings, type Severity } from '../model/finding';
 import { printable } from '../model/text';
 import { reportFinding } from '../present/json-report';
@@ -26,8 +27,17 @@ function collectFindings({ dirs, findings }: Status): ReportedFinding[] {
   return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map(reportFinding);
 }
 
+/** GitHub resolves a relative path from the workspace, whichever folder the step runs in. */
+function pathForRunner(file: string): string {
+  const { GITHUB_WORKSPACE: workspace } = process.env;
+  if (!workspace) return shortPath(file);
+  const spelled = spellings.path(file);
+  if (isWithin(file, realPath(workspace))) return relative(realPath(workspace), file) || '.';
+  return isWithin(spelled, resolve(workspace)) ? relative(workspace, spelled) || '.' : spelled;
+}
+
 function artifactUri(file: string): string {
-  const path = shortPath(file);
+  const path = pathForRunner(file);
   return isAbsolute(path) ? pathToFileURL(path).href : path.split(sep).map(encodeURIComponent).join('/');
 }
 
@@ -92,7 +102,7 @@ export function githubAnnotations(status: Status): string {
   const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
   return [
     ...collectFindings(status).map(({ code, severity, message, file, line, column, endColumn }) => {
-      const place = `file=${property(shortPath(file).replaceAll(sep, '/'))},line=${line},col=${column},endColumn=${endColumn}`;
+      const place = `file=${property(pathForRunner(file).replaceAll(sep, '/'))},line=${line},col=${column},endColumn=${endColumn}`;
       return `::${GITHUB_LEVEL[severity]} ${place},title=${code}::${data(message)}\n`;
     }),
     ...status.notices.map((notice) => `::warning::${data(notice)}\n`),

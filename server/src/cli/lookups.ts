@@ -96,11 +96,23 @@ function localClients(name: string | undefined, options: Options): Promise<Clien
   return Promise.all((owner ? [owner] : chosen).map((system) => findLocalClient(system, { trusted: true })));
 }
 
+/** An operating system is one client for each system. The one that answers for it is the one that the name is about. */
+function chooseClients(clients: Client[], name: string | undefined, { system }: Options): Client[] {
+  const ofSystem = clients.filter((client) => client.system === system);
+  const chosen = ofSystem.length ? ofSystem : clients;
+  if (name === undefined) return chosen;
+  const best =
+    chosen.find((client) => queries.provides(client, name)) ??
+    chosen.find((client) => featureNames(getSystem(client)).includes(name));
+  return best ? [best] : chosen.slice(0, 1);
+}
+
 export async function features(name: string | undefined, options: Options): Promise<ExitCode> {
   const team = teamHere();
   const clients =
-    options.client?.flatMap((spec) => resolveTarget(spec, team.clients, process.cwd())) ??
-    (await localClients(name, options));
+    options.client?.flatMap((spec) =>
+      chooseClients(resolveTarget(spec, team.clients, process.cwd()), name, options),
+    ) ?? (await localClients(name, options));
   const answers = clients.map((client) => ({
     system: client.system,
     client: client.name,
