@@ -1,23 +1,29 @@
 // Builds repo-format.vsix.
-import { cpSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ensureDependencies } from './lib/dependencies.mjs';
+import { USER_PAGES, packagedPage, packagedReadme } from './lib/packaged-pages.mjs';
 import { ROOT, VSIX, runScript, runSibling } from './lib/project.mjs';
 
-const SIZE_LIMIT = 500_000;
+const SIZE_LIMIT = 1_000_000;
 
-/**
- * The npm package's files, without the command line, which the extension does not use, and without the screenshot,
- * as VS Code shows no local image in an extension's README.
- */
+/** Copied as they are. The command line is left out, since the extension does not use it. */
 const FILES = [
   'dist/extension.js',
   'dist/language-client.js',
   'dist/page.js',
   'dist/server.js',
   'dist/third-party-notices.txt',
-  'docs',
   'media/icon.png',
   'media/page.css',
   'media/view.svg',
@@ -25,7 +31,6 @@ const FILES = [
   'schemas',
   'syntaxes',
   'LICENSE',
-  'README.md',
 ];
 
 /**
@@ -34,9 +39,19 @@ const FILES = [
  */
 function stage(folder) {
   for (const file of FILES) cpSync(join(ROOT, file), join(folder, file), { recursive: true });
-  const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  mkdirSync(join(folder, 'docs'));
+  const read = (/** @type {string} */ file) => readFileSync(join(ROOT, file), 'utf8');
+  const isPackaged = (/** @type {string} */ file) =>
+    USER_PAGES.includes(file) || existsSync(join(folder, file));
+  for (const page of USER_PAGES)
+    writeFileSync(join(folder, page), packagedPage(page, read(page), isPackaged));
+  writeFileSync(join(folder, 'README.md'), packagedReadme(read('README.md')));
+  const manifest = JSON.parse(read('package.json'));
   for (const key of ['bin', 'scripts', 'devDependencies']) delete manifest[key];
-  writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, files: FILES }));
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ ...manifest, files: [...FILES, ...USER_PAGES, 'README.md'] }),
+  );
 }
 
 await runScript(async () => {
@@ -50,9 +65,8 @@ await runScript(async () => {
       cwd,
       packagePath: VSIX,
       dependencies: false,
-      // The project has no public address, so links in the README stay relative.
+      // The project has no public address, so vsce refuses any relative link that is left in the README.
       allowMissingRepository: true,
-      rewriteRelativeLinks: false,
     });
   } finally {
     rmSync(cwd, { recursive: true });

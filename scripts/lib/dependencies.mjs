@@ -3,6 +3,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, npm } from './project.mjs';
 
+/** npm hands its own options down to a script, as in `npm install --global` or `npm pack --dry-run`. */
+const HERE_AND_NOW = ['--global=false', '--location=project', '--dry-run=false'];
+
 /**
  * @param {string} lockfile
  * @returns {Record<string, { version?: string, optional?: boolean }>}
@@ -20,5 +23,10 @@ export function ensureDependencies() {
     ([path, { version, optional }]) => !path || optional || installed[path]?.version === version,
   );
   if (current) return;
-  npm(['ci', '--include=dev'], ROOT, 'Installing dependencies');
+  // Without its scripts, `npm ci` does not start `prepare`, which may be the caller.
+  npm(
+    ['ci', '--include=dev', '--include=optional', '--ignore-scripts', ...HERE_AND_NOW],
+    ROOT,
+    'Installing dependencies',
+  );
 }

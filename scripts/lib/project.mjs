@@ -20,15 +20,17 @@ const TICKER = `
  * @param {string} [step] Shown with the time so far, since npm itself says nothing while it works.
  */
 export function npm(args, cwd, step) {
+  // Progress goes to standard error, since scripts read the tarball's name from what `npm pack` prints.
+  const output = step ? process.stderr : process.stdout;
   const ticker = step
-    ? spawn(process.execPath, ['-e', TICKER, step], { stdio: ['pipe', 'inherit', 'inherit'] })
+    ? spawn(process.execPath, ['-e', TICKER, step], { stdio: ['pipe', output, 'inherit'] })
     : undefined;
   // Tests move HOME, and npm finds its registry settings and its cache there.
   const home = process.env.REAL_HOME ? { HOME: process.env.REAL_HOME } : {};
   const { status, error } = spawnSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
     cwd,
     env: { ...process.env, ...home },
-    stdio: ['ignore', 'inherit', 'inherit'],
+    stdio: ['ignore', output, 'inherit'],
     shell: process.platform === 'win32',
   });
   ticker?.kill();
