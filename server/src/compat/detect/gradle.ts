@@ -1,68 +1,119 @@
-import { parse as parseToml } from 'smol-toml';
-import { plainVersion, type Detector, type Mention, type Project } from './project';
+import { join } from 'node:path';
+import { splitStatements, type Statement } from './gradle-script';
+import { GradleValues, type Coordinates } from './gradle-values';
+import { MAX_PROJECTS, type Detector, type Mention, type Project, type ProjectFile } from './project';
 
-const PLUGINS = new Map([
+/** By a plugin's id, and by the module that holds it. */
+const TOOLS = new Map([
   ['org.ajoberstar.grgit', 'grgit'],
   ['org.ajoberstar.grgit.service', 'grgit'],
+  ['org.ajoberstar.grgit:grgit-gradle', 'grgit'],
+  ['org.ajoberstar.grgit:grgit-core', 'grgit'],
   ['pl.allegro.tech.build.axion-release', 'axion-release'],
+  ['pl.allegro.tech.build:axion-release-plugin', 'axion-release'],
   ['com.diffplug.spotless', 'spotless-gradle'],
+  ['com.diffplug.gradle.spotless', 'spotless-gradle'],
+  ['com.diffplug.spotless:spotless-plugin-gradle', 'spotless-gradle'],
   ['fr.brouillard.oss.gradle.jgitver', 'jgitver'],
+  ['gradle.plugin.fr.brouillard.oss.gradle:gradle-jgitver-plugin', 'jgitver'],
+  ['org.eclipse.jgit:org.eclipse.jgit', 'jgit'],
 ]);
 
-/** A plugin by its id or its alias, then the rest of the statement, which goes on while lines start with a dot. */
-const REQUEST = /\b(?:id[ \t(]+['"]([\w.-]+)['"]|alias[ \t(]+libs\.plugins\.([\w.]+))((?:[^\n;]|\n\s*\.)*)/g;
+const PLUGIN_ID = /^(?:id[ (]*['"]|`)([\w.-]+)['"`]/;
+const PLUGIN_ALIAS = /^(?:alias|id)[ (]+(.*)/;
+const PLUGIN_VERSION = /[ .)'"]version(?: ?\( ?(.*?) ?\)| ?(.*?))(?:[ .]apply\b.*)?$/;
+const APPLY = /^(?:\w+\.)*apply[ (]*(?:plugin ?[:=] ?)?(?:['"]([\w.-]+)['"]|(.*))/;
+const DEPENDENCY = /^['"]?\w+['"]?[ (]*(.*?)[ )]*$/;
 
-const CATALOG = 'gradle/libs.versions.toml';
+type ScriptStatement = Statement & { file: ProjectFile };
 
-type Plugin = { id?: string; version?: unknown };
+/** `pins` only says which version to take, should the plugin be asked for. */
+interface Use extends Coordinates {
+  effect: 'pins' | 'loads' | 'applies';
+}
 
-/** The plugins of the default version catalog, by the names that a build script has for them. */
-function readVersionCatalog(project: Project): Map<string, Plugin> {
-  const { plugins = {}, versions = {} } = parseToml(project.read(CATALOG)?.text ?? '') as {
-    plugins?: Record<string, string | { id?: string; version?: string | { ref?: string } }>;
-    versions?: Record<string, unknown>;
-  };
-  return new Map(
-    Object.entries(plugins).map(([alias, entry]) => {
-      const [id, version] =
-        typeof entry === 'string' ? entry.split(':') : ([entry.id, entry.version] as const);
-      return [
-        alias.replace(/[-_]/g, '.'),
-        { id, version: typeof version === 'object' ? versions[version.ref ?? ''] : version },
-      ];
-    }),
+function readScript(project: Project, name: string): ScriptStatement[] {
+  const files = [name, `${name}.kts`].flatMap((each) => project.read(each) ?? []);
+  return files.flatMap((file) => splitStatements(file.text).map((statement) => ({ ...statement, file })));
+}
+
+/** The settings, the root's build script, and those of the first projects that the settings include. */
+function readBuild(project: Project): ScriptStatement[] {
+  const settings = readScript(project, 'settings.gradle');
+  const included = settings
+    .filter(({ text }) => /^include\b/.test(text))
+    .flatMap(({ text }) => [...text.matchAll(/['"]:?([^'"$]+)['"]/g)])
+    .slice(0, MAX_PROJECTS)
+    .flatMap(([, path = '']) => project.nameOf('.', path.replaceAll(':', '/')) ?? []);
+  return [
+    ...settings,
+    ...['.', ...included].flatMap((folder) => readScript(project, join(folder, 'build.gradle'))),
+  ];
+}
+
+function readPluginRequest({ text, within }: Statement, values: GradleValues): Use | undefined {
+  const id = PLUGIN_ID.exec(text)?.[1];
+  const plugin: Coordinates | undefined = id
+    ? { id }
+    : values.fromCatalog(PLUGIN_ALIAS.exec(text)?.[1] ?? '');
+  if (!plugin) return undefined;
+  const [, called, infix] = PLUGIN_VERSION.exec(text) ?? [];
+  const isUnapplied = /\bapply\b(?![ (]+true)/.test(text);
+  const effect = within !== '/plugins' ? 'pins' : isUnapplied ? 'loads' : 'applies';
+  return { id: plugin.id, version: called ?? infix ?? plugin.version, effect };
+}
+
+/** Reads `'group:name:1.0'`, `group: 'group', name: 'name', version: '1.0'` and `libs.name`. */
+function readDependency(text: string, values: GradleValues): Coordinates | undefined {
+  const notation = DEPENDENCY.exec(text)?.[1] ?? '';
+  const [, id, version] =
+    /^['"]([\w.-]+:[\w.-]+)(?::([^:@]*?))?(?:[:@]\w+)*['"](?:[,)]|$)/.exec(notation) ?? [];
+  if (id) return { id, version };
+  const argument = (key: string): string | undefined =>
+    new RegExp(`\\b${key} ?[:=] ?['"]?([^'", ]+)`).exec(notation)?.[1];
+  if (argument('group'))
+    return { id: `${argument('group')}:${argument('name')}`, version: argument('version') };
+  return values.fromCatalog(notation);
+}
+
+function readUse(statement: Statement, values: GradleValues): Use | undefined {
+  const { text, within } = statement;
+  if (within === '/plugins' || within === '/pluginManagement/plugins')
+    return readPluginRequest(statement, values);
+  const [applies, id, accessor = ''] = APPLY.exec(text) ?? [];
+  if (applies) return { id: id ?? values.fromCatalog(accessor)?.id ?? '', effect: 'applies' };
+  // A script can call grgit's library by itself, without the plugin.
+  if (/^[^'"]*\bGrgit\.open\b/.test(text)) return { id: 'org.ajoberstar.grgit', effect: 'applies' };
+  const dependency = within.endsWith('/dependencies') ? readDependency(text, values) : undefined;
+  // The module `ID:ID.gradle.plugin` stands for the plugin of that id.
+  return (
+    dependency && { ...dependency, id: dependency.id.replace(/:.*\.gradle\.plugin$/, ''), effect: 'loads' }
   );
 }
 
-/** A build script is a program, so only the plain statements of its `plugins` block are read. */
-function detect(project: Project, name: string): Mention[] {
-  const file = project.read(name);
-  // Comments and long strings are blanked, which keeps every offset.
-  const code = file?.text.replace(
-    /"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|\/\*[^]*?(?:\*\/|$)|\/\/.*|("[^"\r\n]*"|'[^'\r\n]*')/g,
-    (match, kept?: string) => kept ?? match.replace(/./g, ' '),
-  );
-  const block = code && /^plugins\s*\{[^{}]*\}/m.exec(code);
-  if (!file || !block) return [];
-  const catalog = block[0].includes('libs.plugins.')
-    ? project.parsing(CATALOG, () => readVersionCatalog(project))
-    : undefined;
-  const ratchets = code.includes('ratchetFrom');
-  return [...block[0].matchAll(REQUEST)].flatMap(({ 1: id, 2: alias, 3: rest = '', index }): Mention[] => {
-    const plugin = alias
-      ? catalog?.get(alias)
-      : { id, version: /\bversion[ \t(]+['"]([^'"]*)/.exec(rest)?.[1] };
-    const tool = PLUGINS.get(plugin?.id ?? '');
-    if (!tool) return [];
-    const unapplied = /\bapply\b(?![ \t(]+true)/.test(rest);
-    const dependencyOnly = unapplied || (tool === 'spotless-gradle' && !ratchets) || undefined;
+/** A build script is a program, so only its plain statements are read. */
+function detect(project: Project): Mention[] {
+  const statements = readBuild(project);
+  const values = new GradleValues(project, statements);
+  const usesByTool = new Map<string, (Use & ScriptStatement)[]>();
+  for (const statement of statements) {
+    const use = readUse(statement, values);
+    const tool = TOOLS.get(use?.id ?? '');
+    if (!use || !tool) continue;
+    if (!usesByTool.has(tool)) usesByTool.set(tool, []);
+    usesByTool.get(tool)?.push({ ...use, ...statement });
+  }
+  const ratchets = statements.some(({ text }) => text.includes('ratchetFrom'));
+  return [...usesByTool].flatMap(([tool, uses]): Mention[] => {
+    const requests = uses.filter(({ effect }) => effect !== 'pins');
+    const [first] = requests;
+    if (!first) return [];
+    const runs = uses.some(({ effect }) => effect === 'applies') && (tool !== 'spotless-gradle' || ratchets);
+    const written = [...requests, ...uses].find(({ version }) => version)?.version;
     // The versions of jgitver's plugins are not those of its library.
-    const version = tool === 'jgitver' ? undefined : plainVersion(plugin?.version);
-    return [{ tool, dependencyOnly, version, ...file.placeAt(block.index + index) }];
+    const version = written && tool !== 'jgitver' ? values.version(written) : undefined;
+    return [{ tool, dependencyOnly: !runs || undefined, version, ...first.file.placeAt(first.offset) }];
   });
 }
 
-export const GRADLE: Detector[] = [
-  { trigger: /^build\.gradle$/, detect },
-  { trigger: /^build\.gradle\.kts$/, detect },
-];
+export const GRADLE: Detector[] = [{ trigger: /^(build|settings)\.gradle(\.kts)?$/, detect }];

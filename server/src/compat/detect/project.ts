@@ -1,10 +1,14 @@
 import { findNodeAtLocation, getNodeValue, parseTree, type JSONPath, type ParseError } from 'jsonc-parser';
 import { join, relative, resolve } from 'node:path';
+import { isWithin } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import type { Place } from '../../model/finding';
 import { printable } from '../../model/text';
 
 const LIMIT = 1 << 20;
+
+/** How many projects of a solution or of a Gradle build are read. */
+export const MAX_PROJECTS = 8;
 
 /** A tool that a project file names. */
 export interface Mention extends Place {
@@ -70,7 +74,7 @@ export class ProjectFile {
   }
 }
 
-/** The files at the root of a working copy. */
+/** The files at the root of a working copy, and those that they lead to. */
 export class Project {
   /** The files that were passed over, and why. */
   readonly notices = new Set<string>();
@@ -82,6 +86,16 @@ export class Project {
     readonly names: readonly string[],
     readonly files: Files,
   ) {}
+
+  /** The way from the root to a path that a project file gives, with either slash. Nothing if it leaves the working copy. */
+  nameOf(folder: string, path: string): string | undefined {
+    const full = resolve(this.root, folder, path.replaceAll('\\', '/'));
+    return isWithin(full, this.root) ? relative(this.root, full) : undefined;
+  }
+
+  has(name: string): boolean {
+    return this.files.kind(join(this.root, name)) !== 'missing';
+  }
 
   /** Nothing if it is absent or cannot be read. */
   readBytes(name: string, limit = LIMIT): Buffer | undefined {
