@@ -16,6 +16,15 @@ test.each([
   ['C:\\registry\\libgit2-sys-0.18.2+1.9.1\\lib.rs /git2-0.20.2/src', ['libgit2 1.9.1']],
   ['libgit2.so.1.5\0/libgit2-sys-0.18.2+1.9.1/lib.rs', ['libgit2 1.5']],
   ['@rpath/libgit2.1.9.dylib', ['libgit2 1.9']],
+  ['libgit2.so.28', ['libgit2 0.28']],
+  ['libgit2.so.0.27.7', ['libgit2 0.27']],
+  ['/usr/local/lib/libgit2.26.dylib', ['libgit2 0.26']],
+  ['libgit2-experimental.so.1.9', ['libgit2 1.9']],
+  ['@rpath/libgit2-experimental.1.8.dylib', ['libgit2 1.8']],
+  ['libgit2-2b1f7e0c.so.1.7.2', ['libgit2 1.7']],
+  ['git2.dll', ['libgit2 ']],
+  ['libgit2.so\0/libgit2-sys-0.18.2+1.9.1/lib.rs', ['libgit2 1.9.1']],
+  ['libgit2-glib-1.0.so.0\0pygit2.so\0libgit2.sources', []],
   ['/registry/git2-0.19.0/src', ['git2 0.19.0']],
   [GO_GIT, ['go-git 5.4.2']],
   [`${GO_GIT}=>\tgithub.com/fork/go-git/v5\tv5.17.1-0.20260101000000-abcdef\th1:y=\n`, ['go-git 5.17.1']],
@@ -43,6 +52,18 @@ test('a real file that is linked to the system’s libgit2 gives its minor relea
   ]).trim();
   expect(readProgram(join(folder, module)).libraries).toEqual([
     { name: 'libgit2', version: minor, isShared: true },
+  ]);
+});
+
+test('only an experimental build of the shared libgit2 opens a SHA-256 repository', () => {
+  const root = tempDir();
+  git(root, 'init', '--object-format=sha256');
+  const access = (library: string) =>
+    status(root, { env: onPath(fileWith('bat', library)) }).dir.installedTools[0].access;
+  expect(['libgit2.so.28', 'libgit2.so.1.9', 'libgit2-experimental.so.1.9'].map(access)).toEqual([
+    'none',
+    'none',
+    'read-write',
   ]);
 });
 

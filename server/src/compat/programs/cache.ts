@@ -6,7 +6,7 @@ import { makeFolder, replaceFile } from '../../disk/write';
 import { readProgram, type ProgramContents } from './read-libraries';
 
 /** The number is raised when programs are read in another way. */
-const FILE_NAME = 'programs-1.json';
+const FILE_NAME = 'programs-2.json';
 const MAX_ENTRIES = 100;
 
 type Entries = Map<string, { stamp: string; contents: ProgramContents }>;

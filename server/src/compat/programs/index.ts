@@ -72,7 +72,7 @@ function describeProgram(path: string, tool: Tool | undefined, isNamedByPath: bo
 }
 
 function resolveFound(
-  { name, version, isShared }: FoundLibrary,
+  { name, version, isShared, buildFeatures }: FoundLibrary,
   tool: Tool | undefined,
   toolVersion: string,
 ): BuiltOn {
@@ -82,7 +82,7 @@ function resolveFound(
   if (!product || !version || isShared)
     return {
       kind: 'all',
-      parts: resolveLibrary({ name, oldest: version || undefined, newest: version }, SYSTEM),
+      parts: resolveLibrary({ name, oldest: version || undefined, newest: version, buildFeatures }, SYSTEM),
     };
   // A version does not tell which optional features were built in. Only gitoxide's are more than an experiment.
   if (!tool) return getRelease(product, version, name === 'gitoxide' ? undefined : []);
@@ -91,7 +91,7 @@ function resolveFound(
     .flatMap(({ builtOn }) => builtOn)
     .filter((library) => library.name === name && atLeast(version, library.version ?? library.oldest ?? '0'))
     .filter(({ version: exact, newest = exact }) => !newest || upTo(version, newest))
-    .map(({ buildFeatures = [] }) => getRelease(product, version, buildFeatures));
+    .map((library) => getRelease(product, version, library.buildFeatures ?? []));
   return { kind: 'one-of', parts: builds.length ? [...new Set(builds)] : [getRelease(product, version, [])] };
 }
 

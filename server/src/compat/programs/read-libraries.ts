@@ -17,6 +17,8 @@ export interface FoundLibrary {
   version: string;
   /** It is loaded from the system, so only its minor release is known. */
   isShared?: boolean;
+  /** The optional features that its name shows to be built in. */
+  buildFeatures?: string[];
 }
 
 export interface ProgramContents {
@@ -51,18 +53,36 @@ function findVersions(text: string, pattern: RegExp, name: string): FoundLibrary
   return [...versions].map((version) => ({ name, version }));
 }
 
+/** The names of the shared library on each system. A Python wheel or a NuGet package adds a hash to the name. */
+const SHARED_LIBGIT2 =
+  /(?<![\w-])(?:lib)?git2(-experimental)?(?:-[\da-f]{7,})?(?:\.so(?:\.([\d.]+))?|(?:[.-]([\d.]+))?\.(?:dylib|dll))(?![\w.])/g;
+
+function findSharedLibgit2(text: string): FoundLibrary[] {
+  const found = new Map<string, FoundLibrary>();
+  for (const [, experimental, afterSuffix, beforeSuffix] of text.matchAll(SHARED_LIBGIT2)) {
+    const version = releaseOfSoname(afterSuffix ?? beforeSuffix ?? '');
+    // SHA-256 is the one experiment that gives the library this name.
+    const build = experimental ? { buildFeatures: ['sha256'] } : {};
+    found.set(`${version}${experimental}`, { name: 'libgit2', version, isShared: true, ...build });
+  }
+  return [...found.values()];
+}
+
+/** Releases 0.21 to 0.28 have only their minor number in the name, and those before them a 0. */
+function releaseOfSoname(numbers: string): string {
+  if (/^2\d$/.test(numbers)) return `0.${numbers}`;
+  return /^\d+\.\d+/.exec(numbers)?.[0] ?? '';
+}
+
 /** A Rust program keeps the paths of its crates' sources for its panic messages. The most exact trace wins. */
 function findLibgit2(text: string): FoundLibrary[] {
-  const shared = findVersions(
-    text,
-    /libgit2\.so\.(\d+\.\d+)[.\0]|libgit2\.(\d+\.\d+)[.\d]*\.dylib/g,
-    'libgit2',
-  );
+  const shared = findSharedLibgit2(text);
   const traces = [
-    shared.map((library) => ({ ...library, isShared: true })),
+    shared.filter(({ version }) => version),
     findVersions(text, /libgit2-sys-[\d.]+\+(\d+\.\d+\.\d+)[\\/]/g, 'libgit2'),
     findVersions(text, /libgit2-sys-(\d+\.\d+\.\d+)[\\/]/g, 'libgit2-sys'),
     findVersions(text, /[\\/]git2-(\d+\.\d+\.\d+)[\\/]/g, 'git2'),
+    shared,
   ];
   return traces.find(({ length }) => length) ?? [];
 }
