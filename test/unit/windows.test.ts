@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { uriToPath } from '../../server/src/lsp/convert';
 import { child, isWithin, normalizeDrive } from '../../server/src/disk/paths';
 import { resolveLocation } from '../../server/src/systems/bazaar/read/location';
-import { findExecutable } from '../../server/src/disk/executable';
+import { findExecutable, windowsInstallPaths } from '../../server/src/disk/executable';
 
 test('paths compare without case, and a drive has one spelling', () => {
   expect(isWithin('C:\\Src\\Trunk\\.bzr', 'c:\\src\\trunk', '\\')).toBe(true);
@@ -47,4 +47,24 @@ test('programs are found by suffix, in the order of Path, and never in the curre
     undefined,
     undefined,
   ]);
+});
+
+test('a program that is not on Path is found where its installer puts it', () => {
+  const env = {
+    Path: 'C:\\Bin',
+    ProgramFiles: 'C:\\Program Files',
+    ProgramW6432: '.',
+    LocalAppData: 'C:\\Me',
+  };
+  const programs = [
+    'C:\\Bin\\git.exe',
+    'C:\\Program Files\\Git\\cmd\\git.exe',
+    'C:\\Me\\Programs\\Git\\cmd\\git.exe',
+  ];
+  const findWithout = (count: number) => {
+    const there = [...programs.slice(count), 'Git\\cmd\\git.exe'];
+    const platform = { windows: true, env, isProgram: (path: string) => there.includes(path) };
+    return findExecutable(['git', ...windowsInstallPaths('Git/cmd/git.exe', platform)], platform);
+  };
+  expect([0, 1, 2, 3].map(findWithout)).toEqual([...programs, undefined]);
 });

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { findExecutable } from '../disk/executable';
-import { normalizeDrive } from '../disk/paths';
+import { normalizeDrive, realPath } from '../disk/paths';
 import type { Runner } from '../disk/run';
 import { errorMessage } from '../model/change';
 import type { AssumedClient, InstalledClient, LocalClient } from '../model/client';
@@ -17,6 +17,9 @@ export interface Lookup {
   /** Ask even if an answer is cached. */
   afresh?: boolean;
 }
+
+/** The exit code of `xcode-select`. */
+const NO_DEVELOPER_TOOLS = 2;
 
 type Answer = ClientAnswer & Pick<InstalledClient, 'brokenConfig'>;
 
@@ -38,6 +41,8 @@ export async function findLocalClient(
   if (!trusted) return assume(`${executable} is not run in Restricted Mode`, true);
 
   try {
+    if (await isMacPlaceholder(executable))
+      return assume(`${executable} needs Apple's developer tools, which are not installed`, false);
     const cached = afresh ? undefined : cachedAnswer(system, executable);
     const { name, version, selfReport, brokenConfig }: Answer =
       cached ?? (await ask(system, installed, executable));
@@ -45,6 +50,16 @@ export async function findLocalClient(
   } catch (error) {
     return assume(`${executable} cannot start: ${printable(errorMessage(error).slice(0, 300))}`, true);
   }
+}
+
+/** Without the developer tools, macOS's /usr/bin/git only opens a prompt to install them. */
+async function isMacPlaceholder(executable: string): Promise<boolean> {
+  if (process.platform !== 'darwin' || realPath(executable) !== '/usr/bin/git') return false;
+  const xcodeSelect = findExecutable(['xcode-select', '/usr/bin/xcode-select']);
+  if (!xcodeSelect) return false;
+  const { withRunner } = await import('../disk/run');
+  const { code } = await withRunner(xcodeSelect, (runner) => runner.run(['--print-path']));
+  return code === NO_DEVELOPER_TOOLS;
 }
 
 /** A client that stops at a config file of the user's is asked again without one, to learn which release it is. */

@@ -57,3 +57,12 @@ export function findExecutable(
   }
   return undefined;
 }
+
+/** Where a Windows installer puts a program, for all users or for one. It need not add that place to PATH. */
+export function windowsInstallPaths(program: string, { windows, env }: Platform = THIS_MACHINE): string[] {
+  if (!windows) return [];
+  const ownPrograms = env.LocalAppData && win32.join(env.LocalAppData, 'Programs');
+  return [env.ProgramW6432, env.ProgramFiles, env['ProgramFiles(x86)'], ownPrograms].flatMap((folder) =>
+    folder && win32.isAbsolute(folder) ? win32.join(folder, program) : [],
+  );
+}

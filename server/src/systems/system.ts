@@ -123,7 +123,7 @@ export interface System {
 
   /** How to find and ask the client of this machine. */
   installed?: {
-    /** Looked for on PATH, in this order. */
+    /** Names to look for on PATH, or absolute paths. The first that is found wins. */
     executables: readonly string[];
     /** Environment variables that change its answer. */
     environment: RegExp;

@@ -1,3 +1,4 @@
+import { windowsInstallPaths } from '../../disk/executable';
 import { join } from 'node:path';
 import { libraryProduct, type Product } from '../../model/product';
 import type { System } from '../system';
@@ -51,7 +52,7 @@ export const git: System = {
     provides,
   },
   installed: {
-    executables: ['git'],
+    executables: ['git', ...windowsInstallPaths('Git/cmd/git.exe')],
     // DEVELOPER_DIR picks the Git behind macOS's /usr/bin/git.
     environment: /^(DEVELOPER_DIR|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM))$/,
     ask,
