@@ -3,8 +3,10 @@
 import { createRequire, Module } from 'node:module';
 import { join } from 'node:path';
 import { cacheFolder } from '../disk/paths';
+import { findPipe } from '../disk/read';
 
-(Module as { enableCompileCache?(folder: string): unknown }).enableCompileCache?.(
-  join(cacheFolder(), 'code'),
-);
+const codeCache = join(cacheFolder(), 'code');
+const { enableCompileCache } = Module as { enableCompileCache?: (folder: string) => unknown };
+// Node would wait for ever on a pipe in the place of a cached file.
+if (enableCompileCache && !findPipe(codeCache)) enableCompileCache(codeCache);
 createRequire(__filename)('./commands.js');

@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { Refusal } from '../model/change';
 import { bestEffort, describeCause, errorCode } from './errors';
 import { child, realPath } from './paths';
 import { processState, type ProcessRecord, type ProcessState } from './process';
@@ -65,6 +66,7 @@ export interface Tracker {
 export const ANY_ENTRY = '\0';
 
 const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
+const SPECIAL: ReadFailure = { status: 'special', cause: 'is a pipe, socket or device, not a file' };
 // Without O_NONBLOCK, opening a pipe waits for a writer.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
 const SHORT = Buffer.allocUnsafeSlow(64 * 1024);
@@ -77,8 +79,20 @@ export type Stats = fs.Stats;
 export const stat = (path: string): Stats | undefined => bestEffort(() => fs.statSync(path, QUIET));
 export const lstat = (path: string): Stats | undefined => bestEffort(() => fs.lstatSync(path, QUIET));
 
+/** Runs `work` on a file that is open for reading. A pipe or a device is refused, since it may never end. */
+export function withFile<T>(path: string | Buffer, work: (descriptor: number) => T): T {
+  const stats = fs.statSync(path);
+  if (!stats.isFile() && !stats.isDirectory()) throw new Refusal(`${String(path)} ${SPECIAL.cause}.`);
+  const descriptor = fs.openSync(path, READ_FLAGS);
+  try {
+    return work(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
 // Unlike the methods of `Files`, these two throw.
-export const readFile = (path: string): Buffer => fs.readFileSync(path);
+export const readFile = (path: string | Buffer): Buffer => withFile(path, (file) => fs.readFileSync(file));
 export const readFolder = (path: string): fs.Dirent[] => fs.readdirSync(path, { withFileTypes: true });
 
 /** The error code with which this user would fail to write there. Nothing if writing works, or the path does not exist. */
@@ -112,6 +126,20 @@ export function walk(folder: string, visit: (path: string, stats: Stats) => bool
   }
 }
 
+/** The first pipe or device under a folder, or link to one. A program that reads it may wait for ever. */
+export function findPipe(folder: string): string | undefined {
+  for (const entry of bestEffort(() => readFolder(folder)) ?? []) {
+    if (entry.isFile()) continue;
+    const path = child(folder, entry.name);
+    const target = entry.isSymbolicLink() ? stat(path) : entry;
+    // A link to /dev/null is a common way to switch a hook or a log off, and reads as empty.
+    if (target?.isFIFO() || (target?.isCharacterDevice() && realPath(path) !== '/dev/null')) return path;
+    const inside = entry.isDirectory() ? findPipe(path) : undefined;
+    if (inside) return inside;
+  }
+  return undefined;
+}
+
 function failure(error: unknown): ReadFailure {
   const code = errorCode(error);
   if (code === 'ENOENT' || code === 'ENOTDIR') return MISSING;
@@ -128,9 +156,7 @@ function regularFileSize(path: string): number | ReadFailure {
   const stats = fs.statSync(path, QUIET);
   if (!stats) return MISSING;
   if (stats.isFile()) return stats.size;
-  return stats.isDirectory()
-    ? { status: 'directory', cause: 'is a directory, not a file' }
-    : { status: 'special', cause: 'is a pipe, socket or device, not a file' };
+  return stats.isDirectory() ? { status: 'directory', cause: 'is a directory, not a file' } : SPECIAL;
 }
 
 function readBytes(path: string, position: number, length: number): Buffer {

@@ -1,4 +1,5 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { readSync } from 'node:fs';
+import { withFile } from './read';
 
 const CHUNK = 1 << 20;
 
@@ -14,8 +15,7 @@ export function searchFile(
 ): string[] {
   const matches: string[] = [];
   const buffer = Buffer.allocUnsafe(CHUNK + 2 * context);
-  const descriptor = openSync(path, 'r');
-  try {
+  return withFile(path, (descriptor) => {
     for (let position = 0; ; position += CHUNK) {
       const lead = Math.min(position, context);
       const bytes = buffer.subarray(
@@ -34,7 +34,5 @@ export function searchFile(
       }
       if (bytes.length <= lead + CHUNK) return matches;
     }
-  } finally {
-    closeSync(descriptor);
-  }
+  });
 }

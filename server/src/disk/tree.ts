@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { errorCode } from './errors';
+import { readFile } from './read';
 
 // Small files in bulk. Names are byte strings written with `/`, since a ref's name need not be UTF-8.
 
@@ -35,7 +36,7 @@ export function* readTree(folder: string, name: string): Generator<TreeFile> {
       yield* readTree(folder, `${name}/${entry}`);
     return;
   }
-  const bytes = stats?.isFile() ? unlessMissing(() => fs.readFileSync(path)) : undefined;
+  const bytes = stats?.isFile() ? unlessMissing(() => readFile(path)) : undefined;
   if (bytes || link !== undefined) yield { name, bytes: bytes ?? Buffer.alloc(0), link };
 }
 
