@@ -1,8 +1,10 @@
 import { readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { tree } from '../support/bazaar';
 import { makeRepo, put } from '../support/git';
-import { must, tempDir } from '../support/run';
+import { repository } from '../support/mercurial';
+import { cli, must, tempDir } from '../support/run';
 import { status } from '../support/status';
 import { fileWith } from '../support/tools';
 
@@ -46,5 +48,18 @@ describe.each([
     for (const name of names) spoil(join(root, name));
     const notices = status(root).notices.join('\n');
     expect(names.filter((name) => !notices.includes(`${name} is a pipe, socket or device`))).toEqual([]);
+  });
+
+  test.each([
+    ['.git/packed-refs', makeRepo, ['enable', 'split-index']],
+    ['.hg/bookmarks', repository, ['disable', 'sparserevlog']],
+    ['.bzr/branch/tags', () => tree('pack-0.92'), ['convert', '--to', '2a']],
+  ])('at %s stops a change before the client can wait on it', (name, create, change) => {
+    const root = create();
+    spoil(join(root, name));
+    expect(cli([...change, '--yes', root])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(`${join(root, name)} is a `),
+    });
   });
 });

@@ -10,6 +10,7 @@ import { MARKER_LIMIT } from '../systems/shared/findings';
 import { TEAM_FILE } from '../workspace/config/team';
 import type { Workspace } from '../workspace/workspace';
 import { confirmAccess } from './allow';
+import { refusePipes } from './pipes';
 import type { Change } from './plan';
 
 // A script that sets keys in a loop changes the file faster than a first plan is made. Each attempt takes milliseconds.
@@ -70,6 +71,7 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       basename(edit.file) === TEAM_FILE ? [] : requireChanges(repository.system).locksFor(edit),
     );
   checkAllowed(workspace, change);
+  if (procedure && !procedure.standalone) refusePipes(repository.dir);
 
   const written: FileEdit[] = [];
   const results = (): string =>
