@@ -1,6 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
+/** Imports a Python file as its text, as the build does. */
+const pythonAsText = {
+  name: 'python-as-text',
+  transform: (source, file) => (file.endsWith('.py') ? `export default ${JSON.stringify(source)};` : null),
+};
+
 export default defineConfig({
+  plugins: [pythonAsText],
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/isolate.ts'],

@@ -40,6 +40,7 @@ const options = {
   // jsonc-parser's CommonJS build hides its imports from bundlers.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
 
+  loader: { '.py': 'text' },
   external: ['vscode'],
   minify: !watch,
   sourcemap: watch,

@@ -1,4 +1,5 @@
 // Writes what is derived from the source. With --check, fails if any of it is out of date.
+import './lib/import-python';
 import { toJsonSchema } from '@valibot/to-json-schema';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';

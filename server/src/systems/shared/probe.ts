@@ -17,12 +17,3 @@ export function clientRefuses(
   const message = `${clientLabel(client)} cannot open this repository. It says: ${words}. ${advice}`;
   return blocking({ file: components[0]?.file ?? root }, 'client-refuses', `fails with: ${words}`, message);
 }
-
-/** Python for a probe's plugin. It tells a fault of ours, such as a renamed function, from one in the repository. */
-export const IS_OWN_FAULT = `
-def is_own_fault():
-    kind, _, trace = sys.exc_info()
-    while trace.tb_next:
-        trace = trace.tb_next
-    return issubclass(kind, (AttributeError, ImportError, TypeError)) and trace.tb_frame.f_globals is globals()
-`;

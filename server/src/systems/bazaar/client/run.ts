@@ -3,8 +3,12 @@ import type { Runner, RunOptions, RunResult } from '../../../disk/run';
 import { createFile, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { extractComplaint } from '../../shared/complaint';
-import { PLUGIN_SOURCE, REPLY_PREFIX } from './plugin';
-import { PROBE_COMMAND } from './probe-command';
+import IS_OWN_FAULT from '../../shared/own_fault.py';
+import PLUGIN_SOURCE from './plugin.py';
+import PROBE_COMMAND from './probe.py';
+
+/** `reply` in plugin.py starts its line with this. */
+const REPLY_PREFIX = 'repo-format-reply ';
 
 /** Breezy reads `BRZ_*`, Bazaar `BZR_*`. The user's aliases and log file stay out of it. */
 export function runClient(runner: Runner, args: string[], options: RunOptions = {}): Promise<RunResult> {
@@ -22,7 +26,7 @@ export function runClient(runner: Runner, args: string[], options: RunOptions = 
 /** The environment in which the client loads our own plugin, which exists only in the scratch folder. */
 export function pluginEnvironment({ scratch }: Runner): Record<string, string> {
   const plugin = join(scratch, 'repo_format.py');
-  createFile(plugin, PLUGIN_SOURCE + PROBE_COMMAND);
+  createFile(plugin, PLUGIN_SOURCE + IS_OWN_FAULT + PROBE_COMMAND);
   const withPlugin = (name: string): [string, string] => [
     name,
     [process.env[name], `repo_format@${plugin}`].filter(Boolean).join(delimiter),

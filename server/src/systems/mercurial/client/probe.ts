@@ -6,46 +6,16 @@ import type { ControlDir } from '../../../model/control-dir';
 import { notProbed, type Probe } from '../../../model/probe';
 import { quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
-import { clientRefuses, IS_OWN_FAULT } from '../../shared/probe';
+import IS_OWN_FAULT from '../../shared/own_fault.py';
+import { clientRefuses } from '../../shared/probe';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { readRepository, type HgRepository } from '../read/repository';
+import PROBE_EXTENSION from './probe.py';
 import { configArguments, openingArguments, QUIET_ENVIRONMENT } from './run';
 
 /** The other bundled extensions keep databases, or talk to a server, even while they only read. */
 const HARMLESS_EXTENSIONS = ['largefiles', 'lfs', 'sparse', 'narrow'];
-
-/** `hg log` and `hg status` write caches under a lock, so the probe has a command of its own. */
-const PROBE_EXTENSION = `
-import sys
-from mercurial import registrar
-
-cmdtable = {}
-command = registrar.command(cmdtable)
-${IS_OWN_FAULT}
-def uisetup(ui):
-    ui.write(b'probe loaded\\n')
-
-@command(b'repoformatprobe')
-def probe(ui, repo):
-    try:
-        list(repo.dirstate)
-        # This compiles .hgignore, where a glob without its "syntax: glob" line stops hg status.
-        getattr(repo.dirstate, '_ignore', None)
-        for changeset in (repo[b'tip'], repo[b'.']):
-            changeset.description()
-            changeset.phase()
-            changeset.bookmarks()
-            # After a crash, the damage is in the files that were written last.
-            manifest, is_present = changeset.manifestctx().read(), repo.narrowmatch()
-            for name in changeset.files()[:100]:
-                if is_present(name) and name in manifest:
-                    changeset[name].filerev()
-    except Exception:
-        if not is_own_fault():
-            raise
-        ui.write(b'probe unsupported\\n')
-`;
 
 export async function probe(
   dir: ControlDir,
@@ -59,7 +29,7 @@ export async function probe(
   if (obstacle) return notProbed(obstacle);
 
   const extension = join(runner.scratch, 'probe.py');
-  createFile(extension, PROBE_EXTENSION);
+  createFile(extension, PROBE_EXTENSION + IS_OWN_FAULT);
   const args = [
     ...openingArguments(repository),
     ...configArguments([['extensions.repoformatprobe', extension]]),

@@ -7,7 +7,7 @@ import { extractComplaint } from '../../shared/complaint';
 import type { ProcedureHost } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import type { HgRepository } from '../read/repository';
-import { GUARD_EXTENSION } from './guard-extension';
+import GUARD_EXTENSION from './guard.py';
 
 const LOCK_WAIT_SECONDS = 3;
 export const QUIET_ENVIRONMENT = { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGRCSKIPREPO: '1' };

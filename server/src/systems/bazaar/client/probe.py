@@ -1,9 +1,7 @@
-import { IS_OWN_FAULT } from '../../shared/probe';
-
-/** The part of our plugin that reads a directory's tip and dirstate. It builds on the helpers in `plugin.ts`. */
-export const PROBE_COMMAND = `
+# The part of our plugin that reads a directory's tip and dirstate.
+# It is joined with plugin.py and shared/own_fault.py, and uses their helpers.
 import shutil, socket, subprocess
-${IS_OWN_FAULT}
+
 class WouldReachOut(BaseException):
     pass
 
@@ -79,4 +77,3 @@ class cmd_repo_format_probe(commands.Command):
                 reply({stage: '%s: %s' % (type(error).__name__, error)})
 
 commands.register_command(cmd_repo_format_probe)
-`;

@@ -1,10 +1,5 @@
-export const REPLY_PREFIX = 'repo-format-reply ';
-
-/**
- * No built-in command lists the registered features, so the client loads this beside the user's own plugins.
- * It is written for Breezy on Python 3 and for Bazaar on Python 2.
- */
-export const PLUGIN_SOURCE = `
+# No built-in command lists the registered features, so the client loads this beside the user's own plugins.
+# It is written for Breezy on Python 3 and for Bazaar on Python 2.
 import hashlib, importlib, json, os, sys
 
 LIBRARY = 'breezy' if 'breezy' in sys.modules else 'bzrlib'
@@ -20,7 +15,7 @@ def text(value):
     return value.decode('latin-1') if isinstance(value, bytes) else value
 
 def reply(value):
-    sys.stdout.write('\\n${REPLY_PREFIX}' + json.dumps(value) + '\\n')
+    sys.stdout.write('\nrepo-format-reply ' + json.dumps(value) + '\n')
 
 def plugin_paths():
     folders = list(load('.plugins').__path__)
@@ -212,4 +207,3 @@ if os.environ.get('REPO_FORMAT_UPGRADE'):
 
 commands.register_command(cmd_repo_format_describe)
 commands.register_command(cmd_repo_format_history)
-`;

@@ -1,12 +1,9 @@
-/**
- * Loaded into every hg that we run on a repository. It does what is only safe under hg's own locks:
- *
- * - hg reads the requirements before it takes its locks, and would write them back over a change made while it
- *   waited. The extension checks them once it holds the locks, and that no transaction was abandoned meanwhile.
- * - Around an upgrade it notes what must not change. Nobody else can write in between, so any difference is hg's.
- * - It removes the data for `hg rollback`, which would do damage after the upgrade.
- */
-export const GUARD_EXTENSION = `
+# Loaded into every hg that we run on a repository. It does what is only safe under hg's own locks:
+#
+# - hg reads the requirements before it takes its locks, and would write them back over a change made while it
+#   waited. The extension checks them once it holds the locks, and that no transaction was abandoned meanwhile.
+# - Around an upgrade it notes what must not change. Nobody else can write in between, so any difference is hg's.
+# - It removes the data for `hg rollback`, which would do damage after the upgrade.
 import binascii, hashlib, json, os, re, subprocess
 from mercurial import error
 
@@ -45,7 +42,7 @@ def layout(repo):
 def remove_rollback_data(repo):
     for folder in (repo.svfs, repo.vfs):
         for name in sorted(folder.listdir(b'')):
-            if re.match(br'undo(\\.|$)', name):
+            if re.match(br'undo(\.|$)', name):
                 os.unlink(folder.join(name))
 
 def uisetup(ui):
@@ -69,4 +66,3 @@ def uisetup(ui):
                 json.dump({'before': before, 'after': read_state(repo)}, stream)
             return result
     upgrade.upgraderepo = checked_upgrade
-`;
