@@ -12,6 +12,8 @@ import { remove } from './write';
 export interface RunOptions {
   /** Added to the environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
+  /** What the client reads on its standard input. */
+  input?: string;
   /** Ten seconds unless given; 0 for none. */
   timeoutMs?: number;
   /** In bytes; 8 MiB unless given. */
@@ -93,8 +95,10 @@ function run(
       env,
       detached,
       windowsHide: true,
-      stdio: ['ignore', 'pipe', 'pipe'],
+      stdio: [options.input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
     });
+    // A client that stops reading early says why in its exit code.
+    client.stdin?.on('error', () => undefined).end(options.input);
     const output = { stdout: '', stderr: '' };
     let failure: Refusal | undefined;
     let grace: NodeJS.Timeout | undefined;

@@ -57,6 +57,7 @@ export interface GitSession {
 }
 
 interface SessionOptions {
+  input?: string;
   online?: boolean;
   despiteCancel?: boolean;
   /** A staged index, or a staged git directory, to work on in the place of the real one. */
@@ -83,10 +84,11 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
   const settings = new Set([`core.hooksPath=${join(runner.scratch, 'no-hooks')}`, 'core.fsmonitor=']);
   const attempt = (
     args: string[],
-    { online, despiteCancel, indexFile, gitDir }: SessionOptions = {},
+    { input, online, despiteCancel, indexFile, gitDir }: SessionOptions = {},
   ): Promise<RunResult> =>
     // -C, unlike --git-dir, keeps Git's check on who owns the repository.
     runner.run(['--no-pager', '-C', root, ...[...settings].flatMap((setting) => ['-c', setting]), ...args], {
+      input,
       despiteCancel,
       outputLimit: OUTPUT_LIMIT,
       timeoutMs: args[0] === 'config' ? undefined : 0,

@@ -1,4 +1,4 @@
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { isWithin } from '../../../disk/paths';
 import type { RunResult } from '../../../disk/run';
 import { NoAnswer } from '../../../model/change';
@@ -6,11 +6,11 @@ import type { Finding } from '../../../model/finding';
 import type { Probe } from '../../../model/probe';
 import { printable } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
-import { MARKER_LIMIT } from '../../shared/findings';
 import { setAsideFix } from '../../shared/leftovers';
 import type { Context } from '../../system';
 import { CACHES, type Cache } from '../catalogue/caches';
 import { openRepositoryAt } from '../catalogue/open';
+import { listStores } from '../read/object-store';
 import type { GitRepository } from '../read/repository';
 import type { RunGit } from './session';
 
@@ -19,14 +19,6 @@ interface StoredCache {
   cache: Cache;
   file: string;
   path: string;
-}
-
-/** The repository's own object store, then those that it borrows from. */
-function listStores({ commonDir, files }: GitRepository): string[] {
-  const own = join(commonDir, 'objects');
-  const read = files.read(join(own, 'info', 'alternates'), MARKER_LIMIT);
-  const lines = read.status === 'ok' ? read.bytes.toString().split('\n') : [];
-  return [own, ...lines.filter(Boolean).map((line) => resolve(own, line))];
 }
 
 function listCaches(repository: GitRepository): StoredCache[] {
@@ -59,15 +51,15 @@ class CacheCheck {
   ) {}
 
   /** Answers as Git would without a damaged cache, so that no ref or object is blamed in its place. */
-  readonly git: RunGit = async (args, env) => {
-    const run = await this.plainGit(args, env);
+  readonly git: RunGit = async (args, env, input) => {
+    const run = await this.plainGit(args, env, input);
     const caches = run.code === 0 && !run.stderr ? [] : listCaches(this.repository);
     if (!caches.length) return run;
-    const without = await this.plainGit([...switchOff(caches), ...args], env);
+    const without = await this.plainGit([...switchOff(caches), ...args], env, input);
     if (!isCured(run, without)) return run;
     for (const stored of caches) {
       const others = caches.filter((other) => other !== stored);
-      const alone = others.length ? await this.plainGit([...switchOff(others), ...args], env) : run;
+      const alone = others.length ? await this.plainGit([...switchOff(others), ...args], env, input) : run;
       // A failure on another branch leaves the everyday commands working.
       if (isCured(alone, without)) this.report(stored, alone, alone.code !== 0 && !args.includes('--all'));
     }

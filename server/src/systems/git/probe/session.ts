@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import { cleanEnvironment } from '../client/run';
 
-export type RunGit = (args: string[], env?: Record<string, string>) => Promise<RunResult>;
+export type RunGit = (args: string[], env?: Record<string, string>, input?: string) => Promise<RunResult>;
 
 /** Git as the probe runs it: with no lock, hook, file monitor, trace or network. */
 export function readOnlyGit(runner: Runner, root: string): RunGit {
@@ -19,7 +19,7 @@ export function readOnlyGit(runner: Runner, root: string): RunGit {
     GIT_TRACE2_EVENT: '0',
     GIT_TRACE2_PERF: '0',
   };
-  return (args, env) => runner.run([...options, ...args], { env: { ...environment, ...env } });
+  return (args, env, input) => runner.run([...options, ...args], { env: { ...environment, ...env }, input });
 }
 
 export const refusesOwner = ({ stderr }: RunResult): boolean =>
