@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import type { Runner, RunResult } from '../../../disk/run';
 import { clientLabel, type Client } from '../../../model/client';
@@ -14,12 +13,11 @@ import type { Context } from '../../system';
 import { openRepositoryAt } from '../catalogue/open';
 import { userConfigFiles } from '../client/ask';
 import { submodulesThatStatusOpens } from '../judge/submodules';
-import { readIndex } from '../read/index-file';
 import type { GitRepository } from '../read/repository';
-import { HASH_SIZE } from '../read/stored-data';
-import { findBadSetting, findSettingThatStopsLog } from './bad-setting';
+import { findBadSetting, findSettingsReadLate, reportLogFailure } from './bad-setting';
 import { findBrokenRefs, findDamagedTip } from './broken-refs';
 import { withCacheCheck } from './damaged-caches';
+import { runEverydayCommands } from './everyday-commands';
 import { findNestedFilterProblems } from './nested-filters';
 import { findRefusedBare, findUntrustedOwner } from './safety-checks';
 import { readOnlyGit, refusesOwner, type RunGit } from './session';
@@ -29,14 +27,6 @@ const OPTIONAL_LOCKS_SINCE = '2.15';
 const NO_LAZY_FETCH_SINCE = ['2.39.4', '2.40.2', '2.41.1', '2.42.2', '2.43.4', '2.44.1'];
 const MAX_SUBMODULES = 20;
 
-/** No file matches the path, so Git reads HEAD and the index, but compares nothing and so runs no filter. */
-const STATUS = ['status', '--porcelain', '-uno', '--ignore-submodules=all', '--', '.git/none'];
-/** Our own format and these options keep `git log` from running a program or reading anything but the commit. */
-const LOG = ['log', '-1', '--format=%s', '--no-show-signature', '--no-use-mailmap', '--no-decorate', '--'];
-const READ_TIP = ['rev-list', '-1', '--format=%s', 'HEAD', '--'];
-const NO_COMMIT_YET = /^fatal: bad revision 'HEAD'\s*$/;
-/** Only a `git log` that names no revision tells a HEAD that cannot be read from a branch with no commit. */
-const BROKEN_HEAD = /^fatal: your current branch appears to be broken/m;
 const OBJECT_IS_ABSENT = /lazy fetch|promisor|bad tree object|unable to read|could not (fetch|read)/i;
 
 export function probe(dir: ControlDir, runner: Runner, context: Context): Promise<Probe> {
@@ -54,8 +44,8 @@ async function probeWith(
   const obstacle = findObstacle(repository, client);
   if (obstacle) return notProbed(obstacle);
 
-  const [{ failure, log }, brokenRefs] = await Promise.all([
-    tryToRead(repository, git, runner),
+  const [{ failure, logFailure }, brokenRefs] = await Promise.all([
+    runEverydayCommands(repository, git, runner, client),
     repository ? findBrokenRefs(repository, git) : [],
   ]);
   if (!failure) {
@@ -63,7 +53,10 @@ async function probeWith(
     const findings = [
       ...(await probeSubmodules(repository, runner, client)),
       ...brokenRefs,
-      ...findSettingThatStopsLog(repository, log, client),
+      ...(logFailure && !isCausedByUs(repository, logFailure)
+        ? [reportLogFailure(repository, logFailure, client)]
+        : []),
+      ...findSettingsReadLate(repository),
       ...findNestedFilterProblems(repository, client),
     ];
     return { probed: true, findings };
@@ -105,26 +98,6 @@ function isCausedByUs(repository: GitRepository, { stderr }: RunResult): boolean
   return isPartialClone(repository) && OBJECT_IS_ABSENT.test(stderr) && !/is (empty|corrupt)/.test(stderr);
 }
 
-/** `failure` is a run that could not read the tip or the index. `log` can fail without that, as it reads more settings. */
-async function tryToRead(
-  repository: GitRepository | undefined,
-  git: RunGit,
-  { scratch }: Runner,
-): Promise<{ failure?: RunResult; log: RunResult }> {
-  const readStatus = (): Promise<RunResult> | undefined => {
-    if (!repository || repository.layout === 'Bare repository') return undefined;
-    const { sharedFile } = readIndex(repository.gitDir, HASH_SIZE[repository.hash], repository.files);
-    // Git touches a shared index whenever it reads one, so it is not shown that.
-    return git(STATUS, sharedFile ? { GIT_INDEX_FILE: join(scratch, 'no-index') } : {});
-  };
-  const [status, log] = await Promise.all([readStatus(), git(LOG)]);
-  const tip = log.code === 0 || BROKEN_HEAD.test(log.stderr) ? log : await git(READ_TIP);
-  return {
-    failure: [status, tip].find((run) => run && run.code !== 0 && !NO_COMMIT_YET.test(run.stderr)),
-    log,
-  };
-}
-
 /** `git status` runs itself in each submodule, and fails if one of those runs does. */
 async function probeSubmodules(outer: GitRepository, runner: Runner, client: Client): Promise<Finding[]> {
   const { files } = outer;
@@ -132,7 +105,7 @@ async function probeSubmodules(outer: GitRepository, runner: Runner, client: Cli
     const inner = openRepositoryAt(root, files);
     if (!inner || findObstacle(inner, client)) continue;
     // Git names a submodule's git directory outright, and so does not check who owns it.
-    const { failure } = await tryToRead(inner, readOnlyGit(runner, root), runner);
+    const { failure } = await runEverydayCommands(inner, readOnlyGit(runner, root), runner, client);
     if (!failure || isCausedByUs(inner, failure) || refusesOwner(failure)) continue;
     const name = quote(nameIn(outer.root, root));
     const message = `"git status" fails here, because ${clientLabel(client)} cannot open the submodule ${name}. It says: ${extractComplaint(failure)}.`;
