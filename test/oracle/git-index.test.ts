@@ -96,17 +96,55 @@ describe('how much is read', () => {
     return total;
   }
 
-  it('is the two ends of a large index, unless it may be split or sparse', () => {
-    const root = makeRepo();
+  /** Adds entries whose names grow with `depth`. */
+  function enlarge(root: string, count: number, depth: number) {
     const blob = git(root, 'rev-parse', ':a').trim();
     const input = Array.from(
-      { length: 6000 },
-      (_, n) => `100644 ${blob}\td/${n + 1e5}${'/long'.repeat(150)}\n`,
+      { length: count },
+      (_, n) => `100644 ${blob}\td/${n + 1e5}${'-long'.repeat(depth)}\n`,
     ).join('');
     must('git', ['update-index', '--index-info'], { cwd: root, input });
-    expect(statSync(indexOf(root)).size).toBeGreaterThan(4 << 20);
+    return root;
+  }
+  const expectLarge = (root: string) => expect(statSync(indexOf(root)).size).toBeGreaterThan(4 << 20);
+
+  it('is the two ends of a large index', () => {
+    const root = enlarge(makeRepo(), 6000, 150);
+    expectLarge(root);
     expect(bytesRead(root)).toBeLessThan(70_000);
     editIndex(root, (body) => `${body}sdir\0\0\0\0`);
     expect(featuresOf(root)).toContain('sparse-index');
+  });
+
+  it.each([
+    ['version 2', makeRepo, ['--index-version', '2']],
+    ['version 3', makeRepo, ['--skip-worktree', 'e/c']],
+    ['version 4', makeRepo, ['--index-version', '4']],
+    ['SHA-256', makeSha256, ['--index-version', '2']],
+  ])('is little, and shows the untracked cache of a large index with %s', (_, make, options) => {
+    const root = enlarge(make(), 70_000, 2);
+    git(root, 'update-index', ...options);
+    expect(featuresOf(root)).not.toContain('untracked-cache');
+    for (let count = 0; count < 500; count++) put(join(root, `e/${count}/untracked`), '');
+    git(root, 'config', 'status.showUntrackedFiles', 'all');
+    git(root, 'update-index', '--untracked-cache');
+    must('sh', ['-c', 'git status >/dev/null'], { cwd: root });
+    expectLarge(root);
+    expect(featuresOf(root)).toContain('untracked-cache');
+    expect(bytesRead(root)).toBeLessThan(150_000);
+  });
+
+  it('is little behind a large extension, and shows a mandatory one before it', () => {
+    const root = enlarge(makeRepo(), 70_000, 2);
+    editIndex(root, (body) => `${body}abcd\0\0\0\0ABCD\0\x30\0\0${'x'.repeat(3 << 20)}`);
+    expect([accessOf(root), realAccess(root)]).toEqual(['none', 'none']);
+    expect(bytesRead(root)).toBeLessThan(300_000);
+  });
+
+  it('is all of it where the paths are too long to search by', () => {
+    const root = enlarge(makeRepo(), 500, 2000);
+    git(root, 'update-index', '--untracked-cache');
+    expectLarge(root);
+    expect(featuresOf(root)).toContain('untracked-cache');
   });
 });

@@ -3,6 +3,15 @@ import type { Files } from '../../../disk/read';
 import type { Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
+import {
+  EXTENSION_HEADER,
+  HEADER,
+  MAX_EXTENSIONS,
+  MODE_AT,
+  searchForExtensions,
+  STAT_DATA,
+  type Reader,
+} from './index-extensions';
 
 export type IndexFeatureName =
   'index-v3' | 'index-v4' | 'split-index' | 'sparse-index' | 'skip-hash' | 'untracked-cache';
@@ -19,17 +28,12 @@ export interface Index {
   rebuildable?: boolean;
 }
 
-const HEADER = 12;
-const STAT_DATA = 40;
-const MODE_AT = 24;
-const EXTENSION_HEADER = 8;
-const FIRST_READ = 64 * 1024;
+const FIRST_READ = 32 * 1024;
 const CHUNK = 1024 * 1024;
 /** Up to this size the entries are always stepped through to reach the extensions. */
 const SMALL = 4 * CHUNK;
 const LARGEST = 512 * CHUNK;
 const LONGEST_PATH = 64 * 1024;
-const MAX_EXTENSIONS = 100;
 export const MAX_FLAGGED = 10;
 const INTENT_TO_ADD = 0x2000;
 
@@ -40,9 +44,6 @@ interface IndexEntry {
   mode: number;
   extendedFlags: number;
 }
-
-/** Gives at least `length` bytes from `position` if the file has them, reading ahead by `ahead`. */
-type Reader = (position: number, length: number, ahead?: number) => Buffer;
 
 function reader(file: string, files: Files, first: Buffer, size: number): Reader {
   let [start, held] = [0, first];
@@ -94,7 +95,7 @@ function recordedEnd(tail: Buffer, hashSize: number): number | undefined {
   return tail.readUInt32BE(at + 4) === 4 + hashSize ? tail.readUInt32BE(at + EXTENSION_HEADER) : undefined;
 }
 
-/** Reads the version, the mandatory extensions and the kind of checksum, and little else. */
+/** Reads the version, the names of the extensions and the kind of checksum, and little else. */
 export function readIndex(
   gitDir: string,
   hashSize: number,
@@ -129,11 +130,8 @@ export function readIndex(
 
   let at = recordedEnd(tail, hashSize);
   if (at === undefined || at < HEADER || at > end) {
-    // `sdir` is written last, and `link` needs a shared file; without either sign a large index is left unread.
-    const hinted = (): boolean =>
-      tail.includes('sdir\0\0\0\0') || files.list(gitDir).some((name) => name.startsWith('sharedindex.'));
-    if (size > SMALL && !hinted()) return { file, version, features };
-    at = skipEntries(read, version, bytes.readUInt32BE(8), hashSize, end);
+    at = size > SMALL ? searchForExtensions({ read, version, hashSize, end }) : undefined;
+    at ??= skipEntries(read, version, bytes.readUInt32BE(8), hashSize, end);
     if (at === undefined) return fail('ends before its last entry', 'unknown');
   }
 
