@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { git, makeRepo, put } from '../support/git';
 import { must, run, tempDir } from '../support/run';
 import { status } from '../support/status';
+import { withRealTools } from '../support/tools';
 
 /** A user with no system config, which on Debian defines the LFS filter, and only these programs. */
 function userWith(...programs: string[]) {
@@ -47,12 +48,15 @@ test.each([
   ['git-crypt', {}, ['unusable-filter']],
   ['own', {}, []],
   ['own', { required: 'true' }, ['missing-feature']],
+  ['own', { smudge: 'cat', required: 'true' }, ['missing-feature']],
+  ['own', { smudge: 'cat' }, []],
+  ['own', { process: '', clean: 'cat', smudge: 'cat', required: 'true' }, ['missing-feature']],
   ['own', { clean: 'absent --flag' }, ['unusable-filter']],
   ['own', { clean: '"/absent folder/strip" %f', required: 'true' }, ['missing-feature']],
   ['own', { clean: 'cat', smudge: 'cat', required: 'true' }, []],
-  ['own', { clean: 'LC_ALL=C cat', required: 'true' }, []],
-  ['own', { clean: 'f() { cat; }; f', required: 'true' }, []],
-  ['own', { clean: '"$(echo cat)"', required: 'true' }, []],
+  ['own', { clean: 'LC_ALL=C cat', smudge: 'cat', required: 'true' }, []],
+  ['own', { clean: 'f() { cat; }; f', smudge: 'cat', required: 'true' }, []],
+  ['own', { clean: '"$(echo cat)"', smudge: 'cat', required: 'true' }, []],
 ])('the filter %s with %j gives %j, as Git does', (name, settings, codes) => {
   const [root, env] = [withFilter(name, '.git/info/attributes'), userWith()];
   for (const [key, value] of Object.entries(settings)) git(root, 'config', `filter.${name}.${key}`, value);
@@ -91,4 +95,67 @@ test('a filter that only a subfolder names is judged too', () => {
     false,
     { code: 1, finding: { code: 'missing-feature', file: join(root, 'd/.gitattributes') } },
   ]);
+});
+
+test.each([{}, { smudge: 'absent' }])(
+  'a required filter with clean and %j stops only a checkout',
+  (settings) => {
+    const [root, env] = [withFilter('own'), userWith()];
+    for (const [key, value] of Object.entries({ clean: 'cat', required: 'true', ...settings }))
+      git(root, 'config', `filter.own.${key}`, value);
+    expect(status(root, { env })).toMatchObject({
+      code: 1,
+      codes: ['missing-feature'],
+      verdict: { access: 'read-write', caveats: [expect.stringContaining('cannot check those files out')] },
+    });
+    expect(gitWorks(root, env)).toBe(true);
+    expect(run('git', ['checkout', 'a'], { cwd: root, env }).stderr).toContain('smudge filter own failed');
+  },
+);
+
+test.each([
+  [{ '.gitattributes': '*.psd filter=own' }, false],
+  [{ '.gitattributes': '/b filter=own\nd/ filter=own\nd filter=own' }, false],
+  [{ '.gitattributes': 'b filter=own' }, true],
+  [{ '.gitattributes': 'B filter=own' }, false],
+  [{ '.gitattributes': '**/a filter=own' }, true],
+  [{ '.gitattributes': 'd/** filter=own' }, true],
+  [{ '.gitattributes': '"\\142" filter=own' }, true],
+  [{ '.gitattributes': '[[:lower:]] filter=own' }, true],
+  [{ '.gitattributes': 'b filter=own\nd/* -filter' }, false],
+  [{ '.gitattributes': '[attr]big filter=own -text\nc big' }, true],
+  [{ '.gitattributes': '[attr]big filter=own -text\n*.psd big' }, false],
+  [{ '.gitattributes': 'b filter=own', '.git/info/attributes': '* !filter' }, false],
+  [{ '.gitattributes': 'b filter=own', 'd/.gitattributes': 'b -filter' }, false],
+  [{ '.gitattributes': '*.psd filter=own', 'd/.gitattributes': '/b filter=own' }, true],
+  [{ 'd/.gitattributes': 'c filter=own' }, false],
+])('a required filter that lacks its program, under %j, stops Git: %s', (attributes, stops) => {
+  const [root, env] = [makeRepo(), userWith()];
+  for (const [file, text] of Object.entries(attributes)) put(join(root, file), `${text}\n`);
+  git(root, 'add', '.');
+  git(root, 'update-index', '--split-index');
+  git(root, 'config', 'filter.own.process', 'absent');
+  git(root, 'config', 'filter.own.required', 'true');
+  expect(status(root, { env })).toMatchObject(
+    stops
+      ? { code: 1, access: 'none', codes: ['missing-feature'] }
+      : {
+          code: 0,
+          codes: ['unusable-filter'],
+          verdict: { access: 'read-write', caveats: [expect.any(String)] },
+        },
+  );
+  expect(run('git', ['add', '--renormalize', '.'], { cwd: root, env }).code !== 0).toBe(stops);
+});
+
+test.for([
+  ['gitpython@3.1.30', `/usr/bin/python3 -c 'import git; git.Repo().index.add(["a"])' && git show :a`],
+  ['jj', 'jj git init --git-repo=. && jj commit -m Raw && git show HEAD:a'],
+])('%s gets a caveat for a filter, and really stores the raw text', ([client, script], context) => {
+  const env = client === 'jj' ? withRealTools(context) : {};
+  const root = withFilter('upper');
+  git(root, 'config', 'filter.upper.clean', 'tr a-z A-Z');
+  const { dir } = status(root, { env, args: ['--client', client] });
+  expect(dir.verdicts[1].caveats).toEqual([expect.stringContaining('ignores the filter upper')]);
+  expect(must('sh', ['-c', script], { cwd: root, env })).toBe('b\n');
 });

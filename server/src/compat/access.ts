@@ -52,7 +52,10 @@ export class AccessCheck {
       inspection.findingsFor(client).filter(({ limit }) => nameObstacle(limit) === name);
     const locateFeature = (other: string): Place | undefined =>
       other === name ? inspection.locateFeature?.(name) : undefined;
-    return new AccessCheck({ ...inspection, findingsFor, locateFeature, cacheKey: undefined }, this.products);
+    return new AccessCheck(
+      { ...inspection, findingsFor, locateFeature, findIgnoredFilters: undefined, cacheKey: undefined },
+      this.products,
+    );
   }
 
   /** Nothing for a declared client, whose other releases we do not know. */
@@ -93,6 +96,7 @@ export class AccessCheck {
     const { cacheKey } = this.inspection;
     if (cacheKey !== undefined && unlimitedIn.get(tool)?.has(cacheKey)) return [];
     const findings = this.findThrough(tool.builtOn, tool);
+    if (tool.ignoresFilters) findings.unshift(...(this.inspection.findIgnoredFilters?.() ?? []));
     for (const { feature, text } of tool.caveats ?? []) {
       const place = this.inspection.locateFeature?.(feature);
       const limit = { access: 'read-write', reason: text, feature } as const;

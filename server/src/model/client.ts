@@ -48,6 +48,8 @@ export interface ToolRelease extends Named {
   uses?: readonly RepositoryPart[];
   /** What it gets wrong by itself where a feature is in use, whichever library it holds. */
   caveats?: readonly { feature: string; text: string }[];
+  /** It stores files without running their filters, although its library could. */
+  ignoresFilters?: boolean;
   /** Present when it is a program of this machine. */
   program?: Program;
 }

@@ -79,6 +79,8 @@ export interface Inspection extends Description {
   findingsForFeature?(name: string, client: Client): LimitingFinding[];
   /** Where a feature is set, if it is in use. */
   locateFeature?(name: string): Place | undefined;
+  /** The caveats of a tool that runs no filters. */
+  findIgnoredFilters?(): LimitingFinding[];
   /** Facts of this machine, such as permissions, locks and missing programs. They limit only what is installed here. */
   findOnThisMachine?(): Finding[];
   /** Whether a feature that is off would lock out this release once it is on. */

@@ -55,6 +55,7 @@ export function toolRelease(tool: Tool, system: string, version: string, last = 
     builtOn: parts.length ? listed : unlisted,
     uses: tool.uses,
     caveats: tool.caveats,
+    ignoresFilters: tool.ignoresFilters,
   };
 }
 

@@ -72,6 +72,9 @@ const Tool = v.strictObject({
       'What it gets wrong by itself where a feature is in use. The text follows its name.',
     ),
   ),
+  ignoresFilters: v.optional(
+    described(v.boolean(), 'It stores files without running their filters, although its library could.'),
+  ),
   releases: v.pipe(v.array(ToolVersion), v.nonEmpty()),
 });
 

@@ -81,7 +81,8 @@ export const CODES: Record<string, CodeInfo> = {
   },
   'unusable-filter': {
     severity: 'warning',
-    summary: 'The attributes name a filter that Git silently leaves out.',
+    summary:
+      'The attributes name a filter that Git silently leaves out, or that it cannot run and no file uses yet.',
     explanation:
       'A clone gets `.gitattributes`, but neither the definition of a filter nor its program. Without Git LFS the large files are only pointers, and without git-crypt new secrets are staged in plain text.',
   },

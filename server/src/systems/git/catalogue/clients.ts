@@ -22,7 +22,7 @@ export interface ClientFacts {
   /** Under which format versions it refuses a key that it does not know. */
   refusesUnknownKeys: Timeline<'never' | 'version-1' | 'always'>;
   /** What it does with a clean or smudge filter. One that never stages a file has no use for any. */
-  filters: Timeline<'runs' | 'ignores' | 'never-stages'>;
+  filters: Timeline<'runs' | 'ignores' | { ignoresIn: string } | 'never-stages'>;
   /** The release from which it refuses `refStorage = files`. */
   refusesFilesBackend?: string;
   /** The only values that it takes for a true-or-false extension, if that is fewer than Git does. */
@@ -117,7 +117,7 @@ export const CLIENTS: readonly [ClientFacts, ...ClientFacts[]] = [
     unknownFrom: '3.2.2',
     futureVersions: ['reads'],
     refusesUnknownKeys: ['never'],
-    filters: ['runs'],
+    filters: [{ ignoresIn: 'index.add' }],
   },
   {
     // From 8 on it comes with the .NET SDK, and has that version here.

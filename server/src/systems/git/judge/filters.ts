@@ -7,7 +7,9 @@ import type { Finding, LimitingFinding } from '../../../model/finding';
 import { maskPasswords, printable, quote } from '../../../model/text';
 import { blocking } from '../../shared/findings';
 import { getAbilities } from '../catalogue/support';
+import { isFilterInUse } from '../read/attributes';
 import type { Filter } from '../read/filters';
+import type { GitRepository } from '../read/repository';
 
 /** Filters without which the stored files make no sense, whatever the config says. */
 const ESSENTIAL = new Map([
@@ -50,9 +52,9 @@ export function findProgram(command: string): string | undefined {
 }
 
 export function describeFilter(filter: Filter): Feature & { necessity: string } {
-  const { name, file, span, commands, isRequired } = filter;
+  const { name, file, span, clean, smudge, isRequired } = filter;
   const essential = findEssential(filter);
-  const program = essential?.program ?? commands.map(findProgram).find(Boolean);
+  const program = essential?.program ?? findProgram(clean ?? '') ?? findProgram(smudge ?? '');
   const providedBy = program && maskPasswords(basename(program));
   return {
     name,
@@ -66,68 +68,124 @@ export function describeFilter(filter: Filter): Feature & { necessity: string } 
   };
 }
 
-/** What goes wrong with a filter for the installed Git. Programs are looked up, and never run. */
-export function findFilterProblem(filter: Filter, root: string, installed: Client): Finding | undefined {
-  const { execPath } = selfReport(installed).git ?? {};
-  // Without Git's answer, the user's own definitions are not known.
-  if (execPath === undefined) return undefined;
-  const { name, file, span, commands, isRequired } = filter;
+/** Why Git cannot run a filter in one direction. */
+interface Defect {
+  direction: 'clean' | 'smudge';
+  /** Follows the filter's name. */
+  cause: string;
+  /** Follows the client's name. */
+  reason: string;
+  advice: string;
+}
+
+/** Staging comes first, since "git status" needs it. Programs are looked up, and never run. */
+function findDefect(filter: Filter, root: string, execPath: string): Defect | undefined {
+  const name = printable(filter.name);
   const essential = findEssential(filter);
+  if (!filter.clean && !filter.smudge) {
+    if (!filter.isRequired && !essential) return undefined;
+    return {
+      direction: 'clean',
+      cause: 'is not defined in any config file',
+      reason: `has no filter ${name} defined`,
+      advice: essential ? `Install ${essential.program}, and run "${essential.setUp}".` : '',
+    };
+  }
   // Git for Windows brings programs of its own, such as git-lfs and sed.
   const bundled =
     process.platform === 'win32' ? [join(execPath, '../../bin'), join(execPath, '../../../usr/bin')] : [];
-  const missing = commands
-    .map(findProgram)
-    .find((program) => program && !isOnPath(program, root, [execPath, ...bundled]));
-  if (!missing && (commands.length || !(isRequired || essential))) return undefined;
-
-  const where =
-    missing === basename(missing ?? '')
-      ? `is not on the PATH in use (${printable(process.env.PATH ?? '')})`
-      : 'is not there';
-  const cause = missing
-    ? `needs the program ${quote(missing)}, which ${where}`
-    : 'is not defined in any config file';
-  const setUp = essential ? ` Install ${essential.program}, and run "${essential.setUp}".` : '';
-  const advice = missing
-    ? ' Install it, or add its folder to PATH. An editor may have another PATH than your shell.'
-    : setUp;
-  const reason = missing
-    ? `lacks ${printable(basename(missing))}, for the filter ${printable(name)}`
-    : `has no filter ${printable(name)} defined`;
-  if (isRequired) {
-    const message = `The filter ${quote(name)} is required, and ${cause}. "git status", "git add" and "git checkout" fail on the files that use it.${advice}`;
-    const finding = blocking({ file, span }, 'missing-feature', reason, message);
-    return { ...finding, limit: { ...finding.limit, feature: name } };
+  for (const direction of ['clean', 'smudge'] as const) {
+    const command = filter[direction];
+    if (!command && filter.isRequired)
+      return {
+        direction,
+        cause: `has no ${direction} command`,
+        reason: `has no ${direction} command for the filter ${name}`,
+        advice: `Set filter.${name}.${direction}; the command "cat" leaves the files as they are.`,
+      };
+    const program = command && findProgram(command);
+    if (!program || isOnPath(program, root, [execPath, ...bundled])) continue;
+    const where =
+      program === basename(program)
+        ? `is not on the PATH in use (${printable(process.env.PATH ?? '')})`
+        : 'is not there';
+    return {
+      direction,
+      cause: `needs the program ${quote(program)}, which ${where}`,
+      reason: `lacks ${printable(basename(program))}, for the filter ${name}`,
+      advice: 'Install it, or add its folder to PATH. An editor may have another PATH than your shell.',
+    };
   }
-  const message = `The filter ${quote(name)} ${cause}. Git goes on without it, so ${essential?.harm ?? 'files are staged unfiltered'}.${advice}`;
+  return undefined;
+}
+
+/** What goes wrong with a filter for the installed Git. */
+export function findFilterProblem(
+  filter: Filter,
+  repository: GitRepository,
+  installed: Client,
+): Finding | undefined {
+  const { execPath } = selfReport(installed).git ?? {};
+  // Without Git's answer, the user's own definitions are not known.
+  const defect = execPath !== undefined && findDefect(filter, repository.root, execPath);
+  if (!defect) return undefined;
+  const { name, file, span, isRequired } = filter;
+  const { direction, cause, reason, advice } = defect;
+  const describe = (effect: string): string =>
+    `The filter ${quote(name)} ${isRequired ? 'is required, and ' : ''}${cause}. ${effect}. ${advice}`.trim();
+  const caveat = (effect: string, limitReason = reason): Finding => ({
+    code: 'unusable-filter',
+    severity: 'warning',
+    message: describe(effect),
+    file,
+    span,
+    limit: { access: 'read-write', reason: limitReason, feature: name },
+  });
+
+  if (!isRequired) {
+    const harm = `files are ${direction === 'clean' ? 'staged' : 'checked out'} unfiltered`;
+    return caveat(`Git goes on without it, so ${findEssential(filter)?.harm ?? harm}`);
+  }
+  if (!isFilterInUse(repository, name))
+    return caveat(
+      'No tracked file uses it, so Git works until one does',
+      `${reason}, which no tracked file uses yet`,
+    );
+  if (direction === 'smudge') {
+    const effect = '"git checkout", "git restore" and "git stash" fail on the files that use it';
+    return {
+      ...caveat(effect, `${reason}, so it cannot check those files out`),
+      code: 'missing-feature',
+      severity: 'error',
+    };
+  }
+  const message = describe('"git status", "git add" and "git commit" fail on the files that use it');
+  const finding = blocking({ file, span }, 'missing-feature', reason, message);
+  return { ...finding, limit: { ...finding.limit, feature: name } };
+}
+
+/** A client that runs no filters stages the raw content, even for a required one. `where` narrows that to a part of it. */
+export function reportIgnoredFilter(filter: Filter, where = ''): LimitingFinding {
+  const { name, file, span } = filter;
+  const reason = `ignores the filter ${printable(name)}${where}, and stages files unfiltered`;
+  const limit = { access: 'read-write', reason, feature: name, part: 'staging' } as const;
   return {
     code: 'unusable-filter',
     severity: 'warning',
-    message,
+    message: `The client ${reason}.`,
     file,
     span,
-    limit: { access: 'read-write', reason, feature: name },
+    limit,
   };
 }
 
-/** A library that runs no filters stages the raw content, even for a required one. */
 export function findFilterCaveats(filters: Filter[], client: Client): LimitingFinding[] {
   if (!filters.length) return [];
   const abilities = getAbilities(client);
-  if (abilities.stateIn(abilities.facts.filters) !== 'ignores') return [];
+  const state = abilities.stateIn(abilities.facts.filters);
+  if (state === 'runs' || state === 'never-stages') return [];
+  const where = state === 'ignores' ? '' : ` in ${state.ignoresIn}`;
   return filters
     .filter(({ name }) => !abilities.declares(name))
-    .map(({ name, file, span }) => {
-      const reason = `ignores the filter ${printable(name)}, and stages files unfiltered`;
-      const limit = { access: 'read-write', reason, feature: name, part: 'staging' } as const;
-      return {
-        code: 'unusable-filter',
-        severity: 'warning',
-        message: `The client ${reason}.`,
-        file,
-        span,
-        limit,
-      };
-    });
+    .map((filter) => reportIgnoredFilter(filter, where));
 }

@@ -23,7 +23,7 @@ import {
   rebuiltConfigFix,
   sharedDamage,
 } from './damage';
-import { findFilterCaveats } from './filters';
+import { findFilterCaveats, reportIgnoredFilter } from './filters';
 import { contradictedLayout, lostWorktree } from './layout';
 import { findOnThisMachine } from './machine';
 import { findMinimum } from './minimum';
@@ -123,6 +123,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       findSupportLimits(repository, context, name, client) ??
       findingsFor(client).filter(({ limit }) => limit.feature === name),
     locateFeature,
+    findIgnoredFilters: () => filters.map((filter) => reportIgnoredFilter(filter)),
     findOnThisMachine: () => [
       ...findOnThisMachine(repository, filters, clients[0]),
       ...findUserDefaults(clients[0], locateFeature),

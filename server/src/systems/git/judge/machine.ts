@@ -18,9 +18,9 @@ export function findOnThisMachine(
   filters: Filter[],
   installed: Client,
 ): Finding[] {
-  const { root, gitDir, commonDir, config } = repository;
+  const { gitDir, commonDir, config } = repository;
   return [
-    ...filters.flatMap((filter) => findFilterProblem(filter, root, installed) ?? []),
+    ...filters.flatMap((filter) => findFilterProblem(filter, repository, installed) ?? []),
     ...findBrokenGitmodules(repository),
     ...findLeftoverLocks(repository),
     ...findUnwritable(listWrittenPlaces(repository), [gitDir, commonDir], config.file),
