@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { confirmAccess } from '../compat/allow';
 import { resolveTarget, StaleEdit, writeEdit } from '../disk/edit';
 import { asRefusal } from '../disk/errors';
 import { isWithin } from '../disk/paths';
@@ -9,7 +10,6 @@ import { requireChanges } from '../systems';
 import { MARKER_LIMIT } from '../systems/shared/findings';
 import { TEAM_FILE } from '../workspace/config/team';
 import type { Workspace } from '../workspace/workspace';
-import { confirmAccess } from './allow';
 import { refusePipes } from './pipes';
 import type { Change } from './plan';
 

@@ -1,3 +1,4 @@
+import { isBlockedAnywhere, planAllowWithNested } from '../compat/allow';
 import { isProgramPath, resolveTarget, splitTarget } from '../compat/targets';
 import { asRefusal } from '../disk/errors';
 import { realPath } from '../disk/paths';
@@ -20,7 +21,6 @@ import { requireChanges } from '../systems';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
 import { candidateId, type Candidate, type Repository, type Workspace } from '../workspace/workspace';
-import { isBlockedAnywhere, planAllowWithNested } from './allow';
 import { expectedAccess, previewImpact } from './impact';
 import { planBreakLock, planSetAside } from './leftovers';
 

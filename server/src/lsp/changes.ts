@@ -1,9 +1,9 @@
-import { PartlyDone } from '../changes/allow';
 import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
 import { fixAll } from '../changes/fix-all';
 import { isEmpty, planFix, planRequest, type Change } from '../changes/plan';
 import { teamTargetChange } from '../changes/team-target';
 import { UndoStack } from '../changes/undo-stack';
+import { PartlyDone } from '../compat/allow';
 import { errorMessage, Refusal, UsageError, type FileEdit } from '../model/change';
 import { isProblem } from '../model/finding';
 import { inert, printable } from '../model/text';

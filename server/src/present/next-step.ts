@@ -1,5 +1,5 @@
-import { planAllowWithNested } from '../changes/allow';
 import { clientNamed } from '../changes/plan';
+import { planAllowWithNested } from '../compat/allow';
 import { NoWayIn } from '../compat/allow-search';
 import { Refusal } from '../model/change';
 import { doesNothing } from '../systems/shared/sequence';

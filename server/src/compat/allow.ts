@@ -1,5 +1,5 @@
-import { checkAccess, describeParts, listParts, planAllow } from '../compat/allow-search';
-import { judge } from '../compat/judge';
+import { checkAccess, describeParts, listParts, planAllow } from './allow-search';
+import { judge } from './judge';
 import { nameIn } from '../disk/paths';
 import { errorMessage, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
