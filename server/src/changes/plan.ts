@@ -108,7 +108,7 @@ export async function planRequest(
   candidate: Candidate,
   request: ChangeRequest,
 ): Promise<Change> {
-  await workspace.localClient(candidate.system);
+  await workspace.machine.findClient(candidate.system);
   const repository = current(workspace, candidate);
   const { system, dir } = repository;
   const context = workspace.context(repository);

@@ -145,7 +145,7 @@ export class Session {
       })),
     );
     const ids = SYSTEMS.map(({ id }) => id);
-    await workspace.reloadClients(readClientPaths(await this.settingsFor(), ids), askClients);
+    await workspace.machine.reloadClients(readClientPaths(await this.settingsFor(), ids), askClients);
 
     this.spellings.clear();
     for (const path of this.folders) this.spellings.add(path);

@@ -67,7 +67,7 @@ export async function transfer(
   if (!source || source !== target)
     return { possible: false, reason: 'they belong to different version-control systems' };
   if (!source.namedFormats) throw new UsageError(`Interchange is not judged for ${source.title}.`);
-  const client = await workspace.localClient(source);
+  const client = await workspace.machine.findClient(source);
   const end = (place: TransferEnd): Repository['dir'] | string =>
     typeof place === 'string' ? place : place.dir;
   const context = {

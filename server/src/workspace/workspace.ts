@@ -1,12 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isLockout, offerAllow } from '../compat/allow-search';
 import { projectFilesAmong, projectFilesIn } from '../compat/detect';
-import { findLocalClient } from '../compat/installed';
-import type { InstalledProgram } from '../compat/programs';
-import { findInstalledTools } from '../compat/programs';
+import { Machine } from '../compat/machine';
 import { ancestors, isWithin, realPath } from '../disk/paths';
 import { Disk, type Overlay, type Tracker } from '../disk/read';
-import type { LocalClient } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import { isSameProblem, type Finding } from '../model/finding';
@@ -33,7 +30,7 @@ export interface Candidate {
   adopted?: boolean;
   /** The entries of its root that can name a tool. They are listed again only when one comes or goes. */
   projectFiles?: string[];
-  /** What the installed client last made of it. */
+  /** The result of its last probe. */
   probe?: Probe;
   /** Passed on to each probe; see `Context`. */
   suspectedCodes?: readonly string[];
@@ -54,21 +51,30 @@ export interface Status {
   notices: string[];
 }
 
-/** What a long-lived front end needs to hear. With an observer, scans give way to other work. */
+/** Follows the workspace's work, as a front end must that keeps it current. */
 export interface Observer {
-  /** False for a folder that has been searched already. */
+  /** Returns false for a folder that has been searched already. */
   entering(folder: string): boolean;
   /** The candidate is about to be examined. With no candidate, team files are about to be read. */
-  reading(candidate: Candidate | undefined): Tracker;
+  reading(candidate: Candidate | undefined): Tracker | undefined;
   /** The candidate was examined again, or dropped. */
   updated(candidate: Candidate): void;
+  /** Long work waits for this between its pieces, so that other work can go on. */
+  pause(): Promise<void>;
 }
 
-export interface WorkspaceOptions {
-  trusted: boolean;
+const NO_OBSERVER: Observer = {
+  entering: () => true,
+  reading: () => undefined,
+  updated: () => undefined,
+  pause: () => Promise.resolve(),
+};
 
+interface WorkspaceOptions {
+  trusted: boolean;
+  machine?: Machine;
   observer?: Observer;
-  /** Hears how many control directories a scan has found so far. */
+  /** Is told how many control directories a scan has found so far. */
   progress?(found: number): void;
 }
 
@@ -80,14 +86,13 @@ export class Workspace {
   readonly unsaved = new Map<string, Buffer>();
   configs: ConfigResolver;
   readonly candidates = new Map<string, Candidate>();
+  readonly machine: Machine;
+  private readonly observer: Observer;
   private registered = NO_DECLARATIONS;
-  private clientPaths: Record<string, string> = {};
-  private askAfresh = false;
-  private readonly lookups = new Map<System, Promise<LocalClient>>();
-  private readonly programs = new Map<System, InstalledProgram[]>();
-  private readonly localClients = new Map<System, LocalClient>();
 
   constructor(readonly options: WorkspaceOptions) {
+    this.machine = options.machine ?? new Machine({ trusted: options.trusted });
+    this.observer = options.observer ?? NO_OBSERVER;
     this.configs = this.newConfigResolver();
   }
 
@@ -125,7 +130,6 @@ export class Workspace {
     seen = new Set<Candidate>(),
     signal?: AbortSignal,
   ): Promise<string[]> {
-    const { observer } = this.options;
     const waiting: Promise<void>[] = [];
     const notices = await scan(
       folder,
@@ -134,11 +138,11 @@ export class Workspace {
           const pending = this.register(system, root, folder, seen, projectFilesAmong(entries));
           if (pending) waiting.push(pending);
         },
-        entering: observer && ((path) => observer.entering(path)),
-
+        entering: (path) => this.observer.entering(path),
         pause: async () => {
           this.options.progress?.(this.candidates.size);
-          if (observer || waiting.length) await nextTurn();
+          // A client's answer arrives only when the event loop gets a turn.
+          await (waiting.length ? nextTurn() : this.observer.pause());
           return !signal?.aborted;
         },
       },
@@ -172,14 +176,12 @@ export class Workspace {
     candidate.adopted = false;
     candidate.folder = this.findFolder(root) ?? folder;
     this.candidates.set(id, candidate);
-    if (this.localClients.has(system)) {
+    if (this.machine.client(system)) {
       this.refresh(candidate);
       return undefined;
     }
-    return this.localClient(system).then(async () => {
-      if (this.options.observer) await nextTurn();
-      else if (folder.settings.detectTools && !this.programs.has(system))
-        this.programs.set(system, [...findInstalledTools(system.id)]);
+    return this.machine.findClient(system).then(async () => {
+      await this.observer.pause();
       this.refresh(candidate);
     });
   }
@@ -195,23 +197,23 @@ export class Workspace {
 
   /** Reads one directory again. */
   refresh(candidate: Candidate): ControlDir | undefined {
-    if (this.candidates.get(candidate.id) !== candidate || !this.localClients.has(candidate.system))
+    if (this.candidates.get(candidate.id) !== candidate || !this.machine.client(candidate.system))
       return candidate.dir;
-    const dir = this.examine(candidate, this.unsaved, this.options.observer?.reading(candidate));
+    const dir = this.examine(candidate, this.unsaved, this.observer.reading(candidate));
     if (dir) {
       dir.findings = withChosenSeverity(dir.findings, candidate.folder.settings);
       if (dir.findings.some(isLockout)) offerAllow(candidate.system, dir, this.adviceContext(candidate));
     }
     candidate.dir = dir;
     if (!dir && !candidatesIn(candidate.root).includes(candidate.system)) this.drop(candidate);
-    else this.options.observer?.updated(candidate);
+    else this.observer.updated(candidate);
     return candidate.dir;
   }
 
   drop(candidate: Candidate): void {
     candidate.dir = undefined;
     this.candidates.delete(candidate.id);
-    this.options.observer?.updated(candidate);
+    this.observer.updated(candidate);
   }
 
   /** The directory as it would be with these bytes in place. Stores nothing. */
@@ -221,13 +223,13 @@ export class Workspace {
     const projectFiles = folder.settings.detectTools ? (candidate.projectFiles ??= projectFilesIn(root)) : [];
     return examine(system, root, context, this.configs.resolve(system, root, folder), {
       projectFiles,
-      programs: (folder.settings.detectTools && this.programs.get(system)) || [],
+      programs: folder.settings.detectTools ? this.machine.listPrograms(system) : [],
       probe: candidate.probe,
     });
   }
 
   context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {
-    const local = this.localClients.get(candidate.system);
+    const local = this.machine.client(candidate.system);
     if (!local) throw new Error(`The ${candidate.system.title} client has not been looked up yet.`);
     const { engines, declarations } = this.configs.resolve(
       candidate.system,
@@ -240,65 +242,16 @@ export class Workspace {
 
   /** A workspace with the same clients and buffers. It reads team files afresh, and nothing that it reads is watched or reported. */
   detached(): Workspace {
-    const copy = new Workspace({ trusted: this.options.trusted });
+    const copy = new Workspace({ trusted: this.options.trusted, machine: this.machine });
     for (const [file, bytes] of this.unsaved) copy.unsaved.set(file, bytes);
-    for (const [system, client] of this.localClients) copy.localClients.set(system, client);
     copy.registered = this.registered;
     copy.configs = copy.newConfigResolver();
     return copy;
   }
 
-  /** For plans that are only shown. */
+  /** A context that skips the slow checks, for plans that are shown and not run. */
   adviceContext(candidate: Candidate): Context {
     return { ...this.context(candidate), files: new Disk(this.unsaved, undefined, true) };
-  }
-
-  localClient(system: System): Promise<LocalClient> {
-    let lookup = this.lookups.get(system);
-    if (!lookup) {
-      const { trusted } = this.options;
-      lookup = findLocalClient(system, {
-        trusted,
-        path: this.clientPaths[system.id],
-        afresh: this.askAfresh,
-      }).then((client) => {
-        if (this.lookups.get(system) !== lookup) return this.localClient(system);
-        this.localClients.set(system, client);
-        return client;
-      });
-      this.lookups.set(system, lookup);
-    }
-    return lookup;
-  }
-
-  /** Reads the tools on PATH and judges again where they have changed. With an observer, a scan leaves that for later. */
-  async reloadPrograms(): Promise<void> {
-    const wanted = this.repositories().filter(({ folder }) => folder.settings.detectTools);
-    for (const system of new Set(wanted.map((repository) => repository.system))) {
-      const found: InstalledProgram[] = [];
-      for (const program of findInstalledTools(system.id)) {
-        found.push(program);
-        await nextTurn();
-      }
-      const describe = (tools: InstalledProgram[] = []): string =>
-        JSON.stringify(tools.map(({ program, version }) => [program, version]));
-      const isSame = describe(found) === describe(this.programs.get(system));
-      if (isSame) continue;
-      this.programs.set(system, found);
-      for (const repository of wanted.filter((each) => each.system === system)) {
-        this.refresh(repository);
-        await nextTurn();
-      }
-    }
-  }
-
-  /** Looks the clients up again. Their old answers serve until the new ones are in. */
-  async reloadClients(paths: Record<string, string>, afresh: boolean): Promise<void> {
-    const systems = [...this.lookups.keys()];
-    this.clientPaths = paths;
-    this.askAfresh = afresh;
-    this.lookups.clear();
-    await Promise.all(systems.map((system) => this.localClient(system)));
   }
 
   /** Reads the team files again, on top of what extensions have registered, and judges everything anew. */
@@ -309,13 +262,13 @@ export class Workspace {
     for (const candidate of [...this.candidates.values()]) {
       if (this.configs !== configs) return;
       this.refresh(candidate);
-      if (this.options.observer) await nextTurn();
+      await this.observer.pause();
     }
   }
 
   private newConfigResolver(): ConfigResolver {
     return new ConfigResolver(
-      new Disk(this.unsaved, this.options.observer?.reading(undefined)),
+      new Disk(this.unsaved, this.observer.reading(undefined)),
       this.registered,
     );
   }

@@ -1,6 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isProjectFile } from '../../compat/detect';
+import { Machine } from '../../compat/machine';
 import { ancestors, child, isUnderAny, isWithin } from '../../disk/paths';
 import { ANY_ENTRY, lstat, type Tracker } from '../../disk/read';
 import { Watcher } from '../../disk/watch';
@@ -62,7 +63,8 @@ export class LiveWorkspace implements Observer {
       degraded: () => listener.updated(),
     });
     this.coverage = new Coverage(watcher);
-    this.workspace = new Workspace({ trusted, observer: this });
+    const machine = new Machine({ trusted, defersPrograms: true });
+    this.workspace = new Workspace({ trusted, machine, observer: this });
     this.probes = new ProbeQueue(this.workspace, (error) => listener.failed(error));
   }
 
@@ -106,6 +108,10 @@ export class LiveWorkspace implements Observer {
     }
     this.coverage.prune();
     this.listener.updated(candidate);
+  }
+
+  pause(): Promise<void> {
+    return nextTurn();
   }
 
   private forget(candidate: Candidate): void {
@@ -162,7 +168,8 @@ export class LiveWorkspace implements Observer {
   }
 
   notice(path: string, replaced: boolean): void {
-    const [parent, name] = [dirname(path), basename(path)];
+    const parent = dirname(path);
+    const name = basename(path);
     const { searched } = this.coverage;
     const isRoot = this.workspace.folders.some((folder) => folder.path === path);
     const moved = replaced && (isRoot || searched.has(path) || this.readers.findOwners(wholeFolderKey(path)));
@@ -221,7 +228,9 @@ export class LiveWorkspace implements Observer {
         if (!path.endsWith('.lock')) changedOnDisk.add(candidate);
       }
     }
-    [this.changed, this.replaced, this.grown] = [new Set(), new Set(), new Set()];
+    this.changed = new Set();
+    this.replaced = new Set();
+    this.grown = new Set();
     this.listener.diskChanged(changed);
     this.coverage.forgetUnder(replaced);
     const teamMoved =

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isWorthProbing, probeAll } from '../probe';
 import type { Candidate, Repository, Workspace } from '../workspace';
 
@@ -44,7 +45,20 @@ export class ProbeQueue {
     const hasWork = this.waiting.size > 0;
     this.waiting.clear();
     await probeAll(workspace, chosen, this.controller.signal);
-    if (hasWork) await workspace.reloadPrograms();
+    if (hasWork) await this.reloadPrograms();
+  }
+
+  /** Reads the tools on PATH, and judges again the directories of each system whose tools have changed. */
+  private async reloadPrograms(): Promise<void> {
+    const { workspace } = this;
+    const detecting = workspace.repositories().filter(({ folder }) => folder.settings.detectTools);
+    for (const system of new Set(detecting.map((repository) => repository.system))) {
+      if (!(await workspace.machine.reloadPrograms(system))) continue;
+      for (const repository of detecting.filter((each) => each.system === system)) {
+        workspace.refresh(repository);
+        await nextTurn();
+      }
+    }
   }
 
   dispose(): void {
