@@ -24,18 +24,21 @@ export async function previewImpact(
   const after = workspace.examine(repository, overlay);
   if (!after) return [];
 
-  const converts = plan.procedure !== undefined && repository.system.namedFormats !== undefined;
+  const affectsTransfer = plan.procedure !== undefined && repository.system.transfer !== undefined;
   const elsewhere: Warning[] = [];
   const lostInterchange: Warning[] = [];
   const around = workspace.detached();
   for (const other of await findNeighbours(workspace, repository, predicted.keys())) {
     const otherAfter = around.examine(other, overlay);
-    if (!otherAfter || (!converts && otherAfter.verdicts.every(({ access }) => access === 'read-write')))
+    if (
+      !otherAfter ||
+      (!affectsTransfer && otherAfter.verdicts.every(({ access }) => access === 'read-write'))
+    )
       continue;
     const otherBefore = around.examine(other, workspace.unsaved);
     if (!otherBefore) continue;
     elsewhere.push(...findLockouts(otherBefore, otherAfter));
-    if (converts)
+    if (affectsTransfer)
       lostInterchange.push(
         ...findLostInterchange(workspace, repository, overlay, [before, after], [otherBefore, otherAfter]),
       );
@@ -89,14 +92,14 @@ function findLostInterchange(
   ours: BeforeAndAfter,
   theirs: BeforeAndAfter,
 ): Warning[] {
-  const { namedFormats } = repository.system;
+  const { system } = repository;
   const lost: Warning[] = [];
   for (const [from, to] of [
     [ours, theirs],
     [theirs, ours],
   ] as const) {
-    const now = namedFormats?.transfer(from[0], to[0], workspace.context(repository));
-    const afterwards = namedFormats?.transfer(from[1], to[1], workspace.context(repository, overlay));
+    const now = system.transfer?.(from[0], to[0], workspace.context(repository));
+    const afterwards = system.transfer?.(from[1], to[1], workspace.context(repository, overlay));
     if (now?.possible && afterwards?.possible === false)
       lost.push({
         text: `Revisions will no longer move from ${from[0].root} to ${to[0].root}.`,

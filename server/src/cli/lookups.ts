@@ -146,7 +146,7 @@ async function resolveTransferEnd(word: string, team: Team): Promise<queries.Tra
   if (disk.kind(resolve(word)) === 'missing') return word;
   const path = existingPath(word);
   const entries = (await queries.openAt(path)).repositories();
-  const entry = entries.find(({ system }) => system.namedFormats) ?? entries[0];
+  const entry = entries.find(({ system }) => system.transfer) ?? entries[0];
   if (isName && entry?.root !== realPath(path)) return word;
   if (!entry) throw new UsageError(`${word} is not in a control directory's tree.`);
   return entry;
@@ -154,7 +154,8 @@ async function resolveTransferEnd(word: string, team: Team): Promise<queries.Tra
 
 export async function interchange(fromWord: string, toWord: string, options: Options): Promise<ExitCode> {
   const team = teamHere();
-  const [from, to] = [await resolveTransferEnd(fromWord, team), await resolveTransferEnd(toWord, team)];
+  const from = await resolveTransferEnd(fromWord, team);
+  const to = await resolveTransferEnd(toWord, team);
   const workspace = new Workspace({ trusted: true });
   const forward = await queries.transfer(workspace, from, to, team.declarations);
   const backward = await queries.transfer(workspace, to, from, team.declarations);

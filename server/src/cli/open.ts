@@ -25,7 +25,8 @@ const PROGRESS_AFTER_MS = 500;
 const PROGRESS_EVERY_MS = 100;
 
 export function existingPath(given = '.'): string {
-  const [spelled, real] = [normalizeDrive(resolve(given)), realPath(given)];
+  const spelled = normalizeDrive(resolve(given));
+  const real = realPath(given);
   if (disk.kind(real) === 'missing') {
     const hint = /^v?\d+(\.\d+)*$/.test(given)
       ? ` A version is joined to its client, as in NAME@${given}.`

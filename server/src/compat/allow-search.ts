@@ -68,7 +68,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const best = findPlan(search, isSuspected) ?? findPlan(search, isCertain);
   if (!best) throw explainFailure(search);
   const after = checkAccessAfter(best, search);
-  // A refusal is safe. What the client does once it is let in may not be.
+  // Warn about operations that will still fail after the change.
   const caveats = (summarizeLimits(after.limitsFor(client)).caveats ?? []).map((caveat): Warning => ({
     text: `${label} will open it, but ${caveat}.`,
     consent: 'if-present',
@@ -96,8 +96,7 @@ function findPlan(search: Search, mustGo: (obstacle: LimitingFinding) => boolean
       return working.reduce((best, plan) => (estimateCost(plan) < estimateCost(best) ? plan : best));
     const remaining = attempts[0]?.remaining.filter(mustGo);
     if (!remaining) break;
-    // A conversion is tried for every format, and what one of them leaves says nothing.
-    if (!search.system.namedFormats) search.remaining = remaining;
+    if (!search.system.changes?.triesEveryFormat) search.remaining = remaining;
     obstacles.push(...remaining.filter((each) => isNewFeature(each, obstacles)));
   }
   return undefined;
@@ -156,7 +155,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
   const outside = obstacles.find(
     ({ file, limit }) => limit.access !== 'unknown' && !isWithin(file, dir.root),
   );
-  if (outside && (system.namedFormats || !refusals.length))
+  if (outside && (system.changes?.triesEveryFormat || !refusals.length))
     return new NoWayIn(
       `${label} cannot work in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to.`,
       advice,
@@ -166,7 +165,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
       ? `Whether ${label} opens ${dir.root} is not known`
       : `No change lets ${label} into ${dir.root}`;
   const why =
-    system.namedFormats && new Set(refusals).size > 1
+    system.changes?.triesEveryFormat && new Set(refusals).size > 1
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
   return new NoWayIn([`${state}: ${reasons.join('; ')}.`, why].filter(Boolean).join(' '), advice, why);

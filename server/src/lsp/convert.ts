@@ -73,7 +73,8 @@ export function workspaceEdit(
 /** One edit that leaves the unchanged lines at both ends alone, so that the cursor stays put. */
 export function textEditTo(document: TextDocument, content: string): TextEdit {
   const lines = (text: string): string[] => text.match(/[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+/g) ?? [];
-  const [before, after] = [lines(document.getText()), lines(content)];
+  const before = lines(document.getText());
+  const after = lines(content);
   let start = 0;
   let end = document.getText().length;
   while (before.length && before[0] === after[0]) {

@@ -114,10 +114,8 @@ export function handleRequests(session: Session, changes: Changes): void {
         ? other
         : await locate(identifyFolder(other));
       if (!place) throw new UsageError(`${other} is not in a control directory's tree.`);
-      const [there, back] = [
-        await transfer(workspace, repository, place, declarations),
-        await transfer(workspace, place, repository, declarations),
-      ];
+      const there = await transfer(workspace, repository, place, declarations);
+      const back = await transfer(workspace, place, repository, declarations);
       return {
         summary: summarizeBothWays(there, back),
         details: [describeTransfer(repository, place, there), describeTransfer(place, repository, back)].map(

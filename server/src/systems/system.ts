@@ -40,7 +40,7 @@ export interface ProcedureHost extends Runner {
   runConverter(conversion: ConversionDeclaration, root: string): Promise<void>;
 }
 
-/** What a request comes to. A plan with no edit and no procedure means that there is nothing to do. */
+/** The steps that carry out a request. A plan with no edit and no procedure means that there is nothing to do. */
 export interface Plan {
   /** Imperative: "Remove search from the repository". For an empty plan, why there is nothing to do. */
   title: string;
@@ -115,6 +115,8 @@ export interface System {
     formats(declarations: Declarations): FormatEntry[];
     /** Built-in feature names, which nothing may register again. */
     featureNames: readonly string[];
+    /** Each entry of `formats` is a feature, which a team file may require by that name. */
+    listsFeatures?: boolean;
     /** Its clients take a feature's name in any letter case. */
     ignoresCase?: boolean;
     /** The features that a client provides, leaving out those that a declaration adds. */
@@ -143,6 +145,8 @@ export interface System {
     plan(dir: ControlDir, request: SystemRequest, context: Context): Plan;
     /** The plans that might remove all these obstacles, the preferred first. Each throws a Refusal if it cannot be made. */
     plansToUnblock(dir: ControlDir, obstacles: LimitingFinding[], context: Context): (() => Plan)[];
+    /** `plansToUnblock` tries a conversion to each format, so the failure of any one plan explains little. */
+    triesEveryFormat?: boolean;
     /** The locks to hold, in order, while the edit is written. */
     locksFor(edit: FileEdit): Lock[];
     /** The lock that a `break-lock` request names. */
@@ -170,11 +174,12 @@ export interface System {
   namedFormats?: {
     conversionChoices(dir: ControlDir, context: Context): ConversionChoice[];
     validationError(conversion: ConversionDeclaration, declarations: Declarations): string | undefined;
-    /** Whether revisions can move. Each end is a control directory or a format name. */
-    transfer(from: ControlDir | string, to: ControlDir | string, context: Context): Transfer;
     /** The name of a directory's format, if it has one. */
     formatName(dir: ControlDir, context: Context): string | undefined;
   };
+
+  /** For a system whose formats decide whether revisions can move. Each end is a control directory or a format name. */
+  transfer?(from: ControlDir | string, to: ControlDir | string, context: Context): Transfer;
 }
 
 export type Changes = NonNullable<System['changes']>;

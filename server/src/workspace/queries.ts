@@ -60,13 +60,13 @@ export async function transfer(
 ): Promise<Transfer> {
   const [source, target] = [from, to].map((place) => {
     if (typeof place !== 'string') return place.system;
-    const entry = findFormats(place, declarations).find((format) => getSystem(format).namedFormats);
+    const entry = findFormats(place, declarations).find((format) => getSystem(format).transfer);
     if (!entry) throw new UsageError(`${quote(place)} is neither a control directory nor a named format.`);
     return getSystem(entry);
   });
   if (!source || source !== target)
     return { possible: false, reason: 'they belong to different version-control systems' };
-  if (!source.namedFormats) throw new UsageError(`Interchange is not judged for ${source.title}.`);
+  if (!source.transfer) throw new UsageError(`Interchange is not judged for ${source.title}.`);
   const client = await workspace.machine.findClient(source);
   const end = (place: TransferEnd): Repository['dir'] | string =>
     typeof place === 'string' ? place : place.dir;
@@ -75,5 +75,5 @@ export async function transfer(
     clients: [client] as const,
     declarations: declarationsFor(source, declarations),
   };
-  return source.namedFormats.transfer(end(from), end(to), context);
+  return source.transfer(end(from), end(to), context);
 }

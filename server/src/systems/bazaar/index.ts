@@ -84,6 +84,7 @@ export const bazaar: System = {
   changes: {
     plan,
     plansToUnblock,
+    triesEveryFormat: true,
     locksFor: (edit) => locksFor(edit, disk),
     lockAt: (path) => new LockDir(path, disk),
   },
@@ -104,11 +105,11 @@ export const bazaar: System = {
   namedFormats: {
     conversionChoices: ({ root }, context) => conversionChoices(root, context),
     validationError: (conversion, declarations) => validationError(conversion, new Catalogue(declarations)),
-    transfer: (from, to, context) => transferBetween(storageAt(from, context), storageAt(to, context)),
     formatName({ root }, context) {
       const { dir, resolved, resolver } = readDirectory(root, context);
       const shape = findShape(dir, resolved);
       return shape && resolver.catalogue.namesFor(shape)[0];
     },
   },
+  transfer: (from, to, context) => transferBetween(storageAt(from, context), storageAt(to, context)),
 };

@@ -48,6 +48,7 @@ export const git: System = {
   reference: {
     formats,
     featureNames: FEATURES.filter(({ mayBeDeclared }) => !mayBeDeclared).map(({ name }) => name),
+    listsFeatures: true,
     ignoresCase: true,
     provides,
   },

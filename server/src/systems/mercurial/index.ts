@@ -33,7 +33,7 @@ export const mercurial: System = {
   inspect,
   nestedRoots: subrepositoryRoots,
   describeFormat: (format) => `Mercurial, ${format}`,
-  reference: { formats, featureNames: [...CATALOGUE.keys()], provides },
+  reference: { formats, featureNames: [...CATALOGUE.keys()], listsFeatures: true, provides },
   installed: {
     executables: ['hg'],
     environment:

@@ -9,9 +9,8 @@ import { TEAM_FILE, type Team, type TeamRequirement } from './team';
 
 // The `require` list of a team file: what each entry means, and where it is not met.
 
-/** A system with named formats lists those in its reference. The others list their features. */
 function listBuiltIn(system: System, declarations: Declarations): string[] {
-  const entries = system.namedFormats ? [] : (system.reference?.formats(declarations) ?? []);
+  const entries = system.reference?.listsFeatures ? system.reference.formats(declarations) : [];
   return [...featureNames(system), ...entries.map(({ name }) => name)];
 }
 

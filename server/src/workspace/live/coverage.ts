@@ -10,7 +10,7 @@ const WATCHERS_PER_DIRECTORY = 16;
 /** An editor's watcher can miss what happens in a folder that was made or moved in just now. */
 const NEW_FOLDERS_POLLED = 64;
 
-/** Decides how a change to each path is heard of. An ordinary folder below a root gets no watcher. */
+/** Decides whether each path is watched, polled or left to the editor. An ordinary folder below a root gets no watcher. */
 export class Coverage {
   /** The editor reports changes in its workspace folders, so ordinary folders need no polling. */
   editorWatches = false;
@@ -36,7 +36,7 @@ export class Coverage {
     if (!replaced.size) return;
     this.watcher.removeUnder(replaced);
     for (const folder of this.searched) if (isUnderAny(folder, replaced)) this.searched.delete(folder);
-    // Its return is in nobody's sight.
+    // No watcher would see a deleted root come back, so poll it.
     for (const root of this.roots) if (!stat(root)) this.watcher.poll(root);
   }
 
