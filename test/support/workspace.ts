@@ -1,8 +1,8 @@
 // The product's own code, in this process: far quicker than the command line for many cases.
 import { expect } from 'vitest';
 import { predictFiles } from '../../server/src/systems/shared/sequence';
-import { applyChange } from '../../server/src/changes/apply';
 import { planRequest, planSafeFixes, planFix } from '../../server/src/changes/plan';
+import { runChange } from '../../server/src/changes/run';
 import { Workspace } from '../../server/src/workspace/workspace';
 
 export async function open(path: string, targets: string[] = []) {
@@ -26,8 +26,17 @@ const whoOpens = ({ verdicts, knownClients }) => [
   ...knownClients.map(({ product, access }) => `newest ${product.title}: ${access}`),
 ];
 
+async function runConsenting(workspace: Workspace, planned) {
+  const outcome = await runChange(workspace, planned, { ask: async () => true });
+  if ('error' in outcome) throw outcome.error;
+}
+
 /** A plan says who gains and who loses access, so every change in the tests checks that it came true. */
-export async function carryOut(workspace: Workspace, planned, work = () => applyChange(workspace, planned)) {
+export async function carryOut(
+  workspace: Workspace,
+  planned,
+  work = () => runConsenting(workspace, planned),
+) {
   const outcome = predictFiles(planned.plan);
   const preview = outcome.size ? workspace.examine(planned.repository, outcome) : undefined;
   await work();

@@ -24,3 +24,11 @@ test.each([
 test('a plan with steps is shown to a person, and does not stop a script', () => {
   expect(decide([], true, ['Run the client.'])).toBe('if-present');
 });
+
+test.each([
+  [true, 'explicit'],
+  [false, 'required'],
+])('a risky conversion, named by the user or not (%s), needs consent %s', (isNamed, consent) => {
+  const plan = { title: '', warnings: [{ text: '', consent: 'always' as const }] };
+  expect(decideConsent({ plan, isNamed, isConversion: true })).toBe(consent);
+});

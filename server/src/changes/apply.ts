@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { confirmAccess } from '../compat/allow';
-import { resolveTarget, StaleEdit, writeEdit } from '../disk/edit';
+import { resolveTarget, writeEdit } from '../disk/edit';
 import { asRefusal } from '../disk/errors';
 import { isWithin } from '../disk/paths';
 import { disk } from '../disk/read';
@@ -12,9 +11,6 @@ import { TEAM_FILE } from '../workspace/config/team';
 import type { Workspace } from '../workspace/workspace';
 import { refusePipes } from './pipes';
 import type { Change } from './plan';
-
-// A script that sets keys in a loop changes the file faster than a first plan is made. Each attempt takes milliseconds.
-const MAX_ATTEMPTS = 50;
 
 export interface ApplyOptions {
   signal?: AbortSignal;
@@ -47,19 +43,17 @@ export function checkAllowed(workspace: Workspace, { repository, plan }: Change)
     throw new Refusal(`Fix ${client.brokenConfig.file} first: the client stops there.`);
 }
 
-/** Makes a change that has been consented to. Returns what there is to say besides that it is done, perhaps nothing. */
+/** Writes a change that has been consented to, and returns its procedure's remark. Front ends call `runChange`. */
 export async function applyChange(
   workspace: Workspace,
   change: Change,
   options: ApplyOptions = {},
-): Promise<string> {
-  const { repository, allows } = change;
-  const remark = await carryOut(workspace, change, options).catch((error: unknown) => {
+): Promise<string | void> {
+  try {
+    return await carryOut(workspace, change, options);
+  } catch (error) {
     throw asRefusal(error, 'The change failed');
-  });
-  const access =
-    allows && confirmAccess(repository.system, repository.root, allows, workspace.context(repository));
-  return [remark, access].filter(Boolean).join(' ');
+  }
 }
 
 async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {
@@ -70,6 +64,7 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       edit,
       basename(edit.file) === TEAM_FILE ? [] : requireChanges(repository.system).locksFor(edit),
     );
+  // A buffer may have been edited while the user was being asked.
   checkAllowed(workspace, change);
   if (procedure && !procedure.standalone) refusePipes(repository.dir);
 
@@ -98,7 +93,7 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       signal,
     );
   } catch (error) {
-    // A change never ends half made. But once the client's part stands, it needs the edits.
+    // Revert our edits, unless the client has already changed the files that depend on them.
     const notUndone: string[] = [];
     for (const edit of written) {
       if (untouched !== undefined && results() !== untouched) notUndone.push(edit.file);
@@ -109,16 +104,5 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       : error;
   } finally {
     workspace.refresh(repository);
-  }
-}
-
-/** Runs plan-and-apply again when another writer got in between the two, so that each gets its turn. */
-export async function retryingStale<T>(attempt: (again: boolean) => Promise<T>): Promise<T> {
-  for (let attempts = 1; ; attempts++) {
-    try {
-      return await attempt(attempts > 1);
-    } catch (error) {
-      if (!(error instanceof StaleEdit) || attempts === MAX_ATTEMPTS) throw error;
-    }
   }
 }

@@ -1,56 +1,50 @@
-import { Refusal } from '../model/change';
+import { errorMessage, Refusal } from '../model/change';
 import type { Repository, Workspace } from '../workspace/workspace';
-import { retryingStale } from './apply';
 import { planSafeFixes, safeChange, safeFixes, type Change } from './plan';
+import { runChange, type ChangeHooks, type ChangeOutcome } from './run';
 
 export interface FixAllOutcome {
+  /** One for each file that was tried. */
+  outcomes: ChangeOutcome[];
   /** New bytes by file. */
   fixed: Map<string, Buffer | null>;
   /** Why some files were left as they are. */
   refusals: string[];
 }
 
-export interface FixAllOptions {
-  /** Absent for a dry run. */
-  apply?(change: Change): Promise<unknown>;
-  onlyFile?: string;
-  signal?: AbortSignal;
-}
-
 /** Applies every safe fix, file by file, so that one held lock does not keep the other files broken. */
 export async function fixAll(
   workspace: Workspace,
   repositories: Repository[],
-  { apply, onlyFile, signal }: FixAllOptions,
+  hooks: ChangeHooks,
+  { onlyFile, signal }: { onlyFile?: string; signal?: AbortSignal } = {},
 ): Promise<FixAllOutcome> {
+  const outcomes: ChangeOutcome[] = [];
   const fixed: FixAllOutcome['fixed'] = new Map();
-  const refusals = new Set<string>();
   const tried = new Set<string>();
-  const base = apply ? workspace.unsaved : fixed;
+  const isWanted = (file: string): boolean => !tried.has(file) && (onlyFile ?? file) === file;
+  // A dry run plans each directory as if the earlier ones had been fixed.
+  const base = hooks.dryRun ? fixed : workspace.unsaved;
+
   for (const repository of repositories.filter(({ dir }) => safeFixes(dir).length)) {
-    const planned = planSafeFixes(
-      workspace,
-      repository,
-      (file) => !tried.has(file) && (onlyFile ?? file) === file,
-      base,
-    );
-    for (const edit of planned.plan.edits ?? []) {
-      const { file } = edit;
-      if (signal?.aborted) return { fixed, refusals: [...refusals, 'Cancelled.'] };
-      tried.add(file);
-      try {
-        await retryingStale(async (again) => {
-          const change = again
-            ? planSafeFixes(workspace, repository, (other) => other === file, base)
-            : safeChange(repository, [edit]);
-          await apply?.(change);
-          for (const { content } of change.plan.edits ?? []) fixed.set(file, content);
-        });
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-        refusals.add(error.message);
-      }
+    for (const edit of planSafeFixes(workspace, repository, isWanted, base).plan.edits ?? []) {
+      if (signal?.aborted) return { outcomes, fixed, refusals: [...listRefusals(outcomes), 'Cancelled.'] };
+      const makeChange = (): Change => {
+        if (tried.has(edit.file))
+          return planSafeFixes(workspace, repository, (file) => file === edit.file, base);
+        tried.add(edit.file);
+        return safeChange(repository, [edit]);
+      };
+      const outcome = await runChange(workspace, makeChange, hooks);
+      if (outcome.status === 'failed' && !(outcome.error instanceof Refusal)) throw outcome.error;
+      outcomes.push(outcome);
+      if (outcome.status === 'done' || outcome.status === 'planned')
+        for (const { file, content } of outcome.change.plan.edits ?? []) fixed.set(file, content);
     }
   }
-  return { fixed, refusals: [...refusals] };
+  return { outcomes, fixed, refusals: listRefusals(outcomes) };
+}
+
+function listRefusals(outcomes: ChangeOutcome[]): string[] {
+  return [...new Set(outcomes.flatMap((outcome) => ('error' in outcome ? errorMessage(outcome.error) : [])))];
 }

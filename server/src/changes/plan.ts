@@ -11,14 +11,12 @@ import {
   type EditFix,
   type FileEdit,
   type Fix,
-  type Warning,
 } from '../model/change';
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { plural, withoutEllipsis } from '../model/text';
 import { isBlocked } from '../model/verdict';
 import { requireChanges } from '../systems';
-import { doesNothing } from '../systems/shared/sequence';
 import type { Context, Plan } from '../systems/system';
 import { candidateId, type Candidate, type Repository, type Workspace } from '../workspace/workspace';
 import { expectedAccess, previewImpact } from './impact';
@@ -32,30 +30,24 @@ export interface Change {
   plan: Plan;
   /** The user named this very change. Otherwise we chose it, as a fix or as the way to let a client in. */
   isNamed: boolean;
+  /** It converts the directory to another named format. */
+  isConversion?: boolean;
   /** The client that it is meant to let in. */
   allows?: Client;
   /** The title of the change that it takes back, to stand in a sentence. */
   undoes?: string;
 }
 
-export function isEmpty({ plan }: Change): boolean {
-  return doesNothing(plan);
-}
-
-async function withImpact(
-  workspace: Workspace,
-  repository: Repository,
-  plan: Plan,
-  isNamed: boolean,
-): Promise<Change> {
+/** Adds what the plan does to the clients of every directory that reads the files it writes. */
+async function withImpact(workspace: Workspace, change: Change): Promise<Change> {
+  const { repository, plan } = change;
   const impact = await previewImpact(workspace, repository, plan);
-  const isAboutAccess = ({ topic }: Warning): boolean => topic !== 'lockout';
   const warnings = [
-    ...impact.filter(isAboutAccess),
+    ...impact.filter(({ topic }) => topic !== 'lockout'),
     ...(plan.warnings ?? []),
-    ...impact.filter((each) => !isAboutAccess(each)),
+    ...impact.filter(({ topic }) => topic === 'lockout'),
   ];
-  return { repository, plan: { ...plan, warnings }, isNamed };
+  return { ...change, plan: { ...plan, warnings } };
 }
 
 function current(workspace: Workspace, candidate: Candidate): Repository {
@@ -110,29 +102,31 @@ export async function planRequest(
 ): Promise<Change> {
   await workspace.machine.findClient(candidate.system);
   const repository = current(workspace, candidate);
-  const { system, dir } = repository;
-  const context = workspace.context(repository);
   try {
-    if (request.kind === 'break-lock')
-      return await withImpact(workspace, repository, planBreakLock(repository, request.path), true);
-    if (request.kind === 'set-aside')
-      return await withImpact(workspace, repository, planSetAside(repository, request), true);
-    if (request.kind !== 'allow')
-      return await withImpact(
-        workspace,
-        repository,
-        requireChanges(system).plan(dir, request, context),
-        true,
-      );
-    const allows = clientNamed(workspace, repository, request.client);
-    if (!allows) throw new Refusal(`${request.client} does not open ${system.title} directories.`);
-    if (allows.kind === 'installed') refuseMachineProblem(repository, context);
-    return {
-      ...(await withImpact(workspace, repository, planAllowWithNested(system, dir, allows, context), false)),
-      allows,
-    };
+    return await withImpact(workspace, changeFor(workspace, repository, request));
   } catch (error) {
     throw asRefusal(error, 'Nothing was changed');
+  }
+}
+
+function changeFor(workspace: Workspace, repository: Repository, request: ChangeRequest): Change {
+  const { system, dir } = repository;
+  const context = workspace.context(repository);
+  switch (request.kind) {
+    case 'break-lock':
+      return { repository, plan: planBreakLock(repository, request.path), isNamed: true };
+    case 'set-aside':
+      return { repository, plan: planSetAside(repository, request), isNamed: true };
+    case 'allow': {
+      const allows = clientNamed(workspace, repository, request.client);
+      if (!allows) throw new Refusal(`${request.client} does not open ${system.title} directories.`);
+      if (allows.kind === 'installed') refuseMachineProblem(repository, context);
+      return { repository, plan: planAllowWithNested(system, dir, allows, context), isNamed: false, allows };
+    }
+    default: {
+      const plan = requireChanges(system).plan(dir, request, context);
+      return { repository, plan, isNamed: true, isConversion: request.kind === 'convert' };
+    }
   }
 }
 
@@ -164,7 +158,7 @@ export async function planFix(workspace: Workspace, repository: Repository, fix:
     warnings: risks(safety === 'risky' && risk),
     edits: [...kept, edit],
   };
-  return withImpact(workspace, repository, plan, false);
+  return withImpact(workspace, { repository, plan, isNamed: false });
 }
 
 export function safeFixes(dir: ControlDir | undefined): EditFix[] {

@@ -1,10 +1,10 @@
-import { StaleEdit } from '../disk/edit';
 import { Refusal, reversed, type ChangeRequest, type FileEdit, type Warning } from '../model/change';
 import { lowerFirst } from '../model/text';
-import type { ChangeResult } from '../protocol';
+import { doesNothing } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
 import type { Repository, Workspace } from '../workspace/workspace';
-import { isEmpty, neighbour, planRequest, type Change } from './plan';
+import { neighbour, planRequest, type Change } from './plan';
+import { isStale, runChange, type ChangeHooks, type ChangeOutcome } from './run';
 
 const DEPTH = 100;
 
@@ -60,7 +60,7 @@ export class UndoStack {
       return { repository, plan: { title, edits: reversal.edits }, undoes, isNamed: true };
     const place = reversal.root ? neighbour(this.workspace, repository, reversal.root) : repository;
     const change = await planRequest(this.workspace, place, reversal.request);
-    if (isEmpty(change)) return change;
+    if (doesNothing(change.plan)) return change;
     // Whoever loses access had none before the change, so that is nothing to ask about.
     const warnings = change.plan.warnings?.map((warning): Warning =>
       warning.topic === 'lost-access' ? { ...warning, consent: 'never' } : warning,
@@ -68,8 +68,8 @@ export class UndoStack {
     return { ...change, plan: { ...change.plan, title, warnings }, undoes };
   }
 
-  /** With `step`, only if that is the last one. */
-  async undo(perform: (change: Change) => Promise<ChangeResult>, step?: number): Promise<ChangeResult> {
+  /** Takes back the last step, change by change, and returns their outcomes. With `step`, only if that is the last one. */
+  async undo(hooks: ChangeHooks, step?: number): Promise<ChangeOutcome[]> {
     if (step !== undefined && step !== this.numbers.get(this.steps.at(-1) ?? []))
       throw new Refusal('That is no longer the last change. Undo Last Change goes back one at a time.');
     if (step === undefined && this.irreversible) {
@@ -81,22 +81,19 @@ export class UndoStack {
       );
     }
     const reversals = this.steps.pop() ?? [];
-    let result: ChangeResult = { status: 'unchanged', message: 'There is nothing to undo.' };
+    const outcomes: ChangeOutcome[] = [];
     try {
       // What can no longer be planned, or whose file has moved on, is dropped: it must not block earlier changes.
       for (let last = reversals.pop(); last; last = reversals.pop()) {
-        const again = last;
-        result = await perform(await this.plan(last)).catch((error: unknown) => {
-          if (!(error instanceof StaleEdit)) reversals.push(again);
-          throw error;
-        });
-        if (result.status !== 'cancelled') continue;
-        reversals.push(last);
+        const outcome = await runChange(this.workspace, await this.plan(last), hooks);
+        outcomes.push(outcome);
+        if (outcome.status === 'done' || outcome.status === 'unchanged') continue;
+        if (!isStale(outcome)) reversals.push(last);
         break;
       }
     } finally {
       if (reversals.length) this.steps.push(reversals);
     }
-    return result;
+    return outcomes;
   }
 }

@@ -60,7 +60,7 @@ export async function setFlag(
   }
   const request: ChangeRequest =
     kind === 'enable' ? { kind, name, component, necessity } : { kind, name, component };
-  await perform(workspace, () => planRequest(workspace, repository, request), options, '--force');
+  await perform(workspace, () => planRequest(workspace, repository, request), options);
   return EXIT.done;
 }
 
@@ -85,12 +85,7 @@ export async function allow(
   // With none, the first repository gives the refusal.
   for (const repository of meant.length ? meant : [repositories[0]]) {
     const plan = (): Promise<Change> => planRequest(workspace, repository, { kind: 'allow', client: spec });
-    await perform(
-      workspace,
-      repositories.length > 1 ? () => namingSystem(repository, plan) : plan,
-      options,
-      '--force',
-    );
+    await perform(workspace, repositories.length > 1 ? () => namingSystem(repository, plan) : plan, options);
   }
   return EXIT.done;
 }
@@ -119,11 +114,6 @@ export async function convert(
   const { to } = options;
   if (to === undefined) throw new UsageError(missingFormat(workspace, repository));
 
-  await perform(
-    workspace,
-    () => planRequest(workspace, repository, { kind: 'convert', to }),
-    options,
-    '--yes',
-  );
+  await perform(workspace, () => planRequest(workspace, repository, { kind: 'convert', to }), options);
   return EXIT.done;
 }

@@ -1,4 +1,3 @@
-import { applyChange } from '../changes/apply';
 import { fixAll, type FixAllOutcome } from '../changes/fix-all';
 import { planFix, type Change } from '../changes/plan';
 import { Refusal, UsageError } from '../model/change';
@@ -10,7 +9,7 @@ import { probeAll } from '../workspace/probe';
 import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';
 import { openPaths, type ScanOptions } from './open';
-import { interruptibly, perform, type ChangeOptions } from './perform';
+import { consentHooks, interruptibly, perform, type ChangeOptions } from './perform';
 import { chooseExitCode } from './status';
 import { problemsText, summaryText } from './status-text';
 import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
@@ -21,6 +20,8 @@ interface FixOptions extends ScanOptions, ChangeOptions {
   id?: string;
   all?: boolean;
 }
+
+type Fixed = Pick<FixAllOutcome, 'fixed' | 'refusals'>;
 
 const findById = (dir: ControlDir, code: string, id: string): OfferedFix | undefined =>
   fixesFor(dir, code).find((offered) => stableId(dir, offered) === id);
@@ -38,14 +39,14 @@ function repositoryWithFix(workspace: Workspace, code: string, id?: string): Rep
   throw new UsageError(`Several directories have ${code}. Name one, such as: ${roots.join(', ')}.`);
 }
 
-async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<FixAllOutcome> {
+async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<Fixed> {
   if (!Object.hasOwn(ALL_CODES, code)) {
     const guess = nearest(code, Object.keys(ALL_CODES));
     throw new UsageError(`Unknown diagnostic code ${quote(code)}.${guess ? ` Did you mean ${guess}?` : ''}`);
   }
   const { choice = 1, id, all } = options;
   const repository = repositoryWithFix(workspace, code, id);
-  const fixed: FixAllOutcome['fixed'] = new Map();
+  const fixed: Fixed['fixed'] = new Map();
   const chosen = repository && fixesFor(repository.dir, code)[choice - 1];
   if (!repository || !chosen) {
     if (!id && !all)
@@ -69,16 +70,15 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
       const offered = find();
       if (!offered)
         throw new Refusal(`${repository.root} has changed since it was read, so it was left alone.`);
-      const change = await planFix(workspace, repository, offered.fix);
-      for (const { file, content } of change.plan.edits ?? []) fixed.set(file, content);
-      return change;
+      return planFix(workspace, repository, offered.fix);
     };
-    await perform(workspace, makeChange, options, '--force');
+    const { plan } = await perform(workspace, makeChange, options);
+    for (const { file, content } of plan.edits ?? []) fixed.set(file, content);
   }
   return { fixed, refusals: [] };
 }
 
-function statusAfter(workspace: Workspace, pretended: FixAllOutcome['fixed']): Status {
+function statusAfter(workspace: Workspace, pretended: Fixed['fixed']): Status {
   for (const repository of workspace.repositories()) {
     if (pretended.size) repository.dir = workspace.examine(repository, pretended) ?? repository.dir;
     else workspace.refresh(repository);
@@ -91,9 +91,10 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
   const picker = (['choice', 'id', 'all'] as const).find((name) => options[name] !== undefined);
   if (code === undefined && picker) throw new UsageError(`--${picker} goes with --code.`);
   const workspace = await openPaths(paths, options);
-  const apply = dryRun ? undefined : (change: Change) => applyChange(workspace, change);
   const { fixed, refusals } = await (code === undefined
-    ? interruptibly((signal) => fixAll(workspace, workspace.repositories(), { apply, signal }))
+    ? interruptibly((signal) =>
+        fixAll(workspace, workspace.repositories(), consentHooks(options), { signal }),
+      )
     : fixByCode(workspace, code, options));
   refusals.forEach(complain);
   if (!dryRun && (fixed.size || code !== undefined))

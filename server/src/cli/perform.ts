@@ -1,12 +1,12 @@
-import { applyChange, checkAllowed, retryingStale } from '../changes/apply';
-import { decideConsent, type Consent } from '../changes/consent';
-import { isEmpty, type Change } from '../changes/plan';
+import type { Consent } from '../changes/consent';
+import type { Change } from '../changes/plan';
+import { runChange, type ChangeHooks } from '../changes/run';
 import { STOP_SIGNALS } from '../disk/process';
 import { Refusal, type Warning } from '../model/change';
 import { splitWarnings } from '../present/plan';
 import type { Plan } from '../systems/system';
 import type { Workspace } from '../workspace/workspace';
-import { complain, confirm, say, shortPath, showProgress, type Style } from './terminal';
+import { complain, confirm, isInteractive, say, shortPath, showProgress, type Style } from './terminal';
 
 export interface ChangeOptions {
   dryRun?: boolean;
@@ -29,13 +29,25 @@ export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>
   }
 }
 
-/** Shows a plan, gets consent where it is needed, and carries it out. With `--yes` as the flag, consent is always needed. */
-export function perform(
+/** Asks in the terminal, unless a flag has answered already. */
+export function consentHooks({ dryRun, force, yes }: ChangeOptions): ChangeHooks {
+  return {
+    dryRun,
+    async ask(_, consent) {
+      if (force || (yes && consent !== 'required')) return true;
+      return isInteractive() ? confirm('Go on?') : consent === 'if-present';
+    },
+  };
+}
+
+const CONSENT_FLAGS: Partial<Record<Consent, string>> = { required: '--force', explicit: '--yes' };
+
+/** Runs a change in the terminal. Returns it unless it was refused, skipped or failed, which is thrown. */
+export async function perform(
   workspace: Workspace,
   makeChange: () => Promise<Change>,
   options: ChangeOptions,
-  flag: '--force' | '--yes',
-): Promise<void> {
+): Promise<Change> {
   const tell = (text: string, style?: Style): void => (options.json ? complain(text) : say(text, style));
   // A change is planned again when another writer gets in first.
   const told = new Set<string>();
@@ -43,23 +55,32 @@ export function perform(
     if (!told.has(text)) tell(text, style);
     told.add(text);
   };
-
-  return retryingStale(async () => {
-    const change = await makeChange();
-    const { plan } = change;
-    if (isEmpty(change)) return tell(`${plan.title}.`);
-    checkAllowed(workspace, change);
-
-    showPlan(plan, tellOnce);
-    if (options.dryRun && plan.warnings?.some(({ topic }) => topic === 'unfinished'))
-      throw new Refusal('Dry run: nothing was changed, and the plan would not be enough.');
-    if (options.dryRun) return tell('Dry run: nothing was changed.');
-    await obtainConsent(flag === '--yes' ? 'required' : decideConsent(change), options, flag);
-
-    const progress = process.stderr.isTTY ? showProgress : complain;
-    const remark = await interruptibly((signal) => applyChange(workspace, change, { signal, progress }));
-    tell(`${plan.procedure?.summary ?? 'Done.'} ${remark}`.trim());
+  const progress = process.stderr.isTTY ? showProgress : complain;
+  const outcome = await runChange(workspace, makeChange, {
+    ...consentHooks(options),
+    show: ({ plan }) => showPlan(plan, tellOnce),
+    withProgress: (_, write) => interruptibly((signal) => write({ signal, progress })),
   });
+
+  switch (outcome.status) {
+    case 'refused':
+    case 'failed':
+      throw outcome.error;
+    case 'skipped': {
+      if (outcome.cause === 'cancelled') throw new Refusal(outcome.reason);
+      const flag = CONSENT_FLAGS[outcome.consent];
+      throw new Refusal(flag ? `Nothing was changed. Pass ${flag} to go on.` : 'Nothing was changed.');
+    }
+    case 'unchanged':
+      tell(`${outcome.change.plan.title}.`);
+      break;
+    case 'planned':
+      tell('Dry run: nothing was changed.');
+      break;
+    case 'done':
+      tell(`${outcome.change.plan.procedure?.summary ?? 'Done.'} ${outcome.remark}`.trim());
+  }
+  return outcome.change;
 }
 
 function showPlan(plan: Plan, tell: (text: string, style?: Style) => void): void {
@@ -72,19 +93,4 @@ function showPlan(plan: Plan, tell: (text: string, style?: Style) => void): void
   for (const { file, content } of plan.edits ?? [])
     tell(`  ${content ? 'Write' : 'Delete'} ${shortPath(file)}`);
   others.forEach(warn);
-}
-
-async function obtainConsent(
-  consent: Consent,
-  { force, yes }: ChangeOptions,
-  flag: '--force' | '--yes',
-): Promise<void> {
-  if (consent === 'required') {
-    const isGiven = flag === '--yes' ? yes : force;
-    if (!isGiven && !(await confirm('Go on?')))
-      throw new Refusal(`Nothing was changed. Pass ${flag} to go on.`);
-  }
-  const isPresent = process.stdin.isTTY && process.stderr.isTTY;
-  if (consent === 'if-present' && isPresent && !yes && !force && !(await confirm('Go on?')))
-    throw new Refusal('Nothing was changed.');
 }

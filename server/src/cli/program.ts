@@ -24,10 +24,6 @@ async function exitWith(code: Promise<ExitCode>): Promise<void> {
 }
 
 const json = (): Option => new Option('--json', 'print JSON');
-const dryRun = (): Option => new Option('--dry-run', 'say what would change, and change nothing');
-const force = (): Option =>
-  new Option('--force', 'go on although something can be lost, or a target could then not open it');
-const yes = (): Option => new Option('-y, --yes', 'do not ask before a plan that loses nothing');
 const client = (): Option =>
   new Option(
     '--client <name@version>',
@@ -52,16 +48,21 @@ function scanning(command: Command): Command {
     .option('--max-folders <count>', 'how many folders to look in', wholeNumber);
 }
 
-function flagCommand(command: Command): Command {
+/** Every command that writes takes these. */
+function writing(command: Command): Command {
   return command
+    .option('--force', 'go on although something can be lost, or a target could then not open it')
+    .option('-y, --yes', 'do not ask before a plan that needs no --force')
+    .option('--dry-run', 'say what would change, and change nothing');
+}
+
+function flagCommand(command: Command): Command {
+  return writing(command)
     .argument('<name>', 'a feature, or a policy such as append-only')
     .argument('[path]', 'a folder in the tree (default: the current one)')
     .option('--component <kind>', `${COMPONENT_KINDS.join(', ')}, or a component's id`)
     .addOption(client())
-    .addOption(system())
-    .addOption(force())
-    .addOption(yes())
-    .addOption(dryRun());
+    .addOption(system());
 }
 
 export function createProgram(): Command {
@@ -81,7 +82,8 @@ export function createProgram(): Command {
     .addOption(new Option('--format <format>', 'what to print').choices(OUTPUT_FORMATS))
     .action((paths, options) => exitWith(status(paths, options)));
 
-  scanning(program.command('fix').description('apply the safe fixes, then exit as status would'))
+  writing(scanning(program.command('fix')))
+    .description('apply the safe fixes, then exit as status would')
     .option('--code <code>', 'apply one fix for this code in one directory instead, safe or not')
     .option('--choice <number>', 'with --code: which of its fixes, counted from 1', wholeNumber)
     .addOption(
@@ -90,8 +92,6 @@ export function createProgram(): Command {
     .addOption(
       new Option('--all', 'with --code: the first fix of each such finding').conflicts(['choice', 'id']),
     )
-    .addOption(force())
-    .addOption(dryRun())
     .addOption(json())
     .action(async (paths, options) => exitWith((await import('./fix')).fix(paths, options)));
 
@@ -105,8 +105,7 @@ export function createProgram(): Command {
     exitWith((await changes()).setFlag('disable', name, path, options)),
   );
 
-  program
-    .command('allow')
+  writing(program.command('allow'))
     .description('make the least change that lets a client in')
     .argument(
       '<client>',
@@ -115,9 +114,6 @@ export function createProgram(): Command {
     .argument('[path]', 'a folder in the tree (default: the current one)')
     .addOption(client())
     .addOption(system())
-    .addOption(force())
-    .addOption(yes())
-    .addOption(dryRun())
     .action(async (spec, path, options) => exitWith((await changes()).allow(spec, path, options)));
 
   program
@@ -127,14 +123,11 @@ export function createProgram(): Command {
     .addOption(json())
     .action(async (name, options) => exitWith((await import('./clients')).clients(name, options)));
 
-  program
-    .command('convert')
+  writing(program.command('convert'))
     .description('plan a conversion to another named format, and run it')
     .argument('[path]', 'a folder in the tree (default: the current one)')
     .option('--to <format>', 'a named format, such as 2a')
-    .option('-y, --yes', 'run the plan without asking')
     .addOption(client())
-    .addOption(dryRun())
     .action(async (path, options) => exitWith((await changes()).convert(path, options)));
 
   program

@@ -65,9 +65,12 @@ export function showProgress(message: string): void {
   if (isTTY) process.stderr.write(`\r\x1b[K${styled(message).slice(0, (columns || 80) - 1)}`);
 }
 
-/** False when there is nobody to ask. */
+/** Whether there is a person to ask. */
+export function isInteractive(): boolean {
+  return process.stdin.isTTY && process.stderr.isTTY;
+}
+
 export async function confirm(question: string): Promise<boolean> {
-  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
   const { createInterface } = await import('node:readline/promises');
   const prompt = createInterface({ input: process.stdin, output: process.stderr });
   try {

@@ -13,9 +13,6 @@ import type { Context, Plan, System } from '../systems/system';
 
 // A client that opens a repository opens its submodules or subrepositories too, and stops at any that it cannot.
 
-/** The change was made, and did not do all that was asked. */
-export class PartlyDone extends Refusal {}
-
 /** The repositories nested in this one at any depth, outermost first. */
 function nestedRootsUnder(system: System, root: string, context: Context): string[] {
   const roots = new Set([root]);
@@ -133,7 +130,7 @@ export function confirmAccess(system: System, root: string, client: Client, cont
   const label = clientLabel(client);
   const outer = judgeIn(system, root, client, context);
   if (isBlocked(outer))
-    throw new PartlyDone(
+    throw new Refusal(
       `The change was made, but ${label} still cannot work there: ${outer.reasons.join('; ')}.`,
     );
   const nested = nestedRootsUnder(system, root, context).map((inner) => ({
@@ -145,7 +142,7 @@ export function confirmAccess(system: System, root: string, client: Client, cont
     const each = stillBlocked.map(
       (inner) => `${inner.root} (${inner.reasons.join('; ')}): ${commandFor(client, inner.root)}`,
     );
-    throw new PartlyDone(`The change was made, but ${label} still cannot open ${each.join('; and in ')}`);
+    throw new Refusal(`The change was made, but ${label} still cannot open ${each.join('; and in ')}`);
   }
   const doubts = [
     ...outer.reasons,

@@ -1,5 +1,4 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
-import { decideConsent } from '../changes/consent';
 import type { Change } from '../changes/plan';
 import { Refusal, type FileEdit, type Warning } from '../model/change';
 import { inert } from '../model/text';
@@ -10,16 +9,15 @@ import type { Session } from './session';
 
 // What a change asks of the editor before it is made.
 
-/** Asks the user, unless the change needs no consent. */
-export async function consents(session: Session, change: Change): Promise<boolean> {
-  if (decideConsent(change) === 'none') return true;
-  const { repository, plan } = change;
+/** Shows the plan, and returns whether the user wants it carried out. */
+export async function askUser(session: Session, { repository, plan }: Change): Promise<boolean> {
   const show = ({ text }: Warning): string => session.shorten(text);
   const warnings = splitWarnings(plan);
   const access = warnings.access.map(show);
   const risks = warnings.others.filter(({ id }) => id === undefined).map(show);
   const steps = (plan.steps ?? []).map((step) => session.shorten(step));
-  const [what, where] = [session.shorten(plan.title), session.shorten(repository.root)];
+  const what = session.shorten(plan.title);
+  const where = session.shorten(repository.root);
   const title = plan.title.includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
   const action = buttonLabel({ title: what });
   if (session.options.extension)
