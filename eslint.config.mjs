@@ -21,10 +21,29 @@ const DISK_ONLY = {
 const NO_EDITOR = { regex: '^vscode', message: 'Only lsp/ knows the protocol library.' };
 const NO_CLIENT = { regex: '/client/src/', message: 'The server knows no client.' };
 const NO_SYSTEM = folders(SYSTEMS, 'Reach a system through the System interface.');
+const ONE_PIPELINE = {
+  regex: '/changes/(apply|consent)$',
+  allowTypeImports: true,
+  message: 'A front end makes a change through runChange, which alone decides on consent.',
+};
+
+/** `no-restricted-imports` does not see `import()`, whether as a call or as a type. */
+function dynamicImportBan({ regex, message }) {
+  const pattern = regex.replaceAll('/', '\\u002F');
+  return { selector: `:matches(ImportExpression, TSImportType)[source.value=/${pattern}/]`, message };
+}
+
+const COMPUTED_IMPORT = {
+  selector: 'ImportExpression[source.type!="Literal"]',
+  message: 'Give import() a plain string, so that its direction can be checked.',
+};
 
 const forbid = (files, ...patterns) => ({
   files: [files],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
+  rules: {
+    'no-restricted-imports': ['error', { patterns }],
+    'no-restricted-syntax': ['error', COMPUTED_IMPORT, ...patterns.map(dynamicImportBan)],
+  },
 });
 
 /** A later entry for a file replaces an earlier one, so each carries all the bans of its layer. */
@@ -88,6 +107,7 @@ export default defineConfig(
   forbid(
     'server/src/lsp/**',
     folders(['cli'], 'A front end knows no other.'),
+    ONE_PIPELINE,
     NO_SYSTEM,
     NO_CLIENT,
     DISK_ONLY,
@@ -95,6 +115,7 @@ export default defineConfig(
   forbid(
     'server/src/cli/**',
     folders(['lsp'], 'A front end knows no other.'),
+    ONE_PIPELINE,
     NO_SYSTEM,
     NO_CLIENT,
     DISK_ONLY,

@@ -6,28 +6,35 @@ import ts from 'typescript';
 /** @type {Map<string, string[]>} */
 const importsByFile = new Map();
 
+/**
+ * The files that this text imports, with `import()` too.
+ * @param {string} file
+ * @param {string} text
+ */
+function parseImports(file, text) {
+  return ts
+    .preProcessFile(text)
+    .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+    .map(({ fileName }) => resolve(dirname(file), fileName))
+    .flatMap((path) => [`${path}.ts`, resolve(path, 'index.ts')].find(existsSync) ?? []);
+}
+
 /** @param {string} file */
 function listImports(file) {
-  let imports = importsByFile.get(file);
-  if (!imports) {
-    imports = ts
-      .preProcessFile(readFileSync(file, 'utf8'))
-      .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
-      .map(({ fileName }) => resolve(dirname(file), fileName))
-      .flatMap((path) => [`${path}.ts`, resolve(path, 'index.ts')].find(existsSync) ?? []);
-    importsByFile.set(file, imports);
-  }
+  const imports = importsByFile.get(file) ?? parseImports(file, readFileSync(file, 'utf8'));
+  importsByFile.set(file, imports);
   return imports;
 }
 
 /**
  * The shortest chain of imports that leads from the file back to it.
  * @param {string} file
+ * @param {string} text What is being linted, which may not have been saved.
  */
-function findCycle(file) {
+function findCycle(file, text) {
   const chains = new Map([[file, [file]]]);
   for (const [current, chain] of chains) {
-    for (const next of listImports(current)) {
+    for (const next of current === file ? parseImports(file, text) : listImports(current)) {
       if (next === file) return chain;
       if (!chains.has(next)) chains.set(next, [...chain, next]);
     }
@@ -39,7 +46,9 @@ function findCycle(file) {
 export const noImportCycle = {
   create: (context) => ({
     Program(node) {
-      const cycle = findCycle(context.filename)?.map((file) => relative(context.cwd, file));
+      const cycle = findCycle(context.filename, context.sourceCode.text)?.map((file) =>
+        relative(context.cwd, file),
+      );
       if (cycle) context.report({ node, message: `These files import each other: ${cycle.join(', ')}.` });
     },
   }),
