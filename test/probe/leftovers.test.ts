@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { tree } from '../support/bazaar';
-import { makeRepo, put } from '../support/git';
+import { addWorktree, git, makeReftable, makeRepo, needsGit, put } from '../support/git';
 import { eventually, settledServer } from '../support/lsp';
 import { repository } from '../support/mercurial';
 import { cli, run } from '../support/run';
@@ -22,6 +22,8 @@ test.each([
   ['.git/refs/heads/main.lock', makeRepo, asFile, GIT_COMMIT, 'read-only'],
   ['.git/refs/tags/v1.lock', makeRepo, asFile, 'git tag v1', 'read-write'],
   ['.git/config.lock', makeRepo, asFile, 'git config a.b c', 'read-write'],
+  ['.git/gc.pid.lock', makeRepo, asFile, 'git gc', 'read-write'],
+  ['.git/packed-refs.new', makeRepo, asFile, 'git pack-refs --all', 'read-write'],
   ['.hg/wlock', repository, asLink, HG_COMMIT, 'read-only'],
   ['.hg/store/lock', repository, asLink, HG_COMMIT, 'read-only'],
   ['.bzr/branch/lock/held', tree, asLockDir, 'timeout 5 brz commit --unchanged -m More', 'read-only'],
@@ -49,6 +51,56 @@ test.each([
     ).toHaveLength(1);
   },
 );
+
+function leaveOld(root: string, ...names: string[]) {
+  for (const name of names) {
+    put(join(root, '.git', name), '');
+    makeOld(join(root, '.git', name));
+  }
+}
+
+test.each([
+  [['packed-refs.lock', 'packed-refs.new'], 'git branch -D topic'],
+  [['index.lock', 'index~pid.lock'], GIT_COMMIT],
+  [['refs/heads/topic.lock', 'refs/heads/topic~pid.lock'], 'git branch -D topic'],
+])('%j are one finding, and are set aside together', (names, command) => {
+  const root = makeRepo();
+  git(root, 'branch', 'topic');
+  git(root, 'pack-refs', '--all');
+  leaveOld(root, ...names);
+  expect([works(root, command), status(root).codes]).toEqual([false, ['leftover-lock']]);
+  expect([runPrintedFix(root).code, works(root, command)]).toEqual([0, true]);
+  const kept = readdirSync(join(root, '.git')).filter((name) => name.startsWith('repo-format-aside'));
+  expect(kept).toHaveLength(2);
+});
+
+test('an old lock whose companion is still being written is left alone', () => {
+  const root = makeRepo();
+  leaveOld(root, 'packed-refs.lock');
+  put(join(root, '.git/packed-refs.new'), '');
+  expect(status(root).codes).toEqual([]);
+});
+
+describe('under reftable', () => {
+  beforeEach((context) => needsGit(context, '2.48'));
+
+  test('the locks of the files backend stop nothing', () => {
+    const root = makeReftable();
+    git(root, 'branch', 'topic');
+    leaveOld(root, 'HEAD.lock', 'packed-refs.lock', 'packed-refs.new');
+    expect(status(root)).toMatchObject({ access: 'read-write', codes: [] });
+    expect(works(root, `${GIT_COMMIT} && git branch -D topic`)).toBe(true);
+  });
+
+  test('a lock on a worktree’s own table list stops only that worktree', () => {
+    const root = makeReftable();
+    const linked = addWorktree(root);
+    leaveOld(root, 'worktrees/linked/reftable/tables.list.lock');
+    expect([works(root, GIT_COMMIT), status(root).access]).toEqual([true, 'read-write']);
+    expect([works(linked, GIT_COMMIT), status(linked).access]).toEqual([false, 'read-only']);
+    expect([runPrintedFix(linked).code, works(linked, GIT_COMMIT)]).toEqual([0, true]);
+  });
+});
 
 test.each(['limbo', 'pending-deletion'])('files in %s are named, and kept when they are moved', (name) => {
   const root = tree();

@@ -47,19 +47,26 @@ export function planSetAside({ dir }: Repository, request: PathRequest & { kind:
   if (!finding) throw new Refusal(`${path} is no longer a leftover, so it is left alone.`);
   if (!isWithin(realPath(dirname(path)), realPath(within)))
     throw new Refusal(`${path} lies behind a link, outside the control directory, so it is left alone.`);
-  const identify = (): string => `${lstat(path)?.ino} ${lstat(path)?.mtimeMs}`;
+  const { companions = [] } = finding;
+  // The lock goes last, so that no writer starts while a companion is still in its way.
+  const paths = [...companions, path];
+  const identify = (): string => paths.map((each) => `${lstat(each)?.ino} ${lstat(each)?.mtimeMs}`).join();
   const planned = identify();
   return {
-    title: `Set ${nameIn(within, path)} aside`,
+    title: `Set ${[path, ...companions].map((each) => nameIn(within, each)).join(' and ')} aside`,
     warnings: risks(describeRisk(finding)),
     procedure: {
       standalone: true,
       async run() {
         if (identify() !== planned)
           throw new Refusal(`${path} has changed since it was read, so it was left alone.`);
-        const aside = asideName(within, path);
-        rename(path, aside);
-        return `It is kept as ${aside}.`;
+        const kept: string[] = [];
+        for (const each of paths) {
+          const aside = asideName(within, each);
+          rename(each, aside);
+          kept.unshift(aside);
+        }
+        return `${companions.length ? 'They are' : 'It is'} kept as ${kept.join(' and ')}.`;
       },
     },
   };

@@ -35,7 +35,7 @@ export interface Limit {
   library?: string;
   /** The access is not known for this release, but the newest known one is locked out. */
   failedInNewestKnown?: boolean;
-  /** For a limit of the installed client, the libraries that have it too. */
+  /** For the installed client's refusal of the owner, the libraries that have such a check too. */
   sharedWith?: string[];
   /** The limit at another location, such as a checkout's master, that this one follows from. */
   inheritedFrom?: Limit;
@@ -63,6 +63,8 @@ export interface Finding extends Place {
   client?: Client;
   /** For a team file, which has no fixes of a directory: the text that should stand in the span. */
   replacement?: string;
+  /** Files that are set aside together with the one that its fix names. */
+  companions?: string[];
   /** Another place that has a part in it. */
   related?: Place & { message: string };
 }

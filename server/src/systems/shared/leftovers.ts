@@ -9,6 +9,8 @@ const OLD_LOCK_MS = 10 * 60 * 1000;
 
 export interface HeldLock {
   path: string;
+  /** Files that its holder has left beside it. */
+  companions?: string[];
   /** The control directory that it is in. */
   within: string;
   /** The text file on which to report it. */
@@ -26,8 +28,9 @@ export function setAsideFix(path: string, within: string): Fix {
 
 /** An old lock whose holder can be known neither to run nor to be dead. */
 export function findLeftoverLock(lock: HeldLock, files: Files): Finding[] {
-  const { path, within, file, holder, effect, stopsCommits } = lock;
-  if (holder.state !== 'unknown' || !files.isOlderThan(path, OLD_LOCK_MS)) return [];
+  const { path, companions = [], within, file, holder, effect, stopsCommits } = lock;
+  if (holder.state !== 'unknown') return [];
+  if (![path, ...companions].every((each) => files.isOlderThan(each, OLD_LOCK_MS))) return [];
   const name = nameIn(within, path);
   return [
     {
@@ -40,6 +43,7 @@ export function findLeftoverLock(lock: HeldLock, files: Files): Finding[] {
         reason: `is stopped by the old lock ${name}`,
       },
       fixes: [setAsideFix(path, within)],
+      companions,
     },
   ];
 }
