@@ -153,22 +153,31 @@ test('a partial clone that lacks its trees is not fetched into, and that is no e
   expect([server.contacts, stamps(root)]).toEqual([0, before]);
 });
 
-test.each([
-  [
-    'is too old to look without a lock',
-    'test "$1" = version && echo git version 2.14.0 && exit; exec $REAL "$@"',
-    'without taking a lock',
-  ],
-  [
-    'gives no answer',
-    'case "$*" in *rev-list*) exec sleep 60;; esac; exec $REAL "$@"',
-    'no answer in 10 seconds',
-  ],
-])('a Git that %s is "not probed", and no error', (_, script, note) => {
-  const { code, verdict } = status(makeRepo(), { env: wrapped('git', script) });
-  expect([code, verdict]).toMatchObject([
-    0,
-    { access: 'read-write', probed: false, probeNote: expect.stringContaining(note) },
+test('a Git that is too old to look without a lock is "not probed", and no error', () => {
+  const env = wrapped('git', 'test "$1" = version && echo git version 2.14.0 && exit; exec $REAL "$@"');
+  expect(status(makeRepo(), { env })).toMatchObject({
+    code: 0,
+    verdict: {
+      access: 'read-write',
+      probed: false,
+      probeNote: expect.stringContaining('without taking a lock'),
+    },
+  });
+});
+
+test.concurrent.for([
+  ['git', makeRepo, '.git/info/exclude'],
+  ['hg', repository, '.hgignore'],
+  ['brz', tree, '.bzr/branch/tags'],
+])('where $0 hangs, the verdict is unknown, with a notice', async ([, make, name], { expect }) => {
+  const root = make();
+  put(join(root, name), '');
+  rmSync(join(root, name));
+  must('mkfifo', [join(root, name)]);
+  const { controlDirs, notices } = JSON.parse((await cliAsync(['status', '--json', root]).done).stdout);
+  expect([controlDirs[0].verdicts[0], notices]).toMatchObject([
+    { access: 'unknown', probed: false },
+    [expect.stringContaining(`${root} opens: `)],
   ]);
 });
 

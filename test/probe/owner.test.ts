@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { tree } from '../support/bazaar';
@@ -8,6 +8,7 @@ import { hg, repository, write } from '../support/mercurial';
 import { needsRoot } from '../support/owner';
 import { CLI, cli, must, run, tempDir, wrapped } from '../support/run';
 import { asOrdinaryUser, NOBODY, runPrintedFix, status } from '../support/status';
+import { fileWith, withRealTools } from '../support/tools';
 
 const giveToNobody = (root: string) => (must('chown', ['-R', NOBODY, root]), root);
 
@@ -93,6 +94,55 @@ describe('a repository of another user', () => {
     expect([result.status, editor.codes(config)]).toEqual(['done', []]);
     await editor.request('repoFormat/change', { undo: true });
     expect([bytesOf(join(env.HOME, '.gitconfig')), editor.codes(config)]).toEqual(['', ['untrusted-owner']]);
+  });
+});
+
+describe('a tool with libgit2, in a repository of another user', () => {
+  const accessOf = (name: string, root: string, env: object) =>
+    status(root, { env }).dir.installedTools.find(({ tool }) => tool === name).access;
+
+  test.for([
+    ['ROOT', true],
+    ['*', true],
+    ['%(prefix)/ROOT', true],
+    ['PARENT/*', false],
+    ['ROOT/', false],
+    ['PARENT/link', false],
+    ['~/repo', false],
+    ['ROOT\ndirectory =', false],
+  ])('with safe.directory = $0, bat opens it: $1', ([entry, opens], context) => {
+    needsRoot(context);
+    const root = makeRepo();
+    const env = { ...withRealTools(context), HOME: dirname(root) };
+    put(join(root, 'a'), 'changed\n');
+    symlinkSync(giveToNobody(root), join(env.HOME, 'link'));
+    const value = entry.replace('ROOT', root).replace('PARENT', env.HOME);
+    put(join(env.HOME, '.gitconfig'), `[safe]\ndirectory = ${value}\n`);
+    const shown = must('bat', ['--style=changes', '--decorations=always', 'a'], { cwd: root, env });
+    expect([shown.startsWith('~'), accessOf('bat', root, env)]).toEqual([
+      opens,
+      opens ? 'read-write' : 'none',
+    ]);
+  });
+
+  test('is not let in by the environment, as Git is', (context) => {
+    needsRoot(context);
+    const root = makeRepo();
+    const grant = { GIT_CONFIG_COUNT: '1', GIT_CONFIG_KEY_0: 'safe.directory', GIT_CONFIG_VALUE_0: root };
+    const env = { ...withRealTools(context), ...grant };
+    put(join(root, 'a'), 'changed\n');
+    giveToNobody(root);
+    expect(must('bat', ['--style=changes', '--decorations=always', 'a'], { cwd: root, env })).not.toMatch(
+      /^~/,
+    );
+    expect([status(root, { env }).access, accessOf('bat', root, env)]).toEqual(['read-write', 'none']);
+  });
+
+  test('opens it if it switches the check off, as cargo does', (context) => {
+    needsRoot(context);
+    const bin = dirname(fileWith('cargo', 'libgit2-sys-0.18.2+1.9.1/lib.rs'));
+    const env = { PATH: `${process.env.PATH}:${bin}` };
+    expect(accessOf('cargo', giveToNobody(makeRepo()), env)).toBe('read-write');
   });
 });
 

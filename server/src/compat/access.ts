@@ -58,6 +58,16 @@ export class AccessCheck {
     );
   }
 
+  /** The same directory, with more that limits its clients. */
+  including(findMore: Inspection['findingsFor']): AccessCheck {
+    const { inspection } = this;
+    const findingsFor = (client: Client): LimitingFinding[] => [
+      ...inspection.findingsFor(client),
+      ...findMore(client),
+    ];
+    return new AccessCheck({ ...inspection, findingsFor, cacheKey: undefined }, this.products);
+  }
+
   /** Nothing for a declared client, whose other releases we do not know. */
   findProduct(client: Client): Product | undefined {
     return client.kind === 'declared' ? undefined : this.products.get(client.name);

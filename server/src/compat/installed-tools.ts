@@ -6,31 +6,45 @@ import { meets, type AccessCheck } from './access';
 import type { InstalledProgram } from './programs';
 
 /** `faults` limit every client. `localLimits` are those that this machine sets for its installed client. */
-export function judgeInstalledTool(
-  check: AccessCheck,
-  client: InstalledProgram,
+export function judgeInstalledTools(
+  plainCheck: AccessCheck,
+  programs: readonly InstalledProgram[],
   faults: Limit[],
   localLimits: Limit[],
-): Verdict<'program'> {
-  const limits = [
-    ...faults.filter((limit) => meets(client, limit)),
-    ...check.limitsFor(client),
-    ...localLimits.flatMap((limit) => applyToTool(limit, client) ?? []),
-  ];
-  return { client, role: 'program', ...summarizeLimits(limits) };
+): { verdict: Verdict<'program'>; finding?: Finding }[] {
+  const ownerCheck = programs.length ? plainCheck.inspection.checkOwner?.() : undefined;
+  return programs.map((client) => {
+    const check = ownerCheck && !client.skipsOwnerCheck ? plainCheck.including(ownerCheck) : plainCheck;
+    // The installed client's refusal of the owner stands in only where the library's own answer is not known.
+    const isOwnerJudged = ownerCheck !== undefined || client.skipsOwnerCheck;
+    const local = localLimits.filter((limit) => !isOwnerJudged || !sharesLimit(client, limit));
+    const limits = [
+      ...faults.filter((limit) => meets(client, limit)),
+      ...check.limitsFor(client),
+      ...local.flatMap((limit) => applyToTool(limit, client) ?? []),
+    ];
+    return {
+      verdict: { client, role: 'program', ...summarizeLimits(limits) },
+      finding: reportInstalledTool(check, client),
+    };
+  });
+}
+
+function sharesLimit(tool: InstalledProgram, { sharedWith }: Limit): boolean {
+  return underlyingClients(tool).some(({ name }) => sharedWith?.includes(name));
 }
 
 function applyToTool(limit: Limit, tool: InstalledProgram): Limit | undefined {
-  const { access, reason, feature, sharedWith } = limit;
+  const { access, reason, feature } = limit;
   // A caveat or a missing filter program is the installed client's own matter.
   if (access === 'read-write' || feature) return undefined;
   if (access === 'read-only') return meets(tool, { ...limit, part: 'staging' }) ? limit : undefined;
-  if (underlyingClients(tool).some(({ name }) => sharedWith?.includes(name))) return limit;
+  if (sharesLimit(tool, limit)) return limit;
   return { access: 'unknown', reason: `may fare like the installed client, which ${reason}` };
 }
 
 /** It is only information, since the user may never run this tool here. */
-export function reportInstalledTool(check: AccessCheck, client: InstalledProgram): Finding | undefined {
+function reportInstalledTool(check: AccessCheck, client: InstalledProgram): Finding | undefined {
   const found = check.findingsFor(client).find(({ limit }) => isBlocked(limit));
   if (!found) return undefined;
   const { file, span, limit, owner } = found;

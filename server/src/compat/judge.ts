@@ -3,15 +3,18 @@ import { brokenUserConfig, presentFinding } from '../model/client-findings';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import { bySeverity, collectLimits, type Finding, type Limit, type LimitingFinding } from '../model/finding';
 import type { Probe } from '../model/probe';
+import { printable } from '../model/text';
 import { mainRole, summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
 import { AccessCheck, meets } from './access';
 import type { ClientCatalogue } from './catalogue';
 import type { Detection } from './detect';
-import { judgeInstalledTool, reportInstalledTool } from './installed-tools';
+import { judgeInstalledTools } from './installed-tools';
 import { judgeKnownClients } from './known-clients';
 import type { InstalledProgram } from './programs';
 
 const NOBODY: ClientCatalogue = { known: [], products: new Map(), examples: new Map() };
+
+const HANGS: Limit = { access: 'unknown', reason: 'hangs on it, or is very slow' };
 
 /** What is known of a directory besides what its system read. */
 interface Evidence {
@@ -32,7 +35,8 @@ export function judge(
   const check = new AccessCheck(inspection, catalogue.products);
   const faults = collectLimits(inspection.findings);
   const local = [...(probe?.probed ? probe.findings : []), ...(inspection.findOnThisMachine?.() ?? [])];
-  const localLimits = collectLimits(local);
+  const timeout = probe?.probed === false && probe.timedOut ? probe.reason : undefined;
+  const localLimits = [...collectLimits(local), ...(timeout ? [HANGS] : [])];
   const findings = [...inspection.findings];
 
   const verdicts = clients.map((client): ControlDir['verdicts'][number] => {
@@ -70,14 +74,13 @@ export function judge(
     return { ...tool, role: 'detected', ...summarizeLimits([...faults, ...limits]) };
   });
 
-  const installedTools = programs.map((client) => {
-    const finding = reported.has(clientLabel(client)) ? undefined : reportInstalledTool(check, client);
-    if (finding) findings.push(finding);
-    return judgeInstalledTool(check, client, faults, localLimits);
-  });
+  const installed = judgeInstalledTools(check, programs, faults, localLimits);
+  for (const { verdict, finding } of installed)
+    if (finding && !reported.has(clientLabel(verdict.client))) findings.push(finding);
+  const installedTools = installed.map(({ verdict }) => verdict);
 
   const knownClients = judgeKnownClients(check, catalogue, faults);
-  const notices = detection?.notices ?? [];
+  const notices = [...(detection?.notices ?? []), ...(timeout ? [describeTimeout(root, timeout)] : [])];
   findings.sort(bySeverity);
   return {
     system,
@@ -93,6 +96,10 @@ export function judge(
     findings,
     notices,
   };
+}
+
+function describeTimeout(root: string, reason: string): string {
+  return `It is not known whether ${printable(root)} opens: ${reason}. Look there for a stalled network mount, or for a pipe in the place of a file.`;
 }
 
 /** `advice` says whether a newer release would help. */

@@ -44,6 +44,8 @@ export interface Release extends Named {
 export interface ToolRelease extends Named {
   kind: 'tool';
   builtOn: BuiltOn;
+  /** It switches off its library's check on who owns the repository. */
+  skipsOwnerCheck?: boolean;
   /** The parts that it works with, if not all. */
   uses?: readonly RepositoryPart[];
   /** What it gets wrong by itself where a feature is in use, whichever library it holds. */

@@ -83,11 +83,16 @@ export interface Inspection extends Description {
   findIgnoredFilters?(): LimitingFinding[];
   /** Facts of this machine, such as permissions, locks and missing programs. They limit only what is installed here. */
   findOnThisMachine?(): Finding[];
+  /** Gives nothing unless the directory is known to belong to another user of this machine. */
+  checkOwner?(): OwnerCheck | undefined;
   /** Whether a feature that is off would lock out this release once it is on. */
   wouldLockOut?(name: string, client: Client): boolean;
   /** Directories with the same cacheKey are alike for every known release. Absent for unusual ones. */
   cacheKey?: string;
 }
+
+/** What stops a library, on this machine, in a directory of another user. */
+export type OwnerCheck = (library: Client) => LimitingFinding[];
 
 export interface ControlDir extends Description {
   system: string;
@@ -95,7 +100,7 @@ export interface ControlDir extends Description {
   verdicts: Verdict<'installed' | 'assumed' | 'target'>[];
   detected: Verdict<'detected'>[];
   installedTools: Verdict<'program'>[];
-  /** Project files that were passed over, and why. */
+  /** What could not be checked, and why. */
   notices: string[];
   knownClients: Verdict<'known'>[];
 }

@@ -8,7 +8,7 @@ export type ProbeMode = (typeof PROBE_MODES)[number];
 export type Probe =
   /** `dependsOn` names files outside the directory whose change may end the findings. */
   | { probed: true; findings: Finding[]; dependsOn?: string[] }
-  /** `reason` follows "not probed:". */
-  | { probed: false; reason: string };
+  /** `reason` follows "not probed:". With `timedOut`, the client was started on it and had to be stopped. */
+  | { probed: false; reason: string; timedOut?: boolean };
 
 export const notProbed = (reason: string): Probe => ({ probed: false, reason });

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { child, isWithin } from '../disk/paths';
 import { belongsToOthers, disk } from '../disk/read';
-import { Crash, errorMessage } from '../model/change';
+import { Crash, errorMessage, NoAnswer } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { isProblem } from '../model/finding';
 import { notProbed, type Probe } from '../model/probe';
@@ -65,6 +65,7 @@ async function probeOne(workspace: Workspace, repository: Repository, signal?: A
     );
   } catch (error) {
     const words = errorMessage(error).replace(/\.$/, '');
+    if (error instanceof NoAnswer) return { probed: false, reason: printable(words), timedOut: true };
     if (!(error instanceof Crash)) return notProbed(printable(words));
     return dropExplained(
       { probed: true, findings: [clientRefuses(dir, client, words, 'Run it there yourself to see more.')] },

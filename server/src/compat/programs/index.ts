@@ -67,8 +67,19 @@ function describeProgram(path: string, tool: Tool | undefined, isNamedByPath: bo
         kind: 'unknown',
         reason: isLauncher ? 'only starts another program' : 'names no library that is known here',
       };
-  const { name = nameProgram(path), uses, caveats, ignoresFilters } = tool ?? {};
-  return { kind: 'tool', system: SYSTEM, name, version, builtOn, uses, caveats, ignoresFilters, program };
+  const { name = nameProgram(path), uses, caveats, ignoresFilters, skipsOwnerCheck } = tool ?? {};
+  return {
+    kind: 'tool',
+    system: SYSTEM,
+    name,
+    version,
+    builtOn,
+    uses,
+    caveats,
+    ignoresFilters,
+    skipsOwnerCheck,
+    program,
+  };
 }
 
 function resolveFound(

@@ -53,6 +53,7 @@ export function toolRelease(tool: Tool, system: string, version: string, last = 
     name: tool.name,
     version,
     builtOn: parts.length ? listed : unlisted,
+    skipsOwnerCheck: tool.skipsOwnerCheck,
     uses: tool.uses,
     caveats: tool.caveats,
     ignoresFilters: tool.ignoresFilters,

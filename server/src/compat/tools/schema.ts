@@ -60,6 +60,9 @@ const Tool = v.strictObject({
   isLauncher: v.optional(
     described(v.boolean(), 'Its executable never holds the library, so only this entry can tell.'),
   ),
+  skipsOwnerCheck: v.optional(
+    described(v.boolean(), 'It switches off its library’s check on who owns the repository.'),
+  ),
   uses: v.optional(
     described(
       v.array(v.picklist(REPOSITORY_PARTS)),

@@ -25,6 +25,7 @@ import {
 } from './damage';
 import { findFilterCaveats, reportIgnoredFilter } from './filters';
 import { contradictedLayout, lostWorktree } from './layout';
+import { checkOwner } from './libgit2-owner';
 import { findOnThisMachine } from './machine';
 import { findMinimum } from './minimum';
 import { mismatches, unguardedWorktree } from './mismatches';
@@ -128,6 +129,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...findOnThisMachine(repository, filters, clients[0]),
       ...findUserDefaults(clients[0], locateFeature),
     ],
+    checkOwner: () => checkOwner(repository),
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
     cacheKey: computeCacheKey(
       repository,
