@@ -267,6 +267,9 @@ export const CompareRequest = message<{ id: string; other: string }, Answer>('re
 /** Checked against the workspace's directories. Empty when the error is no matter of ours. */
 export const ExplainRequest = message<{ error: string }, Answer[]>('repoFormat/explain');
 
+/** One line, for an error to which `ExplainRequest` has no answer. */
+export const WhyUnexplainedRequest = message<{ error: string }, string>('repoFormat/whyUnexplained');
+
 /** The same as `status --json`, once the scan is done. */
 export const StatusRequest = message<void, StatusReport>('repoFormat/status');
 

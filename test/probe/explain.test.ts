@@ -43,18 +43,18 @@ test.each([
     made((root) => put(join(root, '.hg/dirstate'), 'x'), repository),
     /In .*dirstate/,
   ],
-  ['Etwas ist schiefgegangen', oldLock, '--code leftover-lock'],
+  ['git: Etwas ist schiefgegangen', oldLock, '--code leftover-lock'],
   [
-    'Etwas ist schiefgegangen',
+    'git: Etwas ist schiefgegangen',
     made((root) => git(root, 'config', 'diff.algorithm', 'quick')),
     'diff.algorithm',
   ],
   [
-    'Etwas ist schiefgegangen',
+    'Abbruch: Etwas ist schiefgegangen',
     made((root) => zero(join(root, '.hg/store/00manifest.i')), repository),
     /manifest/,
   ],
-  ['Etwas ist schiefgegangen', made((root) => git(root, 'update-index', '--split-index')), 'libgit2: '],
+  ['git: Etwas ist schiefgegangen', made((root) => git(root, 'update-index', '--split-index')), 'libgit2: '],
 ])('%j gets what is found in the repository (%#)', (error, make, expected) => {
   const { code, stdout } = explain(make(), error);
   expect([code, stdout]).toEqual([0, expect.stringMatching(expected)]);
@@ -103,7 +103,7 @@ test.each([
     'echo new >n && git add n && rm -f .git/objects/$(git rev-parse :n | sed "s|..|&/|") && git commit -m 2',
     "staged for 'n'",
   ],
-  ['echo junk >.git/MERGE_HEAD && git commit --allow-empty -m 2', 'git merge --abort'],
+  ['echo junk >.git/MERGE_HEAD && git commit --allow-empty -m 2', 'git merge --quit'],
   ['git clone -q --bare . ../b && git -C ../b status', 'has no working files'],
   ['hg init h && hg -R h status --config ui.verbose=maybe', 'ui.verbose'],
   [

@@ -4,6 +4,7 @@ import {
   CompareRequest,
   ConversionChoicesRequest,
   ExplainRequest,
+  WhyUnexplainedRequest,
   type Answer,
 } from '../../../server/src/protocol';
 import { notify } from '../messages';
@@ -71,7 +72,7 @@ export async function explainError({ server, page }: Services): Promise<void> {
   if (!error?.trim()) return;
   const ask = (): Promise<Answer[]> => server.request(ExplainRequest, { error });
   if ((await ask()).length) page.showAnswers('Explain Error', ask);
-  else notify('information', 'This does not look like an error about a repository’s format.');
+  else notify('information', await server.request(WhyUnexplainedRequest, { error }));
 }
 
 export function showReport({ page }: Services, node?: TreeNode): void {

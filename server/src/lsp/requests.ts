@@ -6,6 +6,7 @@ import { errorMessage, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
 import type { Transfer } from '../model/reference';
 import { printable } from '../model/text';
+import { describeAnswer, describeNoAnswer } from '../present/explanation';
 import { fixId } from '../present/fix-ids';
 import { reportStatus } from '../present/json-report';
 import { markdownReport } from '../present/markdown-report';
@@ -16,7 +17,9 @@ import { describeTransfer, summarizeBothWays } from '../present/transfer';
 import { usableMinimum } from '../present/verdict-line';
 import * as protocol from '../protocol';
 import { checkDeclarations } from '../workspace/config/declarations';
-import { answerError } from '../workspace/explain';
+import { answerError, findWhyNoAnswer } from '../workspace/explain';
+import type { Offer } from '../workspace/explain/answer';
+import { readError, type ErrorText } from '../workspace/explain/error-text';
 import { allFormats, findFormats, openAt, transfer, type TransferEnd } from '../workspace/queries';
 import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Repository } from '../workspace/workspace';
@@ -37,6 +40,16 @@ export function handleRequests(session: Session, changes: Changes): void {
   };
 
   const shown = (text: string): string => session.shorten(text);
+
+  /** Where there are directories to choose from, each button names its own. */
+  const toAction = (
+    { id, root }: Repository,
+    { fix, finding }: Offer,
+    isOneOfMany: boolean,
+  ): protocol.Action => ({
+    title: shown(isOneOfMany ? `${root}: ${fix.title}` : fix.title),
+    params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
+  });
 
   /** Where revisions cannot move, the receiving directory can take the sender's format. */
   const conversionFor = (from: TransferEnd, to: TransferEnd, { possible }: Transfer): protocol.Action[] => {
@@ -129,17 +142,29 @@ export function handleRequests(session: Session, changes: Changes): void {
     }
   });
 
+  const readInWorkspace = (error: string): ErrorText =>
+    readError(
+      error,
+      workspace.folders.map(({ path }) => path),
+    );
+
   session.answer(protocol.ExplainRequest, async ({ error }) => {
     await session.settled();
-    return answerError(workspace, error, declarationsAt()).map(({ summary, details, actions }) => ({
-      summary: shown(summary),
-      details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
-      actions: actions.map(({ repository: { id }, fix, finding }) => ({
-        title: shown(fix.title),
-        params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
-      })),
-    }));
+    const answers = await answerError(workspace, readInWorkspace(error), declarationsAt());
+    const places = new Set(answers.filter(({ offers }) => offers.length).map(({ repository }) => repository));
+    return answers.map((answer) => {
+      const { summary, details } = describeAnswer(answer);
+      const { repository, offers } = answer;
+      return {
+        summary: shown(summary),
+        details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
+        actions: repository ? offers.map((offer) => toAction(repository, offer, places.size > 1)) : [],
+      };
+    });
   });
+  session.answer(protocol.WhyUnexplainedRequest, ({ error }) =>
+    shown(describeNoAnswer(findWhyNoAnswer(workspace, readInWorkspace(error)))),
+  );
 
   session.answer(protocol.CompatibilityRequest, ({ id }) =>
     buildPage(workspace, id === undefined ? undefined : workspace.repository(id), shown),

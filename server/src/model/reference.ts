@@ -26,8 +26,11 @@ export interface FormatEntry {
 /** A sentence. One that names our command line is left out where there are buttons. */
 export type Sentence = string | { forTerminal: string };
 
-export interface Explanation {
-  system: string;
+/** Picks findings by their code, or by their file as named from the root. With no code, any problem in that file. */
+export type FindingPattern = string | { code?: string; file: RegExp };
+
+/** What an error's wording says, before any directory is looked at. */
+export interface Meaning {
   /** One line: what is needed. */
   summary: string;
   details: Sentence[];
@@ -37,13 +40,17 @@ export interface Explanation {
     features: string[];
     /** A sentence that names it and no release, since the rest of a repository may need a later one. */
     cause?: string;
+    /** The error lists all that its client lacks, so a release that lacks more did not print it. */
+    namesAll?: boolean;
   };
   /** The error has other causes too. This one is left out where another is found. */
   uncertain?: boolean;
   /** It speaks of a fault that shows among the findings for as long as it lasts. */
   isFault?: boolean;
-  /** The findings that it most exactly stands for, or whose fixes would end it. */
-  codes?: string[];
+  /** The findings that it stands for. The fixes of no others are offered. */
+  findings?: FindingPattern[];
+  /** The codes among those that the probe looks for only when it is asked to. */
+  suspectedCodes?: string[];
   /** Further details, for when the repository is not at hand to judge and to plan for. */
   elsewhere?: string[];
 }
@@ -77,6 +84,3 @@ export interface ConversionChoice {
   /** Why it cannot be reached; absent when it can. */
   obstacle?: string;
 }
-
-/** An explanation as its system gives it. */
-export type Meaning = Omit<Explanation, 'system'>;

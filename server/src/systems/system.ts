@@ -164,6 +164,14 @@ export interface System {
   };
 
   errors?: {
+    /** The client's own command that reads the whole history. */
+    checker: string;
+    /** Words that show a text to be about this system. It is tested on the text without its paths. */
+    signature: RegExp;
+    /** By client, what shows in its errors where its name does not. */
+    traces?: Record<string, RegExp>;
+    /** Phrases in its errors that other programs print too. They count only beside another sign of this system. */
+    commonWords: RegExp;
     /** What a pasted client error means; empty if it is not this system's. */
     explain(error: string, declarations: Declarations): Meaning[];
     /** The same for an error in unknown words, going by the features that it names. */

@@ -1,24 +1,47 @@
 import type { Meaning } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
-import { fault, matchMeanings, meaning, mentionedIn, type ErrorRule } from '../shared/explain';
+import {
+  anyOfPhrases,
+  fault,
+  lockFindings,
+  matchMeanings,
+  meaning,
+  mentionedIn,
+  type ErrorRule,
+} from '../shared/explain';
 import type { Catalogue } from './catalogue';
 import { markerEntry } from './catalogue/entries';
 import { FLAGS_SINCE } from './catalogue/features';
 import { KIND_WORDS, markerLine, markerTitle, type Marker } from './catalogue/markers';
 import { aboutFeature } from './judge/components';
 
+const FORMAT_FILE = { file: /\/(branch-)?format$/ };
+const UNREAD_MARKER = ['unknown-marker', 'retired-marker', 'unsupported-format'];
+
+export const SIGNS = {
+  checker: 'brz check',
+  signature: /\b(brz|bzr|bzrlib|[Bb]reezy|Bazaar)\b/,
+  commonWords: anyOfPhrases(
+    /could not acquire lock|unable to obtain lock|is deprecated - please use|parse error on line|different serializers/,
+  ),
+};
+
 function curedByConversion(summary: string, ...details: string[]): Meaning {
-  return { summary, details, codes: ['deprecated-format', 'incompatible-location'] };
+  return { summary, details, findings: ['deprecated-format', 'incompatible-location'] };
 }
 
 const RULES: ErrorRule[] = [
   [
     /Line ending corrupted/,
-    fault('The format file has CRLF line ends.', 'A copy or an editor changed them.'),
+    fault(['line-ending'], 'The format file has CRLF line ends.', 'A copy or an editor changed them.'),
   ],
   [
     /Parse error on line \d+ of /,
-    fault('A line after the marker is not "<necessity> <name>".', 'Blank lines and tabs cause this.'),
+    fault(
+      [FORMAT_FILE],
+      'A line after the marker is not "<necessity> <name>".',
+      'Blank lines and tabs cause this.',
+    ),
   ],
   [
     /different rich-root support|[Rr]epository \w+(?:\(.*?\))? is not compatible with repository/,
@@ -31,28 +54,35 @@ const RULES: ErrorRule[] = [
   ],
   [
     /Further revision history missing|No repository present|Converting to format 6/,
-    'The history is not where the branch expects it.',
-    'An upgrade was interrupted, or the branch was moved out of its shared repository.',
+    {
+      ...meaning(
+        'The history is not where the branch expects it.',
+        'An upgrade was interrupted, or the branch was moved out of its shared repository.',
+      ),
+      findings: ['interrupted-upgrade', 'interrupted-conversion', 'dangling-reference', 'missing-marker'],
+    },
   ],
   [
     /Could not acquire lock|Unable to obtain lock/,
     {
       ...meaning('Another client holds the lock, or one was killed.'),
-      codes: ['leftover-lock', 'stale-lock'],
+      findings: lockFindings(),
     },
   ],
-  [
-    /Cannot lock LockDir/,
-    { ...fault('You may not write to a part of the control directory.'), codes: ['not-writable'] },
-  ],
+  [/Cannot lock LockDir/, fault(['not-writable'], 'You may not write to a part of the control directory.')],
   [
     /left-over files from a failed operation/,
-    { ...fault('An interrupted command left files behind.'), codes: ['leftover-files'] },
+    fault(['leftover-files'], 'An interrupted command left files behind.'),
   ],
   [
     /different serializers/,
-    'A stacked branch and its base are in different repository formats.',
-    'Convert both to the same format, the base first.',
+    {
+      ...meaning(
+        'A stacked branch and its base are in different repository formats.',
+        'Convert both to the same format, the base first.',
+      ),
+      findings: ['incompatible-stacking'],
+    },
   ],
   [
     /Couldn't import breezy/,
@@ -111,14 +141,17 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
     ],
   ];
   const damaged = damage.find(([found]) => found)?.[1];
-  if (damaged) return fault(damaged, identity, 'No other version is needed.');
+  if (damaged) return fault([FORMAT_FILE], damaged, identity, 'No other version is needed.');
   const asked = /Unknown (repository|branch|working tree|bzrdir) format/.exec(error)?.[1];
   if (
     asked &&
     asked !== 'branch' &&
     asked.replace('bzrdir', 'control directory') !== KIND_WORDS[marker.kind]
   ) {
-    return meaning(`The ${asked} format file holds another component's marker.`, identity);
+    return {
+      ...meaning(`The ${asked} format file holds another component's marker.`, identity),
+      findings: ['misplaced-marker'],
+    };
   }
   if (/^\\n\w/.test(after))
     return {
@@ -126,12 +159,16 @@ function aboutMarker(marker: Marker, error: string, catalogue: Catalogue): Meani
       obstacle: { client: 'bzr', features: [], cause: 'It carries feature flags.' },
     };
   const details = [identity, ...(description ? [description] : [])];
-  if (marker.providedBy) return meaning(`It needs ${marker.providedBy}.`, ...details);
+  if (marker.providedBy)
+    return { ...meaning(`It needs ${marker.providedBy}.`, ...details), findings: UNREAD_MARKER };
   if (marker.status === 'retired')
-    return meaning(
-      'No current client opens this development format; upgrade it with the old bzr that made it.',
-      ...details,
-    );
+    return {
+      ...meaning(
+        'No current client opens this development format; upgrade it with the old bzr that made it.',
+        ...details,
+      ),
+      findings: UNREAD_MARKER,
+    };
   return {
     ...meaning(`It needs bzr ${marker.since} or later, or any Breezy.`, ...details),
     obstacle: {
@@ -180,16 +217,20 @@ export function explain(text: string, catalogue: Catalogue): Meaning[] {
   if (!answers.length && /Unknown (repository|branch|working tree|bzrdir) format: b?['"]/.test(error)) {
     const version = /bzr (\d+(?:\.\d+)+)/.exec(error.slice(error.indexOf('format:')))?.[1];
     if (/format: b?(''|"")/.test(error))
-      answers.push(meaning('The format file is empty.', 'Restore it from a backup or another copy.'));
+      answers.push({
+        ...meaning('The format file is empty.', 'Restore it from a backup or another copy.'),
+        findings: ['empty-marker'],
+      });
     else if (/format: b?['"](\\xff\\xfe|\\xfe\\xff|B\\x00)/.test(error))
-      answers.push(fault('The format file is saved as UTF-16.'));
+      answers.push(fault(['wrong-encoding'], 'The format file is saved as UTF-16.'));
     else
-      answers.push(
-        meaning(
+      answers.push({
+        findings: [FORMAT_FILE],
+        ...meaning(
           'No known release has this marker.',
           `${version ? `It names bzr ${version}. ` : ''}It needs a newer client or a plugin, or the file is damaged.`,
         ),
-      );
+      });
   }
   return answers;
 }

@@ -18,7 +18,7 @@ import { ask, listProvidedFlags } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
 import { probe } from './client/probe';
 import { CODES } from './codes';
-import { explain, explainNames } from './explain';
+import { explain, explainNames, SIGNS } from './explain';
 import { inspect } from './judge/inspect';
 import { findShape } from './judge/layout';
 import { suggest, tokens } from './language';
@@ -99,6 +99,7 @@ export const bazaar: System = {
     suggest,
   },
   errors: {
+    ...SIGNS,
     explain: (error, declarations) => explain(error, new Catalogue(declarations)),
     explainNames: (error, declarations) => explainNames(error, new Catalogue(declarations)),
   },

@@ -1,7 +1,16 @@
 import type { Declarations } from '../../model/declarations';
-import type { Meaning } from '../../model/reference';
-import { nearest, quote } from '../../model/text';
-import { fault, matchMeanings, meaning, mentionedIn, type ErrorRule } from '../shared/explain';
+import type { FindingPattern, Meaning } from '../../model/reference';
+import { escapeRegExp, nearest, quote } from '../../model/text';
+import {
+  anyOfPhrases,
+  fault,
+  lockFindings,
+  matchMeanings,
+  meaning,
+  mentionedIn,
+  type ErrorRule,
+} from '../shared/explain';
+import { CACHES } from './catalogue/caches';
 import { CLIENTS, type ClientFacts } from './catalogue/clients';
 import { manualSteps } from './catalogue/feature';
 import {
@@ -20,6 +29,41 @@ import { firstRelease, listProviders, supportTimeline } from './catalogue/suppor
 
 const LONGEST = 20_000;
 const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';
+
+const CONFIG_FILE = /config|\.inc$/;
+const REF_FILE = /(^|\/)(HEAD|packed-refs|refs\/.+|reftable(\/.+)?)$/;
+const BAD_VALUE = ['bad-value', 'broken-user-config'];
+const BAD_CONFIG_LINE: FindingPattern[] = [
+  'parse-error',
+  'broken-user-config',
+  ...['wrong-encoding', 'byte-order-mark', 'line-ending', 'damaged-file'].map((code) => ({
+    code,
+    file: CONFIG_FILE,
+  })),
+];
+const NO_REPOSITORY: FindingPattern[] = [
+  'not-a-repository',
+  'interrupted-change',
+  { file: /(^|\/)(\.git|commondir|HEAD)$/ },
+];
+const DAMAGED_REF: FindingPattern[] = ['stray-ref', 'broken-ref', { code: 'damaged-file', file: REF_FILE }];
+
+export const SIGNS = {
+  checker: 'git fsck',
+  signature:
+    /(?<![\w.-])[Gg]it(?![a-z])|(?<!\S)(fatal ?|Schwerwiegend|致命错误)[:：](?! \[)|\bHEAD\b|\b([Pp]ackfile|[Ss]ubmodule|inflate:|sha1 file|loose object|On branch)/,
+  traces: {
+    gitpython: /\bgit\.exc\.|\bgitdb\b|-packages[\\/]git[\\/]/,
+    libgit2: /\bclass=\w+ \(\d+\)|\bklass: \d+/,
+    gitoxide: /\bgix[-_]/,
+    sourcelink: /Microsoft\.Build\.Tasks\.Git/,
+  },
+  commonWords: anyOfPhrases(
+    /invalid checksum|read-only file system|unknown date format|the index is locked|\bIsSparse\b/,
+    /index file corrupt|bad signature 0x|unknown extension:|UnsupportedVersion/,
+    /\.lock'?: (File exists|Permission denied)|unknown value for config|chunk id/,
+  ),
+};
 
 /** Messages that name extensions, and the client that prints each. */
 const NAMING: [client: string, pattern: RegExp][] = [
@@ -112,6 +156,28 @@ const indexVersion = (client: string, found = ''): Meaning =>
         'Only 2, 3 and 4 exist, so the index is probably damaged.',
       );
 
+/** `name` is that of the locked file, where the error tells. */
+function lockIsHeld(name?: string): Meaning {
+  return {
+    ...meaning(
+      'Another Git process holds the lock, or one was killed.',
+      'Move the .lock file away only once no Git is running.',
+    ),
+    findings: lockFindings(name ? new RegExp(`(^|/)${escapeRegExp(name)}(\\.lock)?$`) : undefined),
+  };
+}
+
+function damagedCache(label: string): Meaning {
+  return {
+    ...fault(
+      ['damaged-cache'],
+      `The ${label} is damaged, or does not match the objects.`,
+      'It is only a cache. Git works without it, and can write it again.',
+    ),
+    suspectedCodes: ['damaged-cache'],
+  };
+}
+
 const RULES: ErrorRule[] = [
   [/Expected git repo version <= \d, found (\d+)/, (found) => version('git', found)],
   [/unsupported repository version (\d+)/, (found) => version('libgit2', found)],
@@ -123,6 +189,7 @@ const RULES: ErrorRule[] = [
     /v1-only extensions? found:\s*([\w-]+)/,
     (found = '') =>
       fault(
+        ['needs-version-1'],
         `extensions.${findExtension(found)?.name ?? found} needs format version 1, and the config says 0.`,
       ),
   ],
@@ -173,7 +240,7 @@ const RULES: ErrorRule[] = [
     /bad config variable ('[^']+' in file '.+' at line \d+)/,
     (found) => ({
       ...meaning(`Git cannot read the value of ${found}.`, 'Correct the value, or remove the line.'),
-      codes: ['bad-value', 'broken-user-config'],
+      findings: BAD_VALUE,
     }),
   ],
   [
@@ -183,44 +250,49 @@ const RULES: ErrorRule[] = [
         'An option or a setting has a value that this Git does not know.',
         'If you did not type it, "git config --show-origin --list" shows where it is set.',
       ),
-      codes: ['bad-value', 'broken-user-config'],
+      findings: BAD_VALUE,
     },
   ],
   [
     /(?:invalid|missing) value for '(extensions\.[\w-]+)'|bad (?:numeric|boolean) config value|bad config variable|unknown value for config/,
-    (found) => fault(`${found ?? 'A key in the config'} has a value that Git cannot read.`),
+    (found) => fault(BAD_VALUE, `${found ?? 'A key in the config'} has a value that Git cannot read.`),
   ],
   [
     /bad config line (\d+) in file/,
-    (found) => fault(`Git stops at line ${found} of the config file that it names.`),
+    (found) => fault(BAD_CONFIG_LINE, `Git stops at line ${found} of the config file that it names.`),
   ],
   [/unknown style 'zdiff3'/, () => needs('git', 'zdiff3')],
-  [/exceeded maximum include depth/, fault('Config files include each other in a cycle.')],
+  [
+    /exceeded maximum include depth/,
+    fault([{ code: 'dangling-reference', file: CONFIG_FILE }], 'Config files include each other in a cycle.'),
+  ],
   [
     /invalid gitfile format|no path in gitfile|too large to be a \.git file/,
-    fault('The .git file must be one line: "gitdir: " and a path.'),
+    fault([{ file: /(^|\/)\.git$/ }], 'The .git file must be one line: "gitdir: " and a path.'),
   ],
   [
     /detected dubious ownership|unsafe repository \(|is not owned by current user/,
     {
-      ...fault('Git refuses the repository, because it belongs to another user.'),
-      codes: ['untrusted-owner'],
+      ...fault(['untrusted-owner'], 'Git refuses the repository, because it belongs to another user.'),
       elsewhere: ['If you trust its owner, run: git config --global --add safe.directory PATH'],
     },
   ],
   [
     /cannot use bare repository/,
-    fault('safe.bareRepository is "explicit", so a bare repository must be named with --git-dir.'),
+    fault(
+      ['bare-repository-refused'],
+      'safe.bareRepository is "explicit", so a bare repository must be named with --git-dir.',
+    ),
   ],
   [
     /objects\/info\/alternates|alternate object path/,
-    fault('Objects are borrowed from a folder that is not there.'),
+    fault([{ file: /\/alternates$/ }], 'Objects are borrowed from a folder that is not there.'),
   ],
   [
     /object file .* is empty|loose object .* is corrupt/,
     {
       ...meaning('An object is empty or damaged, as after a crash.', '"git fsck" names every such object.'),
-      codes: ['damaged-file', 'broken-ref'],
+      findings: DAMAGED_REF,
     },
   ],
   [
@@ -230,38 +302,36 @@ const RULES: ErrorRule[] = [
         `A filter that the repository uses could not be run${found ? `, because ${found} is not on the PATH` : ''}.`,
         'An editor may have another PATH than your shell.',
       ),
-      codes: ['missing-feature', 'unusable-filter'],
+      findings: ['missing-feature', 'unusable-filter'],
     }),
   ],
   [
     /insufficient permission for adding|(?:\.git\/|\.lock').*: Permission denied|Read-only file system/,
-    {
-      ...fault('You may not write to a part of the repository, as happens after sudo or Docker.'),
-      codes: ['not-writable'],
-    },
+    fault(
+      ['not-writable'],
+      'You may not write to a part of the repository, as happens after sudo or Docker.',
+    ),
   ],
+  [/[\\/]([^\\/\s]+)\.lock'?: File exists/, lockIsHeld],
+  [/could not lock config file .*File exists/, () => lockIsHeld('config')],
+  [/the index is locked/, () => lockIsHeld('index')],
   [
-    /could not lock config file .*File exists|\.lock'?: File exists|Another git process seems to be running|the index is locked|cannot lock references/,
-    {
-      ...meaning(
-        'Another Git process holds the lock, or one was killed.',
-        'Move the .lock file away only once no Git is running.',
-      ),
-      codes: ['leftover-lock', 'stale-lock'],
-    },
+    /\.lock'?: File exists|Another git process seems to be running|cannot lock references/,
+    () => lockIsHeld(),
   ],
+  ...CACHES.map(({ label, words }): ErrorRule => [words, damagedCache(label)]),
   [
     /invalid object \d{6} \w+ for ('.*')/,
     (found) =>
       meaning(
         `What was staged for ${found} is no longer in the object store, as after a crash.`,
-        'Remove it from the index with "git rm --cached", and add it again.',
+        'If the file has not changed since, "git hash-object -w" on it stores it again. "git fsck" names all that is missing.',
       ),
   ],
   [
     /Corrupt MERGE_HEAD file/,
     'MERGE_HEAD names no commit.',
-    'Write in it the id of the commit that is being merged, or run "git merge --abort".',
+    'Write in it the id of the commit that is being merged, or run "git merge --quit", which keeps your files and what is staged.',
   ],
   [
     /does not support this repository's hash algorithm|mismatched algorithms/,
@@ -300,7 +370,7 @@ const RULES: ErrorRule[] = [
   [
     /migrating repositories with worktrees is not supported/,
     'Git cannot migrate refs while linked worktrees exist.',
-    'Remove them, migrate, and add them again.',
+    'Removing one would lose what is staged in it and its reflog, so migrate a fresh clone instead.',
   ],
 ];
 
@@ -308,29 +378,33 @@ const RULES: ErrorRule[] = [
 const SYMPTOMS: ErrorRule[] = [
   [
     /fatal: not a git repository: |gitfile does not point to a valid repository/,
-    fault('A .git or commondir file leads nowhere.'),
+    fault(NO_REPOSITORY, 'A .git or commondir file leads nowhere.'),
   ],
   [
     /not a git repository \(or any/,
     fault(
+      NO_REPOSITORY,
       'Git found no repository there.',
       'It also passes over a .git folder that lacks HEAD, refs or objects.',
     ),
   ],
   [
     /your current branch appears to be broken/,
-    fault('HEAD is damaged, or the refs are in a reftable store that this Git does not read.'),
+    fault(
+      [...DAMAGED_REF, 'config-contradicts-data'],
+      'HEAD is damaged, or the refs are in a reftable store that this Git does not read.',
+    ),
   ],
   [
     /bad signature 0x|index file corrupt|index file smaller than expected|sharedindex\.\w+: index file open failed/,
-    fault('The index is damaged.'),
+    fault(['bad-index'], 'The index is damaged.'),
   ],
   [
     /reference broken|bad object (HEAD|refs\/)|ignoring (broken ref|ref with broken name)|line in \S*packed-refs/,
-    {
-      ...fault('A ref is damaged or is a sync service’s copy, or the commit that it names is not there.'),
-      codes: ['stray-ref', 'damaged-file', 'broken-ref'],
-    },
+    fault(
+      DAMAGED_REF,
+      'A ref is damaged or is a sync service’s copy, or the commit that it names is not there.',
+    ),
   ],
   [
     /must be run in a work tree/,

@@ -11,7 +11,7 @@ import { plansToUnblock } from './change/unblock';
 import { ask } from './client/ask';
 import { lockAt, locksFor } from './client/lock';
 import { CODES } from './codes';
-import { explain, explainNames } from './explain';
+import { explain, explainNames, SIGNS } from './explain';
 import { inspect } from './judge/inspect';
 import { listStoredSubmodules, submoduleRoots } from './judge/submodules';
 import { suggest, tokens } from './language';
@@ -76,5 +76,5 @@ export const git: System = {
     tokens,
     suggest,
   },
-  errors: { explain, explainNames },
+  errors: { ...SIGNS, explain, explainNames },
 };

@@ -2,7 +2,15 @@ import type { Declarations } from '../../model/declarations';
 import type { Meaning } from '../../model/reference';
 import { quote } from '../../model/text';
 import { compareVersions } from '../../model/version';
-import { fault, matchMeanings, meaning, mentionedIn, type ErrorRule } from '../shared/explain';
+import {
+  anyOfPhrases,
+  fault,
+  lockFindings,
+  matchMeanings,
+  meaning,
+  mentionedIn,
+  type ErrorRule,
+} from '../shared/explain';
 import { CATALOGUE } from './catalogue/features';
 import { UPGRADE_MARKER } from './catalogue/requirement';
 import { isSwitchable, manualSteps } from './judge/switching';
@@ -10,6 +18,18 @@ import { findIntendedName, unpadded } from './read/requires-file';
 import { describeRequirement } from './reference';
 
 const MAX_NAMES = 20;
+
+const REQUIRES = { file: /\/requires$/ };
+const SHAREDPATH = { file: /\/sharedpath$/ };
+
+export const SIGNS = {
+  checker: 'hg verify',
+  signature:
+    /\b(hg|[Mm]ercurial|TortoiseHg|revlog|dirstate|00changelog|00manifest)\b|(?<!\S)(abort|config error|Abbruch|abandon ?|abortado|中止)[:：]/,
+  commonWords: anyOfPhrases(
+    /no match found|integrity check failed|is corrupted|is not a (boolean|valid)|waiting for lock/,
+  ),
+};
 
 /** Today's wording first, then the two that came before it. */
 const UNKNOWN_NAMES = [
@@ -23,6 +43,7 @@ const RULES: ErrorRule[] = [
   [
     /\.hg\/requires file is corrupt/,
     fault(
+      [REQUIRES],
       'A requires file has a line that is empty or does not start with a letter or digit.',
       'The usual causes are a blank line, a byte-order mark, UTF-16, indentation or a comment.',
       'hg names .hg/requires even when the fault is in .hg/store/requires.',
@@ -31,6 +52,7 @@ const RULES: ErrorRule[] = [
   [
     /unknown version \((65535|2)\) in revlog 00changelog/,
     fault(
+      ['lost-requirement', 'interrupted-upgrade', REQUIRES],
       'The requirements have been lost, so hg takes the repository for the oldest layout.',
       'A requires file is missing or empty, or lacks the line store or share-safe.',
     ),
@@ -38,6 +60,7 @@ const RULES: ErrorRule[] = [
   [
     /No such file or directory: .*\.hg[\\/]store[\\/]requires/,
     fault(
+      ['interrupted-upgrade', REQUIRES],
       'The repository is share-safe, but its store has no requires file.',
       'An upgrade may have been interrupted. If not, restore the file from a backup.',
     ),
@@ -45,17 +68,23 @@ const RULES: ErrorRule[] = [
   [
     /No such file or directory: .*\.hg[\\/]sharedpath/,
     fault(
+      [SHAREDPATH, 'dangling-reference'],
       'The share has lost its .hg/sharedpath.',
       'Write the path of the .hg folder of its source into that file.',
     ),
   ],
   [
     /Is a directory: .*\.hg[\\/]((store[\\/])?requires|sharedpath)/,
-    fault('There is a directory where a file of .hg belongs.', 'Restore the file from a backup.'),
+    fault(
+      ['unreadable-file'],
+      'There is a directory where a file of .hg belongs.',
+      'Restore the file from a backup.',
+    ),
   ],
   [
     /sharedpath points to nonexistent directory/,
     fault(
+      [SHAREDPATH],
       'The source of this share is not where .hg/sharedpath says.',
       'It was moved, or an editor added CRLF, a space or a byte-order mark to the file.',
     ),
@@ -63,47 +92,66 @@ const RULES: ErrorRule[] = [
   [
     /share source does not support share-safe requirement/,
     fault(
+      ['share-safe-mismatch', SHAREDPATH],
       'The share is share-safe and its source is not.',
       'hg says the same when .hg/sharedpath is empty, or names the root of the source instead of its .hg folder.',
     ),
   ],
   [
     /source uses share-safe functionality while the current share does not/,
-    fault('The source is share-safe and the share is not.'),
+    fault(['share-safe-mismatch', 'outdated-share'], 'The source is share-safe and the share is not.'),
   ],
   [
     /using sparse feature but sparse is not enabled/,
-    'exp-sparse needs the sparse extension enabled.',
-    'Add "sparse =" under [extensions] in .hg/hgrc.',
+    {
+      ...meaning(
+        'exp-sparse needs the sparse extension enabled.',
+        'Add "sparse =" under [extensions] in .hg/hgrc.',
+      ),
+      obstacle: { features: ['exp-sparse'] },
+    },
   ],
   [
     /ignoring unknown working parent 646972737461/,
-    'The dirstate is in version 2, but the requirement dirstate-v2 has been lost.',
-    'Put the line back in .hg/requires.',
+    {
+      ...meaning(
+        'The dirstate is in version 2, but the requirement dirstate-v2 has been lost.',
+        'Put the line back in .hg/requires.',
+      ),
+      findings: ['lost-requirement'],
+    },
   ],
   [
     /working directory state appears damaged/,
-    fault('The dirstate file, which records the working copy, is damaged.'),
+    fault(
+      [{ file: /\/dirstate[^/]*$/ }, 'lost-requirement', 'contradicted-requirement'],
+      'The dirstate file, which records the working copy, is damaged.',
+    ),
   ],
   [
     /not trusting file /,
     {
       ...meaning('hg passes over a configuration file that belongs to another user.'),
-      codes: ['untrusted-config'],
+      findings: ['untrusted-config'],
     },
   ],
   [
     /waiting for lock (on|held by)/,
-    { ...meaning('Another hg holds the lock, or one was killed.'), codes: ['leftover-lock', 'stale-lock'] },
+    { ...meaning('Another hg holds the lock, or one was killed.'), findings: lockFindings() },
   ],
   [
     /could not lock (working directory|repository)/,
-    { ...fault('You may not write to a part of the repository.'), codes: ['not-writable'] },
+    fault(['not-writable'], 'You may not write to a part of the repository.'),
   ],
   [
     /no match found|integrity check failed|revlog .* is corrupted|index .* is corrupted/,
-    'A part of the history is damaged or missing.',
-    'Run "hg verify" to see which, and restore it from another clone.',
+    {
+      ...meaning(
+        'A part of the history is damaged or missing.',
+        'Run "hg verify" to see which. Copy .hg before you try a repair.',
+      ),
+      findings: [{ code: 'damaged-file', file: /\.[idn]$/ }, 'lost-requirement', 'contradicted-requirement'],
+    },
   ],
   [
     /(\S+) is not a (?:boolean|valid \w+) \(/,
@@ -120,7 +168,7 @@ const RULES: ErrorRule[] = [
         'A line of .hgignore is no regular expression.',
         'If it is a glob such as *.o, put "syntax: glob" above it.',
       ),
-      codes: ['client-refuses'],
+      findings: ['client-refuses'],
     },
   ],
   [
@@ -160,7 +208,7 @@ function describeNeed(name: string, { features }: Declarations): string {
 function aboutName(name: string, declarations: Declarations): Meaning {
   const info = CATALOGUE.get(name);
   const found = meaning(describeNeed(name, declarations), ...describeRequirement(name, declarations, false));
-  if (name === UPGRADE_MARKER) return found;
+  if (name === UPGRADE_MARKER) return { ...found, findings: ['interrupted-upgrade'] };
   if (info) found.details.push('If this hg should know the name, look for a space at the end of its line.');
   const byRelease = info && !info.goneIn && !info.extension && !info.needsZstd;
   return {
@@ -168,6 +216,7 @@ function aboutName(name: string, declarations: Declarations): Meaning {
     obstacle: {
       client: 'hg',
       features: [name],
+      namesAll: true,
       cause: byRelease ? `The repository uses ${name}.` : undefined,
     },
     elsewhere: info && !isSwitchable(info, false) ? [manualSteps(info, false)] : [],
@@ -204,7 +253,10 @@ export function explain(error: string, declarations: Declarations): Meaning[] {
   const info = slow && (CATALOGUE.get(slow) ?? CATALOGUE.get(`${slow}-v1`));
   if (info && info.slowPath) {
     const summary = `${info.name} needs a Rust build of hg, or the setting ${info.slowPath}=allow.`;
-    meanings.push(meaning(summary, ...describeRequirement(info.name, declarations, false)));
+    meanings.push({
+      ...meaning(summary, ...describeRequirement(info.name, declarations, false)),
+      obstacle: { features: [info.name] },
+    });
   }
   return [...meanings, ...matchMeanings(error, RULES)];
 }

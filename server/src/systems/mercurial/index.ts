@@ -7,7 +7,7 @@ import { ask } from './client/ask';
 import { listLocks, lockAt } from './client/lock';
 import { probe } from './client/probe';
 import { CODES } from './codes';
-import { explain, explainNames } from './explain';
+import { explain, explainNames, SIGNS } from './explain';
 import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
 import { suggest, tokens } from './language';
@@ -48,5 +48,5 @@ export const mercurial: System = {
     tokens,
     suggest,
   },
-  errors: { explain, explainNames },
+  errors: { ...SIGNS, explain, explainNames },
 };

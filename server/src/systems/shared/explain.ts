@@ -1,4 +1,4 @@
-import type { Meaning, Sentence } from '../../model/reference';
+import type { FindingPattern, Meaning, Sentence } from '../../model/reference';
 
 /** An error's wording, and what it means: a summary and details, or a function of the text that the pattern captured. */
 export type ErrorRule =
@@ -8,9 +8,9 @@ export function meaning(summary: string, ...details: Sentence[]): Meaning {
   return { summary, details };
 }
 
-/** The meaning of an error whose cause the repository's findings will show. */
-export function fault(summary: string, ...details: Sentence[]): Meaning {
-  return { summary, details, isFault: true };
+/** The meaning of an error whose cause shows as one of these findings. */
+export function fault(findings: FindingPattern[], summary: string, ...details: Sentence[]): Meaning {
+  return { summary, details, findings, isFault: true };
 }
 
 export function matchMeanings(error: string, rules: readonly ErrorRule[]): Meaning[] {
@@ -25,6 +25,15 @@ export function matchMeanings(error: string, rules: readonly ErrorRule[]): Meani
 /** Names that are everyday words too. They count only in quotes. */
 const EVERYDAY = /^(store|shared|git|lfs|search|noop|link|shallow|alternates|sha256|bound)$/;
 const QUOTES = `'"\`‘’“”„«»「」`;
+
+export function anyOfPhrases(...phrases: RegExp[]): RegExp {
+  return new RegExp(phrases.map(({ source }) => source).join('|'), 'gi');
+}
+
+/** The findings of a lock that is in the way. With `file`, only of that one. */
+export function lockFindings(file = /./): FindingPattern[] {
+  return ['leftover-lock', 'stale-lock'].map((code) => ({ code, file }));
+}
 
 /** The names that stand in a text as whole words, in any letter case. */
 export function mentionedIn(text: string, names: Iterable<string>): string[] {

@@ -24,6 +24,15 @@ const SUBJECTS: [subject: string, pattern: RegExp][] = [
     'how a command was used',
     /pathspec .* did not match|unknown (option|switch|command)|nothing to commit|has no upstream branch/i,
   ],
+  [
+    'a module or a package that is missing',
+    /no module named|cannot find (module|package)|could not resolve dependenc|ClassNotFoundException|NoClassDefFoundError|no matching (distribution|version)|cannot load such file/i,
+  ],
+  [
+    'source code',
+    /\b(Syntax|Indentation)Error\b|\berror(\[E\d+\]| [A-Z]{2}\d{4}):|:\d+:\d+: (fatal )?error:/,
+  ],
+  ['a full disk', /no space left on device|disk quota exceeded/i],
 ];
 
 export function findOtherSubject(error: string): string | undefined {
