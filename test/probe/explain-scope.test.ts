@@ -5,7 +5,16 @@ import { describe, expect, test } from 'vitest';
 import { inTerminal, split, withKeys } from '../support/advice';
 import { append, brz, markerFile, tree } from '../support/bazaar';
 import { makeHistory, spoilGraphAt } from '../support/caches';
-import { addWorktree, git, makePartialClone, makeRepo, makeSha256, put, zeroChecksum } from '../support/git';
+import {
+  addWorktree,
+  cloneOf,
+  git,
+  makePartialClone,
+  makeRepo,
+  makeSha256,
+  put,
+  zeroChecksum,
+} from '../support/git';
 import { opens } from '../support/libraries';
 import { RICH, settledServer } from '../support/lsp';
 import { addRequirement, repository } from '../support/mercurial';
@@ -326,4 +335,38 @@ test('the errors of other programs are left alone, whatever the repository has',
   expect(await editor.request('repoFormat/whyUnexplained', { error: 'Killed' })).toContain(
     'does not look like',
   );
+});
+
+describe('errors from public reports', () => {
+  const indexV4 = (root = makeRepo()) => (git(root, 'update-index', '--index-version', '4'), root);
+  const noChecksum = (root = makeRepo()) => (zeroChecksum(root), root);
+  const shallow = () => cloneOf(makeHistory(), '--depth=1');
+
+  test.each([
+    ['Invalid data in index - incorrect header version', indexV4, /index version 4/],
+    ['index decoder: invalid checksum', noChecksum, /no checksum/],
+    ['org.eclipse.jgit.errors.RevWalkException: Walk failure.', shallow, /is a shallow clone/],
+    [
+      'failed to retrieve repo head: reference not found',
+      () => addWorktree(makeRepo()),
+      /go-git.*linked worktrees/,
+    ],
+    [
+      'fatal: protocol error: unexpected capabilities^{}\nfatal: the remote end hung up unexpectedly',
+      makeSha256,
+      /SHA-256/,
+    ],
+    [
+      'bzr: ERROR: KnitPackRepository(a)\nis not compatible with\nCHKInventoryRepository(b)',
+      () => tree('pack-0.92'),
+      /rich-root/,
+    ],
+  ])('%j gets its cause', (error, make, cause) => {
+    expect(explain(make(), error)).toMatchObject({ code: 0, text: expect.stringMatching(cause) });
+  });
+
+  test('an error of Git itself is not blamed on what stops a library', () => {
+    const root = indexV4();
+    expect(explain(root, errorOf(root, 'git', 'log', 'absent')).code).toBe(1);
+  });
 });

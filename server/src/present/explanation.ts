@@ -54,6 +54,8 @@ function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence
       return `${clientLabel(note.client)}: ${note.limit.reason}.`;
     case 'possible-limit':
       return `A possible cause, if the error is from ${clientLabel(note.client)}: ${note.limit.reason}.`;
+    case 'incomplete-history':
+      return `A possible cause: ${root} is ${note.layout}, which leaves objects out. Not every tool can work with that.`;
     case 'blocked-client':
       return `${note.verdict.product.title}: ${note.verdict.reasons.join('; ')}.`;
     case 'blocked-releases':

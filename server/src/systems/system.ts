@@ -168,6 +168,10 @@ export interface System {
     checker: string;
     /** Words that show a text to be about this system. It is tested on the text without its paths. */
     signature: RegExp;
+    /** How the client's own errors begin, where libraries open its repositories too. */
+    ownPrefix?: RegExp;
+    /** The features that leave objects out on purpose, and what a directory that has each is called. */
+    incompleteLayouts?: Record<string, string>;
     /** By client, what shows in its errors where its name does not. */
     traces?: Record<string, RegExp>;
     /** Phrases in its errors that other programs print too. They count only beside another sign of this system. */

@@ -44,7 +44,7 @@ const RULES: ErrorRule[] = [
     ),
   ],
   [
-    /different rich-root support|[Rr]epository \w+(?:\(.*?\))? is not compatible with repository/,
+    /different rich-root support|[Rr]epository \w+(?:\(.*?\))? is not compatible with repository|Repository\([^)]*\) is not compatible with \w*Repository/,
     () =>
       curedByConversion(
         'Revisions cannot move from a rich-root repository, such as 2a, to a plain one.',

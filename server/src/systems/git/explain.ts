@@ -52,9 +52,12 @@ export const SIGNS = {
   checker: 'git fsck',
   signature:
     /(?<![\w.-])[Gg]it(?![a-z])|(?<!\S)(fatal ?|Schwerwiegend|致命错误)[:：](?! \[)|\bHEAD\b|\b([Pp]ackfile|[Ss]ubmodule|inflate:|sha1 file|loose object|On branch)/,
+  ownPrefix: /^\s*fatal: /,
+  incompleteLayouts: { shallow: 'a shallow clone', 'promisor-remote': 'a partial clone' },
   traces: {
+    'go-git': /index decoder|: reference not found|^\s*(reference|object) not found\s*$/i,
     gitpython: /\bgit\.exc\.|\bgitdb\b|-packages[\\/]git[\\/]/,
-    libgit2: /\bclass=\w+ \(\d+\)|\bklass: \d+/,
+    libgit2: /\bclass=\w+ \(\d+\)|\bklass: \d+|[Ii]nvalid data in index/,
     gitoxide: /\bgix[-_]/,
     sourcelink: /Microsoft\.Build\.Tasks\.Git/,
   },
@@ -163,7 +166,7 @@ function lockIsHeld(name?: string): Meaning {
       'Another Git process holds the lock, or one was killed.',
       'Move the .lock file away only once no Git is running.',
     ),
-    findings: lockFindings(name ? new RegExp(`(^|/)${escapeRegExp(name)}(\\.lock)?$`) : undefined),
+    findings: lockFindings(name ? new RegExp(`(^|/)${escapeRegExp(name)}\\.lock$`) : undefined),
   };
 }
 
@@ -212,7 +215,10 @@ const RULES: ErrorRule[] = [
   [/assert version in \(1, 2\)/, () => anyOf('gitpython', 'index-v3', 'index-v4')],
   [/UnsupportedIndexFormat[:( ]+(\d+)/, (found) => indexVersion('dulwich', found)],
   [/invalid data in index - incorrect header version/, () => needs('libgit2', 'index-v4')],
-  [/invalid data in index - extension is truncated/, () => anyOf('libgit2', 'split-index', 'sparse-index')],
+  [
+    /invalid data in index - extension is truncated/,
+    () => anyOf('libgit2', 'split-index', 'sparse-index', 'index-v4'),
+  ],
   [/\bIsSparse\b|indices that contain sparse entries/, () => needs('gitoxide', 'sparse-index')],
   [/index decoder: unknown extension/, () => anyOf('go-git', 'split-index', 'sparse-index')],
   [/CorruptObjectException: Invalid path: ?$/m, () => needs('jgit', 'split-index')],
@@ -334,7 +340,7 @@ const RULES: ErrorRule[] = [
     'Write in it the id of the commit that is being merged, or run "git merge --quit", which keeps your files and what is staged.',
   ],
   [
-    /does not support this repository's hash algorithm|mismatched algorithms/,
+    /does not support this repository's hash algorithm|mismatched algorithms|unexpected capabilities\^\{\}/,
     'One repository uses SHA-1 and the other SHA-256, and Git cannot move commits between the two.',
     REHASH,
   ],
@@ -408,10 +414,13 @@ const SYMPTOMS: ErrorRule[] = [
   ],
   [
     /must be run in a work tree/,
-    meaning(
-      'Git takes this for a bare repository, which has no working files.',
-      'If it should have them, check core.bare in its config.',
-    ),
+    {
+      ...meaning(
+        'Git takes this for a repository that has no working files.',
+        'If it should have them, check core.bare and core.worktree in its config.',
+      ),
+      findings: [{ code: 'dangling-reference', file: CONFIG_FILE }],
+    },
   ],
   [/object not found - no match for id/, () => anyOf('libgit2', 'shallow', 'promisor-remote')],
   [/\binvalid checksum\b/, () => anyOf('go-git', 'skip-hash', 'untracked-cache')],
@@ -435,7 +444,12 @@ export function explain(pasted: string, declarations: Declarations): Meaning[] {
     ),
   );
   // The first rule that fits is the cause; Git's later lines only repeat it.
-  const rule = [...RULES, ...SYMPTOMS].filter(([pattern]) => pattern.test(error)).slice(0, 1);
+  const rules = [...RULES, ...SYMPTOMS];
+  // Releases differ in letter case. So do some clients, which is why an exact match comes first.
+  const anyCase = rules.map(
+    ([pattern, ...rest]) => [new RegExp(pattern, `${pattern.flags.replace('i', '')}i`), ...rest] as ErrorRule,
+  );
+  const rule = [...rules, ...anyCase].filter(([pattern]) => pattern.test(error)).slice(0, 1);
   return answers.length ? answers : matchMeanings(error, rule);
 }
 

@@ -150,7 +150,12 @@ const RULES: ErrorRule[] = [
         'A part of the history is damaged or missing.',
         'Run "hg verify" to see which. Copy .hg before you try a repair.',
       ),
-      findings: [{ code: 'damaged-file', file: /\.[idn]$/ }, 'lost-requirement', 'contradicted-requirement'],
+      findings: [
+        { code: 'damaged-file', file: /\.[idn]$/ },
+        'client-refuses',
+        'lost-requirement',
+        'contradicted-requirement',
+      ],
     },
   ],
   [

@@ -18,6 +18,8 @@ export type Note =
   | { kind: 'in-none'; count: number }
   | { kind: 'client-limit'; client: Client; limit: Limit }
   | { kind: 'possible-limit'; client: Client; limit: Limit }
+  /** Objects are left out of the directory on purpose. `layout` says how: "a shallow clone". */
+  | { kind: 'incomplete-history'; layout: string }
   | { kind: 'blocked-client'; verdict: Verdict<'known'> }
   | { kind: 'blocked-releases'; verdict: Verdict<'known'> }
   | { kind: 'assumed-release'; client: Client }
@@ -63,6 +65,14 @@ export type Unexplained =
   | { kind: 'other-subject'; subject: string }
   | { kind: 'other-program'; repositories: Repository[]; mayBeDamage: boolean }
   | { kind: 'no-cause-found'; repositories: Repository[]; uncheckedPath?: string };
+
+/** The file that a finding is shown on, and those that its fixes act on. An old lock is only among the latter. */
+export function listFilesOf({ file, fixes = [] }: Finding): string[] {
+  return [
+    file,
+    ...fixes.flatMap((fix) => ('request' in fix && 'path' in fix.request ? fix.request.path : [])),
+  ];
+}
 
 export function listOffers(findings: Finding[]): Offer[] {
   return findings.flatMap((finding) => (finding.fixes ?? []).map((fix) => ({ fix, finding })));

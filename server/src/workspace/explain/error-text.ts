@@ -11,7 +11,7 @@ const COLOUR = /\x1b\[[\d;]*m/g;
 
 /** Phrases that only a program which reads a repository uses, whatever the system. */
 const ABOUT_REPOSITORY =
-  /\b(open|read|discover|load|find|init)\w* (the |a |local )?repo(sitory)?\b|\b(reference|revision|object) not found|\bwork(ing )?tree\b|\b(commit|tree|blob|object)\W{1,3}[\da-f]{40}|\bvcs\b/i;
+  /\b(open|read|discover|load|find|init)\w* (the |a |local )?repo(sitory)?\b|\b(reference|revision) not found|^\s*object not found\s*$|\bwork(ing )?tree\b|\b(commit|tree|blob|object)\W{1,3}[\da-f]{40}|\bvcs\b/i;
 /** Words that show a tool with other jobs, such as cargo, to be at work on a repository. */
 const REPOSITORY_WORD = /\b(repo|repository|commit|branch|revision)\b/i;
 

@@ -6,7 +6,7 @@ import type { ControlDir } from '../../model/control-dir';
 import { isProblem, type Finding, type Limit } from '../../model/finding';
 import type { FindingPattern, Meaning } from '../../model/reference';
 import type { Repository, Workspace } from '../workspace';
-import { listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './answer';
+import { listFilesOf, listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './answer';
 import { findKnownRelease, type NamedClient } from './named-clients';
 import { findWayOut, findWayOutForOlder, type Culprit } from './way-out';
 
@@ -53,7 +53,7 @@ function isAbout({ components }: ControlDir, finding: Finding, names: string[]):
 function fitsPattern(finding: Finding, pattern: FindingPattern, root: string): boolean {
   if (typeof pattern === 'string') return finding.code === pattern;
   const fitsCode = pattern.code ? finding.code === pattern.code : isProblem(finding);
-  return fitsCode && pattern.file.test(nameIn(root, finding.file));
+  return fitsCode && listFilesOf(finding).some((file) => pattern.file.test(nameIn(root, file)));
 }
 
 /** The findings that the error stands for. */
@@ -113,7 +113,7 @@ export function checkMeaning(
   }
 
   const { client, limit } = culprit;
-  const wayOut = findWayOut(repository, context, limit, stopped);
+  const wayOut = findWayOut(repository, context, limit.feature, stopped);
   const notes: Note[] = [
     obstacle.features.length ? { kind: 'has-feature' } : { kind: 'client-limit', client, limit },
     ...wayOut.notes,

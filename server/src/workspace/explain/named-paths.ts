@@ -5,6 +5,7 @@ import { ancestors, isWithin, realPath } from '../../disk/paths';
 import { disk } from '../../disk/read';
 import { candidatesIn, identifyFolder, OWNERS } from '../scan/candidates';
 import type { Repository } from '../workspace';
+import { listFilesOf } from './answer';
 
 const MAX_PATHS = 50;
 const MAX_WORDS_IN_PATH = 6;
@@ -118,7 +119,10 @@ function findOwners(named: NamedPath, repositories: Repository[]): Repository[] 
   const guests = repositories.filter(
     (repository) =>
       !holders.includes(repository) &&
-      [...repository.dir.findings, ...repository.dir.components].some(({ file }) => file === path),
+      [
+        ...repository.dir.findings.flatMap(listFilesOf),
+        ...repository.dir.components.map(({ file }) => file),
+      ].includes(path),
   );
   return [...holders, ...guests];
 }

@@ -7,14 +7,14 @@ import { listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './a
 import type { ErrorText } from './error-text';
 import { noteOtherErrors } from './known-error';
 import { findKnownRelease, type NamedClient } from './named-clients';
-import { findWayOut } from './way-out';
+import { findWayOut, type WayOut } from './way-out';
 
 const MAX_PROBLEMS = 10;
 
 const DAMAGE =
   /corrupt|damaged|truncated|malformed|\b(unable to|could not|cannot|failed to) (read|parse|unpack|inflate|decompress)|inflate|zlib|decompress|checksum|hash mismatch|broken link|\bbad (object|tree|pack)/i;
 const MISSING_OBJECT =
-  /\bmissing ?(object|blob|tree|commit|revision|unknown)|\b(object|blob|tree|commit|revision)\b.{0,80}(not (be )?found|missing|not present|does not exist)|no ?such ?revision|BadObject|(KeyError|not find|SHA)\W{1,4}(b')?[\da-f]{40}/i;
+  /\bmissing ?(object|blob|tree|commit|revision|unknown)|\b(object|blob|tree|commit|revision)\b.{0,80}(not (be )?found|missing|not present|does not exist)|no ?such ?revision|BadObject|walk failure|(KeyError|not find|SHA)\W{1,4}(b')?[\da-f]{40}/i;
 
 export const speaksOfDamage = ({ text }: ErrorText): boolean =>
   DAMAGE.test(text) || MISSING_OBJECT.test(text);
@@ -34,7 +34,11 @@ function checkNamedClients(
     const limits = check.limitsFor(client).filter(isBlocked);
     const [first] = limits;
     if (!first) continue;
-    const wayOut = findWayOut(repository, context, first, { client, limit: first, isAssumed: !known });
+    const wayOut = findWayOut(repository, context, first.feature, {
+      client,
+      limit: first,
+      isAssumed: !known,
+    });
     const notes = limits.map((limit): Note => ({ kind: 'client-limit', client, limit }));
     notes.push(...wayOut.notes);
     const releaseAdvice = check.releaseAdvice(client);
@@ -53,9 +57,9 @@ function notePossibleLimits(workspace: Workspace, repository: Repository, named:
   for (const each of named) {
     const known = findKnownRelease(each, dir);
     const client = known ?? each.product.newest;
-    for (const limit of check.limitsFor(client))
-      if (limit.feature) notes.push({ kind: 'possible-limit', client, limit });
-    if (known) continue;
+    const limits = check.limitsFor(client).filter(({ feature }) => feature);
+    for (const limit of limits) notes.push({ kind: 'possible-limit', client, limit });
+    if (known || limits.length) continue;
     const libraries = each.product.releases.flatMap(underlyingClients).map(({ name }) => name);
     for (const verdict of dir.knownClients)
       if (verdict.lockedOut && libraries.includes(verdict.product.name))
@@ -71,6 +75,32 @@ function noteHistoryLimits({ dir }: Repository): Note[] {
   return dir.knownClients.flatMap(({ client, limits }) =>
     limits.filter(concernsHistory).map((limit): Note => ({ kind: 'possible-limit', client, limit })),
   );
+}
+
+/** A shallow or partial clone lacks objects by design, which trips any program that does not expect it. */
+function checkIncompleteHistory(workspace: Workspace, repository: Repository): WayOut {
+  const { system, root } = repository;
+  const context = workspace.context(repository);
+  const { inspection } = checkAccess(system, root, context);
+  const found: WayOut = { notes: [], offers: [] };
+  for (const [feature, layout] of Object.entries(system.errors?.incompleteLayouts ?? {})) {
+    if (!inspection.locateFeature?.(feature)) continue;
+    const { notes, offers } = findWayOut(repository, context, feature);
+    found.notes.push({ kind: 'incomplete-history', layout }, ...notes);
+    found.offers.push(...offers);
+  }
+  return found;
+}
+
+/** Each client that the directory limits, for an error that does not say who printed it. */
+function noteLimitedClients({ dir }: Repository): Note[] {
+  return dir.knownClients.flatMap((verdict): Note[] => {
+    if (isBlocked(verdict)) return [{ kind: 'blocked-client', verdict }];
+    const { client, limits } = verdict;
+    return limits
+      .filter(({ feature }) => feature)
+      .map((limit) => ({ kind: 'possible-limit', client, limit }));
+  });
 }
 
 /** For an error in words that no system knows: what the directory has that could be its cause. */
@@ -95,12 +125,21 @@ export function findPossibleCause(
   if (speaksOfDamage(error)) {
     // Nothing ties other damage to the error. Setting a cache aside costs nothing if it was not the cause.
     const caches = problems.filter(({ code }) => code === 'damaged-cache');
+    const incomplete = MISSING_OBJECT.test(error.text)
+      ? checkIncompleteHistory(workspace, repository)
+      : undefined;
     const notes = [
+      ...(incomplete?.notes ?? []),
       ...caches.map((finding): Note => ({ kind: 'finding', finding })),
       ...(named.length ? possible : noteHistoryLimits(repository)),
       ...noteOtherErrors(dir, caches),
     ];
-    return { ...about, topic: { kind: 'damage' }, notes: [...notes, ...unread], offers: listOffers(caches) };
+    return {
+      ...about,
+      topic: { kind: 'damage' },
+      notes: [...notes, ...unread],
+      offers: [...(incomplete?.offers ?? []), ...listOffers(caches)],
+    };
   }
   if (problems.length) {
     const notes = problems.map((finding): Note => ({ kind: 'finding', finding }));
@@ -111,10 +150,9 @@ export function findPossibleCause(
       offers: listOffers(problems),
     };
   }
-  const blocked = dir.knownClients.filter(isBlocked);
-  const notes = named.length
-    ? possible
-    : blocked.map((verdict): Note => ({ kind: 'blocked-client', verdict }));
+  // What stops a library does not explain an error of the client itself.
+  if (!named.length && system.errors?.ownPrefix?.test(error.text)) return undefined;
+  const notes = named.length ? possible : noteLimitedClients(repository);
   if (!notes.length) return undefined;
   return { ...about, topic: { kind: 'blocked-clients' }, notes: [...notes, ...unread] };
 }

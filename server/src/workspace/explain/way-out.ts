@@ -37,11 +37,11 @@ function doesSomething(plan: Plan | Refusal | undefined): plan is Plan {
   return plan !== undefined && !(plan instanceof Refusal) && !doesNothing(plan);
 }
 
-/** What the planner offers against a limit: a fix, or the reason why there is none. `stopped` is who it stops, if that is known. */
+/** What the planner offers against a feature: a fix, or the reason why there is none. `stopped` is who it stops, if that is known. */
 export function findWayOut(
   { system, dir }: Repository,
   context: Context,
-  { feature = '' }: Limit,
+  feature = '',
   stopped?: Culprit,
 ): WayOut {
   const client = stopped && canBeNamed(stopped.client) ? stopped.client : undefined;
