@@ -1,30 +1,22 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { carriesFlags } from '../../server/src/systems/bazaar/catalogue/markers';
 import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
 import { stepObstacle } from '../../server/src/systems/bazaar/change/route';
 import { planRequest } from '../../server/src/changes/plan';
 import { append, brz, KINDS, markerFile, prepare, read, snapshot, tree, wrappedBrz } from '../support/bazaar';
-import { breezySession } from '../support/breezy-session';
 import { put } from '../support/git';
 import { giveAway, misowned, needsRoot } from '../support/owner';
 import { cli, tempDir } from '../support/run';
 import { carryOut, change, inspect, open } from '../support/workspace';
-
-const breezy = breezySession();
-afterAll(breezy.close);
+import { breezy, busyTree, CASES, LAYOUTS } from './layouts/bazaar';
 
 /** Our whole procedure runs, but its client is the one Breezy process. */
 async function convert(root: string, to: string) {
   const workspace = await open(root);
   const planned = await planRequest(workspace, workspace.repositories()[0], { kind: 'convert', to });
   await carryOut(workspace, planned, () => planned.plan.procedure!.run(breezy.host));
-}
-
-async function busyTree(format: string, root = join(tempDir(), 'tree')) {
-  await breezy.ask('make_busy', tree(format, root));
-  return root;
 }
 
 test.for(NAMED_FORMATS)(
@@ -69,48 +61,6 @@ test.for(NAMED_FORMATS.filter((from) => from.name !== 'development-colo' && last
     expect(misowned(root)).toEqual([]);
   },
 );
-
-/** Each gives the directories to convert, in order, and those to look at. */
-const LAYOUTS = {
-  async shared(base: string, format: string) {
-    await breezy.ask('brz', 'init-shared-repo', `--format=${format}`, base);
-    // Breezy leaves a new shared knit repository locked.
-    rmSync(join(base, '.bzr/repository/lock/held'), { recursive: true, force: true });
-    await breezy.ask('brz', 'branch', tree(format), join(base, 'a'));
-    await breezy.ask('make_busy', join(base, 'a'));
-    return [[base], [join(base, 'a'), join(base, 'a-other')]];
-  },
-  async 'lightweight checkout'(base: string, format: string) {
-    const roots = [tree(format, join(base, 'trunk')), join(base, 'light')];
-    await breezy.ask('brz', 'checkout', '--lightweight', ...roots);
-    return [roots, roots];
-  },
-  async bound(base: string, format: string) {
-    const roots = [tree(format, join(base, 'trunk')), join(base, 'heavy')];
-    await breezy.ask('brz', 'checkout', ...roots);
-    return [roots, roots];
-  },
-  async 'no tree'(base: string, format: string) {
-    const root = tree(format, join(base, 'branch'));
-    for (const name of ['checkout', 'inventory', 'pending-merges'])
-      rmSync(join(root, '.bzr', name), { recursive: true, force: true });
-    return [[root], [root]];
-  },
-  async copied(base: string, format: string) {
-    const [original, copy] = [await busyTree(format, join(base, 'original')), join(base, 'copy')];
-    cpSync(original, copy, { recursive: true });
-    return [[copy], [original, copy]];
-  },
-  async stacked(base: string, format: string) {
-    const roots = [tree(format, join(base, 'trunk')), join(base, 'stacked')];
-    await breezy.ask('brz', 'branch', '--stacked', ...roots);
-    return [roots, roots];
-  },
-};
-const CASES = Object.keys(LAYOUTS).flatMap((layout) => {
-  const formats = layout === 'stacked' ? ['1.6', '1.9-rich-root'] : ['knit', 'pack-0.92', '1.9-rich-root'];
-  return [...formats, ...(layout === 'no tree' ? ['weave'] : [])].map((format) => [layout, format]);
-});
 
 test.each(CASES)(
   'a %s layout in %s converts, and its switches change nothing else',
