@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append } from '../support/bazaar';
 import { addSubmodule, bytesOf, cloneOf, configOf, git, makeRepo, put } from '../support/git';
+import { repository, write } from '../support/mercurial';
 import { run, tempDir } from '../support/run';
 import { runPrintedFix, status } from '../support/status';
 
@@ -76,4 +77,22 @@ test('a failure of git log that names no setting is given in Git’s words', () 
     codes: ['client-refuses'],
     finding: { severity: 'warning', message: expect.stringContaining('notes') },
   });
+});
+
+test.each([
+  ['ui', 'verbose', false],
+  ['ui', 'paginate', false],
+  ['ui', 'tweakdefaults', false],
+  ['commands', 'status.verbose', false],
+  ['storage', 'revlog.zlib.level', false],
+  ['ui', 'username', true],
+  ['commands', 'update.requiredest', true],
+])('with %s.%s = maybe, hg status works: %s', (section, name, isWorking) => {
+  const root = repository();
+  write(root, 'hgrc', `[${section}]\n${name} = maybe\n`);
+  const { verdict, finding } = status(root);
+  expect([works(root, 'hg status'), verdict.probed]).toEqual([isWorking, true]);
+  expect([verdict.access, finding?.message]).toEqual(
+    isWorking ? ['read-write', undefined] : ['none', expect.stringContaining(`${section}.${name}`)],
+  );
 });

@@ -10,12 +10,15 @@ import IS_OWN_FAULT from '../../shared/own_fault.py';
 import { clientRefuses } from '../../shared/probe';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
+import { readConfig } from '../read/config';
 import { readRepository, type HgRepository } from '../read/repository';
 import PROBE_EXTENSION from './probe.py';
 import { configArguments, openingArguments, QUIET_ENVIRONMENT } from './run';
 
 /** The other bundled extensions keep databases, or talk to a server, even while they only read. */
 const HARMLESS_EXTENSIONS = ['largefiles', 'lfs', 'sparse', 'narrow'];
+/** The sections with switches and numbers that hg parses for every command. */
+const PARSED_SETTING = /^(ui|commands|format|storage|experimental|devel|debug|profiling)\./;
 
 export async function probe(
   dir: ControlDir,
@@ -30,12 +33,18 @@ export async function probe(
 
   const extension = join(runner.scratch, 'probe.py');
   createFile(extension, PROBE_EXTENSION + IS_OWN_FAULT);
+  const settingsFile = join(runner.scratch, 'settings.json');
+  const settings = [...readConfig(repository, files, client).settings].filter(
+    ([key, value]) => PARSED_SETTING.test(key) && value !== undefined,
+  );
+  createFile(settingsFile, JSON.stringify(settings));
   const args = [
     ...openingArguments(repository),
     ...configArguments([['extensions.repoformatprobe', extension]]),
     'repoformatprobe',
   ];
-  const result = await runner.run(args, { env: { ...QUIET_ENVIRONMENT, HGRCPATH: '' } });
+  const env = { ...QUIET_ENVIRONMENT, HGRCPATH: '', REPO_FORMAT_SETTINGS: settingsFile };
+  const result = await runner.run(args, { env });
   if (!result.stdout.includes('probe loaded') || result.stdout.includes('probe unsupported'))
     return notProbed(`the probe does not work with ${clientLabel(client)}`);
   if (result.code === 0) return { probed: true, findings: [] };
