@@ -1,5 +1,5 @@
 // The probe runs nothing from the workspace, writes nothing, takes no lock and contacts nobody.
-import { existsSync, lstatSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -7,14 +7,8 @@ import { append, heldByBreezy, tree } from '../support/bazaar';
 import { addSubmodule, cloneOf, configOf, git, makeRepo, put } from '../support/git';
 import { hg, repository, write } from '../support/mercurial';
 import { cliAsync, must, run, tempDir, wrapped } from '../support/run';
+import { stamps } from '../support/stamps';
 import { status } from '../support/status';
-
-/** A lock that came and went still shows in the time of its folder. */
-const stamps = (root: string) =>
-  ['', ...readdirSync(root, { recursive: true, encoding: 'utf8' })].map((name) => {
-    const { mtimeNs, ctimeNs } = lstatSync(join(root, name), { bigint: true });
-    return `${name} ${mtimeNs} ${ctimeNs}`;
-  });
 
 function marker() {
   const [program, mark] = [join(tempDir(), 'program'), join(tempDir(), 'mark')];
