@@ -219,7 +219,7 @@ test('a user who could not give the files back is refused', (context) => {
     giveAway(root);
     must('chmod', ['-R', 'a+rwX', base]);
     const before = snapshot(root);
-    const script = `process.setuid(4000); process.argv = ['', '', 'enable', 'index-v4', '${root}']; require('${base}/dist/commands.js')`;
+    const script = `process.setuid(4000); process.argv = ['', '', 'enable', 'index-v4', '${root}']; require('${base}/dist/cli.js')`;
     put(join(base, 'as-other.js'), script);
     expect(
       run(process.execPath, [join(base, 'as-other.js')], { cwd: base, env: { HOME: base } }),

@@ -9,4 +9,8 @@ const codeCache = join(cacheFolder(), 'code');
 const { enableCompileCache } = Module as { enableCompileCache?: (folder: string) => unknown };
 // Node would wait for ever on a pipe in the place of a cached file.
 if (enableCompileCache && !findPipe(codeCache)) enableCompileCache(codeCache);
-createRequire(__filename)('./commands.js');
+const { main } = createRequire(__filename)('./commands.js') as typeof import('./main');
+void main(process.argv.slice(2), process).then((code) => {
+  // A failure to write the output may have set it already.
+  process.exitCode ??= code;
+});

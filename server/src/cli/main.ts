@@ -1,16 +1,17 @@
 import { CommanderError } from 'commander';
 import { errorMessage, Refusal } from '../model/change';
-import { createProgram } from './program';
-import { complain, EXIT } from './terminal';
+import { runCommand } from './program';
+import { complain, EXIT, openTerminal, type ExitCode, type Streams } from './terminal';
 
-createProgram()
-  .parseAsync()
-  .catch((error: unknown) => {
-    if (error instanceof CommanderError) {
-      // Commander has already said what is wrong, or printed the help that was asked for.
-      process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.failed;
-      return;
-    }
+/** Runs one command line in the process's folder and environment, and returns its exit code. */
+export async function main(args: string[], streams: Streams): Promise<ExitCode> {
+  openTerminal(streams);
+  try {
+    return await runCommand(args);
+  } catch (error) {
+    // Commander has already said what is wrong, or printed the help that was asked for.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.failed;
     complain(errorMessage(error));
-    process.exitCode = error instanceof Refusal ? EXIT.found : EXIT.failed;
-  });
+    return error instanceof Refusal ? EXIT.found : EXIT.failed;
+  }
+}

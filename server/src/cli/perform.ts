@@ -6,7 +6,16 @@ import { Refusal, type Warning } from '../model/change';
 import { splitWarnings } from '../present/plan';
 import type { Plan } from '../systems/system';
 import type { Workspace } from '../workspace/workspace';
-import { complain, confirm, isInteractive, say, shortPath, showProgress, type Style } from './terminal';
+import {
+  complain,
+  confirm,
+  isInteractive,
+  say,
+  shortPath,
+  showProgress,
+  streams,
+  type Style,
+} from './terminal';
 
 export interface ChangeOptions {
   dryRun?: boolean;
@@ -55,7 +64,7 @@ export async function perform(
     if (!told.has(text)) tell(text, style);
     told.add(text);
   };
-  const progress = process.stderr.isTTY ? showProgress : complain;
+  const progress = streams.stderr.isTTY ? showProgress : complain;
   const outcome = await runChange(workspace, makeChange, {
     ...consentHooks(options),
     show: ({ plan }) => showPlan(plan, tellOnce),

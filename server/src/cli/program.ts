@@ -6,7 +6,7 @@ import { PROBE_MODES } from '../model/probe';
 import { printable } from '../model/text';
 import { SYSTEMS } from '../systems';
 import { OUTPUT_FORMATS, status } from './status';
-import type { ExitCode } from './terminal';
+import { EXIT, streams, write, type ExitCode } from './terminal';
 
 // Commands other than `status` load on demand, since scripts run that one most.
 const changes = (): Promise<typeof import('./changes')> => import('./changes');
@@ -17,10 +17,6 @@ const collect = (value: string, earlier: string[] = []): string[] => [...earlier
 function wholeNumber(value: string): number {
   if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It must be a whole number.');
   return Number(value);
-}
-
-async function exitWith(code: Promise<ExitCode>): Promise<void> {
-  process.exitCode = await code;
 }
 
 const json = (): Option => new Option('--json', 'print JSON');
@@ -65,12 +61,25 @@ function flagCommand(command: Command): Command {
     .addOption(system());
 }
 
-export function createProgram(): Command {
+export async function runCommand(args: string[]): Promise<ExitCode> {
+  let exitCode: ExitCode = EXIT.done;
+  const program = createProgram(async (result) => {
+    exitCode = await result;
+  });
+  await program.parseAsync(args, { from: 'user' });
+  return exitCode;
+}
+
+function createProgram(exitWith: (result: Promise<ExitCode>) => Promise<void>): Command {
   const program = new Command('repo-format')
     .description('Which clients can open a repository, why not, and the safe way to change that.')
     .version(version)
     .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
+    .configureOutput({
+      writeOut: write,
+      writeErr: (text) => streams.stderr.write(text),
+      outputError: (text, writeErr) => writeErr(text.split('\n').map(printable).join('\n')),
+    })
     .addHelpText(
       'after',
       '\nExit 0: done, no error found. 1: an error was found, or the change was refused.\nExit 2: wrong usage, or the tool failed.',

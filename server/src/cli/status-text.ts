@@ -13,7 +13,7 @@ import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { clientsText } from './client-text';
 import { commandFor, commandForAll } from './fix-command';
 import { table, type Cell } from './table';
-import { shortPath, styled, type Style } from './terminal';
+import { shortPath, streams, styled, type Style } from './terminal';
 import { fitsLine, wrapped } from './wrap';
 
 const SEVERITY_STYLE: Record<Severity, Style> = {
@@ -135,7 +135,7 @@ function briefText({ dirs }: Status, printed: Set<string>): string {
 export function statusText(workspace: Workspace, verbose = false): string {
   const status = workspace.status();
   const repositories = workspace.repositories();
-  const printed = process.stdout.isTTY && !verbose ? new Set<string>() : undefined;
+  const printed = streams.stdout.isTTY && !verbose ? new Set<string>() : undefined;
   const brief = printed && status.dirs.length > 1;
   return [
     ...(brief

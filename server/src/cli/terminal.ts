@@ -9,13 +9,24 @@ export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 /** How the user spelled the folders. All that is printed goes back to that. */
 export const spellings = new Spellings();
 
+export type Streams = Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr'>;
+
+/** Those of the command that is running. */
+export let streams: Streams = process;
+
+/** Starts a command, which keeps nothing of an earlier one. */
+export function openTerminal(given: Streams): void {
+  streams = given;
+  spellings.clear();
+}
+
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34 } as const;
 export type Style = keyof typeof STYLES;
 
 function usesColour(): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   if (NO_COLOR) return false;
-  return FORCE_COLOR ? FORCE_COLOR !== '0' : process.stdout.isTTY && TERM !== 'dumb';
+  return FORCE_COLOR ? FORCE_COLOR !== '0' : streams.stdout.isTTY && TERM !== 'dumb';
 }
 
 /** The only way that an escape sequence reaches the terminal: the text itself can hold none. */
@@ -26,13 +37,13 @@ export function styled(text: string, style?: Style): string {
 
 /** For text that is already safe to show. */
 export function write(text: string): void {
-  if (!process.stdout.listenerCount('error')) {
+  if (!streams.stdout.listenerCount('error')) {
     // A reader such as `head` may leave early; that must not stop a change half-way.
-    process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    streams.stdout.on('error', (error: NodeJS.ErrnoException) => {
       if (error.code !== 'EPIPE') process.exitCode = EXIT.failed;
     });
   }
-  process.stdout.write(text);
+  streams.stdout.write(text);
 }
 
 export function say(text: string, style?: Style): void {
@@ -41,7 +52,7 @@ export function say(text: string, style?: Style): void {
 
 export function sayJson(value: unknown): void {
   // JSON allows these raw, but a terminal would obey them.
-  const json = JSON.stringify(spellings.data(value), undefined, process.stdout.isTTY ? 2 : undefined).replace(
+  const json = JSON.stringify(spellings.data(value), undefined, streams.stdout.isTTY ? 2 : undefined).replace(
     /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
@@ -49,7 +60,7 @@ export function sayJson(value: unknown): void {
 }
 
 export function complain(message: string): void {
-  process.stderr.write(`repo-format: ${styled(message)}\n`);
+  streams.stderr.write(`repo-format: ${styled(message)}\n`);
 }
 
 /** Relative to the current folder when it lies under it. */
@@ -61,18 +72,18 @@ export function shortPath(real: string): string {
 
 /** One line that is rewritten in a terminal. An empty message clears it. */
 export function showProgress(message: string): void {
-  const { isTTY, columns } = process.stderr;
-  if (isTTY) process.stderr.write(`\r\x1b[K${styled(message).slice(0, (columns || 80) - 1)}`);
+  const { isTTY, columns } = streams.stderr;
+  if (isTTY) streams.stderr.write(`\r\x1b[K${styled(message).slice(0, (columns || 80) - 1)}`);
 }
 
 /** Whether there is a person to ask. */
 export function isInteractive(): boolean {
-  return process.stdin.isTTY && process.stderr.isTTY;
+  return streams.stdin.isTTY && streams.stderr.isTTY;
 }
 
 export async function confirm(question: string): Promise<boolean> {
   const { createInterface } = await import('node:readline/promises');
-  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const prompt = createInterface({ input: streams.stdin, output: streams.stderr });
   try {
     return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());
   } catch {

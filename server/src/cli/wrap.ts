@@ -1,10 +1,11 @@
 import stringWidth from 'string-width';
 import wrapAnsi from 'wrap-ansi';
+import { streams } from './terminal';
 
 const NARROWEST = 20;
 
 /** Nothing that is piped is wrapped. */
-const columns = (): number => (process.stdout.isTTY ? process.stdout.columns || 80 : Infinity);
+const columns = (): number => (streams.stdout.isTTY ? streams.stdout.columns || 80 : Infinity);
 
 export function fitsLine(text: string): boolean {
   return columns() === Infinity || stringWidth(text) <= columns();

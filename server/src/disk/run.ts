@@ -57,18 +57,22 @@ function cleanUp(scratch: string): void {
   running.get(scratch)?.forEach((client) => kill(client));
   running.delete(scratch);
   bestEffort(() => remove(scratch));
-  if (!running.size) for (const signal of STOP_SIGNALS) process.off(signal, die);
+  if (running.size) return;
+  for (const signal of STOP_SIGNALS) process.off(signal, die);
+  process.off('exit', cleanUpAll);
 }
 
 /** A client is in a process group of its own, which Ctrl+C does not reach. */
 function die(signal: NodeJS.Signals): void {
   // Whoever else listens stops the work in an orderly way.
   if (process.listenerCount(signal) > 1) return;
-  [...running.keys()].forEach(cleanUp);
+  cleanUpAll();
   process.kill(process.pid, signal);
 }
 
-process.once('exit', () => [...running.keys()].forEach(cleanUp));
+function cleanUpAll(): void {
+  [...running.keys()].forEach(cleanUp);
+}
 
 function run(
   executable: string,
@@ -158,7 +162,10 @@ export async function withRunner<T>(
   work: (runner: Runner) => Promise<T>,
   signal?: AbortSignal,
 ): Promise<T> {
-  if (!running.size) for (const name of STOP_SIGNALS) process.on(name, die);
+  if (!running.size) {
+    for (const name of STOP_SIGNALS) process.on(name, die);
+    process.on('exit', cleanUpAll);
+  }
   const scratch = mkdtempSync(join(tmpdir(), 'repo-format-'));
   running.set(scratch, new Set());
   try {
