@@ -4,8 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { snapshot, tree } from '../support/bazaar';
 import { makeRepo, makeSha256, put } from '../support/git';
 import { hgHas, repository } from '../support/mercurial';
-import { cli, must, tempDir } from '../support/run';
-import { dirOf, flagged, inTerminal, requires, split, withKeys } from '../support/advice';
+import { dirOf, repoFormat } from '../support/in-process';
+import { must, tempDir } from '../support/run';
+import { flagged, inTerminal, requires, split, withKeys } from '../support/advice';
 
 describe('advice', () => {
   test.each([
@@ -17,8 +18,8 @@ describe('advice', () => {
       /0\.21\.3/,
     ],
     [split, 'libgit2@1.9', /No release of libgit2/, /upgrade that client|newer client/],
-  ])('names the first release that opens the whole directory, or none', (make, spec, right, wrong) => {
-    const { stdout } = cli(['status', make(), '--client', spec]);
+  ])('names the first release that opens the whole directory, or none', async (make, spec, right, wrong) => {
+    const { stdout } = await repoFormat(['status', make(), '--client', spec]);
     expect(stdout).toMatch(right);
     expect(stdout).not.toMatch(wrong);
   });
@@ -51,12 +52,15 @@ describe('advice', () => {
       () => withKeys('worktreeConfig'),
       ['explain', 'unbekannte Repository-Erweiterung gefunden: worktreeconfig'],
     ],
-  ])('every command that is printed for %s runs as printed', (_, make, args) => {
+  ])('every command that is printed for %s runs as printed', async (_, make, args) => {
     const original = make();
     const copy = () =>
       [join(tempDir(), "it's here")].map((root) => (cpSync(original, root, { recursive: true }), root))[0];
     const first = copy();
-    const { stdout } = args[0] === 'status' ? cli(args, { cwd: dirname(first) }) : cli(args, { cwd: first });
+    const { stdout } =
+      args[0] === 'status'
+        ? await repoFormat(args, { cwd: dirname(first) })
+        : await repoFormat(args, { cwd: first });
     const commands = new Set(stdout.match(/(?<=: )repo-format .*/g));
     expect(commands.size).toBeGreaterThan(0);
     for (const command of commands) {
@@ -84,27 +88,27 @@ describe('advice', () => {
     ],
   ])(
     'for "%s" there is one clone, that of disable, and that hg could open it',
-    ([error, name, left], context) => {
+    async ([error, name, left], context) => {
       context.skip(
         name === 'dotencode' && hgHas('7.1'),
         'needs an hg before 7.1, which cannot remove it in place',
       );
       const root = repository();
       const clones = (text: string) => text.match(/hg clone .*?OLD NEW/g)!;
-      const [command] = clones(cli(['disable', name, root]).stderr);
+      const [command] = clones((await repoFormat(['disable', name, root])).stderr);
       for (const cwd of [root, tempDir()])
-        expect(clones(cli(['explain', `abort: ${error}`], { cwd }).stdout)).toEqual([command]);
+        expect(clones((await repoFormat(['explain', `abort: ${error}`], { cwd })).stdout)).toEqual([command]);
       const copy = join(tempDir(), 'copy');
       must('sh', ['-c', command.replace('OLD NEW', `${root} ${copy}`)]);
       expect(requires(copy)).toEqual(left);
     },
   );
 
-  test('a Bazaar branch inside .git is shown when it is the path', () => {
+  test('a Bazaar branch inside .git is shown when it is the path', async () => {
     const root = join(makeRepo(), '.git/bzr/repo/master');
     mkdirSync(dirname(root), { recursive: true });
     tree('2a', root);
-    expect([dirOf(root), existsSync(join(root, '.bzr'))]).toMatchObject([
+    expect([await dirOf(root), existsSync(join(root, '.bzr'))]).toMatchObject([
       { system: 'bazaar', root, format: '2a' },
       true,
     ]);

@@ -13,12 +13,13 @@ import {
   realAccess,
 } from '../support/git';
 import { hg, repository } from '../support/mercurial';
-import { CLI, cli, must, run } from '../support/run';
+import { repoFormat } from '../support/in-process';
+import { CLI, must, run } from '../support/run';
 
 const LOCAL = ['-c', 'protocol.file.allow=always'];
 
 describe('nested repositories', () => {
-  test('are migrated with their superproject, at any depth', (context) => {
+  test('are migrated with their superproject, at any depth', async (context) => {
     needsGit(context, '2.48');
     const [origin, middle] = [makeRepo(), makeRepo()];
     addSubmodule(middle);
@@ -26,7 +27,7 @@ describe('nested repositories', () => {
     git(origin, 'commit', '-qm', 'Nest');
     const root = join(dirname(origin), 'clone');
     git(origin, ...LOCAL, 'clone', '-q', '--ref-format=reftable', '--recurse-submodules', '.', root);
-    const { code, stdout } = cli(['allow', 'git@2.39', root]);
+    const { code, stdout } = await repoFormat(['allow', 'git@2.39', root]);
     expect([code, stdout]).toEqual([0, expect.stringMatching(/in middle\/sub[^]*git 2.39 now opens it/)]);
     const formats = ['.', 'middle', 'middle/sub'].map((name) =>
       git(join(root, name), 'rev-parse', '--show-ref-format'),
@@ -39,7 +40,7 @@ describe('nested repositories', () => {
     });
   });
 
-  test('that are not checked out are named, with a way that works', (context) => {
+  test('that are not checked out are named, with a way that works', async (context) => {
     needsGit(context, '2.48');
     const [origin, middle] = [makeRepo(), makeRepo()];
     addSubmodule(middle);
@@ -50,7 +51,7 @@ describe('nested repositories', () => {
     git(root, 'submodule', '-q', 'deinit', '--all');
     // The plan, the change, and the answer once there is nothing left to change.
     for (const flags of [['--dry-run'], [], []]) {
-      const { code, stdout } = cli(['allow', 'git@2.39', root, ...flags]);
+      const { code, stdout } = await repoFormat(['allow', 'git@2.39', root, ...flags]);
       expect([code, stdout]).toEqual([
         0,
         expect.stringMatching(/"libs\/middle", which is not checked out[^]*"libs\/middle\/sub"/),
@@ -58,11 +59,11 @@ describe('nested repositories', () => {
       expect(stdout).not.toMatch(/(now|already) opens it/);
     }
     git(root, ...LOCAL, 'submodule', '-q', 'update', '--init', '--recursive');
-    expect(cli(['allow', 'git@2.39', root]).stdout).toContain('git 2.39 now opens it');
+    expect((await repoFormat(['allow', 'git@2.39', root])).stdout).toContain('git 2.39 now opens it');
     expect(run('/usr/bin/git', ['-C', root, 'status', '--porcelain']).code).toBe(0);
   });
 
-  test('count when the superproject itself opens, and a bare name means the installed release', (context) => {
+  test('count when the superproject itself opens, and a bare name means the installed release', async (context) => {
     context.skip(gitHas('2.48'), 'needs a Git older than 2.48');
     const root = makeRepo();
     const sub = addSubmodule(root);
@@ -70,40 +71,43 @@ describe('nested repositories', () => {
     git(sub, 'config', 'core.repositoryformatversion', '1');
     git(sub, 'config', 'extensions.relativeWorktrees', 'true');
     expect(realAccess(root)).toBe('none');
-    expect(cli(['allow', 'git', root])).toMatchObject({
+    expect(await repoFormat(['allow', 'git', root])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining(`git ${GIT_VERSION} now opens it`),
     });
     expect(realAccess(root)).toBe('read-write');
-    expect(cli(['allow', 'git', root]).stdout).toContain(`git ${GIT_VERSION} already opens`);
+    expect((await repoFormat(['allow', 'git', root])).stdout).toContain(`git ${GIT_VERSION} already opens`);
   });
 
-  test('that no change opens are named with their command, and the exit code is 1', () => {
+  test('that no change opens are named with their command, and the exit code is 1', async () => {
     const root = makeRepo();
     const sub = addSubmodule(root);
     git(root, 'update-index', '--split-index');
     git(sub, 'update-index', '--split-index');
     put(join(root, '.git/modules/sub/index.lock'), '');
     const command = `repo-format allow libgit2@1.5 ${sub}`;
-    expect(cli(['allow', 'libgit2@1.5', '--dry-run', root])).toMatchObject({
+    expect(await repoFormat(['allow', 'libgit2@1.5', '--dry-run', root])).toMatchObject({
       code: 1,
       stdout: expect.stringContaining(command),
     });
-    const { code, stdout, stderr } = cli(['allow', 'libgit2@1.5', root]);
+    const { code, stdout, stderr } = await repoFormat(['allow', 'libgit2@1.5', root]);
     expect([code, stdout.includes('now opens'), stderr]).toEqual([
       1,
       false,
       expect.stringContaining(command),
     ]);
-    expect([featuresOf(root), cli(['allow', 'libgit2@1.5', root]).code]).toEqual([['Version 0'], 1]);
+    expect([featuresOf(root), (await repoFormat(['allow', 'libgit2@1.5', root])).code]).toEqual([
+      ['Version 0'],
+      1,
+    ]);
   });
 
-  test('include Mercurial subrepositories', () => {
+  test('include Mercurial subrepositories', async () => {
     const root = repository();
     const sub = repository([], join(root, 'sub'));
     writeFileSync(join(root, '.hgsub'), 'sub = sub\n');
     hg(root, ['commit', '-Am', 'Nest']);
-    expect(cli(['allow', 'hg@4.9', root])).toMatchObject({
+    expect(await repoFormat(['allow', 'hg@4.9', root])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('now opens it'),
     });
@@ -111,32 +115,32 @@ describe('nested repositories', () => {
   });
 });
 
-test('a refusal names the entry that still needs index version 3', () => {
+test('a refusal names the entry that still needs index version 3', async () => {
   const root = makeRepo();
   put(join(root, 'intended'), '');
   git(root, 'add', '-N', 'intended');
   git(root, 'update-index', '--index-version', '4');
-  const { code, stderr } = cli(['allow', 'gitpython@3.1.30', root]);
+  const { code, stderr } = await repoFormat(['allow', 'gitpython@3.1.30', root]);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/index version 3.*"intended" \(intent-to-add\)/)]);
   expect(stderr).not.toContain('No release');
 });
 
-test.for(['dvc', 'libgit2@1.5'])('allow %s leaves the index with its checksum', (client, context) => {
+test.for(['dvc', 'libgit2@1.5'])('allow %s leaves the index with its checksum', async (client, context) => {
   needsGit(context, '2.40');
   const root = makeRepo();
   git(root, 'config', 'feature.manyFiles', 'true');
   git(root, 'update-index', '--split-index');
-  expect(cli(['allow', client, root]).code).toBe(0);
+  expect((await repoFormat(['allow', client, root])).code).toBe(0);
   must('git', ['-C', root, 'update-index', '--force-write-index']);
   expect(featuresOf(root).filter((name) => /split-index|skip-hash/.test(name))).toEqual([]);
 });
 
-test('names a linked worktree that the client still cannot open, with a command that works whatever its name', () => {
+test('names a linked worktree that the client still cannot open, with a command that works whatever its name', async () => {
   const root = makeRepo();
   const linked = join(root, '../a\tworktree');
   git(root, 'worktree', 'add', '-q', '-b', 'linked', linked);
   for (const tree of [root, linked]) git(tree, 'update-index', '--split-index');
-  const { code, stdout } = cli(['allow', 'libgit2@1.8', root]);
+  const { code, stdout } = await repoFormat(['allow', 'libgit2@1.8', root]);
   expect([code, stdout]).toEqual([
     0,
     expect.stringContaining('now opens it. It still cannot open the worktree'),
@@ -156,20 +160,20 @@ describe('a Mercurial extension that is switched off', () => {
     return root;
   }
 
-  test('is enabled, and that is the first advice', () => {
+  test('is enabled, and that is the first advice', async () => {
     const root = withLargefilesOff();
-    const { stdout } = cli(['status', root]);
+    const { stdout } = await repoFormat(['status', root]);
     expect([stdout.includes('lfconvert'), stdout.includes('repo-format allow hg')]).toEqual([false, true]);
-    expect(cli(['allow', 'hg', root])).toMatchObject({
+    expect(await repoFormat(['allow', 'hg', root])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('Enable the largefiles extension'),
     });
     expect(run('hg', ['status'], { cwd: root }).code).toBe(0);
   });
 
-  test('is enabled by the command that makes a copy without it', () => {
+  test('is enabled by the command that makes a copy without it', async () => {
     const root = withLargefilesOff();
-    const [, command] = /`(hg .*?)`/.exec(cli(['disable', 'largefiles', root]).stderr)!;
+    const [, command] = /`(hg .*?)`/.exec((await repoFormat(['disable', 'largefiles', root])).stderr)!;
     must('sh', ['-c', command.replace('OLD NEW', 'repo copy')], { cwd: dirname(root) });
     expect(hg(join(root, '../copy'), ['cat', '-r', 'tip', 'big'])).toBe('big');
   });

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, brz, markerFile, read, snapshot, tree } from '../support/bazaar';
 import { onPath } from '../support/docs';
-import { CLI, cli, must, PROJECT, run, tempDir } from '../support/run';
+import { repoFormat } from '../support/in-process';
+import { CLI, must, PROJECT, run, tempDir } from '../support/run';
 
 const COMMANDS = [
   'status',
@@ -19,9 +20,9 @@ const COMMANDS = [
   'lsp',
 ];
 
-test('every command has help, and wrong usage exits 2 with advice', () => {
+test('every command has help, and wrong usage exits 2 with advice', async () => {
   for (const command of COMMANDS)
-    expect(cli([command, '--help'])).toMatchObject({
+    expect(await repoFormat([command, '--help'])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining(`repo-format ${command}`),
     });
@@ -40,45 +41,48 @@ test('every command has help, and wrong usage exits 2 with advice', () => {
     [[], 'Usage'],
   ] as const;
   for (const [args, advice] of mistakes)
-    expect(cli([...args]), args.join(' ')).toMatchObject({
+    expect(await repoFormat([...args]), args.join(' ')).toMatchObject({
       code: 2,
       stdout: '',
       stderr: expect.stringContaining(advice),
     });
 });
 
-test('enable, disable and fix keep their contract, from inside a tree', () => {
+test('enable, disable and fix keep their contract, from inside a tree', async () => {
   const cwd = tree();
   const file = markerFile(cwd, 'repository');
   const marker = read(file);
-  const step = (...args: string[]) => [cli(args, { cwd }).code, read(file).replace(marker, '')];
-  expect(step('enable', 'search', '--dry-run')).toEqual([0, '']);
-  expect(step('enable', 'search')).toEqual([0, 'optional search\n']);
-  expect(step('enable', 'search')).toEqual([0, 'optional search\n']);
-  expect(step('enable', 'two words')).toEqual([1, 'optional search\n']);
-  expect(step('enable', 'search', '--necessity', 'required')).toEqual([0, 'required search\n']);
-  expect([step('status')[0], brz('status', cwd).code]).toEqual([1, 3]);
+  const step = async (...args: string[]) => [
+    (await repoFormat(args, { cwd })).code,
+    read(file).replace(marker, ''),
+  ];
+  expect(await step('enable', 'search', '--dry-run')).toEqual([0, '']);
+  expect(await step('enable', 'search')).toEqual([0, 'optional search\n']);
+  expect(await step('enable', 'search')).toEqual([0, 'optional search\n']);
+  expect(await step('enable', 'two words')).toEqual([1, 'optional search\n']);
+  expect(await step('enable', 'search', '--necessity', 'required')).toEqual([0, 'required search\n']);
+  expect([(await step('status'))[0], brz('status', cwd).code]).toEqual([1, 3]);
   for (const risky of [['enable', 'search'], ['disable', 'search'], ['fix']])
-    expect(step(...risky)).toEqual([1, 'required search\n']);
-  expect(step('disable', 'search', '--force')).toEqual([0, '']);
+    expect(await step(...risky)).toEqual([1, 'required search\n']);
+  expect(await step('disable', 'search', '--force')).toEqual([0, '']);
   append(file, '\n');
-  expect(step('fix', '--dry-run')).toEqual([0, '\n']);
-  expect(JSON.parse(cli(['fix', '--json'], { cwd }).stdout)).toMatchObject({
+  expect(await step('fix', '--dry-run')).toEqual([0, '\n']);
+  expect(JSON.parse((await repoFormat(['fix', '--json'], { cwd })).stdout)).toMatchObject({
     fixed: [file],
     controlDirs: [{ findings: [] }],
   });
 });
 
-test('the command printed under a finding applies that fix, in that directory', () => {
+test('the command printed under a finding applies that fix, in that directory', async () => {
   const cwd = tempDir();
   const [other, root] = ['-a', "-it's $(b)"].map((name) => tree('2a', join(cwd, name)));
   for (const place of [other, root]) append(markerFile(place, 'branch'), 'required one\nrequired two\n');
   const before = snapshot(other);
-  expect(cli(['fix', '--code', 'missing-feature', '--force'], { cwd })).toMatchObject({
+  expect(await repoFormat(['fix', '--code', 'missing-feature', '--force'], { cwd })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('Name one'),
   });
-  const [, command] = [...cli(['status'], { cwd }).stdout.matchAll(/Remove "two": (.*)/g)][1];
+  const [, command] = [...(await repoFormat(['status'], { cwd })).stdout.matchAll(/Remove "two": (.*)/g)][1];
   run('sh', ['-c', `${command} --force`], { cwd, env: onPath() });
   expect([read(markerFile(root, 'branch')), snapshot(other)]).toEqual([
     expect.stringMatching(/\)\nrequired one\n$/),
@@ -86,34 +90,35 @@ test('the command printed under a finding applies that fix, in that directory', 
   ]);
 });
 
-test('a folder with two systems needs --system only when the name does not tell', () => {
+test('a folder with two systems needs --system only when the name does not tell', async () => {
   const root = tree();
   must('git', ['init', '-q', root]);
   expect([
-    cli(['enable', 'search', root]).code,
-    cli(['enable', 'extensions.preciousobjects', root]).code,
+    (await repoFormat(['enable', 'search', root])).code,
+    (await repoFormat(['enable', 'extensions.preciousobjects', root])).code,
   ]).toEqual([0, 0]);
   expect([
-    cli(['enable', 'mine', root]).code,
-    cli(['enable', 'mine', '--system', 'bazaar', root]).code,
+    (await repoFormat(['enable', 'mine', root])).code,
+    (await repoFormat(['enable', 'mine', '--system', 'bazaar', root])).code,
   ]).toEqual([2, 0]);
 });
 
-test('formats maps names and pasted markers', () => {
-  const entry = (query: string) => JSON.parse(cli(['formats', '--json', query]).stdout).formats[0];
-  expect(entry('pack-0.92')).toMatchObject({
+test('formats maps names and pasted markers', async () => {
+  const entry = async (query: string) =>
+    JSON.parse((await repoFormat(['formats', '--json', query])).stdout).formats[0];
+  expect(await entry('pack-0.92')).toMatchObject({
     since: '0.92',
     status: 'deprecated',
     replacement: '2a',
     supports: ['tags', 'append-only'],
   });
-  expect(entry('default').name).toBe('2a');
-  expect(entry("b'Bazaar RepositoryFormatKnitPack6 (bzr 1.9)\\n'").usedBy).toEqual(['1.9', '1.14']);
-  expect(cli(['formats', 'pack-0.93'])).toMatchObject({
+  expect((await entry('default')).name).toBe('2a');
+  expect((await entry("b'Bazaar RepositoryFormatKnitPack6 (bzr 1.9)\\n'")).usedBy).toEqual(['1.9', '1.14']);
+  expect(await repoFormat(['formats', 'pack-0.93'])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('pack-0.92'),
   });
-  expect(cli(['formats']).stdout).toMatch(/2a +1\.16 +default[^]*share-safe[^]*refStorage/);
+  expect((await repoFormat(['formats'])).stdout).toMatch(/2a +1\.16 +default[^]*share-safe[^]*refStorage/);
 });
 
 function mixedWorkspace(name = 'trunk') {
@@ -125,10 +130,10 @@ function mixedWorkspace(name = 'trunk') {
   return { cwd, root };
 }
 
-test('status --json has the promised fields, and its schema describes all of it', () => {
+test('status --json has the promised fields, and its schema describes all of it', async () => {
   const { cwd, root } = mixedWorkspace();
   writeFileSync(join(cwd, '.repo-format.json'), '{ "targest": [] }');
-  const report = JSON.parse(cli(['status', '--json', '--client', 'bzr@2.1'], { cwd }).stdout);
+  const report = JSON.parse((await repoFormat(['status', '--json', '--client', 'bzr@2.1'], { cwd })).stdout);
   const file = markerFile(root, 'repository');
   expect(report.controlDirs[2]).toMatchObject({
     root,
@@ -160,20 +165,20 @@ test('status --json has the promised fields, and its schema describes all of it'
     node?.type === 'object' && node.properties ? { ...node, additionalProperties: false } : node,
   );
   const validate = new Ajv({ allowUnionTypes: true }).compile(schema);
-  for (const output of [report, JSON.parse(cli(['fix', '--json'], { cwd }).stdout)])
+  for (const output of [report, JSON.parse((await repoFormat(['fix', '--json'], { cwd })).stdout)])
     expect(validate(output) || validate.errors).toBe(true);
 });
 
-test('SARIF names its schema, has help for each rule, and doubles braces', () => {
+test('SARIF names its schema, has help for each rule, and doubles braces', async () => {
   const root = tree();
   append(markerFile(root, 'branch'), 'required {0}\n');
-  const { $schema, runs } = JSON.parse(cli(['status', '--format', 'sarif', root]).stdout);
+  const { $schema, runs } = JSON.parse((await repoFormat(['status', '--format', 'sarif', root])).stdout);
   expect($schema).toContain('sarif-2.1.0');
   expect(runs[0].tool.driver.rules[0].help.text).toContain('The client refuses the repository.');
   expect(runs[0].results[0].message.text).toContain('"{{0}}"');
 });
 
-test('on a GitHub runner, paths count from its workspace', () => {
+test('on a GitHub runner, paths count from its workspace', async () => {
   const workspace = tempDir();
   const cwd = tree('2a', join(workspace, 'sub/tree'));
   append(markerFile(cwd, 'branch'), 'required x\n');
@@ -185,10 +190,10 @@ test('on a GitHub runner, paths count from its workspace', () => {
     [`${link}/`, inside, inside],
     [tempDir(), join(workspace, inside), `file://${join(workspace, inside)}`],
   ]) {
-    const output = (format: string) =>
-      cli(['status', '--format', format], { cwd, env: { GITHUB_WORKSPACE } }).stdout;
-    expect(output('github')).toContain(`::error file=${file},`);
-    expect(output('sarif')).toContain(`"uri":"${uri}"`);
+    const output = async (format: string) =>
+      (await repoFormat(['status', '--format', format], { cwd, env: { GITHUB_WORKSPACE } })).stdout;
+    expect(await output('github')).toContain(`::error file=${file},`);
+    expect(await output('sarif')).toContain(`"uri":"${uri}"`);
   }
 });
 
@@ -197,17 +202,20 @@ test.each([
   ['share-safe', 'debian@12', 0, 'provides'],
   ['reftable', 'debian@12', 1, 'does not provide'],
   ['nonesuch', 'debian@12', 1, 'does not provide'],
-])('features %s has one answer for %s, which holds a client of each system', (name, client, code, answer) => {
-  expect(cli(['features', name, '--client', client])).toMatchObject({
-    code,
-    stdout: `debian 12 (target) ${answer} ${name}\n`,
-  });
-});
+])(
+  'features %s has one answer for %s, which holds a client of each system',
+  async (name, client, code, answer) => {
+    expect(await repoFormat(['features', name, '--client', client])).toMatchObject({
+      code,
+      stdout: `debian 12 (target) ${answer} ${name}\n`,
+    });
+  },
+);
 
-test('SARIF, GitHub annotations and Markdown carry the findings', () => {
+test('SARIF, GitHub annotations and Markdown carry the findings', async () => {
   const { cwd } = mixedWorkspace('a, b: 100% |x|');
-  const output = (format: string) => cli(['status', '--format', format], { cwd }).stdout;
-  const [{ tool, results }] = JSON.parse(output('sarif')).runs;
+  const output = async (format: string) => (await repoFormat(['status', '--format', format], { cwd })).stdout;
+  const [{ tool, results }] = JSON.parse(await output('sarif')).runs;
   expect(tool.driver.rules).toMatchObject([{ id: 'missing-feature' }]);
   expect(results).toMatchObject([
     {
@@ -223,27 +231,31 @@ test('SARIF, GitHub annotations and Markdown carry the findings', () => {
       ],
     },
   ]);
-  expect(output('github')).toMatch(
+  expect(await output('github')).toMatch(
     /^::error file=a%2C b%3A 100%25 \|x\|\/.bzr\/repository\/format,line=2,col=10,endColumn=22,title=missing-feature::brz .*\n$/,
   );
-  expect(output('markdown')).toContain('| a, b: 100% \\|x\\| | 2a | Standalone tree | bzr 2.5 | none |');
+  expect(await output('markdown')).toContain(
+    '| a, b: 100% \\|x\\| | 2a | Standalone tree | bzr 2.5 | none |',
+  );
 });
 
-test('names and paths stay text, whatever is in them', () => {
+test('names and paths stay text, whatever is in them', async () => {
   const name = '-rf é 日本語 %41 #1 $(touch x) `y` \x1b[31m\x9b\u202e\n::error::z';
   const { cwd, root } = mixedWorkspace(name);
   append(markerFile(root, 'branch'), Buffer.from('required \x1b]0;title\x07\n').toString('latin1'));
   for (const format of ['text', 'json', 'markdown', 'sarif', 'github']) {
-    const { stdout } = cli(['status', '--format', format], { cwd });
+    const { stdout } = await repoFormat(['status', '--format', format], { cwd });
     expect(stdout, format).not.toMatch(/[\x00-\x09\x0b-\x1f\x7f-\x9f\u202e]|^::error::z/m);
   }
-  expect(JSON.parse(cli(['status', '--json', '--', name], { cwd }).stdout).controlDirs[0].root).toBe(root);
+  expect(
+    JSON.parse((await repoFormat(['status', '--json', '--', name], { cwd })).stdout).controlDirs[0].root,
+  ).toBe(root);
   const before = Object.keys(snapshot(cwd));
-  expect(cli(['enable', '--', '--日本語', name], { cwd })).toMatchObject({
+  expect(await repoFormat(['enable', '--', '--日本語', name], { cwd })).toMatchObject({
     code: 0,
     stdout: expect.not.stringContaining('\x1b'),
   });
-  expect(cli([`st\x1b[2Jatus`]).stderr).not.toContain('\x1b');
+  expect((await repoFormat([`st\x1b[2Jatus`])).stderr).not.toContain('\x1b');
   expect(Object.keys(snapshot(cwd))).toEqual(before);
 });
 

@@ -7,7 +7,7 @@ import { flagged, inTerminal, withKeys } from '../support/advice';
 import { append, brz, markerFile, read, snapshot, tree } from '../support/bazaar';
 import { addWorktree, git, makeRepo, put } from '../support/git';
 import { settledServer } from '../support/lsp';
-import { cli } from '../support/run';
+import { repoFormat } from '../support/in-process';
 import { open } from '../support/workspace';
 
 const FLAGS = [[], ['--yes'], ['--force'], ['--yes', '--force']];
@@ -52,11 +52,11 @@ const CHANGES = [
 
 test.each(CHANGES)(
   '$words takes --yes and --force, and names the one that it needs',
-  ({ words, make, missing }) => {
+  async ({ words, make, missing }) => {
     for (const [index, flags] of FLAGS.entries()) {
       const root = make();
       const before = snapshot(root);
-      const { code, stderr } = cli([...words, root, ...flags]);
+      const { code, stderr } = await repoFormat([...words, root, ...flags]);
       if (missing[index]) {
         expect([code, stderr, snapshot(root)]).toEqual([
           1,
@@ -86,9 +86,9 @@ test.each(CHANGES.filter(({ request }) => request))(
   },
 );
 
-test('--yes alone converts a directory out of the reach of a target, as scripts expect', () => {
+test('--yes alone converts a directory out of the reach of a target, as scripts expect', async () => {
   const root = tree('1.9');
-  expect(cli(['convert', '--to', '2a', '--client', 'bzr@1.9', '--yes', root])).toMatchObject({
+  expect(await repoFormat(['convert', '--to', '2a', '--client', 'bzr@1.9', '--yes', root])).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('will no longer open'),
   });
@@ -104,7 +104,9 @@ test('both front ends name a locked-out directory that neither was given', async
   const request = { kind: 'enable', name: 'worktreeConfig', necessity: 'required' };
   await editor.request('repoFormat/change', { id: `git:${root}`, request });
   expect(editor.received('repoFormat/confirm')[0].risks.join()).toContain(loss);
-  expect(cli(['enable', 'worktreeConfig', '--necessity', 'required', root]).stdout).toContain(loss);
+  expect((await repoFormat(['enable', 'worktreeConfig', '--necessity', 'required', root])).stdout).toContain(
+    loss,
+  );
 });
 
 describe('the outcome of a change', () => {

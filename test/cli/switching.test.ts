@@ -4,17 +4,18 @@ import { describe, expect, test } from 'vitest';
 import { brz, markerFile, read, snapshot, tree } from '../support/bazaar';
 import { addWorktree, bytesOf, git, makeReftable, makeRepo, makeSha256, needsGit } from '../support/git';
 import { hg, repository } from '../support/mercurial';
-import { cli, run, wrapped } from '../support/run';
-import { dirOf, flagged, inTerminal, requires, split, withKeys } from '../support/advice';
+import { dirOf, repoFormat } from '../support/in-process';
+import { run, wrapped } from '../support/run';
+import { flagged, inTerminal, requires, split, withKeys } from '../support/advice';
 
 describe('a switch', () => {
-  test('says in a script who lost access, and goes on', () => {
+  test('says in a script who lost access, and goes on', async () => {
     const root = makeRepo();
-    expect(cli(['enable', 'split-index', root])).toMatchObject({
+    expect(await repoFormat(['enable', 'split-index', root])).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/these cannot open it: .*libgit2, JGit/),
     });
-    expect(cli(['disable', 'preciousObjects', withKeys('preciousObjects')])).toMatchObject({
+    expect(await repoFormat(['disable', 'preciousObjects', withKeys('preciousObjects')])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('may prune'),
     });
@@ -33,15 +34,18 @@ describe('a switch', () => {
 });
 
 describe('allow', () => {
-  test('keeps preciousObjects where version 0 lets the client in, and asks before it drops it', () => {
+  test('keeps preciousObjects where version 0 lets the client in, and asks before it drops it', async () => {
     const root = withKeys('preciousObjects');
-    expect(cli(['allow', 'libgit2@1.7', root, '--dry-run']).stdout).toContain('Set the format version to 0');
-    expect(cli(['allow', 'libgit2@1.7', root]).code).toBe(0);
+    expect((await repoFormat(['allow', 'libgit2@1.7', root, '--dry-run'])).stdout).toContain(
+      'Set the format version to 0',
+    );
+    expect((await repoFormat(['allow', 'libgit2@1.7', root])).code).toBe(0);
     expect(run('git', ['prune'], { cwd: root }).stderr).toContain('precious-objects');
-    expect([cli(['allow', 'dulwich', root]).code, cli(['allow', 'dulwich', root, '--force']).code]).toEqual([
-      1, 0,
-    ]);
-    expect(cli(['allow', 'dulwich', root])).toMatchObject({
+    expect([
+      (await repoFormat(['allow', 'dulwich', root])).code,
+      (await repoFormat(['allow', 'dulwich', root, '--force'])).code,
+    ]).toEqual([1, 0]);
+    expect(await repoFormat(['allow', 'dulwich', root])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('already opens'),
     });
@@ -53,38 +57,43 @@ describe('allow', () => {
     [() => repository(), 'ubuntu@20.04', /version\. Ubuntu 22\.04 is known to open it\.$/m],
     [() => tree('1.9'), 'ubuntu@22.04', /of an unverified version\.$/m],
     [makeSha256, 'zed', /the newest known libgit2 does not support SHA-256/],
-  ])('claims nothing that is not known (%#)', (make, spec, words) => {
-    expect(cli(['allow', spec, make()])).toMatchObject({ code: 1, stderr: expect.stringMatching(words) });
+  ])('claims nothing that is not known (%#)', async (make, spec, words) => {
+    expect(await repoFormat(['allow', spec, make()])).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(words),
+    });
   });
 
-  test.each(['gitkraken', 'eclipse'])('removes for %s what no release of its engine opens', (spec) => {
+  test.each(['gitkraken', 'eclipse'])('removes for %s what no release of its engine opens', async (spec) => {
     const root = split();
-    expect(dirOf(root, '--client', spec).verdicts[1].access).toBe('unknown');
-    expect(cli(['allow', spec, root])).toMatchObject({
+    expect((await dirOf(root, '--client', spec)).verdicts[1].access).toBe('unknown');
+    expect(await repoFormat(['allow', spec, root])).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/Lets in older git releases, libgit2, [^]*split index[^]*is not known/),
     });
     expect(git(root, 'rev-parse', '--shared-index-path').trim()).toBe('');
   });
 
-  test('names the system in a folder that holds two', () => {
+  test('names the system in a folder that holds two', async () => {
     const root = repository();
     git(root, 'init', '-q');
-    const { stdout } = cli(['allow', 'debian@11', root, '--dry-run']);
+    const { stdout } = await repoFormat(['allow', 'debian@11', root, '--dry-run']);
     expect(stdout).toMatch(/^Git: debian 11 already opens/m);
     expect(stdout).toMatch(/^Mercurial: Allow debian 11\n +Lets in older hg releases \(back to 5\.0\)/m);
   });
 
-  test('gives the limit of a tool that already opens it', () => {
+  test('gives the limit of a tool that already opens it', async () => {
     const root = makeRepo();
     git(root, 'sparse-checkout', 'set', '--sparse-index', 'd');
-    expect(cli(['allow', 'jj', root]).stdout).toContain(', and its gitoxide 0.84 or later fails');
+    expect((await repoFormat(['allow', 'jj', root])).stdout).toContain(
+      ', and its gitoxide 0.84 or later fails',
+    );
   });
 
-  test('drops several hg requirements in one rewrite', () => {
+  test('drops several hg requirements in one rewrite', async () => {
     const root = repository();
     const log = hg(root, ['log', '-T', '{node}']);
-    expect(cli(['allow', 'hg@4.5', root]).code).toBe(0);
+    expect((await repoFormat(['allow', 'hg@4.5', root])).code).toBe(0);
     expect([requires(root), hg(root, ['log', '-T', '{node}'])]).toEqual([
       ['dotencode', 'fncache', 'generaldelta', 'revlogv1', 'store'],
       log,
@@ -92,41 +101,44 @@ describe('allow', () => {
     expect(readdirSync(join(root, '.hg')).filter((name) => name.startsWith('upgradebackup'))).toHaveLength(1);
   });
 
-  test('drops a flag and downgrades in one plan', () => {
+  test('drops a flag and downgrades in one plan', async () => {
     const root = flagged('optional search', tree('pack-0.92'));
-    expect(cli(['status', root, '--client', 'bzr@0.90']).stdout).not.toContain('to 2a');
-    expect(cli(['allow', 'bzr@0.90', root]).code).toBe(0);
+    expect((await repoFormat(['status', root, '--client', 'bzr@0.90'])).stdout).not.toContain('to 2a');
+    expect((await repoFormat(['allow', 'bzr@0.90', root])).code).toBe(0);
     expect([brz('info', root).stdout, brz('check', root).code]).toEqual([
       expect.stringContaining('dirstate-tags'),
       0,
     ]);
   });
 
-  test('makes a required flag optional and keeps it, after asking', () => {
+  test('makes a required flag optional and keeps it, after asking', async () => {
     const root = flagged('required search');
-    expect([cli(['allow', 'brz', root]).code, cli(['allow', 'brz', root, '--force']).code]).toEqual([1, 0]);
+    expect([
+      (await repoFormat(['allow', 'brz', root])).code,
+      (await repoFormat(['allow', 'brz', root, '--force'])).code,
+    ]).toEqual([1, 0]);
     expect([read(markerFile(root, 'repository')), brz('log', root).code]).toEqual([
       expect.stringContaining('optional search'),
       0,
     ]);
   });
 
-  test('takes back its first steps when the last one fails', () => {
+  test('takes back its first steps when the last one fails', async () => {
     const root = split(withKeys('worktreeConfig'));
     git(root, 'update-index', '--index-version', '4');
     split(root);
     const before = ['config', 'index'].map((name) => bytesOf(join(root, '.git', name)));
     const env = wrapped('git', 'case "$*" in *--index-version*) echo no >&2; exit 1;; esac\nexec $REAL "$@"');
-    expect(cli(['allow', 'dulwich@0.21.2', root], { env }).code).toBe(1);
+    expect((await repoFormat(['allow', 'dulwich@0.21.2', root], { env })).code).toBe(1);
     expect(['config', 'index'].map((name) => bytesOf(join(root, '.git', name)))).toEqual(before);
   });
 
-  test('migrates the refs, rewrites the index and lowers the version together', (context) => {
+  test('migrates the refs, rewrites the index and lowers the version together', async (context) => {
     needsGit(context, '2.48');
     const root = split(makeReftable());
     git(root, 'config', 'extensions.preciousObjects', 'true');
     const refs = git(root, 'for-each-ref');
-    expect(cli(['allow', 'libgit2@1.7', root])).toMatchObject({ code: 0 });
+    expect(await repoFormat(['allow', 'libgit2@1.7', root])).toMatchObject({ code: 0 });
     expect([git(root, 'for-each-ref'), git(root, 'config', 'extensions.preciousObjects')]).toEqual([
       refs,
       'true\n',
@@ -139,10 +151,10 @@ describe('allow', () => {
     [() => addWorktree(makeRepo()), 'jgit@6.10', 'The first JGit that opens it is 7.0'],
     [() => tree(), 'bzr@1.9', 'The first bzr that opens it is 1.16'],
     [() => repository(), 'hg@1.6', 'format.dotencode=no'],
-  ])('says why nothing can, and which release would work', (make, spec, words) => {
+  ])('says why nothing can, and which release would work', async (make, spec, words) => {
     const root = make();
     const before = snapshot(root);
-    expect([cli(['allow', spec, root, '--force']), snapshot(root)]).toMatchObject([
+    expect([await repoFormat(['allow', spec, root, '--force']), snapshot(root)]).toMatchObject([
       { code: 1, stderr: expect.stringContaining(words) },
       before,
     ]);

@@ -5,7 +5,8 @@ import { bazaarTree, writeFiles } from '../../scripts/lib/empty-repositories.mjs
 import { writeSample } from '../../scripts/lib/sample.mjs';
 import { append, brz } from '../support/bazaar';
 import { git, makeRepo } from '../support/git';
-import { CLI, cli, run, tempDir } from '../support/run';
+import { repoFormat } from '../support/in-process';
+import { CLI, run, tempDir } from '../support/run';
 
 const inTerminal = (words: string, cwd: string) =>
   run('script', ['-qec', `stty cols 80; ${process.execPath} ${CLI} ${words}`, '/dev/null'], {
@@ -15,7 +16,7 @@ const inTerminal = (words: string, cwd: string) =>
     .stdout.trimEnd()
     .split('\r\n');
 
-test('nine directories with one error fit in 30 lines of 80 columns, and a pipe still gets everything', () => {
+test('nine directories with one error fit in 30 lines of 80 columns, and a pipe still gets everything', async () => {
   const top = tempDir();
   for (let index = 0; index < 9; index++) writeFiles(join(top, `tree-${index}`), bazaarTree());
   append(join(top, 'tree-4/.bzr/repository/format'), 'required nested-trees\n');
@@ -25,11 +26,14 @@ test('nine directories with one error fit in 30 lines of 80 columns, and a pipe 
     'tree-3  Opens · Bazaar 2a',
     'tree-4  Cannot open: nested-trees · Bazaar 2a',
   ]);
-  for (const all of [inTerminal('status --verbose', top), cli(['status'], { cwd: top }).stdout.split('\n')])
+  for (const all of [
+    inTerminal('status --verbose', top),
+    (await repoFormat(['status'], { cwd: top })).stdout.split('\n'),
+  ])
     expect(all.filter((line) => line.startsWith('  Working tree'))).toHaveLength(9);
 });
 
-test('a problem that branches share with their repository is printed once, but for each in a pipe', () => {
+test('a problem that branches share with their repository is printed once, but for each in a pipe', async () => {
   const top = tempDir();
   brz('init-shared-repository', top);
   brz('init', join(top, 'a'));
@@ -39,7 +43,7 @@ test('a problem that branches share with their repository is printed once, but f
   expect([lines.length <= 30, lines.filter(({ length }) => length > 80)]).toEqual([true, []]);
   expect(lines.filter((line) => line.includes('error missing-feature'))).toHaveLength(1);
   expect(lines.filter((line) => line.includes('Cannot open: search'))).toHaveLength(9);
-  expect(cli(['status', top]).stdout.match(/error missing-feature/g)).toHaveLength(9);
+  expect((await repoFormat(['status', top])).stdout.match(/error missing-feature/g)).toHaveLength(9);
 });
 
 test('a linked worktree is not shown as healthy when its repository locks out a target', () => {
@@ -56,13 +60,13 @@ test('a fix that several findings share is printed once, and says all that it do
   expect(text).toMatch(/Remove the byte-order mark; .*LF/);
 });
 
-test('a likely typo is pointed out, and convert suggests its format', () => {
+test('a likely typo is pointed out, and convert suggests its format', async () => {
   const cwd = writeSample(tempDir());
-  expect(cli(['enable', 'serch', 'legacy'], { cwd })).toMatchObject({
+  expect(await repoFormat(['enable', 'serch', 'legacy'], { cwd })).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('Did you mean "search"?'),
   });
-  expect(cli(['convert', 'legacy'], { cwd })).toMatchObject({
+  expect(await repoFormat(['convert', 'legacy'], { cwd })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('repo-format convert --to 2a legacy'),
   });

@@ -3,10 +3,8 @@ import { dirname, join } from 'node:path';
 import { append, markerFile, tree } from './bazaar';
 import { configOf, git, makeRepo, put, V1 } from './git';
 import { hg } from './mercurial';
-import { CLI, cli, run, tempDir } from './run';
+import { CLI, run, tempDir } from './run';
 
-export const dirOf = (root: string, ...args: string[]) =>
-  JSON.parse(cli(['status', '--json', root, ...args]).stdout).controlDirs[0];
 export const withKeys = (...keys: string[]) => {
   const root = makeRepo();
   put(configOf(root), `${V1}[extensions]\n${keys.map((key) => `\t${key} = true\n`).join('')}`);

@@ -48,3 +48,8 @@ export async function repoFormat(args: string[], { cwd = process.env.HOME!, env 
   const code = await callMain(args, cwd, env, { stdin: Readable.from([Buffer.from(input)]), stdout, stderr });
   return { code, stdout: await text(stdout.end()), stderr: await text(stderr.end()) };
 }
+
+/** The first control directory in `status --json`. */
+export async function dirOf(root: string, ...args: string[]) {
+  return JSON.parse((await repoFormat(['status', '--json', root, ...args])).stdout).controlDirs[0];
+}
