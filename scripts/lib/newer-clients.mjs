@@ -7,8 +7,15 @@ import { isInstalled } from './system-packages.mjs';
 /** Each range ends with the newest release that the catalogue knows, since the tests hold the two against each other. */
 const PACKAGES = { git: 'git>=2.48,<2.57', hg: 'mercurial>=6.6,<7.2' };
 
-/** One program each for libgit2, gitoxide and go-git, and one that reads only the config. About 25 MB in all. */
-const TOOLS = ['bat=0.26.1', 'git-delta=0.19.2', 'jujutsu=0.40.0', 'chezmoi=2.70.0'];
+/** Programs that are built on libgit2, gitoxide and go-git, one of which reads only the config. */
+const TOOLS = [
+  'bat=0.26.1',
+  'git-delta=0.19.2',
+  'jujutsu=0.40.0',
+  'chezmoi=2.70.0',
+  'starship=1.24.2',
+  'onefetch=2.26.1',
+];
 
 /**
  * Installs packages from conda-forge, and from no other channel, into a folder of their own.

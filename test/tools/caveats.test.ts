@@ -122,3 +122,14 @@ test.for([
   must('sh', ['-c', /run: (.*)/.exec(finding.message)![1]], { env });
   expect(clone().dir.knownClients.filter(({ access }) => access === 'none')).toEqual([]);
 });
+
+test.each([
+  ['starship@1.23', 'none', ['target-locked-out']],
+  ['starship@1.24', 'read-write', ['target-limited']],
+  ['onefetch@2.26', 'none', ['target-locked-out']],
+  ['gitu', 'none', ['target-locked-out']],
+  ['chezmoi@2.70', 'none', ['target-locked-out']],
+])('%s has %s with reftable, and %j', (client, access, codes) => {
+  const verdict = judged(makeReftable(), client);
+  expect([verdict.access, [...new Set(verdict.codes)]]).toEqual([access, codes]);
+});

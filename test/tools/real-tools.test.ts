@@ -1,5 +1,4 @@
 // Real programs, run offline on repositories that differ in one feature each.
-import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { append } from '../support/bazaar';
@@ -7,7 +6,7 @@ import { addWorktree, cloneOf, configOf, git, makeRepo, needsGit, put, zeroCheck
 import { needsRoot } from '../support/owner';
 import { cli, must, run } from '../support/run';
 import { NOBODY, status } from '../support/status';
-import { REAL_TOOLS, withRealTools } from '../support/tools';
+import { REAL_TOOLS, withRealTools, WORKS } from '../support/tools';
 
 const after =
   (...commands: string[]) =>
@@ -39,23 +38,6 @@ const FEATURES = {
   ],
 };
 
-/** Whether each tool does its job. bat and delta fail in silence, so their output has to show it. */
-const WORKS = {
-  bat(root, tool) {
-    put(join(root, 'a'), 'changed\n');
-    return tool('--style=changes', '--decorations=always', 'a').stdout.startsWith('~');
-  },
-  delta(root, tool) {
-    append(configOf(root), '[delta]\ntabs = 7\n');
-    return /tabs +\S*= 7/.test(tool('--show-config').stdout);
-  },
-  jj: (_, tool) =>
-    tool('git', 'init', '--git-repo=.').code === 0 && /^main:/m.test(tool('bookmark', 'list').stdout),
-  chezmoi: (root, tool) =>
-    tool('update', '--source', root, '--use-builtin-git=true', '--apply=false').code === 0 &&
-    existsSync(join(root, 'pulled')),
-};
-
 describe.each(Object.keys(WORKS))('%s', (name) => {
   test.for(Object.keys(FEATURES))('is judged as it behaves with %s', (feature, context) => {
     const env = withRealTools(context);
@@ -81,10 +63,14 @@ test('the tools on PATH are listed with their libraries, and one that cannot ope
   const { code, dir } = status(split(), { env });
   expect(dir.installedTools).toMatchObject([
     { tool: 'jj', version: '0.40.0', engines: ['gitoxide@0.81.0'], access: 'read-write' },
+    { tool: 'starship', engines: ['gitoxide@0.76.0'], access: 'read-write' },
     { tool: 'delta', engines: ['libgit2@1.9.0'], access: 'read-write' },
     { tool: 'bat', path: join(REAL_TOOLS, 'bat'), engines: ['libgit2@1.9.1'], access: 'none' },
+    { tool: 'onefetch', engines: ['gitoxide@0.75.0'], access: 'read-write' },
+    { tool: 'chezmoi', version: '2.70.0', access: 'none' },
   ]);
-  expect([code, dir.findings]).toMatchObject([0, [{ code: 'tool-locked-out', severity: 'information' }]]);
+  const lockedOut = { code: 'tool-locked-out', severity: 'information' };
+  expect([code, dir.findings]).toMatchObject([0, [lockedOut, lockedOut]]);
   expect(status(split(), { env, args: ['--no-detect'] }).dir.installedTools).toEqual([]);
 });
 
@@ -94,7 +80,7 @@ test('they are named before a switch, and allow lets one in by name or by path',
     must('ln', ['-sf', join(REAL_TOOLS, 'chezmoi'), dirname(root)]);
     expect(cli(['enable', 'split-index', root], { env }).stdout).toContain('your installed bat 0.26.1');
     const { code, stdout } = cli(['allow', client], { cwd: root, env });
-    expect([code, stdout]).toEqual([0, expect.stringMatching(/(bat 0.26.1|chezmoi) now opens it/)]);
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/(bat 0.26.1|chezmoi 2.70.0) now opens it/)]);
   }
   const { clients } = JSON.parse(cli(['clients', '--json', '../chezmoi'], { cwd: root }).stdout);
   expect(clients).toMatchObject([{ name: 'chezmoi', engines: ['go-git@5.17.0'] }]);
@@ -120,4 +106,29 @@ test('a tool with libgit2 shares Git’s refusal of another user’s repository'
     'none',
     false,
   ]);
+});
+
+test('starship on reftable shows the branch and the changes, and loses what its caveat names', (context) => {
+  const env = withRealTools(context);
+  needsGit(context, '2.51.1');
+  const root = after('tag v1')(makeRepo());
+  put(join(root, 'a'), 'stashed');
+  git(root, 'stash', '-q');
+  put(join(root, 'a'), 'changed');
+  const STARSHIP_CONFIG = join(dirname(root), 'starship.toml');
+  put(
+    STARSHIP_CONFIG,
+    'command_timeout = 60000\n[git_commit]\nonly_detached = false\ntag_disabled = false\n',
+  );
+  const show = (module: string) =>
+    must('starship', ['module', module], { cwd: root, env: { ...env, STARSHIP_CONFIG } });
+  const prompt = () => ['git_branch', 'git_commit', 'git_status'].map(show);
+  expect(prompt()).toEqual(['main', 'v1', '[$!]'].map((text) => expect.stringContaining(text)));
+
+  git(root, 'refs', 'migrate', '--ref-format=reftable');
+  expect(prompt()).toEqual([expect.stringContaining('main'), '', expect.stringContaining('[!]')]);
+  expect(status(root, { env }).dir.installedTools.find(({ tool }) => tool === 'starship')).toMatchObject({
+    access: 'read-write',
+    caveats: [expect.stringContaining('not its commit, tag or stash')],
+  });
 });

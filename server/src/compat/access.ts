@@ -108,6 +108,7 @@ export class AccessCheck {
     const findings = this.findThrough(tool.builtOn, tool);
     if (tool.ignoresFilters) findings.unshift(...(this.inspection.findIgnoredFilters?.() ?? []));
     for (const { feature, text } of tool.caveats ?? []) {
+      if (findings.some((found) => !isCaveat(found) && nameObstacle(found.limit) === feature)) continue;
       const place = this.inspection.locateFeature?.(feature);
       const limit = { access: 'read-write', reason: text, feature } as const;
       const message = `${clientLabel(tool)} ${text}.`;
