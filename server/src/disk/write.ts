@@ -103,6 +103,11 @@ export function createLink(path: string, target: string): boolean {
   return bestEffort(() => (fs.symlinkSync(target, path, 'junction'), true)) ?? false;
 }
 
+/** False if the name is taken, or the file system has no hard links. */
+export function createHardLink(existing: string, path: string): boolean {
+  return bestEffort(() => (fs.linkSync(existing, path), true)) ?? false;
+}
+
 /**
  * Writes beside the file, flushes and renames, so that it is wholly old or wholly new. It keeps its permissions
  * unless others are given. With `exclusive`, it fails if the file is there.

@@ -37,7 +37,7 @@ export const git: System = {
   controlNames: ['.git'],
   bridgeFolders: ['.git/hg', '.git/bzr'],
   bare: { trigger: 'HEAD', test: isBare },
-  binaryFiles: /[\\/](index|commit-graph|multi-pack-index|pack-\w+\.idx)$/,
+  binaryFiles: /[\\/](index|commit-graph|multi-pack-index|[^\\/]+\.idx)$/,
   codes: CODES,
   products: [toProduct(CLIENTS[0], '1.8'), ...CLIENTS.slice(1).map((facts) => toProduct(facts))],
   inspect,

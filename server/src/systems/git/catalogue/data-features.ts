@@ -1,8 +1,12 @@
 import { locateEntry, type Setting } from '../read/config-includes';
+import { isTrue } from '../read/config-values';
 import { extensionNecessity, inForce, type ExtensionKey, type Format } from '../read/format';
+import { hasOtherCopies } from '../read/packs';
 import { findSparseCheckout, type GitRepository } from '../read/repository';
+import { HASH_SIZE } from '../read/stored-data';
 import type { Timeline } from './clients';
 import { byHand, since, type FeatureRecord, type Found, type Support } from './feature';
+import { RENAME_PACKS } from './migrations';
 
 const NO_LAZY_FETCH = { caveat: 'does not fetch the objects that a partial clone lacks' };
 const SHOWS_DELETED = {
@@ -10,6 +14,9 @@ const SHOWS_DELETED = {
 };
 const LOG_FAILS = { caveat: 'fails to show the log of a shallow clone' };
 const NO_SHA256_INDEX = { caveat: 'reads the history of a SHA-256 repository, but fails on its index' };
+const STILL_COPIED = {
+  caveat: 'does not read loose-*.pack, and will miss its objects once maintenance deletes their other copies',
+};
 /** Only these releases of go-git were checked. */
 const GO_GIT_REFUSES: Timeline<Support> = ['unknown', ['5.17', 'lacks'], ['5.20', 'unknown']];
 
@@ -341,7 +348,8 @@ export const DATA_FEATURES = {
     kind: 'storage',
     label: 'multi-pack-index version 2',
     aliases: ['multi-pack-index-v2', 'midx.version'],
-    description: 'One index covers several packs, in the format of Git 2.54. It is only a cache.',
+    description:
+      'One index covers several packs, in the format of Git 2.54, as a single file or as a layer of an incremental one. It is only a cache.',
     status: 'stable',
     support: {
       git: since('2.54'),
@@ -350,10 +358,20 @@ export const DATA_FEATURES = {
       dulwich: ['reads', ['0.25', 'lacks']],
       others: 'reads',
     },
+    forms: {
+      // Only Git reads an incremental index, and only from 2.47.
+      layer: { git: ['reads', ['2.47', 'lacks'], ['2.54', 'reads']], others: 'reads' },
+      switchedOff: {
+        git: ['reads'],
+        gitoxide: ['unknown'],
+        dulwich: ['reads', ['0.25', 'unknown']],
+        others: 'reads',
+      },
+    },
     recognisedBy: {
       by: 'data',
       isShared: true,
-      find: ({ packFormats }) => foundFile(packFormats().multiPackIndexV2),
+      find: findMultiPackIndexV2,
     },
     turnOn: ONLY_GIT,
     turnOff: { by: 'deleting', what: 'the multi-pack-index' },
@@ -383,7 +401,54 @@ export const DATA_FEATURES = {
     mayBeDeclared: true,
     neededFor: 'history',
   },
+  'loose-packs': {
+    kind: 'storage',
+    label: 'packs named loose-*.pack',
+    aliases: ['loose-objects'],
+    description:
+      'The maintenance task loose-objects names its packs loose-*.pack, and some clients look only for pack-*.pack. A pack with any other name counts too.',
+    status: 'stable',
+    support: {
+      git: ['reads'],
+      jgit: since('5.11'),
+      'go-git': ['lacks'],
+      dulwich: since('1.2.7'),
+      'nerdbank.gitversioning': ['unknown'],
+      others: 'reads',
+    },
+    forms: {
+      copied: {
+        git: ['reads'],
+        jgit: since('5.11', STILL_COPIED),
+        'go-git': [STILL_COPIED],
+        dulwich: since('1.2.7', STILL_COPIED),
+        others: 'reads',
+      },
+    },
+    recognisedBy: { by: 'data', isShared: true, find: findLoosePacks },
+    turnOn: byHand('Run "git maintenance run --task=loose-objects".'),
+    turnOff: RENAME_PACKS,
+    checkbox: { label: 'Loose-object packs', offered: false },
+    mayBeDeclared: true,
+    neededFor: 'history',
+  },
 } satisfies Record<string, FeatureRecord>;
+
+function findMultiPackIndexV2({ packFormats, settings }: GitRepository): Found | undefined {
+  const { multiPackIndexV2, chainWithV2 } = packFormats();
+  const file = multiPackIndexV2 ?? chainWithV2;
+  if (!file) return undefined;
+  const setting = settings.findLast(({ entry }) => entry.name === 'core.multipackindex');
+  if (setting && !isTrue(setting.entry)) return { place: { file }, form: 'switchedOff' };
+  return { place: { file }, form: multiPackIndexV2 ? undefined : 'layer' };
+}
+
+function findLoosePacks({ packFormats, packFolders, hash, files }: GitRepository): Found | undefined {
+  const { loosePacks } = packFormats();
+  if (!loosePacks.length) return undefined;
+  const isCopied = hasOtherCopies(loosePacks, packFolders(), HASH_SIZE[hash], files);
+  return { place: { file: `${loosePacks[0]}.idx` }, form: isCopied ? 'copied' : undefined };
+}
 
 function foundAt(setting: Setting | undefined): Found | undefined {
   return setting && { place: locateEntry(setting) };

@@ -16,7 +16,9 @@ export interface FeatureRecord {
   description: string;
   status: FormatEntry['status'];
   /** Which releases of each client support it. */
-  support: { git: Timeline<Support>; others: Support } & Partial<Record<ClientName, Timeline<Support>>>;
+  support: SupportTable;
+  /** Other forms that it can take, each with a table that stands in for `support`. */
+  forms?: Record<string, SupportTable>;
   recognisedBy: ByKey | ByIndex | ByData;
   turnOn: Method | ((repository: GitRepository) => Method);
   turnOff: Method | ((repository: GitRepository) => Method);
@@ -32,6 +34,10 @@ export interface FeatureRecord {
   /** A team file may declare a feature of this name, because released ones could. */
   mayBeDeclared?: true;
 }
+
+export type SupportTable = { git: Timeline<Support>; others: Support } & Partial<
+  Record<ClientName, Timeline<Support>>
+>;
 
 /**
  * - `lacks`: it refuses the repository. For an extension, it does not know the key, and may ignore that.
@@ -82,6 +88,8 @@ export interface Found {
   place: Place;
   /** The key that announces it. */
   key?: ExtensionKey;
+  /** One of its record's `forms`. */
+  form?: string;
 }
 
 /** How a feature is turned on or off. */
@@ -123,7 +131,7 @@ export interface UpdateIndex {
 /** Git moves the data, and then the key follows. `steps` is for a user whose Git is older than `since`. */
 export interface Migration {
   by: 'migration';
-  of: 'worktree-paths' | 'objects' | 'refs';
+  of: 'worktree-paths' | 'objects' | 'pack-names' | 'refs';
   title: string;
   since: string;
   steps: string;
@@ -147,6 +155,8 @@ export interface Override {
   undoing: string;
   value: string;
   impliedBy?: string;
+  /** The value with which it does so, if that is not true. */
+  impliedWhen?: string;
 }
 
 export const since = (version: string, before: Support = 'lacks'): Timeline<Support> => [

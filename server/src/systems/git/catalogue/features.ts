@@ -78,7 +78,9 @@ export function findFeaturesInUse(
   const inUse: (Found & { feature: GitFeature })[] = [];
   for (const feature of FEATURES) {
     const found = feature.recognisedBy.by === 'data' && feature.recognisedBy.find(repository, format, knows);
-    if (found) inUse.push({ ...found, feature });
+    if (!found) continue;
+    const support = feature.forms?.[found.form ?? ''];
+    inUse.push({ ...found, feature: support ? { ...feature, support } : feature });
   }
   for (const name of index?.features ?? [])
     inUse.push({ feature: getFeature(name), place: { file: index?.file ?? '' } });

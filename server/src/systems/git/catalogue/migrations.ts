@@ -37,3 +37,19 @@ export const RELATIVE_PATHS: Override = {
 
 export const REHASH =
   'The hash of a repository cannot be changed in place. Make a new one with "git init --object-format=<hash>" and pipe "git fast-export --all" into "git fast-import" there; every commit id changes.';
+
+export const RENAME_PACKS: Migration = {
+  by: 'migration',
+  of: 'pack-names',
+  title: 'Give the packs their usual names…',
+  since: '2.9',
+  steps: 'Run "git repack -a -d -k", which puts all their objects into one pack with the usual name.',
+};
+
+export const PACK_LOOSE_OBJECTS: Override = {
+  setting: 'maintenance.loose-objects.enabled',
+  undoing: 'true',
+  value: 'false',
+  impliedBy: 'maintenance.strategy',
+  impliedWhen: 'incremental',
+};

@@ -65,7 +65,10 @@ export function getAbilities(client: Client): Abilities {
   return abilities;
 }
 
-export function supportTimeline({ support }: FeatureRecord, { name }: ClientFacts): Timeline<Support> {
+export function supportTimeline(
+  { support }: Pick<FeatureRecord, 'support'>,
+  { name }: ClientFacts,
+): Timeline<Support> {
   return support[name] ?? [support.others];
 }
 
@@ -114,6 +117,9 @@ export function breakingVersions(facts: ClientFacts): string[] {
     refusesUnknownKeys,
     facts.filters,
     ...FEATURES.map((feature) => supportTimeline(feature, facts)),
+    ...FEATURES.flatMap(({ forms = {} }) => Object.values(forms)).map((support) =>
+      supportTimeline({ support }, facts),
+    ),
   ];
   for (const [, ...changes] of timelines)
     for (const [since, state] of changes)

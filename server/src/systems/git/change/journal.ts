@@ -17,6 +17,8 @@ const JournalRecord = v.variant('kind', [
   v.object({ kind: v.literal('lock'), name: v.string() }),
   // The old bytes are in `<number>.before`. A null digest means no file, and `after` is absent while Git is writing.
   v.object({ kind: v.literal('file'), name: v.string(), before: Digest, after: v.optional(Digest) }),
+  // Both are names with no extension. `existed` says that the same pack was already there as `to`.
+  v.object({ kind: v.literal('pack'), from: v.string(), to: v.string(), existed: v.boolean() }),
   v.object({
     kind: v.literal('refs'),
     to: v.picklist(['files', 'reftable']),
@@ -56,6 +58,7 @@ export const OLD_REFS = `${PENDING}/old-refs`;
 export const NEW_REFS = `${PENDING}/new-refs`;
 
 function namesIn(record: JournalRecord): string[] {
+  if (record.kind === 'pack') return [record.from, record.to];
   if (record.kind !== 'refs') return [record.name];
   const exchanged = [...record.beforeConfig, ...record.afterConfig];
   return [

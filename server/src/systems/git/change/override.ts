@@ -12,10 +12,11 @@ import { reopen } from './reopen';
 
 /** `valueOf` takes a name in lower case, and gives null for a key with no value. */
 function undoes(
-  { setting, undoing, impliedBy }: Override,
+  { setting, undoing, impliedBy, impliedWhen }: Override,
   valueOf: (name: string) => string | null | undefined,
 ): boolean {
   const [set, implied] = [setting, impliedBy].map((name) => name && valueOf(name.toLowerCase()));
+  if (set === undefined && impliedWhen) return implied?.toLowerCase() === impliedWhen;
   if (set === undefined) return implied !== undefined && parseBoolean(implied) === true;
   return `${/^\d/.test(undoing) ? parseInteger(set) : parseBoolean(set)}` === undoing;
 }

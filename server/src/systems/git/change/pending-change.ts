@@ -21,6 +21,7 @@ import { AS_IT_WAS } from '../../shared/guard';
 import { lockAt, releaseOwnLock } from '../client/lock';
 import { ENDED, PENDING } from '../read/pending-change';
 import { digestFile, writeRecord, type FileRecord, type JournalRecord } from './journal';
+import { linkPack, unlinkPack } from './pack-files';
 import { finishSwap, hasSwitched, undoSwap } from './ref-swap';
 
 /**
@@ -76,6 +77,27 @@ export class PendingChange {
     rename(staged, file);
   }
 
+  /** Unlike `write`, this takes a file of any size that has not been read. */
+  async remove(file: string): Promise<void> {
+    await withLocks(this.missingLocks(file), async () => {
+      await this.recordWrite(file, null);
+      remove(file);
+    });
+  }
+
+  /** Both are paths with no extension. */
+  async renamePack(from: string, to: string): Promise<void> {
+    const existed = lstat(`${to}.pack`) !== undefined;
+    this.record({
+      kind: 'pack',
+      from: nameIn(this.commonDir, from),
+      to: nameIn(this.commonDir, to),
+      existed,
+    });
+    await linkPack(from, to, this.folder);
+    unlinkPack(from, to);
+  }
+
   /** For a file that Git rewrites by itself. Call the result once Git has ended, if the file's content is Git's doing. */
   async expectWrite(file: string): Promise<() => void> {
     const { number, record } = await this.recordWrite(file, undefined);
@@ -95,6 +117,12 @@ export class PendingChange {
       if (record.kind === 'file' && !(await this.putBack(number, record))) {
         state = `${join(this.commonDir, record.name)} has been written since, so the change stands as far as that file.`;
         break;
+      }
+      if (record.kind === 'pack') {
+        const from = join(this.commonDir, record.from);
+        const to = join(this.commonDir, record.to);
+        await linkPack(to, from, this.folder);
+        if (!record.existed) unlinkPack(to, from);
       }
       if (record.kind !== 'refs') continue;
       // From then on other people's refs go into the new store.

@@ -1,3 +1,5 @@
+import { dirname } from 'node:path';
+import { isWithin } from '../../../disk/paths';
 import { Refusal, type SystemRequest } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
 import { nearest, printable, quote } from '../../../model/text';
@@ -23,6 +25,7 @@ import { planAfterKill } from './after-kill';
 import { planFullClone } from './full-clone';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
+import { planRenamePacks } from './loose-packs';
 import { planMendRef, planRecoverTip } from './lost-commits';
 import { wouldUndo } from './override';
 import { planRefStorage } from './ref-storage';
@@ -119,6 +122,8 @@ function planMigration({ repository, context, on }: Switching, { of }: Migration
       return planRefStorage(repository, on ? 'reftable' : 'files', installed);
     case 'worktree-paths':
       return planWorktreePaths(repository, on, installed);
+    case 'pack-names':
+      return planRenamePacks(repository, installed);
     case 'objects':
       return planFullClone(repository, installed);
   }
@@ -135,12 +140,13 @@ function planKeyRemoval(switching: Switching, key: ExtensionKey, method: EditKey
   return planRemoveKey(repository, key, { ...method, override: needsOverride ? override : undefined });
 }
 
-function planDataFeature({ repository, on }: Switching, feature: GitFeature): Plan {
+function planDataFeature(switching: Switching, feature: GitFeature): Plan {
+  const { repository, on } = switching;
   const { root, commonDir, files } = repository;
   const { label, description } = feature;
   const method = chooseMethod(feature, on, repository);
   if (method.by === 'version') return planVersion(repository, on ? 1 : 0);
-  const found = findFeaturesInUse(repository, undefined).find((each) => each.feature === feature);
+  const found = findFeaturesInUse(repository, undefined).find((each) => each.feature.name === feature.name);
   if (Boolean(found) === on) return { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
   if (!found)
     throw new Refusal(`Repository Format does not turn on ${label}. ${manualSteps(method)} ${description}`);
@@ -151,10 +157,15 @@ function planDataFeature({ repository, on }: Switching, feature: GitFeature): Pl
     const edit = makeEdit(config, commonDir, setKey(config.text, method.key, method.value));
     return { title: `Set ${method.key} to ${method.value}`, edits: [edit] };
   }
-  if (method.by !== 'deleting')
+  if (method.by !== 'deleting' && method.by !== 'migration')
     throw new Refusal(`Repository Format does not remove ${label}. ${manualSteps(method) ?? ''}`.trim());
 
   const { file } = found.place;
+  if (!isWithin(file, commonDir))
+    throw new Refusal(
+      `${printable(dirname(file))} belongs to a repository that lends its objects to this one. Disable ${feature.name} there.`,
+    );
+  if (method.by === 'migration') return planMigration(switching, method);
   const read = files.read(file, CACHE_LIMIT);
   if (read.status !== 'ok')
     throw new Refusal(`${file} ${read.cause}. It is only a cache: delete it yourself.`);

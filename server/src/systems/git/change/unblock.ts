@@ -53,7 +53,7 @@ export const plansToUnblock: Changes['plansToUnblock'] = (dir, obstacles, contex
  * Keys go first, as they may keep Git itself out. The refs go late, since no failure after their migration takes it
  * back. The version can fall only once all else has gone.
  */
-const STAGES = ['key', 'worktree-paths', 'objects', 'index', 'refs', 'version'];
+const STAGES = ['key', 'worktree-paths', 'objects', 'pack-names', 'index', 'refs', 'version'];
 
 function putInOrder(repository: GitRepository, names: string[]): string[] {
   const rank = (name: string): number => {

@@ -8,7 +8,7 @@ import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
 
 const FEATURE_SETTING =
-  /^((index|feature|worktree|init)\.\w+|core\.(splitindex|untrackedcache)|filter\..*)$/s;
+  /^((index|feature|worktree|init)\.\w+|core\.(splitindex|untrackedcache)|(filter|maintenance)\..*)$/s;
 
 const CONFIG_COMPLAINT =
   /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/;

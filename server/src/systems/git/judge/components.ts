@@ -53,6 +53,19 @@ function listKey(repository: GitRepository, key: ExtensionKey, declarations: Dec
 const OFFERED_KEYS = FEATURES.filter((feature) => isExtension(feature) && feature.checkbox?.offered);
 const INDEX_ROWS = FEATURES.filter(({ recognisedBy, checkbox }) => recognisedBy.by === 'index' && checkbox);
 
+const DATA_ROWS = FEATURES.filter(({ recognisedBy, checkbox }) => recognisedBy.by === 'data' && checkbox);
+
+function listDataFeatures(repository: GitRepository): Feature[] {
+  const { format, configIsValid } = repository;
+  const rows: Feature[] = [];
+  for (const { name, checkbox, description, recognisedBy } of DATA_ROWS) {
+    const found = recognisedBy.by === 'data' && recognisedBy.find(repository, format, () => true);
+    if (found)
+      rows.push({ name, label: checkbox?.label, on: true, about: description, toggle: configIsValid });
+  }
+  return rows;
+}
+
 function repositoryComponent(
   repository: GitRepository,
   filters: Filter[],
@@ -107,6 +120,7 @@ function repositoryComponent(
     features: [
       ...keys.map((key) => listKey(repository, key, declarations)),
       ...filters.map(describeFilter),
+      ...listDataFeatures(repository),
       ...offered,
     ],
     details,

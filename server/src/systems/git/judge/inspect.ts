@@ -133,7 +133,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
     cacheKey: computeCacheKey(
       repository,
-      inUse.map(({ feature }) => feature.name),
+      inUse.map(({ feature, form = '' }) => `${feature.name}:${form}`),
       filters,
     ),
   };

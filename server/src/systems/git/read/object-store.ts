@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
+import type { Files } from '../../../disk/read';
 import { MARKER_LIMIT } from '../../shared/findings';
-import type { GitRepository } from './repository';
 
 /** The repository's own object store, then those that it borrows from, directly or through others. */
-export function listStores({ commonDir, files }: GitRepository): string[] {
+export function listStores({ commonDir, files }: { commonDir: string; files: Files }): string[] {
   const stores = new Set([join(commonDir, 'objects')]);
   for (const store of stores) {
     const read = files.read(join(store, 'info', 'alternates'), MARKER_LIMIT);

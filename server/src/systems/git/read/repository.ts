@@ -8,8 +8,10 @@ import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, readPromisors, type Format } from './format';
 import { flaggedEntries, MAX_FLAGGED, readIndex } from './index-file';
 import type { Location } from './location';
+import { listStores } from './object-store';
+import { readPackFormats, type PackFolder, type PackFormats } from './packs';
 import { readEnds, readRefs, sampleRefs, type Ends, type Refs } from './refs';
-import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, readPackFormats, type Hash } from './stored-data';
+import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, type Hash } from './stored-data';
 
 /** Everything but the index that decides who can open a repository. */
 export interface GitRepository extends Location {
@@ -43,7 +45,9 @@ export interface GitRepository extends Location {
   alternates: Ends;
   /** The names in objects/pack. */
   packs: () => string[];
-  packFormats: () => ReturnType<typeof readPackFormats>;
+  /** Its own objects/pack, then those that it borrows from. */
+  packFolders: () => PackFolder[];
+  packFormats: () => PackFormats;
   /** Some pack came from a promisor remote, so objects may be absent. */
   partial: () => boolean;
 }
@@ -104,6 +108,14 @@ export function readRepository(
   const packs = once(() => files.list(join(location.commonDir, 'objects', 'pack')));
   // Spreading the location would make each of these a slow object of its own shape.
   const { root, gitDir, commonDir, gitfile, head } = location;
+  const alternates = readEnds(join(commonDir, 'objects', 'info', 'alternates'), files);
+  const packFolders = once((): PackFolder[] => {
+    const lenders = alternates.start ? listStores({ commonDir, files }).slice(1) : [];
+    const borrowed = lenders
+      .map((store) => join(store, 'pack'))
+      .map((path) => ({ path, names: files.list(path) }));
+    return [{ path: join(commonDir, 'objects', 'pack'), names: packs() }, ...borrowed];
+  });
   const repository: GitRepository = {
     root,
     gitDir,
@@ -126,9 +138,10 @@ export function readRepository(
     refs: storage && storage !== 'files' ? undefined : refs,
     looseRefNames: once(() => sampleRefs(commonDir, 'refs', files)),
     shallow: readEnds(child(location.commonDir, 'shallow'), files),
-    alternates: readEnds(join(location.commonDir, 'objects', 'info', 'alternates'), files),
+    alternates,
     packs,
-    packFormats: once(() => readPackFormats(commonDir, packs(), files)),
+    packFolders,
+    packFormats: once(() => readPackFormats(packFolders(), files)),
     // A listing does not show that a plan removes them.
     partial: () =>
       packs().some(

@@ -51,7 +51,7 @@ export function hashOfHead(
 export function hashOfObjects({ commonDir }: Location, files: Files): Hash | undefined {
   const objects = join(commonDir, 'objects');
   for (const name of files.list(join(objects, 'pack'))) {
-    const hash = hashOfId(/^pack-([\da-f]+)\.pack$/.exec(name)?.[1]);
+    const hash = hashOfId(/^\w+-([\da-f]+)\.pack$/.exec(name)?.[1]);
     if (hash) return hash;
   }
   for (const prefix of files.list(objects).filter((name) => /^[\da-f]{2}$/.test(name))) {
@@ -98,30 +98,4 @@ export function relativeWorktrees(location: Pick<Location, 'commonDir'> & { file
     findWorktree(gitDir, location.files),
   );
   return worktrees.flatMap((worktree) => (worktree?.relative ? worktree.root : []));
-}
-
-const MULTI_PACK_INDEX = 'multi-pack-index';
-const PACK_INDEXES_READ = 4;
-const PACK_INDEX_SIGNATURE = '\xfftOc';
-
-/** The files among `packs`, the names in objects/pack, that are in a format which not every client reads. */
-export function readPackFormats(
-  commonDir: string,
-  packs: string[],
-  files: Files,
-): { multiPackIndexV2?: string; indexV1?: string } {
-  const packPath = (name: string): string => join(commonDir, 'objects', 'pack', name);
-  const readHeader = (name: string): string | undefined => {
-    const read = files.readAt(packPath(name), 0, 5);
-    return read.status === 'ok' ? read.bytes.toString('latin1') : undefined;
-  };
-  const isVersionTwo = packs.includes(MULTI_PACK_INDEX) && readHeader(MULTI_PACK_INDEX) === 'MIDX\x02';
-  const old = packs
-    .filter((name) => /^pack-.*\.idx$/.test(name))
-    .slice(0, PACK_INDEXES_READ)
-    .find((name) => readHeader(name)?.startsWith(PACK_INDEX_SIGNATURE) === false);
-  return {
-    multiPackIndexV2: isVersionTwo ? packPath(MULTI_PACK_INDEX) : undefined,
-    indexV1: old && packPath(old),
-  };
 }
