@@ -370,3 +370,20 @@ describe('errors from public reports', () => {
     expect(explain(root, errorOf(root, 'git', 'log', 'absent')).code).toBe(1);
   });
 });
+
+test.each([
+  ['git', makeRepo, 'git config core.repositoryformatversion 2'],
+  ['git', makeRepo, String.raw`printf 'DIRC\0\0\0\7' | dd of=.git/index conv=notrunc`],
+  ['git', makeRepo, 'echo "[x" >>.git/config'],
+  ['git', makeRepo, 'git config include.path config'],
+  ['git', makeRepo, ': >.git/HEAD'],
+  ['hg', repository, 'echo "store " >>.hg/store/requires'],
+  ['hg', repository, ': >.hg/requires'],
+  ['brz', tree, 'echo >>.bzr/branch/format'],
+  ['brz', tree, ': >.bzr/repository/format'],
+])('the error of %s is tied to its own finding (%#)', (client, make, script) => {
+  const root = make();
+  run('sh', ['-c', script], { cwd: root });
+  const { explanations, text } = explain(root, errorOf(root, client, 'status'));
+  expect([explanations[0].applies, text], script).toEqual([true, expect.stringContaining(`In ${root}: `)]);
+});

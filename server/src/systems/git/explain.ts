@@ -138,7 +138,8 @@ function extension(client: string | undefined, name: string, { features }: Decla
 const indexExtension = (client: string, name = ''): Meaning =>
   name === 'link' || name === 'sdir'
     ? needs(client, name === 'link' ? 'split-index' : 'sparse-index')
-    : meaning(
+    : fault(
+        ['bad-index', 'client-refuses'],
         `No known Git has the index extension ${quote(name)}.`,
         'A newer Git wrote the index, or it is damaged.',
       );
@@ -146,7 +147,8 @@ const indexExtension = (client: string, name = ''): Meaning =>
 const version = (client: string, found = ''): Meaning =>
   found === '1'
     ? needs(client, 'version-1')
-    : meaning(
+    : fault(
+        ['unknown-version'],
         `No known Git reads format version ${found}.`,
         'Only 0 and 1 exist. Check core.repositoryformatversion.',
       );
@@ -154,7 +156,8 @@ const version = (client: string, found = ''): Meaning =>
 const indexVersion = (client: string, found = ''): Meaning =>
   found === '3' || found === '4'
     ? needs(client, `index-v${found}`)
-    : meaning(
+    : fault(
+        ['bad-index'],
         `No known Git reads index version ${found}.`,
         'Only 2, 3 and 4 exist, so the index is probably damaged.',
       );

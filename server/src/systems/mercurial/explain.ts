@@ -218,6 +218,8 @@ function aboutName(name: string, declarations: Declarations): Meaning {
   const byRelease = info && !info.goneIn && !info.extension && !info.needsZstd;
   return {
     ...found,
+    // The error does not show a stray space, which is then the whole fault.
+    findings: [{ code: 'stray-whitespace', ...REQUIRES }],
     obstacle: {
       client: 'hg',
       features: [name],

@@ -100,7 +100,9 @@ export function checkMeaning(
   // A fault that stops the installed client too has its own ways out.
   if (causes.length && (!culprit || offers.length || causes.some(({ limit }) => limit))) {
     const notes = causes.map((finding): Note => ({ kind: 'finding', finding }));
-    return { ...about, notes, offers, applies: culprit || findings ? true : undefined };
+    // No release helps against a fault that stops them all.
+    const topic = causes.some(({ limit }) => limit) ? ({ kind: 'known', meaning } as const) : about.topic;
+    return { ...about, topic, notes, offers, applies: culprit || findings ? true : undefined };
   }
   const others = noteOtherErrors(dir, []);
   if (!obstacle && !isFault) return { ...about, notes: others, offers: [] };

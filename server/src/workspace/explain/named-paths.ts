@@ -49,7 +49,7 @@ function parsePath(written: string, bases: string[]): NamedPath {
   if (!segments.length || /^[\\/]{2}/.test(plain)) return named;
   const folder = folders.join('/');
   const places = isAbsolute(folder) ? [resolve(folder)] : bases.map((base) => resolve(base, folder));
-  const place = places.find((each) => disk.kind(each) !== 'missing');
+  const place = places.find((each) => ['directory', 'file'].includes(disk.kind(each)));
   if (!place) return named;
   const root = [...ancestors(identifyFolder(place))].find((each) => candidatesIn(each).length);
   return { ...named, path: join(realPath(place), ...all.slice(folders.length)), root };
