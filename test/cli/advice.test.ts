@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { snapshot, tree } from '../support/bazaar';
-import { makeRepo, makeSha256, put } from '../support/git';
+import { addSubmodule, makeRepo, makeSha256, put } from '../support/git';
 import { hgHas, repository } from '../support/mercurial';
 import { dirOf, repoFormat } from '../support/in-process';
 import { must, tempDir } from '../support/run';
@@ -113,4 +113,19 @@ describe('advice', () => {
       true,
     ]);
   });
+});
+
+test('status and explain advise the very plan that allow carries out, submodules included', async () => {
+  const root = makeRepo();
+  split(addSubmodule(root));
+  split(root);
+  const { stdout } = await repoFormat(['allow', 'libgit2@1.5', '--dry-run', root]);
+  const nestedStep = /^ +(.*, in sub)$/m.exec(stdout)![1].toLowerCase();
+  const { findings } = await dirOf(root, '--client', 'libgit2@1.5');
+  const offered = findings.flatMap(({ fixes = [] }) => fixes).find(({ title }) => title.startsWith('Allow'));
+  const explained = await repoFormat(['explain'], {
+    cwd: root,
+    input: "unsupported mandatory extension: 'link'",
+  });
+  for (const advice of [offered.title, explained.stdout]) expect(advice.toLowerCase()).toContain(nestedStep);
 });

@@ -11,7 +11,7 @@ import type { Workspace } from '../workspace/workspace';
 import { commandFor } from './fix-command';
 import { teamHere } from './lookups';
 import { openPaths } from './open';
-import { EXIT, say, sayJson, type ExitCode } from './terminal';
+import { EXIT, say, sayJson, streams, type ExitCode } from './terminal';
 
 interface Explained {
   system: string;
@@ -60,9 +60,9 @@ function toJson(answer: ErrorAnswer): Explained {
 }
 
 export async function explain(words: string[], options: { json?: boolean }): Promise<ExitCode> {
-  if (!words.length && process.stdin.isTTY)
+  if (!words.length && streams.stdin.isTTY)
     throw new UsageError('Give the error as an argument, or pipe it in.');
-  const pasted = words.length ? words.join(' ') : await text(process.stdin);
+  const pasted = words.length ? words.join(' ') : await text(streams.stdin);
   const error = readError(pasted, [process.cwd()]);
   const { answers, workspace } = await findAnswers(error);
   const explanations = answers.map(toJson);

@@ -1,9 +1,8 @@
 import { isWithin } from '../disk/paths';
-import { Refusal, type RequestFix, type Warning } from '../model/change';
-import { clientLabel, clientSpec, type Client } from '../model/client';
+import { Refusal, type Warning } from '../model/change';
+import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { collectLimits, isAboutInstalledTool, type Finding, type LimitingFinding } from '../model/finding';
-import { lowerFirst } from '../model/text';
+import { collectLimits, type LimitingFinding } from '../model/finding';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing, predictFiles } from '../systems/shared/sequence';
@@ -169,33 +168,4 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
   return new NoWayIn([`${state}: ${reasons.join('; ')}.`, why].filter(Boolean).join(' '), advice, why);
-}
-
-export function allowFix(client: Client, plan: Plan): RequestFix {
-  const what = listParts(plan).map(({ title }) => lowerFirst(title));
-  return {
-    title: `${plan.title}: ${what.join('; ')}…`,
-    request: { kind: 'allow', client: clientSpec(client) },
-  };
-}
-
-/** A target or a tool of the project cannot open the directory. A tool that is merely installed is no problem. */
-export const isLockout = (finding: Finding): boolean =>
-  finding.client !== undefined && finding.cause?.access !== 'read-write' && !isAboutInstalledTool(finding);
-
-/** Puts Allow first among the fixes of each lock-out that it can end. */
-export function offerAllow(system: System, dir: ControlDir, context: Context): void {
-  const lockouts = dir.findings.filter(isLockout);
-  for (const client of new Set(lockouts.flatMap((finding) => finding.client ?? []))) {
-    let plan: Plan;
-    try {
-      plan = planAllow(system, dir, client, context);
-    } catch {
-      continue;
-    }
-    if (doesNothing(plan)) continue;
-    const fix = allowFix(client, plan);
-    for (const finding of lockouts)
-      if (finding.client === client) finding.fixes = [fix, ...(finding.fixes ?? [])];
-  }
 }

@@ -1,5 +1,3 @@
-import { checkAccess, describeParts, listParts, planAllow } from './allow-search';
-import { judge } from './judge';
 import { nameIn } from '../disk/paths';
 import { errorMessage, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
@@ -10,6 +8,8 @@ import { printable } from '../model/text';
 import { isBlocked, summarizeLimits, type Outcome } from '../model/verdict';
 import { doesNothing, type Procedure } from '../systems/shared/sequence';
 import type { Context, Plan, System } from '../systems/system';
+import { checkAccess, describeParts, listParts, planAllow } from './allow-search';
+import { judge } from './judge';
 
 // A client that opens a repository opens its submodules or subrepositories too, and stops at any that it cannot.
 

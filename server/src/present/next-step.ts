@@ -1,8 +1,6 @@
 import { clientNamed } from '../changes/plan';
-import { planAllowWithNested } from '../compat/allow';
+import { advise } from '../compat/advice';
 import { NoWayIn } from '../compat/allow-search';
-import { Refusal } from '../model/change';
-import { doesNothing } from '../systems/shared/sequence';
 import type { Repository, Workspace } from '../workspace/workspace';
 import type { ClientLine } from './client-list';
 
@@ -24,15 +22,12 @@ export function findNextStep(
   for (const line of lines.filter((each) => each.allow && isCurrent(each)).slice(0, MAX_TRIED)) {
     // A bare name means the release that is here, and is quicker to type.
     const allow = line.role === 'target' ? (line.allow ?? '') : line.client.name;
-    try {
-      const client = clientNamed(workspace, repository, allow);
-      const plan = client && planAllowWithNested(system, dir, client, workspace.adviceContext(repository));
-      if (plan && !doesNothing(plan)) return { line, allow };
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      if (error instanceof NoWayIn && error.manualSteps && !line.product)
-        byHand ??= { line, manualSteps: error.manualSteps };
-    }
+    const client = clientNamed(workspace, repository, allow);
+    if (!client) continue;
+    const { fix, refusal } = advise(system, dir, client, workspace.adviceContext(repository));
+    if (fix) return { line, allow };
+    if (refusal instanceof NoWayIn && refusal.manualSteps && !line.product)
+      byHand ??= { line, manualSteps: refusal.manualSteps };
   }
   return byHand;
 }

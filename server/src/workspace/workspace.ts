@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { isLockout, offerAllow } from '../compat/allow-search';
+import { isLockout, offerAllow } from '../compat/advice';
 import { projectFilesAmong, projectFilesIn } from '../compat/detect';
 import { Machine } from '../compat/machine';
 import { ancestors, isWithin, realPath } from '../disk/paths';
@@ -267,10 +267,7 @@ export class Workspace {
   }
 
   private newConfigResolver(): ConfigResolver {
-    return new ConfigResolver(
-      new Disk(this.unsaved, this.observer.reading(undefined)),
-      this.registered,
-    );
+    return new ConfigResolver(new Disk(this.unsaved, this.observer.reading(undefined)), this.registered);
   }
 
   repositories(): Repository[] {

@@ -1,5 +1,6 @@
 import type { AccessCheck } from '../../compat/access';
-import { allowFix, NoWayIn, planAllow } from '../../compat/allow-search';
+import { advise, type Advice } from '../../compat/advice';
+import { NoWayIn } from '../../compat/allow-search';
 import { Refusal } from '../../model/change';
 import type { Client } from '../../model/client';
 import type { Limit } from '../../model/finding';
@@ -7,7 +8,7 @@ import { isBlocked } from '../../model/verdict';
 import { compareVersions } from '../../model/version';
 import { requireChanges } from '../../systems';
 import { doesNothing } from '../../systems/shared/sequence';
-import type { Context, Plan } from '../../systems/system';
+import type { Context } from '../../systems/system';
 import type { Repository } from '../workspace';
 import type { ErrorAnswer, Note } from './answer';
 
@@ -24,44 +25,40 @@ export interface Culprit {
 /** Version 0 stands for all that is older than the catalogue, and is no release to name. */
 const canBeNamed = ({ version }: Client): boolean => version !== '0';
 
-function tryPlan(plan: () => Plan): Plan | Refusal {
+/** The fix that turns the feature off, or the refusal that says why it cannot be. */
+function adviseDisabling({ system, dir }: Repository, context: Context, name: string): Advice {
+  const request = { kind: 'disable', name } as const;
   try {
-    return plan();
+    const plan = requireChanges(system).plan(dir, request, context);
+    return doesNothing(plan) ? {} : { fix: { title: plan.title, request } };
   } catch (error) {
-    if (error instanceof Refusal) return error;
+    if (error instanceof Refusal) return { refusal: error };
     throw error;
   }
 }
 
-function doesSomething(plan: Plan | Refusal | undefined): plan is Plan {
-  return plan !== undefined && !(plan instanceof Refusal) && !doesNothing(plan);
-}
-
 /** What the planner offers against a feature: a fix, or the reason why there is none. `stopped` is who it stops, if that is known. */
 export function findWayOut(
-  { system, dir }: Repository,
+  repository: Repository,
   context: Context,
-  feature = '',
+  feature?: string,
   stopped?: Culprit,
 ): WayOut {
+  const { system, dir } = repository;
   const client = stopped && canBeNamed(stopped.client) ? stopped.client : undefined;
-  const allow = client && tryPlan(() => planAllow(system, dir, client, context));
+  const allow = client ? advise(system, dir, client, context) : {};
   const assumed: Note[] = client?.version && stopped?.isAssumed ? [{ kind: 'assumed-release', client }] : [];
-  if (client && doesSomething(allow)) return { notes: assumed, offers: [{ fix: allowFix(client, allow) }] };
+  if (allow.fix) return { notes: assumed, offers: [{ fix: allow.fix }] };
 
-  const request = { kind: 'disable', name: feature } as const;
-  // A named format is converted, and cannot be disabled.
-  const disable =
-    system.namedFormats && client?.name === 'bzr'
-      ? undefined
-      : tryPlan(() => requireChanges(system).plan(dir, request, context));
-  if (disable instanceof Refusal) return { notes: [{ kind: 'planner', text: disable.message }], offers: [] };
+  // An obstacle that is no feature, such as a named format, cannot be disabled.
+  const disable = feature ? adviseDisabling(repository, context, feature) : {};
+  if (disable.refusal) return { notes: [{ kind: 'planner', text: disable.refusal.message }], offers: [] };
   // Where the client cannot be let in, dropping this one feature would be a loss for nothing.
-  if (allow instanceof Refusal) {
-    const text = allow instanceof NoWayIn ? allow.obstacle : allow.message;
+  if (allow.refusal) {
+    const text = allow.refusal instanceof NoWayIn ? allow.refusal.obstacle : allow.refusal.message;
     return { notes: [...assumed, { kind: 'planner', text }], offers: [] };
   }
-  return { notes: [], offers: doesSomething(disable) ? [{ fix: { title: disable.title, request } }] : [] };
+  return { notes: [], offers: disable.fix ? [{ fix: disable.fix }] : [] };
 }
 
 /** The way in for the oldest release that has the same limit, if letting the assumed one in would leave it out. */
@@ -81,9 +78,8 @@ export function findWayOutForOlder(
     if (!canBeNamed(client) || compareVersions(client.version, assumed.version) >= 0) continue;
     const obstacles = listObstacles(client);
     if (!obstacles.includes(limit.feature) || obstacles.every((each) => removed.includes(each))) continue;
-    const plan = tryPlan(() => planAllow(system, dir, client, context));
-    if (doesSomething(plan))
-      return { notes: [{ kind: 'older-release', client }], offers: [{ fix: allowFix(client, plan) }] };
+    const { fix } = advise(system, dir, client, context);
+    if (fix) return { notes: [{ kind: 'older-release', client }], offers: [{ fix }] };
   }
   return { notes: [], offers: [] };
 }
