@@ -4,8 +4,13 @@ import { expect, test } from 'vitest';
 import { tree } from '../support/bazaar';
 import { git, makeRepo, put } from '../support/git';
 import { repository } from '../support/mercurial';
+import { repoFormat } from '../support/in-process';
 import { run, tempDir } from '../support/run';
-import { statusOf } from '../support/damage';
+
+async function statusOf(path: string, options) {
+  const { code, stdout } = await repoFormat(['status', '--json', path], options);
+  return { code, dirs: JSON.parse(stdout).controlDirs };
+}
 
 test.each([
   ['git', '.gitconfig', '\0\0\0', makeRepo],
@@ -13,13 +18,13 @@ test.each([
   ['hg', '.hgrc', '\0\0\0', repository],
   ['brz', '.config/breezy/breezy.conf', '\0\0\0', tree],
   ['brz', '.config/breezy/locations.conf', 'x\n', tree],
-])('%s, stopped by ~/%s, is reported with that file', (client, name, content, make) => {
+])('%s, stopped by ~/%s, is reported with that file', async (client, name, content, make) => {
   const [root, HOME] = [make(), tempDir()];
   const options = { cwd: root, env: { HOME } };
-  expect(statusOf(root, options).code).toBe(0);
+  expect((await statusOf(root, options)).code).toBe(0);
   put(join(HOME, name), content);
   expect(run(client, ['status'], options).code).not.toBe(0);
-  expect(statusOf(root, options)).toMatchObject({
+  expect(await statusOf(root, options)).toMatchObject({
     code: 1,
     dirs: [
       {
@@ -29,20 +34,20 @@ test.each([
     ],
   });
   rmSync(join(HOME, name));
-  expect(statusOf(root, options).code).toBe(0);
+  expect((await statusOf(root, options)).code).toBe(0);
 });
 
 test.each(['\0\0\0', '[core]\nautocrlf = maybe\n'])(
   'a file of %j that the user includes for one repository is reported there alone',
-  (content) => {
+  async (content) => {
     const [root, other, HOME] = [makeRepo(), makeRepo(), tempDir()];
     const options = { cwd: root, env: { HOME } };
     put(join(HOME, '.gitconfig'), `[includeIf "gitdir:${root}/"]\npath = work.inc\n`);
     put(join(HOME, 'work.inc'), '[user]\nname = Work\n');
-    expect(statusOf(root, options).code).toBe(0);
+    expect((await statusOf(root, options)).code).toBe(0);
     put(join(HOME, 'work.inc'), content);
-    expect([run('git', ['status'], options).code, statusOf(other, options).code]).toEqual([128, 0]);
-    expect(statusOf(root, options).dirs).toMatchObject([
+    expect([run('git', ['status'], options).code, (await statusOf(other, options)).code]).toEqual([128, 0]);
+    expect((await statusOf(root, options)).dirs).toMatchObject([
       {
         verdicts: [{ access: 'none' }],
         findings: [{ code: 'broken-user-config', file: join(HOME, 'work.inc') }],
@@ -57,13 +62,13 @@ test.each([
   ['~/bad/', 'gitdir:~/r/'],
 ])(
   'a linked config that seems to include a broken %s under %s is silent, as it is for Git',
-  (path, condition) => {
+  async (path, condition) => {
     const HOME = tempDir();
     const options = { cwd: join(HOME, 'r'), env: { HOME } };
     git(HOME, 'init', '-q', 'r');
     for (const name of ['bad', '.config/bad']) put(join(HOME, name), '[user');
     put(join(HOME, 'dotfiles/git/config'), `[includeIf "${condition}"]\npath = ${path}\n`);
     symlinkSync('../dotfiles/git', join(HOME, '.config/git'));
-    expect([run('git', ['status'], options).code, statusOf('.', options).code]).toEqual([0, 0]);
+    expect([run('git', ['status'], options).code, (await statusOf('.', options)).code]).toEqual([0, 0]);
   },
 );
