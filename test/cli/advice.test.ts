@@ -129,3 +129,10 @@ test('status and explain advise the very plan that allow carries out, submodules
   });
   for (const advice of [offered.title, explained.stdout]) expect(advice.toLowerCase()).toContain(nestedStep);
 });
+
+test('explain does not try to disable a named format', async () => {
+  const error =
+    "bzr: ERROR: Unknown repository format: 'Bazaar repository format 2a (needs bzr 1.16 or later)\\n'";
+  const { stdout } = await repoFormat(['explain', error], { cwd: tree() });
+  expect(stdout).toMatch(/No change lets bzr \S+ into/);
+});

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { confirmAccess } from '../../server/src/changes/allow';
+import { confirmAccess } from '../../server/src/compat/allow';
 import { planAllow } from '../../server/src/compat/allow-search';
 import { contextWith, readOnlySystem, release, ROOT, system } from '../support/made-up-system';
 

@@ -8,7 +8,7 @@ import { isBlocked } from '../../model/verdict';
 import { compareVersions } from '../../model/version';
 import { requireChanges } from '../../systems';
 import { doesNothing } from '../../systems/shared/sequence';
-import type { Context } from '../../systems/system';
+import type { Context, System } from '../../systems/system';
 import type { Repository } from '../workspace';
 import type { ErrorAnswer, Note } from './answer';
 
@@ -24,6 +24,12 @@ export interface Culprit {
 
 /** Version 0 stands for all that is older than the catalogue, and is no release to name. */
 const canBeNamed = ({ version }: Client): boolean => version !== '0';
+
+/** A limit names a format by its marker. A format is converted, and cannot be disabled. */
+function isNamedFormat({ namedFormats, reference }: System, feature: string, context: Context): boolean {
+  const entries = namedFormats && reference?.formats(context.declarations);
+  return entries?.some(({ marker }) => marker === feature) ?? false;
+}
 
 /** The fix that turns the feature off, or the refusal that says why it cannot be. */
 function adviseDisabling({ system, dir }: Repository, context: Context, name: string): Advice {
@@ -50,8 +56,8 @@ export function findWayOut(
   const assumed: Note[] = client?.version && stopped?.isAssumed ? [{ kind: 'assumed-release', client }] : [];
   if (allow.fix) return { notes: assumed, offers: [{ fix: allow.fix }] };
 
-  // An obstacle that is no feature, such as a named format, cannot be disabled.
-  const disable = feature ? adviseDisabling(repository, context, feature) : {};
+  const disable =
+    feature && !isNamedFormat(system, feature, context) ? adviseDisabling(repository, context, feature) : {};
   if (disable.refusal) return { notes: [{ kind: 'planner', text: disable.refusal.message }], offers: [] };
   // Where the client cannot be let in, dropping this one feature would be a loss for nothing.
   if (allow.refusal) {
