@@ -77,7 +77,7 @@ export class PendingChange {
     rename(staged, file);
   }
 
-  /** Unlike `write`, this takes a file of any size that has not been read. */
+  /** Unlike `write`, this removes the file whatever it holds. */
   async remove(file: string): Promise<void> {
     await withLocks(this.missingLocks(file), async () => {
       await this.recordWrite(file, null);
