@@ -94,7 +94,7 @@ test('sets an old lock aside after asking', async () => {
 
 test('shows a filter whose program is missing as a required feature', async () => {
   const made = makeRepo();
-  put(join(made, '.gitattributes'), '*.bin filter=vault\n');
+  put(join(made, '.gitattributes'), 'a filter=vault\n');
   git(made, 'config', 'filter.vault.clean', 'git-vault clean');
   git(made, 'config', 'filter.vault.required', 'true');
   bringIn(made, 'filtered');
@@ -119,7 +119,7 @@ test('names the installed tools that cannot open it, and lets in a program that 
   const made = makeRepo();
   git(made, 'update-index', '--split-index');
   const root = bringIn(made, 'split');
-  await ui.spoken(/^split, 1 installed tool cannot open/).waitFor();
+  await ui.spoken(/^split, 2 installed tools cannot open/).waitFor();
   await ui.expand('split', 'Clients');
   await ui.spoken(/^bat [\d.]+, cannot open · libgit2 has no split-index/).waitFor();
 
