@@ -8,7 +8,7 @@ import { must, tempDir, wrapped } from '../support/run';
 function countingGit() {
   const log = join(tempDir(), 'log');
   put(log, '');
-  const env = wrapped('git', `case "$*" in *--porcelain*) echo >>${log};; esac; exec $REAL "$@"`);
+  const env = wrapped('git', `case "$*" in *" status "*) echo >>${log};; esac; exec $REAL "$@"`);
   return { env, probes: () => readFileSync(log).length };
 }
 
