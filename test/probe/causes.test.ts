@@ -16,12 +16,10 @@ import {
   put,
 } from '../support/git';
 import { hg, repository } from '../support/mercurial';
-import { cli, must, run, tempDir } from '../support/run';
+import { objectFile, works } from '../support/repairs';
+import { cli, must, tempDir } from '../support/run';
 import { runPrintedFix, status } from '../support/status';
 
-const works = (root: string, script: string) => run('sh', ['-c', script], { cwd: root }).code === 0;
-const objectFile = (root: string, name: string) =>
-  join(root, '.git/objects', git(root, 'rev-parse', name).trim().replace(/^../, '$&/'));
 const GONE = `${'1234567890'.repeat(4)}`;
 
 describe('after a crash', () => {
@@ -97,14 +95,13 @@ describe('a ref whose commit is gone', () => {
     expect([status(root).codes, works(root, 'git fetch && git log --all')]).toEqual([[], true]);
   });
 
-  test('gets a command that works in a reftable store', (context) => {
+  test('can be moved out of a reftable store', (context) => {
     needsGit(context, '2.48');
     const root = makeReftable();
     const lost = git(root, 'commit-tree', '-m', 'Lost', 'HEAD^{tree}').trim();
     git(root, 'branch', 'lost', lost);
     rmSync(objectFile(root, lost));
-    expect(works(root, /run: (.*)/.exec(status(root).finding.message)![1])).toBe(true);
-    expect(status(root).codes).toEqual([]);
+    expect([runPrintedFix(root).code, status(root).codes]).toEqual([0, []]);
   });
 
   test('is an error in a bare repository whose HEAD leads to it', () => {
@@ -271,10 +268,7 @@ describe('after a crash has emptied the commit of another ref', () => {
     expect(bytesOf(join(root, 'a'))).toBe('older');
   });
 
-  test.each([
-    ['goes back to its last whole commit', '1', true],
-    ['can be moved out, and does not come back from packed-refs', '2', false],
-  ])('a branch %s', (_, choice, stays) => {
+  test('a branch goes back to its last whole commit, and cannot be moved out', () => {
     const root = makeRepo();
     const commitOn = (parent: string) =>
       git(root, 'commit-tree', '-p', parent, '-m', 'More', 'HEAD^{tree}').trim();
@@ -284,9 +278,10 @@ describe('after a crash has emptied the commit of another ref', () => {
     git(root, 'branch', '-f', 'topic', whole);
     git(root, 'branch', '-f', 'topic', commitOn('topic'));
     emptyTip(root, 'topic');
-    const fix = ['fix', root, '--code', 'broken-ref', '--choice', choice];
+    const fix = ['fix', root, '--code', 'broken-ref'];
+    expect(status(root).finding.fixes).toHaveLength(1);
     expect([cli(fix).code, cli([...fix, '--force']).code, works(root, 'git gc')]).toEqual([1, 0, true]);
-    expect(git(root, 'branch', '--list', '--format=%(objectname)', 'topic')).toBe(stays ? `${whole}\n` : '');
+    expect(git(root, 'branch', '--list', '--format=%(objectname)', 'topic')).toBe(`${whole}\n`);
   });
 });
 

@@ -1,24 +1,16 @@
 import { dirname } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { isWithin, nameIn, realPath } from '../disk/paths';
 import { lstat } from '../disk/read';
 import { rename } from '../disk/write';
 import { Refusal, risks, type ChangeRequest } from '../model/change';
-import type { ControlDir } from '../model/control-dir';
 import type { Finding } from '../model/finding';
 import { requireChanges } from '../systems';
+import { findOffering } from '../systems/shared/findings';
 import { asideName } from '../systems/shared/free-name';
 import type { Plan } from '../systems/system';
 import type { Repository } from '../workspace/workspace';
 
 type PathRequest = Extract<ChangeRequest, { path: string }>;
-
-/** These requests name a path, so only one that a finding offers is planned. */
-function findOffering({ findings }: ControlDir, request: PathRequest): Finding | undefined {
-  return findings.find(({ fixes }) =>
-    fixes?.some((fix) => 'request' in fix && isDeepStrictEqual(fix.request, request)),
-  );
-}
 
 export function planBreakLock({ system, dir }: Repository, path: string): Plan {
   const finding = findOffering(dir, { kind: 'break-lock', path });

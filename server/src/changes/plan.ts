@@ -150,13 +150,17 @@ export async function planFix(workspace: Workspace, repository: Repository, fix:
     const place = neighbour(workspace, repository, realPath(fix.root ?? repository.root));
     return { ...(await planRequest(workspace, place, fix.request)), isNamed: false };
   }
-  const { edit, aside, safety, risk = 'This drops or weakens a requirement.' } = fix;
+  const { edit, aside, followUp, safety, risk = 'This drops or weakens a requirement.' } = fix;
   const kept =
     aside && edit.expected ? [{ ...edit, file: aside, expected: null, content: edit.expected }] : [];
+  const context = workspace.context(repository);
+  const afterEdit = { ...context, files: context.files.assuming(new Map([[edit.file, edit.content]])) };
+  const rest = followUp && requireChanges(repository.system).plan(repository.dir, followUp, afterEdit);
   const plan = {
+    ...rest,
     title: withoutEllipsis(fix.title),
     warnings: risks(safety === 'risky' && risk),
-    edits: [...kept, edit],
+    edits: [...kept, edit, ...(rest?.edits ?? [])],
   };
   return withImpact(workspace, { repository, plan, isNamed: false });
 }

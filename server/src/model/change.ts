@@ -26,13 +26,17 @@ export type ChangeRequest =
   | { kind: 'repair'; name: 'discard-copy' | 'rebuild-index' | 'move-layout-keys' }
   | { kind: 'repair'; name: 'undo-conversion'; backups: Backup[] }
   | { kind: 'repair'; name: 'trust-owner' | 'distrust-owner' }
-  | { kind: 'repair'; name: 'recover-tip'; commit: string }
-  // Without a commit to go back to, the ref is moved out.
-  | { kind: 'repair'; name: 'mend-ref'; ref: string; commit?: string }
+  | { kind: 'repair'; name: 'set-objects-aside' }
+  // `lost` is what the ref holds. Without a commit to go back to, the ref is moved out.
+  | { kind: 'repair'; name: 'mend-ref'; ref: string; lost: string; commit?: string }
+  // It keeps any commit that no ref leads to, only those that no reflog names either, or only the history of `from`.
+  | { kind: 'repair'; name: 'keep-history'; scope?: 'all' | 'unlogged'; from?: string }
   | { kind: 'break-lock'; path: string }
   // It is moved to a new name in the control directory `within`.
   | { kind: 'set-aside'; path: string; within: string }
   | { kind: 'allow'; client: string };
+
+export type RepairRequest<Name> = Extract<ChangeRequest, { kind: 'repair'; name: Name }>;
 
 /** What a system plans by itself. */
 export type SystemRequest = Exclude<ChangeRequest, { kind: 'break-lock' | 'set-aside' | 'allow' }>;
@@ -70,6 +74,8 @@ export interface EditFix {
   edit: FileEdit;
   /** A new file that keeps the old bytes. */
   aside?: string;
+  /** What has to come after the edit, in the same change, for nothing to be lost. */
+  followUp?: SystemRequest;
 }
 
 export interface RequestFix {

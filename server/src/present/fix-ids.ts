@@ -1,4 +1,4 @@
-import { createSha256 } from '../disk/hash';
+import { createHash } from '../disk/hash';
 import { Fix, fixSafety } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { printable } from '../model/text';
@@ -6,7 +6,7 @@ import type { FixChoice } from '../protocol';
 
 /** Names a fix by what it does. Once the file changes, the id names nothing, so a stale click writes nothing. */
 export function fixId(fix: Fix): string {
-  const hash = createSha256();
+  const hash = createHash();
   if ('request' in fix) hash.update(JSON.stringify([fix.request, fix.root]));
   else
     hash

@@ -41,7 +41,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'warning',
     summary: 'A file under `refs` is a sync service’s copy, or some other stray.',
     explanation:
-      'Git takes every file there for a ref, and fails on one such as `master 2` when it fetches or packs. The fix moves it out, after you confirm. The first 2,000 loose refs are looked at, and 50 of them are read.',
+      'Git takes every file there for a ref, and fails on one such as `master 2` when it fetches or packs. The fix moves it out after you confirm, and keeps any commits that only it led to. The first 2,000 loose refs are looked at, and 50 of them are read.',
   },
   'interrupted-change': {
     severity: 'error',
@@ -53,7 +53,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'Git cannot read the index.',
     explanation:
-      'History is unharmed, but every command that looks at the working tree fails. The fix keeps the index aside and rebuilds it from `HEAD`. It asks first, because what was staged must be staged again.',
+      'History is unharmed, but every command that looks at the working tree fails. The fix sets the index aside and rebuilds it from `HEAD`. It asks first, because what was staged must be staged again; that text is kept under `refs/rescued/`. An index that a newer client may have written is not rebuilt.',
   },
   'untrusted-owner': {
     severity: 'error',
@@ -71,7 +71,7 @@ export const CODES: Record<string, CodeInfo> = {
     severity: 'warning',
     summary: 'A ref names a commit that is gone or damaged.',
     explanation:
-      'Most commands work, but `git fetch` and `git gc` fail. Go back to the last whole commit in its reflog, or move the ref out. Then fetch it again if a remote has it.',
+      'Most commands work, but `git fetch` and `git gc` fail. The message names a cure that moves no ref, if there is one. Otherwise the fix goes back to the last whole commit that a reflog or `packed-refs` names, or moves out a ref that has none.',
   },
   'damaged-cache': {
     severity: 'error',

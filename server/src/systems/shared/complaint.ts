@@ -5,7 +5,9 @@ import { maskPasswords, printable } from '../../model/text';
 export function extractComplaint({ code, stdout, stderr }: RunResult): string {
   const lines = (stderr.trim() || stdout.trim()).split(/\s*[\r\n]\s*/);
   const errors = lines.filter((line) => /^(abort|fatal): |\berror:/i.test(line));
-  const complaint = (errors.length ? errors : lines.slice(-1)).join(' ').replace(/^abort: |\.$/g, '');
+  const complaint = (errors.length ? [...new Set(errors)] : lines.slice(-1))
+    .join(' ')
+    .replace(/^abort: |\.$/g, '');
   return printable(maskPasswords(complaint).slice(0, 600)) || `it exited with ${code} and printed nothing`;
 }
 

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Holder } from '../../disk/lock';
 import type { ReadFailure } from '../../disk/read';
-import type { EditFix, FileEdit, Fix } from '../../model/change';
+import type { ChangeRequest, EditFix, FileEdit, Fix, SystemRequest } from '../../model/change';
+import type { ControlDir } from '../../model/control-dir';
 import type { Finding, LimitingFinding, Place } from '../../model/finding';
 import { asideName } from './free-name';
 
@@ -48,10 +50,17 @@ export function lazyFix(
 }
 
 /** A fix that asks first, and keeps the damaged bytes in a new file of the control directory. */
-export function settingAside(title: string, edit: FileEdit, risk: string): EditFix {
+export function settingAside(title: string, edit: FileEdit, risk: string, followUp?: SystemRequest): EditFix {
   const aside = asideName(edit.within, edit.file);
   const kept = edit.expected ? ` The old file is kept as ${aside}.` : '';
-  return { title: `${title}…`, safety: 'risky', risk: risk + kept, edit, aside };
+  return { title: `${title}…`, safety: 'risky', risk: risk + kept, edit, aside, followUp };
+}
+
+/** A request that names a path or a ref is planned only while a finding offers it. */
+export function findOffering({ findings }: ControlDir, request: ChangeRequest): Finding | undefined {
+  return findings.find(({ fixes }) =>
+    fixes?.some((fix) => 'request' in fix && isDeepStrictEqual(fix.request, request)),
+  );
 }
 
 /** The finding for a lock whose holder is dead. `file` is the marker that the lock guards. */

@@ -71,7 +71,7 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
   if (isMidConversion(part)) {
     const name = newestBackup(root, files);
     return finding(
-      `Put ${name ?? 'its backup'} in the place of .bzr.`,
+      `Rename .bzr, and put ${name ?? 'its backup'} in its place.`,
       'Restore the backup…',
       name ? { kind: 'repair', name: 'undo-conversion', backups: [{ path: '', name }] } : undefined,
     );
@@ -85,7 +85,7 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
         { kind: 'repair', name: 'restore-upgrade' },
       )
     : finding(
-        `It had begun to delete the old repository, ${source}, which it does last. Move that folder away and run "brz check". If that fails, put the newest backup.bzr.~N~ in the place of .bzr.`,
+        `It had begun to delete the old repository, ${source}, which it does last. Move that folder away and run "brz check". If that fails, rename .bzr and put the newest backup.bzr.~N~ in its place.`,
         'Move the rest of the old repository aside…',
         { kind: 'repair', name: 'discard-copy' },
       );

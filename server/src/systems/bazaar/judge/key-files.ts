@@ -66,7 +66,7 @@ const PENDING_MERGES: KeyFile = {
   name: 'pending-merges',
   start: NO_NUL,
   advice:
-    'Empty it before any commit, which could damage the history. No file is lost, but a pending merge is.',
+    'Keep a copy of it and empty it before any commit, which could damage the history. No file is lost, but a pending merge is.',
 };
 const REVISION_HISTORY: KeyFile = { name: 'revision-history', blank: '', start: NO_NUL, advice: RESTORE };
 const TAGS: KeyFile = {
@@ -74,7 +74,7 @@ const TAGS: KeyFile = {
   start: /^(d|$)/,
   end: /(^|e)$/,
   incidental: true,
-  advice: 'Restore it from a backup, or empty it and pull the tags from another copy.',
+  advice: 'Restore it from a backup, or keep a copy of it, empty it, and pull the tags from another branch.',
 };
 // A preview of a conversion sees the old index under the new marker, so either kind will do.
 const PACK_NAMES: KeyFile = {

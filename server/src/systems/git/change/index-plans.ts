@@ -19,6 +19,7 @@ import { entriesNeedingVersionThree, GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { guardStep, type GitChange } from './guard';
 import { override, planOverride, wouldUndo } from './override';
+import { REFS_AND_OBJECTS, RESCUE_SINCE, RESCUE_STEP, rescueFiles } from './rescue';
 import { replaceIndex, rewriteIndex } from './staged-index';
 
 /** Windows takes 32,000 characters to a command. */
@@ -53,24 +54,29 @@ export function planRebuildIndex(repository: GitRepository, installed: Client): 
   const file = join(gitDir, 'index');
   const obstacle = obstacleToRebuilding(repository);
   if (obstacle) throw new Refusal(`${file} is not rebuilt. ${obstacle}`);
-  requireGit(installed, '2.9');
+  requireGit(installed, RESCUE_SINCE);
   refuseLockedIndex(repository);
   const aside = freeName(commonDir, 'repo-format-aside.index');
-  const run = (change: GitChange): Promise<void> =>
-    replaceIndex(change, gitDir, async (staged, realFile) => {
-      const { git, pending } = change;
+  const run = async (change: GitChange): Promise<string | void> => {
+    const { git, pending } = change;
+    const rescued = await rescueFiles(git, repository);
+    await replaceIndex(change, gitDir, async (staged, realFile) => {
       const born = await git.resolve('HEAD');
       await staged.run(['read-tree', born ? 'HEAD' : '--empty']);
       const damaged = join(pending.folder, 'damaged-index');
       await copyTree(realFile, damaged);
       await pending.install(damaged, realPath(aside));
     });
+    return rescued;
+  };
+  const rewrites = new RegExp(`${indexFiles(repository).source}|${REFS_AND_OBJECTS.source}`);
   return {
     title: 'Rebuild the index from HEAD',
+    steps: [RESCUE_STEP],
     warnings: risks(
       `What was staged must be staged again; no file in the working tree changes. The old index is kept as ${aside}.`,
     ),
-    procedure: { touches: [file], ...guardStep(repository, { rewrites: indexFiles(repository), run }) },
+    procedure: { touches: [file], ...guardStep(repository, { rewrites, run }) },
   };
 }
 

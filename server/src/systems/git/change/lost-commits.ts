@@ -1,119 +1,144 @@
 import { join } from 'node:path';
-import { Refusal, risks, type FileEdit } from '../../../model/change';
+import { lstat } from '../../../disk/read';
+import { copyTree } from '../../../disk/write';
+import { Refusal, risks, type FileEdit, type RepairRequest } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { plural, printable, quote, toByteString } from '../../../model/text';
-import { asideName } from '../../shared/free-name';
+import { plural, printable, quote } from '../../../model/text';
+import { asideName, freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
-import { HOLDS_ID, isRefName } from '../read/refs';
+import { openWorktrees } from '../catalogue/open';
+import { findLost, findLostStaged, queriesOf } from '../client/objects';
+import { openSession, requireGit, type GitSession } from '../client/run';
+import { findDamagedLoose, findOutOfReach, LOOSE_OBJECT_LIMIT } from '../read/object-store';
+import { isCommittedOn, readLogOf } from '../read/ref-records';
 import type { GitRepository } from '../read/repository';
-import { planRebuildIndex } from './index-plans';
+import { guardStep, type GitChange } from './guard';
+import { REFS_AND_OBJECTS, RESCUE_SINCE, RESCUE_STEP, rescueCommits } from './rescue';
+import { replaceIndex } from './staged-index';
 
-const FILE_LIMIT = 64 << 20;
+const WITH_INDEXES = new RegExp(`${REFS_AND_OBJECTS.source}|(^|/)(index|sharedindex\\.\\w+)$`);
 
-/** Points HEAD's branch at an earlier commit, after a crash has left the later ones unreadable. */
-export function planRecoverTip(repository: GitRepository, commit: string, installed: Client): Plan {
-  const { refs, gitDir, commonDir, layout } = repository;
-  if (!refs || !HOLDS_ID.test(commit))
-    throw new Refusal('Only a ref that is kept as a file can be pointed back here.');
-  const file = refs.branch ? join(commonDir, refs.branch) : join(gitDir, 'HEAD');
-  const moved = replaceKeepingCopy(repository, file, () => `${commit}\n`);
-  const blanks = findBlankObjects(repository);
-  // The index names the lost objects too, and no commit could be made from it.
-  const rebuild = layout === 'Bare repository' ? undefined : planRebuildIndex(repository, installed);
+export function planSetObjectsAside(repository: GitRepository): Plan {
+  const { commonDir: within, files } = repository;
+  const aside = freeName(within, 'repo-format-aside.objects');
+  const damaged = [...findDamagedLoose(repository)];
+  if (!damaged.length) return { title: 'No object file is damaged' };
+  const edits = damaged.flatMap(([id, file]): FileEdit[] => {
+    const read = files.read(file, LOOSE_OBJECT_LIMIT);
+    if (read.status !== 'ok') throw new Refusal(`${file} ${read.cause}.`);
+    return [
+      { file: join(aside, id), within, expected: null, content: read.bytes },
+      { file, within, expected: read.bytes, content: null },
+    ];
+  });
+  const what = plural(damaged.length, 'damaged object file');
   return {
-    title: `Go back to ${commit.slice(0, 12)}`,
+    title: `Set ${what} aside`,
+    steps: [`Move ${what} to ${printable(aside)}, so that Git can write or fetch the objects again.`],
+    edits,
+  };
+}
+
+/** Points a ref whose commit is lost at an earlier commit or, given none, moves it out. */
+export function planMendRef(
+  repository: GitRepository,
+  request: RepairRequest<'mend-ref'>,
+  installed: Client,
+): Plan {
+  const { ref, lost, commit } = request;
+  const { commonDir } = repository;
+  requireGit(installed, RESCUE_SINCE);
+  if (findOutOfReach(repository)) throw new Refusal('Some objects are out of reach, so no ref is moved.');
+  const log = readLogOf(repository, ref);
+  const needsRescue = !commit || !isCommittedOn(log, lost, commit);
+  const { steps = [], edits = [] } = planSetObjectsAside(repository);
+  const record = asideName(commonDir, join(commonDir, ref));
+  const lines = [lost, ...log.map(({ oldId, newId, message }) => `${oldId} ${newId} ${message}`)];
+  const content = Buffer.from(`${lines.join('\n')}\n`, 'latin1');
+
+  const run = async (change: GitChange): Promise<string | void> => {
+    const { git } = change;
+    const isStillLost = (await findLost(queriesOf(git), [lost]))?.has(lost);
+    if (!isStillLost || (await git.resolve(ref))?.trim() !== lost)
+      throw new Refusal(`${quote(ref)} has changed since it was read, so it was left alone.`);
+    // Until the ref has moved, "git gc" fails and so deletes nothing.
+    const rescued = needsRescue ? await rescueCommits(git, repository, { except: commit }) : undefined;
+    for (const worktree of commit ? openWorktrees(repository) : [])
+      await mendIndex(change, worktree, request);
+    await moveRef(change, repository, request);
+    return rescued;
+  };
+  return {
+    title: commit ? `Point ${quote(ref)} back at ${commit.slice(0, 12)}` : `Move ${quote(ref)} out of refs`,
     steps: [
-      `Point ${printable(refs.branch ?? 'HEAD')} at that commit.`,
-      ...describeSideEffects(moved, blanks),
+      ...steps,
+      `Note its value and its reflog in ${printable(record)}.`,
+      ...(commit
+        ? ['Keep all that is staged. Where its object is lost, take it from the working file or from HEAD.']
+        : []),
+      ...(needsRescue ? [RESCUE_STEP] : []),
     ],
-    warnings: [
-      ...risks('Later commits must be made again from your working files, or fetched.'),
-      ...(rebuild?.warnings ?? []),
-    ],
-    edits: [...moved, ...blanks],
-    procedure: rebuild?.procedure,
+    warnings: risks('The lost commit must then be made again, or fetched from another clone.'),
+    edits: [...edits, { file: record, within: commonDir, expected: null, content }],
+    procedure: guardStep(repository, { rewrites: WITH_INDEXES, run }),
   };
 }
 
-/** Points a ref whose commit is lost at an earlier commit of its reflog or, given none, moves it out. */
-export function planMendRef(repository: GitRepository, name: string, commit?: string): Plan {
-  const { refs, commonDir } = repository;
-  if (!refs || !name.startsWith('refs/') || !isRefName(name) || (commit && !HOLDS_ID.test(commit)))
-    throw new Refusal('Only a ref that is kept as a file can be mended here.');
-  const [loose, log] = [join(commonDir, name), join(commonDir, 'logs', name)];
-  // The stash is a list in the reflog, so the lost entries must leave that too.
-  const edits = commit
-    ? [
-        ...replaceKeepingCopy(repository, loose, () => `${commit}\n`),
-        ...replaceKeepingCopy(repository, log, (text) => text && dropEntriesAfter(text, commit)),
-      ]
-    : [
-        ...replaceKeepingCopy(repository, refs.packed.file, (text) => text && dropPackedRef(text, name)),
-        ...[loose, log].flatMap((file) => replaceKeepingCopy(repository, file, () => null)),
-      ];
-  const blanks = findBlankObjects(repository);
-  const risk = commit
-    ? 'What came after that commit leaves the ref and its reflog.'
-    : 'Commits that only this ref leads to are no longer listed, and "git gc" deletes them in time.';
-  return {
-    title: commit ? `Point ${quote(name)} back at ${commit.slice(0, 12)}` : `Move ${quote(name)} out of refs`,
-    steps: describeSideEffects(edits, blanks),
-    warnings: risks(risk),
-    edits: [...edits, ...blanks],
-  };
-}
-
-function dropEntriesAfter(log: string, commit: string): string {
-  const entries = log.split(/(?<=\n)/);
-  const last = entries.findLastIndex((entry) => entry.split(' ', 2)[1] === commit);
-  return last < 0 ? log : entries.slice(0, last + 1).join('');
-}
-
-function dropPackedRef(packed: string, name: string): string {
-  // The line of a tag is followed by one for the commit that it peels to.
-  const entries = packed.split(/(?<=\n)(?!\^)/);
-  return entries.filter((entry) => !entry.includes(` ${toByteString(name)}\n`)).join('');
-}
-
-/** The edits that set a file's bytes aside and then rewrite it. For `rewrite`, null stands for no file. */
-function replaceKeepingCopy(
-  { commonDir: within, files }: GitRepository,
-  file: string,
-  rewrite: (text: string | null) => string | null,
-): FileEdit[] {
-  const read = files.read(file, FILE_LIMIT);
-  if (read.status !== 'ok' && read.status !== 'missing') throw new Refusal(`${file} ${read.cause}.`);
-  const expected = read.status === 'ok' ? read.bytes : null;
-  const before = expected?.toString('latin1') ?? null;
-  const after = rewrite(before);
-  if (after === before) return [];
-  const copy = expected ? [{ file: asideName(within, file), within, expected: null, content: expected }] : [];
-  return [...copy, { file, within, expected, content: after === null ? null : Buffer.from(after, 'latin1') }];
-}
-
-function describeSideEffects(edits: FileEdit[], blanks: FileEdit[]): string[] {
-  const steps: string[] = [];
-  if (edits.some(({ expected }) => expected))
-    steps.push('Keep a copy of each old file, as repo-format-aside.*.');
-  if (blanks.length)
-    steps.push(
-      `Delete ${plural(blanks.length, 'object file')} with no content, so that Git can write or fetch the objects again.`,
-    );
-  return steps;
-}
-
-/** Loose objects that are empty or all NUL bytes. They hold nothing, but Git takes them for present. */
-function findBlankObjects({ commonDir, files }: GitRepository): FileEdit[] {
-  const objects = join(commonDir, 'objects');
-  const blanks: FileEdit[] = [];
-  for (const folder of files.list(objects).filter((name) => /^[\da-f]{2}$/.test(name))) {
-    for (const name of files.list(join(objects, folder)).filter((each) => /^[\da-f]{38,62}$/.test(each))) {
-      const file = join(objects, folder, name);
-      const start = files.readAt(file, 0, 1);
-      const whole = start.status === 'ok' && !start.bytes[0] ? files.read(file, FILE_LIMIT) : undefined;
-      if (whole?.status === 'ok' && whole.bytes.every((byte) => byte === 0))
-        blanks.push({ file, within: commonDir, expected: whole.bytes, content: null });
+/** No commit can be made from an index that names a lost object. Every other entry stays as it is. */
+async function mendIndex(
+  change: GitChange,
+  worktree: GitRepository,
+  { lost, commit }: RepairRequest<'mend-ref'>,
+): Promise<void> {
+  const { root, gitDir } = worktree;
+  if (!lstat(join(gitDir, 'index'))) return;
+  const git = await openSession(change.host, root);
+  await replaceIndex({ ...change, git }, gitDir, async (staged, realFile) => {
+    const rebuilding = await findLostStaged(worktree, queriesOf(git));
+    if (!rebuilding || rebuilding.isStuck)
+      throw new Refusal(`${realFile} names lost objects that cannot be replaced. Run "git fsck".`);
+    const { writeFiles, forgetTrees, gone } = rebuilding;
+    await copyTree(realFile, staged.file);
+    for (const args of [...writeFiles, ...forgetTrees]) await staged.run(args);
+    const head = (await git.resolve('HEAD'))?.trim() === lost ? commit : undefined;
+    for (const path of gone) {
+      // A reset would try to read the entry that it replaces.
+      await staged.run(['update-index', '--force-remove', '--', path]);
+      await staged.run(['--literal-pathspecs', 'reset', '-q', head ?? 'HEAD', '--', path]);
     }
+  });
+}
+
+async function moveRef(
+  { git, host }: GitChange,
+  repository: GitRepository,
+  { ref, lost, commit }: RepairRequest<'mend-ref'>,
+): Promise<void> {
+  if (!commit) {
+    await git.run(['update-ref', '--no-deref', '-d', ref, lost]);
+    return;
   }
-  return blanks;
+  // The stash is a list in its reflog, to which an update would add.
+  const isList = ref === 'refs/stash' && readLogOf(repository, ref).some(({ newId }) => newId === commit);
+  if (!isList)
+    await git.run(['update-ref', '-m', 'repo-format: go back to a whole commit', ref, commit, lost]);
+  await dropLostEntries(git, repository, ref, isList ? ['--updateref'] : []);
+  const targets = await git.run(['for-each-ref', '--format=%(symref) %(refname)']);
+  for (const [target, symbolic = ''] of targets.split('\n').map((line) => line.split(' ')))
+    if (target === ref) await dropLostEntries(git, repository, symbolic, []);
+  for (const worktree of openWorktrees(repository))
+    await dropLostEntries(await openSession(host, worktree.root), worktree, 'HEAD', []);
+}
+
+/** "git fsck" reports each reflog entry that names a lost commit. */
+async function dropLostEntries(
+  git: GitSession,
+  repository: GitRepository,
+  ref: string,
+  options: string[],
+): Promise<void> {
+  const ids = readLogOf(repository, ref).map(({ newId }) => newId);
+  const lost = await findLost(queriesOf(git), ids);
+  const entries = ids.flatMap((id, at) => (lost?.has(id) ? `${ref}@{${ids.length - 1 - at}}` : []));
+  if (entries.length) await git.run(['reflog', 'delete', '--rewrite', ...options, ...entries]);
 }

@@ -3,6 +3,7 @@ import { isWithin } from '../../../disk/paths';
 import { Refusal, type SystemRequest } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
 import { nearest, printable, quote } from '../../../model/text';
+import { findOffering } from '../../shared/findings';
 import type { Context, Plan } from '../../system';
 import { chooseMethod, EDIT_KEY, manualSteps, type EditKey, type Migration } from '../catalogue/feature';
 import {
@@ -24,9 +25,10 @@ import type { GitRepository } from '../read/repository';
 import { planAfterKill } from './after-kill';
 import { planFullClone } from './full-clone';
 import { planIndex, planRebuildIndex } from './index-plans';
+import { planKeepHistory } from './keep-history';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
 import { planRenamePacks } from './loose-packs';
-import { planMendRef, planRecoverTip } from './lost-commits';
+import { planMendRef, planSetObjectsAside } from './lost-commits';
 import { wouldUndo } from './override';
 import { planRefStorage } from './ref-storage';
 import { reopen } from './reopen';
@@ -82,8 +84,13 @@ function planRepair(
   const { name } = request;
   if (name === 'trust-owner') return planTrust(dir);
   if (name === 'distrust-owner') return planDistrust(dir);
-  if (request.name === 'recover-tip') return planRecoverTip(reopen(root, files), request.commit, clients[0]);
-  if (request.name === 'mend-ref') return planMendRef(reopen(root, files), request.ref, request.commit);
+  if (name === 'set-objects-aside') return planSetObjectsAside(reopen(root, files));
+  if (request.name === 'keep-history') return planKeepHistory(reopen(root, files), request, clients[0]);
+  if (request.name === 'mend-ref') {
+    // Only the probe has ruled out the cures that move no ref.
+    if (!findOffering(dir, request)) throw new Refusal(`${quote(request.ref)} is not known to need that.`);
+    return planMendRef(reopen(root, files), request, clients[0]);
+  }
   // A change that was cut off can leave a repository that does not open.
   if (name === 'restore' || name === 'discard-copy')
     return planAfterKill(findCommonDir(root, files), files, name === 'restore');

@@ -1,7 +1,7 @@
 import { basename, isAbsolute, join, sep } from 'node:path';
 import { child, realPath } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { EditFix, Fix } from '../../../model/change';
+import type { EditFix, Fix, SystemRequest } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { byteSpan, fromByteString, quote } from '../../../model/text';
 import { blocking, damagedFile, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
@@ -13,7 +13,13 @@ import { claimsSorted, isSoundRef, packedNames, readEnds, type Ends } from '../r
 import { readReftableRootRefs } from '../read/reftable';
 import { findSparseCheckout, GitRepository } from '../read/repository';
 import { hashOfObjects, linkedGitDirs } from '../read/stored-data';
-import { badLooseRefs, damagedHead, damagedTableList, looseRefsBesideReftable } from './ref-damage';
+import {
+  badLooseRefs,
+  damagedHead,
+  damagedTableList,
+  keepHistory,
+  looseRefsBesideReftable,
+} from './ref-damage';
 
 // The small files that say where things are. No object is read, and no list further than its two ends.
 
@@ -33,6 +39,7 @@ const OPERATIONS = [
     abort: 'Run "git rebase --abort" or "git am --abort". ',
   },
 ];
+const SAVE_STAGED = '"git fsck --lost-found" (which copies what was staged to the folder lost-found)';
 const ALTERNATES_DEPTH = 5;
 const MAX_WORKTREES_READ = 50;
 /** A damaged list is read whole, for its fix, up to this size. */
@@ -56,6 +63,7 @@ function damagedList(
   valid: RegExp,
   advice: string,
   risk: string,
+  followUp?: SystemRequest,
 ): Finding {
   const read = files.read(file, WHOLE_LIMIT);
   const whole = read.status === 'ok' ? read.bytes : null;
@@ -65,7 +73,7 @@ function damagedList(
     .filter((line, index, all) => valid.test(line) && (line[0] !== '^' || valid.test(all[index - 1] ?? '')));
   const edit = { file, within: commonDir, expected: whole, content: Buffer.from(kept.join(''), 'latin1') };
   const reason = `${basename(file)} has a line that Git cannot read`;
-  const fixes = kept.length ? [settingAside('Keep only the valid lines', edit, risk)] : [];
+  const fixes = kept.length ? [settingAside('Keep only the valid lines', edit, risk, followUp)] : [];
   return blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes);
 }
 
@@ -77,9 +85,9 @@ function damagedPackedRefs(repository: GitRepository): Finding[] {
   const inOrder = names.every((name, index) => name >= (names[index - 1] ?? ''));
   if (inOrder && isSound({ ...packed, start: packed.start.replace(PACKED_HEADER, '') }, PACKED_LINE))
     return [];
-  const advice = 'Restore it from a backup, or keep its valid lines and fetch the rest again.';
-  const risk = 'A ref on a damaged line is gone until it is fetched again, or taken from its reflog.';
-  return [damagedList(repository, packed.file, PACKED_LINE, advice, risk)];
+  const advice = 'Restore it from a backup, or use the fix, which also keeps what the damaged lines led to.';
+  const risk = 'A ref on a damaged line loses its name, unless it has a reflog or is fetched again.';
+  return [damagedList(repository, packed.file, PACKED_LINE, advice, risk, keepHistory({ scope: 'all' }))];
 }
 
 function damagedShallow(repository: GitRepository): Finding[] {
@@ -95,7 +103,7 @@ export function damagedMergeHead({ gitDir, files }: GitRepository): Finding[] {
   const { file, start } = readEnds(child(gitDir, 'MERGE_HEAD'), files);
   if (!start.includes('\0')) return [];
   const reason = 'MERGE_HEAD names no commit';
-  const message = `${reason}, so Git cannot commit. Write in it the id of the commit that is being merged, or give the merge up with "git merge --abort".`;
+  const message = `${reason}, so Git cannot commit. Write in it the id of the commit that is being merged, or forget the merge with "git merge --quit", which keeps your files and what is staged.`;
   return [damagedFile(file, reason, message, 'read-only')];
 }
 
@@ -151,9 +159,9 @@ export function obstacleToRebuilding(repository: GitRepository): string | undefi
     rootRefs?.has(name) || files.kind(join(gitDir, name)) !== 'missing';
   const { name: stopped, abort = '' } = OPERATIONS.find(({ sign }) => exists(sign)) ?? {};
   if (stopped)
-    return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside, and run "git reset" and "git stash -u", which keeps your files in the stash. ${abort}Then start the ${stopped} again.`;
+    return `Only it knew the conflicts of the ${stopped} that stopped here. Move it aside, and run ${SAVE_STAGED}, "git reset" and "git stash -u", which keeps your files in the stash. ${abort}Then start the ${stopped} again.`;
   return findSparseCheckout(repository)
-    ? 'This is a sparse checkout. Move it aside, then run "git reset" and "git sparse-checkout reapply".'
+    ? `This is a sparse checkout. Move it aside, then run ${SAVE_STAGED}, "git reset" and "git sparse-checkout reapply".`
     : undefined;
 }
 
@@ -163,7 +171,8 @@ export function damagedIndex(repository: GitRepository, { fault: found, rebuilda
   const fault: Finding = { ...found, limit: found.limit && { ...found.limit, part: 'index' } };
   if (!rebuildable) return [fault];
   const obstacle = obstacleToRebuilding(repository);
-  const advice = 'Move it aside and run "git reset" to rebuild it; staged changes are lost, files are not.';
+  const advice =
+    'The fix rebuilds it from HEAD. It changes no working file, and keeps the text that was staged.';
   const rebuild: Fix = {
     title: 'Rebuild the index from HEAD…',
     request: { kind: 'repair', name: 'rebuild-index' },

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Fix } from '../../../model/change';
+import type { Fix, RepairRequest } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
 import { printable, quote } from '../../../model/text';
 import { blocking, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
@@ -10,9 +10,24 @@ import { REFTABLE_HEAD } from '../read/stored-data';
 
 /** Valid in a ref's name, unlike the marks of other sync services. */
 const SYNCTHING_COPY = '.sync-conflict-';
+/** Windows puts these in any folder, so they never were refs. */
+const FOLDER_SETTINGS = /\/(desktop\.ini|Thumbs\.db)$/;
 const MAX_REFS_READ = 50;
 const MAX_TABLES = 100;
 const TABLE = /^0x([\da-f]{12})-0x([\da-f]{12})-[\da-f]+\.(ref|log)$/;
+
+export const keepHistory = (
+  what: Pick<RepairRequest<'keep-history'>, 'scope' | 'from'>,
+): RepairRequest<'keep-history'> => ({ kind: 'repair', name: 'keep-history', ...what });
+
+/** The fix for a file under `refs` that Git cannot use. It may still hold the only record of some commits. */
+function moveOut({ commonDir: within }: GitRepository, name: string, bytes: Buffer): Fix {
+  const edit = { file: join(within, name), within, expected: bytes, content: null };
+  const from = HOLDS_ID.exec(bytes.toString('latin1'))?.[0].trim();
+  const followUp =
+    FOLDER_SETTINGS.test(name) && !from ? undefined : keepHistory(from ? { from } : { scope: 'all' });
+  return settingAside(`Move ${quote(name)} out of refs`, edit, 'No ref has that name afterwards.', followUp);
+}
 
 /** Advice and fix for a ref that holds no id. Nothing if it has no reflog. */
 function fromReflog(
@@ -26,9 +41,11 @@ function fromReflog(
   const risk =
     'After a power cut, that commit may not have reached the disk either. Run "git fsck" afterwards.';
   const short = id.slice(0, 12);
+  // A ref with no file was in packed-refs, which has then lost others too.
+  const followUp = keepHistory({ scope: expected ? 'unlogged' : 'all' });
   return [
     `Its reflog ends at ${short}.`,
-    [settingAside(`Point it at ${short}, from the reflog`, edit, risk)],
+    [settingAside(`Point it at ${short}, from the reflog`, edit, risk, followUp)],
   ];
 }
 
@@ -81,11 +98,9 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
     if (read.status !== 'ok') return [];
     const what = isMisnamed(name) ? 'looks like a copy that a sync service left' : 'holds no commit id';
     const recovery = isMisnamed(name) ? undefined : fromReflog(repository, name, read.bytes);
-    const edit = { file, within: commonDir, expected: read.bytes, content: null };
-    const risk = 'If only this file names some commits, make a branch of them before Git prunes them.';
     const [advice, fixes] = recovery ?? [
-      'Move it out of refs.',
-      [settingAside(`Move ${quote(name)} out of refs`, edit, risk)],
+      'The fix moves it out of refs, and keeps any commits that only it led to.',
+      [moveOut(repository, name, read.bytes)],
     ];
     const message = `${quote(name)} ${what}, and "git fetch" and "git gc" can fail on it. ${advice}`;
     return [{ code: recovery ? 'damaged-file' : 'stray-ref', severity: 'warning', message, file, fixes }];
@@ -93,21 +108,15 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
 }
 
 /** A Git that had started before a migration, or a tool that knows no reftable, writes refs where Git no longer looks. */
-export function looseRefsBesideReftable({
-  reftable,
-  commonDir,
-  looseRefNames,
-  files,
-}: GitRepository): Finding[] {
+export function looseRefsBesideReftable(repository: GitRepository): Finding[] {
+  const { reftable, commonDir, looseRefNames, files } = repository;
   const names = reftable ? looseRefNames().slice(0, MAX_REFS_READ) : [];
   return names.flatMap((name): Finding[] => {
     const file = join(commonDir, name);
     const read = files.read(file, MARKER_LIMIT);
     if (read.status !== 'ok' || !isRefName(name) || !isSoundRef(read.bytes)) return [];
     const message = `${quote(name)} was written as a file, and Git does not see it in a reftable repository. It holds ${quote(read.bytes.toString().trim())}. Make the ref again with "git update-ref", then move the file out.`;
-    const edit = { file, within: commonDir, expected: read.bytes, content: null };
-    const risk = 'If only this file names some commits, make a ref of them before Git prunes them.';
-    const fixes = [settingAside(`Move ${quote(name)} out of refs`, edit, risk)];
+    const fixes = [moveOut(repository, name, read.bytes)];
     return [{ code: 'stray-ref', severity: 'warning', message, file, fixes }];
   });
 }
@@ -140,8 +149,11 @@ export function damagedTableList(
     content,
   };
   const reason = 'tables.list does not name the tables that hold the refs';
-  const advice = whole ? 'Write it anew from the tables.' : 'Restore the reftable folder from a backup.';
+  const advice = whole
+    ? 'The fix writes it anew from the tables.'
+    : 'Restore the reftable folder from a backup.';
   const risk = 'Updates that were in a lost table stay lost.';
-  const fixes = whole ? [settingAside('List the tables that are there', edit, risk)] : [];
+  const followUp = keepHistory({ scope: 'unlogged' });
+  const fixes = whole ? [settingAside('List the tables that are there', edit, risk, followUp)] : [];
   return [blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes)];
 }

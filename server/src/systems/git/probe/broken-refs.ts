@@ -1,36 +1,50 @@
 import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
-import type { Fix } from '../../../model/change';
 import type { Finding } from '../../../model/finding';
-import { shellWord } from '../../../model/shell-word';
 import { printable, quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { blocking } from '../../shared/findings';
-import { isRefName, recentEntries } from '../read/refs';
+import { isRefName } from '../read/refs';
 import type { GitRepository } from '../read/repository';
+import { findCure } from './lost-objects';
 import type { RunGit } from './session';
 
 const MAX_BROKEN_REFS = 10;
-const MAX_COMMITS_TRIED = 10;
-const DAMAGED_TIP =
-  /object file .* is empty|loose object \w+ .*is corrupt|bad (tree )?object HEAD|bad tree object/;
+const CANNOT_READ_OBJECT =
+  /object file .* is empty|(loose|packed) object \w+ .*is corrupt|bad (tree )?object|Could not read \w{40}|failed to read object|unable to (open loose object|read tree)|not a valid object/;
 
 /** Git stops at the first bad ref, so it is asked again without each one that it names. */
 export async function findBrokenRefs(repository: GitRepository, git: RunGit): Promise<Finding[]> {
-  const findings: Finding[] = [];
+  const findings = new Map<string, Finding>();
   const excluded: string[] = [];
-  while (findings.length < MAX_BROKEN_REFS) {
+  while (excluded.length < MAX_BROKEN_REFS) {
     const result = await git(['rev-list', '--no-walk', '--quiet', ...excluded, '--all']);
     if (result.code === 0) break;
-    const name = /^fatal: bad object (refs\/.*)$/m.exec(result.stderr)?.[1];
-    if (name && !isRefName(name)) break;
-    const ref = name ?? (await findRefToDamagedObject(result, git, excluded));
-    const commit = ref && (await findWholeCommit(repository, join(repository.commonDir, 'logs', ref), git));
-    findings.push(reportBrokenRef(repository, ref, commit, result));
-    if (!ref) break;
-    excluded.push(`--exclude=${ref}`);
+    const named = /^fatal: bad object (refs\/.*)$/m.exec(result.stderr)?.[1];
+    if (named && !isRefName(named)) break;
+    const name = named ?? (await findRefToDamagedObject(result, git, excluded));
+    // Another worktree's HEAD fails along with its branch, and cannot be left out.
+    if (!name && !findings.size) return [reportUnnamedRef(repository, result)];
+    if (!name) break;
+    excluded.push(`--exclude=${name}`);
+    const ref = await followSymbolic(name, git);
+    if (findings.has(ref)) continue;
+    const { advice, fixes, obstacle } = await findCure(repository, git, ref, false);
+    findings.set(ref, {
+      ...brokenRef(repository, locateRef(repository, ref), printable(ref)),
+      message: `Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail. ${advice}`,
+      fixes,
+    });
+    // Every other ref would have the same cause.
+    if (obstacle) break;
   }
-  return findings;
+  return [...findings.values()];
+}
+
+/** The ref that holds the id. A repair leaves those that lead to it as they are. */
+async function followSymbolic(name: string, git: RunGit): Promise<string> {
+  const { code, stdout } = await git(['symbolic-ref', '--quiet', name]);
+  return code === 0 ? stdout.replace(/\n$/, '') : name;
 }
 
 /** For an object that is there but damaged, Git names only the id. */
@@ -39,7 +53,7 @@ async function findRefToDamagedObject(
   git: RunGit,
   excluded: string[],
 ): Promise<string | undefined> {
-  const id = /loose object (\w+) .*is corrupt/.exec(stderr)?.[1];
+  const id = /(?:loose|packed) object (\w+) .*is corrupt/.exec(stderr)?.[1];
   if (!id) return undefined;
   const [ids, names] = await Promise.all([
     git(['rev-parse', ...excluded, '--all']),
@@ -48,86 +62,47 @@ async function findRefToDamagedObject(
   return names.stdout.split('\n')[ids.stdout.split('\n').indexOf(id)];
 }
 
-/** `commit` is the last whole one in the ref's reflog. */
-function reportBrokenRef(
-  { refs, commonDir, config, owner, files }: GitRepository,
-  ref: string | undefined,
-  commit: string | undefined,
-  result: RunResult,
-): Finding {
-  const what = ref ? quote(ref) : 'A ref';
-  let file = config.file;
-  let advice = `Git says: ${extractComplaint(result)}. To look further, run "git fsck".`;
-  const fixes: Fix[] = [];
-  if (ref && refs) {
-    const request = { kind: 'repair', name: 'mend-ref', ref } as const;
-    file = files.kind(join(commonDir, ref)) === 'file' ? join(commonDir, ref) : refs.packed.file;
-    advice = `${commit ? 'Go back to the last whole commit in its reflog' : 'Move it out'}, and fetch it again if a remote has it.`;
-    if (commit)
-      fixes.push({ title: `Point ${what} back at ${commit.slice(0, 12)}…`, request: { ...request, commit } });
-    fixes.push({ title: `Move ${what} out of refs…`, request });
-  } else if (ref) advice = `To remove it, run: git update-ref -d ${printable(shellWord(ref))}`;
+/** The text file on which to report a ref. */
+function locateRef({ refs, gitDir, commonDir, config, files }: GitRepository, ref: string): string {
+  if (!refs) return config.file;
+  if (ref === 'HEAD') return join(gitDir, ref);
+  return files.kind(join(commonDir, ref)) === 'file' ? join(commonDir, ref) : refs.packed.file;
+}
+
+function brokenRef({ owner }: GitRepository, file: string, what: string): Omit<Finding, 'message'> {
+  const limit = { access: 'read-write', reason: `cannot fetch, because of ${what}` } as const;
+  return { code: 'broken-ref', severity: 'warning', file, owner, limit };
+}
+
+function reportUnnamedRef(repository: GitRepository, result: RunResult): Finding {
   return {
-    code: 'broken-ref',
-    severity: 'warning',
-    message: `${what} names a commit that is gone or damaged, so "git fetch" and "git gc" fail. ${advice}`,
-    file,
-    owner,
-    limit: {
-      access: 'read-write',
-      reason: `cannot fetch, because of ${ref ? printable(ref) : 'a broken ref'}`,
-    },
-    fixes,
+    ...brokenRef(repository, repository.config.file, 'a broken ref'),
+    message: `Git cannot read the commit that a ref names, so "git fetch" and "git gc" fail. It says: ${extractComplaint(result)}. To look further, run "git fsck".`,
   };
 }
 
-/** HEAD's commit did not reach the disk, as after a crash. */
+/** Git cannot read HEAD's commit, or something that it needs along with it, as after a crash. */
 export async function findDamagedTip(
   repository: GitRepository,
   failure: RunResult,
   git: RunGit,
+  [brokenUpstream]: Finding[],
 ): Promise<Finding | undefined> {
-  // Where borrowed objects are out of reach, moving the branch would be the wrong cure.
-  if (!DAMAGED_TIP.test(failure.stderr) || /alternate/.test(failure.stderr)) return undefined;
-  const { refs, gitDir, commonDir, config } = repository;
-  const log = refs?.branch ? join(commonDir, 'logs', refs.branch) : join(gitDir, 'logs', 'HEAD');
-  const commit = await findWholeCommit(repository, log, git);
-  const reason = 'the commit that HEAD names is damaged or gone';
-  const fixes: Fix[] = commit
-    ? [
-        {
-          title: `Go back to ${commit.slice(0, 12)}, the last whole commit…`,
-          request: { kind: 'repair', name: 'recover-tip', commit },
-        },
-      ]
-    : [];
-  const advice = commit
-    ? `The last whole commit in the reflog is ${commit.slice(0, 12)}. Your working files stay as they are when you go back to it.`
-    : 'No whole commit was found in the reflog. Fetch the history into a new clone and copy any working files there, or run "git fsck" to see what is left.';
-  const message = `Git cannot read all of the commit that HEAD names. It says: ${extractComplaint(failure)}. ${advice}`;
-  const file =
-    refs?.loose && refs.branch ? join(commonDir, refs.branch) : refs ? join(gitDir, 'HEAD') : config.file;
-  return blocking({ file }, 'damaged-file', reason, message, fixes);
-}
-
-/** The newest commit of a reflog that can be read with all its files. */
-async function findWholeCommit(
-  { refs, files }: GitRepository,
-  log: string,
-  git: RunGit,
-): Promise<string | undefined> {
-  if (!refs) return undefined;
-  const ids = new Set(
-    recentEntries(log, files)
-      .map(({ id }) => id)
-      .reverse(),
-  );
-  for (const id of [...ids].slice(0, MAX_COMMITS_TRIED)) {
-    const check = git(['rev-list', '-1', '--objects', '--verify-objects', '--quiet', id, '--']);
-    // On a huge tree the check runs out of time, which must not hide the failure itself.
-    const result = await check.catch(() => undefined);
-    if (!result) return undefined;
-    if (result.code === 0) return id;
+  if (!CANNOT_READ_OBJECT.test(failure.stderr)) return undefined;
+  if (brokenUpstream && (await git(['rev-list', '-1', '--quiet', 'HEAD', 'HEAD^{tree}', '--'])).code === 0) {
+    const message = `"git status" fails. It says: ${extractComplaint(failure)}. ${brokenUpstream.message}`;
+    return blocking(brokenUpstream, 'damaged-file', 'stops at a broken ref', message, brokenUpstream.fixes);
   }
-  return undefined;
+  const ref = await followSymbolic('HEAD', git);
+  const { advice, fixes, obstacle } = await findCure(repository, git, ref, true);
+  const { refs } = repository;
+  return blocking(
+    { file: locateRef(repository, refs?.loose ? ref : 'HEAD') },
+    obstacle?.kind === 'unreadable' ? 'unreadable-file' : 'damaged-file',
+    obstacle?.kind === 'unreadable'
+      ? 'has no permission to read some of the objects'
+      : 'cannot read all of the commit that HEAD names',
+    `Git cannot read all of the commit that HEAD names. It says: ${extractComplaint(failure)}. ${advice}`,
+    fixes,
+  );
 }

@@ -67,7 +67,8 @@ async function probeWith(
     findUntrustedOwner(dir, failure) ??
     (await findRefusedBare(dir, failure, runner)) ??
     (repository &&
-      (findBadSetting(repository, failure, client) ?? (await findDamagedTip(repository, failure, git))));
+      (findBadSetting(repository, failure, client) ??
+        (await findDamagedTip(repository, failure, git, brokenRefs))));
   const finding =
     exact ??
     clientRefuses(

@@ -35,9 +35,11 @@ const SMALL = 4 * CHUNK;
 const LARGEST = 512 * CHUNK;
 const LONGEST_PATH = 64 * 1024;
 export const MAX_FLAGGED = 10;
-const INTENT_TO_ADD = 0x2000;
+export const INTENT_TO_ADD = 0x2000;
+/** Its entries and marks may all be whole, so it is not rebuilt. */
+const FROM_NEWER_CLIENT = 'Use the client that wrote it, or restore it from a backup.';
 
-interface IndexEntry {
+export interface IndexEntry {
   /** A byte string. It ends in a slash where a sparse index has a whole folder. */
   path: string;
   id: string;
@@ -116,7 +118,8 @@ export function readIndex(
   if (bytes.length < HEADER + hashSize) return fail('is empty or cut short');
   if (bytes.toString('latin1', 0, 4) !== 'DIRC') return fail('does not start with its signature');
   const version = bytes.readUInt32BE(4);
-  if (version < 2 || version > 4) return fail(`has version ${version}, and Git reads only 2 to 4`);
+  if (version < 2 || version > 4)
+    return fail(`has version ${version}, and Git reads only 2 to 4`, 'none', FROM_NEWER_CLIENT);
   if (size > LARGEST) return fail('is past the limit of 512 MiB', 'unknown', 'It is not read.');
 
   if (HEADER + bytes.readUInt32BE(8) * (STAT_DATA + hashSize + 2) > size)
@@ -153,7 +156,11 @@ export function readIndex(
           return fail(`is split, and sharedindex.${id} is ${shared.status === 'ok' ? 'damaged' : 'missing'}`);
       }
     } else if (!/^[A-Z]/.test(name)) {
-      return fail(`uses the mandatory extension ${quote(name)}, which no known Git understands`);
+      return fail(
+        `uses the mandatory extension ${quote(name)}, which no known Git understands`,
+        'none',
+        FROM_NEWER_CLIENT,
+      );
     }
     at += EXTENSION_HEADER + extension.readUInt32BE(4);
   }
