@@ -89,5 +89,6 @@ it('lists every feature among the formats, with its first Git', () => {
   const entries = system.reference.formats(NO_DECLARATIONS).slice(1);
   expect(entries.map(({ name }) => name)).toEqual(FEATURES.map(({ name }) => name));
   const dated = entries.filter(({ since }) => since).map(({ name }) => name);
-  expect(dated.sort()).toEqual([...system.reference.featureNames, 'midx-v2', 'zdiff3'].sort());
+  const readByEveryGit = FEATURES.filter(({ support }) => support.git[0] === 'reads').map(({ name }) => name);
+  expect([...dated, ...readByEveryGit].sort()).toEqual([...system.reference.featureNames].sort());
 });

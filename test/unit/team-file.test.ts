@@ -1,5 +1,6 @@
 import Ajv from 'ajv';
 import fc from 'fast-check';
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -7,7 +8,14 @@ import { Disk } from '../../server/src/disk/read';
 import { planTeamTarget } from '../../server/src/workspace/config/team-edit';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { readTeamFile } from '../../server/src/workspace/config/team-file';
-import { PROJECT, property } from '../support/run';
+import { targetExamples } from '../../server/src/compat/catalogue';
+import { RESERVED_NAMES } from '../../server/src/compat/targets';
+import { featureNames, SYSTEMS } from '../../server/src/systems';
+import { catalogueFor } from '../../server/src/systems/bazaar/catalogue';
+import { checkDeclarations } from '../../server/src/workspace/config/declarations';
+import RESERVED from '../../server/src/workspace/config/reserved-names.json';
+import { bytesOf, configOf, makeRepo, put } from '../support/git';
+import { cli, PROJECT, property } from '../support/run';
 
 const read = (content: string | Buffer, registered = NO_DECLARATIONS) =>
   readTeamFile('/team', { status: 'ok', bytes: Buffer.from(content) }, registered);
@@ -124,6 +132,55 @@ test('a team file cannot name a converter, or take a name that an extension has'
   );
   expect(team.declarations.conversions).toEqual([{ from: '1.9', to: '2a' }]);
   expect(team.findings[0].code).toBe('duplicate-registration');
+});
+
+test('the reserved names never change, since a released team file may declare any other', () => {
+  const digest = createHash('sha1')
+    .update(JSON.stringify([RESERVED, RESERVED_NAMES]))
+    .digest('hex');
+  expect(digest).toBe('67b51f96c0aba4f8a5d4b7e239dc50de50c2c756');
+});
+
+test.each(SYSTEMS.map(({ id }) => id))(
+  'every later built-in name can be declared as a %s feature',
+  (system) => {
+    const later = SYSTEMS.flatMap(featureNames).filter((name) => !RESERVED.features.includes(name));
+    expect(later).toContain('shallow');
+    const features = [...new Set(later)].map((name) => ({ name, system }));
+    expect(read(JSON.stringify({ features }))).toMatchObject({ findings: [], declarations: { features } });
+    const registered = { ...NO_DECLARATIONS, features };
+    expect(checkDeclarations(registered)).toEqual({ valid: registered, errors: [] });
+  },
+);
+
+test('every later built-in client can be declared, and the declaration is then the target', () => {
+  const later = targetExamples().filter((name) => /^[\w.-]+$/.test(name) && !RESERVED_NAMES.includes(name));
+  expect(later).toContain('gitpython');
+  const clients = later.map((name) => ({ name, basedOn: 'hg@4.5' }));
+  const team = read(JSON.stringify({ clients, targets: later }));
+  expect(team.findings).toEqual([]);
+  expect(team.targets.map(({ kind, name }) => `${kind} ${name}`)).toEqual(
+    later.map((name) => `declared ${name}`),
+  );
+});
+
+test('a declaration takes the place of a built-in Bazaar feature, format or marker', () => {
+  const marker = 'Bazaar-NG branch format 5';
+  const catalogue = catalogueFor({
+    ...NO_DECLARATIONS,
+    features: [{ name: 'search', description: 'Ours' }],
+    formats: [{ name: 'knit', component: 'branch', marker, description: 'Ours' }],
+  });
+  expect(catalogue.features.filter(({ name }) => name === 'search')).toMatchObject([{ description: 'Ours' }]);
+  expect(catalogue.formats.filter(({ name }) => name === 'knit')).toMatchObject([{ description: 'Ours' }]);
+  expect(catalogue.marker('branch', `${marker}\n`).declaredBy).toBe('knit');
+});
+
+test('a team file that declares a later built-in name keeps its exit code and its meaning', () => {
+  const root = makeRepo();
+  put(join(root, '.repo-format.json'), '{ "features": [{ "name": "shallow", "system": "git" }] }');
+  expect([cli(['status', root]).code, cli(['enable', 'shallow', root]).code]).toEqual([0, 0]);
+  expect(bytesOf(configOf(root))).toContain('shallow = true');
 });
 
 test('no content makes it throw', () => {

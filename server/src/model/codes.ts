@@ -162,7 +162,7 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     severity: 'error',
     summary: 'A feature, format or client name is registered twice.',
     explanation:
-      'The built-in catalogue, other extensions and the team file share one namespace. The first registration stays; rename or remove this one.',
+      'Other extensions and the team file share one namespace, in which the names of the first release are reserved. The first registration stays; rename or remove this one.',
   },
   'internal-error': {
     severity: 'error',

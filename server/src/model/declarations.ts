@@ -39,3 +39,11 @@ export interface Declarations {
 }
 
 export const NO_DECLARATIONS: Declarations = { features: [], formats: [], conversions: [] };
+
+/** Leaves out the built-in records whose names are declared, since a declaration keeps its meaning. */
+export function withoutDeclared<T extends { name: string }>(
+  builtIn: readonly T[],
+  declared: readonly { name: string }[],
+): T[] {
+  return builtIn.filter(({ name }) => !declared.some((other) => other.name === name));
+}

@@ -113,7 +113,7 @@ export interface System {
   /** What `formats` and `features` answer from. */
   reference?: {
     formats(declarations: Declarations): FormatEntry[];
-    /** Built-in feature names, which nothing may register again. */
+    /** The names of its built-in features. */
     featureNames: readonly string[];
     /** Each entry of `formats` is a feature, which a team file may require by that name. */
     listsFeatures?: boolean;

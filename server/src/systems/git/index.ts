@@ -47,7 +47,7 @@ export const git: System = {
   describeFormat: (format) => `Git, ${format}`,
   reference: {
     formats,
-    featureNames: FEATURES.filter(({ mayBeDeclared }) => !mayBeDeclared).map(({ name }) => name),
+    featureNames: FEATURES.map(({ name }) => name),
     listsFeatures: true,
     ignoresCase: true,
     provides,

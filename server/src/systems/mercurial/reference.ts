@@ -1,4 +1,4 @@
-import type { Declarations } from '../../model/declarations';
+import { withoutDeclared, type Declarations } from '../../model/declarations';
 import type { FormatEntry } from '../../model/reference';
 import { CATALOGUE } from './catalogue/features';
 import type { RequirementInfo } from './catalogue/requirement';
@@ -43,7 +43,7 @@ export function describeRequirement(name: string, { features }: Declarations, wh
 export function formats({ features }: Declarations): FormatEntry[] {
   const common = { system: 'mercurial', kind: 'requirement' };
   return [
-    ...[...CATALOGUE.values()].map((info): FormatEntry => {
+    ...withoutDeclared([...CATALOGUE.values()], features).map((info): FormatEntry => {
       const { name, since, status, replacement, meaning, goneIn } = info;
       const description = [meaning, (goneIn ?? !since) && describeReleases(info), changing(info)]
         .filter(Boolean)

@@ -1,7 +1,8 @@
 import * as v from 'valibot';
 import { NO_DECLARATIONS, type Declarations } from '../../model/declarations';
 import { quote } from '../../model/text';
-import { featureNames, getSystem, SYSTEMS } from '../../systems';
+import { getSystem } from '../../systems';
+import RESERVED from './reserved-names.json';
 import { declarationsFor } from './team';
 import { ENTRY_SCHEMAS } from './team-schema';
 
@@ -23,7 +24,12 @@ const invalid = (message: string, key: string): ValidationError => ({
   key,
 });
 
-/** One namespace for the built-in catalogues, other extensions and the team file. Each `add` says why it refused. */
+/**
+ * What other extensions and the team file declare, in one namespace. Each `add` says why it refused.
+ *
+ * Only what the first release had built in is reserved, and that list never grows. Anyone may have declared a name
+ * that became built in later, so such a declaration stays valid and keeps its meaning.
+ */
 export class DeclarationSet {
   readonly declarations: Declarations;
 
@@ -33,8 +39,7 @@ export class DeclarationSet {
 
   addFeature(feature: Declarations['features'][number]): ValidationError | undefined {
     const { name } = feature;
-    const known = SYSTEMS.some((system) => featureNames(system).includes(name));
-    if (known || this.declarations.features.some((other) => other.name === name))
+    if (RESERVED.features.includes(name) || this.declarations.features.some((other) => other.name === name))
       return taken('feature', name, 'name');
     this.declarations.features.push(feature);
     return undefined;
@@ -43,12 +48,18 @@ export class DeclarationSet {
   addFormat(format: Declarations['formats'][number]): ValidationError | undefined {
     const system = getSystem(format);
     if (!system.namedFormats) return invalid(`${system.title} has no plugin formats`, 'system');
-    const entries = system.reference?.formats(declarationsFor(system, this.declarations)) ?? [];
+    const declared = declarationsFor(system, this.declarations);
+    const others = [...declared.formats, ...declared.features];
+    if (RESERVED.formats.includes(format.name) || others.some(({ name }) => name === format.name))
+      return taken('format', format.name, 'name');
+    if (
+      RESERVED.markers.includes(format.marker) ||
+      declared.formats.some(({ marker }) => marker === format.marker)
+    )
+      return taken('marker', format.marker, 'marker');
+    const entries = system.reference?.formats(declared) ?? [];
     const has = (name: string): boolean =>
       entries.some((entry) => entry.name === name || entry.aliases?.includes(name));
-    if (has(format.name)) return taken('format', format.name, 'name');
-    if (entries.some(({ marker }) => marker === format.marker))
-      return taken('marker', format.marker, 'marker');
     if (format.basedOn && !has(format.basedOn))
       return invalid(`No format is named ${quote(format.basedOn)}`, 'basedOn');
     this.declarations.formats.push(format);

@@ -1,6 +1,6 @@
 import { Client, selfReport } from '../../../model/client';
 import type { ComponentKind } from '../../../model/control-dir';
-import type { Declarations, FeatureDeclaration } from '../../../model/declarations';
+import { withoutDeclared, type Declarations, type FeatureDeclaration } from '../../../model/declarations';
 import { fromByteString, toByteString } from '../../../model/text';
 import { FEATURES } from './features';
 import { MARKERS, type Marker } from './markers';
@@ -9,7 +9,7 @@ import { DEFAULT_FORMAT, fits, NAMED_FORMATS, type NamedFormat, type Shape } fro
 /** The built-in markers, formats and features, with what is declared and what the installed client's plugins add. */
 export class Catalogue {
   readonly markers = [...MARKERS];
-  readonly formats = [...NAMED_FORMATS];
+  readonly formats: NamedFormat[];
   readonly features: readonly FeatureDeclaration[];
   private readonly markersByText = new Map<string, Marker[]>();
   private readonly names = new Map<string, string>();
@@ -18,7 +18,8 @@ export class Catalogue {
     readonly declarations: Declarations,
     installed?: Client,
   ) {
-    this.features = [...FEATURES, ...declarations.features];
+    this.features = [...withoutDeclared(FEATURES, declarations.features), ...declarations.features];
+    this.formats = withoutDeclared(NAMED_FORMATS, declarations.formats);
     for (const {
       name,
       component: kind,
@@ -72,7 +73,8 @@ export class Catalogue {
   }
 
   marker(kind: ComponentKind, text: string): Marker | undefined {
-    return this.markersByText.get(text)?.find((marker) => marker.kind === kind);
+    // A declared marker comes after a built-in one of the same text, and wins.
+    return this.markersByText.get(text)?.findLast((marker) => marker.kind === kind);
   }
 
   format(name: string): NamedFormat | undefined {

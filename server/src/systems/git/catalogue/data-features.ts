@@ -246,7 +246,6 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: byHand(END_SPARSE_CHECKOUT),
-    mayBeDeclared: true,
     neededFor: 'index',
   },
   'negative-refspec': {
@@ -267,7 +266,6 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: byHand('Remove that line from the config; the next fetch then takes those refs too.'),
-    mayBeDeclared: true,
   },
   zdiff3: {
     kind: 'setting',
@@ -286,7 +284,6 @@ export const DATA_FEATURES = {
     },
     turnOn: byHand('Run "git config merge.conflictStyle zdiff3".'),
     turnOff: { by: 'setting', key: 'merge.conflictStyle', value: 'diff3' },
-    mayBeDeclared: true,
     neededFor: 'staging',
   },
   'non-branch-upstream': {
@@ -302,7 +299,6 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: byHand('Run "git branch --unset-upstream" for that branch.'),
-    mayBeDeclared: true,
   },
   shallow: {
     kind: 'storage',
@@ -323,7 +319,6 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: byHand('Run "git fetch --unshallow", which downloads the rest.'),
-    mayBeDeclared: true,
     neededFor: 'history',
   },
   alternates: {
@@ -341,7 +336,6 @@ export const DATA_FEATURES = {
     turnOff: byHand(
       'Run "git repack -a -d" to copy the objects in, then move objects/info/alternates aside and check with "git fsck".',
     ),
-    mayBeDeclared: true,
     neededFor: 'history',
   },
   'midx-v2': {
@@ -375,7 +369,6 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: { by: 'deleting', what: 'the multi-pack-index' },
-    mayBeDeclared: true,
     neededFor: 'history',
   },
   'pack-index-v1': {
@@ -398,7 +391,6 @@ export const DATA_FEATURES = {
     },
     turnOn: ONLY_GIT,
     turnOff: byHand('Unset pack.indexVersion, and run "git -c pack.indexVersion=2 repack -a -d".'),
-    mayBeDeclared: true,
     neededFor: 'history',
   },
   'loose-packs': {
@@ -429,7 +421,6 @@ export const DATA_FEATURES = {
     turnOn: byHand('Run "git maintenance run --task=loose-objects".'),
     turnOff: RENAME_PACKS,
     checkbox: { label: 'Loose-object packs', offered: false },
-    mayBeDeclared: true,
     neededFor: 'history',
   },
 } satisfies Record<string, FeatureRecord>;

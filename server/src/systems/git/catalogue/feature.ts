@@ -31,8 +31,6 @@ export interface FeatureRecord {
   replacement?: string;
   /** Gives it a row with a checkbox. Unless it is `offered`, the row is there only while it is on. */
   checkbox?: { label?: string; offered: boolean };
-  /** A team file may declare a feature of this name, because released ones could. */
-  mayBeDeclared?: true;
 }
 
 export type SupportTable = { git: Timeline<Support>; others: Support } & Partial<

@@ -175,7 +175,6 @@ export const INDEX_FEATURES = {
       since: '2.9',
       override: keep('core.untrackedCache', false, MANY_FILES),
     },
-    mayBeDeclared: true,
     checkbox: { label: 'Untracked cache', offered: false },
     neededFor: 'index',
   },
