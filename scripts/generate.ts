@@ -6,11 +6,10 @@ import { format, resolveConfig } from 'prettier';
 import * as v from 'valibot';
 import { targetExamples } from '../server/src/compat/catalogue';
 import { TOOLS_SCHEMA } from '../server/src/compat/tools/schema';
-import { COMMON_CODES } from '../server/src/model/codes';
-import type { CodeInfo } from '../server/src/model/finding';
+import { CODES, CODES_BY_SYSTEM } from '../server/src/model/codes';
+import type { CodeInfo } from '../server/src/model/codes/info';
 import type { FormatEntry } from '../server/src/model/reference';
 import { SYSTEMS } from '../server/src/systems';
-import { ALL_CODES } from '../server/src/workspace/codes';
 import { SEVERITY_CHOICES } from '../server/src/workspace/config/settings';
 import { TEAM_FILE } from '../server/src/workspace/config/team';
 import { TEAM_SCHEMA } from '../server/src/workspace/config/team-schema';
@@ -34,8 +33,7 @@ function diagnosticsPage(): string {
     GENERATED,
     '# Diagnostics',
     'Codes are stable. In the editor, `repoFormat.severity` changes the severity of a code or turns it off; that never changes a verdict.',
-    ...section('Common', COMMON_CODES),
-    ...SYSTEMS.flatMap(({ title, codes }) => section(title, codes)),
+    ...Object.entries(CODES_BY_SYSTEM).flatMap(([title, codes]) => section(title, codes)),
   ].join('\n\n');
 }
 
@@ -89,7 +87,7 @@ function formatsPage(): string {
 function manifest(): unknown {
   const current = JSON.parse(readFileSync('package.json', 'utf8'));
   current.contributes.configuration.properties['repoFormat.severity'].properties = Object.fromEntries(
-    Object.entries(ALL_CODES)
+    Object.entries(CODES)
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([code, { summary }]) => [
         code,

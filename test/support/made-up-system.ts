@@ -26,7 +26,6 @@ export const readOnlySystem = {
   id: 'made-up',
   title: 'Made-up',
   controlNames: [],
-  codes: {},
   products: [product],
   describeFormat: (format) => format,
   inspect: (root, { files }) => ({

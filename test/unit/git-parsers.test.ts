@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { COMMON_CODES } from '../../server/src/model/codes';
+import { CODES } from '../../server/src/model/codes';
 import { git as system } from '../../server/src/systems/git';
 import { removeKey, setKey } from '../../server/src/systems/git/read/config-edit';
 import { parseText } from '../../server/src/systems/git/read/config';
@@ -45,7 +45,7 @@ describe('any bytes', () => {
         const options = { ...standingIn(file, text), targets };
         const dir = look(linked, options);
         for (const { code, message, fixes = [] } of dir.findings) {
-          expect({ ...COMMON_CODES, ...system.codes }).toHaveProperty([code]);
+          expect(CODES).toHaveProperty([code]);
           expect(message).not.toMatch(/[\0-\x1f]/);
           for (const fix of fixes) if ('edit' in fix) expect(fix.edit.content).not.toEqual(fix.edit.expected);
         }

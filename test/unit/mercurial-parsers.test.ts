@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { COMMON_CODES } from '../../server/src/model/codes';
+import { CODES } from '../../server/src/model/codes';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { judge } from '../../server/src/compat/judge';
 import { mercurial } from '../../server/src/systems/mercurial';
@@ -90,7 +90,7 @@ test.each(['requires', 'store/requires', 'sharedpath', 'hgrc'])(
       fc.property(bytes, (content) => {
         const { file, context, dir } = look(name === 'store/requires' ? source : root, name, content);
         for (const { code, message } of dir.findings) {
-          expect({ ...COMMON_CODES, ...mercurial.codes }).toHaveProperty(code);
+          expect(CODES).toHaveProperty(code);
           expect(message).not.toMatch(/[\0-\x1f]/);
         }
         expect(

@@ -3,10 +3,10 @@ import { pathToFileURL } from 'node:url';
 import { version } from '../../../package.json';
 import type { Finding as ReportedFinding } from '../api';
 import { isWithin, realPath } from '../disk/paths';
+import { CODES, isCode } from '../model/codes';
 import { distinctFindings, type Severity } from '../model/finding';
 import { printable } from '../model/text';
 import { reportFinding } from '../present/json-report';
-import { ALL_CODES } from '../workspace/codes';
 import type { Status } from '../workspace/workspace';
 import { shortPath, spellings } from './terminal';
 
@@ -51,9 +51,9 @@ export function sarif(status: Status): object {
   const findings = collectFindings(status);
   const rules = [...new Set(findings.map(({ code }) => code))].map((id) => ({
     id,
-    shortDescription: plain(ALL_CODES[id]?.summary ?? id),
-    fullDescription: plain(ALL_CODES[id]?.explanation ?? id),
-    help: plain(ALL_CODES[id]?.explanation ?? id),
+    shortDescription: plain(isCode(id) ? CODES[id].summary : id),
+    fullDescription: plain(isCode(id) ? CODES[id].explanation : id),
+    help: plain(isCode(id) ? CODES[id].explanation : id),
   }));
   const results = findings.map(({ code, severity, message, file, line, column, endColumn, related }) => ({
     ruleId: code,

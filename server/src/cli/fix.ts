@@ -1,10 +1,10 @@
 import { fixAll, type FixAllOutcome } from '../changes/fix-all';
 import { planFix, type Change } from '../changes/plan';
 import { Refusal, UsageError } from '../model/change';
+import { CODES, isCode } from '../model/codes';
 import type { ControlDir } from '../model/control-dir';
 import { nearest, quote } from '../model/text';
 import { reportStatus } from '../present/json-report';
-import { ALL_CODES } from '../workspace/codes';
 import { probeAll } from '../workspace/probe';
 import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { firstFixes, fixesFor, stableId, type OfferedFix } from './fix-command';
@@ -40,8 +40,8 @@ function repositoryWithFix(workspace: Workspace, code: string, id?: string): Rep
 }
 
 async function fixByCode(workspace: Workspace, code: string, options: FixOptions): Promise<Fixed> {
-  if (!Object.hasOwn(ALL_CODES, code)) {
-    const guess = nearest(code, Object.keys(ALL_CODES));
+  if (!isCode(code)) {
+    const guess = nearest(code, Object.keys(CODES));
     throw new UsageError(`Unknown diagnostic code ${quote(code)}.${guess ? ` Did you mean ${guess}?` : ''}`);
   }
   const { choice = 1, id, all } = options;

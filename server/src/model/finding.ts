@@ -69,16 +69,6 @@ export interface Finding extends Place {
   related?: Place & { message: string };
 }
 
-/** What the manual says of one diagnostic code. */
-export interface CodeInfo {
-  /** The usual severity. */
-  severity: Severity;
-  /** One plain sentence. */
-  summary: string;
-  /** Markdown: why it matters and the way out. */
-  explanation: string;
-}
-
 const RANK: Record<Severity, number> = { error: 0, warning: 1, information: 2, hint: 3 };
 
 export function bySeverity(a: Finding, b: Finding): number {

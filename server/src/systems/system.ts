@@ -5,7 +5,7 @@ import type { ChangeRequest, FileEdit, SystemRequest, Warning } from '../model/c
 import type { Client, LocalClient } from '../model/client';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import type { ConversionDeclaration, Declarations } from '../model/declarations';
-import type { CodeInfo, LimitingFinding } from '../model/finding';
+import type { LimitingFinding } from '../model/finding';
 import type { Probe } from '../model/probe';
 import type { Product } from '../model/product';
 import type { ConversionChoice, FormatEntry, Meaning, Suggestion, Token, Transfer } from '../model/reference';
@@ -95,7 +95,6 @@ export interface System {
   backups?: RegExp;
   /** Files with findings that no editor can show as text. */
   binaryFiles?: RegExp;
-  codes: Record<string, CodeInfo>;
   /** Its clients and libraries. The newest release of the first is assumed when none is installed. */
   products: readonly [Product, ...Product[]];
 

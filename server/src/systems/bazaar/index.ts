@@ -17,7 +17,6 @@ import { plansToUnblock } from './change/unblock';
 import { ask, listProvidedFlags } from './client/ask';
 import { LockDir, locksFor } from './client/lock';
 import { probe } from './client/probe';
-import { CODES } from './codes';
 import { explain, explainNames, SIGNS } from './explain';
 import { inspect } from './judge/inspect';
 import { findShape } from './judge/layout';
@@ -49,7 +48,6 @@ export const bazaar: System = {
   controlNames: [CONTROL_NAME, JOURNAL_NAME],
   backups: /^(backup\.bzr(\.|$)|\.bzr\.(backup|retired\.\d+)$)/,
   binaryFiles: /[\\/](dirstate|pack-names)$/,
-  codes: CODES,
   products: [
     libraryProduct({
       system: 'bazaar',

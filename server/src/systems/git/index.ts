@@ -10,7 +10,6 @@ import { plan } from './change/plan';
 import { plansToUnblock } from './change/unblock';
 import { ask } from './client/ask';
 import { lockAt, locksFor } from './client/lock';
-import { CODES } from './codes';
 import { explain, explainNames, SIGNS } from './explain';
 import { inspect } from './judge/inspect';
 import { listStoredSubmodules, submoduleRoots } from './judge/submodules';
@@ -38,7 +37,6 @@ export const git: System = {
   bridgeFolders: ['.git/hg', '.git/bzr'],
   bare: { trigger: 'HEAD', test: isBare },
   binaryFiles: /[\\/](index|commit-graph|multi-pack-index|[^\\/]+\.idx)$/,
-  codes: CODES,
   products: [toProduct(CLIENTS[0], '1.8'), ...CLIENTS.slice(1).map((facts) => toProduct(facts))],
   inspect,
   nestedRoots: submoduleRoots,

@@ -6,7 +6,6 @@ import { plan, plansToUnblock } from './change/plan';
 import { ask } from './client/ask';
 import { listLocks, lockAt } from './client/lock';
 import { probe } from './client/probe';
-import { CODES } from './codes';
 import { explain, explainNames, SIGNS } from './explain';
 import { inspect } from './judge/inspect';
 import { provides } from './judge/support';
@@ -19,7 +18,6 @@ export const mercurial: System = {
   title: 'Mercurial',
   controlNames: ['.hg'],
   binaryFiles: /[\\/](dirstate|00\w+\.i|journal)$/,
-  codes: CODES,
   products: [
     libraryProduct({
       system: 'mercurial',

@@ -1,6 +1,6 @@
-import type { CodeInfo } from '../../model/finding';
+import type { CodeInfo } from './info';
 
-export const CODES: Record<string, CodeInfo> = {
+export const GIT_CODES = {
   'bad-value': {
     severity: 'error',
     summary: 'A key in a Git config has a value that Git cannot read.',
@@ -92,4 +92,4 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'Changing this repository does not change the next clone. The message names the setting and its file, and prints the command that ends it.',
   },
-};
+} satisfies Record<string, CodeInfo>;

@@ -1,7 +1,7 @@
-import type { CodeInfo } from './finding';
+import type { CodeInfo } from './info';
 
 /** Diagnostic codes that more than one system, or the team file, uses. */
-export const COMMON_CODES: Record<string, CodeInfo> = {
+export const COMMON_CODES = {
   'missing-feature': {
     severity: 'error',
     summary: 'The client does not provide a feature that the repository needs.',
@@ -170,4 +170,4 @@ export const COMMON_CODES: Record<string, CodeInfo> = {
     explanation:
       'This is a fault in Repository Format, not in the repository. The verdict is `unknown`, and other control directories are unaffected.',
   },
-};
+} satisfies Record<string, CodeInfo>;

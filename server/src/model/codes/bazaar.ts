@@ -6,7 +6,7 @@ const code = (severity: Severity, summary: string, explanation: string): CodeInf
   explanation,
 });
 
-export const CODES: Record<string, CodeInfo> = {
+export const BAZAAR_CODES = {
   'unknown-necessity': code(
     'warning',
     'A flag has a necessity that released clients do not know.',
@@ -134,4 +134,4 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'Commands that change the working tree, such as `pull` and `revert`, fail until the folder is gone. It may hold the only copy of a file, so the fix moves it aside.',
   },
-};
+} satisfies Record<string, CodeInfo>;

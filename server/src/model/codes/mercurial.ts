@@ -1,6 +1,6 @@
-import type { CodeInfo } from '../../model/finding';
+import type { CodeInfo } from './info';
 
-export const CODES: Record<string, CodeInfo> = {
+export const MERCURIAL_CODES = {
   'corrupt-requires': {
     severity: 'error',
     summary: 'A line of a Mercurial `requires` file is not one bare name.',
@@ -57,4 +57,4 @@ export const CODES: Record<string, CodeInfo> = {
     explanation:
       'Its settings do not count, and that includes extensions. If you trust its owner, add the name to `trusted.users` in your own hgrc.',
   },
-};
+} satisfies Record<string, CodeInfo>;
