@@ -1,7 +1,7 @@
 // A system that lives in memory, for testing the code that all systems share. Its one file lists its features.
 import { Disk } from '../../server/src/disk/read';
 import { Refusal } from '../../server/src/model/change';
-import { blocking } from '../../server/src/systems/shared/findings';
+import { createFinding } from '../../server/src/model/finding';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
 import { getRelease, libraryProduct } from '../../server/src/model/product';
 import { atLeast } from '../../server/src/model/version';
@@ -38,13 +38,8 @@ export const readOnlySystem = {
       readFeatures(files)
         .filter((feature) => !atLeast(version, SINCE[feature] ?? '99'))
         .map((feature) => {
-          const finding = blocking(
-            { file: FILE },
-            'missing-feature',
-            `lacks ${feature}`,
-            `It lacks ${feature}.`,
-          );
-          return { ...finding, limit: { ...finding.limit, feature } };
+          const limit = { access: 'none', reason: `lacks ${feature}`, feature };
+          return createFinding('missing-feature', { file: FILE }, `It lacks ${feature}.`, { limit });
         }),
   }),
 };

@@ -1,4 +1,5 @@
 import { underlyingClients } from '../model/client';
+import { isFault } from '../model/finding';
 import {
   groupClients,
   GROUPS,
@@ -42,7 +43,8 @@ export function clientsText(
   return table(rows, '  ') + nextStepText(workspace, repository, [own, ...shown], printed);
 }
 
-const hasFault = ({ dir }: Repository): boolean => dir.findings.some(({ limit }) => limit?.access === 'none');
+const hasFault = ({ dir }: Repository): boolean =>
+  dir.findings.filter(isFault).some(({ limit }) => limit.access === 'none');
 
 /** Of the clients that nobody here is known to use, only the first few that cannot open it are worth a line. */
 function shorten(own: ClientLine, lines: ClientLine[], repository: Repository): ClientLine[] {

@@ -3,6 +3,7 @@ import { asLastKnown, doubt } from '../model/client-findings';
 import type { Inspection } from '../model/control-dir';
 import {
   collectLimits,
+  createFinding,
   nameObstacle,
   withLimit,
   type Access,
@@ -112,7 +113,8 @@ export class AccessCheck {
       const place = this.inspection.locateFeature?.(feature);
       const limit = { access: 'read-write', reason: text, feature } as const;
       const message = `${clientLabel(tool)} ${text}.`;
-      if (place) findings.unshift({ ...place, code: 'missing-feature', severity: 'warning', message, limit });
+      if (place)
+        findings.unshift(createFinding('missing-feature', place, message, { severity: 'warning', limit }));
     }
     if (cacheKey !== undefined && !findings.length)
       unlimitedIn.set(tool, (unlimitedIn.get(tool) ?? new Set<string>()).add(cacheKey));

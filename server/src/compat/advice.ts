@@ -2,7 +2,7 @@ import { bestEffort } from '../disk/errors';
 import { Refusal, type RequestFix } from '../model/change';
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { isAboutInstalledTool, type Finding } from '../model/finding';
+import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
 import { lowerFirst } from '../model/text';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, System } from '../systems/system';
@@ -31,16 +31,18 @@ export function advise(system: System, dir: ControlDir, client: Client, context:
 
 /** A target or a tool of the project cannot open the directory. A tool that is merely installed is no problem. */
 export const isLockout = (finding: Finding): boolean =>
-  finding.client !== undefined && finding.cause?.access !== 'read-write' && !isAboutInstalledTool(finding);
+  otherClient(finding) !== undefined &&
+  finding.limit?.access !== 'read-write' &&
+  !isAboutInstalledTool(finding);
 
 /** Puts Allow first among the fixes of each lock-out that it can end. */
 export function offerAllow(system: System, dir: ControlDir, context: Context): void {
   const lockouts = dir.findings.filter(isLockout);
-  for (const client of new Set(lockouts.flatMap((finding) => finding.client ?? []))) {
+  for (const client of new Set(lockouts.flatMap((finding) => otherClient(finding) ?? []))) {
     // A failure to plan must not hide the finding.
     const fix = bestEffort(() => advise(system, dir, client, context))?.fix;
     if (!fix) continue;
     for (const finding of lockouts)
-      if (finding.client === client) finding.fixes = [fix, ...(finding.fixes ?? [])];
+      if (finding.holdsFor === client) finding.fixes = [fix, ...(finding.fixes ?? [])];
   }
 }

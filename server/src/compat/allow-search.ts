@@ -2,7 +2,7 @@ import { isWithin } from '../disk/paths';
 import { Refusal, type Warning } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { collectLimits, type LimitingFinding } from '../model/finding';
+import { collectLimits, isFault, type LimitingFinding } from '../model/finding';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing, predictFiles } from '../systems/shared/sequence';
@@ -52,7 +52,7 @@ interface Search {
 export function planAllow(system: System, dir: ControlDir, client: Client, context: Context): Plan {
   const label = clientLabel(client);
   const check = checkAccess(system, dir.root, context);
-  const fault = check.inspection.findings.find(({ limit }) => limit);
+  const fault = check.inspection.findings.find(isFault);
   if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
   if (!obstaclesFor(check, client).length) {
     const { caveats } = summarizeLimits(check.limitsFor(client));
@@ -119,7 +119,7 @@ function tryPlans(
       const plan = makePlan();
       if (doesNothing(plan)) continue;
       const after = checkAccessAfter(plan, search);
-      const faults = collectLimits(after.inspection.findings);
+      const faults = collectLimits(after.inspection.findings.filter(isFault));
       if (
         isWorse(worstAccess(faults), 'unknown') ||
         isWorse(after.access(installed), check.access(installed))

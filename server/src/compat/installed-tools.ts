@@ -1,5 +1,5 @@
 import { clientLabel, underlyingClients } from '../model/client';
-import type { Finding, Limit } from '../model/finding';
+import { createFinding, type Finding, type Limit } from '../model/finding';
 import { printable } from '../model/text';
 import { isBlocked, summarizeLimits, type Verdict } from '../model/verdict';
 import { meets, type AccessCheck } from './access';
@@ -49,14 +49,10 @@ function reportInstalledTool(check: AccessCheck, client: InstalledProgram): Find
   if (!found) return undefined;
   const { file, span, limit, owner } = found;
   const message = `${clientLabel(client)}, which is installed (${printable(client.program.path)}), cannot open it: ${limit.reason}.`;
-  return {
-    code: 'tool-locked-out',
+  return createFinding('tool-locked-out', { file, span }, message, {
     severity: 'information',
-    message,
-    file,
-    span,
     owner,
-    client,
-    cause: limit,
-  };
+    holdsFor: client,
+    limit,
+  });
 }

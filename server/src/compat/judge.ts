@@ -1,7 +1,14 @@
 import { clientLabel, type Client } from '../model/client';
 import { brokenUserConfig, presentFinding } from '../model/client-findings';
 import type { ControlDir, Inspection } from '../model/control-dir';
-import { bySeverity, collectLimits, type Finding, type Limit, type LimitingFinding } from '../model/finding';
+import {
+  bySeverity,
+  collectLimits,
+  createFinding,
+  type Finding,
+  type Limit,
+  type LimitingFinding,
+} from '../model/finding';
 import type { Probe } from '../model/probe';
 import { printable } from '../model/text';
 import { mainRole, summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
@@ -33,7 +40,7 @@ export function judge(
 ): ControlDir {
   const { root, format, layout, minimum, components } = inspection;
   const check = new AccessCheck(inspection, catalogue.products);
-  const faults = collectLimits(inspection.findings);
+  const faults = collectLimits(inspection.findings.filter(({ holdsFor }) => holdsFor === 'every-client'));
   const local = [...(probe?.probed ? probe.findings : []), ...(inspection.findOnThisMachine?.() ?? [])];
   const timeout = probe?.probed === false && probe.timedOut ? probe.reason : undefined;
   const localLimits = [...collectLimits(local), ...(timeout ? [HANGS] : [])];
@@ -57,7 +64,7 @@ export function judge(
       probeNote,
     };
   });
-  for (const { limit, ...finding } of local) findings.push({ ...finding, cause: limit });
+  for (const finding of local) findings.push({ ...finding, holdsFor: 'this-machine' });
 
   const reported = new Set(clients.map(clientLabel));
   const detected = (detection?.tools ?? []).map((mention): Verdict<'detected'> => {
@@ -150,15 +157,14 @@ function reportLockedOutTool(
 ): Finding {
   const label = clientLabel(client);
   const place = `${source.file.slice(root.length + 1)}${source.span ? `:${source.span.line + 1}` : ''}`;
-  return {
-    code: 'tool-locked-out',
-    severity: 'warning',
-    message:
-      `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${limit.reason}. ${advice}`.trim(),
-    file,
-    span,
-    client,
-    cause: limit,
-    related: { ...source, message: `${label} is used here.` },
-  };
+  return createFinding(
+    'tool-locked-out',
+    { file, span },
+    `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${limit.reason}. ${advice}`.trim(),
+    {
+      holdsFor: client,
+      limit,
+      related: { ...source, message: `${label} is used here.` },
+    },
+  );
 }

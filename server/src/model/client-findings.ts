@@ -1,11 +1,18 @@
-import { clientLabel, type Client } from './client';
-import type { Finding, Limit, LimitingFinding, Place } from './finding';
-import { mainRole } from './verdict';
+import { clientLabel, isLocal, type Client } from './client';
+import {
+  createFinding,
+  lockout,
+  type Finding,
+  type Limit,
+  type LimitingFinding,
+  type Place,
+} from './finding';
 
 const FOR_TARGETS = {
-  none: { code: 'target-locked-out', severity: 'error', state: 'cannot open it' },
-  'read-only': { code: 'target-read-only', severity: 'warning', state: 'can only read' },
-  'read-write': { code: 'target-limited', severity: 'warning', state: 'opens it, with a limit' },
+  none: { code: 'target-locked-out', state: 'cannot open it' },
+  'read-only': { code: 'target-read-only', state: 'can only read' },
+  'read-write': { code: 'target-limited', state: 'opens it, with a limit' },
+  unknown: { code: 'target-unverified', state: 'probably cannot open it' },
 } as const;
 
 /**
@@ -13,49 +20,41 @@ const FOR_TARGETS = {
  * left to the verdict, and gives nothing here. `advice` says whether a newer release would help.
  */
 export function presentFinding(client: Client, found: LimitingFinding, advice = ''): Finding | undefined {
-  const { limit, ...finding } = found;
-  if (mainRole(client) !== 'target') {
-    if (limit.access === 'unknown' && finding.severity === 'hint') return undefined;
-    const message = `${finding.message} ${limit.addMinimumVersion ? advice : ''}`.trim();
+  const { limit, fixes, owner } = found;
+  if (isLocal(client)) {
+    if (limit.access === 'unknown' && found.severity === 'hint') return undefined;
+    const message = `${found.message} ${limit.addMinimumVersion ? advice : ''}`.trim();
     return {
-      ...finding,
+      ...found,
       message,
-      cause: limit,
-      severity: limit.access === 'none' ? 'error' : finding.severity,
+      holdsFor: client,
+      severity: limit.access === 'none' ? 'error' : found.severity,
     };
   }
-  if (limit.access === 'unknown') {
-    if (!limit.failedInNewestKnown) return undefined;
-    const message = `Target ${clientLabel(client)} probably cannot open it: ${limit.reason}.`;
-    return { ...finding, code: 'target-unverified', severity: 'warning', message, cause: limit, client };
-  }
-  const { code, severity, state } = FOR_TARGETS[limit.access];
-  const message = `Target ${clientLabel(client)} ${state}: ${limit.reason}. ${limit.access === 'read-write' ? '' : advice}`;
-  return { ...finding, code, severity, message: message.trim(), cause: limit, client };
+  if (limit.access === 'unknown' && !limit.failedInNewestKnown) return undefined;
+  const { code, state } = FOR_TARGETS[limit.access];
+  const isAdviceApt = limit.access === 'none' || limit.access === 'read-only';
+  const message = `Target ${clientLabel(client)} ${state}: ${limit.reason}. ${isAdviceApt ? advice : ''}`;
+  return createFinding(code, found, message.trim(), { holdsFor: client, limit, fixes, owner });
 }
 
 /** It is not known whether the client opens the directory. The verdict says why, and no problem is listed. */
 export function doubt({ file, span }: Place, reason: string): LimitingFinding {
   const limit = { access: 'unknown', reason } as const;
-  return {
-    file,
-    span,
-    code: 'unverified-feature',
+  return createFinding('unverified-feature', { file, span }, `The client ${reason}.`, {
     severity: 'hint',
-    message: `The client ${reason}.`,
     limit,
-  };
+  });
 }
 
 /** `detail` follows the file's name. */
 export function brokenUserConfig(client: Client, file: string, detail: string): LimitingFinding {
-  return {
-    code: 'broken-user-config',
-    severity: 'error',
-    message: `${clientLabel(client)} stops at your own config file ${file}, ${detail}`,
-    file,
-    limit: { access: 'none', reason: `stops at ${file}` },
-  };
+  return createFinding(
+    'broken-user-config',
+    { file },
+    `${clientLabel(client)} stops at your own config file ${file}, ${detail}`,
+    { limit: lockout(`stops at ${file}`) },
+  );
 }
 
 /** A limit of the newest known release, as it stands for a later one. */

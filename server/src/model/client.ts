@@ -6,6 +6,9 @@ export type Client = InstalledClient | AssumedClient | Release | ToolRelease | D
 /** The client of this machine, or what stands in for it. */
 export type LocalClient = InstalledClient | AssumedClient;
 
+export const isLocal = (client: Client): client is LocalClient =>
+  client.kind === 'installed' || client.kind === 'assumed';
+
 interface Named {
   system: string;
   /** `brz`, `libgit2`, `cargo`, or a declared client's own name. */

@@ -1,6 +1,7 @@
 import type { Access, Severity } from '../api';
 import type { Fix } from './change';
-import type { Client, RepositoryPart } from './client';
+import { isLocal, type Client, type RepositoryPart } from './client';
+import { CODES, type Code } from './codes';
 
 export type { Access, Severity };
 
@@ -45,28 +46,60 @@ export interface Limit {
 export type LimitingFinding = Finding & { limit: Limit };
 
 export interface Finding extends Place {
-  code: string;
+  code: Code;
   severity: Severity;
   /** Plain text that says what happened and what to do. */
   message: string;
   /** Best first. */
   fixes?: Fix[];
-  /** Among a directory's findings, it holds for every client. */
+  /** `this-machine` stands for the installed client, and for the tools that are installed beside it. */
+  holdsFor: 'every-client' | 'this-machine' | Client;
+  /** What it costs those for whom it holds. */
   limit?: Limit;
-  /** The limit that it reports, where that holds for only one client. */
-  cause?: Limit;
   /** Root of another control directory that owns the file. If that one is listed and reports this, it is left out here. */
   owner?: string;
   /** The submodule whose own problem this follows from. */
   nestedRoot?: string;
-  /** The target or detected tool that it is about. */
-  client?: Client;
   /** For a team file, which has no fixes of a directory: the text that should stand in the span. */
   replacement?: string;
   /** Files that are set aside together with the one that its fix names. */
   companions?: string[];
   /** Another place that has a part in it. */
   related?: Place & { message: string };
+}
+
+type Details = Partial<Omit<Finding, 'code' | 'message' | keyof Place>>;
+
+/** Whatever locks a client out is an error. Any other finding has its code's severity, unless it is given one. */
+export function createFinding(
+  code: Code,
+  place: Place,
+  message: string,
+  details: Details & { limit: Limit },
+): LimitingFinding;
+export function createFinding(code: Code, place: Place, message: string, details?: Details): Finding;
+export function createFinding(
+  code: Code,
+  { file, span }: Place,
+  message: string,
+  details: Details = {},
+): Finding {
+  const severity = details.severity ?? (details.limit?.access === 'none' ? 'error' : CODES[code].severity);
+  return { code, message, file, span, holdsFor: 'every-client', ...details, severity };
+}
+
+/** The limit that keeps a client out altogether. */
+export const lockout = (reason: string): Limit => ({ access: 'none', reason });
+
+/** Whether it stands in the way of every client, so that it has to be fixed before any can be let in. */
+export function isFault(finding: Finding): finding is LimitingFinding {
+  const { holdsFor, limit } = finding;
+  return holdsFor === 'every-client' && limit !== undefined && limit.access !== 'read-write';
+}
+
+/** The target or tool that a finding is about. Nothing if it is about the installed client, or about no single one. */
+export function otherClient({ holdsFor }: Finding): Client | undefined {
+  return typeof holdsFor === 'string' || isLocal(holdsFor) ? undefined : holdsFor;
 }
 
 const RANK: Record<Severity, number> = { error: 0, warning: 1, information: 2, hint: 3 };
@@ -93,8 +126,11 @@ export const isProblem = ({ severity }: Finding): boolean => severity === 'error
 
 /** Whether two directories report one problem, even if each words it for its own layout. */
 export function isSameProblem(a: Finding, b: Finding): boolean {
-  const about = ({ file, span, code, severity, client }: Finding): string =>
-    JSON.stringify([file, span?.line, code, severity, client?.name, client?.version]);
+  const about = (finding: Finding): string => {
+    const { file, span, code, severity } = finding;
+    const client = otherClient(finding);
+    return JSON.stringify([file, span?.line, code, severity, client?.name, client?.version]);
+  };
   return about(a) === about(b);
 }
 

@@ -1,3 +1,4 @@
+import type { Code } from './codes';
 import type { Span } from './finding';
 
 // Answers that come from a catalogue. All text is plain; a front end escapes it.
@@ -27,7 +28,7 @@ export interface FormatEntry {
 export type Sentence = string | { forTerminal: string };
 
 /** Picks findings by their code, or by their file as named from the root. With no code, any problem in that file. */
-export type FindingPattern = string | { code?: string; file: RegExp };
+export type FindingPattern = Code | { code?: Code; file: RegExp };
 
 /** What an error's wording says, before any directory is looked at. */
 export interface Meaning {

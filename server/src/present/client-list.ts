@@ -3,7 +3,7 @@ import { LIBRARIES } from '../compat/tools';
 import { nameIn } from '../disk/paths';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { nameObstacle, type Limit } from '../model/finding';
+import { isFault, nameObstacle, type Limit } from '../model/finding';
 import type { Product } from '../model/product';
 import { assumedNote, isBlocked, type Outcome, type Role, type Verdict } from '../model/verdict';
 import { getSystem } from '../systems';
@@ -66,7 +66,7 @@ export function listClients(dir: ControlDir): ClientLine[] {
     ...knownClients.map(toKnownLine).sort((a, b) => Number(!a.isNewestBlocked) - Number(!b.isNewestBlocked)),
   ];
   // No client can be let in before a fault is fixed.
-  return findings.some(({ limit }) => limit) ? lines.map((line) => ({ ...line, allow: undefined })) : lines;
+  return findings.some(isFault) ? lines.map((line) => ({ ...line, allow: undefined })) : lines;
 }
 
 /** The lines after the installed client's, under their headings. */

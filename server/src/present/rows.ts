@@ -1,6 +1,6 @@
 import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
-import { isAboutInstalledTool, type Finding } from '../model/finding';
+import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
@@ -43,18 +43,20 @@ class FindingPool {
 }
 
 /** A sidebar is narrow. The code says most in the fewest letters, unless it is about one client. */
-export function nameFinding({ code, client, cause }: Finding): string {
+export function nameFinding(finding: Finding): string {
+  const { code, limit } = finding;
+  const client = otherClient(finding);
   if (!client) return codeInWords(code);
   const label = clientLabel(client);
-  if (cause?.access === 'none') return `${label} cannot open`;
-  return cause?.access === 'unknown' ? `${label} probably cannot open` : `Limits ${label}`;
+  if (limit?.access === 'none') return `${label} cannot open`;
+  return limit?.access === 'unknown' ? `${label} probably cannot open` : `Limits ${label}`;
 }
 
 function summarizeFinding(finding: Finding): { label: string; description: string } {
-  const { client, cause, message } = finding;
+  const { limit, message } = finding;
   return {
     label: nameFinding(finding),
-    description: client && cause ? cause.reason : firstSentence(message),
+    description: limit && otherClient(finding) ? limit.reason : firstSentence(message),
   };
 }
 

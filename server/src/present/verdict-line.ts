@@ -1,6 +1,6 @@
 import { clientLabel } from '../model/client';
 import { ControlDir, isListed } from '../model/control-dir';
-import { isProblem, type Finding } from '../model/finding';
+import { isProblem, otherClient, type Finding } from '../model/finding';
 import { codeInWords, lowerFirst, plural } from '../model/text';
 import type { Outcome, Verdict } from '../model/verdict';
 import { getSystem } from '../systems';
@@ -38,7 +38,7 @@ export function summarizeProblem(dir: ControlDir): string | undefined {
     findings,
   } = dir;
   const problems = findings.filter(isProblem);
-  const own = problems.filter(({ client }) => !client);
+  const own = problems.filter((problem) => !otherClient(problem));
   const cause = own[0] ? `: ${nameCause(dir, own[0], own)}` : '';
   if (installed?.access === 'none') return `Cannot open${cause}`;
   if (installed?.access === 'read-only') return `Read-only${cause}`;
@@ -46,12 +46,13 @@ export function summarizeProblem(dir: ControlDir): string | undefined {
   // Targets go by their verdicts: the finding may be left to the directory that owns the file.
   const lockedOut = new Set([
     ...targets.filter(({ access }) => access === 'none').map(labelOf),
-    ...problems.flatMap(({ client, code }) =>
-      client && code === 'tool-locked-out' ? clientLabel(client) : [],
-    ),
+    ...problems
+      .filter(({ code }) => code === 'tool-locked-out')
+      .flatMap((problem) => otherClient(problem) ?? [])
+      .map(clientLabel),
   ]);
   const limited = targets.find(({ access, caveats }) => access === 'read-only' || caveats);
-  const fault = first && !first.client && first.code !== 'deprecated-format' ? first : undefined;
+  const fault = first && !otherClient(first) && first.code !== 'deprecated-format' ? first : undefined;
   if (lockedOut.size && fault?.severity !== 'error') return `${[...lockedOut].join(', ')} cannot open`;
   if (fault) return codeInWords(fault.code);
   if (limited) return `Limits ${labelOf(limited)}`;

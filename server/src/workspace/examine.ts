@@ -5,7 +5,7 @@ import type { InstalledProgram } from '../compat/programs';
 import type { Files } from '../disk/read';
 import { errorMessage, isSafe } from '../model/change';
 import type { ControlDir, Inspection } from '../model/control-dir';
-import type { Finding } from '../model/finding';
+import { createFinding, type Finding } from '../model/finding';
 import type { Probe } from '../model/probe';
 import { lowerFirst } from '../model/text';
 import type { Context, System } from '../systems/system';
@@ -37,13 +37,9 @@ function watchCauses({ findings, dependsOn = [] }: Probe & { probed: true }, fil
 function failed(root: string, error: unknown): Inspection {
   const reason = `could not be read: ${errorMessage(error)}`;
   const message = `Repository Format failed here, through no fault of the repository: ${errorMessage(error)}`;
-  const finding: Finding = {
-    code: 'internal-error',
-    severity: 'error',
-    message,
-    file: root,
+  const finding: Finding = createFinding('internal-error', { file: root }, message, {
     limit: { access: 'unknown', reason },
-  };
+  });
   return {
     root,
     format: 'unknown',

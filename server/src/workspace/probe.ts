@@ -4,7 +4,7 @@ import { child, isWithin } from '../disk/paths';
 import { belongsToOthers, disk } from '../disk/read';
 import { Crash, errorMessage, NoAnswer } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
-import { isProblem } from '../model/finding';
+import { isFault, isProblem } from '../model/finding';
 import { notProbed, type Probe } from '../model/probe';
 import { printable } from '../model/text';
 import { clientRefuses } from '../systems/shared/probe';
@@ -76,9 +76,9 @@ async function probeOne(workspace: Workspace, repository: Repository, signal?: A
 
 /** A pipe, a device or a huge file that stands where the client expects a small one. */
 function findHazard({ findings }: ControlDir): string | undefined {
-  const unread = findings.filter(
-    ({ code, limit }) => code === 'unreadable-file' && limit?.access === 'unknown',
-  );
+  const unread = findings
+    .filter(isFault)
+    .filter(({ code, limit }) => code === 'unreadable-file' && limit.access === 'unknown');
   return unread.find(({ file }) => disk.readAt(file, 0, 1).status !== 'unreadable')?.file;
 }
 

@@ -1,3 +1,4 @@
+import type { Code } from '../../model/codes';
 import type { Meaning } from '../../model/reference';
 import { quote, toByteString } from '../../model/text';
 import {
@@ -16,7 +17,7 @@ import { KIND_WORDS, markerLine, markerTitle, type Marker } from './catalogue/ma
 import { aboutFeature } from './judge/components';
 
 const FORMAT_FILE = { file: /\/(branch-)?format$/ };
-const UNREAD_MARKER = ['unknown-marker', 'retired-marker', 'unsupported-format'];
+const UNREAD_MARKER: Code[] = ['unknown-marker', 'retired-marker', 'unsupported-format'];
 
 export const SIGNS = {
   checker: 'brz check',

@@ -1,3 +1,4 @@
+import type { Code } from '../../model/codes';
 import type { Declarations } from '../../model/declarations';
 import type { FindingPattern, Meaning } from '../../model/reference';
 import { escapeRegExp, nearest, quote } from '../../model/text';
@@ -32,11 +33,11 @@ const NAME_LIST = '([\\w.-]+(?:, [\\w.-]+)*)';
 
 const CONFIG_FILE = /config|\.inc$/;
 const REF_FILE = /(^|\/)(HEAD|packed-refs|refs\/.+|reftable(\/.+)?)$/;
-const BAD_VALUE = ['bad-value', 'broken-user-config'];
+const BAD_VALUE: Code[] = ['bad-value', 'broken-user-config'];
 const BAD_CONFIG_LINE: FindingPattern[] = [
   'parse-error',
   'broken-user-config',
-  ...['wrong-encoding', 'byte-order-mark', 'line-ending', 'damaged-file'].map((code) => ({
+  ...(['wrong-encoding', 'byte-order-mark', 'line-ending', 'damaged-file'] as const).map((code) => ({
     code,
     file: CONFIG_FILE,
   })),

@@ -32,7 +32,7 @@ export function anyOfPhrases(...phrases: RegExp[]): RegExp {
 
 /** The findings of a lock that is in the way. With `file`, only of that one. */
 export function lockFindings(file = /./): FindingPattern[] {
-  return ['leftover-lock', 'stale-lock'].map((code) => ({ code, file }));
+  return (['leftover-lock', 'stale-lock'] as const).map((code) => ({ code, file }));
 }
 
 /** The names that stand in a text as whole words, in any letter case. */

@@ -2,34 +2,13 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Holder } from '../../disk/lock';
 import type { ReadFailure } from '../../disk/read';
-import type { ChangeRequest, EditFix, FileEdit, Fix, SystemRequest } from '../../model/change';
+import type { ChangeRequest, EditFix, FileEdit, SystemRequest } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
-import type { Finding, LimitingFinding, Place } from '../../model/finding';
+import { createFinding, type Finding } from '../../model/finding';
 import { asideName } from './free-name';
 
 /** More than anyone reads. What the client would refuse is always among them. */
 export const MAX_FINDINGS = 100;
-
-/** An error that keeps every client out. `reason` follows a client's name in its verdict. */
-export function blocking(
-  { file, span }: Place,
-  code: string,
-  reason: string,
-  message: string,
-  fixes?: Fix[],
-): LimitingFinding {
-  return { code, severity: 'error', message, file, span, fixes, limit: { access: 'none', reason } };
-}
-
-/** A damaged file that has no fix, and leaves every client this much access. */
-export function damagedFile(
-  file: string,
-  reason: string,
-  message: string,
-  access: NonNullable<Finding['limit']>['access'],
-): Finding {
-  return { ...blocking({ file }, 'damaged-file', reason, message), limit: { access, reason } };
-}
 
 /** A fix whose bytes are worked out only when asked for: a hundred fixes would each hold a copy of the file. */
 export function lazyFix(
@@ -65,13 +44,12 @@ export function findOffering({ findings }: ControlDir, request: ChangeRequest): 
 
 /** The finding for a lock whose holder is dead. `file` is the marker that the lock guards. */
 export function staleLock(file: string, path: string, holder: Holder): Finding {
-  return {
-    code: 'stale-lock',
-    severity: 'warning',
-    message: `The lock ${path} is held by ${holder.description}, which no longer runs. Nothing can write here until the lock is broken.`,
-    file,
-    fixes: [{ title: 'Break the lock…', request: { kind: 'break-lock', path } }],
-  };
+  return createFinding(
+    'stale-lock',
+    { file },
+    `The lock ${path} is held by ${holder.description}, which no longer runs. Nothing can write here until the lock is broken.`,
+    { fixes: [{ title: 'Break the lock…', request: { kind: 'break-lock', path } }] },
+  );
 }
 
 /** Well above real use: marker files hold a few short lines. */
@@ -86,11 +64,5 @@ export function unreadable(file: string, failure: ReadFailure): Finding {
     failure.status === 'unreadable'
       ? 'Check its permissions and its disk.'
       : 'Restore it from a backup or another copy.';
-  return {
-    code: 'unreadable-file',
-    severity: 'error',
-    message: `${reason}. ${advice}`,
-    file,
-    limit: { access, reason },
-  };
+  return createFinding('unreadable-file', { file }, `${reason}. ${advice}`, { limit: { access, reason } });
 }

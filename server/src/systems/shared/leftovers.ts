@@ -2,7 +2,7 @@ import type { Holder } from '../../disk/lock';
 import { nameIn } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import type { Fix } from '../../model/change';
-import type { Finding } from '../../model/finding';
+import { createFinding, type Finding } from '../../model/finding';
 import { quote } from '../../model/text';
 
 const OLD_LOCK_MS = 10 * 60 * 1000;
@@ -33,17 +33,18 @@ export function findLeftoverLock(lock: HeldLock, files: Files): Finding[] {
   if (![path, ...companions].every((each) => files.isOlderThan(each, OLD_LOCK_MS))) return [];
   const name = nameIn(within, path);
   return [
-    {
-      code: 'leftover-lock',
-      severity: 'warning',
-      message: `The lock ${path} is more than ten minutes old, and ${effect} while it is there. It is held by ${holder.description}. If that is no longer at work, set the lock aside.`,
-      file,
-      limit: {
-        access: stopsCommits ? 'read-only' : 'read-write',
-        reason: `is stopped by the old lock ${name}`,
+    createFinding(
+      'leftover-lock',
+      { file },
+      `The lock ${path} is more than ten minutes old, and ${effect} while it is there. It is held by ${holder.description}. If that is no longer at work, set the lock aside.`,
+      {
+        limit: {
+          access: stopsCommits ? 'read-only' : 'read-write',
+          reason: `is stopped by the old lock ${name}`,
+        },
+        fixes: [setAsideFix(path, within)],
+        companions,
       },
-      fixes: [setAsideFix(path, within)],
-      companions,
-    },
+    ),
   ];
 }

@@ -1,8 +1,7 @@
 import { clientLabel, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
-import type { Finding } from '../../model/finding';
+import { createFinding, lockout, type Finding } from '../../model/finding';
 import { maskPasswords, printable } from '../../model/text';
-import { blocking } from './findings';
 
 const MAX_WORDS_LENGTH = 400;
 
@@ -15,5 +14,7 @@ export function clientRefuses(
 ): Finding {
   const words = printable(maskPasswords(complaint).slice(0, MAX_WORDS_LENGTH));
   const message = `${clientLabel(client)} cannot open this repository. It says: ${words}. ${advice}`;
-  return blocking({ file: components[0]?.file ?? root }, 'client-refuses', `fails with: ${words}`, message);
+  return createFinding('client-refuses', { file: components[0]?.file ?? root }, message, {
+    limit: lockout(`fails with: ${words}`),
+  });
 }

@@ -1,7 +1,7 @@
 import { userInfo } from 'node:os';
 import { bestEffort } from '../../disk/errors';
 import { belongsToOthers, findWriteError, lstat } from '../../disk/read';
-import type { Finding } from '../../model/finding';
+import { createFinding, type Finding } from '../../model/finding';
 import { shellCommand } from '../../model/shell-word';
 import { printable } from '../../model/text';
 
@@ -22,13 +22,10 @@ export function findUnwritable(places: string[], homes: string[], file: string):
     ? `You can read ${homes[0]}, but not write there.`
     : `You cannot write to ${printable(named)}, so commits or fetches fail.`;
   return [
-    {
-      code: 'not-writable',
+    createFinding('not-writable', { file }, `${problem} ${advise(first, [...new Set(homes)])}`, {
       severity: isAllReadOnly ? 'information' : 'warning',
-      message: `${problem} ${advise(first, [...new Set(homes)])}`,
-      file,
       limit: { access: 'read-only', reason: `may not write to ${printable(first)}` },
-    },
+    }),
   ];
 }
 

@@ -1,7 +1,7 @@
 import type { Client } from '../../model/client';
 import { isListed, type Component, type ControlDir } from '../../model/control-dir';
 import type { Declarations, Requirement } from '../../model/declarations';
-import type { Finding } from '../../model/finding';
+import { createFinding, type Finding } from '../../model/finding';
 import { nearest, quote } from '../../model/text';
 import { featureNames, getSystem, SYSTEMS } from '../../systems';
 import type { System } from '../../systems/system';
@@ -97,12 +97,10 @@ function unmet({ feature: name, necessity }: Requirement, component: Component):
   const isSwitchedOff = listed?.on === false;
   let title = `Add ${wanted}`;
   if (listed) title = isSwitchedOff ? `Switch on ${wanted}` : `Make ${quote(name)} ${necessity}`;
-  return {
-    code: 'required-feature-absent',
-    severity: 'error',
-    message: `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${isSwitchedOff ? 'here it is switched off' : 'this one does not. Add it'}.`,
-    file: listed?.file ?? component.file,
-    span: listed?.span,
-    fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }],
-  };
+  return createFinding(
+    'required-feature-absent',
+    { file: listed?.file ?? component.file, span: listed?.span },
+    `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${isSwitchedOff ? 'here it is switched off' : 'this one does not. Add it'}.`,
+    { fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }] },
+  );
 }

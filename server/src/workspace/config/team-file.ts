@@ -11,8 +11,9 @@ import * as v from 'valibot';
 import { declaredClient, RESERVED_NAMES, resolveTarget, UnknownClient } from '../../compat/targets';
 import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
+import type { Code } from '../../model/codes';
 import type { Declarations } from '../../model/declarations';
-import type { Severity } from '../../model/finding';
+import { createFinding, type Severity } from '../../model/finding';
 import { detectEncoding, nearest, printable, quote, spanAt } from '../../model/text';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { describeUnknown, withSystem } from './requirements';
@@ -110,7 +111,7 @@ class TeamFileReader {
     const span = spanAt(text, findNodeAtLocation(node, ['feature']) ?? node);
     team.requirements.push(
       message
-        ? { ...requirement, ifUnknown: { code: 'team-file-invalid', severity: 'error', message, file, span } }
+        ? { ...requirement, ifUnknown: createFinding('team-file-invalid', { file, span }, message) }
         : requirement,
     );
   }
@@ -142,7 +143,7 @@ class TeamFileReader {
       return this.report(list, 'team-file-invalid', `"${section}" must be a list, so it is ignored.`);
     const schema = ENTRY_SCHEMAS[section];
     for (const node of list.children ?? []) {
-      const refuse = (path: (string | number)[], code: string, message: string): void =>
+      const refuse = (path: (string | number)[], code: Code, message: string): void =>
         this.report(
           findNodeAtLocation(node, path) ?? node,
           code,
@@ -193,20 +194,13 @@ class TeamFileReader {
     }
   }
 
-  private report(
-    where: Extent | undefined,
-    code: string,
-    message: string,
-    severity: Severity = 'error',
-  ): void {
+  private report(where: Extent | undefined, code: Code, message: string, severity?: Severity): void {
     if (this.team.findings.length >= MAX_FINDINGS) return;
-    this.team.findings.push({
-      code,
-      severity,
-      message,
-      file: this.file,
-      span: where && spanAt(this.text, where),
-    });
+    this.team.findings.push(
+      createFinding(code, { file: this.file, span: where && spanAt(this.text, where) }, message, {
+        severity,
+      }),
+    );
   }
 }
 

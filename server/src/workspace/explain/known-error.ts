@@ -3,7 +3,7 @@ import { checkAccess } from '../../compat/allow-search';
 import { nameIn } from '../../disk/paths';
 import { underlyingClients } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
-import { isProblem, type Finding, type Limit } from '../../model/finding';
+import { isFault, isProblem, otherClient, type Finding, type Limit } from '../../model/finding';
 import type { FindingPattern, Meaning } from '../../model/reference';
 import type { Repository, Workspace } from '../workspace';
 import { listFilesOf, listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './answer';
@@ -42,7 +42,7 @@ function findCulprit(
 
 /** Whether a finding is about one of these features: its limit names it, or it stands on the feature's line. */
 function isAbout({ components }: ControlDir, finding: Finding, names: string[]): boolean {
-  const limit = finding.cause ?? finding.limit;
+  const { limit } = finding;
   const onLine = components
     .flatMap(({ features }) => features)
     .filter(({ file, span }) => span && file === finding.file && span.line === finding.span?.line);
@@ -58,13 +58,15 @@ function fitsPattern(finding: Finding, pattern: FindingPattern, root: string): b
 
 /** The findings that the error stands for. */
 function findCauses(dir: ControlDir, { findings = [], obstacle }: Meaning, limit?: Limit): Finding[] {
-  const own = dir.findings.filter(({ client }) => !client);
+  const own = dir.findings.filter((finding) => !otherClient(finding));
   const exact = own.filter((finding) => findings.some((pattern) => fitsPattern(finding, pattern, dir.root)));
   if (exact.length || !obstacle) return exact;
   const { features } = obstacle;
   return own.filter((finding) => {
     if (finding.severity === 'error')
-      return features.length ? isAbout(dir, finding, features) : !limit && finding.limit?.access === 'none';
+      return features.length
+        ? isAbout(dir, finding, features)
+        : !limit && isFault(finding) && finding.limit.access === 'none';
     // A checkout is only warned of what its master has.
     return !limit?.feature && finding.severity === 'warning' && isAbout(dir, finding, features);
   });
@@ -72,7 +74,7 @@ function findCauses(dir: ControlDir, { findings = [], obstacle }: Meaning, limit
 
 export function noteOtherErrors({ findings }: ControlDir, causes: Finding[]): Note[] {
   return findings
-    .filter((finding) => finding.severity === 'error' && !finding.client && !causes.includes(finding))
+    .filter((finding) => finding.severity === 'error' && !otherClient(finding) && !causes.includes(finding))
     .slice(0, MAX_OTHER_FINDINGS)
     .map((finding) => ({ kind: 'other-finding', finding }));
 }
@@ -85,7 +87,7 @@ export function checkMeaning(
   named: NamedClient[],
 ): ErrorAnswer {
   const { system, root, dir } = repository;
-  const { obstacle, isFault, findings } = meaning;
+  const { obstacle, findings } = meaning;
   const context = workspace.context(repository);
   const check = obstacle && checkAccess(system, root, context);
   const culprit = check && findCulprit(check, repository, obstacle, named);
@@ -98,14 +100,14 @@ export function checkMeaning(
   const causes = findCauses(dir, meaning, culprit?.limit);
   const offers = listOffers(causes);
   // A fault that stops the installed client too has its own ways out.
-  if (causes.length && (!culprit || offers.length || causes.some(({ limit }) => limit))) {
+  if (causes.length && (!culprit || offers.length || causes.some(isFault))) {
     const notes = causes.map((finding): Note => ({ kind: 'finding', finding }));
     // No release helps against a fault that stops them all.
-    const topic = causes.some(({ limit }) => limit) ? ({ kind: 'known', meaning } as const) : about.topic;
+    const topic = causes.some(isFault) ? ({ kind: 'known', meaning } as const) : about.topic;
     return { ...about, topic, notes, offers, applies: culprit || findings ? true : undefined };
   }
   const others = noteOtherErrors(dir, []);
-  if (!obstacle && !isFault) return { ...about, notes: others, offers: [] };
+  if (!obstacle && !meaning.isFault) return { ...about, notes: others, offers: [] };
   if (!check || !culprit) {
     const absent: Note[] = obstacle
       ? [{ kind: 'lacks-feature', hasOtherCauses: Boolean(meaning.uncertain) }]

@@ -1,6 +1,6 @@
 import { checkAccess } from '../../compat/allow-search';
 import { underlyingClients } from '../../model/client';
-import { isProblem, type Limit } from '../../model/finding';
+import { isProblem, otherClient, type Limit } from '../../model/finding';
 import { isBlocked } from '../../model/verdict';
 import type { Repository, Workspace } from '../workspace';
 import { listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './answer';
@@ -119,7 +119,8 @@ export function findPossibleCause(
   const unread = noteWhatWasNotRead(repository);
   const problems = dir.findings
     .filter(
-      (finding) => !finding.client && (isProblem(finding) || (finding.cause && isBlocked(finding.cause))),
+      (finding) =>
+        !otherClient(finding) && (isProblem(finding) || (finding.limit && isBlocked(finding.limit))),
     )
     .slice(0, MAX_PROBLEMS);
   if (speaksOfDamage(error)) {

@@ -2,19 +2,20 @@ import { heldRefusal } from '../../../disk/lock';
 import { isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { selfReport } from '../../../model/client';
+import { isFault } from '../../../model/finding';
 import { maskPasswords, quote } from '../../../model/text';
 import type { Context } from '../../system';
 import { canStack } from '../catalogue/interchange';
 import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
-import { readHolder, lockPathFor } from '../client/lock';
+import { lockPathFor, readHolder } from '../client/lock';
 import { findPartLimits } from '../judge/client-limits';
 import { isRebase } from '../judge/flag-fixes';
 import { resolvedFindings } from '../judge/part-findings';
 import { BranchResolver, type ResolvedBranch } from '../read/branch-resolver';
 import { present, type BzrDir } from '../read/bzr-dir';
 import { readJournal } from '../read/journal';
-import { findDependents, ownParts, listShapes } from './members';
+import { findDependents, listShapes, ownParts } from './members';
 import { findRoute, stepObstacle, type ConversionStep } from './route';
 
 /** Decides whether a control directory can be converted, and by which steps. Each check throws a Refusal. */
@@ -131,7 +132,7 @@ export class ConversionCheck {
         const parts = new Set([...resolved.parts, ...ownParts(dir)]);
         // Converting is the way out of these two.
         const fault = resolvedFindings({ ...resolved, parts }, resolver, context.clients).find(
-          ({ limit, code }) => limit && code !== 'incompatible-stacking',
+          (finding) => isFault(finding) && finding.code !== 'incompatible-stacking',
         );
         const obstacle = [...parts]
           .filter(({ marker }) => marker !== DIR.format4)

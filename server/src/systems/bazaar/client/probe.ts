@@ -1,6 +1,7 @@
 import type { Runner } from '../../../disk/run';
 import { clientLabel, selfReport } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
+import { createFinding } from '../../../model/finding';
 import { notProbed, type Probe } from '../../../model/probe';
 import { maskPasswords, printable, quote } from '../../../model/text';
 import { clientRefuses } from '../../shared/probe';
@@ -28,7 +29,7 @@ export async function probe(dir: ControlDir, runner: Runner, context: Context): 
   const limit = { access: 'unknown', reason: 'fails on a damaged part of the repository' } as const;
   return {
     probed: true,
-    findings: [{ ...finding, code: 'damaged-file', severity: 'warning', message, limit }],
+    findings: [createFinding('damaged-file', finding, message, { severity: 'warning', limit })],
   };
 }
 

@@ -9,7 +9,14 @@ import {
   type Client,
 } from '../../../model/client';
 import { doubt } from '../../../model/client-findings';
-import type { Finding, LimitingFinding, Span } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import {
+  createFinding,
+  lockout,
+  type Finding,
+  type LimitingFinding,
+  type Span,
+} from '../../../model/finding';
 import { nearest, printable, quote } from '../../../model/text';
 import { mainRole } from '../../../model/verdict';
 import { atLeast, satisfiesFeature } from '../../../model/version';
@@ -23,25 +30,26 @@ import { lineSpan, type Part } from '../read/part';
 import { FlagFixes, isRebase } from './flag-fixes';
 
 /** A finding that has yet to be given its place. */
-type Problem = Omit<LimitingFinding, 'file' | 'span'>;
+type Problem = LimitingFinding;
+const NOWHERE = { file: '' };
 
 export function providesFlag(client: Client, { rawName, name }: Flag): boolean {
   return listProvidedFlags(client).includes(rawName) || satisfiesFeature(declaredFeatures(client), name);
 }
 
 /** `reason` is for the verdict, where `what` would be too vague. */
-function cannotOpen(client: Client, code: string, what: string, advice: string, reason = what): Problem {
+function cannotOpen(client: Client, code: Code, what: string, advice: string, reason = what): Problem {
   const message = `${clientLabel(client)} ${what}. ${advice}`;
-  return { code, severity: 'error', message, limit: { access: 'none', reason } };
+  return createFinding(code, NOWHERE, message, { limit: lockout(reason) });
 }
 
 function unverified({ note }: AssumedClient, what: string): Problem {
-  return {
-    code: 'unverified-feature',
-    severity: 'information',
-    message: `Whether the installed client provides ${what} is not known: ${note}.`,
-    limit: { access: 'unknown', reason: `may not provide ${what}` },
-  };
+  return createFinding(
+    'unverified-feature',
+    NOWHERE,
+    `Whether the installed client provides ${what} is not known: ${note}.`,
+    { limit: { access: 'unknown', reason: `may not provide ${what}` } },
+  );
 }
 
 const unplacedDoubt = (reason: string): Problem => doubt({ file: '' }, reason);
@@ -90,13 +98,11 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, flagFi
   const fixes: Fix[] = [...corrections, ...flagFixes.loosenings(flag).slice(meantOptional ? -1 : 0)];
   if (isProposed(necessity) && client.kind === 'declared' && client.necessities.includes(necessity)) {
     const message = `${clientLabel(client)} ${reason}, and can only read here.`;
-    return {
-      code: 'missing-feature',
+    return createFinding('missing-feature', NOWHERE, message, {
       severity: 'warning',
-      message,
       fixes,
       limit: { access: 'read-only', reason },
-    };
+    });
   }
   // No source says whether 3.0 came with the rewrite plugin.
   if (name === REBASE && mainRole(client) === 'target' && baseRelease(client).name === 'brz')
@@ -126,7 +132,7 @@ function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, flagFi
       'Use a client that provides it or, if no data depends on it, make it optional or remove it.',
     );
   const message = sentences.join(' ');
-  return { code: 'missing-feature', severity: 'error', message, fixes, limit: { access: 'none', reason } };
+  return createFinding('missing-feature', NOWHERE, message, { fixes, limit: lockout(reason) });
 }
 
 function tooOldForFlags(flag: Flag, client: Client, fixes: FlagFixes): Problem {
@@ -172,11 +178,5 @@ export function rebaseInProgress(part: Part, client: Client): Finding[] {
     'A rebase is in progress. Finish it with brz rebase-continue or brz rebase-abort; until then, a client without the rewrite plugin cannot open this tree.';
   return effectiveFlags(part)
     .filter((flag) => isRebase(flag) && providesFlag(client, flag))
-    .map(({ span }) => ({
-      code: 'rebase-in-progress',
-      severity: 'information',
-      message,
-      file: part.file,
-      span,
-    }));
+    .map(({ span }) => createFinding('rebase-in-progress', { file: part.file, span }, message));
 }

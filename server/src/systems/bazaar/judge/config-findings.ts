@@ -1,12 +1,13 @@
 import type { EditFix, Fix } from '../../../model/change';
 import { baseRelease, type Client } from '../../../model/client';
-import type { Finding, Span } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type Finding, type Place, type Span } from '../../../model/finding';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
-import { blocking, lazyFix, MAX_FINDINGS } from '../../shared/findings';
+import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { APPEND_ONLY } from '../catalogue/features';
 import { markerTitle, type Marker } from '../catalogue/markers';
-import { parseBoolean, findSetting, type ConfigProblem, type Setting } from '../read/config';
+import { findSetting, parseBoolean, type ConfigProblem, type Setting } from '../read/config';
 import { commentedOut, configEdit, withKey, withValue, type BranchConfig } from '../read/config-edit';
 
 const BOOLEAN_KEYS = [APPEND_ONLY.key, 'bound'];
@@ -56,8 +57,11 @@ function problemFixes(config: BranchConfig, { kind, index, settings }: ConfigPro
 }
 
 function syntaxFindings(config: BranchConfig): Finding[] {
-  const fatal = (code: string, span: Span | undefined, message: string, fixes?: Fix[]): Finding =>
-    blocking({ file: config.file, span }, code, 'branch.conf cannot be parsed', message, fixes);
+  const fatal = (code: Code, span: Span | undefined, message: string, fixes?: Fix[]): Finding =>
+    createFinding(code, { file: config.file, span }, message, {
+      limit: lockout('branch.conf cannot be parsed'),
+      fixes,
+    });
   if (config.encoding === 'utf-16') {
     const convert = fix(config, 'Convert it to UTF-8', 'safe', () => config.lines);
     const message = 'This file is saved as UTF-16, which stops the client. Convert it to UTF-8.';
@@ -81,8 +85,9 @@ function booleanFinding(
   config: BranchConfig,
   setting: Setting,
   clients: readonly Client[],
-): Omit<Finding, 'file' | 'severity'> | undefined {
-  const { key, value, valueSpan: span } = setting;
+): Finding | undefined {
+  const { key, value } = setting;
+  const place = { file: config.file, span: setting.valueSpan };
   // It refers to a setting in another file.
   if (/\{.+\}/.test(value)) return undefined;
   const meaning = parseBoolean(setting);
@@ -90,18 +95,14 @@ function booleanFinding(
     fix(config, `Change to ${word}`, 'guess', () => withValue(config, key, word));
   if (meaning === undefined) {
     const words = nearest(value, ['true', 'false'], 2) === 'false' ? ['False', 'True'] : ['True', 'False'];
-    return {
-      code: 'bad-boolean',
-      span,
-      message: `${quote(value)} is not a boolean, so ${key} counts as unset. Write True or False.`,
-      fixes: words.map(set),
-    };
+    const message = `${quote(value)} is not a boolean, so ${key} counts as unset. Write True or False.`;
+    return createFinding('bad-boolean', place, message, { fixes: words.map(set) });
   }
   const exact = meaning ? 'True' : 'False';
   const old = clients.find((client) => !atLeast(baseRelease(client).version, '2.2'));
   if (!old || value === exact) return undefined;
   const message = `${old.name} ${old.version} understands only True and False here. Write ${exact}.`;
-  return { code: 'bad-boolean', span, message, fixes: [{ ...set(exact), safety: 'safe' }] };
+  return createFinding('bad-boolean', place, message, { fixes: [{ ...set(exact), safety: 'safe' }] });
 }
 
 /** `upgrade` leads to a format that honours every setting. */
@@ -114,13 +115,12 @@ export function configFindings(
   if (!config.lines.length) return [];
   const findings = syntaxFindings(config);
   if (config.encoding !== 'utf-8') return findings;
-  const warn = (finding: Omit<Finding, 'file' | 'severity'> | undefined): void => {
-    if (finding) findings.push({ ...finding, file: config.file, severity: 'warning' });
-  };
   const get = (key: string): Setting | undefined => findSetting(config, key);
 
-  for (const setting of BOOLEAN_KEYS.flatMap((key) => get(key) ?? []))
-    warn(booleanFinding(config, setting, clients));
+  const atKey = ({ keySpan }: Setting): Place => ({ file: config.file, span: keySpan });
+
+  const booleans = BOOLEAN_KEYS.flatMap((key) => get(key) ?? []);
+  findings.push(...booleans.flatMap((setting) => booleanFinding(config, setting, clients) ?? []));
 
   const strict = get('strict_history');
   if (strict) {
@@ -128,12 +128,8 @@ export function configFindings(
       withKey(config, strict, APPEND_ONLY.key),
     );
     const fixes = [get(APPEND_ONLY.key) ? commentOut(config, 'Comment out the line', strict) : rename];
-    warn({
-      code: 'ignored-setting',
-      span: strict.keySpan,
-      message: `Clients ignore strict_history. The setting is called ${APPEND_ONLY.key}.`,
-      fixes,
-    });
+    const message = `Clients ignore strict_history. The setting is called ${APPEND_ONLY.key}.`;
+    findings.push(createFinding('ignored-setting', atKey(strict), message, { fixes }));
   }
 
   // What a plugin's format honours is not known.
@@ -143,12 +139,11 @@ export function configFindings(
   if (modern && bound && parseBoolean(bound) && !get('bound_location')?.value) {
     const message =
       'bound is on but there is no bound_location, so commits stay local. Run brz bind with a location, or turn it off.';
-    warn({
-      code: 'bound-without-location',
-      span: bound.keySpan,
-      message,
-      fixes: [fix(config, 'Set bound = False', 'guess', () => withValue(config, 'bound', 'False'))],
-    });
+    findings.push(
+      createFinding('bound-without-location', atKey(bound), message, {
+        fixes: [fix(config, 'Set bound = False', 'guess', () => withValue(config, 'bound', 'False'))],
+      }),
+    );
   }
   const unhonoured = [
     ...(modern ? [] : [...BOOLEAN_KEYS.map(get).filter(parseBoolean), get('parent_location')]),
@@ -157,12 +152,11 @@ export function configFindings(
   for (const setting of unhonoured) {
     if (!setting?.value) continue;
     const message = `The ${markerTitle(marker)} cannot honour ${setting.key}, so it has no effect. Upgrade the branch, or remove the setting.`;
-    warn({
-      code: 'unsupported-setting',
-      span: setting.keySpan,
-      message,
-      fixes: [upgrade, commentOut(config, 'Comment out the line', setting)],
-    });
+    findings.push(
+      createFinding('unsupported-setting', atKey(setting), message, {
+        fixes: [upgrade, commentOut(config, 'Comment out the line', setting)],
+      }),
+    );
   }
   return findings;
 }

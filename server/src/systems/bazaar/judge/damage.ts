@@ -2,8 +2,7 @@ import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { ChangeRequest, Fix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
-import { blocking, damagedFile } from '../../shared/findings';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
@@ -29,7 +28,11 @@ function keyFileFinding({ folder, kind }: DirPart, key: KeyFile, files: Files): 
   if (!fault) return [];
   const reason = `${key.name} is ${fault}`;
   const message = `The ${KIND_WORDS[kind]}'s file ${reason}, so the client cannot use it. ${key.advice}`;
-  return [damagedFile(file, reason, message, key.incidental ? 'unknown' : 'none')];
+  return [
+    createFinding('damaged-file', { file }, message, {
+      limit: { access: key.incidental ? 'unknown' : 'none', reason },
+    }),
+  ];
 }
 
 /** `brz upgrade` starts with such a copy of `.bzr`. */
@@ -65,7 +68,10 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
     const fixes: Fix[] = request ? [{ title, request, root }] : [];
     const text = `brz upgrade was interrupted, or is still running. ${message}`;
     return [
-      blocking({ file: control.file }, 'interrupted-upgrade', 'an upgrade has not finished', text, fixes),
+      createFinding('interrupted-upgrade', { file: control.file }, text, {
+        limit: lockout('an upgrade has not finished'),
+        fixes,
+      }),
     ];
   };
   if (isMidConversion(part)) {
@@ -96,7 +102,7 @@ function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
   if (files.kind(child(folder, 'upload')) !== 'missing') return [];
   const reason = "the repository's upload folder is missing";
   const message = `Commits fail, because ${reason}. Create the empty folders upload and obsolete_packs in ${folder}.`;
-  return [damagedFile(file, reason, message, 'read-only')];
+  return [createFinding('damaged-file', { file }, message, { limit: { access: 'read-only', reason } })];
 }
 
 const hasPacks = (marker: Marker): boolean =>

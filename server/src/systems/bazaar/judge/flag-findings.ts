@@ -1,5 +1,6 @@
 import type { Fix } from '../../../model/change';
-import type { Finding, Span } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import { createFinding, type Finding, type Span } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import { describeNecessity, isProposed, RELEASED_NECESSITIES } from '../catalogue/features';
@@ -13,7 +14,7 @@ const SYNTAX = 'A flag is a necessity, one space and a name, as in "optional sea
 
 function unparsable(part: Part, index: number, fixes: FlagFixes): Finding {
   const line = part.lines[index] ?? { text: '', end: '' };
-  const stop = (code: string, message: string, ...offered: Fix[]): Finding =>
+  const stop = (code: Code, message: string, ...offered: Fix[]): Finding =>
     fault(part, code, lineSpan(part, index), `cannot be parsed at line ${index + 1}`, message, offered);
   if (isBlank(line))
     return stop('blank-line', 'The client stops at a blank line. Remove it.', fixes.blankLines());
@@ -30,14 +31,8 @@ function unparsable(part: Part, index: number, fixes: FlagFixes): Finding {
 function wording(part: Part, flag: Flag, fixes: FlagFixes): Finding[] {
   const { index, necessity, name } = flag;
   const text = part.lines[index]?.text ?? '';
-  const warn = (code: string, span: Span, message: string, offered: Fix[]): Finding => ({
-    code,
-    severity: 'warning',
-    message,
-    file: part.file,
-    span,
-    fixes: offered,
-  });
+  const warn = (code: Code, span: Span, message: string, offered: Fix[]): Finding =>
+    createFinding(code, { file: part.file, span }, message, { severity: 'warning', fixes: offered });
   const readAs = `the client reads the necessity as ${quote(necessity)} and the name as ${quote(name)}`;
   const findings: Finding[] = [];
   const corrections = fixes.corrections(flag);
@@ -92,14 +87,9 @@ function duplicate(part: Part, flag: Flag, last: Flag, fixes: FlagFixes): Findin
     : `That line wins, so the feature is ${quote(last.necessity)}. Keep the one that you mean.`;
   const message = `${quote(flag.name)} is listed again on line ${last.index + 1}. ${advice}`;
   const offered = same ? [fixes.repeats()] : [fixes.keepOnly(last), fixes.keepOnly(flag)];
-  return {
-    code: 'duplicate-feature',
-    severity: 'warning',
-    message,
-    file: part.file,
-    span: flag.span,
+  return createFinding('duplicate-feature', { file: part.file, span: flag.span }, message, {
     fixes: offered,
-  };
+  });
 }
 
 function lineEnds(part: Part, fixes: FlagFixes): Finding[] {
@@ -111,12 +101,12 @@ function lineEnds(part: Part, fixes: FlagFixes): Finding[] {
     const message =
       'This line does not end in LF. The client accepts that here, but not on the marker. Convert it to LF.';
     const fix = fixes.lineEnds('Convert the line ends to LF');
-    return [{ code: 'line-ending', severity: 'information', message, ...place, fixes: [fix] }];
+    return [createFinding('line-ending', place, message, { severity: 'information', fixes: [fix] })];
   }
   const message =
     'The last flag has no newline. The client accepts that, but an appended line would join it. Add one.';
   const fix = fixes.lineEnds('Add the final newline');
-  return [{ code: 'final-newline', severity: 'hint', message, ...place, fixes: [fix] }];
+  return [createFinding('final-newline', place, message, { severity: 'hint', fixes: [fix] })];
 }
 
 /** What is wrong with the lines after the marker, whichever client reads them. */

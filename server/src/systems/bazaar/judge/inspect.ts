@@ -2,10 +2,17 @@ import { child, isWithin } from '../../../disk/paths';
 import { baseRelease, clientLabel, type Client } from '../../../model/client';
 import { doubt, presentFinding } from '../../../model/client-findings';
 import type { Inspection } from '../../../model/control-dir';
-import { distinctFindings, type Finding, type LimitingFinding, type Place } from '../../../model/finding';
+import {
+  createFinding,
+  distinctFindings,
+  lockout,
+  type Finding,
+  type LimitingFinding,
+  type Place,
+} from '../../../model/finding';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
-import { blocking, staleLock } from '../../shared/findings';
+import { staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
 import { findPolicy, FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
@@ -51,18 +58,19 @@ function deprecation({ members, resolved }: Directory, { clients }: Context): Fi
   )?.part;
   if (!part?.marker || (resolved.branch && !resolved.branch.repository)) return [];
   return [
-    {
-      code: 'deprecated-format',
-      // The client itself nags about only the oldest.
-      severity: part.marker.status === 'deprecated' ? 'warning' : 'information',
-      message: `The ${markerTitle(part.marker)} is deprecated. ${part.marker.replacement} replaces it; the plan shows who would lose access.`,
-      file: part.file,
-      span: lineSpan(part, part.markerIndex),
-      // 2a would only shut such a target out for good.
-      fixes: clients.some((client) => !atLeast(baseRelease(client).version, '1.16'))
-        ? []
-        : [upgradeFix(part, part === resolved.branch?.part ? resolved.branch.repository : undefined)],
-    },
+    createFinding(
+      'deprecated-format',
+      { file: part.file, span: lineSpan(part, part.markerIndex) },
+      `The ${markerTitle(part.marker)} is deprecated. ${part.marker.replacement} replaces it; the plan shows who would lose access.`,
+      {
+        // The client itself nags about only the oldest.
+        severity: part.marker.status === 'deprecated' ? 'warning' : 'information',
+        // 2a would only shut such a target out for good.
+        fixes: clients.some((client) => !atLeast(baseRelease(client).version, '1.16'))
+          ? []
+          : [upgradeFix(part, part === resolved.branch?.part ? resolved.branch.repository : undefined)],
+      },
+    ),
   ];
 }
 
@@ -99,10 +107,8 @@ function idleFindings({ others, resolved, resolver }: Directory, { clients }: Co
         ),
       ),
     );
-    return [...resolvedFindings({ ...other, parts }, resolver, clients), ...limits].map((finding) => ({
-      ...finding,
-      limit: undefined,
-    }));
+    const faults = resolvedFindings({ ...other, parts }, resolver, clients);
+    return [...faults.map((finding) => ({ ...finding, limit: undefined })), ...limits];
   });
 }
 
@@ -111,7 +117,11 @@ function findLayoutLimits({ dir, resolved }: Directory, client: Client): Limitin
   if (usesColocated(resolved) && !atLeast(baseRelease(client).version, COLOCATED_SINCE)) {
     const message = `${clientLabel(client)} does not know colocated branches. They need bzr ${COLOCATED_SINCE}.`;
     const reason = `colocated branches need ${COLOCATED_SINCE}`;
-    findings.push(blocking({ file: child(dir.bzr, 'branch-list') }, 'unsupported-format', reason, message));
+    findings.push(
+      createFinding('unsupported-format', { file: child(dir.bzr, 'branch-list') }, message, {
+        limit: lockout(reason),
+      }),
+    );
   }
   const { remote } = resolved;
   if (remote)

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
 import { printable } from '../../../model/text';
-import { JOURNAL_NAME, readJournal, findProcessState } from '../read/journal';
+import { findProcessState, JOURNAL_NAME, readJournal } from '../read/journal';
 
 export function journalFinding(root: string, files: Files): Finding | undefined {
   const journalHere = readJournal(root, files);
@@ -12,29 +12,24 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
   const limit = { access: 'unknown', reason: 'a conversion has not finished' } as const;
   if (journalHere === 'damaged') {
     const message = `A conversion was cut off, and its journal cannot be read. If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`;
-    return { code: 'interrupted-conversion', severity: 'error', message, file, limit };
+    return createFinding('interrupted-conversion', { file }, message, { limit });
   }
   const leader = resolve(root, journalHere.leader);
   const leading = leader === root ? journalHere : readJournal(leader, files);
   const [journal, home] = typeof leading === 'object' ? [leading, leader] : [journalHere, root];
   const state = findProcessState(journal, journal.pid, files);
   if (state === 'running') {
-    return {
-      code: 'conversion-running',
-      severity: 'information',
-      message: `Process ${Number(journal.pid)} is converting this directory. Wait for it to finish.`,
-      file,
-      limit,
-    };
+    return createFinding(
+      'conversion-running',
+      { file },
+      `Process ${Number(journal.pid)} is converting this directory. Wait for it to finish.`,
+      { severity: 'information', limit },
+    );
   }
   const where = state === 'dead' ? '' : ` (or still runs on ${printable(journal.host)})`;
   const message = `A conversion was cut off${where}, so this directory may be half converted. Restore the backup.`;
-  return {
-    code: 'interrupted-conversion',
-    severity: 'error',
-    message,
-    file,
+  return createFinding('interrupted-conversion', { file }, message, {
     limit,
     fixes: [{ title: 'Restore the backup…', request: { kind: 'repair', name: 'restore' }, root: home }],
-  };
+  });
 }

@@ -1,6 +1,5 @@
 import { child } from '../../../disk/paths';
-import type { Finding } from '../../../model/finding';
-import { blocking } from '../../shared/findings';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { findLeftoverLock, setAsideFix } from '../../shared/leftovers';
 import { findUnwritable } from '../../shared/unwritable';
 import { lockPathFor, readHolder } from '../client/lock';
@@ -58,14 +57,17 @@ function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPa
   return ['limbo', 'pending-deletion']
     .map((name) => child(folder, name))
     .filter((path) => files.existsUnwatched(path) && files.list(path).length > 0)
-    .map((path) => ({
-      code: 'leftover-files',
-      severity: 'warning',
-      message: `An interrupted command left files in ${path}, so "brz pull", "brz merge" and "brz revert" fail. Take out any that you want to keep, and move the folder aside.`,
-      file,
-      limit: { access: 'read-write', reason: 'cannot pull or revert, because of leftover files' },
-      fixes: [setAsideFix(path, within)],
-    }));
+    .map((path) =>
+      createFinding(
+        'leftover-files',
+        { file },
+        `An interrupted command left files in ${path}, so "brz pull", "brz merge" and "brz revert" fail. Take out any that you want to keep, and move the folder aside.`,
+        {
+          limit: { access: 'read-write', reason: 'cannot pull or revert, because of leftover files' },
+          fixes: [setAsideFix(path, within)],
+        },
+      ),
+    );
 }
 
 /** Only a shared repository is of use without a branch. */
@@ -76,5 +78,7 @@ function findMissingBranch({ dir, resolved, hasColocated }: Directory): Finding[
     return [];
   const message =
     'There is no branch here, and the repository is not a shared one, so the client says "Not a branch". To start an empty branch, run "brz init". If one was lost, restore .bzr/branch from a backup.';
-  return [blocking({ file: dir.control.file }, 'no-branch', 'finds no branch', message)];
+  return [
+    createFinding('no-branch', { file: dir.control.file }, message, { limit: lockout('finds no branch') }),
+  ];
 }

@@ -1,12 +1,12 @@
 import type { EditFix, Fix } from '../../../model/change';
-import type { Finding, Span } from '../../../model/finding';
-import { fromByteString, nearest, quote, byteSpan, splitLines, type Line } from '../../../model/text';
-import { blocking } from '../../shared/findings';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type Finding, type Span } from '../../../model/finding';
+import { byteSpan, fromByteString, nearest, quote, splitLines, type Line } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
 import { carriesFlags, KIND_WORDS, markerLine, markerTitle, type Marker } from '../catalogue/markers';
 import { fits, type Shape } from '../catalogue/named-formats';
 import { isBlank, loosely, words } from '../read/format-file';
-import { makeFix, lineSpan, type Part } from '../read/part';
+import { lineSpan, makeFix, type Part } from '../read/part';
 import { expectedStorage, type Storage } from '../read/storage';
 
 const WRONG_MARKER_RISK =
@@ -18,19 +18,16 @@ export type Evidence = { shape: Shape; storage?: Storage };
 
 export function fault(
   part: Part,
-  code: string,
+  code: Code,
   span: Span | undefined,
   reason: string,
   message: string,
   fixes: Fix[] = [],
 ): Finding {
-  return blocking(
-    { file: part.file, span },
-    code,
-    `the ${KIND_WORDS[part.kind]} format file ${reason}`,
-    message,
+  return createFinding(code, { file: part.file, span }, message, {
+    limit: lockout(`the ${KIND_WORDS[part.kind]} format file ${reason}`),
     fixes,
-  );
+  });
 }
 
 /** The file as the client would write it: this marker, then every other line that says something. */
@@ -66,7 +63,7 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
   const what = KIND_WORDS[part.kind];
   const text = part.lines[part.markerIndex]?.text ?? '';
   const span = lineSpan(part, part.markerIndex);
-  const lost = (code: string, reason: string, message: string, from = part): Finding =>
+  const lost = (code: Code, reason: string, message: string, from = part): Finding =>
     fault(part, code, span, reason, message, restoringFixes(from, evidence, catalogue));
   if (!words(text.replaceAll('\0', '')).length) {
     const message = `This file is empty, so the client cannot tell the ${what}'s format. Restore it from a backup, or write the marker again.`;
@@ -91,14 +88,9 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
   const unknown = `${quote(fromByteString(text))} is not a known ${what} format`;
   if (!marker && unasked) {
     const message = `${unknown}. A plugin may provide it, but the installed client could not be asked.`;
-    return {
-      code: 'unverified-feature',
-      severity: 'information',
-      message,
-      file: part.file,
-      span,
+    return createFinding('unverified-feature', { file: part.file, span }, message, {
       limit: { access: 'unknown', reason: unknown },
-    };
+    });
   }
   const fixes: Fix[] = [];
   if (marker) {
@@ -140,7 +132,7 @@ function damage(part: Part, marker: Marker | undefined): Finding[] {
   const span = lineSpan(part, index);
   const findings: Finding[] = [];
   // One click fixes all of it: a file saved on Windows often has several of these at once.
-  const add = (code: string, where: Span, reason: string, effect: string, title: string): void => {
+  const add = (code: Code, where: Span, reason: string, effect: string, title: string): void => {
     const fix = makeFix(part, title, 'safe', () => (marker ? withMarker(part, marker) : part.lines));
     findings.push(fault(part, code, where, reason, `This file ${reason}, ${effect}. ${title}.`, [fix]));
   };

@@ -1,5 +1,6 @@
 import type { Client } from '../../../model/client';
-import { collectLimits, Finding, type LimitingFinding } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import { collectLimits, createFinding, Finding, type LimitingFinding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { transferBetween } from '../catalogue/interchange';
 import { markerTitle } from '../catalogue/markers';
@@ -25,14 +26,9 @@ export function pushWarnings({ base, policy, repository }: Branch, resolver: Bra
     const message = `The ${role}, ${quote(location.value)}, has ${markerTitle(other.marker)} and cannot take this branch's revisions: ${reason}. Convert it too.`;
     const fix = { ...upgradeFix(other), title: `Convert the ${role} to 2a…` };
     return [
-      {
-        code: 'incompatible-location',
-        severity: 'warning',
-        message,
-        file: location.file,
-        span: location.span,
+      createFinding('incompatible-location', { file: location.file, span: location.span }, message, {
         fixes: [fix],
-      },
+      }),
     ];
   });
 }
@@ -48,27 +44,21 @@ export function findMasterLimits(
   const resolved = resolver.resolveAt(master, part.dir.root);
   const name = `the bound branch ${quote(master.value)}`;
   const readOnly = (
-    code: string,
-    severity: 'error' | 'warning',
+    code: Code,
     reason: string,
     advice: string,
     effect = 'Commits here are refused',
-  ): LimitingFinding => ({
-    code,
-    severity,
-    message: `${effect}: ${reason}. ${advice}`,
-    file: master.file,
-    span: master.span,
-    limit: { access: 'read-only', reason },
-    fixes: policy.modern
-      ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root }]
-      : [],
-  });
+  ): LimitingFinding =>
+    createFinding(code, { file: master.file, span: master.span }, `${effect}: ${reason}. ${advice}`, {
+      limit: { access: 'read-only', reason },
+      fixes: policy.modern
+        ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root }]
+        : [],
+    });
   if (!resolved || (!resolved.branch && !resolved.remote)) {
     return () => [
       readOnly(
         'dangling-reference',
-        'error',
         `${name} is not there`,
         'Put it back, correct this location, or unbind.',
       ),
@@ -76,9 +66,7 @@ export function findMasterLimits(
   }
   if (resolved.branch?.policy.bound && resolved.branch.policy.master) {
     const reason = `${name} is itself bound`;
-    return () => [
-      readOnly('incompatible-location', 'warning', reason, 'Bind to its master instead, or unbind.'),
-    ];
+    return () => [readOnly('incompatible-location', reason, 'Bind to its master instead, or unbind.')];
   }
   // A bound commit moves revisions both ways.
   const theirs = resolved.branch?.repository;
@@ -92,7 +80,6 @@ export function findMasterLimits(
     const reason = `${name} cannot exchange revisions with this one (${markerTitle(older.marker)} cannot take those of ${markerTitle(newer.marker)})`;
     const refused = readOnly(
       'incompatible-location',
-      'warning',
       reason,
       `Convert ${older.dir.root} too, or unbind.`,
       older === theirs ? undefined : 'Updates and commits here fail once the master has a new revision',
@@ -109,7 +96,7 @@ export function findMasterLimits(
     const inMaster = collectLimits([...faults, ...own]).find(({ access }) => access !== 'unknown');
     if (!inMaster) return [];
     const reason = `this client cannot open ${name} (${inMaster.reason})`;
-    const finding = readOnly('incompatible-location', 'warning', reason, 'Fix it there, or unbind.');
+    const finding = readOnly('incompatible-location', reason, 'Fix it there, or unbind.');
     return [{ ...finding, limit: { ...finding.limit, inheritedFrom: inMaster } }];
   };
 }

@@ -2,9 +2,9 @@ import { dirname } from 'node:path';
 import { ancestors, child, realPath } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
-import type { Finding, Place } from '../../../model/finding';
+import { createFinding, lockout, type Finding, type Place } from '../../../model/finding';
 import { detectEncoding, quote } from '../../../model/text';
-import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import type { Context } from '../../system';
 import { catalogueFor, type Catalogue } from '../catalogue';
 import { canStack, transferBetween } from '../catalogue/interchange';
@@ -44,7 +44,7 @@ export interface ResolvedBranch {
 
 function dangling(place: Place, reason: string, advice: string, fixes?: Fix[]): Finding {
   const message = `${reason[0]?.toUpperCase()}${reason.slice(1)}. ${advice}`;
-  return blocking(place, 'dangling-reference', reason, message, fixes);
+  return createFinding('dangling-reference', place, message, { limit: lockout(reason), fixes });
 }
 
 /** Follows references between control directories as the client does, reading each file once. */

@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
-import type { Finding, Place } from '../../../model/finding';
+import { createFinding, lockout, type Finding, type Place } from '../../../model/finding';
 import { detectEncoding } from '../../../model/text';
-import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { APPEND_ONLY } from '../catalogue/features';
 import { BRANCH, type Marker } from '../catalogue/markers';
-import { parseBoolean, parseConfigFile, findSetting } from './config';
+import { findSetting, parseBoolean, parseConfigFile } from './config';
 import type { BranchConfig } from './config-edit';
 import { toLocationUrl } from './location';
 import { CONFIG_LIMIT, userConfig } from './user-config';
@@ -61,7 +61,9 @@ function lastRevision(files: Files, folder: string, within: string, findings: Fi
     .replace(/(?<![ \t\r])[ \t\r]+(?=\n?$)/, '');
   const tip = /^([+-]?\d+) (.*)/s.exec(text);
   const report = (message: string, fixes?: Fix[]): undefined =>
-    void findings.push(blocking({ file }, 'bad-tip', 'the branch tip cannot be read', message, fixes));
+    void findings.push(
+      createFinding('bad-tip', { file }, message, { limit: lockout('the branch tip cannot be read'), fixes }),
+    );
   if (!tip)
     return report(
       'This file must hold "<revno> <revision id>", and the client crashes without it. Restore it from a backup or another copy of the branch.',

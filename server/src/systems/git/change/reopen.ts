@@ -1,10 +1,11 @@
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
+import { isFault } from '../../../model/finding';
 import type { ProcedureHost } from '../../system';
 import { openRepository } from '../catalogue/open';
 import { makeEdit } from '../read/config-edit';
 import { locate } from '../read/locate';
-import { type GitRepository } from '../read/repository';
+import type { GitRepository } from '../read/repository';
 
 /** The repository as it is now. Refuses one whose config cannot be trusted to mean what it says. */
 export function reopen(root: string, files: Files): GitRepository {
@@ -12,7 +13,7 @@ export function reopen(root: string, files: Files): GitRepository {
   if (!location) throw new Refusal(`${root} is no longer a Git repository.`);
   if (!('gitDir' in location)) throw new Refusal(`Fix ${location.file} first. ${location.message}`);
   const repository = openRepository(location, files);
-  const fault = repository.configIsValid ? undefined : repository.shared.findings.find(({ limit }) => limit);
+  const fault = repository.configIsValid ? undefined : repository.shared.findings.find(isFault);
   if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
   return repository;
 }

@@ -1,7 +1,14 @@
 import type { Fix } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
 import { asLastKnown } from '../../../model/client-findings';
-import { withLimit, type Limit, type LimitingFinding, type Place } from '../../../model/finding';
+import {
+  createFinding,
+  lockout,
+  withLimit,
+  type Limit,
+  type LimitingFinding,
+  type Place,
+} from '../../../model/finding';
 import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import type { Context } from '../../system';
@@ -64,16 +71,6 @@ export function wouldLockOut({ format }: GitRepository, name: string, client: Cl
 function checksKeys(abilities: Abilities, format: Format): boolean {
   const policy = abilities.stateIn(abilities.facts.refusesUnknownKeys);
   return policy === 'always' || (policy === 'version-1' && extensionNecessity(format) === 'required');
-}
-
-function refusal(
-  { file, span }: Place,
-  code: string,
-  reason: string,
-  message: string,
-  fixes: Fix[] = [],
-): LimitingFinding {
-  return { file, span, code, severity: 'error', message, fixes, limit: { access: 'none', reason } };
 }
 
 /** One client, facing one repository. */
@@ -159,7 +156,10 @@ class ClientCheck {
       format.versionAt.config === config
         ? [{ title: 'Set the format version to 1', safety: 'risky', risk, edit }]
         : [];
-    return refusal(finding, 'unknown-version', finding.limit.reason, message, fixes);
+    return createFinding('unknown-version', finding, message, {
+      limit: lockout(finding.limit.reason),
+      fixes,
+    });
   }
 
   private checkKey(key: ExtensionKey): LimitingFinding | undefined {
@@ -189,13 +189,10 @@ class ClientCheck {
     if (support === 'version-1-only' && format.version === 0) {
       const reason = `accepts ${name} only under format version 1`;
       const fixes = [...fixesToRaiseVersion(repository), ...this.removalFixes(key)];
-      return refusal(
-        place,
-        'needs-version-1',
-        reason,
-        `${this.label} ${reason}, and the version is 0.`,
+      return createFinding('needs-version-1', place, `${this.label} ${reason}, and the version is 0.`, {
+        limit: lockout(reason),
         fixes,
-      );
+      });
     }
     if (support === 'lower-case-only' && /[A-Z]/.test(key.config.text.slice(entry.start, entry.keyEnd))) {
       const finding = this.reportMissing(
@@ -230,7 +227,10 @@ class ClientCheck {
         words ? { ...rule, words } : rule,
         words ?? rule.words.slice(0, 1),
       );
-      return refusal(locateEntry(bad), code, `cannot read the value of ${key.name}`, message, fixes);
+      return createFinding(code, locateEntry(bad), message, {
+        limit: lockout(`cannot read the value of ${key.name}`),
+        fixes,
+      });
     }
     const { booleanWords } = abilities.facts;
     if (
@@ -251,7 +251,9 @@ class ClientCheck {
     const isMainHash = format.version !== undefined && key.entry.value === repository.declaredHash;
     if (key.all.length === 1 && !isMainHash) return undefined;
     const reason = 'needs compatObjectFormat to be set once, to a hash other than the main one';
-    return refusal(locateEntry(key), 'bad-value', reason, `${this.label} ${reason}.`);
+    return createFinding('bad-value', locateEntry(key), `${this.label} ${reason}.`, {
+      limit: lockout(reason),
+    });
   }
 
   private checkReftable(key: ExtensionKey): LimitingFinding | undefined {
@@ -261,11 +263,16 @@ class ClientCheck {
     if (repository.head === REFTABLE_HEAD) {
       const message =
         'The refs are in a reftable store, and its list of tables, reftable/tables.list, is missing. Restore it from a backup; do not remove the key.';
-      return refusal(locateEntry(key), 'damaged-file', 'finds no reftable/tables.list', message);
+      return createFinding('damaged-file', locateEntry(key), message, {
+        limit: lockout('finds no reftable/tables.list'),
+      });
     }
     const reason = 'misreads the repository: the config declares a reftable store, and the refs are in files';
     const message = `${this.label} ${reason}. Remove the key; "git refs migrate" is what changes the storage.`;
-    return refusal(locateEntry(key), 'config-contradicts-data', reason, message, this.removalFixes(key));
+    return createFinding('config-contradicts-data', locateEntry(key), message, {
+      limit: lockout(reason),
+      fixes: this.removalFixes(key),
+    });
   }
 
   private checkSecondHash(key: ExtensionKey): LimitingFinding | undefined {
@@ -340,13 +347,10 @@ class ClientCheck {
     const { client } = this;
     if (typeof support === 'object') {
       const limit = { access: 'read-write', reason: support.caveat } as const;
-      return {
-        ...place,
-        code: 'missing-feature',
+      return createFinding('missing-feature', place, `${this.label} ${support.caveat}.`, {
         severity: 'warning',
-        message: `${this.label} ${support.caveat}.`,
         limit,
-      };
+      });
     }
     const hasKnownBuild = client.kind === 'release' && client.buildFeatures !== undefined;
     if (support === 'optional' || (support === 'by-build' && !hasKnownBuild))
@@ -359,25 +363,19 @@ class ClientCheck {
 
   private reportUnverified({ file, span }: Place, reason: string): LimitingFinding {
     const message = `${this.label} ${reason}.`;
-    return {
-      file,
-      span,
-      code: 'unverified-feature',
-      severity: 'information',
-      message,
+    return createFinding('unverified-feature', { file, span }, message, {
       limit: { access: 'unknown', reason },
-    };
+    });
   }
 
   private reportMissing(place: Place, reason: string, advice: string, fixes?: Fix[]): LimitingFinding {
     const parent =
       this.repository.layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
-    return refusal(
-      place,
+    return createFinding(
       'missing-feature',
-      reason,
+      place,
       `${this.label} ${reason}.${advice && ` ${advice}`}${parent}`,
-      fixes,
+      { limit: lockout(reason), fixes },
     );
   }
 

@@ -2,9 +2,9 @@ import { basename, isAbsolute, join, sep } from 'node:path';
 import { child, realPath } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { EditFix, Fix, SystemRequest } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { byteSpan, fromByteString, quote } from '../../../model/text';
-import { blocking, damagedFile, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import { MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { makeEdit } from '../read/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
@@ -74,7 +74,7 @@ function damagedList(
   const edit = { file, within: commonDir, expected: whole, content: Buffer.from(kept.join(''), 'latin1') };
   const reason = `${basename(file)} has a line that Git cannot read`;
   const fixes = kept.length ? [settingAside('Keep only the valid lines', edit, risk, followUp)] : [];
-  return blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes);
+  return createFinding('damaged-file', { file }, `${reason}. ${advice}`, { limit: lockout(reason), fixes });
 }
 
 /** Its fix drops the header, whose promises a damaged file no longer keeps. Git needs none. */
@@ -104,7 +104,7 @@ export function damagedMergeHead({ gitDir, files }: GitRepository): Finding[] {
   if (!start.includes('\0')) return [];
   const reason = 'MERGE_HEAD names no commit';
   const message = `${reason}, so Git cannot commit. Write in it the id of the commit that is being merged, or forget the merge with "git merge --quit", which keeps your files and what is staged.`;
-  return [damagedFile(file, reason, message, 'read-only')];
+  return [createFinding('damaged-file', { file }, message, { limit: { access: 'read-only', reason } })];
 }
 
 /** Git writes these beside HEAD as it works, and cannot replace one that holds no id. */
@@ -123,7 +123,7 @@ export function damagedScratchRefs({ gitDir, refs, files }: GitRepository): Find
           'A merge or rebase that was under way may have to be started again.',
         ),
       ];
-      return [{ code: 'damaged-file', severity: 'warning', message, file, fixes }];
+      return [createFinding('damaged-file', { file }, message, { severity: 'warning', fixes })];
     },
   );
 }
@@ -139,13 +139,14 @@ function emptiedCommonDirs(repository: GitRepository): Finding[] {
   return linkedGitDirs(repository, files)
     .slice(0, MAX_WORKTREES_READ)
     .filter((other) => other !== gitDir && isEmptied(other, files.unwatched()) && isEmptied(other, files))
-    .map((other) => ({
-      code: 'damaged-file',
-      severity: 'warning',
-      message: `The commondir file of the worktree ${quote(basename(other))} is empty, so "git branch", "git switch" and "git gc" fail here. It usually holds "../..".`,
-      file: child(other, 'commondir'),
-      fixes: [restoreCommonDir(other, Buffer.alloc(0))],
-    }));
+    .map((other) =>
+      createFinding(
+        'damaged-file',
+        { file: child(other, 'commondir') },
+        `The commondir file of the worktree ${quote(basename(other))} is empty, so "git branch", "git switch" and "git gc" fail here. It usually holds "../..".`,
+        { severity: 'warning', fixes: [restoreCommonDir(other, Buffer.alloc(0))] },
+      ),
+    );
 }
 
 /** Why the index should not simply be rebuilt from HEAD, and what to do instead. */
@@ -187,7 +188,7 @@ function emptiedAlternates(repository: GitRepository): Finding[] {
   if (!refs?.loose || hashOfObjects(repository, files)) return [];
   const reason = 'alternates is empty, and the repository has no objects of its own';
   const message = `${reason}. Write in it the path of the objects folder that it borrowed from.`;
-  return [blocking({ file: alternates.file }, 'damaged-file', reason, message)];
+  return [createFinding('damaged-file', { file: alternates.file }, message, { limit: lockout(reason) })];
 }
 
 function lostAlternates(
@@ -220,14 +221,9 @@ function lostAlternates(
       // Objects of its own may be all that it needs.
       const access = hashOfObjects(repository, files) ? 'unknown' : 'none';
       return [
-        {
-          code: 'dangling-reference',
-          severity: 'error',
-          message,
-          file,
-          span: byteSpan(index, line),
+        createFinding('dangling-reference', { file, span: byteSpan(index, line) }, message, {
           limit: { access, reason },
-        },
+        }),
       ];
     });
 }
@@ -266,17 +262,19 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
   });
   const copied = mayBeHalfMade(commonDir, files);
   return [
-    {
-      code: 'interrupted-change',
-      severity: copied ? 'error' : 'warning',
-      message: `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}. ${copied ? 'It may be half made. Restore the copy that was taken first.' : 'It left nothing half made.'}`,
-      file: join(commonDir, 'config'),
-      limit: copied ? { access: 'unknown', reason: 'a change has not finished' } : undefined,
-      fixes: [
-        ...(copied ? [repair('Restore the copy…', 'restore')] : []),
-        repair('Keep the repository as it is…', 'discard-copy'),
-      ],
-    },
+    createFinding(
+      'interrupted-change',
+      { file: join(commonDir, 'config') },
+      `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}. ${copied ? 'It may be half made. Restore the copy that was taken first.' : 'It left nothing half made.'}`,
+      {
+        severity: copied ? 'error' : 'warning',
+        limit: copied ? { access: 'unknown', reason: 'a change has not finished' } : undefined,
+        fixes: [
+          ...(copied ? [repair('Restore the copy…', 'restore')] : []),
+          repair('Keep the repository as it is…', 'discard-copy'),
+        ],
+      },
+    ),
   ];
 }
 

@@ -3,9 +3,8 @@ import { basename, join } from 'node:path';
 import { isOnPath } from '../../../disk/executable';
 import { selfReport, type Client } from '../../../model/client';
 import type { Feature } from '../../../model/control-dir';
-import type { Finding, LimitingFinding } from '../../../model/finding';
+import { createFinding, lockout, type Finding, type LimitingFinding } from '../../../model/finding';
 import { maskPasswords, printable, quote } from '../../../model/text';
-import { blocking } from '../../shared/findings';
 import { getAbilities } from '../catalogue/support';
 import { isFilterInUse } from '../read/attributes';
 import type { Filter } from '../read/filters';
@@ -133,14 +132,10 @@ export function findFilterProblem(
   const { direction, cause, reason, advice } = defect;
   const describe = (effect: string): string =>
     `The filter ${quote(name)} ${isRequired ? 'is required, and ' : ''}${cause}. ${effect}. ${advice}`.trim();
-  const caveat = (effect: string, limitReason = reason): Finding => ({
-    code: 'unusable-filter',
-    severity: 'warning',
-    message: describe(effect),
-    file,
-    span,
-    limit: { access: 'read-write', reason: limitReason, feature: name },
-  });
+  const caveat = (effect: string, limitReason = reason): Finding =>
+    createFinding('unusable-filter', { file, span }, describe(effect), {
+      limit: { access: 'read-write', reason: limitReason, feature: name },
+    });
 
   if (!isRequired) {
     const harm = `files are ${direction === 'clean' ? 'staged' : 'checked out'} unfiltered`;
@@ -160,7 +155,7 @@ export function findFilterProblem(
     };
   }
   const message = describe('"git status", "git add" and "git commit" fail on the files that use it');
-  const finding = blocking({ file, span }, 'missing-feature', reason, message);
+  const finding = createFinding('missing-feature', { file, span }, message, { limit: lockout(reason) });
   return { ...finding, limit: { ...finding.limit, feature: name } };
 }
 
@@ -169,14 +164,7 @@ export function reportIgnoredFilter(filter: Filter, where = ''): LimitingFinding
   const { name, file, span } = filter;
   const reason = `ignores the filter ${printable(name)}${where}, and stages files unfiltered`;
   const limit = { access: 'read-write', reason, feature: name, part: 'staging' } as const;
-  return {
-    code: 'unusable-filter',
-    severity: 'warning',
-    message: `The client ${reason}.`,
-    file,
-    span,
-    limit,
-  };
+  return createFinding('unusable-filter', { file, span }, `The client ${reason}.`, { limit });
 }
 
 export function findFilterCaveats(filters: Filter[], client: Client): LimitingFinding[] {

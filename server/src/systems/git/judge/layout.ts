@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { nameIn, realPath } from '../../../disk/paths';
 import type { EditFix, Fix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
-import { blocking } from '../../shared/findings';
 import type { ConfigEntry } from '../read/config';
 import { makeEdit, replaceValue } from '../read/config-edit';
 import { locateEntry, type Setting } from '../read/config-includes';
@@ -53,7 +52,10 @@ export function lostWorktree(repository: GitRepository): Finding[] {
   };
   const message = `${reason}, so Git stops. Correct the path.${parent}`;
   return [
-    blocking(locateEntry({ config, entry }), 'dangling-reference', reason, message, gitfile ? [fix] : []),
+    createFinding('dangling-reference', locateEntry({ config, entry }), message, {
+      limit: lockout(reason),
+      fixes: gitfile ? [fix] : [],
+    }),
   ];
 }
 
@@ -88,12 +90,11 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
       request: { kind: 'repair', name: 'move-layout-keys' },
     };
     return [
-      blocking(
-        locateEntry(misplaced),
+      createFinding(
         code,
-        reason,
+        locateEntry(misplaced),
         `Under worktreeConfig, ${reason}, so Git does not work here. Move it to the main config.worktree.`,
-        [fix],
+        { limit: lockout(reason), fixes: [fix] },
       ),
     ];
   }
@@ -111,12 +112,14 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
     if (!worktree && (isCheckedOutElsewhere || !hasTrackedFiles(repository, index()))) return [];
     const reason = 'core.bare is true, although this is a working tree';
     return [
-      blocking(
-        locateEntry(bare),
+      createFinding(
         code,
-        reason,
+        locateEntry(bare),
         `${reason}, so "git status" and "git commit" fail. Set it to false.`,
-        setTo(bare, 'false', 'Git will then refuse a push to the branch that is checked out.'),
+        {
+          limit: lockout(reason),
+          fixes: setTo(bare, 'false', 'Git will then refuse a push to the branch that is checked out.'),
+        },
       ),
     ];
   }
@@ -132,12 +135,11 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
       ? []
       : setTo(worktree, here, 'Git will then take the files in this folder for the working tree.');
   return [
-    blocking(
-      locateEntry(worktree),
+    createFinding(
       code,
-      reason,
+      locateEntry(worktree),
       `${reason}, so Git reads and changes the files there instead of these. This one may be a copy: correct the path, or clone it anew.`,
-      fixes,
+      { limit: lockout(reason), fixes },
     ),
   ];
 }

@@ -3,6 +3,7 @@ import { isAbsolute, join } from 'node:path';
 import { lstat, stat } from '../../../disk/read';
 import type { Client } from '../../../model/client';
 import type { OwnerCheck } from '../../../model/control-dir';
+import { createFinding } from '../../../model/finding';
 import { fromByteString } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { loadConfig } from '../read/config-includes';
@@ -27,13 +28,7 @@ export function checkOwner(repository: GitRepository): OwnerCheck | undefined {
     if (entries.some((entry) => matches(entry, repository, library))) return [];
     const limit = { access: 'none', reason: REASON } as const;
     return [
-      {
-        code: 'untrusted-owner',
-        severity: 'error',
-        message: `libgit2 ${REASON}.`,
-        file: repository.config.file,
-        limit,
-      },
+      createFinding('untrusted-owner', { file: repository.config.file }, `libgit2 ${REASON}.`, { limit }),
     ];
   };
 }

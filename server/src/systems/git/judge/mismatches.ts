@@ -1,15 +1,15 @@
 import { join, sep } from 'node:path';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
-import { blocking, lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
+import { lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
 import { riskOfRaising, versionOneKeys } from '../catalogue/format-version';
 import { getAbilities } from '../catalogue/support';
 import { makeEdit, setKey, splice } from '../read/config-edit';
 import { locateEntry, type Setting } from '../read/config-includes';
-import { inForce, extensionNecessity, type ExtensionKey } from '../read/format';
+import { extensionNecessity, inForce, type ExtensionKey } from '../read/format';
 import { contradictedKey, type GitRepository } from '../read/repository';
 import { findWorktree } from '../read/stored-data';
 import { VERSION_KEY } from '../read/value-errors';
@@ -72,7 +72,10 @@ function contradictions(repository: GitRepository, installed: Client): Finding[]
     const place = at ? locateEntry(at) : { file: config.file };
     const message = `The config does not match the data: ${reason}. ${effect}`;
     findings.push(
-      blocking(place, 'config-contradicts-data', `misreads the repository: ${reason}`, message, fixes),
+      createFinding('config-contradicts-data', place, message, {
+        limit: lockout(`misreads the repository: ${reason}`),
+        fixes,
+      }),
     );
   };
   if (hash !== declaredHash) {
@@ -96,13 +99,7 @@ function ignoredKeys(repository: GitRepository): Finding[] {
   const { format, config, commonDir, shared } = repository;
   const findings: Finding[] = [];
   const warn = (at: Setting, message: string, fix?: EditFix): void => {
-    findings.push({
-      code: 'ignored-setting',
-      severity: 'warning',
-      message,
-      ...locateEntry(at),
-      fixes: fix && [fix],
-    });
+    findings.push(createFinding('ignored-setting', locateEntry(at), message, { fixes: fix && [fix] }));
   };
   const [first] = format.keys.values();
   if (first && (format.version ?? -1) < 0) {
@@ -157,5 +154,5 @@ export function unguardedWorktree(repository: GitRepository, installed: Client):
     { title: 'Write the absolute path', safety: 'guess', edit },
     ...(keepsRelative ? [raiseFix(repository, 'guess', 'relativeWorktrees')] : []),
   ];
-  return [{ code: 'config-contradicts-data', severity: 'warning', message, file, fixes }];
+  return [createFinding('config-contradicts-data', { file }, message, { severity: 'warning', fixes })];
 }

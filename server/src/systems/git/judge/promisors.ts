@@ -1,5 +1,5 @@
 import type { EditFix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
 import { fromByteString, maskPasswords, printable } from '../../../model/text';
 import { UNPROMISED, UNPROMISED_STEPS } from '../catalogue/extensions';
 import { makeEdit, setKey } from '../read/config-edit';
@@ -17,12 +17,9 @@ export function lostPromisor(repository: GitRepository): Finding[] {
     edit: makeEdit(config, commonDir, setKey(config.text, `remote.${remote}.promisor`, 'true')),
   });
   return [
-    {
-      code: 'config-contradicts-data',
+    createFinding('config-contradicts-data', { file: config.file }, `${UNPROMISED} ${UNPROMISED_STEPS}`, {
       severity: 'warning',
-      message: `${UNPROMISED} ${UNPROMISED_STEPS}`,
-      file: config.file,
       fixes: [...remotes].slice(0, MAX_CHOICES).map(restore),
-    },
+    }),
   ];
 }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { Fix, RepairRequest } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { printable, quote } from '../../../model/text';
-import { blocking, MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
+import { MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { headFixes } from '../read/head-fixes';
 import { HOLDS_ID, isRefName, isSoundRef, lastLoggedId, mayBePacked, readEnds } from '../read/refs';
 import type { GitRepository } from '../read/repository';
@@ -60,7 +60,12 @@ export function damagedHead(repository: GitRepository): Finding[] {
     const reason = `HEAD holds ${quote(head)}, which can be neither a branch nor a commit`;
     const message = `${reason}. Write "ref: refs/heads/<your branch>" in it.`;
     const fixes = headFixes(gitDir, commonDir, files);
-    return [blocking({ file: join(gitDir, 'HEAD') }, 'damaged-file', reason, message, fixes)];
+    return [
+      createFinding('damaged-file', { file: join(gitDir, 'HEAD') }, message, {
+        limit: lockout(reason),
+        fixes,
+      }),
+    ];
   }
   if (!loose && mayBePacked(packed, branch)) return [];
   const recovery = fromReflog(repository, branch, loose ?? null);
@@ -71,7 +76,12 @@ export function damagedHead(repository: GitRepository): Finding[] {
     'Find its last commit with "git fsck --lost-found" or in another clone, and write that id.',
     [],
   ];
-  return [blocking({ file: join(commonDir, branch) }, 'damaged-file', reason, `${reason}. ${advice}`, fixes)];
+  return [
+    createFinding('damaged-file', { file: join(commonDir, branch) }, `${reason}. ${advice}`, {
+      limit: lockout(reason),
+      fixes,
+    }),
+  ];
 }
 
 /** The other files under `refs`. Git works on beside a bad one, until it fetches or packs. */
@@ -103,7 +113,12 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
       [moveOut(repository, name, read.bytes)],
     ];
     const message = `${quote(name)} ${what}, and "git fetch" and "git gc" can fail on it. ${advice}`;
-    return [{ code: recovery ? 'damaged-file' : 'stray-ref', severity: 'warning', message, file, fixes }];
+    return [
+      createFinding(recovery ? 'damaged-file' : 'stray-ref', { file }, message, {
+        severity: 'warning',
+        fixes,
+      }),
+    ];
   });
 }
 
@@ -117,7 +132,7 @@ export function looseRefsBesideReftable(repository: GitRepository): Finding[] {
     if (read.status !== 'ok' || !isRefName(name) || !isSoundRef(read.bytes)) return [];
     const message = `${quote(name)} was written as a file, and Git does not see it in a reftable repository. It holds ${quote(read.bytes.toString().trim())}. Make the ref again with "git update-ref", then move the file out.`;
     const fixes = [moveOut(repository, name, read.bytes)];
-    return [{ code: 'stray-ref', severity: 'warning', message, file, fixes }];
+    return [createFinding('stray-ref', { file }, message, { fixes })];
   });
 }
 
@@ -155,5 +170,5 @@ export function damagedTableList(
   const risk = 'Updates that were in a lost table stay lost.';
   const followUp = keepHistory({ scope: 'unlogged' });
   const fixes = whole ? [settingAside('List the tables that are there', edit, risk, followUp)] : [];
-  return [blocking({ file }, 'damaged-file', reason, `${reason}. ${advice}`, fixes)];
+  return [createFinding('damaged-file', { file }, `${reason}. ${advice}`, { limit: lockout(reason), fixes })];
 }

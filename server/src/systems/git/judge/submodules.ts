@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { child, isWithin, nameIn } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { fromByteString, lowerFirst, quote } from '../../../model/text';
-import { blocking, MARKER_LIMIT } from '../../shared/findings';
+import { MARKER_LIMIT } from '../../shared/findings';
 import type { StoredNested } from '../../system';
 import { openRepositoryAt } from '../catalogue/open';
 import type { Config } from '../read/config';
@@ -112,7 +112,10 @@ export function findLostSubmodules(repository: GitRepository): Finding[] {
     const repoint = fault.file === file ? repointFix(root, join(gitDir, 'modules', name), files) : [];
     const fixes = fault.fixes?.length ? fault.fixes : repoint;
     findings.push({
-      ...blocking({ file: repository.config.file }, fault.code, reason, message, fixes),
+      ...createFinding(fault.code, { file: repository.config.file }, message, {
+        limit: lockout(reason),
+        fixes,
+      }),
       nestedRoot: root,
     });
     files.kind(fault.file);

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { join, normalize } from 'node:path';
 import { selfReport, type Client } from '../../../model/client';
-import type { Finding, Place } from '../../../model/finding';
+import { createFinding, type Finding, type Place } from '../../../model/finding';
 import { shellWord } from '../../../model/shell-word';
 import { printable } from '../../../model/text';
 import { atLeast } from '../../../model/version';
@@ -21,12 +21,9 @@ export function findUserDefaults(installed: Client, locate: (name: string) => Pl
     cause.labels.push(feature.label);
     causes.set(source.name, cause);
   }
-  return [...causes.values()].map(({ source, place, labels }) => ({
-    ...place,
-    code: 'user-default',
-    severity: 'information',
-    message: describeDefault(source, labels, installed),
-  }));
+  return [...causes.values()].map(({ source, place, labels }) =>
+    createFinding('user-default', place, describeDefault(source, labels, installed)),
+  );
 }
 
 const active = new WeakMap<Client, { feature: GitFeature; source: UserDefault }[]>();

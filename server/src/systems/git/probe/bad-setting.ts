@@ -4,10 +4,9 @@ import type { RunResult } from '../../../disk/run';
 import type { Fix } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
 import { brokenUserConfig } from '../../../model/client-findings';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { printable, toByteString } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
-import { blocking } from '../../shared/findings';
 import { userConfigFiles } from '../client/ask';
 import { makeEdit, removeEntry } from '../read/config-edit';
 import { loadConfig, locateEntry, readConfig, type Setting } from '../read/config-includes';
@@ -44,13 +43,10 @@ export function findBadSetting(
   const words = `It says: ${extractComplaint(failure)}. Correct the value, or remove the line.`;
   if (userSettings.includes(setting))
     return { ...brokenUserConfig(client, config.file, `on this line. ${words}`), ...place };
-  return blocking(
-    place,
-    'bad-value',
-    `stops at the value of ${printable(entry.name)}`,
-    `${clientLabel(client)} stops at this line. ${words}`,
-    fixesToRemove(setting, repository),
-  );
+  return createFinding('bad-value', place, `${clientLabel(client)} stops at this line. ${words}`, {
+    limit: lockout(`stops at the value of ${printable(entry.name)}`),
+    fixes: fixesToRemove(setting, repository),
+  });
 }
 
 function readUserSettings(repository: GitRepository): Setting[] {
@@ -69,13 +65,12 @@ export function reportLogFailure(repository: GitRepository, failure: RunResult, 
   const words = `It says: ${extractComplaint(failure)}.`;
   const finding = findBadSetting(repository, failure, client);
   if (!finding) {
-    return {
-      code: 'client-refuses',
-      severity: 'warning',
-      message: `"git log" fails here. ${words} If that does not name the cause, run "git fsck" there.`,
-      file: repository.config.file,
-      limit: { access: 'read-write', reason: 'cannot show the log' },
-    };
+    return createFinding(
+      'client-refuses',
+      { file: repository.config.file },
+      `"git log" fails here. ${words} If that does not name the cause, run "git fsck" there.`,
+      { severity: 'warning', limit: { access: 'read-write', reason: 'cannot show the log' } },
+    );
   }
   const message = `"git log" stops at this line, and other commands may. ${words} Correct the value, or remove the line.`;
   const limit = { access: 'read-write', reason: 'cannot show the log, because of a bad setting' } as const;
@@ -92,7 +87,12 @@ export function findSettingsReadLate(repository: GitRepository): Finding[] {
     if (!rule || rule.accepts(value) || !isConsulted(setting, settings, repository)) continue;
     const message = `"git status" stops at this line, since ${printable(name)} must be ${rule.expected}. Correct the value, or remove the line.`;
     const reason = `stops at the value of ${printable(name)}`;
-    return [blocking(locateEntry(setting), 'bad-value', reason, message, fixesToRemove(setting, repository))];
+    return [
+      createFinding('bad-value', locateEntry(setting), message, {
+        limit: lockout(reason),
+        fixes: fixesToRemove(setting, repository),
+      }),
+    ];
   }
   return [];
 }

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { printable, quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
-import { blocking } from '../../shared/findings';
 import { isRefName } from '../read/refs';
 import type { GitRepository } from '../read/repository';
 import { findCure } from './lost-objects';
@@ -30,9 +29,9 @@ export async function findBrokenRefs(repository: GitRepository, git: RunGit): Pr
     const ref = await followSymbolic(name, git);
     if (findings.has(ref)) continue;
     const { advice, fixes, obstacle } = await findCure(repository, git, ref, false);
+    const message = `Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail. ${advice}`;
     findings.set(ref, {
-      ...brokenRef(repository, locateRef(repository, ref), printable(ref)),
-      message: `Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail. ${advice}`,
+      ...brokenRef(repository, locateRef(repository, ref), printable(ref), message),
       fixes,
     });
     // Every other ref would have the same cause.
@@ -69,16 +68,14 @@ function locateRef({ refs, gitDir, commonDir, config, files }: GitRepository, re
   return files.kind(join(commonDir, ref)) === 'file' ? join(commonDir, ref) : refs.packed.file;
 }
 
-function brokenRef({ owner }: GitRepository, file: string, what: string): Omit<Finding, 'message'> {
+function brokenRef({ owner }: GitRepository, file: string, what: string, message: string): Finding {
   const limit = { access: 'read-write', reason: `cannot fetch, because of ${what}` } as const;
-  return { code: 'broken-ref', severity: 'warning', file, owner, limit };
+  return createFinding('broken-ref', { file }, message, { owner, limit });
 }
 
 function reportUnnamedRef(repository: GitRepository, result: RunResult): Finding {
-  return {
-    ...brokenRef(repository, repository.config.file, 'a broken ref'),
-    message: `Git cannot read the commit that a ref names, so "git fetch" and "git gc" fail. It says: ${extractComplaint(result)}. To look further, run "git fsck".`,
-  };
+  const message = `Git cannot read the commit that a ref names, so "git fetch" and "git gc" fail. It says: ${extractComplaint(result)}. To look further, run "git fsck".`;
+  return brokenRef(repository, repository.config.file, 'a broken ref', message);
 }
 
 /** Git cannot read HEAD's commit, or something that it needs along with it, as after a crash. */
@@ -91,18 +88,25 @@ export async function findDamagedTip(
   if (!CANNOT_READ_OBJECT.test(failure.stderr)) return undefined;
   if (brokenUpstream && (await git(['rev-list', '-1', '--quiet', 'HEAD', 'HEAD^{tree}', '--'])).code === 0) {
     const message = `"git status" fails. It says: ${extractComplaint(failure)}. ${brokenUpstream.message}`;
-    return blocking(brokenUpstream, 'damaged-file', 'stops at a broken ref', message, brokenUpstream.fixes);
+    return createFinding('damaged-file', brokenUpstream, message, {
+      limit: lockout('stops at a broken ref'),
+      fixes: brokenUpstream.fixes,
+    });
   }
   const ref = await followSymbolic('HEAD', git);
   const { advice, fixes, obstacle } = await findCure(repository, git, ref, true);
   const { refs } = repository;
-  return blocking(
-    { file: locateRef(repository, refs?.loose ? ref : 'HEAD') },
+  return createFinding(
     obstacle?.kind === 'unreadable' ? 'unreadable-file' : 'damaged-file',
-    obstacle?.kind === 'unreadable'
-      ? 'has no permission to read some of the objects'
-      : 'cannot read all of the commit that HEAD names',
+    { file: locateRef(repository, refs?.loose ? ref : 'HEAD') },
     `Git cannot read all of the commit that HEAD names. It says: ${extractComplaint(failure)}. ${advice}`,
-    fixes,
+    {
+      limit: lockout(
+        obstacle?.kind === 'unreadable'
+          ? 'has no permission to read some of the objects'
+          : 'cannot read all of the commit that HEAD names',
+      ),
+      fixes,
+    },
   );
 }

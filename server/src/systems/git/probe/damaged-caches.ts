@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { isWithin } from '../../../disk/paths';
 import type { RunResult } from '../../../disk/run';
 import { NoAnswer } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
 import type { Probe } from '../../../model/probe';
 import { printable } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
@@ -97,18 +97,23 @@ class CacheCheck {
     const advice = isOwn
       ? 'set it aside'
       : `move ${printable(path)} away, in the repository that lends the objects`;
-    this.damaged.set(cache, {
-      code: 'damaged-cache',
-      severity: stopsGit ? 'error' : 'warning',
-      message: `The ${label} is damaged. Git says: ${extractComplaint(run)}. It is only a cache, so ${advice}. "git ${command} ${write}" then makes a new one.`,
-      file,
-      owner,
-      limit: {
-        access: stopsGit ? 'none' : 'read-write',
-        reason: `${stopsGit ? 'stops at' : 'complains of'} the damaged ${label}`,
-      },
-      fixes: isOwn ? [setAsideFix(path, commonDir)] : [],
-    });
+    this.damaged.set(
+      cache,
+      createFinding(
+        'damaged-cache',
+        { file },
+        `The ${label} is damaged. Git says: ${extractComplaint(run)}. It is only a cache, so ${advice}. "git ${command} ${write}" then makes a new one.`,
+        {
+          severity: stopsGit ? 'error' : 'warning',
+          owner,
+          limit: {
+            access: stopsGit ? 'none' : 'read-write',
+            reason: `${stopsGit ? 'stops at' : 'complains of'} the damaged ${label}`,
+          },
+          fixes: isOwn ? [setAsideFix(path, commonDir)] : [],
+        },
+      ),
+    );
   }
 }
 

@@ -2,12 +2,11 @@ import { nameIn } from '../../../disk/paths';
 import type { Runner, RunResult } from '../../../disk/run';
 import { clientLabel, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { notProbed, type Probe } from '../../../model/probe';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { extractComplaint } from '../../shared/complaint';
-import { blocking } from '../../shared/findings';
 import { clientRefuses } from '../../shared/probe';
 import type { Context } from '../../system';
 import { openRepositoryAt } from '../catalogue/open';
@@ -110,12 +109,9 @@ async function probeSubmodules(outer: GitRepository, runner: Runner, client: Cli
     if (!failure || isCausedByUs(inner, failure) || refusesOwner(failure)) continue;
     const name = quote(nameIn(outer.root, root));
     const message = `"git status" fails here, because ${clientLabel(client)} cannot open the submodule ${name}. It says: ${extractComplaint(failure)}.`;
-    const finding = blocking(
-      { file: outer.config.file },
-      'client-refuses',
-      `cannot open the submodule ${name}`,
-      message,
-    );
+    const finding = createFinding('client-refuses', { file: outer.config.file }, message, {
+      limit: lockout(`cannot open the submodule ${name}`),
+    });
     return [{ ...finding, nestedRoot: root }];
   }
   return [];

@@ -1,10 +1,9 @@
 import { dirname } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import type { ControlDir } from '../../../model/control-dir';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { shellWord } from '../../../model/shell-word';
 import { printable } from '../../../model/text';
-import { blocking } from '../../shared/findings';
 import { cleanEnvironment } from '../client/run';
 import { refusesOwner, safeDirectoryEntry } from './session';
 
@@ -16,12 +15,14 @@ export function findUntrustedOwner(
 ): Finding | undefined {
   if (!refusesOwner(failure)) return undefined;
   const command = `git config --global --add safe.directory ${printable(shellWord(safeDirectoryEntry(root)))}`;
-  const finding = blocking(
-    { file: components[0]?.file ?? root },
+  const finding = createFinding(
     'untrusted-owner',
-    'refuses a repository of another user',
+    { file: components[0]?.file ?? root },
     `Git refuses this repository, because it belongs to another user. Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
-    [{ title: 'Trust this repository…', request: { kind: 'repair', name: 'trust-owner' } }],
+    {
+      limit: lockout('refuses a repository of another user'),
+      fixes: [{ title: 'Trust this repository…', request: { kind: 'repair', name: 'trust-owner' } }],
+    },
   );
   return { ...finding, limit: { ...finding.limit, sharedWith: ['libgit2'] } };
 }
@@ -38,10 +39,10 @@ export async function findRefusedBare(
   });
   const file = /^file:([^\0]+)/.exec(stdout)?.[1];
   const where = file ? `in ${printable(file)}` : stdout ? 'in your environment' : 'by default';
-  return blocking(
-    { file: components[0]?.file ?? root },
+  return createFinding(
     'bare-repository-refused',
-    'opens a bare repository only when it is named with --git-dir',
+    { file: components[0]?.file ?? root },
     `Git will not open this bare repository by itself, because safe.bareRepository is "explicit" ${where}. Name it with --git-dir or GIT_DIR, or set that to "all".`,
+    { limit: lockout('opens a bare repository only when it is named with --git-dir') },
   );
 }

@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { realPath } from '../../../disk/paths';
 import type { Files, ReadFailure } from '../../../disk/read';
+import type { Code } from '../../../model/codes';
 import type { Finding, Place } from '../../../model/finding';
 import { fromByteString, quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
@@ -97,7 +98,7 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
 
   const stop = (
     { config, entry }: Setting,
-    code: string,
+    code: Code,
     message: string,
     access: 'none' | 'unknown',
   ): void => {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
-import type { Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import {
@@ -107,7 +107,7 @@ export function readIndex(
   const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = ''): Index => {
     const message = `The index ${reason}. ${advice}`.trim();
     const limit = { access, reason: `the index ${reason}` };
-    const fault: Finding = { code: 'bad-index', severity: 'error', message, file, limit, fixes: [] };
+    const fault: Finding = createFinding('bad-index', { file }, message, { limit, fixes: [] });
     return { file, features: [], fault, rebuildable: !advice };
   };
   const head = files.readAt(file, 0, FIRST_READ);

@@ -2,9 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { byteSpan, detectEncoding, fromByteString, printable, quote } from '../../../model/text';
-import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
 import { headFixes } from './head-fixes';
 import { isForeignPath, type Location } from './location';
@@ -15,16 +16,16 @@ const GITFILE_LIMIT = 1024 * 1024;
 const GITFILE_PREFIX = 'gitdir: ';
 const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\0]*)|([\da-fA-F]{40,}))/;
 
-function broken(file: string, code: string, reason: string, advice: string, bytes?: Buffer): Finding {
+function broken(file: string, code: Code, reason: string, advice: string, bytes?: Buffer): Finding {
   const span =
     bytes && byteSpan(0, /^[^\r\n]*/.exec(detectEncoding(bytes).bytes.toString('latin1'))?.[0] ?? '');
-  return blocking({ file, span }, code, reason, `${reason}. ${advice}`);
+  return createFinding(code, { file, span }, `${reason}. ${advice}`, { limit: lockout(reason) });
 }
 
 /** Names the typo that hides a small file's plain meaning from Git, and offers `meant` in its place. */
 function typo(finding: Finding, within: string, bytes: Buffer, meant: string): Finding {
   const { encoding } = detectEncoding(bytes);
-  const [code, cause] =
+  const [code, cause]: [Code, string] =
     encoding === 'utf-16'
       ? ['wrong-encoding', 'is saved as UTF-16']
       : encoding === 'utf-8-bom'
@@ -165,13 +166,10 @@ function followGitfile(root: string, file: string, files: Files): Location | Fin
   if (!written || isUtf8(bytes)) return finding;
   const reason = 'the path in .git is not UTF-8';
   const message = `${reason}, so it cannot be followed here. If Git refuses it too, save the file as UTF-8.`;
-  return {
-    ...finding,
-    code: 'wrong-encoding',
+  return createFinding('wrong-encoding', finding, message, {
     severity: 'warning',
-    message,
     limit: { access: 'unknown', reason },
-  };
+  });
 }
 
 /** A git directory inside `.git` belongs to a working tree, and is shown there. */

@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import type { EditFix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
-import { blocking, lazyFix } from '../../shared/findings';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { lazyFix } from '../../shared/findings';
 import { parseText, spanIn, type Config, type Range, type SyntaxFault } from './config';
 import { makeEdit, splice } from './config-edit';
 
@@ -9,7 +10,7 @@ import { makeEdit, splice } from './config-edit';
 
 /** A typo of an editor or a paste, whose repair is plain. */
 interface Typo {
-  code: string;
+  code: Code;
   cause: string;
   title: string;
   correct(line: string): string;
@@ -94,16 +95,10 @@ function otherFixes(config: Config, within: string, fault: SyntaxFault): EditFix
 }
 
 /** An error for something in a config that stops every release of Git. */
-export function fatal(
-  config: Config,
-  range: Range,
-  code: string,
-  message: string,
-  fixes: EditFix[],
-): Finding {
+export function fatal(config: Config, range: Range, code: Code, message: string, fixes: EditFix[]): Finding {
   const span = spanIn(config, range);
   const reason = `cannot read line ${span.line + 1} of ${basename(config.file)}`;
-  return blocking({ file: config.file, span }, code, reason, message, fixes);
+  return createFinding(code, { file: config.file, span }, message, { limit: lockout(reason), fixes });
 }
 
 /** `within` is the control directory that fixes may write in. */
@@ -119,7 +114,7 @@ export function syntaxFindings(config: Config, within: string): Finding[] {
     if (!orphan || orphan.header) return [];
     const message =
       'This key comes before any [section], so Git prints an error and ignores it. Move it under its section.';
-    return [{ code: 'ignored-setting', severity: 'warning', message, file, span: spanIn(config, orphan) }];
+    return [createFinding('ignored-setting', { file, span: spanIn(config, orphan) }, message)];
   }
   const repairs = new Map<Typo, EditFix>();
   return config.faults.map((fault) => {

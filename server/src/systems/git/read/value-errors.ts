@@ -1,4 +1,5 @@
 import type { EditFix } from '../../../model/change';
+import type { Code } from '../../../model/codes';
 import type { Finding } from '../../../model/finding';
 import { fromByteString, nearest, quote } from '../../../model/text';
 import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
@@ -95,7 +96,7 @@ const STARTUP_RULES = new Map<string, ValueRule>([
 const FORMAT_RULES = new Map([...STARTUP_RULES, [VERSION_KEY, VERSION_RULE], ['core.worktree', PATH_RULE]]);
 
 export interface BadValue {
-  code: string;
+  code: Code;
   message: string;
   fixes: EditFix[];
 }

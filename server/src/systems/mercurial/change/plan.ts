@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { Refusal, risks } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
+import { isFault } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { joinPlans, predictFiles } from '../../shared/sequence';
 import type { Changes, Context, Plan } from '../../system';
@@ -22,7 +23,8 @@ import { upgradeProcedure } from './upgrade';
 
 function refuseWhileBroken({ findings }: ControlDir): void {
   const fault = findings.find(
-    ({ limit, code }) => limit ?? ['interrupted-upgrade', 'contradicted-requirement'].includes(code),
+    (finding) =>
+      isFault(finding) || ['interrupted-upgrade', 'contradicted-requirement'].includes(finding.code),
   );
   if (fault) throw new Refusal(`Fix ${fault.file} first: ${fault.message}`);
 }

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import type { Fix } from '../../../model/change';
 import { baseRelease, clientLabel, selfReport, type Client } from '../../../model/client';
-import type { LimitingFinding } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type LimitingFinding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { MAX_FINDINGS } from '../../shared/findings';
@@ -16,7 +17,7 @@ import { requiredOwnExtension, supportGap, type SupportGap } from './support';
 import { manualSteps, obstacleTo } from './switching';
 
 interface Wording {
-  code: string;
+  code: Code;
   /** Follows the client's name. */
   reason: string;
   advice: string;
@@ -141,17 +142,22 @@ function findShareMismatch(
   // hg would copy the source's damage into the share.
   const sourceIsWhole = sourceIsSafe || requirements.has('store');
   const advice = sourceIsWhole ? 'Match the share to its source.' : `Fix ${source.file} first.`;
-  return {
-    code: 'share-safe-mismatch',
-    severity: 'error',
-    message: `hg refuses this share, because ${state}. ${advice}`,
-    file: own.file,
-    span: requirements.get(SHARE_SAFE)?.line.span,
-    limit: { access: 'none', reason: `refuses the share: ${state}` },
-    fixes: sourceIsWhole
-      ? [{ title: 'Match the share to its source…', request: { kind: 'repair', name: 'match-share-source' } }]
-      : undefined,
-  };
+  return createFinding(
+    'share-safe-mismatch',
+    { file: own.file, span: requirements.get(SHARE_SAFE)?.line.span },
+    `hg refuses this share, because ${state}. ${advice}`,
+    {
+      limit: lockout(`refuses the share: ${state}`),
+      fixes: sourceIsWhole
+        ? [
+            {
+              title: 'Match the share to its source…',
+              request: { kind: 'repair', name: 'match-share-source' },
+            },
+          ]
+        : undefined,
+    },
+  );
 }
 
 function findRequiredExtension(
@@ -162,13 +168,12 @@ function findRequiredExtension(
   const name = requiredOwnExtension(client, settings);
   if (!name) return undefined;
   const reason = `stops unless it can load the extension ${quote(name)}, which the repository's configuration requires`;
-  return {
-    code: 'unverified-feature',
-    severity: 'information',
-    message: `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
-    file: join(hg, 'requires'),
-    limit: { access: 'unknown', reason },
-  };
+  return createFinding(
+    'unverified-feature',
+    { file: join(hg, 'requires') },
+    `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
+    { limit: { access: 'unknown', reason } },
+  );
 }
 
 export function findClientLimits(
@@ -193,21 +198,24 @@ export function findClientLimits(
     const { code, reason, advice } = wording(name, gap, context);
     // What the share's own settings decide is the share's to report.
     const isSetting = gap.cause === 'rust' || gap.cause === 'extension-off';
-    findings.push({
-      code: gap.certain ? code : 'unverified-feature',
-      severity: gap.certain ? 'error' : 'information',
-      message: `${clientLabel(client)} ${reason}. ${advice}`,
-      file: listing.requires.file,
-      span: listing.line.span,
-      owner: isSetting ? undefined : findOwner(repository, listing.requires.within),
-      limit: {
-        access: gap.certain ? 'none' : 'unknown',
-        reason,
-        feature: name,
-        lacks: gap.cause === 'too-old' ? name : undefined,
-      },
-      fixes: fixesFor(repository, name, listing, gap, client, context),
-    });
+    findings.push(
+      createFinding(
+        gap.certain ? code : 'unverified-feature',
+        { file: listing.requires.file, span: listing.line.span },
+        `${clientLabel(client)} ${reason}. ${advice}`,
+        {
+          severity: gap.certain ? 'error' : 'information',
+          owner: isSetting ? undefined : findOwner(repository, listing.requires.within),
+          limit: {
+            access: gap.certain ? 'none' : 'unknown',
+            reason,
+            feature: name,
+            lacks: gap.cause === 'too-old' ? name : undefined,
+          },
+          fixes: fixesFor(repository, name, listing, gap, client, context),
+        },
+      ),
+    );
   }
   return findings;
 }

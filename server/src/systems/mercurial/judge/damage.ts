@@ -1,8 +1,7 @@
 import { basename } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { Finding } from '../../../model/finding';
-import { damagedFile } from '../../shared/findings';
+import { createFinding, type Finding } from '../../../model/finding';
 import { readHolder } from '../client/lock';
 import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
 import { findOwner, type HgRepository } from '../read/repository';
@@ -19,7 +18,7 @@ const REVLOGS = ['00changelog.i', '00manifest.i'];
 
 function damaged(file: string, what: string, advice: string, access: 'none' | 'read-only' = 'none'): Finding {
   const reason = `${basename(file)} ${what}`;
-  return damagedFile(file, reason, `${reason}. ${advice}`, access);
+  return createFinding('damaged-file', { file }, `${reason}. ${advice}`, { limit: { access, reason } });
 }
 
 function readStart(file: string, length: number, files: Files): Start | undefined {

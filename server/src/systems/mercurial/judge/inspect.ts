@@ -1,6 +1,7 @@
 import { child } from '../../../disk/paths';
 import { baseRelease, declaredFeatures, selfReport } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
+import { isFault } from '../../../model/finding';
 import { atLeast, compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
@@ -59,7 +60,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const settings = config.untrusted.length ? readConfig(repository, files).settings : config.settings;
   const activity = activityFindings(repository, files);
   // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
-  const midSwap = activity.some(({ limit }) => limit);
+  const midSwap = activity.some(isFault);
   const found = [
     ...activity,
     ...repository.findings,
@@ -67,7 +68,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     ...(midSwap ? [] : contradictions(repository, files)),
   ];
   // What counts as damage depends on the format, so that must be beyond doubt.
-  const certain = !found.some(({ limit, code }) => limit ?? code === 'interrupted-upgrade');
+  const certain = !found.some((finding) => isFault(finding) || finding.code === 'interrupted-upgrade');
   const oldDirstate = findOldDirstate(repository, files);
   return {
     root,

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import type { Holder } from '../../../disk/lock';
 import type { Files } from '../../../disk/read';
-import type { Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
 import { staleLock } from '../../shared/findings';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { readHolder } from '../client/lock';
@@ -84,13 +84,9 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
   if (running) {
     const message = `An upgrade by ${running.description} is swapping the store. Clients are kept out until it ends.`;
     if (marker)
-      findings.push({
-        code: 'interrupted-upgrade',
-        severity: 'warning',
-        message,
-        ...place,
-        limit: markerBlocks,
-      });
+      findings.push(
+        createFinding('interrupted-upgrade', place, message, { severity: 'warning', limit: markerBlocks }),
+      );
     return findings;
   }
   const within = marker?.requires.within ?? hg;
@@ -100,17 +96,21 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
   const owner = findOwner(repository, within);
   const title =
     interruption.stage === 'staging' ? 'Remove what the upgrade left…' : 'Go back to before the upgrade…';
-  findings.unshift({
-    code: 'interrupted-upgrade',
-    severity,
-    message: `An upgrade by hg debugupgraderepo was interrupted. ${text}`,
-    ...place,
-    owner,
-    limit: limit || marker ? markerBlocks : undefined,
-    fixes:
-      interruption.stage === 'untraceable'
-        ? undefined
-        : [{ title, request: { kind: 'repair', name: 'restore-upgrade' }, root: owner }],
-  });
+  findings.unshift(
+    createFinding(
+      'interrupted-upgrade',
+      place,
+      `An upgrade by hg debugupgraderepo was interrupted. ${text}`,
+      {
+        severity,
+        owner,
+        limit: limit || marker ? markerBlocks : undefined,
+        fixes:
+          interruption.stage === 'untraceable'
+            ? undefined
+            : [{ title, request: { kind: 'repair', name: 'restore-upgrade' }, root: owner }],
+      },
+    ),
+  );
   return findings;
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
-import type { Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
 import { findLeftoverLock } from '../../shared/leftovers';
 import { findUnwritable } from '../../shared/unwritable';
 import { findOwner, type HgRepository } from '../read/repository';
@@ -22,11 +22,12 @@ export function findOnThisMachine(repository: HgRepository, untrusted: string[],
       ).map((finding) => ({ ...finding, owner: findOwner(repository, lock.within) })),
     ),
     ...findUnwritable([hg, ...inStore.map((name) => join(store, name))], [hg, base], file),
-    ...untrusted.map((path): Finding => ({
-      code: 'untrusted-config',
-      severity: 'information',
-      message: `hg does not trust ${path}, which belongs to another user, so its settings and extensions do not count. If you trust that user, add the name to trusted.users in your own hgrc.`,
-      file: path,
-    })),
+    ...untrusted.map((path): Finding =>
+      createFinding(
+        'untrusted-config',
+        { file: path },
+        `hg does not trust ${path}, which belongs to another user, so its settings and extensions do not count. If you trust that user, add the name to trusted.users in your own hgrc.`,
+      ),
+    ),
   ];
 }

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import type { Finding, LimitingFinding } from '../../../model/finding';
+import { createFinding, lockout, type Finding, type LimitingFinding } from '../../../model/finding';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, upgradesBothWays } from '../catalogue/requirement';
-import { missingFromShare, findOwner, type HgRepository } from '../read/repository';
+import { findOwner, missingFromShare, type HgRepository } from '../read/repository';
 import { addNames, editLines, replaceLine } from '../read/requires-edit';
 import { findIntendedName, namesIn, type RequiresFile } from '../read/requires-file';
 
@@ -27,15 +27,16 @@ function hasDecoy(files: Files, base: string): boolean {
 }
 
 function lost(repository: HgRepository, requires: RequiresFile, name: string, evidence: string): Finding {
-  return {
-    code: 'lost-requirement',
-    severity: 'error',
-    message: `${evidence}, but ${name} is not listed, so hg misreads the repository. Put the line back.`,
-    file: requires.file,
-    owner: findOwner(repository, requires.within),
-    limit: { access: 'none', reason: `the requirement ${name} has been lost` },
-    fixes: [{ title: `Restore ${name}`, safety: 'guess', edit: addNames(requires, [name]) }],
-  };
+  return createFinding(
+    'lost-requirement',
+    { file: requires.file },
+    `${evidence}, but ${name} is not listed, so hg misreads the repository. Put the line back.`,
+    {
+      owner: findOwner(repository, requires.within),
+      limit: lockout(`the requirement ${name} has been lost`),
+      fixes: [{ title: `Restore ${name}`, safety: 'guess', edit: addNames(requires, [name]) }],
+    },
+  );
 }
 
 /** Whether hg looks for the history in the wrong place. */
@@ -127,16 +128,15 @@ export function findOldDirstate(
   if (!listing || isDirstateV2(files, hg) !== false) return undefined;
   const { requires, line } = listing;
   const risk = 'If the dirstate file is a damaged version 2 file, hg will misread it.';
-  return {
-    code: 'contradicted-requirement',
-    severity: 'error',
-    message:
-      'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
-    file: requires.file,
-    span: line.span,
-    limit: { access: 'none', reason: 'fails on a dirstate in version 1 while dirstate-v2 is listed' },
-    fixes: [{ title: 'Remove dirstate-v2', safety: 'risky', risk, edit: replaceLine(requires, line, []) }],
-  };
+  return createFinding(
+    'contradicted-requirement',
+    { file: requires.file, span: line.span },
+    'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
+    {
+      limit: lockout('fails on a dirstate in version 1 while dirstate-v2 is listed'),
+      fixes: [{ title: 'Remove dirstate-v2', safety: 'risky', risk, edit: replaceLine(requires, line, []) }],
+    },
+  );
 }
 
 function outdatedCopy(repository: HgRepository, own: RequiresFile): Finding[] {
@@ -144,13 +144,12 @@ function outdatedCopy(repository: HgRepository, own: RequiresFile): Finding[] {
   if (!absent.length) return [];
   const names = absent.join(', ');
   return [
-    {
-      code: 'outdated-share',
-      severity: 'warning',
-      message: `The source of this share now requires ${names}, and the share does not say so. A client that lacks that gets in and fails later. Add it here.`,
-      file: own.file,
-      fixes: [{ title: `Add ${names}`, safety: 'guess', edit: addNames(own, absent) }],
-    },
+    createFinding(
+      'outdated-share',
+      { file: own.file },
+      `The source of this share now requires ${names}, and the share does not say so. A client that lacks that gets in and fails later. Add it here.`,
+      { fixes: [{ title: `Add ${names}`, safety: 'guess', edit: addNames(own, absent) }] },
+    ),
   ];
 }
 
@@ -166,14 +165,12 @@ function surplusInCopy({ source, mismatch, requirements }: HgRepository, own: Re
   const names = surplus.join(', ');
   const edit = editLines(own, (line) => (surplus.some((name) => name === line.name) ? [] : line));
   return [
-    {
-      code: 'outdated-share',
-      severity: 'warning',
-      message: `This share lists ${names}, and its source does not, so a commit here can write data that the source does not declare. Remove it here. If the share has been written to since, enable and disable it in the source as well.`,
-      file: own.file,
-      span: own.lines.find(({ name }) => name === surplus[0])?.span,
-      fixes: [{ title: `Remove ${names}`, safety: 'guess', edit }],
-    },
+    createFinding(
+      'outdated-share',
+      { file: own.file, span: own.lines.find(({ name }) => name === surplus[0])?.span },
+      `This share lists ${names}, and its source does not, so a commit here can write data that the source does not declare. Remove it here. If the share has been written to since, enable and disable it in the source as well.`,
+      { fixes: [{ title: `Remove ${names}`, safety: 'guess', edit }] },
+    ),
   ];
 }
 

@@ -4,7 +4,7 @@ import { child } from '../../../disk/paths';
 import { stat, type Files } from '../../../disk/read';
 import type { FileEdit } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { byteSpan, fromByteString, printable, splitLines } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
@@ -84,14 +84,13 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
   const visit = (file: string, bytes: Buffer): Finding | undefined => {
     for (const statement of parseHgrc(bytes)) {
       // The line is never quoted: it may hold a password.
-      const stop = (cause: string): Finding => ({
-        code: 'parse-error',
-        severity: 'error',
-        message: `hg stops at this line of its configuration: ${cause}.`,
-        file,
-        span: byteSpan(statement.line, statement.text),
-        limit: { access: 'none', reason: 'the configuration of the repository cannot be parsed' },
-      });
+      const stop = (cause: string): Finding =>
+        createFinding(
+          'parse-error',
+          { file, span: byteSpan(statement.line, statement.text) },
+          `hg stops at this line of its configuration: ${cause}.`,
+          { limit: lockout('the configuration of the repository cannot be parsed') },
+        );
       if (statement.kind === 'invalid')
         return stop('it expects [section], name = value or a comment, in UTF-8 and not indented');
       if (statement.kind === 'set') {

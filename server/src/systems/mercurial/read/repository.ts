@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { Files } from '../../../disk/read';
-import type { Finding } from '../../../model/finding';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
@@ -112,13 +112,14 @@ class Reader {
       files.kind(join(source, 'store')) === 'missing'
     ) {
       repository.base = undefined;
-      repository.findings.push({
-        code: 'dangling-reference',
-        severity: 'error',
-        message: `The source ${quote(source)} is itself a share, and hg follows only one step. Write the path of the .hg folder that holds the history.`,
-        file: join(repository.hg, 'sharedpath'),
-        limit: { access: 'none', reason: 'sharedpath leads to another share' },
-      });
+      repository.findings.push(
+        createFinding(
+          'dangling-reference',
+          { file: join(repository.hg, 'sharedpath') },
+          `The source ${quote(source)} is itself a share, and hg follows only one step. Write the path of the .hg folder that holds the history.`,
+          { limit: lockout('sharedpath leads to another share') },
+        ),
+      );
       return false;
     }
     if (!safe) {

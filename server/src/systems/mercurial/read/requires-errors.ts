@@ -1,8 +1,9 @@
 import { relative } from 'node:path';
 import type { EditFix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { detectEncoding, fromByteString, quote, toByteString, type Line } from '../../../model/text';
-import { blocking, MAX_FINDINGS } from '../../shared/findings';
+import { MAX_FINDINGS } from '../../shared/findings';
 import { editLines, replaceLine } from './requires-edit';
 import {
   namesAmongPunctuation,
@@ -78,7 +79,7 @@ function faultReport(requires: RequiresFile, line: RequiresLine, known: KnownNam
 }
 
 function encodingReport(requires: RequiresFile): Report {
-  const [code, what, title] =
+  const [code, what, title]: [Code, string, string] =
     requires.encoding === 'utf-16'
       ? ['wrong-encoding', 'is in UTF-16', 'Convert to UTF-8']
       : ['byte-order-mark', 'starts with a byte-order mark', 'Remove the byte-order mark'];
@@ -94,25 +95,31 @@ function harmlessFindings(requires: RequiresFile): Finding[] {
   const repeats = new Set(lines.filter((line) => !line.fault && seen.size === seen.add(line.text).size));
   const [repeat] = repeats;
   if (repeat) {
-    findings.push({
-      code: 'duplicate-feature',
-      severity: 'information',
-      message: `${quote(repeat.name ?? '')} is listed more than once. hg accepts that; once is enough.`,
-      file,
-      span: repeat.span,
-      fixes: safeFix('Remove repeated lines', requires, (line) => (repeats.has(line) ? [] : line)),
-    });
+    findings.push(
+      createFinding(
+        'duplicate-feature',
+        { file, span: repeat.span },
+        `${quote(repeat.name ?? '')} is listed more than once. hg accepts that; once is enough.`,
+        {
+          severity: 'information',
+          fixes: safeFix('Remove repeated lines', requires, (line) => (repeats.has(line) ? [] : line)),
+        },
+      ),
+    );
   }
   const withReturn = lines.find((line) => line.end.startsWith('\r'));
   if (withReturn) {
-    findings.push({
-      code: 'line-ending',
-      severity: 'information',
-      message: 'Lines end in CRLF or CR. hg accepts that, but writes LF itself.',
-      file,
-      span: withReturn.span,
-      fixes: safeFix('Use LF line ends', requires, ({ text, end }) => ({ text, end: end && '\n' })),
-    });
+    findings.push(
+      createFinding(
+        'line-ending',
+        { file, span: withReturn.span },
+        'Lines end in CRLF or CR. hg accepts that, but writes LF itself.',
+        {
+          severity: 'information',
+          fixes: safeFix('Use LF line ends', requires, ({ text, end }) => ({ text, end: end && '\n' })),
+        },
+      ),
+    );
   }
   return findings;
 }
@@ -122,7 +129,10 @@ export function requiresFindings(requires: RequiresFile, known: KnownNames): Fin
   const { file, within, encoding, lines } = requires;
   const faulty = lines.filter((line) => line.fault).slice(0, MAX_FINDINGS);
   const fatal = ({ code, message, fixes }: Report, span: Finding['span']): Finding =>
-    blocking({ file, span }, code, `${relative(within, file)} is corrupt`, message, fixes);
+    createFinding(code, { file, span }, message, {
+      limit: lockout(`${relative(within, file)} is corrupt`),
+      fixes,
+    });
   return [
     ...(encoding === 'plain' ? [] : [fatal(encodingReport(requires), lines[0]?.span)]),
     ...faulty.map((line) => fatal(faultReport(requires, line, known), line.span)),

@@ -2,9 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
-import type { Finding } from '../../../model/finding';
-import { detectEncoding, fromByteString, quote, byteSpan, splitLines } from '../../../model/text';
-import { blocking, MARKER_LIMIT, unreadable } from '../../shared/findings';
+import type { Code } from '../../../model/codes';
+import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { byteSpan, detectEncoding, fromByteString, quote, splitLines } from '../../../model/text';
+import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { unpadded } from './requires-file';
 
 export interface SharedPath {
@@ -21,7 +22,7 @@ function asHgReads(bytes: Buffer): string {
 }
 
 /** What an editor added to the path, and the path without it. */
-function undoEditor(bytes: Buffer): { path: string; code: string; cause: string } | undefined {
+function undoEditor(bytes: Buffer): { path: string; code: Code; cause: string } | undefined {
   const { encoding, bytes: decoded } = detectEncoding(bytes);
   const text = decoded.toString('latin1');
   const [only, ...others] = splitLines(text).flatMap((line) => unpadded(line.text) || []);
@@ -47,8 +48,11 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   const rewrite = (title: string, safety: EditFix['safety'], path: string): EditFix[] => [
     { title, safety, edit: { file, within: hg, expected: bytes, content: Buffer.from(path) } },
   ];
-  const broken = (code: string, message: string, fixes?: EditFix[]): Finding =>
-    blocking({ file, span }, code, 'sharedpath does not lead to a repository', message, fixes);
+  const broken = (code: Code, message: string, fixes?: EditFix[]): Finding =>
+    createFinding(code, { file, span }, message, {
+      limit: lockout('sharedpath does not lead to a repository'),
+      fixes,
+    });
   const sourceAt = (path: string, fromHg = relshared): string | undefined => {
     if (!path || path.includes('\0')) return undefined;
     // Under `shared` a relative path counts from wherever hg is run; the share's root is the likeliest place.
@@ -72,7 +76,7 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
     const fixes = rewrite('Write the absolute path', 'guess', source);
     return {
       source,
-      findings: [{ code: 'relative-sharedpath', severity: 'warning', message, file, span, fixes }],
+      findings: [createFinding('relative-sharedpath', { file, span }, message, { fixes })],
     };
   }
 
@@ -89,7 +93,9 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
     const message =
       'The path is not in UTF-8, so it cannot be followed. If hg cannot open the share either, write the path again in UTF-8.';
     const limit = { access: 'unknown', reason: 'sharedpath is not in UTF-8' } as const;
-    return { findings: [{ code: 'wrong-encoding', severity: 'warning', message, file, span, limit }] };
+    return {
+      findings: [createFinding('wrong-encoding', { file, span }, message, { severity: 'warning', limit })],
+    };
   }
 
   const written = tidy?.path ?? path;
