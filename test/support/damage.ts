@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { expect } from 'vitest';
 import { put } from './git';
 import { cli } from './run';
+import { byRole } from './verdicts';
 import { inspect, open } from './workspace';
 
 export const zero = (file: string) => put(file, '\0'.repeat(statSync(file).size));
@@ -15,7 +16,8 @@ export const statusOf = (path: string, options?) => {
 
 /** As a scan from the folder above finds it. */
 export async function scanned(root: string) {
-  const { dir } = (await open(dirname(root))).repositories().find((entry) => entry.root === root)!;
+  const found = (await open(dirname(root))).repositories().find((entry) => entry.root === root)!;
+  const dir = byRole(found.dir);
   expect(dir.verdicts).toEqual((await inspect(root)).verdicts);
   return dir;
 }

@@ -10,6 +10,7 @@ import { git as system } from '../../server/src/systems/git';
 import { Disk } from '../../server/src/disk/read';
 import { clientCatalogueFor } from '../../server/src/compat/catalogue';
 import { must, run, tempDir } from './run';
+import { byRole } from './verdicts';
 
 /** Newer releases start maintenance in the background, which would outlive the command. */
 export const git = (cwd: string, ...args: string[]) =>
@@ -142,7 +143,7 @@ export function contextOf({
 /** One control directory, judged without a scan. */
 export function look(root: string, options?: Parameters<typeof contextOf>[0]) {
   const context = contextOf(options);
-  return judge('git', system.inspect(root, context)!, context.clients, clientCatalogueFor(system));
+  return byRole(judge('git', system.inspect(root, context)!, context.clients, clientCatalogueFor(system)));
 }
 
 export const accessOf = (root: string, client?: string) =>

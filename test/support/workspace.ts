@@ -4,6 +4,7 @@ import { predictFiles } from '../../server/src/systems/shared/sequence';
 import { planRequest, planSafeFixes, planFix } from '../../server/src/changes/plan';
 import { runChange } from '../../server/src/changes/run';
 import { Workspace } from '../../server/src/workspace/workspace';
+import { byRole } from './verdicts';
 
 export async function open(path: string, targets: string[] = []) {
   const workspace = new Workspace({ trusted: true });
@@ -19,12 +20,11 @@ async function entryAt(root: string, targets?: string[]) {
 }
 
 /** The control directory in `root`, judged for the installed client and the targets. */
-export const inspect = async (root: string, targets?: string[]) => (await entryAt(root, targets)).entry.dir;
+export const inspect = async (root: string, targets?: string[]) =>
+  byRole((await entryAt(root, targets)).entry.dir);
 
-const whoOpens = ({ verdicts, knownClients }) => [
-  ...verdicts.map(({ client, access }) => `${client.name}: ${access}`),
-  ...knownClients.map(({ product, access }) => `newest ${product.title}: ${access}`),
-];
+const whoOpens = ({ verdicts }) =>
+  verdicts.map(({ role, client, access }) => `${role} ${client.name}: ${access}`);
 
 async function runConsenting(workspace: Workspace, planned) {
   const outcome = await runChange(workspace, planned, { ask: async () => true });

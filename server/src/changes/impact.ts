@@ -1,9 +1,18 @@
 import type { Overlay } from '../disk/read';
 import type { Warning } from '../model/change';
-import { clientLabel } from '../model/client';
+import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import type { Access } from '../model/finding';
-import { isWorse, verdictLabel, type Outcome } from '../model/verdict';
+import {
+  findCounterpart,
+  isRequired,
+  isWorse,
+  ROLE_POLICY,
+  verdictLabel,
+  withRole,
+  type Outcome,
+  type Verdict,
+} from '../model/verdict';
 import { predictFiles } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
 import type { Repository, Workspace } from '../workspace/workspace';
@@ -32,7 +41,8 @@ export async function previewImpact(
     const otherAfter = around.examine(other, overlay);
     if (
       !otherAfter ||
-      (!affectsTransfer && otherAfter.verdicts.every(({ access }) => access === 'read-write'))
+      (!affectsTransfer &&
+        otherAfter.verdicts.filter(isRequired).every(({ access }) => access === 'read-write'))
     )
       continue;
     const otherBefore = around.examine(other, workspace.unsaved);
@@ -59,18 +69,18 @@ export function expectedAccess({ access, limits }: Outcome): Access {
   return limits.some(({ failedInNewestKnown }) => failedInNewestKnown) ? 'none' : access;
 }
 
-/** Whoever asks for a required flag means to lock the installed client out. A team's target is another matter. */
+/** A warning for each client whose access decides whether the directory is in order, and that would lose some. */
 function findLockouts(before: ControlDir, after: ControlDir): Warning[] {
   const lockouts: Warning[] = [];
-  for (const [index, verdict] of after.verdicts.entries()) {
-    const was = before.verdicts[index];
+  for (const verdict of after.verdicts.filter(isRequired)) {
+    const was = findCounterpart(before, verdict);
     if (!was) continue;
     const { access, role, reasons } = verdict;
     const warn = (loss: string, consent: Warning['consent']): void => {
       const text = `${verdictLabel(verdict)} ${loss} ${before.root}: ${reasons.join('; ')}.`;
       lockouts.push({ text, consent, topic: 'lockout' });
     };
-    const consent = role === 'target' ? 'always' : 'unless-named';
+    const consent = ROLE_POLICY[role].consentToLockOut;
     if (access !== 'unknown') {
       if (isWorse(access, was.access))
         warn(`will no longer ${access === 'none' ? 'open' : 'write to'}`, consent);
@@ -112,31 +122,32 @@ function findLostInterchange(
 
 /** The project's tools and the known clients that can open the directory now, and could not afterwards. */
 function describeLosses(before: ControlDir, after: ControlDir): Warning[] {
-  const names: string[] = [];
-  let blocksCurrentRelease = false;
-  const isOut = (outcome?: Outcome): boolean => outcome !== undefined && expectedAccess(outcome) === 'none';
-  for (const [index, verdict] of after.detected.entries()) {
-    const { client, dependencyOnly } = verdict;
-    if (!isOut(verdict) || dependencyOnly || isOut(before.detected[index])) continue;
-    names.push(`this project’s ${clientLabel(client)}`);
-    blocksCurrentRelease = true;
+  const losses = after.verdicts.flatMap((verdict): { name: string; consent: Warning['consent'] }[] => {
+    const was = findCounterpart(before, verdict);
+    const name = nameLoss(verdict, was, after);
+    // Nobody need be asked for the sake of a release that has been superseded.
+    const isCurrent = verdict.role !== 'known' || (verdict.access === 'none' && was?.access !== 'none');
+    return name ? [{ name, consent: isCurrent ? ROLE_POLICY[verdict.role].consentToLockOut : 'never' }] : [];
+  });
+  if (!losses.length) return [];
+  const text = `Afterwards, these cannot open it: ${losses.map(({ name }) => name).join(', ')}.`;
+  const consent = losses.find((loss) => loss.consent !== 'never')?.consent ?? 'never';
+  return [{ text, consent, topic: 'lost-access' }];
+}
+
+function nameLoss(now: Verdict, was: Verdict | undefined, after: ControlDir): string | undefined {
+  if (now.role === 'known') {
+    const wasBlocked = (release: Client): boolean =>
+      was?.role === 'known' && was.blockedReleases.includes(release);
+    return now.blockedReleases.every(wasBlocked) ? undefined : now.lockedOut;
   }
-  for (const [index, verdict] of after.installedTools.entries()) {
-    const { client } = verdict;
-    const isNamed = after.detected.some((tool) => tool.client === client && !tool.dependencyOnly);
-    if (!isOut(verdict) || isNamed || isOut(before.installedTools[index])) continue;
-    names.push(`your installed ${clientLabel(client)}`);
-    blocksCurrentRelease = true;
-  }
-  for (const [index, { access, lockedOut, blockedReleases }] of after.knownClients.entries()) {
-    const was = before.knownClients[index];
-    if (!lockedOut || blockedReleases.every((release) => was?.blockedReleases.includes(release))) continue;
-    names.push(lockedOut);
-    blocksCurrentRelease ||= access === 'none' && was?.access !== 'none';
-  }
-  if (!names.length) return [];
-  const consent = blocksCurrentRelease ? 'if-present' : 'never';
-  return [{ text: `Afterwards, these cannot open it: ${names.join(', ')}.`, consent, topic: 'lost-access' }];
+  if (expectedAccess(now) !== 'none' || (was && expectedAccess(was) === 'none')) return undefined;
+  const label = clientLabel(now.client);
+  if (now.role === 'detected') return now.dependencyOnly ? undefined : `this project’s ${label}`;
+  const isNamed = withRole(after, 'detected').some(
+    (tool) => tool.client === now.client && !tool.dependencyOnly,
+  );
+  return now.role === 'program' && !isNamed ? `your installed ${label}` : undefined;
 }
 
 /** A feature that the user's own defaults brought will be back in the next clone. */
@@ -151,8 +162,8 @@ function describeReturn(before: ControlDir, after: ControlDir): Warning[] {
 
 function describeGains(before: ControlDir, after: ControlDir): Warning[] {
   const names: string[] = [];
-  for (const [index, was] of before.knownClients.entries()) {
-    const now = after.knownClients[index];
+  for (const was of withRole(before, 'known')) {
+    const now = findCounterpart(after, was);
     if (!was.lockedOut || !now || now.blockedReleases.length >= was.blockedReleases.length) continue;
     const { title } = was.product;
     if (now.access === 'none' && now.since) {

@@ -15,7 +15,7 @@ import {
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { plural, withoutEllipsis } from '../model/text';
-import { isBlocked } from '../model/verdict';
+import { findCounterpart, isBlocked, isRequired, withRole } from '../model/verdict';
 import { requireChanges } from '../systems';
 import type { Context, Plan } from '../systems/system';
 import { candidateId, type Candidate, type Repository, type Workspace } from '../workspace/workspace';
@@ -67,7 +67,7 @@ export function clientNamed(workspace: Workspace, repository: Repository, spec: 
   const { clients } = workspace.configs.teamFor(root, folder);
   const context = workspace.context(repository);
   const [installed] = context.clients;
-  const here = [...dir.installedTools, ...dir.detected].map(({ client }) => client);
+  const here = [...withRole(dir, 'program'), ...withRole(dir, 'detected')].map(({ client }) => client);
   const exact = here.find((client) => clientSpec(client) === spec.toLowerCase());
   const isOnlyHere = ({ name, version }: Client): boolean =>
     !clients.some((declared) => declared.name === name) && (version !== '' || name !== installed.name);
@@ -186,9 +186,9 @@ export function planSafeFixes(
     const { file, content } = fix.edit;
     const next = workspace.examine(repository, new Map(overlay).set(file, content));
     // A fix after which the installed client or a target cannot open the directory is no safe one.
-    const losesAccess = dir?.verdicts.some(({ access }, index) => {
-      const then = next?.verdicts[index];
-      return access.startsWith('read') && then && expectedAccess(then) === 'none';
+    const losesAccess = dir?.verdicts.filter(isRequired).some((verdict) => {
+      const then = next && findCounterpart(next, verdict);
+      return verdict.access.startsWith('read') && then && expectedAccess(then) === 'none';
     });
     if (losesAccess) {
       rejected.add(fix.title);

@@ -8,6 +8,7 @@ import {
   type Severity,
 } from '../model/finding';
 import { plural, withoutEllipsis } from '../model/text';
+import { isRequired } from '../model/verdict';
 import { headline, verdictLine } from '../present/verdict-line';
 import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { clientsText } from './client-text';
@@ -119,7 +120,7 @@ export function problemsText({ dirs, findings }: Status): string {
 function briefText({ dirs }: Status, printed: Set<string>): string {
   const lines = dirs.map((dir): Cell[] => {
     const worst = dir.findings.find(isProblem)?.severity;
-    const isBlocked = dir.verdicts.some(({ access }) => access === 'none');
+    const isBlocked = dir.verdicts.filter(isRequired).some(({ access }) => access === 'none');
     return [
       [shortPath(dir.root), 'bold'],
       [verdictLine(dir), isBlocked ? 'red' : worst && SEVERITY_STYLE[worst]],

@@ -1,3 +1,4 @@
+import { ROLE_POLICY } from '../model/verdict';
 import { reportStatus } from '../present/json-report';
 import type { Status } from '../workspace/workspace';
 import { openPaths, type ScanOptions } from './open';
@@ -16,7 +17,7 @@ export function chooseExitCode({ dirs, findings }: Status): ExitCode {
     place.findings.some(({ severity }) => severity === 'error'),
   );
   const locksOutTarget = dirs.some(({ verdicts }) =>
-    verdicts.some(({ role, access }) => role === 'target' && access === 'none'),
+    verdicts.some(({ role, access }) => ROLE_POLICY[role].failsStatus && access === 'none'),
   );
   return failing || locksOutTarget ? EXIT.found : EXIT.done;
 }

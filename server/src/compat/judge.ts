@@ -46,7 +46,7 @@ export function judge(
   const localLimits = [...collectLimits(local), ...(timeout ? [HANGS] : [])];
   const findings = [...inspection.findings];
 
-  const verdicts = clients.map((client): ControlDir['verdicts'][number] => {
+  const verdicts = clients.map((client): Verdict => {
     const role = mainRole(client);
     const { limits, toReport, advice } = judgeClient(check, client);
     for (const found of toReport) {
@@ -96,10 +96,7 @@ export function judge(
     layout,
     minimum,
     components,
-    verdicts,
-    detected,
-    installedTools,
-    knownClients,
+    verdicts: [...verdicts, ...detected, ...installedTools, ...knownClients],
     findings,
     notices,
   };

@@ -96,11 +96,8 @@ export type OwnerCheck = (library: Client) => LimitingFinding[];
 
 export interface ControlDir extends Description {
   system: string;
-  /** The installed or assumed client, then the targets. */
-  verdicts: Verdict<'installed' | 'assumed' | 'target'>[];
-  detected: Verdict<'detected'>[];
-  installedTools: Verdict<'program'>[];
+  /** The installed or assumed client comes first, and the others follow in the order of `ROLE_POLICY`. */
+  verdicts: Verdict[];
   /** What could not be checked, and why. */
   notices: string[];
-  knownClients: Verdict<'known'>[];
 }

@@ -1,3 +1,4 @@
+import type { Warning } from './change';
 import { clientLabel, type Client, type Program, type ToolRelease } from './client';
 import type { Access, Limit, Place } from './finding';
 import type { Product } from './product';
@@ -32,7 +33,56 @@ interface Roles {
 export type Role = keyof Roles;
 
 /** How one client fares in one directory. */
-export type Verdict<R extends Role = Role> = Roles[R] & Outcome & { client: Client; role: R };
+export type Verdict<R extends Role = Role> = R extends Role
+  ? Roles[R] & Outcome & { client: Client; role: R }
+  : never;
+
+interface RolePolicy {
+  /** The user has it, has named it, or works on a project that uses it. */
+  isInUse: boolean;
+  /** Its access decides whether the directory is in order. */
+  isRequired: boolean;
+  /** `status` exits 1 if it is locked out, even with that finding turned off. */
+  failsStatus: boolean;
+  /** What a change needs that takes its access away. */
+  consentToLockOut: Warning['consent'];
+}
+
+/** In the order in which a directory lists its verdicts. */
+export const ROLE_POLICY = {
+  // Whoever asks for a required flag means to lock the installed client out. A team's target is another matter.
+  installed: { isInUse: true, isRequired: true, failsStatus: false, consentToLockOut: 'unless-named' },
+  assumed: { isInUse: true, isRequired: true, failsStatus: false, consentToLockOut: 'unless-named' },
+  target: { isInUse: true, isRequired: true, failsStatus: true, consentToLockOut: 'always' },
+  detected: { isInUse: true, isRequired: false, failsStatus: false, consentToLockOut: 'if-present' },
+  program: { isInUse: true, isRequired: false, failsStatus: false, consentToLockOut: 'if-present' },
+  known: { isInUse: false, isRequired: false, failsStatus: false, consentToLockOut: 'if-present' },
+} as const satisfies Record<Role, RolePolicy>;
+
+type Judged = { verdicts: readonly Verdict[] };
+
+export const isInUse = ({ role }: { role: Role }): boolean => ROLE_POLICY[role].isInUse;
+export const isRequired = ({ role }: { role: Role }): boolean => ROLE_POLICY[role].isRequired;
+
+export function withRole<R extends Role>({ verdicts }: Judged, ...roles: R[]): Verdict<R>[] {
+  return verdicts.filter((verdict): verdict is Verdict<R> => roles.includes(verdict.role as R));
+}
+
+/** The verdict of the installed client, or of the one that stands in for it. */
+export const localVerdict = (dir: Judged): Verdict<'installed' | 'assumed'> | undefined =>
+  withRole(dir, 'installed', 'assumed')[0];
+
+function identify(verdict: Verdict): string {
+  const { role, client } = verdict;
+  const origin = role === 'detected' ? verdict.source.file : role === 'program' ? client.program.path : '';
+  return JSON.stringify([role, client.name, client.version, origin]);
+}
+
+/** The verdict for the same client, in the same role, in another state of the directory. */
+export function findCounterpart<V extends Verdict>({ verdicts }: Judged, verdict: V): V | undefined {
+  const identity = identify(verdict);
+  return verdicts.find((other): other is V => identify(other) === identity);
+}
 
 export interface Outcome {
   access: Access;

@@ -5,7 +5,15 @@ import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { isFault, nameObstacle, type Limit } from '../model/finding';
 import type { Product } from '../model/product';
-import { assumedNote, isBlocked, type Outcome, type Role, type Verdict } from '../model/verdict';
+import {
+  assumedNote,
+  isBlocked,
+  isRequired,
+  withRole,
+  type Outcome,
+  type Role,
+  type Verdict,
+} from '../model/verdict';
 import { getSystem } from '../systems';
 
 // The clients of one directory, in the order and the words that the terminal, the view and the page share.
@@ -52,21 +60,25 @@ export const labelLine = ({ name, origin }: ClientLine): string => (origin ? `${
 
 /** The installed client, then the targets and the tools of this project and this machine, then the rest. */
 export function listClients(dir: ControlDir): ClientLine[] {
-  const { verdicts, detected, installedTools, knownClients, findings } = dir;
-  const onlyInstalled = installedTools.filter(
+  const detected = withRole(dir, 'detected');
+  const onlyInstalled = withRole(dir, 'program').filter(
     ({ client }) => !detected.some((tool) => tool.client === client),
   );
   const { products } = clientCatalogueFor(getSystem(dir));
   const toolName = ({ client }: Verdict): string =>
     clientLabel({ name: products.get(client.name)?.title ?? client.name, version: client.version });
   const lines = [
-    ...verdicts.map((verdict) => toLine(verdict, clientLabel(verdict.client), verdict.role)),
+    ...dir.verdicts
+      .filter(isRequired)
+      .map((verdict) => toLine(verdict, clientLabel(verdict.client), verdict.role)),
     ...detected.map((verdict) => toLine(verdict, toolName(verdict), nameIn(dir.root, verdict.source.file))),
     ...onlyInstalled.map((verdict) => toLine(verdict, toolName(verdict), 'installed')),
-    ...knownClients.map(toKnownLine).sort((a, b) => Number(!a.isNewestBlocked) - Number(!b.isNewestBlocked)),
+    ...withRole(dir, 'known')
+      .map(toKnownLine)
+      .sort((a, b) => Number(!a.isNewestBlocked) - Number(!b.isNewestBlocked)),
   ];
   // No client can be let in before a fault is fixed.
-  return findings.some(isFault) ? lines.map((line) => ({ ...line, allow: undefined })) : lines;
+  return dir.findings.some(isFault) ? lines.map((line) => ({ ...line, allow: undefined })) : lines;
 }
 
 /** The lines after the installed client's, under their headings. */

@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import { clientSpec } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { plural } from '../model/text';
+import { isRequired, withRole } from '../model/verdict';
 import type { Health, Row } from '../protocol';
 import { groupClients, labelLine, listClients, type ClientLine, type Group } from './client-list';
 import { row, toLocation } from './row';
@@ -43,7 +44,7 @@ export function clientsRow(dir: ControlDir): Row {
 
 /** Information only, so it takes no part in the directory's health. */
 function otherClientsRow(dir: ControlDir, lines: ClientLine[]): Row {
-  const blocked = dir.knownClients.filter(({ access }) => access === 'none').length;
+  const blocked = withRole(dir, 'known').filter(({ access }) => access === 'none').length;
   const older = lines.filter(({ group }) => group === 'blocked').length;
   return row({
     id: 'clients/known',
@@ -61,7 +62,8 @@ function otherClientsRow(dir: ControlDir, lines: ClientLine[]): Row {
 
 function clientRow(dir: ControlDir, line: ClientLine, index: number): Row {
   const { role, client, product, name, origin, answer, reason, details, allow } = line;
-  const mention = role === 'detected' ? dir.detected.find((tool) => tool.client === client) : undefined;
+  const mention =
+    role === 'detected' ? withRole(dir, 'detected').find((tool) => tool.client === client) : undefined;
   const source = mention && relative(dir.root, mention.source.file);
   const program = client.kind === 'tool' ? client.program : undefined;
   return row({
@@ -86,7 +88,6 @@ function clientRow(dir: ControlDir, line: ClientLine, index: number): Row {
 
 /** Only a client that somebody has asked for, or that the project uses, can make a directory look unhealthy. */
 function rateClient({ role, group }: ClientLine, dependencyOnly = false): Health | undefined {
-  if (group === 'open' || role === 'installed' || role === 'assumed' || role === 'target')
-    return HEALTH[group];
+  if (group === 'open' || isRequired({ role })) return HEALTH[group];
   return role === 'detected' && group === 'blocked' && !dependencyOnly ? 'warning' : undefined;
 }

@@ -2,7 +2,7 @@ import type * as api from '../api';
 import { fixSafety, isAllow } from '../model/change';
 import { isListed, type Component, type ControlDir } from '../model/control-dir';
 import type { Finding } from '../model/finding';
-import { assumedNote } from '../model/verdict';
+import { assumedNote, withRole } from '../model/verdict';
 import type { Status } from '../workspace/workspace';
 
 /** The answer of `status --json` and of the extension API. `api.ts` declares its shape. */
@@ -24,28 +24,32 @@ function reportControlDir(dir: ControlDir): api.ControlDirStatus {
     minimumVersion: dir.minimum?.version ?? null,
     minimumVersionReason: dir.minimum?.reason ?? null,
     components: dir.components.map(reportComponent),
-    verdicts: dir.verdicts.map(({ client, role, access, reasons, caveats, probed, probeNote }) => ({
-      client: client.name,
-      version: client.version,
-      origin: role,
-      access,
-      reasons,
-      caveats,
-      note: assumedNote({ client }),
-      probed,
-      probeNote: role === 'installed' ? probeNote : undefined,
-    })),
-    detected: dir.detected.map(({ client, source, access, reasons, caveats, dependencyOnly }) => ({
-      tool: client.name,
-      version: client.version || null,
-      file: source.file,
-      line: (source.span?.line ?? 0) + 1,
-      access,
-      reasons,
-      caveats,
-      weak: dependencyOnly,
-    })),
-    installedTools: dir.installedTools.map(({ client, access, reasons, caveats }) => ({
+    verdicts: withRole(dir, 'installed', 'assumed', 'target').map(
+      ({ client, role, access, reasons, caveats, probed, probeNote }) => ({
+        client: client.name,
+        version: client.version,
+        origin: role,
+        access,
+        reasons,
+        caveats,
+        note: assumedNote({ client }),
+        probed,
+        probeNote: role === 'installed' ? probeNote : undefined,
+      }),
+    ),
+    detected: withRole(dir, 'detected').map(
+      ({ client, source, access, reasons, caveats, dependencyOnly }) => ({
+        tool: client.name,
+        version: client.version || null,
+        file: source.file,
+        line: (source.span?.line ?? 0) + 1,
+        access,
+        reasons,
+        caveats,
+        weak: dependencyOnly,
+      }),
+    ),
+    installedTools: withRole(dir, 'program').map(({ client, access, reasons, caveats }) => ({
       tool: client.name,
       version: client.version || undefined,
       path: client.program.path,
@@ -54,7 +58,7 @@ function reportControlDir(dir: ControlDir): api.ControlDirStatus {
       reasons,
       caveats,
     })),
-    knownClients: dir.knownClients.map(
+    knownClients: withRole(dir, 'known').map(
       ({ client, access, since, reasons, caveats, lockedOut, lockedOutTools }) => ({
         client: client.name,
         version: client.version,

@@ -2,7 +2,7 @@ import { clientLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { distinctFindings, isProblem } from '../model/finding';
 import { escapeMarkdown } from '../model/text';
-import { assumedNote, verdictLabel } from '../model/verdict';
+import { assumedNote, isRequired, verdictLabel, withRole } from '../model/verdict';
 import { SYSTEMS } from '../systems';
 import type { Status } from '../workspace/workspace';
 import { labelLine, listClients } from './client-list';
@@ -10,7 +10,7 @@ import { labelLine, listClients } from './client-list';
 const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(' | ')} |`;
 
 function table(dirs: ControlDir[], shorten: (path: string) => string): string[] {
-  const verdicts = dirs.flatMap((dir) => dir.verdicts);
+  const verdicts = dirs.flatMap((dir) => dir.verdicts.filter(isRequired));
   const clients = [...new Set(verdicts.map(verdictLabel))];
   const header = ['Directory', 'Format', 'Layout', 'Needs', ...clients];
   const notes = [
@@ -21,11 +21,13 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
     ),
     ...dirs.flatMap(({ root, verdicts }) =>
       verdicts
-        .filter(({ reasons }) => reasons.length)
+        .filter((verdict) => isRequired(verdict) && verdict.reasons.length)
         .map((verdict) => `${shorten(root)}, ${verdictLabel(verdict)}: ${verdict.reasons.join('; ')}`),
     ),
-    ...dirs.flatMap(({ root, detected }) =>
-      detected.map(({ client, access }) => `${shorten(root)}, ${clientLabel(client)} (detected): ${access}`),
+    ...dirs.flatMap((dir) =>
+      withRole(dir, 'detected').map(
+        ({ client, access }) => `${shorten(dir.root)}, ${clientLabel(client)} (detected): ${access}`,
+      ),
     ),
     ...dirs.flatMap((dir) =>
       listClients(dir)

@@ -1,6 +1,7 @@
 import { clientNamed } from '../changes/plan';
 import { advise } from '../compat/advice';
 import { NoWayIn } from '../compat/allow-search';
+import { withRole } from '../model/verdict';
 import type { Repository, Workspace } from '../workspace/workspace';
 import type { ClientLine } from './client-list';
 
@@ -17,7 +18,7 @@ export function findNextStep(
 ): NextStep | undefined {
   const { system, dir } = repository;
   const isCurrent = ({ product }: ClientLine): boolean =>
-    !product || dir.knownClients.some((known) => known.product === product && known.access === 'none');
+    !product || withRole(dir, 'known').some((known) => known.product === product && known.access === 'none');
   let byHand: NextStep | undefined;
   for (const line of lines.filter((each) => each.allow && isCurrent(each)).slice(0, MAX_TRIED)) {
     // A bare name means the release that is here, and is quicker to type.

@@ -3,6 +3,7 @@ import { isWithin } from '../disk/paths';
 import { isListed } from '../model/control-dir';
 import type { Access, Finding } from '../model/finding';
 import { printable } from '../model/text';
+import { isRequired } from '../model/verdict';
 import type { DirSummary, Health } from '../protocol';
 import type { Repository } from '../workspace/workspace';
 import { labelLine, listClients } from './client-list';
@@ -33,12 +34,11 @@ export function summarizeRepository(
   { id, root, folder, system, dir }: Repository,
   own: Finding[],
 ): DirSummary {
-  const { verdicts, components, findings, format, layout } = dir;
+  const { components, findings, format, layout } = dir;
+  const verdicts = dir.verdicts.filter(isRequired);
   const minimum = usableMinimum(dir);
   const encloses = root !== folder.path && isWithin(folder.path, root);
-  const lines = listClients(dir).filter(
-    ({ role, group }, index) => !index || role === 'target' || group === 'blocked',
-  );
+  const lines = listClients(dir).filter((line) => isRequired(line) || line.group === 'blocked');
   const limit = minimum ? [`Needs ${minimum.client} ${minimum.version} for ${minimum.reason}.`] : [];
   return {
     id,

@@ -2,12 +2,13 @@ import { clientLabel } from '../model/client';
 import { ControlDir, isListed } from '../model/control-dir';
 import { isProblem, otherClient, type Finding } from '../model/finding';
 import { codeInWords, lowerFirst, plural } from '../model/text';
-import type { Outcome, Verdict } from '../model/verdict';
+import { isRequired, localVerdict, withRole, type Role, type Verdict } from '../model/verdict';
 import { getSystem } from '../systems';
 
 /** The oldest release that opens the directory, unless something else keeps every release out. */
-export function usableMinimum({ minimum, knownClients }: ControlDir): ControlDir['minimum'] {
-  const own = knownClients.find(({ product }) => product.name === minimum?.client);
+export function usableMinimum(dir: ControlDir): ControlDir['minimum'] {
+  const { minimum } = dir;
+  const own = withRole(dir, 'known').find(({ product }) => product.name === minimum?.client);
   return own && own.blockedReleases.length < own.product.releases.length ? minimum : undefined;
 }
 
@@ -33,11 +34,9 @@ const labelOf = ({ client }: Verdict): string => clientLabel(client);
 
 /** What is wrong, in a few words. Nothing for a healthy directory. */
 export function summarizeProblem(dir: ControlDir): string | undefined {
-  const {
-    verdicts: [installed, ...targets],
-    findings,
-  } = dir;
-  const problems = findings.filter(isProblem);
+  const installed = localVerdict(dir);
+  const targets = withRole(dir, 'target');
+  const problems = dir.findings.filter(isProblem);
   const own = problems.filter((problem) => !otherClient(problem));
   const cause = own[0] ? `: ${nameCause(dir, own[0], own)}` : '';
   if (installed?.access === 'none') return `Cannot open${cause}`;
@@ -56,7 +55,7 @@ export function summarizeProblem(dir: ControlDir): string | undefined {
   if (lockedOut.size && fault?.severity !== 'error') return `${[...lockedOut].join(', ')} cannot open`;
   if (fault) return codeInWords(fault.code);
   if (limited) return `Limits ${labelOf(limited)}`;
-  const unsure = dir.verdicts.find(({ access }) => access === 'unknown');
+  const unsure = dir.verdicts.filter(isRequired).find(({ access }) => access === 'unknown');
   if (unsure) return `Not known for ${labelOf(unsure)}`;
   return isDeprecated(dir) ? 'Deprecated' : undefined;
 }
@@ -66,12 +65,13 @@ export function verdictLine(dir: ControlDir): string {
   const format = getSystem(dir).describeFormat(dir.format);
   const problem = summarizeProblem(dir);
   if (problem) return `${problem} · ${format}`;
-  const countBlocked = (verdicts: Outcome[]): number =>
-    verdicts.filter(({ access }) => access === 'none').length;
-  const [tools, known] = [countBlocked(dir.installedTools), countBlocked(dir.knownClients)];
+  const countBlocked = (role: Role): number =>
+    withRole(dir, role).filter(({ access }) => access === 'none').length;
+  const tools = countBlocked('program');
+  const known = countBlocked('known');
   if (tools || known)
     return `${tools ? plural(tools, 'installed tool') : plural(known, 'client')} cannot open · ${format}`;
-  const worthSaying = dir.knownClients.some(
+  const worthSaying = withRole(dir, 'known').some(
     ({ product, lockedOut }) => lockedOut && product.name === dir.minimum?.client,
   );
   const minimum = worthSaying && usableMinimum(dir);

@@ -7,6 +7,7 @@ import type { ControlDir } from '../model/control-dir';
 import { isFault, isProblem } from '../model/finding';
 import { notProbed, type Probe } from '../model/probe';
 import { printable } from '../model/text';
+import { localVerdict } from '../model/verdict';
 import { clientRefuses } from '../systems/shared/probe';
 import type { Repository, Workspace } from './workspace';
 
@@ -83,10 +84,11 @@ function findHazard({ findings }: ControlDir): string | undefined {
 }
 
 /** The files often tell the cause more exactly than the client does, and it is then not reported twice. */
-function dropExplained(probe: Probe, { verdicts, findings }: ControlDir): Probe {
+function dropExplained(probe: Probe, dir: ControlDir): Probe {
   if (!probe.probed) return probe;
+  const { findings } = dir;
   const isExplained =
-    verdicts[0]?.access === 'none' || findings.some(({ code }) => code === 'unreadable-file');
+    localVerdict(dir)?.access === 'none' || findings.some(({ code }) => code === 'unreadable-file');
   const reported = new Set(findings.filter(isProblem).map(({ file }) => file));
   return {
     ...probe,

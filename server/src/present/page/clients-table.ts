@@ -3,7 +3,7 @@ import { checkAccess } from '../../compat/allow-search';
 import { clientSpec } from '../../model/client';
 import { nameObstacle } from '../../model/finding';
 import { printable } from '../../model/text';
-import { summarizeLimits } from '../../model/verdict';
+import { isInUse, summarizeLimits, withRole } from '../../model/verdict';
 import type { Cell, Table, TableRow } from '../../protocol';
 import type { Repository, Workspace } from '../../workspace/workspace';
 import { groupClients, GROUPS, listClients, type ClientLine } from '../client-list';
@@ -48,8 +48,8 @@ export function buildClientsTable(workspace: Workspace, repository: Repository, 
 
 /** Those that limit the first clients come first. What only troubles a release too old to be named does not matter. */
 function findFeaturesThatMatter(check: AccessCheck, { dir }: Repository): string[] {
-  const used = [...dir.verdicts, ...dir.detected, ...dir.installedTools].map(({ client }) => client);
-  const known = dir.knownClients.flatMap(({ client, lockedOut, blockedReleases }) => [
+  const used = dir.verdicts.filter(isInUse).map(({ client }) => client);
+  const known = withRole(dir, 'known').flatMap(({ client, lockedOut, blockedReleases }) => [
     client,
     ...(lockedOut ? blockedReleases.slice(-1) : []),
   ]);

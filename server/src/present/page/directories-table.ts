@@ -2,19 +2,13 @@ import { clientLabel } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { isProblem } from '../../model/finding';
 import { printable } from '../../model/text';
-import type { Verdict } from '../../model/verdict';
+import { isInUse, ROLE_POLICY, type Verdict } from '../../model/verdict';
 import type { Cell, Table, TableRow } from '../../protocol';
 import type { Repository } from '../../workspace/workspace';
 import { verdictLine } from '../verdict-line';
 import { buildCell, MAX_COLUMNS, type Shorten } from './cells';
 
-const ROLES = ['installed', 'assumed', 'target', 'detected', 'program'];
-
-const listUsed = ({ verdicts, detected, installedTools }: ControlDir): Verdict[] => [
-  ...verdicts,
-  ...detected,
-  ...installedTools,
-];
+const listUsed = ({ verdicts }: ControlDir): Verdict[] => verdicts.filter(isInUse);
 const columnKey = ({ client }: Verdict): string => clientLabel(client);
 
 function rateDirectory({ findings }: ControlDir): Cell['state'] {
@@ -29,7 +23,7 @@ export function buildDirectoriesTable(caption: string, repositories: Repository[
   const rows = repositories.map(({ id, root, dir }): TableRow => {
     const used = listUsed(dir);
     const own = keys.map((key) => used.find((verdict) => columnKey(verdict) === key));
-    const rest = [...used.filter((verdict) => !keys.includes(columnKey(verdict))), ...dir.knownClients];
+    const rest = dir.verdicts.filter((verdict) => !isInUse(verdict) || !keys.includes(columnKey(verdict)));
     return {
       id,
       label: shorten(root),
@@ -54,7 +48,8 @@ export function buildDirectoriesTable(caption: string, repositories: Repository[
 
 /** Where there are more than fit, a client that cannot open some directory goes before one that opens them all. */
 function chooseColumns(verdicts: Verdict[]): Verdict[] {
-  const rank = ({ role, access }: Verdict): number => 2 * ROLES.indexOf(role) + Number(access !== 'none');
+  const rank = ({ role, access }: Verdict): number =>
+    2 * Object.keys(ROLE_POLICY).indexOf(role) + Number(access !== 'none');
   const columns = new Map<string, Verdict>();
   for (const verdict of verdicts.toSorted((a, b) => rank(a) - rank(b)))
     if (!columns.has(columnKey(verdict)) && columns.size < MAX_COLUMNS)

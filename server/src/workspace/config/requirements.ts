@@ -3,6 +3,7 @@ import { isListed, type Component, type ControlDir } from '../../model/control-d
 import type { Declarations, Requirement } from '../../model/declarations';
 import { createFinding, type Finding } from '../../model/finding';
 import { nearest, quote } from '../../model/text';
+import { localVerdict } from '../../model/verdict';
 import { featureNames, getSystem, SYSTEMS } from '../../systems';
 import type { System } from '../../systems/system';
 import { TEAM_FILE, type Team, type TeamRequirement } from './team';
@@ -72,7 +73,7 @@ export function findUnknownFeatures({ requirements }: Team, listDirs: () => Cont
       .flatMap(({ components, verdicts }) =>
         components
           .filter(({ kind }) => kind === requirement.component)
-          .map((component) => existsIn(component, requirement, verdicts[0]?.client)),
+          .map((component) => existsIn(component, requirement, localVerdict({ verdicts })?.client)),
       );
     return exists.length && exists.every(Boolean) ? [] : requirement.ifUnknown;
   });

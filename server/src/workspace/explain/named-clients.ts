@@ -7,6 +7,7 @@ import type { Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import type { Product } from '../../model/product';
 import { escapeRegExp } from '../../model/text';
+import { withRole } from '../../model/verdict';
 import type { System } from '../../systems/system';
 
 /** These are everyday words too, and count only where a program signs its message or gives its version. */
@@ -75,7 +76,8 @@ export function findKnownRelease(
     const clients = bestEffort(() => resolveTarget(`${product.name}@${version}`, []));
     return clients?.find(({ system }) => system === product.system);
   }
-  const targets = dir.verdicts.filter(({ role }) => role === 'target');
-  const inUse = [...dir.installedTools, ...dir.detected, ...targets].map(({ client }) => client);
+  const inUse = (['program', 'detected', 'target'] as const)
+    .flatMap((role) => withRole(dir, role))
+    .map(({ client }) => client);
   return inUse.find((client) => client.name === product.name && client.version);
 }

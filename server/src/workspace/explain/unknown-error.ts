@@ -1,7 +1,7 @@
 import { checkAccess } from '../../compat/allow-search';
 import { underlyingClients } from '../../model/client';
 import { isProblem, otherClient, type Limit } from '../../model/finding';
-import { isBlocked } from '../../model/verdict';
+import { isBlocked, withRole } from '../../model/verdict';
 import type { Repository, Workspace } from '../workspace';
 import { listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './answer';
 import type { ErrorText } from './error-text';
@@ -61,7 +61,7 @@ function notePossibleLimits(workspace: Workspace, repository: Repository, named:
     for (const limit of limits) notes.push({ kind: 'possible-limit', client, limit });
     if (known || limits.length) continue;
     const libraries = each.product.releases.flatMap(underlyingClients).map(({ name }) => name);
-    for (const verdict of dir.knownClients)
+    for (const verdict of withRole(dir, 'known'))
       if (verdict.lockedOut && libraries.includes(verdict.product.name))
         notes.push({ kind: 'blocked-releases', verdict });
   }
@@ -72,7 +72,7 @@ function notePossibleLimits(workspace: Workspace, repository: Repository, named:
 function noteHistoryLimits({ dir }: Repository): Note[] {
   const concernsHistory = (limit: Limit): boolean =>
     limit.feature !== undefined && (limit.part ? limit.part === 'history' : isBlocked(limit));
-  return dir.knownClients.flatMap(({ client, limits }) =>
+  return withRole(dir, 'known').flatMap(({ client, limits }) =>
     limits.filter(concernsHistory).map((limit): Note => ({ kind: 'possible-limit', client, limit })),
   );
 }
@@ -94,7 +94,7 @@ function checkIncompleteHistory(workspace: Workspace, repository: Repository): W
 
 /** Each client that the directory limits, for an error that does not say who printed it. */
 function noteLimitedClients({ dir }: Repository): Note[] {
-  return dir.knownClients.flatMap((verdict): Note[] => {
+  return withRole(dir, 'known').flatMap((verdict): Note[] => {
     if (isBlocked(verdict)) return [{ kind: 'blocked-client', verdict }];
     const { client, limits } = verdict;
     return limits

@@ -3,6 +3,7 @@ import { isWithin } from '../../../disk/paths';
 import { Refusal, type SystemRequest } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
 import { nearest, printable, quote } from '../../../model/text';
+import { localVerdict } from '../../../model/verdict';
 import { findOffering } from '../../shared/findings';
 import type { Context, Plan } from '../../system';
 import { chooseMethod, EDIT_KEY, manualSteps, type EditKey, type Migration } from '../catalogue/feature';
@@ -140,7 +141,7 @@ function planKeyRemoval(switching: Switching, key: ExtensionKey, method: EditKey
   const { repository, dir, context } = switching;
   const [installed] = context.clients;
   const { preferred, override } = method;
-  const gitCanWork = dir.verdicts[0]?.access === 'read-write' && !riskOfRaising(repository.format);
+  const gitCanWork = localVerdict(dir)?.access === 'read-write' && !riskOfRaising(repository.format);
   if (preferred && gitCanWork && canRun(installed, preferred.since))
     return planMigration(switching, preferred);
   const needsOverride = override && wouldUndo(repository, installed, override);
