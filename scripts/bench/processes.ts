@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { LOCKFILE, type SystemId } from './fixture';
+import { LOCKFILE, PYTHON, type SystemId } from './fixture';
 import { median } from './statistics';
 
 type Command = [program: string, ...args: string[]];
@@ -23,8 +23,6 @@ for root, folders, _ in os.walk(sys.argv[1]):
     if '.git' in folders:
         folders.remove('.git')
         print(root, len(pygit2.Repository(root).index))`;
-
-const PYTHON = process.env.BREEZY_PYTHON ?? '/usr/bin/python3';
 
 /** The control directory of each tree, and the files in it that `status` reads. */
 const READ: Record<SystemId, [control: string, files: string[]]> = {
@@ -61,6 +59,7 @@ export const COMMANDS = {
       workspace,
     ];
   },
+  gitStatus: (root: string): Command => ['git', '-C', root, 'status'],
   bareStart: (): Command => [process.execPath, '-e', ''],
   breezy: (workspace: string): Command => [PYTHON, '-c', BREEZY, workspace],
   pygit2: (workspace: string): Command => [PYTHON, '-c', PYGIT2, workspace],
