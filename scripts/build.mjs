@@ -64,7 +64,8 @@ function writeNotices(inputs) {
 
 /** @type {import('esbuild').BuildOptions[]} */
 const bundles = [
-  { ...options, entryPoints: entries },
+  // The launcher runs the commands as a script, in which import() does not work.
+  { ...options, entryPoints: entries, supported: { 'dynamic-import': false } },
   { ...options, entryPoints: { extension: 'client/src/extension.ts' }, plugins: [separateLanguageClient] },
   {
     ...options,
