@@ -6,6 +6,7 @@ import type { Place } from '../../model/finding';
 import { printable } from '../../model/text';
 
 const LIMIT = 1 << 20;
+const LINE_END = /\r\n?|\n/g;
 
 /** How many projects of a solution or of a Gradle build are read. */
 export const MAX_PROJECTS = 8;
@@ -30,7 +31,9 @@ export interface Detector {
 }
 
 export class ProjectFile {
-  private lineStarts?: number[];
+  /** Those found so far. A lockfile is long, so the search goes no further than it must. */
+  private readonly lineStarts = [0];
+  private hasCarriageReturn?: boolean;
 
   constructor(
     readonly file: string,
@@ -39,10 +42,13 @@ export class ProjectFile {
 
   /** From an offset to the end of its line. A file may name a tool thousands of times, so this does not scan it anew. */
   placeAt(offset: number): Place {
-    const starts = (this.lineStarts ??= [
-      0,
-      ...[...this.text.matchAll(/\r\n|\n|\r/g)].map((end) => end.index + end[0].length),
-    ]);
+    const starts = this.lineStarts;
+    let last = starts.at(-1) ?? 0;
+    while (last <= Math.max(0, offset)) {
+      last = this.findNextLine(last);
+      if (!last) break;
+      starts.push(last);
+    }
     let [line, beyond] = [0, starts.length];
     while (beyond - line > 1) {
       const middle = (line + beyond) >> 1;
@@ -56,6 +62,14 @@ export class ProjectFile {
       file: this.file,
       span: { line, start: Math.max(0, offset - lineStart), end: lineEnd - lineStart },
     };
+  }
+
+  /** Where the line after this offset starts, or 0 if there is none. */
+  private findNextLine(offset: number): number {
+    this.hasCarriageReturn ??= this.text.includes('\r');
+    if (!this.hasCarriageReturn) return this.text.indexOf('\n', offset) + 1;
+    LINE_END.lastIndex = offset;
+    return LINE_END.test(this.text) ? LINE_END.lastIndex : 0;
   }
 
   locate(needle: string): Place {
