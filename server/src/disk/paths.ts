@@ -11,6 +11,11 @@ export function child(folder: string, name: string, separator: Separator = NATIV
   return folder.endsWith(separator) ? folder + name : folder + separator + name;
 }
 
+/** As `child`, for a normalised path below the folder that is written with `/`. */
+export function descendant(folder: string, path: string): string {
+  return child(folder, NATIVE === '/' ? path : path.replaceAll('/', NATIVE));
+}
+
 /** Whether `path` is `folder` or lies under it. Both are absolute and normalised. */
 export function isWithin(path: string, folder: string, separator: Separator = NATIVE): boolean {
   if (separator === '\\') [path, folder] = [path.toLowerCase(), folder.toLowerCase()];

@@ -3,6 +3,7 @@ import { Refusal } from '../model/change';
 import { bestEffort, describeCause, errorCode } from './errors';
 import { child, realPath } from './paths';
 import { processState, type ProcessRecord, type ProcessState } from './process';
+import { isSmallFolder, Snapshot } from './snapshot';
 
 export type PathKind = 'file' | 'directory' | 'other' | 'missing';
 
@@ -39,12 +40,18 @@ export interface Files {
   list(path: string): string[];
   /** The first entries of a folder that may hold any number. It is not watched. */
   sample(path: string, limit: number): fs.Dirent[];
+  /** Says that many names in this folder are about to be looked up, most of them absent. It changes no answer. */
+  expectLookupsIn(folder: string): void;
+  /** The id of the user who owns it, following links. It is not watched. */
+  owner(path: string): number | undefined;
   readLink(path: string): string | undefined;
   realPath(path: string): string;
   /** The same disk with more bytes standing in. */
   assuming(changes: Overlay): Files;
   /** The same disk, for files that are too many to watch. */
   unwatched(): Files;
+  /** Runs work that writes nothing. Until it returns, a lookup may be answered from an earlier one. */
+  withSnapshot<T>(work: () => T): T;
   /** A plan made from these is only advice, so no whole folder is walked for it. */
   readonly skipSlowChecks: boolean;
 }
@@ -70,10 +77,10 @@ const SPECIAL: ReadFailure = { status: 'special', cause: 'is a pipe, socket or d
 // Without O_NONBLOCK, opening a pipe waits for a writer.
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
 const SHORT = Buffer.allocUnsafeSlow(64 * 1024);
-const SMALL_FOLDER = 16 * 1024;
 const QUIET = { throwIfNoEntry: false } as const;
 
 export type Stats = fs.Stats;
+export type Dirent = fs.Dirent;
 
 /** Nothing when the path cannot be reached. */
 export const stat = (path: string): Stats | undefined => bestEffort(() => fs.statSync(path, QUIET));
@@ -190,6 +197,8 @@ function readShort(path: string): Buffer | ReadFailure | undefined {
 
 /** The disk, read synchronously: these files are tiny, and a trip through the thread pool costs more than they do. */
 export class Disk implements Files {
+  private snapshot?: Snapshot;
+
   constructor(
     private readonly overlay?: Overlay,
     private readonly tracker?: Tracker,
@@ -201,7 +210,30 @@ export class Disk implements Files {
   }
 
   unwatched(): Files {
-    return new Disk(this.overlay, undefined, this.skipSlowChecks);
+    return this.tracker ? new Disk(this.overlay, undefined, this.skipSlowChecks) : this;
+  }
+
+  withSnapshot<T>(work: () => T): T {
+    // A watched path must be read after its watch has begun, or a change in between would be missed.
+    if (!this.tracker) this.snapshot = new Snapshot();
+    try {
+      return work();
+    } finally {
+      this.snapshot = undefined;
+    }
+  }
+
+  expectLookupsIn(folder: string): void {
+    this.snapshot?.list(folder);
+  }
+
+  /** Throws if the path cannot be reached. */
+  private stat(path: string): Stats | undefined {
+    return this.snapshot ? this.snapshot.stat(path) : fs.statSync(path, QUIET);
+  }
+
+  owner(path: string): number | undefined {
+    return bestEffort(() => this.stat(path))?.uid;
   }
 
   read(path: string, limit: number): ReadResult {
@@ -209,6 +241,7 @@ export class Disk implements Files {
     const standIn = this.overlay?.get(path);
     if (standIn === null) return MISSING;
     if (standIn) return standIn.length > limit ? tooLarge(limit) : { status: 'ok', bytes: standIn };
+    if (this.snapshot?.lacks(path)) return MISSING;
     const short = readShort(path);
     if (short && 'status' in short) return short;
     if (short && short.length <= limit) return { status: 'ok', bytes: short };
@@ -231,6 +264,7 @@ export class Disk implements Files {
     if (standIn === null) return MISSING;
     if (standIn)
       return { status: 'ok', bytes: standIn.subarray(position, position + length), size: standIn.length };
+    if (this.snapshot?.lacks(path)) return MISSING;
     const short = position === 0 ? readShort(path) : undefined;
     if (short && 'status' in short) return short;
     if (short) return { status: 'ok', bytes: short.subarray(0, length), size: short.length };
@@ -251,7 +285,7 @@ export class Disk implements Files {
     this.tracker?.reads(path);
     if (this.overlay?.has(path)) return this.overlay.get(path) ? 'file' : 'missing';
     try {
-      const stats = fs.statSync(path, QUIET);
+      const stats = this.stat(path);
       if (!stats) return 'missing';
       return stats.isFile() ? 'file' : stats.isDirectory() ? 'directory' : 'other';
     } catch (error) {
@@ -260,7 +294,7 @@ export class Disk implements Files {
   }
 
   existsUnwatched(path: string): boolean {
-    const there = lstat(path) !== undefined;
+    const there = this.snapshot?.exists(path) ?? lstat(path) !== undefined;
     if (there) this.tracker?.reads(path);
     else this.tracker?.misses?.(path);
     return there;
@@ -286,9 +320,9 @@ export class Disk implements Files {
   }
 
   sample(path: string, limit: number): fs.Dirent[] {
-    // Reading all at once is several times quicker, and a folder's size shows when that is little. Windows gives none.
-    const size = stat(path)?.size;
-    if (size && size <= SMALL_FOLDER) return bestEffort(() => readFolder(path).slice(0, limit)) ?? [];
+    // Reading all at once is several times quicker.
+    if (isSmallFolder(bestEffort(() => this.stat(path))))
+      return bestEffort(() => readFolder(path).slice(0, limit)) ?? [];
     const entries: fs.Dirent[] = [];
     const folder = bestEffort(() => fs.opendirSync(path));
     for (let entry; entries.length < limit && (entry = bestEffort(() => folder?.readSync()));)

@@ -221,11 +221,11 @@ export class Workspace {
     const { system, root, folder } = candidate;
     const context = this.context(candidate, overlay, tracker);
     const projectFiles = folder.settings.detectTools ? (candidate.projectFiles ??= projectFilesIn(root)) : [];
-    return examine(system, root, context, this.configs.resolve(system, root, folder), {
-      projectFiles,
-      programs: folder.settings.detectTools ? this.machine.listPrograms(system) : [],
-      probe: candidate.probe,
-    });
+    const programs = folder.settings.detectTools ? this.machine.listPrograms(system) : [];
+    const config = this.configs.resolve(system, root, folder);
+    return context.files.withSnapshot(() =>
+      examine(system, root, context, config, { projectFiles, programs, probe: candidate.probe }),
+    );
   }
 
   context(candidate: Candidate, overlay: Overlay = this.unsaved, tracker?: Tracker): Context {

@@ -1,4 +1,5 @@
 import { join, relative } from 'node:path';
+import { child } from '../../../disk/paths';
 import type { Component, Detail, Feature } from '../../../model/control-dir';
 import type { Declarations } from '../../../model/declarations';
 import { fromByteString, maskPasswords } from '../../../model/text';
@@ -157,7 +158,7 @@ function workingTreeComponent({ gitDir, gitfile, own }: GitRepository, index: In
     kind: 'working-tree',
     title: 'Working tree',
     format: index?.version ? `Index version ${index.version}` : unread,
-    file: join(gitDir, 'index'),
+    file: child(gitDir, 'index'),
     otherFiles: [
       ...(gitfile ? [gitfile, join(gitDir, 'gitdir')] : []),
       ...(own ? [own.config, ...own.included].map(({ file }) => file) : []),

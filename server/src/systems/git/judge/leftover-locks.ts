@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { child, descendant } from '../../../disk/paths';
 import type { Finding } from '../../../model/finding';
 import { findLeftoverLock } from '../../shared/leftovers';
 import { readHolder } from '../client/lock';
@@ -44,37 +44,40 @@ export function findLeftoverLocks(repository: GitRepository): Finding[] {
 
 function listFileLocks({ gitDir, commonDir }: GitRepository): LockPlace[] {
   return [
-    { path: join(gitDir, 'index.lock'), effect: '"git add" and "git commit" fail', stopsCommits: true },
-    { path: join(commonDir, 'config.lock'), effect: 'the config cannot be changed' },
-    { path: join(commonDir, 'shallow.lock'), effect: '"git fetch" can fail' },
-    { path: join(commonDir, 'gc.pid.lock'), effect: '"git gc" fails' },
+    { path: child(gitDir, 'index.lock'), effect: '"git add" and "git commit" fail', stopsCommits: true },
+    { path: child(commonDir, 'config.lock'), effect: 'the config cannot be changed' },
+    { path: child(commonDir, 'shallow.lock'), effect: '"git fetch" can fail' },
+    { path: child(commonDir, 'gc.pid.lock'), effect: '"git gc" fails' },
   ];
 }
 
 function listRefLocks({ gitDir, commonDir, refs, looseRefNames, files }: GitRepository): LockPlace[] {
-  const packedLock = join(commonDir, 'packed-refs.lock');
-  const packedNew = join(commonDir, 'packed-refs.new');
+  const packedLock = child(commonDir, 'packed-refs.lock');
+  const packedNew = child(commonDir, 'packed-refs.new');
   const branchLock = refs?.branch && `${refs.branch}.lock`;
   const otherLocks = looseRefNames().filter(
     (name) => name.endsWith('.lock') && !name.endsWith(PID_SUFFIX) && name !== branchLock,
   );
   return [
-    { path: join(gitDir, 'HEAD.lock'), effect: '"git commit" and "git switch" fail', stopsCommits: true },
+    { path: child(gitDir, 'HEAD.lock'), effect: '"git commit" and "git switch" fail', stopsCommits: true },
     // The new file is created exclusively too, so it stops Git even once the lock has been removed.
     files.existsUnwatched(packedLock)
       ? { path: packedLock, effect: NO_BRANCH_DELETION, companion: packedNew }
       : { path: packedNew, effect: NO_BRANCH_DELETION },
     ...(branchLock
-      ? [{ path: join(commonDir, branchLock), effect: '"git commit" fails', stopsCommits: true }]
+      ? [{ path: descendant(commonDir, branchLock), effect: '"git commit" fails', stopsCommits: true }]
       : []),
-    ...otherLocks.map((name) => ({ path: join(commonDir, name), effect: 'that ref cannot be updated' })),
+    ...otherLocks.map((name) => ({
+      path: descendant(commonDir, name),
+      effect: 'that ref cannot be updated',
+    })),
   ];
 }
 
 /** Reftable locks no single ref. A linked worktree keeps its HEAD in tables of its own. */
 function listReftableLocks({ gitDir, commonDir }: GitRepository): LockPlace[] {
   return [...new Set([commonDir, gitDir])].map((dir) => ({
-    path: join(dir, 'reftable', 'tables.list.lock'),
+    path: descendant(dir, 'reftable/tables.list.lock'),
     effect: dir === commonDir ? 'no branch or tag can be changed' : '"git commit" and "git switch" fail',
     stopsCommits: true,
   }));

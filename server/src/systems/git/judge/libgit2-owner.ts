@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-import { lstat, stat } from '../../../disk/read';
+import { lstat } from '../../../disk/read';
 import type { Client } from '../../../model/client';
 import type { OwnerCheck } from '../../../model/control-dir';
 import { createFinding } from '../../../model/finding';
@@ -33,12 +33,16 @@ export function checkOwner(repository: GitRepository): OwnerCheck | undefined {
   };
 }
 
-function hasOtherOwner({ root, gitDir, gitfile }: GitRepository): boolean {
+function hasOtherOwner({ root, gitDir, gitfile, files }: GitRepository): boolean {
   const user = process.geteuid?.();
   if (user === undefined) return false;
   const accepted = user === 0 ? [user, Number(process.env.SUDO_UID ?? user)] : [user];
-  const owners = [stat(root), stat(gitDir), gitfile ? lstat(join(root, '.git')) : undefined];
-  return owners.some((stats) => stats && !accepted.includes(stats.uid));
+  const owners = [
+    files.owner(root),
+    files.owner(gitDir),
+    gitfile ? lstat(join(root, '.git'))?.uid : undefined,
+  ];
+  return owners.some((owner) => owner !== undefined && !accepted.includes(owner));
 }
 
 function checksOwner({ version }: Client): boolean {

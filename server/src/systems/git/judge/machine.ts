@@ -1,5 +1,5 @@
-import { dirname, join } from 'node:path';
-import { child } from '../../../disk/paths';
+import { dirname } from 'node:path';
+import { child, descendant } from '../../../disk/paths';
 import type { Client } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
 import { findUnwritable } from '../../shared/unwritable';
@@ -34,14 +34,16 @@ function listWrittenPlaces({ gitDir, commonDir, refs, reftable, files }: GitRepo
     .filter((entry) => entry.isDirectory() && entry.name !== 'info');
   const notes = ['FETCH_HEAD', 'COMMIT_EDITMSG'].map((name) => child(gitDir, name));
   const logs = [
-    join(gitDir, 'logs', 'HEAD'),
-    ...(refs?.branch ? [join(commonDir, 'logs', refs.branch)] : []),
+    descendant(gitDir, 'logs/HEAD'),
+    ...(refs?.branch ? [descendant(commonDir, `logs/${refs.branch}`)] : []),
   ];
   return [
     ...new Set([gitDir, commonDir]),
     objects,
     ...objectFolders.map(({ name }) => child(objects, name)),
-    reftable ? child(commonDir, 'reftable') : dirname(join(commonDir, refs?.branch ?? 'refs/heads/any')),
+    reftable
+      ? child(commonDir, 'reftable')
+      : dirname(descendant(commonDir, refs?.branch ?? 'refs/heads/any')),
     // These are often absent, which is quicker to ask than to try.
     ...notes.filter((path) => files.unwatched().existsUnwatched(path)),
     ...logs,

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { descendant } from '../../../disk/paths';
 import type { Fix, RepairRequest } from '../../../model/change';
 import { createFinding, lockout, type Finding } from '../../../model/finding';
 import { printable, quote } from '../../../model/text';
@@ -89,7 +90,7 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
   const { commonDir, refs, files } = repository;
   const isMisnamed = (name: string): boolean => !isRefName(name) || name.includes(SYNCTHING_COPY);
   const isDamaged = (name: string): boolean => {
-    const read = files.unwatched().read(join(commonDir, name), MARKER_LIMIT);
+    const read = files.unwatched().read(descendant(commonDir, name), MARKER_LIMIT);
     return read.status === 'ok' && !isSoundRef(read.bytes);
   };
   // Git itself passes over hidden files and locks.

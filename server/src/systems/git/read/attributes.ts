@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { child, nameIn } from '../../../disk/paths';
+import { child, descendant, nameIn } from '../../../disk/paths';
 import type { Place } from '../../../model/finding';
 import { byteSpan, fromByteString } from '../../../model/text';
 import { isTrue } from './config-values';
@@ -30,7 +30,7 @@ export function readFilterRules(repository: GitRepository, nestedFiles: string[]
   const { root, commonDir, layout, files } = repository;
   if (layout === 'Bare repository') return [];
   const outerFirst = nestedFiles.toSorted((a, b) => a.length - b.length);
-  const sources = [child(root, '.gitattributes'), ...outerFirst, join(commonDir, 'info', 'attributes')];
+  const sources = [child(root, '.gitattributes'), ...outerFirst, descendant(commonDir, 'info/attributes')];
   const texts = new Map<string, string>();
   for (const file of sources) {
     const read = files.existsUnwatched(file) ? files.read(file, ATTRIBUTES_LIMIT) : undefined;

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
 import { quote } from '../../../model/text';
@@ -102,7 +102,7 @@ export function readIndex(
   gitDir: string,
   hashSize: number,
   files: Files,
-  file = join(gitDir, 'index'),
+  file = child(gitDir, 'index'),
 ): Index {
   const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = ''): Index => {
     const message = `The index ${reason}. ${advice}`.trim();
@@ -150,7 +150,7 @@ export function readIndex(
       features.push('split-index');
       const id = extension.toString('hex', EXTENSION_HEADER, EXTENSION_HEADER + hashSize);
       if (/[^0]/.test(id)) {
-        sharedFile = join(gitDir, `sharedindex.${id}`);
+        sharedFile = child(gitDir, `sharedindex.${id}`);
         const shared = files.readAt(sharedFile, 0, 4);
         if (shared.status === 'missing' || (shared.status === 'ok' && `${shared.bytes}` !== 'DIRC'))
           return fail(`is split, and sharedindex.${id} is ${shared.status === 'ok' ? 'damaged' : 'missing'}`);

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
@@ -60,7 +61,7 @@ export function pathFrom(folder: string, bytes: string): string {
 }
 
 function readHead(gitDir: string, files: Files): string | Finding {
-  const file = join(gitDir, 'HEAD');
+  const file = child(gitDir, 'HEAD');
   const read = files.read(file, MARKER_LIMIT);
   const match = read.status === 'ok' ? HEAD.exec(read.bytes.toString('latin1')) : null;
   if (match) return fromByteString(withoutEnds(match[1] ?? match[2] ?? '', ' \t\r\n'));
@@ -78,7 +79,7 @@ function readHead(gitDir: string, files: Files): string | Finding {
 }
 
 function readCommonDir(gitDir: string, files: Files): string | Finding {
-  const file = join(gitDir, 'commondir');
+  const file = child(gitDir, 'commondir');
   if (files.kind(file) === 'missing') return gitDir;
   const read = files.read(file, MARKER_LIMIT);
   if (read.status !== 'ok') return read.status === 'missing' ? gitDir : unreadable(file, read);
@@ -101,9 +102,11 @@ export function restoreCommonDir(gitDir: string, expected: Buffer | null): EditF
 function openGitDir(root: string, gitDir: string, files: Files, gitfile?: string): Location | Finding {
   const head = readHead(gitDir, files);
   if (typeof head !== 'string') return head;
+  files.expectLookupsIn(gitDir);
   const commonDir = readCommonDir(gitDir, files);
   if (typeof commonDir !== 'string') return commonDir;
-  const absent = ['objects', 'refs'].find((name) => files.kind(join(commonDir, name)) !== 'directory');
+  files.expectLookupsIn(commonDir);
+  const absent = ['objects', 'refs'].find((name) => files.kind(child(commonDir, name)) !== 'directory');
   if (!absent) return { root, gitfile, gitDir, commonDir, head };
   if (gitfile && commonDir === gitDir && basename(dirname(gitDir)) === 'worktrees') {
     const advice = 'Without it Git cannot find the repository that this worktree belongs to.';
@@ -184,7 +187,7 @@ export function isBare(folder: string, files: Files): boolean {
 
 /** Finds the git directory as Git does, or the fault that hides it. Nothing if `root` has no trace of one. */
 export function locate(root: string, files: Files): Location | Finding | undefined {
-  const dotGit = join(root, '.git');
+  const dotGit = child(root, '.git');
   const kind = files.kind(dotGit);
   if (kind === 'file' || kind === 'other') return followGitfile(root, dotGit, files);
   if (kind === 'directory') {

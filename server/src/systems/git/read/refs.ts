@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { child } from '../../../disk/paths';
+import { child, descendant } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { toByteString } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
@@ -62,7 +61,7 @@ export function readRefs({ head, commonDir }: Location, files: Files): Refs {
   const refs: Refs = { packed: readEnds(child(commonDir, 'packed-refs'), files) };
   let name: string | undefined = head;
   for (let depth = 0; name && isUnderRefs(name) && depth < SYMBOLIC_DEPTH; depth++) {
-    const read = files.read(join(commonDir, name), MARKER_LIMIT);
+    const read = files.read(descendant(commonDir, name), MARKER_LIMIT);
     refs.branch = name;
     refs.loose = read.status === 'ok' ? read.bytes : undefined;
     name = parseTarget(refs.loose);

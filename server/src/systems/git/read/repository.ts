@@ -1,5 +1,5 @@
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { child } from '../../../disk/paths';
+import { child, descendant } from '../../../disk/paths';
 import { Disk, Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
 import type { Config } from './config';
@@ -84,7 +84,7 @@ export function readRepository(
   files: Files,
   spell: (name: string) => string,
 ): GitRepository {
-  const shared = loadConfig(join(location.commonDir, 'config'), location, files, true);
+  const shared = loadConfig(child(location.commonDir, 'config'), location, files, true);
   const { config, settings, included } = shared;
   const format = readFormat(
     included.length ? settings.filter((setting) => setting.config === config) : settings,
@@ -105,16 +105,16 @@ export function readRepository(
   const hash = headHash === declaredHash ? headHash : (hashOfObjects(location, files) ?? declaredHash);
 
   const applied = own ? [...settings, ...own.settings] : settings;
-  const packs = once(() => files.list(join(location.commonDir, 'objects', 'pack')));
+  const packs = once(() => files.list(descendant(location.commonDir, 'objects/pack')));
   // Spreading the location would make each of these a slow object of its own shape.
   const { root, gitDir, commonDir, gitfile, head } = location;
-  const alternates = readEnds(join(commonDir, 'objects', 'info', 'alternates'), files);
+  const alternates = readEnds(descendant(commonDir, 'objects/info/alternates'), files);
   const packFolders = once((): PackFolder[] => {
     const lenders = alternates.start ? listStores({ commonDir, files }).slice(1) : [];
     const borrowed = lenders
       .map((store) => join(store, 'pack'))
       .map((path) => ({ path, names: files.list(path) }));
-    return [{ path: join(commonDir, 'objects', 'pack'), names: packs() }, ...borrowed];
+    return [{ path: descendant(commonDir, 'objects/pack'), names: packs() }, ...borrowed];
   });
   const repository: GitRepository = {
     root,

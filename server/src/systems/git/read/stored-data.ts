@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { descendant } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { fromByteString } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
@@ -25,7 +26,7 @@ function firstBytes(file: string, files: Files): string {
 /** `tables.list` is the evidence. It is only a leftover if nothing else speaks of reftable: not the config, HEAD or refs/heads. */
 export function hasReftable({ head, commonDir }: Location, declared: boolean, files: Files): boolean {
   return (
-    files.kind(join(commonDir, 'reftable', 'tables.list')) === 'file' &&
+    files.kind(descendant(commonDir, 'reftable/tables.list')) === 'file' &&
     (declared || head === REFTABLE_HEAD || files.kind(join(commonDir, 'refs', 'heads')) === 'file')
   );
 }
