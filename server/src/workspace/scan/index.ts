@@ -1,7 +1,7 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { describeCause, errorCode } from '../../disk/errors';
-import { ancestors, child, nameIn } from '../../disk/paths';
-import { lstat, readFolder } from '../../disk/read';
+import { ancestors, child, descendant, nameIn } from '../../disk/paths';
+import { lstat, readFolder, type Dirent } from '../../disk/read';
 import { plural } from '../../model/text';
 import { SYSTEMS } from '../../systems';
 import type { System } from '../../systems/system';
@@ -27,6 +27,9 @@ const SLICE_MS = 4;
 /** Tools mark their caches with this. Some plant a broken `.git` there on purpose, to stop Git's search. */
 const CACHE_TAG = 'CACHEDIR.TAG';
 const BACKUPS = SYSTEMS.flatMap((system) => system.backups ?? []);
+const NOTABLE_NAMES = [CACHE_TAG, ...OWNERS.keys(), ...BARE.keys()];
+
+const isNotable = ({ name }: Dirent): boolean => NOTABLE_NAMES.includes(name);
 
 async function compileExcludes(globs: string[]): Promise<RegExp[]> {
   if (!globs.length) return [];
@@ -56,27 +59,41 @@ export async function scan(
 
   const queue = [{ path: start, depth: above.length }];
   const unreadable: string[] = [];
+  /** Reports the control directories that a folder holds. Returns whether the folder is a bare repository itself. */
+  const report = (path: string, depth: number, entries: Dirent[]): boolean => {
+    let isBare = false;
+    for (const { name } of entries) {
+      const bare = BARE.get(name);
+      if (bare && holdsBare(bare, path)) {
+        isBare = true;
+        hooks.found(bare, path, entries);
+      }
+      const owner = OWNERS.get(name);
+      if (!owner) continue;
+      hooks.found(owner, path, entries);
+      for (const bridge of owner.bridgeFolders ?? []) {
+        const inner = descendant(path, bridge);
+        if (lstat(inner)?.isDirectory()) queue.push({ path: inner, depth: depth + 1 });
+      }
+    }
+    return isBare;
+  };
   const visit = (path: string, depth: number): void => {
     let entries;
     try {
       entries = readFolder(path);
     } catch (error) {
-      return void (
-        ['ENOENT', 'ENOTDIR'].includes(errorCode(error)) ||
-        unreadable.push(`${path} (${describeCause(error)})`)
-      );
+      const isGone = ['ENOENT', 'ENOTDIR'].includes(errorCode(error));
+      if (!isGone) unreadable.push(`${path} (${describeCause(error)})`);
+      return;
     }
-    if (depth && entries.some(({ name }) => name === CACHE_TAG)) return;
-    let isBare = false;
-    for (const { name } of entries) {
-      const system = OWNERS.get(name) ?? BARE.get(name);
-      if (system && (OWNERS.has(name) || (isBare = holdsBare(system, path))))
-        hooks.found(system, path, entries);
-      for (const bridge of (OWNERS.has(name) && system?.bridgeFolders) || [])
-        if (lstat(join(path, bridge))?.isDirectory())
-          queue.push({ path: join(path, bridge), depth: depth + 1 });
+    // Most folders hold none of these names, and one pass shows that.
+    if (entries.some(isNotable)) {
+      if (depth && entries.some(({ name }) => name === CACHE_TAG)) return;
+      const isBare = report(path, depth, entries);
+      if (isBare) return;
     }
-    for (const entry of isBare ? [] : entries) {
+    for (const entry of entries) {
       const inner = entry.isDirectory() && child(path, entry.name);
       if (inner && !isSkipped(inner, entry.name)) queue.push({ path: inner, depth: depth + 1 });
     }

@@ -29,7 +29,8 @@ function isWholeBTree(page: Buffer, size: number): boolean {
   if (entries === '0') return true;
   const pages = rows.split(',').reduce((sum, row) => sum + Number(row), 0);
   try {
-    inflateSync(page.subarray(header.length));
+    // Chunks this small come from Node's pool, which is much cheaper than a buffer of their own.
+    inflateSync(page.subarray(header.length), { chunkSize: 1024 });
     return size > (pages - 1) * PAGE;
   } catch {
     return false;
