@@ -1,8 +1,8 @@
 // A system that lives in memory, for testing the code that all systems share. Its one file lists its features.
 import { Disk } from '../../server/src/disk/read';
 import { Refusal } from '../../server/src/model/change';
-import { createFinding } from '../../server/src/model/finding';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
+import { unsupported } from '../../server/src/model/limit';
 import { getRelease, libraryProduct } from '../../server/src/model/product';
 import { atLeast } from '../../server/src/model/version';
 
@@ -22,6 +22,13 @@ export const release = (version: string) => getRelease(product, version, []);
 
 const readFeatures = (files) => files.read(FILE, 1000).bytes.toString().split(' ').filter(Boolean);
 
+const rules = {
+  findLimits: ({ features }, { version }) =>
+    features
+      .filter((feature) => !atLeast(version, SINCE[feature] ?? '99'))
+      .map((feature) => ({ ...unsupported(`lacks ${feature}`), feature })),
+};
+
 export const readOnlySystem = {
   id: 'made-up',
   title: 'Made-up',
@@ -34,13 +41,8 @@ export const readOnlySystem = {
     layout: 'Plain',
     components: [],
     findings: [],
-    findingsFor: ({ version }) =>
-      readFeatures(files)
-        .filter((feature) => !atLeast(version, SINCE[feature] ?? '99'))
-        .map((feature) => {
-          const limit = { access: 'none', reason: `lacks ${feature}`, feature };
-          return createFinding('missing-feature', { file: FILE }, `It lacks ${feature}.`, { limit });
-        }),
+    facts: { features: readFeatures(files) },
+    rules,
   }),
 };
 

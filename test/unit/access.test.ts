@@ -27,22 +27,29 @@ test('the advice names the first release that opens all of the directory', () =>
 });
 
 test('whatever locks a client out is an error, whichever severity its system gave it', () => {
-  const hint = {
-    code: 'x',
-    severity: 'hint',
-    message: 'No.',
-    file: ROOT,
-    limit: { access: 'none', reason: 'no' },
-  };
-  const inspection = { ...checkWith('').inspection, findingsFor: () => [hint] };
+  const hint = { code: 'parse-error', severity: 'hint', access: 'none', reason: 'no' };
+  const inspection = { ...checkWith('').inspection, rules: { findLimits: () => [hint] } };
   const { verdicts, findings } = judge('made-up', inspection, [...contextWith('').clients, release('1')]);
   expect(verdicts.map(({ access }) => access)).toEqual(['none', 'none']);
   expect(findings.map(({ code, severity }) => [code, severity])).toEqual([
-    ['x', 'error'],
+    ['parse-error', 'error'],
     ['target-locked-out', 'error'],
   ]);
 });
 
 test('an unknown system is an error, and no other stands in for it', () => {
   expect(() => getSystem({ system: 'fossil' })).toThrow('Unknown system "fossil"');
+});
+
+test('equal facts are judged once, and the rules see nothing that is not in the key', () => {
+  const seen = [];
+  const rules = { findLimits: (facts) => (seen.push(facts), []) };
+  for (const facts of [{ a: 1 }, { a: 1, hidden: () => 1 }, { a: 2 }])
+    judge('made-up', { ...checkWith('').inspection, rules, facts }, [release('1')]);
+  expect(seen).toEqual([{ a: 1 }, { a: 2 }]);
+});
+
+test('a limit that its system gives no place is still reported, on the directory', () => {
+  const { findings } = judge('made-up', checkWith('packed').inspection, [release('1')]);
+  expect(findings).toMatchObject([{ code: 'target-locked-out', file: ROOT, holdsFor: release('1') }]);
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { confirmAccess } from '../../server/src/compat/allow';
 import { planAllow } from '../../server/src/compat/allow-search';
+import { createFinding } from '../../server/src/model/finding';
 import { contextWith, readOnlySystem, release, ROOT, system } from '../support/made-up-system';
 
 const allow = (features: string, version: string, chosen = system) =>
@@ -27,4 +28,15 @@ test('a system that is only read refuses', () => {
 test('"now opens it" is said only of what was judged again', () => {
   expect(confirmAccess(system, ROOT, release('2'), contextWith('packed'))).toBe('vcs 2 now opens it.');
   expect(() => confirmAccess(system, ROOT, release('2'), contextWith('signed'))).toThrow('lacks signed');
+});
+
+test('a fault has to be fixed first, and a caveat that holds for every client does not', () => {
+  const finding = (access) =>
+    createFinding('damaged-file', { file: ROOT }, 'Hm.', { limit: { access, reason: 'hm' } });
+  const having = (access) => ({
+    ...system,
+    inspect: (root, context) => ({ ...system.inspect(root, context), findings: [finding(access)] }),
+  });
+  expect(allow('signed', '2', having('read-write')).steps).toEqual(['Drop signed']);
+  expect(() => allow('signed', '2', having('read-only'))).toThrow(`Fix ${ROOT} first`);
 });

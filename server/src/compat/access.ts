@@ -1,72 +1,90 @@
 import { baseRelease, clientLabel, type BuiltOn, type Client, type ToolRelease } from '../model/client';
-import { asLastKnown, doubt } from '../model/client-findings';
+import { reportLimit } from '../model/client-findings';
 import type { Inspection } from '../model/control-dir';
+import type { Access, LimitingFinding } from '../model/finding';
 import {
-  collectLimits,
-  createFinding,
+  asLastKnown,
+  caveat,
+  doubt,
+  isCaveat,
   nameObstacle,
-  withLimit,
-  type Access,
+  qualify,
+  type ClientLimit,
   type Limit,
-  type LimitingFinding,
-  type Place,
-} from '../model/finding';
+} from '../model/limit';
 import type { Product } from '../model/product';
+import type { Rules } from '../model/rules';
 import { isWorse, worstAccess } from '../model/verdict';
 import { compareVersions } from '../model/version';
+import { findJudgement, type Judgement } from './judgements';
 
-/** For each tool, the cache keys of the directories in which nothing limits it. Most of a workspace is alike in that. */
-const unlimitedIn = new WeakMap<ToolRelease, Set<string>>();
-
-/** One directory, tried against any number of clients and tools. */
+/** One directory, tried against any number of clients and tools. Only `findingsFor` depends on more than its facts. */
 export class AccessCheck {
-  private readonly found = new Map<Client, LimitingFinding[]>();
+  /** The same object for every directory with equal facts. */
+  readonly judgement: Judgement;
 
   constructor(
     readonly inspection: Inspection,
     private readonly products: ReadonlyMap<string, Product> = new Map(),
-  ) {}
-
-  /** What limits this client, leaving out the faults that limit every client. */
-  findingsFor(client: Client): LimitingFinding[] {
-    let findings = this.found.get(client);
-    if (!findings) {
-      findings = client.kind === 'tool' ? this.findForTool(client) : this.inspection.findingsFor(client);
-      this.found.set(client, findings);
-    }
-    return findings;
+    private readonly rules = inspection.rules,
+  ) {
+    this.judgement = findJudgement(rules, inspection.facts);
   }
 
-  limitsFor(client: Client): Limit[] {
-    return collectLimits(this.findingsFor(client));
+  /** What limits this client, leaving out the faults that limit every client. */
+  limitsFor(client: Client): readonly ClientLimit[] {
+    const { facts, limits } = this.judgement;
+    let found = limits.get(client);
+    if (!found) {
+      found = client.kind === 'tool' ? this.findForTool(client) : this.rules.findLimits(facts, client);
+      limits.set(client, found);
+    }
+    return found;
+  }
+
+  /** The same, each with its place and its fixes in this directory. */
+  findingsFor(client: Client): LimitingFinding[] {
+    const { root, components } = this.inspection;
+    return this.limitsFor(client).map((limit) => {
+      const place = this.inspection.locateFeature?.(limit.feature ?? '') ?? {
+        file: components[0]?.file ?? root,
+      };
+      return reportLimit(limit, client, place, this.inspection.detailLimit?.(limit, client));
+    });
   }
 
   access(client: Client): Access {
     return worstAccess(this.limitsFor(client));
   }
 
+  /** Whether a feature that is off would lock out this release once it is on. */
+  wouldLockOut(name: string, client: Client): boolean {
+    return this.rules.wouldLockOut?.(this.judgement.facts, name, client) ?? false;
+  }
+
   /** The same directory, as if it had only this feature. */
   withOnly(name: string): AccessCheck {
-    const { inspection } = this;
-    const findingsFor = (client: Client): LimitingFinding[] =>
-      inspection.findingsForFeature?.(name, client) ??
-      inspection.findingsFor(client).filter(({ limit }) => nameObstacle(limit) === name);
-    const locateFeature = (other: string): Place | undefined =>
-      other === name ? inspection.locateFeature?.(name) : undefined;
-    return new AccessCheck(
-      { ...inspection, findingsFor, locateFeature, findIgnoredFilters: undefined, cacheKey: undefined },
-      this.products,
-    );
+    const { rules } = this;
+    return this.under({
+      findLimits: (facts, client) =>
+        rules.findLimitsOfFeature?.(facts, name, client) ??
+        rules.findLimits(facts, client).filter((limit) => [limit.feature, limit.lacks].includes(name)),
+      usesFeature: (facts, other) => other === name && Boolean(rules.usesFeature?.(facts, name)),
+    });
   }
 
   /** The same directory, with more that limits its clients. */
-  including(findMore: Inspection['findingsFor']): AccessCheck {
-    const { inspection } = this;
-    const findingsFor = (client: Client): LimitingFinding[] => [
-      ...inspection.findingsFor(client),
-      ...findMore(client),
-    ];
-    return new AccessCheck({ ...inspection, findingsFor, cacheKey: undefined }, this.products);
+  including(findMore: (client: Client) => ClientLimit[]): AccessCheck {
+    const { rules } = this;
+    return this.under({
+      ...rules,
+      findLimits: (facts, client) => [...rules.findLimits(facts, client), ...findMore(client)],
+    });
+  }
+
+  /** New rules share no cached answer with any others. */
+  private under(rules: Rules): AccessCheck {
+    return new AccessCheck(this.inspection, this.products, rules);
   }
 
   /** Nothing for a declared client, whose other releases we do not know. */
@@ -103,90 +121,71 @@ export class AccessCheck {
     return `No ${olderOpens ? 'newer ' : ''}release of ${product.title} is known to open it.`;
   }
 
-  private findForTool(tool: ToolRelease): LimitingFinding[] {
-    const { cacheKey } = this.inspection;
-    if (cacheKey !== undefined && unlimitedIn.get(tool)?.has(cacheKey)) return [];
-    const findings = this.findThrough(tool.builtOn, tool);
-    if (tool.ignoresFilters) findings.unshift(...(this.inspection.findIgnoredFilters?.() ?? []));
+  private findForTool(tool: ToolRelease): ClientLimit[] {
+    const { facts } = this.judgement;
+    const limits = this.findThrough(tool.builtOn, tool);
+    if (tool.ignoresFilters) limits.unshift(...(this.rules.findIgnoredFilters?.(facts) ?? []));
     for (const { feature, text } of tool.caveats ?? []) {
-      if (findings.some((found) => !isCaveat(found) && nameObstacle(found.limit) === feature)) continue;
-      const place = this.inspection.locateFeature?.(feature);
-      const limit = { access: 'read-write', reason: text, feature } as const;
-      const message = `${clientLabel(tool)} ${text}.`;
-      if (place)
-        findings.unshift(createFinding('missing-feature', place, message, { severity: 'warning', limit }));
+      if (limits.some((limit) => !isCaveat(limit) && nameObstacle(limit) === feature)) continue;
+      if (this.rules.usesFeature?.(facts, feature)) limits.unshift({ ...caveat(text), feature });
     }
-    if (cacheKey !== undefined && !findings.length)
-      unlimitedIn.set(tool, (unlimitedIn.get(tool) ?? new Set<string>()).add(cacheKey));
-    return findings;
+    return limits;
   }
 
   /** What limits a tool through what it is built on. `label` names a range of releases. */
-  private findThrough(part: BuiltOn, tool: ToolRelease, label?: string): LimitingFinding[] {
+  private findThrough(part: BuiltOn, tool: ToolRelease, label?: string): ClientLimit[] {
     switch (part.kind) {
-      case 'release':
-        return this.findingsFor(part)
-          .filter(({ limit }) => meets(tool, limit))
-          .map((finding) =>
-            withLimit(finding, {
-              // A kind of reader, which has no releases, is no library to be named.
-              reason: part.version
-                ? `its ${label ?? clientLabel(part)} ${finding.limit.reason}`
-                : finding.limit.reason,
-              addMinimumVersion: true,
-              library: part.name,
-            }),
-          );
+      case 'release': {
+        const changes = { addMinimumVersion: true, library: part.name };
+        const through = { kind: 'through-library', library: label ?? clientLabel(part) } as const;
+        return (
+          this.limitsFor(part)
+            .filter((limit) => isAffectedBy(tool, limit))
+            // A kind of reader, which has no releases, is no library to be named.
+            .map((limit) => (part.version ? qualify(limit, through, changes) : { ...limit, ...changes }))
+        );
+      }
       case 'all':
         return part.parts.flatMap((each) => this.findThrough(each, tool));
       case 'last-known':
         return part.parts
           .flatMap((each) => this.findThrough(each, tool))
-          .map((finding) => withLimit(finding, asLastKnown(finding.limit, part.version)));
+          .map((limit) => asLastKnown(limit, part.version));
       case 'one-of':
         return findCommon(part.parts.map((each) => this.findThrough(each, tool, part.label)));
       case 'unknown': {
         const { reason, newest } = part;
-        const stopNewest = newest
-          ? this.findingsFor(newest).filter(({ limit }) => limit.access === 'none' && meets(tool, limit))
-          : [];
-        const likely = stopNewest.map((finding) =>
-          withLimit(finding, {
-            access: 'unknown',
-            reason: `the newest known ${newest?.name} ${finding.limit.reason}`,
-          }),
-        );
-        return [doubt({ file: this.inspection.root }, reason), ...likely];
+        if (!newest) return [doubt(reason)];
+        const likely = this.limitsFor(newest)
+          .filter((limit) => limit.access === 'none' && isAffectedBy(tool, limit))
+          .map((limit) =>
+            qualify(limit, { kind: 'in-newest-library', library: newest.name }, { access: 'unknown' }),
+          );
+        return [doubt(reason), ...likely];
       }
     }
   }
 }
 
-/** Whether a client gets as far as this limit. A tool that reads only the config is not stopped by the index. */
-export function meets(client: Client, { part }: Limit): boolean {
+/** A tool that reads only the config is not stopped by the index. */
+export function isAffectedBy(client: Client, { part }: Limit): boolean {
   return client.kind !== 'tool' || !part || !client.uses || client.uses.includes(part);
 }
 
-const accessAfter = (findings: LimitingFinding[]): Access => worstAccess(collectLimits(findings));
-const isCaveat = ({ limit }: LimitingFinding): boolean => limit.access === 'read-write';
-
 /** What holds whichever alternative applies. Where they disagree, the access is not known. */
-function findCommon(alternatives: LimitingFinding[][]): LimitingFinding[] {
+function findCommon(alternatives: ClientLimit[][]): ClientLimit[] {
   const newest = alternatives.at(-1) ?? [];
-  if (alternatives.every((findings) => accessAfter(findings) === accessAfter(newest))) {
-    const holdsForAll = ({ limit }: LimitingFinding): boolean =>
-      alternatives.every((findings) => findings.some((other) => other.limit.feature === limit.feature));
-    return newest.filter((finding) => !isCaveat(finding) || holdsForAll(finding));
+  if (alternatives.every((limits) => worstAccess(limits) === worstAccess(newest))) {
+    const holdsForAll = ({ feature }: Limit): boolean =>
+      alternatives.every((limits) => limits.some((other) => other.feature === feature));
+    return newest.filter((limit) => !isCaveat(limit) || holdsForAll(limit));
   }
-  const worst = alternatives.reduce((a, b) => (isWorse(accessAfter(a), accessAfter(b)) ? a : b));
+  const worst = alternatives.reduce((a, b) => (isWorse(worstAccess(a), worstAccess(b)) ? a : b));
   return worst
-    .filter((finding) => !isCaveat(finding))
-    .map((finding) =>
-      finding.limit.access === 'unknown'
-        ? finding
-        : withLimit(finding, {
-            access: 'unknown',
-            reason: `depends on the release: ${finding.limit.reason}`,
-          }),
+    .filter((limit) => !isCaveat(limit))
+    .map((limit) =>
+      limit.access === 'unknown'
+        ? limit
+        : qualify(limit, { kind: 'in-some-releases' }, { access: 'unknown' }),
     );
 }

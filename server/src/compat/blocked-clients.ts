@@ -8,7 +8,7 @@ import { describeBlockedReleases } from './known-clients';
 
 /** The access that one feature alone leaves a release; for one that is off, once it is on. */
 export function accessWith(check: AccessCheck, name: string, on: boolean, client: Client): Access {
-  if (!on) return check.inspection.wouldLockOut?.(name, client) ? 'none' : 'read-write';
+  if (!on) return check.wouldLockOut(name, client) ? 'none' : 'read-write';
   return worstAccess(check.limitsFor(client).filter(({ feature }) => feature === name));
 }
 

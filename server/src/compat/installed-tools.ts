@@ -1,8 +1,9 @@
 import { clientLabel, underlyingClients } from '../model/client';
-import { createFinding, type Finding, type Limit } from '../model/finding';
+import { createFinding, type Finding } from '../model/finding';
+import { describeLimit, qualify, type Limit } from '../model/limit';
 import { printable } from '../model/text';
 import { isBlocked, summarizeLimits, type Verdict } from '../model/verdict';
-import { meets, type AccessCheck } from './access';
+import { isAffectedBy, type AccessCheck } from './access';
 import type { InstalledProgram } from './programs';
 
 /** `faults` limit every client. `localLimits` are those that this machine sets for its installed client. */
@@ -19,7 +20,7 @@ export function judgeInstalledTools(
     const isOwnerJudged = ownerCheck !== undefined || client.skipsOwnerCheck;
     const local = localLimits.filter((limit) => !isOwnerJudged || !sharesLimit(client, limit));
     const limits = [
-      ...faults.filter((limit) => meets(client, limit)),
+      ...faults.filter((limit) => isAffectedBy(client, limit)),
       ...check.limitsFor(client),
       ...local.flatMap((limit) => applyToTool(limit, client) ?? []),
     ];
@@ -38,17 +39,18 @@ function applyToTool(limit: Limit, tool: InstalledProgram): Limit | undefined {
   const { access, reason, feature } = limit;
   // A caveat or a missing filter program is the installed client's own matter.
   if (access === 'read-write' || feature) return undefined;
-  if (access === 'read-only') return meets(tool, { ...limit, part: 'staging' }) ? limit : undefined;
+  if (access === 'read-only') return isAffectedBy(tool, { ...limit, part: 'staging' }) ? limit : undefined;
   if (sharesLimit(tool, limit)) return limit;
-  return { access: 'unknown', reason: `may fare like the installed client, which ${reason}` };
+  return qualify({ access: 'unknown', reason }, { kind: 'like-installed-client' });
 }
 
 /** It is only information, since the user may never run this tool here. */
 function reportInstalledTool(check: AccessCheck, client: InstalledProgram): Finding | undefined {
+  if (!check.limitsFor(client).some(isBlocked)) return undefined;
   const found = check.findingsFor(client).find(({ limit }) => isBlocked(limit));
   if (!found) return undefined;
   const { file, span, limit, owner } = found;
-  const message = `${clientLabel(client)}, which is installed (${printable(client.program.path)}), cannot open it: ${limit.reason}.`;
+  const message = `${clientLabel(client)}, which is installed (${printable(client.program.path)}), cannot open it: ${describeLimit(limit)}.`;
   return createFinding('tool-locked-out', { file, span }, message, {
     severity: 'information',
     owner,

@@ -6,13 +6,13 @@ import {
   collectLimits,
   createFinding,
   type Finding,
-  type Limit,
   type LimitingFinding,
 } from '../model/finding';
+import { describeLimit, qualify, type Limit } from '../model/limit';
 import type { Probe } from '../model/probe';
 import { printable } from '../model/text';
 import { mainRole, summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
-import { AccessCheck, meets } from './access';
+import { AccessCheck, isAffectedBy } from './access';
 import type { ClientCatalogue } from './catalogue';
 import type { Detection } from './detect';
 import { judgeInstalledTools } from './installed-tools';
@@ -53,7 +53,7 @@ export function judge(
       const finding = presentFinding(client, found, advice);
       if (finding) findings.push(finding);
     }
-    const shared = faults.filter((limit) => meets(client, limit));
+    const shared = faults.filter((limit) => isAffectedBy(client, limit));
     if (role === 'target') return { client, role, ...summarizeLimits([...shared, ...limits]) };
     const probeNote = probe?.probed === false ? probe.reason : undefined;
     return {
@@ -117,7 +117,7 @@ function judgeClient(
   const first = check.firstOpening(client);
   const limits = collectLimits(found).map((limit) =>
     first && limit.addMinimumVersion && limit.access === 'none'
-      ? { ...limit, reason: `${limit.reason} (needs ${clientLabel(first)})` }
+      ? qualify(limit, { kind: 'needs', release: first })
       : limit,
   );
   const isLockedOut = worstAccess(limits) === 'none';
@@ -157,7 +157,7 @@ function reportLockedOutTool(
   return createFinding(
     'tool-locked-out',
     { file, span },
-    `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${limit.reason}. ${advice}`.trim(),
+    `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${describeLimit(limit)}. ${advice}`.trim(),
     {
       holdsFor: client,
       limit,

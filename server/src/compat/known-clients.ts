@@ -1,16 +1,17 @@
 import type { Client } from '../model/client';
-import type { Access, Limit } from '../model/finding';
+import type { Access } from '../model/finding';
+import type { Limit } from '../model/limit';
 import type { Product } from '../model/product';
 import { summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
 import { atLeast } from '../model/version';
 import type { AccessCheck } from './access';
 import type { ClientCatalogue } from './catalogue';
+import type { Judgement } from './judgements';
 
 const MAX_TOOLS = 3;
-const MAX_CACHED = 1000;
 
 /** Most directories of a workspace are alike, and every release is tried on only the first of them. */
-const caches = new WeakMap<ClientCatalogue, Map<string, Verdict<'known'>[]>>();
+const caches = new WeakMap<ClientCatalogue, WeakMap<Judgement, Verdict<'known'>[]>>();
 
 /** A verdict for each client of the catalogue. `faults` limit every client alike. */
 export function judgeKnownClients(
@@ -18,15 +19,13 @@ export function judgeKnownClients(
   catalogue: ClientCatalogue,
   faults: Limit[],
 ): Verdict<'known'>[] {
-  const { cacheKey } = check.inspection;
-  const cache = caches.get(catalogue) ?? new Map<string, Verdict<'known'>[]>();
-  let verdicts = cacheKey === undefined ? undefined : cache.get(cacheKey);
+  const cache = caches.get(catalogue) ?? new WeakMap<Judgement, Verdict<'known'>[]>();
+  let verdicts = cache.get(check.judgement);
   if (!verdicts) {
     verdicts = catalogue.known.map((product) =>
       judgeProduct(check, product, catalogue.examples.get(product) ?? []),
     );
-    if (cacheKey !== undefined && cache.size < MAX_CACHED)
-      caches.set(catalogue, cache.set(cacheKey, verdicts));
+    caches.set(catalogue, cache.set(check.judgement, verdicts));
   }
   return faults.length ? verdicts.map((verdict) => addFaults(check, verdict, faults)) : verdicts;
 }

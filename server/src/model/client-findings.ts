@@ -1,12 +1,24 @@
 import { clientLabel, isLocal, type Client } from './client';
-import {
-  createFinding,
-  lockout,
-  type Finding,
-  type Limit,
-  type LimitingFinding,
-  type Place,
-} from './finding';
+import { createFinding, type Finding, type LimitingFinding, type Place } from './finding';
+import { describeLimit, lockout, type ClientLimit } from './limit';
+
+/** What only the directory can say of a client's limit. `advice` follows the limit's own. */
+export interface LimitDetails extends Partial<Pick<Finding, 'code' | 'message' | 'fixes' | 'owner'>> {
+  place?: Place;
+  advice?: string[];
+}
+
+export function reportLimit(
+  limit: ClientLimit,
+  client: Client,
+  usualPlace: Place,
+  found: LimitDetails = {},
+): LimitingFinding {
+  const { place = usualPlace, code = limit.code, message = limit.message, advice = [], fixes, owner } = found;
+  const sentences = [`${clientLabel(client)} ${describeLimit(limit)}.`, limit.advice, ...advice];
+  const details = { limit, severity: limit.severity, holdsFor: client, fixes, owner };
+  return createFinding(code, place, message ?? sentences.filter(Boolean).join(' '), details);
+}
 
 const FOR_TARGETS = {
   none: { code: 'target-locked-out', state: 'cannot open it' },
@@ -34,17 +46,8 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
   if (limit.access === 'unknown' && !limit.failedInNewestKnown) return undefined;
   const { code, state } = FOR_TARGETS[limit.access];
   const isAdviceApt = limit.access === 'none' || limit.access === 'read-only';
-  const message = `Target ${clientLabel(client)} ${state}: ${limit.reason}. ${isAdviceApt ? advice : ''}`;
+  const message = `Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}. ${isAdviceApt ? advice : ''}`;
   return createFinding(code, found, message.trim(), { holdsFor: client, limit, fixes, owner });
-}
-
-/** It is not known whether the client opens the directory. The verdict says why, and no problem is listed. */
-export function doubt({ file, span }: Place, reason: string): LimitingFinding {
-  const limit = { access: 'unknown', reason } as const;
-  return createFinding('unverified-feature', { file, span }, `The client ${reason}.`, {
-    severity: 'hint',
-    limit,
-  });
 }
 
 /** `detail` follows the file's name. */
@@ -55,12 +58,4 @@ export function brokenUserConfig(client: Client, file: string, detail: string): 
     `${clientLabel(client)} stops at your own config file ${file}, ${detail}`,
     { limit: lockout(`stops at ${file}`) },
   );
-}
-
-/** A limit of the newest known release, as it stands for a later one. */
-export function asLastKnown(limit: Limit, version: string): Limit {
-  if (limit.access === 'unknown') return limit;
-  if (limit.access === 'read-write') return { ...limit, reason: `${limit.reason}, as of ${version}` };
-  const reason = `failed in ${version}, the newest known: ${limit.reason}`;
-  return { ...limit, access: 'unknown', reason, failedInNewestKnown: true, addMinimumVersion: false };
 }

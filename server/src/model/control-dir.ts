@@ -1,7 +1,10 @@
 import type { ComponentKind } from '../api';
 import type { RequestFix } from './change';
 import type { Client } from './client';
-import type { Finding, LimitingFinding, Place } from './finding';
+import type { LimitDetails } from './client-findings';
+import type { Finding, Place } from './finding';
+import type { ClientLimit } from './limit';
+import type { Plain, Rules } from './rules';
 import type { Verdict } from './verdict';
 
 export type { ComponentKind };
@@ -72,27 +75,22 @@ interface Description {
 }
 
 /** What a system reads from disk, before any client is judged. */
-export interface Inspection extends Description {
-  /** What limits this client in particular. `findings` hold for every client. */
-  findingsFor(client: Client): LimitingFinding[];
-  /** The same for one feature as if it stood alone. Without this, `findingsFor` lists every limit, and hides none behind another. */
-  findingsForFeature?(name: string, client: Client): LimitingFinding[];
+export interface Inspection<Facts = unknown, Found extends ClientLimit = ClientLimit> extends Description {
+  /** All that `rules` need in order to tell what limits one client. `findings` hold for every client. */
+  facts: Plain<Facts>;
+  rules: Rules<Facts, Found>;
+  /** Where one of those limits shows, and its fixes. It is asked only for a limit that is reported. */
+  detailLimit?(limit: Found, client: Client): LimitDetails;
   /** Where a feature is set, if it is in use. */
   locateFeature?(name: string): Place | undefined;
-  /** The caveats of a tool that runs no filters. */
-  findIgnoredFilters?(): LimitingFinding[];
   /** Facts of this machine, such as permissions, locks and missing programs. They limit only what is installed here. */
   findOnThisMachine?(): Finding[];
   /** Gives nothing unless the directory is known to belong to another user of this machine. */
   checkOwner?(): OwnerCheck | undefined;
-  /** Whether a feature that is off would lock out this release once it is on. */
-  wouldLockOut?(name: string, client: Client): boolean;
-  /** Directories with the same cacheKey are alike for every known release. Absent for unusual ones. */
-  cacheKey?: string;
 }
 
 /** What stops a library, on this machine, in a directory of another user. */
-export type OwnerCheck = (library: Client) => LimitingFinding[];
+export type OwnerCheck = (library: Client) => ClientLimit[];
 
 export interface ControlDir extends Description {
   system: string;

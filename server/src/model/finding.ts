@@ -1,7 +1,8 @@
 import type { Access, Severity } from '../api';
 import type { Fix } from './change';
-import { isLocal, type Client, type RepositoryPart } from './client';
+import { isLocal, type Client } from './client';
 import { CODES, type Code } from './codes';
+import type { Limit } from './limit';
 
 export type { Access, Severity };
 
@@ -18,31 +19,7 @@ export interface Place {
   span?: Span;
 }
 
-/** What a finding does to a client's access. */
-export interface Limit {
-  /** With `read-write`, it is a caveat. */
-  access: Access;
-  /** Short, and follows the client's name: "does not provide nested-trees". */
-  reason: string;
-  /** The feature, flag or marker that is in the way. */
-  feature?: string;
-  /** What the client has no support for, in a word or two, where `reason` says no more than that: "reftable". */
-  lacks?: string;
-  /** Append the first release that opens the directory to the reason and the message. */
-  addMinimumVersion?: boolean;
-  /** It is met only by a client that reads this part. Without it, every client meets it. */
-  part?: RepositoryPart;
-  /** For a tool, the library that it comes from. */
-  library?: string;
-  /** The access is not known for this release, but the newest known one is locked out. */
-  failedInNewestKnown?: boolean;
-  /** For the installed client's refusal of the owner, the libraries that have such a check too. */
-  sharedWith?: string[];
-  /** The limit at another location, such as a checkout's master, that this one follows from. */
-  inheritedFrom?: Limit;
-}
-
-/** A finding that costs some access. All that a system finds for one client is of this kind. */
+/** A finding that costs some access. */
 export type LimitingFinding = Finding & { limit: Limit };
 
 export interface Finding extends Place {
@@ -87,9 +64,6 @@ export function createFinding(
   const severity = details.severity ?? (details.limit?.access === 'none' ? 'error' : CODES[code].severity);
   return { code, message, file, span, holdsFor: 'every-client', ...details, severity };
 }
-
-/** The limit that keeps a client out altogether. */
-export const lockout = (reason: string): Limit => ({ access: 'none', reason });
 
 /** Whether it stands in the way of every client, so that it has to be fixed before any can be let in. */
 export function isFault(finding: Finding): finding is LimitingFinding {
@@ -136,13 +110,6 @@ export function isSameProblem(a: Finding, b: Finding): boolean {
 
 export const collectLimits = (findings: readonly Finding[]): Limit[] =>
   findings.flatMap(({ limit }) => limit ?? []);
-
-/** The feature that is in the way, by the name that people know. */
-export const nameObstacle = ({ lacks, feature }: Limit): string | undefined => lacks ?? feature;
-
-export function withLimit(finding: LimitingFinding, changes: Partial<Limit>): LimitingFinding {
-  return { ...finding, limit: { ...finding.limit, ...changes } };
-}
 
 /** Such a finding says no more than the tool's own line does. */
 export const isAboutInstalledTool = ({ code, severity }: Finding): boolean =>

@@ -1,6 +1,7 @@
 import type { Warning } from './change';
 import { clientLabel, type Client, type Program, type ToolRelease } from './client';
-import type { Access, Limit, Place } from './finding';
+import type { Access, Place } from './finding';
+import { describeLimit, isCaveat, type Limit } from './limit';
 import type { Product } from './product';
 
 /** Why a client is judged, and what the verdict then has besides. */
@@ -114,7 +115,7 @@ export function worstAccess(limits: readonly Limit[]): Access {
 export function summarizeLimits(limits: readonly Limit[]): Outcome {
   const reasons = new Set<string>();
   const caveats = new Set<string>();
-  for (const { access, reason } of limits) (access === 'read-write' ? caveats : reasons).add(reason);
+  for (const limit of limits) (isCaveat(limit) ? caveats : reasons).add(describeLimit(limit));
   const outcome: Outcome = { access: worstAccess(limits), reasons: [...reasons], limits };
   // A caveat is nothing to a client that is locked out.
   if (caveats.size && outcome.access !== 'none') outcome.caveats = [...caveats];

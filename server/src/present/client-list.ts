@@ -3,7 +3,8 @@ import { LIBRARIES } from '../compat/tools';
 import { nameIn } from '../disk/paths';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { isFault, nameObstacle, type Limit } from '../model/finding';
+import { isFault } from '../model/finding';
+import { describeLimit, nameObstacle, type Limit } from '../model/limit';
 import type { Product } from '../model/product';
 import {
   assumedNote,
@@ -141,12 +142,13 @@ export function summarizeReason({ access, limits }: Outcome): string {
   const worst = limits.filter((limit) => limit.access === access);
   const [first] = worst;
   if (!first) return '';
-  const others = new Set(worst.map((limit) => nameObstacle(limit) ?? limit.reason)).size - 1;
+  const others = new Set(worst.map((limit) => nameObstacle(limit) ?? describeLimit(limit))).size - 1;
   return shorten(first) + (others ? ` (and ${others} more)` : '');
 }
 
-function shorten({ access, reason, lacks, library, failedInNewestKnown }: Limit): string {
-  if (!lacks || (access !== 'none' && !failedInNewestKnown)) return reason;
+function shorten(limit: Limit): string {
+  const { access, lacks, library, failedInNewestKnown } = limit;
+  if (!lacks || (access !== 'none' && !failedInNewestKnown)) return describeLimit(limit);
   const who = LIBRARIES.some(({ name, newest }) => name === library && newest.version) ? `${library} ` : '';
   return failedInNewestKnown ? `${who}had no ${lacks} in the newest known release` : `${who}has no ${lacks}`;
 }

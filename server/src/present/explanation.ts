@@ -1,4 +1,5 @@
 import { clientLabel } from '../model/client';
+import { describeLimit } from '../model/limit';
 import type { Sentence } from '../model/reference';
 import { plural, quote } from '../model/text';
 import type { System } from '../systems/system';
@@ -51,9 +52,9 @@ function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence
     case 'in-none':
       return `That was not found in the ${note.count} directories that were looked at. The error may come ${OTHER_ORIGIN}.`;
     case 'client-limit':
-      return `${clientLabel(note.client)}: ${note.limit.reason}.`;
+      return `${clientLabel(note.client)}: ${describeLimit(note.limit)}.`;
     case 'possible-limit':
-      return `A possible cause, if the error is from ${clientLabel(note.client)}: ${note.limit.reason}.`;
+      return `A possible cause, if the error is from ${clientLabel(note.client)}: ${describeLimit(note.limit)}.`;
     case 'incomplete-history':
       return `A possible cause: ${root} is ${note.layout}, which leaves objects out. Not every tool can work with that.`;
     case 'blocked-client':

@@ -1,6 +1,7 @@
 import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
 import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
+import { describeLimit } from '../model/limit';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
@@ -56,7 +57,7 @@ function summarizeFinding(finding: Finding): { label: string; description: strin
   const { limit, message } = finding;
   return {
     label: nameFinding(finding),
-    description: limit && otherClient(finding) ? limit.reason : firstSentence(message),
+    description: limit && otherClient(finding) ? describeLimit(limit) : firstSentence(message),
   };
 }
 

@@ -7,6 +7,7 @@ import { errorMessage, isSafe } from '../model/change';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import { createFinding, type Finding } from '../model/finding';
 import type { Probe } from '../model/probe';
+import { NO_CLIENT_LIMITS } from '../model/rules';
 import { lowerFirst } from '../model/text';
 import type { Context, System } from '../systems/system';
 import type { EffectiveConfig } from './config/effective-config';
@@ -46,7 +47,7 @@ function failed(root: string, error: unknown): Inspection {
     layout: 'Unknown',
     components: [],
     findings: [finding],
-    findingsFor: () => [],
+    ...NO_CLIENT_LIMITS,
   };
 }
 

@@ -1,7 +1,7 @@
 import type { AccessCheck } from '../../compat/access';
 import { checkAccess } from '../../compat/allow-search';
 import { clientSpec } from '../../model/client';
-import { nameObstacle } from '../../model/finding';
+import { nameObstacle } from '../../model/limit';
 import { printable } from '../../model/text';
 import { isInUse, summarizeLimits, withRole } from '../../model/verdict';
 import type { Cell, Table, TableRow } from '../../protocol';

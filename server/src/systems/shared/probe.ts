@@ -1,6 +1,7 @@
 import { clientLabel, type Client } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
-import { createFinding, lockout, type Finding } from '../../model/finding';
+import { createFinding, type Finding } from '../../model/finding';
+import { lockout } from '../../model/limit';
 import { maskPasswords, printable } from '../../model/text';
 
 const MAX_WORDS_LENGTH = 400;

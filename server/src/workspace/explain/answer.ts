@@ -1,6 +1,7 @@
 import type { Fix } from '../../model/change';
 import type { Client } from '../../model/client';
-import type { Finding, Limit } from '../../model/finding';
+import type { Finding } from '../../model/finding';
+import type { Limit } from '../../model/limit';
 import type { Meaning } from '../../model/reference';
 import type { Verdict } from '../../model/verdict';
 import type { System } from '../../systems/system';

@@ -1,6 +1,7 @@
 import { checkAccess } from '../../compat/allow-search';
 import { underlyingClients } from '../../model/client';
-import { isProblem, otherClient, type Limit } from '../../model/finding';
+import { isProblem, otherClient } from '../../model/finding';
+import type { Limit } from '../../model/limit';
 import { isBlocked, withRole } from '../../model/verdict';
 import type { Repository, Workspace } from '../workspace';
 import { listOffers, noteWhatWasNotRead, type ErrorAnswer, type Note } from './answer';

@@ -3,7 +3,7 @@ import { advise, type Advice } from '../../compat/advice';
 import { NoWayIn } from '../../compat/allow-search';
 import { Refusal } from '../../model/change';
 import type { Client } from '../../model/client';
-import type { Limit } from '../../model/finding';
+import type { Limit } from '../../model/limit';
 import { isBlocked } from '../../model/verdict';
 import { compareVersions } from '../../model/version';
 import { requireChanges } from '../../systems';

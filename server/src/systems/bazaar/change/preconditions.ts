@@ -10,6 +10,7 @@ import { BRANCH, carriesFlags, DIR, markerTitle } from '../catalogue/markers';
 import { fits, type NamedFormat } from '../catalogue/named-formats';
 import { lockPathFor, readHolder } from '../client/lock';
 import { findPartLimits } from '../judge/client-limits';
+import { toPartFacts } from '../judge/facts';
 import { isRebase } from '../judge/flag-fixes';
 import { resolvedFindings } from '../judge/part-findings';
 import { BranchResolver, type ResolvedBranch } from '../read/branch-resolver';
@@ -136,8 +137,8 @@ export class ConversionCheck {
         );
         const obstacle = [...parts]
           .filter(({ marker }) => marker !== DIR.format4)
-          .flatMap((part) => findPartLimits(part, context.clients[0], resolver.catalogue))[0];
-        const reason = fault?.limit?.reason ?? (obstacle && `it ${obstacle.limit.reason}`);
+          .flatMap((part) => findPartLimits(toPartFacts(part), context.clients[0]))[0];
+        const reason = fault?.limit?.reason ?? (obstacle && `it ${obstacle.reason}`);
         if (reason) throw new Refusal(`The client cannot open ${dir.root}: ${reason}. Fix that first.`);
       }
     }

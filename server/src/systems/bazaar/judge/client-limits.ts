@@ -1,73 +1,90 @@
-import type { Fix } from '../../../model/change';
 import {
   baseRelease,
   clientLabel,
   couldNotBeAsked,
   declaredFeatures,
+  isLocal,
   selfReport,
   type AssumedClient,
   type Client,
 } from '../../../model/client';
-import { doubt } from '../../../model/client-findings';
 import type { Code } from '../../../model/codes';
+import { createFinding, type Finding } from '../../../model/finding';
 import {
-  createFinding,
+  caveat,
+  describeLimit,
+  doubt,
   lockout,
-  type Finding,
-  type LimitingFinding,
-  type Span,
-} from '../../../model/finding';
-import { nearest, printable, quote } from '../../../model/text';
-import { mainRole } from '../../../model/verdict';
+  unsupported,
+  unverified,
+  type ClientLimit,
+} from '../../../model/limit';
+import type { Rules } from '../../../model/rules';
+import { printable, quote } from '../../../model/text';
 import { atLeast, satisfiesFeature } from '../../../model/version';
 import { MAX_FINDINGS } from '../../shared/findings';
-import type { Catalogue } from '../catalogue';
-import { FEATURES, FLAGS_SINCE, isProposed, REBASE } from '../catalogue/features';
+import { FEATURES, findPolicy, FLAGS_SINCE, isProposed, REBASE } from '../catalogue/features';
 import { carriesFlags, DIR, markerLine, markerTitle, type Marker } from '../catalogue/markers';
 import { listProvidedFlags } from '../client/ask';
-import { effectiveFlags, type Flag } from '../read/format-file';
-import { lineSpan, type Part } from '../read/part';
-import { FlagFixes, isRebase } from './flag-fixes';
+import { effectiveFlags } from '../read/format-file';
+import type { Part } from '../read/part';
+import type { BazaarFacts, FlagFacts, PartFacts } from './facts';
+import { isRebase } from './flag-fixes';
 
-/** A finding that has yet to be given its place. */
-type Problem = LimitingFinding;
-const NOWHERE = { file: '' };
+export const COLOCATED_SINCE = '2.5';
 
-export function providesFlag(client: Client, { rawName, name }: Flag): boolean {
+/** `inspect.ts` and `limit-details.ts` turn these into a place and fixes. A limit that has none is reported on the directory. */
+export interface BazaarLimit extends ClientLimit {
+  cause?: 'format-4' | 'too-old-for-flags' | 'refused-flag' | 'colocated' | 'remote' | 'master';
+  /** Which of the facts' parts it is about, and the line of the flag there. */
+  partIndex?: number;
+  flagIndex?: number;
+}
+
+export const RULES: Rules<BazaarFacts, BazaarLimit> = {
+  findLimits: (facts, client) => [
+    ...facts.parts.flatMap((part, partIndex) =>
+      findPartLimits(part, client).map((limit) => ({ ...limit, partIndex })),
+    ),
+    ...findLayoutLimits(facts, client),
+    ...findMasterLimits(facts, client),
+  ],
+  wouldLockOut: (_, name, { version }) => !findPolicy(name) && !atLeast(version, FLAGS_SINCE),
+};
+
+export function providesFlag(client: Client, { rawName, name }: FlagFacts): boolean {
   return listProvidedFlags(client).includes(rawName) || satisfiesFeature(declaredFeatures(client), name);
 }
 
+export const isUnprovided = (name: string): boolean =>
+  FEATURES.some((feature) => feature.name === name && feature.isUnprovided);
+
 /** `reason` is for the verdict, where `what` would be too vague. */
-function cannotOpen(client: Client, code: Code, what: string, advice: string, reason = what): Problem {
-  const message = `${clientLabel(client)} ${what}. ${advice}`;
-  return createFinding(code, NOWHERE, message, { limit: lockout(reason) });
+function cannotOpen(client: Client, code: Code, what: string, advice: string, reason = what): BazaarLimit {
+  return { ...lockout(reason), code, message: `${clientLabel(client)} ${what}. ${advice}` };
 }
 
-function unverified({ note }: AssumedClient, what: string): Problem {
-  return createFinding(
-    'unverified-feature',
-    NOWHERE,
-    `Whether the installed client provides ${what} is not known: ${note}.`,
-    { limit: { access: 'unknown', reason: `may not provide ${what}` } },
-  );
+function unasked({ note }: AssumedClient, what: string): BazaarLimit {
+  const message = `Whether the installed client provides ${what} is not known: ${note}.`;
+  return { ...unverified(`may not provide ${what}`), message };
 }
 
-const unplacedDoubt = (reason: string): Problem => doubt({ file: '' }, reason);
+/** The facts hold a copy of a marker. */
+const isFormat4 = (marker: Marker | undefined): boolean => marker?.text === DIR.format4.text;
 
-function markerLimit(marker: Marker, client: Client): Problem | undefined {
+function markerLimit(marker: Marker, client: Client): BazaarLimit | undefined {
   const { version } = baseRelease(client);
   const { since, until, providedBy, declaredBy } = marker;
   const answer = selfReport(client).bazaar;
-  if (marker === DIR.format4 && atLeast(version, '0.1')) {
+  if (isFormat4(marker) && atLeast(version, '0.1')) {
     const reason = `${atLeast(version, '0.8') ? 'can only upgrade' : 'does not open'} ${markerTitle(marker)}`;
-    const limit = cannotOpen(client, 'retired-marker', reason, 'Convert it to 2a.');
-    return { ...limit, fixes: [{ title: 'Convert to 2a…', request: { kind: 'convert', to: '2a' } }] };
+    return { ...cannotOpen(client, 'retired-marker', reason, 'Convert it to 2a.'), cause: 'format-4' };
   }
   if (answer?.markers.some(([kind, text]) => text === marker.text && kind === marker.kind)) return undefined;
   if (declaredBy && client.kind === 'declared' && client.formats.includes(declaredBy)) return undefined;
 
   const title = markerTitle(marker);
-  const unsupported = (advice: string, reason?: string): Problem =>
+  const refused = (advice: string, reason?: string): BazaarLimit =>
     cannotOpen(client, 'unsupported-format', `does not open ${title}`, advice, reason);
   if (marker.status === 'retired' && (answer || !until || atLeast(version, until))) {
     const last = until
@@ -80,97 +97,94 @@ function markerLimit(marker: Marker, client: Client): Problem | undefined {
       `Use ${last} to upgrade it to a stable format.`,
     );
   }
-  if (providedBy && couldNotBeAsked(client)) return unverified(client, title);
-  if (providedBy) return unsupported(`It needs ${printable(providedBy)}.`);
+  if (providedBy && couldNotBeAsked(client)) return unasked(client, title);
+  if (providedBy) return refused(`It needs ${printable(providedBy)}.`);
   if (since && !atLeast(version, since)) {
-    if (marker.sinceUnverified && !answer) return unplacedDoubt(`${title} probably needs ${since}`);
-    return unsupported(`It needs bzr ${since}.`, `${title} needs ${since}`);
+    if (marker.sinceUnverified && !answer) return doubt(`${title} probably needs ${since}`);
+    return refused(`It needs bzr ${since}.`, `${title} needs ${since}`);
   }
-  return answer && unsupported('A plugin that comes with it may be disabled.');
+  return answer && refused('A plugin that comes with it may be disabled.');
 }
 
-function missingFeature(flag: Flag, client: Client, catalogue: Catalogue, flagFixes: FlagFixes): Problem {
-  const { name, necessity } = flag;
+function missingFeature({ name, necessity }: FlagFacts, client: Client): BazaarLimit {
   const reason = `does not provide ${/^[\w./:-]+$/.test(name) ? name : quote(name)}`;
-  const corrections = flagFixes.corrections(flag);
-  // A line that was only meant to be optional needs no second, risky way there.
-  const meantOptional = corrections.length > 0 && nearest(necessity, ['optional'], 3) !== undefined;
-  const fixes: Fix[] = [...corrections, ...flagFixes.loosenings(flag).slice(meantOptional ? -1 : 0)];
   if (isProposed(necessity) && client.kind === 'declared' && client.necessities.includes(necessity)) {
     const message = `${clientLabel(client)} ${reason}, and can only read here.`;
-    return createFinding('missing-feature', NOWHERE, message, {
-      severity: 'warning',
-      fixes,
-      limit: { access: 'read-only', reason },
-    });
+    return { ...caveat(reason), access: 'read-only', message };
   }
   // No source says whether 3.0 came with the rewrite plugin.
-  if (name === REBASE && mainRole(client) === 'target' && baseRelease(client).name === 'brz')
-    return unplacedDoubt(`may not come with the plugin for ${name}`);
-  const isUnprovided = FEATURES.some((feature) => feature.name === name && feature.isUnprovided);
+  if (name === REBASE && !isLocal(client) && baseRelease(client).name === 'brz')
+    return doubt(`may not come with the plugin for ${name}`);
   // No plugin can register a name with a space.
-  if (couldNotBeAsked(client) && !isUnprovided && !name.includes(' '))
-    return { ...unverified(client, quote(name)), fixes };
-
-  const known = catalogue.feature(name);
-  const knownNames = catalogue.features.map((feature) => feature.name);
-  const typo = known || corrections.length ? undefined : nearest(name, knownNames);
-  if (typo) fixes.unshift(flagFixes.change(flag.index, `${flag.rawNecessity} ${typo}`));
-  const sentences = [
-    `${clientLabel(client)} does not provide ${quote(name)}, which is not optional, and refuses to open this.`,
-  ];
-  if (isUnprovided) sentences.push('No released client provides it.');
-  else if (known?.providedBy) sentences.push(`It is provided by ${printable(known.providedBy)}.`);
-  else if (typo) sentences.push(`Did you mean ${quote(typo)}?`);
-  if (isRebase(flag))
-    sentences.push(
-      'A rebase is in progress: finish it with brz rebase-continue or brz rebase-abort, with that plugin enabled.',
-    );
-  else if (corrections.length) sentences.push('Correct the line.');
-  else
-    sentences.push(
-      'Use a client that provides it or, if no data depends on it, make it optional or remove it.',
-    );
-  const message = sentences.join(' ');
-  return createFinding('missing-feature', NOWHERE, message, { fixes, limit: lockout(reason) });
+  if (couldNotBeAsked(client) && !isUnprovided(name) && !name.includes(' '))
+    return unasked(client, quote(name));
+  return { ...unsupported(reason), cause: 'refused-flag' };
 }
 
-function tooOldForFlags(flag: Flag, client: Client, fixes: FlagFixes): Problem {
-  const [advice, reason] = [`They need bzr ${FLAGS_SINCE}.`, `feature flags need ${FLAGS_SINCE}`];
-  const problem = cannotOpen(client, 'unsupported-format', 'does not read feature flags', advice, reason);
-  return { ...problem, fixes: fixes.loosenings(flag).slice(-1) };
+function tooOldForFlags(client: Client): BazaarLimit {
+  const advice = `They need bzr ${FLAGS_SINCE}.`;
+  const reason = `feature flags need ${FLAGS_SINCE}`;
+  const limit = cannotOpen(client, 'unsupported-format', 'does not read feature flags', advice, reason);
+  return { ...limit, cause: 'too-old-for-flags' };
 }
 
 /** What in one format file limits one client. */
-export function findPartLimits(part: Part, client: Client, catalogue: Catalogue): LimitingFinding[] {
-  const { file, marker } = part;
+export function findPartLimits({ marker, flags }: PartFacts, client: Client): BazaarLimit[] {
   if (!marker) return [];
-  const findings: LimitingFinding[] = [];
-  const add = (problem: Problem, feature: string, span: Span): void => {
-    findings.push({ ...problem, file, span, limit: { ...problem.limit, feature } });
-  };
-  const withMarker = markerLimit(marker, client);
-  const lacks = withMarker?.limit.access === 'none' ? markerTitle(marker) : undefined;
-  if (withMarker)
-    add(
-      { ...withMarker, limit: { ...withMarker.limit, lacks } },
-      markerLine(marker),
-      lineSpan(part, part.markerIndex),
-    );
-  if (!part.flags.length || !carriesFlags(marker)) return findings;
+  const limits: BazaarLimit[] = [];
+  const ofMarker = markerLimit(marker, client);
+  const lacks = ofMarker?.access === 'none' ? markerTitle(marker) : undefined;
+  if (ofMarker) limits.push({ ...ofMarker, feature: markerLine(marker), lacks });
+  if (!carriesFlags(marker)) return limits;
 
   const isTooOld = !atLeast(baseRelease(client).version, FLAGS_SINCE);
-  const obstacles = effectiveFlags(part).filter(
+  const obstacles = flags.filter(
     (flag) => isTooOld || (flag.necessity !== 'optional' && !providesFlag(client, flag)),
   );
-  if (!obstacles.length) return findings;
-  const fixes = new FlagFixes(part);
   for (const flag of obstacles.slice(0, MAX_FINDINGS)) {
-    if (isTooOld) add(tooOldForFlags(flag, client, fixes), flag.name, flag.span);
-    else
-      add(missingFeature(flag, client, catalogue, fixes), flag.name, flag.name ? flag.nameSpan : flag.span);
+    const limit = isTooOld ? tooOldForFlags(client) : missingFeature(flag, client);
+    limits.push({ ...limit, feature: flag.name, flagIndex: flag.index });
   }
-  return findings;
+  return limits;
+}
+
+function findLayoutLimits({ usesColocated, remote }: BazaarFacts, client: Client): BazaarLimit[] {
+  const limits: BazaarLimit[] = [];
+  if (usesColocated && !atLeast(baseRelease(client).version, COLOCATED_SINCE)) {
+    const advice = `They need bzr ${COLOCATED_SINCE}.`;
+    const reason = `colocated branches need ${COLOCATED_SINCE}`;
+    const limit = cannotOpen(
+      client,
+      'unsupported-format',
+      'does not know colocated branches',
+      advice,
+      reason,
+    );
+    limits.push({ ...limit, cause: 'colocated' });
+  }
+  if (remote !== undefined)
+    limits.push({ ...doubt(`depends on ${remote}, which is not contacted`), cause: 'remote' });
+  return limits;
+}
+
+/** A bound branch still opens when its master does not, but every commit is refused. */
+export function cannotCommit(
+  code: Code,
+  reason: string,
+  advice: string,
+  effect = 'Commits here are refused',
+): BazaarLimit {
+  return { code, access: 'read-only', reason, message: `${effect}: ${reason}. ${advice}`, cause: 'master' };
+}
+
+function findMasterLimits({ master }: BazaarFacts, client: Client): BazaarLimit[] {
+  if (!master) return [];
+  if ('problem' in master) return [master.problem];
+  const limits = [...master.faults, ...master.parts.flatMap((part) => findPartLimits(part, client))];
+  const inheritedFrom = limits.find(({ access }) => access !== 'unknown');
+  if (!inheritedFrom) return [];
+  const reason = `this client cannot open ${master.name} (${describeLimit(inheritedFrom)})`;
+  return [{ ...cannotCommit('incompatible-location', reason, 'Fix it there, or unbind.'), inheritedFrom }];
 }
 
 export function rebaseInProgress(part: Part, client: Client): Finding[] {

@@ -1,7 +1,8 @@
 import type { EditFix, Fix } from '../../../model/change';
 import { baseRelease, type Client } from '../../../model/client';
 import type { Code } from '../../../model/codes';
-import { createFinding, lockout, type Finding, type Place, type Span } from '../../../model/finding';
+import { createFinding, type Finding, type Place, type Span } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { lazyFix, MAX_FINDINGS } from '../../shared/findings';

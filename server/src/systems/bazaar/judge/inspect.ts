@@ -1,35 +1,28 @@
 import { child, isWithin } from '../../../disk/paths';
-import { baseRelease, clientLabel, type Client } from '../../../model/client';
-import { doubt, presentFinding } from '../../../model/client-findings';
+import { baseRelease, type Client } from '../../../model/client';
+import { presentFinding, reportLimit, type LimitDetails } from '../../../model/client-findings';
 import type { Inspection } from '../../../model/control-dir';
-import {
-  createFinding,
-  distinctFindings,
-  lockout,
-  type Finding,
-  type LimitingFinding,
-  type Place,
-} from '../../../model/finding';
+import { createFinding, distinctFindings, type Finding, type Place } from '../../../model/finding';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
 import { staleLock } from '../../shared/findings';
 import type { Context } from '../../system';
-import { findPolicy, FLAGS_SINCE } from '../catalogue/features';
+import { FLAGS_SINCE } from '../catalogue/features';
 import { KIND_WORDS, markerTitle } from '../catalogue/markers';
 import { lockPathFor, readHolder } from '../client/lock';
 import type { ResolvedBranch } from '../read/branch-resolver';
 import { present } from '../read/bzr-dir';
 import { lineSpan } from '../read/part';
 import { readDirectory, type Directory } from '../read/repository';
-import { findPartLimits } from './client-limits';
+import { COLOCATED_SINCE, findPartLimits, RULES, type BazaarLimit } from './client-limits';
 import { buildComponent, upgradeFix } from './components';
+import { toPartFacts, type BazaarFacts } from './facts';
 import { journalFinding } from './interruption-findings';
 import { describeFormat, describeLayout } from './layout';
+import { detailPartLimit } from './limit-details';
 import { findOnThisMachine } from './machine';
 import { missingMarker, resolvedFindings } from './part-findings';
-import { findMasterLimits, pushWarnings } from './related-branches';
-
-const COLOCATED_SINCE = '2.5';
+import { pushWarnings, readMaster } from './related-branches';
 
 /** An older client opens a directory whose colocated branches are not in use. */
 const usesColocated = ({ branches }: ResolvedBranch): boolean => branches.some(({ name }) => name);
@@ -102,31 +95,15 @@ function idleFindings({ others, resolved, resolver }: Directory, { clients }: Co
     const parts = new Set([...other.parts].filter((part) => !resolved.parts.has(part)));
     const limits = clients.flatMap((client) =>
       [...parts].flatMap((part) =>
-        findPartLimits(part, client, resolver.catalogue).flatMap(
-          (found) => presentFinding(client, found) ?? [],
-        ),
+        findPartLimits(toPartFacts(part), client).flatMap((limit) => {
+          const details = detailPartLimit(part, limit, client, resolver.catalogue);
+          return presentFinding(client, reportLimit(limit, client, part, details)) ?? [];
+        }),
       ),
     );
     const faults = resolvedFindings({ ...other, parts }, resolver, clients);
     return [...faults.map((finding) => ({ ...finding, limit: undefined })), ...limits];
   });
-}
-
-function findLayoutLimits({ dir, resolved }: Directory, client: Client): LimitingFinding[] {
-  const findings: LimitingFinding[] = [];
-  if (usesColocated(resolved) && !atLeast(baseRelease(client).version, COLOCATED_SINCE)) {
-    const message = `${clientLabel(client)} does not know colocated branches. They need bzr ${COLOCATED_SINCE}.`;
-    const reason = `colocated branches need ${COLOCATED_SINCE}`;
-    findings.push(
-      createFinding('unsupported-format', { file: child(dir.bzr, 'branch-list') }, message, {
-        limit: lockout(reason),
-      }),
-    );
-  }
-  const { remote } = resolved;
-  if (remote)
-    findings.push(doubt(remote, `depends on ${maskPasswords(remote.value)}, which is not contacted`));
-  return findings;
 }
 
 function collectFindings(directory: Directory, context: Context): Finding[] {
@@ -147,29 +124,27 @@ function collectFindings(directory: Directory, context: Context): Finding[] {
   return findings.length > 1 ? distinctFindings(findings) : findings;
 }
 
-/** Where no flag, plugin or other location has a say, the limits come from the markers alone. */
-function computeCacheKey({ resolved }: Directory): string | undefined {
-  if (resolved.remote || resolved.branch?.policy.bound || usesColocated(resolved)) return undefined;
-  let cacheKey = '';
-  for (const { marker, flags } of resolved.parts) {
-    if (flags.length || marker?.providedBy || marker?.declaredBy) return undefined;
-    cacheKey += marker?.text;
-  }
-  return cacheKey;
-}
-
-export function inspect(root: string, context: Context): Inspection | undefined {
+export function inspect(root: string, context: Context): Inspection<BazaarFacts, BazaarLimit> | undefined {
   const directory = readDirectory(root, context);
   const { resolver, dir, resolved, members, hasColocated } = directory;
   const conversion = journalFinding(root, context.files);
   if (!conversion && !present(dir.control) && members.length === 1) return undefined;
 
-  const fromMaster =
-    !conversion && resolved.branch ? findMasterLimits(resolved.branch, resolver, context.clients) : undefined;
+  const master =
+    !conversion && resolved.branch ? readMaster(resolved.branch, resolver, context.clients) : undefined;
+  const parts = [...resolved.parts];
   // What a lightweight checkout finds in its branch is the branch's to report.
   const branchRoot = resolved.reference && resolved.branch?.part.dir.root;
-  const withOwner = <T extends Place>(found: T): T =>
-    branchRoot && !isWithin(found.file, dir.bzr) ? { ...found, owner: branchRoot } : found;
+  const isBranches = ({ file }: Place): boolean => Boolean(branchRoot) && !isWithin(file, dir.bzr);
+  const withOwner = (found: Finding): Finding =>
+    isBranches(found) ? { ...found, owner: branchRoot } : found;
+  const locateAndMend = (limit: BazaarLimit, client: Client): LimitDetails => {
+    const part = parts[limit.partIndex ?? -1];
+    if (part) return detailPartLimit(part, limit, client, resolver.catalogue);
+    if (limit.cause === 'colocated') return { place: { file: child(dir.bzr, 'branch-list') } };
+    if (limit.cause === 'remote') return { place: resolved.remote };
+    return limit.cause === 'master' ? { place: master?.place, fixes: master?.fixes } : {};
+  };
   return {
     root,
     format: describeFormat(dir, resolved, resolver.catalogue),
@@ -178,13 +153,19 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     components: members.map((member) => buildComponent(member, dir, resolver.catalogue)),
     // Half-converted files have faults that nobody should fix one by one.
     findings: conversion ? [conversion] : collectFindings(directory, context).map(withOwner),
-    findingsFor(client) {
-      if (conversion) return [];
-      const inParts = [...resolved.parts].flatMap((part) => findPartLimits(part, client, resolver.catalogue));
-      return inParts.concat(findLayoutLimits(directory, client), fromMaster?.(client) ?? []).map(withOwner);
+    facts: conversion
+      ? { parts: [], usesColocated: false }
+      : {
+          parts: parts.map(toPartFacts),
+          usesColocated: usesColocated(resolved),
+          remote: resolved.remote && maskPasswords(resolved.remote.value),
+          master: master?.facts,
+        },
+    rules: RULES,
+    detailLimit(limit, client) {
+      const details = locateAndMend(limit, client);
+      return details.place && isBranches(details.place) ? { ...details, owner: branchRoot } : details;
     },
     findOnThisMachine: () => (conversion ? [] : findOnThisMachine(directory)),
-    wouldLockOut: (name, { version }) => !findPolicy(name) && !atLeast(version, FLAGS_SINCE),
-    cacheKey: conversion ? undefined : computeCacheKey(directory),
   };
 }

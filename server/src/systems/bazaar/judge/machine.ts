@@ -1,5 +1,6 @@
 import { child } from '../../../disk/paths';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { findLeftoverLock, setAsideFix } from '../../shared/leftovers';
 import { findUnwritable } from '../../shared/unwritable';
 import { lockPathFor, readHolder } from '../client/lock';

@@ -1,6 +1,7 @@
 import type { EditFix, Fix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
-import { createFinding, lockout, type Finding, type Span } from '../../../model/finding';
+import { createFinding, type Finding, type Span } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { byteSpan, fromByteString, nearest, quote, splitLines, type Line } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
 import { carriesFlags, KIND_WORDS, markerLine, markerTitle, type Marker } from '../catalogue/markers';

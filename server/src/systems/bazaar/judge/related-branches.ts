@@ -1,13 +1,14 @@
+import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import type { Code } from '../../../model/codes';
-import { collectLimits, createFinding, Finding, type LimitingFinding } from '../../../model/finding';
+import { collectLimits, createFinding, Finding, type Place } from '../../../model/finding';
 import { quote } from '../../../model/text';
 import { transferBetween } from '../catalogue/interchange';
 import { markerTitle } from '../catalogue/markers';
 import type { Branch, BranchResolver } from '../read/branch-resolver';
 import { resolveLocation } from '../read/location';
-import { findPartLimits } from './client-limits';
+import { cannotCommit } from './client-limits';
 import { upgradeFix } from './components';
+import { toPartFacts, type MasterFacts } from './facts';
 import { resolvedFindings } from './part-findings';
 
 /** Warns before a push fails for the other side's format. */
@@ -33,40 +34,31 @@ export function pushWarnings({ base, policy, repository }: Branch, resolver: Bra
   });
 }
 
-/** A bound branch still opens when its master does not, but every commit is refused. */
-export function findMasterLimits(
+/** The local branch that this one is bound to, with the place and the fixes of whatever limit comes from it. */
+export function readMaster(
   { part, policy, repository }: Branch,
   resolver: BranchResolver,
   clients: readonly [Client, ...Client[]],
-): (client: Client) => LimitingFinding[] {
+): { facts: MasterFacts; place: Place; fixes: Fix[] } | undefined {
   const { master, bound } = policy;
-  if (!bound || !master || resolveLocation(master.value, part.dir.root).kind === 'remote') return () => [];
+  if (!bound || !master || resolveLocation(master.value, part.dir.root).kind === 'remote') return undefined;
   const resolved = resolver.resolveAt(master, part.dir.root);
   const name = `the bound branch ${quote(master.value)}`;
-  const readOnly = (
-    code: Code,
-    reason: string,
-    advice: string,
-    effect = 'Commits here are refused',
-  ): LimitingFinding =>
-    createFinding(code, { file: master.file, span: master.span }, `${effect}: ${reason}. ${advice}`, {
-      limit: { access: 'read-only', reason },
-      fixes: policy.modern
-        ? [{ title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root }]
-        : [],
-    });
+  const unbind: Fix = { title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root };
+  const details = { place: master, fixes: policy.modern ? [unbind] : [] };
   if (!resolved || (!resolved.branch && !resolved.remote)) {
-    return () => [
-      readOnly(
-        'dangling-reference',
-        `${name} is not there`,
-        'Put it back, correct this location, or unbind.',
-      ),
-    ];
+    const advice = 'Put it back, correct this location, or unbind.';
+    return {
+      ...details,
+      facts: { problem: cannotCommit('dangling-reference', `${name} is not there`, advice) },
+    };
   }
   if (resolved.branch?.policy.bound && resolved.branch.policy.master) {
-    const reason = `${name} is itself bound`;
-    return () => [readOnly('incompatible-location', reason, 'Bind to its master instead, or unbind.')];
+    const advice = 'Bind to its master instead, or unbind.';
+    return {
+      ...details,
+      facts: { problem: cannotCommit('incompatible-location', `${name} is itself bound`, advice) },
+    };
   }
   // A bound commit moves revisions both ways.
   const theirs = resolved.branch?.repository;
@@ -77,26 +69,15 @@ export function findMasterLimits(
   const [older, newer] =
     ends.find(([to, from]) => transferBetween(from?.marker, to?.marker).possible === false) ?? [];
   if (older?.marker && newer?.marker) {
-    const reason = `${name} cannot exchange revisions with this one (${markerTitle(older.marker)} cannot take those of ${markerTitle(newer.marker)})`;
-    const refused = readOnly(
+    const problem = cannotCommit(
       'incompatible-location',
-      reason,
+      `${name} cannot exchange revisions with this one (${markerTitle(older.marker)} cannot take those of ${markerTitle(newer.marker)})`,
       `Convert ${older.dir.root} too, or unbind.`,
       older === theirs ? undefined : 'Updates and commits here fail once the master has a new revision',
     );
-    const convert = {
-      ...upgradeFix(older),
-      title: `Convert ${older === theirs ? 'the bound branch' : 'this checkout'} to 2a…`,
-    };
-    return () => [{ ...refused, fixes: [convert, ...(refused.fixes ?? [])] }];
+    const title = `Convert ${older === theirs ? 'the bound branch' : 'this checkout'} to 2a…`;
+    return { place: master, fixes: [{ ...upgradeFix(older), title }, ...details.fixes], facts: { problem } };
   }
-  const faults = resolvedFindings(resolved, resolver, clients);
-  return (client) => {
-    const own = [...resolved.parts].flatMap((other) => findPartLimits(other, client, resolver.catalogue));
-    const inMaster = collectLimits([...faults, ...own]).find(({ access }) => access !== 'unknown');
-    if (!inMaster) return [];
-    const reason = `this client cannot open ${name} (${inMaster.reason})`;
-    const finding = readOnly('incompatible-location', reason, 'Fix it there, or unbind.');
-    return [{ ...finding, limit: { ...finding.limit, inheritedFrom: inMaster } }];
-  };
+  const faults = collectLimits(resolvedFindings(resolved, resolver, clients));
+  return { ...details, facts: { name, faults, parts: [...resolved.parts].map(toPartFacts) } };
 }

@@ -107,10 +107,10 @@ export const DATA_FEATURES = {
       by: 'data',
       isShared: true,
       declaredBy: { extension: 'refStorage', value: 'reftable', isUsual: true },
-      find({ reftable }, format, knows) {
+      find({ reftable }, format) {
         const key = inForce(format, 'refStorage');
-        const isUsed = reftable || isHeeded('refStorage', format, knows);
-        return isUsed && key?.entry.value?.startsWith('reftable') ? foundIn(key) : undefined;
+        if (!key?.entry.value?.startsWith('reftable')) return undefined;
+        return reftable ? foundIn(key) : foundIfHeeded(key, format);
       },
     },
     turnOn: { by: 'extension' },
@@ -144,11 +144,9 @@ export const DATA_FEATURES = {
       by: 'data',
       isShared: true,
       declaredBy: { extension: 'refStorage', isUsual: false },
-      find(_, format, knows) {
+      find(_, format) {
         const key = inForce(format, 'refStorage');
-        return key?.entry.value?.includes('://') && isHeeded('refStorage', format, knows)
-          ? foundIn(key)
-          : undefined;
+        return key?.entry.value?.includes('://') ? foundIfHeeded(key, format) : undefined;
       },
     },
     turnOn: { by: 'extension' },
@@ -176,10 +174,10 @@ export const DATA_FEATURES = {
       by: 'data',
       isShared: true,
       declaredBy: { extension: 'partialClone', isUsual: true },
-      find({ promisors, partial }, format, knows) {
+      find({ promisors, partial }, format) {
         const key = inForce(format, 'partialClone');
         // A client that knows the key can fetch what is absent.
-        if (key) return !knows(key.name) && partial() ? foundIn(key) : undefined;
+        if (key) return partial() ? { ...foundIn(key), onlyIfKeyIs: 'unknown' } : undefined;
         const [promisor] = promisors.values();
         return promisor && partial() ? foundAt(promisor) : undefined;
       },
@@ -458,6 +456,6 @@ function findSetting({ settings }: GitRepository, value: RegExp, name: RegExp): 
 }
 
 /** Under format version 0, a client passes over the keys that it does not know. */
-function isHeeded(extension: string, format: Format, knows: (extension: string) => boolean): boolean {
-  return extensionNecessity(format) === 'required' || knows(extension);
+function foundIfHeeded(key: ExtensionKey, format: Format): Found {
+  return { ...foundIn(key), onlyIfKeyIs: extensionNecessity(format) === 'required' ? undefined : 'known' };
 }

@@ -74,8 +74,8 @@ interface ByIndex {
 
 export interface ByData {
   by: 'data';
-  /** `format` is the config as one client reads it, and `knows` says which extensions that client acts on. */
-  find(repository: GitRepository, format: Format, knows: (extension: string) => boolean): Found | undefined;
+  /** `format` is the config as one kind of client reads it. */
+  find(repository: GitRepository, format: Format): Found | undefined;
   /** All worktrees have it or lack it together. */
   isShared: boolean;
   /** The extension that announces it, with the value that does so. `isUsual` says that the key is mostly there for this. */
@@ -86,6 +86,8 @@ export interface Found {
   place: Place;
   /** The key that announces it. */
   key?: ExtensionKey;
+  /** Only a client that knows that key meets the feature, or only one that does not. */
+  onlyIfKeyIs?: 'known' | 'unknown';
   /** One of its record's `forms`. */
   form?: string;
 }

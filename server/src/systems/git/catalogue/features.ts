@@ -65,24 +65,36 @@ export function switchedThrough(feature: GitFeature): GitFeature {
   return findExtension(findDeclaration(feature)?.extension ?? '') ?? feature;
 }
 
-/**
- * The features other than extensions that a repository has, as one client meets them. `format` is the config as that
- * client reads it, and `knows` says which extensions it acts on.
- */
-export function findFeaturesInUse(
+export type FoundFeature = Found & { feature: GitFeature };
+
+/** The feature with the support table of one of its forms. */
+export function inForm(feature: GitFeature, form: string | undefined): GitFeature {
+  const support = feature.forms?.[form ?? ''];
+  return support ? { ...feature, support } : feature;
+}
+
+/** The features other than extensions that any client meets in a repository, if it reads the config as `format`. */
+export function listFeaturesFound(
   repository: GitRepository,
   index: Index | undefined,
-  format: Format = repository.format,
-  knows: (extension: string) => boolean = () => true,
-): (Found & { feature: GitFeature })[] {
-  const inUse: (Found & { feature: GitFeature })[] = [];
+  format: Format,
+): FoundFeature[] {
+  const all: FoundFeature[] = [];
   for (const feature of FEATURES) {
-    const found = feature.recognisedBy.by === 'data' && feature.recognisedBy.find(repository, format, knows);
-    if (!found) continue;
-    const support = feature.forms?.[found.form ?? ''];
-    inUse.push({ ...found, feature: support ? { ...feature, support } : feature });
+    const found = feature.recognisedBy.by === 'data' && feature.recognisedBy.find(repository, format);
+    if (found) all.push({ ...found, feature: inForm(feature, found.form) });
   }
   for (const name of index?.features ?? [])
-    inUse.push({ feature: getFeature(name), place: { file: index?.file ?? '' } });
-  return inUse;
+    all.push({ feature: getFeature(name), place: { file: index?.file ?? '' } });
+  return all;
+}
+
+/** Whether a client meets a feature that was found, given whether it knows the key that announces it. */
+export function appliesTo({ onlyIfKeyIs }: Pick<Found, 'onlyIfKeyIs'>, knowsKey: boolean): boolean {
+  return !onlyIfKeyIs || (onlyIfKeyIs === 'known') === knowsKey;
+}
+
+/** Those that a current Git meets. */
+export function findFeaturesInUse(repository: GitRepository, index: Index | undefined): FoundFeature[] {
+  return listFeaturesFound(repository, index, repository.format).filter((found) => appliesTo(found, true));
 }

@@ -1,74 +1,91 @@
-import type { Fix } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
-import { asLastKnown } from '../../../model/client-findings';
 import {
-  createFinding,
+  asLastKnown,
+  caveat,
   lockout,
-  withLimit,
-  type Limit,
-  type LimitingFinding,
-  type Place,
-} from '../../../model/finding';
+  unsupported,
+  unverified,
+  type ClientLimit,
+} from '../../../model/limit';
+import type { Rules } from '../../../model/rules';
 import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
-import type { Context } from '../../system';
-import { manualSteps, type Found, type Support } from '../catalogue/feature';
+import type { Support } from '../catalogue/feature';
 import {
+  appliesTo,
   findDeclaration,
   findExtension,
   findFeature,
-  findFeaturesInUse,
   findValueRule,
   getFeature,
+  inForm,
   isExtension,
-  readStoredValue,
-  spellExtension,
   type GitFeature,
 } from '../catalogue/features';
 import { getAbilities, keepsSecondHash, newestKnownVersion, type Abilities } from '../catalogue/support';
-import { makeEdit, replaceValue, setKey } from '../read/config-edit';
-import { locateEntry } from '../read/config-includes';
-import { isTrue } from '../read/config-values';
-import { extensionNecessity, readFormat, type ExtensionKey, type Format } from '../read/format';
-import type { Index } from '../read/index-file';
-import { lacksDeclaredReftable, type GitRepository } from '../read/repository';
-import { REFTABLE_HEAD } from '../read/stored-data';
-import { badValue, VERSION_KEY } from '../read/value-errors';
-import { hiddenLayout } from './layout';
-import { fixesToRaiseVersion, respellFix } from './mismatches';
-import { fixesToRemoveKey, fixesToTurnOff, methodToRemoveKey } from './removal';
+import { extensionNecessity } from '../read/format';
+import type { FeatureFacts, FormatFacts, GitFacts, KeyFacts } from './facts';
 
-/** What stops or limits one client in a repository. */
-export function findClientLimits(
-  repository: GitRepository,
-  index: Index | undefined,
-  context: Context,
-  client: Client,
-): LimitingFinding[] {
-  return new ClientCheck(repository, context, client).findAll(index);
+/** `limit-details.ts` turns these into a place and fixes. A limit that has neither is reported where its feature is set. */
+export interface GitLimit extends ClientLimit {
+  at?:
+    | { kind: 'version' | 'layout' | 'user-include' }
+    /** `occurrence` picks one of the times that the key is set, if not the last. */
+    | { kind: 'key'; name: string; occurrence?: number }
+    | { kind: 'feature' | 'filter'; name: string };
+  remedy?: 'remove-key' | 'raise-version' | 'respell-or-remove' | 'correct-value' | 'write-boolean';
+  /** It comes from the config as those clients read it that follow includes. */
+  followsIncludes?: boolean;
 }
 
-/** What the catalogue says of one client and one feature, whatever else the repository has. */
-export function findSupportLimits(
-  repository: GitRepository,
-  context: Context,
-  name: string,
-  client: Client,
-): LimitingFinding[] | undefined {
-  const feature = findFeature(name);
-  return feature && new ClientCheck(repository, context, client).checkSupport(feature);
+export const RULES: Rules<GitFacts, GitLimit> = {
+  findLimits: (facts, client) => [
+    ...findBrokenInclude(facts, client),
+    ...new ClientCheck(facts, client).findAll(),
+    ...findFilterCaveats(facts, client),
+  ],
+  findLimitsOfFeature(facts, name, client) {
+    const feature = findFeature(name);
+    return feature && new ClientCheck(facts, client).checkSupport(feature);
+  },
+  wouldLockOut({ format }, name, client) {
+    const abilities = getAbilities(client);
+    const feature = findFeature(name);
+    const support = feature ? abilities.support(feature) : 'lacks';
+    if (feature && !isExtension(feature)) return support === 'lacks' || support === 'misreads';
+    return checksKeys(abilities, format) && (!abilities.knows(name) || support === 'lower-case-only');
+  },
+  usesFeature: ({ format: { keys, features } }, name) =>
+    [...keys, ...features.filter((feature) => appliesTo(feature, true))].some((each) => each.name === name),
+  findIgnoredFilters: ({ filters }) => filters.map((name) => ignoredFilter(name)),
+};
+
+function findBrokenInclude({ brokenUserInclude: file }: GitFacts, client: Client): GitLimit[] {
+  if (!file || client.kind !== 'installed') return [];
+  return [{ ...lockout(`stops at ${file}`), code: 'broken-user-config', at: { kind: 'user-include' } }];
 }
 
-/** Whether turning a feature on would lock the client out. */
-export function wouldLockOut({ format }: GitRepository, name: string, client: Client): boolean {
+/** A client that runs no filters stages the raw content, even for a required one. `where` narrows that to a part of it. */
+function ignoredFilter(name: string, where = ''): GitLimit {
+  const reason = `ignores the filter ${printable(name)}${where}, and stages files unfiltered`;
+  return {
+    ...caveat(reason),
+    code: 'unusable-filter',
+    feature: name,
+    part: 'staging',
+    at: { kind: 'filter', name },
+  };
+}
+
+function findFilterCaveats({ filters }: GitFacts, client: Client): GitLimit[] {
   const abilities = getAbilities(client);
-  const feature = findFeature(name);
-  const support = feature ? abilities.support(feature) : 'lacks';
-  if (feature && !isExtension(feature)) return support === 'lacks' || support === 'misreads';
-  return checksKeys(abilities, format) && (!abilities.knows(name) || support === 'lower-case-only');
+  const state = abilities.stateIn(abilities.facts.filters);
+  if (state === 'runs' || state === 'never-stages') return [];
+  const where = state === 'ignores' ? '' : ` in ${state.ignoresIn}`;
+  return filters.filter((name) => !abilities.declares(name)).map((name) => ignoredFilter(name, where));
 }
 
-function checksKeys(abilities: Abilities, format: Format): boolean {
+function checksKeys(abilities: Abilities, format: FormatFacts): boolean {
   const policy = abilities.stateIn(abilities.facts.refusesUnknownKeys);
   return policy === 'always' || (policy === 'version-1' && extensionNecessity(format) === 'required');
 }
@@ -77,315 +94,210 @@ function checksKeys(abilities: Abilities, format: Format): boolean {
 class ClientCheck {
   private readonly abilities: Abilities;
   /** The format as this client reads it. */
-  private readonly format: Format;
-  private readonly label: string;
+  private readonly format: FormatFacts;
 
   constructor(
-    private readonly repository: GitRepository,
-    private readonly context: Context,
+    private readonly facts: GitFacts,
     private readonly client: Client,
   ) {
-    const { shared, format } = repository;
     this.abilities = getAbilities(client);
-    const seesIncludes = this.abilities.facts.followsIncludes && shared.included.length > 0;
-    this.format = seesIncludes ? readFormat(shared.settings, spellExtension) : format;
-    this.label = clientLabel(client);
+    this.format = (this.abilities.facts.followsIncludes && facts.withIncludes) || facts.format;
   }
 
-  findAll(index: Index | undefined): LimitingFinding[] {
-    const { repository, abilities, format } = this;
-    const { owner } = repository;
+  findAll(): GitLimit[] {
+    const { abilities, format } = this;
     const version = this.checkVersion();
-    const findings: LimitingFinding[] = version ? [{ ...version, owner }] : [];
+    const limits = version ? [version] : [];
 
-    const refusedKeys = new Set<string>();
-    for (const key of format.keys.values()) {
-      const finding = this.checkKey(key);
-      if (!finding) continue;
-      if (finding.limit.access === 'none') refusedKeys.add(key.name);
-      if (findings.push({ ...withLimit(finding, { feature: key.name }), owner }) >= MAX_FINDINGS) break;
+    const refusedKeys = new Set<string | undefined>();
+    for (const key of format.keys) {
+      const limit = this.checkKey(key);
+      if (!limit) continue;
+      if (limit.access === 'none') refusedKeys.add(key.name);
+      limits.push({ at: { kind: 'key', name: key.name }, ...limit, feature: key.name });
+      if (limits.length >= MAX_FINDINGS) break;
     }
     const layout = refusedKeys.has('worktreeConfig') ? undefined : this.checkLayout();
-    if (layout) findings.push(layout);
+    if (layout) limits.push(layout);
 
-    for (const found of findFeaturesInUse(repository, index, format, abilities.knows)) {
-      const isReported = found.key && refusedKeys.has(found.key.name);
-      if (!isReported && abilities.support(found.feature) !== 'reads')
-        findings.push(this.reportFeature(found));
+    for (const found of format.features) {
+      const isMet = !refusedKeys.has(found.key) && appliesTo(found, abilities.knows(found.key ?? ''));
+      const limit = isMet && this.checkFeature(found);
+      if (limit) limits.push(limit);
     }
-    return abilities.isNewerThanCatalogue ? findings.map((finding) => this.markLastKnown(finding)) : findings;
+    const followsIncludes = format !== this.facts.format;
+    return limits.map((limit) => ({ ...this.markLastKnown(limit), followsIncludes }));
   }
 
-  checkSupport(feature: GitFeature): LimitingFinding[] {
+  /** What the catalogue says of this client and one feature, whatever else the repository has. */
+  checkSupport(feature: GitFeature): GitLimit[] {
     const { abilities, format } = this;
     const support = abilities.support(feature);
     if (support === 'reads' || support === 'version-1-only' || support === 'lower-case-only') return [];
-    const finding = this.reportUnsupported(support, feature.label, { file: this.repository.config.file });
     const isIgnored = support === 'lacks' && isExtension(feature) && !checksKeys(abilities, format);
-    const limit: Partial<Limit> = isIgnored
-      ? { access: 'read-write', reason: `ignores ${feature.name}`, lacks: feature.name }
-      : {};
-    const found = withLimit(finding, { feature: feature.name, part: feature.neededFor, ...limit });
-    return [abilities.isNewerThanCatalogue ? this.markLastKnown(found) : found];
+    const limit = isIgnored
+      ? { ...caveat(`ignores ${feature.name}`), lacks: feature.name }
+      : this.describeSupport(support, feature.label);
+    return [this.markLastKnown({ ...limit, feature: feature.name, part: feature.neededFor })];
   }
 
   /** A later release may have gained what the newest known one lacks. What is wrong with the config stays wrong. */
-  private markLastKnown(finding: LimitingFinding): LimitingFinding {
-    if (finding.code !== 'missing-feature' && finding.code !== 'unknown-version') return finding;
-    const limit = asLastKnown(finding.limit, newestKnownVersion(this.abilities.facts));
-    if (limit.access === 'read-write') return { ...finding, limit };
-    return { ...this.reportUnverified(finding, limit.reason), limit, owner: finding.owner };
+  private markLastKnown(limit: GitLimit): GitLimit {
+    const { isNewerThanCatalogue, facts } = this.abilities;
+    const mayBeGained = limit.code === 'missing-feature' || limit.code === 'unknown-version';
+    if (!isNewerThanCatalogue || !mayBeGained) return limit;
+    const lastKnown = asLastKnown(limit, newestKnownVersion(facts));
+    if (lastKnown.access === 'read-write') return lastKnown;
+    return { ...lastKnown, code: 'unverified-feature', advice: undefined, message: undefined };
   }
 
-  private checkVersion(): LimitingFinding | undefined {
-    const { format, abilities } = this;
-    const { config, commonDir } = this.repository;
-    if (!format.versionAt || (format.version ?? 0) <= 1) return undefined;
+  private checkVersion(): GitLimit | undefined {
+    const { abilities } = this;
+    const { version = 0 } = this.format;
     const support = abilities.stateIn(abilities.facts.futureVersions);
-    if (support === 'reads') return undefined;
-    const finding = this.reportUnsupported(
-      support,
-      `format version ${format.version}`,
-      locateEntry(format.versionAt),
-    );
-    if (finding.limit.access !== 'none') return finding;
-    const message = `The format version is ${format.version}, and no known Git reads more than 1. If the number was typed by mistake, set it to 1.`;
-    const risk = 'If a future Git wrote this version, today’s clients may misread or damage the repository.';
-    const edit = makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, '1'));
-    const fixes: Fix[] =
-      format.versionAt.config === config
-        ? [{ title: 'Set the format version to 1', safety: 'risky', risk, edit }]
-        : [];
-    return createFinding('unknown-version', finding, message, {
-      limit: lockout(finding.limit.reason),
-      fixes,
-    });
+    if (version <= 1 || support === 'reads') return undefined;
+    const limit = this.describeSupport(support, `format version ${version}`);
+    const at = { kind: 'version' } as const;
+    if (limit.access !== 'none') return { ...limit, at };
+    const message = `The format version is ${version}, and no known Git reads more than 1. If the number was typed by mistake, set it to 1.`;
+    return { ...lockout(limit.reason), code: 'unknown-version', message, at };
   }
 
-  private checkKey(key: ExtensionKey): LimitingFinding | undefined {
-    const { repository, abilities, format } = this;
-    const { name, entry } = key;
-    const place = locateEntry(key);
+  private checkKey(key: KeyFacts): GitLimit | undefined {
+    const { abilities, format } = this;
+    const { name } = key;
     const isChecked = checksKeys(abilities, format);
     const refusesFiles =
       (isChecked || extensionNecessity(format) === 'required') &&
       abilities.hasReached(abilities.facts.refusesFilesBackend);
-    if (name === 'refStorage' && entry.value === 'files' && refusesFiles)
-      return this.reportMissing(
-        place,
-        'refuses refStorage = files',
-        'Remove the key: files is the default.',
-        this.removalFixes(key),
-      );
+    if (name === 'refStorage' && key.values.at(-1) === 'files' && refusesFiles)
+      return {
+        ...unsupported('refuses refStorage = files', 'Remove the key: files is the default.'),
+        remedy: 'remove-key',
+      };
 
     const feature = findExtension(name);
     const support = feature && abilities.support(feature);
-    if (support === 'unknown') return this.reportUnverified(place, `is not known to support ${name}`);
-    if (!abilities.knows(name)) return isChecked ? this.reportUnknownKey(key) : undefined;
+    if (support === 'unknown') return unverified(`is not known to support ${name}`);
+    if (!abilities.knows(name)) return isChecked ? this.refuseUnknownKey(key) : undefined;
     if (!feature || !support) return undefined;
 
     const badValue = this.checkValue(key, feature);
     if (badValue) return badValue;
     if (support === 'version-1-only' && format.version === 0) {
       const reason = `accepts ${name} only under format version 1`;
-      const fixes = [...fixesToRaiseVersion(repository), ...this.removalFixes(key)];
-      return createFinding('needs-version-1', place, `${this.label} ${reason}, and the version is 0.`, {
-        limit: lockout(reason),
-        fixes,
-      });
+      const message = `${clientLabel(this.client)} ${reason}, and the version is 0.`;
+      return { ...lockout(reason), code: 'needs-version-1', message, remedy: 'raise-version' };
     }
-    if (support === 'lower-case-only' && /[A-Z]/.test(key.config.text.slice(entry.start, entry.keyEnd))) {
-      const finding = this.reportMissing(
-        place,
-        `accepts ${name} only in lower case`,
-        'Write it in lower case.',
-      );
-      return withLimit(finding, { addMinimumVersion: true });
-    }
+    if (support === 'lower-case-only' && key.hasUpperCase)
+      return {
+        ...unsupported(`accepts ${name} only in lower case`, 'Write it in lower case.'),
+        addMinimumVersion: true,
+      };
     if (format.version === undefined) return undefined;
     if (support !== 'reads' && support !== 'version-1-only' && support !== 'lower-case-only')
-      return { ...this.reportUnsupported(support, feature.label, place), fixes: this.removalFixes(key) };
-    if (name === 'refStorage') return this.checkReftable(key);
+      return { ...this.describeSupport(support, feature.label), remedy: 'remove-key' };
+    if (name === 'refStorage') return this.checkReftable();
     return name === 'compatObjectFormat' ? this.checkSecondHash(key) : undefined;
   }
 
   /** Git checks every value of a key that it knows, under any version. */
-  private checkValue(key: ExtensionKey, feature: GitFeature): LimitingFinding | undefined {
-    const { repository, abilities, format } = this;
+  private checkValue({ name, values }: KeyFacts, feature: GitFeature): GitLimit | undefined {
+    const { abilities, format } = this;
     const rule = findValueRule(feature);
-    const bad = rule && key.all.find(({ entry }) => !rule.accepts(entry.value));
-    if (bad) {
-      if (!abilities.isGit)
-        return this.reportUnverified(locateEntry(bad), `may not accept this value of ${key.name}`);
-      // Even a change of letter case must not make Git misread the data.
-      const stored = readStoredValue(feature, repository);
-      const words = stored ? [stored] : key.name === 'compatObjectFormat' ? [] : undefined;
-      const { code, message, fixes } = badValue(
-        bad.config,
-        repository.commonDir,
-        bad.entry,
-        words ? { ...rule, words } : rule,
-        words ?? rule.words.slice(0, 1),
-      );
-      return createFinding(code, locateEntry(bad), message, {
-        limit: lockout(`cannot read the value of ${key.name}`),
-        fixes,
-      });
+    const occurrence = values.findIndex((value) => rule && !rule.accepts(value));
+    if (occurrence >= 0) {
+      const at = { kind: 'key', name, occurrence } as const;
+      if (!abilities.isGit) return { ...unverified(`may not accept this value of ${name}`), at };
+      return {
+        ...lockout(`cannot read the value of ${name}`),
+        code: 'bad-value',
+        at,
+        remedy: 'correct-value',
+      };
     }
+    const value = values.at(-1);
     const { booleanWords } = abilities.facts;
-    if (
-      booleanWords &&
-      rule?.words.includes('true') &&
-      !booleanWords.includes(key.entry.value?.toLowerCase() ?? '')
-    ) {
-      const reason = `takes only ${booleanWords.join(' or ')} for ${key.name}`;
-      const edit = makeEdit(
-        key.config,
-        repository.commonDir,
-        replaceValue(key.config.text, key.entry, `${isTrue(key.entry)}`),
-      );
-      const fix: Fix = { title: `Write the value as ${isTrue(key.entry)}`, safety: 'guess', edit };
-      return this.reportMissing(locateEntry(key), reason, '', key.config === repository.config ? [fix] : []);
-    }
-    if (key.name !== 'compatObjectFormat' || !abilities.isGit) return undefined;
-    const isMainHash = format.version !== undefined && key.entry.value === repository.declaredHash;
-    if (key.all.length === 1 && !isMainHash) return undefined;
+    if (booleanWords && rule?.words.includes('true') && !booleanWords.includes(value?.toLowerCase() ?? ''))
+      return {
+        ...unsupported(`takes only ${booleanWords.join(' or ')} for ${name}`),
+        remedy: 'write-boolean',
+      };
+    if (name !== 'compatObjectFormat' || !abilities.isGit) return undefined;
+    const isMainHash = format.version !== undefined && value === this.facts.declaredHash;
+    if (values.length === 1 && !isMainHash) return undefined;
     const reason = 'needs compatObjectFormat to be set once, to a hash other than the main one';
-    return createFinding('bad-value', locateEntry(key), `${this.label} ${reason}.`, {
-      limit: lockout(reason),
-    });
+    return { ...lockout(reason), code: 'bad-value' };
   }
 
-  private checkReftable(key: ExtensionKey): LimitingFinding | undefined {
-    const { repository, abilities } = this;
-    if (abilities.support(getFeature('reftable')) !== 'reads' || !lacksDeclaredReftable(repository))
-      return undefined;
-    if (repository.head === REFTABLE_HEAD) {
+  private checkReftable(): GitLimit | undefined {
+    const { insteadOfReftable } = this.facts;
+    if (!insteadOfReftable || this.abilities.support(getFeature('reftable')) !== 'reads') return undefined;
+    if (insteadOfReftable === 'no-table-list') {
       const message =
         'The refs are in a reftable store, and its list of tables, reftable/tables.list, is missing. Restore it from a backup; do not remove the key.';
-      return createFinding('damaged-file', locateEntry(key), message, {
-        limit: lockout('finds no reftable/tables.list'),
-      });
+      return { ...lockout('finds no reftable/tables.list'), code: 'damaged-file', message };
     }
-    const reason = 'misreads the repository: the config declares a reftable store, and the refs are in files';
-    const message = `${this.label} ${reason}. Remove the key; "git refs migrate" is what changes the storage.`;
-    return createFinding('config-contradicts-data', locateEntry(key), message, {
-      limit: lockout(reason),
-      fixes: this.removalFixes(key),
-    });
-  }
-
-  private checkSecondHash(key: ExtensionKey): LimitingFinding | undefined {
-    const keeps = keepsSecondHash(this.client);
-    if (keeps) return undefined;
-    return keeps === undefined
-      ? this.reportUnverified(locateEntry(key), `provides ${key.name} only if it was built with Rust`)
-      : this.reportMissing(
-          locateEntry(key),
-          `was built without Rust, which ${key.name} needs`,
-          'Use a build with Rust.',
-        );
-  }
-
-  /** A client that passes over worktreeConfig loses track of the working tree once that is set there. */
-  private checkLayout(): LimitingFinding | undefined {
-    const { repository, abilities, format } = this;
-    const key = format.keys.get('worktreeConfig');
-    const hidden = key && !abilities.knows(key.name) && hiddenLayout(repository);
-    if (!hidden) return undefined;
-    const place = locateEntry(hidden);
-    const reason = `misreads the repository: it ignores config.worktree, which holds ${hidden.entry.name}`;
-    const advice = `Use another client, or disable worktreeConfig. ${this.removalSteps(key)}`.trim();
-    const finding = this.reportMissing(place, reason, advice, this.removalFixes(key));
-    return withLimit(finding, { addMinimumVersion: true, feature: key.name });
-  }
-
-  private reportFeature({ feature, place, key }: Found & { feature: GitFeature }): LimitingFinding {
-    const { repository, abilities, context } = this;
-    const finding = this.reportUnsupported(abilities.support(feature), feature.label, place);
-    // "Has no version-1" would say less than the reason does.
-    const lacks =
-      finding.limit.access === 'none' && feature.kind !== 'format version' ? feature.name : undefined;
-    const isShared = feature.recognisedBy.by === 'data' && feature.recognisedBy.isShared;
     return {
-      ...withLimit(finding, { feature: feature.name, part: feature.neededFor, lacks }),
-      fixes: key ? this.removalFixes(key) : fixesToTurnOff(repository, feature, context.clients[0]),
-      owner: isShared ? repository.owner : undefined,
+      ...lockout('misreads the repository: the config declares a reftable store, and the refs are in files'),
+      code: 'config-contradicts-data',
+      advice: 'Remove the key; "git refs migrate" is what changes the storage.',
+      remedy: 'remove-key',
     };
   }
 
-  private reportUnknownKey(key: ExtensionKey): LimitingFinding {
-    const { context, repository } = this;
-    const name = printable(key.name);
-    const isKnown = findExtension(key.name) !== undefined;
-    const provider = context.declarations.features.find(
-      (each) => each.name.toLowerCase() === key.name,
-    )?.providedBy;
-    const respell = repository.configIsValid ? respellFix(repository, key) : undefined;
-    const steps = this.removalSteps(key);
-    let advice = `No known Git has it${respell ? ', and it looks like a misspelling' : ''}.`;
-    if (provider) advice = `It is provided by ${printable(provider)}.`;
-    if (isKnown)
-      advice = steps
-        ? ''
-        : 'Remove the key, or use a release that knows it; setting it to false is not enough.';
-    const fixes = [...(respell ? [respell] : []), ...this.removalFixes(key)];
-    const finding = this.reportMissing(
-      locateEntry(key),
-      `does not provide ${name}`,
-      `${advice} ${steps}`.trim(),
-      fixes,
-    );
-    // Nobody knows refStorage by that name, but by the reftable that it announces.
-    const announced = findFeaturesInUse(repository, undefined).find(
-      (found) => found.key?.name === key.name && findDeclaration(found.feature)?.value,
-    );
-    return withLimit(finding, { addMinimumVersion: isKnown, lacks: announced?.feature.name ?? name });
+  private checkSecondHash({ name }: KeyFacts): GitLimit | undefined {
+    const keeps = keepsSecondHash(this.client);
+    if (keeps) return undefined;
+    return keeps === undefined
+      ? unverified(`provides ${name} only if it was built with Rust`)
+      : unsupported(`was built without Rust, which ${name} needs`, 'Use a build with Rust.');
   }
 
-  private reportUnsupported(support: Support, label: string, place: Place): LimitingFinding {
+  /** A client that passes over worktreeConfig loses track of the working tree once that is set there. */
+  private checkLayout(): GitLimit | undefined {
+    const { hiddenLayoutKey } = this.facts;
+    const feature = 'worktreeConfig';
+    const isIgnored = this.format.keys.some(({ name }) => name === feature) && !this.abilities.knows(feature);
+    if (!hiddenLayoutKey || !isIgnored) return undefined;
+    const reason = `misreads the repository: it ignores config.worktree, which holds ${hiddenLayoutKey}`;
+    const limit = unsupported(reason, 'Use another client, or disable worktreeConfig.');
+    return { ...limit, addMinimumVersion: true, feature, at: { kind: 'layout' } };
+  }
+
+  private checkFeature({ name, form }: FeatureFacts): GitLimit | undefined {
+    const feature = inForm(getFeature(name), form);
+    const support = this.abilities.support(feature);
+    if (support === 'reads') return undefined;
+    const limit = this.describeSupport(support, feature.label);
+    // "Has no version-1" would say less than the reason does.
+    const lacks = limit.access === 'none' && feature.kind !== 'format version' ? name : undefined;
+    return { ...limit, feature: name, part: feature.neededFor, lacks, at: { kind: 'feature', name } };
+  }
+
+  private refuseUnknownKey(key: KeyFacts): GitLimit {
+    const name = printable(key.name);
+    // Nobody knows refStorage by that name, but by the reftable that it announces.
+    const announced = this.facts.format.features.find(
+      (found) => found.key === key.name && findDeclaration(getFeature(found.name))?.value,
+    );
+    return {
+      ...unsupported(`does not provide ${name}`),
+      addMinimumVersion: findExtension(key.name) !== undefined,
+      lacks: announced?.name ?? name,
+      remedy: 'respell-or-remove',
+    };
+  }
+
+  private describeSupport(support: Support, label: string): ClientLimit {
     const { client } = this;
-    if (typeof support === 'object') {
-      const limit = { access: 'read-write', reason: support.caveat } as const;
-      return createFinding('missing-feature', place, `${this.label} ${support.caveat}.`, {
-        severity: 'warning',
-        limit,
-      });
-    }
+    if (typeof support === 'object') return caveat(support.caveat);
     const hasKnownBuild = client.kind === 'release' && client.buildFeatures !== undefined;
     if (support === 'optional' || (support === 'by-build' && !hasKnownBuild))
-      return this.reportUnverified(place, `supports ${label} only if its build or application enables that`);
-    if (support === 'unknown') return this.reportUnverified(place, `is not known to support ${label}`);
+      return unverified(`supports ${label} only if its build or application enables that`);
+    if (support === 'unknown') return unverified(`is not known to support ${label}`);
     const reason =
       support === 'misreads' ? `opens the repository but misreads ${label}` : `does not support ${label}`;
-    return withLimit(this.reportMissing(place, reason, ''), { addMinimumVersion: true });
-  }
-
-  private reportUnverified({ file, span }: Place, reason: string): LimitingFinding {
-    const message = `${this.label} ${reason}.`;
-    return createFinding('unverified-feature', { file, span }, message, {
-      limit: { access: 'unknown', reason },
-    });
-  }
-
-  private reportMissing(place: Place, reason: string, advice: string, fixes?: Fix[]): LimitingFinding {
-    const parent =
-      this.repository.layout === 'Submodule' ? ' Until then "git status" fails in the superproject too.' : '';
-    return createFinding(
-      'missing-feature',
-      place,
-      `${this.label} ${reason}.${advice && ` ${advice}`}${parent}`,
-      { limit: lockout(reason), fixes },
-    );
-  }
-
-  private removalFixes(key: ExtensionKey): Fix[] {
-    return fixesToRemoveKey(this.repository, key, this.context.clients[0]);
-  }
-
-  /** Where data depends on the key, a warning and what to do instead. */
-  private removalSteps(key: ExtensionKey): string {
-    const steps = manualSteps(methodToRemoveKey(this.repository, key));
-    return steps ? `Do not delete the line. ${steps}` : '';
+    return { ...unsupported(reason), addMinimumVersion: true };
   }
 }

@@ -60,7 +60,7 @@ function listDataFeatures(repository: GitRepository): Feature[] {
   const { format, configIsValid } = repository;
   const rows: Feature[] = [];
   for (const { name, checkbox, description, recognisedBy } of DATA_ROWS) {
-    const found = recognisedBy.by === 'data' && recognisedBy.find(repository, format, () => true);
+    const found = recognisedBy.by === 'data' && recognisedBy.find(repository, format);
     if (found)
       rows.push({ name, label: checkbox?.label, on: true, about: description, toggle: configIsValid });
   }

@@ -3,9 +3,9 @@ import { basename, join } from 'node:path';
 import { isOnPath } from '../../../disk/executable';
 import { selfReport, type Client } from '../../../model/client';
 import type { Feature } from '../../../model/control-dir';
-import { createFinding, lockout, type Finding, type LimitingFinding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { maskPasswords, printable, quote } from '../../../model/text';
-import { getAbilities } from '../catalogue/support';
 import { isFilterInUse } from '../read/attributes';
 import type { Filter } from '../read/filters';
 import type { GitRepository } from '../read/repository';
@@ -157,23 +157,4 @@ export function findFilterProblem(
   const message = describe('"git status", "git add" and "git commit" fail on the files that use it');
   const finding = createFinding('missing-feature', { file, span }, message, { limit: lockout(reason) });
   return { ...finding, limit: { ...finding.limit, feature: name } };
-}
-
-/** A client that runs no filters stages the raw content, even for a required one. `where` narrows that to a part of it. */
-export function reportIgnoredFilter(filter: Filter, where = ''): LimitingFinding {
-  const { name, file, span } = filter;
-  const reason = `ignores the filter ${printable(name)}${where}, and stages files unfiltered`;
-  const limit = { access: 'read-write', reason, feature: name, part: 'staging' } as const;
-  return createFinding('unusable-filter', { file, span }, `The client ${reason}.`, { limit });
-}
-
-export function findFilterCaveats(filters: Filter[], client: Client): LimitingFinding[] {
-  if (!filters.length) return [];
-  const abilities = getAbilities(client);
-  const state = abilities.stateIn(abilities.facts.filters);
-  if (state === 'runs' || state === 'never-stages') return [];
-  const where = state === 'ignores' ? '' : ` in ${state.ignoresIn}`;
-  return filters
-    .filter(({ name }) => !abilities.declares(name))
-    .map((filter) => reportIgnoredFilter(filter, where));
 }

@@ -1,19 +1,18 @@
 import { dirname } from 'node:path';
 import type { Files } from '../../../disk/read';
-import type { Client } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
-import type { Finding, LimitingFinding, Place } from '../../../model/finding';
+import type { Finding, Place } from '../../../model/finding';
+import { NO_CLIENT_LIMITS } from '../../../model/rules';
 import type { Context } from '../../system';
-import { findFeaturesInUse } from '../catalogue/features';
+import { appliesTo } from '../catalogue/features';
 import { openRepository } from '../catalogue/open';
 import { staleLocks } from '../client/lock';
 import { locateEntry } from '../read/config-includes';
-import { readFilters, type Filter } from '../read/filters';
+import { readFilters } from '../read/filters';
 import { readIndex, type Index } from '../read/index-file';
 import { locate } from '../read/locate';
-import { type GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
-import { findClientLimits, findSupportLimits, wouldLockOut } from './client-limits';
+import { RULES, type GitLimit } from './client-limits';
 import { buildComponents, formatName } from './components';
 import {
   damagedIndex,
@@ -23,9 +22,10 @@ import {
   rebuiltConfigFix,
   sharedDamage,
 } from './damage';
-import { findFilterCaveats, reportIgnoredFilter } from './filters';
+import { collectSources, toFacts, type GitFacts } from './facts';
 import { contradictedLayout, lostWorktree } from './layout';
 import { checkOwner } from './libgit2-owner';
+import { detailLimit } from './limit-details';
 import { findOnThisMachine } from './machine';
 import { findMinimum } from './minimum';
 import { mismatches, unguardedWorktree } from './mismatches';
@@ -33,7 +33,6 @@ import { lostPromisor } from './promisors';
 import { damagedHead, damagedTableList } from './ref-damage';
 import { findLostSubmodules } from './submodules';
 import { findUserDefaults } from './user-defaults';
-import { brokenUserInclude } from './user-includes';
 
 function unopened(root: string, fault: Finding, files: Files): Inspection {
   return {
@@ -54,18 +53,8 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
       ...interruptedChange(dirname(fault.file), files),
       { ...fault, message: fault.message.replace(/^the /, 'The ') },
     ],
-    findingsFor: () => [],
+    ...NO_CLIENT_LIMITS,
   };
-}
-
-/** With no key and no include, what limits a client follows from the format version and the features alone. */
-function computeCacheKey(
-  { format, shared }: GitRepository,
-  names: string[],
-  filters: Filter[],
-): string | undefined {
-  if (format.keys.size || shared.included.length) return undefined;
-  return `${format.version} ${names.join()} ${filters.map(({ name }) => name).join(' ')}`;
 }
 
 export function inspect(root: string, context: Context): Inspection | undefined {
@@ -80,22 +69,18 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   const index = layout === 'Bare repository' ? undefined : ownIndex();
   const rebuild = rebuiltConfigFix(repository);
   const filters = readFilters(repository, clients[0]);
-  const inUse = findFeaturesInUse(repository, index);
-  const findingsFor = (client: Client): LimitingFinding[] => [
-    ...brokenUserInclude(repository, client),
-    ...findClientLimits(repository, index, context, client),
-    ...findFilterCaveats(filters, client),
-  ];
+  const sources = collectSources(repository, index, filters, clients[0]);
+  const inUse = sources.plain.features.filter((found) => appliesTo(found, true));
   const locateFeature = (name: string): Place | undefined => {
     const key = repository.format.keys.get(name);
     return key ? locateEntry(key) : inUse.find(({ feature }) => feature.name === name)?.place;
   };
 
-  return {
+  const inspection: Inspection<GitFacts, GitLimit> = {
     root,
     format: formatName(repository),
     layout,
-    minimum: findMinimum(repository, index),
+    minimum: findMinimum(repository, sources.plain.features),
     components: buildComponents(repository, index, filters, declarations),
     findings: [
       ...[
@@ -119,22 +104,15 @@ export function inspect(root: string, context: Context): Inspection | undefined 
       ...findLostSubmodules(repository),
       ...(index ? damagedIndex(repository, index) : []),
     ],
-    findingsFor,
-    findingsForFeature: (name, client) =>
-      findSupportLimits(repository, context, name, client) ??
-      findingsFor(client).filter(({ limit }) => limit.feature === name),
+    facts: toFacts(sources),
+    rules: RULES,
+    detailLimit: (limit, client) => detailLimit(sources, context, limit, client),
     locateFeature,
-    findIgnoredFilters: () => filters.map((filter) => reportIgnoredFilter(filter)),
     findOnThisMachine: () => [
       ...findOnThisMachine(repository, filters, clients[0]),
       ...findUserDefaults(clients[0], locateFeature),
     ],
     checkOwner: () => checkOwner(repository),
-    wouldLockOut: (name, client) => wouldLockOut(repository, name, client),
-    cacheKey: computeCacheKey(
-      repository,
-      inUse.map(({ feature, form = '' }) => `${feature.name}:${form}`),
-      filters,
-    ),
   };
+  return inspection;
 }

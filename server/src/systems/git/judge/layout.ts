@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { nameIn, realPath } from '../../../disk/paths';
 import type { EditFix, Fix } from '../../../model/change';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import type { ConfigEntry } from '../read/config';
 import { makeEdit, replaceValue } from '../read/config-edit';

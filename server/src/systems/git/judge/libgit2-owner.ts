@@ -3,7 +3,7 @@ import { isAbsolute, join } from 'node:path';
 import { lstat } from '../../../disk/read';
 import type { Client } from '../../../model/client';
 import type { OwnerCheck } from '../../../model/control-dir';
-import { createFinding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { fromByteString } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { loadConfig } from '../read/config-includes';
@@ -26,10 +26,7 @@ export function checkOwner(repository: GitRepository): OwnerCheck | undefined {
   return (library) => {
     if (library.name !== 'libgit2' || !checksOwner(library)) return [];
     if (entries.some((entry) => matches(entry, repository, library))) return [];
-    const limit = { access: 'none', reason: REASON } as const;
-    return [
-      createFinding('untrusted-owner', { file: repository.config.file }, `libgit2 ${REASON}.`, { limit }),
-    ];
+    return [{ ...lockout(REASON), code: 'untrusted-owner' }];
   };
 }
 

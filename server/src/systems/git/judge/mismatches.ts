@@ -1,7 +1,8 @@
 import { join, sep } from 'node:path';
 import type { EditFix, Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { fromByteString, nearest, printable, quote } from '../../../model/text';
 import { lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { descendant } from '../../../disk/paths';
 import type { Fix, RepairRequest } from '../../../model/change';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { printable, quote } from '../../../model/text';
 import { MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { headFixes } from '../read/head-fixes';

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { printable, quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { isRefName } from '../read/refs';

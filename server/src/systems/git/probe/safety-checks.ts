@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import type { ControlDir } from '../../../model/control-dir';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { shellWord } from '../../../model/shell-word';
 import { printable } from '../../../model/text';
 import { cleanEnvironment } from '../client/run';

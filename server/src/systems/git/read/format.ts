@@ -59,6 +59,6 @@ export function inForce(format: Format, name: string): ExtensionKey | undefined 
   return format.version === undefined ? undefined : format.keys.get(name);
 }
 
-export function extensionNecessity({ version = 0 }: Format): 'optional' | 'required' {
+export function extensionNecessity({ version = 0 }: Pick<Format, 'version'>): 'optional' | 'required' {
   return version >= 1 ? 'required' : 'optional';
 }

@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { lazyFix } from '../../shared/findings';
 import { parseText, spanIn, type Config, type Range, type SyntaxFault } from './config';
 import { makeEdit, splice } from './config-edit';

@@ -1,32 +1,48 @@
-import { join } from 'node:path';
-import type { Fix } from '../../../model/change';
-import { baseRelease, clientLabel, selfReport, type Client } from '../../../model/client';
+import { baseRelease, isLocal, selfReport, type Client } from '../../../model/client';
 import type { Code } from '../../../model/codes';
-import { createFinding, lockout, type LimitingFinding } from '../../../model/finding';
+import { lockout, unverified, type ClientLimit } from '../../../model/limit';
+import type { Rules } from '../../../model/rules';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { MAX_FINDINGS } from '../../shared/findings';
-import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
-import { appendSettings, isTrusted, type Settings } from '../read/config';
-import { findOwner, neededBy, type HgRepository, type Listing } from '../read/repository';
-import { replaceLine } from '../read/requires-edit';
+import { READS_EITHER_DIRSTATE, SHARE_SAFE, UPGRADE_MARKER } from '../catalogue/requirement';
+import type { Settings } from '../read/config';
 import { findIntendedName } from '../read/requires-file';
+import { toSettings, type HgFacts } from './facts';
 import { requiredOwnExtension, supportGap, type SupportGap } from './support';
-import { manualSteps, obstacleTo } from './switching';
+import { manualSteps } from './switching';
+
+/** `limit-details.ts` turns the cause into a place and fixes. A limit that has none is reported on the repository. */
+export interface HgLimit extends ClientLimit {
+  cause?: SupportGap['cause'] | 'old-dirstate' | 'share-mismatch' | 'required-extension';
+}
+
+export const RULES: Rules<HgFacts, HgLimit> = {
+  findLimits(facts, client) {
+    const settings = toSettings(isLocal(client) ? facts.trustedSettings : facts.settings);
+    return [
+      ...findOldDirstate(facts, client),
+      ...findShareMismatch(facts, client),
+      ...findRequiredExtension(settings, client),
+      ...findUnsupported(facts, settings, client),
+    ];
+  },
+  wouldLockOut: ({ settings }, name, client) =>
+    supportGap(name, client, toSettings(settings))?.certain ?? false,
+};
 
 interface Wording {
   code: Code;
   /** Follows the client's name. */
   reason: string;
-  advice: string;
+  advice?: string;
 }
 
-function wording(name: string, { cause, certain }: SupportGap, { declarations }: Context): Wording {
+function wording(name: string, { cause, certain }: SupportGap): Wording {
   const info = CATALOGUE.get(name);
   const shown = info ? name : quote(name);
-  const missing = (reason: string, advice: string): Wording => ({ code: 'missing-feature', reason, advice });
+  const missing = (reason: string, advice?: string): Wording => ({ code: 'missing-feature', reason, advice });
   switch (cause) {
     case 'too-old':
       return missing(
@@ -75,147 +91,61 @@ function wording(name: string, { cause, certain }: SupportGap, { declarations }:
         reason: `does not know ${shown}`,
         advice: `Did you mean ${findIntendedName(name)}?`,
       };
-    case 'unheard-of': {
-      const provider = declarations.features.find((feature) => feature.name === name)?.providedBy;
-      const advice = provider
-        ? `It is provided by ${provider}.`
-        : 'A newer hg or an extension wrote it: install that. Do not delete the line, or hg may misread the data.';
-      return missing(`${certain ? 'does' : 'may'} not provide ${shown}`, advice);
-    }
+    case 'unheard-of':
+      return missing(`${certain ? 'does' : 'may'} not provide ${shown}`);
   }
 }
 
-function fixesFor(
-  repository: HgRepository,
-  name: string,
-  { requires, line }: Listing,
-  { cause }: SupportGap,
-  client: Client,
-  context: Context,
-): Fix[] {
-  const info = CATALOGUE.get(name);
-  const fixes: Fix[] = [];
-  const meant = cause === 'misspelt' && findIntendedName(name);
-  if (meant)
-    fixes.push({ title: `Change to ${meant}`, safety: 'guess', edit: replaceLine(requires, line, [meant]) });
-  if (!info) return fixes;
-
-  const configure = (title: string, key: string, value: string): void => {
-    const edit = selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]]);
-    if (edit && isTrusted(edit.file, client, context.files.assuming(new Map([[edit.file, edit.content]]))))
-      fixes.push({ title, safety: 'guess', edit });
-  };
-  if (cause === 'extension-off')
-    configure(
-      `Enable the ${info.extension} extension in this repository`,
-      `extensions.${info.extension}`,
-      '',
-    );
-  if (cause === 'rust' && info.slowPath)
-    configure('Allow the slow implementation in this repository', info.slowPath, 'allow');
-  if (!obstacleTo(repository, info, false, context.clients[0])) {
-    fixes.push({ title: `Remove ${name} through hg…`, request: { kind: 'disable', name } });
-  }
-  return fixes;
+function findOldDirstate({ hasOldDirstate }: HgFacts, client: Client): HgLimit[] {
+  if (!hasOldDirstate || atLeast(baseRelease(client).version, READS_EITHER_DIRSTATE)) return [];
+  const limit = lockout('fails on a dirstate in version 1 while dirstate-v2 is listed');
+  const message =
+    'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.';
+  return [{ ...limit, code: 'contradicted-requirement', message, cause: 'old-dirstate' }];
 }
 
-function findShareMismatch(
-  { mismatch, own, source, requirements }: HgRepository,
-  client: Client,
-): LimitingFinding | undefined {
-  // Older releases never look at the source's requirements.
-  if (
-    !mismatch ||
-    !own ||
-    !source ||
-    !atLeast(baseRelease(client).version, CATALOGUE.get(SHARE_SAFE)?.since ?? '')
-  )
-    return undefined;
-  const sourceIsSafe = mismatch === 'source-safe';
-  const direction = sourceIsSafe ? 'upgrade' : 'downgrade';
-  const choice = selfReport(client).mercurial?.settings[`share.safe-mismatch.${mismatch}`];
-  if (choice && ['allow', `${direction}-allow`, `${direction}-abort`].includes(choice)) return undefined;
-
-  const state = sourceIsSafe
+export const describeMismatch = (mismatch: HgFacts['mismatch']): string =>
+  mismatch === 'source-safe'
     ? 'its source is share-safe and it is not'
     : 'it is share-safe and its source is not';
-  // hg would copy the source's damage into the share.
-  const sourceIsWhole = sourceIsSafe || requirements.has('store');
-  const advice = sourceIsWhole ? 'Match the share to its source.' : `Fix ${source.file} first.`;
-  return createFinding(
-    'share-safe-mismatch',
-    { file: own.file, span: requirements.get(SHARE_SAFE)?.line.span },
-    `hg refuses this share, because ${state}. ${advice}`,
-    {
-      limit: lockout(`refuses the share: ${state}`),
-      fixes: sourceIsWhole
-        ? [
-            {
-              title: 'Match the share to its source…',
-              request: { kind: 'repair', name: 'match-share-source' },
-            },
-          ]
-        : undefined,
-    },
-  );
+
+function findShareMismatch({ mismatch }: HgFacts, client: Client): HgLimit[] {
+  // Older releases never look at the source's requirements.
+  if (!mismatch || !atLeast(baseRelease(client).version, CATALOGUE.get(SHARE_SAFE)?.since ?? '')) return [];
+  const direction = mismatch === 'source-safe' ? 'upgrade' : 'downgrade';
+  const choice = selfReport(client).mercurial?.settings[`share.safe-mismatch.${mismatch}`];
+  if (choice && ['allow', `${direction}-allow`, `${direction}-abort`].includes(choice)) return [];
+  const limit = lockout(`refuses the share: ${describeMismatch(mismatch)}`);
+  return [{ ...limit, code: 'share-safe-mismatch', cause: 'share-mismatch' }];
 }
 
-function findRequiredExtension(
-  { hg }: HgRepository,
-  settings: Settings,
-  client: Client,
-): LimitingFinding | undefined {
+function findRequiredExtension(settings: Settings, client: Client): HgLimit[] {
   const name = requiredOwnExtension(client, settings);
-  if (!name) return undefined;
+  if (!name) return [];
   const reason = `stops unless it can load the extension ${quote(name)}, which the repository's configuration requires`;
-  return createFinding(
-    'unverified-feature',
-    { file: join(hg, 'requires') },
-    `${clientLabel(client)} ${reason}. That extension is never run to find out.`,
-    { limit: { access: 'unknown', reason } },
-  );
+  return [
+    {
+      ...unverified(reason),
+      advice: 'That extension is never run to find out.',
+      cause: 'required-extension',
+    },
+  ];
 }
 
-export function findClientLimits(
-  repository: HgRepository,
+function findUnsupported(
+  { requirements, hasRevlogVersion }: HgFacts,
   settings: Settings,
   client: Client,
-  context: Context,
-): LimitingFinding[] {
-  const { requirements } = repository;
-  const findings = [
-    findShareMismatch(repository, client),
-    findRequiredExtension(repository, settings, client),
-  ].filter((finding) => finding !== undefined);
-  // hg checks for a fast implementation only while it sets up versioned revlogs.
-  const hasRevlogVersion = requirements.has('revlogv1') || requirements.has('exp-revlogv2.2');
-
-  for (const [name, listing] of neededBy(repository)) {
+): HgLimit[] {
+  const limits: HgLimit[] = [];
+  for (const name of requirements) {
     const gap = name === UPGRADE_MARKER ? undefined : supportGap(name, client, settings);
     if (!gap || (gap.cause === 'rust' && !hasRevlogVersion)) continue;
-    if (findings.length >= MAX_FINDINGS && (!gap.certain || findings.at(-1)?.limit.access === 'none'))
-      continue;
-    const { code, reason, advice } = wording(name, gap, context);
-    // What the share's own settings decide is the share's to report.
-    const isSetting = gap.cause === 'rust' || gap.cause === 'extension-off';
-    findings.push(
-      createFinding(
-        gap.certain ? code : 'unverified-feature',
-        { file: listing.requires.file, span: listing.line.span },
-        `${clientLabel(client)} ${reason}. ${advice}`,
-        {
-          severity: gap.certain ? 'error' : 'information',
-          owner: isSetting ? undefined : findOwner(repository, listing.requires.within),
-          limit: {
-            access: gap.certain ? 'none' : 'unknown',
-            reason,
-            feature: name,
-            lacks: gap.cause === 'too-old' ? name : undefined,
-          },
-          fixes: fixesFor(repository, name, listing, gap, client, context),
-        },
-      ),
-    );
+    if (limits.length >= MAX_FINDINGS && (!gap.certain || limits.at(-1)?.access === 'none')) continue;
+    const { cause, certain } = gap;
+    const { code, reason, advice } = wording(name, gap);
+    const limit = certain ? { ...lockout(reason), code } : unverified(reason);
+    limits.push({ ...limit, advice, feature: name, lacks: cause === 'too-old' ? name : undefined, cause });
   }
-  return findings;
+  return limits;
 }

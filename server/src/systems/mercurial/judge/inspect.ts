@@ -1,21 +1,21 @@
 import { child } from '../../../disk/paths';
-import { baseRelease, declaredFeatures, selfReport } from '../../../model/client';
+import { declaredFeatures, selfReport } from '../../../model/client';
 import type { Inspection } from '../../../model/control-dir';
 import { isFault } from '../../../model/finding';
-import { atLeast, compareVersions } from '../../../model/version';
+import { compareVersions } from '../../../model/version';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
-import { READS_EITHER_DIRSTATE } from '../catalogue/requirement';
 import { readConfig } from '../read/config';
 import { neededBy, readRepository, type HgRepository } from '../read/repository';
 import type { KnownNames } from '../read/requires-file';
-import { findClientLimits } from './client-limits';
+import { RULES, type HgLimit } from './client-limits';
 import { buildComponents, describeFormat } from './components';
 import { damageIn } from './damage';
+import { toFacts, type HgFacts } from './facts';
 import { activityFindings } from './interruption-findings';
+import { detailLimit } from './limit-details';
 import { findOnThisMachine } from './machine';
-import { contradictions, findOldDirstate } from './mismatches';
-import { supportGap } from './support';
+import { contradictions } from './mismatches';
 
 /** Names that are spelled right: the catalogue's, the team's and the clients'. */
 export function knownNames({ clients, declarations }: Context): KnownNames {
@@ -50,13 +50,12 @@ function findMinimum(repository: HgRepository): Inspection['minimum'] {
   return undefined;
 }
 
-export function inspect(root: string, context: Context): Inspection | undefined {
+export function inspect(root: string, context: Context): Inspection<HgFacts, HgLimit> | undefined {
   const { files } = context;
   if (files.kind(child(root, '.hg')) !== 'directory') return undefined;
   const repository = readRepository(root, files, knownNames(context));
   const [installed] = context.clients;
   const config = readConfig(repository, files, installed);
-  // Whom hg trusts is a fact of this machine, so for other clients every file counts.
   const settings = config.untrusted.length ? readConfig(repository, files).settings : config.settings;
   const activity = activityFindings(repository, files);
   // Half-way through a swap the data contradicts the requirements, and editing them is not the way out.
@@ -69,7 +68,6 @@ export function inspect(root: string, context: Context): Inspection | undefined 
   ];
   // What counts as damage depends on the format, so that must be beyond doubt.
   const certain = !found.some((finding) => isFault(finding) || finding.code === 'interrupted-upgrade');
-  const oldDirstate = findOldDirstate(repository, files);
   return {
     root,
     format: describeFormat(repository),
@@ -77,15 +75,9 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     minimum: findMinimum(repository),
     components: buildComponents(repository, context),
     findings: certain ? [...found, ...damageIn(repository, files)] : found,
-    findingsFor: (client) => [
-      ...(oldDirstate && !atLeast(baseRelease(client).version, READS_EITHER_DIRSTATE) ? [oldDirstate] : []),
-      ...findClientLimits(repository, client === installed ? config.settings : settings, client, context),
-    ],
+    facts: toFacts(repository, settings, config.settings, files),
+    rules: RULES,
+    detailLimit: (limit, client) => detailLimit(repository, context, limit, client),
     findOnThisMachine: () => findOnThisMachine(repository, config.untrusted, files),
-    wouldLockOut: (name, client) => supportGap(name, client, settings)?.certain ?? false,
-    cacheKey:
-      (repository.mismatch ?? oldDirstate)
-        ? undefined
-        : JSON.stringify([...neededBy(repository).keys(), ...settings]),
   };
 }

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
-import { createFinding, lockout, type Finding, type LimitingFinding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, upgradesBothWays } from '../catalogue/requirement';
 import { findOwner, missingFromShare, type HgRepository } from '../read/repository';
-import { addNames, editLines, replaceLine } from '../read/requires-edit';
+import { addNames, editLines } from '../read/requires-edit';
 import { findIntendedName, namesIn, type RequiresFile } from '../read/requires-file';
 
 // Data on disk that contradicts the requirements: hg takes the files at their word and misreads it.
@@ -119,24 +120,9 @@ function lostDirstateVersion(repository: HgRepository, own: RequiresFile, files:
     : [];
 }
 
-/** What stops an hg before `READS_EITHER_DIRSTATE`, if dirstate-v2 is listed and the file is in version 1. */
-export function findOldDirstate(
-  { hg, requirements }: HgRepository,
-  files: Files,
-): LimitingFinding | undefined {
-  const listing = requirements.get('dirstate-v2');
-  if (!listing || isDirstateV2(files, hg) !== false) return undefined;
-  const { requires, line } = listing;
-  const risk = 'If the dirstate file is a damaged version 2 file, hg will misread it.';
-  return createFinding(
-    'contradicted-requirement',
-    { file: requires.file, span: line.span },
-    'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.',
-    {
-      limit: lockout('fails on a dirstate in version 1 while dirstate-v2 is listed'),
-      fixes: [{ title: 'Remove dirstate-v2', safety: 'risky', risk, edit: replaceLine(requires, line, []) }],
-    },
-  );
+/** Whether dirstate-v2 is listed and the file is in version 1, which stops an hg before `READS_EITHER_DIRSTATE`. */
+export function hasOldDirstate({ hg, requirements }: HgRepository, files: Files): boolean {
+  return requirements.has('dirstate-v2') && isDirstateV2(files, hg) === false;
 }
 
 function outdatedCopy(repository: HgRepository, own: RequiresFile): Finding[] {

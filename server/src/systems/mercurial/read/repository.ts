@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import type { Files } from '../../../disk/read';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';

@@ -1,7 +1,8 @@
 import { relative } from 'node:path';
 import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
-import { createFinding, lockout, type Finding } from '../../../model/finding';
+import { createFinding, type Finding } from '../../../model/finding';
+import { lockout } from '../../../model/limit';
 import { detectEncoding, fromByteString, quote, toByteString, type Line } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import { editLines, replaceLine } from './requires-edit';
