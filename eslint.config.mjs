@@ -87,6 +87,8 @@ export default defineConfig(
       'local/no-import-cycle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
+      // A `Text` belongs in `msg` or `joinTexts`, and never in a plain template, a `+` or a `join`.
+      '@typescript-eslint/no-base-to-string': ['error', { checkUnknown: false }],
     },
   },
   forbid('client/src/**', {

@@ -5,11 +5,13 @@ import type { ChangeRequest } from './model/change';
 import type { ComponentKind } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
-import type { ConversionChoice } from './model/reference';
+import type { ConversionChoice as Choice } from './model/reference';
+import { printable } from './model/text';
 import type { Role } from './model/verdict';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';
-export type { ChangeRequest, ConversionChoice, Declarations, StatusReport };
+export type { ChangeRequest, Declarations, StatusReport };
+export type ConversionChoice = Choice<string>;
 
 export { errorMessage as messageOf } from './model/change';
 export { inert, plural, printable } from './model/text';

@@ -8,6 +8,7 @@ import { probeAll } from '../../server/src/workspace/probe';
 import { git, put } from './git';
 import { must, run } from './run';
 import { open } from './workspace';
+import { worded } from './worded';
 
 const lines = (text: string) => text.split('\n').filter(Boolean);
 export const idOf = (root: string, name: string) => git(root, 'rev-parse', name).trim();
@@ -69,7 +70,9 @@ export async function probed(root: string) {
   const workspace = await open(root);
   await probeAll(workspace, workspace.repositories());
   const repository = workspace.repositories().find((each) => each.root === root)!;
-  const problems = repository.dir.findings.filter(({ severity }) => ['error', 'warning'].includes(severity));
+  const problems = worded(repository.dir.findings).filter(({ severity }) =>
+    ['error', 'warning'].includes(severity),
+  );
   return { workspace, repository, problems };
 }
 

@@ -5,6 +5,7 @@ import { planRequest, planSafeFixes, planFix } from '../../server/src/changes/pl
 import { runChange } from '../../server/src/changes/run';
 import { Workspace } from '../../server/src/workspace/workspace';
 import { byRole } from './verdicts';
+import { worded } from './worded';
 
 export async function open(path: string, targets: string[] = []) {
   const workspace = new Workspace({ trusted: true });
@@ -43,7 +44,7 @@ export async function carryOut(
   // Soft, since some callers catch refusals.
   if (preview)
     expect
-      .soft(whoOpens(preview), planned.plan.title)
+      .soft(whoOpens(preview), worded(planned.plan.title))
       .toEqual(whoOpens(workspace.examine(planned.repository, new Map())));
 }
 
@@ -52,7 +53,7 @@ export async function change(root: string, request) {
   const { workspace, entry } = await entryAt(root);
   const plan = await planRequest(workspace, entry, request);
   await carryOut(workspace, plan);
-  return plan;
+  return { ...plan, plan: worded(plan.plan) };
 }
 
 export async function applyFix(root: string, fix) {
@@ -67,6 +68,6 @@ export async function fixAll(root: string) {
 
 /** What a plan says can be lost. */
 export const risksIn = ({ warnings = [] }) =>
-  warnings.filter(({ consent, topic }) => consent === 'always' && !topic).map(({ text }) => text);
+  warnings.filter(({ consent, topic }) => consent === 'always' && !topic).map(({ text }) => worded(text));
 
-export const lockoutsIn = ({ warnings = [] }) => warnings.filter(({ topic }) => topic === 'lockout');
+export const lockoutsIn = ({ warnings = [] }) => worded(warnings.filter(({ topic }) => topic === 'lockout'));

@@ -3,8 +3,9 @@ import { resolveTarget, writeEdit } from '../disk/edit';
 import { asRefusal } from '../disk/errors';
 import { isWithin } from '../disk/paths';
 import { disk } from '../disk/read';
-import { errorMessage, Refusal, reversed, type FileEdit } from '../model/change';
+import { errorText, Refusal, reversed, type FileEdit } from '../model/change';
 import type { ConversionDeclaration } from '../model/declarations';
+import { msg, type Text } from '../model/message';
 import { requireChanges } from '../systems';
 import { MARKER_LIMIT } from '../systems/shared/findings';
 import { TEAM_FILE } from '../workspace/config/team';
@@ -48,7 +49,7 @@ export async function applyChange(
   workspace: Workspace,
   change: Change,
   options: ApplyOptions = {},
-): Promise<string | void> {
+): Promise<Text | void> {
   try {
     return await carryOut(workspace, change, options);
   } catch (error) {
@@ -56,7 +57,7 @@ export async function applyChange(
   }
 }
 
-async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<string | void> {
+async function carryOut(workspace: Workspace, change: Change, options: ApplyOptions): Promise<Text | void> {
   const { repository, plan } = change;
   const { edits = [], procedure } = plan;
   const write = (edit: FileEdit): Promise<void> =>
@@ -100,7 +101,7 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       else await write(reversed(edit)).catch(() => notUndone.push(edit.file));
     }
     throw notUndone.length
-      ? new Refusal(`${errorMessage(error)} Already written: ${notUndone.join(', ')}.`)
+      ? new Refusal(msg`${errorText(error)} Already written: ${notUndone.join(', ')}.`)
       : error;
   } finally {
     workspace.refresh(repository);

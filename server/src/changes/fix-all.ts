@@ -1,4 +1,5 @@
-import { errorMessage, Refusal } from '../model/change';
+import { errorText, Refusal } from '../model/change';
+import { distinctTexts, type Text } from '../model/message';
 import type { Repository, Workspace } from '../workspace/workspace';
 import { planSafeFixes, safeChange, safeFixes, type Change } from './plan';
 import { runChange, type ChangeHooks, type ChangeOutcome } from './run';
@@ -9,7 +10,7 @@ export interface FixAllOutcome {
   /** New bytes by file. */
   fixed: Map<string, Buffer | null>;
   /** Why some files were left as they are. */
-  refusals: string[];
+  refusals: Text[];
 }
 
 /** Applies every safe fix, file by file, so that one held lock does not keep the other files broken. */
@@ -45,6 +46,6 @@ export async function fixAll(
   return { outcomes, fixed, refusals: listRefusals(outcomes) };
 }
 
-function listRefusals(outcomes: ChangeOutcome[]): string[] {
-  return [...new Set(outcomes.flatMap((outcome) => ('error' in outcome ? errorMessage(outcome.error) : [])))];
+function listRefusals(outcomes: ChangeOutcome[]): Text[] {
+  return distinctTexts(outcomes.flatMap((outcome) => ('error' in outcome ? errorText(outcome.error) : [])));
 }

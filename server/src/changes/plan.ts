@@ -5,6 +5,7 @@ import { realPath } from '../disk/paths';
 import type { Overlay } from '../disk/read';
 import {
   isSafe,
+  isSameEdit,
   Refusal,
   risks,
   type ChangeRequest,
@@ -14,6 +15,7 @@ import {
 } from '../model/change';
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
+import { msg, render } from '../model/message';
 import { plural, withoutEllipsis } from '../model/text';
 import { findCounterpart, isBlocked, isRequired, withRole } from '../model/verdict';
 import { requireChanges } from '../systems';
@@ -91,7 +93,7 @@ function refuseMachineProblem({ system, root, probe }: Repository, context: Cont
     ...(system.inspect(root, context)?.findOnThisMachine?.() ?? []),
   ];
   const problem = local.find(({ limit, nestedRoot }) => limit && isBlocked(limit) && !nestedRoot);
-  if (problem) throw new Refusal(`No change of format helps in ${root}. ${problem.message}`);
+  if (problem) throw new Refusal(msg`No change of format helps in ${root}. ${problem.message}`);
 }
 
 /** Plans from the disk as it is now. */
@@ -158,7 +160,7 @@ export async function planFix(workspace: Workspace, repository: Repository, fix:
   const rest = followUp && requireChanges(repository.system).plan(repository.dir, followUp, afterEdit);
   const plan = {
     ...rest,
-    title: withoutEllipsis(fix.title),
+    title: withoutEllipsis(render(fix.title)),
     warnings: risks(safety === 'risky' && risk),
     edits: [...kept, edit, ...(rest?.edits ?? [])],
   };
@@ -178,10 +180,11 @@ export function planSafeFixes(
 ): Change {
   const overlay = new Map(base);
   const edits = new Map<string, FileEdit>();
-  const rejected = new Set<string>();
+  const rejected: FileEdit[] = [];
+  const isRejected = (edit: FileEdit): boolean => rejected.some((other) => isSameEdit(other, edit));
   let dir = workspace.examine(repository, overlay);
   for (let round = 0; round < MAX_FIX_ROUNDS; round++) {
-    const fix = safeFixes(dir).find(({ edit, title }) => wanted(edit.file) && !rejected.has(title));
+    const fix = safeFixes(dir).find(({ edit }) => wanted(edit.file) && !isRejected(edit));
     if (!fix) break;
     const { file, content } = fix.edit;
     const next = workspace.examine(repository, new Map(overlay).set(file, content));
@@ -191,7 +194,7 @@ export function planSafeFixes(
       return verdict.access.startsWith('read') && then && expectedAccess(then) === 'none';
     });
     if (losesAccess) {
-      rejected.add(fix.title);
+      rejected.push(fix.edit);
       continue;
     }
     edits.set(file, { ...(edits.get(file) ?? fix.edit), content });

@@ -1,6 +1,7 @@
 import { confirmAccess } from '../compat/allow';
 import { StaleEdit } from '../disk/edit';
 import { Refusal, UsageError, type FileEdit } from '../model/change';
+import { joinTexts, type Text } from '../model/message';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
 import type { Workspace } from '../workspace/workspace';
@@ -22,7 +23,7 @@ export interface ChangeHooks {
   /** Runs the writing, and gives it the means to report progress and to be cancelled. */
   withProgress?<T>(change: Change, write: (options: ApplyOptions) => Promise<T>): Promise<T>;
   /** Edits a buffer with unsaved changes in the place of its file. Without this, such a change is refused. */
-  editBuffer?(edit: FileEdit, title: string): Promise<void>;
+  editBuffer?(edit: FileEdit, title: Text): Promise<void>;
 }
 
 export type ChangeOutcome =
@@ -31,10 +32,10 @@ export type ChangeOutcome =
   // It was a dry run.
   | { status: 'planned'; change: Change }
   // `remark` is what there is to say besides that it is done, perhaps nothing.
-  | { status: 'done'; change: Change; remark: string; inBuffer?: boolean }
+  | { status: 'done'; change: Change; remark: Text; inBuffer?: boolean }
   | { status: 'skipped'; change: Change; cause: 'declined'; consent: Consent }
   // `reason` says how the cancelled work left the directory.
-  | { status: 'skipped'; change: Change; cause: 'cancelled'; reason: string }
+  | { status: 'skipped'; change: Change; cause: 'cancelled'; reason: Text }
   // It was ruled out before anything was written.
   | { status: 'refused'; error: Error }
   // With `stands`, the change was made and did not do all that was asked.
@@ -112,10 +113,10 @@ async function writeAndConfirm(
     stands = true;
     const access =
       allows && confirmAccess(repository.system, repository.root, allows, workspace.context(repository));
-    return { status: 'done', change, remark: [remark, access].filter(Boolean).join(' ') };
+    return { status: 'done', change, remark: joinTexts([remark ?? '', access], ' ') };
   } catch (error) {
     if (!stands && options?.signal?.aborted && error instanceof Refusal)
-      return { status: 'skipped', change, cause: 'cancelled', reason: error.message };
+      return { status: 'skipped', change, cause: 'cancelled', reason: error.text };
     return { status: 'failed', error, change, stands };
   }
 }

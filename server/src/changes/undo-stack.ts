@@ -1,4 +1,5 @@
 import { Refusal, reversed, type ChangeRequest, type FileEdit, type Warning } from '../model/change';
+import { render, type Text } from '../model/message';
 import { lowerFirst } from '../model/text';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
@@ -13,12 +14,12 @@ type Reversal = { repository: Repository; undoes: string } & (
 );
 
 /** A change with no way back. It keeps Undo from silently taking an earlier one instead. */
-type Irreversible = { repository: Repository; title: string };
+type Irreversible = { repository: Repository; title: Text };
 
 /** None unless every part can be taken back. */
 function listReversals(repository: Repository, plan: Plan): Reversal[] {
   const { edits = [], procedure, parts = [] } = plan;
-  const undoes = lowerFirst(plan.title);
+  const undoes = lowerFirst(render(plan.title));
   if (!procedure) return [{ repository, undoes, edits: edits.map(reversed).reverse() }];
   if (parts.length < 2 && !parts[0]?.root)
     return procedure.undo ? [{ repository, undoes, request: procedure.undo, root: plan.root }] : [];
@@ -77,7 +78,7 @@ export class UndoStack {
       this.irreversible = undefined;
       const earlier = this.canUndo ? ' Undo again to take back the change before it.' : '';
       throw new Refusal(
-        `The last change, in ${repository.root}, cannot be undone: ${lowerFirst(title)}.${earlier}`,
+        `The last change, in ${repository.root}, cannot be undone: ${lowerFirst(render(title))}.${earlier}`,
       );
     }
     const reversals = this.steps.pop() ?? [];

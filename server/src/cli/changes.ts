@@ -1,6 +1,7 @@
 import { clientNamed, planRequest, type Change } from '../changes/plan';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
+import { msg } from '../model/message';
 import type { ProbeMode } from '../model/probe';
 import { quote } from '../model/text';
 import { featureNames } from '../systems';
@@ -68,9 +69,9 @@ export async function setFlag(
 async function namingSystem({ system }: Repository, plan: () => Promise<Change>): Promise<Change> {
   try {
     const change = await plan();
-    return { ...change, plan: { ...change.plan, title: `${system.title}: ${change.plan.title}` } };
+    return { ...change, plan: { ...change.plan, title: msg`${system.title}: ${change.plan.title}` } };
   } catch (error) {
-    throw error instanceof Refusal ? new Refusal(`${system.title}: ${error.message}`) : error;
+    throw error instanceof Refusal ? new Refusal(msg`${system.title}: ${error.text}`) : error;
   }
 }
 

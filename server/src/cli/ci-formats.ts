@@ -5,6 +5,7 @@ import type { Finding as ReportedFinding } from '../api';
 import { isWithin, realPath } from '../disk/paths';
 import { CODES, isCode } from '../model/codes';
 import { distinctFindings, type Severity } from '../model/finding';
+import type { Text } from '../model/message';
 import { printable } from '../model/text';
 import { reportFinding } from '../present/json-report';
 import type { Status } from '../workspace/workspace';
@@ -24,7 +25,9 @@ const GITHUB_LEVEL: Record<Severity, string> = {
 };
 
 function collectFindings({ dirs, findings }: Status): ReportedFinding[] {
-  return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map(reportFinding);
+  return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map((finding) =>
+    reportFinding(finding, spellings.text),
+  );
 }
 
 /** GitHub resolves a relative path from the workspace, whichever folder the step runs in. */
@@ -79,7 +82,7 @@ export function sarif(status: Status): object {
   }));
   const toolExecutionNotifications = status.notices.map((text) => ({
     level: 'warning',
-    message: plain(text),
+    message: plain(spellings.text(text)),
   }));
   return {
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
@@ -97,7 +100,7 @@ export function sarif(status: Status): object {
 
 /** Workflow commands, which GitHub Actions turns into annotations. */
 export function githubAnnotations(status: Status): string {
-  const data = (text: string): string =>
+  const data = (text: Text): string =>
     printable(spellings.text(text).replace(/[%\r\n]/g, encodeURIComponent));
   const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
   return [

@@ -1,5 +1,6 @@
 import { underlyingClients } from '../model/client';
 import { isFault } from '../model/finding';
+import { msg } from '../model/message';
 import {
   groupClients,
   GROUPS,
@@ -78,7 +79,7 @@ function nextStepText(
   const step = findNextStep(workspace, repository, lines);
   if (!step) return '';
   const lead = `To let ${step.line.product?.title ?? step.line.name} in:`;
-  if ('manualSteps' in step) return `\n${wrapped(styled(`${lead} ${step.manualSteps}`), '  ', '    ')}`;
+  if ('manualSteps' in step) return `\n${wrapped(styled(msg`${lead} ${step.manualSteps}`), '  ', '    ')}`;
   const command = allowCommand(step.allow, repository.root);
   printed.add(command).add(allowCommand(step.line.allow ?? '', repository.root));
   return `\n  ${styled(lead)} ${styled(command, 'bold')}\n`;

@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { NEIGHBOURHOOD } from '../changes/neighbours';
 import { Refusal, UsageError } from '../model/change';
+import { isForTerminal } from '../model/reference';
 import { withoutEllipsis } from '../model/text';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
 import { answerError, findWhyNoAnswer } from '../workspace/explain';
@@ -11,7 +12,7 @@ import type { Workspace } from '../workspace/workspace';
 import { commandFor } from './fix-command';
 import { teamHere } from './lookups';
 import { openPaths } from './open';
-import { EXIT, say, sayJson, streams, type ExitCode } from './terminal';
+import { EXIT, say, sayJson, spellings, streams, type ExitCode } from './terminal';
 
 interface Explained {
   system: string;
@@ -48,11 +49,11 @@ function toJson(answer: ErrorAnswer): Explained {
     system: system.id,
     root: repository?.root,
     summary,
-    details: details.map((line) => (typeof line === 'string' ? line : line.forTerminal)),
+    details: details.map((line) => (isForTerminal(line) ? line.forTerminal : spellings.text(line))),
     applies,
     actions: repository
       ? offers.map(({ fix, finding }) => ({
-          title: withoutEllipsis(fix.title),
+          title: withoutEllipsis(spellings.text(fix.title)),
           command: commandFor(repository.dir, fix, finding),
         }))
       : [],

@@ -4,6 +4,7 @@ import { disk } from '../disk/read';
 import { isAllow, isSafe, type Fix } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import type { Finding } from '../model/finding';
+import { render } from '../model/message';
 import { shellWord } from '../model/shell-word';
 import { detectEncoding, splitLines } from '../model/text';
 import { shortPath } from './terminal';
@@ -37,7 +38,7 @@ export function stableId({ root }: ControlDir, { finding, fix }: OfferedFix): st
     read?.status === 'ok' ? splitLines(detectEncoding(read.bytes).bytes.toString('latin1')) : undefined;
   // A safe fix may yet correct the line's spacing or letter case.
   const line = span && (lines?.[span.line]?.text.replace(/\s+/g, '').toLowerCase() ?? span.line);
-  return digestBytes(JSON.stringify([code, nameIn(root, file), line, fix.title])).slice(0, ID_LENGTH);
+  return digestBytes(JSON.stringify([code, nameIn(root, file), line, render(fix.title)])).slice(0, ID_LENGTH);
 }
 
 const pathArgument = (root: string): string => shortPath(root).replace(/^-/, './-');

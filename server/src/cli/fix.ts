@@ -12,7 +12,7 @@ import { openPaths, type ScanOptions } from './open';
 import { consentHooks, interruptibly, perform, type ChangeOptions } from './perform';
 import { chooseExitCode } from './status';
 import { problemsText, summaryText } from './status-text';
-import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
+import { complain, EXIT, say, sayJson, shortPath, spellings, write, type ExitCode } from './terminal';
 
 interface FixOptions extends ScanOptions, ChangeOptions {
   code?: string;
@@ -105,7 +105,7 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
   const after = statusAfter(workspace, dryRun ? fixed : new Map());
 
   if (options.json) {
-    sayJson({ ...reportStatus(after), fixed: [...fixed.keys()] });
+    sayJson({ ...reportStatus(after, spellings.text), fixed: [...fixed.keys()] });
   } else {
     if (code === undefined) {
       for (const file of fixed.keys()) say(`${dryRun ? 'Would fix' : 'Fixed'} ${shortPath(file)}`, 'green');

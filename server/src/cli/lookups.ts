@@ -6,6 +6,7 @@ import { disk } from '../disk/read';
 import { Refusal, UsageError } from '../model/change';
 import { clientLabel, couldNotBeAsked, type Client } from '../model/client';
 import { NO_DECLARATIONS } from '../model/declarations';
+import { msg } from '../model/message';
 import type { FormatEntry } from '../model/reference';
 import { nearest, quote } from '../model/text';
 import { assumedNote, mainRole } from '../model/verdict';
@@ -29,7 +30,7 @@ interface Options {
 export function teamHere(): Team {
   const team = new ConfigResolver(disk, NO_DECLARATIONS).teamAt(identifyFolder(existingPath()));
   for (const { file, span, message } of team.findings)
-    complain(`${shortPath(file)}:${(span?.line ?? 0) + 1}: ${message}`);
+    complain(msg`${shortPath(file)}:${(span?.line ?? 0) + 1}: ${message}`);
   return team;
 }
 

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { errorMessage, Refusal } from '../model/change';
+import { errorText, Refusal } from '../model/change';
 import { runCommand } from './program';
 import { complain, EXIT, openTerminal, type ExitCode, type Streams } from './terminal';
 
@@ -11,7 +11,7 @@ export async function main(args: string[], streams: Streams): Promise<ExitCode> 
   } catch (error) {
     // Commander has already said what is wrong, or printed the help that was asked for.
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.failed;
-    complain(errorMessage(error));
+    complain(errorText(error));
     return error instanceof Refusal ? EXIT.found : EXIT.failed;
   }
 }

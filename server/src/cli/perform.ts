@@ -3,6 +3,7 @@ import type { Change } from '../changes/plan';
 import { runChange, type ChangeHooks } from '../changes/run';
 import { STOP_SIGNALS } from '../disk/process';
 import { Refusal, type Warning } from '../model/change';
+import { joinTexts, msg, textKey, type Text } from '../model/message';
 import { splitWarnings } from '../present/plan';
 import type { Plan } from '../systems/system';
 import type { Workspace } from '../workspace/workspace';
@@ -57,12 +58,12 @@ export async function perform(
   makeChange: () => Promise<Change>,
   options: ChangeOptions,
 ): Promise<Change> {
-  const tell = (text: string, style?: Style): void => (options.json ? complain(text) : say(text, style));
+  const tell = (text: Text, style?: Style): void => (options.json ? complain(text) : say(text, style));
   // A change is planned again when another writer gets in first.
   const told = new Set<string>();
-  const tellOnce = (text: string, style?: Style): void => {
-    if (!told.has(text)) tell(text, style);
-    told.add(text);
+  const tellOnce = (text: Text, style?: Style): void => {
+    if (!told.has(textKey(text))) tell(text, style);
+    told.add(textKey(text));
   };
   const progress = streams.stderr.isTTY ? showProgress : complain;
   const outcome = await runChange(workspace, makeChange, {
@@ -81,24 +82,24 @@ export async function perform(
       throw new Refusal(flag ? `Nothing was changed. Pass ${flag} to go on.` : 'Nothing was changed.');
     }
     case 'unchanged':
-      tell(`${outcome.change.plan.title}.`);
+      tell(msg`${outcome.change.plan.title}.`);
       break;
     case 'planned':
       tell('Dry run: nothing was changed.');
       break;
     case 'done':
-      tell(`${outcome.change.plan.procedure?.summary ?? 'Done.'} ${outcome.remark}`.trim());
+      tell(joinTexts([outcome.change.plan.procedure?.summary ?? 'Done.', outcome.remark], ' '));
   }
   return outcome.change;
 }
 
-function showPlan(plan: Plan, tell: (text: string, style?: Style) => void): void {
+function showPlan(plan: Plan, tell: (text: Text, style?: Style) => void): void {
   const { access, others } = splitWarnings(plan);
   const warn = ({ text, topic, id }: Warning): void =>
-    tell(`  ${text}`, topic === 'gained-access' ? 'green' : id ? 'dim' : 'yellow');
+    tell(msg`  ${text}`, topic === 'gained-access' ? 'green' : id ? 'dim' : 'yellow');
   tell(plan.title, 'bold');
   access.forEach(warn);
-  for (const step of plan.steps ?? []) tell(`  ${step}`);
+  for (const step of plan.steps ?? []) tell(msg`  ${step}`);
   for (const { file, content } of plan.edits ?? [])
     tell(`  ${content ? 'Write' : 'Delete'} ${shortPath(file)}`);
   others.forEach(warn);

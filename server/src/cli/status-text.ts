@@ -14,7 +14,7 @@ import type { Repository, Status, Workspace } from '../workspace/workspace';
 import { clientsText } from './client-text';
 import { commandFor, commandForAll } from './fix-command';
 import { table, type Cell } from './table';
-import { shortPath, streams, styled, type Style } from './terminal';
+import { shortPath, spellings, streams, styled, type Style } from './terminal';
 import { fitsLine, wrapped } from './wrap';
 
 const SEVERITY_STYLE: Record<Severity, Style> = {
@@ -63,7 +63,7 @@ function findingText(finding: Finding, indent: string, dir?: ControlDir, printed
 function commandsFor(dir: ControlDir, finding: Finding): [title: string, command: string][] {
   const { code, fixes = [] } = finding;
   const commands = fixes.map((fix): [string, string] => [
-    withoutEllipsis(fix.title),
+    withoutEllipsis(spellings.text(fix.title)),
     commandFor(dir, fix, finding),
   ]);
   const alike = dir.findings.filter((other) => other.code === code);

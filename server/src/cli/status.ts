@@ -27,13 +27,13 @@ export async function status(paths: string[], options: StatusOptions): Promise<E
   const result = workspace.status();
   switch (options.json ? 'json' : (options.format ?? 'text')) {
     case 'json':
-      sayJson(reportStatus(result));
+      sayJson(reportStatus(result, spellings.text));
       break;
     case 'text':
       write((await import('./status-text')).statusText(workspace, options.verbose));
       break;
     case 'markdown':
-      write(spellings.text((await import('../present/markdown-report')).markdownReport(result, shortPath)));
+      write((await import('../present/markdown-report')).markdownReport(result, shortPath, spellings.text));
       break;
     case 'sarif':
       sayJson((await import('./ci-formats')).sarif(result));

@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { Spellings } from '../disk/spellings';
+import type { Text } from '../model/message';
 import { printable } from '../model/text';
 
 /** `found`: an error was found, or the change was refused. `failed`: wrong usage, or the tool failed. */
@@ -30,7 +31,7 @@ function usesColour(): boolean {
 }
 
 /** The only way that an escape sequence reaches the terminal: the text itself can hold none. */
-export function styled(text: string, style?: Style): string {
+export function styled(text: Text, style?: Style): string {
   const shown = printable(spellings.text(text));
   return style && text && usesColour() ? `\x1b[${STYLES[style]}m${shown}\x1b[0m` : shown;
 }
@@ -46,7 +47,7 @@ export function write(text: string): void {
   streams.stdout.write(text);
 }
 
-export function say(text: string, style?: Style): void {
+export function say(text: Text, style?: Style): void {
   write(`${styled(text, style)}\n`);
 }
 
@@ -59,7 +60,7 @@ export function sayJson(value: unknown): void {
   write(`${json}\n`);
 }
 
-export function complain(message: string): void {
+export function complain(message: Text): void {
   streams.stderr.write(`repo-format: ${styled(message)}\n`);
 }
 
@@ -71,7 +72,7 @@ export function shortPath(real: string): string {
 }
 
 /** One line that is rewritten in a terminal. An empty message clears it. */
-export function showProgress(message: string): void {
+export function showProgress(message: Text): void {
   const { isTTY, columns } = streams.stderr;
   if (isTTY) streams.stderr.write(`\r\x1b[K${styled(message).slice(0, (columns || 80) - 1)}`);
 }

@@ -3,6 +3,7 @@ import { Refusal, type Warning } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits, isFault, type LimitingFinding } from '../model/finding';
+import { distinctTexts, joinTexts, msg, type Text } from '../model/message';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing, predictFiles } from '../systems/shared/sequence';
@@ -19,19 +20,19 @@ export function checkAccess(system: System, root: string, context: Context): Acc
 export const listParts = (plan: Plan): Plan[] => plan.parts ?? [plan];
 
 /** The lines that show a plan as one part of a larger one. */
-export function describeParts(plan: Plan): string[] {
-  return listParts(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map((step) => `  ${step}`)]);
+export function describeParts(plan: Plan): Text[] {
+  return listParts(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map((step) => msg`  ${step}`)]);
 }
 
 /** No change lets the client in. `advice` says whether a newer release would. */
 export class NoWayIn extends Refusal {
   constructor(
-    readonly obstacle: string,
+    readonly obstacle: Text,
     advice: string,
     /** Why the plan that would have worked cannot be made, with what the user can do instead. */
-    readonly manualSteps?: string,
+    readonly manualSteps?: Text,
   ) {
-    super(`${obstacle} ${advice}`.trim());
+    super(joinTexts([obstacle, advice], ' '));
   }
 }
 
@@ -43,7 +44,7 @@ interface Search {
   context: Context;
   check: AccessCheck;
   /** Why plans could not be made, the most telling first. */
-  refusals: string[];
+  refusals: Text[];
   /** What stopped the client after a plan that could be made. */
   remaining?: LimitingFinding[];
 }
@@ -53,7 +54,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const label = clientLabel(client);
   const check = checkAccess(system, dir.root, context);
   const fault = check.inspection.findings.find(isFault);
-  if (fault) throw new Refusal(`Fix ${fault.file} first. ${fault.message}`);
+  if (fault) throw new Refusal(msg`Fix ${fault.file} first. ${fault.message}`);
   if (!obstaclesFor(check, client).length) {
     const { caveats } = summarizeLimits(check.limitsFor(client));
     return { title: `${label} already opens ${dir.root}${caveats ? `, but ${caveats.join(', and ')}` : ''}` };
@@ -113,7 +114,7 @@ function tryPlans(
   const { system, dir, client, context, check } = search;
   const [installed] = context.clients;
   const attempts: { plan: Plan; remaining: LimitingFinding[] }[] = [];
-  const refusals: string[] = [];
+  const refusals: Text[] = [];
   for (const makePlan of requireChanges(system).plansToUnblock(dir, obstacles, context)) {
     try {
       const plan = makePlan();
@@ -128,7 +129,7 @@ function tryPlans(
       attempts.push({ plan, remaining: obstaclesFor(after, client) });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      refusals.push(error.message);
+      refusals.push(error.text);
     }
   }
   search.refusals.unshift(...refusals);
@@ -148,7 +149,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
   const { access, reasons } = summarizeLimits(collectLimits(remaining ?? obstacles));
   // An obstacle in a master, a base or a shared store has its own ways out.
   const elsewhere = obstacles.find(({ limit, fixes }) => !limit.feature && fixes?.length);
-  if (elsewhere) return new Refusal(`${label} cannot work in ${dir.root}. ${elsewhere.message}`);
+  if (elsewhere) return new Refusal(msg`${label} cannot work in ${dir.root}. ${elsewhere.message}`);
   // The advice is about the directory as it is, which is not what stands in the way once the rest has gone.
   const advice = remaining?.some((each) => isNewFeature(each, obstacles)) ? '' : check.releaseAdvice(client);
   const outside = obstacles.find(
@@ -164,8 +165,8 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
       ? `Whether ${label} opens ${dir.root} is not known`
       : `No change lets ${label} into ${dir.root}`;
   const why =
-    system.changes?.triesEveryFormat && new Set(refusals).size > 1
+    system.changes?.triesEveryFormat && distinctTexts(refusals).length > 1
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
-  return new NoWayIn([`${state}: ${reasons.join('; ')}.`, why].filter(Boolean).join(' '), advice, why);
+  return new NoWayIn(joinTexts([`${state}: ${reasons.join('; ')}.`, why], ' '), advice, why);
 }

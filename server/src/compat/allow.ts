@@ -1,8 +1,9 @@
 import { nameIn } from '../disk/paths';
-import { errorMessage, Refusal, type Warning } from '../model/change';
+import { errorText, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits } from '../model/finding';
+import { joinTexts, msg, type Text } from '../model/message';
 import { shellCommand } from '../model/shell-word';
 import { printable } from '../model/text';
 import { isBlocked, summarizeLimits, type Outcome } from '../model/verdict';
@@ -53,7 +54,7 @@ function describeBlockedStored(system: System, root: string, client: Client, con
 export function planAllowWithNested(system: System, dir: ControlDir, client: Client, context: Context): Plan {
   const outer = planAllow(system, dir, client, context);
   const nested: Plan[] = [];
-  const remaining: string[] = [];
+  const remaining: Text[] = [];
   for (const root of nestedRootsUnder(system, dir.root, context)) {
     try {
       const innerDir = judge(system.id, checkAccess(system, root, context).inspection, [context.clients[0]]);
@@ -62,10 +63,10 @@ export function planAllowWithNested(system: System, dir: ControlDir, client: Cli
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (isBlocked(judgeIn(system, root, client, context)))
-        remaining.push(`${root} remains. ${error.message} Afterwards, run: ${commandFor(client, root)}`);
+        remaining.push(msg`${root} remains. ${error.text} Afterwards, run: ${commandFor(client, root)}`);
     }
   }
-  if (!nested.length && doesNothing(outer) && remaining.length) throw new Refusal(remaining.join(' '));
+  if (!nested.length && doesNothing(outer) && remaining.length) throw new Refusal(joinTexts(remaining, ' '));
   const plan = nested.length ? joinAcrossDirectories(dir.root, client, outer, nested) : outer;
   const unfinished = remaining.map((text): Warning => ({ text, consent: 'if-present', topic: 'unfinished' }));
   const stored = context.files.skipSlowChecks ? [] : describeBlockedStored(system, dir.root, client, context);
@@ -82,17 +83,17 @@ export function planAllowWithNested(system: System, dir: ControlDir, client: Cli
 function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested: Plan[]): Plan {
   const plans = doesNothing(outer) ? nested : [outer, ...nested];
   const where = (plan: Plan): string => (plan.root ? nameIn(root, plan.root) : '');
-  const locate = (plan: Plan, text: string): string => (plan.root ? `In ${where(plan)}: ${text}` : text);
+  const locate = (plan: Plan, text: Text): Text => (plan.root ? msg`In ${where(plan)}: ${text}` : text);
   const parts = plans.flatMap((plan) =>
     listParts(plan).map((part) => ({
       ...part,
       root: plan.root,
-      title: plan.root ? `${part.title}, in ${where(plan)}` : part.title,
+      title: plan.root ? msg`${part.title}, in ${where(plan)}` : part.title,
     })),
   );
   const procedures = plans.flatMap(({ procedure }) => procedure ?? []);
   const run: Procedure['run'] = async (host) => {
-    const remarks: string[] = [];
+    const remarks: Text[] = [];
     for (const [index, plan] of plans.entries()) {
       try {
         remarks.push((await plan.procedure?.run(host)) ?? '');
@@ -100,11 +101,11 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
         const done = plans.slice(0, index).map((earlier) => earlier.root ?? root);
         const stands = done.length ? ` The change stands in ${done.join(', ')}.` : '';
         throw new Refusal(
-          `${locate(plan, errorMessage(error))}${stands} To go on, run: ${commandFor(client, root)}`,
+          msg`${locate(plan, errorText(error))}${stands} To go on, run: ${commandFor(client, root)}`,
         );
       }
     }
-    return remarks.filter(Boolean).join(' ');
+    return joinTexts(remarks, ' ');
   };
   const title = `Allow ${clientLabel(client)}`;
   return {

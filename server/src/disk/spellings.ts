@@ -1,3 +1,4 @@
+import { render, type Render } from '../model/message';
 import { escapeRegExp } from '../model/text';
 import { ancestors, child, realPath } from './paths';
 
@@ -34,9 +35,10 @@ export class Spellings {
     return path;
   }
 
-  text(text: string): string {
-    return this.pattern ? text.replace(this.pattern, (folder) => this.path(folder)) : text;
-  }
+  readonly text: Render = (text) => {
+    const plain = render(text);
+    return this.pattern ? plain.replace(this.pattern, (folder) => this.path(folder)) : plain;
+  };
 
   /** Respells every path and message in plain data. */
   data<T>(value: T): T {

@@ -4,8 +4,9 @@ import { planFix, planRequest, type Change } from '../changes/plan';
 import { runChange, type ChangeHooks, type ChangeOutcome } from '../changes/run';
 import { teamTargetChange } from '../changes/team-target';
 import { UndoStack } from '../changes/undo-stack';
-import { errorMessage, Refusal, UsageError } from '../model/change';
+import { errorText, Refusal, UsageError } from '../model/change';
 import { isProblem } from '../model/finding';
+import { joinTexts, msg, type Text } from '../model/message';
 import { inert, printable } from '../model/text';
 import { findFix } from '../present/fix-ids';
 import { describeFixAll, describeResult } from '../present/plan';
@@ -18,6 +19,12 @@ import type { Session } from './session';
 
 /** What a code action asks for, besides what the tree does: the safe fixes of one file. */
 export type CommandParams = ChangeParams | { id: string; safeIn: string };
+
+/** A result whose texts are not yet rendered. */
+type DraftResult = Omit<ChangeResult, 'message' | 'notice'> & {
+  message: Text;
+  notice?: { id: string; message: Text };
+};
 
 /** The changes that are now on disk, and that Undo can therefore take back. */
 function listWritten(outcomes: ChangeOutcome[]): Change[] {
@@ -56,7 +63,11 @@ export class Changes {
     await session.live.flush();
     session.publisher.flush();
     session.connection.console.info(`${result.status}: ${printable(session.spellings.text(result.message))}`);
-    return { ...result, message: session.shorten(result.message), canUndo: this.undoStack.canUndo };
+    const notice = result.notice && {
+      ...result.notice,
+      message: session.spellings.text(result.notice.message),
+    };
+    return { ...result, message: session.shorten(result.message), notice, canUndo: this.undoStack.canUndo };
   }
 
   /** Cancels long work and waits until it has put things back. */
@@ -65,7 +76,7 @@ export class Changes {
     await Promise.allSettled(this.running.values());
   }
 
-  private async dispatch(params: CommandParams): Promise<ChangeResult> {
+  private async dispatch(params: CommandParams): Promise<DraftResult> {
     const { session } = this;
     const { workspace } = session;
     if ('undo' in params) {
@@ -111,7 +122,7 @@ export class Changes {
     );
   }
 
-  private async fixAll(repositories: Repository[], onlyFile?: string): Promise<ChangeResult> {
+  private async fixAll(repositories: Repository[], onlyFile?: string): Promise<DraftResult> {
     const listCodes = (): string[] =>
       repositories.flatMap(({ dir }) => dir?.findings.map(({ code }) => code) ?? []);
     const before = listCodes();
@@ -137,29 +148,29 @@ export class Changes {
     };
   }
 
-  private finish(outcome: ChangeOutcome): ChangeResult {
+  private finish(outcome: ChangeOutcome): DraftResult {
     return { ...this.describe(outcome), undoStep: this.undoStack.record(listWritten([outcome])) };
   }
 
-  private describe(outcome: ChangeOutcome): ChangeResult {
+  private describe(outcome: ChangeOutcome): DraftResult {
     switch (outcome.status) {
       case 'refused':
       case 'failed':
         return this.describeError(outcome.error);
       case 'unchanged':
       case 'planned':
-        return { status: 'unchanged', message: `${outcome.change.plan.title}.` };
+        return { status: 'unchanged', message: msg`${outcome.change.plan.title}.` };
       case 'skipped':
         return outcome.cause === 'cancelled'
           ? { status: 'cancelled', message: outcome.reason, lengthy: true }
           : { status: 'cancelled', message: 'Nothing was changed.' };
       case 'done': {
         const { title, procedure, warnings = [] } = outcome.change.plan;
-        if (outcome.inBuffer) return { status: 'done', message: `${title}.` };
+        if (outcome.inBuffer) return { status: 'done', message: msg`${title}.` };
         const notice = warnings.find(({ id }) => id !== undefined);
         return {
           status: 'done',
-          message: `${describeResult(outcome.change)} ${outcome.remark}`.trim(),
+          message: joinTexts([describeResult(outcome.change), outcome.remark], ' '),
           lengthy: procedure !== undefined,
           notice: notice?.id === undefined ? undefined : { id: notice.id, message: notice.text },
         };
@@ -167,9 +178,9 @@ export class Changes {
     }
   }
 
-  private describeError(error: unknown): ChangeResult {
+  private describeError(error: unknown): DraftResult {
     if (!(error instanceof Refusal || error instanceof UsageError)) this.session.logError(error);
-    return { status: 'refused', message: errorMessage(error) };
+    return { status: 'refused', message: errorText(error) };
   }
 
   private async catchUp({ repository, plan }: Change): Promise<void> {

@@ -41,11 +41,11 @@ export function toDiagnostic(
     source: 'repo-format',
     code,
     severity: SEVERITIES[severity],
-    message: spellings.text(printable(message)),
+    message: printable(spellings.text(message)),
     range: toRange(span),
     relatedInformation: related && [
       {
-        message: printable(related.message),
+        message: printable(spellings.text(related.message)),
         location: { uri: URI.file(spellings.path(related.file)).toString(), range: toRange(related.span) },
       },
     ],

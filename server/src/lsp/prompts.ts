@@ -1,6 +1,7 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
 import type { Change } from '../changes/plan';
 import { Refusal, type FileEdit, type Warning } from '../model/change';
+import { render, type Text } from '../model/message';
 import { inert } from '../model/text';
 import { buttonLabel, splitWarnings } from '../present/plan';
 import { ConfirmRequest } from '../protocol';
@@ -18,8 +19,8 @@ export async function askUser(session: Session, { repository, plan }: Change): P
   const steps = (plan.steps ?? []).map((step) => session.shorten(step));
   const what = session.shorten(plan.title);
   const where = session.shorten(repository.root);
-  const title = plan.title.includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
-  const action = buttonLabel({ title: what });
+  const title = render(plan.title).includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
+  const action = buttonLabel(what);
   if (session.options.extension)
     return session.request(ConfirmRequest, { title, access, steps, risks, action });
   const answer = await session.connection.sendRequest(ShowMessageRequest.type, {
@@ -32,13 +33,14 @@ export async function askUser(session: Session, { repository, plan }: Change): P
 
 /** Makes an edit in a buffer with unsaved changes, and not on disk. */
 export async function editBuffer(
-  { connection, capabilities, documents }: Session,
+  { connection, capabilities, documents, spellings }: Session,
   { file, expected, content }: FileEdit,
-  label: string,
+  title: Text,
 ): Promise<void> {
   const document = documents.get(file);
   if (document && document.getText() === expected?.toString() && capabilities.workspace?.applyEdit) {
     const edit = workspaceEdit(document, textEditTo(document, content?.toString() ?? ''), capabilities);
+    const label = spellings.text(title);
     if ((await connection.workspace.applyEdit({ label, edit })).applied) return;
   }
   throw new Refusal(`${file} has unsaved changes. Save it first.`);

@@ -2,6 +2,7 @@ import type { Connection } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import type { Spellings } from '../disk/spellings';
 import { distinctFindings, type Finding } from '../model/finding';
+import { msg, type Text } from '../model/message';
 import { printable } from '../model/text';
 import { summarizeRepository } from '../present/summary';
 import {
@@ -24,7 +25,7 @@ function inTextFiles({ system: { binaryFiles }, dir }: Candidate): Finding[] {
   const file = dir?.components[0]?.file ?? '';
   return (dir?.findings ?? []).map((finding) =>
     binaryFiles?.test(finding.file) && !binaryFiles.test(file)
-      ? { ...finding, file, span: undefined, message: `${finding.message} (In ${finding.file})` }
+      ? { ...finding, file, span: undefined, message: msg`${finding.message} (In ${finding.file})` }
       : finding,
   );
 }
@@ -135,18 +136,19 @@ export class Publisher {
 
   private sendState(candidates: Candidate[], teamFindings: Finding[]): void {
     const { workspace, coverage, scanned } = this.session.live;
+    const show = (text: Text): string => printable(this.session.spellings.text(text));
     const general: Omit<WorkspaceState, 'changed' | 'removed'> = {
       scanning: this.scanning,
       scanned: this.scanning ? scanned : 0,
-      notices: (this.scanning ? workspace.notices : workspace.allNotices()).map(printable),
+      notices: (this.scanning ? workspace.notices : workspace.allNotices()).map(show),
       problems: [
         ...workspace.configs.targetErrors().map(({ message, correction }) => ({
-          message: `repoFormat.targets: ${message}`,
+          message: show(msg`repoFormat.targets: ${message}`),
           severity: 'error' as const,
           correction,
         })),
         ...teamFindings.map(({ message, severity, file, span }) => ({
-          message: printable(message),
+          message: show(message),
           severity,
           file,
           line: span?.line,

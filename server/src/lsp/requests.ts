@@ -2,9 +2,10 @@ import { basename, dirname, relative } from 'node:path';
 import { checkAccess } from '../compat/allow-search';
 import { clientsBlockedBy } from '../compat/blocked-clients';
 import { bestEffort } from '../disk/errors';
-import { errorMessage, UsageError } from '../model/change';
+import { errorText, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
-import type { Transfer } from '../model/reference';
+import { msg, type Text } from '../model/message';
+import { isForTerminal, type Transfer } from '../model/reference';
 import { printable } from '../model/text';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
 import { fixId } from '../present/fix-ids';
@@ -39,7 +40,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       : spellings.path(path);
   };
 
-  const shown = (text: string): string => session.shorten(text);
+  const shown = (text: Text): string => session.shorten(text);
 
   /** Where there are directories to choose from, each button names its own. */
   const toAction = (
@@ -47,7 +48,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     { fix, finding }: Offer,
     isOneOfMany: boolean,
   ): protocol.Action => ({
-    title: shown(isOneOfMany ? `${root}: ${fix.title}` : fix.title),
+    title: shown(isOneOfMany ? msg`${root}: ${fix.title}` : fix.title),
     params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
   });
 
@@ -86,8 +87,11 @@ export function handleRequests(session: Session, changes: Changes): void {
     const check = bestEffort(() =>
       checkAccess(repository.system, repository.root, workspace.context(repository)),
     );
-    return buildRows(repository.dir, changes.unticked.get(id) ?? new Map(), (name, on) =>
-      check ? clientsBlockedBy(repository.system, check, name, on) : [],
+    return buildRows(
+      repository.dir,
+      changes.unticked.get(id) ?? new Map(),
+      (name, on) => (check ? clientsBlockedBy(repository.system, check, name, on) : []),
+      spellings.text,
     );
   });
 
@@ -95,7 +99,10 @@ export function handleRequests(session: Session, changes: Changes): void {
     const repository = session.repository(id);
     const choices =
       repository.system.namedFormats?.conversionChoices(repository.dir, workspace.context(repository)) ?? [];
-    return choices.map((choice) => ({ ...choice, obstacle: choice.obstacle && printable(choice.obstacle) }));
+    return choices.map((choice) => ({
+      ...choice,
+      obstacle: choice.obstacle && printable(spellings.text(choice.obstacle)),
+    }));
   });
 
   session.answer(protocol.CompareChoicesRequest, ({ id }) => {
@@ -138,7 +145,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       };
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      return { summary: 'These cannot be compared.', details: [shown(errorMessage(error))], actions: [] };
+      return { summary: 'These cannot be compared.', details: [shown(errorText(error))], actions: [] };
     }
   });
 
@@ -157,7 +164,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       const { repository, offers } = answer;
       return {
         summary: shown(summary),
-        details: details.flatMap((line) => (line && typeof line === 'string' ? shown(line) : [])),
+        details: details.flatMap((line) => (line && !isForTerminal(line) ? shown(line) : [])),
         actions: repository ? offers.map((offer) => toAction(repository, offer, places.size > 1)) : [],
       };
     });
@@ -172,14 +179,14 @@ export function handleRequests(session: Session, changes: Changes): void {
   session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.repository(id)));
 
   session.answer(protocol.StatusRequest, () =>
-    session.settled().then(() => reportStatus(workspace.status())),
+    session.settled().then(() => reportStatus(workspace.status(), spellings.text)),
   );
   session.answer(protocol.ReportRequest, async (params) => {
     await session.settled();
     const status = workspace.status();
     const only = params?.id === undefined ? undefined : workspace.repository(params.id)?.dir;
     const dirs = (only ? [only] : status.dirs).map((dir) => ({ ...dir, minimum: usableMinimum(dir) }));
-    return markdownReport({ ...status, dirs }, fromFolder);
+    return markdownReport({ ...status, dirs }, fromFolder, spellings.text);
   });
 
   session.answer(protocol.DeclareRequest, async (declarations) => {

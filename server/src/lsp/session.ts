@@ -9,6 +9,7 @@ import { URI } from 'vscode-uri';
 import { ancestors } from '../disk/paths';
 import { Spellings } from '../disk/spellings';
 import { errorMessage, Refusal } from '../model/change';
+import { textKey, type Text } from '../model/message';
 import { escapeRegExp, inert, printable } from '../model/text';
 import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
@@ -75,7 +76,7 @@ export class Session {
   }
 
   /** Printable text, with the paths in it counted from their workspace folder or the directory around it, for a dialog or a notification. */
-  shorten(text: string): string {
+  shorten(text: Text): string {
     const enclosing = this.workspace.folders
       .flatMap(({ path }) => [...ancestors(path)].slice(1, -1))
       .filter((root) => SYSTEMS.some((system) => this.workspace.repository(candidateId(system, root))))
@@ -99,9 +100,9 @@ export class Session {
   }
 
   /** The extension shows these things in its view. */
-  private sayOnce(message: string): void {
-    if (this.options.extension || this.shownMessages.has(message)) return;
-    this.shownMessages.add(message);
+  private sayOnce(message: Text): void {
+    if (this.options.extension || this.shownMessages.has(textKey(message))) return;
+    this.shownMessages.add(textKey(message));
     void this.connection.sendNotification('window/showMessage', {
       type: 2,
       message: inert(this.spellings.text(message)),

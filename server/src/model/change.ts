@@ -1,3 +1,5 @@
+import { render, type Text } from './message';
+
 /** Replaces one file's bytes. `null` stands for "no such file". */
 export interface FileEdit {
   file: string;
@@ -43,7 +45,7 @@ export type SystemRequest = Exclude<ChangeRequest, { kind: 'break-lock' | 'set-a
 
 /** Something to know before a change is made. `changes/consent.ts` decides from these whether to ask. */
 export interface Warning {
-  text: string;
+  text: Text;
   /**
    * - `always`: data can be lost. A script needs `--force`.
    * - `unless-named`: the same, unless the user named this very change with `enable` or `disable`.
@@ -58,7 +60,7 @@ export interface Warning {
 }
 
 /** A warning for each text that is there, of something that can be lost. */
-export function risks(...texts: (string | false | undefined)[]): Warning[] {
+export function risks(...texts: (Text | false | undefined)[]): Warning[] {
   return texts.flatMap((text) => (text ? { text, consent: 'always' } : []));
 }
 
@@ -66,11 +68,11 @@ export function risks(...texts: (string | false | undefined)[]): Warning[] {
 export type Fix = EditFix | RequestFix;
 
 export interface EditFix {
-  title: string;
+  title: Text;
   /** `safe` restores what the file plainly says; `guess` picks a word; `risky` drops or weakens a requirement. */
   safety: 'safe' | 'guess' | 'risky';
   /** What can be lost. Every risky fix has one. */
-  risk?: string;
+  risk?: Text;
   edit: FileEdit;
   /** A new file that keeps the old bytes. */
   aside?: string;
@@ -79,7 +81,7 @@ export interface EditFix {
 }
 
 export interface RequestFix {
-  title: string;
+  title: Text;
   request: ChangeRequest;
   /** The control directory to change, when it is not the one with the finding. */
   root?: string;
@@ -87,8 +89,15 @@ export interface RequestFix {
   safety?: 'guess' | 'risky';
 }
 
+/** An error that is worded for the user. Front ends show its `text`; `message` has the real paths, for a log. */
+class WordedError extends Error {
+  constructor(readonly text: Text) {
+    super(render(text));
+  }
+}
+
 /** A change that was not made, for a reason that the user can act on. */
-export class Refusal extends Error {}
+export class Refusal extends WordedError {}
 
 /** A client ran out of time. */
 export class NoAnswer extends Refusal {}
@@ -97,14 +106,24 @@ export class NoAnswer extends Refusal {}
 export class Crash extends Refusal {}
 
 /** A question that cannot be understood, such as a client or format that nobody knows. */
-export class UsageError extends Error {}
+export class UsageError extends WordedError {}
 
 export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+export function errorText(error: unknown): Text {
+  return error instanceof WordedError ? error.text : errorMessage(error);
+}
+
 export function reversed(edit: FileEdit): FileEdit {
   return { ...edit, expected: edit.content, content: edit.expected };
+}
+
+/** Whether both leave one file with the same bytes. */
+export function isSameEdit({ file, content }: FileEdit, other: FileEdit): boolean {
+  if (file !== other.file) return false;
+  return content && other.content ? content.equals(other.content) : content === other.content;
 }
 
 export const isAllow = (fix: Fix): boolean => 'request' in fix && fix.request.kind === 'allow';

@@ -1,6 +1,7 @@
 import { clientLabel, isLocal, type Client } from './client';
 import { createFinding, type Finding, type LimitingFinding, type Place } from './finding';
 import { describeLimit, lockout, type ClientLimit } from './limit';
+import { joinTexts, msg, type Text } from './message';
 
 /** What only the directory can say of a client's limit. `advice` follows the limit's own. */
 export interface LimitDetails extends Partial<Pick<Finding, 'code' | 'message' | 'fixes' | 'owner'>> {
@@ -35,7 +36,7 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
   const { limit, fixes, owner } = found;
   if (isLocal(client)) {
     if (limit.access === 'unknown' && found.severity === 'hint') return undefined;
-    const message = `${found.message} ${limit.addMinimumVersion ? advice : ''}`.trim();
+    const message = joinTexts([found.message, limit.addMinimumVersion && advice], ' ');
     return {
       ...found,
       message,
@@ -46,16 +47,19 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
   if (limit.access === 'unknown' && !limit.failedInNewestKnown) return undefined;
   const { code, state } = FOR_TARGETS[limit.access];
   const isAdviceApt = limit.access === 'none' || limit.access === 'read-only';
-  const message = `Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}. ${isAdviceApt ? advice : ''}`;
-  return createFinding(code, found, message.trim(), { holdsFor: client, limit, fixes, owner });
+  const message = joinTexts(
+    [`Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}.`, isAdviceApt && advice],
+    ' ',
+  );
+  return createFinding(code, found, message, { holdsFor: client, limit, fixes, owner });
 }
 
 /** `detail` follows the file's name. */
-export function brokenUserConfig(client: Client, file: string, detail: string): LimitingFinding {
+export function brokenUserConfig(client: Client, file: string, detail: Text): LimitingFinding {
   return createFinding(
     'broken-user-config',
     { file },
-    `${clientLabel(client)} stops at your own config file ${file}, ${detail}`,
+    msg`${clientLabel(client)} stops at your own config file ${file}, ${detail}`,
     { limit: lockout(`stops at ${file}`) },
   );
 }

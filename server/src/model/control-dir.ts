@@ -4,6 +4,7 @@ import type { Client } from './client';
 import type { LimitDetails } from './client-findings';
 import type { Finding, Place } from './finding';
 import type { ClientLimit } from './limit';
+import type { Text } from './message';
 import type { Plain, Rules } from './rules';
 import type { Verdict } from './verdict';
 
@@ -25,7 +26,7 @@ export interface Feature extends Partial<Place> {
   /** The program that a client needs for it. */
   providedBy?: string;
   /** Plain text for a tooltip. */
-  about?: string;
+  about?: Text;
   /** Switching it and switching it back are both safe, so it gets a checkbox. */
   toggle: boolean;
   /** Why it cannot be switched here. */
@@ -97,5 +98,5 @@ export interface ControlDir extends Description {
   /** The installed or assumed client comes first, and the others follow in the order of `ROLE_POLICY`. */
   verdicts: Verdict[];
   /** What could not be checked, and why. */
-  notices: string[];
+  notices: Text[];
 }

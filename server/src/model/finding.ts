@@ -3,6 +3,7 @@ import type { Fix } from './change';
 import { isLocal, type Client } from './client';
 import { CODES, type Code } from './codes';
 import type { Limit } from './limit';
+import { textKey, type Text } from './message';
 
 export type { Access, Severity };
 
@@ -25,8 +26,8 @@ export type LimitingFinding = Finding & { limit: Limit };
 export interface Finding extends Place {
   code: Code;
   severity: Severity;
-  /** Plain text that says what happened and what to do. */
-  message: string;
+  /** Says what happened and what to do. */
+  message: Text;
   /** Best first. */
   fixes?: Fix[];
   /** `this-machine` stands for the installed client, and for the tools that are installed beside it. */
@@ -42,7 +43,7 @@ export interface Finding extends Place {
   /** Files that are set aside together with the one that its fix names. */
   companions?: string[];
   /** Another place that has a part in it. */
-  related?: Place & { message: string };
+  related?: Place & { message: Text };
 }
 
 type Details = Partial<Omit<Finding, 'code' | 'message' | keyof Place>>;
@@ -51,14 +52,14 @@ type Details = Partial<Omit<Finding, 'code' | 'message' | keyof Place>>;
 export function createFinding(
   code: Code,
   place: Place,
-  message: string,
+  message: Text,
   details: Details & { limit: Limit },
 ): LimitingFinding;
-export function createFinding(code: Code, place: Place, message: string, details?: Details): Finding;
+export function createFinding(code: Code, place: Place, message: Text, details?: Details): Finding;
 export function createFinding(
   code: Code,
   { file, span }: Place,
-  message: string,
+  message: Text,
   details: Details = {},
 ): Finding {
   const severity = details.severity ?? (details.limit?.access === 'none' ? 'error' : CODES[code].severity);
@@ -83,7 +84,7 @@ export function bySeverity(a: Finding, b: Finding): number {
 }
 
 function findingKey({ file, code, span, message }: Finding): string {
-  return `${file}\0${code}\0${span?.line}:${span?.start}\0${message}`;
+  return `${file}\0${code}\0${span?.line}:${span?.start}\0${textKey(message)}`;
 }
 
 /** Directories that share a file each carry its findings; a reader wants them once. */

@@ -1,5 +1,6 @@
 import type { Code } from './codes';
 import type { Span } from './finding';
+import type { Text } from './message';
 
 // Answers that come from a catalogue. All text is plain; a front end escapes it.
 
@@ -25,7 +26,10 @@ export interface FormatEntry {
 }
 
 /** A sentence. One that names our command line is left out where there are buttons. */
-export type Sentence = string | { forTerminal: string };
+export type Sentence = Text | { forTerminal: string };
+
+export const isForTerminal = (sentence: Sentence): sentence is { forTerminal: string } =>
+  typeof sentence === 'object' && 'forTerminal' in sentence;
 
 /** Picks findings by their code, or by their file as named from the root. With no code, any problem in that file. */
 export type FindingPattern = Code | { code?: Code; file: RegExp };
@@ -60,7 +64,7 @@ export interface Meaning {
 export interface Token {
   span: Span;
   title: string;
-  paragraphs: string[];
+  paragraphs: Text[];
   symbol?: { kind: 'format' | 'feature'; detail?: string };
 }
 
@@ -78,10 +82,10 @@ export interface Transfer {
   reason: string;
 }
 
-export interface ConversionChoice {
+export interface ConversionChoice<Obstacle = Text> {
   name: string;
   description: string;
   isDefault: boolean;
   /** Why it cannot be reached; absent when it can. */
-  obstacle?: string;
+  obstacle?: Obstacle;
 }

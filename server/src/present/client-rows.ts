@@ -3,9 +3,9 @@ import { clientSpec } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { plural } from '../model/text';
 import { isRequired, withRole } from '../model/verdict';
-import type { Health, Row } from '../protocol';
+import type { Health } from '../protocol';
 import { groupClients, labelLine, listClients, type ClientLine, type Group } from './client-list';
-import { row, toLocation } from './row';
+import { toLocation, type DraftRow } from './row';
 import { worst } from './summary';
 import { usableMinimum } from './verdict-line';
 
@@ -16,7 +16,7 @@ const HEALTH: Record<Group, Health> = {
   open: 'ok',
 };
 
-export function clientsRow(dir: ControlDir): Row {
+export function clientsRow(dir: ControlDir): DraftRow {
   const minimum = usableMinimum(dir);
   const [own, ...others] = listClients(dir);
   const lines = [...(own ? [own] : []), ...groupClients(others).flatMap((group) => group.lines)];
@@ -24,7 +24,7 @@ export function clientsRow(dir: ControlDir): Row {
   const rows = used.map((line, index) => clientRow(dir, line, index));
   const blocked = used.filter(({ group }) => group === 'blocked').length;
   const needs = minimum ? `needs ${minimum.client} ${minimum.version}` : '';
-  return row({
+  return {
     id: 'clients',
     kind: 'clients',
     label: 'Clients',
@@ -39,14 +39,14 @@ export function clientsRow(dir: ControlDir): Row {
         lines.filter(({ product }) => product),
       ),
     ],
-  });
+  };
 }
 
 /** Information only, so it takes no part in the directory's health. */
-function otherClientsRow(dir: ControlDir, lines: ClientLine[]): Row {
+function otherClientsRow(dir: ControlDir, lines: ClientLine[]): DraftRow {
   const blocked = withRole(dir, 'known').filter(({ access }) => access === 'none').length;
   const older = lines.filter(({ group }) => group === 'blocked').length;
-  return row({
+  return {
     id: 'clients/known',
     kind: 'clients',
     label: 'Other clients',
@@ -57,16 +57,16 @@ function otherClientsRow(dir: ControlDir, lines: ClientLine[]): Row {
         : '',
     tooltip: ['The clients that the catalogue knows, whether or not you use them.'],
     children: lines.map((line, index) => clientRow(dir, line, index)),
-  });
+  };
 }
 
-function clientRow(dir: ControlDir, line: ClientLine, index: number): Row {
+function clientRow(dir: ControlDir, line: ClientLine, index: number): DraftRow {
   const { role, client, product, name, origin, answer, reason, details, allow } = line;
   const mention =
     role === 'detected' ? withRole(dir, 'detected').find((tool) => tool.client === client) : undefined;
   const source = mention && relative(dir.root, mention.source.file);
   const program = client.kind === 'tool' ? client.program : undefined;
-  return row({
+  return {
     id: product ? `clients/known/${product.name}` : `clients/${role}/${index}/${name}`,
     kind: 'client',
     label: name,
@@ -83,7 +83,7 @@ function clientRow(dir: ControlDir, line: ClientLine, index: number): Row {
     health: rateClient(line, mention?.dependencyOnly),
     location: mention?.source.span && toLocation(mention.source),
     client: { spec: allow ?? clientSpec(client), role, allowable: allow !== undefined },
-  });
+  };
 }
 
 /** Only a client that somebody has asked for, or that the project uses, can make a directory look unhealthy. */

@@ -1,5 +1,6 @@
 import { clientLabel } from '../model/client';
 import { describeLimit } from '../model/limit';
+import { msg } from '../model/message';
 import type { Sentence } from '../model/reference';
 import { plural, quote } from '../model/text';
 import type { System } from '../systems/system';
@@ -35,10 +36,10 @@ function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence
   const root = repository?.root;
   switch (note.kind) {
     case 'finding':
-      return `In ${root}: ${note.finding.message}`;
+      return msg`In ${root}: ${note.finding.message}`;
     case 'other-finding':
       return [
-        `Also in ${root}, though the error may not be about it: ${note.finding.message}`,
+        msg`Also in ${root}, though the error may not be about it: ${note.finding.message}`,
         ...(note.finding.fixes?.length
           ? [{ forTerminal: '"repo-format status" there has the fixes of that.' }]
           : []),

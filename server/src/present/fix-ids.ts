@@ -1,6 +1,7 @@
 import { createHash } from '../disk/hash';
 import { Fix, fixSafety } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
+import type { Render } from '../model/message';
 import { printable } from '../model/text';
 import type { FixChoice } from '../protocol';
 
@@ -25,10 +26,10 @@ export function distinctFixes(fixes: Fix[]): [id: string, fix: Fix][] {
   return [...byId];
 }
 
-export function fixChoices(fixes: Fix[]): FixChoice[] {
+export function fixChoices(fixes: Fix[], show: Render): FixChoice[] {
   return distinctFixes(fixes).map(([id, fix]) => ({
     id,
-    title: printable(fix.title),
+    title: printable(show(fix.title)),
     safety: fixSafety(fix),
   }));
 }

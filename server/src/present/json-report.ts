@@ -2,20 +2,21 @@ import type * as api from '../api';
 import { fixSafety, isAllow } from '../model/change';
 import { isListed, type Component, type ControlDir } from '../model/control-dir';
 import type { Finding } from '../model/finding';
+import type { Render } from '../model/message';
 import { assumedNote, withRole } from '../model/verdict';
 import type { Status } from '../workspace/workspace';
 
 /** The answer of `status --json` and of the extension API. `api.ts` declares its shape. */
-export function reportStatus({ dirs, findings, notices }: Status): api.Status {
+export function reportStatus({ dirs, findings, notices }: Status, show: Render): api.Status {
   return {
     version: 1,
-    controlDirs: dirs.map(reportControlDir),
-    findings: findings.map(reportFinding),
-    notices,
+    controlDirs: dirs.map((dir) => reportControlDir(dir, show)),
+    findings: findings.map((finding) => reportFinding(finding, show)),
+    notices: notices.map(show),
   };
 }
 
-function reportControlDir(dir: ControlDir): api.ControlDirStatus {
+function reportControlDir(dir: ControlDir, show: Render): api.ControlDirStatus {
   return {
     root: dir.root,
     system: dir.system,
@@ -70,7 +71,7 @@ function reportControlDir(dir: ControlDir): api.ControlDirStatus {
         tools: lockedOutTools.length ? lockedOutTools : undefined,
       }),
     ),
-    findings: dir.findings.map(reportFinding),
+    findings: dir.findings.map((finding) => reportFinding(finding, show)),
   };
 }
 
@@ -89,19 +90,14 @@ function reportComponent({ id, kind, file, format, features, details = [] }: Com
   };
 }
 
-export function reportFinding({
-  code,
-  severity,
-  message,
-  file,
-  span,
-  fixes = [],
-  related,
-}: Finding): api.Finding {
+export function reportFinding(
+  { code, severity, message, file, span, fixes = [], related }: Finding,
+  show: Render,
+): api.Finding {
   return {
     code,
     severity,
-    message,
+    message: show(message),
     file,
     line: (span?.line ?? 0) + 1,
     column: (span?.start ?? 0) + 1,
@@ -109,7 +105,11 @@ export function reportFinding({
     // Allow comes last, so that a fix keeps its number for --choice.
     fixes: fixes
       .toSorted((a, b) => +isAllow(a) - +isAllow(b))
-      .map((fix) => ({ title: fix.title, safety: fixSafety(fix) })),
-    related: related && { file: related.file, line: (related.span?.line ?? 0) + 1, message: related.message },
+      .map((fix) => ({ title: show(fix.title), safety: fixSafety(fix) })),
+    related: related && {
+      file: related.file,
+      line: (related.span?.line ?? 0) + 1,
+      message: show(related.message),
+    },
   };
 }

@@ -1,6 +1,7 @@
 import { clientLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { distinctFindings, isProblem } from '../model/finding';
+import { msg, type Render } from '../model/message';
 import { escapeMarkdown } from '../model/text';
 import { assumedNote, isRequired, verdictLabel, withRole } from '../model/verdict';
 import { SYSTEMS } from '../systems';
@@ -57,6 +58,7 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
 export function markdownReport(
   { dirs, findings, notices }: Status,
   shorten: (path: string) => string,
+  show: Render,
 ): string {
   const lines = ['# Repository compatibility'];
   if (!dirs.length) lines.push('', 'No control directory was found.');
@@ -68,10 +70,10 @@ export function markdownReport(
     .filter(isProblem)
     .map(
       ({ file, span, severity, code, message }) =>
-        `${shorten(file)}:${(span?.line ?? 0) + 1}: ${severity} ${code}: ${message}`,
+        msg`${shorten(file)}:${(span?.line ?? 0) + 1}: ${severity} ${code}: ${message}`,
     )
     .concat(notices);
   if (problems.length)
-    lines.push('', '## Problems', '', ...problems.map((problem) => `- ${escapeMarkdown(problem)}`));
+    lines.push('', '## Problems', '', ...problems.map((problem) => `- ${escapeMarkdown(show(problem))}`));
   return `${lines.join('\n')}\n`;
 }

@@ -1,6 +1,7 @@
 import { clientNamed } from '../changes/plan';
 import { advise } from '../compat/advice';
 import { NoWayIn } from '../compat/allow-search';
+import type { Text } from '../model/message';
 import { withRole } from '../model/verdict';
 import type { Repository, Workspace } from '../workspace/workspace';
 import type { ClientLine } from './client-list';
@@ -8,7 +9,7 @@ import type { ClientLine } from './client-list';
 const MAX_TRIED = 3;
 
 /** Either the client to name to `allow`, or what the user has to do by hand. */
-export type NextStep = { line: ClientLine } & ({ allow: string } | { manualSteps: string });
+export type NextStep = { line: ClientLine } & ({ allow: string } | { manualSteps: Text });
 
 /** The first client in the list that a change would let in. Old releases that nobody here uses are not worth a change. */
 export function findNextStep(

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import type { FixAllOutcome } from '../changes/fix-all';
 import type { Change } from '../changes/plan';
 import type { Warning } from '../model/change';
+import { joinTexts, render, type Text } from '../model/message';
 import { codeInWords, lowerFirst, plural } from '../model/text';
 import type { Plan } from '../systems/system';
 import { TEAM_FILE } from '../workspace/config/team';
@@ -16,15 +17,15 @@ export function splitWarnings({ warnings = [] }: Plan): { access: Warning[]; oth
 }
 
 /** The word on the button that confirms a plan: its title, which is imperative, or the verb of a long one. */
-export function buttonLabel({ title }: Plan): string {
+export function buttonLabel(title: string): string {
   return title.length <= BUTTON_LENGTH ? title : (title.split(' ', 1)[0] ?? title);
 }
 
 /** What was done, and where. */
-export function describeResult({ repository, plan, undoes }: Change): string {
+export function describeResult({ repository, plan, undoes }: Change): Text {
   const { title, parts = [{ title }], edits = [], procedure } = plan;
   if (procedure?.summary) return procedure.summary;
-  const what = undoes ?? parts.map((part) => lowerFirst(part.title)).join('; ');
+  const what = undoes ?? parts.map((part) => lowerFirst(render(part.title))).join('; ');
   const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
   return `${undoes ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : repository.root}: ${what}.`;
 }
@@ -33,9 +34,9 @@ export function describeResult({ repository, plan, undoes }: Change): string {
 export function describeFixAll(
   { fixed, refusals }: FixAllOutcome,
   { roots, fixedCodes, stillTroubled }: { roots: string[]; fixedCodes: string[]; stillTroubled: number },
-): string {
+): Text {
   const directories = (count: number): string => plural(count, 'directory', 'directories');
-  const sentences: string[] = [];
+  const sentences: Text[] = [];
   if (fixed.size) {
     const where = roots.length > MAX_NAMED ? directories(roots.length) : roots.join(', ');
     const what =
@@ -47,5 +48,5 @@ export function describeFixAll(
     sentences.push(
       `${directories(stillTroubled)} still ${stillTroubled === 1 ? 'has' : 'have'} a problem for you to decide on.`,
     );
-  return sentences.join(' ');
+  return joinTexts(sentences, ' ');
 }

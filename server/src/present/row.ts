@@ -1,20 +1,27 @@
+import type { Fix } from '../model/change';
 import type { Place } from '../model/finding';
+import type { Render, Text } from '../model/message';
 import { printable } from '../model/text';
 import type { Row } from '../protocol';
+import { fixChoices } from './fix-ids';
 
-type Draft = Omit<Row, 'tooltip' | 'fixes' | 'children'> & { tooltip: (string | undefined)[] } & Partial<
-    Pick<Row, 'fixes' | 'children'>
-  >;
+/** A row whose texts are not yet rendered. */
+export type DraftRow = Omit<Row, 'description' | 'tooltip' | 'fixes' | 'children'> & {
+  description: Text;
+  tooltip: (Text | undefined)[];
+  fixes?: Fix[];
+  children?: DraftRow[];
+};
 
-export function row({ label, description, tooltip, fixes = [], children = [], ...rest }: Draft): Row {
-  const lines = tooltip.flatMap((line) => (line ? printable(line) : []));
+export function renderRow(draft: DraftRow, show: Render): Row {
+  const { label, description, tooltip, fixes = [], children = [] } = draft;
   return {
-    ...rest,
+    ...draft,
     label: printable(label),
-    description: printable(description),
-    tooltip: lines,
-    fixes,
-    children,
+    description: printable(show(description)),
+    tooltip: tooltip.flatMap((line) => (line ? printable(show(line)) : [])),
+    fixes: fixChoices(fixes, show),
+    children: children.map((child) => renderRow(child, show)),
   };
 }
 

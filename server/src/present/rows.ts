@@ -1,13 +1,14 @@
+import type { Fix } from '../model/change';
 import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
 import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
 import { describeLimit } from '../model/limit';
+import { render, type Render, type Text } from '../model/message';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
 import { clientsRow } from './client-rows';
-import { fixChoices } from './fix-ids';
-import { row, toLocation } from './row';
+import { renderRow, toLocation, type DraftRow } from './row';
 import { rateFindings, worst } from './summary';
 
 /** Names that were unticked in this session, by component id. They stay listed so that they can be ticked again. */
@@ -28,9 +29,8 @@ function describeBlocked(
     : [undefined, undefined];
 }
 
-const firstSentence = (message: string): string => message.replace(/\.(\s.*)?$/s, '');
-const listFixChoices = (findings: Finding[]): Row['fixes'] =>
-  fixChoices(findings.flatMap(({ fixes = [] }) => fixes));
+const firstSentence = (message: Text): string => render(message).replace(/\.(\s.*)?$/s, '');
+const listFixes = (findings: Finding[]): Fix[] => findings.flatMap(({ fixes = [] }) => fixes);
 
 /** Hands out each finding once: to its feature, else to its component, else to the directory. */
 class FindingPool {
@@ -61,19 +61,17 @@ function summarizeFinding(finding: Finding): { label: string; description: strin
   };
 }
 
-function problemRows(parent: string, findings: Finding[]): Row[] {
+function problemRows(parent: string, findings: Finding[]): DraftRow[] {
   const distinct = new Map(findings.map((finding) => [firstSentence(finding.message), finding]));
-  return [...distinct.values()].map((finding, index) =>
-    row({
-      id: `${parent}/problem/${finding.code}/${index}`,
-      kind: 'problem',
-      ...summarizeFinding(finding),
-      tooltip: [finding.message, finding.code],
-      health: finding.severity === 'information' ? undefined : rateFindings([finding]),
-      location: toLocation(finding),
-      fixes: listFixChoices([finding]),
-    }),
-  );
+  return [...distinct.values()].map((finding, index): DraftRow => ({
+    id: `${parent}/problem/${finding.code}/${index}`,
+    kind: 'problem',
+    ...summarizeFinding(finding),
+    tooltip: [finding.message, finding.code],
+    health: finding.severity === 'information' ? undefined : rateFindings([finding]),
+    location: toLocation(finding),
+    fixes: finding.fixes,
+  }));
 }
 
 function featureRow(
@@ -81,7 +79,7 @@ function featureRow(
   feature: Feature,
   pool: FindingPool,
   clientsBlockedBy: ClientsBlockedBy,
-): Row {
+): DraftRow {
   const { name, necessity, about, toggle, file, span } = feature;
   const findings = pool.take(
     (finding) => span !== undefined && finding.file === file && finding.span?.line === span.line,
@@ -93,7 +91,7 @@ function featureRow(
       .replace(`"${name}"`, 'it');
   const [, blocked] = describeBlocked(clientsBlockedBy, name, true);
   const value = details.find((detail) => detail.name === name)?.value;
-  return row({
+  return {
     id: `${id}/flag/${name}`,
     kind: 'feature',
     label: name,
@@ -108,14 +106,14 @@ function featureRow(
     checked: toggle ? true : undefined,
     necessity,
     necessities,
-    fixes: listFixChoices(findings),
-  });
+    fixes: listFixes(findings),
+  };
 }
 
-function switchRow({ id }: Component, option: Feature, clientsBlockedBy: ClientsBlockedBy): Row {
+function switchRow({ id }: Component, option: Feature, clientsBlockedBy: ClientsBlockedBy): DraftRow {
   const { name, label = name, on, about, toggle, unavailable, remedy } = option;
   const [short = '', full] = describeBlocked(clientsBlockedBy, name, on);
-  return row({
+  return {
     id: `${id}/flag/${name}`,
     kind: 'switch',
     label,
@@ -125,20 +123,20 @@ function switchRow({ id }: Component, option: Feature, clientsBlockedBy: Clients
     component: id,
     name,
     checked: toggle ? on : undefined,
-    fixes: fixChoices(remedy ? [remedy] : []),
-  });
+    fixes: remedy && [remedy],
+  };
 }
 
-function detailRow({ id }: Component, detail: Detail): Row {
+function detailRow({ id }: Component, detail: Detail): DraftRow {
   const { name, label, value } = detail;
-  return row({
+  return {
     id: `${id}/detail/${name}`,
     kind: 'detail',
     label,
     description: value,
     tooltip: [value],
     location: toLocation(detail),
-  });
+  };
 }
 
 /** So that a folded row still shows what is set. Where every flag is required, the word would only be noise. */
@@ -154,7 +152,7 @@ function componentRow(
   pool: FindingPool,
   unticked: Unticked,
   clientsBlockedBy: ClientsBlockedBy,
-): Row {
+): DraftRow {
   const {
     id,
     kind,
@@ -188,7 +186,7 @@ function componentRow(
     ...flags,
     ...details.filter(({ name }) => !listed.has(name)).map((detail) => detailRow(component, detail)),
   ];
-  return row({
+  return {
     id,
     kind,
     label: title,
@@ -200,7 +198,7 @@ function componentRow(
     necessities,
     expanded: problems.length + flags.length > 0,
     children,
-  });
+  };
 }
 
 /** A row whose file is not text leads to the directory's page instead. */
@@ -210,7 +208,12 @@ function readable(each: Row, binaryFiles: RegExp | undefined): Row {
   return isBinary ? { ...each, children, location: undefined, opensPage: true } : { ...each, children };
 }
 
-export function buildRows(dir: ControlDir, unticked: Unticked, clientsBlockedBy: ClientsBlockedBy): Row[] {
+export function buildRows(
+  dir: ControlDir,
+  unticked: Unticked,
+  clientsBlockedBy: ClientsBlockedBy,
+  show: Render,
+): Row[] {
   const pool = new FindingPool(
     dir.findings.filter((finding) => finding.severity !== 'hint' && !isAboutInstalledTool(finding)),
   );
@@ -228,5 +231,5 @@ export function buildRows(dir: ControlDir, unticked: Unticked, clientsBlockedBy:
     ...components,
     clientsRow(dir),
   ];
-  return rows.map((each) => readable(each, getSystem(dir).binaryFiles));
+  return rows.map((each) => readable(renderRow(each, show), getSystem(dir).binaryFiles));
 }

@@ -6,6 +6,7 @@ import type { Client, LocalClient } from '../model/client';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import type { ConversionDeclaration, Declarations } from '../model/declarations';
 import type { LimitingFinding } from '../model/finding';
+import type { Text } from '../model/message';
 import type { Probe } from '../model/probe';
 import type { Product } from '../model/product';
 import type { ConversionChoice, FormatEntry, Meaning, Suggestion, Token, Transfer } from '../model/reference';
@@ -31,7 +32,7 @@ export interface ClientAnswer {
 
 export interface ProcedureHost extends Runner {
   signal: AbortSignal;
-  progress(message: string): void;
+  progress(message: Text): void;
   /** The disk as it is now. */
   files: Files;
   /** Edits one file under the client's lock, as a plan's `edits` are. */
@@ -43,9 +44,9 @@ export interface ProcedureHost extends Runner {
 /** The steps that carry out a request. A plan with no edit and no procedure means that there is nothing to do. */
 export interface Plan {
   /** Imperative: "Remove search from the repository". For an empty plan, why there is nothing to do. */
-  title: string;
+  title: Text;
   /** Lines to read before it runs. A plan that has some is shown first. */
-  steps?: string[];
+  steps?: Text[];
   warnings?: Warning[];
   /** The plans that were joined to make this one. */
   parts?: Plan[];
@@ -54,9 +55,9 @@ export interface Plan {
   edits?: FileEdit[];
   /** Work that needs the client, which it runs inside `guarded`. It comes after the edits, and may return sentences that follow "Done." */
   procedure?: {
-    run(host: ProcedureHost): Promise<string | void>;
+    run(host: ProcedureHost): Promise<Text | void>;
     /** A sentence to say in the place of "Done." It names the directory. */
-    summary?: string;
+    summary?: Text;
     /** Marker files as they will be, so that the clients and directories that lose access can be named. */
     outcome?: { file: string; content: Buffer | null }[];
     /** Files that it may rewrite; it is refused while one has unsaved changes. */

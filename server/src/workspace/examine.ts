@@ -6,6 +6,7 @@ import type { Files } from '../disk/read';
 import { errorMessage, isSafe } from '../model/change';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import { createFinding, type Finding } from '../model/finding';
+import { joinTexts, render } from '../model/message';
 import type { Probe } from '../model/probe';
 import { NO_CLIENT_LIMITS } from '../model/rules';
 import { lowerFirst } from '../model/text';
@@ -23,9 +24,12 @@ function nameSharedFixes(findings: Finding[]): void {
     const same = fixes.filter(
       (other) => other.edit.file === edit.file && edit.content && other.edit.content?.equals(edit.content),
     );
-    return [...new Set(same.map(({ title }) => title))]
-      .map((title, index) => (index ? lowerFirst(title) : title))
-      .join('; ');
+    return joinTexts(
+      [...new Set(same.map(({ title }) => render(title)))].map((title, index) =>
+        index ? lowerFirst(title) : title,
+      ),
+      '; ',
+    );
   });
   fixes.forEach((fix, index) => (fix.title = titles[index] || fix.title));
 }

@@ -7,6 +7,7 @@ import { Disk, type Overlay, type Tracker } from '../disk/read';
 import type { ControlDir } from '../model/control-dir';
 import { NO_DECLARATIONS, type Declarations } from '../model/declarations';
 import { isSameProblem, type Finding } from '../model/finding';
+import type { Text } from '../model/message';
 import type { Probe } from '../model/probe';
 import type { Context, System } from '../systems/system';
 import { ConfigResolver } from './config/effective-config';
@@ -48,7 +49,7 @@ export interface Status {
   dirs: ControlDir[];
   /** Those in team files. */
   findings: Finding[];
-  notices: string[];
+  notices: Text[];
 }
 
 /** Follows the workspace's work, as a front end must that keeps it current. */
@@ -81,7 +82,7 @@ interface WorkspaceOptions {
 /** The control directories of a set of folders, and all that is needed to judge them. */
 export class Workspace {
   folders: Folder[] = [];
-  notices: string[] = [];
+  notices: Text[] = [];
   /** Buffers with unsaved changes. */
   readonly unsaved = new Map<string, Buffer>();
   configs: ConfigResolver;
@@ -109,7 +110,7 @@ export class Workspace {
     this.configs = this.newConfigResolver();
     const earlier = [...this.candidates.values()];
     const seen = new Set<Candidate>();
-    const notices: string[] = [];
+    const notices: Text[] = [];
     for (const folder of this.folders) {
       this.configs.settingTargets(folder);
       await this.findEnclosing(folder, seen);
@@ -307,7 +308,7 @@ export class Workspace {
   }
 
   /** Why the list, or what is said of a directory, may be incomplete. */
-  allNotices(): string[] {
+  allNotices(): Text[] {
     return [
       ...this.notices,
       ...this.repositories()

@@ -1,3 +1,4 @@
+import type { Text } from '../../model/message';
 import { printable } from '../../model/text';
 import type { Outcome } from '../../model/verdict';
 import type { Cell } from '../../protocol';
@@ -7,7 +8,7 @@ import type { Group } from '../client-list';
 export const MAX_COLUMNS = 4;
 
 /** Shortens the paths in a text. Its result is printable. */
-export type Shorten = (text: string) => string;
+export type Shorten = (text: Text) => string;
 
 export const GROUP_STATES: Record<Group, Cell['state']> = {
   blocked: 'no',

@@ -5,6 +5,7 @@ import type { ReadFailure } from '../../disk/read';
 import type { ChangeRequest, EditFix, FileEdit, SystemRequest } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { createFinding, type Finding } from '../../model/finding';
+import { printable } from '../../model/text';
 import { asideName } from './free-name';
 
 /** More than anyone reads. What the client would refuse is always among them. */
@@ -59,7 +60,7 @@ export const MARKER_LIMIT = 64 * 1024;
 export function unreadable(file: string, failure: ReadFailure): Finding {
   // No client reads a folder or a missing file. One may well read what we will not or may not.
   const access = failure.status === 'directory' || failure.status === 'missing' ? 'none' : 'unknown';
-  const reason = `${basename(file)} ${failure.cause}`;
+  const reason = `${printable(basename(file))} ${failure.cause}`;
   const advice =
     failure.status === 'unreadable'
       ? 'Check its permissions and its disk.'

@@ -1,5 +1,6 @@
 import type { Overlay } from '../../disk/read';
 import type { FileEdit, SystemRequest } from '../../model/change';
+import { joinTexts, textKey } from '../../model/message';
 import type { Context, Plan } from '../system';
 
 export type Procedure = NonNullable<Plan['procedure']>;
@@ -45,10 +46,13 @@ export function joinPlans(
     edits.set(edit.file, { ...(edits.get(edit.file) ?? edit), content: edit.content });
   const outcome = new Map(rest.flatMap(({ plan }) => [...predictFiles(plan)]));
   return {
-    title: parts.map(({ title }) => title).join('; '),
+    title: joinTexts(
+      parts.map(({ title }) => title),
+      '; ',
+    ),
     warnings: [
       ...new Map(
-        parts.flatMap(({ warnings = [] }) => warnings.map((each) => [each.text, each] as const)),
+        parts.flatMap(({ warnings = [] }) => warnings.map((each) => [textKey(each.text), each] as const)),
       ).values(),
     ],
     parts,

@@ -2,9 +2,10 @@ import { dirname } from 'node:path';
 import { resolveTarget, UnknownClient } from '../../compat/targets';
 import { ancestors, child, isWithin, realPath } from '../../disk/paths';
 import type { Files } from '../../disk/read';
-import { errorMessage } from '../../model/change';
+import { errorText } from '../../model/change';
 import { clientSpec, underlyingClients, type Client } from '../../model/client';
 import type { Declarations } from '../../model/declarations';
+import type { Text } from '../../model/message';
 import { getSystem } from '../../systems';
 import type { System } from '../../systems/system';
 import type { Folder } from '../scan';
@@ -23,7 +24,7 @@ export interface EffectiveConfig {
 }
 
 export interface TargetError {
-  message: string;
+  message: Text;
   correction?: [typed: string, meant: string];
 }
 
@@ -102,7 +103,7 @@ export class ConfigResolver {
       } catch (error) {
         if (!this.settingErrors.has(spec))
           this.settingErrors.set(spec, {
-            message: errorMessage(error),
+            message: errorText(error),
             correction: error instanceof UnknownClient && error.meant ? [spec, error.meant] : undefined,
           });
         return [];

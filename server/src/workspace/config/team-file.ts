@@ -13,7 +13,8 @@ import type { ReadResult } from '../../disk/read';
 import { UsageError } from '../../model/change';
 import type { Code } from '../../model/codes';
 import type { Declarations } from '../../model/declarations';
-import { createFinding, type Severity } from '../../model/finding';
+import { createFinding, type Finding } from '../../model/finding';
+import { msg, type Text } from '../../model/message';
 import { detectEncoding, nearest, printable, quote, spanAt } from '../../model/text';
 import { DeclarationSet, type ValidationError } from './declarations';
 import { describeUnknown, withSystem } from './requirements';
@@ -143,11 +144,12 @@ class TeamFileReader {
       return this.report(list, 'team-file-invalid', `"${section}" must be a list, so it is ignored.`);
     const schema = ENTRY_SCHEMAS[section];
     for (const node of list.children ?? []) {
-      const refuse = (path: (string | number)[], code: Code, message: string): void =>
+      const refuse = (path: (string | number)[], code: Code, message: Text, replacement?: string): void =>
         this.report(
           findNodeAtLocation(node, path) ?? node,
           code,
-          `${message} This entry of "${section}" is ignored.`,
+          msg`${message} This entry of "${section}" is ignored.`,
+          { replacement },
         );
       if ('entries' in schema && node.type === 'object') this.checkKeys(node, Object.keys(schema.entries));
       const parsed = v.safeParse(schema, getNodeValue(node));
@@ -167,10 +169,8 @@ class TeamFileReader {
           refuse([validationError.key], validationError.code, `${validationError.message}.`);
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
-        refuse(['basedOn'], 'team-file-invalid', error.message);
-        const finding = this.team.findings.at(-1);
-        if (finding?.message.startsWith(error.message) && error instanceof UnknownClient && error.meant)
-          finding.replacement = JSON.stringify(error.meant);
+        const meant = error instanceof UnknownClient ? error.meant : undefined;
+        refuse(['basedOn'], 'team-file-invalid', error.text, meant && JSON.stringify(meant));
       }
     }
   }
@@ -182,7 +182,9 @@ class TeamFileReader {
       if (!known.includes(name)) {
         const guess = nearest(name, known);
         const advice = guess ? ` Did you mean "${guess}"?` : '';
-        this.report(key, 'team-file-invalid', `Unknown key ${quote(name)} is ignored.${advice}`, 'warning');
+        this.report(key, 'team-file-invalid', `Unknown key ${quote(name)} is ignored.${advice}`, {
+          severity: 'warning',
+        });
       } else if (seen.has(name)) {
         this.report(
           key,
@@ -194,13 +196,15 @@ class TeamFileReader {
     }
   }
 
-  private report(where: Extent | undefined, code: Code, message: string, severity?: Severity): void {
+  private report(
+    where: Extent | undefined,
+    code: Code,
+    message: Text,
+    details?: Partial<Pick<Finding, 'severity' | 'replacement'>>,
+  ): void {
     if (this.team.findings.length >= MAX_FINDINGS) return;
-    this.team.findings.push(
-      createFinding(code, { file: this.file, span: where && spanAt(this.text, where) }, message, {
-        severity,
-      }),
-    );
+    const span = where && spanAt(this.text, where);
+    this.team.findings.push(createFinding(code, { file: this.file, span }, message, details));
   }
 }
 

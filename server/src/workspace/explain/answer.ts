@@ -2,6 +2,7 @@ import type { Fix } from '../../model/change';
 import type { Client } from '../../model/client';
 import type { Finding } from '../../model/finding';
 import type { Limit } from '../../model/limit';
+import type { Text } from '../../model/message';
 import type { Meaning } from '../../model/reference';
 import type { Verdict } from '../../model/verdict';
 import type { System } from '../../systems/system';
@@ -27,7 +28,7 @@ export type Note =
   /** An older release may print the same error, and needs more to be changed. */
   | { kind: 'older-release'; client: Client }
   /** The planner's own words: why there is no fix, or which release would do. */
-  | { kind: 'planner'; text: string }
+  | { kind: 'planner'; text: Text }
   | { kind: 'history-not-read' }
   | { kind: 'not-probed'; reason: string }
   /** The text names a repository that is not among those that were checked. */

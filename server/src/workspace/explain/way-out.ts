@@ -58,10 +58,10 @@ export function findWayOut(
 
   const disable =
     feature && !isNamedFormat(system, feature, context) ? adviseDisabling(repository, context, feature) : {};
-  if (disable.refusal) return { notes: [{ kind: 'planner', text: disable.refusal.message }], offers: [] };
+  if (disable.refusal) return { notes: [{ kind: 'planner', text: disable.refusal.text }], offers: [] };
   // Where the client cannot be let in, dropping this one feature would be a loss for nothing.
   if (allow.refusal) {
-    const text = allow.refusal instanceof NoWayIn ? allow.refusal.obstacle : allow.refusal.message;
+    const text = allow.refusal instanceof NoWayIn ? allow.refusal.obstacle : allow.refusal.text;
     return { notes: [...assumed, { kind: 'planner', text }], offers: [] };
   }
   return { notes: [], offers: disable.fix ? [{ fix: disable.fix }] : [] };

@@ -203,7 +203,7 @@ export function conversionChoices(root: string, context: Context): ConversionCho
       return { ...choice, obstacle: check.route(format).length ? undefined : 'This is its format now.' };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      return { ...choice, obstacle: error.message };
+      return { ...choice, obstacle: error.text };
     }
   });
   const rank = ({ obstacle, isDefault }: ConversionChoice): number => (obstacle ? 2 : isDefault ? 0 : 1);

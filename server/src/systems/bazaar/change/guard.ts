@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import { bestEffort, describeFailure } from '../../../disk/errors';
 import { lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
-import { errorMessage, Refusal } from '../../../model/change';
+import { errorText, Refusal } from '../../../model/change';
 import { COMPONENT_KINDS, type ComponentKind } from '../../../model/control-dir';
+import { msg, type Text } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import { changedKeys, listNames, type Guard } from '../../shared/guard';
 import { digestForeignFiles } from '../../shared/guard/foreign-files';
@@ -44,9 +45,9 @@ export interface GuardedConversion {
 
 interface Comparison {
   /** What has changed or gone. */
-  changed: string[];
+  changed: Text[];
   /** The part of that which has gone. */
-  gone: string[];
+  gone: Text[];
   /** Somebody else has worked, and the client can read all the history that there was. */
   holdsNewWork: boolean;
 }
@@ -79,8 +80,8 @@ export class ConversionGuard implements Guard {
     try {
       this.baseline = (await history?.record()) ?? NO_FINGERPRINT;
     } catch (error) {
-      const why = error instanceof Refusal ? error.message : `${describeFailure(error)}.`;
-      throw new Refusal(`The repository could not be read first: ${why}`);
+      const why = error instanceof Refusal ? error.text : `${describeFailure(error)}.`;
+      throw new Refusal(msg`The repository could not be read first: ${why}`);
     }
     this.foreignFiles = digestForeignFiles(this.scope);
     backupSet.claim();
@@ -95,34 +96,34 @@ export class ConversionGuard implements Guard {
     backupSet.start();
   }
 
-  async findHarm(): Promise<string[]> {
+  async findHarm(): Promise<Text[]> {
     this.outcome = await this.compare();
     return this.outcome.holdsNewWork ? [] : this.outcome.changed;
   }
 
   /** For a conversion that stands, sentences on the work that others did meanwhile. */
-  describeOtherWork(): string {
+  describeOtherWork(): Text {
     if (!this.outcome?.holdsNewWork) return '';
     const { gone } = this.outcome;
     const missing = gone.length
-      ? ` If they did not remove ${listNames(gone)}, take that from the backup.`
+      ? msg` If they did not remove ${listNames(gone)}, take that from the backup.`
       : '';
-    return ` Someone worked here meanwhile; that work stands, and is not in the backup.${missing}`;
+    return msg` Someone worked here meanwhile; that work stands, and is not in the backup.${missing}`;
   }
 
   finish(): void {
     this.conversion.backupSet.finish(this.outcome?.holdsNewWork ?? false);
   }
 
-  async rollBack(): Promise<string> {
+  async rollBack(): Promise<Text> {
     const { backupSet, history, carryAcross } = this.conversion;
     if (!backupSet.started || !(await this.isWorthKeeping())) return backupSet.rollBack(history);
     const carried = await carryAcross().then(
       () => '',
-      (error: unknown) => ` Flags or settings may be missing: ${errorMessage(error)}`,
+      (error: unknown) => msg` Flags or settings may be missing: ${errorText(error)}`,
     );
     backupSet.finish(true);
-    return `Someone worked here meanwhile, so the backup was not put back. All the history is there, and the conversion can be run again. The backup is ${backupSet.leadingBackup}.${carried}`;
+    return msg`Someone worked here meanwhile, so the backup was not put back. All the history is there, and the conversion can be run again. The backup is ${backupSet.leadingBackup}.${carried}`;
   }
 
   /** Whether the directories hold somebody's work, once they are cleared of what a failed client left. */
@@ -162,7 +163,7 @@ export class ConversionGuard implements Guard {
     try {
       now = (await history?.readAgain()) ?? NO_FINGERPRINT;
     } catch (error) {
-      const changed = [`whether the client can read it (${errorMessage(error)})`];
+      const changed = [msg`whether the client can read it (${errorText(error)})`];
       return { changed, gone: changed, holdsNewWork: false };
     }
     const after = new Map([...collectFacts(now), ...digestForeignFiles(this.scope)]);

@@ -3,6 +3,7 @@ import { nameIn } from '../../../disk/paths';
 import { lstat } from '../../../disk/read';
 import { Refusal, type Backup } from '../../../model/change';
 import type { ComponentKind } from '../../../model/control-dir';
+import { msg, type Text } from '../../../model/message';
 import { extractComplaint } from '../../shared/complaint';
 import { runGuarded } from '../../shared/guard';
 import { carryForeignFiles } from '../../shared/guard/foreign-files';
@@ -17,8 +18,8 @@ import {
   carryFlags,
   carrySettings,
   carryTreeState,
-  renameOldParent,
   readText,
+  renameOldParent,
   type Expectation,
 } from './carry';
 import { ConversionGuard, FORMAT_FILES } from './guard';
@@ -71,7 +72,7 @@ async function takeStep(
 export async function runConversion(
   host: ProcedureHost,
   { root, backups, before, steps, converted }: Conversion,
-): Promise<string> {
+): Promise<Text> {
   const roots: [string, ...string[]] = [root, ...backups.slice(1).map(({ path }) => join(root, path))];
   const backupSet = new BackupSet(host, root, backups);
   // The client may be unable to read what an extension makes, and cannot read the very first format.
@@ -113,5 +114,5 @@ export async function runConversion(
     if (wasAllInOne) await history?.restoreConflicts();
     if (host.signal.aborted) throw new Refusal('Cancelled.');
   });
-  return `The backup is ${backupSet.leadingBackup}.${guard.describeOtherWork()}`;
+  return msg`The backup is ${backupSet.leadingBackup}.${guard.describeOtherWork()}`;
 }

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { describeFailure } from '../../../disk/errors';
 import { realPath } from '../../../disk/paths';
 import { lstat } from '../../../disk/read';
-import { errorMessage, Refusal } from '../../../model/change';
+import { errorText, Refusal } from '../../../model/change';
+import { msg } from '../../../model/message';
 import { runGuarded, type Guard } from '../../shared/guard';
 import { checkScope, type Scope } from '../../shared/guard/scope';
 import type { Procedure } from '../../shared/sequence';
@@ -73,7 +74,7 @@ function createGuard(scope: Scope, { git, pending }: GitChange): Guard {
     findHarm: () =>
       open().then(
         () => [],
-        (error: unknown) => [`whether Git can open it (${errorMessage(error)})`],
+        (error: unknown) => [msg`whether Git can open it (${errorText(error)})`],
       ),
     async rollBack() {
       if (!claimed) return 'Nothing was done.';

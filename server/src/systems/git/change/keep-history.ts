@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import type { FileEdit, RepairRequest } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { msg } from '../../../model/message';
 import { fromByteString } from '../../../model/text';
 import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
@@ -26,7 +27,7 @@ export function planKeepHistory(
     rescueCommits(git, repository, { from, exceptLogged: scope === 'unlogged' });
   return {
     title: 'Keep the history within reach',
-    steps: [...(names.length ? [`Bring back from their reflogs: ${listNames(names)}.`] : []), RESCUE_STEP],
+    steps: [...(names.length ? [msg`Bring back from their reflogs: ${listNames(names)}.`] : []), RESCUE_STEP],
     edits,
     procedure: guardStep(repository, { rewrites: REFS_AND_OBJECTS, run }),
   };

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { lstat } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
+import { msg, type Text } from '../../../model/message';
 import { plural, printable, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { listNames } from '../../shared/guard';
@@ -87,7 +88,7 @@ export function planRefStorage(repository: GitRepository, to: RefStorage, instal
 }
 
 /** Refuses a file that Git would drop. Returns a line for the plan if Git will shorten any reflog message. */
-function inspectStore({ commonDir, settings }: GitRepository, storage: RefStorage): string[] {
+function inspectStore({ commonDir, settings }: GitRepository, storage: RefStorage): Text[] {
   const blockSize = settings.findLast(({ entry }) => entry.name === 'reftable.blocksize')?.entry.value;
   // A message may fill half a block.
   const limit = ((blockSize && parseInteger(blockSize)) || DEFAULT_BLOCK_SIZE) / 2;
@@ -103,7 +104,7 @@ function inspectStore({ commonDir, settings }: GitRepository, storage: RefStorag
     [...new Set(longMessages)].map((name) => (name === 'refs/stash' ? 'the stash' : name)),
   );
   return [
-    `Git cuts ${plural(longMessages.length, 'reflog message')} to ${limit / 1024} KiB, in ${where}. The backup keeps the whole text.`,
+    msg`Git cuts ${plural(longMessages.length, 'reflog message')} to ${limit / 1024} KiB, in ${where}. The backup keeps the whole text.`,
   ];
 }
 
@@ -112,7 +113,7 @@ function checkRootRefs(commonDir: string, from: RefStorage): void {
   const refs = rootRefsIn(commonDir, from);
   if (refs.size > MAX_ROOT_REFS)
     throw new Refusal(
-      `${refs.size} refs lie outside refs/, and Git does not migrate those: ${listNames([...refs.keys()])}. Move them under refs/ first.`,
+      msg`${refs.size} refs lie outside refs/, and Git does not migrate those: ${listNames([...refs.keys()])}. Move them under refs/ first.`,
     );
   if (from === 'files') return;
   const loose = rootRefsIn(commonDir, 'files');

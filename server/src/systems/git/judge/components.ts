@@ -2,6 +2,7 @@ import { join, relative } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Component, Detail, Feature } from '../../../model/control-dir';
 import type { Declarations } from '../../../model/declarations';
+import { joinTexts, msg } from '../../../model/message';
 import { fromByteString, maskPasswords } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import { manualSteps } from '../catalogue/feature';
@@ -38,14 +39,14 @@ function listKey(repository: GitRepository, key: ExtensionKey, declarations: Dec
     describeKey(key, declarations),
     isOff && 'It is switched off, but a client that does not know the key still trips over it.',
     removal && manualSteps(removal),
-    risk && `"repo-format disable ${key.name} --force" removes it. ${risk}`,
+    risk && msg`"repo-format disable ${key.name} --force" removes it. ${risk}`,
   ];
   return {
     name: key.name,
     // With no format version, Git discards every extension.
     on: !isOff && format.version !== undefined,
     necessity: extensionNecessity(format),
-    about: about.filter(Boolean).join(' ') || undefined,
+    about: joinTexts(about, ' ') || undefined,
     toggle: removal?.by === 'key' && !risk,
     ...locateEntry(key),
   };

@@ -4,6 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { EditFix, Fix, SystemRequest } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { msg } from '../../../model/message';
 import { byteSpan, fromByteString, quote } from '../../../model/text';
 import { MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { makeEdit } from '../read/config-edit';
@@ -179,7 +180,9 @@ export function damagedIndex(repository: GitRepository, { fault: found, rebuilda
     title: 'Rebuild the index from HEAD…',
     request: { kind: 'repair', name: 'rebuild-index' },
   };
-  return [{ ...fault, message: `${fault.message} ${obstacle ?? advice}`, fixes: obstacle ? [] : [rebuild] }];
+  return [
+    { ...fault, message: msg`${fault.message} ${obstacle ?? advice}`, fixes: obstacle ? [] : [rebuild] },
+  ];
 }
 
 /** A clone that borrowed all of its objects, and no longer says from where. */

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { Inspection } from '../../../model/control-dir';
 import type { Finding, Place } from '../../../model/finding';
+import { render } from '../../../model/message';
 import { NO_CLIENT_LIMITS } from '../../../model/rules';
 import type { Context } from '../../system';
 import { appliesTo } from '../catalogue/features';
@@ -51,7 +52,7 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
     ],
     findings: [
       ...interruptedChange(dirname(fault.file), files),
-      { ...fault, message: fault.message.replace(/^the /, 'The ') },
+      { ...fault, message: render(fault.message).replace(/^the /, 'The ') },
     ],
     ...NO_CLIENT_LIMITS,
   };

@@ -1,6 +1,7 @@
 import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { brokenUserConfig, type LimitDetails } from '../../../model/client-findings';
+import { msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import type { Context } from '../../system';
 import { manualSteps } from '../catalogue/feature';
@@ -46,7 +47,7 @@ function locateAndMend(sources: Sources, context: Context, limit: GitLimit, clie
       return {};
     case 'user-include': {
       const { file = '', message } = brokenUserInclude ?? {};
-      const detail = `which it includes for this repository. ${message}`;
+      const detail = msg`which it includes for this repository. ${message}`;
       return { place: brokenUserInclude, message: brokenUserConfig(client, file, detail).message };
     }
     case 'filter':

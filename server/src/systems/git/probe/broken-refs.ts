@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { msg } from '../../../model/message';
 import { printable, quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { isRefName } from '../read/refs';
@@ -88,7 +89,7 @@ export async function findDamagedTip(
 ): Promise<Finding | undefined> {
   if (!CANNOT_READ_OBJECT.test(failure.stderr)) return undefined;
   if (brokenUpstream && (await git(['rev-list', '-1', '--quiet', 'HEAD', 'HEAD^{tree}', '--'])).code === 0) {
-    const message = `"git status" fails. It says: ${extractComplaint(failure)}. ${brokenUpstream.message}`;
+    const message = msg`"git status" fails. It says: ${extractComplaint(failure)}. ${brokenUpstream.message}`;
     return createFinding('damaged-file', brokenUpstream, message, {
       limit: lockout('stops at a broken ref'),
       fixes: brokenUpstream.fixes,

@@ -3,6 +3,7 @@ import { writeEdit } from '../../../disk/edit';
 import { describeFailure } from '../../../disk/errors';
 import { lstat, readFile, type Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
+import { msg, type Text } from '../../../model/message';
 import { runGuarded } from '../../shared/guard';
 import type { PermissionRecord } from '../../shared/guard/permissions';
 import { checkScope, type Scope } from '../../shared/guard/scope';
@@ -69,14 +70,14 @@ export function guardWork(
   };
 }
 
-async function rollBack(host: ProcedureHost, runs: FinishedRun[]): Promise<string> {
+async function rollBack(host: ProcedureHost, runs: FinishedRun[]): Promise<Text> {
   let state = '';
   for (const run of runs.toReversed()) {
     try {
       state = await revertRun(host, run);
     } catch (error) {
-      const why = error instanceof Refusal ? error.message : `${describeFailure(error)}.`;
-      return `It was not put back. ${why} ${run.storeBackup ? wayBack(run.original.hg, run.storeBackup) : ''}`;
+      const why = error instanceof Refusal ? error.text : `${describeFailure(error)}.`;
+      return msg`It was not put back. ${why} ${run.storeBackup ? wayBack(run.original.hg, run.storeBackup) : ''}`;
     }
   }
   return state;

@@ -3,6 +3,7 @@ import { Refusal, risks } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { isFault } from '../../../model/finding';
+import { msg } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { joinPlans, predictFiles } from '../../shared/sequence';
 import type { Changes, Context, Plan } from '../../system';
@@ -26,7 +27,7 @@ function refuseWhileBroken({ findings }: ControlDir): void {
     (finding) =>
       isFault(finding) || ['interrupted-upgrade', 'contradicted-requirement'].includes(finding.code),
   );
-  if (fault) throw new Refusal(`Fix ${fault.file} first: ${fault.message}`);
+  if (fault) throw new Refusal(msg`Fix ${fault.file} first: ${fault.message}`);
 }
 
 function stepsFor(

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import { lstat, type Files } from '../../../disk/read';
-import { errorMessage, Refusal, type FileEdit } from '../../../model/change';
+import { errorText, Refusal, type FileEdit } from '../../../model/change';
+import { msg } from '../../../model/message';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { carryForeignFiles } from '../../shared/guard/foreign-files';
 import type { Procedure } from '../../shared/sequence';
@@ -112,13 +113,13 @@ async function runUpgrade(
       await recover(files, hg, base, before);
     } catch (second) {
       throw new Refusal(
-        `${errorMessage(error)} Nothing was cleared up: ${errorMessage(second)} The status shows what is left. Do not run \`hg rollback\`.`,
+        msg`${errorText(error)} Nothing was cleared up: ${errorText(second)} The status shows what is left. Do not run \`hg rollback\`.`,
       );
     }
     const now = requirementsNow(root, files);
     if (dropsRollback && now !== original) await discardRollback(files, repository);
     const state = now === original ? 'are unchanged' : `had already been changed, to ${now}`;
-    throw new Refusal(`${errorMessage(error)} The requirements ${state}.`);
+    throw new Refusal(msg`${errorText(error)} The requirements ${state}.`);
   }
   const backups = files
     .list(hg)

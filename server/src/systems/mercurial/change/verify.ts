@@ -1,5 +1,6 @@
 import type { RunResult } from '../../../disk/run';
 import { Refusal } from '../../../model/change';
+import { msg } from '../../../model/message';
 import { extractComplaint } from '../../shared/complaint';
 import { listNames } from '../../shared/guard';
 import type { ProcedureHost } from '../../system';
@@ -19,7 +20,7 @@ export async function verifyBefore(host: ProcedureHost, repository: HgRepository
   if (censored.length) {
     const revisions = listNames(censored.map(([, file, revision]) => `${file} in revision ${revision}`));
     throw new Refusal(
-      `The history holds censored data, which hg cannot be trusted to rewrite: ${revisions}. Nothing was done. Make a new copy with \`hg clone --pull\` and the format settings that you want.`,
+      msg`The history holds censored data, which hg cannot be trusted to rewrite: ${revisions}. Nothing was done. Make a new copy with \`hg clone --pull\` and the format settings that you want.`,
     );
   }
   if (isDamaged(result)) {

@@ -6,7 +6,7 @@ import type { FileEdit } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { byteSpan, fromByteString, printable, splitLines } from '../../../model/text';
+import { byteSpan, fromByteString, splitLines } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
 import { findOwner, type HgRepository } from './repository';
@@ -105,10 +105,7 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
       const read = files.read(included, HGRC_LIMIT);
       if (read.status === 'missing') continue;
       if (read.status === 'directory') return stop('it includes a directory');
-      if (read.status !== 'ok') {
-        const finding = unreadable(included, read);
-        return { ...finding, message: printable(finding.message) };
-      }
+      if (read.status !== 'ok') return unreadable(included, read);
       const fault = visit(included, read.bytes);
       if (fault) return fault;
     }

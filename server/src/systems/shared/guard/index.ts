@@ -1,5 +1,6 @@
 import { bestEffort, describeFailure } from '../../../disk/errors';
 import { Refusal } from '../../../model/change';
+import { joinTexts, msg, type Text } from '../../../model/message';
 import { maskPasswords, printable } from '../../../model/text';
 import { PermissionRecord } from './permissions';
 import { checkScope, type Scope } from './scope';
@@ -14,16 +15,20 @@ export interface Guard {
   /** Notes what must not change, and keeps what is needed to go back. */
   prepare(): Promise<void>;
   /** Names what differs and should not, each as a noun: "the tag v1". Other people's work is no harm. */
-  findHarm(): Promise<string[]>;
+  findHarm(): Promise<Text[]>;
   /** Takes back what this change wrote, and nothing else. Returns a sentence on the state that things are in. */
-  rollBack(): Promise<string>;
+  rollBack(): Promise<Text>;
   /** Ends a change that stands. */
   finish(): void;
 }
 
-export function listNames(names: string[]): string {
+export function listNames(names: Text[]): Text {
   const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
-  return printable(maskPasswords(names.slice(0, MAX_NAMED).join(', '))) + more;
+  // A plain name may come from the repository, as the URL of a parent does.
+  const named = names
+    .slice(0, MAX_NAMED)
+    .map((name) => (typeof name === 'string' ? printable(maskPasswords(name)) : name));
+  return msg`${joinTexts(named, ', ')}${more}`;
 }
 
 /** The keys whose value has changed or gone. A key that is new is no difference. */
@@ -31,8 +36,8 @@ export function changedKeys(before: Map<string, string>, after: Map<string, stri
   return [...before.keys()].filter((key) => after.get(key) !== before.get(key));
 }
 
-export function refuseHarm(harmed: string[]): void {
-  if (harmed.length) throw new Refusal(`The client changed more than was planned: ${listNames(harmed)}.`);
+export function refuseHarm(harmed: Text[]): void {
+  if (harmed.length) throw new Refusal(msg`The client changed more than was planned: ${listNames(harmed)}.`);
 }
 
 /** Runs a client's change. If it fails or does harm, it is rolled back, and a Refusal says why. */
@@ -49,10 +54,10 @@ export async function runGuarded<T>(
     refuseHarm(await guard.findHarm());
     refuseHarm(permissions.restore().map((path) => `the owner or mode of ${path}`));
   } catch (error) {
-    const why = error instanceof Refusal ? error.message : `The change failed: ${describeFailure(error)}.`;
+    const why = error instanceof Refusal ? error.text : `The change failed: ${describeFailure(error)}.`;
     const state = await guard.rollBack();
     bestEffort(() => permissions.restore());
-    throw new Refusal(`${why} ${state}`.trim());
+    throw new Refusal(joinTexts([why, state], ' '));
   }
   guard.finish();
   return result;
