@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { Evaluation, splitList, type Item } from './msbuild';
 import { MAX_PROJECTS, plainVersion, type Detector, type Mention, type Project } from './project';
+import type { ToolName } from './tool-names';
 import { readXml, select } from './xml';
 
 const PROJECT = /\.(cs|fs|vb|vcx)proj$/i;
@@ -12,7 +13,7 @@ type Switch = [property: string, value: string];
 
 interface Package {
   id: RegExp;
-  tool: string;
+  tool: ToolName;
   dependencyOnly?: boolean;
   /** It runs as a part of the build, rather than as a command. */
   isBuildTask?: boolean;

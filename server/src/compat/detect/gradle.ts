@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { splitStatements, type Statement } from './gradle-script';
 import { GradleValues, type Coordinates } from './gradle-values';
 import { MAX_PROJECTS, type Detector, type Mention, type Project, type ProjectFile } from './project';
+import type { ToolName } from './tool-names';
 
 /** By a plugin's id, and by the module that holds it. */
-const TOOLS = new Map([
+const TOOLS = new Map<string, ToolName>([
   ['org.ajoberstar.grgit', 'grgit'],
   ['org.ajoberstar.grgit.service', 'grgit'],
   ['org.ajoberstar.grgit:grgit-gradle', 'grgit'],
@@ -95,7 +96,7 @@ function readUse(statement: Statement, values: GradleValues): Use | undefined {
 function detect(project: Project): Mention[] {
   const statements = readBuild(project);
   const values = new GradleValues(project, statements);
-  const usesByTool = new Map<string, (Use & ScriptStatement)[]>();
+  const usesByTool = new Map<ToolName, (Use & ScriptStatement)[]>();
   for (const statement of statements) {
     const use = readUse(statement, values);
     const tool = TOOLS.get(use?.id ?? '');

@@ -39,13 +39,13 @@ export function identifyImage(
   if (!isBase && !ON_DEBIAN.test(name)) return undefined;
   // These hold no client unless one is installed.
   const dependencyOnly = /slim|alpine/.test(`${name}:${tag}`) || undefined;
-  for (const { name: tool, releases } of TOOLS) {
-    const version = releases.find(({ codename }) => codename && words.includes(codename))?.from;
+  for (const tool of TOOLS) {
+    const version = tool.releases.find(({ codename }) => codename && words.includes(codename))?.from;
     if (version) return { tool, version, dependencyOnly };
   }
   if (isBase)
     return /^\d+(\.\d+)*$/.test(words[0] ?? '')
-      ? { tool: base.name, version: words[0], dependencyOnly }
+      ? { tool: base, version: words[0], dependencyOnly }
       : undefined;
   const alpine = /alpine(\d+\.\d+)/.exec(tag)?.[1];
   if (alpine) return { tool: 'alpine', version: alpine, dependencyOnly };

@@ -30,7 +30,8 @@ export function isProjectFile(name: string): boolean {
 /** A tool that the project's own files name. */
 export type Detection = Pick<Verdict<'detected'>, 'client' | 'source' | 'dependencyOnly'>;
 
-function resolveMention({ tool: name, version = '', last }: Mention, system: System): Client | undefined {
+function resolveMention({ tool: named, version = '', last }: Mention, system: System): Client | undefined {
+  const name = typeof named === 'string' ? named : named.name;
   const tool = findNamed(TOOLS, name);
   if (tool) {
     // An SDK from before SourceLink came with it does not open the repository at all.

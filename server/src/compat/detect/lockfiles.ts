@@ -2,6 +2,7 @@ import { FAILSAFE_SCHEMA, loadAll } from 'js-yaml';
 import { parse as parseToml } from 'smol-toml';
 import { parseGoVersion } from '../../model/version';
 import { plainVersion, type Detector, type Mention, type ProjectFile } from './project';
+import type { ToolName } from './tool-names';
 
 // A library in a lockfile may serve only other repositories, so all of these count as mere dependencies.
 
@@ -10,29 +11,32 @@ const MAX_REMEMBERED = 16;
 const MAX_FOUND = 20;
 
 /** `needle` is text on the line that names it. */
-type Found = { tool: string; version?: string; needle: string };
+type Found = { tool: ToolName; version?: string; needle: string };
 
-const RUST = ['libgit2-sys', 'gix'];
-const PYTHON = ['pygit2', 'dulwich', 'gitpython'];
-const NODE = ['nodegit', 'isomorphic-git', 'dugite', 'es-git', 'wasm-git', '@napi-rs/simple-git'];
+const RUST: ToolName[] = ['libgit2-sys', 'gix'];
+const PYTHON: ToolName[] = ['pygit2', 'dulwich', 'gitpython'];
+const NODE: ToolName[] = ['nodegit', 'isomorphic-git', 'dugite', 'es-git', 'wasm-git', '@napi-rs/simple-git'];
 /** Each of those holds one of these. Fewer searches are quicker, and a Node lockfile is often large. */
 const NODE_HINTS = ['-git', 'nodegit', 'dugite'];
 
-function tomlPackages({ text }: ProjectFile, names: string[]): Found[] {
-  return (parseToml(text).package as { name: string; version?: string }[])
-    .filter(({ name }) => names.includes(name.toLowerCase()))
-    .map(({ name, version }) => {
-      // libgit2-sys names its libgit2 after a plus.
-      const [own, engine] = version?.split('+') ?? [];
-      return {
-        tool: engine && name === 'libgit2-sys' ? 'libgit2' : name,
-        version: engine ?? own,
-        needle: `name = "${name}"`,
-      };
-    });
+const findIgnoringCase = (names: ToolName[], written: string): ToolName | undefined =>
+  names.find((name) => name === written.toLowerCase());
+
+function tomlPackages({ text }: ProjectFile, names: ToolName[]): Found[] {
+  return (parseToml(text).package as { name: string; version?: string }[]).flatMap(({ name, version }) => {
+    const tool = findIgnoringCase(names, name);
+    if (!tool) return [];
+    // libgit2-sys names its libgit2 after a plus.
+    const [own, engine] = version?.split('+') ?? [];
+    return {
+      tool: engine && name === 'libgit2-sys' ? 'libgit2' : tool,
+      version: engine ?? own,
+      needle: `name = "${name}"`,
+    };
+  });
 }
 
-function npmPackages({ text }: ProjectFile, names: string[]): Found[] {
+function npmPackages({ text }: ProjectFile, names: ToolName[]): Found[] {
   type Packages = Record<string, { version?: string } | undefined>;
   // The first version of the format has only `dependencies`.
   const { packages = {}, dependencies = {} } = JSON.parse(text) as Record<string, Packages | undefined>;
@@ -44,13 +48,14 @@ function npmPackages({ text }: ProjectFile, names: string[]): Found[] {
 }
 
 /** A key is `name@version`. Older formats put a slash before it, or in the place of the `@`. */
-function pnpmPackages({ text }: ProjectFile, names: string[]): Found[] {
+function pnpmPackages({ text }: ProjectFile, names: ToolName[]): Found[] {
   const documents = loadAll(text, { schema: FAILSAFE_SCHEMA }) as ({ packages?: object } | null)[];
   return documents
     .flatMap((document) => Object.keys(document?.packages ?? {}))
     .flatMap((needle) => {
-      const [, tool = '', version] = /^\/?((?:@[^/@]+\/)?[^/@]+)[@/]([^(_]+)/.exec(needle) ?? [];
-      return names.includes(tool) ? { tool, version, needle } : [];
+      const [, written, version] = /^\/?((?:@[^/@]+\/)?[^/@]+)[@/]([^(_]+)/.exec(needle) ?? [];
+      const tool = names.find((name) => name === written);
+      return tool ? { tool, version, needle } : [];
     });
 }
 
@@ -58,7 +63,8 @@ function pnpmPackages({ text }: ProjectFile, names: string[]): Found[] {
 function pythonRequirement(line: unknown): Found[] {
   const pattern = /^[ \t]*([\w.-]+)[ \t]*(?:\[[^\]]*\])?[ \t(]*(?:===?[ \t]*([^\s;#,)\\]+))?/;
   const [needle = '', name = '', version] = (typeof line === 'string' && pattern.exec(line)) || [];
-  return PYTHON.includes(name.toLowerCase()) ? [{ tool: name, version, needle: needle.trim() }] : [];
+  const tool = findIgnoringCase(PYTHON, name);
+  return tool ? [{ tool, version, needle: needle.trim() }] : [];
 }
 
 interface PyProject {
@@ -91,17 +97,18 @@ function pyproject({ text }: ProjectFile): Found[] {
   ];
   const inPoetry = tables
     .flatMap((table) => Object.entries(table ?? {}))
-    .filter(([name]) => PYTHON.includes(name.toLowerCase()))
-    .map(([tool, wanted]) => {
+    .flatMap(([name, wanted]) => {
+      const tool = findIgnoringCase(PYTHON, name);
+      if (!tool) return [];
       const version = typeof wanted === 'string' ? wanted : wanted.version;
-      return { tool, version: version?.replace(/^==/, ''), needle: tool };
+      return { tool, version: version?.replace(/^==/, ''), needle: name };
     });
   return [...lists.flat().flatMap(pythonRequirement), ...inPoetry];
 }
 
 function gems({ text }: ProjectFile): Found[] {
-  return [...text.matchAll(/^ {4}(rugged) \((.+)\)/gm)].map(([needle, tool = '', version]) => ({
-    tool,
+  return [...text.matchAll(/^ {4}rugged \((.+)\)/gm)].map(([needle, version]) => ({
+    tool: 'rugged',
     version,
     needle,
   }));
@@ -145,8 +152,8 @@ const remembered = new Map<string, { text: string; mentions: Mention[] }>();
 /** `hints` are texts, in exact case, without which a file names none of the libraries and need not be decoded. */
 function lockfile(
   trigger: RegExp,
-  names: string[],
-  parse: (file: ProjectFile, names: string[]) => Found[],
+  names: ToolName[],
+  parse: (file: ProjectFile, names: ToolName[]) => Found[],
   hints?: string[],
 ): Detector {
   const mention = new RegExp(names.join('|'), 'i');
@@ -167,7 +174,7 @@ function lockfile(
         if (!distinct.has(key) && distinct.size < MAX_FOUND) distinct.set(key, found);
       }
       const mentions = [...distinct.values()].map(({ tool, version, needle }) => ({
-        tool: tool.toLowerCase(),
+        tool,
         version: plainVersion(version),
         dependencyOnly: true,
         ...file.locate(needle),

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import type { Detector, Mention, Project } from './project';
+import type { ToolName } from './tool-names';
 
 // Tools that an entry of the root gives away, with no version.
 
-function marker(trigger: RegExp, tool: string): Detector {
+function marker(trigger: RegExp, tool: ToolName): Detector {
   return {
     trigger,
     detect(project, name) {

@@ -1,14 +1,15 @@
 import { plainVersion, type Detector, type Mention, type Project } from './project';
+import type { ToolName } from './tool-names';
 import { readXml, select, textAt, type XmlElement } from './xml';
 
-const PLUGINS = new Map([
+const PLUGINS = new Map<string, ToolName>([
   ['git-commit-id-maven-plugin', 'git-commit-id'],
   ['git-commit-id-plugin', 'git-commit-id'],
   ['spotless-maven-plugin', 'spotless-maven'],
 ]);
 
 /** The properties that keep each tool from using JGit. */
-const SWITCHES: Record<string, string[]> = {
+const SWITCHES: Partial<Record<ToolName, string[]>> = {
   'git-commit-id': ['maven.gitcommitid.skip', 'maven.gitcommitid.nativegit'],
   'spotless-maven': ['spotless.skip', 'spotless.check.skip'],
 };

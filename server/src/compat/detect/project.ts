@@ -4,6 +4,8 @@ import { isWithin } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import type { Place } from '../../model/finding';
 import { printable } from '../../model/text';
+import type { Tool } from '../tools';
+import type { ToolName } from './tool-names';
 
 const LIMIT = 1 << 20;
 const LINE_END = /\r\n?|\n/g;
@@ -13,8 +15,8 @@ export const MAX_PROJECTS = 8;
 
 /** A tool that a project file names. */
 export interface Mention extends Place {
-  /** A name that `--client` takes. */
-  tool: string;
+  /** Its name, or its entry where the detector took that from the catalogue. */
+  tool: ToolName | Tool;
   version?: string;
   /** Later releases up to this one may be used instead; when empty, any later one. */
   last?: string;
