@@ -1,4 +1,18 @@
-import * as fs from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  lstatSync,
+  openSync,
+  opendirSync,
+  readFileSync,
+  readSync,
+  readdirSync,
+  readlinkSync,
+  statSync,
+  type Dirent,
+  type Stats,
+} from 'node:fs';
 import { Refusal } from '../model/change';
 import { bestEffort, describeCause, errorCode } from './errors';
 import { child, realPath } from './paths';
@@ -39,7 +53,7 @@ export interface Files {
   /** Empty when the folder cannot be listed. */
   list(path: string): string[];
   /** The first entries of a folder that may hold any number. It is not watched. */
-  sample(path: string, limit: number): fs.Dirent[];
+  sample(path: string, limit: number): Dirent[];
   /** Says that many names in this folder are about to be looked up, most of them absent. It changes no answer. */
   expectLookupsIn(folder: string): void;
   /** The id of the user who owns it, following links. It is not watched. */
@@ -75,37 +89,36 @@ export const ANY_ENTRY = '\0';
 const MISSING: ReadFailure = { status: 'missing', cause: 'is missing' };
 const SPECIAL: ReadFailure = { status: 'special', cause: 'is a pipe, socket or device, not a file' };
 // Without O_NONBLOCK, opening a pipe waits for a writer.
-const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
+const READ_FLAGS = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
 const SHORT = Buffer.allocUnsafeSlow(64 * 1024);
 const QUIET = { throwIfNoEntry: false } as const;
 
-export type Stats = fs.Stats;
-export type Dirent = fs.Dirent;
+export type { Dirent, Stats };
 
 /** Nothing when the path cannot be reached. */
-export const stat = (path: string): Stats | undefined => bestEffort(() => fs.statSync(path, QUIET));
-export const lstat = (path: string): Stats | undefined => bestEffort(() => fs.lstatSync(path, QUIET));
+export const stat = (path: string): Stats | undefined => bestEffort(() => statSync(path, QUIET));
+export const lstat = (path: string): Stats | undefined => bestEffort(() => lstatSync(path, QUIET));
 
 /** Runs `work` on a file that is open for reading. A pipe or a device is refused, since it may never end. */
 export function withFile<T>(path: string | Buffer, work: (descriptor: number) => T): T {
-  const stats = fs.statSync(path);
+  const stats = statSync(path);
   if (!stats.isFile() && !stats.isDirectory()) throw new Refusal(`${String(path)} ${SPECIAL.cause}.`);
-  const descriptor = fs.openSync(path, READ_FLAGS);
+  const descriptor = openSync(path, READ_FLAGS);
   try {
     return work(descriptor);
   } finally {
-    fs.closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 
 // Unlike the methods of `Files`, these two throw.
-export const readFile = (path: string | Buffer): Buffer => withFile(path, (file) => fs.readFileSync(file));
-export const readFolder = (path: string): fs.Dirent[] => fs.readdirSync(path, { withFileTypes: true });
+export const readFile = (path: string | Buffer): Buffer => withFile(path, (file) => readFileSync(file));
+export const readFolder = (path: string): Dirent[] => readdirSync(path, { withFileTypes: true });
 
 /** The error code with which this user would fail to write there. Nothing if writing works, or the path does not exist. */
 export function findWriteError(path: string): string | undefined {
   try {
-    fs.accessSync(path, fs.constants.W_OK);
+    accessSync(path, constants.W_OK);
     return undefined;
   } catch (error) {
     return ['EACCES', 'EPERM', 'EROFS'].find((code) => code === errorCode(error));
@@ -126,9 +139,9 @@ export function readStamp(path: string): string {
 
 /** Visits all under a folder, parents first, through no link. `visit` says whether to enter an entry. */
 export function walk(folder: string, visit: (path: string, stats: Stats) => boolean): void {
-  for (const name of lstat(folder) ? fs.readdirSync(folder) : []) {
+  for (const name of lstat(folder) ? readdirSync(folder) : []) {
     const path = child(folder, name);
-    const stats = fs.lstatSync(path, QUIET);
+    const stats = lstatSync(path, QUIET);
     if (stats && visit(path, stats) && stats.isDirectory()) walk(path, visit);
   }
 }
@@ -160,20 +173,20 @@ function tooLarge(limit: number): ReadFailure {
 
 /** Looks before anything is opened, since opening a device through a link can have effects. */
 function regularFileSize(path: string): number | ReadFailure {
-  const stats = fs.statSync(path, QUIET);
+  const stats = statSync(path, QUIET);
   if (!stats) return MISSING;
   if (stats.isFile()) return stats.size;
   return stats.isDirectory() ? { status: 'directory', cause: 'is a directory, not a file' } : SPECIAL;
 }
 
 function readBytes(path: string, position: number, length: number): Buffer {
-  const descriptor = fs.openSync(path, READ_FLAGS);
+  const descriptor = openSync(path, READ_FLAGS);
   try {
     const buffer = Buffer.allocUnsafe(length);
-    const count = fs.readSync(descriptor, buffer, 0, length, position);
+    const count = readSync(descriptor, buffer, 0, length, position);
     return count === length ? buffer : buffer.subarray(0, count);
   } finally {
-    fs.closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 
@@ -181,9 +194,9 @@ function readBytes(path: string, position: number, length: number): Buffer {
 function readShort(path: string): Buffer | ReadFailure | undefined {
   let descriptor: number | undefined;
   try {
-    descriptor = fs.openSync(path, READ_FLAGS | fs.constants.O_NOFOLLOW);
+    descriptor = openSync(path, READ_FLAGS | constants.O_NOFOLLOW);
     // A read at a position fails on a pipe, as it does on a folder.
-    const count = fs.readSync(descriptor, SHORT, 0, SHORT.length, 0);
+    const count = readSync(descriptor, SHORT, 0, SHORT.length, 0);
     if (count === SHORT.length) return undefined;
     const bytes = Buffer.allocUnsafe(count);
     SHORT.copy(bytes, 0, 0, count);
@@ -191,7 +204,7 @@ function readShort(path: string): Buffer | ReadFailure | undefined {
   } catch (error) {
     return errorCode(error) === 'ENOENT' ? MISSING : undefined;
   } finally {
-    if (descriptor !== undefined) fs.closeSync(descriptor);
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
@@ -229,7 +242,7 @@ export class Disk implements Files {
 
   /** Throws if the path cannot be reached. */
   private stat(path: string): Stats | undefined {
-    return this.snapshot ? this.snapshot.stat(path) : fs.statSync(path, QUIET);
+    return this.snapshot ? this.snapshot.stat(path) : statSync(path, QUIET);
   }
 
   owner(path: string): number | undefined {
@@ -316,15 +329,15 @@ export class Disk implements Files {
 
   list(path: string): string[] {
     this.tracker?.reads(child(path, ANY_ENTRY));
-    return bestEffort(() => fs.readdirSync(path)) ?? [];
+    return bestEffort(() => readdirSync(path)) ?? [];
   }
 
-  sample(path: string, limit: number): fs.Dirent[] {
+  sample(path: string, limit: number): Dirent[] {
     // Reading all at once is several times quicker.
     if (isSmallFolder(bestEffort(() => this.stat(path))))
       return bestEffort(() => readFolder(path).slice(0, limit)) ?? [];
-    const entries: fs.Dirent[] = [];
-    const folder = bestEffort(() => fs.opendirSync(path));
+    const entries: Dirent[] = [];
+    const folder = bestEffort(() => opendirSync(path));
     for (let entry; entries.length < limit && (entry = bestEffort(() => folder?.readSync()));)
       entries.push(entry);
     folder?.closeSync();
@@ -333,7 +346,7 @@ export class Disk implements Files {
 
   readLink(path: string): string | undefined {
     this.tracker?.reads(path);
-    return bestEffort(() => fs.readlinkSync(path));
+    return bestEffort(() => readlinkSync(path));
   }
 
   realPath = realPath;

@@ -34,6 +34,8 @@ const CHUNK = 1024 * 1024;
 const SMALL = 4 * CHUNK;
 const LARGEST = 512 * CHUNK;
 const LONGEST_PATH = 64 * 1024;
+/** In the first byte of an entry's flags. It says that two more bytes of flags follow. */
+const EXTENDED_BIT = 0x40;
 export const MAX_FLAGGED = 10;
 export const INTENT_TO_ADD = 0x2000;
 /** Its entries and marks may all be whole, so it is not rebuilt. */
@@ -67,25 +69,35 @@ function skipEntries(
   end: number,
   visit?: (entry: IndexEntry) => boolean,
 ): number | undefined {
-  let [at, path] = [HEADER, ''];
+  // This runs for every entry of every index, so it steps through one buffer by offset and allocates nothing.
+  let bytes = read(HEADER, LONGEST_PATH, CHUNK);
+  let bytesStart = HEADER;
+  let at = HEADER;
+  let path = '';
   for (let left = count; left > 0; left--) {
-    const bytes = read(at, LONGEST_PATH, CHUNK);
-    let name = STAT_DATA + hashSize + 2;
-    if (at + name > end || bytes.length < name) return undefined;
-    const extended = bytes.readUInt16BE(name - 2) & 0x4000 ? ((bytes[name] ?? 0) << 8) | 1 : 0;
+    if (Math.min(at + LONGEST_PATH, end + hashSize) > bytesStart + bytes.length) {
+      bytes = read(at, LONGEST_PATH, CHUNK);
+      bytesStart = at;
+    }
+    const entry = at - bytesStart;
+    let name = entry + STAT_DATA + hashSize + 2;
+    if (bytesStart + name > end || bytes.length < name) return undefined;
+    const extended = (bytes[name - 2] ?? 0) & EXTENDED_BIT ? ((bytes[name] ?? 0) << 8) | 1 : 0;
     if (extended) name += 2;
     // Version 4 starts each path with a variable-length count of bytes to drop from the one before.
     let dropped = version === 4 ? -1 : path.length;
     for (let more = version === 4; more; more = ((bytes[name++] ?? 0) & 0x80) !== 0)
       dropped = (dropped + 1) * 128 + ((bytes[name] ?? 0) & 0x7f);
-    const nul = bytes.indexOf(0, name);
-    if (nul < 0) return undefined;
+    let nul = name;
+    while (nul < bytes.length && bytes[nul] !== 0) nul++;
+    if (nul >= bytes.length) return undefined;
     if (visit) {
       path = path.slice(0, path.length - dropped) + bytes.toString('latin1', name, nul);
-      const id = bytes.toString('hex', STAT_DATA, STAT_DATA + hashSize);
-      if (!visit({ path, id, mode: bytes.readUInt32BE(MODE_AT), extendedFlags: extended })) return undefined;
+      const id = bytes.toString('hex', entry + STAT_DATA, entry + STAT_DATA + hashSize);
+      const mode = bytes.readUInt32BE(entry + MODE_AT);
+      if (!visit({ path, id, mode, extendedFlags: extended })) return undefined;
     }
-    at += version === 4 ? nul + 1 : (nul + 8) & ~7;
+    at += version === 4 ? nul - entry + 1 : (nul - entry + 8) & ~7;
   }
   return at <= end ? at : undefined;
 }
