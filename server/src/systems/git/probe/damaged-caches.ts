@@ -10,8 +10,8 @@ import { setAsideFix } from '../../shared/leftovers';
 import type { Context } from '../../system';
 import { CACHES, type Cache } from '../catalogue/caches';
 import { openRepositoryAt } from '../catalogue/open';
-import { listStores } from '../read/object-store';
 import type { GitRepository } from '../read/repository';
+import { listStores } from '../read/stored-data';
 import type { RunGit } from './session';
 
 /** A cache that Git reads here. `path` is its file, or the folder of its chain. */

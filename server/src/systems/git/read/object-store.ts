@@ -1,10 +1,9 @@
-import { basename, join, resolve } from 'node:path';
+import { basename, join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import { bestEffort, describeCause, errorCode } from '../../../disk/errors';
 import { lstat, readFolder, type Files } from '../../../disk/read';
-import { MARKER_LIMIT } from '../../shared/findings';
 import type { GitRepository } from './repository';
-import { HASH_SIZE } from './stored-data';
+import { HASH_SIZE, listStores } from './stored-data';
 
 // Why Git cannot read an object. This goes through whole folders, so it is only for after Git has failed.
 
@@ -23,18 +22,6 @@ export type OutOfReach =
   /** `path` is a pack that its index, if it has one, does not describe. */
   | { kind: 'unindexed'; path: string; index: string }
   | { kind: 'variable'; name: string };
-
-/** The repository's own object store, then those that it borrows from, directly or through others. */
-export function listStores({ commonDir, files }: { commonDir: string; files: Files }): string[] {
-  const stores = new Set([join(commonDir, 'objects')]);
-  for (const store of stores) {
-    const read = files.read(join(store, 'info', 'alternates'), MARKER_LIMIT);
-    const lines = read.status === 'ok' ? read.bytes.toString().split('\n') : [];
-    for (const line of lines)
-      if (line.trim() && line[0] !== '#') stores.add(files.realPath(resolve(store, line)));
-  }
-  return [...stores];
-}
 
 const listMatching = (folder: string, pattern: RegExp, files: Files): string[] =>
   files

@@ -8,10 +8,9 @@ import { isTrue, lastEntry } from './config-values';
 import { inForce, readFormat, readPromisors, type Format } from './format';
 import { flaggedEntries, MAX_FLAGGED, readIndex } from './index-file';
 import type { Location } from './location';
-import { listStores } from './object-store';
 import { readPackFormats, type PackFolder, type PackFormats } from './packs';
 import { readEnds, readRefs, sampleRefs, type Ends, type Refs } from './refs';
-import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, type Hash } from './stored-data';
+import { HASH_SIZE, hashOfHead, hashOfObjects, hasReftable, listStores, type Hash } from './stored-data';
 
 /** Everything but the index that decides who can open a repository. */
 export interface GitRepository extends Location {
