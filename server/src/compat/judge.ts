@@ -159,6 +159,8 @@ function reportLockedOutTool(
     { file, span },
     `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${describeLimit(limit)}. ${advice}`.trim(),
     {
+      // The tool may never be run in this working copy, so this lock-out is no error.
+      severity: 'warning',
       holdsFor: client,
       limit,
       related: { ...source, message: `${label} is used here.` },
