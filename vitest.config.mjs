@@ -10,6 +10,7 @@ export default defineConfig({
   plugins: [pythonAsText],
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: ['test/support/global-setup.ts'],
     setupFiles: ['test/support/isolate.ts'],
     expect: { requireAssertions: true },
     maxWorkers: 2,

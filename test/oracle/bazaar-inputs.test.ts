@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ALL_CODES } from '../../server/src/workspace/codes';
+import { CODES } from '../../server/src/model/codes';
 import { access, askBreezy, codes, KINDS, markerFile, read, tree } from '../support/bazaar';
 import { property, tempDir } from '../support/run';
 import { applyFix, fixAll, inspect } from '../support/workspace';
@@ -83,7 +83,7 @@ async function expectSameVerdicts(roots: string[], label: (index: number) => str
         label(index),
       )
       .toBe(refused);
-    expect.soft(Object.keys(ALL_CODES)).toEqual(expect.arrayContaining(codes(dir)));
+    expect.soft(Object.keys(CODES)).toEqual(expect.arrayContaining(codes(dir)));
   }
   return answers;
 }

@@ -24,6 +24,7 @@ import {
 } from '../support/repairs';
 import { cli, must, run, tempDir } from '../support/run';
 import { asOrdinaryUser, status } from '../support/status';
+import { copyTemplate } from '../support/templates';
 
 /** Work of each kind that a repair could lose. The newest commit of `main` changes `d/b`. */
 function addWork(root: string) {
@@ -53,12 +54,10 @@ function addWork(root: string) {
   return root;
 }
 
-const templates = new Map<() => string, string>();
-
 function withWork(make = makeRepo) {
-  if (!templates.has(make)) templates.set(make, addWork(make()));
-  const root = join(tempDir(), 'repo');
-  cpSync(templates.get(make)!, root, { recursive: true });
+  const root = copyTemplate(`work ${make.name}`, join(tempDir(), 'repo'), (template) =>
+    cpSync(addWork(make()), template, { recursive: true }),
+  );
   git(root, 'update-index', '-q', '--refresh');
   return root;
 }

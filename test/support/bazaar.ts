@@ -1,9 +1,10 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { createHash } from 'node:crypto';
-import { cpSync, lstatSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { must, PROJECT, run, tempDir, wrapped } from './run';
+import { copyTemplate, prepareTemplates } from './templates';
 
 export const KINDS = ['control-dir', 'repository', 'branch', 'working-tree'] as const;
 
@@ -43,20 +44,19 @@ export function tellBreezy(questions: unknown[][]) {
   });
 }
 
-const templates = new Map<string, string>();
+const templateKey = (format: string) => `brz ${format}`;
 
 /** Has Breezy make a two-commit tree in each format, in one go. */
 export function prepare(formats: string[]) {
-  const missing = formats.filter((format) => !templates.has(format));
-  for (const format of missing) templates.set(format, join(tempDir(), 'tree'));
-  if (missing.length) tellBreezy(missing.map((format) => ['init', templates.get(format), format, 2]));
+  prepareTemplates(formats.map(templateKey), (folders) => {
+    const missing = formats.filter((format) => folders.has(templateKey(format)));
+    tellBreezy([...new Set(missing)].map((format) => ['init', folders.get(templateKey(format)), format, 2]));
+  });
 }
 
 /** A fresh copy of a tree that Breezy made. */
 export function tree(format = '2a', root = join(tempDir(), 'tree')) {
-  prepare([format]);
-  cpSync(templates.get(format)!, root, { recursive: true });
-  return root;
+  return copyTemplate(templateKey(format), root, (folder) => tellBreezy([['init', folder, format, 2]]));
 }
 
 /** Every name, mode and byte under a folder. */

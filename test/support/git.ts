@@ -1,15 +1,16 @@
 import { createHash } from 'node:crypto';
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
+import { clientCatalogueFor } from '../../server/src/compat/catalogue';
+import { judge } from '../../server/src/compat/judge';
+import { Disk } from '../../server/src/disk/read';
 import type { Client } from '../../server/src/model/client';
 import { NO_DECLARATIONS } from '../../server/src/model/declarations';
-import { judge } from '../../server/src/compat/judge';
 import { atLeast } from '../../server/src/model/version';
 import { git as system } from '../../server/src/systems/git';
-import { Disk } from '../../server/src/disk/read';
-import { clientCatalogueFor } from '../../server/src/compat/catalogue';
 import { must, run, tempDir } from './run';
+import { copyTemplate } from './templates';
 import { byRole } from './verdicts';
 
 /** Newer releases start maintenance in the background, which would outlive the command. */
@@ -35,21 +36,14 @@ export function put(file: string, content: string | Buffer) {
 export const bytesOf = (file: string) => readFileSync(file, 'latin1');
 export const configOf = (root: string) => join(root, '.git/config');
 
-const templates = new Map<string, string>();
-
 /** A repository with one commit on `main`, in a folder of its own. */
 export function makeRepo({ name = 'repo', init = [] as string[] } = {}) {
-  let template = templates.get(init.join());
-  if (!template) {
-    template = tempDir();
+  const root = copyTemplate(`git ${init}`, join(tempDir(), name), (template) => {
     git(template, 'init', '-q', '--template=', '-b', 'main', ...init);
     for (const file of ['a', 'd/b', 'e/c']) put(join(template, file), `${file}\n`);
     git(template, 'add', '.');
     git(template, 'commit', '-qm', 'First');
-    templates.set(init.join(), template);
-  }
-  const root = join(tempDir(), name);
-  cpSync(template, root, { recursive: true });
+  });
   git(root, 'update-index', '--refresh');
   return root;
 }

@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { atLeast } from '../../server/src/model/version';
 import { must, run, tempDir } from './run';
+import { copyTemplate } from './templates';
 import { open } from './workspace';
 
 /** The real one, for tests that put a wrapper before it on PATH. */
@@ -108,36 +109,25 @@ export function soundRequirements(...roots: string[]) {
   });
 }
 
-const templates = new Map<string, string>();
-
 /** A repository with one commit, made with these settings. */
 export function repository(settings: string[] = [], root = join(tempDir(), 'repo')) {
-  const key = settings.join();
-  if (!templates.has(key)) {
-    const template = tempDir();
+  return copyTemplate(`hg ${settings}`, root, (template) => {
     fs.mkdirSync(join(template, 'folder'));
     for (const file of ['.Dot', 'folder/file']) fs.writeFileSync(join(template, file), CONTENT);
     const options = config([NO_NODEMAP, ...settings, ...SLOW_PATHS]);
     hg(template, ['init', ...options], ['commit', '-Am', 'First', ...options]);
-    templates.set(key, template);
-  }
-  fs.cpSync(templates.get(key)!, root, { recursive: true, verbatimSymlinks: true });
-  return root;
+  });
 }
 
 /** A source and its share, side by side. */
 export function share(settings: string[] = [], ...options: string[]) {
-  const key = `share ${settings} ${options}`;
-  if (!templates.has(key)) {
-    const template = tempDir();
+  const folder = copyTemplate(`hg share ${settings} ${options}`, tempDir(), (template) => {
     repository(settings, join(template, 'source'));
     hg(template, ['share', ...options, 'source', 'share', ...config(['extensions.share=', ...settings])]);
-    templates.set(key, template);
-  }
-  const folder = tempDir();
-  fs.cpSync(templates.get(key)!, folder, { recursive: true, verbatimSymlinks: true });
+    edit(join(template, 'share'), 'sharedpath', (path) => path.replace(template, '<folder>'));
+  });
   const root = join(folder, 'share');
-  edit(root, 'sharedpath', (path) => path.replace(templates.get(key)!, folder));
+  edit(root, 'sharedpath', (path) => path.replace('<folder>', folder));
   return { source: join(folder, 'source'), root };
 }
 
