@@ -42,6 +42,18 @@ describe('a repository of another user', () => {
     },
   );
 
+  test('has a command on the page that works, though the paths around it are shortened', async (context) => {
+    needsRoot(context);
+    const root = giveToNobody(makeRepo());
+    const env = { HOME: tempDir() };
+    const editor = await settledServer([dirname(root)], { env, options: { extension: true } });
+    await editor.request('repoFormat/status');
+    const { title, problems } = await editor.request('repoFormat/compatibility', {});
+    expect(title).toBe('repo');
+    must('sh', ['-c', /run: (.*)/.exec(problems[0].details[0])![1]], { env });
+    expect(run('git', ['status'], { cwd: root, env }).code).toBe(0);
+  });
+
   test('keeps the user’s own line when trusting it does not help', (context) => {
     needsRoot(context);
     const root = giveToNobody(makeRepo());

@@ -3,9 +3,10 @@ import { confirmAccess } from '../../server/src/compat/allow';
 import { planAllow } from '../../server/src/compat/allow-search';
 import { createFinding } from '../../server/src/model/finding';
 import { contextWith, readOnlySystem, release, ROOT, system } from '../support/made-up-system';
+import { worded } from '../support/worded';
 
 const allow = (features: string, version: string, chosen = system) =>
-  planAllow(chosen, { root: ROOT }, release(version), contextWith(features));
+  worded(planAllow(chosen, { root: ROOT }, release(version), contextWith(features)));
 
 test('of the plans that work, the one that loses nothing is chosen', () => {
   const { title, steps, warnings, edits } = allow('packed signed', '2');

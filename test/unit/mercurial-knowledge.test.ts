@@ -14,6 +14,7 @@ import {
   share,
   write,
 } from '../support/mercurial';
+import { worded } from '../support/worded';
 
 const target = (version: string, more = {}) => ({
   system: 'mercurial',
@@ -174,9 +175,9 @@ describe('in the editor', () => {
   test('sharedpath says where it leads', () => {
     const { source, root } = share([], '--relative');
     const dir = look(root);
-    expect(mercurial.language.tokens(dir, join(root, '.hg/sharedpath'), dir.context)[0].paragraphs).toContain(
-      `It leads to ${source}/.hg.`,
-    );
+    expect(
+      worded(mercurial.language.tokens(dir, join(root, '.hg/sharedpath'), dir.context))[0].paragraphs,
+    ).toContain(`It leads to ${source}/.hg.`);
   });
 
   test('completion offers what belongs in the file and is not there yet', () => {

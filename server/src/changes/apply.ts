@@ -5,7 +5,7 @@ import { isWithin } from '../disk/paths';
 import { disk } from '../disk/read';
 import { errorText, Refusal, reversed, type FileEdit } from '../model/change';
 import type { ConversionDeclaration } from '../model/declarations';
-import { msg, type Text } from '../model/message';
+import { asPath, asPaths, msg, type Text } from '../model/message';
 import { requireChanges } from '../systems';
 import { MARKER_LIMIT } from '../systems/shared/findings';
 import { TEAM_FILE } from '../workspace/config/team';
@@ -32,7 +32,7 @@ export function checkAllowed(workspace: Workspace, { repository, plan }: Change)
   const places = touched.flatMap((path) => [path, disk.realPath(path)]);
   for (const file of workspace.unsaved.keys()) {
     if (places.some((place) => isWithin(file, place) || isWithin(disk.realPath(file), place))) {
-      throw new Refusal(`${file} has unsaved changes. Save or revert it first.`);
+      throw new Refusal(msg`${asPath(file)} has unsaved changes. Save or revert it first.`);
     }
   }
   edits.forEach(resolveTarget);
@@ -41,7 +41,7 @@ export function checkAllowed(workspace: Workspace, { repository, plan }: Change)
   if (client.kind === 'assumed')
     throw new Refusal(`This needs the ${repository.system.title} client, and ${client.note}.`);
   if (client.brokenConfig)
-    throw new Refusal(`Fix ${client.brokenConfig.file} first: the client stops there.`);
+    throw new Refusal(msg`Fix ${asPath(client.brokenConfig.file)} first: the client stops there.`);
 }
 
 /** Writes a change that has been consented to, and returns its procedure's remark. Front ends call `runChange`. */
@@ -101,7 +101,7 @@ async function carryOut(workspace: Workspace, change: Change, options: ApplyOpti
       else await write(reversed(edit)).catch(() => notUndone.push(edit.file));
     }
     throw notUndone.length
-      ? new Refusal(msg`${errorText(error)} Already written: ${notUndone.join(', ')}.`)
+      ? new Refusal(msg`${errorText(error)} Already written: ${asPaths(notUndone)}.`)
       : error;
   } finally {
     workspace.refresh(repository);

@@ -3,6 +3,7 @@ import type { Warning } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import type { Access } from '../model/finding';
+import { asPath, joinTexts, msg } from '../model/message';
 import {
   findCounterpart,
   isRequired,
@@ -77,7 +78,7 @@ function findLockouts(before: ControlDir, after: ControlDir): Warning[] {
     if (!was) continue;
     const { access, role, reasons } = verdict;
     const warn = (loss: string, consent: Warning['consent']): void => {
-      const text = `${verdictLabel(verdict)} ${loss} ${before.root}: ${reasons.join('; ')}.`;
+      const text = msg`${verdictLabel(verdict)} ${loss} ${asPath(before.root)}: ${joinTexts(reasons, '; ')}.`;
       lockouts.push({ text, consent, topic: 'lockout' });
     };
     const consent = ROLE_POLICY[role].consentToLockOut;
@@ -112,7 +113,7 @@ function findLostInterchange(
     const afterwards = system.transfer?.(from[1], to[1], workspace.context(repository, overlay));
     if (now?.possible && afterwards?.possible === false)
       lost.push({
-        text: `Revisions will no longer move from ${from[0].root} to ${to[0].root}.`,
+        text: msg`Revisions will no longer move from ${asPath(from[0].root)} to ${asPath(to[0].root)}.`,
         consent: 'if-present',
         topic: 'lockout',
       });
@@ -153,10 +154,7 @@ function nameLoss(now: Verdict, was: Verdict | undefined, after: ControlDir): st
 /** A feature that the user's own defaults brought will be back in the next clone. */
 function describeReturn(before: ControlDir, after: ControlDir): Warning[] {
   return before.findings
-    .filter(
-      ({ code, message }) =>
-        code === 'user-default' && !after.findings.some((other) => other.message === message),
-    )
+    .filter(({ setting }) => setting && !after.findings.some((other) => other.setting === setting))
     .map(({ message }) => ({ text: message, consent: 'never' }));
 }
 

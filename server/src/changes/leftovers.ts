@@ -4,6 +4,7 @@ import { lstat } from '../disk/read';
 import { rename } from '../disk/write';
 import { Refusal, risks, type ChangeRequest } from '../model/change';
 import type { Finding } from '../model/finding';
+import { asPath, asPaths, msg } from '../model/message';
 import { requireChanges } from '../systems';
 import { findOffering } from '../systems/shared/findings';
 import { asideName } from '../systems/shared/free-name';
@@ -15,7 +16,7 @@ type PathRequest = Extract<ChangeRequest, { path: string }>;
 export function planBreakLock({ system, dir }: Repository, path: string): Plan {
   const finding = findOffering(dir, { kind: 'break-lock', path });
   if (!finding)
-    throw new Refusal(`The holder of ${path} is not known to be dead, so the lock is left alone.`);
+    throw new Refusal(msg`The holder of ${asPath(path)} is not known to be dead, so the lock is left alone.`);
   return {
     title: 'Break the lock',
     steps: [finding.message],
@@ -36,9 +37,11 @@ function describeRisk({ code }: Finding): string | undefined {
 export function planSetAside({ dir }: Repository, request: PathRequest & { kind: 'set-aside' }): Plan {
   const { path, within } = request;
   const finding = findOffering(dir, request);
-  if (!finding) throw new Refusal(`${path} is no longer a leftover, so it is left alone.`);
+  if (!finding) throw new Refusal(msg`${asPath(path)} is no longer a leftover, so it is left alone.`);
   if (!isWithin(realPath(dirname(path)), realPath(within)))
-    throw new Refusal(`${path} lies behind a link, outside the control directory, so it is left alone.`);
+    throw new Refusal(
+      msg`${asPath(path)} lies behind a link, outside the control directory, so it is left alone.`,
+    );
   const { companions = [] } = finding;
   // The lock goes last, so that no writer starts while a companion is still in its way.
   const paths = [...companions, path];
@@ -51,14 +54,14 @@ export function planSetAside({ dir }: Repository, request: PathRequest & { kind:
       standalone: true,
       async run() {
         if (identify() !== planned)
-          throw new Refusal(`${path} has changed since it was read, so it was left alone.`);
+          throw new Refusal(msg`${asPath(path)} has changed since it was read, so it was left alone.`);
         const kept: string[] = [];
         for (const each of paths) {
           const aside = asideName(within, each);
           rename(each, aside);
           kept.unshift(aside);
         }
-        return `${companions.length ? 'They are' : 'It is'} kept as ${kept.join(' and ')}.`;
+        return msg`${companions.length ? 'They are' : 'It is'} kept as ${asPaths(kept, ' and ')}.`;
       },
     },
   };

@@ -3,7 +3,7 @@ import { isWithin } from '../disk/paths';
 import { findPipe } from '../disk/read';
 import { Refusal } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
-import { printable } from '../model/text';
+import { asPath, msg } from '../model/message';
 
 /** A client that makes a change has no time limit, so it must not meet a file that never ends. */
 export function refusePipes({ components }: ControlDir): void {
@@ -13,7 +13,7 @@ export function refusePipes({ components }: ControlDir): void {
     const pipe = findPipe(folder);
     if (pipe)
       throw new Refusal(
-        `${printable(pipe)} is a pipe or a device, on which the client could wait for ever. Move it away first. Nothing was done.`,
+        msg`${asPath(pipe)} is a pipe or a device, on which the client could wait for ever. Move it away first. Nothing was done.`,
       );
   }
 }

@@ -15,7 +15,7 @@ import {
 } from '../model/change';
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { msg, render } from '../model/message';
+import { asPath, msg, render } from '../model/message';
 import { plural, withoutEllipsis } from '../model/text';
 import { findCounterpart, isBlocked, isRequired, withRole } from '../model/verdict';
 import { requireChanges } from '../systems';
@@ -55,7 +55,7 @@ async function withImpact(workspace: Workspace, change: Change): Promise<Change>
 function current(workspace: Workspace, candidate: Candidate): Repository {
   if (!workspace.refresh(candidate))
     throw new Refusal(
-      `There is no longer a ${candidate.system.title} control directory in ${candidate.root}.`,
+      msg`There is no longer a ${candidate.system.title} control directory in ${asPath(candidate.root)}.`,
     );
   return candidate as Repository;
 }
@@ -93,7 +93,7 @@ function refuseMachineProblem({ system, root, probe }: Repository, context: Cont
     ...(system.inspect(root, context)?.findOnThisMachine?.() ?? []),
   ];
   const problem = local.find(({ limit, nestedRoot }) => limit && isBlocked(limit) && !nestedRoot);
-  if (problem) throw new Refusal(msg`No change of format helps in ${root}. ${problem.message}`);
+  if (problem) throw new Refusal(msg`No change of format helps in ${asPath(root)}. ${problem.message}`);
 }
 
 /** Plans from the disk as it is now. */

@@ -1,5 +1,5 @@
 import { Refusal, reversed, type ChangeRequest, type FileEdit, type Warning } from '../model/change';
-import { render, type Text } from '../model/message';
+import { asPath, msg, render, type Text } from '../model/message';
 import { lowerFirst } from '../model/text';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
@@ -78,7 +78,7 @@ export class UndoStack {
       this.irreversible = undefined;
       const earlier = this.canUndo ? ' Undo again to take back the change before it.' : '';
       throw new Refusal(
-        `The last change, in ${repository.root}, cannot be undone: ${lowerFirst(render(title))}.${earlier}`,
+        msg`The last change, in ${asPath(repository.root)}, cannot be undone: ${lowerFirst(render(title))}.${earlier}`,
       );
     }
     const reversals = this.steps.pop() ?? [];

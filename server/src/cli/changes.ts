@@ -1,7 +1,7 @@
 import { clientNamed, planRequest, type Change } from '../changes/plan';
 import { Refusal, UsageError, type ChangeRequest } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
-import { msg } from '../model/message';
+import { asPath, msg } from '../model/message';
 import type { ProbeMode } from '../model/probe';
 import { quote } from '../model/text';
 import { featureNames } from '../systems';
@@ -26,7 +26,9 @@ async function repositoriesAt(
     .repositories()
     .filter((repository) => !system || repository.system.id === system);
   if (!first)
-    throw new UsageError(`${path} is not in a ${system ? `${system} ` : ''}control directory's tree.`);
+    throw new UsageError(
+      msg`${asPath(path)} is not in a ${system ? `${system} ` : ''}control directory's tree.`,
+    );
   return { workspace, repositories: [first, ...others] };
 }
 

@@ -26,7 +26,7 @@ const GITHUB_LEVEL: Record<Severity, string> = {
 
 function collectFindings({ dirs, findings }: Status): ReportedFinding[] {
   return distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)]).map((finding) =>
-    reportFinding(finding, spellings.text),
+    reportFinding(finding, spellings.render),
   );
 }
 
@@ -82,7 +82,7 @@ export function sarif(status: Status): object {
   }));
   const toolExecutionNotifications = status.notices.map((text) => ({
     level: 'warning',
-    message: plain(spellings.text(text)),
+    message: plain(spellings.render(text)),
   }));
   return {
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
@@ -101,7 +101,7 @@ export function sarif(status: Status): object {
 /** Workflow commands, which GitHub Actions turns into annotations. */
 export function githubAnnotations(status: Status): string {
   const data = (text: Text): string =>
-    printable(spellings.text(text).replace(/[%\r\n]/g, encodeURIComponent));
+    printable(spellings.render(text).replace(/[%\r\n]/g, encodeURIComponent));
   const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
   return [
     ...collectFindings(status).map(({ code, severity, message, file, line, column, endColumn }) => {

@@ -1,6 +1,6 @@
 import { underlyingClients } from '../model/client';
 import { isFault } from '../model/finding';
-import { msg } from '../model/message';
+import { joinTexts, msg, type Text } from '../model/message';
 import {
   groupClients,
   GROUPS,
@@ -30,9 +30,9 @@ export function clientsText(
   const [own, ...others] = all;
   if (!own) return '';
   const shown = verbose ? others : shorten(own, others, repository);
-  const describe = (line: ClientLine): string => (verbose ? line.details.join('; ') : line.reason);
+  const describe = (line: ClientLine): Text => (verbose ? joinTexts(line.details, '; ') : line.reason);
   const rows: Cell[][] = [
-    [labelLine(own), [[own.answer, describe(own)].filter(Boolean).join(': '), STYLES[own.group]]],
+    [labelLine(own), [joinTexts([own.answer, describe(own)], ': '), STYLES[own.group]]],
   ];
   for (const { group, lines } of groupClients(shown)) {
     rows.push([''], [[GROUPS[group], STYLES[group]]]);

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { findNamed } from '../compat/catalogue';
-import type { InstalledProgram } from '../compat/programs';
-import { resolveProgram } from '../compat/programs';
+import { resolveProgram, type InstalledProgram } from '../compat/programs';
 import { isProgramPath, splitTarget, UnknownClient } from '../compat/targets';
 import { describeLibrary, LIBRARIES, listSystems, newestVersion, TOOLS, type Tool } from '../compat/tools';
 import { Refusal } from '../model/change';
 import { baseRelease, clientLabel, underlyingClients } from '../model/client';
+import { asPath, msg, type Text } from '../model/message';
 import type { Product } from '../model/product';
 import { teamHere } from './lookups';
 import { table, type Cell } from './table';
@@ -86,7 +86,7 @@ function show(entry: ClientEntry): void {
   say(`${name}  (${kind}; ${systems.join(', ')})`, 'bold');
   const label = (from: string): string =>
     from === '0' ? 'Built on' : kind === 'system' ? from : `From ${from}`;
-  const rows: [string, string | undefined][] = [
+  const rows: [string, Text | undefined][] = [
     ['Stands for', title?.toLowerCase() === name ? undefined : title],
     ['Also called', aliases?.join(', ')],
     ['Known up to', newest],
@@ -97,7 +97,7 @@ function show(entry: ClientEntry): void {
     [
       'Installed',
       entry.path &&
-        `${entry.path}, with ${entry.engines?.join(', ') || 'no library that can be read from it'}`,
+        msg`${asPath(entry.path)}, with ${entry.engines?.join(', ') || 'no library that can be read from it'}`,
     ],
     ['Used by', usedBy?.join(', ')],
     ['Source', source],

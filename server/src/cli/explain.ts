@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { NEIGHBOURHOOD } from '../changes/neighbours';
 import { Refusal, UsageError } from '../model/change';
+import type { Text } from '../model/message';
 import { isForTerminal } from '../model/reference';
 import { withoutEllipsis } from '../model/text';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
@@ -17,7 +18,7 @@ import { EXIT, say, sayJson, spellings, streams, type ExitCode } from './termina
 interface Explained {
   system: string;
   root?: string;
-  summary: string;
+  summary: Text;
   details: string[];
   applies?: boolean;
   actions: { title: string; command: string }[];
@@ -49,11 +50,11 @@ function toJson(answer: ErrorAnswer): Explained {
     system: system.id,
     root: repository?.root,
     summary,
-    details: details.map((line) => (isForTerminal(line) ? line.forTerminal : spellings.text(line))),
+    details: details.map((line) => (isForTerminal(line) ? line.forTerminal : spellings.render(line))),
     applies,
     actions: repository
       ? offers.map(({ fix, finding }) => ({
-          title: withoutEllipsis(spellings.text(fix.title)),
+          title: withoutEllipsis(spellings.render(fix.title)),
           command: commandFor(repository.dir, fix, finding),
         }))
       : [],

@@ -3,6 +3,7 @@ import { planFix, type Change } from '../changes/plan';
 import { Refusal, UsageError } from '../model/change';
 import { CODES, isCode } from '../model/codes';
 import type { ControlDir } from '../model/control-dir';
+import { asPath, msg } from '../model/message';
 import { nearest, quote } from '../model/text';
 import { reportStatus } from '../present/json-report';
 import { probeAll } from '../workspace/probe';
@@ -69,7 +70,9 @@ async function fixByCode(workspace: Workspace, code: string, options: FixOptions
     const makeChange = async (): Promise<Change> => {
       const offered = find();
       if (!offered)
-        throw new Refusal(`${repository.root} has changed since it was read, so it was left alone.`);
+        throw new Refusal(
+          msg`${asPath(repository.root)} has changed since it was read, so it was left alone.`,
+        );
       return planFix(workspace, repository, offered.fix);
     };
     const { plan } = await perform(workspace, makeChange, options);
@@ -105,7 +108,10 @@ export async function fix(paths: string[], options: FixOptions): Promise<ExitCod
   const after = statusAfter(workspace, dryRun ? fixed : new Map());
 
   if (options.json) {
-    sayJson({ ...reportStatus(after, spellings.text), fixed: [...fixed.keys()] });
+    sayJson({
+      ...reportStatus(after, spellings.render),
+      fixed: [...fixed.keys()].map((file) => spellings.path(file)),
+    });
   } else {
     if (code === undefined) {
       for (const file of fixed.keys()) say(`${dryRun ? 'Would fix' : 'Fixed'} ${shortPath(file)}`, 'green');

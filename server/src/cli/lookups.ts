@@ -19,7 +19,7 @@ import { identifyFolder } from '../workspace/scan/candidates';
 import { Workspace } from '../workspace/workspace';
 import { existingPath } from './open';
 import { table, type Cell } from './table';
-import { complain, EXIT, say, sayJson, shortPath, write, type ExitCode } from './terminal';
+import { complain, EXIT, say, sayJson, spellings, shortPath, write, type ExitCode } from './terminal';
 
 interface Options {
   json?: boolean;
@@ -161,7 +161,8 @@ export async function interchange(fromWord: string, toWord: string, options: Opt
   const forward = await queries.transfer(workspace, from, to, team.declarations);
   const backward = await queries.transfer(workspace, to, from, team.declarations);
   if (options.json) {
-    const end = (place: queries.TransferEnd): string => (typeof place === 'string' ? place : place.root);
+    const end = (place: queries.TransferEnd): string =>
+      typeof place === 'string' ? place : spellings.path(place.root);
     const reverse = { possible: backward.possible ?? null, reason: backward.reason };
     sayJson({
       version: 1,

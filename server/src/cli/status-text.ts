@@ -63,7 +63,7 @@ function findingText(finding: Finding, indent: string, dir?: ControlDir, printed
 function commandsFor(dir: ControlDir, finding: Finding): [title: string, command: string][] {
   const { code, fixes = [] } = finding;
   const commands = fixes.map((fix): [string, string] => [
-    withoutEllipsis(spellings.text(fix.title)),
+    withoutEllipsis(spellings.render(fix.title)),
     commandFor(dir, fix, finding),
   ]);
   const alike = dir.findings.filter((other) => other.code === code);

@@ -27,13 +27,13 @@ export async function status(paths: string[], options: StatusOptions): Promise<E
   const result = workspace.status();
   switch (options.json ? 'json' : (options.format ?? 'text')) {
     case 'json':
-      sayJson(reportStatus(result, spellings.text));
+      sayJson(reportStatus(result, spellings.render));
       break;
     case 'text':
       write((await import('./status-text')).statusText(workspace, options.verbose));
       break;
     case 'markdown':
-      write((await import('../present/markdown-report')).markdownReport(result, shortPath, spellings.text));
+      write((await import('../present/markdown-report')).markdownReport(result, shortPath, spellings.render));
       break;
     case 'sarif':
       sayJson((await import('./ci-formats')).sarif(result));

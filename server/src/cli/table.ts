@@ -1,16 +1,17 @@
 import stringWidth from 'string-width';
+import type { Text } from '../model/message';
 import { printable } from '../model/text';
-import { styled, type Style } from './terminal';
+import { spellings, styled, type Style } from './terminal';
 import { fitsLine, wrapped } from './wrap';
 
-export type Cell = string | [text: string, style: Style | undefined];
+export type Cell = Text | [text: Text, style: Style | undefined];
 
 /** Lines with aligned columns, wide characters included. */
 export function table(rows: Cell[][], indent = ''): string {
   const cells = rows.map((row) =>
     row.map((cell) => {
-      const [text, style] = typeof cell === 'string' ? [cell] : cell;
-      return { text, style, width: stringWidth(printable(text)) };
+      const [text, style] = Array.isArray(cell) ? cell : [cell];
+      return { text, style, width: stringWidth(printable(spellings.render(text))) };
     }),
   );
   const widths: number[] = [];

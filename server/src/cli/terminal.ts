@@ -32,7 +32,7 @@ function usesColour(): boolean {
 
 /** The only way that an escape sequence reaches the terminal: the text itself can hold none. */
 export function styled(text: Text, style?: Style): string {
-  const shown = printable(spellings.text(text));
+  const shown = printable(spellings.render(text));
   return style && text && usesColour() ? `\x1b[${STYLES[style]}m${shown}\x1b[0m` : shown;
 }
 
@@ -53,7 +53,11 @@ export function say(text: Text, style?: Style): void {
 
 export function sayJson(value: unknown): void {
   // JSON allows these raw, but a terminal would obey them.
-  const json = JSON.stringify(spellings.data(value), undefined, streams.stdout.isTTY ? 2 : undefined).replace(
+  const json = JSON.stringify(
+    spellings.pathFields(value),
+    undefined,
+    streams.stdout.isTTY ? 2 : undefined,
+  ).replace(
     /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

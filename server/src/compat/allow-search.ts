@@ -3,7 +3,7 @@ import { Refusal, type Warning } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits, isFault, type LimitingFinding } from '../model/finding';
-import { distinctTexts, joinTexts, msg, type Text } from '../model/message';
+import { asPath, distinctTexts, joinTexts, msg, type Text } from '../model/message';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing, predictFiles } from '../systems/shared/sequence';
@@ -13,7 +13,8 @@ import { clientCatalogueFor } from './catalogue';
 
 export function checkAccess(system: System, root: string, context: Context): AccessCheck {
   const inspection = system.inspect(root, context);
-  if (!inspection) throw new Refusal(`There is no longer a ${system.title} control directory in ${root}.`);
+  if (!inspection)
+    throw new Refusal(msg`There is no longer a ${system.title} control directory in ${asPath(root)}.`);
   return new AccessCheck(inspection, clientCatalogueFor(system).products);
 }
 
@@ -54,10 +55,12 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const label = clientLabel(client);
   const check = checkAccess(system, dir.root, context);
   const fault = check.inspection.findings.find(isFault);
-  if (fault) throw new Refusal(msg`Fix ${fault.file} first. ${fault.message}`);
+  if (fault) throw new Refusal(msg`Fix ${asPath(fault.file)} first. ${fault.message}`);
   if (!obstaclesFor(check, client).length) {
     const { caveats } = summarizeLimits(check.limitsFor(client));
-    return { title: `${label} already opens ${dir.root}${caveats ? `, but ${caveats.join(', and ')}` : ''}` };
+    return {
+      title: msg`${label} already opens ${asPath(dir.root)}${caveats ? msg`, but ${joinTexts(caveats, ', and ')}` : ''}`,
+    };
   }
 
   // What may be in the way goes too if it can, so that the outcome is certain. No change ends a doubt about the client itself.
@@ -70,7 +73,7 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
   const after = checkAccessAfter(best, search);
   // Warn about operations that will still fail after the change.
   const caveats = (summarizeLimits(after.limitsFor(client)).caveats ?? []).map((caveat): Warning => ({
-    text: `${label} will open it, but ${caveat}.`,
+    text: msg`${label} will open it, but ${caveat}.`,
     consent: 'if-present',
   }));
   const warnings = [...(best.warnings ?? []), ...caveats];
@@ -149,7 +152,7 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
   const { access, reasons } = summarizeLimits(collectLimits(remaining ?? obstacles));
   // An obstacle in a master, a base or a shared store has its own ways out.
   const elsewhere = obstacles.find(({ limit, fixes }) => !limit.feature && fixes?.length);
-  if (elsewhere) return new Refusal(msg`${label} cannot work in ${dir.root}. ${elsewhere.message}`);
+  if (elsewhere) return new Refusal(msg`${label} cannot work in ${asPath(dir.root)}. ${elsewhere.message}`);
   // The advice is about the directory as it is, which is not what stands in the way once the rest has gone.
   const advice = remaining?.some((each) => isNewFeature(each, obstacles)) ? '' : check.releaseAdvice(client);
   const outside = obstacles.find(
@@ -157,16 +160,16 @@ function explainFailure({ system, dir, client, check, refusals, remaining }: Sea
   );
   if (outside && (system.changes?.triesEveryFormat || !refusals.length))
     return new NoWayIn(
-      `${label} cannot work in ${dir.root}: ${reasons.join('; ')}. That is set in ${outside.file}, so try allow in the directory that it belongs to.`,
+      msg`${label} cannot work in ${asPath(dir.root)}: ${joinTexts(reasons, '; ')}. That is set in ${asPath(outside.file)}, so try allow in the directory that it belongs to.`,
       advice,
     );
   const state =
     access === 'unknown'
-      ? `Whether ${label} opens ${dir.root} is not known`
-      : `No change lets ${label} into ${dir.root}`;
+      ? msg`Whether ${label} opens ${asPath(dir.root)} is not known`
+      : msg`No change lets ${label} into ${asPath(dir.root)}`;
   const why =
     system.changes?.triesEveryFormat && distinctTexts(refusals).length > 1
       ? 'It cannot be converted to any format that this client opens.'
       : refusals[0];
-  return new NoWayIn(joinTexts([`${state}: ${reasons.join('; ')}.`, why], ' '), advice, why);
+  return new NoWayIn(joinTexts([msg`${state}: ${joinTexts(reasons, '; ')}.`, why], ' '), advice, why);
 }

@@ -3,9 +3,7 @@ import { errorText, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits } from '../model/finding';
-import { joinTexts, msg, type Text } from '../model/message';
-import { shellCommand } from '../model/shell-word';
-import { printable } from '../model/text';
+import { asCommand, asPath, asPaths, joinTexts, msg, type Text } from '../model/message';
 import { isBlocked, summarizeLimits, type Outcome } from '../model/verdict';
 import { doesNothing, type Procedure } from '../systems/shared/sequence';
 import type { Context, Plan, System } from '../systems/system';
@@ -32,11 +30,11 @@ export function isBlockedAnywhere(system: System, root: string, client: Client, 
   return roots.some((each) => isBlocked(judgeIn(system, each, client, context)));
 }
 
-const commandFor = (client: Client, root: string): string =>
-  shellCommand(['repo-format', 'allow', clientSpec(client), root]);
+const commandFor = (client: Client, root: string): Text =>
+  asCommand('repo-format', 'allow', clientSpec(client), root);
 
-/** The client does not meet these until someone checks them out, and no change is made without a working tree. So they are named. */
-function describeBlockedStored(system: System, root: string, client: Client, context: Context): string[] {
+/** The client does not meet these until someone checks them out, and no change is made without a working tree. So they are named, each without its last full stop. */
+function describeBlockedStored(system: System, root: string, client: Client, context: Context): Text[] {
   const { files } = context;
   const stored = [root, ...nestedRootsUnder(system, root, context)].flatMap(
     (each) => system.storedNested?.(each, files) ?? [],
@@ -45,7 +43,7 @@ function describeBlockedStored(system: System, root: string, client: Client, con
     const check = checkAccess(system, inner, { ...context, files: files.assuming(standIns) });
     const outcome = summarizeLimits(check.limitsFor(client));
     return isBlocked(outcome)
-      ? `${clientLabel(client)} cannot open ${label}, which is not checked out: ${outcome.reasons.join('; ')}. Run "${checkOut}" with a client that can, and then allow ${clientLabel(client)} again.`
+      ? msg`${clientLabel(client)} cannot open ${label}, which is not checked out: ${joinTexts(outcome.reasons, '; ')}. Run "${checkOut}" with a client that can, and then allow ${clientLabel(client)} again`
       : [];
   });
 }
@@ -63,20 +61,20 @@ export function planAllowWithNested(system: System, dir: ControlDir, client: Cli
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (isBlocked(judgeIn(system, root, client, context)))
-        remaining.push(msg`${root} remains. ${error.text} Afterwards, run: ${commandFor(client, root)}`);
+        remaining.push(
+          msg`${asPath(root)} remains. ${error.text} Afterwards, run: ${commandFor(client, root)}`,
+        );
     }
   }
   if (!nested.length && doesNothing(outer) && remaining.length) throw new Refusal(joinTexts(remaining, ' '));
   const plan = nested.length ? joinAcrossDirectories(dir.root, client, outer, nested) : outer;
   const unfinished = remaining.map((text): Warning => ({ text, consent: 'if-present', topic: 'unfinished' }));
   const stored = context.files.skipSlowChecks ? [] : describeBlockedStored(system, dir.root, client, context);
-  if (doesNothing(plan) && stored.length)
-    return {
-      title: [`${clientLabel(client)} opens what is checked out in ${dir.root}.`, ...stored]
-        .join(' ')
-        .replace(/\.$/, ''),
-    };
-  const named = stored.map((text): Warning => ({ text, consent: 'never' }));
+  if (doesNothing(plan) && stored.length) {
+    const opens = msg`${clientLabel(client)} opens what is checked out in ${asPath(dir.root)}`;
+    return { title: joinTexts([opens, ...stored], '. ') };
+  }
+  const named = stored.map((text): Warning => ({ text: msg`${text}.`, consent: 'never' }));
   return { ...plan, warnings: [...(plan.warnings ?? []), ...unfinished, ...named] };
 }
 
@@ -99,7 +97,7 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
         remarks.push((await plan.procedure?.run(host)) ?? '');
       } catch (error) {
         const done = plans.slice(0, index).map((earlier) => earlier.root ?? root);
-        const stands = done.length ? ` The change stands in ${done.join(', ')}.` : '';
+        const stands = done.length ? msg` The change stands in ${asPaths(done)}.` : '';
         throw new Refusal(
           msg`${locate(plan, errorText(error))}${stands} To go on, run: ${commandFor(client, root)}`,
         );
@@ -127,12 +125,12 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
 }
 
 /** Judges everything again after a change. Returns a sentence on the client, or throws if it still cannot open it. */
-export function confirmAccess(system: System, root: string, client: Client, context: Context): string {
+export function confirmAccess(system: System, root: string, client: Client, context: Context): Text {
   const label = clientLabel(client);
   const outer = judgeIn(system, root, client, context);
   if (isBlocked(outer))
     throw new Refusal(
-      `The change was made, but ${label} still cannot work there: ${outer.reasons.join('; ')}.`,
+      msg`The change was made, but ${label} still cannot work there: ${joinTexts(outer.reasons, '; ')}.`,
     );
   const nested = nestedRootsUnder(system, root, context).map((inner) => ({
     root: inner,
@@ -141,26 +139,36 @@ export function confirmAccess(system: System, root: string, client: Client, cont
   const stillBlocked = nested.filter(isBlocked);
   if (stillBlocked.length) {
     const each = stillBlocked.map(
-      (inner) => `${inner.root} (${inner.reasons.join('; ')}): ${commandFor(client, inner.root)}`,
+      (inner) =>
+        msg`${asPath(inner.root)} (${joinTexts(inner.reasons, '; ')}): ${commandFor(client, inner.root)}`,
     );
-    throw new Refusal(`The change was made, but ${label} still cannot open ${each.join('; and in ')}`);
+    throw new Refusal(
+      msg`The change was made, but ${label} still cannot open ${joinTexts(each, '; and in ')}`,
+    );
   }
   const doubts = [
     ...outer.reasons,
-    ...nested.flatMap((inner) => inner.reasons.map((why) => `in ${inner.root}, ${why}`)),
+    ...nested.flatMap((inner) => inner.reasons.map((why) => msg`in ${asPath(inner.root)}, ${why}`)),
   ];
-  if (doubts.length) return `Whether ${label} now opens it is not known: ${doubts.join('; ')}.`;
+  if (doubts.length) return msg`Whether ${label} now opens it is not known: ${joinTexts(doubts, '; ')}.`;
   const stored = describeBlockedStored(system, root, client, context);
-  const opens = `${label} now opens ${stored.length ? 'what is checked out' : 'it'}${outer.caveats ? `, but ${outer.caveats.join(', and ')}` : ''}.`;
-  return [opens, ...stored, ...describeBlockedSiblings(system, root, client, context)].join(' ');
+  const opens = msg`${label} now opens ${stored.length ? 'what is checked out' : 'it'}${outer.caveats ? msg`, but ${joinTexts(outer.caveats, ', and ')}` : ''}.`;
+  return joinTexts(
+    [
+      opens,
+      ...stored.map((text) => msg`${text}.`),
+      ...describeBlockedSiblings(system, root, client, context),
+    ],
+    ' ',
+  );
 }
 
 /** The client need not open these to open `root`, so they are only named. */
-function describeBlockedSiblings(system: System, root: string, client: Client, context: Context): string[] {
+function describeBlockedSiblings(system: System, root: string, client: Client, context: Context): Text[] {
   return (system.siblingRoots?.(root, context.files) ?? [])
     .filter((other) => system.inspect(other, context) && isBlocked(judgeIn(system, other, client, context)))
     .map(
       (other) =>
-        `It still cannot open the worktree ${printable(other)}; for that, run: ${commandFor(client, other)}`,
+        msg`It still cannot open the worktree ${asPath(other)}; for that, run: ${commandFor(client, other)}`,
     );
 }

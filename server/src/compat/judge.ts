@@ -9,8 +9,8 @@ import {
   type LimitingFinding,
 } from '../model/finding';
 import { describeLimit, qualify, type Limit } from '../model/limit';
+import { asPath, joinTexts, msg, type Text } from '../model/message';
 import type { Probe } from '../model/probe';
-import { printable } from '../model/text';
 import { mainRole, summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
 import { AccessCheck, isAffectedBy } from './access';
 import type { ClientCatalogue } from './catalogue';
@@ -25,7 +25,7 @@ const HANGS: Limit = { access: 'unknown', reason: 'hangs on it, or is very slow'
 
 /** What is known of a directory besides what its system read. */
 interface Evidence {
-  detection?: { tools: readonly Detection[]; notices: string[] };
+  detection?: { tools: readonly Detection[]; notices: Text[] };
   programs?: readonly InstalledProgram[];
   probe?: Probe;
 }
@@ -102,8 +102,8 @@ export function judge(
   };
 }
 
-function describeTimeout(root: string, reason: string): string {
-  return `It is not known whether ${printable(root)} opens: ${reason}. Look there for a stalled network mount, or for a pipe in the place of a file.`;
+function describeTimeout(root: string, reason: string): Text {
+  return msg`It is not known whether ${asPath(root)} opens: ${reason}. Look there for a stalled network mount, or for a pipe in the place of a file.`;
 }
 
 /** `advice` says whether a newer release would help. */
@@ -157,7 +157,13 @@ function reportLockedOutTool(
   return createFinding(
     'tool-locked-out',
     { file, span },
-    `${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${describeLimit(limit)}. ${advice}`.trim(),
+    joinTexts(
+      [
+        msg`${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${describeLimit(limit)}.`,
+        advice,
+      ],
+      ' ',
+    ),
     {
       // The tool may never be run in this working copy, so this lock-out is no error.
       severity: 'warning',

@@ -1,5 +1,6 @@
 import { basename, dirname, join } from 'node:path';
 import { Refusal, type FileEdit } from '../model/change';
+import { asPath, msg } from '../model/message';
 import { describeFailure } from './errors';
 import { withLocks, type Lock } from './lock';
 import { isWithin, realPath } from './paths';
@@ -11,17 +12,20 @@ export class StaleEdit extends Refusal {}
 
 /** Where the bytes really live; a Refusal if they may not be written. A link inside the control directory stays a link. */
 export function resolveTarget({ file, within }: FileEdit): string {
-  if (lstat(file) && !stat(file)) throw new Refusal(`${file} is a link to nothing, so it is not written.`);
+  if (lstat(file) && !stat(file))
+    throw new Refusal(msg`${asPath(file)} is a link to nothing, so it is not written.`);
   const target = realPath(file);
   // When the control directory is this very file, a link there leaves it.
   const boundary = file === within ? join(realPath(dirname(file)), basename(file)) : realPath(within);
   if (!isWithin(target, boundary)) {
     throw new Refusal(
-      `${file} leads through a link to ${target}, outside the control directory, so it is not written.`,
+      msg`${asPath(file)} leads through a link to ${asPath(target)}, outside the control directory, so it is not written.`,
     );
   }
   if (isReadOnly(dirname(target)))
-    throw new Refusal(`Cannot write ${file}: its folder is read-only (${dirname(target)}).`);
+    throw new Refusal(
+      msg`Cannot write ${asPath(file)}: its folder is read-only (${asPath(dirname(target))}).`,
+    );
   return target;
 }
 
@@ -37,13 +41,14 @@ export async function writeEdit(edit: FileEdit, locks: readonly Lock[]): Promise
     await withLocks(locks, () => {
       const now = disk.read(target, expected?.length ?? 0);
       const same = expected ? now.status === 'ok' && now.bytes.equals(expected) : now.status === 'missing';
-      if (!same) throw new StaleEdit(`${file} has changed since it was read, so it was left alone.`);
+      if (!same)
+        throw new StaleEdit(msg`${asPath(file)} has changed since it was read, so it was left alone.`);
       if (content) replaceFile(target, content);
       else remove(target);
     });
   } catch (error) {
     throw error instanceof Refusal
       ? error
-      : new Refusal(`Cannot write ${file}: ${describeFailure(error)}. It is unchanged.`);
+      : new Refusal(msg`Cannot write ${asPath(file)}: ${describeFailure(error)}. It is unchanged.`);
   }
 }

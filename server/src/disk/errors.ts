@@ -1,4 +1,5 @@
 import { errorMessage, Refusal } from '../model/change';
+import { asPath, msg, type Text } from '../model/message';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
@@ -21,14 +22,16 @@ export function describeCause(error: unknown): string {
 }
 
 /** The cause, and the path that the system call failed on. */
-export function describeFailure(error: unknown): string {
+export function describeFailure(error: unknown): Text {
   const path = (error as NodeJS.ErrnoException | undefined)?.path;
-  return path && errorCode(error) in CAUSES ? `${describeCause(error)} at ${path}` : describeCause(error);
+  return path && errorCode(error) in CAUSES
+    ? msg`${describeCause(error)} at ${asPath(path)}`
+    : describeCause(error);
 }
 
 /** Turns a failed system call into a Refusal that names its path. Any other error is returned as it is. */
 export function asRefusal(error: unknown, lead: string): unknown {
-  return errorCode(error) in CAUSES ? new Refusal(`${lead}: ${describeFailure(error)}.`) : error;
+  return errorCode(error) in CAUSES ? new Refusal(msg`${lead}: ${describeFailure(error)}.`) : error;
 }
 
 /** For a step that not every user or file system can take, and that the rest is sound without. */

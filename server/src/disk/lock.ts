@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../model/change';
+import { asPath, msg } from '../model/message';
 import { bestEffort } from './errors';
 import type { ProcessState } from './process';
 import { remove } from './write';
@@ -26,7 +27,7 @@ export function heldRefusal(path: string, { description, state }: Holder): Refus
     state === 'dead'
       ? 'That process no longer runs; the status offers to break its lock.'
       : 'It may still be running, so it is left alone. Try again when it has finished.';
-  return new Refusal(`The lock ${path} is held by ${description}. ${advice}`);
+  return new Refusal(msg`The lock ${asPath(path)} is held by ${description}. ${advice}`);
 }
 
 /** A lock that is one file, which only one process can create. `holder` gives nothing when it is not there. */

@@ -4,6 +4,7 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import { Crash, NoAnswer, Refusal } from '../model/change';
+import { asPath, msg } from '../model/message';
 import { bestEffort, describeCause } from './errors';
 import { searchPath } from './executable';
 import { STOP_SIGNALS } from './process';
@@ -137,7 +138,8 @@ function run(
     }
     client.on(
       'error',
-      (error) => (failure ??= new Refusal(`${executable} cannot be run: ${describeCause(error)}.`)),
+      (error) =>
+        (failure ??= new Refusal(msg`${asPath(executable)} cannot be run: ${describeCause(error)}.`)),
     );
     client.on('close', (code, killedBy) => {
       clearTimeout(timer);

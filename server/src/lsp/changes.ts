@@ -62,10 +62,12 @@ export class Changes {
     const result = await this.dispatch(params).catch((error: unknown) => this.describeError(error));
     await session.live.flush();
     session.publisher.flush();
-    session.connection.console.info(`${result.status}: ${printable(session.spellings.text(result.message))}`);
+    session.connection.console.info(
+      `${result.status}: ${printable(session.spellings.render(result.message))}`,
+    );
     const notice = result.notice && {
       ...result.notice,
-      message: session.spellings.text(result.notice.message),
+      message: session.spellings.render(result.notice.message),
     };
     return { ...result, message: session.shorten(result.message), notice, canUndo: this.undoStack.canUndo };
   }
@@ -197,11 +199,11 @@ export class Changes {
   private async showProgress<T>(change: Change, write: (options: ApplyOptions) => Promise<T>): Promise<T> {
     const { connection, spellings } = this.session;
     const controller = new AbortController();
-    const work = withProgress(connection, inert(spellings.text(change.plan.title)), (report, token) => {
+    const work = withProgress(connection, inert(spellings.render(change.plan.title)), (report, token) => {
       token.onCancellationRequested(() => controller.abort());
       return write({
         signal: controller.signal,
-        progress: (message) => report(inert(spellings.text(message))),
+        progress: (message) => report(inert(spellings.render(message))),
         runConverter: ({ converterId = '' }, root) =>
           this.session.request(RunConverterRequest, { converterId, root }, token),
       });

@@ -18,7 +18,7 @@ export const FIX_ALL_KIND = `${CodeActionKind.SourceFixAll}.repoFormat`;
 
 /** A saved file is fixed on disk, by a command. A buffer with unsaved changes gets a text edit, unless it must be confirmed. */
 function actionFor(session: Session, file: string, fix: Fix, params: CommandParams): CodeAction {
-  const title = printable(session.spellings.text(fix.title));
+  const title = printable(session.spellings.render(fix.title));
   const document = session.workspace.unsaved.has(file) ? session.documents.get(file) : undefined;
   const literals = session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport;
   if (!document || !literals || !('edit' in fix) || fix.safety === 'risky' || fix.edit.file !== file) {

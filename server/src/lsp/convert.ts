@@ -41,11 +41,11 @@ export function toDiagnostic(
     source: 'repo-format',
     code,
     severity: SEVERITIES[severity],
-    message: printable(spellings.text(message)),
+    message: printable(spellings.render(message)),
     range: toRange(span),
     relatedInformation: related && [
       {
-        message: printable(spellings.text(related.message)),
+        message: printable(spellings.render(related.message)),
         location: { uri: URI.file(spellings.path(related.file)).toString(), range: toRange(related.span) },
       },
     ],

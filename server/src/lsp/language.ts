@@ -34,7 +34,7 @@ export async function hover(
   );
   if (!token) return null;
   const { title, span } = token;
-  const paragraphs = token.paragraphs.map((text) => session.spellings.text(text));
+  const paragraphs = token.paragraphs.map((text) => session.spellings.render(text));
   const contents = session.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown)
     ? {
         kind: MarkupKind.Markdown,

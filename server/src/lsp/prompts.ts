@@ -1,7 +1,7 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
 import type { Change } from '../changes/plan';
 import { Refusal, type FileEdit, type Warning } from '../model/change';
-import { render, type Text } from '../model/message';
+import { asPath, listPaths, msg, type Text } from '../model/message';
 import { inert } from '../model/text';
 import { buttonLabel, splitWarnings } from '../present/plan';
 import { ConfirmRequest } from '../protocol';
@@ -18,8 +18,8 @@ export async function askUser(session: Session, { repository, plan }: Change): P
   const risks = warnings.others.filter(({ id }) => id === undefined).map(show);
   const steps = (plan.steps ?? []).map((step) => session.shorten(step));
   const what = session.shorten(plan.title);
-  const where = session.shorten(repository.root);
-  const title = render(plan.title).includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
+  const where = session.shorten(asPath(repository.root));
+  const title = listPaths(plan.title).includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
   const action = buttonLabel(what);
   if (session.options.extension)
     return session.request(ConfirmRequest, { title, access, steps, risks, action });
@@ -40,8 +40,8 @@ export async function editBuffer(
   const document = documents.get(file);
   if (document && document.getText() === expected?.toString() && capabilities.workspace?.applyEdit) {
     const edit = workspaceEdit(document, textEditTo(document, content?.toString() ?? ''), capabilities);
-    const label = spellings.text(title);
+    const label = spellings.render(title);
     if ((await connection.workspace.applyEdit({ label, edit })).applied) return;
   }
-  throw new Refusal(`${file} has unsaved changes. Save it first.`);
+  throw new Refusal(msg`${asPath(file)} has unsaved changes. Save it first.`);
 }

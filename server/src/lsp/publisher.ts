@@ -2,7 +2,7 @@ import type { Connection } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import type { Spellings } from '../disk/spellings';
 import { distinctFindings, type Finding } from '../model/finding';
-import { msg, type Text } from '../model/message';
+import { asPath, msg, type Text } from '../model/message';
 import { printable } from '../model/text';
 import { summarizeRepository } from '../present/summary';
 import {
@@ -25,7 +25,7 @@ function inTextFiles({ system: { binaryFiles }, dir }: Candidate): Finding[] {
   const file = dir?.components[0]?.file ?? '';
   return (dir?.findings ?? []).map((finding) =>
     binaryFiles?.test(finding.file) && !binaryFiles.test(file)
-      ? { ...finding, file, span: undefined, message: msg`${finding.message} (In ${finding.file})` }
+      ? { ...finding, file, span: undefined, message: msg`${finding.message} (In ${asPath(finding.file)})` }
       : finding,
   );
 }
@@ -136,7 +136,7 @@ export class Publisher {
 
   private sendState(candidates: Candidate[], teamFindings: Finding[]): void {
     const { workspace, coverage, scanned } = this.session.live;
-    const show = (text: Text): string => printable(this.session.spellings.text(text));
+    const show = (text: Text): string => printable(this.session.spellings.render(text));
     const general: Omit<WorkspaceState, 'changed' | 'removed'> = {
       scanning: this.scanning,
       scanned: this.scanning ? scanned : 0,
@@ -163,7 +163,7 @@ export class Publisher {
     const ids = [...new Set(candidates.map(({ id }) => id))];
     const changed = ids
       .flatMap((id) => workspace.repository(id) ?? [])
-      .map((repository) => summarizeRepository(repository, workspace.ownFindings(repository)));
+      .map((repository) => summarizeRepository(repository, workspace.ownFindings(repository), show));
     const removed = ids.filter((id) => !workspace.repository(id));
     this.session.notify(StateNotification, { ...general, changed, removed });
   }

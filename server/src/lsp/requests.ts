@@ -4,7 +4,7 @@ import { clientsBlockedBy } from '../compat/blocked-clients';
 import { bestEffort } from '../disk/errors';
 import { errorText, UsageError } from '../model/change';
 import type { Declarations } from '../model/declarations';
-import { msg, type Text } from '../model/message';
+import { asPath, msg, type Text } from '../model/message';
 import { isForTerminal, type Transfer } from '../model/reference';
 import { printable } from '../model/text';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
@@ -48,7 +48,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     { fix, finding }: Offer,
     isOneOfMany: boolean,
   ): protocol.Action => ({
-    title: shown(isOneOfMany ? msg`${root}: ${fix.title}` : fix.title),
+    title: shown(isOneOfMany ? msg`${asPath(root)}: ${fix.title}` : fix.title),
     params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
   });
 
@@ -61,7 +61,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     if (possible !== false || typeof to === 'string' || !to.system.namedFormats || !format) return [];
     return [
       {
-        title: shown(`Convert ${to.root} to ${format}…`),
+        title: shown(msg`Convert ${asPath(to.root)} to ${format}…`),
         params: { id: to.id, request: { kind: 'convert', to: format } },
       },
     ];
@@ -91,7 +91,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       repository.dir,
       changes.unticked.get(id) ?? new Map(),
       (name, on) => (check ? clientsBlockedBy(repository.system, check, name, on) : []),
-      spellings.text,
+      spellings.render,
     );
   });
 
@@ -101,7 +101,7 @@ export function handleRequests(session: Session, changes: Changes): void {
       repository.system.namedFormats?.conversionChoices(repository.dir, workspace.context(repository)) ?? [];
     return choices.map((choice) => ({
       ...choice,
-      obstacle: choice.obstacle && printable(spellings.text(choice.obstacle)),
+      obstacle: choice.obstacle && printable(spellings.render(choice.obstacle)),
     }));
   });
 
@@ -179,14 +179,14 @@ export function handleRequests(session: Session, changes: Changes): void {
   session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.repository(id)));
 
   session.answer(protocol.StatusRequest, () =>
-    session.settled().then(() => reportStatus(workspace.status(), spellings.text)),
+    session.settled().then(() => reportStatus(workspace.status(), spellings.render)),
   );
   session.answer(protocol.ReportRequest, async (params) => {
     await session.settled();
     const status = workspace.status();
     const only = params?.id === undefined ? undefined : workspace.repository(params.id)?.dir;
     const dirs = (only ? [only] : status.dirs).map((dir) => ({ ...dir, minimum: usableMinimum(dir) }));
-    return markdownReport({ ...status, dirs }, fromFolder, spellings.text);
+    return markdownReport({ ...status, dirs }, fromFolder, spellings.render);
   });
 
   session.answer(protocol.DeclareRequest, async (declarations) => {

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { dirname, relative } from 'node:path';
 import {
   CancellationToken,
   type ClientCapabilities,
@@ -6,11 +6,11 @@ import {
   type InitializeParams,
 } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
-import { ancestors } from '../disk/paths';
+import { ancestors, isWithin } from '../disk/paths';
 import { Spellings } from '../disk/spellings';
 import { errorMessage, Refusal } from '../model/change';
-import { textKey, type Text } from '../model/message';
-import { escapeRegExp, inert, printable } from '../model/text';
+import { render, textKey, type Text } from '../model/message';
+import { inert, printable } from '../model/text';
 import type { InitializationOptions, Message } from '../protocol';
 import { SYSTEMS } from '../systems';
 import { readClientPaths, readFolderSettings } from '../workspace/config/settings';
@@ -62,35 +62,39 @@ export class Session {
     this.publisher = new Publisher(this);
   }
 
-  // Custom messages leave through these three, and so in the editor's spelling of each path.
+  // Custom messages leave through these three, which put each path field in the editor's spelling.
   notify<P>({ method }: Message<P>, params: P): void {
-    void this.connection.sendNotification(method, this.spellings.data(params));
+    void this.connection.sendNotification(method, this.spellings.pathFields(params));
   }
 
   request<P, R>({ method }: Message<P, R>, params: P, token = CancellationToken.None): Promise<R> {
-    return this.connection.sendRequest(method, this.spellings.data(params), token);
+    return this.connection.sendRequest(method, this.spellings.pathFields(params), token);
   }
 
   answer<P, R>({ method }: Message<P, R>, handler: (params: P) => R | Promise<R>): void {
-    this.connection.onRequest(method, async (params: P) => this.spellings.data(await handler(params)));
+    this.connection.onRequest(method, async (params: P) => this.spellings.pathFields(await handler(params)));
   }
 
-  /** Printable text, with the paths in it counted from their workspace folder or the directory around it, for a dialog or a notification. */
+  /** Printable text, with its paths shortened, for a dialog, a notification or the page. */
   shorten(text: Text): string {
-    const enclosing = this.workspace.folders
+    return printable(render(text, (path) => this.shortenPath(path)));
+  }
+
+  /** Counts a path from its workspace folder or from the directory around that. Only a sole folder's name is left out. */
+  private shortenPath(real: string): string {
+    const path = this.spellings.path(real);
+    const folder = this.folders.find((each) => isWithin(path, each));
+    if (folder && folder !== path && this.folders.length === 1) return relative(folder, path);
+    const base = folder ?? this.listEnclosingRoots().find((root) => isWithin(path, root));
+    return (base && relative(dirname(base), path)) || path;
+  }
+
+  /** The control directories above the workspace folders, as the editor would spell them. */
+  private listEnclosingRoots(): string[] {
+    return this.workspace.folders
       .flatMap(({ path }) => [...ancestors(path)].slice(1, -1))
       .filter((root) => SYSTEMS.some((system) => this.workspace.repository(candidateId(system, root))))
       .map((root) => this.spellings.path(root));
-    const shortened = [...this.folders, ...enclosing].reduce((short, folder, index) => {
-      const pattern = new RegExp(
-        `(?<![^\\s(])${escapeRegExp(folder)}(?:([\\\\/])|(?=[.,:;)?]*(?:\\s|$)))`,
-        'g',
-      );
-      return short.replace(pattern, (_, separator = '') =>
-        separator && index === 0 && this.folders.length === 1 ? '' : basename(folder) + separator,
-      );
-    }, this.spellings.text(text));
-    return printable(shortened);
   }
 
   logError(error: unknown): void {
@@ -105,7 +109,7 @@ export class Session {
     this.shownMessages.add(textKey(message));
     void this.connection.sendNotification('window/showMessage', {
       type: 2,
-      message: inert(this.spellings.text(message)),
+      message: inert(this.spellings.render(message)),
     });
   }
 

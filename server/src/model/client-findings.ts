@@ -1,12 +1,12 @@
 import { clientLabel, isLocal, type Client } from './client';
 import { createFinding, type Finding, type LimitingFinding, type Place } from './finding';
 import { describeLimit, lockout, type ClientLimit } from './limit';
-import { joinTexts, msg, type Text } from './message';
+import { asPath, joinTexts, msg, type Text } from './message';
 
 /** What only the directory can say of a client's limit. `advice` follows the limit's own. */
 export interface LimitDetails extends Partial<Pick<Finding, 'code' | 'message' | 'fixes' | 'owner'>> {
   place?: Place;
-  advice?: string[];
+  advice?: Text[];
 }
 
 export function reportLimit(
@@ -16,9 +16,9 @@ export function reportLimit(
   found: LimitDetails = {},
 ): LimitingFinding {
   const { place = usualPlace, code = limit.code, message = limit.message, advice = [], fixes, owner } = found;
-  const sentences = [`${clientLabel(client)} ${describeLimit(limit)}.`, limit.advice, ...advice];
+  const sentences = [msg`${clientLabel(client)} ${describeLimit(limit)}.`, limit.advice, ...advice];
   const details = { limit, severity: limit.severity, holdsFor: client, fixes, owner };
-  return createFinding(code, place, message ?? sentences.filter(Boolean).join(' '), details);
+  return createFinding(code, place, message ?? joinTexts(sentences, ' '), details);
 }
 
 const FOR_TARGETS = {
@@ -48,7 +48,7 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
   const { code, state } = FOR_TARGETS[limit.access];
   const isAdviceApt = limit.access === 'none' || limit.access === 'read-only';
   const message = joinTexts(
-    [`Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}.`, isAdviceApt && advice],
+    [msg`Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}.`, isAdviceApt && advice],
     ' ',
   );
   return createFinding(code, found, message, { holdsFor: client, limit, fixes, owner });
@@ -59,7 +59,7 @@ export function brokenUserConfig(client: Client, file: string, detail: Text): Li
   return createFinding(
     'broken-user-config',
     { file },
-    msg`${clientLabel(client)} stops at your own config file ${file}, ${detail}`,
-    { limit: lockout(`stops at ${file}`) },
+    msg`${clientLabel(client)} stops at your own config file ${asPath(file)}, ${detail}`,
+    { limit: lockout(msg`stops at ${asPath(file)}`) },
   );
 }

@@ -36,6 +36,8 @@ export interface Finding extends Place {
   limit?: Limit;
   /** Root of another control directory that owns the file. If that one is listed and reports this, it is left out here. */
   owner?: string;
+  /** The user's own setting or variable that it comes from. */
+  setting?: string;
   /** The submodule whose own problem this follows from. */
   nestedRoot?: string;
   /** For a team file, which has no fixes of a directory: the text that should stand in the span. */

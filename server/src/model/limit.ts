@@ -1,13 +1,14 @@
 import type { Access, Severity } from '../api';
 import { clientLabel, type RepositoryPart } from './client';
 import type { Code } from './codes';
+import { msg, type Text } from './message';
 
 /** What something does to a client's access. */
 export interface Limit {
   /** With `read-write`, it is a caveat. */
   access: Access;
   /** Short, and follows the client's name: "does not provide nested-trees". `describeLimit` adds the qualifiers. */
-  reason: string;
+  reason: Text;
   /** How it comes to hold for this client, innermost first. */
   qualifiers?: Qualifier[];
   /** The feature, flag or marker that is in the way. */
@@ -41,11 +42,11 @@ export interface ClientLimit extends Limit {
   /** Follows the client's name and the reason. */
   advice?: string;
   /** Stands in the place of all three. */
-  message?: string;
+  message?: Text;
 }
 
 /** The limit that keeps a client out altogether. */
-export const lockout = (reason: string): Limit => ({ access: 'none', reason });
+export const lockout = (reason: Text): Limit => ({ access: 'none', reason });
 
 export function unsupported(reason: string, advice?: string): ClientLimit {
   return { code: 'missing-feature', access: 'none', reason, advice };
@@ -81,23 +82,23 @@ export const isCaveat = ({ access }: Limit): boolean => access === 'read-write';
 export const nameObstacle = ({ lacks, feature }: Limit): string | undefined => lacks ?? feature;
 
 /** The words that follow the client's name. Every verdict and message takes them from here. */
-export function describeLimit(limit: Limit): string {
-  return (limit.qualifiers ?? []).reduce((reason, qualifier) => {
+export function describeLimit(limit: Limit): Text {
+  return (limit.qualifiers ?? []).reduce<Text>((reason, qualifier) => {
     switch (qualifier.kind) {
       case 'through-library':
-        return `its ${qualifier.library} ${reason}`;
+        return msg`its ${qualifier.library} ${reason}`;
       case 'in-newest-library':
-        return `the newest known ${qualifier.library} ${reason}`;
+        return msg`the newest known ${qualifier.library} ${reason}`;
       case 'last-known':
         return isCaveat(limit)
-          ? `${reason}, as of ${qualifier.version}`
-          : `failed in ${qualifier.version}, the newest known: ${reason}`;
+          ? msg`${reason}, as of ${qualifier.version}`
+          : msg`failed in ${qualifier.version}, the newest known: ${reason}`;
       case 'in-some-releases':
-        return `depends on the release: ${reason}`;
+        return msg`depends on the release: ${reason}`;
       case 'like-installed-client':
-        return `may fare like the installed client, which ${reason}`;
+        return msg`may fare like the installed client, which ${reason}`;
       case 'needs':
-        return `${reason} (needs ${clientLabel(qualifier.release)})`;
+        return msg`${reason} (needs ${clientLabel(qualifier.release)})`;
     }
   }, limit.reason);
 }

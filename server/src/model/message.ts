@@ -39,6 +39,9 @@ export function msg(literals: TemplateStringsArray, ...values: (Text | number | 
 /** A path on this machine, which each front end spells in its own way. */
 export const asPath = (path: string): Text => ({ parts: [{ path }] });
 
+export const asPaths = (paths: readonly string[], separator = ', '): Text =>
+  joinTexts(paths.map(asPath), separator);
+
 /** A command that the user will paste into a shell. It is quoted, and is the same in every front end. */
 export const asCommand = (...words: string[]): Text => ({ parts: [{ command: words }] });
 
@@ -59,9 +62,10 @@ export function render(text: Text, spellPath?: (path: string) => string): string
 }
 
 /** The same for equal texts, for a map or a set. */
-export const textKey = (text: Text): string => JSON.stringify(partsOf(text));
+export const textKey = (text: Text): string => JSON.stringify(text);
 
 export function distinctTexts(texts: readonly Text[]): Text[] {
+  if (texts.length < 2) return [...texts];
   return [...new Map(texts.map((text) => [textKey(text), text])).values()];
 }
 

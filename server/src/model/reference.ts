@@ -57,7 +57,7 @@ export interface Meaning {
   /** The codes among those that the probe looks for only when it is asked to. */
   suspectedCodes?: string[];
   /** Further details, for when the repository is not at hand to judge and to plan for. */
-  elsewhere?: string[];
+  elsewhere?: Text[];
 }
 
 /** A word of a format file that has a meaning; it gives a hover and, with `symbol`, an outline entry. */

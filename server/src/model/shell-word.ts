@@ -12,6 +12,3 @@ export function shellWord(word: string): string {
       : character;
   return `$'${[...word].map(spell).join('')}'`;
 }
-
-/** A command that the user will paste into a shell, to stand in a message. */
-export const shellCommand = (words: string[]): string => printable(words.map(shellWord).join(' '));

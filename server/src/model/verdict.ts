@@ -2,6 +2,7 @@ import type { Warning } from './change';
 import { clientLabel, type Client, type Program, type ToolRelease } from './client';
 import type { Access, Place } from './finding';
 import { describeLimit, isCaveat, type Limit } from './limit';
+import { distinctTexts, type Text } from './message';
 import type { Product } from './product';
 
 /** Why a client is judged, and what the verdict then has besides. */
@@ -87,9 +88,9 @@ export function findCounterpart<V extends Verdict>({ verdicts }: Judged, verdict
 
 export interface Outcome {
   access: Access;
-  reasons: string[];
+  reasons: Text[];
   /** Operations that fail or misread although it opens the directory. */
-  caveats?: string[];
+  caveats?: Text[];
   /** What the reasons and caveats come from. */
   limits: readonly Limit[];
 }
@@ -113,12 +114,12 @@ export function worstAccess(limits: readonly Limit[]): Access {
 
 /** The access that all these limits leave, and why. */
 export function summarizeLimits(limits: readonly Limit[]): Outcome {
-  const reasons = new Set<string>();
-  const caveats = new Set<string>();
-  for (const limit of limits) (isCaveat(limit) ? caveats : reasons).add(describeLimit(limit));
-  const outcome: Outcome = { access: worstAccess(limits), reasons: [...reasons], limits };
+  const reasons: Text[] = [];
+  const caveats: Text[] = [];
+  for (const limit of limits) (isCaveat(limit) ? caveats : reasons).push(describeLimit(limit));
+  const outcome: Outcome = { access: worstAccess(limits), reasons: distinctTexts(reasons), limits };
   // A caveat is nothing to a client that is locked out.
-  if (caveats.size && outcome.access !== 'none') outcome.caveats = [...caveats];
+  if (caveats.length && outcome.access !== 'none') outcome.caveats = distinctTexts(caveats);
   return outcome;
 }
 

@@ -5,6 +5,7 @@ import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { isFault } from '../model/finding';
 import { describeLimit, nameObstacle, type Limit } from '../model/limit';
+import { joinTexts, msg, textKey, type Text } from '../model/message';
 import type { Product } from '../model/product';
 import {
   assumedNote,
@@ -40,9 +41,9 @@ export interface ClientLine {
   /** "cannot open", "reads and writes". */
   answer: string;
   /** A few plain words. */
-  reason: string;
+  reason: Text;
   /** Every reason and caveat, in full. */
-  details: string[];
+  details: Text[];
   /** The release to let in, where one cannot open the directory. */
   allow?: string;
 }
@@ -109,7 +110,7 @@ function toLine(verdict: Verdict, name: string, origin: string): ClientLine {
     name,
     origin,
     answer: describeAccess(verdict),
-    reason: [summarizeReason(verdict), note].filter(Boolean).join('; '),
+    reason: joinTexts([summarizeReason(verdict), note], '; '),
     details: [...reasons, ...caveats, ...(note ? [note] : [])],
     allow: isBlocked(verdict) && (isAboutFormat || role === 'target') ? clientSpec(client) : undefined,
   };
@@ -130,7 +131,7 @@ function toKnownLine(verdict: Verdict<'known'>): ClientLine & { isNewestBlocked:
     group: 'blocked',
     name: lockedOut,
     answer: ANSWERS.none,
-    reason: scope ? `${cause}, ${scope}` : cause,
+    reason: scope ? msg`${cause}, ${scope}` : cause,
     details: [...(blockedFor?.reasons ?? line.details), ...(asIn ? [asIn] : [])],
     // Letting in the last release that is locked out is the least that changes anything.
     allow: clientSpec(access === 'none' ? product.newest : lastBlocked),
@@ -138,15 +139,15 @@ function toKnownLine(verdict: Verdict<'known'>): ClientLine & { isNewestBlocked:
 }
 
 /** The worst limit in a few words, and how many others there are. */
-export function summarizeReason({ access, limits }: Outcome): string {
+export function summarizeReason({ access, limits }: Outcome): Text {
   const worst = limits.filter((limit) => limit.access === access);
   const [first] = worst;
   if (!first) return '';
-  const others = new Set(worst.map((limit) => nameObstacle(limit) ?? describeLimit(limit))).size - 1;
-  return shorten(first) + (others ? ` (and ${others} more)` : '');
+  const others = new Set(worst.map((limit) => textKey(nameObstacle(limit) ?? describeLimit(limit)))).size - 1;
+  return others ? msg`${shorten(first)} (and ${others} more)` : shorten(first);
 }
 
-function shorten(limit: Limit): string {
+function shorten(limit: Limit): Text {
   const { access, lacks, library, failedInNewestKnown } = limit;
   if (!lacks || (access !== 'none' && !failedInNewestKnown)) return describeLimit(limit);
   const who = LIBRARIES.some(({ name, newest }) => name === library && newest.version) ? `${library} ` : '';

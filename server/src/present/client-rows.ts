@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import { clientSpec } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
+import { asPath, joinTexts } from '../model/message';
 import { plural } from '../model/text';
 import { isRequired, withRole } from '../model/verdict';
 import type { Health } from '../protocol';
@@ -70,11 +71,11 @@ function clientRow(dir: ControlDir, line: ClientLine, index: number): DraftRow {
     id: product ? `clients/known/${product.name}` : `clients/${role}/${index}/${name}`,
     kind: 'client',
     label: name,
-    description: [answer, reason, origin].filter(Boolean).join(' · '),
+    description: joinTexts([answer, reason, origin], ' · '),
     tooltip: [
       `${labelLine(line)}: ${answer}`,
       ...details,
-      program && [program.path, ...program.engines].join(', '),
+      program && joinTexts([asPath(program.path), ...program.engines], ', '),
       source &&
         (mention.dependencyOnly
           ? `It is only listed in ${source}, and may never open this repository.`

@@ -1,6 +1,6 @@
 import { clientLabel } from '../model/client';
 import { describeLimit } from '../model/limit';
-import { msg } from '../model/message';
+import { asPath, joinTexts, msg, type Text } from '../model/message';
 import type { Sentence } from '../model/reference';
 import { plural, quote } from '../model/text';
 import type { System } from '../systems/system';
@@ -14,26 +14,26 @@ const nameCheckers = (systems: System[]): string =>
     new Set(systems.flatMap(({ errors }) => (errors ? `"${errors.checker}"` : []))),
   );
 
-function summarize({ topic, repository }: ErrorAnswer): string {
-  const root = repository?.root;
+function summarize({ topic, repository }: ErrorAnswer): Text {
+  const root = repository && asPath(repository.root);
   switch (topic.kind) {
     case 'known': {
       const { summary, obstacle } = topic.meaning;
       return topic.releaseAdvice && obstacle?.cause ? `${obstacle.cause} ${topic.releaseAdvice}` : summary;
     }
     case 'named-client':
-      return `The error names ${topic.client.name}, which cannot work in ${root}.`;
+      return msg`The error names ${topic.client.name}, which cannot work in ${root}.`;
     case 'damage':
-      return `The error speaks of data that is damaged or missing${root ? `, perhaps in ${root}` : ''}.`;
+      return msg`The error speaks of data that is damaged or missing${root ? msg`, perhaps in ${root}` : ''}.`;
     case 'problems':
-      return `${UNKNOWN_WORDS}. This was found in ${root}, and may or may not be its cause.`;
+      return msg`${UNKNOWN_WORDS}. This was found in ${root}, and may or may not be its cause.`;
     case 'blocked-clients':
-      return `${UNKNOWN_WORDS}. It may come from a client that ${root} limits.`;
+      return msg`${UNKNOWN_WORDS}. It may come from a client that ${root} limits.`;
   }
 }
 
 function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence | Sentence[] {
-  const root = repository?.root;
+  const root = repository && asPath(repository.root);
   switch (note.kind) {
     case 'finding':
       return msg`In ${root}: ${note.finding.message}`;
@@ -45,21 +45,21 @@ function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence
           : []),
       ];
     case 'has-feature':
-      return `${root} has it.`;
+      return msg`${root} has it.`;
     case 'lacks-feature':
-      return `${root} does not have that, so the error ${note.hasOtherCauses ? 'has another cause, or ' : ''}comes ${OTHER_ORIGIN}.`;
+      return msg`${root} does not have that, so the error ${note.hasOtherCauses ? 'has another cause, or ' : ''}comes ${OTHER_ORIGIN}.`;
     case 'fault-not-found':
-      return `That was not found in the files that were read in ${root}. The error may also come ${OTHER_ORIGIN}.`;
+      return msg`That was not found in the files that were read in ${root}. The error may also come ${OTHER_ORIGIN}.`;
     case 'in-none':
       return `That was not found in the ${note.count} directories that were looked at. The error may come ${OTHER_ORIGIN}.`;
     case 'client-limit':
-      return `${clientLabel(note.client)}: ${describeLimit(note.limit)}.`;
+      return msg`${clientLabel(note.client)}: ${describeLimit(note.limit)}.`;
     case 'possible-limit':
-      return `A possible cause, if the error is from ${clientLabel(note.client)}: ${describeLimit(note.limit)}.`;
+      return msg`A possible cause, if the error is from ${clientLabel(note.client)}: ${describeLimit(note.limit)}.`;
     case 'incomplete-history':
-      return `A possible cause: ${root} is ${note.layout}, which leaves objects out. Not every tool can work with that.`;
+      return msg`A possible cause: ${root} is ${note.layout}, which leaves objects out. Not every tool can work with that.`;
     case 'blocked-client':
-      return `${note.verdict.product.title}: ${note.verdict.reasons.join('; ')}.`;
+      return msg`${note.verdict.product.title}: ${joinTexts(note.verdict.reasons, '; ')}.`;
     case 'blocked-releases':
       return `A possible cause: ${note.verdict.lockedOut} cannot open it.`;
     case 'assumed-release':
@@ -72,7 +72,7 @@ function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence
     case 'planner':
       return note.text;
     case 'history-not-read':
-      return `History was not read. To check it, run ${nameCheckers([system])}${root ? ` in ${root}` : ''}.`;
+      return msg`History was not read. To check it, run ${nameCheckers([system])}${root ? msg` in ${root}` : ''}.`;
     case 'not-probed':
       return `The installed client was not tried on it: ${note.reason}.`;
     case 'path-not-checked':
@@ -87,7 +87,7 @@ function describeNote(note: Note, { system, repository }: ErrorAnswer): Sentence
 const describeUncheckedPath = (path: string): string =>
   `The error names ${quote(path)}, which is not among the directories that were looked at.`;
 
-export function describeAnswer(answer: ErrorAnswer): { summary: string; details: Sentence[] } {
+export function describeAnswer(answer: ErrorAnswer): { summary: Text; details: Sentence[] } {
   const { topic, repository, applies, notes } = answer;
   const meaning = topic.kind === 'known' ? topic.meaning : undefined;
   const isUnchecked = !repository && applies === undefined;
@@ -102,7 +102,7 @@ export function describeAnswer(answer: ErrorAnswer): { summary: string; details:
 }
 
 /** One line. */
-export function describeNoAnswer(reason: Unexplained): string {
+export function describeNoAnswer(reason: Unexplained): Text {
   if (reason.kind === 'other-subject')
     return `This error is about ${reason.subject}, and not about a repository's format or state.`;
   const [first, ...others] = reason.repositories;
@@ -115,6 +115,6 @@ export function describeNoAnswer(reason: Unexplained): string {
   const unknown = 'This is not a format error that is known here';
   const unchecked = reason.uncheckedPath ? ` ${describeUncheckedPath(reason.uncheckedPath)}` : '';
   if (!first) return `${unknown}.${unchecked} Ask again inside the repository, so that it can be looked at.`;
-  const place = others.length ? 'these directories' : first.root;
-  return `${unknown}, and the format files of ${place} show no cause. History was not read; ${checkers} checks it.${unchecked}`;
+  const place = others.length ? 'these directories' : asPath(first.root);
+  return msg`${unknown}, and the format files of ${place} show no cause. History was not read; ${checkers} checks it.${unchecked}`;
 }

@@ -1,7 +1,7 @@
 import { clientLabel } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { distinctFindings, isProblem } from '../model/finding';
-import { msg, type Render } from '../model/message';
+import { joinTexts, msg, type Render } from '../model/message';
 import { escapeMarkdown } from '../model/text';
 import { assumedNote, isRequired, verdictLabel, withRole } from '../model/verdict';
 import { SYSTEMS } from '../systems';
@@ -10,7 +10,7 @@ import { labelLine, listClients } from './client-list';
 
 const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(' | ')} |`;
 
-function table(dirs: ControlDir[], shorten: (path: string) => string): string[] {
+function table(dirs: ControlDir[], shorten: (path: string) => string, show: Render): string[] {
   const verdicts = dirs.flatMap((dir) => dir.verdicts.filter(isRequired));
   const clients = [...new Set(verdicts.map(verdictLabel))];
   const header = ['Directory', 'Format', 'Layout', 'Needs', ...clients];
@@ -23,7 +23,9 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
     ...dirs.flatMap(({ root, verdicts }) =>
       verdicts
         .filter((verdict) => isRequired(verdict) && verdict.reasons.length)
-        .map((verdict) => `${shorten(root)}, ${verdictLabel(verdict)}: ${verdict.reasons.join('; ')}`),
+        .map(
+          (verdict) => msg`${shorten(root)}, ${verdictLabel(verdict)}: ${joinTexts(verdict.reasons, '; ')}`,
+        ),
     ),
     ...dirs.flatMap((dir) =>
       withRole(dir, 'detected').map(
@@ -33,7 +35,7 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
     ...dirs.flatMap((dir) =>
       listClients(dir)
         .filter(({ role, group }) => (role === 'known' || role === 'program') && group === 'blocked')
-        .map((line) => `${shorten(dir.root)}, ${labelLine(line)}: ${line.answer}: ${line.reason}`),
+        .map((line) => msg`${shorten(dir.root)}, ${labelLine(line)}: ${line.answer}: ${line.reason}`),
     ),
   ];
   return [
@@ -50,7 +52,7 @@ function table(dirs: ControlDir[], shorten: (path: string) => string): string[] 
         ),
       ]),
     ),
-    ...(notes.length ? ['', ...notes.map((note) => `- ${escapeMarkdown(note)}`)] : []),
+    ...(notes.length ? ['', ...notes.map((note) => `- ${escapeMarkdown(show(note))}`)] : []),
   ];
 }
 
@@ -64,7 +66,7 @@ export function markdownReport(
   if (!dirs.length) lines.push('', 'No control directory was found.');
   for (const system of SYSTEMS) {
     const own = dirs.filter((dir) => dir.system === system.id);
-    if (own.length) lines.push('', `## ${system.title}`, '', ...table(own, shorten));
+    if (own.length) lines.push('', `## ${system.title}`, '', ...table(own, shorten, show));
   }
   const problems = distinctFindings([...findings, ...dirs.flatMap((dir) => dir.findings)])
     .filter(isProblem)

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import type { FixAllOutcome } from '../changes/fix-all';
 import type { Change } from '../changes/plan';
 import type { Warning } from '../model/change';
-import { joinTexts, render, type Text } from '../model/message';
+import { asPath, asPaths, joinTexts, msg, render, type Text } from '../model/message';
 import { codeInWords, lowerFirst, plural } from '../model/text';
 import type { Plan } from '../systems/system';
 import { TEAM_FILE } from '../workspace/config/team';
@@ -27,7 +27,7 @@ export function describeResult({ repository, plan, undoes }: Change): Text {
   if (procedure?.summary) return procedure.summary;
   const what = undoes ?? parts.map((part) => lowerFirst(render(part.title))).join('; ');
   const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
-  return `${undoes ? 'Undone' : 'Done'} in ${teamFile ? dirname(teamFile) : repository.root}: ${what}.`;
+  return msg`${undoes ? 'Undone' : 'Done'} in ${asPath(teamFile ? dirname(teamFile) : repository.root)}: ${what}.`;
 }
 
 /** `stillTroubled` counts the directories that keep a problem. */
@@ -38,10 +38,12 @@ export function describeFixAll(
   const directories = (count: number): string => plural(count, 'directory', 'directories');
   const sentences: Text[] = [];
   if (fixed.size) {
-    const where = roots.length > MAX_NAMED ? directories(roots.length) : roots.join(', ');
+    const where = roots.length > MAX_NAMED ? directories(roots.length) : asPaths(roots);
     const what =
       fixedCodes.length > MAX_NAMED ? '' : fixedCodes.map((code) => lowerFirst(codeInWords(code))).join(', ');
-    sentences.push(`Fixed ${plural(fixed.size, 'file')}${where && ` in ${where}`}${what && `: ${what}`}.`);
+    sentences.push(
+      msg`Fixed ${plural(fixed.size, 'file')}${where && msg` in ${where}`}${what && `: ${what}`}.`,
+    );
   } else if (!refusals.length) sentences.push('There is nothing that can be fixed safely.');
   sentences.push(...refusals.slice(0, MAX_NAMED));
   if (stillTroubled)

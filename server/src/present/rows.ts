@@ -3,7 +3,7 @@ import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
 import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
 import { describeLimit } from '../model/limit';
-import { render, type Render, type Text } from '../model/message';
+import { asPath, render, type Render, type Text } from '../model/message';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
@@ -53,7 +53,7 @@ export function nameFinding(finding: Finding): string {
   return limit?.access === 'unknown' ? `${label} probably cannot open` : `Limits ${label}`;
 }
 
-function summarizeFinding(finding: Finding): { label: string; description: string } {
+function summarizeFinding(finding: Finding): { label: string; description: Text } {
   const { limit, message } = finding;
   return {
     label: nameFinding(finding),
@@ -191,7 +191,7 @@ function componentRow(
     kind,
     label: title,
     description: [format, note, summarizeFlags(component)].filter(Boolean).join(' · '),
-    tooltip: [`${title}: ${format}`, file],
+    tooltip: [`${title}: ${format}`, asPath(file)],
     health: worst(children.map(({ health }) => health)),
     location: { file, line: 0 },
     component: id,

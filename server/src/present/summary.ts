@@ -2,6 +2,7 @@ import { safeFixes } from '../changes/plan';
 import { isWithin } from '../disk/paths';
 import { isListed } from '../model/control-dir';
 import type { Access, Finding } from '../model/finding';
+import { asPath, type Render } from '../model/message';
 import { printable } from '../model/text';
 import { isRequired } from '../model/verdict';
 import type { DirSummary, Health } from '../protocol';
@@ -33,6 +34,7 @@ export function rateFindings(findings: Finding[]): Health {
 export function summarizeRepository(
   { id, root, folder, system, dir }: Repository,
   own: Finding[],
+  show: Render,
 ): DirSummary {
   const { components, findings, format, layout } = dir;
   const verdicts = dir.verdicts.filter(isRequired);
@@ -46,7 +48,7 @@ export function summarizeRepository(
     folder: folder.path,
     description: printable(`${verdictLine(dir)}${encloses ? ' · encloses the workspace' : ''}`),
     tooltip: [
-      root,
+      show(asPath(root)),
       `${system.describeFormat(format)} · ${layout}`,
       ...limit,
       ...lines.slice(0, MAX_TOOLTIP_CLIENTS).map((line) => `${labelLine(line)}: ${line.answer}`),

@@ -1,9 +1,10 @@
+import { asPath, msg, type Text } from '../model/message';
 import type { Transfer } from '../model/reference';
 import type { TransferEnd } from '../workspace/queries';
 
-export function describeTransfer(from: TransferEnd, to: TransferEnd, { possible, reason }: Transfer): string {
+export function describeTransfer(from: TransferEnd, to: TransferEnd, { possible, reason }: Transfer): Text {
   const answer = possible === undefined ? 'may or may not' : possible ? 'can' : 'cannot';
-  return `Revisions ${answer} move from ${describeEnd(from)} to ${describeEnd(to)}: ${reason}.`;
+  return msg`Revisions ${answer} move from ${describeEnd(from)} to ${describeEnd(to)}: ${reason}.`;
 }
 
 export function summarizeBothWays(there: Transfer, back: Transfer): string {
@@ -13,6 +14,6 @@ export function summarizeBothWays(there: Transfer, back: Transfer): string {
   return `Revisions can move ${there.possible ? 'both ways' : 'neither way'}.`;
 }
 
-function describeEnd(place: TransferEnd): string {
-  return typeof place === 'string' ? place : `${place.root} (${place.dir.format})`;
+function describeEnd(place: TransferEnd): Text {
+  return typeof place === 'string' ? place : msg`${asPath(place.root)} (${place.dir.format})`;
 }

@@ -130,7 +130,7 @@ export class Workspace {
     start: string,
     seen = new Set<Candidate>(),
     signal?: AbortSignal,
-  ): Promise<string[]> {
+  ): Promise<Text[]> {
     const waiting: Promise<void>[] = [];
     const notices = await scan(
       folder,

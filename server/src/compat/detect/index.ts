@@ -1,5 +1,6 @@
 import { disk, type Files } from '../../disk/read';
 import type { BuiltOn, Client } from '../../model/client';
+import { distinctTexts, type Text } from '../../model/message';
 import { getRelease } from '../../model/product';
 import type { Verdict } from '../../model/verdict';
 import { atLeast } from '../../model/version';
@@ -68,7 +69,7 @@ export function detectTools(
   root: string,
   files: Files,
   names = projectFilesIn(root),
-): { tools: Detection[]; notices: string[] } {
+): { tools: Detection[]; notices: Text[] } {
   if (!names.length) return { tools: [], notices: [] };
   const project = new Project(system.id, root, names, files);
   const mentions: Mention[] = [];
@@ -83,7 +84,7 @@ export function detectTools(
     const client = off ? undefined : resolveMention(mention, system);
     return client ? { client, source: { file, span }, dependencyOnly } : [];
   });
-  return { tools, notices: [...project.notices] };
+  return { tools, notices: distinctTexts(project.notices) };
 }
 
 function isRepeat({ tool, version, dependencyOnly }: Mention, earlier: Mention[]): boolean {

@@ -3,6 +3,7 @@ import { join, relative, resolve } from 'node:path';
 import { isWithin } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import type { Place } from '../../model/finding';
+import { asPath, msg, type Text } from '../../model/message';
 import { printable } from '../../model/text';
 import type { Tool } from '../tools';
 import type { ToolName } from './tool-names';
@@ -93,7 +94,7 @@ export class ProjectFile {
 /** The files at the root of a working copy, and those that they lead to. */
 export class Project {
   /** The files that were passed over, and why. */
-  readonly notices = new Set<string>();
+  readonly notices: Text[] = [];
 
   constructor(
     /** The id of the working copy's system. */
@@ -144,7 +145,9 @@ export class Project {
   }
 
   private skip(name: string, cause: string): void {
-    this.notices.add(printable(`${join(this.root, name)} ${cause}, so no tools were detected in it.`));
+    this.notices.push(
+      msg`${asPath(join(this.root, name))} ${printable(cause)}, so no tools were detected in it.`,
+    );
   }
 
   /** Whether a path, absolute or from the root, leads to this working copy's `.git`. */

@@ -4,6 +4,7 @@ import { realPath } from '../../disk/paths';
 import { disk } from '../../disk/read';
 import { UsageError } from '../../model/change';
 import type { BuiltOn, Program, ToolRelease } from '../../model/client';
+import { asPath, msg } from '../../model/message';
 import { getRelease } from '../../model/product';
 import { escapeRegExp, printable } from '../../model/text';
 import { atLeast, upTo } from '../../model/version';
@@ -38,7 +39,7 @@ export function resolveProgram(path: string): InstalledProgram {
   const kind = disk.kind(path);
   if (kind !== 'file')
     throw new UsageError(
-      `${printable(path)} is ${kind === 'missing' ? 'not there' : 'not a file'}, so it cannot be read as a program.`,
+      msg`${asPath(path)} is ${kind === 'missing' ? 'not there' : 'not a file'}, so it cannot be read as a program.`,
     );
   const name = nameProgram(path);
   return describeProgram(

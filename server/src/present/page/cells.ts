@@ -1,5 +1,4 @@
 import type { Text } from '../../model/message';
-import { printable } from '../../model/text';
 import type { Outcome } from '../../model/verdict';
 import type { Cell } from '../../protocol';
 import type { Group } from '../client-list';
@@ -17,8 +16,8 @@ export const GROUP_STATES: Record<Group, Cell['state']> = {
   open: 'yes',
 };
 
-export function buildCell({ access, reasons, caveats = [], limits }: Outcome): Cell {
-  const why = [...reasons, ...caveats].map(printable);
+export function buildCell({ access, reasons, caveats = [], limits }: Outcome, shorten: Shorten): Cell {
+  const why = [...reasons, ...caveats].map(shorten);
   if (access === 'none') return { text: 'No', state: 'no', why };
   if (access === 'unknown') return { text: 'Not known', state: 'unknown', why };
   if (access === 'read-only') return { text: 'Read-only', state: 'partly', why };

@@ -2,6 +2,7 @@ import type { AccessCheck } from '../../compat/access';
 import { checkAccess } from '../../compat/allow-search';
 import { clientSpec } from '../../model/client';
 import { nameObstacle } from '../../model/limit';
+import { joinTexts } from '../../model/message';
 import { printable } from '../../model/text';
 import { isInUse, summarizeLimits, withRole } from '../../model/verdict';
 import type { Cell, Table, TableRow } from '../../protocol';
@@ -25,9 +26,9 @@ export function buildClientsTable(workspace: Workspace, repository: Repository, 
     id,
     label: printable(line.name),
     origin: printable(line.origin),
-    note: shorten(line === own ? [line.answer, line.reason].filter(Boolean).join(': ') : line.reason),
+    note: shorten(line === own ? joinTexts([line.answer, line.reason], ': ') : line.reason),
     state: GROUP_STATES[line.group],
-    cells: checks.map((each) => buildSupportCell(each, line)),
+    cells: checks.map((each) => buildSupportCell(each, line, shorten)),
     heading,
     allow: line.allow,
     target: line === own || line.role === 'target' ? undefined : (line.allow ?? clientSpec(line.client)),
@@ -64,8 +65,8 @@ function findFeaturesThatMatter(check: AccessCheck, { dir }: Repository): string
 }
 
 /** A known client's cell is about all its releases, and says from which one it has the feature. */
-function buildSupportCell(check: AccessCheck, { client, product }: ClientLine): Cell {
-  const cell = buildCell(summarizeLimits(check.limitsFor(client)));
+function buildSupportCell(check: AccessCheck, { client, product }: ClientLine, shorten: Shorten): Cell {
+  const cell = buildCell(summarizeLimits(check.limitsFor(client)), shorten);
   if (!product || cell.state !== 'yes') return cell;
   const lastWithout = product.releases.findLastIndex((release) => check.limitsFor(release).length > 0);
   const first = lastWithout < 0 ? undefined : product.releases[lastWithout + 1];

@@ -1,6 +1,7 @@
 import { clientLabel } from '../../model/client';
 import type { ControlDir } from '../../model/control-dir';
 import { isProblem } from '../../model/finding';
+import { asPath } from '../../model/message';
 import { printable } from '../../model/text';
 import { isInUse, ROLE_POLICY, type Verdict } from '../../model/verdict';
 import type { Cell, Table, TableRow } from '../../protocol';
@@ -26,10 +27,10 @@ export function buildDirectoriesTable(caption: string, repositories: Repository[
     const rest = dir.verdicts.filter((verdict) => !isInUse(verdict) || !keys.includes(columnKey(verdict)));
     return {
       id,
-      label: shorten(root),
+      label: shorten(asPath(root)),
       note: printable(verdictLine(dir)),
       state: rateDirectory(dir),
-      cells: [...own.map((verdict) => (verdict ? buildCell(verdict) : null)), countBlocked(rest)],
+      cells: [...own.map((verdict) => (verdict ? buildCell(verdict, shorten) : null)), countBlocked(rest)],
     };
   });
   const rank = ({ state }: TableRow): number => ['no', 'partly', 'yes'].indexOf(state);

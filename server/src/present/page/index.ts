@@ -1,4 +1,5 @@
 import { isAboutInstalledTool, type Finding } from '../../model/finding';
+import { asPath } from '../../model/message';
 import { printable } from '../../model/text';
 import type { Answer, Compatibility } from '../../protocol';
 import { SYSTEMS } from '../../systems';
@@ -33,7 +34,7 @@ export function buildPage(
   );
   return {
     id,
-    title: shorten(root),
+    title: shorten(asPath(root)),
     subtitle: printable(headline(dir)),
     hasOthers: all.length > 1,
     problems: problems.slice(0, MAX_PROBLEMS).map((finding) => describeProblem(id, finding, shorten)),

@@ -1,4 +1,5 @@
 import type { ControlDir } from '../../model/control-dir';
+import { asPath, msg } from '../../model/message';
 import type { Token } from '../../model/reference';
 import { byteSpan, fromByteString } from '../../model/text';
 import { MAX_FINDINGS } from '../shared/findings';
@@ -21,7 +22,7 @@ import { firstRelease, listProviders } from './catalogue/support';
 import { describeKey } from './judge/components';
 import { spanIn, type Config } from './read/config';
 import { extensionNecessity, type ExtensionKey, type Format } from './read/format';
-import { type GitRepository } from './read/repository';
+import type { GitRepository } from './read/repository';
 import { VERSION_KEY, VERSION_RULE } from './read/value-errors';
 
 function reopenRepository({ root }: ControlDir, { files }: Context): GitRepository | undefined {
@@ -72,7 +73,10 @@ function keyTokens(format: Format, key: ExtensionKey, context: Context): Token[]
 export const tokens: Language['tokens'] = (dir, file, context) => {
   const repository = reopenRepository(dir, context);
   if (repository && file === repository.gitfile) {
-    const paragraphs = [getFeature('gitfile').description, `The config is ${repository.config.file}.`];
+    const paragraphs = [
+      getFeature('gitfile').description,
+      msg`The config is ${asPath(repository.config.file)}.`,
+    ];
     return [
       { span: byteSpan(0, 'gitdir:'), title: repository.layout, paragraphs, symbol: { kind: 'format' } },
     ];

@@ -1,6 +1,7 @@
 import { basename, dirname } from 'node:path';
+import { asPath, msg } from '../../model/message';
 import type { Token } from '../../model/reference';
-import { detectEncoding, byteSpan, splitLines } from '../../model/text';
+import { byteSpan, detectEncoding, splitLines } from '../../model/text';
 import { MARKER_LIMIT } from '../shared/findings';
 import type { Language } from '../system';
 import { CATALOGUE } from './catalogue/features';
@@ -23,7 +24,7 @@ export const tokens: Language['tokens'] = (dir, file, context) => {
       !isShare
         ? 'Neither is listed, so hg ignores this file.'
         : base
-          ? `It leads to ${base}.`
+          ? msg`It leads to ${asPath(base)}.`
           : 'It leads to no repository.',
     ];
     return [

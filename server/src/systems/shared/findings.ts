@@ -5,6 +5,7 @@ import type { ReadFailure } from '../../disk/read';
 import type { ChangeRequest, EditFix, FileEdit, SystemRequest } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { createFinding, type Finding } from '../../model/finding';
+import { asPath, msg } from '../../model/message';
 import { printable } from '../../model/text';
 import { asideName } from './free-name';
 
@@ -32,8 +33,8 @@ export function lazyFix(
 /** A fix that asks first, and keeps the damaged bytes in a new file of the control directory. */
 export function settingAside(title: string, edit: FileEdit, risk: string, followUp?: SystemRequest): EditFix {
   const aside = asideName(edit.within, edit.file);
-  const kept = edit.expected ? ` The old file is kept as ${aside}.` : '';
-  return { title: `${title}…`, safety: 'risky', risk: risk + kept, edit, aside, followUp };
+  const kept = edit.expected ? msg` The old file is kept as ${asPath(aside)}.` : '';
+  return { title: `${title}…`, safety: 'risky', risk: msg`${risk}${kept}`, edit, aside, followUp };
 }
 
 /** A request that names a path or a ref is planned only while a finding offers it. */
@@ -48,7 +49,7 @@ export function staleLock(file: string, path: string, holder: Holder): Finding {
   return createFinding(
     'stale-lock',
     { file },
-    `The lock ${path} is held by ${holder.description}, which no longer runs. Nothing can write here until the lock is broken.`,
+    msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs. Nothing can write here until the lock is broken.`,
     { fixes: [{ title: 'Break the lock…', request: { kind: 'break-lock', path } }] },
   );
 }

@@ -3,6 +3,7 @@ import { nameIn } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import type { Fix } from '../../model/change';
 import { createFinding, type Finding } from '../../model/finding';
+import { asPath, msg } from '../../model/message';
 import { quote } from '../../model/text';
 
 const OLD_LOCK_MS = 10 * 60 * 1000;
@@ -36,7 +37,7 @@ export function findLeftoverLock(lock: HeldLock, files: Files): Finding[] {
     createFinding(
       'leftover-lock',
       { file },
-      `The lock ${path} is more than ten minutes old, and ${effect} while it is there. It is held by ${holder.description}. If that is no longer at work, set the lock aside.`,
+      msg`The lock ${asPath(path)} is more than ten minutes old, and ${effect} while it is there. It is held by ${holder.description}. If that is no longer at work, set the lock aside.`,
       {
         limit: {
           access: stopsCommits ? 'read-only' : 'read-write',

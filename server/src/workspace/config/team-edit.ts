@@ -14,6 +14,7 @@ import { bestEffort } from '../../disk/errors';
 import type { Files } from '../../disk/read';
 import { Refusal } from '../../model/change';
 import { clientSpec, type Client } from '../../model/client';
+import { asPath, msg } from '../../model/message';
 import { detectEncoding } from '../../model/text';
 import type { Plan } from '../../systems/system';
 import { TEAM_FILE_LIMIT } from './effective-config';
@@ -79,7 +80,8 @@ export function planTeamTarget(
   files: Files,
 ): Plan {
   const read = files.read(file, TEAM_FILE_LIMIT);
-  if (read.status !== 'ok' && read.status !== 'missing') throw new Refusal(`${file} ${read.cause}.`);
+  if (read.status !== 'ok' && read.status !== 'missing')
+    throw new Refusal(msg`${asPath(file)} ${read.cause}.`);
   const expected = read.status === 'ok' ? read.bytes : null;
   const { bytes } = detectEncoding(expected ?? Buffer.alloc(0));
   const original = bytes.toString().trim() ? bytes.toString() : `{\n  "version": ${TEAM_FILE_VERSION}\n}\n`;
@@ -88,7 +90,7 @@ export function planTeamTarget(
     const root = parseTree(text, errors, { allowTrailingComma: true });
     const list = root && findNodeAtLocation(root, ['targets']);
     if (errors.length || !isUtf8(bytes) || root?.type !== 'object' || (list && list.type !== 'array'))
-      throw new Refusal(`Fix ${file} first: it cannot be read as a team file.`);
+      throw new Refusal(msg`Fix ${asPath(file)} first: it cannot be read as a team file.`);
     return list;
   };
   const listed = (text: string): Node | undefined =>

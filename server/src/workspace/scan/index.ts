@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { describeCause, errorCode } from '../../disk/errors';
 import { ancestors, child, descendant, nameIn } from '../../disk/paths';
 import { lstat, readFolder, type Dirent } from '../../disk/read';
+import { asPath, msg, type Text } from '../../model/message';
 import { plural } from '../../model/text';
 import { SYSTEMS } from '../../systems';
 import type { System } from '../../systems/system';
@@ -46,7 +47,7 @@ export async function scan(
   { path: base, settings }: Folder,
   hooks: ScanHooks,
   start = base,
-): Promise<string[]> {
+): Promise<Text[]> {
   const { maxDepth, maxFolders } = settings;
   const excludes = await compileExcludes(settings.exclude);
   const isSkipped = (path: string, name: string): boolean =>
@@ -58,7 +59,7 @@ export async function scan(
   if (above.some((path) => isSkipped(path, basename(path)) || lstat(child(path, CACHE_TAG)))) return [];
 
   const queue = [{ path: start, depth: above.length }];
-  const unreadable: string[] = [];
+  const unreadable: Text[] = [];
   /** Reports the control directories that a folder holds. Returns whether the folder is a bare repository itself. */
   const report = (path: string, depth: number, entries: Dirent[]): boolean => {
     let isBare = false;
@@ -84,7 +85,7 @@ export async function scan(
       entries = readFolder(path);
     } catch (error) {
       const isGone = ['ENOENT', 'ENOTDIR'].includes(errorCode(error));
-      if (!isGone) unreadable.push(`${path} (${describeCause(error)})`);
+      if (!isGone) unreadable.push(msg`${asPath(path)} (${describeCause(error)})`);
       return;
     }
     // Most folders hold none of these names, and one pass shows that.
@@ -109,12 +110,12 @@ export async function scan(
     if (hooks.pause && !(await hooks.pause())) break;
     sliceEnd = Date.now() + SLICE_MS;
   }
-  const stopped = `The scan of ${base} stopped at its`;
+  const stopped = msg`The scan of ${asPath(base)} stopped at its`;
   return [
     tooDeep &&
-      `${stopped} depth limit of ${maxDepth}, for example at ${tooDeep}. Raise repoFormat.scan.maxDepth or --max-depth.`,
+      msg`${stopped} depth limit of ${maxDepth}, for example at ${asPath(tooDeep)}. Raise repoFormat.scan.maxDepth or --max-depth.`,
     visited > maxFolders &&
-      `${stopped} limit of ${plural(maxFolders, 'folder')}. Exclude some, or raise repoFormat.scan.maxFolders or --max-folders.`,
-    unreadable[0] && `${plural(unreadable.length, 'folder')} could not be read, such as ${unreadable[0]}.`,
-  ].filter((notice): notice is string => Boolean(notice));
+      msg`${stopped} limit of ${plural(maxFolders, 'folder')}. Exclude some, or raise repoFormat.scan.maxFolders or --max-folders.`,
+    unreadable[0] && msg`${plural(unreadable.length, 'folder')} could not be read, such as ${unreadable[0]}.`,
+  ].filter((notice): notice is Text => Boolean(notice));
 }

@@ -4,6 +4,7 @@ import { thisProcess } from '../../../disk/process';
 import { lstat } from '../../../disk/read';
 import { remove, replaceFile } from '../../../disk/write';
 import { Refusal, type Backup } from '../../../model/change';
+import { asPath, asPaths, msg, type Text } from '../../../model/message';
 import { AS_IT_WAS } from '../../shared/guard';
 import type { ProcedureHost } from '../../system';
 import type { HistoryRecord } from '../client/history';
@@ -51,7 +52,9 @@ export class BackupSet {
     try {
       replaceFile(file, JSON.stringify(journal), { exclusive });
     } catch (error) {
-      throw exclusive && lstat(file) ? new Refusal(`Another conversion of ${root} has not finished.`) : error;
+      throw exclusive && lstat(file)
+        ? new Refusal(msg`Another conversion of ${asPath(root)} has not finished.`)
+        : error;
     }
   }
 
@@ -61,7 +64,7 @@ export class BackupSet {
       const earlier = existingBackups(root);
       // A backup of that name would be mistaken for ours.
       if (earlier.includes(backup))
-        throw new Refusal(`${join(root, backup)} has appeared since the plan was made.`);
+        throw new Refusal(msg`${asPath(join(root, backup))} has appeared since the plan was made.`);
       this.writeJournal(root, {}, true);
       this.places.push({ root, backup, earlier });
     }
@@ -69,7 +72,7 @@ export class BackupSet {
 
   async backUp(): Promise<void> {
     for (const { root, backup } of this.places) {
-      this.host.progress(`Backing up ${root}`);
+      this.host.progress(msg`Backing up ${asPath(root)}`);
       await makeBackup(root, backup, this.host.signal);
     }
   }
@@ -99,7 +102,7 @@ export class BackupSet {
   }
 
   /** Returns a sentence on the state that things are in. */
-  async rollBack(history: HistoryRecord | undefined): Promise<string> {
+  async rollBack(history: HistoryRecord | undefined): Promise<Text> {
     try {
       if (!this.started) {
         this.release(({ root, backup }) => discardBackup(root, backup));
@@ -113,14 +116,14 @@ export class BackupSet {
       for (const { aside, restored } of displaced)
         disposable &&= await isDisposable(aside, restored, history);
       this.release((place) => disposable && this.removeBackupsBut(place));
-      const where = `${displaced[0]?.aside}${displaced.length > 1 ? ' and beside each branch' : ''}`;
+      const where = msg`${asPaths(displaced.slice(0, 1).map(({ aside }) => aside))}${displaced.length > 1 ? ' and beside each branch' : ''}`;
       return disposable
         ? AS_IT_WAS
-        : `The backup was put back. What it replaced may hold newer work, so it is kept in ${where}.`;
+        : msg`The backup was put back. What it replaced may hold newer work, so it is kept in ${where}.`;
     } catch (error) {
       // If this fails too, the journal names this process, and counts as interrupted once that has ended.
       bestEffort(() => this.writeJournal(this.leader, { pid: 0 }));
-      return `The backup could not be put back (${describeFailure(error)}). It is intact, and the status offers to restore it.`;
+      return msg`The backup could not be put back (${describeFailure(error)}). It is intact, and the status offers to restore it.`;
     }
   }
 }

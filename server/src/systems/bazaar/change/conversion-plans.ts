@@ -3,6 +3,7 @@ import { lstat } from '../../../disk/read';
 import { Refusal, risks, UsageError } from '../../../model/change';
 import { clientLabel, selfReport } from '../../../model/client';
 import { COMPONENT_KINDS, type ComponentKind, type ControlDir } from '../../../model/control-dir';
+import { asPath, msg } from '../../../model/message';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
 import { checkScope } from '../../shared/guard/scope';
@@ -17,7 +18,7 @@ import { markerPath, type BzrDir } from '../read/bzr-dir';
 import { effectiveFlags } from '../read/format-file';
 import { freeBackupName } from './backup';
 import type { Expectation } from './carry';
-import { ownParts, listShapes } from './members';
+import { listShapes, ownParts } from './members';
 import { ConversionCheck } from './preconditions';
 import { shapeAfter, type ConversionStep } from './route';
 import { runConversion } from './upgrade';
@@ -131,7 +132,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   const target = formatNamed(name, resolver.catalogue);
   check.checkReady();
   const steps = check.route(target);
-  if (!steps.length) return { title: `${root} is already in format ${target.name}` };
+  if (!steps.length) return { title: msg`${asPath(root)} is already in format ${target.name}` };
 
   const [client] = context.clients;
   if (
@@ -144,7 +145,9 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
     );
   for (const { bzr } of dirs)
     if (lstat(bzr)?.isSymbolicLink())
-      throw new Refusal(`${bzr} is a link, so a backup would not cover what the client changes through it.`);
+      throw new Refusal(
+        msg`${asPath(bzr)} is a link, so a backup would not cover what the client changes through it.`,
+      );
   if (!context.files.skipSlowChecks) checkScope({ folders: dirs.map(({ bzr }) => bzr), rewrites: /^/ });
   const { lines, oneWay } = describeSteps(dirs, steps, resolver.catalogue);
   const backups = dirs.map((dir) => ({ path: relative(root, dir.root), name: freeBackupName(dir.root) }));
@@ -160,7 +163,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   const before = dirs.flatMap(ownParts).map(({ file, bytes }) => ({ file, bytes }));
 
   return {
-    title: `Convert ${root} from ${format} to ${target.name}`,
+    title: msg`Convert ${asPath(root)} from ${format} to ${target.name}`,
     steps: [
       ...(since ? [`The format needs bzr ${since} or later.`] : []),
       ...lines,
@@ -170,7 +173,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
           ]
         : []),
       ...(flags.size ? [`Carry the feature flags across: ${listed([...flags])}.`] : []),
-      `Keep a backup in ${join(root, backups[0]?.name ?? '')}${branches.length ? ', and one beside each branch' : ''}. A failure or cancel puts it back.`,
+      msg`Keep a backup in ${asPath(join(root, backups[0]?.name ?? ''))}${branches.length ? ', and one beside each branch' : ''}. A failure or cancel puts it back.`,
       'The client does not keep other writers out. If someone works meanwhile, that work stands, and a failure is not taken back.',
     ],
     warnings: risks(
@@ -179,7 +182,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
       isExperimental(target) && `${target.name} is experimental; a later release may not open it.`,
     ),
     procedure: {
-      summary: `Converted ${root} to ${target.name}.`,
+      summary: msg`Converted ${asPath(root)} to ${target.name}.`,
       outcome: [...outcome, ...futureFiles(outcome, target, context)],
       touches: dirs.map(({ bzr }) => bzr),
       standalone: steps.every(({ declared }) => declared?.converterId),

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Refusal, risks, UsageError, type ChangeRequest, type Warning } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { nearest, quote, toByteString } from '../../../model/text';
 import type { Plan } from '../../system';
 import {
@@ -41,7 +42,7 @@ function memberNamed({ members, dir }: Directory, component: string): Member {
     members.find(({ part, branch }) => part.kind === component || (branch && component === 'branch'));
   // An all-in-one directory has every component, under one marker.
   const found = member ?? (dir.control.marker?.allInOne ? members[0] : undefined);
-  if (!found) throw new Refusal(`${dir.root} has no ${component.replace('-', ' ')}.`);
+  if (!found) throw new Refusal(msg`${asPath(dir.root)} has no ${component.replace('-', ' ')}.`);
   return found;
 }
 
@@ -84,7 +85,7 @@ function planPolicy(
     config.problems.length ||
     findings.some(({ file }) => file === config.file)
   )
-    throw new Refusal(`${config.file} cannot be parsed. Fix it first.`);
+    throw new Refusal(msg`${asPath(config.file)} cannot be parsed. Fix it first.`);
   if (record === BOUND && !master)
     throw new Refusal('The branch has never been bound, so there is no location. Run brz bind with one.');
   const { title, warning } = on ? record.turnOn : record.turnOff;
@@ -102,7 +103,8 @@ function checkEditable(part: DirPart): void {
       `The ${markerTitle(marker)} cannot carry feature flags: with one, no client would recognise it. Convert it to 2a first.`,
     );
   }
-  if (!part.exact) throw new Refusal(`The client does not recognise the marker in ${file}. Fix that first.`);
+  if (!part.exact)
+    throw new Refusal(msg`The client does not recognise the marker in ${asPath(file)}. Fix that first.`);
 }
 
 /** Throws while the flag guards a rebase that has yet to finish. */
@@ -143,7 +145,7 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
   if (existing?.necessity === necessity)
     return { title: `${quote(name)} is already ${necessity} on the ${what}` };
   if (part.flags.length !== part.lines.length - 1)
-    throw new Refusal(`${part.file} has a line that the client cannot parse. Fix that first.`);
+    throw new Refusal(msg`${asPath(part.file)} has a line that the client cannot parse. Fix that first.`);
 
   const warnings = existing ? [] : warnOfTypo(directory, name);
   if (existing && existing.necessity !== 'optional' && necessity !== 'required')

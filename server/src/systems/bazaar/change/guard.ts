@@ -4,7 +4,7 @@ import { lstat } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { errorText, Refusal } from '../../../model/change';
 import { COMPONENT_KINDS, type ComponentKind } from '../../../model/control-dir';
-import { msg, type Text } from '../../../model/message';
+import { asPath, msg, type Text } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import { changedKeys, listNames, type Guard } from '../../shared/guard';
 import { digestForeignFiles } from '../../shared/guard/foreign-files';
@@ -80,7 +80,7 @@ export class ConversionGuard implements Guard {
     try {
       this.baseline = (await history?.record()) ?? NO_FINGERPRINT;
     } catch (error) {
-      const why = error instanceof Refusal ? error.text : `${describeFailure(error)}.`;
+      const why = error instanceof Refusal ? error.text : msg`${describeFailure(error)}.`;
       throw new Refusal(msg`The repository could not be read first: ${why}`);
     }
     this.foreignFiles = digestForeignFiles(this.scope);
@@ -92,7 +92,9 @@ export class ConversionGuard implements Guard {
       ({ file, bytes }) => readText(host.files, file) !== bytes?.toString('latin1'),
     );
     if (edited || meanwhile?.holdsNewWork || meanwhile?.changed.length)
-      throw new Refusal(`${edited?.file ?? roots[0]} has changed since the plan was made. Try again.`);
+      throw new Refusal(
+        msg`${asPath(edited?.file ?? roots[0])} has changed since the plan was made. Try again.`,
+      );
     backupSet.start();
   }
 
@@ -123,7 +125,7 @@ export class ConversionGuard implements Guard {
       (error: unknown) => msg` Flags or settings may be missing: ${errorText(error)}`,
     );
     backupSet.finish(true);
-    return msg`Someone worked here meanwhile, so the backup was not put back. All the history is there, and the conversion can be run again. The backup is ${backupSet.leadingBackup}.${carried}`;
+    return msg`Someone worked here meanwhile, so the backup was not put back. All the history is there, and the conversion can be run again. The backup is ${asPath(backupSet.leadingBackup)}.${carried}`;
   }
 
   /** Whether the directories hold somebody's work, once they are cleared of what a failed client left. */

@@ -3,6 +3,7 @@ import { bestEffort } from '../../../disk/errors';
 import { isWithin } from '../../../disk/paths';
 import { readFolder } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { BRANCH } from '../catalogue/markers';
 import type { Shape } from '../catalogue/named-formats';
 import type { BranchResolver } from '../read/branch-resolver';
@@ -46,7 +47,9 @@ export function findDependents(leader: BzrDir, resolver: BranchResolver): BzrDir
     if (path !== leader.root && seen.has(real)) continue;
     seen.add(real);
     if (seen.size > MAX_FOLDERS)
-      throw new Refusal(`${leader.root} holds more than ${MAX_FOLDERS} folders to search for its branches.`);
+      throw new Refusal(
+        msg`${asPath(leader.root)} holds more than ${MAX_FOLDERS} folders to search for its branches.`,
+      );
     // The client passes over what it cannot list, too.
     const entries = bestEffort(() => readFolder(path)) ?? [];
     const dir =
@@ -57,7 +60,7 @@ export function findDependents(leader: BzrDir, resolver: BranchResolver): BzrDir
       if (dir.control.marker?.allInOne || present(dir.repository)) continue;
       if (!isWithin(real, realRoot))
         throw new Refusal(
-          `${path} leads through a link to a branch elsewhere, which the client would convert too. Move the link first.`,
+          msg`${asPath(path)} leads through a link to a branch elsewhere, which the client would convert too. Move the link first.`,
         );
       dependents.push(dir);
     }

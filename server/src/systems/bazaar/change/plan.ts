@@ -1,4 +1,5 @@
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import type { Changes } from '../../system';
 import { readJournal } from '../read/journal';
 import { readDirectory } from '../read/repository';
@@ -12,7 +13,8 @@ export const plan: Changes['plan'] = (dir, request, context) => {
   if (request.kind === 'repair' && request.name === 'restore') return planRestore(root, context.files);
   const directory = readDirectory(root, context);
   const converting = directory.members.find(({ part }) => readJournal(part.dir.root, context.files));
-  if (converting) throw new Refusal(`A conversion of ${converting.part.dir.root} has not finished.`);
+  if (converting)
+    throw new Refusal(msg`A conversion of ${asPath(converting.part.dir.root)} has not finished.`);
   if (request.kind !== 'repair') return planFlag(directory, request);
   if (request.name === 'restore-upgrade' || request.name === 'discard-copy')
     return planAfterUpgrade(root, context.files, request.name === 'restore-upgrade');

@@ -3,6 +3,7 @@ import { isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import { selfReport } from '../../../model/client';
 import { isFault } from '../../../model/finding';
+import { asPath, msg } from '../../../model/message';
 import { maskPasswords, quote } from '../../../model/text';
 import type { Context } from '../../system';
 import { canStack } from '../catalogue/interchange';
@@ -50,7 +51,7 @@ export class ConversionCheck {
   /** Empty when there is nothing to convert. */
   route(target: NamedFormat): ConversionStep[] {
     const unknown = this.dirs.flatMap(ownParts).find(({ marker }) => !marker);
-    if (unknown) throw new Refusal(`The format in ${unknown.file} is not known. Fix that first.`);
+    if (unknown) throw new Refusal(msg`The format in ${asPath(unknown.file)} is not known. Fix that first.`);
     this.checkBorrowed(target);
     const shapes = this.dirs.flatMap(listShapes);
     if (shapes.every((shape) => fits(shape, target))) return [];
@@ -69,13 +70,13 @@ export class ConversionCheck {
       for (const { branch, remote } of branches) {
         if (remote)
           throw new Refusal(
-            `${dir.root} depends on ${maskPasswords(remote.value)}, which the client would contact and might change.`,
+            msg`${asPath(dir.root)} depends on ${maskPasswords(remote.value)}, which the client would contact and might change.`,
           );
         for (const part of [branch?.repository, branch?.part]) {
           if (!part?.marker || this.dirs.includes(part.dir) || part.marker === target.shape[part.kind])
             continue;
           throw new Refusal(
-            `${dir.root} uses ${markerTitle(part.marker)} in ${part.dir.root}. Convert that directory first.`,
+            msg`${asPath(dir.root)} uses ${markerTitle(part.marker)} in ${asPath(part.dir.root)}. Convert that directory first.`,
           );
         }
         // The client would go on to convert the whole of the directory that such a checkout points to.
@@ -83,7 +84,7 @@ export class ConversionCheck {
           dir !== this.leader && branch && !this.dirs.includes(branch.part.dir) ? branch.part.dir : undefined;
         if (outside && !listShapes(outside).every((shape) => fits(shape, target))) {
           throw new Refusal(
-            `${dir.root} is a checkout of ${outside.root}, which the client would convert too. Convert that directory first.`,
+            msg`${asPath(dir.root)} is a checkout of ${asPath(outside.root)}, which the client would convert too. Convert that directory first.`,
           );
         }
       }
@@ -102,12 +103,14 @@ export class ConversionCheck {
         const next = marker === BRANCH.reference ? marker : to.shape[kind];
         if (flags[0] && next && !carriesFlags(next)) {
           throw new Refusal(
-            `The ${markerTitle(next)} cannot carry the flag ${quote(flags[0].name)} in ${file}. Remove it first, or pick a newer format.`,
+            msg`The ${markerTitle(next)} cannot carry the flag ${quote(flags[0].name)} in ${asPath(file)}. Remove it first, or pick a newer format.`,
           );
         }
         // The client's converter reopens the default branch where it means the colocated one.
         if (kind === 'branch' && next !== marker && folder !== dir.branch()?.folder) {
-          throw new Refusal(`The client cannot change the format of the colocated branch in ${folder}.`);
+          throw new Refusal(
+            msg`The client cannot change the format of the colocated branch in ${asPath(folder)}.`,
+          );
         }
       }
       for (const { branch, fallback } of this.branchesByDir.get(dir) ?? []) {
@@ -116,7 +119,7 @@ export class ConversionCheck {
           continue;
         if (!canStack(repository, fallback.marker)) {
           throw new Refusal(
-            `${dir.root} is stacked on ${fallback.dir.root}, and as ${to.name} it could not be. Convert that directory first.`,
+            msg`${asPath(dir.root)} is stacked on ${asPath(fallback.dir.root)}, and as ${to.name} it could not be. Convert that directory first.`,
           );
         }
       }
@@ -128,7 +131,7 @@ export class ConversionCheck {
     const { resolver, context } = this;
     for (const dir of [...this.dirs, ...this.bystanders]) {
       if (readJournal(dir.root, resolver.files))
-        throw new Refusal(`Another conversion of ${dir.root} has not finished.`);
+        throw new Refusal(msg`Another conversion of ${asPath(dir.root)} has not finished.`);
       for (const resolved of this.branchesByDir.get(dir) ?? []) {
         const parts = new Set([...resolved.parts, ...ownParts(dir)]);
         // Converting is the way out of these two.
@@ -138,8 +141,9 @@ export class ConversionCheck {
         const obstacle = [...parts]
           .filter(({ marker }) => marker !== DIR.format4)
           .flatMap((part) => findPartLimits(toPartFacts(part), context.clients[0]))[0];
-        const reason = fault?.limit?.reason ?? (obstacle && `it ${obstacle.reason}`);
-        if (reason) throw new Refusal(`The client cannot open ${dir.root}: ${reason}. Fix that first.`);
+        const reason = fault?.limit?.reason ?? (obstacle && msg`it ${obstacle.reason}`);
+        if (reason)
+          throw new Refusal(msg`The client cannot open ${asPath(dir.root)}: ${reason}. Fix that first.`);
       }
     }
     for (const dir of this.dirs) {
@@ -147,7 +151,7 @@ export class ConversionCheck {
       const readOnly = [dir.root, ...parts.map(({ folder }) => folder)].find(isReadOnly);
       if (readOnly) throw new Refusal(`${readOnly} is read-only, so it cannot be converted.`);
       if (present(dir.tree)?.flags.some(isRebase))
-        throw new Refusal(`A rebase is in progress in ${dir.root}. Finish it first.`);
+        throw new Refusal(msg`A rebase is in progress in ${asPath(dir.root)}. Finish it first.`);
       for (const path of parts.map(({ file }) => lockPathFor(file))) {
         const holder = readHolder(resolver.files, path);
         if (holder) throw heldRefusal(path, holder);

@@ -5,12 +5,13 @@ import { lstat, type Files } from '../../../disk/read';
 import { remove, rename } from '../../../disk/write';
 import { Refusal, risks, type Backup } from '../../../model/change';
 import { COMPONENT_KINDS } from '../../../model/control-dir';
+import { asPath, msg } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
-import { readHolder, lockPathFor } from '../client/lock';
+import { lockPathFor, readHolder } from '../client/lock';
 import { isUpgradeSourceWhole, UPGRADE_SOURCE } from '../judge/damage';
 import { CONTROL_NAME, markerPath } from '../read/bzr-dir';
-import { JOURNAL_NAME, readJournal, findProcessState, validBackups } from '../read/journal';
+import { findProcessState, JOURNAL_NAME, readJournal, validBackups } from '../read/journal';
 import { restoreBackup } from './backup';
 
 function planSwap(
@@ -32,7 +33,9 @@ function planSwap(
   return {
     title,
     steps: whole.length
-      ? whole.map(({ folder, name }) => `Put ${join(folder, name)} in the place of ${CONTROL_NAME}.`)
+      ? whole.map(
+          ({ folder, name }) => msg`Put ${asPath(join(folder, name))} in the place of ${CONTROL_NAME}.`,
+        )
       : ['Nothing had been converted yet, so only the journal is removed.'],
     warnings: whole.length
       ? risks(
@@ -41,7 +44,7 @@ function planSwap(
         )
       : [],
     procedure: {
-      summary: `Restored ${root}.`,
+      summary: msg`Restored ${asPath(root)}.`,
       standalone: true,
       touches: places.map(({ folder }) => join(folder, CONTROL_NAME)),
       run: async () => {
@@ -53,10 +56,11 @@ function planSwap(
             return aside ?? [];
           });
           remove(join(root, JOURNAL_NAME));
-          return kept.length ? `What it replaced is in ${kept.at(-1)}.` : undefined;
+          const aside = kept.at(-1);
+          return aside && msg`What it replaced is in ${asPath(aside)}.`;
         } catch (error) {
           throw new Refusal(
-            `The backup in ${root} could not be put back: ${describeFailure(error)}. It is intact.`,
+            msg`The backup in ${asPath(root)} could not be put back: ${describeFailure(error)}. It is intact.`,
           );
         }
       },
@@ -66,7 +70,8 @@ function planSwap(
 
 export function planRestore(root: string, files: Files): Plan {
   const journal = readJournal(root, files);
-  if (typeof journal !== 'object') throw new Refusal(`No interrupted conversion is recorded in ${root}.`);
+  if (typeof journal !== 'object')
+    throw new Refusal(msg`No interrupted conversion is recorded in ${asPath(root)}.`);
   const running = [journal.pid, journal.clientPid].find(
     (pid) => findProcessState(journal, pid, files) === 'running',
   );
@@ -88,7 +93,7 @@ export function planUndo(root: string, backups: Backup[], files: Files): Plan {
   const missing = backups.find(({ path, name }) => files.kind(join(root, path, name)) !== 'directory');
   if (missing)
     throw new Refusal(
-      `The backup ${join(root, missing.path, missing.name)} is gone, so the conversion cannot be undone.`,
+      msg`The backup ${asPath(join(root, missing.path, missing.name))} is gone, so the conversion cannot be undone.`,
     );
   return planSwap('Undo the conversion', root, backups, files, []);
 }
@@ -102,8 +107,9 @@ export function planAfterUpgrade(root: string, files: Files, restore: boolean): 
     freeName(bzr, 'repo-format-aside.repository'),
   ];
   const refuseWhileBusy = (): void => {
-    if (!lstat(old)?.isDirectory()) throw new Refusal(`${old} is not a folder.`);
-    if (restore && !isUpgradeSourceWhole(root, bzr, files)) throw new Refusal(`${old} is no longer whole.`);
+    if (!lstat(old)?.isDirectory()) throw new Refusal(msg`${asPath(old)} is not a folder.`);
+    if (restore && !isUpgradeSourceWhole(root, bzr, files))
+      throw new Refusal(msg`${asPath(old)} is no longer whole.`);
     for (const lock of [join(fresh, 'lock'), join(bzr, 'branch-lock')]) {
       const holder = readHolder(files, lock);
       if (holder && holder.state !== 'dead') throw heldRefusal(lock, holder);
@@ -113,13 +119,13 @@ export function planAfterUpgrade(root: string, files: Files, restore: boolean): 
   return {
     title: restore ? 'Restore the repository from before the upgrade' : 'Keep the new repository',
     steps: restore
-      ? [`Keep the new repository as ${aside}.`, `Move ${old} back into its place.`]
-      : [`Keep what is left of the old one as ${aside}.`],
+      ? [msg`Keep the new repository as ${asPath(aside)}.`, msg`Move ${asPath(old)} back into its place.`]
+      : [msg`Keep what is left of the old one as ${asPath(aside)}.`],
     warnings: risks(
       `Make sure that brz upgrade no longer runs.${restore ? ' Commits made since it stopped are only in the repository that is set aside.' : ''}`,
     ),
     procedure: {
-      summary: restore ? `Restored the repository in ${root}.` : undefined,
+      summary: restore ? msg`Restored the repository in ${asPath(root)}.` : undefined,
       standalone: true,
       touches: [fresh],
       async run() {

@@ -3,7 +3,7 @@ import { nameIn } from '../../../disk/paths';
 import { lstat } from '../../../disk/read';
 import { Refusal, type Backup } from '../../../model/change';
 import type { ComponentKind } from '../../../model/control-dir';
-import { msg, type Text } from '../../../model/message';
+import { asPath, msg, type Text } from '../../../model/message';
 import { extractComplaint } from '../../shared/complaint';
 import { runGuarded } from '../../shared/guard';
 import { carryForeignFiles } from '../../shared/guard/foreign-files';
@@ -64,7 +64,9 @@ async function takeStep(
   }
   const unconverted = expected.find(isPending);
   if (unconverted)
-    throw new Refusal(`The converter finished, but ${unconverted.file} is not in format ${to.name}.`);
+    throw new Refusal(
+      msg`The converter finished, but ${asPath(unconverted.file)} is not in format ${to.name}.`,
+    );
   for (const expectation of expected) await carryFlags(host, expectation);
 }
 
@@ -114,5 +116,5 @@ export async function runConversion(
     if (wasAllInOne) await history?.restoreConflicts();
     if (host.signal.aborted) throw new Refusal('Cancelled.');
   });
-  return msg`The backup is ${backupSet.leadingBackup}.${guard.describeOtherWork()}`;
+  return msg`The backup is ${asPath(backupSet.leadingBackup)}.${guard.describeOtherWork()}`;
 }

@@ -6,6 +6,7 @@ import { thisProcess } from '../../../disk/process';
 import { lstat, type Files } from '../../../disk/read';
 import { createFile, makeFolder, makeInheritingFolder, remove, rename } from '../../../disk/write';
 import { Refusal, type FileEdit } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { userNames } from '../read/user-config';
@@ -106,7 +107,8 @@ export class LockDir implements Lock {
   private ensureFolder(): void {
     const stats = lstat(this.path);
     if (stats?.isDirectory()) return;
-    if (stats) throw new Refusal(`${this.path} is not a plain folder, so the lock cannot be taken.`);
+    if (stats)
+      throw new Refusal(msg`${asPath(this.path)} is not a plain folder, so the lock cannot be taken.`);
     // A copy may have dropped the empty folder. Its owner must still be able to lock afterwards.
     makeInheritingFolder(this.path);
   }
@@ -133,7 +135,7 @@ export class LockDir implements Lock {
   }
 
   private remove(verb: string, nonce: string | undefined): void {
-    const changed = new Refusal(`The lock ${this.path} has changed hands, so it is left alone.`);
+    const changed = new Refusal(msg`The lock ${asPath(this.path)} has changed hands, so it is left alone.`);
     if (readInfo(this.files, this.held).get('nonce') !== nonce) throw changed;
     const doomed = join(this.path, `${verb}.${randomName()}.tmp`);
     rename(this.held, doomed);

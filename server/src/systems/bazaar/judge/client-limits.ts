@@ -19,6 +19,7 @@ import {
   unverified,
   type ClientLimit,
 } from '../../../model/limit';
+import { msg, type Text } from '../../../model/message';
 import type { Rules } from '../../../model/rules';
 import { printable, quote } from '../../../model/text';
 import { atLeast, satisfiesFeature } from '../../../model/version';
@@ -170,11 +171,17 @@ function findLayoutLimits({ usesColocated, remote }: BazaarFacts, client: Client
 /** A bound branch still opens when its master does not, but every commit is refused. */
 export function cannotCommit(
   code: Code,
-  reason: string,
-  advice: string,
+  reason: Text,
+  advice: Text,
   effect = 'Commits here are refused',
 ): BazaarLimit {
-  return { code, access: 'read-only', reason, message: `${effect}: ${reason}. ${advice}`, cause: 'master' };
+  return {
+    code,
+    access: 'read-only',
+    reason,
+    message: msg`${effect}: ${reason}. ${advice}`,
+    cause: 'master',
+  };
 }
 
 function findMasterLimits({ master }: BazaarFacts, client: Client): BazaarLimit[] {
@@ -183,7 +190,7 @@ function findMasterLimits({ master }: BazaarFacts, client: Client): BazaarLimit[
   const limits = [...master.faults, ...master.parts.flatMap((part) => findPartLimits(part, client))];
   const inheritedFrom = limits.find(({ access }) => access !== 'unknown');
   if (!inheritedFrom) return [];
-  const reason = `this client cannot open ${master.name} (${describeLimit(inheritedFrom)})`;
+  const reason = msg`this client cannot open ${master.name} (${describeLimit(inheritedFrom)})`;
   return [{ ...cannotCommit('incompatible-location', reason, 'Fix it there, or unbind.'), inheritedFrom }];
 }
 

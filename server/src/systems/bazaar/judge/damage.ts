@@ -4,6 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { ChangeRequest, Fix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { asPath, msg, type Text } from '../../../model/message';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
@@ -65,9 +66,9 @@ export const isMidConversion = ({ kind, lines }: DirPart): boolean =>
 
 function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
   const { root, bzr, control } = part.dir;
-  const finding = (message: string, title: string, request: ChangeRequest | undefined): Finding[] => {
+  const finding = (message: Text, title: string, request: ChangeRequest | undefined): Finding[] => {
     const fixes: Fix[] = request ? [{ title, request, root }] : [];
-    const text = `brz upgrade was interrupted, or is still running. ${message}`;
+    const text = msg`brz upgrade was interrupted, or is still running. ${message}`;
     return [
       createFinding('interrupted-upgrade', { file: control.file }, text, {
         limit: lockout('an upgrade has not finished'),
@@ -87,12 +88,12 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
   if (files.kind(source) !== 'directory') return [];
   return isUpgradeSourceWhole(root, bzr, files)
     ? finding(
-        `The history is in ${source}, and the repository beside it may be empty. Put that folder back.`,
+        msg`The history is in ${asPath(source)}, and the repository beside it may be empty. Put that folder back.`,
         'Put the old repository back…',
         { kind: 'repair', name: 'restore-upgrade' },
       )
     : finding(
-        `It had begun to delete the old repository, ${source}, which it does last. Move that folder away and run "brz check". If that fails, rename .bzr and put the newest backup.bzr.~N~ in its place.`,
+        msg`It had begun to delete the old repository, ${asPath(source)}, which it does last. Move that folder away and run "brz check". If that fails, rename .bzr and put the newest backup.bzr.~N~ in its place.`,
         'Move the rest of the old repository aside…',
         { kind: 'repair', name: 'discard-copy' },
       );
@@ -102,7 +103,7 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
 function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
   if (files.kind(child(folder, 'upload')) !== 'missing') return [];
   const reason = "the repository's upload folder is missing";
-  const message = `Commits fail, because ${reason}. Create the empty folders upload and obsolete_packs in ${folder}.`;
+  const message = msg`Commits fail, because ${reason}. Create the empty folders upload and obsolete_packs in ${asPath(folder)}.`;
   return [createFinding('damaged-file', { file }, message, { limit: { access: 'read-only', reason } })];
 }
 

@@ -1,6 +1,7 @@
 import { child } from '../../../disk/paths';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { asPath, msg } from '../../../model/message';
 import { findLeftoverLock, setAsideFix } from '../../shared/leftovers';
 import { findUnwritable } from '../../shared/unwritable';
 import { lockPathFor, readHolder } from '../client/lock';
@@ -62,7 +63,7 @@ function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPa
       createFinding(
         'leftover-files',
         { file },
-        `An interrupted command left files in ${path}, so "brz pull", "brz merge" and "brz revert" fail. Take out any that you want to keep, and move the folder aside.`,
+        msg`An interrupted command left files in ${asPath(path)}, so "brz pull", "brz merge" and "brz revert" fail. Take out any that you want to keep, and move the folder aside.`,
         {
           limit: { access: 'read-write', reason: 'cannot pull or revert, because of leftover files' },
           fixes: [setAsideFix(path, within)],

@@ -1,6 +1,7 @@
 import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { collectLimits, createFinding, Finding, type Place } from '../../../model/finding';
+import { asPath, msg } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { transferBetween } from '../catalogue/interchange';
 import { markerTitle } from '../catalogue/markers';
@@ -72,7 +73,7 @@ export function readMaster(
     const problem = cannotCommit(
       'incompatible-location',
       `${name} cannot exchange revisions with this one (${markerTitle(older.marker)} cannot take those of ${markerTitle(newer.marker)})`,
-      `Convert ${older.dir.root} too, or unbind.`,
+      msg`Convert ${asPath(older.dir.root)} too, or unbind.`,
       older === theirs ? undefined : 'Updates and commits here fail once the master has a new revision',
     );
     const title = `Convert ${older === theirs ? 'the bound branch' : 'this checkout'} to 2a…`;

@@ -1,3 +1,4 @@
+import { asPath, msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { isTrue, parseBoolean } from '../read/config-values';
 import { readPromisors } from '../read/format';
@@ -243,7 +244,7 @@ function endPartialClone(repository: GitRepository): Method {
   const [elsewhere] = readPromisors(settings.filter((setting) => setting.config !== config)).values();
   if (elsewhere)
     return byHand(
-      `The partial clone is set in ${elsewhere.config.file}, which is left alone. Move its promisor and partialclonefilter settings to ${config.file} first.`,
+      msg`The partial clone is set in ${asPath(elsewhere.config.file)}, which is left alone. Move its promisor and partialclonefilter settings to ${asPath(config.file)} first.`,
     );
   if (hasUnpromisedPacks(repository)) return byHand(`${UNPROMISED} ${UNPROMISED_STEPS}`);
   return promisors.size || repository.partial() ? REFETCH : EDIT_KEY;

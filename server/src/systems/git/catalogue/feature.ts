@@ -1,6 +1,7 @@
 import type { Warning } from '../../../model/change';
 import type { RepositoryPart } from '../../../model/client';
 import type { Place } from '../../../model/finding';
+import type { Text } from '../../../model/message';
 import type { FormatEntry } from '../../../model/reference';
 import type { Config } from '../read/config';
 import type { ExtensionKey, Format } from '../read/format';
@@ -105,7 +106,7 @@ export type Method =
   /** The file where it was found is only a cache. */
   | { by: 'deleting'; what: string }
   /** It is refused, with the steps that the user can take. */
-  | { by: 'hand'; steps: string | (() => string) }
+  | { by: 'hand'; steps: Text | (() => Text) }
   | { by: 'nothing'; because: string };
 
 /** The key's line is added or deleted, and no data changes. */
@@ -164,7 +165,7 @@ export const since = (version: string, before: Support = 'lacks'): Timeline<Supp
   [version, 'reads'],
 ];
 
-export const byHand = (steps: string | (() => string)): Method => ({ by: 'hand', steps });
+export const byHand = (steps: Text | (() => Text)): Method => ({ by: 'hand', steps });
 
 /** For a key that no data depends on. */
 export const EDIT_KEY: EditKey = { by: 'key', risk: null };
@@ -175,7 +176,7 @@ export function chooseMethod(feature: FeatureRecord, on: boolean, repository: Gi
 }
 
 /** What the user can do instead, where a method is not ours to carry out, or needs a newer Git. */
-export function manualSteps(method: Method): string | undefined {
+export function manualSteps(method: Method): Text | undefined {
   if (method.by !== 'hand' && method.by !== 'migration') return undefined;
-  return typeof method.steps === 'string' ? method.steps : method.steps();
+  return typeof method.steps === 'function' ? method.steps() : method.steps;
 }

@@ -3,6 +3,7 @@ import { bestEffort } from '../../../disk/errors';
 import { lstat, type Files } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { mayBeHalfMade, PENDING, pendingState, WHOLE_COPY } from '../read/pending-change';
@@ -18,7 +19,7 @@ export function planAfterKill(commonDir: string, files: Files, restore: boolean)
   const state = pendingState(commonDir, files);
   if (!state) return { title: 'No change was interrupted here' };
   if (state === 'running') throw new Refusal('That change is still running.');
-  if (!lstat(folder)?.isDirectory()) throw new Refusal(`${folder} holds no whole copy.`);
+  if (!lstat(folder)?.isDirectory()) throw new Refusal(msg`${asPath(folder)} holds no whole copy.`);
   if (!restore || !mayBeHalfMade(commonDir, files)) return planKeeping(commonDir, files);
   if (lstat(join(folder, WHOLE_COPY))?.isDirectory())
     return { title: RESTORE, ...planWholeRestore(commonDir) };
@@ -37,7 +38,7 @@ function planKeeping(commonDir: string, files: Files): Plan {
   const aside = freeName(commonDir, 'repo-format-aside');
   return {
     title: 'Keep the repository as it is',
-    warnings: risks(`${state}The copy is kept in ${aside}.`),
+    warnings: risks(msg`${state}The copy is kept in ${asPath(aside)}.`),
     procedure: {
       standalone: true,
       async run() {

@@ -3,7 +3,7 @@ import { describeFailure } from '../../../disk/errors';
 import { realPath } from '../../../disk/paths';
 import { lstat } from '../../../disk/read';
 import { errorText, Refusal } from '../../../model/change';
-import { msg } from '../../../model/message';
+import { asPath, msg, type Text } from '../../../model/message';
 import { runGuarded, type Guard } from '../../shared/guard';
 import { checkScope, type Scope } from '../../shared/guard/scope';
 import type { Procedure } from '../../shared/sequence';
@@ -28,7 +28,7 @@ export interface GitStep {
   /** Names in the git directory that it may rewrite. */
   rewrites: RegExp;
   /** May return sentences that follow "Done." */
-  run(change: GitChange): Promise<string | void>;
+  run(change: GitChange): Promise<Text | void>;
 }
 
 /** A procedure whose step can share one guard with others. */
@@ -49,7 +49,7 @@ export function guardStep(repository: GitRepository, step: GitStep): Pick<GitPro
       name.endsWith('.lock') || ![rewrites, FETCHED_PACK, WORKTREE_FOLDER].some((kept) => kept.test(name)),
   };
   if (lstat(join(commonDir, PENDING)))
-    throw new Refusal(`Another change of ${root} has not finished. The status says more.`);
+    throw new Refusal(msg`Another change of ${asPath(root)} has not finished. The status says more.`);
   refuseBorrowedGitDir(repository);
   if (!repository.files.skipSlowChecks) checkScope(scope);
   const run: Procedure['run'] = async (host) => {
@@ -69,7 +69,7 @@ function createGuard(scope: Scope, { git, pending }: GitChange): Guard {
     async prepare() {
       await open();
       claimed = pending.claim();
-      if (!claimed) throw new Refusal(`Another change of ${pending.commonDir} has not finished.`);
+      if (!claimed) throw new Refusal(msg`Another change of ${asPath(pending.commonDir)} has not finished.`);
     },
     findHarm: () =>
       open().then(
@@ -82,7 +82,7 @@ function createGuard(scope: Scope, { git, pending }: GitChange): Guard {
         return await pending.rollBack();
       } catch (error) {
         pending.abandon();
-        return `It could not be put back (${describeFailure(error)}). The copy in ${pending.folder} is intact, and the status offers to restore it.`;
+        return msg`It could not be put back (${describeFailure(error)}). The copy in ${asPath(pending.folder)} is intact, and the status offers to restore it.`;
       }
     },
     finish: () => pending.end(),
@@ -99,6 +99,6 @@ function refuseBorrowedGitDir({ root, gitfile, gitDir, layout, config, own, file
       : named?.value && pathFrom(gitDir, named.value);
   if (home && realPath(home) !== realPath(root) && findGitDir(home, files) === realPath(gitDir))
     throw new Refusal(
-      `${gitDir} belongs to ${realPath(home)} and does not point back to ${root}, so the change would reach that tree. This one seems to be a copy: clone it anew.`,
+      msg`${asPath(gitDir)} belongs to ${asPath(realPath(home))} and does not point back to ${asPath(root)}, so the change would reach that tree. This one seems to be a copy: clone it anew.`,
     );
 }

@@ -4,6 +4,7 @@ import { disk, lstat } from '../../../disk/read';
 import { copyTree } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { asPath, msg, type Text } from '../../../model/message';
 import { escapeRegExp } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { freeName } from '../../shared/free-name';
@@ -34,7 +35,9 @@ function indexFiles({ commonDir, gitDir }: GitRepository): RegExp {
 function refuseLockedIndex({ gitDir }: GitRepository): void {
   const lock = join(gitDir, 'index.lock');
   if (lstat(lock))
-    throw new Refusal(`${lock} shows that another Git is at work. If none is running, delete that file.`);
+    throw new Refusal(
+      msg`${asPath(lock)} shows that another Git is at work. If none is running, delete that file.`,
+    );
 }
 
 /** Git may expand a sparse index whenever it reads one. It takes a folder whose tree is absent for an empty one. */
@@ -53,11 +56,11 @@ export function planRebuildIndex(repository: GitRepository, installed: Client): 
   const { gitDir, commonDir } = repository;
   const file = join(gitDir, 'index');
   const obstacle = obstacleToRebuilding(repository);
-  if (obstacle) throw new Refusal(`${file} is not rebuilt. ${obstacle}`);
+  if (obstacle) throw new Refusal(msg`${asPath(file)} is not rebuilt. ${obstacle}`);
   requireGit(installed, RESCUE_SINCE);
   refuseLockedIndex(repository);
   const aside = freeName(commonDir, 'repo-format-aside.index');
-  const run = async (change: GitChange): Promise<string | void> => {
+  const run = async (change: GitChange): Promise<Text | void> => {
     const { git, pending } = change;
     const rescued = await rescueFiles(git, repository);
     await replaceIndex(change, gitDir, async (staged, realFile) => {
@@ -74,7 +77,7 @@ export function planRebuildIndex(repository: GitRepository, installed: Client): 
     title: 'Rebuild the index from HEAD',
     steps: [RESCUE_STEP],
     warnings: risks(
-      `What was staged must be staged again; no file in the working tree changes. The old index is kept as ${aside}.`,
+      msg`What was staged must be staged again; no file in the working tree changes. The old index is kept as ${asPath(aside)}.`,
     ),
     procedure: { touches: [file], ...guardStep(repository, { rewrites, run }) },
   };
@@ -88,7 +91,8 @@ export function planIndex(
 ): Plan {
   const { root, gitDir, layout, hash, declaredHash, files } = repository;
   const { name, label } = feature;
-  if (layout === 'Bare repository') throw new Refusal(`${root} is a bare repository, which has no index.`);
+  if (layout === 'Bare repository')
+    throw new Refusal(msg`${asPath(root)} is a bare repository, which has no index.`);
   if (hash !== declaredHash)
     throw new Refusal('The config names the wrong hash, so Git would damage the index. Fix that first.');
   const index = readIndex(gitDir, HASH_SIZE[hash], files);
@@ -97,7 +101,7 @@ export function planIndex(
   const method = chooseMethod(feature, on, repository);
   if (hasFeature(index, name) === on) {
     const setting = method.by === 'update-index' && !on ? method.override : undefined;
-    const title = `${root} ${on ? 'already uses' : 'does not use'} ${label}`;
+    const title = msg`${asPath(root)} ${on ? 'already uses' : 'does not use'} ${label}`;
     return (setting && planOverride(repository, installed, setting)) ?? { title };
   }
   if (method.by !== 'update-index')
@@ -108,7 +112,7 @@ export function planIndex(
   refuseLockedIndex(repository);
 
   const predicted = predictFeatures(repository, index, name as IndexFeatureName, on, installed);
-  const run = async (change: GitChange): Promise<string | void> => {
+  const run = async (change: GitChange): Promise<Text | void> => {
     await updateIndex(change, repository, feature, on, method, predicted.includes('split-index'));
     if (method.override) await override(change.git, change.host, root, method.override);
     if (name === 'index-v4' && !on && process.env.GIT_INDEX_VERSION === '4')
@@ -167,6 +171,6 @@ function updateIndex(
     if (staysSplit && !hasFeature(readStaged(), 'split-index'))
       await staged.run([...config, 'update-index', '--split-index']);
     if (hasFeature(readStaged(), name) !== on)
-      throw new Refusal(`Git ran, but did not change whether ${root} uses ${label}.`);
+      throw new Refusal(msg`Git ran, but did not change whether ${asPath(root)} uses ${label}.`);
   });
 }

@@ -6,6 +6,7 @@ import { isWithin, realPath } from '../../../disk/paths';
 import { disk, lstat, readFile } from '../../../disk/read';
 import { replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { PENDING, RECORD } from '../read/pending-change';
 
 // A change records each step in `repo-format.pending/<number>.json` before it takes it. Names lead from the git directory.
@@ -49,7 +50,7 @@ export function readJournal(commonDir: string): JournalRecord[] {
     const record = bestEffort(() => v.parse(JournalRecord, JSON.parse(readFile(file).toString())));
     if (record && namesIn(record).every((name) => staysInside(commonDir, name))) return record;
     throw new Refusal(
-      `${file} is damaged, so the change cannot be taken back. Keep the repository as it is.`,
+      msg`${asPath(file)} is damaged, so the change cannot be taken back. Keep the repository as it is.`,
     );
   });
 }

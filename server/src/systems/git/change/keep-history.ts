@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import type { FileEdit, RepairRequest } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { msg } from '../../../model/message';
+import { msg, type Text } from '../../../model/message';
 import { fromByteString } from '../../../model/text';
 import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
@@ -23,7 +23,7 @@ export function planKeepHistory(
   requireGit(installed, RESCUE_SINCE);
   const edits = scope === 'all' ? restoreLoggedRefs(repository) : [];
   const names = edits.map(({ file }) => nameIn(repository.commonDir, file));
-  const run = ({ git }: GitChange): Promise<string | void> =>
+  const run = ({ git }: GitChange): Promise<Text | void> =>
     rescueCommits(git, repository, { from, exceptLogged: scope === 'unlogged' });
   return {
     title: 'Keep the history within reach',

@@ -1,5 +1,6 @@
 import { join, sep } from 'node:path';
 import { Refusal, risks, type FileEdit } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { UNPROMISED } from '../catalogue/extensions';
@@ -69,7 +70,7 @@ function moveMainSettings({ config, commonDir, files }: GitRepository, text: str
   const file = join(commonDir, 'config.worktree');
   const target = readConfig(file, files);
   if ('status' in target || target.faults.length || target.utf16)
-    throw new Refusal(`Fix ${file} first: Git cannot read it.`);
+    throw new Refusal(msg`Fix ${asPath(file)} first: Git cannot read it.`);
   // In this order, a crash between the two leaves only a file that Git does not read yet.
   return [
     makeEdit(
@@ -150,7 +151,7 @@ export function planAddKey(
       ...risks(
         risk,
         perWorktree && riskToSubmodule(repository),
-        dormant && `The settings left in ${dormant.file} will start to apply.`,
+        dormant && msg`The settings left in ${asPath(dormant.file)} will start to apply.`,
       ),
     ],
     edits,

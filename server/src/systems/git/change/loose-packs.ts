@@ -2,6 +2,7 @@ import { basename, dirname, join } from 'node:path';
 import { disk, lstat, readFile, stat } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { asPath, msg } from '../../../model/message';
 import { plural, printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { PACK_LOOSE_OBJECTS, RENAME_PACKS } from '../catalogue/migrations';
@@ -77,7 +78,7 @@ function chooseName(pack: string, hashSize: number): string {
   };
   const checksum = readChecksum(`${pack}.pack`, hashSize);
   if (!checksum || checksum !== readChecksum(`${pack}.idx`, 2 * hashSize))
-    throw new Refusal(`${printable(pack)}.pack cannot be read, or does not match its index. Run "git fsck".`);
+    throw new Refusal(msg`${asPath(pack)}.pack cannot be read, or does not match its index. Run "git fsck".`);
   return join(dirname(pack), `pack-${checksum}`);
 }
 

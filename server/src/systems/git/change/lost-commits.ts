@@ -3,7 +3,8 @@ import { lstat } from '../../../disk/read';
 import { copyTree } from '../../../disk/write';
 import { Refusal, risks, type FileEdit, type RepairRequest } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { plural, printable, quote } from '../../../model/text';
+import { asPath, msg, type Text } from '../../../model/message';
+import { plural, quote } from '../../../model/text';
 import { asideName, freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { openWorktrees } from '../catalogue/open';
@@ -25,7 +26,7 @@ export function planSetObjectsAside(repository: GitRepository): Plan {
   if (!damaged.length) return { title: 'No object file is damaged' };
   const edits = damaged.flatMap(([id, file]): FileEdit[] => {
     const read = files.read(file, LOOSE_OBJECT_LIMIT);
-    if (read.status !== 'ok') throw new Refusal(`${file} ${read.cause}.`);
+    if (read.status !== 'ok') throw new Refusal(msg`${asPath(file)} ${read.cause}.`);
     return [
       { file: join(aside, id), within, expected: null, content: read.bytes },
       { file, within, expected: read.bytes, content: null },
@@ -34,7 +35,7 @@ export function planSetObjectsAside(repository: GitRepository): Plan {
   const what = plural(damaged.length, 'damaged object file');
   return {
     title: `Set ${what} aside`,
-    steps: [`Move ${what} to ${printable(aside)}, so that Git can write or fetch the objects again.`],
+    steps: [msg`Move ${what} to ${asPath(aside)}, so that Git can write or fetch the objects again.`],
     edits,
   };
 }
@@ -56,7 +57,7 @@ export function planMendRef(
   const lines = [lost, ...log.map(({ oldId, newId, message }) => `${oldId} ${newId} ${message}`)];
   const content = Buffer.from(`${lines.join('\n')}\n`, 'latin1');
 
-  const run = async (change: GitChange): Promise<string | void> => {
+  const run = async (change: GitChange): Promise<Text | void> => {
     const { git } = change;
     const isStillLost = (await findLost(queriesOf(git), [lost]))?.has(lost);
     if (!isStillLost || (await git.resolve(ref))?.trim() !== lost)
@@ -72,7 +73,7 @@ export function planMendRef(
     title: commit ? `Point ${quote(ref)} back at ${commit.slice(0, 12)}` : `Move ${quote(ref)} out of refs`,
     steps: [
       ...steps,
-      `Note its value and its reflog in ${printable(record)}.`,
+      msg`Note its value and its reflog in ${asPath(record)}.`,
       ...(commit
         ? ['Keep all that is staged. Where its object is lost, take it from the working file or from HEAD.']
         : []),
@@ -96,7 +97,7 @@ async function mendIndex(
   await replaceIndex({ ...change, git }, gitDir, async (staged, realFile) => {
     const rebuilding = await findLostStaged(worktree, queriesOf(git));
     if (!rebuilding || rebuilding.isStuck)
-      throw new Refusal(`${realFile} names lost objects that cannot be replaced. Run "git fsck".`);
+      throw new Refusal(msg`${asPath(realFile)} names lost objects that cannot be replaced. Run "git fsck".`);
     const { writeFiles, forgetTrees, gone } = rebuilding;
     await copyTree(realFile, staged.file);
     for (const args of [...writeFiles, ...forgetTrees]) await staged.run(args);

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Refusal, type FileEdit } from '../../../model/change';
 import { Client, selfReport } from '../../../model/client';
-import { printable } from '../../../model/text';
+import { asPath, msg } from '../../../model/message';
 import type { Plan, ProcedureHost } from '../../system';
 import type { Override } from '../catalogue/feature';
 import type { GitSession } from '../client/run';
@@ -67,6 +67,6 @@ export async function override(
   if (!(await isUndone())) return;
   const [origin = ''] = (await git.run(['config', '--show-origin', '-z', setting])).split('\0');
   throw new Refusal(
-    `${setting} in ${printable(resolve(root, origin.replace(/^file:/, '')))} would undo the change. Change it there first.`,
+    msg`${setting} in ${asPath(resolve(root, origin.replace(/^file:/, '')))} would undo the change. Change it there first.`,
   );
 }

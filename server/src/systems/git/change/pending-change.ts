@@ -17,6 +17,7 @@ import {
   setPermissions,
 } from '../../../disk/write';
 import { Refusal, type FileEdit } from '../../../model/change';
+import { asPath, msg, type Text } from '../../../model/message';
 import { AS_IT_WAS } from '../../shared/guard';
 import { lockAt, releaseOwnLock } from '../client/lock';
 import { ENDED, PENDING } from '../read/pending-change';
@@ -111,11 +112,11 @@ export class PendingChange {
    * Takes back the steps, last first, and ends the change. Each step needs those before it, so it stops at one that
    * has to stand. It can be run again after being cut off. Returns a sentence on the state that things are in.
    */
-  async rollBack(): Promise<string> {
-    let state = AS_IT_WAS;
+  async rollBack(): Promise<Text> {
+    let state: Text = AS_IT_WAS;
     for (const [number, record] of [...this.records.entries()].reverse()) {
       if (record.kind === 'file' && !(await this.putBack(number, record))) {
-        state = `${join(this.commonDir, record.name)} has been written since, so the change stands as far as that file.`;
+        state = msg`${asPath(join(this.commonDir, record.name))} has been written since, so the change stands as far as that file.`;
         break;
       }
       if (record.kind === 'pack') {
@@ -128,7 +129,7 @@ export class PendingChange {
       // From then on other people's refs go into the new store.
       if (hasSwitched(this.commonDir, record)) {
         finishSwap(this.commonDir, record);
-        state = `The refs had been migrated to ${record.to} by then, and stay so. The old ones are in ${join(this.commonDir, record.backup)}.`;
+        state = msg`The refs had been migrated to ${record.to} by then, and stay so. The old ones are in ${asPath(join(this.commonDir, record.backup))}.`;
         break;
       }
       undoSwap(this.commonDir, record);
@@ -185,7 +186,7 @@ export class PendingChange {
       if (digestFile(file) !== after && !wasCutOff) return false;
       if (before === null) remove(file);
       else if (digestFile(saved) === before) rename(saved, file);
-      else throw new Refusal(`${saved} is not the copy that was taken`);
+      else throw new Refusal(msg`${asPath(saved)} is not the copy that was taken`);
       return true;
     };
     return isBack() ? Promise.resolve(true) : withLocks(this.missingLocks(file), restore, true);

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { isWithin } from '../../../disk/paths';
 import { Refusal, type SystemRequest } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
+import { asPath, joinTexts, msg } from '../../../model/message';
 import { nearest, printable, quote } from '../../../model/text';
 import { localVerdict } from '../../../model/verdict';
 import { findOffering } from '../../shared/findings';
@@ -120,7 +121,7 @@ function planFeature(switching: Switching, feature: GitFeature): Plan {
   if (on && isAlwaysByHand && inForce(repository.format, name))
     return { title: `extensions.${name} is already set` };
   const lead = key && !on ? `extensions.${name} cannot simply be removed. ` : '';
-  throw new Refusal(lead + (manualSteps(method) ?? `No way to switch ${name} is known.`));
+  throw new Refusal(msg`${lead}${manualSteps(method) ?? `No way to switch ${name} is known.`}`);
 }
 
 function planMigration({ repository, context, on }: Switching, { of }: Migration): Plan {
@@ -155,28 +156,31 @@ function planDataFeature(switching: Switching, feature: GitFeature): Plan {
   const method = chooseMethod(feature, on, repository);
   if (method.by === 'version') return planVersion(repository, on ? 1 : 0);
   const found = findFeaturesInUse(repository, undefined).find((each) => each.feature.name === feature.name);
-  if (Boolean(found) === on) return { title: `${root} ${on ? 'already uses' : 'does not use'} ${label}` };
+  if (Boolean(found) === on)
+    return { title: msg`${asPath(root)} ${on ? 'already uses' : 'does not use'} ${label}` };
   if (!found)
-    throw new Refusal(`Repository Format does not turn on ${label}. ${manualSteps(method)} ${description}`);
+    throw new Refusal(
+      msg`Repository Format does not turn on ${label}. ${manualSteps(method)} ${description}`,
+    );
   if (method.by === 'setting') {
     const { config } = repository;
     if (found.place.file !== config.file)
-      throw new Refusal(`That is set in ${found.place.file}. Change it to ${method.value} there.`);
+      throw new Refusal(msg`That is set in ${asPath(found.place.file)}. Change it to ${method.value} there.`);
     const edit = makeEdit(config, commonDir, setKey(config.text, method.key, method.value));
     return { title: `Set ${method.key} to ${method.value}`, edits: [edit] };
   }
   if (method.by !== 'deleting' && method.by !== 'migration')
-    throw new Refusal(`Repository Format does not remove ${label}. ${manualSteps(method) ?? ''}`.trim());
+    throw new Refusal(joinTexts([`Repository Format does not remove ${label}.`, manualSteps(method)], ' '));
 
   const { file } = found.place;
   if (!isWithin(file, commonDir))
     throw new Refusal(
-      `${printable(dirname(file))} belongs to a repository that lends its objects to this one. Disable ${feature.name} there.`,
+      msg`${asPath(dirname(file))} belongs to a repository that lends its objects to this one. Disable ${feature.name} there.`,
     );
   if (method.by === 'migration') return planMigration(switching, method);
   const read = files.read(file, CACHE_LIMIT);
   if (read.status !== 'ok')
-    throw new Refusal(`${file} ${read.cause}. It is only a cache: delete it yourself.`);
+    throw new Refusal(msg`${asPath(file)} ${read.cause}. It is only a cache: delete it yourself.`);
   return {
     title: `Remove ${method.what}, which is only a cache`,
     edits: [{ file, within: commonDir, expected: read.bytes, content: null }],
@@ -196,7 +200,7 @@ function planUnknownKey({ repository, context, on, necessity }: Switching, name:
   if (!key) return { title: `extensions.${printable(name)} is not set` };
   const method = methodToRemoveKey(repository, key);
   if (method.by === 'key') return planRemoveKey(repository, key, method);
-  throw new Refusal(`extensions.${printable(name)} cannot simply be removed. ${manualSteps(method)}`);
+  throw new Refusal(msg`extensions.${printable(name)} cannot simply be removed. ${manualSteps(method)}`);
 }
 
 function isDeclared(name: string, { declarations }: Context): boolean {

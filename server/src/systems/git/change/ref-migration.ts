@@ -5,6 +5,7 @@ import { acquire } from '../../../disk/lock';
 import { realPath } from '../../../disk/paths';
 import { disk, lstat } from '../../../disk/read';
 import { Refusal, reversed } from '../../../model/change';
+import { asPath, msg, type Text } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import { changedKeys } from '../../shared/guard';
 import { lockAt } from '../client/lock';
@@ -36,7 +37,7 @@ export function configWithStorage(repository: GitRepository, storage: RefStorage
  * One lock keeps every writer out of a reftable store. Loose refs have no such lock: HEAD's keeps commits out, and any
  * other write is noticed, and ends the migration.
  */
-export async function migrateRefs(change: GitChange, root: string, migration: RefMigration): Promise<string> {
+export async function migrateRefs(change: GitChange, root: string, migration: RefMigration): Promise<Text> {
   const { host, pending } = change;
   const { commonDir } = pending;
   const { from, to } = migration;
@@ -76,7 +77,7 @@ export async function migrateRefs(change: GitChange, root: string, migration: Re
     }
   }
   finishSwap(commonDir, swap);
-  return `The old refs are kept in ${join(commonDir, swap.backup)}.`;
+  return msg`The old refs are kept in ${asPath(join(commonDir, swap.backup))}.`;
 }
 
 /** The loose refs as they were moved out, and any that are in the git directory beside reftable's two placeholders. */

@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { lstat } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
-import { msg, type Text } from '../../../model/message';
-import { plural, printable, quote } from '../../../model/text';
+import { asPath, msg, type Text } from '../../../model/message';
+import { plural, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
@@ -56,7 +56,7 @@ export function planRefStorage(repository: GitRepository, to: RefStorage, instal
   );
   if (!atLeast(installed.version, KEEPS_REFLOGS_SINCE) && reflogsIn(commonDir, from).size)
     throw new Refusal(
-      `${clientLabel(installed)} would spoil the reflogs of ${root}, and the stash is one of them. This needs Git ${KEEPS_REFLOGS_SINCE} or newer.`,
+      msg`${clientLabel(installed)} would spoil the reflogs of ${asPath(root)}, and the stash is one of them. This needs Git ${KEEPS_REFLOGS_SINCE} or newer.`,
     );
   if (!files.skipSlowChecks) checkRootRefs(commonDir, from);
 
@@ -68,7 +68,7 @@ export function planRefStorage(repository: GitRepository, to: RefStorage, instal
     steps: [
       `Run ${command} on a copy of the refs, check the result, and put it in place.`,
       ...shortened,
-      `Keep the old refs and reflogs in ${join(commonDir, 'repo-format-backup.refs.*')}.`,
+      msg`Keep the old refs and reflogs in ${asPath(join(commonDir, 'repo-format-backup.refs.*'))}.`,
       OTHER_WRITERS[to],
     ],
     procedure: {
@@ -125,7 +125,7 @@ function checkRootRefs(commonDir: string, from: RefStorage): void {
       );
     if (name !== 'HEAD' && lstat(file) && loose.get(name) !== value)
       throw new Refusal(
-        `The ref ${quote(name)} would replace ${printable(file)}. Move that file away first.`,
+        msg`The ref ${quote(name)} would replace ${asPath(file)}. Move that file away first.`,
       );
   }
 }

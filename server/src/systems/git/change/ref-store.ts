@@ -3,6 +3,7 @@ import { digestBytes } from '../../../disk/hash';
 import { disk } from '../../../disk/read';
 import { readTree, type TreeFile } from '../../../disk/tree';
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { fromByteString, printable, toByteString } from '../../../model/text';
 import { readReflogs } from '../read/reflogs';
 import { isRefName, isSoundRef } from '../read/refs';
@@ -22,7 +23,9 @@ export function reflogsIn(gitDir: string, storage: RefStorage): Map<string, Refl
 }
 
 function refuseUnreadableTable(gitDir: string): never {
-  throw new Refusal(`A table in ${join(gitDir, 'reftable')} cannot be read, so the refs are left alone.`);
+  throw new Refusal(
+    msg`A table in ${asPath(join(gitDir, 'reftable'))} cannot be read, so the refs are left alone.`,
+  );
 }
 
 export function* storeFiles(gitDir: string, storage: RefStorage): Generator<TreeFile> {
@@ -51,11 +54,11 @@ export function refuseWhatIsNoRef(gitDir: string, storage: RefStorage, { name, b
   const path = printable(join(gitDir, fromByteString(name)));
   if (name.endsWith('.lock'))
     throw new Refusal(
-      `${path} shows that another Git is at work. Try again; if none is running, delete that file.`,
+      msg`${asPath(path)} shows that another Git is at work. Try again; if none is running, delete that file.`,
     );
   if (!isCarried(storage, name, bytes))
     throw new Refusal(
-      `${path} is no valid ref or reflog, and Git would delete it. Mend it or move it out first.`,
+      msg`${asPath(path)} is no valid ref or reflog, and Git would delete it. Mend it or move it out first.`,
     );
 }
 

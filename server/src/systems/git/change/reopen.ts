@@ -1,7 +1,7 @@
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import { isFault } from '../../../model/finding';
-import { msg } from '../../../model/message';
+import { asPath, msg } from '../../../model/message';
 import type { ProcedureHost } from '../../system';
 import { openRepository } from '../catalogue/open';
 import { makeEdit } from '../read/config-edit';
@@ -11,11 +11,12 @@ import type { GitRepository } from '../read/repository';
 /** The repository as it is now. Refuses one whose config cannot be trusted to mean what it says. */
 export function reopen(root: string, files: Files): GitRepository {
   const location = locate(root, files);
-  if (!location) throw new Refusal(`${root} is no longer a Git repository.`);
-  if (!('gitDir' in location)) throw new Refusal(msg`Fix ${location.file} first. ${location.message}`);
+  if (!location) throw new Refusal(msg`${asPath(root)} is no longer a Git repository.`);
+  if (!('gitDir' in location))
+    throw new Refusal(msg`Fix ${asPath(location.file)} first. ${location.message}`);
   const repository = openRepository(location, files);
   const fault = repository.configIsValid ? undefined : repository.shared.findings.find(isFault);
-  if (fault) throw new Refusal(msg`Fix ${fault.file} first. ${fault.message}`);
+  if (fault) throw new Refusal(msg`Fix ${asPath(fault.file)} first. ${fault.message}`);
   return repository;
 }
 

@@ -5,7 +5,7 @@ import { readFile } from '../../../disk/read';
 import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal, risks } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
-import { shellCommand } from '../../../model/shell-word';
+import { asCommand, asPath, msg } from '../../../model/message';
 import { toByteString } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import type { Plan } from '../../system';
@@ -22,11 +22,11 @@ const exactPattern = (value: string): string => `^${value.replace(/[.[\\()*+?{|^
 
 export function planTrust({ root, findings }: ControlDir): Plan {
   if (!findings.some(({ code }) => code === 'untrusted-owner'))
-    return { title: `Git does not refuse ${root} for its owner` };
+    return { title: msg`Git does not refuse ${asPath(root)} for its owner` };
   const entry = safeDirectoryEntry(root);
   if (entry.endsWith('/*'))
     throw new Refusal(
-      `Git would take ${root} for a pattern, and trust every repository beside it. Rename the folder.`,
+      msg`Git would take ${asPath(root)} for a pattern, and trust every repository beside it. Rename the folder.`,
     );
   return {
     title: 'Trust this repository',
@@ -44,10 +44,10 @@ export function planTrust({ root, findings }: ControlDir): Plan {
         if (!refusesOwner(await readOnlyGit(host, root)(['rev-parse', '--git-dir'])))
           return hadOwnEntry
             ? `To take it back, delete the last ${KEY} line that names it from your global Git config.`
-            : `To take it back, run: ${shellCommand(['git', 'config', '--global', '--unset', KEY, exactPattern(entry)])}`;
+            : msg`To take it back, run: ${asCommand('git', 'config', '--global', '--unset', KEY, exactPattern(entry))}`;
         await removeLastEntry(host, entry);
         throw new Refusal(
-          `Git still refused ${root}, so the entry was taken out again. An empty safe.directory that Git reads later cancels it.`,
+          msg`Git still refused ${asPath(root)}, so the entry was taken out again. An empty safe.directory that Git reads later cancels it.`,
         );
       },
     },
@@ -83,7 +83,7 @@ async function removeLastEntry(runner: Runner, value: string): Promise<void> {
   const target = realPath(file);
   const config = parseConfig(target, readFile(target));
   const ours = config.entries.findLast((entry) => entry.name === KEY && entry.value === toByteString(value));
-  if (!ours) throw new Refusal(`${file} has changed since it was read, so it was left alone.`);
+  if (!ours) throw new Refusal(msg`${asPath(file)} has changed since it was read, so it was left alone.`);
   const text = removeEntryAndEmptySection(config.text, ours);
   await writeEdit(makeEdit(config, dirname(target), text), [lockAt(`${target}.lock`)]);
 }

@@ -1,5 +1,6 @@
 import type { SystemRequest } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
+import { joinTexts, type Text } from '../../../model/message';
 import { joinPlans, planInTurn, type PlannedRequest, type Procedure } from '../../shared/sequence';
 import type { Changes, Context, Plan } from '../../system';
 import { chooseMethod } from '../catalogue/feature';
@@ -26,9 +27,9 @@ function runAll(dir: ControlDir, steps: PlannedRequest[], context: Context): Pro
   return guardStep(reopen(dir.root, context.files), {
     rewrites: new RegExp(gitSteps.map(({ rewrites }) => rewrites.source).join('|')),
     async run(change) {
-      const remarks: string[] = [];
+      const remarks: Text[] = [];
       for (const step of gitSteps) remarks.push((await step.run(change)) ?? '');
-      return remarks.filter(Boolean).join(' ');
+      return joinTexts(remarks, ' ');
     },
   }).run;
 }

@@ -4,6 +4,7 @@ import { realPath } from '../../../disk/paths';
 import { disk, lstat, readFile } from '../../../disk/read';
 import { copyTree, makeFolder, rename } from '../../../disk/write';
 import { risks } from '../../../model/change';
+import { asPath, msg, type Text } from '../../../model/message';
 import { toByteString } from '../../../model/text';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
@@ -72,7 +73,7 @@ async function putBack(
 
 export function planWholeRestore(commonDir: string): Omit<Plan, 'title'> {
   const aside = freeName(commonDir, 'repo-format-aside');
-  const run = async (): Promise<string | void> => {
+  const run = async (): Promise<Text | void> => {
     const gitDir = realPath(commonDir);
     const copy = join(gitDir, PENDING, WHOLE_COPY);
     const storage = findWorkingStorage(gitDir);
@@ -93,7 +94,7 @@ export function planWholeRestore(commonDir: string): Omit<Plan, 'title'> {
   };
   return {
     warnings: risks(
-      `The settings go back to what they were, and so do refs that are missing or that Git cannot read. Commits and staged changes stand. The copy, and what it replaces, are kept in ${aside}.`,
+      msg`The settings go back to what they were, and so do refs that are missing or that Git cannot read. Commits and staged changes stand. The copy, and what it replaces, are kept in ${asPath(aside)}.`,
     ),
     procedure: { standalone: true, run },
   };

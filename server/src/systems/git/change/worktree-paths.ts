@@ -5,6 +5,7 @@ import { lstat, readFile, type Files } from '../../../disk/read';
 import { isReadOnly, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { asPath, msg } from '../../../model/message';
 import { plural, printable } from '../../../model/text';
 import { refuseHarm } from '../../shared/guard';
 import { checkScope } from '../../shared/guard/scope';
@@ -14,7 +15,7 @@ import { requireGit } from '../client/run';
 import { removeKey } from '../read/config-edit';
 import { findGitDir } from '../read/locate';
 import type { GitRepository } from '../read/repository';
-import { linkedGitDirs, relativeWorktrees, findWorktree } from '../read/stored-data';
+import { findWorktree, linkedGitDirs, relativeWorktrees } from '../read/stored-data';
 import { guardStep, type GitChange } from './guard';
 import { leaving, refuseUnknownKeys, withKey } from './migration';
 import { override } from './override';
@@ -50,7 +51,7 @@ export function planWorktreePaths(repository: GitRepository, relative: boolean, 
     await repairWorktrees(change, command, checkWorktrees(reopen(root, host.files)));
     if (relative) return;
     const [left] = relativeWorktrees(reopen(root, host.files));
-    if (left) throw new Refusal(`${left} is still recorded by a relative path, so the key stays.`);
+    if (left) throw new Refusal(msg`${asPath(left)} is still recorded by a relative path, so the key stays.`);
     await rewriteConfig(host, root, rewrite);
     await override(git, host, root, RELATIVE_PATHS);
   };
@@ -79,7 +80,7 @@ function checkWorktrees(repository: GitRepository): Worktree[] {
       );
     if (findGitDir(root, files) !== realPath(gitDir))
       throw new Refusal(
-        `The worktree ${printable(root)} does not point back to this repository, which may be a copy, and Git would take it over. If this one was moved, run "git worktree repair" first.`,
+        msg`The worktree ${asPath(root)} does not point back to this repository, which may be a copy, and Git would take it over. If this one was moved, run "git worktree repair" first.`,
       );
     checkScope({ folders: [root], rewrites: /^\.git$/, skips: (name) => name !== '.git' });
     const readOnly = pointerFiles({ root, gitDir }).find(isReadOnly);
@@ -125,7 +126,7 @@ async function repairWorktrees(
   try {
     await git.run([...command, '--', ...worktrees.map(({ root }) => root)]);
     const broken = unmoved().filter(({ worktree }) => !isLinked(worktree, host.files));
-    refuseHarm(broken.map(({ worktree }) => `the worktree ${worktree.root}`));
+    refuseHarm(broken.map(({ worktree }) => msg`the worktree ${asPath(worktree.root)}`));
   } catch (error) {
     for (const { toGitDir, bytes } of unmoved()) bestEffort(() => replaceFile(toGitDir, bytes));
     throw error;

@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
+import { asPath, msg } from '../../../model/message';
 import { atLeast } from '../../../model/version';
 import { extractComplaint } from '../../shared/complaint';
 
@@ -104,7 +105,8 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
     });
   const run: GitSession['run'] = async (args, options) => {
     const result = await attempt(args, options);
-    if (result.code !== 0) throw new Refusal(`Git failed in ${root}: ${extractComplaint(result)}.`);
+    if (result.code !== 0)
+      throw new Refusal(msg`Git failed in ${asPath(root)}: ${extractComplaint(result)}.`);
     return result.stdout;
   };
   const names = await run(['config', '--list', '--name-only', '-z']);

@@ -3,6 +3,7 @@ import { nameIn, realPath } from '../../../disk/paths';
 import type { EditFix, Fix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { asPath, msg } from '../../../model/message';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import type { ConfigEntry } from '../read/config';
 import { makeEdit, replaceValue } from '../read/config-edit';
@@ -128,7 +129,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
   if (!worktree || !target || target === realPath(root)) return [];
   const theirs = findGitDir(target, files);
   if (!theirs) return [];
-  const reason = `core.worktree names ${printable(target)}, another working tree`;
+  const reason = msg`core.worktree names ${asPath(target)}, another working tree`;
   const here = nameIn(gitDir, realPath(root));
   // If that tree uses this very git directory, this folder is the copy, and the setting is right.
   const fixes =
@@ -139,7 +140,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
     createFinding(
       code,
       locateEntry(worktree),
-      `${reason}, so Git reads and changes the files there instead of these. This one may be a copy: correct the path, or clone it anew.`,
+      msg`${reason}, so Git reads and changes the files there instead of these. This one may be a copy: correct the path, or clone it anew.`,
       { limit: lockout(reason), fixes },
     ),
   ];

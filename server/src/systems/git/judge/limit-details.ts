@@ -1,7 +1,7 @@
 import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { brokenUserConfig, type LimitDetails } from '../../../model/client-findings';
-import { msg } from '../../../model/message';
+import { msg, type Text } from '../../../model/message';
 import { printable } from '../../../model/text';
 import type { Context } from '../../system';
 import { manualSteps } from '../catalogue/feature';
@@ -164,7 +164,7 @@ function correctValue(repository: GitRepository, { name, config, entry }: Extens
 }
 
 /** Where data depends on the key, a warning and what to do instead. */
-function describeRemoval(repository: GitRepository, key: ExtensionKey): string {
+function describeRemoval(repository: GitRepository, key: ExtensionKey): Text {
   const steps = manualSteps(methodToRemoveKey(repository, key));
-  return steps ? `Do not delete the line. ${steps}` : '';
+  return steps ? msg`Do not delete the line. ${steps}` : '';
 }

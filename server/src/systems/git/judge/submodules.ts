@@ -4,7 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { render } from '../../../model/message';
+import { asPath, msg, render } from '../../../model/message';
 import { fromByteString, lowerFirst, quote } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { StoredNested } from '../../system';
@@ -110,7 +110,7 @@ export function findLostSubmodules(repository: GitRepository): Finding[] {
     )
       continue;
     const reason = `the submodule ${quote(nameIn(outer, root))} cannot be opened`;
-    const message = `"git status" fails in ${outer}, because ${reason}: ${lowerFirst(render(fault.message))} Failing that, move the submodule's folder and its folder under .git/modules aside, and run "git submodule update --init".`;
+    const message = msg`"git status" fails in ${asPath(outer)}, because ${reason}: ${lowerFirst(render(fault.message))} Failing that, move the submodule's folder and its folder under .git/modules aside, and run "git submodule update --init".`;
     const repoint = fault.file === file ? repointFix(root, join(gitDir, 'modules', name), files) : [];
     const fixes = fault.fixes?.length ? fault.fixes : repoint;
     findings.push({

@@ -2,8 +2,7 @@ import { homedir } from 'node:os';
 import { join, normalize } from 'node:path';
 import { selfReport, type Client } from '../../../model/client';
 import { createFinding, type Finding, type Place } from '../../../model/finding';
-import { shellWord } from '../../../model/shell-word';
-import { printable } from '../../../model/text';
+import { asCommand, asPath, msg, type Text } from '../../../model/message';
 import { atLeast } from '../../../model/version';
 import type { UserDefault } from '../catalogue/feature';
 import { FEATURES, type GitFeature } from '../catalogue/features';
@@ -22,7 +21,9 @@ export function findUserDefaults(installed: Client, locate: (name: string) => Pl
     causes.set(source.name, cause);
   }
   return [...causes.values()].map(({ source, place, labels }) =>
-    createFinding('user-default', place, describeDefault(source, labels, installed)),
+    createFinding('user-default', place, describeDefault(source, labels, installed), {
+      setting: source.name,
+    }),
   );
 }
 
@@ -46,14 +47,13 @@ function listActiveDefaults(installed: Client): { feature: GitFeature; source: U
   return found;
 }
 
-function describeDefault(source: UserDefault, labels: string[], installed: Client): string {
+function describeDefault(source: UserDefault, labels: string[], installed: Client): Text {
   const { name, value, reaches } = source;
   const effect = `gives each new ${reaches} ${labels.join(' and ')}, which some clients cannot open`;
   if (isVariable(source))
     return `The variable ${name}=${value} in your environment ${effect}. To end that, take it out of your shell's profile, and run: unset ${name}`;
   const file = normalize(selfReport(installed).git?.settingFiles?.[name.toLowerCase()] ?? '');
-  const scope = file === join(homedir(), '.gitconfig') ? '--global' : `--file ${shellWord(file)}`;
-  return printable(
-    `Your setting ${name} = ${value}, in ${file}, ${effect}. To end that, run: git config ${scope} --unset-all ${name}`,
-  );
+  const scope = file === join(homedir(), '.gitconfig') ? ['--global'] : ['--file', file];
+  const command = asCommand('git', 'config', ...scope, '--unset-all', name);
+  return msg`Your setting ${name} = ${value}, in ${asPath(file)}, ${effect}. To end that, run: ${command}`;
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { msg } from '../../../model/message';
+import { msg, type Text } from '../../../model/message';
 import { printable, quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { isRefName } from '../read/refs';
@@ -31,7 +31,7 @@ export async function findBrokenRefs(repository: GitRepository, git: RunGit): Pr
     const ref = await followSymbolic(name, git);
     if (findings.has(ref)) continue;
     const { advice, fixes, obstacle } = await findCure(repository, git, ref, false);
-    const message = `Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail. ${advice}`;
+    const message = msg`Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail. ${advice}`;
     findings.set(ref, {
       ...brokenRef(repository, locateRef(repository, ref), printable(ref), message),
       fixes,
@@ -70,7 +70,7 @@ function locateRef({ refs, gitDir, commonDir, config, files }: GitRepository, re
   return files.kind(join(commonDir, ref)) === 'file' ? join(commonDir, ref) : refs.packed.file;
 }
 
-function brokenRef({ owner }: GitRepository, file: string, what: string, message: string): Finding {
+function brokenRef({ owner }: GitRepository, file: string, what: string, message: Text): Finding {
   const limit = { access: 'read-write', reason: `cannot fetch, because of ${what}` } as const;
   return createFinding('broken-ref', { file }, message, { owner, limit });
 }
@@ -101,7 +101,7 @@ export async function findDamagedTip(
   return createFinding(
     obstacle?.kind === 'unreadable' ? 'unreadable-file' : 'damaged-file',
     { file: locateRef(repository, refs?.loose ? ref : 'HEAD') },
-    `Git cannot read all of the commit that HEAD names. It says: ${extractComplaint(failure)}. ${advice}`,
+    msg`Git cannot read all of the commit that HEAD names. It says: ${extractComplaint(failure)}. ${advice}`,
     {
       limit: lockout(
         obstacle?.kind === 'unreadable'

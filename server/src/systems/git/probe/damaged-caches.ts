@@ -3,8 +3,8 @@ import { isWithin } from '../../../disk/paths';
 import type { RunResult } from '../../../disk/run';
 import { NoAnswer } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
+import { asPath, msg } from '../../../model/message';
 import type { Probe } from '../../../model/probe';
-import { printable } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { setAsideFix } from '../../shared/leftovers';
 import type { Context } from '../../system';
@@ -96,13 +96,13 @@ class CacheCheck {
     const isOwn = isWithin(path, commonDir);
     const advice = isOwn
       ? 'set it aside'
-      : `move ${printable(path)} away, in the repository that lends the objects`;
+      : msg`move ${asPath(path)} away, in the repository that lends the objects`;
     this.damaged.set(
       cache,
       createFinding(
         'damaged-cache',
         { file },
-        `The ${label} is damaged. Git says: ${extractComplaint(run)}. It is only a cache, so ${advice}. "git ${command} ${write}" then makes a new one.`,
+        msg`The ${label} is damaged. Git says: ${extractComplaint(run)}. It is only a cache, so ${advice}. "git ${command} ${write}" then makes a new one.`,
         {
           severity: stopsGit ? 'error' : 'warning',
           owner,

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { lstat } from '../../../disk/read';
 import { NoAnswer, type Fix } from '../../../model/change';
-import { shellCommand } from '../../../model/shell-word';
-import { fromByteString, plural, printable, quote } from '../../../model/text';
+import { asCommand, asPath, joinTexts, msg, type Text } from '../../../model/message';
+import { fromByteString, plural, quote } from '../../../model/text';
 import { setAsideFix } from '../../shared/leftovers';
 import { openWorktrees } from '../catalogue/open';
 import { findLost, findLostStaged, objectQueries, type QueryObjects } from '../client/objects';
@@ -17,7 +17,7 @@ const CHECK = 'Run "git fsck" to see what is left.';
 
 /** What to do about a ref whose commit Git cannot read. */
 export interface Cure {
-  advice: string;
+  advice: Text;
   fixes: Fix[];
   /** The file or folder that keeps Git from objects which may well be whole. */
   obstacle?: OutOfReach;
@@ -32,7 +32,7 @@ interface BrokenRef {
   damaged: Map<string, string>;
 }
 
-const adviseOnly = (advice: string): Cure => ({ advice, fixes: [] });
+const adviseOnly = (advice: Text): Cure => ({ advice, fixes: [] });
 
 /**
  * Looks for a cure that moves no ref, and only then for the newest whole commit to go back to. There is no fix unless it
@@ -84,14 +84,14 @@ function describeOutOfReach(obstacle: OutOfReach): Cure {
     return adviseOnly(
       `It may be in the folder that ${obstacle.name} names, which was not looked at. ${CHECK}`,
     );
-  const path = printable(obstacle.path);
+  const path = asPath(obstacle.path);
   if (obstacle.kind === 'unindexed') {
     const { index } = obstacle;
-    const command = shellCommand(['git', 'index-pack', obstacle.path]);
-    const lead = `It may well be whole in ${path}, whose index is`;
-    if (!lstat(index)) return adviseOnly(`${lead} missing. To make a new one, run: ${command}`);
+    const command = asCommand('git', 'index-pack', obstacle.path);
+    const lead = msg`It may well be whole in ${path}, whose index is`;
+    if (!lstat(index)) return adviseOnly(msg`${lead} missing. To make a new one, run: ${command}`);
     return {
-      advice: `${lead} damaged. Set that aside, then run: ${command}`,
+      advice: msg`${lead} damaged. Set that aside, then run: ${command}`,
       fixes: [setAsideFix(index, dirname(dirname(dirname(index))))],
     };
   }
@@ -99,18 +99,21 @@ function describeOutOfReach(obstacle: OutOfReach): Cure {
     obstacle.kind === 'unreadable'
       ? 'Have its owner give you permission to read it, as with chown or chmod.'
       : `Put it back from a backup or another clone. ${CHECK}`;
-  return adviseOnly(`It may only be out of reach, because ${path} ${obstacle.cause}. ${cure}`);
+  return adviseOnly(msg`It may only be out of reach, because ${path} ${obstacle.cause}. ${cure}`);
 }
 
 /** Git neither writes nor fetches an object for which there is a file already. */
 function afterSettingAside({ damaged }: BrokenRef, lead: string, commands: string[][]): Cure {
-  const run = `run: ${commands.map((args) => shellCommand(['git', ...args])).join(' && ')}`;
+  const run = msg`run: ${joinTexts(
+    commands.map((args) => asCommand('git', ...args)),
+    ' && ',
+  )}`;
   const [first] = damaged.values();
-  if (!first) return adviseOnly(`${lead} In the top folder, ${run}`);
-  const what = damaged.size > 1 ? `the ${damaged.size} damaged object files` : `the file ${printable(first)}`;
+  if (!first) return adviseOnly(msg`${lead} In the top folder, ${run}`);
+  const what = damaged.size > 1 ? `the ${damaged.size} damaged object files` : msg`the file ${asPath(first)}`;
   const title = `Set ${plural(damaged.size, 'damaged object file')} aside…`;
   return {
-    advice: `${lead} Set ${what} aside and then, in the top folder, ${run}`,
+    advice: msg`${lead} Set ${what} aside and then, in the top folder, ${run}`,
     fixes: [{ title, request: { kind: 'repair', name: 'set-objects-aside' } }],
   };
 }
@@ -172,7 +175,7 @@ async function isWholeCommit(query: QueryObjects, id: string): Promise<boolean> 
 async function findWayBack(broken: BrokenRef, isHead: boolean): Promise<Cure> {
   const { repository, query, ref, value, damaged } = broken;
   const stray = damaged.has(value) ? undefined : findStrayCopy(repository, value);
-  if (stray) return adviseOnly(`It may be in ${printable(stray)}, which Git passes over. ${CHECK}`);
+  if (stray) return adviseOnly(msg`It may be in ${asPath(stray)}, which Git passes over. ${CHECK}`);
 
   const records = listEarlierValues(repository, ref, value);
   const lost = await findLost(query, records.flat(), damaged);

@@ -3,8 +3,7 @@ import type { Runner, RunResult } from '../../../disk/run';
 import type { ControlDir } from '../../../model/control-dir';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { shellWord } from '../../../model/shell-word';
-import { printable } from '../../../model/text';
+import { asCommand, asPath, msg } from '../../../model/message';
 import { cleanEnvironment } from '../client/run';
 import { refusesOwner, safeDirectoryEntry } from './session';
 
@@ -15,11 +14,11 @@ export function findUntrustedOwner(
   failure: RunResult,
 ): Finding | undefined {
   if (!refusesOwner(failure)) return undefined;
-  const command = `git config --global --add safe.directory ${printable(shellWord(safeDirectoryEntry(root)))}`;
+  const command = asCommand('git', 'config', '--global', '--add', 'safe.directory', safeDirectoryEntry(root));
   const finding = createFinding(
     'untrusted-owner',
     { file: components[0]?.file ?? root },
-    `Git refuses this repository, because it belongs to another user. Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
+    msg`Git refuses this repository, because it belongs to another user. Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
     {
       limit: lockout('refuses a repository of another user'),
       fixes: [{ title: 'Trust this repository…', request: { kind: 'repair', name: 'trust-owner' } }],
@@ -39,11 +38,11 @@ export async function findRefusedBare(
     env,
   });
   const file = /^file:([^\0]+)/.exec(stdout)?.[1];
-  const where = file ? `in ${printable(file)}` : stdout ? 'in your environment' : 'by default';
+  const where = file ? msg`in ${asPath(file)}` : stdout ? 'in your environment' : 'by default';
   return createFinding(
     'bare-repository-refused',
     { file: components[0]?.file ?? root },
-    `Git will not open this bare repository by itself, because safe.bareRepository is "explicit" ${where}. Name it with --git-dir or GIT_DIR, or set that to "all".`,
+    msg`Git will not open this bare repository by itself, because safe.bareRepository is "explicit" ${where}. Name it with --git-dir or GIT_DIR, or set that to "all".`,
     { limit: lockout('opens a bare repository only when it is named with --git-dir') },
   );
 }

@@ -6,7 +6,8 @@ import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { byteSpan, detectEncoding, fromByteString, printable, quote } from '../../../model/text';
+import { asPath, msg, type Text } from '../../../model/message';
+import { byteSpan, detectEncoding, fromByteString, quote } from '../../../model/text';
 import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
 import { headFixes } from './head-fixes';
@@ -18,10 +19,10 @@ const GITFILE_LIMIT = 1024 * 1024;
 const GITFILE_PREFIX = 'gitdir: ';
 const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\0]*)|([\da-fA-F]{40,}))/;
 
-function broken(file: string, code: Code, reason: string, advice: string, bytes?: Buffer): Finding {
+function broken(file: string, code: Code, reason: Text, advice: Text, bytes?: Buffer): Finding {
   const span =
     bytes && byteSpan(0, /^[^\r\n]*/.exec(detectEncoding(bytes).bytes.toString('latin1'))?.[0] ?? '');
-  return createFinding(code, { file, span }, `${reason}. ${advice}`, { limit: lockout(reason) });
+  return createFinding(code, { file, span }, msg`${reason}. ${advice}`, { limit: lockout(reason) });
 }
 
 /** Names the typo that hides a small file's plain meaning from Git, and offers `meant` in its place. */
@@ -119,7 +120,7 @@ function openGitDir(root: string, gitDir: string, files: Files, gitfile?: string
 }
 
 /** Why a gitfile's target is gone, and the way back. */
-function lostGitDir(root: string, written: string, files: Files): [reason: string, advice: string] {
+function lostGitDir(root: string, written: string, files: Files): [reason: Text, advice: Text] {
   const target = pathFrom(root, written);
   const main = dirname(dirname(target));
   const pruned =
@@ -135,13 +136,13 @@ function lostGitDir(root: string, written: string, files: Files): [reason: strin
   }
   return pruned
     ? [
-        `the repository at ${printable(files.realPath(main))} has no record of this worktree, as after "git worktree prune"`,
+        msg`the repository at ${asPath(files.realPath(main))} has no record of this worktree, as after "git worktree prune"`,
         'The files here are intact, but its HEAD and index are gone. Rename this folder, run "git worktree add <the old path> <branch>" in that repository, and copy your files back, all but .git.',
       ]
     : [
         `.git names ${quote(fromByteString(written))}, which is not a git directory`,
         basename(dirname(target)) === 'worktrees'
-          ? `The main repository must be at ${printable(resolve(main))}. In a container, mount it at that path. If either has moved, run "git worktree repair" in the main one, with the path of this worktree.`
+          ? msg`The main repository must be at ${asPath(resolve(main))}. In a container, mount it at that path. If either has moved, run "git worktree repair" in the main one, with the path of this worktree.`
           : 'Put it back or correct the path. In a container, mount it at that path.',
       ];
 }

@@ -3,7 +3,7 @@ import { writeEdit } from '../../../disk/edit';
 import { describeFailure } from '../../../disk/errors';
 import { lstat, readFile, type Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
-import { msg, type Text } from '../../../model/message';
+import { asPath, msg, type Text } from '../../../model/message';
 import { runGuarded } from '../../shared/guard';
 import type { PermissionRecord } from '../../shared/guard/permissions';
 import { checkScope, type Scope } from '../../shared/guard/scope';
@@ -47,7 +47,7 @@ export function guardWork(
   { hg }: HgRepository,
   { skipSlowChecks }: Files,
   reachesStore: boolean,
-  work: (change: HgChange) => Promise<string | void>,
+  work: (change: HgChange) => Promise<Text | void>,
 ): Procedure['run'] {
   const scope: Scope = {
     folders: [hg],
@@ -76,7 +76,7 @@ async function rollBack(host: ProcedureHost, runs: FinishedRun[]): Promise<Text>
     try {
       state = await revertRun(host, run);
     } catch (error) {
-      const why = error instanceof Refusal ? error.text : `${describeFailure(error)}.`;
+      const why = error instanceof Refusal ? error.text : msg`${describeFailure(error)}.`;
       return msg`It was not put back. ${why} ${run.storeBackup ? wayBack(run.original.hg, run.storeBackup) : ''}`;
     }
   }
@@ -107,7 +107,7 @@ function revertRun(host: ProcedureHost, run: FinishedRun): Promise<string> {
   });
 }
 
-function wayBack(hg: string, backup: string): string {
+function wayBack(hg: string, backup: string): Text {
   const [store, requires] = [join(hg, 'store'), join(hg, 'requires')];
-  return `To go back, with no hg running: move ${store} aside, move ${join(backup, 'store')} into its place, copy ${join(backup, 'requires')} over ${requires}, delete any line ${UPGRADE_MARKER} from ${join(store, 'requires')}, and delete ${join(store, 'undo')}*. Newer commits are then only in the store that you moved aside.`;
+  return msg`To go back, with no hg running: move ${asPath(store)} aside, move ${asPath(join(backup, 'store'))} into its place, copy ${asPath(join(backup, 'requires'))} over ${asPath(requires)}, delete any line ${UPGRADE_MARKER} from ${asPath(join(store, 'requires'))}, and delete ${join(store, 'undo')}*. Newer commits are then only in the store that you moved aside.`;
 }

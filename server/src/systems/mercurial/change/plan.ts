@@ -3,7 +3,7 @@ import { Refusal, risks } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { isFault } from '../../../model/finding';
-import { msg } from '../../../model/message';
+import { asPath, distinctTexts, msg } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { joinPlans, predictFiles } from '../../shared/sequence';
 import type { Changes, Context, Plan } from '../../system';
@@ -27,7 +27,7 @@ function refuseWhileBroken({ findings }: ControlDir): void {
     (finding) =>
       isFault(finding) || ['interrupted-upgrade', 'contradicted-requirement'].includes(finding.code),
   );
-  if (fault) throw new Refusal(msg`Fix ${fault.file} first: ${fault.message}`);
+  if (fault) throw new Refusal(msg`Fix ${asPath(fault.file)} first: ${fault.message}`);
 }
 
 function stepsFor(
@@ -139,7 +139,7 @@ function planSwitch(
 
   const plan = {
     title: `${on ? 'Add' : 'Remove'} the requirement${infos.length > 1 ? 's' : ''} ${infos.map(({ name }) => name).join(', ')}`,
-    steps: [...new Set(infos.flatMap((info) => stepsFor(repository, info, on, clients[0])))],
+    steps: distinctTexts(infos.flatMap((info) => stepsFor(repository, info, on, clients[0]))),
     warnings: infos.flatMap(({ name, status }) =>
       risks(on && status === 'experimental' && `${name} is experimental: a later hg may not read it.`),
     ),
@@ -203,7 +203,7 @@ function planEnablingExtensions(dir: ControlDir, names: string[], context: Conte
     files,
     extensions.map((extension) => [`extensions.${extension}`, '']),
   );
-  if (!edit) throw new Refusal(`The hgrc in ${repository.hg} cannot be read.`);
+  if (!edit) throw new Refusal(msg`The hgrc in ${asPath(repository.hg)} cannot be read.`);
   const title = `Enable the ${extensions.join(' and ')} extension${extensions.length > 1 ? 's' : ''} in this repository`;
   const enabling: Plan = { title, edits: [edit] };
   const [name, ...also] = names.filter((each) => !CATALOGUE.get(each)?.extension);

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import type { RequirementInfo } from '../catalogue/requirement';
 import type { HgRepository } from '../read/repository';
 
@@ -10,7 +11,7 @@ export function refuseLinkedStore({ hg }: HgRepository, files: Files): void {
   const store = join(hg, 'store');
   if (files.readLink(store) === undefined) return;
   throw new Refusal(
-    `${store} is a link, and hg may put a new folder in its place. Move the real store there first, and link it again afterwards.`,
+    msg`${asPath(store)} is a link, and hg may put a new folder in its place. Move the real store there first, and link it again afterwards.`,
   );
 }
 

@@ -3,6 +3,7 @@ import { writeEdit } from '../../../disk/edit';
 import { lstat, readFile, type Files } from '../../../disk/read';
 import { remove, rename, replaceFile } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
+import { asPath, msg, type Text } from '../../../model/message';
 import { joinLines, splitLines } from '../../../model/text';
 import type { Plan } from '../../system';
 import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
@@ -19,7 +20,7 @@ const SET_ASIDE = 'store-from-upgrade';
 /** Nothing is moved or removed through a link, which could lead out of the repository. */
 function refuseLinks(...paths: string[]): void {
   const link = paths.find((path) => lstat(path)?.isSymbolicLink());
-  if (link) throw new Refusal(`${link} is a link, so the upgrade has to be undone by hand.`);
+  if (link) throw new Refusal(msg`${asPath(link)} is a link, so the upgrade has to be undone by hand.`);
 }
 
 /** Takes the marker out of a requires file. The caller holds the locks. */
@@ -49,7 +50,7 @@ export async function putDirstateBack(files: Files, hg: string, backup: string):
   const permissions = lstat(saved);
   const [old, now] = [join(backup, 'requires'), file].map((each) => readLines(files, each));
   if (!permissions?.isFile() || !old || !now)
-    throw new Refusal(`${backup} is incomplete, so the upgrade has to be undone by hand.`);
+    throw new Refusal(msg`${asPath(backup)} is incomplete, so the upgrade has to be undone by hand.`);
   const content = formatRequires([
     ...old.filter(describesDirstate),
     ...now.filter((name) => !describesDirstate(name)),
@@ -80,7 +81,7 @@ function retireBackups(files: Files, hg: string): void {
 
 async function undo(files: Files, hg: string, interruption: Interruption): Promise<void> {
   if (interruption.stage === 'untraceable') {
-    throw new Refusal(`Nothing shows which store in ${hg} is whole, so all is left as it is.`);
+    throw new Refusal(msg`Nothing shows which store in ${asPath(hg)} is whole, so all is left as it is.`);
   }
   refuseLinks(join(hg, 'store'));
   if (interruption.stage === 'swapped') putStoreBack(hg, interruption.backup);
@@ -92,15 +93,15 @@ async function undo(files: Files, hg: string, interruption: Interruption): Promi
   retireBackups(files, hg);
 }
 
-function stepsFor(interruption: Interruption): string[] {
+function stepsFor(interruption: Interruption): Text[] {
   const cleanUp = 'Remove the unfinished copy in .hg/upgrade.*, if there is one.';
   const unmarking = `Take ${UPGRADE_MARKER} out of the requirements.`;
   switch (interruption.stage) {
     case 'swapped': {
       const backup = basename(interruption.backup);
       return [
-        `Keep the new store, if there is one, as ${backup}/${SET_ASIDE}.`,
-        `Move the old store back from ${backup}.`,
+        msg`Keep the new store, if there is one, as ${asPath(backup)}/${SET_ASIDE}.`,
+        msg`Move the old store back from ${asPath(backup)}.`,
         unmarking,
         cleanUp,
       ];
@@ -122,7 +123,8 @@ function stepsFor(interruption: Interruption): string[] {
 export function planRestore(files: Files, hg: string): Plan {
   const planned = findInterruption(files, hg);
   if (!planned) return { title: 'No upgrade was interrupted here' };
-  if (planned.stage === 'untraceable') throw new Refusal(`Nothing shows which store in ${hg} is whole.`);
+  if (planned.stage === 'untraceable')
+    throw new Refusal(msg`Nothing shows which store in ${asPath(hg)} is whole.`);
   const exposed = planned.stage === 'swapped' && !planned.sealed;
   return {
     title: 'Undo the interrupted upgrade',
@@ -136,7 +138,7 @@ export function planRestore(files: Files, hg: string): Plan {
       run: (host) =>
         withRepositoryLocks(hg, hg, async () => {
           if (JSON.stringify(findInterruption(host.files, hg)) !== JSON.stringify(planned)) {
-            throw new Refusal(`${hg} has changed since the plan was made, so it was left alone.`);
+            throw new Refusal(msg`${asPath(hg)} has changed since the plan was made, so it was left alone.`);
           }
           await undo(host.files, hg, planned);
           return 'The interrupted upgrade is undone.';

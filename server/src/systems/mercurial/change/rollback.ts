@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { remove } from '../../../disk/write';
 import { errorMessage, Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import type { RequirementInfo } from '../catalogue/requirement';
 import { withRepositoryLocks } from '../client/lock';
 import type { HgRepository } from '../read/repository';
@@ -28,7 +29,7 @@ export async function discardRollback(files: Files, { hg, base = hg }: HgReposit
     await withRepositoryLocks(hg, base, () => removeRollbackData(files, hg, base));
   } catch (error) {
     throw new Refusal(
-      `The requirement was switched, but \`hg rollback\` would now do damage. Delete ${join(base, 'store/undo')}* and ${join(hg, 'undo')}.*, then run \`hg verify\`. They could not be removed: ${errorMessage(error)}`,
+      msg`The requirement was switched, but \`hg rollback\` would now do damage. Delete ${asPath(join(base, 'store/undo'))}* and ${asPath(join(hg, 'undo'))}.*, then run \`hg verify\`. They could not be removed: ${errorMessage(error)}`,
     );
   }
 }

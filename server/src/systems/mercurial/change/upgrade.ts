@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import { lstat, type Files } from '../../../disk/read';
 import { errorText, Refusal, type FileEdit } from '../../../model/change';
-import { msg } from '../../../model/message';
+import { asPath, joinTexts, msg, type Text } from '../../../model/message';
 import { MARKER_LIMIT } from '../../shared/findings';
 import { carryForeignFiles } from '../../shared/guard/foreign-files';
 import type { Procedure } from '../../shared/sequence';
@@ -140,7 +140,7 @@ async function upgrade(
   infos: RequirementInfo[],
   target: Set<string>,
   seed: FileEdit | undefined,
-): Promise<string> {
+): Promise<Text> {
   const { root, hg } = repository;
   const rewrites = (await dryRun(host, repository, target)) || infos.some(rewritesHistory);
   if (rewrites && target.has('lfs'))
@@ -157,7 +157,7 @@ async function upgrade(
   if (result !== wanted)
     throw new Refusal(`hg finished, but the requirements are "${result}" and not "${wanted}".`);
   const backup = run.storeBackup ?? run.dirstateBackup;
-  const kept = backup ? `The old data is in ${backup}.` : '';
+  const kept = backup ? msg`The old data is in ${asPath(backup)}.` : '';
   if (!run.storeBackup) return kept;
 
   // hg copies the files of the store that it does not know, but not the folders.
@@ -167,7 +167,7 @@ async function upgrade(
   await carryForeignFiles(join(run.storeBackup, 'store'), join(hg, 'store'), isForeign);
   // Verifying takes long, and others use the store meanwhile.
   permissions.restore();
-  return `${await verifyAfter(host, root)} ${kept}`;
+  return joinTexts([await verifyAfter(host, root), kept], ' ');
 }
 
 /**
@@ -196,12 +196,12 @@ export function upgradeProcedure(
   const [name = '', ...also] = names;
   return {
     run: guardWork(repository, files, reachesStore, async (change) => {
-      const outcomes: string[] = [];
+      const outcomes: Text[] = [];
       for (const [index, run] of runsFor(infos).entries()) {
         const now = index ? readRepository(repository.root, change.host.files, CATALOGUE) : repository;
         outcomes.push(await upgrade(change, now, run, after(now, run), index ? undefined : seed));
       }
-      return outcomes.join(' ').trim();
+      return joinTexts(outcomes, ' ');
     }),
     outcome: filesAfter(repository, target, names),
     touches: [join(repository.hg, 'store/requires')],

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
 import { createFile, isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import type { ProcedureHost } from '../../system';
@@ -24,7 +25,7 @@ export function checkWorkable({ root, hg, base = hg }: HgRepository): void {
     const name = dollar ?? percent ?? '';
     if (name in process.env || /^(HG|LC_ALL$|LANGUAGE$|PWD$|REPO_FORMAT_)/.test(name)) {
       throw new Refusal(
-        `hg would take ${whole} in the path ${root} for a variable. Rename that folder first.`,
+        msg`hg would take ${whole} in the path ${asPath(root)} for a variable. Rename that folder first.`,
       );
     }
   }

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
+import { asPath, msg, type Text } from '../../../model/message';
 import { readHolder } from '../client/lock';
 import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
 import { findOwner, type HgRepository } from '../read/repository';
@@ -16,9 +17,9 @@ const STORE_READ = 192 * 1024;
 const DIRSTATE_READ = 32 * 1024;
 const REVLOGS = ['00changelog.i', '00manifest.i'];
 
-function damaged(file: string, what: string, advice: string, access: 'none' | 'read-only' = 'none'): Finding {
+function damaged(file: string, what: string, advice: Text, access: 'none' | 'read-only' = 'none'): Finding {
   const reason = `${basename(file)} ${what}`;
-  return createFinding('damaged-file', { file }, `${reason}. ${advice}`, { limit: { access, reason } });
+  return createFinding('damaged-file', { file }, msg`${reason}. ${advice}`, { limit: { access, reason } });
 }
 
 function readStart(file: string, length: number, files: Files): Start | undefined {
@@ -94,7 +95,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
 function mergeDamage(hg: string, files: Files): Finding[] {
   const folder = child(hg, 'merge');
   if (files.kind(folder) !== 'directory') return [];
-  const advice = `Move ${folder} aside. No file is lost, but hg forgets the conflicts: look for their markers before you commit.`;
+  const advice = msg`Move ${asPath(folder)} aside. No file is lost, but hg forgets the conflicts: look for their markers before you commit.`;
   return ['state', 'state2']
     .map((name) => child(folder, name))
     .filter((file) => readStart(file, 1, files)?.bytes[0] === 0)

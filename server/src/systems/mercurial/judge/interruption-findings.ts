@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import type { Holder } from '../../../disk/lock';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
+import { asPath, msg } from '../../../model/message';
 import { staleLock } from '../../shared/findings';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { readHolder } from '../client/lock';
@@ -74,7 +75,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
     .filter(({ holder }) => holder.state === 'dead')
     .map(({ path, within, holder }): Finding => ({
       ...staleLock(join(within, 'requires'), path, holder),
-      message: `The lock ${path} is held by ${holder.description}, which no longer runs. hg breaks it at its next write, or you can now.`,
+      message: msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs. hg breaks it at its next write, or you can now.`,
       owner: findOwner(repository, within),
     }));
   if (!marker && !entries.some((name) => name.startsWith('upgrade'))) return findings;

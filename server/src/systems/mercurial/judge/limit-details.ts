@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Fix } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { LimitDetails } from '../../../model/client-findings';
+import { asPath, msg } from '../../../model/message';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
@@ -60,14 +61,16 @@ function detailOldDirstate({ requirements }: HgRepository): LimitDetails {
 function detailShareMismatch({ mismatch, own, source, requirements }: HgRepository): LimitDetails {
   // hg would copy the source's damage into the share.
   const sourceIsWhole = mismatch === 'source-safe' || requirements.has('store');
-  const advice = sourceIsWhole ? 'Match the share to its source.' : `Fix ${source?.file} first.`;
+  const advice = sourceIsWhole
+    ? 'Match the share to its source.'
+    : msg`Fix ${source && asPath(source.file)} first.`;
   const match: Fix = {
     title: 'Match the share to its source…',
     request: { kind: 'repair', name: 'match-share-source' },
   };
   return {
     place: own && { file: own.file, span: requirements.get(SHARE_SAFE)?.line.span },
-    message: `hg refuses this share, because ${describeMismatch(mismatch)}. ${advice}`,
+    message: msg`hg refuses this share, because ${describeMismatch(mismatch)}. ${advice}`,
     fixes: sourceIsWhole ? [match] : [],
   };
 }

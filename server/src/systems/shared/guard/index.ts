@@ -1,6 +1,6 @@
 import { bestEffort, describeFailure } from '../../../disk/errors';
 import { Refusal } from '../../../model/change';
-import { joinTexts, msg, type Text } from '../../../model/message';
+import { asPath, joinTexts, msg, type Text } from '../../../model/message';
 import { maskPasswords, printable } from '../../../model/text';
 import { PermissionRecord } from './permissions';
 import { checkScope, type Scope } from './scope';
@@ -52,9 +52,9 @@ export async function runGuarded<T>(
     await guard.prepare();
     result = await work(permissions);
     refuseHarm(await guard.findHarm());
-    refuseHarm(permissions.restore().map((path) => `the owner or mode of ${path}`));
+    refuseHarm(permissions.restore().map((path) => msg`the owner or mode of ${asPath(path)}`));
   } catch (error) {
-    const why = error instanceof Refusal ? error.text : `The change failed: ${describeFailure(error)}.`;
+    const why = error instanceof Refusal ? error.text : msg`The change failed: ${describeFailure(error)}.`;
     const state = await guard.rollBack();
     bestEffort(() => permissions.restore());
     throw new Refusal(joinTexts([why, state], ' '));

@@ -3,6 +3,7 @@ import { isWithin, nameIn, realPath } from '../../../disk/paths';
 import { stat, walk, type Stats } from '../../../disk/read';
 import { canRestoreOwner, isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
+import { asPath, msg } from '../../../model/message';
 
 /** Where a change works. The patterns match names below a folder, written with `/`. */
 export interface Scope {
@@ -56,13 +57,13 @@ export function checkScope(scope: Scope): void {
 function checkOwner(path: string, stats: Stats | undefined): void {
   if (stats && !canRestoreOwner(stats))
     throw new Refusal(
-      `${path} belongs to another user, who could not be given the rewritten files. Make the change as that user.`,
+      msg`${asPath(path)} belongs to another user, who could not be given the rewritten files. Make the change as that user.`,
     );
 }
 
 function checkLink(path: string, folder: string): void {
   if (!isWithin(realPath(path), realPath(folder)))
     throw new Refusal(
-      `${path} is a link to ${realPath(path)}, so the change would reach outside this control directory. Make it there, or replace the link with a copy.`,
+      msg`${asPath(path)} is a link to ${asPath(realPath(path))}, so the change would reach outside this control directory. Make it there, or replace the link with a copy.`,
     );
 }
