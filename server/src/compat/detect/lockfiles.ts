@@ -1,6 +1,7 @@
 import { FAILSAFE_SCHEMA, loadAll } from 'js-yaml';
 import { parse as parseToml } from 'smol-toml';
 import { parseGoVersion } from '../../model/version';
+import { createLockParser } from './npm-lock';
 import { plainVersion, type Detector, type Mention, type ProjectFile } from './project';
 import type { ToolName } from './tool-names';
 
@@ -18,6 +19,7 @@ const PYTHON: ToolName[] = ['pygit2', 'dulwich', 'gitpython'];
 const NODE: ToolName[] = ['nodegit', 'isomorphic-git', 'dugite', 'es-git', 'wasm-git', '@napi-rs/simple-git'];
 /** Each of those holds one of these. Fewer searches are quicker, and a Node lockfile is often large. */
 const NODE_HINTS = ['-git', 'nodegit', 'dugite'];
+const parseNpmLock = createLockParser(NODE);
 
 const findIgnoringCase = (names: ToolName[], written: string): ToolName | undefined =>
   names.find((name) => name === written.toLowerCase());
@@ -39,7 +41,7 @@ function tomlPackages({ text }: ProjectFile, names: ToolName[]): Found[] {
 function npmPackages({ text }: ProjectFile, names: ToolName[]): Found[] {
   type Packages = Record<string, { version?: string } | undefined>;
   // The first version of the format has only `dependencies`.
-  const { packages = {}, dependencies = {} } = JSON.parse(text) as Record<string, Packages | undefined>;
+  const { packages = {}, dependencies = {} } = parseNpmLock(text) as Record<string, Packages | undefined>;
   return names.flatMap((tool) => {
     const [entry, old] = [packages[`node_modules/${tool}`], dependencies[tool]];
     if (entry) return { tool, version: entry.version, needle: `"node_modules/${tool}"` };
