@@ -61,11 +61,19 @@ function policyFeatures({ part, policy, repository }: Branch): Feature[] {
   return [appendOnly, toFeature(BOUND, policy.bound, about)];
 }
 
-/** The optional features that a kind of component can be given. */
+const offeredByCatalogue = new WeakMap<Catalogue, Partial<Record<ComponentKind, Feature[]>>>();
+
+/** The optional features that a kind of component can be given. They are the same in every directory. */
 function offeredFeatures(catalogue: Catalogue, kind: ComponentKind): Feature[] {
-  return catalogue.features
+  let byKind = offeredByCatalogue.get(catalogue);
+  if (!byKind) {
+    byKind = {};
+    offeredByCatalogue.set(catalogue, byKind);
+  }
+  byKind[kind] ??= catalogue.features
     .filter(({ component, necessity = 'optional' }) => component === kind && necessity === 'optional')
     .map(({ name }) => ({ name, on: false, toggle: true, about: aboutFeature(name, catalogue) }));
+  return byKind[kind];
 }
 
 function listDetails({ branch, location }: Member): Detail[] {

@@ -10,7 +10,6 @@ import type { Directory } from '../read/repository';
 
 /** Besides its own folder and its lock, what a commit writes to in each component. */
 const WRITTEN = {
-  'control-dir': [],
   repository: ['upload', 'packs', 'indices'],
   branch: [],
   'working-tree': ['dirstate'],
@@ -19,22 +18,18 @@ const WRITTEN = {
 /** What stands in the way of the client of this machine, though every format file is in order. */
 export function findOnThisMachine(directory: Directory): Finding[] {
   const { dir, members } = directory;
-  const parts = members.flatMap(({ part }) => present(part) ?? []);
-  const written = parts
-    .filter(({ kind }) => kind !== 'control-dir')
-    .flatMap(({ kind, folder }) => [
-      folder,
-      ...['lock', ...WRITTEN[kind]].map((name) => child(folder, name)),
-    ]);
-  return [
-    ...findMissingBranch(directory),
-    ...parts.flatMap((part) => findLeftovers(directory, part)),
-    ...findUnwritable(
-      written.length ? written : [dir.bzr],
-      [dir.bzr, ...parts.map(({ within }) => within)],
-      dir.control.file,
-    ),
-  ];
+  const findings = findMissingBranch(directory);
+  const homes = [dir.bzr];
+  const written: string[] = [];
+  for (const { part } of members) {
+    if (!present(part)) continue;
+    findings.push(...findLeftovers(directory, part));
+    homes.push(part.within);
+    if (part.kind === 'control-dir') continue;
+    written.push(part.folder, child(part.folder, 'lock'));
+    for (const name of WRITTEN[part.kind]) written.push(child(part.folder, name));
+  }
+  return findings.concat(findUnwritable(written.length ? written : [dir.bzr], homes, dir.control.file));
 }
 
 function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPart): Finding[] {

@@ -94,7 +94,7 @@ function damagedPackedRefs(repository: GitRepository): Finding[] {
 
 function damagedShallow(repository: GitRepository): Finding[] {
   const { shallow } = repository;
-  if (isSound(shallow, SHALLOW_LINE)) return [];
+  if (!shallow.start || isSound(shallow, SHALLOW_LINE)) return [];
   const advice = 'Restore it from a backup, or clone again.';
   const risk = 'If a damaged line named a commit, Git looks for parents that are not here.';
   return [damagedList(repository, shallow.file, SHALLOW_LINE, advice, risk)];
@@ -204,6 +204,7 @@ function lostAlternates(
   const { file, start } = depth
     ? readEnds(join(objects, 'info', 'alternates'), files)
     : repository.alternates;
+  if (!start) return [];
   return start
     .split('\n')
     .slice(0, MAX_FINDINGS)

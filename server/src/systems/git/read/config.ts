@@ -175,7 +175,8 @@ export function parseText(text: string): Pick<Config, 'headers' | 'entries' | 'f
 
   let at = text.startsWith(BOM) ? BOM.length : 0;
   while (at < text.length && faults.length < MAX_FAULTS) {
-    if (matchAt(SKIPPED, text, at)) at = SKIPPED.lastIndex;
+    SKIPPED.lastIndex = at;
+    if (SKIPPED.test(text)) at = SKIPPED.lastIndex;
     else if (text[at] !== '[') at = readEntry(at);
     else {
       header = readHeader(text, at);

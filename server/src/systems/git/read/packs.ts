@@ -65,6 +65,7 @@ export function readPackFormats(folders: PackFolder[], files: Files): PackFormat
   const formats: PackFormats = { loosePacks: [] };
   for (const folder of folders) {
     const { path, names } = folder;
+    if (!names.length) continue;
     const stems = listPacks(folder);
     const single = join(path, MULTI_PACK_INDEX);
     if (names.includes(MULTI_PACK_INDEX) && startsWith(single, 'MIDX\x02', files))
