@@ -224,6 +224,44 @@ test.for([empty, zero])('a damaged index is rebuilt, and the staged text outlast
   expect(git(root, 'show', `${ref}:${staged}`)).toBe('staged, then edited');
 });
 
+test('a power cut that empties the branch, its newest commit and the index is mended step by step', async () => {
+  const root = withWork();
+  const parent = idOf(root, 'HEAD~');
+  const staged = idOf(root, ':staged');
+  const { commits } = listWork(root);
+  const lost = idOf(root, 'HEAD');
+  damageObjects(empty, ...ALL_OF_HEAD)(root);
+  for (const name of ['refs/heads/main', 'index']) empty(join(root, '.git', name));
+  appendFileSync(join(root, '.git/logs/refs/heads/main'), '\0'.repeat(60));
+  expect(await followAdvice(root)).toEqual([
+    `Point it at ${lost.slice(0, 12)}, from the reflog…`,
+    `Go back to ${parent.slice(0, 12)}, the last whole commit…`,
+    'Rebuild the index from HEAD…',
+  ]);
+  expect([(await probed(root)).problems, collectGarbage(root), hasBlob(root, staged)]).toEqual([
+    [],
+    true,
+    true,
+  ]);
+  expectReachable(
+    root,
+    commits.filter((id) => id !== lost),
+  );
+});
+
+test('a stash that was made on the lost commit stays, and the result says that it is still broken', () => {
+  const root = makeRepo();
+  commitText(root, 'a', 'lost');
+  put(join(root, 'a'), 'stashed');
+  git(root, 'stash', '-q');
+  damageObjects(empty, 'HEAD')(root);
+  expect(cli(['fix', root, '--code', 'damaged-file', '--force']).stdout).toMatch(
+    /still leads to a lost commit.*git fsck/s,
+  );
+  collectGarbage(root);
+  expect(git(root, 'show', 'stash:a')).toBe('stashed');
+});
+
 test('a plain commit on a whole one needs no further ref', async () => {
   const root = withWork();
   git(root, 'commit-tree', '-m', 'Dropped long ago', 'HEAD^{tree}');

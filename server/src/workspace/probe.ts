@@ -89,11 +89,14 @@ function dropExplained(probe: Probe, dir: ControlDir): Probe {
   const { findings } = dir;
   const isExplained =
     localVerdict(dir)?.access === 'none' || findings.some(({ code }) => code === 'unreadable-file');
+  // A fault in the record of the working tree says nothing of the history, which may have to be mended first.
+  const faults = findings.filter(isFault);
+  const isOnlyIndexFaulty = faults.length > 0 && faults.every(({ limit }) => limit.part === 'index');
   const reported = new Set(findings.filter(isProblem).map(({ file }) => file));
   return {
     ...probe,
     findings: probe.findings.filter(({ code, severity, file }) => {
-      if (code === 'untrusted-owner') return true;
+      if (code === 'untrusted-owner' || (code === 'damaged-file' && isOnlyIndexFaulty)) return true;
       return !isExplained && (severity === 'error' || !reported.has(file));
     }),
   };

@@ -19,6 +19,8 @@ import { replaceIndex } from './staged-index';
 
 const WITH_INDEXES = new RegExp(`${REFS_AND_OBJECTS.source}|(^|/)(index|sharedindex\\.\\w+)$`);
 
+const STILL_BROKEN = 'Another ref or a stash still leads to a lost commit; "git fsck" names it.';
+
 export function planSetObjectsAside(repository: GitRepository): Plan {
   const { commonDir: within, files } = repository;
   const aside = freeName(within, 'repo-format-aside.objects');
@@ -67,7 +69,8 @@ export function planMendRef(
     for (const worktree of commit ? openWorktrees(repository) : [])
       await mendIndex(change, worktree, request);
     await moveRef(change, repository, request);
-    return rescued;
+    const isWhole = await queriesOf(git)(['rev-list', '--quiet', '--all', '--reflog']);
+    return [rescued, !isWhole && STILL_BROKEN].filter(Boolean).join(' ');
   };
   return {
     title: commit ? `Point ${quote(ref)} back at ${commit.slice(0, 12)}` : `Move ${quote(ref)} out of refs`,

@@ -31,6 +31,7 @@ type Graph = Map<string, string[]>;
 
 class ObjectStore {
   readonly query: QueryObjects;
+  private all?: string[];
 
   constructor(
     private readonly git: GitSession,
@@ -45,13 +46,13 @@ class ObjectStore {
     throw new Refusal(`"git ${args[0]}" fails, so what the repair could lose is not known. Run "git fsck".`);
   }
 
-  async list(type: 'commit' | 'blob'): Promise<string[]> {
-    const all = await this.ask([
+  async list(type: 'commit' | 'blob' | 'tag'): Promise<string[]> {
+    this.all ??= await this.ask([
       'cat-file',
       '--batch-all-objects',
       '--batch-check=%(objecttype) %(objectname)',
     ]);
-    return all.flatMap((line) => (line.startsWith(type) ? line.slice(type.length + 1) : []));
+    return this.all.flatMap((line) => (line.startsWith(type) ? line.slice(type.length + 1) : []));
   }
 
   async readGraph(): Promise<Graph> {
@@ -62,10 +63,17 @@ class ObjectStore {
     return new Map(lines.map((line) => line.split(' ')).map(([id = '', ...parents]) => [id, parents]));
   }
 
-  /** What tags among these lead to, and the rest as they are. */
-  peel(ids: string[]): Promise<string[]> {
-    const peeled = ids.map((id) => `${id}^{}`);
-    return this.ask(['cat-file', '--batch-check=%(objectname)'], peeled);
+  /** What tags among these lead to, and the rest as they are. Git's own peeling stops at a damaged object. */
+  async peel(ids: string[]): Promise<string[]> {
+    const tags = (await this.ask(['cat-file', '--batch'], await this.list('tag'))).join('\n');
+    const targets = new Map(
+      [...tags.matchAll(/([\da-f]{40,}) tag \d+\nobject (\w+)/g)].map(([, tag, id]) => [tag, id]),
+    );
+    const follow = (id: string): string => {
+      const target = targets.get(id);
+      return target ? follow(target) : id;
+    };
+    return ids.map(follow);
   }
 
   /** What the refs, each HEAD and the stash name, and perhaps the other reflogs too. */

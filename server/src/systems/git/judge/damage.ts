@@ -11,7 +11,7 @@ import { makeEdit } from '../read/config-edit';
 import type { Index } from '../read/index-file';
 import { restoreCommonDir } from '../read/locate';
 import { mayBeHalfMade, pendingState } from '../read/pending-change';
-import { claimsSorted, isSoundRef, packedNames, readEnds, type Ends } from '../read/refs';
+import { claimsSorted, HOLDS_ID, isSoundRef, packedNames, readEnds, type Ends } from '../read/refs';
 import { readReftableRootRefs } from '../read/reftable';
 import { findSparseCheckout, GitRepository } from '../read/repository';
 import { hashOfObjects, linkedGitDirs } from '../read/stored-data';
@@ -151,10 +151,17 @@ function emptiedCommonDirs(repository: GitRepository): Finding[] {
     );
 }
 
+/** The crash that empties an index often empties the newest commit too. */
+function isTipBlank({ refs, head, commonDir, files }: GitRepository): boolean {
+  const id = HOLDS_ID.exec(refs?.loose?.toString('latin1') ?? head)?.[0].trim();
+  const read = id && files.readAt(join(commonDir, 'objects', id.slice(0, 2), id.slice(2)), 0, 1);
+  return Boolean(read && read.status === 'ok' && !read.bytes[0]);
+}
+
 /** Why the index should not simply be rebuilt from HEAD, and what to do instead. */
 export function obstacleToRebuilding(repository: GitRepository): string | undefined {
   const { gitDir, files, reftable } = repository;
-  if (damagedHead(repository).length || damagedPackedRefs(repository).length)
+  if (damagedHead(repository).length || damagedPackedRefs(repository).length || isTipBlank(repository))
     return 'It can be rebuilt once HEAD leads to a commit again.';
   // In a reftable store, CHERRY_PICK_HEAD and REVERT_HEAD are no files.
   const rootRefs = reftable ? readReftableRootRefs(gitDir, files) : undefined;

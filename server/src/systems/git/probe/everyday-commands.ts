@@ -45,7 +45,8 @@ export async function runEverydayCommands(
     git(READ_TIP),
   ]);
   return {
-    failure: [status, BROKEN_HEAD.test(log.stderr) ? log : tip].find(hasFailed),
+    // An index can be rebuilt only from a whole tip, so that comes first.
+    failure: [BROKEN_HEAD.test(log.stderr) ? log : tip, status].find(hasFailed),
     logFailure: hasFailed(log) ? log : undefined,
   };
 }
