@@ -1,6 +1,7 @@
 // A repair only adds, or sets aside: what was whole and reachable is still so afterwards, also after "git gc".
 import { appendFileSync, copyFileSync, cpSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { applyChange } from '../../server/src/changes/apply';
 import { planFix } from '../../server/src/changes/plan';
@@ -22,7 +23,7 @@ import {
   probed,
   works,
 } from '../support/repairs';
-import { cli, must, run, tempDir } from '../support/run';
+import { cli, must, property, run, tempDir } from '../support/run';
 import { asOrdinaryUser, status } from '../support/status';
 import { copyTemplate } from '../support/templates';
 
@@ -260,6 +261,43 @@ test('a stash that was made on the lost commit stays, and the result says that i
   );
   collectGarbage(root);
   expect(git(root, 'show', 'stash:a')).toBe('stashed');
+});
+
+test('whichever files a crash takes together, each offered fix works and nothing whole is lost', async () => {
+  const objects = [...ALL_OF_HEAD, 'HEAD~', 'topic', 'stash', 'stash^2', 'v1', ':staged'];
+  const files = [
+    'HEAD',
+    'index',
+    'ORIG_HEAD',
+    'refs/heads/main',
+    'refs/heads/topic',
+    'refs/stash',
+    'refs/tags/v1',
+    'logs/HEAD',
+    'logs/refs/heads/main',
+  ];
+  const crash = fc.record({
+    objects: fc.subarray(objects, { maxLength: 3 }),
+    files: fc.subarray(files, { maxLength: 2 }),
+    damage: fc.constantFrom(empty, zero),
+  });
+  const check = fc.asyncProperty(crash, async ({ objects, files, damage }) => {
+    const root = withWork();
+    const { commits, entries } = listWork(root);
+    damageObjects(damage, ...objects)(root);
+    const whole = commits.filter((id) => hasWholeCommit(root, id));
+    const blobs = entries.map(idInEntry).filter((id) => hasBlob(root, id));
+    for (const name of files) damage(join(root, '.git', name));
+    await followAdvice(root);
+    // Where HEAD cannot be mended, Git does not open the repository at all.
+    if (!works(root, 'git --git-dir=.git rev-parse')) put(join(root, '.git/HEAD'), 'ref: refs/heads/main\n');
+    collectGarbage(root);
+    expect([
+      whole.filter((id) => !hasWholeCommit(root, id)),
+      blobs.filter((id) => !hasBlob(root, id)),
+    ]).toEqual([[], []]);
+  });
+  await fc.assert(check, { ...property(12), endOnFailure: true });
 });
 
 test('a plain commit on a whole one needs no further ref', async () => {
