@@ -25,9 +25,11 @@ put(join(process.env.HOME!, '.gitconfig'), '[safe]\n\tdirectory = *\n');
 
 const both = (...names: string[]) => names.flatMap((name) => [`enable ${name}`, `disable ${name}`]);
 
-async function tryAll(layout: string, switches: string[]) {
+async function tryAll(layout: string, switches: string[], prepare?: (root: string) => void) {
   const [make, refused = /$^/] = LAYOUTS[layout];
   const roots = make();
+  prepare?.(roots[0]);
+  if (layout === 'another user’s') giveAway(roots[0]);
   const before = roots.map(view);
   for (const words of switches) {
     const [kind, name] = words.split(' ');
@@ -56,9 +58,14 @@ describe.each(Object.keys(LAYOUTS))('%s', (layout) => {
       ...both('split-index', 'worktreeConfig', 'version-1'),
     ]));
 
+  test('is unharmed by the caches', () =>
+    tryAll(layout, both('untracked-cache', 'commit-graph', 'multi-pack-index'), (root) =>
+      git(root, 'repack', '-q'),
+    ));
+
   test('is unharmed by the migrations', (context) => {
     needsGit(context, '2.48');
-    return tryAll(layout, both('reftable', 'relativeWorktrees'));
+    return tryAll(layout, both('reftable', 'relativeWorktrees', 'skip-hash'));
   });
 });
 

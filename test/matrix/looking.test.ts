@@ -69,6 +69,7 @@ describe('Git', () => {
   const CHANGES = [
     'allow libgit2@1.1',
     ...both('index-v4', 'split-index', 'sparse-index', 'skip-hash', 'untracked-cache'),
+    ...both('commit-graph', 'multi-pack-index', 'fsmonitor'),
     ...both(
       'reftable',
       'relativeWorktrees',

@@ -190,7 +190,7 @@ describe('keys that data depends on', () => {
     expect(lockoutsIn((await disable(root, 'refStorage')).plan)).toEqual([]);
     expectSound(root, ['Version 1', 'preciousObjects']);
     expect(lockoutsIn((await enable(root, 'reftable')).plan)).toEqual([]);
-    expectSound(root, ['Version 1', 'preciousObjects', 'refStorage']);
+    expectSound(root, ['Version 1', 'preciousObjects', 'refStorage', 'reftable']);
   });
 
   function withRelativeWorktree() {
@@ -263,7 +263,10 @@ describe('a repository’s own programs', () => {
       chmodSync(file, 0o755);
     }
     put(join(root, '.git/info/attributes'), '* filter=Odd.name\n');
-    put(join(root, '.git/more'), `[filter "Odd.name"]\nclean = ${program} filter\nrequired\n`);
+    put(
+      join(root, '.git/more'),
+      `[filter "Odd.name"]\nclean = ${program} filter\nsmudge = ${program} filter\nrequired\n`,
+    );
     appendFileSync(
       configOf(root),
       `[core]\nfsmonitor = ${program} monitor\n[include]\npath = more\n[hook "h"]\nevent = post-index-change\ncommand = ${program}\n`,

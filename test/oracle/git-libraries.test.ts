@@ -66,6 +66,16 @@ const FEATURES: Record<string, () => string> = {
   alternates: cloned('--shared'),
   'pack index 1': after('-c pack.indexVersion=1 repack -qad'),
   'multi-pack-index 1': after('repack -qad', 'multi-pack-index write', 'commit-graph write --reachable'),
+  'commit graph chain': after('commit-graph write --reachable --split --changed-paths'),
+  'multi-pack bitmap': after('repack -qad', 'multi-pack-index write --bitmap'),
+  'file monitor': () => {
+    const root = after(
+      '-c core.fsmonitor=/bin/true -c core.fsmonitorHookVersion=1 update-index --fsmonitor',
+    )();
+    expect(bytesOf(join(root, '.git/index'))).toContain('FSMN');
+    git(root, 'config', 'core.fsmonitor', 'true');
+    return root;
+  },
   'negative refspec': after(
     'remote add origin ../elsewhere',
     'config --add remote.origin.fetch ^refs/heads/x',

@@ -16,7 +16,7 @@ interface Target {
   system?: string;
 }
 
-async function repositoriesAt(
+export async function repositoriesAt(
   path = '.',
   { client, system }: Target,
   probe: ProbeMode = 'off',
@@ -48,6 +48,13 @@ function chooseRepository(name: string, repositories: [Repository, ...Repository
   );
 }
 
+export function checkComponent(repository: Repository, component: string | undefined): void {
+  const known = new Set([...COMPONENT_KINDS, ...repository.dir.components.map(({ id }) => id)]);
+  if (component !== undefined && !known.has(component)) {
+    throw new UsageError(`Unknown component ${quote(component)}. Choose from: ${[...known].join(', ')}.`);
+  }
+}
+
 export async function setFlag(
   kind: 'enable' | 'disable',
   name: string,
@@ -57,10 +64,7 @@ export async function setFlag(
   const { component, necessity } = options;
   const { workspace, repositories } = await repositoriesAt(path, options);
   const repository = chooseRepository(name, repositories);
-  const known = new Set([...COMPONENT_KINDS, ...repository.dir.components.map(({ id }) => id)]);
-  if (component !== undefined && !known.has(component)) {
-    throw new UsageError(`Unknown component ${quote(component)}. Choose from: ${[...known].join(', ')}.`);
-  }
+  checkComponent(repository, component);
   const request: ChangeRequest =
     kind === 'enable' ? { kind, name, component, necessity } : { kind, name, component };
   await perform(workspace, () => planRequest(workspace, repository, request), options);

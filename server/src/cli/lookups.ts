@@ -108,12 +108,23 @@ function chooseClients(clients: Client[], name: string | undefined, { system }: 
   return best ? [best] : chosen.slice(0, 1);
 }
 
+/** The features that a setting such as manyFiles stands for. Nothing for the name of a single one. */
+function findParts(name: string, { declarations }: Team): string[] | undefined {
+  const entries = queries.findFormats(name, declarations);
+  const parts = entries.filter(
+    (entry) => featureNames(getSystem(entry)).includes(entry.name) && entry.name !== name,
+  );
+  return parts.length > 1 ? parts.map((entry) => entry.name) : undefined;
+}
+
 export async function features(name: string | undefined, options: Options): Promise<ExitCode> {
   const team = teamHere();
+  const parts = name === undefined ? undefined : findParts(name, team);
+  const decidingName = parts?.[0] ?? name;
   const clients =
     options.client?.flatMap((spec) =>
-      chooseClients(resolveTarget(spec, team.clients, process.cwd()), name, options),
-    ) ?? (await localClients(name, options));
+      chooseClients(resolveTarget(spec, team.clients, process.cwd()), decidingName, options),
+    ) ?? (await localClients(decidingName, options));
   const answers = clients.map((client) => ({
     system: client.system,
     client: client.name,
@@ -121,9 +132,11 @@ export async function features(name: string | undefined, options: Options): Prom
     origin: mainRole(client),
     note: assumedNote({ client }),
     features: queries.providedBy(client),
-    provides: name === undefined ? undefined : queries.provides(client, name),
+    provides:
+      name === undefined ? undefined : (parts ?? [name]).every((each) => queries.provides(client, each)),
   }));
-  if (options.json) sayJson({ version: 1, clients: answers });
+  if (options.json) sayJson({ version: 1, clients: answers, parts });
+  else if (parts) say(`${name} stands for ${parts.join(', ')}.`);
   for (const { client, version, origin, note, features, provides } of options.json ? [] : answers) {
     const who = `${clientLabel({ name: client, version })} (${note ? `${origin}: ${note}` : origin})`;
     if (name !== undefined) say(`${who} ${provides ? 'provides' : 'does not provide'} ${name}`);

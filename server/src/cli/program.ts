@@ -1,6 +1,7 @@
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, InvalidArgumentError, Option, type OptionValues } from 'commander';
 import { createRequire } from 'node:module';
 import { version } from '../../../package.json';
+import { UsageError } from '../model/change';
 import { COMPONENT_KINDS } from '../model/control-dir';
 import { PROBE_MODES } from '../model/probe';
 import { printable } from '../model/text';
@@ -52,13 +53,28 @@ function writing(command: Command): Command {
     .option('--dry-run', 'say what would change, and change nothing');
 }
 
-function flagCommand(command: Command): Command {
+function flagCommand(command: Command, name = '<name>'): Command {
   return writing(command)
-    .argument('<name>', 'a feature, or a policy such as append-only')
+    .argument(name, 'a feature, or a policy such as append-only')
     .argument('[path]', 'a folder in the tree (default: the current one)')
     .option('--component <kind>', `${COMPONENT_KINDS.join(', ')}, or a component's id`)
     .addOption(client())
     .addOption(system());
+}
+
+/** With --list there is no name, so the path comes first. */
+async function enable(
+  first: string | undefined,
+  second: string | undefined,
+  options: OptionValues,
+): Promise<ExitCode> {
+  if (options.list) {
+    if (second !== undefined) throw new UsageError('--list takes one path, and no name.');
+    return (await import('./switch-list')).listSwitches(first, options);
+  }
+  if (first === undefined) throw new UsageError('Name a feature. "repo-format enable --list" shows them.');
+  if (options.json) throw new UsageError('--json goes with --list.');
+  return (await changes()).setFlag('enable', first, second, options);
 }
 
 export async function runCommand(args: string[]): Promise<ExitCode> {
@@ -104,11 +120,17 @@ function createProgram(exitWith: (result: Promise<ExitCode>) => Promise<void>): 
     .addOption(json())
     .action(async (paths, options) => exitWith((await import('./fix')).fix(paths, options)));
 
-  flagCommand(program.command('enable').description('set a flag'))
+  flagCommand(program.command('enable').description('set a flag, or list those that can be set'), '[name]')
+    .usage('[options] <name> [path]\n       repo-format enable --list [--json] [path]')
     .option('--necessity <necessity>', 'optional unless given')
-    .action(async (name, path, options) =>
-      exitWith((await changes()).setFlag('enable', name, path, options)),
-    );
+    .addOption(
+      new Option(
+        '--list',
+        'say what each optional feature gives, and which of your clients it locks out',
+      ).conflicts('necessity'),
+    )
+    .addOption(new Option('--json', 'with --list: print JSON'))
+    .action((first, second, options) => exitWith(enable(first, second, options)));
 
   flagCommand(program.command('disable').description('remove a flag')).action(async (name, path, options) =>
     exitWith((await changes()).setFlag('disable', name, path, options)),

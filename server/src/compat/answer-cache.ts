@@ -6,7 +6,7 @@ import { makeFolder, replaceFile } from '../disk/write';
 import type { ClientAnswer, System } from '../systems/system';
 
 /** Raised when the shape or the meaning of an answer changes. */
-const CACHE_VERSION = 9;
+const CACHE_VERSION = 10;
 const MAX_AGE_MS = 24 * 60 * 60 * 1000;
 
 interface Stored {

@@ -27,10 +27,12 @@ export interface Feature extends Partial<Place> {
   providedBy?: string;
   /** Plain text for a tooltip. */
   about?: Text;
+  /** Its benefit, in a few plain words. Every built-in switch has one. */
+  gives?: string;
   /** Switching it and switching it back are both safe, so it gets a checkbox. */
   toggle: boolean;
   /** Why it cannot be switched here. */
-  unavailable?: string;
+  unavailable?: Text;
   /** What would make it available. */
   remedy?: RequestFix;
 }

@@ -10,6 +10,8 @@ export interface SelfReport {
 
 export interface GitSelfReport {
   rust: boolean;
+  /** It was built with the file monitor's daemon. */
+  fileMonitor?: boolean;
   /** The user's settings that turn a feature on or define a filter. A key with no value has null. */
   settings?: Record<string, string | null>;
   /** The file that each of them comes from. */

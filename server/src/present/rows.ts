@@ -3,7 +3,7 @@ import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
 import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
 import { describeLimit } from '../model/limit';
-import { asPath, render, type Render, type Text } from '../model/message';
+import { asPath, msg, render, type Render, type Text } from '../model/message';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
@@ -117,7 +117,7 @@ function switchRow({ id }: Component, option: Feature, clientsBlockedBy: Clients
     id: `${id}/flag/${name}`,
     kind: 'switch',
     label,
-    description: unavailable ? `${on ? 'on' : 'off'} · ${unavailable}` : short,
+    description: unavailable ? msg`${on ? 'on' : 'off'} · ${unavailable}` : short,
     tooltip: [about, full, unavailable],
     location: toLocation(option),
     component: id,

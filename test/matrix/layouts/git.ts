@@ -55,8 +55,8 @@ export const LAYOUTS: Record<string, [() => string[], RegExp?]> = {
   'borrowed objects': [
     () => [makeRepo()].flatMap((origin) => [cloneOf(origin, '--reference', origin), origin]),
   ],
-  shallow: [() => [cloneOf(makeRepo(), '--depth=1')]],
-  bare: [() => [cloneOf(busy(), '--bare')], /index|skip-hash/],
+  shallow: [() => [cloneOf(makeRepo(), '--depth=1')], /enable commit-graph/],
+  bare: [() => [cloneOf(busy(), '--bare')], /(split|sparse)-index|index-v4|skip-hash|untracked-cache/],
   partial: [() => [makePartialClone().root]],
   sparse: [
     () => [makeRepo()].map((root) => (git(root, 'sparse-checkout', 'set', '--sparse-index', 'd'), root)),
@@ -68,7 +68,7 @@ export const LAYOUTS: Record<string, [() => string[], RegExp?]> = {
   ],
   'copied worktree': [
     () => [addWorktree(makeRepo())].flatMap((linked) => [copyOf(linked), linked]),
-    /enable (index-v4|split-index|reftable|relativeWorktrees)/,
+    /enable (?!preciousObjects|worktreeConfig|version-1)/,
   ],
   'moved worktree': [
     () =>
@@ -92,6 +92,6 @@ export const LAYOUTS: Record<string, [() => string[], RegExp?]> = {
       git(second, 'checkout', '-qf');
       return [second, root];
     },
-    /enable (preciousObjects|worktreeConfig|version-1|reftable|relativeWorktrees)/,
+    /enable (preciousObjects|worktreeConfig|version-1|reftable|relativeWorktrees|skip-hash|commit-graph|multi-pack-index)/,
   ],
 };

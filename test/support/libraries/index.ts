@@ -35,7 +35,8 @@ export const probe = ([program, ...args]: string[], roots: string[]) =>
 /** For each repository, whether the library sees the commit and the files that Git sees, and its error if it has one. */
 export function opens(spec: string, roots: string[]) {
   return probe(LIBRARIES[spec], roots).map(({ error, head, files }, index) => {
-    const real = (...args: string[]) => git(roots[index], ...args).trim();
+    // With the file monitor on, Git would start a daemon.
+    const real = (...args: string[]) => git(roots[index], '-c', 'core.fsmonitor=', ...args).trim();
     const right =
       !error && head === real('rev-parse', 'HEAD') && (!files || files.join('\n') === real('ls-files'));
     return { right, error };

@@ -8,6 +8,8 @@ const RECORDS = 'The flag records that the data is there; it neither builds nor 
 
 /** A flag is a line of its own, so every one is recognised, added and removed alike. */
 export interface FlagRecord extends FeatureDeclaration {
+  /** Its benefit, in a few plain words. Each flag that is offered has one. */
+  gives?: string;
   /** No plugin is known to provide it, so there is no need to ask a client. */
   isUnprovided?: true;
 }
@@ -17,18 +19,21 @@ export const FEATURES: readonly FlagRecord[] = [
     name: 'search',
     component: 'repository',
     description: `A full-text index of the history. ${RECORDS}`,
+    gives: 'Records that there is a search index',
     providedBy: 'the search plugin',
   },
   {
     name: 'git',
     component: 'repository',
     description: `A cache of Git objects. ${RECORDS}`,
+    gives: 'Records that there is a cache of Git objects',
     providedBy: 'the git plugin',
   },
   {
     name: 'tiplog',
     component: 'repository',
     description: `A log of past branch tips. ${RECORDS}`,
+    gives: 'Records that there is a log of branch tips',
     providedBy: 'the tiplog plugin',
   },
   {
@@ -76,6 +81,7 @@ export interface PolicyRecord {
   name: 'append-only' | 'bound';
   key: string;
   label: string;
+  gives: string;
   /** Follows the name of a branch format from before `branch.conf` held it. */
   inOldFormat: string;
   turnOn: { title: string; warning: Warning | null };
@@ -86,6 +92,7 @@ export const APPEND_ONLY: PolicyRecord = {
   name: 'append-only',
   key: 'append_revisions_only',
   label: 'Append-only history',
+  gives: 'History can only grow',
   inOldFormat: 'cannot be append-only',
   turnOn: { title: 'Turn append-only history on', warning: null },
   turnOff: {
@@ -101,6 +108,7 @@ export const BOUND: PolicyRecord = {
   name: 'bound',
   key: 'bound',
   label: 'Bound',
+  gives: 'Each commit also goes to the master branch',
   inOldFormat: 'forgets its location when it is unbound',
   turnOn: { title: 'Bind the branch', warning: null },
   turnOff: { title: 'Unbind the branch', warning: null },

@@ -1,8 +1,8 @@
 import { Client, selfReport } from '../../../model/client';
 import type { ComponentKind } from '../../../model/control-dir';
-import { withoutDeclared, type Declarations, type FeatureDeclaration } from '../../../model/declarations';
+import { withoutDeclared, type Declarations } from '../../../model/declarations';
 import { fromByteString, toByteString } from '../../../model/text';
-import { FEATURES } from './features';
+import { FEATURES, type FlagRecord } from './features';
 import { MARKERS, type Marker } from './markers';
 import { DEFAULT_FORMAT, fits, NAMED_FORMATS, type NamedFormat, type Shape } from './named-formats';
 
@@ -10,7 +10,7 @@ import { DEFAULT_FORMAT, fits, NAMED_FORMATS, type NamedFormat, type Shape } fro
 export class Catalogue {
   readonly markers = [...MARKERS];
   readonly formats: NamedFormat[];
-  readonly features: readonly FeatureDeclaration[];
+  readonly features: readonly FlagRecord[];
   private readonly markersByText = new Map<string, Marker[]>();
   private readonly names = new Map<string, string>();
 
@@ -81,7 +81,7 @@ export class Catalogue {
     return this.formats.find((format) => format.name === name || format.aliases?.includes(name));
   }
 
-  feature(name: string): FeatureDeclaration | undefined {
+  feature(name: string): FlagRecord | undefined {
     return this.features.find((feature) => feature.name === name);
   }
 

@@ -38,15 +38,22 @@ export function aboutFeature(name: string, catalogue: Catalogue): string {
   return [description, providedBy && `Provided by ${providedBy}.`].filter(Boolean).join(' ');
 }
 
+/** For a declared flag, its description is all that is known. */
+function describeBenefit(name: string, catalogue: Catalogue): string | undefined {
+  const feature = catalogue.feature(name);
+  return feature?.gives ?? feature?.description;
+}
+
 function policyFeatures({ part, policy, repository }: Branch): Feature[] {
   const { marker } = part;
   if (!marker || (!policy.modern && marker.providedBy)) return [];
   const { config, master, modern } = policy;
-  const toFeature = ({ name, key, label }: PolicyRecord, on: boolean, about: string): Feature => ({
+  const toFeature = ({ name, key, label, gives }: PolicyRecord, on: boolean, about: string): Feature => ({
     name,
     label,
     on,
     about,
+    gives,
     file: config.bytes ? config.file : undefined,
     span: findSetting(config, key)?.keySpan,
     toggle: modern,
@@ -72,7 +79,13 @@ function offeredFeatures(catalogue: Catalogue, kind: ComponentKind): Feature[] {
   }
   byKind[kind] ??= catalogue.features
     .filter(({ component, necessity = 'optional' }) => component === kind && necessity === 'optional')
-    .map(({ name }) => ({ name, on: false, toggle: true, about: aboutFeature(name, catalogue) }));
+    .map(({ name }) => ({
+      name,
+      on: false,
+      toggle: true,
+      about: aboutFeature(name, catalogue),
+      gives: describeBenefit(name, catalogue),
+    }));
   return byKind[kind];
 }
 
@@ -104,6 +117,7 @@ export function buildComponent(member: Member, home: BzrDir, catalogue: Catalogu
     file,
     span,
     about: `${aboutFeature(name, catalogue)} ${describeNecessity(necessity)}`,
+    gives: describeBenefit(name, catalogue),
     toggle: necessity === 'optional',
   }));
   const offered: Feature[] = (flaggable ? offeredFeatures(catalogue, kind) : []).filter(

@@ -1,12 +1,14 @@
+import { join } from 'node:path';
+import { atLeast } from '../../../model/version';
 import { locateEntry, type Setting } from '../read/config-includes';
 import { isTrue } from '../read/config-values';
 import { extensionNecessity, inForce, type ExtensionKey, type Format } from '../read/format';
 import { hasOtherCopies } from '../read/packs';
 import { findSparseCheckout, type GitRepository } from '../read/repository';
-import { HASH_SIZE } from '../read/stored-data';
+import { HASH_SIZE, linkedGitDirs } from '../read/stored-data';
 import type { Timeline } from './clients';
-import { byHand, since, type FeatureRecord, type Found, type Support } from './feature';
-import { RENAME_PACKS } from './migrations';
+import { byHand, since, type FeatureRecord, type Found, type Site, type Support } from './feature';
+import { KEEPS_REFLOGS_SINCE, RENAME_PACKS } from './migrations';
 
 const NO_LAZY_FETCH = { caveat: 'does not fetch the objects that a partial clone lacks' };
 const SHOWS_DELETED = {
@@ -115,6 +117,11 @@ export const DATA_FEATURES = {
     },
     turnOn: { by: 'extension' },
     turnOff: { by: 'extension' },
+    checkbox: {
+      label: 'Reftable',
+      gives: 'Atomic ref updates, fast with many refs',
+      findObstacle: findObstacleToMigrating,
+    },
     userDefaults: [
       { name: 'GIT_DEFAULT_REF_FORMAT', value: 'reftable', since: '2.45', reaches: 'clone' },
       { name: 'init.defaultRefFormat', value: 'reftable', since: '2.47', reaches: 'clone' },
@@ -418,10 +425,22 @@ export const DATA_FEATURES = {
     recognisedBy: { by: 'data', isShared: true, find: findLoosePacks },
     turnOn: byHand('Run "git maintenance run --task=loose-objects".'),
     turnOff: RENAME_PACKS,
-    checkbox: { label: 'Loose-object packs', offered: false },
+    checkbox: { label: 'Loose-object packs', gives: 'Fewer loose objects', onlyWhileOn: true },
     neededFor: 'history',
   },
 } satisfies Record<string, FeatureRecord>;
+
+function findObstacleToMigrating({ repository, installed }: Site): string | undefined {
+  const { commonDir, files, reftable, format } = repository;
+  if (format.keys.get('refStorage')?.entry.value?.includes('://'))
+    return 'The refs are kept at another path.';
+  if (linkedGitDirs(repository, files).length)
+    return 'Git cannot migrate refs while there are linked worktrees.';
+  if (atLeast(installed.version, KEEPS_REFLOGS_SINCE)) return undefined;
+  // The reflogs of a reftable store lie inside its tables, and only the plan reads those.
+  const hasReflogs = !reftable && files.kind(join(commonDir, 'logs')) === 'directory';
+  return hasReflogs ? `Needs Git ${KEEPS_REFLOGS_SINCE}, as an older one spoils reflogs.` : undefined;
+}
 
 function findMultiPackIndexV2({ packFormats, settings }: GitRepository): Found | undefined {
   const { multiPackIndexV2, chainWithV2 } = packFormats();

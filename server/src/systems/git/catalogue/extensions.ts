@@ -51,7 +51,7 @@ export const EXTENSIONS = {
             },
           }
         : EDIT_KEY,
-    checkbox: { offered: true },
+    checkbox: { gives: 'Git never deletes an object' },
   },
   partialClone: {
     kind: 'extension',
@@ -98,7 +98,7 @@ export const EXTENSIONS = {
     turnOn: { by: 'key', risk: null, movesLayoutKeys: true },
     turnOff: (repository) =>
       isSwitchedOff(repository, 'worktreeConfig') ? EDIT_KEY : endWorktreeConfig(repository),
-    checkbox: { offered: true },
+    checkbox: { gives: 'Settings for each worktree' },
   },
   'noop-v1': {
     kind: 'extension',
@@ -205,6 +205,7 @@ export const EXTENSIONS = {
       relativeWorktrees(repository).length
         ? REPAIR_WORKTREES
         : { by: 'key', risk: null, override: RELATIVE_PATHS, preferred: REPAIR_WORKTREES },
+    checkbox: { gives: 'Worktrees that move with the repository' },
     userDefaults: [{ name: 'worktree.useRelativePaths', value: 'true', since: '2.48', reaches: 'worktree' }],
   },
   submodulePathConfig: {

@@ -1,12 +1,14 @@
 import type { Warning } from '../../../model/change';
-import type { RepositoryPart } from '../../../model/client';
+import type { Client, RepositoryPart } from '../../../model/client';
 import type { Place } from '../../../model/finding';
 import type { Text } from '../../../model/message';
 import type { FormatEntry } from '../../../model/reference';
 import type { Config } from '../read/config';
 import type { ExtensionKey, Format } from '../read/format';
+import type { Index } from '../read/index-file';
 import type { GitRepository } from '../read/repository';
 import type { ValueRule } from '../read/value-errors';
+import type { Cache } from './caches';
 import type { ClientName, Timeline } from './clients';
 
 /** All that is known of one thing that a Git repository can have, and that some client may be unable to handle. */
@@ -30,8 +32,27 @@ export interface FeatureRecord {
   userDefaults?: UserDefault[];
   aliases?: string[];
   replacement?: string;
-  /** Gives it a row with a checkbox. Unless it is `offered`, the row is there only while it is on. */
-  checkbox?: { label?: string; offered: boolean };
+  /** Gives it a row with a checkbox. */
+  checkbox?: Checkbox;
+}
+
+export interface Checkbox {
+  label?: string;
+  /** Its benefit, in a few plain words. A speed-up needs a source, which docs/git.md names. */
+  gives: string;
+  /** Nobody would choose it, so the row is there only while it is on. */
+  onlyWhileOn?: true;
+  /** Where the user's own settings count too, and so `recognisedBy` does not tell. */
+  isOn?(site: Site): boolean;
+  /** Why it cannot be turned on, or off, here. Every scan asks, so this reads as little as it can. */
+  findObstacle?(site: Site, on: boolean): string | undefined;
+}
+
+/** Where a feature is to be switched, and by which Git. A bare repository has no index. */
+export interface Site {
+  repository: GitRepository;
+  index?: Index;
+  installed: Client;
 }
 
 export type SupportTable = { git: Timeline<Support>; others: Support } & Partial<
@@ -98,6 +119,9 @@ export type Method =
   | EditKey
   | UpdateIndex
   | Migration
+  | SwitchCache
+  /** core.fsmonitor is set, or the daemon is stopped. */
+  | { by: 'monitor' }
   | { by: 'version' }
   /** The extension that announces it is switched instead. */
   | { by: 'extension' }
@@ -129,6 +153,14 @@ export interface UpdateIndex {
   override?: Override;
 }
 
+/** Git writes a cache, or its files are removed. */
+export interface SwitchCache {
+  by: 'cache';
+  cache: Cache;
+  since: string;
+  overrides: Override[];
+}
+
 /** Git moves the data, and then the key follows. `steps` is for a user whose Git is older than `since`. */
 export interface Migration {
   by: 'migration';
@@ -158,6 +190,10 @@ export interface Override {
   impliedBy?: string;
   /** The value with which it does so, if that is not true. */
   impliedWhen?: string;
+  /** Git undoes the change while the setting is absent, too. */
+  byDefault?: true;
+  /** It belongs in config.worktree, where Git reads one. */
+  perWorktree?: true;
 }
 
 export const since = (version: string, before: Support = 'lacks'): Timeline<Support> => [

@@ -6,8 +6,9 @@ import { DATA_FEATURES } from './data-features';
 import { EXTENSIONS } from './extensions';
 import type { ByData, FeatureRecord, Found } from './feature';
 import { INDEX_FEATURES } from './index-features';
+import { SPEED_FEATURES } from './speed-features';
 
-const RECORDS = { ...EXTENSIONS, ...DATA_FEATURES, ...INDEX_FEATURES };
+const RECORDS = { ...EXTENSIONS, ...DATA_FEATURES, ...INDEX_FEATURES, ...SPEED_FEATURES };
 
 export type FeatureName = keyof typeof RECORDS;
 export type GitFeature = FeatureRecord & { name: FeatureName };
@@ -33,10 +34,10 @@ export const findExtension = (name: string): GitFeature | undefined => BY_KEY.ge
 /** As Git's manual spells a key, or else as it was given. */
 export const spellExtension = (name: string): string => findExtension(name)?.name ?? name;
 
-/** What the user typed, in any letter case and with or without dashes. */
-export function findTyped(typed: string): GitFeature | undefined {
+/** What the user typed, in any letter case and with or without dashes. A setting such as manyFiles stands for several. */
+export function findTyped(typed: string): GitFeature[] {
   const fold = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
-  return FEATURES.find(({ name, aliases = [] }) =>
+  return FEATURES.filter(({ name, aliases = [] }) =>
     [name, ...aliases].some((each) => fold(each) === fold(typed)),
   );
 }
@@ -65,6 +66,13 @@ export function switchedThrough(feature: GitFeature): GitFeature {
   return findExtension(findDeclaration(feature)?.extension ?? '') ?? feature;
 }
 
+/** One that every client reads bears on no verdict, so the disk is not searched for it. */
+const LIMITING = FEATURES.filter(({ support }) =>
+  Object.values(support)
+    .flat()
+    .some((state) => state !== 'reads'),
+);
+
 export type FoundFeature = Found & { feature: GitFeature };
 
 /** The feature with the support table of one of its forms. */
@@ -80,7 +88,7 @@ export function listFeaturesFound(
   format: Format,
 ): FoundFeature[] {
   const all: FoundFeature[] = [];
-  for (const feature of FEATURES) {
+  for (const feature of LIMITING) {
     const found = feature.recognisedBy.by === 'data' && feature.recognisedBy.find(repository, format);
     if (found) all.push({ ...found, feature: inForm(feature, found.form) });
   }

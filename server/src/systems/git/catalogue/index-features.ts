@@ -1,17 +1,21 @@
 import { fromByteString, quote } from '../../../model/text';
+import { atLeast } from '../../../model/version';
 import { MAX_FLAGGED, type IndexFeatureName } from '../read/index-file';
 import { entriesNeedingVersionThree, findSparseCheckout, type GitRepository } from '../read/repository';
 import { END_SPARSE_CHECKOUT } from './data-features';
-import { byHand, since, type FeatureRecord, type Override } from './feature';
+import { byHand, since, type FeatureRecord, type Site } from './feature';
+import { insistOn, keep, readBoolean, wouldUndo } from './settings';
 
 const MANY_FILES = 'feature.manyFiles';
+/** The names of the setting that turns on several of these at once. */
+const PART_OF_MANY_FILES = ['manyFiles', MANY_FILES];
 
-/** For a setting that is true or false. */
-function keep(setting: string, on: boolean, impliedBy?: string): Override {
-  return { setting, undoing: String(!on), value: String(on), impliedBy };
-}
+const KEEP_CHECKSUM = keep('index.skipHash', false, MANY_FILES);
+const SKIP_HASH_SINCE = '2.40';
 
-export const KEEP_CHECKSUM = keep('index.skipHash', false, MANY_FILES);
+/** Git names a shared index by its checksum, and loses track of one that is named by zeros. */
+const SPLIT_NEEDS_CHECKSUM =
+  'A split index needs the checksum that index.skipHash or feature.manyFiles leaves out. Turn off skip-hash first.';
 
 /** A plan that turns off several goes in this order: a split index is joined before it is rewritten for the others. */
 export const INDEX_FEATURES = {
@@ -44,7 +48,11 @@ export const INDEX_FEATURES = {
       since: '2.9',
       override: keep('core.splitIndex', false),
     },
-    checkbox: { label: 'Split index', offered: true },
+    checkbox: {
+      label: 'Split index',
+      gives: 'Less to write when a large index changes',
+      findObstacle: (site, on) => (on ? findObstacleToSplitting(site) : undefined),
+    },
     neededFor: 'index',
     userDefaults: [{ name: 'core.splitIndex', value: 'true', since: '2.13', reaches: 'clone' }],
   },
@@ -66,20 +74,29 @@ export const INDEX_FEATURES = {
       others: 'reads',
     },
     recognisedBy: { by: 'index' },
-    turnOn: byHand('Run "git sparse-checkout set --cone --sparse-index" with the folders that you want.'),
+    turnOn: {
+      by: 'update-index',
+      options: ['--force-write-index'],
+      since: '2.34',
+      override: { ...insistOn('index.sparse', true), perWorktree: true },
+    },
     turnOff: {
       by: 'update-index',
       options: ['--force-write-index'],
       since: '2.34',
       override: keep('index.sparse', false),
     },
-    checkbox: { label: 'Sparse index', offered: false },
+    checkbox: {
+      label: 'Sparse index',
+      gives: 'A smaller index in a sparse checkout',
+      findObstacle: (site, on) => (on ? findObstacleToSparseIndex(site) : undefined),
+    },
     neededFor: 'index',
   },
   'index-v4': {
     kind: 'index feature',
     label: 'index version 4',
-    aliases: ['index-version-4'],
+    aliases: ['index-version-4', ...PART_OF_MANY_FILES],
     description: 'Paths are compressed, which makes a large index smaller. feature.manyFiles selects it.',
     status: 'stable',
     support: {
@@ -99,7 +116,13 @@ export const INDEX_FEATURES = {
       since: '2.9',
       override: { setting: 'index.version', undoing: '4', value: '2', impliedBy: MANY_FILES },
     },
-    checkbox: { label: 'Index version 4', offered: true },
+    checkbox: {
+      label: 'Index version 4',
+      gives: 'A smaller index',
+      // Git writes the shared index anew when the version changes.
+      findObstacle: (site) =>
+        hasFeature(site, 'split-index') && skipsChecksum(site) ? SPLIT_NEEDS_CHECKSUM : undefined,
+    },
     neededFor: 'index',
     userDefaults: [
       { name: 'GIT_INDEX_VERSION', value: '4', since: '2.0', reaches: 'clone' },
@@ -127,7 +150,7 @@ export const INDEX_FEATURES = {
   'skip-hash': {
     kind: 'index feature',
     label: 'an index with no checksum',
-    aliases: ['index.skipHash', 'zero-hash'],
+    aliases: ['index.skipHash', 'zero-hash', ...PART_OF_MANY_FILES],
     description:
       'The index ends in zeros instead of a checksum. Git 2.40 writes it under index.skipHash or feature.manyFiles.',
     status: 'stable',
@@ -142,9 +165,19 @@ export const INDEX_FEATURES = {
       others: 'reads',
     },
     recognisedBy: { by: 'index' },
-    turnOn: byHand('Set index.skipHash to true; Git 2.40 and newer then leave the checksum out.'),
+    turnOn: {
+      by: 'update-index',
+      options: ['--force-write-index'],
+      since: SKIP_HASH_SINCE,
+      override: insistOn('index.skipHash', true),
+    },
     turnOff: { by: 'update-index', options: ['--force-write-index'], since: '2.17', override: KEEP_CHECKSUM },
-    checkbox: { label: 'No index checksum', offered: false },
+    checkbox: {
+      label: 'No index checksum',
+      gives: 'Faster writes of a large index',
+      findObstacle: (site, on) =>
+        on && isSplit(site) ? 'A split index needs its checksum. Turn off split-index first.' : undefined,
+    },
     neededFor: 'index',
     userDefaults: [
       { name: 'index.skipHash', value: 'true', since: '2.40', reaches: 'clone' },
@@ -154,7 +187,7 @@ export const INDEX_FEATURES = {
   'untracked-cache': {
     kind: 'index feature',
     label: 'the untracked cache',
-    aliases: ['UNTR', 'core.untrackedCache'],
+    aliases: ['UNTR', 'core.untrackedCache', ...PART_OF_MANY_FILES],
     description: 'The index remembers which folders have no new files, which makes "git status" faster.',
     status: 'stable',
     support: {
@@ -167,7 +200,7 @@ export const INDEX_FEATURES = {
       by: 'update-index',
       options: ['--untracked-cache'],
       since: '2.9',
-      override: keep('core.untrackedCache', true, MANY_FILES),
+      override: keep('core.untrackedCache', true),
     },
     turnOff: {
       by: 'update-index',
@@ -175,10 +208,34 @@ export const INDEX_FEATURES = {
       since: '2.9',
       override: keep('core.untrackedCache', false, MANY_FILES),
     },
-    checkbox: { label: 'Untracked cache', offered: false },
+    checkbox: { label: 'Untracked cache', gives: 'Faster status with many folders' },
     neededFor: 'index',
   },
 } satisfies Record<IndexFeatureName, FeatureRecord>;
+
+function hasFeature({ index }: Site, name: IndexFeatureName): boolean {
+  return index?.features.includes(name) ?? false;
+}
+
+function isSplit(site: Site): boolean {
+  return hasFeature(site, 'split-index') || readBoolean(site, 'core.splitIndex') === true;
+}
+
+/** Whether Git leaves the checksum out of the next index that it writes. */
+export function skipsChecksum(site: Site): boolean {
+  return wouldUndo(site, KEEP_CHECKSUM) && atLeast(site.installed.version, SKIP_HASH_SINCE);
+}
+
+function findObstacleToSplitting(site: Site): string | undefined {
+  if (hasFeature(site, 'sparse-index')) return 'A sparse index cannot be split.';
+  return skipsChecksum(site) ? SPLIT_NEEDS_CHECKSUM : undefined;
+}
+
+function findObstacleToSparseIndex(site: Site): string | undefined {
+  if (!findSparseCheckout(site.repository) || !readBoolean(site, 'core.sparseCheckoutCone'))
+    return 'Needs a sparse checkout in cone mode.';
+  return isSplit(site) ? 'A split index cannot be sparse. Turn off split-index first.' : undefined;
+}
 
 function explainVersionThree(repository: GitRepository): string {
   const entries = entriesNeedingVersionThree(repository);

@@ -1,4 +1,5 @@
 import type { Migration, Override } from './feature';
+import { insistOn, keep } from './settings';
 
 /** Before 2.48 a migration drops reflogs. From then until this release, it zeroes their old ids and garbles their names. */
 export const KEEPS_REFLOGS_SINCE = '2.51.1';
@@ -29,11 +30,9 @@ export const REFETCH: Migration = {
     'Objects may be absent. With Git 2.36 or newer, run "git fetch --refetch --no-filter", check that "git rev-list --objects --all --missing=print" lists no "?", and only then remove the promisor settings.',
 };
 
-export const RELATIVE_PATHS: Override = {
-  setting: 'worktree.useRelativePaths',
-  undoing: 'true',
-  value: 'false',
-};
+export const RELATIVE_PATHS = keep('worktree.useRelativePaths', false);
+/** Without it, Git records each worktree that it adds, moves or repairs by an absolute path. */
+export const KEEP_RELATIVE_PATHS = insistOn('worktree.useRelativePaths', true);
 
 export const REHASH =
   'The hash of a repository cannot be changed in place. Make a new one with "git init --object-format=<hash>" and pipe "git fast-export --all" into "git fast-import" there; every commit id changes.';

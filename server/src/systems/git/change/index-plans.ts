@@ -6,25 +6,26 @@ import { Refusal, risks } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { asPath, msg, type Text } from '../../../model/message';
 import { escapeRegExp } from '../../../model/text';
-import { atLeast } from '../../../model/version';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
-import { chooseMethod, manualSteps, type UpdateIndex } from '../catalogue/feature';
+import { chooseMethod, manualSteps, type Site, type UpdateIndex } from '../catalogue/feature';
 import type { GitFeature } from '../catalogue/features';
-import { KEEP_CHECKSUM } from '../catalogue/index-features';
-import { requireGit, type GitSession } from '../client/run';
-import { indexObstacle } from '../judge/components';
+import { skipsChecksum } from '../catalogue/index-features';
+import { canRun, requireGit, type GitSession } from '../client/run';
 import { obstacleToRebuilding } from '../judge/damage';
+import { findObstacle } from '../judge/switches';
 import { findEntries, readIndex, sketchIndex, type Index, type IndexFeatureName } from '../read/index-file';
 import { entriesNeedingVersionThree, GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
 import { guardStep, type GitChange } from './guard';
-import { override, planOverride, wouldUndo } from './override';
+import { override, planOverride, warnOfSharedSetting } from './override';
 import { REFS_AND_OBJECTS, RESCUE_SINCE, RESCUE_STEP, rescueFiles } from './rescue';
 import { replaceIndex, rewriteIndex } from './staged-index';
 
 /** Windows takes 32,000 characters to a command. */
 const IDS_PER_COMMAND = 400;
+const SPARSE_HINT =
+  ' It keeps the index full during a conflict, and when the patterns are not those of a cone.';
 
 /** The index of one worktree, and the config files that may need an override. */
 function indexFiles({ commonDir, gitDir }: GitRepository): RegExp {
@@ -99,19 +100,21 @@ export function planIndex(
   if (index.fault) throw new Refusal(index.fault.message);
 
   const method = chooseMethod(feature, on, repository);
+  const site = { repository, index, installed };
   if (hasFeature(index, name) === on) {
-    const setting = method.by === 'update-index' && !on ? method.override : undefined;
+    const isObeyed = method.by === 'update-index' && (!on || canRun(installed, method.since));
+    const setting = isObeyed ? method.override : undefined;
     const title = msg`${asPath(root)} ${on ? 'already uses' : 'does not use'} ${label}`;
-    return (setting && planOverride(repository, installed, setting)) ?? { title };
+    return (setting && planOverride(site, setting, on)) ?? { title };
   }
   if (method.by !== 'update-index')
     throw new Refusal(manualSteps(method) ?? `No way to switch ${label} is known.`);
-  const obstacle = indexObstacle(index, name);
-  if (obstacle) throw new Refusal(obstacle);
   requireGit(installed, method.since);
+  const obstacle = findObstacle(site, feature, on);
+  if (obstacle) throw new Refusal(obstacle);
   refuseLockedIndex(repository);
 
-  const predicted = predictFeatures(repository, index, name as IndexFeatureName, on, installed);
+  const predicted = predictFeatures(site, name as IndexFeatureName, on);
   const run = async (change: GitChange): Promise<Text | void> => {
     await updateIndex(change, repository, feature, on, method, predicted.includes('split-index'));
     if (method.override) await override(change.git, change.host, root, method.override);
@@ -121,6 +124,7 @@ export function planIndex(
   const canUndo = chooseMethod(feature, !on, repository).by === 'update-index';
   return {
     title: `${on ? 'Use' : 'Stop using'} ${label}`,
+    warnings: on && method.override ? warnOfSharedSetting(site, method.override) : undefined,
     procedure: {
       outcome: [{ file: index.file, content: sketchIndex(predicted, HASH_SIZE[hash]) }],
       touches: [index.file],
@@ -133,18 +137,12 @@ export function planIndex(
 const hasFeature = ({ features }: Index, name: string): boolean => features.some((each) => each === name);
 
 /** What the index will have once Git has rewritten it. */
-function predictFeatures(
-  repository: GitRepository,
-  index: Index,
-  name: IndexFeatureName,
-  on: boolean,
-  installed: Client,
-): IndexFeatureName[] {
+function predictFeatures(site: Required<Site>, name: IndexFeatureName, on: boolean): IndexFeatureName[] {
+  const { repository, index } = site;
   const features = index.features.filter((other) => other !== name && other !== 'skip-hash');
   const predicted: IndexFeatureName[] = on ? [...features, name] : features;
   // Git writes the checksum anew, unless it is set to leave that out.
-  const skipsHash = atLeast(installed.version, '2.40') && wouldUndo(repository, installed, KEEP_CHECKSUM);
-  if (skipsHash && name !== 'skip-hash') predicted.push('skip-hash');
+  if (skipsChecksum(site) && name !== 'skip-hash') predicted.push('skip-hash');
   // Version 4 and a shared index both hide the entries that need version 3.
   const hidesThem = (each: IndexFeatureName): boolean =>
     ['index-v3', 'index-v4', 'split-index'].includes(each);
@@ -171,6 +169,8 @@ function updateIndex(
     if (staysSplit && !hasFeature(readStaged(), 'split-index'))
       await staged.run([...config, 'update-index', '--split-index']);
     if (hasFeature(readStaged(), name) !== on)
-      throw new Refusal(msg`Git ran, but did not change whether ${asPath(root)} uses ${label}.`);
+      throw new Refusal(
+        msg`Git ran, but did not change whether ${asPath(root)} uses ${label}.${name === 'sparse-index' && on ? SPARSE_HINT : ''}`,
+      );
   });
 }

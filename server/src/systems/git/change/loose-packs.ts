@@ -5,13 +5,16 @@ import type { Client } from '../../../model/client';
 import { asPath, msg } from '../../../model/message';
 import { plural, printable } from '../../../model/text';
 import type { Plan } from '../../system';
+import { MULTI_PACK_CACHE } from '../catalogue/caches';
 import { PACK_LOOSE_OBJECTS, RENAME_PACKS } from '../catalogue/migrations';
+import { wouldUndo } from '../catalogue/settings';
 import { requireGit } from '../client/run';
-import { MULTI_PACK_INDEX, MULTI_PACK_LAYERS, PackIndex } from '../read/packs';
+import { MULTI_PACK_INDEX, PackIndex } from '../read/packs';
 import type { GitRepository } from '../read/repository';
 import { HASH_SIZE } from '../read/stored-data';
+import { lockMaintenance, removeCache, WIDELY_READ_FORMAT } from './cache-plans';
 import { guardStep, type GitChange } from './guard';
-import { override, wouldUndo } from './override';
+import { override } from './override';
 import { reopen } from './reopen';
 
 // The packs are renamed and not repacked. So every object stays, reachable or not, and so does each pack's marker.
@@ -32,7 +35,7 @@ export function planRenamePacks(repository: GitRepository, installed: Client): P
   ];
   if (repository.packs().some((name) => name.startsWith(MULTI_PACK_INDEX)))
     steps.push('Write the multi-pack index again, since it holds their names: git multi-pack-index write');
-  if (wouldUndo(repository, installed, PACK_LOOSE_OBJECTS))
+  if (wouldUndo({ repository, installed }, PACK_LOOSE_OBJECTS))
     steps.push(
       `Set ${PACK_LOOSE_OBJECTS.setting} to false here, so that maintenance makes no more of them. Run "git gc" now and then instead.`,
     );
@@ -49,14 +52,13 @@ export function planRenamePacks(repository: GitRepository, installed: Client): P
 
 async function renamePacks(change: GitChange, root: string): Promise<string | undefined> {
   const { git, host, pending } = change;
-  // "git maintenance" does nothing while this lock is held.
-  await pending.lock(join(pending.commonDir, 'objects', 'maintenance'));
+  await lockMaintenance(change);
   await override(git, host, root, PACK_LOOSE_OBJECTS);
 
   const repository = reopen(root, host.files);
   const hashSize = HASH_SIZE[repository.hash];
   const renames = new Map(listOwnLoosePacks(repository).map((pack) => [pack, chooseName(pack, hashSize)]));
-  const removed = await removeMultiPackIndex(change, packFolder(repository));
+  const removed = await removeCache(change, MULTI_PACK_CACHE);
   for (const [from, to] of renames) {
     if (host.signal.aborted) throw new Refusal('Cancelled.');
     host.progress(`Renaming ${printable(basename(from))}`);
@@ -82,16 +84,6 @@ function chooseName(pack: string, hashSize: number): string {
   return join(dirname(pack), `pack-${checksum}`);
 }
 
-/** Returns the files that were removed: the single file or the chain first, then the layers and bitmaps. */
-async function removeMultiPackIndex({ pending }: GitChange, folder: string): Promise<string[]> {
-  const files = [folder, join(folder, MULTI_PACK_LAYERS)]
-    .flatMap((each) => disk.list(each).map((name) => join(each, name)))
-    .filter((file) => /^multi-pack-index(-chain|-[\da-f]+\.\w+)?$/.test(basename(file)))
-    .sort((a, b) => basename(a).length - basename(b).length);
-  for (const file of files) await pending.remove(file);
-  return files;
-}
-
 /** Git works without the index, so a failure here is only reported. */
 async function writeMultiPackIndex(
   { git, pending }: GitChange,
@@ -101,8 +93,7 @@ async function writeMultiPackIndex(
   const hadBitmap = removed.some((file) => file.endsWith('.bitmap'));
   const command = ['multi-pack-index', 'write', ...(hadBitmap ? ['--bitmap'] : [])];
   const recordResult = await pending.expectWrite(join(folder, MULTI_PACK_INDEX));
-  // Version 2 would lock out older releases of Git.
-  const output = await git.query(['-c', 'midx.version=1', ...command]).finally(recordResult);
+  const output = await git.query([...WIDELY_READ_FORMAT, ...command]).finally(recordResult);
   return output === undefined
     ? `The multi-pack index, which is only a cache, could not be written again. Run "git ${command.join(' ')}".`
     : undefined;

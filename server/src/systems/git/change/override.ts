@@ -1,52 +1,44 @@
 import { resolve } from 'node:path';
-import { Refusal, type FileEdit } from '../../../model/change';
-import { Client, selfReport } from '../../../model/client';
+import { Refusal, type FileEdit, type Warning } from '../../../model/change';
 import { asPath, msg } from '../../../model/message';
 import type { Plan, ProcedureHost } from '../../system';
-import type { Override } from '../catalogue/feature';
+import type { Override, Site } from '../catalogue/feature';
+import { undoes, wouldUndo } from '../catalogue/settings';
 import type { GitSession } from '../client/run';
+import type { Config } from '../read/config';
 import { makeEdit, setKey } from '../read/config-edit';
-import { parseBoolean, parseInteger } from '../read/config-values';
 import type { GitRepository } from '../read/repository';
+import { linkedGitDirs } from '../read/stored-data';
 import { reopen } from './reopen';
 
-/** `valueOf` takes a name in lower case, and gives null for a key with no value. */
-function undoes(
-  { setting, undoing, impliedBy, impliedWhen }: Override,
-  valueOf: (name: string) => string | null | undefined,
-): boolean {
-  const [set, implied] = [setting, impliedBy].map((name) => name && valueOf(name.toLowerCase()));
-  if (set === undefined && impliedWhen) return implied?.toLowerCase() === impliedWhen;
-  if (set === undefined) return implied !== undefined && parseBoolean(implied) === true;
-  return `${/^\d/.test(undoing) ? parseInteger(set) : parseBoolean(set)}` === undoing;
+/** The file in which a setting wins over the repository's other values of it. */
+export function chooseConfig({ own, config }: GitRepository, { setting, perWorktree }: Override): Config {
+  const isOwn = perWorktree ?? own?.settings.some(({ entry }) => entry.name === setting.toLowerCase());
+  return own && isOwn ? own.config : config;
 }
 
-function overriding(
-  { own, config: shared, commonDir }: GitRepository,
-  { setting, value }: Override,
-): FileEdit {
-  const isOwn = own?.settings.some(({ entry }) => entry.name === setting.toLowerCase());
-  const config = own && isOwn ? own.config : shared;
-  return makeEdit(config, commonDir, setKey(config.text, setting, value));
+export function overriding(repository: GitRepository, override: Override): FileEdit {
+  const config = chooseConfig(repository, override);
+  return makeEdit(config, repository.commonDir, setKey(config.text, override.setting, override.value));
 }
 
-/** For where Git is not run: goes by the repository's settings, and by what the installed Git said of the user's. */
-export function wouldUndo(repository: GitRepository, installed: Client, override: Override): boolean {
-  const values = new Map(Object.entries(selfReport(installed).git?.settings ?? {}));
-  for (const { entry } of repository.settings) values.set(entry.name, entry.value);
-  return undoes(override, (name) => values.get(name));
-}
-
-export function planOverride(
-  repository: GitRepository,
-  installed: Client,
-  override: Override,
-): Plan | undefined {
-  if (!wouldUndo(repository, installed, override)) return undefined;
+/** For a feature that is as it was asked to be, but would not stay so. */
+export function planOverride(site: Site, override: Override, on: boolean): Plan | undefined {
+  if (!wouldUndo(site, override)) return undefined;
+  const aim = on ? 'stays' : 'does not come back';
   return {
-    title: `Set ${override.setting} to ${override.value} here, so that the feature does not come back`,
-    edits: [overriding(repository, override)],
+    title: `Set ${override.setting} to ${override.value} here, so that the feature ${aim}`,
+    edits: [overriding(site.repository, override)],
   };
+}
+
+/** Tells of the other worktrees that a setting in the shared config will reach. */
+export function warnOfSharedSetting(site: Site, override: Override): Warning[] {
+  const { repository } = site;
+  const isShared = wouldUndo(site, override) && chooseConfig(repository, override) === repository.config;
+  if (!isShared || !linkedGitDirs(repository, repository.files).length) return [];
+  const text = `${override.setting} is set in the shared config, so the other worktrees follow.`;
+  return [{ text, consent: 'if-present' }];
 }
 
 /** Keeps a setting, the user's own included, from undoing a change: overrides it here, or else names its file. */

@@ -17,21 +17,24 @@ import {
   type GitFeature,
 } from '../catalogue/features';
 import { riskOfRaising } from '../catalogue/format-version';
+import { wouldUndo } from '../catalogue/settings';
 import { canRun } from '../client/run';
 import { methodToRemoveKey } from '../judge/removal';
+import { findHome } from '../judge/switches';
 import { makeEdit, setKey } from '../read/config-edit';
 import { readFilters } from '../read/filters';
 import { inForce, type ExtensionKey } from '../read/format';
 import { findCommonDir } from '../read/locate';
 import type { GitRepository } from '../read/repository';
 import { planAfterKill } from './after-kill';
+import { planCache } from './cache-plans';
+import { planFileMonitor } from './file-monitor';
 import { planFullClone } from './full-clone';
 import { planIndex, planRebuildIndex } from './index-plans';
 import { planKeepHistory } from './keep-history';
 import { planAddKey, planMoveLayoutKeys, planRemoveKey, planVersion } from './key-plans';
 import { planRenamePacks } from './loose-packs';
 import { planMendRef, planSetObjectsAside } from './lost-commits';
-import { wouldUndo } from './override';
 import { planRefStorage } from './ref-storage';
 import { reopen } from './reopen';
 import { planDistrust, planTrust } from './trust';
@@ -65,8 +68,10 @@ export function plan(dir: ControlDir, request: SystemRequest, context: Context):
   const typed = request.name.replace(/^extensions\./i, '');
   // A misspelt key in the file is meant literally, not as the feature that it resembles.
   const isLiteral = repository.format.keys.has(typed.toLowerCase()) || isDeclared(typed, context);
-  const feature = findExtension(typed) ?? (isLiteral ? undefined : findTyped(typed));
-  const home = feature?.recognisedBy.by === 'index' ? 'working-tree' : 'repository';
+  const meant = isLiteral ? [] : findTyped(typed);
+  if (meant.length > 1) throw refuseSeveral(typed, meant, request.kind);
+  const feature = findExtension(typed) ?? meant[0];
+  const home = feature?.checkbox || feature?.recognisedBy.by === 'index' ? findHome(feature) : 'repository';
   if (request.component && request.component !== home)
     throw new Refusal(`In Git, ${printable(feature?.name ?? typed)} belongs to the ${home} component.`);
   if (!feature && readFilters(repository, context.clients[0]).some((filter) => filter.name === typed))
@@ -145,16 +150,19 @@ function planKeyRemoval(switching: Switching, key: ExtensionKey, method: EditKey
   const gitCanWork = localVerdict(dir)?.access === 'read-write' && !riskOfRaising(repository.format);
   if (preferred && gitCanWork && canRun(installed, preferred.since))
     return planMigration(switching, preferred);
-  const needsOverride = override && wouldUndo(repository, installed, override);
+  const needsOverride = override && wouldUndo({ repository, installed }, override);
   return planRemoveKey(repository, key, { ...method, override: needsOverride ? override : undefined });
 }
 
 function planDataFeature(switching: Switching, feature: GitFeature): Plan {
-  const { repository, on } = switching;
+  const { repository, context, on } = switching;
   const { root, commonDir, files } = repository;
   const { label, description } = feature;
   const method = chooseMethod(feature, on, repository);
   if (method.by === 'version') return planVersion(repository, on ? 1 : 0);
+  const site = { repository, installed: context.clients[0] };
+  if (method.by === 'cache') return planCache(site, feature, on, method);
+  if (method.by === 'monitor') return planFileMonitor(site, feature, on);
   const found = findFeaturesInUse(repository, undefined).find((each) => each.feature.name === feature.name);
   if (Boolean(found) === on)
     return { title: msg`${asPath(root)} ${on ? 'already uses' : 'does not use'} ${label}` };
@@ -205,6 +213,13 @@ function planUnknownKey({ repository, context, on, necessity }: Switching, name:
 
 function isDeclared(name: string, { declarations }: Context): boolean {
   return declarations.features.some((feature) => feature.name.toLowerCase() === name.toLowerCase());
+}
+
+function refuseSeveral(name: string, parts: GitFeature[], verb: 'enable' | 'disable'): Refusal {
+  const listed = parts.map((part) => `${part.name} (${part.label})`).join(', ');
+  return new Refusal(
+    `${quote(name)} is a setting that stands for several features: ${listed}. They lock out different clients, so ${verb} each by its name.`,
+  );
 }
 
 function refuseUnknownName(name: string): Refusal {

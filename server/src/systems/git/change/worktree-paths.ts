@@ -10,7 +10,7 @@ import { plural, printable } from '../../../model/text';
 import { refuseHarm } from '../../shared/guard';
 import { checkScope } from '../../shared/guard/scope';
 import type { Plan } from '../../system';
-import { RELATIVE_PATHS, REPAIR_WORKTREES } from '../catalogue/migrations';
+import { KEEP_RELATIVE_PATHS, RELATIVE_PATHS, REPAIR_WORKTREES } from '../catalogue/migrations';
 import { requireGit } from '../client/run';
 import { removeKey } from '../read/config-edit';
 import { findGitDir } from '../read/locate';
@@ -49,7 +49,7 @@ export function planWorktreePaths(repository: GitRepository, relative: boolean, 
     const { git, host } = change;
     if (relative) await rewriteConfig(host, root, rewrite);
     await repairWorktrees(change, command, checkWorktrees(reopen(root, host.files)));
-    if (relative) return;
+    if (relative) return override(git, host, root, KEEP_RELATIVE_PATHS);
     const [left] = relativeWorktrees(reopen(root, host.files));
     if (left) throw new Refusal(msg`${asPath(left)} is still recorded by a relative path, so the key stays.`);
     await rewriteConfig(host, root, rewrite);
@@ -60,6 +60,7 @@ export function planWorktreePaths(repository: GitRepository, relative: boolean, 
     steps: [
       `Run: git ${command.join(' ')}, for ${plural(count, 'worktree')}`,
       `${relative ? 'Set' : 'Check that no relative path is left, then remove'} extensions.relativeWorktrees`,
+      ...(relative ? [`Set ${KEEP_RELATIVE_PATHS.setting}, so that new worktrees follow`] : []),
     ],
     procedure: {
       ...leaving(repository, rewrite(repository)),

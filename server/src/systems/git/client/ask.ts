@@ -8,7 +8,7 @@ import { CONDITIONAL_INCLUDE } from '../read/config-includes';
 import { cleanEnvironment } from './run';
 
 const FEATURE_SETTING =
-  /^((index|feature|worktree|init)\.\w+|core\.(splitindex|untrackedcache)|(filter|maintenance)\..*)$/s;
+  /^((index|feature|worktree|init)\.\w+|core\.(splitindex|untrackedcache|fsmonitor|commitgraph|multipackindex)|\w+\.writecommitgraph|(filter|maintenance)\..*)$/s;
 
 const CONFIG_COMPLAINT =
   /bad (?:config line \d+|\w+ config value .*?) in file (.+?)(?:: invalid unit|: out of range)?"?$/;
@@ -58,6 +58,7 @@ export async function ask(runner: Runner): Promise<ClientAnswer> {
     selfReport: {
       git: {
         rust,
+        fileMonitor: /^feature: fsmonitor--daemon/m.test(result.stdout),
         settings: Object.fromEntries(features),
         settingFiles,
         conditionalIncludes,

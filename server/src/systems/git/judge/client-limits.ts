@@ -22,6 +22,7 @@ import {
   isExtension,
   type GitFeature,
 } from '../catalogue/features';
+import { needsVersionOne } from '../catalogue/format-version';
 import { getAbilities, keepsSecondHash, newestKnownVersion, type Abilities } from '../catalogue/support';
 import { extensionNecessity } from '../read/format';
 import type { FeatureFacts, FormatFacts, GitFacts, KeyFacts } from './facts';
@@ -53,7 +54,8 @@ export const RULES: Rules<GitFacts, GitLimit> = {
     const feature = findFeature(name);
     const support = feature ? abilities.support(feature) : 'lacks';
     if (feature && !isExtension(feature)) return support === 'lacks' || support === 'misreads';
-    return checksKeys(abilities, format) && (!abilities.knows(name) || support === 'lower-case-only');
+    const afterwards = needsVersionOne(feature) ? { ...format, version: 1 } : format;
+    return checksKeys(abilities, afterwards) && (!abilities.knows(name) || support === 'lower-case-only');
   },
   usesFeature: ({ format: { keys, features } }, name) =>
     [...keys, ...features.filter((feature) => appliesTo(feature, true))].some((each) => each.name === name),

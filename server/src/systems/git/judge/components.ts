@@ -1,45 +1,44 @@
 import { join, relative } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Component, Detail, Feature } from '../../../model/control-dir';
-import type { Declarations } from '../../../model/declarations';
+import { withoutDeclared, type Declarations } from '../../../model/declarations';
 import { joinTexts, msg } from '../../../model/message';
 import { fromByteString, maskPasswords } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
-import { manualSteps } from '../catalogue/feature';
-import {
-  FEATURES,
-  findExtension,
-  findValueRule,
-  isExtension,
-  readStoredValue,
-  type FeatureName,
-} from '../catalogue/features';
+import { manualSteps, type Site } from '../catalogue/feature';
+import { findExtension, findValueRule, readStoredValue } from '../catalogue/features';
+import { canRun } from '../client/run';
 import { locateEntry } from '../read/config-includes';
 import { isTrue } from '../read/config-values';
 import type { Filter } from '../read/filters';
 import { extensionNecessity, type ExtensionKey } from '../read/format';
-import type { Index } from '../read/index-file';
 import type { GitRepository } from '../read/repository';
 import { describeFilter } from './filters';
 import { methodToRemoveKey } from './removal';
+import { listSwitches } from './switches';
 
 export function describeKey({ name }: ExtensionKey, { features }: Declarations): string | undefined {
   return (findExtension(name) ?? features.find((feature) => feature.name.toLowerCase() === name))
     ?.description;
 }
 
-function listKey(repository: GitRepository, key: ExtensionKey, declarations: Declarations): Feature {
+function listKey({ repository, installed }: Site, key: ExtensionKey, declarations: Declarations): Feature {
   const { format, configIsValid } = repository;
   const record = findExtension(key.name);
   const removal =
     record?.checkbox && configIsValid && isTrue(key.entry) ? methodToRemoveKey(repository, key) : undefined;
   const risk = removal?.by === 'key' && removal.risk?.consent === 'always' ? removal.risk.text : undefined;
   const isOff = findValueRule(record)?.words.includes('true') && !isTrue(key.entry);
+  const toggle =
+    removal?.by === 'migration' ? canRun(installed, removal.since) : removal?.by === 'key' && !risk;
+  const unavailable =
+    removal && !toggle
+      ? (manualSteps(removal) ?? msg`"repo-format disable ${key.name} --force" removes it. ${risk}`)
+      : undefined;
   const about = [
     describeKey(key, declarations),
     isOff && 'It is switched off, but a client that does not know the key still trips over it.',
-    removal && manualSteps(removal),
-    risk && msg`"repo-format disable ${key.name} --force" removes it. ${risk}`,
+    unavailable,
   ];
   return {
     name: key.name,
@@ -47,43 +46,17 @@ function listKey(repository: GitRepository, key: ExtensionKey, declarations: Dec
     on: !isOff && format.version !== undefined,
     necessity: extensionNecessity(format),
     about: joinTexts(about, ' ') || undefined,
-    toggle: removal?.by === 'key' && !risk,
+    gives: record?.checkbox?.gives,
+    toggle,
+    unavailable,
     ...locateEntry(key),
   };
 }
 
-const OFFERED_KEYS = FEATURES.filter((feature) => isExtension(feature) && feature.checkbox?.offered);
-const INDEX_ROWS = FEATURES.filter(({ recognisedBy, checkbox }) => recognisedBy.by === 'index' && checkbox);
-
-const DATA_ROWS = FEATURES.filter(({ recognisedBy, checkbox }) => recognisedBy.by === 'data' && checkbox);
-
-function listDataFeatures(repository: GitRepository): Feature[] {
-  const { format, configIsValid } = repository;
-  const rows: Feature[] = [];
-  for (const { name, checkbox, description, recognisedBy } of DATA_ROWS) {
-    const found = recognisedBy.by === 'data' && recognisedBy.find(repository, format);
-    if (found)
-      rows.push({ name, label: checkbox?.label, on: true, about: description, toggle: configIsValid });
-  }
-  return rows;
-}
-
-function repositoryComponent(
-  repository: GitRepository,
-  filters: Filter[],
-  declarations: Declarations,
-): Component {
-  const { format, config, shared, configIsValid, root, commonDir, layout, promisors } = repository;
+function repositoryComponent(site: Site, filters: Filter[], declarations: Declarations): Component {
+  const { repository } = site;
+  const { format, config, shared, root, commonDir, layout, promisors } = repository;
   const keys = [...format.keys.values()].slice(0, MAX_FINDINGS);
-  const offered = OFFERED_KEYS.filter(({ name }) => !format.keys.has(name)).map(
-    ({ name, description }): Feature => ({
-      name,
-      on: false,
-      about: description,
-      toggle: configIsValid,
-      unavailable: configIsValid ? undefined : 'Git cannot read the config.',
-    }),
-  );
   const details: Detail[] = [];
   for (const key of keys) {
     const recognisedBy = findExtension(key.name)?.recognisedBy;
@@ -120,39 +93,18 @@ function repositoryComponent(
     file: config.file,
     otherFiles: shared.included.map(({ file }) => file),
     features: [
-      ...keys.map((key) => listKey(repository, key, declarations)),
+      ...keys.map((key) => listKey(site, key, declarations)),
       ...filters.map(describeFilter),
-      ...listDataFeatures(repository),
-      ...offered,
+      ...withoutDeclared(listSwitches(site, 'repository'), declarations.features),
     ],
     details,
   };
 }
 
-/** Why Git could not rewrite the index with this feature turned on. */
-export function indexObstacle({ version, features, fault }: Index, name: FeatureName): string | undefined {
-  if (fault) return 'The index cannot be read.';
-  if (version === undefined) return 'There is no index until a file is added.';
-  return name === 'split-index' && features.includes('sparse-index')
-    ? 'A sparse index cannot be split.'
-    : undefined;
-}
-
-function workingTreeComponent({ gitDir, gitfile, own }: GitRepository, index: Index | undefined): Component {
-  const features: Feature[] = [];
-  for (const { name, checkbox, description } of INDEX_ROWS) {
-    const on = index?.features.some((each) => each === name) ?? false;
-    if (!index || !(on || checkbox?.offered)) continue;
-    const unavailable = indexObstacle(index, name);
-    features.push({
-      name,
-      label: checkbox?.label,
-      on,
-      about: description,
-      toggle: !unavailable,
-      unavailable,
-    });
-  }
+function workingTreeComponent(site: Site, declarations: Declarations): Component {
+  const { index } = site;
+  const { gitDir, gitfile, own } = site.repository;
+  const features = withoutDeclared(listSwitches(site, 'working-tree'), declarations.features);
   const unread = index?.fault ? 'Unreadable index' : 'No index yet';
   return {
     id: 'working-tree',
@@ -168,14 +120,9 @@ function workingTreeComponent({ gitDir, gitfile, own }: GitRepository, index: In
   };
 }
 
-export function buildComponents(
-  repository: GitRepository,
-  index: Index | undefined,
-  filters: Filter[],
-  declarations: Declarations,
-): Component[] {
-  const components = [repositoryComponent(repository, filters, declarations)];
-  if (repository.layout !== 'Bare repository') components.push(workingTreeComponent(repository, index));
+export function buildComponents(site: Site, filters: Filter[], declarations: Declarations): Component[] {
+  const components = [repositoryComponent(site, filters, declarations)];
+  if (site.repository.layout !== 'Bare repository') components.push(workingTreeComponent(site, declarations));
   return components;
 }
 

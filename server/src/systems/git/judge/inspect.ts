@@ -82,7 +82,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
     format: formatName(repository),
     layout,
     minimum: findMinimum(repository, sources.plain.features),
-    components: buildComponents(repository, index, filters, declarations),
+    components: buildComponents({ repository, index, installed: clients[0] }, filters, declarations),
     findings: [
       ...[
         ...shared.findings.map((finding) => (rebuild ? { ...finding, fixes: [rebuild] } : finding)),

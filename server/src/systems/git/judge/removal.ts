@@ -53,6 +53,8 @@ export function fixesToTurnOff(repository: GitRepository, feature: GitFeature, i
     case 'migration':
       return canRun(installed, method.since) ? disable(method.title) : [];
     case 'update-index':
+    case 'cache':
+    case 'monitor':
       return disable(`Stop using ${feature.label}…`);
     case 'setting':
       return disable(`Set ${method.key} to ${method.value}`);

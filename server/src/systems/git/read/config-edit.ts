@@ -17,7 +17,7 @@ export function replaceValue(text: string, entry: ConfigEntry, value: string): s
   return splice(text, { start: entry.valueStart, end: entry.end }, lead + encodeValue(value));
 }
 
-/** Sets `section.key`, in place if it is there. A new key is spelled as given. A subsection must have a key already. */
+/** Sets `section.key`, in place if it is there. A new key is spelled as given. A subsection must need no escapes. */
 export function setKey(text: string, name: string, value: string): string {
   const { entries } = parseText(text);
   const dot = name.lastIndexOf('.');
@@ -33,7 +33,9 @@ export function setKey(text: string, name: string, value: string): string {
   let lead = lineStart(text, at) === at ? '' : newline;
   // A backslash at the very end of the file would swallow the new line.
   if (at === text.length && parseText(`${text}${lead}x`).entries.length === entries.length) lead += newline;
-  return splice(text, { start: at, end: at }, lead + (sibling ? '' : `[${section}]${newline}`) + line);
+  // Not every library reads the old form, [section.subsection].
+  const header = `[${section.replace(/\.(.*)/, ' "$1"')}]${newline}`;
+  return splice(text, { start: at, end: at }, lead + (sibling ? '' : header) + line);
 }
 
 export function removeEntry(text: string, range: Range): string {

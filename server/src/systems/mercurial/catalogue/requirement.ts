@@ -4,6 +4,8 @@ import type { FormatEntry } from '../../../model/reference';
 export interface RequirementRecord<Name extends string = string> {
   status: FormatEntry['status'];
   meaning: string;
+  /** Its benefit, in a few plain words, as `hg help config.format` has it. Each one that is offered needs this. */
+  gives?: string;
   turnOn: Method;
   turnOff: Method;
   /** The first release that reads it; absent when no source says. */

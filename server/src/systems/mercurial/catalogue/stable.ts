@@ -23,6 +23,7 @@ export const STABLE = {
   fncache: {
     status: 'default',
     meaning: 'Long and reserved file names are encoded, and the store keeps a list of its files.',
+    gives: 'Long and reserved file names on Windows',
     since: '1.1',
     turnOn: REWRITE,
     turnOff: CLONE,
@@ -32,6 +33,7 @@ export const STABLE = {
   dotencode: {
     status: 'default',
     meaning: 'A leading dot or space in a file name is encoded in the store.',
+    gives: 'File names that start with a dot or a space',
     since: '1.7',
     turnOn: REWRITE,
     turnOff: { ...REWRITE, since: '7.1' },
@@ -41,6 +43,7 @@ export const STABLE = {
   generaldelta: {
     status: 'default',
     meaning: 'A delta may be based on a parent, which keeps branchy history small.',
+    gives: 'Smaller history with many branches',
     since: '1.9',
     turnOn: REWRITE,
     turnOff: CLONE,
@@ -49,6 +52,7 @@ export const STABLE = {
   sparserevlog: {
     status: 'default',
     meaning: 'Delta chains may be scattered through a revlog and are read in pieces.',
+    gives: 'Smaller history, by better deltas',
     since: '4.7',
     turnOn: REWRITE,
     turnOff: REWRITE,
@@ -58,6 +62,7 @@ export const STABLE = {
   'revlog-compression-zstd': {
     status: 'default',
     meaning: 'History is compressed with zstd instead of zlib.',
+    gives: 'Faster compression than zlib',
     since: '5.0',
     turnOn: REWRITE,
     turnOff: REWRITE,
@@ -68,6 +73,7 @@ export const STABLE = {
     status: 'default',
     meaning:
       'The store has its own requires file, so shares follow the requirements and configuration of their source.',
+    gives: 'Shares follow their source’s format and config',
     since: '5.7',
     turnOn: UPGRADE,
     turnOff: UPGRADE,
@@ -103,6 +109,7 @@ export const STABLE = {
   'persistent-nodemap': {
     status: 'stable',
     meaning: 'A table on disk speeds up finding a revision by its hash.',
+    gives: 'Faster lookups in a long history',
     since: '5.5',
     turnOn: UPGRADE,
     turnOff: UPGRADE,
@@ -113,6 +120,7 @@ export const STABLE = {
   'dirstate-v2': {
     status: 'stable',
     meaning: 'The state of the working copy is kept in a newer format. Experimental before 7.2.',
+    gives: 'Faster status, with Rust',
     since: '6.0',
     turnOn: UPGRADE,
     turnOff: UPGRADE,
@@ -123,6 +131,7 @@ export const STABLE = {
   'dirstate-tracked-key-v1': {
     status: 'stable',
     meaning: 'A hint file changes whenever the set of tracked files does. Experimental before 7.2.',
+    gives: 'Tools can tell when tracked files change',
     since: '6.1',
     turnOn: UPGRADE,
     turnOff: UPGRADE,
@@ -132,6 +141,7 @@ export const STABLE = {
   'delta-info-revlog': {
     status: 'stable',
     meaning: 'Revlogs record extra facts about each delta.',
+    gives: 'Better choice of deltas',
     since: '7.2',
     turnOn: REWRITE,
     turnOff: REWRITE,
@@ -141,6 +151,7 @@ export const STABLE = {
   'fileindex-v1': {
     status: 'stable',
     meaning: 'An index of the files in the store takes the place of fncache and dotencode.',
+    gives: 'An index of the store’s files',
     since: '7.2',
     turnOn: UPGRADE,
     turnOff: UPGRADE,

@@ -28,6 +28,8 @@ export function buildComponents(
   const ownFile = own?.file ?? join(hg, 'requires');
   const features: Feature[] = [...requirements].map(([name, { requires, line }]) => {
     const info = CATALOGUE.get(name);
+    const canSwitch = info !== undefined && isSwitchable(info, false, client);
+    const unavailable = canSwitch ? obstacleTo(repository, info, false, client) : undefined;
     return {
       name,
       on: true,
@@ -35,7 +37,9 @@ export function buildComponents(
       file: requires.file,
       span: line.span,
       about: info?.meaning ?? declarations.features.find((feature) => feature.name === name)?.description,
-      toggle: !!info && isSwitchable(info, false, client) && !obstacleTo(repository, info, false, client),
+      gives: info?.gives ?? info?.meaning,
+      toggle: canSwitch && !unavailable,
+      unavailable,
     };
   });
   const supported = selfReport(client).mercurial?.supported;
@@ -43,7 +47,14 @@ export function buildComponents(
     ({ name }) => base && !requirements.has(name) && (supported?.includes(name) ?? true),
   ).map((info) => {
     const unavailable = obstacleTo(repository, info, true, client);
-    return { name: info.name, on: false, about: info.meaning, toggle: !unavailable, unavailable };
+    return {
+      name: info.name,
+      on: false,
+      about: info.meaning,
+      gives: info.gives,
+      toggle: !unavailable,
+      unavailable,
+    };
   });
 
   const format = describeFormat(repository);
