@@ -16,7 +16,7 @@ const LOCK = {
 };
 const TEXT = JSON.stringify(LOCK, undefined, 1);
 
-function findWanted(parse: (text: string) => any, text: string) {
+function findWanted(parse, text: string) {
   try {
     return parse(text).packages?.['node_modules/dugite']?.version;
   } catch {
