@@ -27,7 +27,7 @@ const assumed = (more = {}) => target('7.2', { kind: 'assumed', note: 'hg is not
 
 function look(root: string, client = assumed(), declarations = NO_DECLARATIONS) {
   const context = { files: disk, clients: [client], declarations };
-  return { ...judge('mercurial', mercurial.inspect(root, context), [client]), context };
+  return { ...worded(judge('mercurial', mercurial.inspect(root, context), [client])), context };
 }
 
 const oldWith = (name: string) => edit(repository(OLD_FORMAT), 'requires', (text) => `${text}${name}\n`);

@@ -10,6 +10,7 @@ import { parseHolder } from '../../server/src/systems/mercurial/client/lock';
 import { Disk } from '../../server/src/disk/read';
 import { repository, share } from '../support/mercurial';
 import { property } from '../support/run';
+import { worded } from '../support/worded';
 
 const client = { system: 'mercurial', name: 'hg', version: '6.3', kind: 'assumed' };
 
@@ -21,7 +22,7 @@ function look(root: string, name: string, bytes: Buffer) {
     clients: [client],
     declarations: NO_DECLARATIONS,
   };
-  const dir = judge('mercurial', mercurial.inspect(root, context), [client]);
+  const dir = worded(judge('mercurial', mercurial.inspect(root, context), [client]));
   const fixes = dir.findings.flatMap(({ fixes = [] }) => fixes).filter(({ edit }) => edit?.file === file);
   const names = dir.components.flatMap(({ features }) => features.map((feature) => feature.name)).sort();
   return { file, context, dir, fixes, names };

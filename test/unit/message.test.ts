@@ -1,5 +1,20 @@
 import { expect, test } from 'vitest';
-import { asCommand, asPath, distinctTexts, joinTexts, msg, render } from '../../server/src/model/message';
+import {
+  asClause,
+  asCommand,
+  asPath,
+  distinctTexts,
+  explained,
+  firstWordOf,
+  headlineOf,
+  imperative,
+  joinTexts,
+  minorDetail,
+  msg,
+  onOwnRow,
+  ownName,
+  render,
+} from '../../server/src/model/message';
 
 const shorten = (path: string) => path.replace('/home/ann/', '');
 
@@ -20,4 +35,24 @@ test('texts that say the same are one, however they were put together', () => {
   const joined = joinTexts(['The', '', 'lock', asPath('/a'), undefined, 'is stale.'], ' ');
   const other = msg`The lock ${asPath('/b')} is stale.`;
   expect(distinctTexts([whole, joined, other])).toEqual([whole, other]);
+});
+
+test('a title gives its verb, and loses its capital inside a sentence', () => {
+  const title = imperative('Rebuild', 'the index from HEAD');
+  expect([render(title), firstWordOf(title), render(asClause(title))]).toEqual([
+    'Rebuild the index from HEAD',
+    'Rebuild',
+    'rebuild the index from HEAD',
+  ]);
+  expect(asClause('HEAD is missing.')).toBe('HEAD is missing.');
+});
+
+test('a row has the whole headline, whatever a name in it holds', () => {
+  const headline = msg`brz lacks ${ownName('a. b')}${minorDetail(', which is required')}`;
+  const message = explained(headline, 'Remove it.');
+  expect([message, headlineOf(message), onOwnRow(headlineOf(message))].map((text) => render(text))).toEqual([
+    'brz lacks "a. b", which is required. Remove it.',
+    'brz lacks "a. b", which is required',
+    'brz lacks it',
+  ]);
 });

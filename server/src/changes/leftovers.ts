@@ -4,7 +4,7 @@ import { lstat } from '../disk/read';
 import { rename } from '../disk/write';
 import { Refusal, risks, type ChangeRequest } from '../model/change';
 import type { Finding } from '../model/finding';
-import { asPath, asPaths, msg } from '../model/message';
+import { asPath, asPaths, imperative, msg } from '../model/message';
 import { requireChanges } from '../systems';
 import { findOffering } from '../systems/shared/findings';
 import { asideName } from '../systems/shared/free-name';
@@ -18,7 +18,7 @@ export function planBreakLock({ system, dir }: Repository, path: string): Plan {
   if (!finding)
     throw new Refusal(msg`The holder of ${asPath(path)} is not known to be dead, so the lock is left alone.`);
   return {
-    title: 'Break the lock',
+    title: imperative('Break', 'the lock'),
     steps: [finding.message],
     warnings: risks(
       'The process may have stopped part-way through a change. Check the repository with its own client afterwards.',
@@ -48,7 +48,10 @@ export function planSetAside({ dir }: Repository, request: PathRequest & { kind:
   const identify = (): string => paths.map((each) => `${lstat(each)?.ino} ${lstat(each)?.mtimeMs}`).join();
   const planned = identify();
   return {
-    title: `Set ${[path, ...companions].map((each) => nameIn(within, each)).join(' and ')} aside`,
+    title: imperative(
+      'Set',
+      `${[path, ...companions].map((each) => nameIn(within, each)).join(' and ')} aside`,
+    ),
     warnings: risks(describeRisk(finding)),
     procedure: {
       standalone: true,

@@ -15,8 +15,8 @@ import {
 } from '../model/change';
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
-import { asPath, msg, render } from '../model/message';
-import { plural, withoutEllipsis } from '../model/text';
+import { asPath, imperative, msg, type Text } from '../model/message';
+import { plural } from '../model/text';
 import { findCounterpart, isBlocked, isRequired, withRole } from '../model/verdict';
 import { requireChanges } from '../systems';
 import type { Context, Plan } from '../systems/system';
@@ -36,8 +36,8 @@ export interface Change {
   isConversion?: boolean;
   /** The client that it is meant to let in. */
   allows?: Client;
-  /** The title of the change that it takes back, to stand in a sentence. */
-  undoes?: string;
+  /** The title of the change that it takes back. */
+  undoes?: Text;
 }
 
 /** Adds what the plan does to the clients of every directory that reads the files it writes. */
@@ -160,7 +160,7 @@ export async function planFix(workspace: Workspace, repository: Repository, fix:
   const rest = followUp && requireChanges(repository.system).plan(repository.dir, followUp, afterEdit);
   const plan = {
     ...rest,
-    title: withoutEllipsis(render(fix.title)),
+    title: fix.title,
     warnings: risks(safety === 'risky' && risk),
     edits: [...kept, edit, ...(rest?.edits ?? [])],
   };
@@ -206,7 +206,7 @@ export function planSafeFixes(
 
 export function safeChange(repository: Repository, edits: FileEdit[]): Change {
   const title = edits.length
-    ? `Apply safe fixes to ${plural(edits.length, 'file')}`
+    ? imperative('Apply', `safe fixes to ${plural(edits.length, 'file')}`)
     : 'There is nothing that can be fixed safely';
   return { repository, plan: { title, edits }, isNamed: false };
 }

@@ -1,6 +1,5 @@
 import { Refusal, reversed, type ChangeRequest, type FileEdit, type Warning } from '../model/change';
-import { asPath, msg, render, type Text } from '../model/message';
-import { lowerFirst } from '../model/text';
+import { asClause, asPath, imperative, msg, type Text } from '../model/message';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Plan } from '../systems/system';
 import type { Repository, Workspace } from '../workspace/workspace';
@@ -9,7 +8,7 @@ import { isStale, runChange, type ChangeHooks, type ChangeOutcome } from './run'
 
 const DEPTH = 100;
 
-type Reversal = { repository: Repository; undoes: string } & (
+type Reversal = { repository: Repository; undoes: Text } & (
   { edits: FileEdit[] } | { request: ChangeRequest; root?: string }
 );
 
@@ -19,7 +18,7 @@ type Irreversible = { repository: Repository; title: Text };
 /** None unless every part can be taken back. */
 function listReversals(repository: Repository, plan: Plan): Reversal[] {
   const { edits = [], procedure, parts = [] } = plan;
-  const undoes = lowerFirst(render(plan.title));
+  const undoes = plan.title;
   if (!procedure) return [{ repository, undoes, edits: edits.map(reversed).reverse() }];
   if (parts.length < 2 && !parts[0]?.root)
     return procedure.undo ? [{ repository, undoes, request: procedure.undo, root: plan.root }] : [];
@@ -56,7 +55,7 @@ export class UndoStack {
 
   private async plan(reversal: Reversal): Promise<Change> {
     const { repository, undoes } = reversal;
-    const title = `Undo: ${undoes}`;
+    const title = msg`${imperative('Undo')}: ${asClause(undoes)}`;
     if ('edits' in reversal)
       return { repository, plan: { title, edits: reversal.edits }, undoes, isNamed: true };
     const place = reversal.root ? neighbour(this.workspace, repository, reversal.root) : repository;
@@ -78,7 +77,7 @@ export class UndoStack {
       this.irreversible = undefined;
       const earlier = this.canUndo ? ' Undo again to take back the change before it.' : '';
       throw new Refusal(
-        msg`The last change, in ${asPath(repository.root)}, cannot be undone: ${lowerFirst(render(title))}.${earlier}`,
+        msg`The last change, in ${asPath(repository.root)}, cannot be undone: ${asClause(title)}.${earlier}`,
       );
     }
     const reversals = this.steps.pop() ?? [];

@@ -3,7 +3,6 @@ import { NEIGHBOURHOOD } from '../changes/neighbours';
 import { Refusal, UsageError } from '../model/change';
 import type { Text } from '../model/message';
 import { isForTerminal } from '../model/reference';
-import { withoutEllipsis } from '../model/text';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
 import { answerError, findWhyNoAnswer } from '../workspace/explain';
 import type { ErrorAnswer } from '../workspace/explain/answer';
@@ -54,7 +53,7 @@ function toJson(answer: ErrorAnswer): Explained {
     applies,
     actions: repository
       ? offers.map(({ fix, finding }) => ({
-          title: withoutEllipsis(spellings.render(fix.title)),
+          title: spellings.render(fix.title),
           command: commandFor(repository.dir, fix, finding),
         }))
       : [],

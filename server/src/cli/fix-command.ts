@@ -7,6 +7,7 @@ import type { Finding } from '../model/finding';
 import { render } from '../model/message';
 import { shellWord } from '../model/shell-word';
 import { detectEncoding, splitLines } from '../model/text';
+import { fixLabel } from '../present/fix-ids';
 import { shortPath } from './terminal';
 
 const ID_LENGTH = 6;
@@ -30,7 +31,7 @@ export function fixesFor({ findings }: ControlDir, code: string): OfferedFix[] {
   return [...offered.filter(({ fix }) => !isAllow(fix)), ...offered.filter(isFirstAllow)];
 }
 
-/** Names a fix by its file, its line's words and its title. Unlike a number, that stays when other fixes are applied. */
+/** Names a fix by its file, its line's words and its label. Unlike a number, that stays when other fixes are applied. */
 export function stableId({ root }: ControlDir, { finding, fix }: OfferedFix): string {
   const { code, file, span } = finding;
   const read = span && disk.read(file, LINE_SOURCE_LIMIT);
@@ -38,7 +39,10 @@ export function stableId({ root }: ControlDir, { finding, fix }: OfferedFix): st
     read?.status === 'ok' ? splitLines(detectEncoding(read.bytes).bytes.toString('latin1')) : undefined;
   // A safe fix may yet correct the line's spacing or letter case.
   const line = span && (lines?.[span.line]?.text.replace(/\s+/g, '').toLowerCase() ?? span.line);
-  return digestBytes(JSON.stringify([code, nameIn(root, file), line, render(fix.title)])).slice(0, ID_LENGTH);
+  return digestBytes(JSON.stringify([code, nameIn(root, file), line, render(fixLabel(fix))])).slice(
+    0,
+    ID_LENGTH,
+  );
 }
 
 const pathArgument = (root: string): string => shortPath(root).replace(/^-/, './-');

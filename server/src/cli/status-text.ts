@@ -7,7 +7,7 @@ import {
   type Finding,
   type Severity,
 } from '../model/finding';
-import { plural, withoutEllipsis } from '../model/text';
+import { plural } from '../model/text';
 import { isRequired } from '../model/verdict';
 import { headline, verdictLine } from '../present/verdict-line';
 import type { Repository, Status, Workspace } from '../workspace/workspace';
@@ -63,7 +63,7 @@ function findingText(finding: Finding, indent: string, dir?: ControlDir, printed
 function commandsFor(dir: ControlDir, finding: Finding): [title: string, command: string][] {
   const { code, fixes = [] } = finding;
   const commands = fixes.map((fix): [string, string] => [
-    withoutEllipsis(spellings.render(fix.title)),
+    spellings.render(fix.title),
     commandFor(dir, fix, finding),
   ]);
   const alike = dir.findings.filter((other) => other.code === code);

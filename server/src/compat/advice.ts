@@ -3,8 +3,7 @@ import { Refusal, type RequestFix } from '../model/change';
 import { clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
-import { msg, render } from '../model/message';
-import { lowerFirst } from '../model/text';
+import { asClause, joinTexts, msg } from '../model/message';
 import { doesNothing } from '../systems/shared/sequence';
 import type { Context, System } from '../systems/system';
 import { planAllowWithNested } from './allow';
@@ -21,9 +20,9 @@ export function advise(system: System, dir: ControlDir, client: Client, context:
   try {
     const plan = planAllowWithNested(system, dir, client, context);
     if (doesNothing(plan)) return {};
-    const steps = listParts(plan).map(({ title }) => lowerFirst(render(title)));
-    const title = msg`${plan.title}: ${steps.join('; ')}…`;
-    return { fix: { title, request: { kind: 'allow', client: clientSpec(client) } } };
+    const steps = listParts(plan).map(({ title }) => asClause(title));
+    const title = msg`${plan.title}: ${joinTexts(steps, '; ')}`;
+    return { fix: { title, asksFirst: true, request: { kind: 'allow', client: clientSpec(client) } } };
   } catch (error) {
     if (error instanceof Refusal) return { refusal: error };
     throw error;

@@ -3,7 +3,7 @@ import { Refusal, type Warning } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits, isFault, type LimitingFinding } from '../model/finding';
-import { asPath, distinctTexts, joinTexts, msg, type Text } from '../model/message';
+import { asPath, distinctTexts, imperative, joinTexts, msg, type Text } from '../model/message';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing, predictFiles } from '../systems/shared/sequence';
@@ -77,7 +77,13 @@ export function planAllow(system: System, dir: ControlDir, client: Client, conte
     consent: 'if-present',
   }));
   const warnings = [...(best.warnings ?? []), ...caveats];
-  return { ...best, title: `Allow ${label}`, steps: describeParts(best), parts: listParts(best), warnings };
+  return {
+    ...best,
+    title: imperative('Allow', label),
+    steps: describeParts(best),
+    parts: listParts(best),
+    warnings,
+  };
 }
 
 function checkAccessAfter(plan: Plan, { system, dir, context }: Search): AccessCheck {

@@ -3,7 +3,7 @@ import { errorText, Refusal, type Warning } from '../model/change';
 import { clientLabel, clientSpec, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits } from '../model/finding';
-import { asCommand, asPath, asPaths, joinTexts, msg, type Text } from '../model/message';
+import { asCommand, asPath, asPaths, imperative, joinTexts, msg, type Text } from '../model/message';
 import { isBlocked, summarizeLimits, type Outcome } from '../model/verdict';
 import { doesNothing, type Procedure } from '../systems/shared/sequence';
 import type { Context, Plan, System } from '../systems/system';
@@ -105,7 +105,7 @@ function joinAcrossDirectories(root: string, client: Client, outer: Plan, nested
     }
     return joinTexts(remarks, ' ');
   };
-  const title = `Allow ${clientLabel(client)}`;
+  const title = imperative('Allow', clientLabel(client));
   return {
     title,
     parts,

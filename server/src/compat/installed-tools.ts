@@ -1,7 +1,7 @@
 import { clientLabel, underlyingClients } from '../model/client';
 import { createFinding, type Finding } from '../model/finding';
 import { describeLimit, qualify, type Limit } from '../model/limit';
-import { asPath, msg } from '../model/message';
+import { asPath, explained, msg } from '../model/message';
 import { isBlocked, summarizeLimits, type Verdict } from '../model/verdict';
 import { isAffectedBy, type AccessCheck } from './access';
 import type { InstalledProgram } from './programs';
@@ -50,7 +50,9 @@ function reportInstalledTool(check: AccessCheck, client: InstalledProgram): Find
   const found = check.findingsFor(client).find(({ limit }) => isBlocked(limit));
   if (!found) return undefined;
   const { file, span, limit, owner } = found;
-  const message = msg`${clientLabel(client)}, which is installed (${asPath(client.program.path)}), cannot open it: ${describeLimit(limit)}.`;
+  const message = explained(
+    msg`${clientLabel(client)}, which is installed (${asPath(client.program.path)}), cannot open it: ${describeLimit(limit)}`,
+  );
   return createFinding('tool-locked-out', { file, span }, message, {
     severity: 'information',
     owner,

@@ -9,7 +9,7 @@ import {
   type LimitingFinding,
 } from '../model/finding';
 import { describeLimit, qualify, type Limit } from '../model/limit';
-import { asPath, joinTexts, msg, type Text } from '../model/message';
+import { asPath, explained, joinTexts, msg, type Text } from '../model/message';
 import type { Probe } from '../model/probe';
 import { mainRole, summarizeLimits, worstAccess, type Verdict } from '../model/verdict';
 import { AccessCheck, isAffectedBy } from './access';
@@ -130,7 +130,10 @@ function judgeClient(
 function findBrokenConfig(client: Client): LimitingFinding[] {
   if (client.kind !== 'installed' || !client.brokenConfig) return [];
   const { file, complaint } = client.brokenConfig;
-  const detail = `in every repository: ${complaint}. Correct the file or move it aside, then refresh.`;
+  const detail = explained(
+    `in every repository: ${complaint}`,
+    `Correct the file or move it aside, then refresh.`,
+  );
   return [brokenUserConfig(client, file, detail)];
 }
 
@@ -159,7 +162,9 @@ function reportLockedOutTool(
     { file, span },
     joinTexts(
       [
-        msg`${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${describeLimit(limit)}.`,
+        explained(
+          msg`${label}, which this project uses (${place}), ${limit.failedInNewestKnown ? 'probably ' : ''}cannot open it: ${describeLimit(limit)}`,
+        ),
         advice,
       ],
       ' ',

@@ -4,7 +4,7 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import { Crash, NoAnswer, Refusal } from '../model/change';
-import { asPath, msg } from '../model/message';
+import { asPath, explained, msg } from '../model/message';
 import { bestEffort, describeCause } from './errors';
 import { searchPath } from './executable';
 import { STOP_SIGNALS } from './process';
@@ -85,7 +85,7 @@ function run(
   const name = basename(executable);
   const { timeoutMs = DEFAULT_TIMEOUT_MS, outputLimit = OUTPUT_LIMIT } = options;
   return new Promise((resolve, reject) => {
-    if (signal?.aborted) throw new Refusal('Cancelled.');
+    if (signal?.aborted) throw new Refusal(explained('Cancelled'));
     const env = {
       ...process.env,
       PATH: searchPath().join(delimiter),
@@ -109,7 +109,7 @@ function run(
     let grace: NodeJS.Timeout | undefined;
     const stop = (why: string, Kind = Refusal): void => {
       if (failure) return;
-      failure = new Kind(why);
+      failure = new Kind(explained(why));
       // Asked first, so that it can release its locks.
       kill(client, 'SIGTERM');
       grace = setTimeout(kill, GRACE_MS, client);
@@ -117,9 +117,9 @@ function run(
       client.stdout?.destroy();
       client.stderr?.destroy();
     };
-    const cancel = (): void => stop('Cancelled.');
+    const cancel = (): void => stop('Cancelled');
     const timer = timeoutMs
-      ? setTimeout(stop, timeoutMs, `${name} gave no answer in ${timeoutMs / 1000} seconds.`, NoAnswer)
+      ? setTimeout(stop, timeoutMs, `${name} gave no answer in ${timeoutMs / 1000} seconds`, NoAnswer)
       : undefined;
     signal?.addEventListener('abort', cancel);
     running.get(cwd)?.add(client);
@@ -129,7 +129,7 @@ function run(
       client[stream]?.setEncoding('utf8').on('data', (chunk: string) => {
         output[stream] += chunk;
         if (output[stream].length > outputLimit)
-          return stop(`${name} printed more than ${outputLimit >> 20} MiB.`);
+          return stop(`${name} printed more than ${outputLimit >> 20} MiB`);
         if (!options.onLine) return;
         const lines = (unfinished + chunk).split(/[\r\n]/);
         unfinished = lines.pop() ?? '';
@@ -139,7 +139,9 @@ function run(
     client.on(
       'error',
       (error) =>
-        (failure ??= new Refusal(msg`${asPath(executable)} cannot be run: ${describeCause(error)}.`)),
+        (failure ??= new Refusal(
+          explained(msg`${asPath(executable)} cannot be run: ${describeCause(error)}`),
+        )),
     );
     client.on('close', (code, killedBy) => {
       clearTimeout(timer);
@@ -148,13 +150,14 @@ function run(
       signal?.removeEventListener('abort', cancel);
       running.get(cwd)?.delete(client);
       const Kind = CRASH_SIGNALS.includes(killedBy ?? '') ? Crash : Refusal;
-      if (failure || code === null) reject(failure ?? new Kind(`${name} was ended by ${killedBy}.`));
+      if (failure || code === null)
+        reject(failure ?? new Kind(explained(`${name} was ended by ${killedBy}`)));
       else resolve({ code, ...output });
     });
     try {
       if (client.pid !== undefined) options.onStart?.(client.pid);
     } catch (error) {
-      stop(`${name} was stopped: ${describeCause(error)}.`);
+      stop(`${name} was stopped: ${describeCause(error)}`);
     }
   });
 }

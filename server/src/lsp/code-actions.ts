@@ -8,7 +8,7 @@ import {
 import { planSafeFixes } from '../changes/plan';
 import type { Fix } from '../model/change';
 import { printable } from '../model/text';
-import { fixId } from '../present/fix-ids';
+import { fixId, fixLabel } from '../present/fix-ids';
 import { APPLY_FIX_COMMAND, USE_LINE_FEEDS_COMMAND, type ChangeResult } from '../protocol';
 import type { CommandParams } from './changes';
 import { textEditTo, toDiagnostic, workspaceEdit } from './convert';
@@ -18,7 +18,7 @@ export const FIX_ALL_KIND = `${CodeActionKind.SourceFixAll}.repoFormat`;
 
 /** A saved file is fixed on disk, by a command. A buffer with unsaved changes gets a text edit, unless it must be confirmed. */
 function actionFor(session: Session, file: string, fix: Fix, params: CommandParams): CodeAction {
-  const title = printable(session.spellings.render(fix.title));
+  const title = printable(session.spellings.render(fixLabel(fix)));
   const document = session.workspace.unsaved.has(file) ? session.documents.get(file) : undefined;
   const literals = session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport;
   if (!document || !literals || !('edit' in fix) || fix.safety === 'risky' || fix.edit.file !== file) {

@@ -20,7 +20,7 @@ export async function askUser(session: Session, { repository, plan }: Change): P
   const what = session.shorten(plan.title);
   const where = session.shorten(asPath(repository.root));
   const title = listPaths(plan.title).includes(repository.root) ? `${what}?` : `${what} in ${where}?`;
-  const action = buttonLabel(what);
+  const action = buttonLabel(plan, (text) => session.shorten(text));
   if (session.options.extension)
     return session.request(ConfirmRequest, { title, access, steps, risks, action });
   const answer = await session.connection.sendRequest(ShowMessageRequest.type, {

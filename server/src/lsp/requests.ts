@@ -8,7 +8,7 @@ import { asPath, msg, type Text } from '../model/message';
 import { isForTerminal, type Transfer } from '../model/reference';
 import { printable } from '../model/text';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
-import { fixId } from '../present/fix-ids';
+import { fixId, fixLabel } from '../present/fix-ids';
 import { reportStatus } from '../present/json-report';
 import { markdownReport } from '../present/markdown-report';
 import { buildPage } from '../present/page';
@@ -48,7 +48,7 @@ export function handleRequests(session: Session, changes: Changes): void {
     { fix, finding }: Offer,
     isOneOfMany: boolean,
   ): protocol.Action => ({
-    title: shown(isOneOfMany ? msg`${asPath(root)}: ${fix.title}` : fix.title),
+    title: shown(isOneOfMany ? msg`${asPath(root)}: ${fixLabel(fix)}` : fixLabel(fix)),
     params: !finding && 'request' in fix ? { id, request: fix.request } : { id, fixId: fixId(fix) },
   });
 

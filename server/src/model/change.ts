@@ -67,8 +67,14 @@ export function risks(...texts: (Text | false | undefined)[]): Warning[] {
 /** A way out of a finding: new bytes, or a request that is planned when it is chosen. */
 export type Fix = EditFix | RequestFix;
 
-export interface EditFix {
+interface FixTitle {
+  /** Made by `imperative`. A printed `--id` hashes it, so the words of a released fix must stay. */
   title: Text;
+  /** Its label ends in an ellipsis, as that of a menu item does where a question follows. */
+  asksFirst?: boolean;
+}
+
+export interface EditFix extends FixTitle {
   /** `safe` restores what the file plainly says; `guess` picks a word; `risky` drops or weakens a requirement. */
   safety: 'safe' | 'guess' | 'risky';
   /** What can be lost. Every risky fix has one. */
@@ -80,8 +86,7 @@ export interface EditFix {
   followUp?: SystemRequest;
 }
 
-export interface RequestFix {
-  title: Text;
+export interface RequestFix extends FixTitle {
   request: ChangeRequest;
   /** The control directory to change, when it is not the one with the finding. */
   root?: string;

@@ -1,7 +1,7 @@
 import { clientLabel, isLocal, type Client } from './client';
 import { createFinding, type Finding, type LimitingFinding, type Place } from './finding';
 import { describeLimit, lockout, type ClientLimit } from './limit';
-import { asPath, joinTexts, msg, type Text } from './message';
+import { asPath, explained, joinTexts, msg, type Text } from './message';
 
 /** What only the directory can say of a client's limit. `advice` follows the limit's own. */
 export interface LimitDetails extends Partial<Pick<Finding, 'code' | 'message' | 'fixes' | 'owner'>> {
@@ -16,7 +16,7 @@ export function reportLimit(
   found: LimitDetails = {},
 ): LimitingFinding {
   const { place = usualPlace, code = limit.code, message = limit.message, advice = [], fixes, owner } = found;
-  const sentences = [msg`${clientLabel(client)} ${describeLimit(limit)}.`, limit.advice, ...advice];
+  const sentences = [explained(msg`${clientLabel(client)} ${describeLimit(limit)}`), limit.advice, ...advice];
   const details = { limit, severity: limit.severity, holdsFor: client, fixes, owner };
   return createFinding(code, place, message ?? joinTexts(sentences, ' '), details);
 }
@@ -48,7 +48,7 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
   const { code, state } = FOR_TARGETS[limit.access];
   const isAdviceApt = limit.access === 'none' || limit.access === 'read-only';
   const message = joinTexts(
-    [msg`Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}.`, isAdviceApt && advice],
+    [explained(msg`Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}`), isAdviceApt && advice],
     ' ',
   );
   return createFinding(code, found, message, { holdsFor: client, limit, fixes, owner });

@@ -48,7 +48,7 @@ export interface ClientLimit extends Limit {
 /** The limit that keeps a client out altogether. */
 export const lockout = (reason: Text): Limit => ({ access: 'none', reason });
 
-export function unsupported(reason: string, advice?: string): ClientLimit {
+export function unsupported(reason: Text, advice?: string): ClientLimit {
   return { code: 'missing-feature', access: 'none', reason, advice };
 }
 
@@ -58,7 +58,7 @@ export function caveat(reason: string): ClientLimit {
 }
 
 /** It is not known whether the client opens the directory. */
-export function unverified(reason: string): ClientLimit {
+export function unverified(reason: Text): ClientLimit {
   return { code: 'unverified-feature', access: 'unknown', reason };
 }
 

@@ -1,9 +1,15 @@
 import { shellWord } from './shell-word';
-import { printable } from './text';
+import { printable, quote } from './text';
 
-type Part = string | { path: string } | { command: readonly string[] };
+type Part =
+  | string
+  | { path: string }
+  | { command: readonly string[] }
+  | { firstWord: string }
+  | { full: string; onOwnRow: string }
+  | { endsHeadline: true };
 
-/** Words with paths or commands among them. It declares no `toString`, so ESLint rejects it in a plain template. */
+/** Words, with parts among them that are not shown the same way everywhere. It declares no `toString`, so ESLint rejects it in a plain template. */
 export interface StructuredText {
   readonly parts: readonly Part[];
 }
@@ -39,11 +45,31 @@ export function msg(literals: TemplateStringsArray, ...values: (Text | number | 
 /** A path on this machine, which each front end spells in its own way. */
 export const asPath = (path: string): Text => ({ parts: [{ path }] });
 
+/** Several paths, as a list. */
 export const asPaths = (paths: readonly string[], separator = ', '): Text =>
   joinTexts(paths.map(asPath), separator);
 
 /** A command that the user will paste into a shell. It is quoted, and is the same in every front end. */
 export const asCommand = (...words: string[]): Text => ({ parts: [{ command: words }] });
+
+/** A word that has its capital only because it starts a sentence. */
+export const firstWord = (word: string): Text => ({ parts: [{ firstWord: word }] });
+
+/** The title of a fix or a plan. Its verb can name a button, and it can stand in a sentence. */
+export function imperative(verb: string, rest?: Text): Text {
+  return joinTexts([firstWord(verb), rest], ' ');
+}
+
+/** A finding's message, or a client's failure. `headline` says what is wrong, has no full stop, and is all that a row shows. */
+export function explained(headline: Text, rest?: Text): Text {
+  return joinTexts([concat([headline, { parts: [{ endsHeadline: true }] }]), rest], ' ');
+}
+
+/** The feature that a finding is about. Its own row has the name already, and says "it". */
+export const ownName = (name: string): Text => ({ parts: [{ full: quote(name), onOwnRow: 'it' }] });
+
+/** Words that a feature's own row has no room for. */
+export const minorDetail = (words: string): Text => ({ parts: [{ full: words, onOwnRow: '' }] });
 
 /** Leaves out what is empty or absent. */
 export function joinTexts(texts: readonly (Text | false | undefined)[], separator: string): Text {
@@ -55,6 +81,9 @@ export function render(text: Text, spellPath?: (path: string) => string): string
   if (typeof text === 'string') return text;
   const renderPart = (part: Part): string => {
     if (typeof part === 'string') return part;
+    if ('firstWord' in part) return part.firstWord;
+    if ('full' in part) return part.full;
+    if ('endsHeadline' in part) return '.';
     if ('command' in part) return printable(part.command.map(shellWord).join(' '));
     return printable(spellPath ? spellPath(part.path) : part.path);
   };
@@ -70,5 +99,31 @@ export function distinctTexts(texts: readonly Text[]): Text[] {
 }
 
 export function listPaths(text: Text): string[] {
-  return partsOf(text).flatMap((part) => (typeof part !== 'string' && 'path' in part ? part.path : []));
+  return partsOf(text).flatMap((part) => (typeof part === 'object' && 'path' in part ? part.path : []));
+}
+
+/** A title's verb. Nothing for a text that does not start with a `firstWord`. */
+export function firstWordOf(title: Text): string | undefined {
+  const [part] = partsOf(title);
+  return typeof part === 'object' && 'firstWord' in part ? part.firstWord : undefined;
+}
+
+/** The text as it stands inside a sentence: "Undo: remove the line". */
+export function asClause(text: Text): Text {
+  const word = firstWordOf(text);
+  return word ? concat([word.toLowerCase(), { parts: partsOf(text).slice(1) }]) : text;
+}
+
+/** All of a message that was not made by `explained`. */
+export function headlineOf(message: Text): Text {
+  const parts = partsOf(message);
+  const end = parts.findIndex((part) => typeof part === 'object' && 'endsHeadline' in part);
+  return end < 0 ? message : { parts: parts.slice(0, end) };
+}
+
+/** The text as it stands on the row of the feature that it is about. */
+export function onOwnRow(text: Text): Text {
+  return {
+    parts: partsOf(text).map((part) => (typeof part === 'object' && 'full' in part ? part.onOwnRow : part)),
+  };
 }

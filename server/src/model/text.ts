@@ -140,16 +140,10 @@ export function inert(text: string): string {
   return printable(text).replace(/([\]$])\(/g, '$1\u2060(');
 }
 
-export function lowerFirst(text: string): string {
-  return text.charAt(0).toLowerCase() + text.slice(1);
-}
-
 /** A diagnostic code as words: "Missing feature". */
 export function codeInWords(code: string): string {
-  return code.charAt(0).toUpperCase() + code.slice(1).replaceAll('-', ' ');
+  return code.charAt(0).toUpperCase() + codeInLowerCase(code.slice(1));
 }
 
-/** A menu item ends in an ellipsis where a question follows. A heading or a line in a terminal does not. */
-export function withoutEllipsis(title: string): string {
-  return title.endsWith('…') ? title.slice(0, -1) : title;
-}
+/** The same, to stand in a sentence. */
+export const codeInLowerCase = (code: string): string => code.replaceAll('-', ' ');

@@ -1,7 +1,7 @@
 import { createHash } from '../disk/hash';
 import { Fix, fixSafety } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
-import type { Render } from '../model/message';
+import { msg, type Render, type Text } from '../model/message';
 import { printable } from '../model/text';
 import type { FixChoice } from '../protocol';
 
@@ -17,6 +17,9 @@ export function fixId(fix: Fix): string {
   return hash.update('edit' in fix ? fix.safety : '').digest('base64url');
 }
 
+/** A fix on a button, in a menu or in JSON. A heading or a line in a terminal has its title alone. */
+export const fixLabel = ({ title, asksFirst }: Fix): Text => (asksFirst ? msg`${title}…` : title);
+
 export function distinctFixes(fixes: Fix[]): [id: string, fix: Fix][] {
   const byId = new Map<string, Fix>();
   for (const fix of fixes) {
@@ -29,7 +32,7 @@ export function distinctFixes(fixes: Fix[]): [id: string, fix: Fix][] {
 export function fixChoices(fixes: Fix[], show: Render): FixChoice[] {
   return distinctFixes(fixes).map(([id, fix]) => ({
     id,
-    title: printable(show(fix.title)),
+    title: printable(show(fixLabel(fix))),
     safety: fixSafety(fix),
   }));
 }

@@ -5,6 +5,7 @@ import type { Finding } from '../model/finding';
 import type { Render } from '../model/message';
 import { assumedNote, withRole } from '../model/verdict';
 import type { Status } from '../workspace/workspace';
+import { fixLabel } from './fix-ids';
 
 /** The answer of `status --json` and of the extension API. `api.ts` declares its shape. */
 export function reportStatus({ dirs, findings, notices }: Status, show: Render): api.Status {
@@ -105,7 +106,7 @@ export function reportFinding(
     // Allow comes last, so that a fix keeps its number for --choice.
     fixes: fixes
       .toSorted((a, b) => +isAllow(a) - +isAllow(b))
-      .map((fix) => ({ title: show(fix.title), safety: fixSafety(fix) })),
+      .map((fix) => ({ title: show(fixLabel(fix)), safety: fixSafety(fix) })),
     related: related && {
       file: related.file,
       line: (related.span?.line ?? 0) + 1,

@@ -2,8 +2,17 @@ import { dirname } from 'node:path';
 import type { FixAllOutcome } from '../changes/fix-all';
 import type { Change } from '../changes/plan';
 import type { Warning } from '../model/change';
-import { asPath, asPaths, joinTexts, msg, render, type Text } from '../model/message';
-import { codeInWords, lowerFirst, plural } from '../model/text';
+import {
+  asClause,
+  asPath,
+  asPaths,
+  firstWordOf,
+  joinTexts,
+  msg,
+  type Render,
+  type Text,
+} from '../model/message';
+import { codeInLowerCase, plural } from '../model/text';
 import type { Plan } from '../systems/system';
 import { TEAM_FILE } from '../workspace/config/team';
 
@@ -17,15 +26,21 @@ export function splitWarnings({ warnings = [] }: Plan): { access: Warning[]; oth
 }
 
 /** The word on the button that confirms a plan: its title, which is imperative, or the verb of a long one. */
-export function buttonLabel(title: string): string {
-  return title.length <= BUTTON_LENGTH ? title : (title.split(' ', 1)[0] ?? title);
+export function buttonLabel({ title }: Plan, show: Render): string {
+  const whole = show(title);
+  return whole.length <= BUTTON_LENGTH ? whole : (firstWordOf(title) ?? 'Apply');
 }
 
 /** What was done, and where. */
 export function describeResult({ repository, plan, undoes }: Change): Text {
   const { title, parts = [{ title }], edits = [], procedure } = plan;
   if (procedure?.summary) return procedure.summary;
-  const what = undoes ?? parts.map((part) => lowerFirst(render(part.title))).join('; ');
+  const what = undoes
+    ? asClause(undoes)
+    : joinTexts(
+        parts.map((part) => asClause(part.title)),
+        '; ',
+      );
   const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
   return msg`${undoes ? 'Undone' : 'Done'} in ${asPath(teamFile ? dirname(teamFile) : repository.root)}: ${what}.`;
 }
@@ -40,7 +55,7 @@ export function describeFixAll(
   if (fixed.size) {
     const where = roots.length > MAX_NAMED ? directories(roots.length) : asPaths(roots);
     const what =
-      fixedCodes.length > MAX_NAMED ? '' : fixedCodes.map((code) => lowerFirst(codeInWords(code))).join(', ');
+      fixedCodes.length > MAX_NAMED ? '' : fixedCodes.map((code) => codeInLowerCase(code)).join(', ');
     sentences.push(
       msg`Fixed ${plural(fixed.size, 'file')}${where && msg` in ${where}`}${what && `: ${what}`}.`,
     );

@@ -3,7 +3,16 @@ import { clientLabel } from '../model/client';
 import { Component, isListed, type ControlDir, type Detail, type Feature } from '../model/control-dir';
 import { isAboutInstalledTool, otherClient, type Finding } from '../model/finding';
 import { describeLimit } from '../model/limit';
-import { asPath, msg, render, type Render, type Text } from '../model/message';
+import {
+  asPath,
+  headlineOf,
+  joinTexts,
+  msg,
+  onOwnRow,
+  textKey,
+  type Render,
+  type Text,
+} from '../model/message';
 import { codeInWords } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
@@ -29,7 +38,6 @@ function describeBlocked(
     : [undefined, undefined];
 }
 
-const firstSentence = (message: Text): string => render(message).replace(/\.(\s.*)?$/s, '');
 const listFixes = (findings: Finding[]): Fix[] => findings.flatMap(({ fixes = [] }) => fixes);
 
 /** Hands out each finding once: to its feature, else to its component, else to the directory. */
@@ -57,12 +65,12 @@ function summarizeFinding(finding: Finding): { label: string; description: Text 
   const { limit, message } = finding;
   return {
     label: nameFinding(finding),
-    description: limit && otherClient(finding) ? describeLimit(limit) : firstSentence(message),
+    description: limit && otherClient(finding) ? describeLimit(limit) : headlineOf(message),
   };
 }
 
 function problemRows(parent: string, findings: Finding[]): DraftRow[] {
-  const distinct = new Map(findings.map((finding) => [firstSentence(finding.message), finding]));
+  const distinct = new Map(findings.map((finding) => [textKey(headlineOf(finding.message)), finding]));
   return [...distinct.values()].map((finding, index): DraftRow => ({
     id: `${parent}/problem/${finding.code}/${index}`,
     kind: 'problem',
@@ -84,20 +92,17 @@ function featureRow(
   const findings = pool.take(
     (finding) => span !== undefined && finding.file === file && finding.span?.line === span.line,
   );
-  const trouble =
-    findings[0] &&
-    firstSentence(findings[0].message)
-      .replace(/, which .*/s, '')
-      .replace(`"${name}"`, 'it');
+  const trouble = findings[0] && onOwnRow(headlineOf(findings[0].message));
   const [, blocked] = describeBlocked(clientsBlockedBy, name, true);
   const value = details.find((detail) => detail.name === name)?.value;
   return {
     id: `${id}/flag/${name}`,
     kind: 'feature',
     label: name,
-    description: [value, necessity, trouble ?? (feature.providedBy && `provided by ${feature.providedBy}`)]
-      .filter(Boolean)
-      .join(' · '),
+    description: joinTexts(
+      [value, necessity, trouble ?? (feature.providedBy && `provided by ${feature.providedBy}`)],
+      ' · ',
+    ),
     tooltip: [...findings.map(({ message }) => message), about, blocked],
     health: rateFindings(findings),
     location: toLocation(feature),

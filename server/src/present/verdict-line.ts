@@ -1,7 +1,7 @@
 import { clientLabel } from '../model/client';
 import { ControlDir, isListed } from '../model/control-dir';
 import { isProblem, otherClient, type Finding } from '../model/finding';
-import { codeInWords, lowerFirst, plural } from '../model/text';
+import { codeInLowerCase, codeInWords, plural } from '../model/text';
 import { isRequired, localVerdict, withRole, type Role, type Verdict } from '../model/verdict';
 import { getSystem } from '../systems';
 
@@ -27,7 +27,7 @@ function nameCause({ components }: ControlDir, problem: Finding, problems: Findi
   const feature = components
     .flatMap(({ features }) => features.filter(isListed))
     .find((each) => each.file === file && each.span?.line === span?.line);
-  return feature && code === 'missing-feature' ? feature.name : lowerFirst(codeInWords(code));
+  return feature && code === 'missing-feature' ? feature.name : codeInLowerCase(code);
 }
 
 const labelOf = ({ client }: Verdict): string => clientLabel(client);

@@ -43,7 +43,7 @@ export interface ProcedureHost extends Runner {
 
 /** The steps that carry out a request. A plan with no edit and no procedure means that there is nothing to do. */
 export interface Plan {
-  /** Imperative: "Remove search from the repository". For an empty plan, why there is nothing to do. */
+  /** Made by `imperative`: "Remove search from the repository". For an empty plan, why there is nothing to do. */
   title: Text;
   /** Lines to read before it runs. A plan that has some is shown first. */
   steps?: Text[];

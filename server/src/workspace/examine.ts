@@ -6,10 +6,9 @@ import type { Files } from '../disk/read';
 import { errorMessage, isSafe } from '../model/change';
 import type { ControlDir, Inspection } from '../model/control-dir';
 import { createFinding, type Finding } from '../model/finding';
-import { joinTexts, render } from '../model/message';
+import { asClause, distinctTexts, joinTexts } from '../model/message';
 import type { Probe } from '../model/probe';
 import { NO_CLIENT_LIMITS } from '../model/rules';
-import { lowerFirst } from '../model/text';
 import type { Context, System } from '../systems/system';
 import type { EffectiveConfig } from './config/effective-config';
 import { findUnmet } from './config/requirements';
@@ -24,10 +23,9 @@ function nameSharedFixes(findings: Finding[]): void {
     const same = fixes.filter(
       (other) => other.edit.file === edit.file && edit.content && other.edit.content?.equals(edit.content),
     );
+    const distinct = distinctTexts(same.map(({ title }) => title));
     return joinTexts(
-      [...new Set(same.map(({ title }) => render(title)))].map((title, index) =>
-        index ? lowerFirst(title) : title,
-      ),
+      distinct.map((title, index) => (index ? asClause(title) : title)),
       '; ',
     );
   });

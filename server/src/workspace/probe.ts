@@ -2,9 +2,10 @@ import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { child, isWithin } from '../disk/paths';
 import { belongsToOthers, disk } from '../disk/read';
-import { Crash, errorMessage, NoAnswer } from '../model/change';
+import { Crash, errorText, NoAnswer } from '../model/change';
 import type { ControlDir } from '../model/control-dir';
 import { isFault, isProblem } from '../model/finding';
+import { headlineOf, render } from '../model/message';
 import { notProbed, type Probe } from '../model/probe';
 import { printable } from '../model/text';
 import { localVerdict } from '../model/verdict';
@@ -65,7 +66,7 @@ async function probeOne(workspace: Workspace, repository: Repository, signal?: A
       dir,
     );
   } catch (error) {
-    const words = errorMessage(error).replace(/\.$/, '');
+    const words = render(headlineOf(errorText(error)));
     if (error instanceof NoAnswer) return { probed: false, reason: printable(words), timedOut: true };
     if (!(error instanceof Crash)) return notProbed(printable(words));
     return dropExplained(

@@ -4,7 +4,7 @@ import { printable } from '../../model/text';
 import type { Answer, Compatibility } from '../../protocol';
 import { SYSTEMS } from '../../systems';
 import type { Repository, Workspace } from '../../workspace/workspace';
-import { distinctFixes } from '../fix-ids';
+import { distinctFixes, fixLabel } from '../fix-ids';
 import { nameFinding } from '../rows';
 import { headline } from '../verdict-line';
 import type { Shorten } from './cells';
@@ -48,8 +48,8 @@ function describeProblem(id: string, finding: Finding, shorten: Shorten): Answer
     summary: printable(nameFinding(finding)),
     severity,
     details: [shorten(message)],
-    actions: distinctFixes(fixes).map(([fixId, { title }]) => ({
-      title: shorten(title),
+    actions: distinctFixes(fixes).map(([fixId, fix]) => ({
+      title: shorten(fixLabel(fix)),
       params: { id, fixId },
     })),
   };

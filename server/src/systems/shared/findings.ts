@@ -5,7 +5,7 @@ import type { ReadFailure } from '../../disk/read';
 import type { ChangeRequest, EditFix, FileEdit, SystemRequest } from '../../model/change';
 import type { ControlDir } from '../../model/control-dir';
 import { createFinding, type Finding } from '../../model/finding';
-import { asPath, msg } from '../../model/message';
+import { asPath, explained, imperative, msg, type Text } from '../../model/message';
 import { printable } from '../../model/text';
 import { asideName } from './free-name';
 
@@ -14,7 +14,7 @@ export const MAX_FINDINGS = 100;
 
 /** A fix whose bytes are worked out only when asked for: a hundred fixes would each hold a copy of the file. */
 export function lazyFix(
-  title: string,
+  title: Text,
   safety: EditFix['safety'],
   make: () => FileEdit,
   risk?: string,
@@ -31,10 +31,10 @@ export function lazyFix(
 }
 
 /** A fix that asks first, and keeps the damaged bytes in a new file of the control directory. */
-export function settingAside(title: string, edit: FileEdit, risk: string, followUp?: SystemRequest): EditFix {
+export function settingAside(title: Text, edit: FileEdit, risk: string, followUp?: SystemRequest): EditFix {
   const aside = asideName(edit.within, edit.file);
   const kept = edit.expected ? msg` The old file is kept as ${asPath(aside)}.` : '';
-  return { title: `${title}…`, safety: 'risky', risk: msg`${risk}${kept}`, edit, aside, followUp };
+  return { title, asksFirst: true, safety: 'risky', risk: msg`${risk}${kept}`, edit, aside, followUp };
 }
 
 /** A request that names a path or a ref is planned only while a finding offers it. */
@@ -49,8 +49,15 @@ export function staleLock(file: string, path: string, holder: Holder): Finding {
   return createFinding(
     'stale-lock',
     { file },
-    msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs. Nothing can write here until the lock is broken.`,
-    { fixes: [{ title: 'Break the lock…', request: { kind: 'break-lock', path } }] },
+    explained(
+      msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs`,
+      'Nothing can write here until the lock is broken.',
+    ),
+    {
+      fixes: [
+        { title: imperative('Break', 'the lock'), asksFirst: true, request: { kind: 'break-lock', path } },
+      ],
+    },
   );
 }
 
@@ -66,5 +73,5 @@ export function unreadable(file: string, failure: ReadFailure): Finding {
     failure.status === 'unreadable'
       ? 'Check its permissions and its disk.'
       : 'Restore it from a backup or another copy.';
-  return createFinding('unreadable-file', { file }, `${reason}. ${advice}`, { limit: { access, reason } });
+  return createFinding('unreadable-file', { file }, explained(reason, advice), { limit: { access, reason } });
 }

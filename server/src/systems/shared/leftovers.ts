@@ -3,7 +3,7 @@ import { nameIn } from '../../disk/paths';
 import type { Files } from '../../disk/read';
 import type { Fix } from '../../model/change';
 import { createFinding, type Finding } from '../../model/finding';
-import { asPath, msg } from '../../model/message';
+import { asPath, explained, imperative, msg } from '../../model/message';
 import { quote } from '../../model/text';
 
 const OLD_LOCK_MS = 10 * 60 * 1000;
@@ -24,7 +24,11 @@ export interface HeldLock {
 }
 
 export function setAsideFix(path: string, within: string): Fix {
-  return { title: `Set ${quote(nameIn(within, path))} aside…`, request: { kind: 'set-aside', path, within } };
+  return {
+    title: imperative('Set', `${quote(nameIn(within, path))} aside`),
+    asksFirst: true,
+    request: { kind: 'set-aside', path, within },
+  };
 }
 
 /** An old lock whose holder can be known neither to run nor to be dead. */
@@ -37,7 +41,10 @@ export function findLeftoverLock(lock: HeldLock, files: Files): Finding[] {
     createFinding(
       'leftover-lock',
       { file },
-      msg`The lock ${asPath(path)} is more than ten minutes old, and ${effect} while it is there. It is held by ${holder.description}. If that is no longer at work, set the lock aside.`,
+      explained(
+        msg`The lock ${asPath(path)} is more than ten minutes old, and ${effect} while it is there`,
+        `It is held by ${holder.description}. If that is no longer at work, set the lock aside.`,
+      ),
       {
         limit: {
           access: stopsCommits ? 'read-only' : 'read-write',

@@ -2,7 +2,7 @@ import { userInfo } from 'node:os';
 import { bestEffort } from '../../disk/errors';
 import { belongsToOthers, findWriteError, lstat } from '../../disk/read';
 import { createFinding, type Finding } from '../../model/finding';
-import { asCommand, asPath, asPaths, joinTexts, msg, type Text } from '../../model/message';
+import { asCommand, asPath, asPaths, explained, joinTexts, msg, type Text } from '../../model/message';
 
 const MAX_NAMED = 3;
 
@@ -18,8 +18,8 @@ export function findUnwritable(places: string[], homes: string[], file: string):
   const others = unwritable.length - MAX_NAMED;
   const named = joinTexts([asPaths(unwritable.slice(0, MAX_NAMED)), others > 0 && `${others} more`], ' and ');
   const problem = isAllReadOnly
-    ? msg`You can read ${asPath(homes[0] ?? first)}, but not write there.`
-    : msg`You cannot write to ${named}, so commits or fetches fail.`;
+    ? explained(msg`You can read ${asPath(homes[0] ?? first)}, but not write there`)
+    : explained(msg`You cannot write to ${named}, so commits or fetches fail`);
   return [
     createFinding('not-writable', { file }, msg`${problem} ${advise(first, [...new Set(homes)])}`, {
       severity: isAllReadOnly ? 'information' : 'warning',

@@ -2,6 +2,7 @@ import type { Client } from '../../model/client';
 import { isListed, type Component, type ControlDir } from '../../model/control-dir';
 import type { Declarations, Requirement } from '../../model/declarations';
 import { createFinding, type Finding } from '../../model/finding';
+import { explained, imperative } from '../../model/message';
 import { nearest, quote } from '../../model/text';
 import { localVerdict } from '../../model/verdict';
 import { featureNames, getSystem, SYSTEMS } from '../../systems';
@@ -96,12 +97,14 @@ function unmet({ feature: name, necessity }: Requirement, component: Component):
   if (feature?.on && (!necessity || !listed || listed.necessity === necessity)) return undefined;
   const wanted = necessity ? `${quote(name)} as ${necessity}` : quote(name);
   const isSwitchedOff = listed?.on === false;
-  let title = `Add ${wanted}`;
+  let title = imperative('Add', wanted);
   if (listed) title = isSwitchedOff ? `Switch on ${wanted}` : `Make ${quote(name)} ${necessity}`;
   return createFinding(
     'required-feature-absent',
     { file: listed?.file ?? component.file, span: listed?.span },
-    `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${isSwitchedOff ? 'here it is switched off' : 'this one does not. Add it'}.`,
+    explained(
+      `${TEAM_FILE} says that every ${component.kind.replace('-', ' ')} must carry ${wanted}, and ${isSwitchedOff ? 'here it is switched off' : 'this one does not. Add it'}`,
+    ),
     { fixes: [{ title, request: { kind: 'enable', name, necessity, component: component.id } }] },
   );
 }

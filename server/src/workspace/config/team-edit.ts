@@ -14,7 +14,7 @@ import { bestEffort } from '../../disk/errors';
 import type { Files } from '../../disk/read';
 import { Refusal } from '../../model/change';
 import { clientSpec, type Client } from '../../model/client';
-import { asPath, msg } from '../../model/message';
+import { asPath, imperative, msg } from '../../model/message';
 import { detectEncoding } from '../../model/text';
 import type { Plan } from '../../systems/system';
 import { TEAM_FILE_LIMIT } from './effective-config';
@@ -107,7 +107,9 @@ export function planTeamTarget(
     text = applyEdits(text, modify(text, ['targets'], [spec], { formattingOptions }));
   }
   return {
-    title: add ? `Add the target ${spec} to ${TEAM_FILE}` : `Remove the target ${spec} from ${TEAM_FILE}`,
+    title: add
+      ? imperative('Add', `the target ${spec} to ${TEAM_FILE}`)
+      : imperative('Remove', `the target ${spec} from ${TEAM_FILE}`),
     edits: [{ file, within: dirname(file), expected, content: encodedLike(expected, text) }],
   };
 }

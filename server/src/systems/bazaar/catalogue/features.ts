@@ -1,5 +1,6 @@
 import type { Warning } from '../../../model/change';
 import type { FeatureDeclaration } from '../../../model/declarations';
+import { imperative, type Text } from '../../../model/message';
 
 export const FLAGS_SINCE = '2.5';
 export const REBASE = 'rebase-v1';
@@ -84,8 +85,8 @@ export interface PolicyRecord {
   gives: string;
   /** Follows the name of a branch format from before `branch.conf` held it. */
   inOldFormat: string;
-  turnOn: { title: string; warning: Warning | null };
-  turnOff: { title: string; warning: Warning | null };
+  turnOn: { title: Text; warning: Warning | null };
+  turnOff: { title: Text; warning: Warning | null };
 }
 
 export const APPEND_ONLY: PolicyRecord = {
@@ -94,9 +95,9 @@ export const APPEND_ONLY: PolicyRecord = {
   label: 'Append-only history',
   gives: 'History can only grow',
   inOldFormat: 'cannot be append-only',
-  turnOn: { title: 'Turn append-only history on', warning: null },
+  turnOn: { title: imperative('Turn', 'append-only history on'), warning: null },
   turnOff: {
-    title: 'Turn append-only history off',
+    title: imperative('Turn', 'append-only history off'),
     warning: {
       text: 'A push or an uncommit can then rewrite the history of this branch.',
       consent: 'unless-named',
@@ -110,8 +111,8 @@ export const BOUND: PolicyRecord = {
   label: 'Bound',
   gives: 'Each commit also goes to the master branch',
   inOldFormat: 'forgets its location when it is unbound',
-  turnOn: { title: 'Bind the branch', warning: null },
-  turnOff: { title: 'Unbind the branch', warning: null },
+  turnOn: { title: imperative('Bind', 'the branch'), warning: null },
+  turnOff: { title: imperative('Unbind', 'the branch'), warning: null },
 };
 
 export const POLICIES = [APPEND_ONLY, BOUND];

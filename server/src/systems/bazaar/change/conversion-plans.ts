@@ -3,7 +3,7 @@ import { lstat } from '../../../disk/read';
 import { Refusal, risks, UsageError } from '../../../model/change';
 import { clientLabel, selfReport } from '../../../model/client';
 import { COMPONENT_KINDS, type ComponentKind, type ControlDir } from '../../../model/control-dir';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
 import { checkScope } from '../../shared/guard/scope';
@@ -163,7 +163,7 @@ export function planConversion({ root, format }: ControlDir, name: string, conte
   const before = dirs.flatMap(ownParts).map(({ file, bytes }) => ({ file, bytes }));
 
   return {
-    title: msg`Convert ${asPath(root)} from ${format} to ${target.name}`,
+    title: imperative('Convert', msg`${asPath(root)} from ${format} to ${target.name}`),
     steps: [
       ...(since ? [`The format needs bzr ${since} or later.`] : []),
       ...lines,

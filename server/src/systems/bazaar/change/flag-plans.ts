@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Refusal, risks, UsageError, type ChangeRequest, type Warning } from '../../../model/change';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import { nearest, quote, toByteString } from '../../../model/text';
 import type { Plan } from '../../system';
 import {
@@ -155,8 +155,8 @@ function planEnable(directory: Directory, member: Member, name: string, necessit
     warnings.push({ id: `bazaar-${necessity}`, text: describeNecessity(necessity), consent: 'never' });
   return {
     title: existing
-      ? `Make ${quote(name)} ${necessity} on the ${what}`
-      : `Add ${necessity} ${quote(name)} to the ${what}`,
+      ? imperative('Make', `${quote(name)} ${necessity} on the ${what}`)
+      : imperative('Add', `${necessity} ${quote(name)} to the ${what}`),
     warnings,
     edits: [makeEdit(part, withFlag(part, existing?.rawName ?? toByteString(name), necessity))],
   };
@@ -188,7 +188,7 @@ export function planFlag(directory: Directory, request: FlagRequest): Plan {
     ({ rawName, necessity }) => rawName === flag.rawName && necessity !== 'optional',
   );
   return {
-    title: `Remove ${quote(name)} from the ${KIND_WORDS[part.kind]}`,
+    title: imperative('Remove', `${quote(name)} from the ${KIND_WORDS[part.kind]}`),
     warnings: required ? risksOfWeakening(directory, part, name) : [],
     edits: [makeEdit(part, withoutFlag(part, flag.rawName))],
   };

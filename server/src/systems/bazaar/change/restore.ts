@@ -5,7 +5,7 @@ import { lstat, type Files } from '../../../disk/read';
 import { remove, rename } from '../../../disk/write';
 import { Refusal, risks, type Backup } from '../../../model/change';
 import { COMPONENT_KINDS } from '../../../model/control-dir';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg, type Text } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { lockPathFor, readHolder } from '../client/lock';
@@ -15,7 +15,7 @@ import { findProcessState, JOURNAL_NAME, readJournal, validBackups } from '../re
 import { restoreBackup } from './backup';
 
 function planSwap(
-  title: string,
+  title: Text,
   root: string,
   backups: Backup[],
   files: Files,
@@ -85,7 +85,14 @@ export function planRestore(root: string, files: Files): Plan {
       : [
           'The conversion began on another machine or in a container. Make sure that it no longer runs there.',
         ];
-  return planSwap('Restore the backup', root, journal.backups, files, elsewhere, journal.started === true);
+  return planSwap(
+    imperative('Restore', 'the backup'),
+    root,
+    journal.backups,
+    files,
+    elsewhere,
+    journal.started === true,
+  );
 }
 
 export function planUndo(root: string, backups: Backup[], files: Files): Plan {
@@ -95,7 +102,7 @@ export function planUndo(root: string, backups: Backup[], files: Files): Plan {
     throw new Refusal(
       msg`The backup ${asPath(join(root, missing.path, missing.name))} is gone, so the conversion cannot be undone.`,
     );
-  return planSwap('Undo the conversion', root, backups, files, []);
+  return planSwap(imperative('Undo', 'the conversion'), root, backups, files, []);
 }
 
 /** After a plain `brz upgrade` was cut off while it copied the repository: back to the old one, or on with the new. */
@@ -117,7 +124,9 @@ export function planAfterUpgrade(root: string, files: Files, restore: boolean): 
   };
   refuseWhileBusy();
   return {
-    title: restore ? 'Restore the repository from before the upgrade' : 'Keep the new repository',
+    title: restore
+      ? imperative('Restore', 'the repository from before the upgrade')
+      : imperative('Keep', 'the new repository'),
     steps: restore
       ? [msg`Keep the new repository as ${asPath(aside)}.`, msg`Move ${asPath(old)} back into its place.`]
       : [msg`Keep what is left of the old one as ${asPath(aside)}.`],

@@ -2,6 +2,7 @@ import type { Runner } from '../../../disk/run';
 import { clientLabel, selfReport } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { createFinding } from '../../../model/finding';
+import { explained } from '../../../model/message';
 import { notProbed, type Probe } from '../../../model/probe';
 import { maskPasswords, printable, quote } from '../../../model/text';
 import { clientRefuses } from '../../shared/probe';
@@ -25,7 +26,10 @@ export async function probe(dir: ControlDir, runner: Runner, context: Context): 
   const advice = `To look further, run "${client.name} check" there.`;
   const finding = clientRefuses(dir, client, words, advice);
   if (failure) return { probed: true, findings: [finding] };
-  const message = `The tip can be read, but a part of the repository is damaged, so some commands fail. ${client.name} says: ${quote(words)}. ${advice}`;
+  const message = explained(
+    'The tip can be read, but a part of the repository is damaged, so some commands fail',
+    `${client.name} says: ${quote(words)}. ${advice}`,
+  );
   const limit = { access: 'unknown', reason: 'fails on a damaged part of the repository' } as const;
   return {
     probed: true,

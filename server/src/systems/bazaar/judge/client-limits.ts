@@ -19,7 +19,7 @@ import {
   unverified,
   type ClientLimit,
 } from '../../../model/limit';
-import { msg, type Text } from '../../../model/message';
+import { explained, msg, type Text } from '../../../model/message';
 import type { Rules } from '../../../model/rules';
 import { printable, quote } from '../../../model/text';
 import { atLeast, satisfiesFeature } from '../../../model/version';
@@ -62,11 +62,11 @@ export const isUnprovided = (name: string): boolean =>
 
 /** `reason` is for the verdict, where `what` would be too vague. */
 function cannotOpen(client: Client, code: Code, what: string, advice: string, reason = what): BazaarLimit {
-  return { ...lockout(reason), code, message: `${clientLabel(client)} ${what}. ${advice}` };
+  return { ...lockout(reason), code, message: explained(`${clientLabel(client)} ${what}`, advice) };
 }
 
 function unasked({ note }: AssumedClient, what: string): BazaarLimit {
-  const message = `Whether the installed client provides ${what} is not known: ${note}.`;
+  const message = explained(`Whether the installed client provides ${what} is not known: ${note}`);
   return { ...unverified(`may not provide ${what}`), message };
 }
 
@@ -110,7 +110,7 @@ function markerLimit(marker: Marker, client: Client): BazaarLimit | undefined {
 function missingFeature({ name, necessity }: FlagFacts, client: Client): BazaarLimit {
   const reason = `does not provide ${/^[\w./:-]+$/.test(name) ? name : quote(name)}`;
   if (isProposed(necessity) && client.kind === 'declared' && client.necessities.includes(necessity)) {
-    const message = `${clientLabel(client)} ${reason}, and can only read here.`;
+    const message = explained(`${clientLabel(client)} ${reason}, and can only read here`);
     return { ...caveat(reason), access: 'read-only', message };
   }
   // No source says whether 3.0 came with the rewrite plugin.
@@ -179,7 +179,7 @@ export function cannotCommit(
     code,
     access: 'read-only',
     reason,
-    message: msg`${effect}: ${reason}. ${advice}`,
+    message: explained(msg`${effect}: ${reason}`, advice),
     cause: 'master',
   };
 }
@@ -195,8 +195,10 @@ function findMasterLimits({ master }: BazaarFacts, client: Client): BazaarLimit[
 }
 
 export function rebaseInProgress(part: Part, client: Client): Finding[] {
-  const message =
-    'A rebase is in progress. Finish it with brz rebase-continue or brz rebase-abort; until then, a client without the rewrite plugin cannot open this tree.';
+  const message = explained(
+    'A rebase is in progress',
+    'Finish it with brz rebase-continue or brz rebase-abort; until then, a client without the rewrite plugin cannot open this tree.',
+  );
   return effectiveFlags(part)
     .filter((flag) => isRebase(flag) && providesFlag(client, flag))
     .map(({ span }) => createFinding('rebase-in-progress', { file: part.file, span }, message));

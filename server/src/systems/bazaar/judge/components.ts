@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import type { RequestFix } from '../../../model/change';
 import type { Component, ComponentKind, Detail, Feature } from '../../../model/control-dir';
+import { imperative } from '../../../model/message';
 import { maskPasswords } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
 import { APPEND_ONLY, BOUND, describeNecessity, NECESSITIES, type PolicyRecord } from '../catalogue/features';
@@ -25,7 +26,8 @@ const NECESSITY_NAMES = [...NECESSITIES.keys()];
 export function upgradeFix(part: DirPart, repository?: DirPart): RequestFix {
   const { root } = (repository?.marker?.replacement ? repository : part).dir;
   return {
-    title: `Convert to ${DEFAULT_FORMAT.name}…`,
+    title: imperative('Convert', `to ${DEFAULT_FORMAT.name}`),
+    asksFirst: true,
     request: { kind: 'convert', to: DEFAULT_FORMAT.name },
     root,
   };

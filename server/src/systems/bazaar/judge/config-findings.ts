@@ -3,6 +3,7 @@ import { baseRelease, type Client } from '../../../model/client';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding, type Place, type Span } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative, type Text } from '../../../model/message';
 import { nearest, quote, type Line } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
@@ -21,13 +22,13 @@ const PROBLEMS: Record<ConfigProblem['kind'], string> = {
   'duplicate-key': 'This key is set twice',
 };
 
-function fix(config: BranchConfig, title: string, safety: EditFix['safety'], lines: () => Line[]): EditFix {
+function fix(config: BranchConfig, title: Text, safety: EditFix['safety'], lines: () => Line[]): EditFix {
   return lazyFix(title, safety, () => configEdit(config, lines()));
 }
 
 function commentOut(
   config: BranchConfig,
-  title: string,
+  title: Text,
   { index, lastIndex = index }: { index: number; lastIndex?: number },
 ): EditFix {
   return fix(config, title, 'guess', () => commentedOut(config, [{ index, lastIndex }]));
@@ -43,40 +44,49 @@ function problemFixes(config: BranchConfig, { kind, index, settings }: ConfigPro
   if (settings) {
     const [earlier, later] = settings;
     const choose = (kept: Setting, other: Setting): EditFix =>
-      commentOut(config, `Keep the value on line ${kept.keySpan.line + 1}`, other);
+      commentOut(config, imperative('Keep', `the value on line ${kept.keySpan.line + 1}`), other);
     if (earlier.value !== later.value) return [choose(later, earlier), choose(earlier, later)];
-    return [fix(config, 'Comment out the repeat', 'safe', () => commentedOut(config, exactRepeats(config)))];
+    return [
+      fix(config, imperative('Comment', 'out the repeat'), 'safe', () =>
+        commentedOut(config, exactRepeats(config)),
+      ),
+    ];
   }
   const text = config.lines[index]?.text ?? '';
   const mended = kind === 'no-equals' ? text.replace(/^(\s*\w[\w.]*)(?::\s+|\s+)(?=\S+\s*$)/, '$1 = ') : text;
   const insert = (): Line[] =>
     config.lines.map((line, at) => (at === index ? { ...line, text: mended } : line));
   return [
-    ...(mended === text ? [] : [fix(config, 'Insert "="', 'guess', insert)]),
-    commentOut(config, 'Comment out the line', { index }),
+    ...(mended === text ? [] : [fix(config, imperative('Insert', '"="'), 'guess', insert)]),
+    commentOut(config, imperative('Comment', 'out the line'), { index }),
   ];
 }
 
 function syntaxFindings(config: BranchConfig): Finding[] {
-  const fatal = (code: Code, span: Span | undefined, message: string, fixes?: Fix[]): Finding =>
+  const fatal = (code: Code, span: Span | undefined, message: Text, fixes?: Fix[]): Finding =>
     createFinding(code, { file: config.file, span }, message, {
       limit: lockout('branch.conf cannot be parsed'),
       fixes,
     });
   if (config.encoding === 'utf-16') {
-    const convert = fix(config, 'Convert it to UTF-8', 'safe', () => config.lines);
-    const message = 'This file is saved as UTF-16, which stops the client. Convert it to UTF-8.';
+    const convert = fix(config, imperative('Convert', 'it to UTF-8'), 'safe', () => config.lines);
+    const message = explained('This file is saved as UTF-16, which stops the client', 'Convert it to UTF-8.');
     return [fatal('wrong-encoding', undefined, message, [convert])];
   }
   if (config.encoding === 'unknown') {
     const line = config.lines.findIndex(({ text }) => text.includes('\ufffd'));
     const start = config.lines[line]?.text.indexOf('\ufffd') ?? 0;
-    const message =
-      'This text is not UTF-8, which stops the client. Reopen the file in its own encoding and save it as UTF-8.';
+    const message = explained(
+      'This text is not UTF-8, which stops the client',
+      'Reopen the file in its own encoding and save it as UTF-8.',
+    );
     return [fatal('wrong-encoding', { line, start, end: start + 1 }, message, [])];
   }
   return config.problems.slice(0, MAX_FINDINGS).map((problem) => {
-    const message = `${PROBLEMS[problem.kind]}, which stops the client. Correct it or comment it out.`;
+    const message = explained(
+      `${PROBLEMS[problem.kind]}, which stops the client`,
+      'Correct it or comment it out.',
+    );
     const code = problem.kind === 'duplicate-key' ? 'duplicate-key' : 'parse-error';
     return fatal(code, problem.span, message, problemFixes(config, problem));
   });
@@ -93,16 +103,22 @@ function booleanFinding(
   if (/\{.+\}/.test(value)) return undefined;
   const meaning = parseBoolean(setting);
   const set = (word: string): EditFix =>
-    fix(config, `Change to ${word}`, 'guess', () => withValue(config, key, word));
+    fix(config, imperative('Change', `to ${word}`), 'guess', () => withValue(config, key, word));
   if (meaning === undefined) {
     const words = nearest(value, ['true', 'false'], 2) === 'false' ? ['False', 'True'] : ['True', 'False'];
-    const message = `${quote(value)} is not a boolean, so ${key} counts as unset. Write True or False.`;
+    const message = explained(
+      `${quote(value)} is not a boolean, so ${key} counts as unset`,
+      'Write True or False.',
+    );
     return createFinding('bad-boolean', place, message, { fixes: words.map(set) });
   }
   const exact = meaning ? 'True' : 'False';
   const old = clients.find((client) => !atLeast(baseRelease(client).version, '2.2'));
   if (!old || value === exact) return undefined;
-  const message = `${old.name} ${old.version} understands only True and False here. Write ${exact}.`;
+  const message = explained(
+    `${old.name} ${old.version} understands only True and False here`,
+    `Write ${exact}.`,
+  );
   return createFinding('bad-boolean', place, message, { fixes: [{ ...set(exact), safety: 'safe' }] });
 }
 
@@ -125,11 +141,13 @@ export function configFindings(
 
   const strict = get('strict_history');
   if (strict) {
-    const rename = fix(config, `Rename to ${APPEND_ONLY.key}`, 'guess', () =>
+    const rename = fix(config, imperative('Rename', `to ${APPEND_ONLY.key}`), 'guess', () =>
       withKey(config, strict, APPEND_ONLY.key),
     );
-    const fixes = [get(APPEND_ONLY.key) ? commentOut(config, 'Comment out the line', strict) : rename];
-    const message = `Clients ignore strict_history. The setting is called ${APPEND_ONLY.key}.`;
+    const fixes = [
+      get(APPEND_ONLY.key) ? commentOut(config, imperative('Comment', 'out the line'), strict) : rename,
+    ];
+    const message = explained('Clients ignore strict_history', `The setting is called ${APPEND_ONLY.key}.`);
     findings.push(createFinding('ignored-setting', atKey(strict), message, { fixes }));
   }
 
@@ -138,11 +156,15 @@ export function configFindings(
   const modern = marker.supports.includes('append-only');
   const bound = get('bound');
   if (modern && bound && parseBoolean(bound) && !get('bound_location')?.value) {
-    const message =
-      'bound is on but there is no bound_location, so commits stay local. Run brz bind with a location, or turn it off.';
+    const message = explained(
+      'bound is on but there is no bound_location, so commits stay local',
+      'Run brz bind with a location, or turn it off.',
+    );
     findings.push(
       createFinding('bound-without-location', atKey(bound), message, {
-        fixes: [fix(config, 'Set bound = False', 'guess', () => withValue(config, 'bound', 'False'))],
+        fixes: [
+          fix(config, imperative('Set', 'bound = False'), 'guess', () => withValue(config, 'bound', 'False')),
+        ],
       }),
     );
   }
@@ -152,10 +174,13 @@ export function configFindings(
   ];
   for (const setting of unhonoured) {
     if (!setting?.value) continue;
-    const message = `The ${markerTitle(marker)} cannot honour ${setting.key}, so it has no effect. Upgrade the branch, or remove the setting.`;
+    const message = explained(
+      `The ${markerTitle(marker)} cannot honour ${setting.key}, so it has no effect`,
+      'Upgrade the branch, or remove the setting.',
+    );
     findings.push(
       createFinding('unsupported-setting', atKey(setting), message, {
-        fixes: [upgrade, commentOut(config, 'Comment out the line', setting)],
+        fixes: [upgrade, commentOut(config, imperative('Comment', 'out the line'), setting)],
       }),
     );
   }

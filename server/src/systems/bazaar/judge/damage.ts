@@ -4,7 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { ChangeRequest, Fix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asPath, explained, imperative, msg, type Text } from '../../../model/message';
 import { KIND_WORDS, type Marker } from '../catalogue/markers';
 import type { DirPart } from '../read/bzr-dir';
 import { BACKUP_NAME } from '../read/journal';
@@ -29,7 +29,10 @@ function keyFileFinding({ folder, kind }: DirPart, key: KeyFile, files: Files): 
   const fault = faultIn(file, key, files);
   if (!fault) return [];
   const reason = `${key.name} is ${fault}`;
-  const message = `The ${KIND_WORDS[kind]}'s file ${reason}, so the client cannot use it. ${key.advice}`;
+  const message = explained(
+    `The ${KIND_WORDS[kind]}'s file ${reason}, so the client cannot use it`,
+    key.advice,
+  );
   return [
     createFinding('damaged-file', { file }, message, {
       limit: { access: key.incidental ? 'unknown' : 'none', reason },
@@ -66,9 +69,9 @@ export const isMidConversion = ({ kind, lines }: DirPart): boolean =>
 
 function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
   const { root, bzr, control } = part.dir;
-  const finding = (message: Text, title: string, request: ChangeRequest | undefined): Finding[] => {
-    const fixes: Fix[] = request ? [{ title, request, root }] : [];
-    const text = msg`brz upgrade was interrupted, or is still running. ${message}`;
+  const finding = (message: Text, title: Text, request: ChangeRequest | undefined): Finding[] => {
+    const fixes: Fix[] = request ? [{ title, asksFirst: true, request, root }] : [];
+    const text = explained('brz upgrade was interrupted, or is still running', message);
     return [
       createFinding('interrupted-upgrade', { file: control.file }, text, {
         limit: lockout('an upgrade has not finished'),
@@ -80,7 +83,7 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
     const name = newestBackup(root, files);
     return finding(
       `Rename .bzr, and put ${name ?? 'its backup'} in its place.`,
-      'Restore the backup…',
+      imperative('Restore', 'the backup'),
       name ? { kind: 'repair', name: 'undo-conversion', backups: [{ path: '', name }] } : undefined,
     );
   }
@@ -89,12 +92,12 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
   return isUpgradeSourceWhole(root, bzr, files)
     ? finding(
         msg`The history is in ${asPath(source)}, and the repository beside it may be empty. Put that folder back.`,
-        'Put the old repository back…',
+        imperative('Put', 'the old repository back'),
         { kind: 'repair', name: 'restore-upgrade' },
       )
     : finding(
         msg`It had begun to delete the old repository, ${asPath(source)}, which it does last. Move that folder away and run "brz check". If that fails, rename .bzr and put the newest backup.bzr.~N~ in its place.`,
-        'Move the rest of the old repository aside…',
+        imperative('Move', 'the rest of the old repository aside'),
         { kind: 'repair', name: 'discard-copy' },
       );
 }
@@ -103,7 +106,10 @@ function interruptedUpgrade(part: DirPart, files: Files): Finding[] {
 function lostUploadFolder({ folder, file }: DirPart, files: Files): Finding[] {
   if (files.kind(child(folder, 'upload')) !== 'missing') return [];
   const reason = "the repository's upload folder is missing";
-  const message = msg`Commits fail, because ${reason}. Create the empty folders upload and obsolete_packs in ${asPath(folder)}.`;
+  const message = explained(
+    `Commits fail, because ${reason}`,
+    msg`Create the empty folders upload and obsolete_packs in ${asPath(folder)}.`,
+  );
   return [createFinding('damaged-file', { file }, message, { limit: { access: 'read-only', reason } })];
 }
 

@@ -1,9 +1,10 @@
 import { dirname } from 'node:path';
 import type { EditFix, RequestFix } from '../../../model/change';
+import { imperative, type Text } from '../../../model/message';
 import { fromByteString, nearest, quote, type Line } from '../../../model/text';
 import { NECESSITIES, REBASE } from '../catalogue/features';
 import { isBlank, words, type Flag } from '../read/format-file';
-import { makeFix, lineFix, rewritten, type Part } from '../read/part';
+import { lineFix, makeFix, rewritten, type Part } from '../read/part';
 
 /** The line with its spacing and its necessity's letter case restored. Nothing for fewer than two words. */
 function tidied(text: string): { necessity: string; name: string; text: string } | undefined {
@@ -52,7 +53,7 @@ export class FlagFixes {
   }
 
   private everyLine(
-    title: string,
+    title: Text,
     safety: 'safe' | 'guess',
     replace: (line: Line, index: number) => string[] | undefined,
   ): EditFix {
@@ -63,10 +64,12 @@ export class FlagFixes {
   }
 
   blankLines(): EditFix {
-    return this.everyLine('Remove the blank lines', 'safe', (line) => (isBlank(line) ? [] : undefined));
+    return this.everyLine(imperative('Remove', 'the blank lines'), 'safe', (line) =>
+      isBlank(line) ? [] : undefined,
+    );
   }
 
-  lineEnds(title: string): EditFix {
+  lineEnds(title: Text): EditFix {
     const { part } = this;
     return makeFix(part, title, 'safe', () => part.lines.map(({ text }) => ({ text, end: '\n' })));
   }
@@ -76,7 +79,7 @@ export class FlagFixes {
     const text = this.part.lines[index]?.text ?? '';
     const flag = tidied(text);
     if (!flag || flag.text === text) return undefined;
-    const title = `Change to ${quote(fromByteString(flag.text))}`;
+    const title = imperative('Change', `to ${quote(fromByteString(flag.text))}`);
     if (this.contested.has(flag.name))
       return lineFix(this.part, index, title, weakeningRisk(fromByteString(flag.name)), [flag.text]);
     return this.everyLine(title, 'safe', (line) => {
@@ -88,12 +91,14 @@ export class FlagFixes {
   /** Nothing when the line is in no draft syntax. */
   draft(index: number): EditFix | undefined {
     if (!draftLines(this.part.lines[index]?.text ?? '')) return undefined;
-    return this.everyLine('Rewrite in the released syntax', 'guess', ({ text }) => draftLines(text));
+    return this.everyLine(imperative('Rewrite', 'in the released syntax'), 'guess', ({ text }) =>
+      draftLines(text),
+    );
   }
 
   repeats(): EditFix {
     const last = new Map(this.part.flags.map((flag) => [this.part.lines[flag.index]?.text, flag.index]));
-    return this.everyLine('Drop the repeated line', 'safe', ({ text }, index) =>
+    return this.everyLine(imperative('Drop', 'the repeated line'), 'safe', ({ text }, index) =>
       (last.get(text) ?? index) > index ? [] : undefined,
     );
   }
@@ -104,7 +109,7 @@ export class FlagFixes {
         .filter((flag) => flag.rawName === kept.rawName && flag !== kept)
         .map(({ index }) => index),
     );
-    const title = `Keep only ${quote(`${kept.necessity} ${kept.name}`)}`;
+    const title = imperative('Keep', `only ${quote(`${kept.necessity} ${kept.name}`)}`);
     const safety = kept.necessity === 'optional' ? weakeningRisk(kept.name) : 'guess';
     return makeFix(this.part, title, safety, () =>
       rewritten(this.part, (_, index) => (others.has(index) ? [] : undefined)),
@@ -112,11 +117,13 @@ export class FlagFixes {
   }
 
   change(index: number, text: string): EditFix {
-    return lineFix(this.part, index, `Change to ${quote(fromByteString(text))}`, 'guess', [text]);
+    return lineFix(this.part, index, imperative('Change', `to ${quote(fromByteString(text))}`), 'guess', [
+      text,
+    ]);
   }
 
   removeLine(index: number, safety: 'guess' | { risk: string }): EditFix {
-    return lineFix(this.part, index, 'Remove the line', safety, []);
+    return lineFix(this.part, index, imperative('Remove', 'the line'), safety, []);
   }
 
   /** For a line with one word. */
@@ -152,7 +159,8 @@ export class FlagFixes {
     const [root, component] = [dirname(within), file];
     const isRequired = flags.some((other) => other.rawName === rawName && other.necessity !== 'optional');
     const remove: RequestFix = {
-      title: `Remove ${quote(name)}${isRequired ? '…' : ''}`,
+      title: imperative('Remove', quote(name)),
+      asksFirst: isRequired,
       safety: isRequired ? 'risky' : 'guess',
       request: { kind: 'disable', name, component },
       root,
@@ -160,6 +168,15 @@ export class FlagFixes {
     const everyLineParses = flags.length === lines.length - 1;
     if (flag.necessity === 'optional' || !everyLineParses) return [remove];
     const request = { kind: 'enable', name, component, necessity: 'optional' } as const;
-    return [{ title: `Make ${quote(name)} optional…`, safety: 'risky', request, root }, remove];
+    return [
+      {
+        title: imperative('Make', `${quote(name)} optional`),
+        asksFirst: true,
+        safety: 'risky',
+        request,
+        root,
+      },
+      remove,
+    ];
   }
 }

@@ -3,6 +3,7 @@ import { baseRelease, type Client } from '../../../model/client';
 import { presentFinding, reportLimit, type LimitDetails } from '../../../model/client-findings';
 import type { Inspection } from '../../../model/control-dir';
 import { createFinding, distinctFindings, type Finding, type Place } from '../../../model/finding';
+import { explained } from '../../../model/message';
 import { maskPasswords } from '../../../model/text';
 import { atLeast, compareVersions } from '../../../model/version';
 import { staleLock } from '../../shared/findings';
@@ -54,7 +55,10 @@ function deprecation({ members, resolved }: Directory, { clients }: Context): Fi
     createFinding(
       'deprecated-format',
       { file: part.file, span: lineSpan(part, part.markerIndex) },
-      `The ${markerTitle(part.marker)} is deprecated. ${part.marker.replacement} replaces it; the plan shows who would lose access.`,
+      explained(
+        `The ${markerTitle(part.marker)} is deprecated`,
+        `${part.marker.replacement} replaces it; the plan shows who would lose access.`,
+      ),
       {
         // The client itself nags about only the oldest.
         severity: part.marker.status === 'deprecated' ? 'warning' : 'information',

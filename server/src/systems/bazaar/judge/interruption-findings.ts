@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
+import { explained, imperative } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { findProcessState, JOURNAL_NAME, readJournal } from '../read/journal';
 
@@ -11,7 +12,10 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
   const file = child(root, JOURNAL_NAME);
   const limit = { access: 'unknown', reason: 'a conversion has not finished' } as const;
   if (journalHere === 'damaged') {
-    const message = `A conversion was cut off, and its journal cannot be read. If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`;
+    const message = explained(
+      'A conversion was cut off, and its journal cannot be read',
+      `If the directory does not open, put the newest backup.bzr.~N~ in the place of .bzr. Then delete ${JOURNAL_NAME}.`,
+    );
     return createFinding('interrupted-conversion', { file }, message, { limit });
   }
   const leader = resolve(root, journalHere.leader);
@@ -22,14 +26,24 @@ export function journalFinding(root: string, files: Files): Finding | undefined 
     return createFinding(
       'conversion-running',
       { file },
-      `Process ${Number(journal.pid)} is converting this directory. Wait for it to finish.`,
+      explained(`Process ${Number(journal.pid)} is converting this directory`, 'Wait for it to finish.'),
       { severity: 'information', limit },
     );
   }
   const where = state === 'dead' ? '' : ` (or still runs on ${printable(journal.host)})`;
-  const message = `A conversion was cut off${where}, so this directory may be half converted. Restore the backup.`;
+  const message = explained(
+    `A conversion was cut off${where}, so this directory may be half converted`,
+    'Restore the backup.',
+  );
   return createFinding('interrupted-conversion', { file }, message, {
     limit,
-    fixes: [{ title: 'Restore the backup…', request: { kind: 'repair', name: 'restore' }, root: home }],
+    fixes: [
+      {
+        title: imperative('Restore', 'the backup'),
+        asksFirst: true,
+        request: { kind: 'repair', name: 'restore' },
+        root: home,
+      },
+    ],
   });
 }

@@ -1,6 +1,7 @@
 import type { Fix } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
 import type { LimitDetails } from '../../../model/client-findings';
+import { explained, imperative, joinTexts, minorDetail, msg, ownName } from '../../../model/message';
 import { nearest, printable, quote } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
 import type { Flag } from '../read/format-file';
@@ -21,7 +22,11 @@ export function detailPartLimit(
   const { file } = part;
   const flag = part.flags.find(({ index }) => index === limit.flagIndex);
   if (!flag) {
-    const convert: Fix = { title: 'Convert to 2a…', request: { kind: 'convert', to: '2a' } };
+    const convert: Fix = {
+      title: imperative('Convert', 'to 2a'),
+      asksFirst: true,
+      request: { kind: 'convert', to: '2a' },
+    };
     return {
       place: { file, span: lineSpan(part, part.markerIndex) },
       fixes: limit.cause === 'format-4' ? [convert] : [],
@@ -58,7 +63,9 @@ function detailRefusedFlag(
   if (typo) fixes.unshift(flagFixes.change(flag.index, `${flag.rawNecessity} ${typo}`));
 
   const sentences = [
-    `${clientLabel(client)} does not provide ${quote(name)}, which is not optional, and refuses to open this.`,
+    explained(
+      msg`${clientLabel(client)} does not provide ${ownName(name)}${minorDetail(', which is not optional, and refuses to open this')}`,
+    ),
   ];
   if (isUnprovided(name)) sentences.push('No released client provides it.');
   else if (known?.providedBy) sentences.push(`It is provided by ${printable(known.providedBy)}.`);
@@ -72,5 +79,5 @@ function detailRefusedFlag(
     sentences.push(
       'Use a client that provides it or, if no data depends on it, make it optional or remove it.',
     );
-  return { message: sentences.join(' '), fixes };
+  return { message: joinTexts(sentences, ' '), fixes };
 }

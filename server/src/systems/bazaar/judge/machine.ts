@@ -1,7 +1,7 @@
 import { child } from '../../../disk/paths';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, msg } from '../../../model/message';
 import { findLeftoverLock, setAsideFix } from '../../shared/leftovers';
 import { findUnwritable } from '../../shared/unwritable';
 import { lockPathFor, readHolder } from '../client/lock';
@@ -58,7 +58,10 @@ function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPa
       createFinding(
         'leftover-files',
         { file },
-        msg`An interrupted command left files in ${asPath(path)}, so "brz pull", "brz merge" and "brz revert" fail. Take out any that you want to keep, and move the folder aside.`,
+        explained(
+          msg`An interrupted command left files in ${asPath(path)}, so "brz pull", "brz merge" and "brz revert" fail`,
+          'Take out any that you want to keep, and move the folder aside.',
+        ),
         {
           limit: { access: 'read-write', reason: 'cannot pull or revert, because of leftover files' },
           fixes: [setAsideFix(path, within)],
@@ -73,8 +76,10 @@ function findMissingBranch({ dir, resolved, hasColocated }: Directory): Finding[
   const isUnshared = present(dir.repository) && !dir.hasPolicyFile('shared-storage');
   if (!isUnshared || branch || reference || remote || hasColocated || findings.length || present(dir.tree))
     return [];
-  const message =
-    'There is no branch here, and the repository is not a shared one, so the client says "Not a branch". To start an empty branch, run "brz init". If one was lost, restore .bzr/branch from a backup.';
+  const message = explained(
+    'There is no branch here, and the repository is not a shared one, so the client says "Not a branch"',
+    'To start an empty branch, run "brz init". If one was lost, restore .bzr/branch from a backup.',
+  );
   return [
     createFinding('no-branch', { file: dir.control.file }, message, { limit: lockout('finds no branch') }),
   ];

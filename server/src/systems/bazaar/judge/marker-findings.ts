@@ -2,6 +2,7 @@ import type { EditFix, Fix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding, type Span } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative, msg, type Text } from '../../../model/message';
 import { byteSpan, fromByteString, nearest, quote, splitLines, type Line } from '../../../model/text';
 import type { Catalogue } from '../catalogue';
 import { carriesFlags, KIND_WORDS, markerLine, markerTitle, type Marker } from '../catalogue/markers';
@@ -22,7 +23,7 @@ export function fault(
   code: Code,
   span: Span | undefined,
   reason: string,
-  message: string,
+  message: Text,
   fixes: Fix[] = [],
 ): Finding {
   return createFinding(code, { file: part.file, span }, message, {
@@ -54,8 +55,11 @@ export function restoringFixes(part: Part, { shape, storage }: Evidence, catalog
   return [...markers]
     .slice(0, 3)
     .map((marker) =>
-      makeFix(part, `Write the marker of ${markerTitle(marker)}`, { risk: WRONG_MARKER_RISK }, () =>
-        withMarker(part, marker),
+      makeFix(
+        part,
+        imperative('Write', `the marker of ${markerTitle(marker)}`),
+        { risk: WRONG_MARKER_RISK },
+        () => withMarker(part, marker),
       ),
     );
 }
@@ -64,20 +68,29 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
   const what = KIND_WORDS[part.kind];
   const text = part.lines[part.markerIndex]?.text ?? '';
   const span = lineSpan(part, part.markerIndex);
-  const lost = (code: Code, reason: string, message: string, from = part): Finding =>
+  const lost = (code: Code, reason: string, message: Text, from = part): Finding =>
     fault(part, code, span, reason, message, restoringFixes(from, evidence, catalogue));
   if (!words(text.replaceAll('\0', '')).length) {
-    const message = `This file is empty, so the client cannot tell the ${what}'s format. Restore it from a backup, or write the marker again.`;
+    const message = explained(
+      `This file is empty, so the client cannot tell the ${what}'s format`,
+      'Restore it from a backup, or write the marker again.',
+    );
     return lost('empty-marker', 'is empty', message);
   }
   const other = catalogue.markers.find((marker) => loosely(markerLine(marker)) === loosely(text));
   if (other) {
-    const message = `This is the marker of ${markerTitle(other)}, but the file belongs to the ${what}. Put the ${what}'s own marker back.`;
+    const message = explained(
+      `This is the marker of ${markerTitle(other)}, but the file belongs to the ${what}`,
+      `Put the ${what}'s own marker back.`,
+    );
     return lost('misplaced-marker', `holds a ${KIND_WORDS[other.kind]} marker`, message);
   }
   if (/^(optional|required) /.test(text)) {
     const headless = { ...part, markerIndex: part.markerIndex - 1 };
-    const message = `The first line must be the ${what}'s marker, and this is a flag. Put the marker back above it.`;
+    const message = explained(
+      `The first line must be the ${what}'s marker, and this is a flag`,
+      'Put the marker back above it.',
+    );
     return lost('missing-marker', 'has no marker', message, headless);
   }
 
@@ -88,7 +101,10 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
   const marker = candidates.find((candidate) => markerLine(candidate) === guess);
   const unknown = `${quote(fromByteString(text))} is not a known ${what} format`;
   if (!marker && unasked) {
-    const message = `${unknown}. A plugin may provide it, but the installed client could not be asked.`;
+    const message = explained(
+      unknown,
+      'A plugin may provide it, but the installed client could not be asked.',
+    );
     return createFinding('unverified-feature', { file: part.file, span }, message, {
       limit: { access: 'unknown', reason: unknown },
     });
@@ -98,7 +114,7 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
     // Other digits may well be a real format that is newer than we are.
     const typo = text.replace(/\D/g, '') === marker.text.replace(/\D/g, '');
     fixes.push(
-      makeFix(part, `Change to "${guess}"`, typo ? 'guess' : { risk: WRONG_MARKER_RISK }, () =>
+      makeFix(part, imperative('Change', `to "${guess}"`), typo ? 'guess' : { risk: WRONG_MARKER_RISK }, () =>
         withMarker(part, marker),
       ),
     );
@@ -109,7 +125,7 @@ function unrecognised(part: Part, evidence: Evidence, catalogue: Catalogue, unas
     'unknown-marker',
     span,
     'has an unknown marker',
-    `${unknown}. ${advice} needs a newer client or a plugin.`,
+    explained(unknown, `${advice} needs a newer client or a plugin.`),
     fixes,
   );
 }
@@ -122,8 +138,13 @@ function strandedFlags(part: Part, marker: Marker): Finding | undefined {
     : lineSpan(part, index);
   const risk =
     'The flags are lost, and clients that lack a required one are let in. Upgrade afterwards to set them again.';
-  const fix = makeFix(part, 'Remove everything after the marker', { risk }, () => splitLines(marker.text));
-  const message = `The ${markerTitle(marker)} cannot carry feature flags, so the client no longer recognises it. Remove them, and upgrade before you set one.`;
+  const fix = makeFix(part, imperative('Remove', 'everything after the marker'), { risk }, () =>
+    splitLines(marker.text),
+  );
+  const message = explained(
+    `The ${markerTitle(marker)} cannot carry feature flags, so the client no longer recognises it`,
+    'Remove them, and upgrade before you set one.',
+  );
   return fault(part, 'flags-unsupported', span, 'has flags that its format cannot carry', message, [fix]);
 }
 
@@ -133,24 +154,50 @@ function damage(part: Part, marker: Marker | undefined): Finding[] {
   const span = lineSpan(part, index);
   const findings: Finding[] = [];
   // One click fixes all of it: a file saved on Windows often has several of these at once.
-  const add = (code: Code, where: Span, reason: string, effect: string, title: string): void => {
+  const add = (code: Code, where: Span, reason: string, effect: string, title: Text): void => {
     const fix = makeFix(part, title, 'safe', () => (marker ? withMarker(part, marker) : part.lines));
-    findings.push(fault(part, code, where, reason, `This file ${reason}, ${effect}. ${title}.`, [fix]));
+    findings.push(
+      fault(part, code, where, reason, explained(`This file ${reason}, ${effect}`, msg`${title}.`), [fix]),
+    );
   };
   const refused = 'so the client does not recognise the marker';
 
   if (encoding === 'utf-8-bom')
-    add('byte-order-mark', span, 'starts with a byte-order mark', refused, 'Remove the byte-order mark');
+    add(
+      'byte-order-mark',
+      span,
+      'starts with a byte-order mark',
+      refused,
+      imperative('Remove', 'the byte-order mark'),
+    );
   if (encoding === 'utf-16')
-    add('wrong-encoding', span, 'is saved as UTF-16', refused, 'Convert it to UTF-8');
+    add('wrong-encoding', span, 'is saved as UTF-16', refused, imperative('Convert', 'it to UTF-8'));
   if (!marker || part.glued) return findings;
   if (index > 0)
-    add('blank-line', lineSpan(part, 0), 'starts with a blank line', refused, 'Remove the blank lines');
+    add(
+      'blank-line',
+      lineSpan(part, 0),
+      'starts with a blank line',
+      refused,
+      imperative('Remove', 'the blank lines'),
+    );
   const tidy = words(text).join(' ');
   if (text !== markerLine(marker) && text !== tidy)
-    add('stray-whitespace', span, 'has stray spacing in its marker', refused, 'Restore the spacing');
+    add(
+      'stray-whitespace',
+      span,
+      'has stray spacing in its marker',
+      refused,
+      imperative('Restore', 'the spacing'),
+    );
   if (tidy !== markerLine(marker) && text !== markerLine(marker)) {
-    add('letter-case', span, 'has its marker in the wrong letter case', refused, 'Restore the letter case');
+    add(
+      'letter-case',
+      span,
+      'has its marker in the wrong letter case',
+      refused,
+      imperative('Restore', 'the letter case'),
+    );
   }
   if (!marker.text.endsWith('\n')) {
     const alone = part.lines.every((line, at) => at === index || isBlank(line));
@@ -160,17 +207,23 @@ function damage(part: Part, marker: Marker | undefined): Finding[] {
         span,
         'ends in a newline',
         'which this old marker must not have',
-        'Remove the final newline',
+        imperative('Remove', 'the final newline'),
       );
   } else if (!end)
-    add('final-newline', span, 'has lost the newline after its marker', refused, 'Add the final newline');
+    add(
+      'final-newline',
+      span,
+      'has lost the newline after its marker',
+      refused,
+      imperative('Add', 'the final newline'),
+    );
   else if (end !== '\n')
     add(
       'line-ending',
       span,
       `has ${end === '\r' ? 'CR' : 'CRLF'} line ends`,
       refused,
-      'Convert the line ends to LF',
+      imperative('Convert', 'the line ends to LF'),
     );
   return findings;
 }

@@ -1,6 +1,7 @@
 import type { Files } from '../../../disk/read';
 import { Client, couldNotBeAsked } from '../../../model/client';
 import type { Finding } from '../../../model/finding';
+import { explained } from '../../../model/message';
 import { unreadable } from '../../shared/findings';
 import { KIND_WORDS } from '../catalogue/markers';
 import type { BranchResolver, ResolvedBranch } from '../read/branch-resolver';
@@ -21,7 +22,10 @@ const evidenceFor = ({ dir, kind, folder }: DirPart, files: Files): Evidence => 
 /** `fatal` says whether the client needs the component, or carries on as if there were none. */
 export function missingMarker(part: DirPart, { catalogue, files }: BranchResolver, fatal: boolean): Finding {
   const what = KIND_WORDS[part.kind];
-  const message = `The ${what}'s format file is missing, so the client sees no ${what} here. Restore it from a backup, or write the marker again.`;
+  const message = explained(
+    `The ${what}'s format file is missing, so the client sees no ${what} here`,
+    'Restore it from a backup, or write the marker again.',
+  );
   const finding = fault(
     part,
     'missing-marker',

@@ -1,7 +1,7 @@
 import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { collectLimits, createFinding, Finding, type Place } from '../../../model/finding';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, imperative, msg } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { transferBetween } from '../catalogue/interchange';
 import { markerTitle } from '../catalogue/markers';
@@ -25,8 +25,11 @@ export function pushWarnings({ base, policy, repository }: Branch, resolver: Bra
     if (!location || !other || !other.marker) return [];
     const { possible, reason } = transferBetween(own, other.marker);
     if (possible !== false) return [];
-    const message = `The ${role}, ${quote(location.value)}, has ${markerTitle(other.marker)} and cannot take this branch's revisions: ${reason}. Convert it too.`;
-    const fix = { ...upgradeFix(other), title: `Convert the ${role} to 2a…` };
+    const message = explained(
+      `The ${role}, ${quote(location.value)}, has ${markerTitle(other.marker)} and cannot take this branch's revisions: ${reason}`,
+      'Convert it too.',
+    );
+    const fix = { ...upgradeFix(other), title: imperative('Convert', `the ${role} to 2a`) };
     return [
       createFinding('incompatible-location', { file: location.file, span: location.span }, message, {
         fixes: [fix],
@@ -45,7 +48,11 @@ export function readMaster(
   if (!bound || !master || resolveLocation(master.value, part.dir.root).kind === 'remote') return undefined;
   const resolved = resolver.resolveAt(master, part.dir.root);
   const name = `the bound branch ${quote(master.value)}`;
-  const unbind: Fix = { title: 'Unbind', request: { kind: 'disable', name: 'bound' }, root: part.dir.root };
+  const unbind: Fix = {
+    title: imperative('Unbind'),
+    request: { kind: 'disable', name: 'bound' },
+    root: part.dir.root,
+  };
   const details = { place: master, fixes: policy.modern ? [unbind] : [] };
   if (!resolved || (!resolved.branch && !resolved.remote)) {
     const advice = 'Put it back, correct this location, or unbind.';
@@ -76,7 +83,7 @@ export function readMaster(
       msg`Convert ${asPath(older.dir.root)} too, or unbind.`,
       older === theirs ? undefined : 'Updates and commits here fail once the master has a new revision',
     );
-    const title = `Convert ${older === theirs ? 'the bound branch' : 'this checkout'} to 2a…`;
+    const title = imperative('Convert', `${older === theirs ? 'the bound branch' : 'this checkout'} to 2a`);
     return { place: master, fixes: [{ ...upgradeFix(older), title }, ...details.fixes], facts: { problem } };
   }
   const faults = collectLimits(resolvedFindings(resolved, resolver, clients));

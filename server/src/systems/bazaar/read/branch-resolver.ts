@@ -4,6 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
 import { createFinding, type Finding, type Place } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative } from '../../../model/message';
 import { detectEncoding, quote } from '../../../model/text';
 import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import type { Context } from '../../system';
@@ -44,7 +45,7 @@ export interface ResolvedBranch {
 }
 
 function dangling(place: Place, reason: string, advice: string, fixes?: Fix[]): Finding {
-  const message = `${reason[0]?.toUpperCase()}${reason.slice(1)}. ${advice}`;
+  const message = explained(`${reason[0]?.toUpperCase()}${reason.slice(1)}`, advice);
   return createFinding('dangling-reference', place, message, { limit: lockout(reason), fixes });
 }
 
@@ -154,7 +155,12 @@ export class BranchResolver {
     const [behind, ahead] = baseIsBehind ? [fallback, own] : [repository, base];
     const to = ((ahead && formatStackingWith(ahead)) ?? DEFAULT_FORMAT).name;
     const fixes: Fix[] = [
-      { title: `Convert to ${to}…`, request: { kind: 'convert', to }, root: behind?.dir.root },
+      {
+        title: imperative('Convert', `to ${to}`),
+        asksFirst: true,
+        request: { kind: 'convert', to },
+        root: behind?.dir.root,
+      },
     ];
     resolved.findings.push({
       ...dangling(location, reason, 'Convert both to the same format.', fixes),
@@ -174,7 +180,7 @@ export class BranchResolver {
         { file, span },
         'the branch location has a line end, spacing or an encoding mark that the client takes as part of it',
         'Keep only the URL.',
-        [{ title: 'Keep only the URL', safety: 'safe', edit }],
+        [{ title: imperative('Keep', 'only the URL'), safety: 'safe', edit }],
       );
       resolved.findings.push({ ...finding, code: 'stray-whitespace' });
     }

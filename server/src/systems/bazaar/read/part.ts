@@ -1,7 +1,8 @@
 import type { EditFix, FileEdit } from '../../../model/change';
 import type { ComponentKind } from '../../../model/control-dir';
 import type { Span } from '../../../model/finding';
-import { joinLines, byteSpan, type Line } from '../../../model/text';
+import type { Text } from '../../../model/message';
+import { byteSpan, joinLines, type Line } from '../../../model/text';
 import { lazyFix } from '../../shared/findings';
 import type { FormatFile } from './format-file';
 
@@ -38,20 +39,20 @@ export function rewritten(
 
 export function makeFix(
   part: Part,
-  title: string,
+  title: Text,
   safety: 'safe' | 'guess' | { risk: string },
   lines: () => readonly Line[],
 ): EditFix {
   const edit = (): FileEdit => makeEdit(part, lines());
   return typeof safety === 'string'
     ? lazyFix(title, safety, edit)
-    : lazyFix(`${title}…`, 'risky', edit, safety.risk);
+    : Object.assign(lazyFix(title, 'risky', edit, safety.risk), { asksFirst: true });
 }
 
 export function lineFix(
   part: Part,
   at: number,
-  title: string,
+  title: Text,
   safety: Parameters<typeof makeFix>[2],
   texts: string[],
 ): EditFix {

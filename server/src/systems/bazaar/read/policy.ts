@@ -4,6 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
 import { createFinding, type Finding, type Place } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative, type Text } from '../../../model/message';
 import { detectEncoding } from '../../../model/text';
 import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { APPEND_ONLY } from '../catalogue/features';
@@ -61,19 +62,25 @@ function lastRevision(files: Files, folder: string, within: string, findings: Fi
     .bytes.toString()
     .replace(/(?<![ \t\r])[ \t\r]+(?=\n?$)/, '');
   const tip = /^([+-]?\d+) (.*)/s.exec(text);
-  const report = (message: string, fixes?: Fix[]): undefined =>
+  const report = (message: Text, fixes?: Fix[]): undefined =>
     void findings.push(
       createFinding('bad-tip', { file }, message, { limit: lockout('the branch tip cannot be read'), fixes }),
     );
   if (!tip)
     return report(
-      'This file must hold "<revno> <revision id>", and the client crashes without it. Restore it from a backup or another copy of the branch.',
+      explained(
+        'This file must hold "<revno> <revision id>", and the client crashes without it',
+        'Restore it from a backup or another copy of the branch.',
+      ),
     );
   if (text !== saved) {
     const edit = { file, within, expected: result.bytes, content: Buffer.from(text) };
     report(
-      'An editor has changed the line end or encoding of this file, and the client takes that as part of the tip. Restore it.',
-      [{ title: 'Restore the line end and encoding', safety: 'safe', edit }],
+      explained(
+        'An editor has changed the line end or encoding of this file, and the client takes that as part of the tip',
+        'Restore it.',
+      ),
+      [{ title: imperative('Restore', 'the line end and encoding'), safety: 'safe', edit }],
     );
   }
   return { value: tip[1] === '0' ? 'no revisions' : `${tip[1]} (${tip[2]?.trimEnd()})`, file };

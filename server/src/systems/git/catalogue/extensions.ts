@@ -1,4 +1,4 @@
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { isTrue, parseBoolean } from '../read/config-values';
 import { readPromisors } from '../read/format';
@@ -234,8 +234,9 @@ export function removeUnknownKey(name: string): Method {
   return { by: 'key', risk: { text, consent: 'always' } };
 }
 
-export const UNPROMISED =
-  'Packs in objects/pack are marked .promisor, as in a partial clone, but no remote is set to supply absent objects.';
+export const UNPROMISED = explained(
+  'Packs in objects/pack are marked .promisor, as in a partial clone, but no remote is set to supply absent objects',
+);
 export const UNPROMISED_STEPS =
   'If "git fsck" finds nothing missing, the markers are harmless and can be deleted. Otherwise set remote.<name>.promisor to true for the remote that it was cloned from, adding that remote again if it is gone.';
 
@@ -247,7 +248,7 @@ function endPartialClone(repository: GitRepository): Method {
     return byHand(
       msg`The partial clone is set in ${asPath(elsewhere.config.file)}, which is left alone. Move its promisor and partialclonefilter settings to ${asPath(config.file)} first.`,
     );
-  if (hasUnpromisedPacks(repository)) return byHand(`${UNPROMISED} ${UNPROMISED_STEPS}`);
+  if (hasUnpromisedPacks(repository)) return byHand(msg`${UNPROMISED} ${UNPROMISED_STEPS}`);
   return promisors.size || repository.partial() ? REFETCH : EDIT_KEY;
 }
 

@@ -165,7 +165,7 @@ export interface SwitchCache {
 export interface Migration {
   by: 'migration';
   of: 'worktree-paths' | 'objects' | 'pack-names' | 'refs';
-  title: string;
+  title: Text;
   since: string;
   steps: string;
 }

@@ -1,3 +1,4 @@
+import { imperative } from '../../../model/message';
 import type { Migration, Override } from './feature';
 import { insistOn, keep } from './settings';
 
@@ -7,7 +8,7 @@ export const KEEPS_REFLOGS_SINCE = '2.51.1';
 export const MIGRATE_REFS: Migration = {
   by: 'migration',
   of: 'refs',
-  title: 'Migrate the refs to files…',
+  title: imperative('Migrate', 'the refs to files'),
   since: '2.46',
   steps: `The refs are in a reftable store. With Git ${KEEPS_REFLOGS_SINCE} or newer, run "git refs migrate --ref-format=files".`,
 };
@@ -15,7 +16,7 @@ export const MIGRATE_REFS: Migration = {
 export const REPAIR_WORKTREES: Migration = {
   by: 'migration',
   of: 'worktree-paths',
-  title: 'Make the worktree paths absolute…',
+  title: imperative('Make', 'the worktree paths absolute'),
   since: '2.48',
   steps:
     'An older Git would prune the worktrees that use relative paths. With Git 2.48 or newer, first run "git worktree repair --no-relative-paths" with the path of each.',
@@ -24,7 +25,7 @@ export const REPAIR_WORKTREES: Migration = {
 export const REFETCH: Migration = {
   by: 'migration',
   of: 'objects',
-  title: 'Fetch every object and end the partial clone…',
+  title: imperative('Fetch', 'every object and end the partial clone'),
   since: '2.36',
   steps:
     'Objects may be absent. With Git 2.36 or newer, run "git fetch --refetch --no-filter", check that "git rev-list --objects --all --missing=print" lists no "?", and only then remove the promisor settings.',
@@ -40,7 +41,7 @@ export const REHASH =
 export const RENAME_PACKS: Migration = {
   by: 'migration',
   of: 'pack-names',
-  title: 'Give the packs their usual names…',
+  title: imperative('Give', 'the packs their usual names'),
   since: '2.9',
   steps: 'Run "git repack -a -d -k", which puts all their objects into one pack with the usual name.',
 };

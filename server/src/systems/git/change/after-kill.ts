@@ -3,7 +3,7 @@ import { bestEffort } from '../../../disk/errors';
 import { lstat, type Files } from '../../../disk/read';
 import { rename } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
 import { mayBeHalfMade, PENDING, pendingState, WHOLE_COPY } from '../read/pending-change';
@@ -11,7 +11,7 @@ import { readJournal } from './journal';
 import { PendingChange } from './pending-change';
 import { planWholeRestore } from './whole-copy';
 
-const RESTORE = 'Restore the copy from before the change';
+const RESTORE = imperative('Restore', 'the copy from before the change');
 
 /** The ways out of a change that was killed: back to what it replaced, or on as things are. */
 export function planAfterKill(commonDir: string, files: Files, restore: boolean): Plan {
@@ -37,7 +37,7 @@ function planKeeping(commonDir: string, files: Files): Plan {
   const state = mayBeHalfMade(commonDir, files) ? 'The change may be half made. ' : '';
   const aside = freeName(commonDir, 'repo-format-aside');
   return {
-    title: 'Keep the repository as it is',
+    title: imperative('Keep', 'the repository as it is'),
     warnings: risks(msg`${state}The copy is kept in ${asPath(aside)}.`),
     procedure: {
       standalone: true,

@@ -1,7 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { disk, lstat } from '../../../disk/read';
 import { Refusal, type FileEdit } from '../../../model/change';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import type { Plan } from '../../system';
 import type { Cache } from '../catalogue/caches';
 import type { Override, Site, SwitchCache } from '../catalogue/feature';
@@ -68,7 +68,7 @@ export function planCache(site: Site, feature: GitFeature, on: boolean, method: 
   const settingWords = settings.map(({ setting, value }) => `${setting} to ${value}`).join(', ');
   const configs = predictConfigs(repository, settings);
   return {
-    title: `${on ? 'Use' : 'Stop using'} ${label}`,
+    title: on ? imperative('Use', label) : imperative('Stop', `using ${label}`),
     warnings: settings.length
       ? [{ text: `So that it stays ${on ? 'on' : 'off'}, this sets ${settingWords}.`, consent: 'never' }]
       : [],

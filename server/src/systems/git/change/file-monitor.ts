@@ -1,6 +1,6 @@
 import { Refusal, type FileEdit } from '../../../model/change';
 import { selfReport } from '../../../model/client';
-import { asPath, joinTexts, msg, type Text } from '../../../model/message';
+import { asPath, imperative, joinTexts, msg, type Text } from '../../../model/message';
 import type { Plan, ProcedureHost } from '../../system';
 import type { Site } from '../catalogue/feature';
 import type { GitFeature } from '../catalogue/features';
@@ -37,7 +37,7 @@ export function planFileMonitor(site: Site, feature: GitFeature, on: boolean): P
     const winner = edited.settings.findLast(({ entry }) => entry.name === MONITOR_SETTING);
     throw refuseOverruled(winner?.config.file ?? edit.file);
   }
-  const title = `${on ? 'Use' : 'Stop using'} ${label}`;
+  const title = on ? imperative('Use', label) : imperative('Stop', `using ${label}`);
   const warnings = warnOfSharedSetting(site, insistOn(MONITOR_SETTING, on));
   if (!selfReport(installed).git?.fileMonitor) {
     const text =

@@ -1,5 +1,6 @@
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { imperative } from '../../../model/message';
 import { fromByteString, maskPasswords, plural, printable } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { Plan } from '../../system';
@@ -46,7 +47,7 @@ export function planFullClone(repository: GitRepository, installed: Client): Pla
   const remotes = [...new Set([...format.promisors.keys(), ...(legacy ? [fromByteString(legacy)] : [])])];
   const { outcome = [], touches } = leaving(repository, withoutPromisors(repository));
   return {
-    title: 'Fetch every object and end the partial clone',
+    title: imperative('Fetch', 'every object and end the partial clone'),
     steps: [
       `Contact ${printable(maskPasswords(remotes.join(', ')))} and download all objects again: git fetch --refetch --no-filter. No ref moves.`,
       'Check that no object is absent: git rev-list --objects --all --missing=print',

@@ -4,7 +4,7 @@ import { disk, lstat } from '../../../disk/read';
 import { copyTree } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asPath, imperative, msg, type Text } from '../../../model/message';
 import { escapeRegExp } from '../../../model/text';
 import { freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
@@ -75,7 +75,7 @@ export function planRebuildIndex(repository: GitRepository, installed: Client): 
   };
   const rewrites = new RegExp(`${indexFiles(repository).source}|${REFS_AND_OBJECTS.source}`);
   return {
-    title: 'Rebuild the index from HEAD',
+    title: imperative('Rebuild', 'the index from HEAD'),
     steps: [RESCUE_STEP],
     warnings: risks(
       msg`What was staged must be staged again; no file in the working tree changes. The old index is kept as ${asPath(aside)}.`,
@@ -123,7 +123,7 @@ export function planIndex(
   };
   const canUndo = chooseMethod(feature, !on, repository).by === 'update-index';
   return {
-    title: `${on ? 'Use' : 'Stop using'} ${label}`,
+    title: on ? imperative('Use', label) : imperative('Stop', `using ${label}`),
     warnings: on && method.override ? warnOfSharedSetting(site, method.override) : undefined,
     procedure: {
       outcome: [{ file: index.file, content: sketchIndex(predicted, HASH_SIZE[hash]) }],

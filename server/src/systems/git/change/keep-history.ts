@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { nameIn } from '../../../disk/paths';
 import type { FileEdit, RepairRequest } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { msg, type Text } from '../../../model/message';
+import { imperative, msg, type Text } from '../../../model/message';
 import { fromByteString } from '../../../model/text';
 import { listNames } from '../../shared/guard';
 import type { Plan } from '../../system';
@@ -26,7 +26,7 @@ export function planKeepHistory(
   const run = ({ git }: GitChange): Promise<Text | void> =>
     rescueCommits(git, repository, { from, exceptLogged: scope === 'unlogged' });
   return {
-    title: 'Keep the history within reach',
+    title: imperative('Keep', 'the history within reach'),
     steps: [...(names.length ? [msg`Bring back from their reflogs: ${listNames(names)}.`] : []), RESCUE_STEP],
     edits,
     procedure: guardStep(repository, { rewrites: REFS_AND_OBJECTS, run }),

@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
 import { Refusal, risks, type FileEdit } from '../../../model/change';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg, type Text } from '../../../model/message';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { UNPROMISED } from '../catalogue/extensions';
@@ -18,7 +18,7 @@ import { LAYOUT_KEYS, worktreeConfigsInUse } from '../read/worktree-config';
 
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 
-function listed(...items: (string | false | undefined)[]): string[] | undefined {
+function listed(...items: (Text | false | undefined)[]): Text[] | undefined {
   const present = items.filter((item) => typeof item === 'string');
   return present.length ? present : undefined;
 }
@@ -45,7 +45,7 @@ function riskOfVersion(repository: GitRepository, version: 0 | 1, except?: strin
   if (format.version !== 1) return waking;
   const names = [...format.keys.keys()].map(printable).join(' or ');
   return listed(
-    hasUnpromisedPacks(repository) && `${UNPROMISED} If it still is one, it needs format version 1.`,
+    hasUnpromisedPacks(repository) && msg`${UNPROMISED} If it still is one, it needs format version 1.`,
     !!names && `Under format version 0, a client that does not know ${names} ignores that and writes anyway.`,
   )?.join(' ');
 }
@@ -54,7 +54,7 @@ export function planVersion(repository: GitRepository, version: 0 | 1): Plan {
   const { format, config, commonDir } = repository;
   if (format.version === version) return { title: `The format version is already ${version}` };
   return {
-    title: `Set the format version to ${version}`,
+    title: imperative('Set', `the format version to ${version}`),
     warnings: risks(riskOfVersion(repository, version)),
     edits: [makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, String(version)))],
   };
@@ -88,7 +88,7 @@ function moveMainSettings({ config, commonDir, files }: GitRepository, text: str
 
 export function planMoveLayoutKeys(repository: GitRepository): Plan {
   return {
-    title: 'Move core.bare and core.worktree to the main config.worktree',
+    title: imperative('Move', 'core.bare and core.worktree to the main config.worktree'),
     warnings: risks(
       'A client that ignores config.worktree then has to guess where the main working tree is.',
     ),
@@ -142,7 +142,7 @@ export function planAddKey(
   const [dormant] = perWorktree ? worktreeConfigsInUse(repository) : [];
   const edits = perWorktree ? moveMainSettings(repository, text) : [makeEdit(config, commonDir, text)];
   return {
-    title: `Set extensions.${name}${version ? ', required under format version 1' : ''}`,
+    title: imperative('Set', `extensions.${name}${version ? ', required under format version 1' : ''}`),
     steps: listed(
       edits.length > 1 && 'Move core.bare and core.worktree, where set, to the main config.worktree',
     ),
@@ -165,7 +165,7 @@ export function planRemoveKey(repository: GitRepository, key: ExtensionKey, meth
   const rest = removeKey(config.text, key.entry.name);
   const text = override ? setKey(rest, override.setting, override.value) : rest;
   return {
-    title: `Remove extensions.${printable(key.name)}`,
+    title: imperative('Remove', `extensions.${printable(key.name)}`),
     steps: listed(
       moveBack && 'Move core.bare and core.worktree, where set, back to the shared config',
       override && `Set ${override.setting} to ${override.value} here, so that the key does not come back`,

@@ -2,7 +2,7 @@ import { basename, dirname, join } from 'node:path';
 import { disk, lstat, readFile, stat } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import { plural, printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { MULTI_PACK_CACHE } from '../catalogue/caches';
@@ -40,7 +40,7 @@ export function planRenamePacks(repository: GitRepository, installed: Client): P
       `Set ${PACK_LOOSE_OBJECTS.setting} to false here, so that maintenance makes no more of them. Run "git gc" now and then instead.`,
     );
   return {
-    title: `Rename ${plural(packs.length, 'pack')} that some clients do not find`,
+    title: imperative('Rename', `${plural(packs.length, 'pack')} that some clients do not find`),
     steps,
     procedure: {
       outcome: packs.map((pack) => ({ file: `${pack}.pack`, content: null })),

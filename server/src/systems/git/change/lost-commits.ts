@@ -3,7 +3,7 @@ import { lstat } from '../../../disk/read';
 import { copyTree } from '../../../disk/write';
 import { Refusal, risks, type FileEdit, type RepairRequest } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asPath, imperative, msg, type Text } from '../../../model/message';
 import { plural, quote } from '../../../model/text';
 import { asideName, freeName } from '../../shared/free-name';
 import type { Plan } from '../../system';
@@ -36,7 +36,7 @@ export function planSetObjectsAside(repository: GitRepository): Plan {
   });
   const what = plural(damaged.length, 'damaged object file');
   return {
-    title: `Set ${what} aside`,
+    title: imperative('Set', `${what} aside`),
     steps: [msg`Move ${what} to ${asPath(aside)}, so that Git can write or fetch the objects again.`],
     edits,
   };
@@ -73,7 +73,9 @@ export function planMendRef(
     return [rescued, !isWhole && STILL_BROKEN].filter(Boolean).join(' ');
   };
   return {
-    title: commit ? `Point ${quote(ref)} back at ${commit.slice(0, 12)}` : `Move ${quote(ref)} out of refs`,
+    title: commit
+      ? imperative('Point', `${quote(ref)} back at ${commit.slice(0, 12)}`)
+      : imperative('Move', `${quote(ref)} out of refs`),
     steps: [
       ...steps,
       msg`Note its value and its reflog in ${asPath(record)}.`,

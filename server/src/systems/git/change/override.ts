@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Refusal, type FileEdit, type Warning } from '../../../model/change';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import type { Plan, ProcedureHost } from '../../system';
 import type { Override, Site } from '../catalogue/feature';
 import { undoes, wouldUndo } from '../catalogue/settings';
@@ -27,7 +27,7 @@ export function planOverride(site: Site, override: Override, on: boolean): Plan 
   if (!wouldUndo(site, override)) return undefined;
   const aim = on ? 'stays' : 'does not come back';
   return {
-    title: `Set ${override.setting} to ${override.value} here, so that the feature ${aim}`,
+    title: imperative('Set', `${override.setting} to ${override.value} here, so that the feature ${aim}`),
     edits: [overriding(site.repository, override)],
   };
 }

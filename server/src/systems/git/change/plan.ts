@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { isWithin } from '../../../disk/paths';
 import { Refusal, type SystemRequest } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
-import { asPath, joinTexts, msg } from '../../../model/message';
+import { asPath, imperative, joinTexts, msg } from '../../../model/message';
 import { nearest, printable, quote } from '../../../model/text';
 import { localVerdict } from '../../../model/verdict';
 import { findOffering } from '../../shared/findings';
@@ -175,7 +175,7 @@ function planDataFeature(switching: Switching, feature: GitFeature): Plan {
     if (found.place.file !== config.file)
       throw new Refusal(msg`That is set in ${asPath(found.place.file)}. Change it to ${method.value} there.`);
     const edit = makeEdit(config, commonDir, setKey(config.text, method.key, method.value));
-    return { title: `Set ${method.key} to ${method.value}`, edits: [edit] };
+    return { title: imperative('Set', `${method.key} to ${method.value}`), edits: [edit] };
   }
   if (method.by !== 'deleting' && method.by !== 'migration')
     throw new Refusal(joinTexts([`Repository Format does not remove ${label}.`, manualSteps(method)], ' '));
@@ -190,7 +190,7 @@ function planDataFeature(switching: Switching, feature: GitFeature): Plan {
   if (read.status !== 'ok')
     throw new Refusal(msg`${asPath(file)} ${read.cause}. It is only a cache: delete it yourself.`);
   return {
-    title: `Remove ${method.what}, which is only a cache`,
+    title: imperative('Remove', `${method.what}, which is only a cache`),
     edits: [{ file, within: commonDir, expected: read.bytes, content: null }],
   };
 }

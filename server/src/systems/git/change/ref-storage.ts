@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { lstat } from '../../../disk/read';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asPath, imperative, msg, type Text } from '../../../model/message';
 import { plural, quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
 import { listNames } from '../../shared/guard';
@@ -64,7 +64,7 @@ export function planRefStorage(repository: GitRepository, to: RefStorage, instal
   // The data has to agree with the config, or the preview would call it a contradiction.
   const head = to === 'files' ? 'ref: refs/heads/main\n' : 'ref: refs/heads/.invalid\n';
   return {
-    title: `Migrate the refs to ${to}`,
+    title: imperative('Migrate', `the refs to ${to}`),
     steps: [
       `Run ${command} on a copy of the refs, check the result, and put it in place.`,
       ...shortened,

@@ -5,7 +5,7 @@ import { readFile } from '../../../disk/read';
 import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal, risks } from '../../../model/change';
 import type { ControlDir } from '../../../model/control-dir';
-import { asCommand, asPath, msg } from '../../../model/message';
+import { asCommand, asPath, imperative, msg } from '../../../model/message';
 import { toByteString } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import type { Plan } from '../../system';
@@ -29,7 +29,7 @@ export function planTrust({ root, findings }: ControlDir): Plan {
       msg`Git would take ${asPath(root)} for a pattern, and trust every repository beside it. Rename the folder.`,
     );
   return {
-    title: 'Trust this repository',
+    title: imperative('Trust', 'this repository'),
     steps: [`Add ${entry} to safe.directory in your global Git config.`],
     warnings: risks(
       'Git has this guard because a repository’s config and hooks name programs. Once you trust it, its owner can have them run as you, even by "git status".',
@@ -56,7 +56,7 @@ export function planTrust({ root, findings }: ControlDir): Plan {
 
 export function planDistrust({ root }: ControlDir): Plan {
   return {
-    title: 'Stop trusting this repository',
+    title: imperative('Stop', 'trusting this repository'),
     procedure: {
       undo: { kind: 'repair', name: 'trust-owner' },
       run: (host) => removeLastEntry(host, safeDirectoryEntry(root)),

@@ -5,7 +5,7 @@ import { lstat, readFile, type Files } from '../../../disk/read';
 import { isReadOnly, replaceFile } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
 import type { Client } from '../../../model/client';
-import { asPath, msg } from '../../../model/message';
+import { asPath, imperative, msg } from '../../../model/message';
 import { plural, printable } from '../../../model/text';
 import { refuseHarm } from '../../shared/guard';
 import { checkScope } from '../../shared/guard/scope';
@@ -56,7 +56,7 @@ export function planWorktreePaths(repository: GitRepository, relative: boolean, 
     await override(git, host, root, RELATIVE_PATHS);
   };
   return {
-    title: `Record the worktrees by ${relative ? 'relative' : 'absolute'} paths`,
+    title: imperative('Record', `the worktrees by ${relative ? 'relative' : 'absolute'} paths`),
     steps: [
       `Run: git ${command.join(' ')}, for ${plural(count, 'worktree')}`,
       `${relative ? 'Set' : 'Check that no relative path is left, then remove'} extensions.relativeWorktrees`,

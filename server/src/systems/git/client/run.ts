@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import type { Runner, RunResult } from '../../../disk/run';
 import { Refusal } from '../../../model/change';
 import { clientLabel, type Client } from '../../../model/client';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, msg } from '../../../model/message';
 import { atLeast } from '../../../model/version';
 import { extractComplaint } from '../../shared/complaint';
 
@@ -45,7 +45,7 @@ export function canRun(client: Client, since: string): boolean {
 export function requireGit(client: Client, since: string, way = ''): void {
   if (canRun(client, since)) return;
   const found = client.kind === 'installed' ? `${clientLabel(client)} is installed` : 'none could be run';
-  throw new Refusal(`This needs Git ${since} or newer, and ${found}. ${way}`.trim());
+  throw new Refusal(explained(`This needs Git ${since} or newer, and ${found}`, way));
 }
 
 export interface GitSession {
@@ -72,7 +72,10 @@ function disablingSettings(name: string): string[] {
   if (subsection === undefined) return [];
   if (/[=\ufffd]/.test(subsection)) {
     throw new Refusal(
-      `The config defines a ${section} whose name cannot be passed to Git to switch it off. Nothing was run.`,
+      explained(
+        `The config defines a ${section} whose name cannot be passed to Git to switch it off`,
+        'Nothing was run.',
+      ),
     );
   }
   const settings =
@@ -106,7 +109,7 @@ export async function openSession(runner: Runner, root: string): Promise<GitSess
   const run: GitSession['run'] = async (args, options) => {
     const result = await attempt(args, options);
     if (result.code !== 0)
-      throw new Refusal(msg`Git failed in ${asPath(root)}: ${extractComplaint(result)}.`);
+      throw new Refusal(explained(msg`Git failed in ${asPath(root)}: ${extractComplaint(result)}`));
     return result.stdout;
   };
   const names = await run(['config', '--list', '--name-only', '-z']);

@@ -7,6 +7,7 @@ import {
   unverified,
   type ClientLimit,
 } from '../../../model/limit';
+import { explained, minorDetail, msg } from '../../../model/message';
 import type { Rules } from '../../../model/rules';
 import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
@@ -161,7 +162,10 @@ class ClientCheck {
     const limit = this.describeSupport(support, `format version ${version}`);
     const at = { kind: 'version' } as const;
     if (limit.access !== 'none') return { ...limit, at };
-    const message = `The format version is ${version}, and no known Git reads more than 1. If the number was typed by mistake, set it to 1.`;
+    const message = explained(
+      `The format version is ${version}, and no known Git reads more than 1`,
+      'If the number was typed by mistake, set it to 1.',
+    );
     return { ...lockout(limit.reason), code: 'unknown-version', message, at };
   }
 
@@ -188,7 +192,7 @@ class ClientCheck {
     if (badValue) return badValue;
     if (support === 'version-1-only' && format.version === 0) {
       const reason = `accepts ${name} only under format version 1`;
-      const message = `${clientLabel(this.client)} ${reason}, and the version is 0.`;
+      const message = explained(`${clientLabel(this.client)} ${reason}, and the version is 0`);
       return { ...lockout(reason), code: 'needs-version-1', message, remedy: 'raise-version' };
     }
     if (support === 'lower-case-only' && key.hasUpperCase)
@@ -236,8 +240,10 @@ class ClientCheck {
     const { insteadOfReftable } = this.facts;
     if (!insteadOfReftable || this.abilities.support(getFeature('reftable')) !== 'reads') return undefined;
     if (insteadOfReftable === 'no-table-list') {
-      const message =
-        'The refs are in a reftable store, and its list of tables, reftable/tables.list, is missing. Restore it from a backup; do not remove the key.';
+      const message = explained(
+        'The refs are in a reftable store, and its list of tables, reftable/tables.list, is missing',
+        'Restore it from a backup; do not remove the key.',
+      );
       return { ...lockout('finds no reftable/tables.list'), code: 'damaged-file', message };
     }
     return {
@@ -253,7 +259,10 @@ class ClientCheck {
     if (keeps) return undefined;
     return keeps === undefined
       ? unverified(`provides ${name} only if it was built with Rust`)
-      : unsupported(`was built without Rust, which ${name} needs`, 'Use a build with Rust.');
+      : unsupported(
+          msg`was built without Rust${minorDetail(`, which ${name} needs`)}`,
+          'Use a build with Rust.',
+        );
   }
 
   /** A client that passes over worktreeConfig loses track of the working tree once that is set there. */
@@ -262,7 +271,7 @@ class ClientCheck {
     const feature = 'worktreeConfig';
     const isIgnored = this.format.keys.some(({ name }) => name === feature) && !this.abilities.knows(feature);
     if (!hiddenLayoutKey || !isIgnored) return undefined;
-    const reason = `misreads the repository: it ignores config.worktree, which holds ${hiddenLayoutKey}`;
+    const reason = msg`misreads the repository: it ignores config.worktree${minorDetail(`, which holds ${hiddenLayoutKey}`)}`;
     const limit = unsupported(reason, 'Use another client, or disable worktreeConfig.');
     return { ...limit, addMinimumVersion: true, feature, at: { kind: 'layout' } };
   }

@@ -4,7 +4,7 @@ import type { Files } from '../../../disk/read';
 import type { EditFix, Fix, SystemRequest } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { msg } from '../../../model/message';
+import { explained, imperative, msg, type Text } from '../../../model/message';
 import { byteSpan, fromByteString, quote } from '../../../model/text';
 import { MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { makeEdit } from '../read/config-edit';
@@ -75,8 +75,13 @@ function damagedList(
     .filter((line, index, all) => valid.test(line) && (line[0] !== '^' || valid.test(all[index - 1] ?? '')));
   const edit = { file, within: commonDir, expected: whole, content: Buffer.from(kept.join(''), 'latin1') };
   const reason = `${basename(file)} has a line that Git cannot read`;
-  const fixes = kept.length ? [settingAside('Keep only the valid lines', edit, risk, followUp)] : [];
-  return createFinding('damaged-file', { file }, `${reason}. ${advice}`, { limit: lockout(reason), fixes });
+  const fixes = kept.length
+    ? [settingAside(imperative('Keep', 'only the valid lines'), edit, risk, followUp)]
+    : [];
+  return createFinding('damaged-file', { file }, explained(reason, advice), {
+    limit: lockout(reason),
+    fixes,
+  });
 }
 
 /** Its fix drops the header, whose promises a damaged file no longer keeps. Git needs none. */
@@ -105,7 +110,10 @@ export function damagedMergeHead({ gitDir, files }: GitRepository): Finding[] {
   const { file, start } = readEnds(child(gitDir, 'MERGE_HEAD'), files);
   if (!start.includes('\0')) return [];
   const reason = 'MERGE_HEAD names no commit';
-  const message = `${reason}, so Git cannot commit. Write in it the id of the commit that is being merged, or forget the merge with "git merge --quit", which keeps your files and what is staged.`;
+  const message = explained(
+    `${reason}, so Git cannot commit`,
+    'Write in it the id of the commit that is being merged, or forget the merge with "git merge --quit", which keeps your files and what is staged.',
+  );
   return [createFinding('damaged-file', { file }, message, { limit: { access: 'read-only', reason } })];
 }
 
@@ -117,10 +125,13 @@ export function damagedScratchRefs({ gitDir, refs, files }: GitRepository): Find
       const read = files.existsUnwatched(file) ? files.read(file, MARKER_LIMIT) : undefined;
       if (read?.status !== 'ok' || isSoundRef(read.bytes)) return [];
       const edit = { file, within: gitDir, expected: read.bytes, content: null };
-      const message = `${name} holds no commit id, so "git pull", "git merge" and "git rebase" can fail. Move it aside; Git writes it anew.`;
+      const message = explained(
+        `${name} holds no commit id, so "git pull", "git merge" and "git rebase" can fail`,
+        'Move it aside; Git writes it anew.',
+      );
       const fixes = [
         settingAside(
-          `Move ${name} aside`,
+          imperative('Move', `${name} aside`),
           edit,
           'A merge or rebase that was under way may have to be started again.',
         ),
@@ -145,7 +156,10 @@ function emptiedCommonDirs(repository: GitRepository): Finding[] {
       createFinding(
         'damaged-file',
         { file: child(other, 'commondir') },
-        `The commondir file of the worktree ${quote(basename(other))} is empty, so "git branch", "git switch" and "git gc" fail here. It usually holds "../..".`,
+        explained(
+          `The commondir file of the worktree ${quote(basename(other))} is empty, so "git branch", "git switch" and "git gc" fail here`,
+          'It usually holds "../..".',
+        ),
         { severity: 'warning', fixes: [restoreCommonDir(other, Buffer.alloc(0))] },
       ),
     );
@@ -184,7 +198,8 @@ export function damagedIndex(repository: GitRepository, { fault: found, rebuilda
   const advice =
     'The fix rebuilds it from HEAD. It changes no working file, and keeps the text that was staged.';
   const rebuild: Fix = {
-    title: 'Rebuild the index from HEAD…',
+    title: imperative('Rebuild', 'the index from HEAD'),
+    asksFirst: true,
     request: { kind: 'repair', name: 'rebuild-index' },
   };
   return [
@@ -198,7 +213,7 @@ function emptiedAlternates(repository: GitRepository): Finding[] {
   if (alternates.size === undefined || /[^\s\0]/.test(alternates.start)) return [];
   if (!refs?.loose || hashOfObjects(repository, files)) return [];
   const reason = 'alternates is empty, and the repository has no objects of its own';
-  const message = `${reason}. Write in it the path of the objects folder that it borrowed from.`;
+  const message = explained(reason, 'Write in it the path of the objects folder that it borrowed from.');
   return [createFinding('damaged-file', { file: alternates.file }, message, { limit: lockout(reason) })];
 }
 
@@ -229,7 +244,10 @@ function lostAlternates(
       const advice = isGitDir
         ? 'Add "/objects" to the path'
         : 'Put that folder back, or write where it is now';
-      const message = `The repository's ${reason}. ${advice}. Remove the line only if "git fsck" then finds nothing missing.`;
+      const message = explained(
+        `The repository's ${reason}`,
+        `${advice}. Remove the line only if "git fsck" then finds nothing missing.`,
+      );
       // Objects of its own may be all that it needs.
       const access = hashOfObjects(repository, files) ? 'unknown' : 'none';
       return [
@@ -259,7 +277,7 @@ export function rebuiltConfigFix(repository: GitRepository): EditFix | undefined
   ];
   const risk = 'Remotes, upstream branches and all other settings are lost, and must be set again.';
   return settingAside(
-    'Write a new config that matches the data',
+    imperative('Write', 'a new config that matches the data'),
     makeEdit(config, commonDir, `${lines.join('\n')}\n`),
     risk,
   );
@@ -268,8 +286,9 @@ export function rebuiltConfigFix(repository: GitRepository): EditFix | undefined
 export function interruptedChange(commonDir: string, files: Files): Finding[] {
   const state = pendingState(commonDir, files);
   if (!state || state === 'running') return [];
-  const repair = (title: string, name: 'restore' | 'discard-copy'): Fix => ({
+  const repair = (title: Text, name: 'restore' | 'discard-copy'): Fix => ({
     title,
+    asksFirst: true,
     request: { kind: 'repair', name },
   });
   const copied = mayBeHalfMade(commonDir, files);
@@ -277,13 +296,16 @@ export function interruptedChange(commonDir: string, files: Files): Finding[] {
     createFinding(
       'interrupted-change',
       { file: join(commonDir, 'config') },
-      `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}. ${copied ? 'It may be half made. Restore the copy that was taken first.' : 'It left nothing half made.'}`,
+      explained(
+        `A change by Repository Format was cut off${state === 'dead' ? '' : ', or still runs elsewhere'}`,
+        copied ? 'It may be half made. Restore the copy that was taken first.' : 'It left nothing half made.',
+      ),
       {
         severity: copied ? 'error' : 'warning',
         limit: copied ? { access: 'unknown', reason: 'a change has not finished' } : undefined,
         fixes: [
-          ...(copied ? [repair('Restore the copy…', 'restore')] : []),
-          repair('Keep the repository as it is…', 'discard-copy'),
+          ...(copied ? [repair(imperative('Restore', 'the copy'), 'restore')] : []),
+          repair(imperative('Keep', 'the repository as it is'), 'discard-copy'),
         ],
       },
     ),

@@ -5,6 +5,7 @@ import { selfReport, type Client } from '../../../model/client';
 import type { Feature } from '../../../model/control-dir';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, joinTexts, minorDetail, msg, type Text } from '../../../model/message';
 import { maskPasswords, printable, quote } from '../../../model/text';
 import { isFilterInUse } from '../read/attributes';
 import type { Filter } from '../read/filters';
@@ -71,7 +72,7 @@ export function describeFilter(filter: Filter): Feature & { necessity: string } 
 interface Defect {
   direction: 'clean' | 'smudge';
   /** Follows the filter's name. */
-  cause: string;
+  cause: Text;
   /** Follows the client's name. */
   reason: string;
   advice: string;
@@ -110,7 +111,7 @@ function findDefect(filter: Filter, root: string, execPath: string): Defect | un
         : 'is not there';
     return {
       direction,
-      cause: `needs the program ${quote(program)}, which ${where}`,
+      cause: msg`needs the program ${quote(program)}${minorDetail(`, which ${where}`)}`,
       reason: `lacks ${printable(basename(program))}, for the filter ${name}`,
       advice: 'Install it, or add its folder to PATH. An editor may have another PATH than your shell.',
     };
@@ -130,8 +131,11 @@ export function findFilterProblem(
   if (!defect) return undefined;
   const { name, file, span, isRequired } = filter;
   const { direction, cause, reason, advice } = defect;
-  const describe = (effect: string): string =>
-    `The filter ${quote(name)} ${isRequired ? 'is required, and ' : ''}${cause}. ${effect}. ${advice}`.trim();
+  const describe = (effect: string): Text =>
+    explained(
+      msg`The filter ${quote(name)} ${isRequired ? 'is required, and ' : ''}${cause}`,
+      joinTexts([`${effect}.`, advice], ' '),
+    );
   const caveat = (effect: string, limitReason = reason): Finding =>
     createFinding('unusable-filter', { file, span }, describe(effect), {
       limit: { access: 'read-write', reason: limitReason, feature: name },

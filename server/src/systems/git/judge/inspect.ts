@@ -2,7 +2,6 @@ import { dirname } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { Inspection } from '../../../model/control-dir';
 import type { Finding, Place } from '../../../model/finding';
-import { render } from '../../../model/message';
 import { NO_CLIENT_LIMITS } from '../../../model/rules';
 import type { Context } from '../../system';
 import { appliesTo } from '../catalogue/features';
@@ -50,10 +49,7 @@ function unopened(root: string, fault: Finding, files: Files): Inspection {
         features: [],
       },
     ],
-    findings: [
-      ...interruptedChange(dirname(fault.file), files),
-      { ...fault, message: render(fault.message).replace(/^the /, 'The ') },
-    ],
+    findings: [...interruptedChange(dirname(fault.file), files), fault],
     ...NO_CLIENT_LIMITS,
   };
 }

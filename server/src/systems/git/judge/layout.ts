@@ -3,7 +3,7 @@ import { nameIn, realPath } from '../../../disk/paths';
 import type { EditFix, Fix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, imperative, msg } from '../../../model/message';
 import { fromByteString, printable, quote, toByteString } from '../../../model/text';
 import type { ConfigEntry } from '../read/config';
 import { makeEdit, replaceValue } from '../read/config-edit';
@@ -48,11 +48,11 @@ export function lostWorktree(repository: GitRepository): Finding[] {
   const here = nameIn(gitDir, realPath(root));
   const text = replaceValue(config.text, entry, toByteString(here));
   const fix: EditFix = {
-    title: 'Point core.worktree at the folder that holds .git',
+    title: imperative('Point', 'core.worktree at the folder that holds .git'),
     safety: 'guess',
     edit: makeEdit(config, commonDir, text),
   };
-  const message = `${reason}, so Git stops. Correct the path.${parent}`;
+  const message = explained(`${reason}, so Git stops`, `Correct the path.${parent}`);
   return [
     createFinding('dangling-reference', locateEntry({ config, entry }), message, {
       limit: lockout(reason),
@@ -88,21 +88,26 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
   if (layout === 'Linked worktree' && misplaced) {
     const reason = `${misplaced.entry.name} in the shared config applies to this worktree too`;
     const fix: Fix = {
-      title: 'Move it to the main config.worktree…',
+      title: imperative('Move', 'it to the main config.worktree'),
+      asksFirst: true,
       request: { kind: 'repair', name: 'move-layout-keys' },
     };
     return [
       createFinding(
         code,
         locateEntry(misplaced),
-        `Under worktreeConfig, ${reason}, so Git does not work here. Move it to the main config.worktree.`,
+        explained(
+          `Under worktreeConfig, ${reason}, so Git does not work here`,
+          'Move it to the main config.worktree.',
+        ),
         { limit: lockout(reason), fixes: [fix] },
       ),
     ];
   }
   const setTo = ({ config: holder, entry }: Setting, value: string, risk: string): EditFix[] => [
     {
-      title: `Set ${entry.name} to ${printable(value)}…`,
+      title: imperative('Set', `${entry.name} to ${printable(value)}`),
+      asksFirst: true,
       safety: 'risky',
       risk,
       edit: makeEdit(holder, commonDir, replaceValue(holder.text, entry, toByteString(value))),
@@ -117,7 +122,7 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
       createFinding(
         code,
         locateEntry(bare),
-        `${reason}, so "git status" and "git commit" fail. Set it to false.`,
+        explained(`${reason}, so "git status" and "git commit" fail`, 'Set it to false.'),
         {
           limit: lockout(reason),
           fixes: setTo(bare, 'false', 'Git will then refuse a push to the branch that is checked out.'),
@@ -140,7 +145,10 @@ export function contradictedLayout(repository: GitRepository, index: () => Index
     createFinding(
       code,
       locateEntry(worktree),
-      msg`${reason}, so Git reads and changes the files there instead of these. This one may be a copy: correct the path, or clone it anew.`,
+      explained(
+        msg`${reason}, so Git reads and changes the files there instead of these`,
+        'This one may be a copy: correct the path, or clone it anew.',
+      ),
       { limit: lockout(reason), fixes },
     ),
   ];

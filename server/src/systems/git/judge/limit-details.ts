@@ -1,7 +1,7 @@
 import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { brokenUserConfig, type LimitDetails } from '../../../model/client-findings';
-import { msg, type Text } from '../../../model/message';
+import { explained, imperative, msg, type Text } from '../../../model/message';
 import { printable } from '../../../model/text';
 import type { Context } from '../../system';
 import { manualSteps } from '../catalogue/feature';
@@ -47,7 +47,7 @@ function locateAndMend(sources: Sources, context: Context, limit: GitLimit, clie
       return {};
     case 'user-include': {
       const { file = '', message } = brokenUserInclude ?? {};
-      const detail = msg`which it includes for this repository. ${message}`;
+      const detail = explained('which it includes for this repository', message);
       return { place: brokenUserInclude, message: brokenUserConfig(client, file, detail).message };
     }
     case 'filter':
@@ -90,7 +90,7 @@ function fixesToLowerVersion({ config, commonDir }: GitRepository, { versionAt }
   if (versionAt?.config !== config) return [];
   const risk = 'If a future Git wrote this version, today’s clients may misread or damage the repository.';
   const edit = makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, '1'));
-  return [{ title: 'Set the format version to 1', safety: 'risky', risk, edit }];
+  return [{ title: imperative('Set', 'the format version to 1'), safety: 'risky', risk, edit }];
 }
 
 function mendKey(
@@ -125,7 +125,7 @@ function mendKey(
         repository.commonDir,
         replaceValue(config.text, entry, `${isTrue(entry)}`),
       );
-      const fix: Fix = { title: `Write the value as ${isTrue(entry)}`, safety: 'guess', edit };
+      const fix: Fix = { title: imperative('Write', `the value as ${isTrue(entry)}`), safety: 'guess', edit };
       return { fixes: config === repository.config ? [fix] : [] };
     }
   }

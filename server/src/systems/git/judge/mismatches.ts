@@ -3,7 +3,8 @@ import type { EditFix, Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { fromByteString, nearest, printable, quote } from '../../../model/text';
+import { explained, imperative, minorDetail, msg, ownName, type Text } from '../../../model/message';
+import { fromByteString, nearest, printable } from '../../../model/text';
 import { lazyFix, MARKER_LIMIT, MAX_FINDINGS } from '../../shared/findings';
 import { EXTENSION_NAMES, findExtension } from '../catalogue/features';
 import { riskOfRaising, versionOneKeys } from '../catalogue/format-version';
@@ -30,7 +31,9 @@ export function raiseFix(
     extensionNecessity(format) === 'required' ? config.text : setKey(config.text, VERSION_KEY, '1');
   const risk = riskOfRaising(format);
   return {
-    title: name ? `Restore extensions.${name} = ${value}` : 'Set the format version to 1',
+    title: name
+      ? imperative('Restore', `extensions.${name} = ${value}`)
+      : imperative('Set', 'the format version to 1'),
     safety: risk ? 'risky' : safety,
     risk,
     edit: makeEdit(config, commonDir, name ? setKey(raised, `extensions.${name}`, value) : raised),
@@ -41,7 +44,13 @@ export function raiseFix(
 export function fixesToRaiseVersion(repository: GitRepository): Fix[] {
   if (!repository.configIsValid || contradictedKey(repository)) return [];
   const safety = riskOfRaising(repository.format) ? 'risky' : 'guess';
-  return [{ title: 'Set the format version to 1', request: { kind: 'enable', name: 'version-1' }, safety }];
+  return [
+    {
+      title: imperative('Set', 'the format version to 1'),
+      request: { kind: 'enable', name: 'version-1' },
+      safety,
+    },
+  ];
 }
 
 /** Renames a key to the extension that it is a typo for. */
@@ -53,7 +62,7 @@ export function respellFix(repository: GitRepository, key: ExtensionKey): EditFi
   if (!meant || format.keys.has(meant) || key.all.length > MAX_FINDINGS) return undefined;
   const rename = (text: string, { entry }: Setting): string =>
     splice(text, { start: entry.start, end: entry.keyEnd }, meant);
-  return lazyFix(`Change to ${meant}`, 'guess', () =>
+  return lazyFix(imperative('Change', `to ${meant}`), 'guess', () =>
     makeEdit(config, commonDir, key.all.reduceRight(rename, config.text)),
   );
 }
@@ -71,7 +80,7 @@ function contradictions(repository: GitRepository, installed: Client): Finding[]
         ? fixesToRemoveKey(repository, key, installed)
         : [];
     const place = at ? locateEntry(at) : { file: config.file };
-    const message = `The config does not match the data: ${reason}. ${effect}`;
+    const message = explained(`The config does not match the data: ${reason}`, effect);
     findings.push(
       createFinding('config-contradicts-data', place, message, {
         limit: lockout(`misreads the repository: ${reason}`),
@@ -99,20 +108,27 @@ function contradictions(repository: GitRepository, installed: Client): Finding[]
 function ignoredKeys(repository: GitRepository): Finding[] {
   const { format, config, commonDir, shared } = repository;
   const findings: Finding[] = [];
-  const warn = (at: Setting, message: string, fix?: EditFix): void => {
+  const warn = (at: Setting, message: Text, fix?: EditFix): void => {
     findings.push(createFinding('ignored-setting', locateEntry(at), message, { fixes: fix && [fix] }));
   };
   const [first] = format.keys.values();
   if (first && (format.version ?? -1) < 0) {
-    const message = `Without a ${VERSION_KEY} of 0 or 1, Git does not heed the extensions.`;
+    const message = explained(`Without a ${VERSION_KEY} of 0 or 1, Git does not heed the extensions`);
     const edit = makeEdit(config, commonDir, setKey(config.text, VERSION_KEY, '0'));
-    const setZero: EditFix = { title: 'Set the format version to 0', safety: 'guess', edit };
+    const setZero: EditFix = { title: imperative('Set', 'the format version to 0'), safety: 'guess', edit };
     const fix = versionOneKeys(format).length ? raiseFix(repository, 'guess') : setZero;
     warn(first, message, contradictedKey(repository) ? undefined : fix);
   } else if (format.version === 0) {
     for (const key of [...format.keys.values()].slice(0, MAX_FINDINGS)) {
       const fix = respellFix(repository, key);
-      if (fix) warn(key, `Git ignores ${quote(key.name)}, which looks like a misspelt extension.`, fix);
+      if (fix)
+        warn(
+          key,
+          explained(
+            msg`Git ignores ${ownName(key.name)}${minorDetail(', which looks like a misspelt extension')}`,
+          ),
+          fix,
+        );
     }
   }
   for (const setting of shared.included.length ? shared.settings : []) {
@@ -120,7 +136,10 @@ function ignoredKeys(repository: GitRepository): Finding[] {
     const name = printable(fromByteString(setting.entry.name));
     warn(
       setting,
-      `Git ignores ${name} in an included file, while libgit2 heeds it. Move it to the repository's own config.`,
+      explained(
+        `Git ignores ${name} in an included file, while libgit2 heeds it`,
+        `Move it to the repository's own config.`,
+      ),
     );
     if (findings.length >= MAX_FINDINGS) break;
   }
@@ -146,13 +165,22 @@ export function unguardedWorktree(repository: GitRepository, installed: Client):
   const edit = { file, within: commonDir, expected: read.status === 'ok' ? read.bytes : null, content };
   const keepsRelative = worktree?.relative && getAbilities(installed).knows('relativeWorktrees');
   const message = !worktree
-    ? 'The repository has lost the path of this worktree, so Git takes it for deleted and prunes its HEAD and index. Write the path.'
+    ? explained(
+        'The repository has lost the path of this worktree, so Git takes it for deleted and prunes its HEAD and index',
+        'Write the path.',
+      )
     : worktree.foreign
-      ? 'This worktree is recorded by a path of another operating system. Git here takes it for deleted and prunes its HEAD and index. Write the path that it has here or, if both systems use it, run "git worktree lock".'
-      : 'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set. A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Write the absolute path.';
+      ? explained(
+          'This worktree is recorded by a path of another operating system',
+          'Git here takes it for deleted and prunes its HEAD and index. Write the path that it has here or, if both systems use it, run "git worktree lock".',
+        )
+      : explained(
+          'This worktree is recorded by a relative path, but extensions.relativeWorktrees is not set',
+          'A Git older than 2.48 takes it for deleted and prunes its HEAD and index. Write the absolute path.',
+        );
   if (!worktree?.relative && files.kind(join(gitDir, 'locked')) === 'file') return [];
   const fixes: EditFix[] = [
-    { title: 'Write the absolute path', safety: 'guess', edit },
+    { title: imperative('Write', 'the absolute path'), safety: 'guess', edit },
     ...(keepsRelative ? [raiseFix(repository, 'guess', 'relativeWorktrees')] : []),
   ];
   return [createFinding('config-contradicts-data', { file }, message, { severity: 'warning', fixes })];

@@ -1,5 +1,6 @@
 import type { EditFix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
+import { imperative, msg } from '../../../model/message';
 import { fromByteString, maskPasswords, printable } from '../../../model/text';
 import { UNPROMISED, UNPROMISED_STEPS } from '../catalogue/extensions';
 import { makeEdit, setKey } from '../read/config-edit';
@@ -12,12 +13,12 @@ export function lostPromisor(repository: GitRepository): Finding[] {
   if (!configIsValid || !hasUnpromisedPacks(repository)) return [];
   const remotes = new Set(config.entries.flatMap(({ name }) => /^remote\.(.+)\.url$/s.exec(name)?.[1] ?? []));
   const restore = (remote: string): EditFix => ({
-    title: `Set remote.${printable(maskPasswords(fromByteString(remote)))}.promisor = true`,
+    title: imperative('Set', `remote.${printable(maskPasswords(fromByteString(remote)))}.promisor = true`),
     safety: 'guess',
     edit: makeEdit(config, commonDir, setKey(config.text, `remote.${remote}.promisor`, 'true')),
   });
   return [
-    createFinding('config-contradicts-data', { file: config.file }, `${UNPROMISED} ${UNPROMISED_STEPS}`, {
+    createFinding('config-contradicts-data', { file: config.file }, msg`${UNPROMISED} ${UNPROMISED_STEPS}`, {
       severity: 'warning',
       fixes: [...remotes].slice(0, MAX_CHOICES).map(restore),
     }),

@@ -3,6 +3,7 @@ import { descendant } from '../../../disk/paths';
 import type { Fix, RepairRequest } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative } from '../../../model/message';
 import { printable, quote } from '../../../model/text';
 import { MARKER_LIMIT, MAX_FINDINGS, settingAside } from '../../shared/findings';
 import { headFixes } from '../read/head-fixes';
@@ -28,7 +29,12 @@ function moveOut({ commonDir: within }: GitRepository, name: string, bytes: Buff
   const from = HOLDS_ID.exec(bytes.toString('latin1'))?.[0].trim();
   const followUp =
     FOLDER_SETTINGS.test(name) && !from ? undefined : keepHistory(from ? { from } : { scope: 'all' });
-  return settingAside(`Move ${quote(name)} out of refs`, edit, 'No ref has that name afterwards.', followUp);
+  return settingAside(
+    imperative('Move', `${quote(name)} out of refs`),
+    edit,
+    'No ref has that name afterwards.',
+    followUp,
+  );
 }
 
 /** Advice and fix for a ref that holds no id. Nothing if it has no reflog. */
@@ -47,7 +53,7 @@ function fromReflog(
   const followUp = keepHistory({ scope: expected ? 'unlogged' : 'all' });
   return [
     `Its reflog ends at ${short}.`,
-    [settingAside(`Point it at ${short}, from the reflog`, edit, risk, followUp)],
+    [settingAside(imperative('Point', `it at ${short}, from the reflog`), edit, risk, followUp)],
   ];
 }
 
@@ -60,7 +66,7 @@ export function damagedHead(repository: GitRepository): Finding[] {
     // A name that is not UTF-8 comes with such escapes, and cannot be followed.
     if (/\\x[\da-f]{2}/.test(head)) return [];
     const reason = `HEAD holds ${quote(head)}, which can be neither a branch nor a commit`;
-    const message = `${reason}. Write "ref: refs/heads/<your branch>" in it.`;
+    const message = explained(reason, 'Write "ref: refs/heads/<your branch>" in it.');
     const fixes = headFixes(gitDir, commonDir, files);
     return [
       createFinding('damaged-file', { file: join(gitDir, 'HEAD') }, message, {
@@ -79,7 +85,7 @@ export function damagedHead(repository: GitRepository): Finding[] {
     [],
   ];
   return [
-    createFinding('damaged-file', { file: join(commonDir, branch) }, `${reason}. ${advice}`, {
+    createFinding('damaged-file', { file: join(commonDir, branch) }, explained(reason, advice), {
       limit: lockout(reason),
       fixes,
     }),
@@ -114,7 +120,7 @@ export function badLooseRefs(repository: GitRepository): Finding[] {
       'The fix moves it out of refs, and keeps any commits that only it led to.',
       [moveOut(repository, name, read.bytes)],
     ];
-    const message = `${quote(name)} ${what}, and "git fetch" and "git gc" can fail on it. ${advice}`;
+    const message = explained(`${quote(name)} ${what}, and "git fetch" and "git gc" can fail on it`, advice);
     return [
       createFinding(recovery ? 'damaged-file' : 'stray-ref', { file }, message, {
         severity: 'warning',
@@ -132,7 +138,10 @@ export function looseRefsBesideReftable(repository: GitRepository): Finding[] {
     const file = join(commonDir, name);
     const read = files.read(file, MARKER_LIMIT);
     if (read.status !== 'ok' || !isRefName(name) || !isSoundRef(read.bytes)) return [];
-    const message = `${quote(name)} was written as a file, and Git does not see it in a reftable repository. It holds ${quote(read.bytes.toString().trim())}. Make the ref again with "git update-ref", then move the file out.`;
+    const message = explained(
+      `${quote(name)} was written as a file, and Git does not see it in a reftable repository`,
+      `It holds ${quote(read.bytes.toString().trim())}. Make the ref again with "git update-ref", then move the file out.`,
+    );
     const fixes = [moveOut(repository, name, read.bytes)];
     return [createFinding('stray-ref', { file }, message, { fixes })];
   });
@@ -171,6 +180,10 @@ export function damagedTableList(
     : 'Restore the reftable folder from a backup.';
   const risk = 'Updates that were in a lost table stay lost.';
   const followUp = keepHistory({ scope: 'unlogged' });
-  const fixes = whole ? [settingAside('List the tables that are there', edit, risk, followUp)] : [];
-  return [createFinding('damaged-file', { file }, `${reason}. ${advice}`, { limit: lockout(reason), fixes })];
+  const fixes = whole
+    ? [settingAside(imperative('List', 'the tables that are there'), edit, risk, followUp)]
+    : [];
+  return [
+    createFinding('damaged-file', { file }, explained(reason, advice), { limit: lockout(reason), fixes }),
+  ];
 }

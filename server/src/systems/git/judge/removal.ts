@@ -1,5 +1,6 @@
 import type { Fix } from '../../../model/change';
 import type { Client } from '../../../model/client';
+import { imperative, msg, type Text } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import { removeUnknownKey } from '../catalogue/extensions';
@@ -35,31 +36,35 @@ export function fixesToRemoveKey(repository: GitRepository, key: ExtensionKey, i
   const method = methodToRemoveKey(repository, key);
   const request = { kind: 'disable', name: key.name } as const;
   if (method.by === 'migration')
-    return canRun(installed, method.since) ? [{ title: method.title, request }] : [];
+    return canRun(installed, method.since) ? [{ title: method.title, asksFirst: true, request }] : [];
   if (method.by !== 'key') return [];
-  const title = `Remove extensions.${printable(key.name)}`;
+  const title = imperative('Remove', `extensions.${printable(key.name)}`);
   if (!method.movesLayoutKeys) return [{ title, request, safety: 'risky' }];
-  return [{ title: `${title}, and move its layout settings back to the config…`, request }];
+  return [
+    { title: msg`${title}, and move its layout settings back to the config`, asksFirst: true, request },
+  ];
 }
 
 /** The same for a feature that is no key. */
 export function fixesToTurnOff(repository: GitRepository, feature: GitFeature, installed: Client): Fix[] {
   const switched = switchedThrough(feature);
   const method = chooseMethod(switched, false, repository);
-  const disable = (title: string): Fix[] => [{ title, request: { kind: 'disable', name: switched.name } }];
+  const disable = (title: Text, asksFirst = true): Fix[] => [
+    { title, asksFirst, request: { kind: 'disable', name: switched.name } },
+  ];
   switch (method.by) {
     case 'version':
-      return obstacleToVersionZero(repository) ? [] : disable('Set the format version to 0…');
+      return obstacleToVersionZero(repository) ? [] : disable(imperative('Set', 'the format version to 0'));
     case 'migration':
       return canRun(installed, method.since) ? disable(method.title) : [];
     case 'update-index':
     case 'cache':
     case 'monitor':
-      return disable(`Stop using ${feature.label}…`);
+      return disable(imperative('Stop', `using ${feature.label}`));
     case 'setting':
-      return disable(`Set ${method.key} to ${method.value}`);
+      return disable(imperative('Set', `${method.key} to ${method.value}`), false);
     case 'deleting':
-      return disable(`Remove ${method.what}…`);
+      return disable(imperative('Remove', method.what));
     default:
       return [];
   }

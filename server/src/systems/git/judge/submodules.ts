@@ -4,8 +4,8 @@ import type { Files } from '../../../disk/read';
 import type { Fix } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { asPath, msg, render } from '../../../model/message';
-import { fromByteString, lowerFirst, quote } from '../../../model/text';
+import { asClause, asPath, explained, imperative, msg } from '../../../model/message';
+import { fromByteString, quote } from '../../../model/text';
 import { MARKER_LIMIT } from '../../shared/findings';
 import type { StoredNested } from '../../system';
 import { openRepositoryAt } from '../catalogue/open';
@@ -110,7 +110,9 @@ export function findLostSubmodules(repository: GitRepository): Finding[] {
     )
       continue;
     const reason = `the submodule ${quote(nameIn(outer, root))} cannot be opened`;
-    const message = msg`"git status" fails in ${asPath(outer)}, because ${reason}: ${lowerFirst(render(fault.message))} Failing that, move the submodule's folder and its folder under .git/modules aside, and run "git submodule update --init".`;
+    const message = explained(
+      msg`"git status" fails in ${asPath(outer)}, because ${reason}: ${asClause(fault.message)} Failing that, move the submodule's folder and its folder under .git/modules aside, and run "git submodule update --init"`,
+    );
     const repoint = fault.file === file ? repointFix(root, join(gitDir, 'modules', name), files) : [];
     const fixes = fault.fixes?.length ? fault.fixes : repoint;
     findings.push({
@@ -132,7 +134,7 @@ function repointFix(root: string, moduleDir: string, files: Files): Fix[] {
   if (old.status !== 'ok' || files.kind(child(moduleDir, 'HEAD')) !== 'file') return [];
   const path = nameIn(root, moduleDir);
   const edit = { file, within: file, expected: old.bytes, content: Buffer.from(`gitdir: ${path}\n`) };
-  return [{ title: `Point the submodule at ${quote(path)}`, safety: 'guess', edit }];
+  return [{ title: imperative('Point', `the submodule at ${quote(path)}`), safety: 'guess', edit }];
 }
 
 /** Git reads `.gitmodules` as soon as it meets a submodule, unless a merge has that file in conflict. */

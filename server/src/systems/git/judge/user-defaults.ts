@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { join, normalize } from 'node:path';
 import { selfReport, type Client } from '../../../model/client';
 import { createFinding, type Finding, type Place } from '../../../model/finding';
-import { asCommand, asPath, msg, type Text } from '../../../model/message';
+import { asCommand, asPath, explained, msg, type Text } from '../../../model/message';
 import { atLeast } from '../../../model/version';
 import type { UserDefault } from '../catalogue/feature';
 import { FEATURES, type GitFeature } from '../catalogue/features';
@@ -51,9 +51,15 @@ function describeDefault(source: UserDefault, labels: string[], installed: Clien
   const { name, value, reaches } = source;
   const effect = `gives each new ${reaches} ${labels.join(' and ')}, which some clients cannot open`;
   if (isVariable(source))
-    return `The variable ${name}=${value} in your environment ${effect}. To end that, take it out of your shell's profile, and run: unset ${name}`;
+    return explained(
+      `The variable ${name}=${value} in your environment ${effect}`,
+      `To end that, take it out of your shell's profile, and run: unset ${name}`,
+    );
   const file = normalize(selfReport(installed).git?.settingFiles?.[name.toLowerCase()] ?? '');
   const scope = file === join(homedir(), '.gitconfig') ? ['--global'] : ['--file', file];
   const command = asCommand('git', 'config', ...scope, '--unset-all', name);
-  return msg`Your setting ${name} = ${value}, in ${asPath(file)}, ${effect}. To end that, run: ${command}`;
+  return explained(
+    msg`Your setting ${name} = ${value}, in ${asPath(file)}, ${effect}`,
+    msg`To end that, run: ${command}`,
+  );
 }

@@ -6,6 +6,7 @@ import { clientLabel, type Client } from '../../../model/client';
 import { brokenUserConfig } from '../../../model/client-findings';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative } from '../../../model/message';
 import { printable, toByteString } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { userConfigFiles } from '../client/ask';
@@ -43,8 +44,8 @@ export function findBadSetting(
   const place = locateEntry(setting);
   const words = `It says: ${extractComplaint(failure)}. Correct the value, or remove the line.`;
   if (userSettings.includes(setting))
-    return { ...brokenUserConfig(client, config.file, `on this line. ${words}`), ...place };
-  return createFinding('bad-value', place, `${clientLabel(client)} stops at this line. ${words}`, {
+    return { ...brokenUserConfig(client, config.file, explained('on this line', words)), ...place };
+  return createFinding('bad-value', place, explained(`${clientLabel(client)} stops at this line`, words), {
     limit: lockout(`stops at the value of ${printable(entry.name)}`),
     fixes: fixesToRemove(setting, repository),
   });
@@ -58,7 +59,9 @@ function fixesToRemove({ config, entry }: Setting, { commonDir }: GitRepository)
   if (!isWithin(config.file, commonDir)) return [];
   const edit = makeEdit(config, commonDir, removeEntry(config.text, entry));
   const risk = 'Git then goes back to its default, or to your own setting.';
-  return [{ title: `Remove ${printable(entry.name)}…`, safety: 'risky', risk, edit }];
+  return [
+    { title: imperative('Remove', printable(entry.name)), asksFirst: true, safety: 'risky', risk, edit },
+  ];
 }
 
 /** Some values are checked only by the commands that use them, so the rest of Git goes on working. */
@@ -69,11 +72,14 @@ export function reportLogFailure(repository: GitRepository, failure: RunResult, 
     return createFinding(
       'client-refuses',
       { file: repository.config.file },
-      `"git log" fails here. ${words} If that does not name the cause, run "git fsck" there.`,
+      explained('"git log" fails here', `${words} If that does not name the cause, run "git fsck" there.`),
       { severity: 'warning', limit: { access: 'read-write', reason: 'cannot show the log' } },
     );
   }
-  const message = `"git log" stops at this line, and other commands may. ${words} Correct the value, or remove the line.`;
+  const message = explained(
+    '"git log" stops at this line, and other commands may',
+    `${words} Correct the value, or remove the line.`,
+  );
   const limit = { access: 'read-write', reason: 'cannot show the log, because of a bad setting' } as const;
   return { ...finding, severity: 'warning', message, limit };
 }
@@ -86,7 +92,10 @@ export function findSettingsReadLate(repository: GitRepository): Finding[] {
     const { name, value } = setting.entry;
     const rule = READ_LATE.find(([pattern]) => pattern.test(name))?.[1];
     if (!rule || rule.accepts(value) || !isConsulted(setting, settings, repository)) continue;
-    const message = `"git status" stops at this line, since ${printable(name)} must be ${rule.expected}. Correct the value, or remove the line.`;
+    const message = explained(
+      `"git status" stops at this line, since ${printable(name)} must be ${rule.expected}`,
+      'Correct the value, or remove the line.',
+    );
     const reason = `stops at the value of ${printable(name)}`;
     return [
       createFinding('bad-value', locateEntry(setting), message, {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { msg, type Text } from '../../../model/message';
+import { explained, msg, type Text } from '../../../model/message';
 import { printable, quote } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import { isRefName } from '../read/refs';
@@ -31,7 +31,10 @@ export async function findBrokenRefs(repository: GitRepository, git: RunGit): Pr
     const ref = await followSymbolic(name, git);
     if (findings.has(ref)) continue;
     const { advice, fixes, obstacle } = await findCure(repository, git, ref, false);
-    const message = msg`Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail. ${advice}`;
+    const message = explained(
+      `Git cannot read the commit that ${quote(ref)} names, so "git fetch" and "git gc" fail`,
+      advice,
+    );
     findings.set(ref, {
       ...brokenRef(repository, locateRef(repository, ref), printable(ref), message),
       fixes,
@@ -76,7 +79,10 @@ function brokenRef({ owner }: GitRepository, file: string, what: string, message
 }
 
 function reportUnnamedRef(repository: GitRepository, result: RunResult): Finding {
-  const message = `Git cannot read the commit that a ref names, so "git fetch" and "git gc" fail. It says: ${extractComplaint(result)}. To look further, run "git fsck".`;
+  const message = explained(
+    'Git cannot read the commit that a ref names, so "git fetch" and "git gc" fail',
+    `It says: ${extractComplaint(result)}. To look further, run "git fsck".`,
+  );
   return brokenRef(repository, repository.config.file, 'a broken ref', message);
 }
 
@@ -89,7 +95,10 @@ export async function findDamagedTip(
 ): Promise<Finding | undefined> {
   if (!CANNOT_READ_OBJECT.test(failure.stderr)) return undefined;
   if (brokenUpstream && (await git(['rev-list', '-1', '--quiet', 'HEAD', 'HEAD^{tree}', '--'])).code === 0) {
-    const message = msg`"git status" fails. It says: ${extractComplaint(failure)}. ${brokenUpstream.message}`;
+    const message = explained(
+      '"git status" fails',
+      msg`It says: ${extractComplaint(failure)}. ${brokenUpstream.message}`,
+    );
     return createFinding('damaged-file', brokenUpstream, message, {
       limit: lockout('stops at a broken ref'),
       fixes: brokenUpstream.fixes,
@@ -101,7 +110,10 @@ export async function findDamagedTip(
   return createFinding(
     obstacle?.kind === 'unreadable' ? 'unreadable-file' : 'damaged-file',
     { file: locateRef(repository, refs?.loose ? ref : 'HEAD') },
-    msg`Git cannot read all of the commit that HEAD names. It says: ${extractComplaint(failure)}. ${advice}`,
+    explained(
+      'Git cannot read all of the commit that HEAD names',
+      msg`It says: ${extractComplaint(failure)}. ${advice}`,
+    ),
     {
       limit: lockout(
         obstacle?.kind === 'unreadable'

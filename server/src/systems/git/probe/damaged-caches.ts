@@ -3,7 +3,7 @@ import { isWithin } from '../../../disk/paths';
 import type { RunResult } from '../../../disk/run';
 import { NoAnswer } from '../../../model/change';
 import { createFinding, type Finding } from '../../../model/finding';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, msg } from '../../../model/message';
 import type { Probe } from '../../../model/probe';
 import { extractComplaint } from '../../shared/complaint';
 import { setAsideFix } from '../../shared/leftovers';
@@ -102,7 +102,10 @@ class CacheCheck {
       createFinding(
         'damaged-cache',
         { file },
-        msg`The ${label} is damaged. Git says: ${extractComplaint(run)}. It is only a cache, so ${advice}. "git ${command} ${write}" then makes a new one.`,
+        explained(
+          `The ${label} is damaged`,
+          msg`Git says: ${extractComplaint(run)}. It is only a cache, so ${advice}. "git ${command} ${write}" then makes a new one.`,
+        ),
         {
           severity: stopsGit ? 'error' : 'warning',
           owner,

@@ -4,6 +4,7 @@ import { clientLabel, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained } from '../../../model/message';
 import { notProbed, type Probe } from '../../../model/probe';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
@@ -109,7 +110,10 @@ async function probeSubmodules(outer: GitRepository, runner: Runner, client: Cli
     const { failure } = await runEverydayCommands(inner, readOnlyGit(runner, root), runner, client);
     if (!failure || isCausedByUs(inner, failure) || refusesOwner(failure)) continue;
     const name = quote(nameIn(outer.root, root));
-    const message = `"git status" fails here, because ${clientLabel(client)} cannot open the submodule ${name}. It says: ${extractComplaint(failure)}.`;
+    const message = explained(
+      `"git status" fails here, because ${clientLabel(client)} cannot open the submodule ${name}`,
+      `It says: ${extractComplaint(failure)}.`,
+    );
     const finding = createFinding('client-refuses', { file: outer.config.file }, message, {
       limit: lockout(`cannot open the submodule ${name}`),
     });

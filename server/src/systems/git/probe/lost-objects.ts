@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { lstat } from '../../../disk/read';
 import { NoAnswer, type Fix } from '../../../model/change';
-import { asCommand, asPath, joinTexts, msg, type Text } from '../../../model/message';
+import { asCommand, asPath, imperative, joinTexts, msg, type Text } from '../../../model/message';
 import { fromByteString, plural, quote } from '../../../model/text';
 import { setAsideFix } from '../../shared/leftovers';
 import { openWorktrees } from '../catalogue/open';
@@ -111,10 +111,10 @@ function afterSettingAside({ damaged }: BrokenRef, lead: string, commands: strin
   const [first] = damaged.values();
   if (!first) return adviseOnly(msg`${lead} In the top folder, ${run}`);
   const what = damaged.size > 1 ? `the ${damaged.size} damaged object files` : msg`the file ${asPath(first)}`;
-  const title = `Set ${plural(damaged.size, 'damaged object file')} aside…`;
+  const title = imperative('Set', `${plural(damaged.size, 'damaged object file')} aside`);
   return {
     advice: msg`${lead} Set ${what} aside and then, in the top folder, ${run}`,
-    fixes: [{ title, request: { kind: 'repair', name: 'set-objects-aside' } }],
+    fixes: [{ title, asksFirst: true, request: { kind: 'repair', name: 'set-objects-aside' } }],
   };
 }
 
@@ -192,7 +192,7 @@ async function findWayBack(broken: BrokenRef, isHead: boolean): Promise<Cure> {
     if (isHead || (await isCheckedOut(broken))) return adviseOnly(`${advice}. ${CHECK}`);
     return {
       advice: `${advice}, or move it out.`,
-      fixes: [{ title: `Move ${quote(ref)} out of refs…`, request }],
+      fixes: [{ title: imperative('Move', `${quote(ref)} out of refs`), asksFirst: true, request }],
     };
   }
   const short = commit.slice(0, 12);
@@ -200,11 +200,11 @@ async function findWayBack(broken: BrokenRef, isHead: boolean): Promise<Cure> {
   if (!(await canMendIndexes(broken)))
     return adviseOnly(`${advice} But the index names lost objects that cannot be replaced. ${CHECK}`);
   const title = isHead
-    ? `Go back to ${short}, the last whole commit…`
-    : `Point ${quote(ref)} back at ${short}…`;
+    ? imperative('Go', `back to ${short}, the last whole commit`)
+    : imperative('Point', `${quote(ref)} back at ${short}`);
   return {
     advice: `${advice} Unless another clone has the lost one, go back to it; your files and what is staged stay.`,
-    fixes: [{ title, request }],
+    fixes: [{ title, asksFirst: true, request }],
   };
 }
 

@@ -3,7 +3,7 @@ import type { Runner, RunResult } from '../../../disk/run';
 import type { ControlDir } from '../../../model/control-dir';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { asCommand, asPath, msg } from '../../../model/message';
+import { asCommand, asPath, explained, imperative, msg } from '../../../model/message';
 import { cleanEnvironment } from '../client/run';
 import { refusesOwner, safeDirectoryEntry } from './session';
 
@@ -18,10 +18,19 @@ export function findUntrustedOwner(
   const finding = createFinding(
     'untrusted-owner',
     { file: components[0]?.file ?? root },
-    msg`Git refuses this repository, because it belongs to another user. Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
+    explained(
+      'Git refuses this repository, because it belongs to another user',
+      msg`Tools that use libgit2 do too, and may say only "not found". If you trust its owner, run: ${command}`,
+    ),
     {
       limit: lockout('refuses a repository of another user'),
-      fixes: [{ title: 'Trust this repository…', request: { kind: 'repair', name: 'trust-owner' } }],
+      fixes: [
+        {
+          title: imperative('Trust', 'this repository'),
+          asksFirst: true,
+          request: { kind: 'repair', name: 'trust-owner' },
+        },
+      ],
     },
   );
   return { ...finding, limit: { ...finding.limit, sharedWith: ['libgit2'] } };
@@ -42,7 +51,10 @@ export async function findRefusedBare(
   return createFinding(
     'bare-repository-refused',
     { file: components[0]?.file ?? root },
-    msg`Git will not open this bare repository by itself, because safe.bareRepository is "explicit" ${where}. Name it with --git-dir or GIT_DIR, or set that to "all".`,
+    explained(
+      msg`Git will not open this bare repository by itself, because safe.bareRepository is "explicit" ${where}`,
+      'Name it with --git-dir or GIT_DIR, or set that to "all".',
+    ),
     { limit: lockout('opens a bare repository only when it is named with --git-dir') },
   );
 }

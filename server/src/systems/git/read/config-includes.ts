@@ -4,6 +4,7 @@ import { realPath } from '../../../disk/paths';
 import type { Files, ReadFailure } from '../../../disk/read';
 import type { Code } from '../../../model/codes';
 import type { Finding, Place } from '../../../model/finding';
+import { explained, type Text } from '../../../model/message';
 import { fromByteString, quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { parseConfig, spanIn, type Config, type ConfigEntry } from './config';
@@ -96,18 +97,15 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
   const loaded: LoadedConfig = { config: read, included: [], settings: [], findings: [] };
   let [followed, conditions, bytesRead, stopped] = [0, 0, 0, false];
 
-  const stop = (
-    { config, entry }: Setting,
-    code: Code,
-    message: string,
-    access: 'none' | 'unknown',
-  ): void => {
+  const stop = ({ config, entry }: Setting, code: Code, message: Text, access: 'none' | 'unknown'): void => {
     const limit = { access, reason: `cannot include ${quote(fromByteString(entry.value ?? ''))}` };
     loaded.findings.push({ ...fatal(config, entry, code, message, []), limit });
     stopped = true;
   };
   const pastLimit = (setting: Setting): void => {
-    const message = `The includes pass the limit of ${MAX_INCLUDES} files or 4 MiB, so the rest are not read.`;
+    const message = explained(
+      `The includes pass the limit of ${MAX_INCLUDES} files or 4 MiB, so the rest are not read`,
+    );
     stop(setting, 'unreadable-file', message, 'unknown');
   };
 
@@ -120,12 +118,18 @@ export function loadConfig(file: string, location: Location, files: Files, isMai
     if ('status' in other) {
       // Git reads /dev/null as an empty file, and people use that.
       if (target === '/dev/null') return;
-      const message = `The included file ${quote(written)} ${other.cause}. Correct the path or remove this line.`;
+      const message = explained(
+        `The included file ${quote(written)} ${other.cause}`,
+        'Correct the path or remove this line.',
+      );
       return stop(setting, 'unreadable-file', message, other.status === 'directory' ? 'none' : 'unknown');
     }
     if (!other.bytes) return;
     if (depth === GIT_INCLUDE_DEPTH) {
-      const message = `Includes nest more than ${GIT_INCLUDE_DEPTH} deep or form a cycle, so Git stops. Remove one of them.`;
+      const message = explained(
+        `Includes nest more than ${GIT_INCLUDE_DEPTH} deep or form a cycle, so Git stops`,
+        'Remove one of them.',
+      );
       return stop(setting, 'dangling-reference', message, 'none');
     }
     bytesRead += other.bytes.length;

@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import type { EditFix } from '../../../model/change';
+import { imperative, type Text } from '../../../model/message';
 import { fromByteString, printable } from '../../../model/text';
 import { MARKER_LIMIT, settingAside } from '../../shared/findings';
 import { lastLoggedId, recentEntries, sampleRefs } from './refs';
@@ -25,14 +26,15 @@ export function headFixes(gitDir: string, commonDir: string, files: Files): Edit
   if (!id) return [];
   const read = files.read(file, MARKER_LIMIT);
   const expected = read.status === 'ok' ? read.bytes : null;
-  const fix = (title: string, text: string): EditFix =>
+  const fix = (title: Text, text: string): EditFix =>
     settingAside(
       title,
       { file, within: gitDir, expected, content: Buffer.from(`${text}\n`) },
       'If HEAD named another branch, new commits go to the wrong one.',
     );
-  const pointAt = (name: string): EditFix => fix(`Point HEAD at ${printable(name)}`, `ref: ${name}`);
-  const detach = fix(`Detach HEAD at ${id.slice(0, 12)}`, id);
+  const pointAt = (name: string): EditFix =>
+    fix(imperative('Point', `HEAD at ${printable(name)}`), `ref: ${name}`);
+  const detach = fix(imperative('Detach', `HEAD at ${id.slice(0, 12)}`), id);
   if (['rebase-merge', 'rebase-apply/rebasing'].some((name) => files.kind(join(gitDir, name)) !== 'missing'))
     return [detach];
 

@@ -1,6 +1,7 @@
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
+import { explained } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import {
@@ -117,7 +118,7 @@ export function readIndex(
   file = child(gitDir, 'index'),
 ): Index {
   const fail = (reason: string, access: 'none' | 'unknown' = 'none', advice = ''): Index => {
-    const message = `The index ${reason}. ${advice}`.trim();
+    const message = explained(`The index ${reason}`, advice);
     const limit = { access, reason: `the index ${reason}` };
     const fault: Finding = createFinding('bad-index', { file }, message, { limit, fixes: [] });
     return { file, features: [], fault, rebuildable: !advice };

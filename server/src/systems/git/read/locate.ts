@@ -6,7 +6,7 @@ import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asClause, asPath, explained, firstWord, imperative, msg, type Text } from '../../../model/message';
 import { byteSpan, detectEncoding, fromByteString, quote } from '../../../model/text';
 import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { untilNul } from './config';
@@ -22,7 +22,7 @@ const HEAD = /^(?:ref:[ \t\r\n]*(refs\/[^\0]*)|([\da-fA-F]{40,}))/;
 function broken(file: string, code: Code, reason: Text, advice: Text, bytes?: Buffer): Finding {
   const span =
     bytes && byteSpan(0, /^[^\r\n]*/.exec(detectEncoding(bytes).bytes.toString('latin1'))?.[0] ?? '');
-  return createFinding(code, { file, span }, msg`${reason}. ${advice}`, { limit: lockout(reason) });
+  return createFinding(code, { file, span }, explained(reason, advice), { limit: lockout(asClause(reason)) });
 }
 
 /** Names the typo that hides a small file's plain meaning from Git, and offers `meant` in its place. */
@@ -39,7 +39,11 @@ function typo(finding: Finding, within: string, bytes: Buffer, meant: string): F
           : ['stray-whitespace', 'has a space or line too many or too few'];
   const { file } = finding;
   const edit = { file, within, expected: bytes, content: Buffer.from(meant, 'latin1') };
-  const fix: EditFix = { title: `Rewrite ${basename(file)} as Git writes it`, safety: 'safe', edit };
+  const fix: EditFix = {
+    title: imperative('Rewrite', `${basename(file)} as Git writes it`),
+    safety: 'safe',
+    edit,
+  };
   const advice = `Git reads it byte for byte; it should hold ${quote(fromByteString(meant).trimEnd())}.`;
   return { ...broken(file, code, `${basename(file)} ${cause}`, advice, bytes), fixes: [fix] };
 }
@@ -98,7 +102,7 @@ function readCommonDir(gitDir: string, files: Files): string | Finding {
 
 export function restoreCommonDir(gitDir: string, expected: Buffer | null): EditFix {
   const edit = { file: join(gitDir, 'commondir'), within: gitDir, expected, content: Buffer.from('../..\n') };
-  return { title: 'Point commondir at the repository around it', safety: 'guess', edit };
+  return { title: imperative('Point', 'commondir at the repository around it'), safety: 'guess', edit };
 }
 
 function openGitDir(root: string, gitDir: string, files: Files, gitfile?: string): Location | Finding {
@@ -112,11 +116,21 @@ function openGitDir(root: string, gitDir: string, files: Files, gitfile?: string
   if (!absent) return { root, gitfile, gitDir, commonDir, head };
   if (gitfile && commonDir === gitDir && basename(dirname(gitDir)) === 'worktrees') {
     const advice = 'Without it Git cannot find the repository that this worktree belongs to.';
-    const finding = broken(gitfile, 'dangling-reference', `the worktree's commondir file is missing`, advice);
+    const finding = broken(
+      gitfile,
+      'dangling-reference',
+      msg`${firstWord('The')} worktree's commondir file is missing`,
+      advice,
+    );
     return { ...finding, fixes: [restoreCommonDir(gitDir, null)] };
   }
   const advice = `Git does not take this folder for a repository. If ${absent} was empty, as archives and sync tools drop such folders, create it again; otherwise restore it from a backup.`;
-  return broken(join(gitDir, 'HEAD'), 'not-a-repository', `the ${absent} folder is missing`, advice);
+  return broken(
+    join(gitDir, 'HEAD'),
+    'not-a-repository',
+    msg`${firstWord('The')} ${absent} folder is missing`,
+    advice,
+  );
 }
 
 /** Why a gitfile's target is gone, and the way back. */
@@ -136,7 +150,7 @@ function lostGitDir(root: string, written: string, files: Files): [reason: Text,
   }
   return pruned
     ? [
-        msg`the repository at ${asPath(files.realPath(main))} has no record of this worktree, as after "git worktree prune"`,
+        msg`${firstWord('The')} repository at ${asPath(files.realPath(main))} has no record of this worktree, as after "git worktree prune"`,
         'The files here are intact, but its HEAD and index are gone. Rename this folder, run "git worktree add <the old path> <branch>" in that repository, and copy your files back, all but .git.',
       ]
     : [
@@ -170,7 +184,10 @@ function followGitfile(root: string, file: string, files: Files): Location | Fin
   if (meant && isGitDir(meant)) return typo(finding, file, bytes, `${GITFILE_PREFIX}${meant}\n`);
   if (!written || isUtf8(bytes)) return finding;
   const reason = 'the path in .git is not UTF-8';
-  const message = `${reason}, so it cannot be followed here. If Git refuses it too, save the file as UTF-8.`;
+  const message = explained(
+    'The path in .git is not UTF-8, so it cannot be followed here',
+    'If Git refuses it too, save the file as UTF-8.',
+  );
   return createFinding('wrong-encoding', finding, message, {
     severity: 'warning',
     limit: { access: 'unknown', reason },

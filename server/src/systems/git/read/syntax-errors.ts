@@ -3,6 +3,7 @@ import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative, type Text } from '../../../model/message';
 import { lazyFix } from '../../shared/findings';
 import { parseText, spanIn, type Config, type Range, type SyntaxFault } from './config';
 import { makeEdit, splice } from './config-edit';
@@ -13,7 +14,7 @@ import { makeEdit, splice } from './config-edit';
 interface Typo {
   code: Code;
   cause: string;
-  title: string;
+  title: Text;
   correct(line: string): string;
 }
 
@@ -21,19 +22,19 @@ const TYPOS: Typo[] = [
   {
     code: 'byte-order-mark',
     cause: 'a byte-order mark is allowed only once, at the very start',
-    title: 'Remove the stray byte-order mark',
+    title: imperative('Remove', 'the stray byte-order mark'),
     correct: (line) => line.replace(/^(\xef\xbb\xbf)+/, ''),
   },
   {
     code: 'line-ending',
     cause: 'a lone CR does not end a line',
-    title: 'Replace the lone CR with LF',
+    title: imperative('Replace', 'the lone CR with LF'),
     correct: (line) => line.replaceAll('\r', '\n'),
   },
   {
     code: 'stray-whitespace',
     cause: 'it has a space that is not allowed there, or one that only looks like a space',
-    title: 'Restore the spacing',
+    title: imperative('Restore', 'the spacing'),
     correct: (line) =>
       line
         .replace(/^(?:\xc2\xa0|\xe2\x80[\x80-\x8b]|[\f\v])+/, '\t')
@@ -66,12 +67,15 @@ function correctAll({ text, faults }: Config, typo: Typo): string {
   }, text);
 }
 
-function guess(line: string, kind: SyntaxFault['kind']): [title: string, line: string] | undefined {
-  if (kind === 'escape') return ['Double the backslashes', line.replace(/\\\\?/g, '\\\\')];
-  if (kind === 'quote') return ['Close the quote', `${line}"`];
-  if (kind === 'header') return ['Close the section header', `${line.trimEnd()}]`];
+function guess(line: string, kind: SyntaxFault['kind']): [title: Text, line: string] | undefined {
+  if (kind === 'escape') return [imperative('Double', 'the backslashes'), line.replace(/\\\\?/g, '\\\\')];
+  if (kind === 'quote') return [imperative('Close', 'the quote'), `${line}"`];
+  if (kind === 'header') return [imperative('Close', 'the section header'), `${line.trimEnd()}]`];
   if (kind === 'key')
-    return ['Write the value, true', line.replace(/^([a-z\d-]+)[ \t]*([#;])/i, '$1 = true $2')];
+    return [
+      imperative('Write', 'the value, true'),
+      line.replace(/^([a-z\d-]+)[ \t]*([#;])/i, '$1 = true $2'),
+    ];
   return undefined;
 }
 
@@ -83,20 +87,20 @@ function mayMatter(line: string, { kind, header }: SyntaxFault): boolean {
 
 function otherFixes(config: Config, within: string, fault: SyntaxFault): EditFix[] {
   const line = config.text.slice(fault.start, fault.end);
-  const fix = (title: string, safety: EditFix['safety'], replacement: string, risk?: string): EditFix =>
+  const fix = (title: Text, safety: EditFix['safety'], replacement: string, risk?: string): EditFix =>
     lazyFix(title, safety, () => makeEdit(config, within, splice(config.text, fault, replacement)), risk);
   const fixes: EditFix[] = [];
   const guessed = guess(line, fault.kind);
   if (guessed && !parseText(guessed[1]).faults.length) fixes.push(fix(guessed[0], 'guess', guessed[1]));
   if (!mayMatter(line, fault)) {
     const risk = 'Whatever the line was meant to set stays unset.';
-    fixes.push(fix('Comment the line out', 'risky', line.replace(/^|(?<=\n)/g, '# '), risk));
+    fixes.push(fix(imperative('Comment', 'the line out'), 'risky', line.replace(/^|(?<=\n)/g, '# '), risk));
   }
   return fixes;
 }
 
 /** An error for something in a config that stops every release of Git. */
-export function fatal(config: Config, range: Range, code: Code, message: string, fixes: EditFix[]): Finding {
+export function fatal(config: Config, range: Range, code: Code, message: Text, fixes: EditFix[]): Finding {
   const span = spanIn(config, range);
   const reason = `cannot read line ${span.line + 1} of ${basename(config.file)}`;
   return createFinding(code, { file: config.file, span }, message, { limit: lockout(reason), fixes });
@@ -106,15 +110,21 @@ export function fatal(config: Config, range: Range, code: Code, message: string,
 export function syntaxFindings(config: Config, within: string): Finding[] {
   const { text, file } = config;
   if (config.utf16) {
-    const message = 'The file is saved as UTF-16, which Git cannot read. Save it as UTF-8.';
-    const fix: EditFix = { title: 'Convert to UTF-8', safety: 'safe', edit: makeEdit(config, within, text) };
+    const message = explained('The file is saved as UTF-16, which Git cannot read', 'Save it as UTF-8.');
+    const fix: EditFix = {
+      title: imperative('Convert', 'to UTF-8'),
+      safety: 'safe',
+      edit: makeEdit(config, within, text),
+    };
     return [fatal(config, { start: 0, end: text.length }, 'wrong-encoding', message, [fix])];
   }
   if (!config.faults.length) {
     const orphan = config.entries[0];
     if (!orphan || orphan.header) return [];
-    const message =
-      'This key comes before any [section], so Git prints an error and ignores it. Move it under its section.';
+    const message = explained(
+      'This key comes before any [section], so Git prints an error and ignores it',
+      'Move it under its section.',
+    );
     return [createFinding('ignored-setting', { file, span: spanIn(config, orphan) }, message)];
   }
   const repairs = new Map<Typo, EditFix>();
@@ -127,15 +137,17 @@ export function syntaxFindings(config: Config, within: string): Finding[] {
         edit: makeEdit(config, within, correctAll(config, typo)),
       };
       repairs.set(typo, repair);
-      return fatal(config, fault, typo.code, `Git stops at this line: ${typo.cause}.`, [repair]);
+      return fatal(config, fault, typo.code, explained(`Git stops at this line: ${typo.cause}`), [repair]);
     }
     if (/^([<=>|])\1{6}/.test(text.slice(fault.start, fault.end))) {
-      const message =
-        'Git stops at this conflict marker. Keep one side of the conflict and delete the markers.';
+      const message = explained(
+        'Git stops at this conflict marker',
+        'Keep one side of the conflict and delete the markers.',
+      );
       return fatal(config, fault, 'parse-error', message, []);
     }
     const cause = text[fault.at] === '\0' ? 'it holds NUL bytes, as after a crash' : CAUSES[fault.kind];
-    const message = `Git stops at this line: ${cause}.`;
+    const message = explained(`Git stops at this line: ${cause}`);
     return fatal(config, fault, 'parse-error', message, otherFixes(config, within, fault));
   });
 }

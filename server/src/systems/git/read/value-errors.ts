@@ -1,6 +1,7 @@
 import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import type { Finding } from '../../../model/finding';
+import { explained, imperative, type Text } from '../../../model/message';
 import { fromByteString, nearest, quote } from '../../../model/text';
 import { lazyFix, MAX_FINDINGS } from '../../shared/findings';
 import { lineEnd, lineStart, spanIn, type Config, type ConfigEntry } from './config';
@@ -97,7 +98,7 @@ const FORMAT_RULES = new Map([...STARTUP_RULES, [VERSION_KEY, VERSION_RULE], ['c
 
 export interface BadValue {
   code: Code;
-  message: string;
+  message: Text;
   fixes: EditFix[];
 }
 
@@ -109,7 +110,7 @@ export function badValue(
   rule: ValueRule,
   choices = rule.words,
 ): BadValue {
-  const fix = (title: string, safety: EditFix['safety'], text: () => string): EditFix =>
+  const fix = (title: Text, safety: EditFix['safety'], text: () => string): EditFix =>
     lazyFix(title, safety, () => makeEdit(config, within, text()));
   if (/\r(?!\n)/.test(config.text.slice(entry.start, entry.end))) {
     const line = { start: lineStart(config.text, entry.start), end: lineEnd(config.text, entry.end) };
@@ -117,15 +118,20 @@ export function badValue(
     const split = (): string => splice(config.text, line, raw.replace(/\r(?!\n)/g, '\n'));
     return {
       code: 'line-ending',
-      message: `A lone CR does not end a line for Git, so what follows it becomes part of ${entry.name}.`,
-      fixes: [fix('Replace the lone CR with LF', 'safe', split)],
+      message: explained(
+        `A lone CR does not end a line for Git, so what follows it becomes part of ${entry.name}`,
+      ),
+      fixes: [fix(imperative('Replace', 'the lone CR with LF'), 'safe', split)],
     };
   }
   const set = (word: string, safety: EditFix['safety']): EditFix =>
-    fix(`Change the value to ${word}`, safety, () => replaceValue(config.text, entry, word));
+    fix(imperative('Change', `the value to ${word}`), safety, () => replaceValue(config.text, entry, word));
   const written = fromByteString(entry.value ?? '');
   const found = entry.value === null ? 'has no value' : `is ${quote(written)}`;
-  const message = `${entry.name} ${found}, so Git refuses the repository. It must be ${rule.expected}.`;
+  const message = explained(
+    `${entry.name} ${found}, so Git refuses the repository`,
+    `It must be ${rule.expected}.`,
+  );
   const plain = written.trim().toLowerCase();
   if (rule.words.includes(plain)) {
     return {

@@ -3,7 +3,7 @@ import { Refusal, risks } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { ControlDir } from '../../../model/control-dir';
 import { isFault } from '../../../model/finding';
-import { asPath, distinctTexts, msg } from '../../../model/message';
+import { asPath, distinctTexts, imperative, msg } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { joinPlans, predictFiles } from '../../shared/sequence';
 import type { Changes, Context, Plan } from '../../system';
@@ -138,7 +138,10 @@ function planSwitch(
   for (const info of infos) checkStore(repository, info, on, files);
 
   const plan = {
-    title: `${on ? 'Add' : 'Remove'} the requirement${infos.length > 1 ? 's' : ''} ${infos.map(({ name }) => name).join(', ')}`,
+    title: imperative(
+      on ? 'Add' : 'Remove',
+      `the requirement${infos.length > 1 ? 's' : ''} ${infos.map(({ name }) => name).join(', ')}`,
+    ),
     steps: distinctTexts(infos.flatMap((info) => stepsFor(repository, info, on, clients[0]))),
     warnings: infos.flatMap(({ name, status }) =>
       risks(on && status === 'experimental' && `${name} is experimental: a later hg may not read it.`),
@@ -158,7 +161,7 @@ function planMatchSource(dir: ControlDir, repository: HgRepository, { clients, f
   const adding = !requirements.has(SHARE_SAFE);
   const setting = [`share.safe-mismatch.${mismatch}`, adding ? 'upgrade-abort' : 'downgrade-abort'] as const;
   return {
-    title: `${adding ? 'Add' : 'Remove'} ${SHARE_SAFE}, to match the source of the share`,
+    title: imperative(adding ? 'Add' : 'Remove', `${SHARE_SAFE}, to match the source of the share`),
     steps: [`Run hg in the share with ${setting.join('=')}. Only the share's .hg/requires changes.`],
     procedure: {
       touches: [join(hg, 'requires')],
@@ -204,7 +207,10 @@ function planEnablingExtensions(dir: ControlDir, names: string[], context: Conte
     extensions.map((extension) => [`extensions.${extension}`, '']),
   );
   if (!edit) throw new Refusal(msg`The hgrc in ${asPath(repository.hg)} cannot be read.`);
-  const title = `Enable the ${extensions.join(' and ')} extension${extensions.length > 1 ? 's' : ''} in this repository`;
+  const title = imperative(
+    'Enable',
+    `the ${extensions.join(' and ')} extension${extensions.length > 1 ? 's' : ''} in this repository`,
+  );
   const enabling: Plan = { title, edits: [edit] };
   const [name, ...also] = names.filter((each) => !CATALOGUE.get(each)?.extension);
   if (name === undefined) return enabling;

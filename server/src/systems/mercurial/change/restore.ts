@@ -3,7 +3,7 @@ import { writeEdit } from '../../../disk/edit';
 import { lstat, readFile, type Files } from '../../../disk/read';
 import { remove, rename, replaceFile } from '../../../disk/write';
 import { Refusal, risks } from '../../../model/change';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asPath, imperative, msg, type Text } from '../../../model/message';
 import { joinLines, splitLines } from '../../../model/text';
 import type { Plan } from '../../system';
 import { describesDirstate, UPGRADE_MARKER } from '../catalogue/requirement';
@@ -127,7 +127,7 @@ export function planRestore(files: Files, hg: string): Plan {
     throw new Refusal(msg`Nothing shows which store in ${asPath(hg)} is whole.`);
   const exposed = planned.stage === 'swapped' && !planned.sealed;
   return {
-    title: 'Undo the interrupted upgrade',
+    title: imperative('Undo', 'the interrupted upgrade'),
     steps: stepsFor(planned),
     warnings: risks(
       exposed && 'Commits made or pulled since the interruption are only in the store that is set aside.',

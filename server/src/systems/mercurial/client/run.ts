@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { RunResult } from '../../../disk/run';
 import { createFile, isReadOnly } from '../../../disk/write';
 import { Refusal } from '../../../model/change';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, msg } from '../../../model/message';
 import { printable } from '../../../model/text';
 import { extractComplaint } from '../../shared/complaint';
 import type { ProcedureHost } from '../../system';
@@ -25,7 +25,10 @@ export function checkWorkable({ root, hg, base = hg }: HgRepository): void {
     const name = dollar ?? percent ?? '';
     if (name in process.env || /^(HG|LC_ALL$|LANGUAGE$|PWD$|REPO_FORMAT_)/.test(name)) {
       throw new Refusal(
-        msg`hg would take ${whole} in the path ${asPath(root)} for a variable. Rename that folder first.`,
+        explained(
+          msg`hg would take ${whole} in the path ${asPath(root)} for a variable`,
+          'Rename that folder first.',
+        ),
       );
     }
   }
@@ -92,6 +95,6 @@ export async function runHg(
 
 /** What a run printed; a Refusal in hg's words if it failed. */
 export function requireOutput(result: RunResult): string {
-  if (result.code !== 0) throw new Refusal(`hg stopped: ${extractComplaint(result)}.`);
+  if (result.code !== 0) throw new Refusal(explained(`hg stopped: ${extractComplaint(result)}`));
   return result.stdout;
 }

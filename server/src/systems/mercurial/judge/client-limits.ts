@@ -1,6 +1,7 @@
 import { baseRelease, isLocal, selfReport, type Client } from '../../../model/client';
 import type { Code } from '../../../model/codes';
 import { lockout, unverified, type ClientLimit } from '../../../model/limit';
+import { explained, minorDetail, msg, ownName, type Text } from '../../../model/message';
 import type { Rules } from '../../../model/rules';
 import { quote } from '../../../model/text';
 import { atLeast } from '../../../model/version';
@@ -35,72 +36,74 @@ export const RULES: Rules<HgFacts, HgLimit> = {
 interface Wording {
   code: Code;
   /** Follows the client's name. */
-  reason: string;
+  reason: Text;
   advice?: string;
 }
 
 function wording(name: string, { cause, certain }: SupportGap): Wording {
   const info = CATALOGUE.get(name);
-  const shown = info ? name : quote(name);
-  const missing = (reason: string, advice?: string): Wording => ({ code: 'missing-feature', reason, advice });
+  const shown = info ? name : ownName(name);
+  const missing = (reason: Text, advice?: string): Wording => ({ code: 'missing-feature', reason, advice });
   switch (cause) {
     case 'too-old':
       return missing(
-        `does not provide ${shown}, which needs ${info?.since ? `hg ${info.since}` : 'a newer hg'}`,
+        msg`does not provide ${shown}${minorDetail(`, which needs ${info?.since ? `hg ${info.since}` : 'a newer hg'}`)}`,
         'Install a newer hg, or clone from a server that has one.',
       );
     case 'removed':
       return {
         code: 'removed-requirement',
-        reason: `no longer provides ${shown}, gone by hg ${info?.goneIn}`,
+        reason: msg`no longer provides ${shown}, gone by hg ${info?.goneIn}`,
         advice: info ? manualSteps(info, false) : '',
       };
     case 'release-unknown':
       return missing(
-        `may not provide ${shown}: no source says which releases do`,
+        msg`may not provide ${shown}: no source says which releases do`,
         'Try it with that release.',
       );
     case 'extension-off':
       return missing(
-        `needs the ${info?.extension} extension enabled for ${shown}`,
+        msg`needs the ${info?.extension} extension enabled for ${shown}`,
         `Add "${info?.extension} =" under [extensions] in .hg/hgrc.`,
       );
     case 'extension-absent':
       return missing(
-        `${certain ? 'lacks' : 'may lack'} the ${info?.extension} extension, which ${shown} needs`,
+        msg`${certain ? 'lacks' : 'may lack'} the ${info?.extension} extension${minorDetail(`, which ${name} needs`)}`,
         'Install an hg that comes with it.',
       );
     case 'zstd':
       return missing(
-        `is built without zstd, which ${shown} needs`,
+        msg`is built without zstd${minorDetail(`, which ${name} needs`)}`,
         'Install a build that has zstd, or use one to change the compression.',
       );
     case 'rust':
       return missing(
-        `needs a Rust build for ${shown}`,
+        msg`needs a Rust build for ${shown}`,
         `Install one, set ${info?.slowPath}=allow, or remove the requirement through hg.`,
       );
     case 'repository-extension':
       return missing(
-        `may get ${shown} from an extension that the repository enables`,
+        msg`may get ${shown} from an extension that the repository enables`,
         'That extension is never run to find out.',
       );
     case 'misspelt':
       return {
         code: 'misspelled-requirement',
-        reason: `does not know ${shown}`,
+        reason: msg`does not know ${shown}`,
         advice: `Did you mean ${findIntendedName(name)}?`,
       };
     case 'unheard-of':
-      return missing(`${certain ? 'does' : 'may'} not provide ${shown}`);
+      return missing(msg`${certain ? 'does' : 'may'} not provide ${shown}`);
   }
 }
 
 function findOldDirstate({ hasOldDirstate }: HgFacts, client: Client): HgLimit[] {
   if (!hasOldDirstate || atLeast(baseRelease(client).version, READS_EITHER_DIRSTATE)) return [];
   const limit = lockout('fails on a dirstate in version 1 while dirstate-v2 is listed');
-  const message =
-    'The dirstate file is not in version 2, so hg fails on it. Remove the line, then enable dirstate-v2 through hg if you want it.';
+  const message = explained(
+    'The dirstate file is not in version 2, so hg fails on it',
+    'Remove the line, then enable dirstate-v2 through hg if you want it.',
+  );
   return [{ ...limit, code: 'contradicted-requirement', message, cause: 'old-dirstate' }];
 }
 
@@ -122,7 +125,7 @@ function findShareMismatch({ mismatch }: HgFacts, client: Client): HgLimit[] {
 function findRequiredExtension(settings: Settings, client: Client): HgLimit[] {
   const name = requiredOwnExtension(client, settings);
   if (!name) return [];
-  const reason = `stops unless it can load the extension ${quote(name)}, which the repository's configuration requires`;
+  const reason = msg`stops unless it can load the extension ${quote(name)}${minorDetail(", which the repository's configuration requires")}`;
   return [
     {
       ...unverified(reason),

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
-import { asPath, msg, type Text } from '../../../model/message';
+import { asPath, explained, msg, type Text } from '../../../model/message';
 import { readHolder } from '../client/lock';
 import { isWholeDirstateV1, isWholeObsstore, isWholeRevlog, PARENTS, type Start } from '../read/records';
 import { findOwner, type HgRepository } from '../read/repository';
@@ -19,7 +19,7 @@ const REVLOGS = ['00changelog.i', '00manifest.i'];
 
 function damaged(file: string, what: string, advice: Text, access: 'none' | 'read-only' = 'none'): Finding {
   const reason = `${basename(file)} ${what}`;
-  return createFinding('damaged-file', { file }, msg`${reason}. ${advice}`, { limit: { access, reason } });
+  return createFinding('damaged-file', { file }, explained(reason, advice), { limit: { access, reason } });
 }
 
 function readStart(file: string, length: number, files: Files): Start | undefined {

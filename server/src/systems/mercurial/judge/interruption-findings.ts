@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import type { Holder } from '../../../disk/lock';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, imperative, msg } from '../../../model/message';
 import { staleLock } from '../../shared/findings';
 import { UPGRADE_MARKER } from '../catalogue/requirement';
 import { readHolder } from '../client/lock';
@@ -75,7 +75,10 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
     .filter(({ holder }) => holder.state === 'dead')
     .map(({ path, within, holder }): Finding => ({
       ...staleLock(join(within, 'requires'), path, holder),
-      message: msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs. hg breaks it at its next write, or you can now.`,
+      message: explained(
+        msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs`,
+        'hg breaks it at its next write, or you can now.',
+      ),
       owner: findOwner(repository, within),
     }));
   if (!marker && !entries.some((name) => name.startsWith('upgrade'))) return findings;
@@ -83,7 +86,10 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
   const markerBlocks = { access: 'none', reason: 'an upgrade has not finished' } as const;
   const running = locks.find(({ holder }) => holder.state !== 'dead')?.holder;
   if (running) {
-    const message = `An upgrade by ${running.description} is swapping the store. Clients are kept out until it ends.`;
+    const message = explained(
+      `An upgrade by ${running.description} is swapping the store`,
+      'Clients are kept out until it ends.',
+    );
     if (marker)
       findings.push(
         createFinding('interrupted-upgrade', place, message, { severity: 'warning', limit: markerBlocks }),
@@ -96,12 +102,14 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
   const { severity, text, limit } = consequence(interruption);
   const owner = findOwner(repository, within);
   const title =
-    interruption.stage === 'staging' ? 'Remove what the upgrade left…' : 'Go back to before the upgrade…';
+    interruption.stage === 'staging'
+      ? imperative('Remove', 'what the upgrade left')
+      : imperative('Go', 'back to before the upgrade');
   findings.unshift(
     createFinding(
       'interrupted-upgrade',
       place,
-      `An upgrade by hg debugupgraderepo was interrupted. ${text}`,
+      explained('An upgrade by hg debugupgraderepo was interrupted', text),
       {
         severity,
         owner,
@@ -109,7 +117,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
         fixes:
           interruption.stage === 'untraceable'
             ? undefined
-            : [{ title, request: { kind: 'repair', name: 'restore-upgrade' }, root: owner }],
+            : [{ title, asksFirst: true, request: { kind: 'repair', name: 'restore-upgrade' }, root: owner }],
       },
     ),
   );

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Fix } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import type { LimitDetails } from '../../../model/client-findings';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, imperative, msg, type Text } from '../../../model/message';
 import type { Context } from '../../system';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE } from '../catalogue/requirement';
@@ -54,7 +54,7 @@ function detailOldDirstate({ requirements }: HgRepository): LimitDetails {
   const edit = replaceLine(listing.requires, listing.line, []);
   return {
     place: locateListing(listing),
-    fixes: [{ title: 'Remove dirstate-v2', safety: 'risky', risk, edit }],
+    fixes: [{ title: imperative('Remove', 'dirstate-v2'), safety: 'risky', risk, edit }],
   };
 }
 
@@ -65,12 +65,13 @@ function detailShareMismatch({ mismatch, own, source, requirements }: HgReposito
     ? 'Match the share to its source.'
     : msg`Fix ${source && asPath(source.file)} first.`;
   const match: Fix = {
-    title: 'Match the share to its source…',
+    title: imperative('Match', 'the share to its source'),
+    asksFirst: true,
     request: { kind: 'repair', name: 'match-share-source' },
   };
   return {
     place: own && { file: own.file, span: requirements.get(SHARE_SAFE)?.line.span },
-    message: msg`hg refuses this share, because ${describeMismatch(mismatch)}. ${advice}`,
+    message: explained(`hg refuses this share, because ${describeMismatch(mismatch)}`, advice),
     fixes: sourceIsWhole ? [match] : [],
   };
 }
@@ -87,24 +88,32 @@ function fixesFor(
   const fixes: Fix[] = [];
   const meant = cause === 'misspelt' && findIntendedName(name);
   if (meant)
-    fixes.push({ title: `Change to ${meant}`, safety: 'guess', edit: replaceLine(requires, line, [meant]) });
+    fixes.push({
+      title: imperative('Change', `to ${meant}`),
+      safety: 'guess',
+      edit: replaceLine(requires, line, [meant]),
+    });
   if (!info) return fixes;
 
-  const configure = (title: string, key: string, value: string): void => {
+  const configure = (title: Text, key: string, value: string): void => {
     const edit = selfReport(client).mercurial && appendSettings(repository, context.files, [[key, value]]);
     if (edit && isTrusted(edit.file, client, context.files.assuming(new Map([[edit.file, edit.content]]))))
       fixes.push({ title, safety: 'guess', edit });
   };
   if (cause === 'extension-off')
     configure(
-      `Enable the ${info.extension} extension in this repository`,
+      imperative('Enable', `the ${info.extension} extension in this repository`),
       `extensions.${info.extension}`,
       '',
     );
   if (cause === 'rust' && info.slowPath)
-    configure('Allow the slow implementation in this repository', info.slowPath, 'allow');
+    configure(imperative('Allow', 'the slow implementation in this repository'), info.slowPath, 'allow');
   if (!obstacleTo(repository, info, false, context.clients[0])) {
-    fixes.push({ title: `Remove ${name} through hg…`, request: { kind: 'disable', name } });
+    fixes.push({
+      title: imperative('Remove', `${name} through hg`),
+      asksFirst: true,
+      request: { kind: 'disable', name },
+    });
   }
   return fixes;
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
-import { asPath, msg } from '../../../model/message';
+import { asPath, explained, msg } from '../../../model/message';
 import { findLeftoverLock } from '../../shared/leftovers';
 import { findUnwritable } from '../../shared/unwritable';
 import { findOwner, type HgRepository } from '../read/repository';
@@ -27,7 +27,10 @@ export function findOnThisMachine(repository: HgRepository, untrusted: string[],
       createFinding(
         'untrusted-config',
         { file: path },
-        msg`hg does not trust ${asPath(path)}, which belongs to another user, so its settings and extensions do not count. If you trust that user, add the name to trusted.users in your own hgrc.`,
+        explained(
+          msg`hg does not trust ${asPath(path)}, which belongs to another user, so its settings and extensions do not count`,
+          'If you trust that user, add the name to trusted.users in your own hgrc.',
+        ),
       ),
     ),
   ];

@@ -3,6 +3,7 @@ import { child } from '../../../disk/paths';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative } from '../../../model/message';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
 import { SHARE_SAFE, upgradesBothWays } from '../catalogue/requirement';
@@ -31,11 +32,11 @@ function lost(repository: HgRepository, requires: RequiresFile, name: string, ev
   return createFinding(
     'lost-requirement',
     { file: requires.file },
-    `${evidence}, but ${name} is not listed, so hg misreads the repository. Put the line back.`,
+    explained(`${evidence}, but ${name} is not listed, so hg misreads the repository`, 'Put the line back.'),
     {
       owner: findOwner(repository, requires.within),
       limit: lockout(`the requirement ${name} has been lost`),
-      fixes: [{ title: `Restore ${name}`, safety: 'guess', edit: addNames(requires, [name]) }],
+      fixes: [{ title: imperative('Restore', name), safety: 'guess', edit: addNames(requires, [name]) }],
     },
   );
 }
@@ -71,8 +72,10 @@ function misplacedHistory(
   const finding = lost(repository, store ?? own, 'store', 'The history is in .hg/store');
   if (requirements.has('revlogv1') || requirements.has('exp-revlogv2.2')) return finding;
   // Nothing on disk says for certain which the others were, and `store` alone would open it wrongly.
-  const message =
-    'The requirements of the store have been lost, so hg stops with "unknown version in revlog". Restore the file from a backup, or from a copy that the same hg made with the same settings.';
+  const message = explained(
+    'The requirements of the store have been lost, so hg stops with "unknown version in revlog"',
+    'Restore the file from a backup, or from a copy that the same hg made with the same settings.',
+  );
   return { ...finding, message, fixes: undefined };
 }
 
@@ -106,8 +109,10 @@ function storeContradictions(
     findings.push({
       ...lost(repository, listed, 'bookmarksinstore', ''),
       severity: 'warning',
-      message:
-        'The store has bookmarks, but bookmarksinstore is not listed, so hg does not see them. Put the line back.',
+      message: explained(
+        'The store has bookmarks, but bookmarksinstore is not listed, so hg does not see them',
+        'Put the line back.',
+      ),
       limit: undefined,
     });
   }
@@ -133,8 +138,11 @@ function outdatedCopy(repository: HgRepository, own: RequiresFile): Finding[] {
     createFinding(
       'outdated-share',
       { file: own.file },
-      `The source of this share now requires ${names}, and the share does not say so. A client that lacks that gets in and fails later. Add it here.`,
-      { fixes: [{ title: `Add ${names}`, safety: 'guess', edit: addNames(own, absent) }] },
+      explained(
+        `The source of this share now requires ${names}, and the share does not say so`,
+        'A client that lacks that gets in and fails later. Add it here.',
+      ),
+      { fixes: [{ title: imperative('Add', names), safety: 'guess', edit: addNames(own, absent) }] },
     ),
   ];
 }
@@ -154,8 +162,11 @@ function surplusInCopy({ source, mismatch, requirements }: HgRepository, own: Re
     createFinding(
       'outdated-share',
       { file: own.file, span: own.lines.find(({ name }) => name === surplus[0])?.span },
-      `This share lists ${names}, and its source does not, so a commit here can write data that the source does not declare. Remove it here. If the share has been written to since, enable and disable it in the source as well.`,
-      { fixes: [{ title: `Remove ${names}`, safety: 'guess', edit }] },
+      explained(
+        `This share lists ${names}, and its source does not, so a commit here can write data that the source does not declare`,
+        'Remove it here. If the share has been written to since, enable and disable it in the source as well.',
+      ),
+      { fixes: [{ title: imperative('Remove', names), safety: 'guess', edit }] },
     ),
   ];
 }

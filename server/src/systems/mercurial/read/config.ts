@@ -6,6 +6,7 @@ import type { FileEdit } from '../../../model/change';
 import { selfReport, type Client } from '../../../model/client';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained } from '../../../model/message';
 import { byteSpan, fromByteString, splitLines } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { SHARE_SAFE } from '../catalogue/requirement';
@@ -89,7 +90,7 @@ function load(files: Files, top: string, settings: Settings): Finding | undefine
         createFinding(
           'parse-error',
           { file, span: byteSpan(statement.line, statement.text) },
-          `hg stops at this line of its configuration: ${cause}.`,
+          explained(`hg stops at this line of its configuration: ${cause}`),
           { limit: lockout('the configuration of the repository cannot be parsed') },
         );
       if (statement.kind === 'invalid')

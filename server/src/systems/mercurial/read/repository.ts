@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path';
 import type { Files } from '../../../disk/read';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained } from '../../../model/message';
 import { quote } from '../../../model/text';
 import { unreadable } from '../../shared/findings';
 import { CATALOGUE } from '../catalogue/features';
@@ -117,7 +118,10 @@ class Reader {
         createFinding(
           'dangling-reference',
           { file: join(repository.hg, 'sharedpath') },
-          `The source ${quote(source)} is itself a share, and hg follows only one step. Write the path of the .hg folder that holds the history.`,
+          explained(
+            `The source ${quote(source)} is itself a share, and hg follows only one step`,
+            'Write the path of the .hg folder that holds the history.',
+          ),
           { limit: lockout('sharedpath leads to another share') },
         ),
       );

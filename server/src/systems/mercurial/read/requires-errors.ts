@@ -3,6 +3,7 @@ import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative, msg, ownName, type Text } from '../../../model/message';
 import { detectEncoding, fromByteString, quote, toByteString, type Line } from '../../../model/text';
 import { MAX_FINDINGS } from '../../shared/findings';
 import { editLines, replaceLine } from './requires-edit';
@@ -17,7 +18,7 @@ import {
 type Report = Pick<Finding, 'code' | 'message' | 'fixes'>;
 
 function safeFix(
-  title: string,
+  title: Text,
   requires: RequiresFile,
   change: (line: RequiresLine) => Line | Line[],
 ): EditFix[] {
@@ -31,15 +32,19 @@ function safeFix(
 function syntaxFixes(requires: RequiresFile, line: RequiresLine, known: KnownNames): EditFix[] {
   const names = namesAmongPunctuation(line.text, known);
   if (names.length) {
-    const title = `Write ${names.join(' and ')} ${names.length > 1 ? 'on separate lines' : 'alone on the line'}`;
+    const title = imperative(
+      'Write',
+      `${names.join(' and ')} ${names.length > 1 ? 'on separate lines' : 'alone on the line'}`,
+    );
     return [{ title, safety: 'guess', edit: replaceLine(requires, line, names) }];
   }
   // With nothing else in the file, the line is all that is left of the requirements.
   if (!requires.lines.some((other) => other.name)) return [];
   const edit = replaceLine(requires, line, []);
-  if (/^[#;]/.test(unpadded(line.text))) return [{ title: 'Remove the comment', safety: 'guess', edit }];
+  if (/^[#;]/.test(unpadded(line.text)))
+    return [{ title: imperative('Remove', 'the comment'), safety: 'guess', edit }];
   const risk = 'If the line is a damaged requirement, clients will misread the repository without it.';
-  return [{ title: 'Remove the line', safety: 'risky', risk, edit }];
+  return [{ title: imperative('Remove', 'the line'), safety: 'risky', risk, edit }];
 }
 
 function faultReport(requires: RequiresFile, line: RequiresLine, known: KnownNames): Report {
@@ -48,22 +53,24 @@ function faultReport(requires: RequiresFile, line: RequiresLine, known: KnownNam
     case 'blank':
       return {
         code: 'blank-line',
-        message: 'A blank line makes hg call the requires file corrupt. Remove it.',
-        fixes: safeFix('Remove blank lines', requires, (each) => (each.fault === 'blank' ? [] : each)),
+        message: explained('A blank line makes hg call the requires file corrupt', 'Remove it.'),
+        fixes: safeFix(imperative('Remove', 'blank lines'), requires, (each) =>
+          each.fault === 'blank' ? [] : each,
+        ),
       };
     case 'spacing':
       return {
         code: 'stray-whitespace',
-        message: `hg trims nothing, so it refuses ${shown}. Remove the spacing around the name.`,
-        fixes: safeFix('Remove spacing around names', requires, (each) =>
+        message: explained(`hg trims nothing, so it refuses ${shown}`, `Remove the spacing around the name.`),
+        fixes: safeFix(imperative('Remove', 'spacing around names'), requires, (each) =>
           each.fault === 'spacing' ? { text: unpadded(each.text), end: each.end } : each,
         ),
       };
     case 'case':
       return {
         code: 'letter-case',
-        message: `hg compares letter case, so it does not know ${shown}. Write ${line.name}.`,
-        fixes: safeFix('Restore the letter case of names', requires, (each) =>
+        message: explained(`hg compares letter case, so it does not know ${shown}`, `Write ${line.name}.`),
+        fixes: safeFix(imperative('Restore', 'the letter case of names'), requires, (each) =>
           each.fault === 'case' && each.name ? { text: toByteString(each.name), end: each.end } : each,
         ),
       };
@@ -72,7 +79,10 @@ function faultReport(requires: RequiresFile, line: RequiresLine, known: KnownNam
       const advice = fixes.length ? '' : ' Restore the file from a backup.';
       return {
         code: 'corrupt-requires',
-        message: `hg refuses the line ${shown}. Each line holds one name, with no comment, quotes or include.${advice}`,
+        message: explained(
+          `hg refuses the line ${shown}`,
+          `Each line holds one name, with no comment, quotes or include.${advice}`,
+        ),
         fixes,
       };
     }
@@ -80,11 +90,11 @@ function faultReport(requires: RequiresFile, line: RequiresLine, known: KnownNam
 }
 
 function encodingReport(requires: RequiresFile): Report {
-  const [code, what, title]: [Code, string, string] =
+  const [code, what, title]: [Code, string, Text] =
     requires.encoding === 'utf-16'
-      ? ['wrong-encoding', 'is in UTF-16', 'Convert to UTF-8']
-      : ['byte-order-mark', 'starts with a byte-order mark', 'Remove the byte-order mark'];
-  const message = `The file ${what}, so hg refuses it. Save it as plain UTF-8.`;
+      ? ['wrong-encoding', 'is in UTF-16', imperative('Convert', 'to UTF-8')]
+      : ['byte-order-mark', 'starts with a byte-order mark', imperative('Remove', 'the byte-order mark')];
+  const message = explained(`The file ${what}, so hg refuses it`, `Save it as plain UTF-8.`);
   return { code, message, fixes: safeFix(title, requires, (line) => line) };
 }
 
@@ -100,10 +110,15 @@ function harmlessFindings(requires: RequiresFile): Finding[] {
       createFinding(
         'duplicate-feature',
         { file, span: repeat.span },
-        `${quote(repeat.name ?? '')} is listed more than once. hg accepts that; once is enough.`,
+        explained(
+          msg`${ownName(repeat.name ?? '')} is listed more than once`,
+          'hg accepts that; once is enough.',
+        ),
         {
           severity: 'information',
-          fixes: safeFix('Remove repeated lines', requires, (line) => (repeats.has(line) ? [] : line)),
+          fixes: safeFix(imperative('Remove', 'repeated lines'), requires, (line) =>
+            repeats.has(line) ? [] : line,
+          ),
         },
       ),
     );
@@ -114,10 +129,13 @@ function harmlessFindings(requires: RequiresFile): Finding[] {
       createFinding(
         'line-ending',
         { file, span: withReturn.span },
-        'Lines end in CRLF or CR. hg accepts that, but writes LF itself.',
+        explained('Lines end in CRLF or CR', 'hg accepts that, but writes LF itself.'),
         {
           severity: 'information',
-          fixes: safeFix('Use LF line ends', requires, ({ text, end }) => ({ text, end: end && '\n' })),
+          fixes: safeFix(imperative('Use', 'LF line ends'), requires, ({ text, end }) => ({
+            text,
+            end: end && '\n',
+          })),
         },
       ),
     );

@@ -5,6 +5,7 @@ import type { EditFix } from '../../../model/change';
 import type { Code } from '../../../model/codes';
 import { createFinding, type Finding } from '../../../model/finding';
 import { lockout } from '../../../model/limit';
+import { explained, imperative, type Text } from '../../../model/message';
 import { byteSpan, detectEncoding, fromByteString, quote, splitLines } from '../../../model/text';
 import { MARKER_LIMIT, unreadable } from '../../shared/findings';
 import { unpadded } from './requires-file';
@@ -46,10 +47,10 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   const { bytes } = read;
 
   const span = byteSpan(0, splitLines(detectEncoding(bytes).bytes.toString('latin1'))[0]?.text ?? '');
-  const rewrite = (title: string, safety: EditFix['safety'], path: string): EditFix[] => [
+  const rewrite = (title: Text, safety: EditFix['safety'], path: string): EditFix[] => [
     { title, safety, edit: { file, within: hg, expected: bytes, content: Buffer.from(path) } },
   ];
-  const broken = (code: Code, message: string, fixes?: EditFix[]): Finding =>
+  const broken = (code: Code, message: Text, fixes?: EditFix[]): Finding =>
     createFinding(code, { file, span }, message, {
       limit: lockout('sharedpath does not lead to a repository'),
       fixes,
@@ -73,8 +74,11 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   const source = isUtf8(bytes) ? sourceAt(path) : undefined;
   if (source && (relshared || isAbsolute(path))) return { source, findings: [] };
   if (source) {
-    const message = `${quote(path)} counts from the folder that hg is run in, so the share opens only from its root. Write the absolute path.`;
-    const fixes = rewrite('Write the absolute path', 'guess', source);
+    const message = explained(
+      `${quote(path)} counts from the folder that hg is run in, so the share opens only from its root`,
+      'Write the absolute path.',
+    );
+    const fixes = rewrite(imperative('Write', 'the absolute path'), 'guess', source);
     return {
       source,
       findings: [createFinding('relative-sharedpath', { file, span }, message, { fixes })],
@@ -84,15 +88,22 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   const tidy = undoEditor(bytes);
   const meant = tidy && sourceAt(tidy.path);
   if (tidy && meant) {
-    const message = `${tidy.cause}, so hg does not find the source of this share. Leave only the path in the file.`;
+    const message = explained(
+      `${tidy.cause}, so hg does not find the source of this share`,
+      'Leave only the path in the file.',
+    );
     return {
       source: meant,
-      findings: [broken(tidy.code, message, rewrite('Leave only the path', 'safe', tidy.path))],
+      findings: [
+        broken(tidy.code, message, rewrite(imperative('Leave', 'only the path'), 'safe', tidy.path)),
+      ],
     };
   }
   if (!isUtf8(detectEncoding(bytes).bytes)) {
-    const message =
-      'The path is not in UTF-8, so it cannot be followed. If hg cannot open the share either, write the path again in UTF-8.';
+    const message = explained(
+      'The path is not in UTF-8, so it cannot be followed',
+      'If hg cannot open the share either, write the path again in UTF-8.',
+    );
     const limit = { access: 'unknown', reason: 'sharedpath is not in UTF-8' } as const;
     return {
       findings: [createFinding('wrong-encoding', { file, span }, message, { severity: 'warning', limit })],
@@ -107,7 +118,10 @@ export function readSharedPath(files: Files, hg: string, relshared: boolean): Sh
   const problem = written
     ? `The source of this share, ${quote(written)}, is not a .hg folder`
     : 'The file is empty';
-  const message = `${problem}. Write the path of the .hg folder that holds the history, or put that repository back.`;
-  const fixes = guess ? rewrite(`Write ${quote(guess)}`, 'guess', guess) : undefined;
+  const message = explained(
+    problem,
+    'Write the path of the .hg folder that holds the history, or put that repository back.',
+  );
+  const fixes = guess ? rewrite(imperative('Write', quote(guess)), 'guess', guess) : undefined;
   return { findings: [broken('dangling-reference', message, fixes)] };
 }
