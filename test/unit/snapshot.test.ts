@@ -26,7 +26,7 @@ function askAll(files: Disk, folder: string) {
   return NAMES.map((name) => folder + sep + name).map((path) => [
     path,
     files.kind(path),
-    files.existsUnwatched(path),
+    files.existsWatchedIfPresent(path),
     files.read(path, 100),
     files.readAt(path, 1, 2),
     files.owner(path),

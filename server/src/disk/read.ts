@@ -45,7 +45,7 @@ export interface Files {
   /** Follows links. */
   kind(path: string): PathKind;
   /** Whether anything is there, even a dangling link. Cheap to watch, and meant for locks: its appearing may go unnoticed. */
-  existsUnwatched(path: string): boolean;
+  existsWatchedIfPresent(path: string): boolean;
   /** Whether it was last written at least this long ago. Its growing that old counts as a change. */
   isOlderThan(path: string, ageMs: number): boolean;
   /** While the process runs, its end counts as a change. */
@@ -306,7 +306,7 @@ export class Disk implements Files {
     }
   }
 
-  existsUnwatched(path: string): boolean {
+  existsWatchedIfPresent(path: string): boolean {
     const there = this.snapshot?.exists(path) ?? lstat(path) !== undefined;
     if (there) this.tracker?.reads(path);
     else this.tracker?.misses?.(path);

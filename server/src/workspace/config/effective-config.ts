@@ -44,7 +44,7 @@ export class ConfigResolver {
     let team = this.teamsByPath.get(path);
     if (team) return team;
     const file = child(path, TEAM_FILE);
-    if (this.files.existsUnwatched(file))
+    if (this.files.existsWatchedIfPresent(file))
       team = readTeamFile(file, this.files.read(file, TEAM_FILE_LIMIT), this.registered);
     else team = dirname(path) === path ? emptyTeam(this.registered) : this.teamAt(dirname(path));
     this.teamsByPath.set(path, team);

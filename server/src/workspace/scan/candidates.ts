@@ -22,7 +22,7 @@ export function holdsBare({ bare }: System, path: string): boolean {
   return (
     bare !== undefined &&
     !OWNERS.has(basename(path)) &&
-    disk.existsUnwatched(child(path, bare.trigger)) &&
+    disk.existsWatchedIfPresent(child(path, bare.trigger)) &&
     bare.test(path, disk)
   );
 }
@@ -31,7 +31,8 @@ export function holdsBare({ bare }: System, path: string): boolean {
 export function candidatesIn(path: string): System[] {
   return SYSTEMS.filter(
     (system) =>
-      system.controlNames.some((name) => disk.existsUnwatched(child(path, name))) || holdsBare(system, path),
+      system.controlNames.some((name) => disk.existsWatchedIfPresent(child(path, name))) ||
+      holdsBare(system, path),
   );
 }
 
@@ -43,7 +44,7 @@ export function outsideControlDir(path: string): string {
   const owner = OWNERS.get(basename(chain[outermost] ?? ''));
   // A bridge such as git-remote-bzr keeps its branches inside .git.
   const bridged = (entry: string): boolean =>
-    [...OWNERS].some(([name, system]) => system !== owner && disk.existsUnwatched(child(entry, name)));
+    [...OWNERS].some(([name, system]) => system !== owner && disk.existsWatchedIfPresent(child(entry, name)));
   return chain.slice(0, Math.max(0, outermost - 1)).find(bridged) ?? chain[outermost + 1] ?? path;
 }
 

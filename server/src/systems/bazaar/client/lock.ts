@@ -74,7 +74,7 @@ function holderFrom(info: Map<string, string>, files: Files): Holder {
 /** Who holds the lock, if anyone does. */
 export function readHolder(files: Files, path: string): Holder | undefined {
   const held = child(path, 'held');
-  return files.existsUnwatched(held) ? holderFrom(readInfo(files, held), files) : undefined;
+  return files.existsWatchedIfPresent(held) ? holderFrom(readInfo(files, held), files) : undefined;
 }
 
 const randomName = (): string =>
@@ -148,7 +148,7 @@ export class LockDir implements Lock {
 
   breakIfDead(): void {
     this.ensureFolder();
-    if (!this.files.existsUnwatched(this.held)) return;
+    if (!this.files.existsWatchedIfPresent(this.held)) return;
     const info = readInfo(this.files, this.held);
     const holder = holderFrom(info, this.files);
     if (holder.state !== 'dead') throw heldRefusal(this.path, holder);

@@ -53,7 +53,7 @@ function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPa
   if (kind !== 'working-tree') return [];
   return ['limbo', 'pending-deletion']
     .map((name) => child(folder, name))
-    .filter((path) => files.existsUnwatched(path) && files.list(path).length > 0)
+    .filter((path) => files.existsWatchedIfPresent(path) && files.list(path).length > 0)
     .map((path) =>
       createFinding(
         'leftover-files',

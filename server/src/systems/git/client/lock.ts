@@ -16,7 +16,7 @@ const UNSIGNED =
   'another Git process (the file does not say who holds it, and outlasts a Git that was killed)';
 
 export function readHolder(path: string, files: Files = disk): (Holder & { pid?: number }) | undefined {
-  if (!files.existsUnwatched(path)) return undefined;
+  if (!files.existsWatchedIfPresent(path)) return undefined;
   const result = files.read(path, SIGNATURE_LIMIT);
   const [, pid, host, namespace] = (result.status === 'ok' && SIGNATURE.exec(result.bytes.toString())) || [];
   if (!pid || !host) return { description: UNSIGNED, state: 'unknown' };

@@ -122,7 +122,7 @@ export function damagedScratchRefs({ gitDir, refs, files }: GitRepository): Find
   return (refs ? ['ORIG_HEAD', 'AUTO_MERGE', 'REBASE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD'] : []).flatMap(
     (name): Finding[] => {
       const file = child(gitDir, name);
-      const read = files.existsUnwatched(file) ? files.read(file, MARKER_LIMIT) : undefined;
+      const read = files.existsWatchedIfPresent(file) ? files.read(file, MARKER_LIMIT) : undefined;
       if (read?.status !== 'ok' || isSoundRef(read.bytes)) return [];
       const edit = { file, within: gitDir, expected: read.bytes, content: null };
       const message = explained(

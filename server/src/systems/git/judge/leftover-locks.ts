@@ -27,7 +27,7 @@ export function findLeftoverLocks(repository: GitRepository): Finding[] {
     const holder = readHolder(path, files);
     if (!holder) return [];
     const companions = [companion ?? path, path.replace(/\.lock$/, PID_SUFFIX)].filter(
-      (other) => other !== path && files.existsUnwatched(other),
+      (other) => other !== path && files.existsWatchedIfPresent(other),
     );
     const lock = {
       path,
@@ -61,7 +61,7 @@ function listRefLocks({ gitDir, commonDir, refs, looseRefNames, files }: GitRepo
   return [
     { path: child(gitDir, 'HEAD.lock'), effect: '"git commit" and "git switch" fail', stopsCommits: true },
     // The new file is created exclusively too, so it stops Git even once the lock has been removed.
-    files.existsUnwatched(packedLock)
+    files.existsWatchedIfPresent(packedLock)
       ? { path: packedLock, effect: NO_BRANCH_DELETION, companion: packedNew }
       : { path: packedNew, effect: NO_BRANCH_DELETION },
     ...(branchLock

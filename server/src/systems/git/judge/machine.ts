@@ -45,7 +45,7 @@ function listWrittenPlaces({ gitDir, commonDir, refs, reftable, files }: GitRepo
       ? child(commonDir, 'reftable')
       : dirname(descendant(commonDir, refs?.branch ?? 'refs/heads/any')),
     // These are often absent, which is quicker to ask than to try.
-    ...notes.filter((path) => files.unwatched().existsUnwatched(path)),
+    ...notes.filter((path) => files.unwatched().existsWatchedIfPresent(path)),
     ...logs,
   ];
 }

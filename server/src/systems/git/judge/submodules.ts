@@ -67,7 +67,7 @@ function listCheckedOut({ root, gitDir, hash, files }: GitRepository): string[] 
 
 function readGitmodules({ root, layout, files }: GitRepository): Config | undefined {
   const file = child(root, '.gitmodules');
-  if (layout === 'Bare repository' || !files.existsUnwatched(file)) return undefined;
+  if (layout === 'Bare repository' || !files.existsWatchedIfPresent(file)) return undefined;
   const config = readConfig(file, files);
   return 'status' in config ? undefined : config;
 }

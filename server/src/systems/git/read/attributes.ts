@@ -33,7 +33,7 @@ export function readFilterRules(repository: GitRepository, nestedFiles: string[]
   const sources = [child(root, '.gitattributes'), ...outerFirst, descendant(commonDir, 'info/attributes')];
   const texts = new Map<string, string>();
   for (const file of sources) {
-    const read = files.existsUnwatched(file) ? files.read(file, ATTRIBUTES_LIMIT) : undefined;
+    const read = files.existsWatchedIfPresent(file) ? files.read(file, ATTRIBUTES_LIMIT) : undefined;
     if (read?.status === 'ok') texts.set(file, read.bytes.toString('latin1'));
   }
   if (![...texts.values()].some((text) => text.includes('filter='))) return [];

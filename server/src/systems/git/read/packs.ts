@@ -152,7 +152,8 @@ export function hasOtherCopies(
     .map((file) => new PackIndex(file, hashSize, files.unwatched()));
   return packs.every((pack) => {
     const store = dirname(dirname(pack));
-    const isLoose = (id: string): boolean => files.existsUnwatched(join(store, id.slice(0, 2), id.slice(2)));
+    const isLoose = (id: string): boolean =>
+      files.existsWatchedIfPresent(join(store, id.slice(0, 2), id.slice(2)));
     const ids = new PackIndex(`${pack}.idx`, hashSize, files.unwatched()).sample();
     return ids.every((id) => isLoose(id) || usual.some((index) => index.has(id)));
   });

@@ -16,7 +16,7 @@ export const WHOLE_COPY = 'before';
 
 /** Of the process that is changing the repository, or was. */
 export function pendingState(commonDir: string, files: Files): ProcessState | undefined {
-  if (!files.existsUnwatched(child(commonDir, PENDING))) return undefined;
+  if (!files.existsWatchedIfPresent(child(commonDir, PENDING))) return undefined;
   const read = files.read(join(commonDir, PENDING, 'process'), MARKER_LIMIT);
   return (
     (read.status === 'ok' && bestEffort(() => files.processState(JSON.parse(read.bytes.toString())))) ||

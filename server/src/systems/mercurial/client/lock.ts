@@ -18,7 +18,7 @@ export function parseHolder(text: string, files: Files = disk): Holder & { pid?:
 }
 
 export function readHolder(files: Files, path: string): Holder | undefined {
-  if (!files.existsUnwatched(path)) return undefined;
+  if (!files.existsWatchedIfPresent(path)) return undefined;
   const link = files.readLink(path);
   if (link !== undefined) return parseHolder(link, files);
   const read = files.read(path, LOCK_LIMIT);

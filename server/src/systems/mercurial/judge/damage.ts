@@ -42,7 +42,7 @@ function storeDamage(store: string, hasParent: boolean, files: Files): Finding[]
   const [markers, phases] = [start('obsstore'), start('phaseroots', 4096)];
   const size = start('fncache', 1)?.size;
   // In a transaction, files that end too soon are still being written, or are what `hg recover` mends.
-  const inTransaction = files.existsUnwatched(child(store, 'journal'));
+  const inTransaction = files.existsWatchedIfPresent(child(store, 'journal'));
   // Empty commits make no manifest, and a strip in a share can leave a parent with no history.
   const needed = [hasParent && (manifest?.size || size), changelog?.size && size];
   for (const [index, read] of [changelog, manifest].entries()) {

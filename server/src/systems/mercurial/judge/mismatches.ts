@@ -88,7 +88,7 @@ function storeContradictions(
   const { requirements } = repository;
   const folder = child(base, 'store');
   const unlisted = (name: string, entry: string): boolean =>
-    !requirements.has(name) && files.existsUnwatched(child(folder, entry));
+    !requirements.has(name) && files.existsWatchedIfPresent(child(folder, entry));
   const findings: Finding[] = [];
   if (!requirements.has('fileindex-v1') && !requirements.has('exp-fileindex-v1')) {
     if (unlisted('fncache', 'fncache'))

@@ -48,7 +48,7 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
   const inForce = own.includes(SHARE_SAFE) ? 'store/requires' : 'requires';
   const marked = !!readLines(files, join(hg, inForce))?.includes(UPGRADE_MARKER);
   const storeGone = !entries.includes('store');
-  const holds = (backup: string, name: string): boolean => files.existsUnwatched(join(backup, name));
+  const holds = (backup: string, name: string): boolean => files.existsWatchedIfPresent(join(backup, name));
   const matches = (backup: string, name: string): boolean =>
     sameRequirements(files, join(backup, name), join(hg, name));
 
@@ -70,7 +70,11 @@ export function findInterruption(files: Files, hg: string): Interruption | undef
   }
   const staged = entries.some((name) => STAGING.test(name));
   // With --no-backup hg deletes the old store first, and the staging folder then has the only history.
-  if (staged && !entries.includes('sharedpath') && (storeGone || !files.existsUnwatched(join(hg, inForce)))) {
+  if (
+    staged &&
+    !entries.includes('sharedpath') &&
+    (storeGone || !files.existsWatchedIfPresent(join(hg, inForce)))
+  ) {
     return { stage: 'untraceable' };
   }
   if (staged && !entries.includes('dirstate')) {
