@@ -91,7 +91,7 @@ describe('layouts', () => {
       'none',
     ]);
     expect(look(sub).findings).toMatchObject([
-      { owner: undefined, message: expect.stringContaining('superproject') },
+      { reportedByRoot: undefined, message: expect.stringContaining('superproject') },
     ]);
   });
 

@@ -135,7 +135,7 @@ describe('messages', () => {
   test("a fault in the store belongs to the share's source", () => {
     const { source, root } = share();
     addRequirement(source, '');
-    expect(look(root).findings).toMatchObject([{ code: 'blank-line', owner: source }]);
+    expect(look(root).findings).toMatchObject([{ code: 'blank-line', reportedByRoot: source }]);
   });
 
   test('bookmarks that hg no longer sees are a warning', () => {

@@ -49,13 +49,13 @@ function reportInstalledTool(check: AccessCheck, client: InstalledProgram): Find
   if (!check.limitsFor(client).some(isBlocked)) return undefined;
   const found = check.findingsFor(client).find(({ limit }) => isBlocked(limit));
   if (!found) return undefined;
-  const { file, span, limit, owner } = found;
+  const { file, span, limit, reportedByRoot } = found;
   const message = explained(
     msg`${clientLabel(client)}, which is installed (${asPath(client.program.path)}), cannot open it: ${describeLimit(limit)}`,
   );
   return createFinding('tool-locked-out', { file, span }, message, {
     severity: 'information',
-    owner,
+    reportedByRoot,
     holdsFor: client,
     limit,
   });

@@ -4,7 +4,9 @@ import { describeLimit, lockout, type ClientLimit } from './limit';
 import { asPath, explained, joinTexts, msg, type Text } from './message';
 
 /** What only the directory can say of a client's limit. `advice` follows the limit's own. */
-export interface LimitDetails extends Partial<Pick<Finding, 'code' | 'message' | 'fixes' | 'owner'>> {
+export interface LimitDetails extends Partial<
+  Pick<Finding, 'code' | 'message' | 'fixes' | 'reportedByRoot'>
+> {
   place?: Place;
   advice?: Text[];
 }
@@ -15,9 +17,16 @@ export function reportLimit(
   usualPlace: Place,
   found: LimitDetails = {},
 ): LimitingFinding {
-  const { place = usualPlace, code = limit.code, message = limit.message, advice = [], fixes, owner } = found;
+  const {
+    place = usualPlace,
+    code = limit.code,
+    message = limit.message,
+    advice = [],
+    fixes,
+    reportedByRoot,
+  } = found;
   const sentences = [explained(msg`${clientLabel(client)} ${describeLimit(limit)}`), limit.advice, ...advice];
-  const details = { limit, severity: limit.severity, holdsFor: client, fixes, owner };
+  const details = { limit, severity: limit.severity, holdsFor: client, fixes, reportedByRoot };
   return createFinding(code, place, message ?? joinTexts(sentences, ' '), details);
 }
 
@@ -33,7 +42,7 @@ const FOR_TARGETS = {
  * left to the verdict, and gives nothing here. `advice` says whether a newer release would help.
  */
 export function presentFinding(client: Client, found: LimitingFinding, advice = ''): Finding | undefined {
-  const { limit, fixes, owner } = found;
+  const { limit, fixes, reportedByRoot } = found;
   if (isLocal(client)) {
     if (limit.access === 'unknown' && found.severity === 'hint') return undefined;
     const message = joinTexts([found.message, limit.addMinimumVersion && advice], ' ');
@@ -51,7 +60,7 @@ export function presentFinding(client: Client, found: LimitingFinding, advice = 
     [explained(msg`Target ${clientLabel(client)} ${state}: ${describeLimit(limit)}`), isAdviceApt && advice],
     ' ',
   );
-  return createFinding(code, found, message, { holdsFor: client, limit, fixes, owner });
+  return createFinding(code, found, message, { holdsFor: client, limit, fixes, reportedByRoot });
 }
 
 /** `detail` follows the file's name. */

@@ -35,7 +35,7 @@ export interface Finding extends Place {
   /** What it costs those for whom it holds. */
   limit?: Limit;
   /** Root of another control directory that owns the file. If that one is listed and reports this, it is left out here. */
-  owner?: string;
+  reportedByRoot?: string;
   /** The user's own setting or variable that it comes from. */
   setting?: string;
   /** The submodule whose own problem this follows from. */

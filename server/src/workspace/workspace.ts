@@ -286,9 +286,9 @@ export class Workspace {
   /** Leaves out what another listed directory owns and reports. */
   ownFindings({ system, dir }: Repository): Finding[] {
     return dir.findings.filter((finding) => {
-      const { owner } = finding;
+      const { reportedByRoot: root } = finding;
       const theirs =
-        owner && owner !== dir.root ? this.repository(candidateId(system, owner))?.dir.findings : [];
+        root && root !== dir.root ? this.repository(candidateId(system, root))?.dir.findings : [];
       // The owner may have other targets, or another severity for this code.
       return !theirs?.some((other) => isSameProblem(finding, other));
     });

@@ -141,7 +141,7 @@ export function inspect(root: string, context: Context): Inspection<BazaarFacts,
   const branchRoot = resolved.reference && resolved.branch?.part.dir.root;
   const isBranches = ({ file }: Place): boolean => Boolean(branchRoot) && !isWithin(file, dir.bzr);
   const withOwner = (found: Finding): Finding =>
-    isBranches(found) ? { ...found, owner: branchRoot } : found;
+    isBranches(found) ? { ...found, reportedByRoot: branchRoot } : found;
   const locateAndMend = (limit: BazaarLimit, client: Client): LimitDetails => {
     const part = parts[limit.partIndex ?? -1];
     if (part) return detailPartLimit(part, limit, client, resolver.catalogue);
@@ -168,7 +168,9 @@ export function inspect(root: string, context: Context): Inspection<BazaarFacts,
     rules: RULES,
     detailLimit(limit, client) {
       const details = locateAndMend(limit, client);
-      return details.place && isBranches(details.place) ? { ...details, owner: branchRoot } : details;
+      return details.place && isBranches(details.place)
+        ? { ...details, reportedByRoot: branchRoot }
+        : details;
     },
     findOnThisMachine: () => (conversion ? [] : findOnThisMachine(directory)),
   };

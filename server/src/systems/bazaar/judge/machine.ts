@@ -46,7 +46,10 @@ function findLeftovers({ resolver: { files }, resolved }: Directory, part: DirPa
       stopsCommits,
       effect: 'the client waits and then gives up on writing',
     };
-    const locks = findLeftoverLock(lock, files).map((finding) => ({ ...finding, owner: part.dir.root }));
+    const locks = findLeftoverLock(lock, files).map((finding) => ({
+      ...finding,
+      reportedByRoot: part.dir.root,
+    }));
     // Whoever holds the tree's lock may be using its limbo.
     if (holder.state !== 'dead') return locks;
   }

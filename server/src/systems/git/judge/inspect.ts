@@ -88,7 +88,7 @@ export function inspect(root: string, context: Context): Inspection | undefined 
         ...staleLocks(repository.config.file, files),
       ].map((finding) => ({
         ...finding,
-        owner,
+        reportedByRoot: owner,
       })),
       ...(own?.findings ?? []),
       ...lostWorktree(repository),

@@ -38,7 +38,7 @@ export function findLeftoverLocks(repository: GitRepository): Finding[] {
       effect,
       stopsCommits,
     };
-    return findLeftoverLock(lock, files).map((finding) => ({ ...finding, owner }));
+    return findLeftoverLock(lock, files).map((finding) => ({ ...finding, reportedByRoot: owner }));
   });
 }
 

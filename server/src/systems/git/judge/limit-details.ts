@@ -30,7 +30,7 @@ export function detailLimit(
   const details = locateAndMend(sources, context, limit, client);
   // A release that is newer than the catalogue may need no way out.
   if (limit.code === 'unverified-feature' && limit.failedInNewestKnown)
-    return { place: details.place, owner: details.owner };
+    return { place: details.place, reportedByRoot: details.reportedByRoot };
   const stopsParent =
     sources.repository.layout === 'Submodule' && limit.code === 'missing-feature' && limit.access === 'none';
   return stopsParent ? { ...details, advice: [...(details.advice ?? []), IN_SUBMODULE] } : details;
@@ -54,7 +54,7 @@ function locateAndMend(sources: Sources, context: Context, limit: GitLimit, clie
       return { place: filters.find(({ name }) => name === at.name) };
     case 'version': {
       const fixes = limit.code === 'unknown-version' ? fixesToLowerVersion(repository, format) : [];
-      return { place: format.versionAt && locateEntry(format.versionAt), fixes, owner };
+      return { place: format.versionAt && locateEntry(format.versionAt), fixes, reportedByRoot: owner };
     }
     case 'layout': {
       const key = format.keys.get('worktreeConfig');
@@ -71,7 +71,7 @@ function locateAndMend(sources: Sources, context: Context, limit: GitLimit, clie
       const fixes = key
         ? fixesToRemoveKey(repository, key, installed)
         : fixesToTurnOff(repository, feature, installed);
-      return { place, fixes, owner: isShared ? owner : undefined };
+      return { place, fixes, reportedByRoot: isShared ? owner : undefined };
     }
     case 'key': {
       const key = format.keys.get(at.name);
@@ -79,7 +79,7 @@ function locateAndMend(sources: Sources, context: Context, limit: GitLimit, clie
       if (!key || !setting) return {};
       return {
         place: locateEntry(setting),
-        owner,
+        reportedByRoot: owner,
         ...mendKey(repository, context, { ...key, ...setting }, limit),
       };
     }

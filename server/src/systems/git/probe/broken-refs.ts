@@ -75,7 +75,7 @@ function locateRef({ refs, gitDir, commonDir, config, files }: GitRepository, re
 
 function brokenRef({ owner }: GitRepository, file: string, what: string, message: Text): Finding {
   const limit = { access: 'read-write', reason: `cannot fetch, because of ${what}` } as const;
-  return createFinding('broken-ref', { file }, message, { owner, limit });
+  return createFinding('broken-ref', { file }, message, { reportedByRoot: owner, limit });
 }
 
 function reportUnnamedRef(repository: GitRepository, result: RunResult): Finding {

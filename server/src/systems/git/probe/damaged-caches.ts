@@ -108,7 +108,7 @@ class CacheCheck {
         ),
         {
           severity: stopsGit ? 'error' : 'warning',
-          owner,
+          reportedByRoot: owner,
           limit: {
             access: stopsGit ? 'none' : 'read-write',
             reason: `${stopsGit ? 'stops at' : 'complains of'} the damaged ${label}`,

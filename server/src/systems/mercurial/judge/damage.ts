@@ -134,6 +134,9 @@ export function damageIn(repository: HgRepository, files: Files): Finding[] {
   const owner = findOwner(repository, base);
   return [
     ...findings,
-    ...storeDamage(child(base, 'store'), hasParent, files).map((finding) => ({ ...finding, owner })),
+    ...storeDamage(child(base, 'store'), hasParent, files).map((finding) => ({
+      ...finding,
+      reportedByRoot: owner,
+    })),
   ];
 }

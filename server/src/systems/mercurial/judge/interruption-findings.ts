@@ -79,7 +79,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
         msg`The lock ${asPath(path)} is held by ${holder.description}, which no longer runs`,
         'hg breaks it at its next write, or you can now.',
       ),
-      owner: findOwner(repository, within),
+      reportedByRoot: findOwner(repository, within),
     }));
   if (!marker && !entries.some((name) => name.startsWith('upgrade'))) return findings;
 
@@ -112,7 +112,7 @@ export function activityFindings(repository: HgRepository, files: Files): Findin
       explained('An upgrade by hg debugupgraderepo was interrupted', text),
       {
         severity,
-        owner,
+        reportedByRoot: owner,
         limit: limit || marker ? markerBlocks : undefined,
         fixes:
           interruption.stage === 'untraceable'

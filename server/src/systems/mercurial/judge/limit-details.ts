@@ -35,7 +35,7 @@ export function detailLimit(
   return {
     place: locateListing(listing),
     advice: cause === 'unheard-of' ? [adviseOnUnknownName(name, context)] : [],
-    owner: isSetting ? undefined : findOwner(repository, listing.requires.within),
+    reportedByRoot: isSetting ? undefined : findOwner(repository, listing.requires.within),
     fixes: fixesFor(repository, name, listing, cause, client, context),
   };
 }

@@ -20,7 +20,7 @@ export function findOnThisMachine(repository: HgRepository, untrusted: string[],
       findLeftoverLock(
         { ...lock, file: join(lock.within, 'requires'), effect, stopsCommits: true },
         files,
-      ).map((finding) => ({ ...finding, owner: findOwner(repository, lock.within) })),
+      ).map((finding) => ({ ...finding, reportedByRoot: findOwner(repository, lock.within) })),
     ),
     ...findUnwritable([hg, ...inStore.map((name) => join(store, name))], [hg, base], file),
     ...untrusted.map((path): Finding =>

@@ -34,7 +34,7 @@ function lost(repository: HgRepository, requires: RequiresFile, name: string, ev
     { file: requires.file },
     explained(`${evidence}, but ${name} is not listed, so hg misreads the repository`, 'Put the line back.'),
     {
-      owner: findOwner(repository, requires.within),
+      reportedByRoot: findOwner(repository, requires.within),
       limit: lockout(`the requirement ${name} has been lost`),
       fixes: [{ title: imperative('Restore', name), safety: 'guess', edit: addNames(requires, [name]) }],
     },
@@ -57,7 +57,7 @@ function misplacedHistory(
   if (store && !store.bytes) {
     return {
       ...unreadable(store.file, { status: 'missing', cause: 'is missing from the store' }),
-      owner: findOwner(repository, base),
+      reportedByRoot: findOwner(repository, base),
     };
   }
   if (requirements.has('store') || !hasDecoy(files, base)) return undefined;

@@ -138,7 +138,7 @@ export function readConfig(repository: HgRepository, files: Files, client?: Clie
       continue;
     }
     const fault = load(files, path, config.settings);
-    if (fault) config.findings.push({ ...fault, owner: findOwner(repository, dirname(path)) });
+    if (fault) config.findings.push({ ...fault, reportedByRoot: findOwner(repository, dirname(path)) });
   }
   return config;
 }

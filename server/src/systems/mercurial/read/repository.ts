@@ -79,7 +79,8 @@ class Reader {
 
   report(within: string, findings: Finding[]): void {
     const owner = findOwner(this.repository, within);
-    for (const finding of findings) this.repository.findings.push(owner ? { ...finding, owner } : finding);
+    for (const finding of findings)
+      this.repository.findings.push(owner ? { ...finding, reportedByRoot: owner } : finding);
   }
 
   read(within: string, name: string): RequiresFile | undefined {
