@@ -36,6 +36,8 @@ const CHANGES = {
     '*fetch\\ --refetch*',
     '2.36',
   ],
+  'writing the commit graph': [makeRepo, 'enable commit-graph', '*commit-graph\\ verify*', '2.24'],
+  'writing the multi-pack index': [bare, 'enable multi-pack-index', '*multi-pack-index\\ verify*', '2.34'],
   'relative worktrees': [withWorktree, 'enable relativeWorktrees', '*worktree\\ repair*', '2.48'],
   'a migration to reftable': [makeRepo, 'enable reftable', '*refs\\ migrate*', '2.48'],
   'a migration to files': [makeReftable, 'disable reftable', '*refs\\ migrate*', '2.48'],

@@ -15,6 +15,7 @@ import {
   needsGit,
   put,
 } from '../support/git';
+import { giveAway, misowned, needsRoot } from '../support/owner';
 import { cli, must, run, tempDir } from '../support/run';
 import { change, inspect } from '../support/workspace';
 
@@ -132,6 +133,24 @@ test.each([
 ])('%s is available from Git %s, and names that release before', async (name, since) => {
   const { toggle, unavailable = since } = await rowOf(makeRepo(), name);
   expect([toggle, unavailable]).toEqual([gitHas(since), expect.stringContaining(since)]);
+});
+
+test('the checksum stays while another worktree has a split index', async (context) => {
+  needsGit(context, '2.40');
+  const root = makeRepo();
+  const linked = addWorktree(root);
+  git(linked, 'update-index', '--split-index');
+  await expect(enable(root, 'skip-hash')).rejects.toThrow(`${linked} has a split index`);
+});
+
+test('the trees that Git writes for a sparse index belong to the owner of the repository', (context) => {
+  needsRoot(context);
+  const root = makeCone();
+  put(join(root, 'd/staged'), 'staged\n');
+  git(root, 'add', 'd/staged');
+  giveAway(root);
+  const options = withGlobal('[safe]\ndirectory = *\n');
+  expect([cli(['enable', 'sparse-index', root], options).code, misowned(root)]).toEqual([0, []]);
 });
 
 describe('a cache', () => {

@@ -28,6 +28,7 @@ const FEATURES = {
   'a split index': [after('update-index --split-index')],
   'no index checksum': [(root) => (zeroChecksum(root), root)],
   'an untracked cache': [after('update-index --untracked-cache', 'status')],
+  'both caches': [after('commit-graph write --reachable --split', 'multi-pack-index write --bitmap')],
   'a sparse index': [after('sparse-checkout set --sparse-index d')],
   'a negative refspec': [after('config --add remote.origin.fetch ^refs/heads/x')],
   'SHA-256': [after(), '2.29', ['--object-format=sha256']],

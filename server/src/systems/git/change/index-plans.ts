@@ -11,6 +11,7 @@ import type { Plan } from '../../system';
 import { chooseMethod, manualSteps, type Site, type UpdateIndex } from '../catalogue/feature';
 import type { GitFeature } from '../catalogue/features';
 import { skipsChecksum } from '../catalogue/index-features';
+import { openWorktrees } from '../catalogue/open';
 import { canRun, requireGit, type GitSession } from '../client/run';
 import { obstacleToRebuilding } from '../judge/damage';
 import { findObstacle } from '../judge/switches';
@@ -24,6 +25,7 @@ import { replaceIndex, rewriteIndex } from './staged-index';
 
 /** Windows takes 32,000 characters to a command. */
 const IDS_PER_COMMAND = 400;
+const LOOSE_OBJECTS = /^objects(\/[\da-f]{2}(\/.*)?)?$/;
 const SPARSE_HINT =
   ' It keeps the index full during a conflict, and when the patterns are not those of a cone.';
 
@@ -39,6 +41,16 @@ function refuseLockedIndex({ gitDir }: GitRepository): void {
     throw new Refusal(
       msg`${asPath(lock)} shows that another Git is at work. If none is running, delete that file.`,
     );
+}
+
+/** index.skipHash reaches every worktree, and a split index needs its checksum. */
+function refuseSplitWorktree(repository: GitRepository): void {
+  for (const { root, gitDir, hash, files } of openWorktrees(repository)) {
+    if (hasFeature(readIndex(gitDir, HASH_SIZE[hash], files), 'split-index'))
+      throw new Refusal(
+        msg`The worktree ${asPath(root)} has a split index, which needs its checksum. Turn off split-index there first.`,
+      );
+  }
 }
 
 /** Git may expand a sparse index whenever it reads one. It takes a folder whose tree is absent for an empty one. */
@@ -112,6 +124,7 @@ export function planIndex(
   requireGit(installed, method.since);
   const obstacle = findObstacle(site, feature, on);
   if (obstacle) throw new Refusal(obstacle);
+  if (on && name === 'skip-hash') refuseSplitWorktree(repository);
   refuseLockedIndex(repository);
 
   const predicted = predictFeatures(site, name as IndexFeatureName, on);
@@ -121,6 +134,10 @@ export function planIndex(
     if (name === 'index-v4' && !on && process.env.GIT_INDEX_VERSION === '4')
       return 'But GIT_INDEX_VERSION in your environment brings version 4 back with the next new index. Unset it.';
   };
+  // To make an index sparse, Git writes the trees of what is staged.
+  const rewrites = predicted.includes('sparse-index')
+    ? new RegExp(`${indexFiles(repository).source}|${LOOSE_OBJECTS.source}`)
+    : indexFiles(repository);
   const canUndo = chooseMethod(feature, !on, repository).by === 'update-index';
   return {
     title: on ? imperative('Use', label) : imperative('Stop', `using ${label}`),
@@ -129,7 +146,7 @@ export function planIndex(
       outcome: [{ file: index.file, content: sketchIndex(predicted, HASH_SIZE[hash]) }],
       touches: [index.file],
       undo: canUndo ? (on ? { kind: 'disable', name } : { kind: 'enable', name }) : undefined,
-      ...guardStep(repository, { rewrites: indexFiles(repository), run }),
+      ...guardStep(repository, { rewrites, run }),
     },
   };
 }
