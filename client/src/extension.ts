@@ -7,6 +7,8 @@ import { Pickers } from './commands/pickers';
 import { registerCommands, reportingFailure } from './commands/register';
 import { change, mayWrite, type Services } from './commands/services';
 import { saveTarget } from './commands/targets';
+import { documentSelector } from './manifest';
+import { reloadVisibleFiles } from './open-files';
 import { Page } from './page/panel';
 import { Server } from './server/server';
 import { watchTriggers } from './server/triggers';
@@ -41,8 +43,9 @@ export function activate(context: ExtensionContext): RepoFormatApi {
       return dir && saveTarget(services, dir, request.spec);
     }),
   );
-  const services: Services = { context, server, page, pickers: new Pickers(state, server) };
-  const view = new View(new Tree(state, server, log), state, (node, on) =>
+  const tree = new Tree(state, server, log);
+  const services: Services = { context, server, page, tree, pickers: new Pickers(state, server) };
+  const view = new View(tree, state, (node, on) =>
     reportingFailure(log, () => mayWrite() && setFeature(services, node, on)),
   );
   context.subscriptions.push(
@@ -53,6 +56,8 @@ export function activate(context: ExtensionContext): RepoFormatApi {
     serveExplanations(context.extensionUri),
     registerCommands(services, view, log),
     watchTriggers(context, server, state, log),
+    // The command line and the clients write these files too.
+    state.onDidChange(({ content }) => content && reloadVisibleFiles(documentSelector(context))),
   );
   activeServer = server;
 

@@ -1,5 +1,6 @@
 import { commands, window, type Memento } from 'vscode';
 import { inert, type ChangeResult, type Confirmation } from '../../server/src/protocol';
+import { reloadVisibleFiles } from './open-files';
 import { undoState } from './undo-state';
 
 /** Button titles, and what they run: a command, or a function. */
@@ -36,7 +37,9 @@ export function notifyOnce(memory: Memento, id: string, text: string): void {
 
 export function showOutcome(memory: Memento, result: ChangeResult): void {
   const { status, message, lengthy, notice, undoStep, canUndo = false, problemsLeft } = result;
-  undoState.set(canUndo);
+  undoState.setServerCanUndo(canUndo);
+  if (status === 'done') undoState.setUndoSetting(undefined);
+  void reloadVisibleFiles();
   const buttons: Buttons = {
     ...(problemsLeft && { 'Show Problems': 'repoFormat.showProblemsOnly' }),
     ...(undoStep !== undefined && { Undo: () => commands.executeCommand(UNDO_STEP_COMMAND, undoStep) }),

@@ -4,11 +4,26 @@ import { commands, EventEmitter } from 'vscode';
 class UndoState {
   private readonly emitter = new EventEmitter<void>();
   readonly onDidChange = this.emitter.event;
-  canUndo = false;
+  private serverCanUndo = false;
+  /** Takes back the last change, if that was one of the settings, which the server knows nothing of. */
+  undoSetting?: () => Promise<void>;
 
-  set(canUndo: boolean): void {
-    this.canUndo = canUndo;
-    void commands.executeCommand('setContext', 'repoFormat.canUndo', canUndo);
+  get canUndo(): boolean {
+    return this.serverCanUndo || this.undoSetting !== undefined;
+  }
+
+  setServerCanUndo(canUndo: boolean): void {
+    this.serverCanUndo = canUndo;
+    this.announce();
+  }
+
+  setUndoSetting(undo: (() => Promise<void>) | undefined): void {
+    this.undoSetting = undo;
+    this.announce();
+  }
+
+  private announce(): void {
+    void commands.executeCommand('setContext', 'repoFormat.canUndo', this.canUndo);
     this.emitter.fire();
   }
 }

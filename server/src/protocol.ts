@@ -57,6 +57,8 @@ export interface DirSummary {
   /** Some component takes freely named flags, or has a switch that is off. */
   extensible: boolean;
   hasSafeFixes: boolean;
+  /** Some problem has a fix, safe or not. */
+  fixable: boolean;
 }
 
 export interface FixChoice {
@@ -73,6 +75,8 @@ export interface Row {
   kind: ComponentKind | 'feature' | 'switch' | 'detail' | 'problem' | 'clients' | 'client';
   label: string;
   description: string;
+  /** Stands in for `description` while the row is open. No tick and no commit may change it. */
+  openDescription?: string;
   tooltip: string[];
   /** Absent on rows that have no state, such as details and unticked features. */
   health?: Health;

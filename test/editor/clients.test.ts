@@ -34,7 +34,7 @@ afterAll(() => editor?.stop());
 test('adds a team target, sees it locked out, allows it on the page, and undoes that', async () => {
   put(team, '{\n  // Ours\n  "targets": [\n    "git@2.30" // CI\n  ]\n}\n');
   await ui.row('git 2.30').waitFor();
-  await ui.inlineFix('Clients', 'Add Target', ui.picker);
+  await ui.inlineFix('Clients', 'Add Target');
   for (const choice of ['cargo', '1.74', 'Team']) await ui.pick(choice);
   await expectFile(team).toBe(
     '{\n  // Ours\n  "targets": [\n    "cargo@1.74",\n    "git@2.30" // CI\n  ]\n}\n',
@@ -87,9 +87,10 @@ test('asks before a switch shuts clients out, warns of a detected tool, and allo
 
   put(join(root, 'flake.nix'), '{}\n');
   await ui.spoken(/^myapp, nix cannot open/).waitFor();
+  await ui.spoken(/^myapp, nix cannot open/).locator('.monaco-tl-twistie').click();
   await ui.row('nix cannot open').click();
   await ui.webview.getByRole('button', { name: 'Allow Nix', exact: true }).waitFor();
-  await ui.inlineFix('Nix', 'Allow Client', ui.dialog);
+  await ui.inlineFix('Nix', 'Allow Client');
   await ui.answer(/^Allow nix/);
   await ui.checkbox('Split index', false).waitFor();
   await ui.spoken(/^Nix, reads and writes/).waitFor();

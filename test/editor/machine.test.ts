@@ -59,7 +59,7 @@ test('names another user’s repository, and trusts it after asking', async (con
   must('chown', ['-R', NOBODY, made]);
   const root = bringIn(made, 'foreign');
   await ui.spoken(/^foreign, Cannot open: untrusted owner/).waitFor();
-  await ui.inlineFix('foreign', 'Fix', ui.dialog);
+  await ui.inlineFix(/^foreign, /);
   expect(await ui.answer(/^Trust/)).toContain('run as you');
   await ui.spoken(/^foreign, Opens/).waitFor();
   expect(run('git', ['status'], { cwd: root }).code).toBe(0);
@@ -73,7 +73,7 @@ test('finds a commit that a crash left empty, and goes back to the last whole on
   empty(object);
   const root = bringIn(made, 'crashed');
   await ui.spoken(/^crashed, Cannot open: damaged file/).waitFor();
-  await ui.inlineFix('crashed', 'Fix', ui.dialog);
+  await ui.inlineFix(/^crashed, /);
   await ui.answer(YES);
   await ui.spoken(/^crashed, Opens/).waitFor();
   expect(commits(root)).toBe(true);
@@ -85,7 +85,7 @@ test('sets an old lock aside after asking', async () => {
   makeOld(join(made, '.git/index.lock'));
   const root = bringIn(made, 'stuck');
   await ui.spoken(/^stuck, Read-only: leftover lock/).waitFor();
-  await ui.inlineFix('stuck', 'Fix', ui.dialog);
+  await ui.inlineFix(/^stuck, /);
   expect(await ui.answer(/^Set/)).toContain('Its age does not prove');
   await expect.poll(() => existsSync(join(root, '.git/index.lock')), PATIENTLY).toBe(false);
   await ui.spoken(/^stuck, Opens/).waitFor();

@@ -144,7 +144,7 @@ test('asks before a risky fix', async () => {
     [/Cancel/, 'required'],
     [/^(?!Cancel|Close)./, 'optional'],
   ] as const) {
-    await ui.inlineFix('nested-trees', 'Fix', ui.picker);
+    await ui.inlineFix('nested-trees');
     await ui.pick(/optional/);
     expect(await ui.answer(button)).toContain('nested-trees');
     await expectFile(file, `${marker}${necessity} nested-trees\n`);

@@ -1,16 +1,17 @@
 import { window } from 'vscode';
 import { inert, type Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
-import type { RowNode, TreeNode } from '../view/nodes';
+import { rowNode, type RowNode, type TreeNode } from '../view/nodes';
 import { describeDirectory, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const isFeatureInForce = (row: Row): boolean => row.kind === 'feature' && row.checked !== false;
 
-export async function setFeature(services: Services, { dir, row }: RowNode, on: boolean): Promise<void> {
-  const { name, component } = row;
-  if (name)
-    await change(services, { id: dir.id, request: { kind: on ? 'enable' : 'disable', name, component } });
+export async function setFeature(services: Services, node: RowNode, on: boolean): Promise<void> {
+  const { name, component } = node.row;
+  if (!name) return;
+  const request = { kind: on ? 'enable' : 'disable', name, component } as const;
+  await services.tree.showWhile(node, on, () => change(services, { id: node.dir.id, request }));
 }
 
 export async function toggleFeature(services: Services, node?: TreeNode): Promise<void> {
@@ -19,7 +20,7 @@ export async function toggleFeature(services: Services, node?: TreeNode): Promis
     accepts: (row) => row.checked !== undefined,
     none: 'This control directory has nothing to turn on or off.',
   });
-  if (target) await setFeature(services, target, !target.row.checked);
+  if (target) await setFeature(services, target, !services.tree.isChecked(target));
 }
 
 export async function removeFeature(services: Services, node?: TreeNode): Promise<void> {
@@ -79,7 +80,7 @@ export async function addFeature(services: Services, node?: TreeNode): Promise<v
   const choices = offers(components);
   if (!choices.length) return notify('information', none);
   const picked = await pick(`${title} to ${describeDirectory(dir)}`, 'Pick a feature', choices);
-  if (picked !== ANOTHER) return picked && setFeature(services, { kind: 'row', dir, row: picked }, true);
+  if (picked !== ANOTHER) return picked && setFeature(services, rowNode(dir, picked), true);
 
   const homes = components
     .filter(({ necessities }) => necessities)

@@ -1,5 +1,4 @@
 import type { ChangeParams, DirSummary, FixChoice } from '../../../server/src/protocol';
-import { notify } from '../messages';
 import { needsAttention } from '../state';
 import type { TreeNode } from '../view/nodes';
 import { descendants, describeDirectory, pick } from './pickers';
@@ -32,11 +31,11 @@ function offers(dir: DirSummary, fixes: FixChoice[], whole: boolean): Offer[] {
 
 export async function fix(services: Services, node?: TreeNode): Promise<void> {
   if (node?.kind === 'problem' && node.problem.correction)
-    return correctTarget(services, node.problem.correction);
+    return correctTarget(node.problem.correction);
   const dir = await services.pickers.dir(node, {
     title: 'Fix',
-    accepts: (candidate) => needsAttention(candidate) || candidate.hasSafeFixes,
-    none: 'There is nothing to fix.',
+    accepts: ({ fixable }) => fixable,
+    none: 'No problem has an automatic fix. Each one says what to do.',
   });
   if (!dir) return;
   const whole = node?.kind !== 'row';
@@ -49,7 +48,8 @@ export async function fix(services: Services, node?: TreeNode): Promise<void> {
     whole,
   );
   const [first] = all;
-  if (!first) return notify('information', 'There is no automatic fix here. The problem says what to do.');
+  // The wrench is there only with a fix, so an earlier click has made it.
+  if (!first) return;
 
   // A guess is never made unseen; the other kinds are either safe or confirmed.
   const choices = all.map(({ title, safety, params }) => ({

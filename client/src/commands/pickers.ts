@@ -4,8 +4,8 @@ import { inert, RowsRequest, StatusRequest, type DirSummary, type Row } from '..
 import { notify } from '../messages';
 import type { Server } from '../server/server';
 import type { State } from '../state';
-import type { RowNode, TreeNode } from '../view/nodes';
-import { namedDirs } from '../view/tree';
+import { rowNode, type RowNode, type TreeNode } from '../view/nodes';
+import { namedDirs } from '../view/outline';
 
 export type Choice<T> = QuickPickItem & { value?: T };
 
@@ -98,6 +98,6 @@ export class Pickers {
     );
     if (!choices.length) return void notify('information', wanted.none);
     const row = await pick(`${wanted.title} in ${describeDirectory(dir)}`, 'Pick a feature', choices);
-    return row && { kind: 'row', dir, row };
+    return row && rowNode(dir, row);
   }
 }

@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { workspace, type ExtensionContext } from 'vscode';
 import { ChangeDirRequest, type ChangeParams } from '../../../server/src/protocol';
 import { notify, showOutcome } from '../messages';
 import type { Page } from '../page/panel';
 import type { Server } from '../server/server';
 import { undoState } from '../undo-state';
+import type { Tree } from '../view/tree';
 import type { Pickers } from './pickers';
 
 /** What commands work with. */
@@ -12,8 +14,7 @@ export interface Services {
   server: Server;
   pickers: Pickers;
   page: Page;
-  /** Takes back the last change, if that was one of the settings, which the server knows nothing of. */
-  undoSetting?: () => Promise<void>;
+  tree: Tree;
 }
 
 /** Whether changes are allowed; if not, says why. The server refuses them too. */
@@ -26,22 +27,32 @@ export function mayWrite(): boolean {
   return workspace.isTrusted;
 }
 
-/** The server plans the change, asks for confirmation if need be, and writes. */
-export async function change(services: Services, params: ChangeParams): Promise<void> {
-  const { context, server, undoSetting } = services;
-  if (undoSetting && 'undo' in params && params.step === undefined) return undoSetting();
-  const result = await server.request(ChangeDirRequest, params);
-  if (result.status === 'done') services.undoSetting = undefined;
-  showOutcome(context.globalState, result);
+/** The last change that was asked for, until it has ended. */
+let latest: { params: ChangeParams; ended: Promise<void> } | undefined;
+
+/** The server waits for earlier changes, plans this one, asks for confirmation if need be, and writes. */
+export async function change({ context, server }: Services, params: ChangeParams): Promise<void> {
+  const isUndoOfLast = 'undo' in params && params.step === undefined;
+  if (isUndoOfLast && undoState.undoSetting) return undoState.undoSetting();
+  // A double click asks for the same change twice. Only Undo means another one each time.
+  if (latest && !isUndoOfLast && isDeepStrictEqual(params, latest.params)) return latest.ended;
+  const ended = server
+    .request(ChangeDirRequest, params)
+    .then((result) => showOutcome(context.globalState, result));
+  latest = { params, ended };
+  try {
+    await ended;
+  } finally {
+    if (latest?.ended === ended) latest = undefined;
+  }
 }
 
 /** Reports a change of the settings. */
-export function offerUndo(services: Services, message: string, undo: () => Promise<void>): void {
+export function offerUndo(message: string, undo: () => Promise<void>): void {
   const undoSetting = (): Promise<void> => {
-    if (services.undoSetting === undoSetting) services.undoSetting = undefined;
+    if (undoState.undoSetting === undoSetting) undoState.setUndoSetting(undefined);
     return undo();
   };
-  services.undoSetting = undoSetting;
-  undoState.set(true);
+  undoState.setUndoSetting(undoSetting);
   notify('information', message, { Undo: undoSetting });
 }

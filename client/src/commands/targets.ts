@@ -39,7 +39,6 @@ function targetSettings(folder?: string): TargetSetting[] {
 
 /** Rewrites the lists that `edit` changes, and says so with an Undo. `what` is followed by their place. */
 async function editTargets(
-  services: Services,
   settings: TargetSetting[],
   what: string,
   edit: (specs: string[]) => string[],
@@ -48,7 +47,7 @@ async function editTargets(
   if (!changing[0]) return;
   for (const { specs, save } of changing) await save(edit(specs));
   const said = `${what} ${changing[0].place}.`;
-  offerUndo(services, `Done: ${said}`, async () => {
+  offerUndo(`Done: ${said}`, async () => {
     for (const { specs, save } of changing) await save(specs);
     notify('information', `Undone: ${said}`);
   });
@@ -110,7 +109,7 @@ export async function saveTarget(services: Services, dir: DirSummary, spec: stri
       ]);
   if (scope === 'team' && mayWrite()) return change(services, { id: dir.id, teamTarget: spec, add: true });
   if (scope === 'personal')
-    await editTargets(services, inForce, `add the target ${spec} to`, (specs) => [
+    await editTargets(inForce, `add the target ${spec} to`, (specs) => [
       ...new Set([...specs, spec]),
     ]);
 }
@@ -137,18 +136,18 @@ export async function removeTarget(services: Services, node?: TreeNode): Promise
       current.map((value) => ({ label: value.label, value })),
     ));
   if (!target) return;
-  await editTargets(services, targetSettings(dir.folder), `remove the target ${target.spec} from`, (specs) =>
+  await editTargets(targetSettings(dir.folder), `remove the target ${target.spec} from`, (specs) =>
     specs.filter((spec) => !target.inSettings.includes(spec)),
   );
   if (target.inTeamFile && mayWrite())
     await change(services, { id: dir.id, teamTarget: target.spec, add: false });
 }
 
-export function correctTarget(services: Services, [typed, meant]: [string, string]): Promise<void> {
+export function correctTarget([typed, meant]: [string, string]): Promise<void> {
   const settings = (workspace.workspaceFolders ?? [undefined]).flatMap((folder) =>
     targetSettings(folder?.uri.fsPath),
   );
-  return editTargets(services, settings, `change ${typed} to ${meant} in`, (specs) =>
+  return editTargets(settings, `change ${typed} to ${meant} in`, (specs) =>
     specs.map((spec) => (spec === typed ? meant : spec)),
   );
 }

@@ -4,6 +4,7 @@ import { documentSelector } from '../manifest';
 import { notify, SHOW_LOG } from '../messages';
 import { Registry } from '../registry';
 import type { State } from '../state';
+import { undoState } from '../undo-state';
 import type { Connection } from './connection';
 
 const CRASH_LIMIT = 3;
@@ -134,6 +135,8 @@ export class Server {
     const { run } = this;
     if (!run) return;
     this.run = undefined;
+    // The history of changes ends with the server.
+    undoState.setServerCanUndo(false);
     this.stopping = run.connection
       .then((connection) => connection.stop())
       .catch((error) => this.log.warn(`The server did not stop cleanly: ${messageOf(error)}`));

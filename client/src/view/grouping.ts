@@ -3,7 +3,7 @@ import { printable, type DirSummary } from '../../../server/src/protocol';
 import type { DirNode, GroupNode } from './nodes';
 
 /** More control directories than this are grouped by folder. */
-export const FLAT_LIMIT = 25;
+const FLAT_LIMIT = 25;
 
 export interface NamedDir {
   dir: DirSummary;
@@ -42,6 +42,8 @@ export function nameDirs(dirs: DirSummary[], folders: FolderNames): NamedDir[] {
 export function groupDirs(dirs: NamedDir[], shown = 0, shared = shown): (DirNode | GroupNode)[] {
   const leaf = ({ dir, names }: NamedDir): DirNode => ({
     kind: 'dir',
+    id: `dir:${dir.id}`,
+    children: [],
     dir,
     label: names.slice(Math.min(shown, names.length - 1)).join('/'),
   });
@@ -61,6 +63,7 @@ export function groupDirs(dirs: NamedDir[], shown = 0, shared = shown): (DirNode
     return [
       {
         kind: 'group',
+        id: `group:${names.join('/')}`,
         path: names.join('/'),
         label: names.slice(shown).join('/'),
         dirs: members.map(({ dir }) => dir),

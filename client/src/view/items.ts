@@ -16,6 +16,12 @@ import type { DirNode, GroupNode, RowNode, TreeNode } from './nodes';
 
 const { Collapsed, Expanded, None } = TreeItemCollapsibleState;
 
+export interface ItemState {
+  isUnfolded: boolean;
+  /** What its checkbox shows, if it has one. */
+  checked: boolean;
+}
+
 const HEALTH: Record<Health, { icon: ThemeIcon; spoken: string }> = {
   ok: { icon: new ThemeIcon('pass', new ThemeColor('testing.iconPassed')), spoken: '' },
   unknown: { icon: new ThemeIcon('question'), spoken: 'state unknown' },
@@ -56,22 +62,24 @@ function openAt(file: string, line: number): Command {
   return { title: 'Open', command: 'vscode.open', arguments: [Uri.file(file), { selection }] };
 }
 
-function groupItem({ path, label, dirs }: GroupNode): TreeItem {
-  const health = worstHealth(dirs.map((dir) => dir.health));
+function summarizeGroup({ dirs }: GroupNode): string {
   const troubled = dirs.filter(needsAttention).length;
   const all = plural(dirs.length, 'control directory', 'control directories');
-  const summary = troubled ? `${all}, ${troubled} with problems` : all;
+  return troubled ? `${all}, ${troubled} with problems` : all;
+}
+
+function groupItem(node: GroupNode): TreeItem {
+  const { label, dirs } = node;
+  const health = worstHealth(dirs.map((dir) => dir.health));
+  const troubled = dirs.filter(needsAttention).length;
   return {
-    id: `group:${path}`,
     label,
     description: troubled ? `${troubled} of ${dirs.length} with problems` : String(dirs.length),
-    tooltip: `${path}\n${summary}`,
     iconPath: new ThemeIcon(
       'folder-opened',
       HEALTH[health].icon.color && troubled ? HEALTH[health].icon.color : undefined,
     ),
-    collapsibleState: Collapsed,
-    accessibilityInformation: spoken(label, summary),
+    accessibilityInformation: spoken(label, summarizeGroup(node)),
   };
 }
 
@@ -80,18 +88,14 @@ function dirIcon({ health, deprecated, encloses }: DirSummary): ThemeIcon {
   return deprecated ? new ThemeIcon('history') : encloses ? new ThemeIcon('arrow-up') : HEALTH.ok.icon;
 }
 
-function dirItem({ dir, label, lone, expanded }: DirNode): TreeItem {
-  const { health, errors, warnings, convertible, extensible, hasSafeFixes } = dir;
+function dirItem({ dir, label, isVerdict }: DirNode): TreeItem {
+  const { health, errors, warnings, convertible, extensible, fixable } = dir;
+  // A long verdict pushes the words for it out of sight.
+  const name = dir.encloses && health !== 'ok' ? `↑ ${label}` : label;
   return {
-    // The editor keeps a known row folded as it was, so a row that becomes lone has to be a new one.
-    id: `${lone ? 'lone' : 'dir'}:${dir.id}`,
-    // A long verdict pushes the words for it out of sight.
-    label: dir.encloses && health !== 'ok' ? `↑ ${label}` : label,
-    description: dir.description,
-    tooltip: dir.tooltip.join('\n'),
+    ...(isVerdict ? { label: dir.description } : { label: name, description: dir.description }),
     iconPath: dirIcon(dir),
-    collapsibleState: expanded ? Expanded : Collapsed,
-    contextValue: tags({ dir: true, fixable: needsAttention(dir) || hasSafeFixes, convertible, extensible }),
+    contextValue: tags({ dir: true, fixable, convertible, extensible }),
     accessibilityInformation: spoken(
       label,
       dir.description,
@@ -109,25 +113,22 @@ function rowIcon({ kind, health, checked }: Row): ThemeIcon | undefined {
   return checked === undefined ? ROW_ICONS[kind] : undefined;
 }
 
-function rowItem(node: RowNode): TreeItem {
-  const { dir, row } = node;
-  const { kind, label, description, checked, location, children } = row;
+function isExtensible({ kind, necessities, children }: Row): boolean {
+  return kind !== 'feature' && Boolean(necessities ?? children.some(({ checked }) => checked !== undefined));
+}
+
+function rowItem({ row }: RowNode, state: ItemState): TreeItem {
+  const { kind, label, description, checked } = row;
   const isFeature = kind === 'feature';
   return {
-    id: `row:${JSON.stringify([dir.id, row.id])}`,
     label,
     description,
-    tooltip: row.tooltip.join('\n\n') || undefined,
     iconPath: rowIcon(row),
-    collapsibleState: children.length ? (row.expanded ? Expanded : Collapsed) : None,
-    command: row.opensPage
-      ? { title: 'Show Compatibility', command: 'repoFormat.showReport', arguments: [node] }
-      : location && openAt(location.file, location.line),
     checkboxState:
       checked === undefined
         ? undefined
         : {
-            state: checked ? TreeItemCheckboxState.Checked : TreeItemCheckboxState.Unchecked,
+            state: state.checked ? TreeItemCheckboxState.Checked : TreeItemCheckboxState.Unchecked,
             tooltip: `Turn ${checked ? 'off' : 'on'} ${label}`,
             accessibilityInformation: { label },
           },
@@ -140,7 +141,7 @@ function rowItem(node: RowNode): TreeItem {
       checkbox: checked !== undefined,
       removable: isFeature && checked === undefined,
       necessity: isFeature && checked !== false && row.necessities,
-      extensible: !isFeature && (row.necessities || children.some((child) => child.checked === false)),
+      extensible: isExtensible(row),
     }),
     accessibilityInformation: spoken(
       label,
@@ -153,31 +154,91 @@ function rowItem(node: RowNode): TreeItem {
 }
 
 function problemItem(problem: Problem): TreeItem {
-  const { message, severity, file, line = 0 } = problem;
+  const { message, severity, file } = problem;
   const health = healthOfProblem(problem);
   const source = file ? printable(basename(file)) : 'Settings';
   return {
     label: source,
     description: message,
-    tooltip: file ? `${printable(file)}\n${message}` : message,
     iconPath: health === 'ok' ? ROW_ICONS.problem : HEALTH[health].icon,
-    command: file
-      ? openAt(file, line)
-      : { title: 'Open Settings', command: 'workbench.action.openSettings', arguments: ['repoFormat.'] },
     contextValue: tags({ fixable: problem.correction }),
     accessibilityInformation: spoken(source, message, severity),
   };
 }
 
-export function treeItem(node: TreeNode): TreeItem {
+/** Only what neither a tick nor a commit changes. The rows under it say the rest. */
+function openItem(node: DirNode | GroupNode | RowNode): TreeItem {
+  if (node.kind === 'group') return { label: node.label, iconPath: new ThemeIcon('folder-opened') };
+  if (node.kind === 'dir') {
+    const { encloses, convertible } = node.dir;
+    return {
+      label: node.label,
+      iconPath: new ThemeIcon(encloses ? 'arrow-up' : 'repo'),
+      contextValue: tags({ dir: true, convertible, extensible: true }),
+      accessibilityInformation: spoken(node.label),
+    };
+  }
+  const { id, kind, label, openDescription } = node.row;
+  return {
+    label,
+    description: openDescription,
+    iconPath: ROW_ICONS[kind],
+    contextValue: tags({ clients: id === 'clients', extensible: isExtensible(node.row) }),
+    accessibilityInformation: spoken(label, openDescription),
+  };
+}
+
+function fullItem(node: TreeNode, state: ItemState): TreeItem {
   switch (node.kind) {
     case 'group':
       return groupItem(node);
     case 'dir':
       return dirItem(node);
     case 'row':
-      return rowItem(node);
+      return rowItem(node, state);
     case 'problem':
       return problemItem(node.problem);
+  }
+}
+
+/** A directory's rows are not known before it is unfolded. */
+export function isFoldable(node: TreeNode): boolean {
+  return node.children.length > 0 || (node.kind === 'dir' && !node.isVerdict);
+}
+
+function hasOpenLook(node: TreeNode, { isUnfolded }: ItemState): boolean {
+  return isUnfolded && node.children.length > 0 && !(node.kind === 'dir' && node.isVerdict);
+}
+
+export function treeItem(node: TreeNode, state: ItemState): TreeItem {
+  const item = node.kind !== 'problem' && hasOpenLook(node, state) ? openItem(node) : fullItem(node, state);
+  const folding = state.isUnfolded ? Expanded : Collapsed;
+  return { ...item, id: node.id, collapsibleState: isFoldable(node) ? folding : None };
+}
+
+/** The tooltip, and where a click leads. */
+export function itemDetails(node: TreeNode, state: ItemState): Pick<TreeItem, 'tooltip' | 'command'> {
+  const isOpen = hasOpenLook(node, state);
+  switch (node.kind) {
+    case 'group':
+      return { tooltip: isOpen ? node.path : `${node.path}\n${summarizeGroup(node)}` };
+    case 'dir':
+      return { tooltip: isOpen ? printable(node.dir.root) : node.dir.tooltip.join('\n') };
+    case 'row': {
+      const { tooltip, opensPage, location } = node.row;
+      const lines = isOpen ? [printable(location?.file ?? '')] : tooltip;
+      return {
+        tooltip: lines.join('\n\n') || undefined,
+        command: opensPage
+          ? { title: 'Show Compatibility', command: 'repoFormat.showReport', arguments: [node] }
+          : location && openAt(location.file, location.line),
+      };
+    }
+    case 'problem': {
+      const { message, file, line = 0 } = node.problem;
+      if (file) return { tooltip: `${printable(file)}\n${message}`, command: openAt(file, line) };
+      const command = 'workbench.action.openSettings';
+      return { tooltip: message, command: { title: 'Open Settings', command, arguments: ['repoFormat.'] } };
+    }
   }
 }

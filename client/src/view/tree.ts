@@ -1,139 +1,229 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { EventEmitter, workspace, type LogOutputChannel, type TreeDataProvider } from 'vscode';
-import { messageOf, RowsRequest, type DirSummary, type Row } from '../../../server/src/protocol';
+// The editor drops a click on a row that it is redrawing, and it redraws all that is under a row with that row.
+// So each row keeps one node, only rows that look different are redrawn, and an open row shows nothing that changes.
+import { setImmediate } from 'node:timers/promises';
+import { commands, EventEmitter, type LogOutputChannel, type TreeDataProvider, type TreeItem } from 'vscode';
 import type { Server } from '../server/server';
 import { needsAttention, type State } from '../state';
-import { FLAT_LIMIT, groupDirs, nameDirs, type NamedDir } from './grouping';
-import { treeItem } from './items';
-import type { DirNode, GroupNode, TreeNode } from './nodes';
+import { isFoldable, itemDetails, treeItem, type ItemState } from './items';
+import type { RowNode, TreeNode } from './nodes';
+import { buildOutline } from './outline';
+import { RowCache } from './row-cache';
 
-/** The editor is given this long to take in a directory's rows and to ask for the rows under them. */
-const HANDOVER_MS = 100;
+/** A redraw would lose the second half of a double click on a checkbox. No change waits for this, only its caption. */
+const DOUBLE_CLICK_MS = 500;
 
-export function namedDirs(dirs: DirSummary[]): NamedDir[] {
-  const folders = workspace.workspaceFolders ?? [];
-  return nameDirs(dirs, new Map(folders.map(({ uri, name }) => [uri.fsPath, name])));
+/** What the editor has been given of one row, in a form that can be compared. */
+interface Drawn {
+  look: string;
+  /** The editor moves a checkbox by itself, so this is no part of the look. */
+  checked: boolean;
+  /** The editor may not have drawn it yet. */
+  isOnItsWay?: boolean;
+  /** Absent until the editor asks for the tooltip or the command. */
+  details?: string;
+  /** Absent until the editor asks for the children. */
+  childIds?: string;
 }
 
-/** Asks the server for a directory's rows only when it is expanded. */
+/** Waits until the editor has what is being sent to it. Messages arrive in order, so it is enough that it answers a later one. */
+async function delivered(): Promise<void> {
+  await setImmediate();
+  await commands.executeCommand('noop');
+}
+
+const listIds = (nodes: TreeNode[]): string => JSON.stringify(nodes.map(({ id }) => id));
+
+/** A command's argument may be the node itself, which is no part of its look. */
+const describeDetails = (node: TreeNode, details: TreeItem): string =>
+  JSON.stringify(details, (_, value: unknown) => (value === node ? undefined : value));
+
 export class Tree implements TreeDataProvider<TreeNode> {
   problemsOnly = false;
-  private readonly rows = new Map<string, Promise<Row[]>>();
-  /** The editor knows a row by its node, so redrawing one directory takes the very node that it was given. */
-  private dirNodes = new Map<string, DirNode>();
-  private drawnOutline = '';
-  private drawCount = 0;
-  private syncing = Promise.resolve();
-  private readonly handovers = new Set<Promise<void>>();
+  private readonly rows: RowCache;
+  private readonly nodes = new Map<string, TreeNode>();
+  private roots: TreeNode[] = [];
+  private drawnRootIds?: string;
+  private readonly drawn = new WeakMap<TreeNode, Drawn>();
+  /** By node id. */
+  private readonly unfolded = new Map<string, boolean>();
+  /** By node id: what a checkbox was last asked to become, until that change has ended. */
+  private readonly asked = new Map<string, { on: boolean }>();
+  /** How many answers to `getChildren` are on their way to the editor. */
+  private handovers = 0;
+  private doubleClickTimer?: NodeJS.Timeout;
   private readonly changes = new EventEmitter<TreeNode[] | undefined>();
   readonly onDidChangeTreeData = this.changes.event;
-  readonly getTreeItem = treeItem;
 
   constructor(
     private readonly state: State,
-    private readonly server: Server,
-    private readonly log: LogOutputChannel,
-  ) {}
-
-  /** The whole tree, or only these directories. */
-  redraw(ids?: string[]): void {
-    this.drawCount++;
-    this.changes.fire(ids?.flatMap((id) => this.dirNodes.get(id) ?? []));
+    server: Server,
+    log: LogOutputChannel,
+  ) {
+    this.rows = new RowCache(server, log, () => this.update());
   }
 
-  /**
-   * Takes in these directories' news, and redraws only those in which it shows. The editor drops a click that comes
-   * during a redraw, and the server also reports directories that it has merely read again.
-   */
-  sync(changedDirs: string[]): void {
-    this.syncing = this.syncing.then(async () => {
-      const rowsChanged = await Promise.all(changedDirs.map((id) => this.reloadRows(id)));
-      // A redraw that overtakes rows on their way to the editor leaves them there for good, open but empty.
-      while (this.handovers.size) await Promise.all(this.handovers);
-      const outline = this.outline();
-      const changed = changedDirs.filter((id, index) => {
-        const [node, dir] = [this.dirNodes.get(id), this.state.dirs.get(id)];
-        if (!node || !dir || (!rowsChanged[index] && JSON.stringify(node.dir) === JSON.stringify(dir)))
-          return false;
-        node.dir = dir;
-        return true;
-      });
-      if (outline !== this.drawnOutline) this.redraw();
-      else if (changed.length) this.redraw(changed);
-      this.drawnOutline = outline;
+  getTreeItem(node: TreeNode): TreeItem {
+    const drawn = this.drawn.get(node);
+    if (drawn?.isOnItsWay) void delivered().then(() => (drawn.isOnItsWay = false));
+    return treeItem(node, this.stateOf(node));
+  }
+
+  /** A tick can move the line of another row, or change its tooltip. Until they are asked for, that needs no redraw. */
+  resolveTreeItem(item: TreeItem, node: TreeNode): TreeItem {
+    const details = itemDetails(node, this.stateOf(node));
+    const drawn = this.drawn.get(node);
+    if (drawn) drawn.details = describeDetails(node, details);
+    return { ...item, ...details };
+  }
+
+  getChildren(parent?: TreeNode): TreeNode[] {
+    void this.updateAfterHandover();
+    if (!parent) {
+      this.rebuild();
+      this.drawnRootIds = listIds(this.roots);
+      return this.handOver(this.roots);
+    }
+    this.unfolded.set(parent.id, true);
+    if (parent.kind === 'dir' && !parent.isVerdict) this.rows.add(parent.dir.id);
+    const drawn = this.drawn.get(parent);
+    if (!drawn) return [];
+    // The row takes its open look first, while there is nothing under it to click on.
+    const children = drawn.look === this.describeLook(parent) ? parent.children : [];
+    drawn.childIds = listIds(children);
+    return this.handOver(children);
+  }
+
+  /** Takes in the server's news of these directories. */
+  sync(dirIds: string[]): void {
+    for (const id of dirIds) {
+      if (this.state.dirs.has(id)) this.rows.reload(id);
+      else this.rows.delete(id);
+    }
+    this.update();
+  }
+
+  /** Redraws the rows that are no longer what the editor was given. */
+  update(): void {
+    if (this.drawnRootIds === undefined) return;
+    this.rebuild();
+    if (this.doubleClickTimer || this.handovers) return;
+    if (this.drawnRootIds === listIds(this.roots)) return this.redraw(this.findOutdated(this.roots));
+    this.drawnRootIds = undefined;
+    this.changes.fire(undefined);
+  }
+
+  noteUnfolded(node: TreeNode): void {
+    this.unfolded.set(node.id, true);
+  }
+
+  noteFolded(node: TreeNode): void {
+    this.unfolded.set(node.id, false);
+    if (node.kind === 'dir' && !node.isVerdict) this.rows.delete(node.dir.id);
+    this.update();
+  }
+
+  /** The editor has moved this checkbox by itself. `change` goes through `showWhile`, unless it is refused at once. */
+  noteClicked(node: RowNode, on: boolean, change: () => void): void {
+    clearTimeout(this.doubleClickTimer);
+    this.doubleClickTimer = setTimeout(() => {
+      this.doubleClickTimer = undefined;
+      this.update();
+    }, DOUBLE_CLICK_MS);
+    change();
+    const drawn = this.drawn.get(node);
+    // A redraw that crossed the click has moved the box back.
+    if (drawn?.isOnItsWay) this.redraw([node]);
+    else if (drawn) drawn.checked = on;
+  }
+
+  isChecked({ id, row }: RowNode): boolean {
+    return this.asked.get(id)?.on ?? row.checked ?? false;
+  }
+
+  /** The checkbox shows `on` until the change has ended, and then what is on disk. */
+  async showWhile({ id }: RowNode, on: boolean, change: () => Promise<void>): Promise<void> {
+    const request = { on };
+    this.asked.set(id, request);
+    this.update();
+    try {
+      await change();
+    } finally {
+      await this.rows.settled();
+      if (this.asked.get(id) === request) this.asked.delete(id);
+      this.update();
+    }
+  }
+
+  dispose(): void {
+    clearTimeout(this.doubleClickTimer);
+    this.changes.dispose();
+  }
+
+  /** Brings each node up to date in place, because the editor knows a row by its node. */
+  private rebuild(): void {
+    const { dirs, problems } = this.state;
+    const shown = [...dirs.values()].filter((dir) => !this.problemsOnly || needsAttention(dir));
+    const keep = (fresh: TreeNode): TreeNode => {
+      const node = Object.assign(this.nodes.get(fresh.id) ?? fresh, fresh, { children: fresh.children.map(keep) });
+      this.nodes.set(node.id, node);
+      return node;
+    };
+    this.roots = buildOutline(problems, shown, (id) => this.rows.get(id)).map(keep);
+  }
+
+  private stateOf(node: TreeNode): ItemState {
+    return {
+      isUnfolded: this.unfolded.get(node.id) ?? false,
+      checked: node.kind === 'row' && this.isChecked(node),
+    };
+  }
+
+  /** The editor folds and unfolds a row without being told. */
+  private describeLook(node: TreeNode): string {
+    const item = treeItem(node, { ...this.stateOf(node), checked: false });
+    return JSON.stringify({ ...item, collapsibleState: isFoldable(node) });
+  }
+
+  private describeDrawn(node: TreeNode): Drawn {
+    return { look: this.describeLook(node), checked: this.stateOf(node).checked };
+  }
+
+  /** If a redraw reaches the editor together with a row's children, it keeps those children and never asks again. */
+  private async updateAfterHandover(): Promise<void> {
+    this.handovers++;
+    try {
+      await delivered();
+    } finally {
+      this.handovers--;
+      this.update();
+    }
+  }
+
+  private handOver(nodes: TreeNode[]): TreeNode[] {
+    for (const node of nodes) {
+      if (!this.unfolded.has(node.id) || !isFoldable(node))
+        this.unfolded.set(node.id, isFoldable(node) && Boolean(node.startsOpen));
+      this.drawn.set(node, this.describeDrawn(node));
+    }
+    return nodes;
+  }
+
+  private findOutdated(nodes: TreeNode[]): TreeNode[] {
+    return nodes.flatMap((node) => {
+      const { look, checked, details, childIds } = this.drawn.get(node) ?? {};
+      const state = this.stateOf(node);
+      const isOutdated =
+        look !== this.describeLook(node) ||
+        checked !== state.checked ||
+        (details && details !== describeDetails(node, itemDetails(node, state))) ||
+        (childIds && childIds !== listIds(node.children));
+      if (isOutdated) return node;
+      return childIds ? this.findOutdated(node.children) : [];
     });
   }
 
-  /** Draws these directories once for this work, whether or not it changes anything. */
-  async redrawAfter(ids: string[] | undefined, work: () => Promise<void>): Promise<void> {
-    const before = this.drawCount;
-    await work();
-    await this.syncing;
-    if (this.drawCount === before) this.redraw(ids);
-  }
-
-  async getChildren(node?: TreeNode): Promise<TreeNode[]> {
-    if (!node) return this.topNodes();
-    if (node.kind === 'group') return node.children;
-    if (node.kind !== 'dir' && node.kind !== 'row') return [];
-    const rows = node.kind === 'row' ? node.row.children : await this.handOverRows(node.dir.id);
-    return rows.map((row) => ({ kind: 'row', dir: node.dir, row }));
-  }
-
-  private shownDirs(): DirSummary[] {
-    return [...this.state.dirs.values()].filter((dir) => !this.problemsOnly || needsAttention(dir));
-  }
-
-  /** All that the rows above the directories depend on. A group's row sums up its directories' health. */
-  private outline(): string {
-    const shown = this.shownDirs();
-    return JSON.stringify([
-      this.state.problems,
-      shown.map(({ id, folder, health }) => [id, folder, shown.length > FLAT_LIMIT && health]),
-    ]);
-  }
-
-  private topNodes(): TreeNode[] {
-    const shown = this.shownDirs();
-    const broken = shown.filter(({ health }) => health === 'error');
-    const nodes = groupDirs(namedDirs(shown));
-    const dirsUnder = (node: DirNode | GroupNode): DirNode[] =>
-      node.kind === 'dir' ? [node] : node.children.flatMap(dirsUnder);
-    this.dirNodes = new Map(nodes.flatMap(dirsUnder).map((node) => [node.dir.id, node]));
-    for (const node of this.dirNodes.values()) {
-      node.lone = shown.length === 1;
-      node.expanded = node.lone || (broken.length === 1 && broken[0] === node.dir);
-    }
-    this.drawnOutline = this.outline();
-    return [...this.state.problems.map((problem) => ({ kind: 'problem' as const, problem })), ...nodes];
-  }
-
-  private handOverRows(id: string): Promise<Row[]> {
-    const rows = this.fetchRows(id);
-    const handover = rows.then(() => sleep(HANDOVER_MS)).finally(() => this.handovers.delete(handover));
-    this.handovers.add(handover);
-    return rows;
-  }
-
-  /** Says whether rows that the editor has been given are now different. */
-  private async reloadRows(id: string): Promise<boolean> {
-    const known = this.rows.get(id);
-    if (!known) return false;
-    this.rows.delete(id);
-    const [before, after] = await Promise.all([known.catch(() => []), this.fetchRows(id)]);
-    return JSON.stringify(before) !== JSON.stringify(after);
-  }
-
-  private async fetchRows(id: string): Promise<Row[]> {
-    if (!this.state.dirs.has(id)) return [];
-    const rows = this.rows.get(id) ?? this.server.request(RowsRequest, { id });
-    this.rows.set(id, rows);
-    try {
-      return await rows;
-    } catch (error) {
-      this.rows.delete(id);
-      this.log.error(`Could not read the rows of ${id}: ${messageOf(error)}`);
-      return [];
-    }
+  private redraw(nodes: TreeNode[]): void {
+    for (const node of nodes) this.drawn.set(node, { ...this.describeDrawn(node), isOnItsWay: true });
+    if (nodes.length) this.changes.fire(nodes);
   }
 }

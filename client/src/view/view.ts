@@ -1,6 +1,5 @@
 import { commands, Disposable, window, workspace, type TreeView } from 'vscode';
 import { plural } from '../../../server/src/protocol';
-import { notify } from '../messages';
 import { healthOfProblem, needsAttention, type State } from '../state';
 import type { RowNode, TreeNode } from './nodes';
 import type { Tree } from './tree';
@@ -8,7 +7,6 @@ import type { Tree } from './tree';
 export const VIEW_ID = 'repoFormat.view';
 
 const RESTRICTED = 'Restricted Mode: no client is run and nothing is written until you trust this workspace.';
-const CLICK_MISSED = 'That click came while the rows were being redrawn, and changed nothing. Click again.';
 
 /** The view around the tree: its badge, message, progress, filter and checkboxes. */
 export class View {
@@ -29,31 +27,27 @@ export class View {
     });
     this.disposable = Disposable.from(
       this.view,
-      // The editor has moved the box already; if nothing is written, the redraw puts it back.
+      tree,
       this.view.onDidChangeCheckboxState(({ items }) => {
-        // The editor names no row for a click that comes in the midst of a redraw.
-        if (!items.length) notify('warning', CLICK_MISSED);
-        return tree.redrawAfter(
-          items.length ? items.flatMap(([node]) => (node.kind === 'row' ? node.dir.id : [])) : undefined,
-          async () => {
-            for (const [node, checkbox] of items) {
-              if (node.kind === 'row') await toggle(node, Boolean(checkbox));
-            }
-          },
-        );
+        for (const [node, checkbox] of items) {
+          const on = Boolean(checkbox);
+          if (node.kind === 'row') tree.noteClicked(node, on, () => void toggle(node, on));
+        }
       }),
+      this.view.onDidExpandElement(({ element }) => tree.noteUnfolded(element)),
+      this.view.onDidCollapseElement(({ element }) => tree.noteFolded(element)),
       state.onDidChange(({ dirs, content }) => {
         if (content) tree.sync(dirs);
         this.update();
       }),
-      workspace.onDidChangeWorkspaceFolders(() => tree.redraw()),
+      workspace.onDidChangeWorkspaceFolders(() => tree.update()),
       workspace.onDidGrantWorkspaceTrust(() => this.update()),
     );
   }
 
   filter(problemsOnly: boolean): void {
     this.tree.problemsOnly = problemsOnly;
-    this.tree.redraw();
+    this.tree.update();
     this.update();
   }
 
@@ -75,7 +69,7 @@ export class View {
     const restricted = !workspace.isTrusted && dirs.size ? [RESTRICTED] : [];
     const filtered = this.tree.problemsOnly && troubled ? [`${troubled} of ${dirs.size} shown.`] : [];
     const message = [...restricted, ...notices, ...filtered].join(' ');
-    // Setting it, even to the same, delays the next redraw by 200 ms: to just when the user clicks again.
+    // Setting it, even to the same, delays the next redraw by 200 ms.
     if (message !== (this.view.message ?? '')) this.view.message = message || undefined;
 
     this.setContext('repoFormat.phase', phase);

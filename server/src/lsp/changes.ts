@@ -8,11 +8,12 @@ import { errorText, Refusal, UsageError } from '../model/change';
 import { isProblem } from '../model/finding';
 import { joinTexts, msg, type Text } from '../model/message';
 import { inert, printable } from '../model/text';
-import { findFix } from '../present/fix-ids';
 import { describeFixAll, describeResult } from '../present/plan';
 import { RunConverterRequest, type ChangeParams, type ChangeResult } from '../protocol';
 import { predictFiles } from '../systems/shared/sequence';
 import type { Repository } from '../workspace/workspace';
+import { ChangeQueue } from './change-queue';
+import { OfferedFixes } from './offered-fixes';
 import { withProgress } from './progress';
 import { askUser, editBuffer } from './prompts';
 import type { Session } from './session';
@@ -39,6 +40,9 @@ export class Changes {
   /** By directory id, then by component id. */
   readonly unticked = new Map<string, Map<string, Set<string>>>();
   private readonly undoStack: UndoStack;
+  private readonly queue = new ChangeQueue();
+  private readonly offeredFixes = new OfferedFixes();
+  private isStopped = false;
   private readonly running = new Map<AbortController, Promise<unknown>>();
   private readonly hooks: ChangeHooks;
   /** A fix is an edit of text, so a buffer with unsaved changes can take it. */
@@ -49,6 +53,7 @@ export class Changes {
     this.hooks = {
       ask: (change) => askUser(session, change),
       withProgress: async (change, write) => {
+        this.offeredFixes.remember(change.repository.id, change.repository.dir);
         const outcome = await (change.plan.procedure ? this.showProgress(change, write) : write({}));
         await this.catchUp(change);
         return outcome;
@@ -57,7 +62,23 @@ export class Changes {
     this.fixHooks = { ...this.hooks, editBuffer: (edit, title) => editBuffer(session, edit, title) };
   }
 
-  async handle(params: CommandParams): Promise<ChangeResult> {
+  /** Directories can share a format file, as a shared repository's branches do, and then they share a queue. */
+  handle(params: CommandParams): Promise<ChangeResult> {
+    const id = 'id' in params ? params.id : undefined;
+    const dir = id === undefined ? undefined : this.session.workspace.repository(id)?.dir;
+    const files = dir && [dir.root, ...dir.components.map(({ file }) => file)];
+    return this.queue.run(files, () => this.run(params));
+  }
+
+  /** Cancels long work and waits until it has put things back. What is waiting its turn never starts. */
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    for (const controller of this.running.keys()) controller.abort();
+    await Promise.allSettled(this.running.values());
+  }
+
+  private async run(params: CommandParams): Promise<ChangeResult> {
+    if (this.isStopped) return { status: 'cancelled', message: 'Nothing was changed.' };
     const { session } = this;
     const result = await this.dispatch(params).catch((error: unknown) => this.describeError(error));
     await session.live.flush();
@@ -70,12 +91,6 @@ export class Changes {
       message: session.spellings.render(result.notice.message),
     };
     return { ...result, message: session.shorten(result.message), notice, canUndo: this.undoStack.canUndo };
-  }
-
-  /** Cancels long work and waits until it has put things back. */
-  async stop(): Promise<void> {
-    for (const controller of this.running.keys()) controller.abort();
-    await Promise.allSettled(this.running.values());
   }
 
   private async dispatch(params: CommandParams): Promise<DraftResult> {
@@ -107,7 +122,7 @@ export class Changes {
       return this.finish(outcome);
     }
     const dir = workspace.refresh(repository);
-    const fix = dir && findFix(dir, params.fixId);
+    const fix = dir && this.offeredFixes.find(repository.id, dir, params.fixId);
     if (!fix) throw new Refusal('The file has changed since that fix was offered, so it was left alone.');
     return this.finish(await runChange(workspace, await planFix(workspace, repository, fix), this.fixHooks));
   }

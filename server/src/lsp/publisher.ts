@@ -7,12 +7,13 @@ import { printable } from '../model/text';
 import { summarizeRepository } from '../present/summary';
 import {
   StateNotification,
+  type DirSummary,
   type InitializationOptions,
   type Message,
   type WorkspaceState,
 } from '../protocol';
 import type { LiveWorkspace } from '../workspace/live';
-import type { Candidate } from '../workspace/workspace';
+import type { Candidate, Repository } from '../workspace/workspace';
 import { toDiagnostic } from './convert';
 import type { Documents } from './documents';
 
@@ -134,6 +135,24 @@ export class Publisher {
     for (const uri of uris) void connection.sendDiagnostics({ uri, diagnostics });
   }
 
+  /** A verdict on text that is not on the disk yet says so first. */
+  private summarize(repository: Repository, show: Render): DirSummary {
+    const { live } = this.session;
+    const summary = summarizeRepository(repository, live.workspace.ownFindings(repository), show);
+    const unsaved = [...live.workspace.unsaved.keys()].filter((file) =>
+      live.findReaders(file).includes(repository),
+    );
+    if (!unsaved.length) return summary;
+    const notes = unsaved.map((file) =>
+      show(msg`This is about the unsaved text of ${asPath(file)}. Clients read the saved file.`),
+    );
+    return {
+      ...summary,
+      description: `Unsaved text: ${summary.description}`,
+      tooltip: [...summary.tooltip, ...notes],
+    };
+  }
+
   private sendState(candidates: Candidate[], teamFindings: Finding[]): void {
     const { workspace, coverage, scanned } = this.session.live;
     const show = (text: Text): string => printable(this.session.spellings.render(text));
@@ -163,7 +182,7 @@ export class Publisher {
     const ids = [...new Set(candidates.map(({ id }) => id))];
     const changed = ids
       .flatMap((id) => workspace.repository(id) ?? [])
-      .map((repository) => summarizeRepository(repository, workspace.ownFindings(repository), show));
+      .map((repository) => this.summarize(repository, show));
     const removed = ids.filter((id) => !workspace.repository(id));
     this.session.notify(StateNotification, { ...general, changed, removed });
   }

@@ -13,7 +13,7 @@ import {
   type Render,
   type Text,
 } from '../model/message';
-import { codeInWords } from '../model/text';
+import { codeInWords, printable } from '../model/text';
 import type { Row } from '../protocol';
 import { getSystem } from '../systems';
 import { clientsRow } from './client-rows';
@@ -206,6 +206,11 @@ function componentRow(
   };
 }
 
+/** A format without a name of its own is worded from its features, so a tick would change it. */
+function describeOpenComponent(dir: ControlDir, { format, note }: Component): string {
+  return printable([getSystem(dir).namedFormats && format, note].filter(Boolean).join(' · '));
+}
+
 /** A row whose file is not text leads to the directory's page instead. */
 function readable(each: Row, binaryFiles: RegExp | undefined): Row {
   const isBinary = each.location !== undefined && binaryFiles?.test(each.location.file);
@@ -222,9 +227,10 @@ export function buildRows(
   const pool = new FindingPool(
     dir.findings.filter((finding) => finding.severity !== 'hint' && !isAboutInstalledTool(finding)),
   );
-  const components = dir.components.map((component) =>
-    componentRow(component, pool, unticked, clientsBlockedBy),
-  );
+  const components = dir.components.map((component) => ({
+    ...componentRow(component, pool, unticked, clientsBlockedBy),
+    openDescription: describeOpenComponent(dir, component),
+  }));
   // What has nothing wrong stays folded while something else has an error.
   if (components.some(({ health }) => health === 'error'))
     for (const component of components) component.expanded = component.health !== 'ok';

@@ -1,7 +1,7 @@
 import { safeFixes } from '../changes/plan';
 import { isWithin } from '../disk/paths';
 import { isListed } from '../model/control-dir';
-import type { Access, Finding } from '../model/finding';
+import { isProblem, type Access, type Finding } from '../model/finding';
 import { asPath, type Render } from '../model/message';
 import { printable } from '../model/text';
 import { isRequired } from '../model/verdict';
@@ -64,5 +64,6 @@ export function summarizeRepository(
         necessities ?? features.some((feature) => !isListed(feature) && !feature.on && feature.toggle),
     ),
     hasSafeFixes: safeFixes(dir).length > 0,
+    fixable: safeFixes(dir).length > 0 || findings.some((each) => isProblem(each) && each.fixes?.length),
   };
 }

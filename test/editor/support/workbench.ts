@@ -8,7 +8,7 @@ const escape = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 const exactly = (text: string | RegExp) =>
   typeof text === 'string' ? new RegExp(`^${escape(text)}$`) : text;
 
-/** Repeats a gesture that the editor can lose, such as a key pressed before it is ready. */
+/** Repeats a key that VS Code's own widgets lose before they are ready. Never for a click in our view or page. */
 export async function retry(gesture: () => Promise<unknown>, attempts = 10) {
   for (let attempt = 1; ; attempt++) {
     try {
@@ -20,6 +20,9 @@ export async function retry(gesture: () => Promise<unknown>, attempts = 10) {
 }
 
 const BRIEFLY = { timeout: 3000 };
+const HOLD_MS = 90;
+
+type Point = { x: number; y: number };
 
 export class Workbench {
   readonly sidebar: Locator;
@@ -61,14 +64,26 @@ export class Workbench {
 
   async expand(...labels: string[]) {
     for (const row of labels.map((label) => this.row(label))) {
-      await row.waitFor();
-      await retry(async () => {
-        if ((await row.getAttribute('aria-expanded')) !== 'true') {
-          await row.locator('.monaco-tl-twistie').click(BRIEFLY);
-        }
-        await row.and(this.page.locator('[aria-expanded="true"]')).waitFor(BRIEFLY);
-      });
+      if ((await row.getAttribute('aria-expanded')) !== 'true') await row.locator('.monaco-tl-twistie').click();
+      await row.and(this.page.locator('[aria-expanded="true"]')).waitFor();
+      // The rows under it come once it has been redrawn.
+      const level = Number(await row.getAttribute('aria-level'));
+      const next = Number(await row.getAttribute('data-index')) + 1;
+      await this.sidebar.locator(`[data-index="${next}"][aria-level="${level + 1}"]`).waitFor();
     }
+  }
+
+  /** Clicks as a person does, with the button held for a moment, and without first waiting for the row to keep still. */
+  async press(point: Point, clickCount = 1) {
+    await this.page.mouse.click(point.x, point.y, { delay: HOLD_MS, clickCount });
+    // A tooltip would cover the next row.
+    await this.page.mouse.move(0, 0);
+  }
+
+  async locate(target: Locator): Promise<Point> {
+    await target.waitFor();
+    const { x, y, width, height } = (await target.boundingBox())!;
+    return { x: x + width / 2, y: y + height / 2 };
   }
 
   async screenshotIfFailed({ name, result }: TestContext['task']) {
@@ -84,21 +99,16 @@ export class Workbench {
     if (await collapse.count()) await collapse.click();
   }
 
-  /** The editor drops a click that comes during a redraw, so it is repeated until what it `opens` is there. */
-  async inlineFix(label: string, action = 'Fix', opens?: Locator) {
-    await retry(async () => {
-      if (await opens?.isVisible()) return;
-      await this.row(label).hover(BRIEFLY);
-      await this.row(label).getByRole('button', { name: action }).click(BRIEFLY);
-      await opens?.waitFor(BRIEFLY);
-    });
+  /** Presses a button of the row with this label, or of the row that is spoken so. */
+  async inlineFix(label: string | RegExp, action = 'Fix') {
+    const row = typeof label === 'string' ? this.row(label) : this.spoken(label);
+    await row.hover();
+    await row.getByRole('button', { name: action }).click();
   }
 
   async contextMenu(label: string, entry: string) {
-    await retry(async () => {
-      await this.row(label).click({ button: 'right', ...BRIEFLY });
-      await this.page.getByRole('menuitem', { name: entry }).hover(BRIEFLY);
-    });
+    await this.row(label).click({ button: 'right' });
+    await this.page.getByRole('menuitem', { name: entry }).hover();
     // A menu ignores clicks for a moment after it opens, but not keys.
     await this.page.keyboard.press('Enter');
   }
