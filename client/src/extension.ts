@@ -39,8 +39,7 @@ export function activate(context: ExtensionContext): RepoFormatApi {
   const page: Page = new Page(context.extensionUri, server, state, (request) =>
     reportingFailure(log, () => {
       if (request.kind === 'change') return mayWrite() && change(services, request.params);
-      const dir = state.dirs.get(request.id);
-      return dir && saveTarget(services, dir, request.spec);
+      return saveTarget(services, request.id, request.spec);
     }),
   );
   const tree = new Tree(state, server, log);

@@ -1,5 +1,13 @@
 import { stat } from 'node:fs/promises';
-import { commands, languages, TabInputText, window, workspace, type DocumentSelector, type Uri } from 'vscode';
+import {
+  commands,
+  languages,
+  TabInputText,
+  window,
+  workspace,
+  type DocumentSelector,
+  type Uri,
+} from 'vscode';
 
 /** The editor's own option that leaves the active group as it is. */
 const PRESERVE_ACTIVATION = 3;

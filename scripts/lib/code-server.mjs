@@ -1,12 +1,14 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureCodeServer } from './install-code-server.mjs';
 
 const QUIET_SETTINGS = {
   'workbench.startupEditor': 'none',
+  // On by default in a browser, where it would write a half-typed flag to a real repository.
+  'files.autoSave': 'off',
   'workbench.tips.enabled': false,
   'telemetry.telemetryLevel': 'off',
   'extensions.autoCheckUpdates': false,
@@ -22,28 +24,36 @@ const QUIET_SETTINGS = {
  * @property {string} [password] Without one, anyone on this machine can connect.
  * @property {boolean} [extensionTests] Whether a window will run a suite in the extension host.
  * @property {boolean} [workspaceTrust] Whether folders start in Restricted Mode.
- * @property {Record<string, unknown>} [settings] User settings of a new profile.
+ * @property {Record<string, unknown>} [settings] User settings, for a profile that does not have them yet.
  * @property {Record<string, unknown>} [remoteSettings] For settings of machine scope, such as a client's path.
  * Every window here is a remote one, and drops those from its user settings, sooner or later.
  */
 
 /**
+ * Adds those that the profile does not have yet, and leaves the user's own.
  * @param {string} folder
  * @param {Record<string, unknown>} settings
  */
-function writeFirstSettings(folder, settings) {
+async function addSettings(folder, settings) {
+  // The dependencies may be installed only after this file has been loaded.
+  const { applyEdits, modify, parse } = await import('jsonc-parser');
   const file = join(folder, 'settings.json');
   mkdirSync(folder, { recursive: true });
-  if (!existsSync(file)) writeFileSync(file, JSON.stringify(settings, null, 2));
+  let text = existsSync(file) ? readFileSync(file, 'utf8') : '{}';
+  const present = parse(text) ?? {};
+  for (const [key, value] of Object.entries(settings)) {
+    if (!(key in present)) text = applyEdits(text, modify(text, [key], value, { formattingOptions: {} }));
+  }
+  writeFileSync(file, text);
 }
 
 /**
  * @param {HostOptions} options
- * @returns {{ args: string[], env: NodeJS.ProcessEnv }}
+ * @returns {Promise<{ args: string[], env: NodeJS.ProcessEnv }>}
  */
-function prepareProfile({ profile, password, settings, remoteSettings = {} }) {
-  writeFirstSettings(join(profile, 'data/User'), { ...QUIET_SETTINGS, ...settings });
-  writeFirstSettings(join(profile, 'data/Machine'), remoteSettings);
+async function prepareProfile({ profile, password, settings, remoteSettings = {} }) {
+  await addSettings(join(profile, 'data/User'), { ...QUIET_SETTINGS, ...settings });
+  await addSettings(join(profile, 'data/Machine'), remoteSettings);
   const config = join(profile, 'config.yaml');
   // Given a plain password, code-server runs Argon2 for every request. Ours is random, so a quick hash is enough.
   const hash = password && createHash('sha256').update(password).digest('hex');
@@ -72,7 +82,7 @@ function prepareProfile({ profile, password, settings, remoteSettings = {} }) {
  * @returns {Promise<{ url: string, exited: Promise<unknown>, stop: () => Promise<void> }>}
  */
 export async function startCodeServer(options) {
-  const { args, env } = prepareProfile(options);
+  const { args, env } = await prepareProfile(options);
   if (options.vsix) {
     // A new build has the same version number as the last one.
     rmSync(join(options.profile, 'extensions'), { recursive: true, force: true });

@@ -2,7 +2,7 @@
 // unless a field says so, and has its control characters spelled out. Paths are absolute file-system paths.
 import type { Status as StatusReport } from './api';
 import type { ChangeRequest } from './model/change';
-import type { ComponentKind } from './model/control-dir';
+import type { ComponentKind, Necessity } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
 import type { ConversionChoice as Choice } from './model/reference';
@@ -93,7 +93,9 @@ export interface Row {
   /** On a feature: its necessity. */
   necessity?: string;
   /** On a component or feature: the necessities to pick from. Absent when flags cannot be named freely. */
-  necessities?: readonly string[];
+  necessities?: readonly Necessity[];
+  /** On a switch: it is a setting of its component, and no flag. */
+  isPolicy?: boolean;
   /** On a client: its name for `allow` and as a target, why it is listed, and whether something holds it back. */
   client?: { spec: string; role: Role; allowable: boolean };
   /** Best first. */
@@ -265,7 +267,20 @@ export interface TargetChoices {
   current: { spec: string; label: string; inSettings: string[]; inTeamFile: boolean }[];
 }
 
-export const TargetChoicesRequest = message<{ id: string }, TargetChoices>('repoFormat/targetChoices');
+/** Of one directory, or else of all. */
+export const TargetChoicesRequest = message<{ id?: string }, TargetChoices>('repoFormat/targetChoices');
+
+export interface TargetCheck {
+  /** Why it names no client. */
+  error?: string;
+  /** The team files that could hold it, each with a directory that reads it and that one's workspace folder. */
+  teamFiles: { label: string; id: string; folder: string }[];
+}
+
+/** For one directory, or else for all. */
+export const CheckTargetRequest = message<{ id?: string; spec: string }, TargetCheck>(
+  'repoFormat/checkTarget',
+);
 
 /** `other` is a choice's value or any folder's path. Answers with a line for each direction. */
 export const CompareRequest = message<{ id: string; other: string }, Answer>('repoFormat/compare');

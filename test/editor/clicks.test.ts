@@ -27,7 +27,7 @@ let editor: Awaited<ReturnType<typeof startEditor>>;
 let ui: Workbench;
 
 beforeAll(async () => {
-  for (const name of ['bursts', 'commits', 'keys', 'twice', 'other', 'damaged']) tree('2a', join(folder, name));
+  for (const name of ['bursts', 'commits', 'keys', 'twice', 'other']) tree('2a', join(folder, name));
   must('brz', ['commit', '--unchanged', '-m', 'First', join(folder, 'commits')]);
   repository([], join(folder, 'mercurial'));
   git(folder, 'init', 'plain-git');
@@ -125,8 +125,11 @@ test.each([
 test('a box shows what was asked for, and goes back when the dialog is cancelled', async () => {
   const config = join(folder, 'other/.bzr/branch/branch.conf');
   writeFileSync(config, 'append_revisions_only = True\n');
-  await ui.expand('other', 'Branch');
-  await ui.spoken(/^Append.only.*, on/i).getByRole('checkbox').click();
+  await ui.expand('other', 'Repository', 'Branch');
+  await ui
+    .spoken(/^Append.only.*, on/i)
+    .getByRole('checkbox')
+    .click();
   await ui.dialog.waitFor();
   append(markerFile(join(folder, 'bursts'), 'branch'), 'required hovercraft\n');
   append(markerFile(join(folder, 'other'), 'repository'), 'optional mine\n');

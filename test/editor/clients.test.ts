@@ -61,7 +61,7 @@ test('adds a team target, sees it locked out, allows it on the page, and undoes 
   await ui.webview.locator('button:focus').waitFor();
 
   await ui
-    .notification(/Done in myapp: set the format version to 0/)
+    .notification(/Applied “Set the format version to 0.* in myapp/)
     .getByRole('button', { name: 'Undo' })
     .click();
   await expectFile(config).toBe(locked);
@@ -87,7 +87,10 @@ test('asks before a switch shuts clients out, warns of a detected tool, and allo
 
   put(join(root, 'flake.nix'), '{}\n');
   await ui.spoken(/^myapp, nix cannot open/).waitFor();
-  await ui.spoken(/^myapp, nix cannot open/).locator('.monaco-tl-twistie').click();
+  await ui
+    .spoken(/^myapp, nix cannot open/)
+    .locator('.monaco-tl-twistie')
+    .click();
   await ui.row('nix cannot open').click();
   await ui.webview.getByRole('button', { name: 'Allow Nix', exact: true }).waitFor();
   await ui.inlineFix('Nix', 'Allow Client');
@@ -103,7 +106,7 @@ test('makes a detected tool a personal target, and removes it', async () => {
   await expect.poll(settings, PATIENTLY).toEqual(['nix']);
   await ui.inlineFix('nix 2.35', 'Remove Target');
   await expect.poll(settings, PATIENTLY).toEqual([]);
-  await ui.notification('Done: remove the target nix').waitFor();
+  await ui.notification('Applied “Remove the target nix').waitFor();
   await ui.command('Repository Format: Undo Last Change');
   await expect.poll(settings, PATIENTLY).toEqual(['nix']);
   await ui.inlineFix('nix 2.35', 'Remove Target');

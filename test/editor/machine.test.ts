@@ -86,7 +86,7 @@ test('sets an old lock aside after asking', async () => {
   const root = bringIn(made, 'stuck');
   await ui.spoken(/^stuck, Read-only: leftover lock/).waitFor();
   await ui.inlineFix(/^stuck, /);
-  expect(await ui.answer(/^Set/)).toContain('Its age does not prove');
+  expect(await ui.answer(YES)).toContain('Its age does not prove');
   await expect.poll(() => existsSync(join(root, '.git/index.lock')), PATIENTLY).toBe(false);
   await ui.spoken(/^stuck, Opens/).waitFor();
   expect(commits(root)).toBe(true);

@@ -56,6 +56,9 @@ test('otherwise serves the extension behind a password, until it is interrupted'
   await page.locator('.activitybar').getByRole('tab', { name: 'Repository Format' }).click();
   await new Workbench(page).sidebar.getByText('There is no Bazaar, Mercurial or Git repository').waitFor();
 
+  const settings = readFileSync(join(PROJECT, '.cache/profile/data/User/settings.json'), 'utf8');
+  expect(settings).toContain('"files.autoSave": "off"');
+
   child.kill('SIGINT');
   await once(child, 'exit');
   const answers = () => fetch(url).then(Boolean, () => false);

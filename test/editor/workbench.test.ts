@@ -168,7 +168,7 @@ test('changes the necessity of a feature, and removes it', async () => {
   await ui.expand('windows', 'Working tree');
   await ui.contextMenu('rebase-v1', 'Change Necessity…');
   await ui.pick('required');
-  expect(await ui.answer(/^Make/)).toContain('these cannot open it');
+  expect(await ui.answer(/^Apply$/)).toContain('these cannot open it');
   await expectFile(file, `${plain}required rebase-v1\n`);
   await ui.spoken(/^rebase-v1, required/).waitFor();
   await ui.contextMenu('rebase-v1', 'Remove Feature…');

@@ -89,7 +89,7 @@ test('undo says so when the last change has no way back, before it takes an earl
     expect.stringContaining('cannot be undone: rebuild the index'),
     expect.stringContaining('preciousObjects'),
   ]);
-  expect((await change({ undo: true })).message).toBe('Undone in repo: set extensions.preciousObjects.');
+  expect((await change({ undo: true })).message).toBe('Undid “Set extensions.preciousObjects” in repo.');
 });
 
 test('a team target for the directory around the workspace is saved at its root, by its short name', async () => {
@@ -101,7 +101,7 @@ test('a team target for the directory around the workspace is saved at its root,
     add: true,
   });
   expect([message, read(join(root, '.repo-format.json'))]).toEqual([
-    expect.stringMatching(/^Done in repo: add the target/),
+    expect.stringMatching(/^Applied “Add the target .*” in repo\.$/),
     expect.stringContaining('cargo@1.74'),
   ]);
   git(root, 'update-index', '--split-index');

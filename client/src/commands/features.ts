@@ -2,7 +2,7 @@ import { window } from 'vscode';
 import { inert, type Row } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import { rowNode, type RowNode, type TreeNode } from '../view/nodes';
-import { describeDirectory, pick, type Choice } from './pickers';
+import { descendants, describeDirectory, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
 const isFeatureInForce = (row: Row): boolean => row.kind === 'feature' && row.checked !== false;
@@ -33,9 +33,10 @@ export async function removeFeature(services: Services, node?: TreeNode): Promis
 }
 
 function pickNecessity(name: string, { necessities = [], necessity }: Row): Promise<string | undefined> {
-  const choices = necessities.map((value) => ({
+  const choices = necessities.map(({ name: value, meaning }) => ({
     label: value,
     description: value === necessity ? 'current' : undefined,
+    detail: meaning,
     value,
   }));
   return pick(`Necessity of ${name}`, 'What must a client do that lacks this feature?', choices);
@@ -97,8 +98,13 @@ export async function addFeature(services: Services, node?: TreeNode): Promise<v
     validateInput: (text) => (/\s/.test(text.trim()) ? 'A name cannot hold spaces.' : undefined),
   });
   const name = typed?.trim();
-  const necessity = name && (await pickNecessity(name, row));
-  if (name && necessity) {
+  if (!name) return;
+  // A policy has its own place, and no necessity.
+  const everyRow = descendants(await services.pickers.rowsUnder(undefined, dir));
+  const policy = [...row.children, ...everyRow].find((each) => each.isPolicy && each.name === name);
+  if (policy) return setFeature(services, rowNode(dir, policy), true);
+  const necessity = await pickNecessity(name, row);
+  if (necessity) {
     await change(services, {
       id: dir.id,
       request: { kind: 'enable', name, component: row.component, necessity },

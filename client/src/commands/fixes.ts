@@ -30,8 +30,7 @@ function offers(dir: DirSummary, fixes: FixChoice[], whole: boolean): Offer[] {
 }
 
 export async function fix(services: Services, node?: TreeNode): Promise<void> {
-  if (node?.kind === 'problem' && node.problem.correction)
-    return correctTarget(node.problem.correction);
+  if (node?.kind === 'problem' && node.problem.correction) return correctTarget(node.problem.correction);
   const dir = await services.pickers.dir(node, {
     title: 'Fix',
     accepts: ({ fixable }) => fixable,

@@ -1,14 +1,12 @@
 import { QuickPickItemKind, window } from 'vscode';
 import {
   CompareChoicesRequest,
-  CompareRequest,
   ConversionChoicesRequest,
   ExplainRequest,
   WhyUnexplainedRequest,
-  type Answer,
 } from '../../../server/src/protocol';
 import { notify } from '../messages';
-import type { TreeNode } from '../view/nodes';
+import { dirOf, type TreeNode } from '../view/nodes';
 import { BROWSE, describeDirectory, pick, type Choice } from './pickers';
 import { change, type Services } from './services';
 
@@ -55,9 +53,7 @@ export async function compare({ pickers, server, page }: Services, node?: TreeNo
   );
   const other = picked === BROWSE ? await browse() : picked;
   if (!other) return;
-  page.showAnswers(`Compare ${describeDirectory(dir)}`, async () => [
-    await server.request(CompareRequest, { id: dir.id, other }),
-  ]);
+  page.show({ kind: 'compare', title: `Compare ${describeDirectory(dir)}`, id: dir.id, other });
 }
 
 export async function explainError({ server, page }: Services): Promise<void> {
@@ -70,11 +66,10 @@ export async function explainError({ server, page }: Services): Promise<void> {
     ignoreFocusOut: true,
   });
   if (!error?.trim()) return;
-  const ask = (): Promise<Answer[]> => server.request(ExplainRequest, { error });
-  if ((await ask()).length) page.showAnswers('Explain Error', ask);
+  if ((await server.request(ExplainRequest, { error })).length) page.show({ kind: 'explain', error });
   else notify('information', await server.request(WhyUnexplainedRequest, { error }));
 }
 
 export function showReport({ page }: Services, node?: TreeNode): void {
-  page.showCompatibility(node?.kind === 'dir' || node?.kind === 'row' ? node.dir.id : undefined);
+  page.show({ kind: 'compatibility', id: dirOf(node)?.id });
 }

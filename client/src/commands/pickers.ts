@@ -4,28 +4,62 @@ import { inert, RowsRequest, StatusRequest, type DirSummary, type Row } from '..
 import { notify } from '../messages';
 import type { Server } from '../server/server';
 import type { State } from '../state';
-import { rowNode, type RowNode, type TreeNode } from '../view/nodes';
+import { dirOf, rowNode, type RowNode, type TreeNode } from '../view/nodes';
 import { namedDirs } from '../view/outline';
 
 export type Choice<T> = QuickPickItem & { value?: T };
+
+function asText<T>(choice: Choice<T>): Choice<T> {
+  return {
+    ...choice,
+    label: inert(choice.label),
+    description: choice.description && inert(choice.description),
+    detail: choice.detail && inert(choice.detail),
+  };
+}
 
 export async function pick<T>(
   title: string,
   placeHolder: string,
   choices: Choice<T>[],
 ): Promise<T | undefined> {
-  const items = choices.map((choice) => ({
-    ...choice,
-    label: inert(choice.label),
-    description: choice.description && inert(choice.description),
-    detail: choice.detail && inert(choice.detail),
-  }));
   const options = { title: inert(title), placeHolder, matchOnDescription: true };
-  return (await window.showQuickPick(items, options))?.value;
+  return (await window.showQuickPick(choices.map(asText), options))?.value;
+}
+
+/** As `pick`, but the answer may also be any text that is typed. */
+export function pickOrType<T>(
+  title: string,
+  placeholder: string,
+  choices: Choice<T>[],
+): Promise<T | string | undefined> {
+  const picker = window.createQuickPick<Choice<T>>();
+  const items = choices.map(asText);
+  Object.assign(picker, { title: inert(title), placeholder, matchOnDescription: true, items });
+  picker.onDidChangeValue((value) => {
+    const text = value.trim();
+    // The best match is listed first. A version is meant as typed, while a name may be the start of a longer one.
+    const label = /\d$/.test(text) ? text : `Use "${text}"`;
+    const isNew = text && !choices.some((choice) => choice.label === text);
+    picker.items = isNew ? [...items, asText({ label, description: 'as typed', alwaysShow: true })] : items;
+  });
+  return new Promise((resolve) => {
+    picker.onDidAccept(() => {
+      const answer = picker.selectedItems[0]?.value ?? picker.value.trim();
+      if (!answer) return;
+      resolve(answer);
+      picker.hide();
+    });
+    picker.onDidHide(() => {
+      resolve(undefined);
+      picker.dispose();
+    });
+    picker.show();
+  });
 }
 
 export const BROWSE = Symbol('browse');
-export const BROWSE_CHOICE = { label: 'Browse for a program…', alwaysShow: true, value: BROWSE } as const;
+export const BROWSE_CHOICE = { label: 'Browse for a program…', value: BROWSE } as const;
 
 export async function browseForProgram(): Promise<string | undefined> {
   const title = 'Pick a program; it is read, and never run';
@@ -57,7 +91,7 @@ export class Pickers {
   ) {}
 
   async dir(node: TreeNode | undefined, wanted: Wanted<DirSummary>): Promise<DirSummary | undefined> {
-    if (node?.kind === 'dir' || node?.kind === 'row') return node.dir;
+    if (dirOf(node)) return dirOf(node);
     // Status waits for the scan.
     if (this.state.phase !== 'resting') await this.server.request(StatusRequest, undefined);
     const dirs = namedDirs([...this.state.dirs.values()].filter(wanted.accepts));

@@ -1,13 +1,12 @@
 import { isAbsolute } from 'node:path';
-import { ConfigurationTarget, QuickPickItemKind, Uri, window, workspace } from 'vscode';
-import { TargetChoicesRequest, type DirSummary } from '../../../server/src/protocol';
+import { ConfigurationTarget, Uri, workspace } from 'vscode';
+import { CheckTargetRequest, TargetChoicesRequest, type TargetChoices } from '../../../server/src/protocol';
 import { notify } from '../messages';
-import type { TreeNode } from '../view/nodes';
-import { BROWSE, BROWSE_CHOICE, browseForProgram, describeDirectory, pick } from './pickers';
+import { dirOf, type TreeNode } from '../view/nodes';
+import { BROWSE, BROWSE_CHOICE, browseForProgram, describeDirectory, pick, pickOrType } from './pickers';
 import { change, mayWrite, offerUndo, type Services } from './services';
 
-const ANOTHER = Symbol('another');
-const ANY_DIR = { none: '', accepts: () => true };
+const PERSONAL = Symbol('personal');
 
 interface TargetSetting {
   specs: string[];
@@ -46,84 +45,72 @@ async function editTargets(
   const changing = settings.filter(({ specs }) => `${edit(specs)}` !== `${specs}`);
   if (!changing[0]) return;
   for (const { specs, save } of changing) await save(edit(specs));
-  const said = `${what} ${changing[0].place}.`;
-  offerUndo(`Done: ${said}`, async () => {
+  const said = `“${what} ${changing[0].place}”.`;
+  offerUndo(`Applied ${said}`, async () => {
     for (const { specs, save } of changing) await save(specs);
-    notify('information', `Undone: ${said}`);
+    notify('information', `Undid ${said}`);
   });
 }
 
-async function pickRelease({ server }: Services, dir: DirSummary): Promise<string | undefined> {
-  const { available } = await server.request(TargetChoicesRequest, { id: dir.id });
+async function pickRelease(available: TargetChoices['available']): Promise<string | undefined> {
   const choices = available.map((client) => ({
     label: client.name,
     description: client.description,
     value: client,
   }));
-  const client = await pick<(typeof available)[number] | typeof BROWSE>(
-    'Add Target',
-    `Which client or tool must be able to open ${describeDirectory(dir)}?`,
+  const client = await pickOrType<(typeof available)[number] | typeof BROWSE>(
+    'Add Target: a client or tool that must be able to open your repositories',
+    'Pick one, or type name@version. It is then an error when it cannot open one',
     [...choices, BROWSE_CHOICE],
   );
   if (client === BROWSE) return browseForProgram();
-  if (!client?.versions.length) return client?.name;
+  if (typeof client !== 'object') return client;
   const { name, versions } = client;
-  const picked = await pick<string | typeof ANOTHER>(
+  if (!versions.length) return name;
+  const version = await pickOrType(
     `Add Target: ${name}`,
-    'Pick the oldest version that must work',
-    [
-      ...versions.map((version, index) => ({
-        label: version,
-        description: index ? undefined : 'newest known',
-        value: version,
-      })),
-      { label: '', kind: QuickPickItemKind.Separator },
-      { label: 'Another version…', alwaysShow: true, value: ANOTHER },
-    ],
+    'Pick or type the oldest version that must work',
+    versions.map((value, index) => ({
+      label: value,
+      description: index ? undefined : 'newest known',
+      value,
+    })),
   );
-  const version =
-    picked === ANOTHER
-      ? await window.showInputBox({
-          title: `Add Target: ${name}`,
-          prompt: 'The version',
-          validateInput: (text) =>
-            /^\d+(\.\d+)*(-[a-z][\w.]*)?$/.test(text.trim()) ? undefined : `Write it as in ${versions[0]}.`,
-        })
-      : picked;
-  return version && `${name}@${version.trim()}`;
+  return version && `${name}@${version}`;
 }
 
-/** Asks whose target it is, and saves it there. */
-export async function saveTarget(services: Services, dir: DirSummary, spec: string): Promise<void> {
-  const inForce = targetSettings(dir.folder).slice(0, 1);
+/** Asks whose target it is, and saves it there. `id` is the directory that the user came from, if any. */
+export async function saveTarget(services: Services, id: string | undefined, spec: string): Promise<void> {
+  const { error, teamFiles } = await services.server.request(CheckTargetRequest, { id, spec });
+  if (error) return notify('warning', error);
+  const folders = new Set(teamFiles.map(({ folder }) => folder));
+  const inForce = targetSettings(folders.size === 1 ? teamFiles[0]?.folder : undefined).slice(0, 1);
+  const personal = { label: 'Personal', description: `in ${inForce[0]?.place}`, value: PERSONAL } as const;
+  const teams = teamFiles.map((team) => ({
+    label: 'Team',
+    description: `in ${team.label}, which the command line reads too`,
+    value: team.id,
+  }));
   // A path holds only on this machine, so a team file cannot name one.
-  const scope = isAbsolute(spec)
-    ? 'personal'
-    : await pick(`Add Target: ${spec}`, 'Who is it for?', [
-        { label: 'Personal', description: `in ${inForce[0]?.place}`, value: 'personal' },
-        {
-          label: 'Team',
-          description: 'in .repo-format.json, which the command line reads too',
-          value: 'team',
-        },
-      ]);
-  if (scope === 'team' && mayWrite()) return change(services, { id: dir.id, teamTarget: spec, add: true });
-  if (scope === 'personal')
-    await editTargets(inForce, `add the target ${spec} to`, (specs) => [
-      ...new Set([...specs, spec]),
-    ]);
+  const owner = isAbsolute(spec)
+    ? PERSONAL
+    : await pick<string | typeof PERSONAL>(`Add Target: ${spec}`, 'Who is it for?', [personal, ...teams]);
+  if (owner === PERSONAL)
+    await editTargets(inForce, `Add the target ${spec} to`, (specs) => [...new Set([...specs, spec])]);
+  else if (owner && mayWrite()) await change(services, { id: owner, teamTarget: spec, add: true });
 }
 
-/** On the row of a detected tool or a known client, that one is meant. */
+/** On the row of a detected tool or a known client, that one is meant. A target holds for every directory, so none is asked for. */
 export async function addTarget(services: Services, node?: TreeNode): Promise<void> {
-  const dir = await services.pickers.dir(node, { title: 'Add Target', ...ANY_DIR });
+  const id = dirOf(node)?.id;
   const own = node?.kind === 'row' ? node.row.client?.spec : undefined;
-  const spec = dir && (own ?? (await pickRelease(services, dir)));
-  if (dir && spec) await saveTarget(services, dir, spec);
+  const spec =
+    own ?? (await pickRelease((await services.server.request(TargetChoicesRequest, { id })).available));
+  if (spec) await saveTarget(services, id, spec);
 }
 
 export async function removeTarget(services: Services, node?: TreeNode): Promise<void> {
-  const dir = await services.pickers.dir(node, { title: 'Remove Target', ...ANY_DIR });
+  const dir = await services.pickers.dir(node, { title: 'Remove Target', none: '', accepts: () => true });
   if (!dir) return;
   const { current } = await services.server.request(TargetChoicesRequest, { id: dir.id });
   if (!current.length) return notify('information', `${describeDirectory(dir)} has no target.`);
@@ -132,11 +119,11 @@ export async function removeTarget(services: Services, node?: TreeNode): Promise
     own ??
     (await pick(
       'Remove Target',
-      'Pick a target',
+      'Pick the client that need no longer be able to open your repositories',
       current.map((value) => ({ label: value.label, value })),
     ));
   if (!target) return;
-  await editTargets(targetSettings(dir.folder), `remove the target ${target.spec} from`, (specs) =>
+  await editTargets(targetSettings(dir.folder), `Remove the target ${target.spec} from`, (specs) =>
     specs.filter((spec) => !target.inSettings.includes(spec)),
   );
   if (target.inTeamFile && mayWrite())
@@ -147,7 +134,7 @@ export function correctTarget([typed, meant]: [string, string]): Promise<void> {
   const settings = (workspace.workspaceFolders ?? [undefined]).flatMap((folder) =>
     targetSettings(folder?.uri.fsPath),
   );
-  return editTargets(settings, `change ${typed} to ${meant} in`, (specs) =>
+  return editTargets(settings, `Change ${typed} to ${meant} in`, (specs) =>
     specs.map((spec) => (spec === typed ? meant : spec)),
   );
 }

@@ -1,17 +1,19 @@
 import { Disposable, env, Uri, ViewColumn, window, type Webview, type WebviewPanel } from 'vscode';
 import {
+  CompareRequest,
   CompatibilityRequest,
+  ExplainRequest,
   inert,
   messageOf,
   ReportRequest,
-  type Answer,
 } from '../../../server/src/protocol';
 import { notify } from '../messages';
 import type { Server } from '../server/server';
 import type { State } from '../state';
 import { undoState } from '../undo-state';
-import type { PageRequest, Shown, WriteRequest } from './messages';
+import type { PageRequest, PageState, Shown, Subject, WriteRequest } from './messages';
 
+const VIEW_TYPE = 'repoFormat.page';
 const REFRESH_MS = 200;
 const COPIED_MS = 4000;
 
@@ -25,12 +27,16 @@ function htmlFor(webview: Webview, extension: Uri): string {
 <body><script nonce="${nonce}" src="${source('dist/page.js')}"></script></body></html>`;
 }
 
+function titleOf(subject: Subject): string {
+  if (subject.kind === 'compare') return subject.title;
+  return subject.kind === 'explain' ? 'Explain Error' : 'Compatibility';
+}
+
 /** The one editor tab that shows compatibility tables and answers, and keeps them current. */
 export class Page {
   private panel?: WebviewPanel;
-  private load?: () => Promise<Shown>;
+  private subject: Subject = { kind: 'compatibility' };
   private timer?: ReturnType<typeof setTimeout>;
-  private questions = 0;
   private readonly listener: Disposable;
 
   constructor(
@@ -45,41 +51,42 @@ export class Page {
     this.listener = Disposable.from(
       state.onDidChange(({ content }) => content && refreshSoon()),
       undoState.onDidChange(refreshSoon),
+      window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: async (panel, saved?: PageState) => this.restore(panel, saved),
+      }),
     );
   }
 
-  showCompatibility(id?: string): void {
-    this.show('Compatibility', async () => {
-      const compatibility = await this.server.request(CompatibilityRequest, { id });
-      return { kind: 'compatibility', key: compatibility.id ?? '', ...compatibility };
-    });
-  }
-
-  /** `ask` is repeated when the workspace changes, so that an answer follows its own fix. */
-  showAnswers(title: string, ask: () => Promise<Answer[]>): void {
-    const key = `${++this.questions}`;
-    this.show(title, async () => ({ kind: 'answers', key, title, answers: await ask() }));
+  show(subject: Subject): void {
+    this.subject = subject;
+    const title = inert(titleOf(subject));
+    if (!this.panel) return this.attach(window.createWebviewPanel(VIEW_TYPE, title, ViewColumn.Active));
+    this.panel.title = title;
+    // Revealing takes the focus from the table.
+    if (!this.panel.active) this.panel.reveal();
+    void this.refresh();
   }
 
   dispose(): void {
     clearTimeout(this.timer);
+    // The panel is left to the editor, which brings it back after a reload.
     this.listener.dispose();
-    this.panel?.dispose();
   }
 
-  private show(title: string, load: () => Promise<Shown>): void {
-    this.load = load;
-    if (this.panel) {
-      this.panel.title = inert(title);
-      // Revealing takes the focus from the table.
-      if (!this.panel.active) this.panel.reveal();
-      return void this.refresh();
+  /** A hidden tab is restored only when it is shown, and another page may have been opened by then. */
+  private restore(panel: WebviewPanel, saved?: PageState): void {
+    const { panel: newer } = this;
+    if (newer) {
+      panel.dispose();
+      return newer.reveal();
     }
+    this.subject = saved?.subject ?? this.subject;
+    this.attach(panel);
+  }
+
+  private attach(panel: WebviewPanel): void {
     const localResourceRoots = ['dist', 'media'].map((folder) => Uri.joinPath(this.extension, folder));
-    const panel = window.createWebviewPanel('repoFormat.page', inert(title), ViewColumn.Active, {
-      enableScripts: true,
-      localResourceRoots,
-    });
+    panel.webview.options = { enableScripts: true, localResourceRoots };
     panel.webview.html = htmlFor(panel.webview, this.extension);
     panel.webview.onDidReceiveMessage((request: PageRequest) => this.handle(request));
     panel.onDidDispose(() => (this.panel = undefined));
@@ -88,7 +95,7 @@ export class Page {
 
   private async handle(request: PageRequest): Promise<void> {
     if (request.kind === 'ready') return this.refresh();
-    if (request.kind === 'open') return this.showCompatibility(request.id);
+    if (request.kind === 'open') return this.show({ kind: 'compatibility', id: request.id });
     if (request.kind === 'change' || request.kind === 'addTarget') {
       await this.write(request);
       // A dialog does not hand the focus back to the page.
@@ -103,14 +110,27 @@ export class Page {
     }
   }
 
+  private async load(subject: Subject): Promise<Shown> {
+    if (subject.kind === 'compatibility') {
+      const compatibility = await this.server.request(CompatibilityRequest, { id: subject.id });
+      return { kind: 'compatibility', key: compatibility.id ?? '', ...compatibility };
+    }
+    const answers =
+      subject.kind === 'explain'
+        ? await this.server.request(ExplainRequest, { error: subject.error })
+        : [await this.server.request(CompareRequest, { id: subject.id, other: subject.other })];
+    return { kind: 'answers', key: JSON.stringify(subject), title: titleOf(subject), answers };
+  }
+
   private async refresh(): Promise<void> {
     clearTimeout(this.timer);
     this.timer = undefined;
-    const { load } = this;
-    const content = await load?.().catch((error: unknown): Shown => {
+    const { subject } = this;
+    const content = await this.load(subject).catch((error: unknown): Shown => {
       const answers = [{ summary: messageOf(error), details: [], actions: [] }];
       return { kind: 'answers', key: 'error', title: 'This cannot be shown', answers };
     });
-    if (load === this.load) await this.panel?.webview.postMessage({ ...content, canUndo: undoState.canUndo });
+    if (subject === this.subject)
+      await this.panel?.webview.postMessage({ ...content, subject, canUndo: undoState.canUndo });
   }
 }

@@ -216,6 +216,11 @@ export function treeItem(node: TreeNode, state: ItemState): TreeItem {
   return { ...item, id: node.id, collapsibleState: isFoldable(node) ? folding : None };
 }
 
+/** The first line of a component's tooltip has its format, which a tick can change. */
+function describeOpenRow({ location, tooltip }: Row): string[] {
+  return location ? [printable(location.file)] : tooltip.slice(0, 1);
+}
+
 /** The tooltip, and where a click leads. */
 export function itemDetails(node: TreeNode, state: ItemState): Pick<TreeItem, 'tooltip' | 'command'> {
   const isOpen = hasOpenLook(node, state);
@@ -226,7 +231,7 @@ export function itemDetails(node: TreeNode, state: ItemState): Pick<TreeItem, 't
       return { tooltip: isOpen ? printable(node.dir.root) : node.dir.tooltip.join('\n') };
     case 'row': {
       const { tooltip, opensPage, location } = node.row;
-      const lines = isOpen ? [printable(location?.file ?? '')] : tooltip;
+      const lines = isOpen ? describeOpenRow(node.row) : tooltip;
       return {
         tooltip: lines.join('\n\n') || undefined,
         command: opensPage

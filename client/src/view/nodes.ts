@@ -40,6 +40,10 @@ export interface ProblemNode extends NodeBase {
 
 export type TreeNode = DirNode | GroupNode | RowNode | ProblemNode;
 
+export function dirOf(node: TreeNode | undefined): DirSummary | undefined {
+  return node?.kind === 'dir' || node?.kind === 'row' ? node.dir : undefined;
+}
+
 export function rowNode(dir: DirSummary, row: Row): RowNode {
   return {
     kind: 'row',

@@ -28,8 +28,11 @@ export function buildOutline(
     const rows = rowsOf(node.dir.id);
     if (rows) node.children = nodesUnder(node, rows);
   }
-  const problemNodes = problems.map(
-    (problem, index): ProblemNode => ({ kind: 'problem', id: `problem:${index}`, problem, children: [] }),
-  );
+  const problemNodes = problems.map((problem, index): ProblemNode => ({
+    kind: 'problem',
+    id: `problem:${index}`,
+    problem,
+    children: [],
+  }));
   return [...problemNodes, ...nodes];
 }

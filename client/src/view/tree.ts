@@ -164,7 +164,9 @@ export class Tree implements TreeDataProvider<TreeNode> {
     const { dirs, problems } = this.state;
     const shown = [...dirs.values()].filter((dir) => !this.problemsOnly || needsAttention(dir));
     const keep = (fresh: TreeNode): TreeNode => {
-      const node = Object.assign(this.nodes.get(fresh.id) ?? fresh, fresh, { children: fresh.children.map(keep) });
+      const node = Object.assign(this.nodes.get(fresh.id) ?? fresh, fresh, {
+        children: fresh.children.map(keep),
+      });
       this.nodes.set(node.id, node);
       return node;
     };

@@ -123,6 +123,7 @@ export class Changes {
     }
     const dir = workspace.refresh(repository);
     const fix = dir && this.offeredFixes.find(repository.id, dir, params.fixId);
+    if (fix === 'made') return { status: 'unchanged', message: 'That fix is no longer needed.' };
     if (!fix) throw new Refusal('The file has changed since that fix was offered, so it was left alone.');
     return this.finish(await runChange(workspace, await planFix(workspace, repository, fix), this.fixHooks));
   }

@@ -16,6 +16,8 @@ import { escapeMarkdown, printable } from '../model/text';
 import { toRange } from './convert';
 import type { Session } from './session';
 
+const REST_OF_WORD = /^[\w-]*/;
+
 async function readTokens(session: Session, uri: string): Promise<Token[]> {
   const file = session.documents.findFile(uri);
   const repository = file && (await session.findRepository(file));
@@ -56,15 +58,19 @@ export async function completions(
   if (!file || !repository || !document) return [];
   const { line, character } = position;
   const before = document.getText(Range.create(line, 0, line, character));
+  const after = document.getText(Range.create(line, character, line + 1, 0));
   const context = session.workspace.context(repository);
   const suggestions = repository.system.language?.suggest(repository.dir, file, line, before, context) ?? [];
-  return suggestions.map(({ text, from, detail, about }, index) => ({
+  return suggestions.map(({ text, from, rest = REST_OF_WORD, detail, about }, index) => ({
     label: printable(text.trim()),
     kind: CompletionItemKind.Value,
     detail,
     documentation: about,
     sortText: String(index).padStart(4, '0'),
-    textEdit: TextEdit.replace(Range.create(line, from, line, character), text),
+    textEdit: TextEdit.replace(
+      Range.create(line, from, line, character + (rest.exec(after)?.[0].length ?? 0)),
+      text,
+    ),
   }));
 }
 

@@ -22,10 +22,13 @@ export class OfferedFixes {
     else this.purposes.delete(dirId);
   }
 
-  /** Nothing where it is not certain which fix was meant. */
-  find(dirId: string, dir: ControlDir, id: string): Fix | undefined {
+  /** `made` if its problem has ended, and nothing where it is not certain which fix was meant. */
+  find(dirId: string, dir: ControlDir, id: string): Fix | 'made' | undefined {
+    const unchanged = findFix(dir, id);
     const wanted = this.purposes.get(dirId)?.get(id);
+    if (unchanged || wanted === undefined) return unchanged;
     const successors = describeFixes(dir).filter(({ purpose }) => purpose === wanted);
-    return findFix(dir, id) ?? (successors.length === 1 ? successors[0]?.fix : undefined);
+    if (!successors.length) return 'made';
+    return successors.length === 1 ? successors[0]?.fix : undefined;
   }
 }

@@ -2,7 +2,7 @@ import type { Connection } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import type { Spellings } from '../disk/spellings';
 import { distinctFindings, type Finding } from '../model/finding';
-import { asPath, msg, type Text } from '../model/message';
+import { asPath, msg, type Render, type Text } from '../model/message';
 import { printable } from '../model/text';
 import { summarizeRepository } from '../present/summary';
 import {

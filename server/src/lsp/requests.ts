@@ -13,7 +13,6 @@ import { reportStatus } from '../present/json-report';
 import { markdownReport } from '../present/markdown-report';
 import { buildPage } from '../present/page';
 import { buildRows } from '../present/rows';
-import { targetChoices } from '../present/target-choices';
 import { describeTransfer, summarizeBothWays } from '../present/transfer';
 import { usableMinimum } from '../present/verdict-line';
 import * as protocol from '../protocol';
@@ -26,6 +25,7 @@ import { identifyFolder } from '../workspace/scan/candidates';
 import { candidateId, type Repository } from '../workspace/workspace';
 import type { Changes } from './changes';
 import type { Session } from './session';
+import { handleTargetRequests } from './targets';
 
 /** The messages of `protocol.ts` that the client sends. */
 export function handleRequests(session: Session, changes: Changes): void {
@@ -176,7 +176,7 @@ export function handleRequests(session: Session, changes: Changes): void {
   session.answer(protocol.CompatibilityRequest, ({ id }) =>
     buildPage(workspace, id === undefined ? undefined : workspace.repository(id), shown),
   );
-  session.answer(protocol.TargetChoicesRequest, ({ id }) => targetChoices(workspace, session.repository(id)));
+  handleTargetRequests(session);
 
   session.answer(protocol.StatusRequest, () =>
     session.settled().then(() => reportStatus(workspace.status(), spellings.render)),

@@ -23,6 +23,8 @@ export interface Feature extends Partial<Place> {
   on: boolean;
   /** Present when a format file lists it. A Git key can be listed and yet be off. */
   necessity?: string;
+  /** It is a setting of its component, such as a branch's append-only history, and no flag. */
+  isPolicy?: boolean;
   /** The program that a client needs for it. */
   providedBy?: string;
   /** Plain text for a tooltip. */
@@ -47,6 +49,11 @@ export interface Detail extends Partial<Place> {
   value: string;
 }
 
+export interface Necessity {
+  name: string;
+  meaning: string;
+}
+
 export interface Component {
   /** Unique within its control directory, and stable. */
   id: string;
@@ -63,7 +70,7 @@ export interface Component {
   features: Feature[];
   details?: Detail[];
   /** The necessities that a user may pick for a flag here. Absent when flags cannot be named freely. */
-  necessities?: readonly string[];
+  necessities?: readonly Necessity[];
 }
 
 interface Description {

@@ -72,6 +72,8 @@ export interface Suggestion {
   text: string;
   /** The column from which the text replaces what stands before the cursor. */
   from: number;
+  /** What it replaces after the cursor, where that is not just the rest of the word. */
+  rest?: RegExp;
   detail?: string;
   about?: string;
 }

@@ -30,7 +30,10 @@ export function clientsRow(dir: ControlDir): DraftRow {
     kind: 'clients',
     label: 'Clients',
     description: blocked ? `${blocked} cannot open` : needs,
-    tooltip: ['Which clients can open this directory.', minimum && `It ${needs} for ${minimum.reason}.`],
+    tooltip: [
+      'Which clients can open this directory. A target is one that you have said must be able to.',
+      minimum && `It ${needs} for ${minimum.reason}.`,
+    ],
     health: worst(rows.map(({ health }) => health)),
     expanded: true,
     children: [
@@ -75,6 +78,7 @@ function clientRow(dir: ControlDir, line: ClientLine, index: number): DraftRow {
     tooltip: [
       `${labelLine(line)}: ${answer}`,
       ...details,
+      role === 'target' ? 'It is a target: your settings or the team file say that it must work.' : undefined,
       program && joinTexts([asPath(program.path), ...program.engines], ', '),
       source &&
         (mention.dependencyOnly

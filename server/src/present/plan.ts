@@ -3,7 +3,6 @@ import type { FixAllOutcome } from '../changes/fix-all';
 import type { Change } from '../changes/plan';
 import type { Warning } from '../model/change';
 import {
-  asClause,
   asPath,
   asPaths,
   firstWordOf,
@@ -17,6 +16,8 @@ import type { Plan } from '../systems/system';
 import { TEAM_FILE } from '../workspace/config/team';
 
 const BUTTON_LENGTH = 34;
+/** Verbs that say enough by themselves, as "Make" and "Set" do not. */
+const COMPLETE_VERB = /^(Allow|Convert|Migrate|Rebuild|Remove|Trust|Undo)\b/;
 const MAX_NAMED = 3;
 
 /** Who gains and who loses access is shown above a plan's steps, and the other warnings below them. */
@@ -25,24 +26,22 @@ export function splitWarnings({ warnings = [] }: Plan): { access: Warning[]; oth
   return { access: warnings.filter(isAboutAccess), others: warnings.filter((each) => !isAboutAccess(each)) };
 }
 
-/** The word on the button that confirms a plan: its title, which is imperative, or the verb of a long one. */
+/** The word on the button that confirms a plan: its title, which is imperative, or a word for a long one. */
 export function buttonLabel({ title }: Plan, show: Render): string {
   const whole = show(title);
-  return whole.length <= BUTTON_LENGTH ? whole : (firstWordOf(title) ?? 'Apply');
+  if (whole.length <= BUTTON_LENGTH && !whole.includes(':')) return whole;
+  return COMPLETE_VERB.exec(firstWordOf(title) ?? '')?.[0] ?? 'Apply';
 }
 
-/** What was done, and where. */
+/** What was done, and where. A title is imperative, so it is quoted as the name of the change. */
 export function describeResult({ repository, plan, undoes }: Change): Text {
   const { title, parts = [{ title }], edits = [], procedure } = plan;
   if (procedure?.summary) return procedure.summary;
-  const what = undoes
-    ? asClause(undoes)
-    : joinTexts(
-        parts.map((part) => asClause(part.title)),
-        '; ',
-      );
+  const titles = parts.map((part) => part.title);
+  const what = undoes ?? joinTexts(titles, '; ');
   const teamFile = edits.find(({ file }) => file.endsWith(TEAM_FILE))?.file;
-  return msg`${undoes ? 'Undone' : 'Done'} in ${asPath(teamFile ? dirname(teamFile) : repository.root)}: ${what}.`;
+  const where = asPath(teamFile ? dirname(teamFile) : repository.root);
+  return msg`${undoes ? 'Undid' : 'Applied'} “${what}” in ${where}.`;
 }
 
 /** `stillTroubled` counts the directories that keep a problem. */

@@ -127,6 +127,7 @@ function switchRow({ id }: Component, option: Feature, clientsBlockedBy: Clients
     location: toLocation(option),
     component: id,
     name,
+    isPolicy: option.isPolicy,
     checked: toggle ? on : undefined,
     fixes: remedy && [remedy],
   };

@@ -64,7 +64,8 @@ export class Workbench {
 
   async expand(...labels: string[]) {
     for (const row of labels.map((label) => this.row(label))) {
-      if ((await row.getAttribute('aria-expanded')) !== 'true') await row.locator('.monaco-tl-twistie').click();
+      if ((await row.getAttribute('aria-expanded')) !== 'true')
+        await row.locator('.monaco-tl-twistie').click();
       await row.and(this.page.locator('[aria-expanded="true"]')).waitFor();
       // The rows under it come once it has been redrawn.
       const level = Number(await row.getAttribute('aria-level'));

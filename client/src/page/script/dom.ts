@@ -1,8 +1,12 @@
 /// <reference lib="dom" />
 /// <reference lib="dom.iterable" />
-import type { PageRequest } from '../messages';
+import type { PageRequest, PageState } from '../messages';
 
-declare function acquireVsCodeApi(): { postMessage(request: PageRequest): void };
+declare function acquireVsCodeApi(): {
+  postMessage(request: PageRequest): void;
+  getState(): PageState | undefined;
+  setState(state: PageState): void;
+};
 
 export const editor = acquireVsCodeApi();
 
@@ -32,6 +36,10 @@ export function button(
     { type: 'button', class: style, 'data-key': name, 'aria-label': name },
     title,
   );
-  made.onclick = typeof action === 'function' ? action : () => editor.postMessage(action);
+  made.onclick = ({ detail: clickCount }) => {
+    if (typeof action === 'function') action();
+    // The second half of a double click would repeat the change, or hit a button that has taken this one's place.
+    else if (clickCount < 2) editor.postMessage(action);
+  };
   return made;
 }

@@ -2,6 +2,7 @@
 import type { Answer, Table } from '../../../../server/src/protocol';
 import type { PageContent } from '../messages';
 import { button, editor, element } from './dom';
+import { betweenPresses } from './presses';
 import { drawTable, mark } from './table';
 
 /** A table draws this many rows at a time, so that a thousand stay quick. */
@@ -18,7 +19,15 @@ const filter = element('input', {
   'aria-label': 'Filter directories',
   'data-key': 'filter',
 });
-filter.oninput = drawMain;
+filter.value = editor.getState()?.filter ?? '';
+filter.oninput = () => {
+  saveState();
+  drawMain();
+};
+
+function saveState(): void {
+  editor.setState({ subject: content?.subject, filter: filter.value });
+}
 
 function drawAnswer({ summary, severity, details, actions }: Answer): HTMLElement {
   const buttons = actions.map(({ title, params }, index) =>
@@ -96,6 +105,7 @@ function show(next: PageContent): void {
   if (JSON.stringify(next) === JSON.stringify(content)) return;
   if (next.key !== content?.key) [shownRows, main.scrollTop] = [ROWS_AT_ONCE, 0];
   content = next;
+  saveState();
   keepingFocus(() => {
     drawHeader(next);
     drawMain();
@@ -108,6 +118,6 @@ window.addEventListener('focus', () => document.activeElement === document.body 
 document.body.append(header, main);
 window.addEventListener(
   'message',
-  ({ data }: MessageEvent<PageContent | undefined>) => data?.kind && show(data),
+  ({ data }: MessageEvent<PageContent | undefined>) => data?.kind && betweenPresses(() => show(data)),
 );
 editor.postMessage({ kind: 'ready' });

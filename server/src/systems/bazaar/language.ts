@@ -1,4 +1,5 @@
 import { clientLabel, couldNotBeAsked } from '../../model/client';
+import type { Finding } from '../../model/finding';
 import type { Suggestion, Token } from '../../model/reference';
 import { fromByteString } from '../../model/text';
 import { mainRole } from '../../model/verdict';
@@ -25,6 +26,9 @@ const SETTINGS = new Map([
     'The branch that holds the history that this one lacks. Needs branch format 7 (bzr 1.6).',
   ],
 ]);
+
+const REST_OF_LINE = /^.*/;
+const REST_OF_KEY = /^\w*( *= *)?/;
 
 function find(
   root: string,
@@ -113,20 +117,41 @@ function suggestSettings(config: BranchConfig, before: string): Suggestion[] {
   if (boolean) return ['True', 'False'].map((text) => ({ text, from: boolean[0].length }));
   if (/[=#[]/.test(before)) return [];
   const unset = [...SETTINGS].filter(([key]) => !config.settings.some((setting) => setting.key === key));
-  return unset.map(([key, about]) => ({ text: `${key} = `, from: before.search(/\S|$/), about }));
+  return unset.map(([key, about]) => ({
+    text: `${key} = `,
+    from: before.search(/\S|$/),
+    rest: REST_OF_KEY,
+    about,
+  }));
 }
 
-export const suggest: Language['suggest'] = ({ root }, file, line, before, context) => {
+/** What the fixes would write. They go by the directory's other markers and by its data. */
+function listFittingMarkers(findings: Finding[], file: string): string[] {
+  return findings
+    .flatMap(({ fixes = [] }) => fixes)
+    .flatMap((fix) =>
+      'edit' in fix && fix.edit.file === file ? (fix.edit.content?.toString('latin1') ?? []) : [],
+    );
+}
+
+export const suggest: Language['suggest'] = ({ root, findings }, file, line, before, context) => {
   const { catalogue, part, config } = find(root, file, context);
   if (config) return suggestSettings(config, before);
   if (!part) return [];
   if (line === 0) {
+    const fitting = listFittingMarkers(findings, file);
+    const rank = (marker: Marker): number => {
+      if (fitting.some((text) => text.startsWith(marker.text))) return 0;
+      return marker.status === 'default' ? 1 : 2;
+    };
     return catalogue.markers
       .filter(({ kind, status }) => kind === part.kind && status !== 'retired')
+      .sort((a, b) => rank(a) - rank(b))
       .map((marker) => ({
         // The newline is part of most markers, and an empty file has none yet.
         text: fromByteString(part.lines[0]?.end ? markerLine(marker) : marker.text),
         from: 0,
+        rest: REST_OF_LINE,
         detail: `${marker.name} · ${marker.status}`,
         about: aboutMarker(marker, catalogue).join(' '),
       }));
@@ -148,5 +173,5 @@ export const suggest: Language['suggest'] = ({ root }, file, line, before, conte
   ]);
   return [...names]
     .filter((name) => !used.includes(name))
-    .map((text) => ({ text, from, about: aboutFeature(text, catalogue) }));
+    .map((text) => ({ text, from, rest: REST_OF_LINE, about: aboutFeature(text, catalogue) }));
 };

@@ -62,6 +62,6 @@ export const suggest: Language['suggest'] = (dir, file, line, before, context) =
       const since = CATALOGUE.get(name)?.since;
       const [meaning] = describeRequirement(name, context.declarations);
       const about = `${meaning} Writing the line converts no data: add it only to restore one that was lost.`;
-      return { text: name, from: 0, detail: since && `hg ${since}`, about };
+      return { text: name, from: 0, rest: /^\S*/, detail: since && `hg ${since}`, about };
     });
 };

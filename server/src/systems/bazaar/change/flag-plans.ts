@@ -69,7 +69,9 @@ function planPolicy(
   record: PolicyRecord,
 ): Plan {
   const { name, key } = record;
-  const { branch } = memberNamed(directory, component);
+  const named = memberNamed(directory, component);
+  // Only a branch has policies, whichever component the request came from.
+  const { branch } = named.branch || named.part.kind === 'branch' ? named : memberNamed(directory, 'branch');
   if (!branch?.part.marker)
     throw new Refusal(`${key} is a setting of a branch, and there is no local, readable one here.`);
   const { modern, config, master, bound, appendOnly, findings } = branch.policy;

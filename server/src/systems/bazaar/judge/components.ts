@@ -20,7 +20,7 @@ const TITLES = {
   branch: 'Branch',
   'working-tree': 'Working tree',
 };
-const NECESSITY_NAMES = [...NECESSITIES.keys()];
+const NECESSITY_CHOICES = [...NECESSITIES.keys()].map((name) => ({ name, meaning: describeNecessity(name) }));
 
 /** Converting a shared repository converts its branches, so that is where an upgrade starts if it is old too. */
 export function upgradeFix(part: DirPart, repository?: DirPart): RequestFix {
@@ -58,6 +58,7 @@ function policyFeatures({ part, policy, repository }: Branch): Feature[] {
     gives,
     file: config.bytes ? config.file : undefined,
     span: findSetting(config, key)?.keySpan,
+    isPolicy: true,
     toggle: modern,
     unavailable: modern ? undefined : `${markerTitle(marker)} is too old`,
     remedy: modern ? undefined : upgradeFix(part, repository),
@@ -138,6 +139,6 @@ export function buildComponent(member: Member, home: BzrDir, catalogue: Catalogu
     otherFiles: branch ? [branch.policy.config.file].concat(member.otherFiles ?? []) : member.otherFiles,
     features: [...features, ...offered, ...(branch ? policyFeatures(branch) : [])],
     details: listDetails(member),
-    necessities: flaggable ? NECESSITY_NAMES : undefined,
+    necessities: flaggable ? NECESSITY_CHOICES : undefined,
   };
 }
