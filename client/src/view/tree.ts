@@ -9,8 +9,8 @@ import type { RowNode, TreeNode } from './nodes';
 import { buildOutline } from './outline';
 import { RowCache } from './row-cache';
 
-/** A redraw would lose the second half of a double click on a checkbox. No change waits for this, only its caption. */
-const DOUBLE_CLICK_MS = 500;
+/** After a click on a checkbox, the next one is likely within this time. No change waits for it, only the text of a row. */
+const BURST_MS = 1000;
 
 /** What the editor has been given of one row, in a form that can be compared. */
 interface Drawn {
@@ -22,7 +22,7 @@ interface Drawn {
   /** Absent until the editor asks for the tooltip or the command. */
   details?: string;
   /** Absent until the editor asks for the children. */
-  childIds?: string;
+  children?: TreeNode[];
 }
 
 /** Waits until the editor has what is being sent to it. Messages arrive in order, so it is enough that it answers a later one. */
@@ -31,7 +31,13 @@ async function delivered(): Promise<void> {
   await commands.executeCommand('noop');
 }
 
-const listIds = (nodes: TreeNode[]): string => JSON.stringify(nodes.map(({ id }) => id));
+const areSame = (a: TreeNode[], b: TreeNode[]): boolean =>
+  a.length === b.length && a.every((node, index) => node === b[index]);
+
+const holds = (node: TreeNode, isWanted: (node: TreeNode) => boolean): boolean =>
+  isWanted(node) || node.children.some((child) => holds(child, isWanted));
+
+const isCheckbox = (node: TreeNode): boolean => node.kind === 'row' && node.row.checked !== undefined;
 
 /** A command's argument may be the node itself, which is no part of its look. */
 const describeDetails = (node: TreeNode, details: TreeItem): string =>
@@ -42,7 +48,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
   private readonly rows: RowCache;
   private readonly nodes = new Map<string, TreeNode>();
   private roots: TreeNode[] = [];
-  private drawnRootIds?: string;
+  private drawnRoots?: TreeNode[];
   private readonly drawn = new WeakMap<TreeNode, Drawn>();
   /** By node id. */
   private readonly unfolded = new Map<string, boolean>();
@@ -50,7 +56,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
   private readonly asked = new Map<string, { on: boolean }>();
   /** How many answers to `getChildren` are on their way to the editor. */
   private handovers = 0;
-  private doubleClickTimer?: NodeJS.Timeout;
+  private burstTimer?: NodeJS.Timeout;
   private readonly changes = new EventEmitter<TreeNode[] | undefined>();
   readonly onDidChangeTreeData = this.changes.event;
 
@@ -80,7 +86,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
     void this.updateAfterHandover();
     if (!parent) {
       this.rebuild();
-      this.drawnRootIds = listIds(this.roots);
+      this.drawnRoots = this.roots;
       return this.handOver(this.roots);
     }
     this.unfolded.set(parent.id, true);
@@ -88,9 +94,8 @@ export class Tree implements TreeDataProvider<TreeNode> {
     const drawn = this.drawn.get(parent);
     if (!drawn) return [];
     // The row takes its open look first, while there is nothing under it to click on.
-    const children = drawn.look === this.describeLook(parent) ? parent.children : [];
-    drawn.childIds = listIds(children);
-    return this.handOver(children);
+    drawn.children = drawn.look === this.describeLook(parent) ? parent.children : [];
+    return this.handOver(drawn.children);
   }
 
   /** Takes in the server's news of these directories. */
@@ -104,36 +109,34 @@ export class Tree implements TreeDataProvider<TreeNode> {
 
   /** Redraws the rows that are no longer what the editor was given. */
   update(): void {
-    if (this.drawnRootIds === undefined) return;
-    this.rebuild();
-    if (this.doubleClickTimer || this.handovers) return;
-    if (this.drawnRootIds === listIds(this.roots)) return this.redraw(this.findOutdated(this.roots));
-    this.drawnRootIds = undefined;
-    this.changes.fire(undefined);
+    this.redrawOutdated((node) => this.burstTimer !== undefined && holds(node, isCheckbox));
   }
 
   noteUnfolded(node: TreeNode): void {
     this.unfolded.set(node.id, true);
+    this.endBurst();
   }
 
   noteFolded(node: TreeNode): void {
     this.unfolded.set(node.id, false);
     if (node.kind === 'dir' && !node.isVerdict) this.rows.delete(node.dir.id);
+    this.endBurst();
     this.update();
   }
 
   /** The editor has moved this checkbox by itself. `change` goes through `showWhile`, unless it is refused at once. */
   noteClicked(node: RowNode, on: boolean, change: () => void): void {
-    clearTimeout(this.doubleClickTimer);
-    this.doubleClickTimer = setTimeout(() => {
-      this.doubleClickTimer = undefined;
-      this.update();
-    }, DOUBLE_CLICK_MS);
-    change();
     const drawn = this.drawn.get(node);
     // A redraw that crossed the click has moved the box back.
-    if (drawn?.isOnItsWay) this.redraw([node]);
-    else if (drawn) drawn.checked = on;
+    if (drawn) drawn.checked = drawn.isOnItsWay ? !on : on;
+    this.endBurst();
+    this.burstTimer = setTimeout(() => {
+      this.endBurst();
+      this.update();
+    }, BURST_MS);
+    change();
+    // The button has just come up, so this is the one moment at which no other checkbox is being pressed.
+    this.redrawOutdated((outdated) => holds(outdated, (each) => each === node));
   }
 
   isChecked({ id, row }: RowNode): boolean {
@@ -155,8 +158,27 @@ export class Tree implements TreeDataProvider<TreeNode> {
   }
 
   dispose(): void {
-    clearTimeout(this.doubleClickTimer);
+    this.endBurst();
     this.changes.dispose();
+  }
+
+  private endBurst(): void {
+    clearTimeout(this.burstTimer);
+    this.burstTimer = undefined;
+  }
+
+  /** A row that `canWait` is left for later, unless its checkbox is wrong. */
+  private redrawOutdated(canWait: (node: TreeNode) => boolean): void {
+    if (!this.drawnRoots) return;
+    this.rebuild();
+    if (this.handovers) return;
+    if (!areSame(this.drawnRoots, this.roots)) {
+      this.drawnRoots = undefined;
+      return this.changes.fire(undefined);
+    }
+    const nodes = this.findOutdated(this.roots, canWait);
+    for (const node of nodes) this.drawn.set(node, { ...this.describeDrawn(node), isOnItsWay: true });
+    if (nodes.length) this.changes.fire(nodes);
   }
 
   /** Brings each node up to date in place, because the editor knows a row by its node. */
@@ -210,22 +232,16 @@ export class Tree implements TreeDataProvider<TreeNode> {
     return nodes;
   }
 
-  private findOutdated(nodes: TreeNode[]): TreeNode[] {
+  private findOutdated(nodes: TreeNode[], canWait: (node: TreeNode) => boolean): TreeNode[] {
     return nodes.flatMap((node) => {
-      const { look, checked, details, childIds } = this.drawn.get(node) ?? {};
+      const { look, checked, details, children } = this.drawn.get(node) ?? {};
       const state = this.stateOf(node);
       const isOutdated =
         look !== this.describeLook(node) ||
-        checked !== state.checked ||
         (details && details !== describeDetails(node, itemDetails(node, state))) ||
-        (childIds && childIds !== listIds(node.children));
-      if (isOutdated) return node;
-      return childIds ? this.findOutdated(node.children) : [];
+        (children && !areSame(children, node.children));
+      if (checked !== state.checked || (isOutdated && !canWait(node))) return node;
+      return this.findOutdated(children ?? [], canWait);
     });
-  }
-
-  private redraw(nodes: TreeNode[]): void {
-    for (const node of nodes) this.drawn.set(node, { ...this.describeDrawn(node), isOnItsWay: true });
-    if (nodes.length) this.changes.fire(nodes);
   }
 }
