@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { bazaarTree, writeFiles } from '../../scripts/lib/empty-repositories.mjs';
 import { VSIX } from '../../scripts/lib/project.mjs';
 import { append, markerFile, read, tree } from '../support/bazaar';
 import { git } from '../support/git';
@@ -80,6 +81,11 @@ test('takes Space, Down, Space as fast as it is typed', async () => {
   for (const key of ['Space', 'Space', 'ArrowDown', 'Space']) await ui.page.keyboard.press(key);
   await eventually(() => flagsOf('keys')).toEqual(['search']);
   await ui.checkbox('search', true).waitFor();
+
+  // The keyboard goes on from a box that the mouse has clicked.
+  await ui.checkbox('search').click();
+  for (const key of ['ArrowDown', 'Space']) await ui.page.keyboard.press(key);
+  await eventually(() => flagsOf('keys')).toEqual(['tiplog']);
 });
 
 test('takes every click while brz commits in a loop', async () => {
@@ -152,4 +158,36 @@ test('a second Mercurial requirement waits for the first', async () => {
   await ui.spoken(/^revlog-compression-zstd, (.*, )?off/).waitFor();
   expect(read(join(root, '.hg/store/requires'))).not.toMatch(/sparserevlog|zstd/);
   soundRequirements(root);
+});
+
+test('takes a burst of wrenches, and then of boxes, among thirty directories', async () => {
+  const many = tempDir();
+  const roots = Array.from({ length: 30 }, (_, index) => join(many, index < 15 ? 'a' : 'b', `r${index}`));
+  for (const root of roots) writeFiles(root, bazaarTree());
+  const files = roots.slice(0, 3).map((root) => markerFile(root, 'branch'));
+  const marker = read(files[0]);
+  for (const file of files) append(file, '\n');
+  const window = await editor.open(many);
+  onTestFinished(() => window.page.close());
+  await window.showView();
+  await window.expand('a');
+
+  await window.row('r0').hover();
+  const { x } = await window.locate(window.row('r0').getByRole('button', { name: 'Fix' }));
+  const rows = await Promise.all(['r0', 'r1', 'r2'].map((name) => window.locate(window.row(name))));
+  for (const { y } of rows) {
+    await window.press({ x, y });
+    await pause(100);
+  }
+  await eventually(() => files.map(read)).toEqual([marker, marker, marker]);
+
+  await window.expand('r3');
+  for (const box of await Promise.all(FLAGS.map((flag) => window.locate(window.checkbox(flag))))) {
+    await window.press(box);
+    await pause(100);
+  }
+  await eventually(() => read(markerFile(roots[3], 'repository')).match(/(?<=^optional ).*/gm)).toEqual(
+    FLAGS,
+  );
+  await window.spoken(/^r3, Opens.*needs bzr 2\.5/).waitFor();
 });

@@ -241,7 +241,8 @@ export class Tree implements TreeDataProvider<TreeNode> {
         (details && details !== describeDetails(node, itemDetails(node, state))) ||
         (children && !areSame(children, node.children));
       if (checked !== state.checked || (isOutdated && !canWait(node))) return node;
-      return this.findOutdated(children ?? [], canWait);
+      const staying = children?.filter((child) => node.children.includes(child)) ?? [];
+      return this.findOutdated(staying, canWait);
     });
   }
 }

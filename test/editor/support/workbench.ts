@@ -75,8 +75,8 @@ export class Workbench {
   }
 
   /** Clicks as a person does, with the button held for a moment, and without first waiting for the row to keep still. */
-  async press(point: Point, clickCount = 1) {
-    await this.page.mouse.click(point.x, point.y, { delay: HOLD_MS, clickCount });
+  async press(point: Point) {
+    await this.page.mouse.click(point.x, point.y, { delay: HOLD_MS });
     // A tooltip would cover the next row.
     await this.page.mouse.move(0, 0);
   }
