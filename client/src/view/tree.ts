@@ -241,7 +241,7 @@ export class Tree implements TreeDataProvider<TreeNode> {
         (details && details !== describeDetails(node, itemDetails(node, state))) ||
         (children && !areSame(children, node.children));
       if (checked !== state.checked || (isOutdated && !canWait(node))) return node;
-      const staying = children?.filter((child) => node.children.includes(child)) ?? [];
+      const staying = children?.filter((child) => node.children.some((each) => each === child)) ?? [];
       return this.findOutdated(staying, canWait);
     });
   }
