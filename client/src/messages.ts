@@ -1,4 +1,4 @@
-import { commands, window, type Memento } from 'vscode';
+import { commands, EventEmitter, window, type Memento } from 'vscode';
 import { inert, type ChangeResult, type Confirmation } from '../../server/src/protocol';
 import { reloadVisibleFiles } from './open-files';
 import { undoState } from './undo-state';
@@ -49,10 +49,15 @@ export function showOutcome(memory: Memento, result: ChangeResult): void {
   if (notice) notifyOnce(memory, notice.id, notice.message);
 }
 
+const dialogClosings = new EventEmitter<void>();
+export const onDidCloseDialog = dialogClosings.event;
+
 /** Who gains and loses comes first, then the risks, and the steps last. */
 export async function confirm({ title, access, steps, risks, action }: Confirmation): Promise<boolean> {
   const plan = steps.map((step) => (step.startsWith(' ') ? `\u2003${step.trim()}` : `• ${step}`)).join('\n');
   const detail = [...access, ...risks, plan].filter(Boolean).join('\n\n');
   const show = risks.length ? window.showWarningMessage : window.showInformationMessage;
-  return (await show(title, { modal: true, detail }, action)) === action;
+  const answer = await show(title, { modal: true, detail }, action);
+  dialogClosings.fire();
+  return answer === action;
 }

@@ -164,6 +164,17 @@ test('takes a double click on the page as one, and a click that is held across a
   await eventually(() => read(file)).toContain('optional one\noptional two');
 });
 
+test('hands the focus back to the page after its Add Target', async () => {
+  await ui.contextMenu('plain-git', 'Show Compatibility Report');
+  await ui.webview
+    .getByRole('button', { name: /^Add Target/ })
+    .first()
+    .press('Enter');
+  await ui.picker.getByText('Personal').waitFor();
+  await ui.page.keyboard.press('Escape');
+  await eventually(() => ui.webview.locator('body').evaluate(() => document.hasFocus())).toBe(true);
+});
+
 test('keeps the page and its filter across tabs and a reload', async () => {
   await ui.command('Repository Format: Show Compatibility Report');
   const filter = ui.webview.getByRole('searchbox');

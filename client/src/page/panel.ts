@@ -7,7 +7,7 @@ import {
   messageOf,
   ReportRequest,
 } from '../../../server/src/protocol';
-import { notify } from '../messages';
+import { notify, onDidCloseDialog } from '../messages';
 import type { Server } from '../server/server';
 import type { State } from '../state';
 import { undoState } from '../undo-state';
@@ -96,18 +96,19 @@ export class Page {
   private async handle(request: PageRequest): Promise<void> {
     if (request.kind === 'ready') return this.refresh();
     if (request.kind === 'open') return this.show({ kind: 'compatibility', id: request.id });
-    if (request.kind === 'change' || request.kind === 'addTarget') {
-      await this.write(request);
-      // A dialog does not hand the focus back to the page.
-      if (this.panel?.active) this.panel.reveal();
-      return;
-    }
+    if (request.kind === 'change' || request.kind === 'addTarget') return this.writeKeepingFocus(request);
     try {
       await env.clipboard.writeText(await this.server.request(ReportRequest, { id: request.id }));
       window.setStatusBarMessage('Copied the compatibility report as Markdown.', COPIED_MS);
     } catch (error) {
       notify('warning', `The report could not be copied: ${messageOf(error)}`);
     }
+  }
+
+  /** A dialog does not hand the focus back to the page. By the end of the change, the user may be elsewhere. */
+  private async writeKeepingFocus(request: WriteRequest): Promise<void> {
+    const listener = onDidCloseDialog(() => this.panel?.active && this.panel.reveal());
+    await this.write(request).finally(() => listener.dispose());
   }
 
   private async load(subject: Subject): Promise<Shown> {
