@@ -2,15 +2,7 @@ import { dirname } from 'node:path';
 import type { FixAllOutcome } from '../changes/fix-all';
 import type { Change } from '../changes/plan';
 import type { Warning } from '../model/change';
-import {
-  asPath,
-  asPaths,
-  firstWordOf,
-  joinTexts,
-  msg,
-  type Render,
-  type Text,
-} from '../model/message';
+import { asPath, asPaths, firstWordOf, joinTexts, msg, type Render, type Text } from '../model/message';
 import { codeInLowerCase, plural } from '../model/text';
 import type { Plan } from '../systems/system';
 import { TEAM_FILE } from '../workspace/config/team';
