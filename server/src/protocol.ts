@@ -6,7 +6,6 @@ import type { ComponentKind, Necessity } from './model/control-dir';
 import type { Declarations } from './model/declarations';
 import type { Severity } from './model/finding';
 import type { ConversionChoice as Choice } from './model/reference';
-import { printable } from './model/text';
 import type { Role } from './model/verdict';
 
 export type { ConversionDeclaration, FeatureDeclaration, FormatDeclaration } from './model/declarations';

@@ -4,15 +4,9 @@ import { isLocal, type Client } from './client';
 import { CODES, type Code } from './codes';
 import type { Limit } from './limit';
 import { textKey, type Text } from './message';
+import type { Span } from './text';
 
-export type { Access, Severity };
-
-/** Part of one line as an editor shows it: counted from 0, in UTF-16 units, without a byte-order mark. */
-export interface Span {
-  line: number;
-  start: number;
-  end: number;
-}
+export type { Access, Severity, Span };
 
 export interface Place {
   file: string;

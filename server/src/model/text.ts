@@ -1,6 +1,12 @@
 import { distance } from 'fastest-levenshtein';
 import { isUtf8 } from 'node:buffer';
-import type { Span } from './finding';
+
+/** Part of one line as an editor shows it: counted from 0, in UTF-16 units, without a byte-order mark. */
+export interface Span {
+  line: number;
+  start: number;
+  end: number;
+}
 
 // Clients compare bytes, so parsers work on "byte strings": Latin-1 text with one character per byte.
 

@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
 import { Refusal, risks, type FileEdit } from '../../../model/change';
-import { asPath, imperative, msg, type Text } from '../../../model/message';
+import { asPath, imperative, joinTexts, msg, type Text } from '../../../model/message';
 import { printable } from '../../../model/text';
 import type { Plan } from '../../system';
 import { UNPROMISED } from '../catalogue/extensions';
@@ -19,12 +19,12 @@ import { LAYOUT_KEYS, worktreeConfigsInUse } from '../read/worktree-config';
 // Changes that only edit config files, and so work with no Git or one that refuses the repository.
 
 function listed(...items: (Text | false | undefined)[]): Text[] | undefined {
-  const present = items.filter((item) => typeof item === 'string');
+  const present = items.flatMap((item) => item || []);
   return present.length ? present : undefined;
 }
 
 /** What setting the version can cost; throws where Git would then refuse or misread the repository. */
-function riskOfVersion(repository: GitRepository, version: 0 | 1, except?: string): string | undefined {
+function riskOfVersion(repository: GitRepository, version: 0 | 1, except?: string): Text | undefined {
   const { format } = repository;
   if (version === format.version) return undefined;
   if ((format.version ?? 0) > 1)
@@ -44,10 +44,11 @@ function riskOfVersion(repository: GitRepository, version: 0 | 1, except?: strin
   if (obstacle) throw new Refusal(obstacle);
   if (format.version !== 1) return waking;
   const names = [...format.keys.keys()].map(printable).join(' or ');
-  return listed(
+  const dangers = listed(
     hasUnpromisedPacks(repository) && msg`${UNPROMISED} If it still is one, it needs format version 1.`,
     !!names && `Under format version 0, a client that does not know ${names} ignores that and writes anyway.`,
-  )?.join(' ');
+  );
+  return dangers && joinTexts(dangers, ' ');
 }
 
 export function planVersion(repository: GitRepository, version: 0 | 1): Plan {
