@@ -9,7 +9,7 @@ import { TEAM_FILE } from '../workspace/config/team';
 
 const BUTTON_LENGTH = 34;
 /** Verbs that say enough by themselves, as "Make" and "Set" do not. */
-const COMPLETE_VERB = /^(Allow|Convert|Migrate|Rebuild|Remove|Trust|Undo)\b/;
+const COMPLETE_VERBS = ['Allow', 'Convert', 'Migrate', 'Rebuild', 'Remove', 'Trust', 'Undo'];
 const MAX_NAMED = 3;
 
 /** Who gains and who loses access is shown above a plan's steps, and the other warnings below them. */
@@ -21,8 +21,9 @@ export function splitWarnings({ warnings = [] }: Plan): { access: Warning[]; oth
 /** The word on the button that confirms a plan: its title, which is imperative, or a word for a long one. */
 export function buttonLabel({ title }: Plan, show: Render): string {
   const whole = show(title);
-  if (whole.length <= BUTTON_LENGTH && !whole.includes(':')) return whole;
-  return COMPLETE_VERB.exec(firstWordOf(title) ?? '')?.[0] ?? 'Apply';
+  const verb = firstWordOf(title) ?? '';
+  if (whole.length <= BUTTON_LENGTH && verb !== 'Undo') return whole;
+  return COMPLETE_VERBS.includes(verb) ? verb : 'Apply';
 }
 
 /** What was done, and where. A title is imperative, so it is quoted as the name of the change. */
