@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { append, markerFile, read, tree } from '../support/bazaar';
+import { makeRepo } from '../support/git';
 import { eventually, RICH, settledServer } from '../support/lsp';
 import { addRequirement, edit, repository, soundRequirements } from '../support/mercurial';
 import { tempDir } from '../support/run';
@@ -79,4 +80,31 @@ test('a policy goes to the branch, whichever component was named', async () => {
     request: { kind: 'enable', name: 'append-only', component: 'repository' },
   });
   expect(read(join(root, '.bzr/branch/branch.conf'))).toContain('append_revisions_only = True');
+});
+
+// A row that comes, goes or moves makes the editor redraw its siblings, and a click on one of them would be lost.
+test.each([
+  ['bazaar', () => tree()],
+  ['git', () => makeRepo()],
+])('in %s, no tick moves a row or changes an open one', async (system, make) => {
+  const root = make();
+  const { editor, change } = await setUp(root);
+  const id = `${system}:${root}`;
+  const listComponents = async () =>
+    (await editor.request('repoFormat/rows', { id })).filter(({ component }) => component);
+  const outline = (components) =>
+    components.map(({ label, openDescription, children }) => ({
+      label,
+      openDescription,
+      ids: children.filter(({ kind }) => kind !== 'problem').map((child) => child.id),
+    }));
+  const before = await listComponents();
+  const boxes = before.flatMap(({ children }) => children).filter(({ checked }) => checked === false);
+  expect(boxes.length).toBeGreaterThan(2);
+  for (const { name, component } of boxes) {
+    for (const kind of ['enable', 'disable']) {
+      expect((await change({ id, request: { kind, name, component } })).status, name).toBe('done');
+      expect(outline(await listComponents()), `${kind} ${name}`).toEqual(outline(before));
+    }
+  }
 });
