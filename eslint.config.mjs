@@ -101,7 +101,7 @@ export default defineConfig(
   }),
   ...LAYERS.map((layer) => forbid(`server/src/${layer}/**`, ...bansFor(layer), NO_SYSTEM)),
   forbid('server/src/model/**', {
-    regex: '^\\.\\./(?!api$)|^node:(?!buffer$)|^vscode',
+    regex: '^\\.\\./(?!(\\.\\./)?api$)|^node:(?!buffer$)|^vscode',
     message: 'The model does no I/O.',
   }),
   forbid('server/src/systems/index.ts', ...bansFor('systems')),

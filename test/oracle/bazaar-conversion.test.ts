@@ -10,13 +10,13 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { NO_DECLARATIONS } from '../../server/src/model/declarations';
-import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
-
-import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
-import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/change/route';
 import { applyChange } from '../../server/src/changes/apply';
 import { planRequest } from '../../server/src/changes/plan';
+import { NO_DECLARATIONS } from '../../server/src/model/declarations';
+import { render } from '../../server/src/model/message';
+import { Catalogue } from '../../server/src/systems/bazaar/catalogue';
+import { NAMED_FORMATS } from '../../server/src/systems/bazaar/catalogue/named-formats';
+import { findRoute, stepObstacle } from '../../server/src/systems/bazaar/change/route';
 import {
   access,
   append,
@@ -31,7 +31,6 @@ import {
   withPlugin,
   wrappedBrz,
 } from '../support/bazaar';
-
 import { cli, cliAsync, tempDir } from '../support/run';
 import { change, inspect, open } from '../support/workspace';
 
@@ -237,8 +236,9 @@ describe('a shared repository', () => {
     const { root, branches } = shared();
     const workspace = await open(root);
     const planned = await planRequest(workspace, workspace.repositories()[0], { kind: 'convert', to: '2a' });
-    const progress = (message: string) =>
-      message === `Backing up ${branches[0]}` && brz('commit', '--unchanged', '-m', 'precious', branches[1]);
+    const progress = (message) =>
+      render(message) === `Backing up ${branches[0]}` &&
+      brz('commit', '--unchanged', '-m', 'precious', branches[1]);
     await expect(applyChange(workspace, planned, { progress })).rejects.toThrow(
       'has changed since the plan was made',
     );

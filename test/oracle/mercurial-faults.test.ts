@@ -4,16 +4,17 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { mercurial } from '../../server/src/systems/mercurial';
 import { applyChange } from '../../server/src/changes/apply';
 import { planRequest } from '../../server/src/changes/plan';
+import { render } from '../../server/src/model/message';
+import { mercurial } from '../../server/src/systems/mercurial';
 import {
-  HG,
   codes,
   config,
   deadPid,
   edit,
   faultAt,
+  HG,
   hg,
   inEditor,
   killUpgrade,
@@ -273,7 +274,7 @@ describe('our own upgrade', () => {
       const { workspace, entry } = await inEditor(root);
       const planned = await planRequest(workspace, entry, { kind: 'disable', name: ZSTD });
       const controller = new AbortController();
-      const progress = (message: string) => message.includes('stalled') && controller.abort();
+      const progress = (message) => render(message).includes('stalled') && controller.abort();
       await expect(applyChange(workspace, planned, { signal: controller.signal, progress })).rejects.toThrow(
         'Cancelled',
       );

@@ -3,14 +3,15 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { applyChange } from '../../server/src/changes/apply';
 import { planRequest } from '../../server/src/changes/plan';
+import { render } from '../../server/src/model/message';
 import {
   codes,
   config,
   edit,
   faultAt,
   hg,
-  NO_NODEMAP,
   inEditor,
+  NO_NODEMAP,
   NOT_SHARE_SAFE,
   read,
   repository,
@@ -108,8 +109,8 @@ describe('a rewrite that damages the store', () => {
     await withExtension(damage, async () => {
       const { workspace, entry } = await inEditor(root);
       fs.writeFileSync(join(root, 'new'), '');
-      const progress = (message: string) =>
-        message.includes('new store') && hg(root, [...COMMIT, '-A', 'new']);
+      const progress = (message) =>
+        render(message).includes('new store') && hg(root, [...COMMIT, '-A', 'new']);
       await expect(
         applyChange(workspace, await planRequest(workspace, entry, REWRITE), { progress }),
       ).rejects.toThrow(/not put back.*To go back/);

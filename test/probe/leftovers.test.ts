@@ -62,7 +62,7 @@ function leaveOld(root: string, ...names: string[]) {
 test.each([
   [['packed-refs.lock', 'packed-refs.new'], 'git branch -D topic'],
   [['index.lock', 'index~pid.lock'], GIT_COMMIT],
-  [['refs/heads/topic.lock', 'refs/heads/topic~pid.lock'], 'git branch -D topic'],
+  [['refs/heads/topic.lock', 'refs/heads/topic~pid.lock'], 'git branch -f topic HEAD'],
 ])('%j are one finding, and are set aside together', (names, command) => {
   const root = makeRepo();
   git(root, 'branch', 'topic');
