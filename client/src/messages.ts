@@ -54,8 +54,7 @@ export const onDidCloseDialog = dialogClosings.event;
 
 /** Who gains and loses comes first, then the risks, and the steps last. */
 export async function confirm({ title, access, steps, risks, action }: Confirmation): Promise<boolean> {
-  const plan = steps.map((step) => (step.startsWith(' ') ? `\u2003${step.trim()}` : `• ${step}`)).join('\n');
-  const detail = [...access, ...risks, plan].filter(Boolean).join('\n\n');
+  const detail = [...access, ...risks, steps.join('\n')].filter(Boolean).join('\n\n');
   const show = risks.length ? window.showWarningMessage : window.showInformationMessage;
   const answer = await show(title, { modal: true, detail }, action);
   dialogClosings.fire();

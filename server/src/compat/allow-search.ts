@@ -3,7 +3,7 @@ import { Refusal, type Warning } from '../model/change';
 import { clientLabel, type Client } from '../model/client';
 import type { ControlDir } from '../model/control-dir';
 import { collectLimits, isFault, type LimitingFinding } from '../model/finding';
-import { asPath, distinctTexts, imperative, joinTexts, msg, type Text } from '../model/message';
+import { asPath, asSubstep, distinctTexts, imperative, joinTexts, msg, type Text } from '../model/message';
 import { isWorse, summarizeLimits, worstAccess } from '../model/verdict';
 import { requireChanges } from '../systems';
 import { doesNothing, predictFiles } from '../systems/shared/sequence';
@@ -22,7 +22,7 @@ export const listParts = (plan: Plan): Plan[] => plan.parts ?? [plan];
 
 /** The lines that show a plan as one part of a larger one. */
 export function describeParts(plan: Plan): Text[] {
-  return listParts(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map((step) => msg`  ${step}`)]);
+  return listParts(plan).flatMap(({ title, steps = [] }) => [title, ...steps.map(asSubstep)]);
 }
 
 /** No change lets the client in. `advice` says whether a newer release would. */

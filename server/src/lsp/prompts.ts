@@ -1,7 +1,7 @@
 import { MessageType, ShowMessageRequest } from 'vscode-languageserver';
 import type { Change } from '../changes/plan';
 import { Refusal, type FileEdit, type Warning } from '../model/change';
-import { asPath, listPaths, msg, type Text } from '../model/message';
+import { asPath, listPaths, msg, wordsOfSubstep, type Text } from '../model/message';
 import { inert } from '../model/text';
 import { buttonLabel, splitWarnings } from '../present/plan';
 import { ConfirmRequest } from '../protocol';
@@ -16,7 +16,11 @@ export async function askUser(session: Session, { repository, plan }: Change): P
   const warnings = splitWarnings(plan);
   const access = warnings.access.map(show);
   const risks = warnings.others.filter(({ id }) => id === undefined).map(show);
-  const steps = (plan.steps ?? []).map((step) => session.shorten(step));
+  const steps = (plan.steps ?? []).map((step) => {
+    const words = wordsOfSubstep(step);
+    // A dialog drops ordinary spaces at the start of a line.
+    return words ? `\u2003${session.shorten(words)}` : `• ${session.shorten(step)}`;
+  });
   const what = session.shorten(plan.title);
   const where = session.shorten(asPath(repository.root));
   const title = listPaths(plan.title).includes(repository.root) ? `${what}?` : `${what} in ${where}?`;

@@ -7,7 +7,8 @@ type Part =
   | { command: readonly string[] }
   | { firstWord: string }
   | { full: string; onOwnRow: string }
-  | { endsHeadline: true };
+  | { endsHeadline: true }
+  | { startsSubstep: true };
 
 /** Words, with parts among them that are not shown the same way everywhere. It declares no `toString`, so ESLint rejects it in a plain template. */
 export interface StructuredText {
@@ -71,6 +72,15 @@ export const ownName = (name: string): Text => ({ parts: [{ full: quote(name), o
 /** Words that a feature's own row has no room for. */
 export const minorDetail = (words: string): Text => ({ parts: [{ full: words, onOwnRow: '' }] });
 
+/** A line of a plan that belongs to the step above it. */
+export const asSubstep = (text: Text): Text => concat([{ parts: [{ startsSubstep: true }] }, text]);
+
+/** The words of such a line. Nothing for any other text. */
+export function wordsOfSubstep(step: Text): Text | undefined {
+  const parts = partsOf(step).filter((part) => typeof part === 'string' || !('startsSubstep' in part));
+  return parts.length < partsOf(step).length ? { parts } : undefined;
+}
+
 /** Leaves out what is empty or absent. */
 export function joinTexts(texts: readonly (Text | false | undefined)[], separator: string): Text {
   return concat(texts.flatMap((text) => (text ? [separator, text] : [])).slice(1));
@@ -84,6 +94,7 @@ export function render(text: Text, spellPath?: (path: string) => string): string
     if ('firstWord' in part) return part.firstWord;
     if ('full' in part) return part.full;
     if ('endsHeadline' in part) return '.';
+    if ('startsSubstep' in part) return '  ';
     if ('command' in part) return printable(part.command.map(shellWord).join(' '));
     return printable(spellPath ? spellPath(part.path) : part.path);
   };

@@ -3,7 +3,7 @@ import { lstat } from '../../../disk/read';
 import { Refusal, risks, UsageError } from '../../../model/change';
 import { clientLabel, selfReport } from '../../../model/client';
 import { COMPONENT_KINDS, type ComponentKind, type ControlDir } from '../../../model/control-dir';
-import { asPath, imperative, msg } from '../../../model/message';
+import { asPath, asSubstep, imperative, msg, type Text } from '../../../model/message';
 import type { ConversionChoice } from '../../../model/reference';
 import { nearest, plural, quote } from '../../../model/text';
 import { checkScope } from '../../shared/guard/scope';
@@ -68,8 +68,8 @@ function describeSteps(
   dirs: BzrDir[],
   steps: ConversionStep[],
   catalogue: Catalogue,
-): { lines: string[]; oneWay: string[] } {
-  const lines: string[] = [];
+): { lines: Text[]; oneWay: string[] } {
+  const lines: Text[] = [];
   const oneWay = new Set<string>();
   let shapes = dirs.flatMap(listShapes);
   for (const [index, { to, declared }] of steps.entries()) {
@@ -91,11 +91,15 @@ function describeSteps(
       const next = to.shape[from.kind] as Marker;
       const reversible = hasArc(next, from) || declaredBack;
       if (!reversible) oneWay.add(KIND_WORDS[from.kind]);
-      lines.push(`  ${KIND_WORDS[from.kind]}: ${from.name} → ${next.name}${reversible ? '' : ' (one-way)'}`);
+      lines.push(
+        asSubstep(`${KIND_WORDS[from.kind]}: ${from.name} → ${next.name}${reversible ? '' : ' (one-way)'}`),
+      );
     }
     if (shapes[0]?.['control-dir']?.allInOne) {
       const parts = Object.values(to.shape).filter(({ kind }) => kind !== 'control-dir');
-      lines.push(...parts.map(({ kind, name }) => `  ${KIND_WORDS[kind]}: split off as ${name} (one-way)`));
+      lines.push(
+        ...parts.map(({ kind, name }) => asSubstep(`${KIND_WORDS[kind]}: split off as ${name} (one-way)`)),
+      );
     }
     shapes = shapes.map((shape) => shapeAfter(shape, to));
   }
