@@ -1,7 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { NEIGHBOURHOOD } from '../changes/neighbours';
 import { Refusal, UsageError } from '../model/change';
-import type { Text } from '../model/message';
 import { isForTerminal } from '../model/reference';
 import { describeAnswer, describeNoAnswer } from '../present/explanation';
 import { answerError, findWhyNoAnswer } from '../workspace/explain';
@@ -17,7 +16,7 @@ import { EXIT, say, sayJson, spellings, streams, type ExitCode } from './termina
 interface Explained {
   system: string;
   root?: string;
-  summary: Text;
+  summary: string;
   details: string[];
   applies?: boolean;
   actions: { title: string; command: string }[];
@@ -48,7 +47,7 @@ function toJson(answer: ErrorAnswer): Explained {
   return {
     system: system.id,
     root: repository?.root,
-    summary,
+    summary: spellings.render(summary),
     details: details.map((line) => (isForTerminal(line) ? line.forTerminal : spellings.render(line))),
     applies,
     actions: repository

@@ -1,6 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { Spellings } from '../disk/spellings';
-import type { Text } from '../model/message';
+import type { StructuredText, Text } from '../model/message';
 import { printable } from '../model/text';
 
 /** `found`: an error was found, or the change was refused. `failed`: wrong usage, or the tool failed. */
@@ -51,7 +51,14 @@ export function say(text: Text, style?: Style): void {
   write(`${styled(text, style)}\n`);
 }
 
-export function sayJson(value: unknown): void {
+/** A text that has not been rendered would print as its parts, so it does not compile. */
+type Rendered<T> = T extends StructuredText
+  ? never
+  : T extends object
+    ? { [Key in keyof T]: Rendered<T[Key]> }
+    : T;
+
+export function sayJson<T>(value: T & Rendered<T>): void {
   // JSON allows these raw, but a terminal would obey them.
   const json = JSON.stringify(
     spellings.pathFields(value),
