@@ -75,9 +75,13 @@ export function planRebuildIndex(repository: GitRepository, installed: Client): 
   const aside = freeName(commonDir, 'repo-format-aside.index');
   const run = async (change: GitChange): Promise<Text | void> => {
     const { git, pending } = change;
+    const born = await git.resolve('HEAD');
+    if (born && (await git.query(['ls-tree', '-r', '-d', 'HEAD'])) === undefined)
+      throw new Refusal(
+        'The commit that HEAD names is damaged too, so no index can be made from it. Run "git fsck".',
+      );
     const rescued = await rescueFiles(git, repository);
     await replaceIndex(change, gitDir, async (staged, realFile) => {
-      const born = await git.resolve('HEAD');
       await staged.run(['read-tree', born ? 'HEAD' : '--empty']);
       const damaged = join(pending.folder, 'damaged-index');
       await copyTree(realFile, damaged);
