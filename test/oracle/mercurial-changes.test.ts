@@ -3,6 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import {
   codes,
+  config,
+  CONTENT,
+  NO_NODEMAP,
   edit,
   hg,
   hgHas,
@@ -99,7 +102,11 @@ describe('switching through hg', () => {
   });
 
   test('history with lfs files, which hg would corrupt, is cloned instead of rewritten', async () => {
-    const root = repository(['extensions.lfs=', 'lfs.track=all()']);
+    // It is no copy of a template, since a clone takes the large files from the committer's own cache.
+    const root = tempDir();
+    const lfs = config([NO_NODEMAP, 'extensions.lfs=', 'lfs.track=all()']);
+    fs.writeFileSync(join(root, 'large'), CONTENT);
+    hg(root, ['init', ...lfs], ['commit', '-Am', 'First', ...lfs]);
     await flip(root, 'enable', HINT);
     const message = await change(root, { kind: 'disable', name: ZSTD }).catch((error) => error.message);
     expect(message).toContain('can corrupt');
