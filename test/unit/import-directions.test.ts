@@ -1,14 +1,12 @@
 import { ESLint } from 'eslint';
+import tseslint from 'typescript-eslint';
 import { describe, expect, test } from 'vitest';
 import { PROJECT } from '../support/run';
 
 // These rules need no types, and loading the project would take most of the time.
 const eslint = new ESLint({
   cwd: PROJECT,
-  overrideConfig: {
-    languageOptions: { parserOptions: { projectService: false } },
-    rules: { '@typescript-eslint/no-floating-promises': 'off' },
-  },
+  overrideConfig: tseslint.configs.disableTypeChecked,
 });
 
 async function lint(file: string, text: string) {
