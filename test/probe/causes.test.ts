@@ -101,7 +101,8 @@ describe('a ref whose commit is gone', () => {
     const lost = git(root, 'commit-tree', '-m', 'Lost', 'HEAD^{tree}').trim();
     git(root, 'branch', 'lost', lost);
     rmSync(objectFile(root, lost));
-    expect([runPrintedFix(root).code, status(root).codes]).toEqual([0, []]);
+    const { code } = cli(['fix', root, '--code', 'broken-ref', '--force']);
+    expect([code, status(root).codes, git(root, 'branch', '--list', 'lost')]).toEqual([0, [], '']);
   });
 
   test('is an error in a bare repository whose HEAD leads to it', () => {
