@@ -2,9 +2,10 @@ import { Refusal } from '../../../model/change';
 import { plural } from '../../../model/text';
 import { queriesOf, type QueryObjects } from '../client/objects';
 import type { GitSession } from '../client/run';
-import { listGitDirs, readLogsIn } from '../read/ref-records';
+import { readLogsIn } from '../read/ref-records';
 import type { GitRepository } from '../read/repository';
 import { readRootRefs } from '../read/root-refs';
+import { listGitDirs } from '../read/stored-data';
 
 // Damage keeps "git gc" from running. Once it is repaired, gc deletes all that the damaged file alone led to.
 
@@ -81,7 +82,7 @@ class ObjectStore {
     const { repository } = this;
     const roots = await this.peel(await this.ask(['for-each-ref', '--format=%(objectname)']));
     const storage = repository.reftable ? 'reftable' : 'files';
-    for (const gitDir of listGitDirs(repository)) {
+    for (const gitDir of listGitDirs(repository, repository.files)) {
       roots.push(readRootRefs(gitDir, storage, repository.files)?.get('HEAD') ?? '');
       for (const [name, entries] of readLogsIn(repository, gitDir))
         if (withLogs || name === 'refs/stash') for (const { newId } of entries) roots.push(newId);

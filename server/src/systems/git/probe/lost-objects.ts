@@ -140,8 +140,11 @@ interface Remote {
 }
 
 async function findRemoteWithLostObjects({ repository, query, ref }: BrokenRef): Promise<Remote | undefined> {
-  const isWhole = async (tip: string): Promise<boolean> =>
-    Boolean(await query(['rev-list', '--quiet', tip, '--'])) && isWholeCommit(query, tip);
+  const areWhole = async (tips: string[]): Promise<boolean> =>
+    Boolean(
+      (await query(['rev-list', '--quiet', '--stdin'], tips)) &&
+      (await query(['rev-list', '--no-walk', '--objects', '--verify-objects', '--quiet', '--stdin'], tips)),
+    );
   for (const { entry } of repository.settings) {
     const name = /^remote\.(.+)\.fetch$/s.exec(entry.name)?.[1];
     const pattern = /:(refs\/.+)$/.exec(fromByteString(entry.value ?? ''))?.[1];
@@ -149,12 +152,9 @@ async function findRemoteWithLostObjects({ repository, query, ref }: BrokenRef):
     const [prefix = ''] = pattern.split('*');
     const tips = (await query(['for-each-ref', '--format=%(objectname)', prefix.replace(/\/$/, '')])) ?? [];
     // One walk over them all settles the usual case.
-    if (await query(['rev-list', '--quiet', '--stdin'], tips)) {
-      if (await query(['rev-list', '--no-walk', '--objects', '--verify-objects', '--quiet', '--stdin'], tips))
-        continue;
-    }
+    if (await areWhole(tips)) continue;
     for (const tip of new Set(tips))
-      if (!(await isWhole(tip)))
+      if (!(await areWhole([tip])))
         return { name: fromByteString(name), tips: [tip], writesRef: ref.startsWith(prefix) };
   }
   return undefined;

@@ -5,7 +5,7 @@ import { imperative, type Text } from '../../../model/message';
 import { fromByteString, printable } from '../../../model/text';
 import { MARKER_LIMIT, settingAside } from '../../shared/findings';
 import { lastLoggedId, recentEntries, sampleRefs } from './refs';
-import { linkedGitDirs } from './stored-data';
+import { listGitDirs } from './stored-data';
 
 const MAX_BRANCHES = 200;
 const MAX_OFFERED = 5;
@@ -13,7 +13,7 @@ const MOVE = /^(?:checkout: moving from|Branch: renamed) [^ ]+ to ([^ ]+)$|\(\w+
 
 /** The branch that each worktree's HEAD names. */
 export function takenBranches(commonDir: string, files: Files): string[] {
-  return [commonDir, ...linkedGitDirs({ commonDir }, files)].flatMap((gitDir) => {
+  return listGitDirs({ commonDir }, files).flatMap((gitDir) => {
     const read = files.read(join(gitDir, 'HEAD'), MARKER_LIMIT);
     return (read.status === 'ok' && /^ref: ([^\n]+)\n$/.exec(read.bytes.toString())?.[1]) || [];
   });

@@ -89,8 +89,9 @@ function findPackFault(folder: string, hashSize: number, files: Files): OutOfRea
 /** Something in a store that Git passes over and that may hold this object, such as a sync service's copy. */
 export function findStrayCopy(repository: GitRepository, id: string): string | undefined {
   const files = repository.files.unwatched();
-  const [own] = listStores(repository);
-  for (const store of listStores(repository)) {
+  const stores = listStores(repository);
+  const [own] = stores;
+  for (const store of stores) {
     const findOther = (folder: string, isExpected: (name: string) => boolean): string | undefined => {
       const name = files.list(folder).find((each) => !isExpected(each));
       return name && join(folder, name);

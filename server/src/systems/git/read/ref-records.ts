@@ -2,15 +2,9 @@ import { toByteString } from '../../../model/text';
 import { isNullId, readReflogs } from './reflogs';
 import type { ReflogEntry } from './reftable';
 import type { GitRepository } from './repository';
-import { linkedGitDirs } from './stored-data';
+import { listGitDirs } from './stored-data';
 
-export const PACKED_REFS_LIMIT = 256 << 20;
-
-/** The main git directory, then that of each linked worktree. */
-export const listGitDirs = (repository: GitRepository): string[] => [
-  repository.commonDir,
-  ...linkedGitDirs(repository, repository.files),
-];
+const PACKED_REFS_LIMIT = 256 << 20;
 
 /** The reflogs that one git directory holds. None if they cannot be read. */
 export function readLogsIn({ reftable, files }: GitRepository, gitDir: string): Map<string, ReflogEntry[]> {
@@ -38,7 +32,7 @@ export function listEarlierValues(repository: GitRepository, ref: string, value:
     .reverse();
   // A crash can cost a branch the end of its reflog, while HEAD's still shows what was committed on it.
   const committedOn = [value];
-  for (const gitDir of ownLog.includes(value) ? [] : listGitDirs(repository)) {
+  for (const gitDir of ownLog.includes(value) ? [] : listGitDirs(repository, repository.files)) {
     const entries = readLogsIn(repository, gitDir).get('HEAD') ?? [];
     for (const { oldId, newId, message } of entries.toReversed())
       if (newId === committedOn.at(-1) && message.startsWith('commit')) committedOn.push(oldId);

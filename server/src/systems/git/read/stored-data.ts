@@ -89,6 +89,11 @@ export function linkedGitDirs({ commonDir }: Pick<Location, 'commonDir'>, files:
   return files.list(folder).map((name) => join(folder, name));
 }
 
+/** The main git directory, then that of each linked worktree. */
+export function listGitDirs(location: Pick<Location, 'commonDir'>, files: Files): string[] {
+  return [location.commonDir, ...linkedGitDirs(location, files)];
+}
+
 /** The linked worktree that a git directory points back to, and whether it does so by a relative path. */
 export function findWorktree(
   gitDir: string,

@@ -3,7 +3,7 @@ import type { Config, ConfigEntry } from './config';
 import { readConfig } from './config-includes';
 import { pathFrom } from './locate';
 import type { GitRepository } from './repository';
-import { linkedGitDirs } from './stored-data';
+import { listGitDirs } from './stored-data';
 
 /** They say where the main working tree is, or that there is none. */
 export const LAYOUT_KEYS = ['core.bare', 'core.worktree'];
@@ -12,8 +12,8 @@ export const SPARSE_KEYS = ['core.sparsecheckout', 'core.sparsecheckoutcone', 'i
 
 /** Each config.worktree that sets something. One that cannot be read has no `config`. */
 export function worktreeConfigsInUse(repository: GitRepository): { file: string; config?: Config }[] {
-  const { commonDir, files } = repository;
-  return [commonDir, ...linkedGitDirs(repository, files)].flatMap((gitDir) => {
+  const { files } = repository;
+  return listGitDirs(repository, files).flatMap((gitDir) => {
     const file = join(gitDir, 'config.worktree');
     const config = readConfig(file, files);
     if ('status' in config || config.faults.length || config.utf16) return { file };
